@@ -1,0 +1,1 @@
+"""Speed and quality measurements, kept apart from the tests."""

@@ -1,0 +1,1 @@
+"""Valid inequalities that several algorithms separate."""

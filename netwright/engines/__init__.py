@@ -1,0 +1,1 @@
+"""One narrow LP and MIP interface, with OR-Tools and HiGHS behind it."""

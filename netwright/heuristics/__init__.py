@@ -1,0 +1,1 @@
+"""Routing and design heuristics that several algorithms share."""

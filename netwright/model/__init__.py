@@ -1,0 +1,1 @@
+"""What users give and get, and the array form that solvers use."""

@@ -1,0 +1,1 @@
+"""What every algorithm searches with: the context, the tree and branching."""

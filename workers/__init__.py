@@ -1,0 +1,1 @@
+"""Running jobs: the runner, its solver process and the dispatchers."""
