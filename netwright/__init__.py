@@ -1,1 +1,64 @@
-"""Fixed-charge network design."""
+"""Fixed-charge network design: which links to open, how to route, and a proven bound.
+
+Names are imported on first use, so that a program pays only for what it calls.
+"""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from netwright.errors import Fault as Fault
+    from netwright.errors import InputError as InputError
+    from netwright.errors import Unsupported as Unsupported
+    from netwright.formats import read as read
+    from netwright.model.instance import Arc as Arc
+    from netwright.model.instance import Commodity as Commodity
+    from netwright.model.instance import Instance as Instance
+    from netwright.model.instance import Node as Node
+    from netwright.model.options import Options as Options
+    from netwright.model.progress import Progress as Progress
+    from netwright.model.solution import Solution as Solution
+    from netwright.solver import solve as solve
+    from netwright.verify import verify as verify
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Arc": "model.instance",
+    "Commodity": "model.instance",
+    "Fault": "errors",
+    "InputError": "errors",
+    "Instance": "model.instance",
+    "Node": "model.instance",
+    "Options": "model.options",
+    "Progress": "model.progress",
+    "Solution": "model.solution",
+    "Unsupported": "errors",
+    "read": "formats",
+    "solve": "solver",
+    "verify": "verify",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the module netwright.verify binds it here, which would hide the function of that name.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -1,0 +1,45 @@
+"""The field types that the public models share."""
+
+import numbers
+import operator
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+# Far above any real figure, and low enough that sums of products stay finite.
+LARGEST = 1e100
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, str):
+        if "\0" in value:
+            raise ValueError("must not contain a NUL character")
+        return value.strip()
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and value == value:
+        return str(value).removesuffix(".0")
+    return value
+
+
+def _as_optional_text(value: Any) -> Any:
+    return "" if value is None else _as_text(value)
+
+
+def _not_boolean(value: Any) -> Any:
+    if value is True or value is False:
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+def optional(description: str) -> Any:
+    """Annotates a field that dumps leave out while it is None."""
+    return Field(description=description, exclude_if=partial(operator.is_, None))
+
+
+Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
+Text = Annotated[str, Field(min_length=0), BeforeValidator(_as_optional_text)]
+Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Ceiling = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Latitude = Annotated[float, Field(ge=-90, le=90, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Longitude = Annotated[float, Field(ge=-180, le=180, allow_inf_nan=False), BeforeValidator(_not_boolean)]

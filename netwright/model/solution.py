@@ -1,0 +1,105 @@
+"""What a solve gives back."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from netwright.model.fields import Id
+from netwright.model.validation import Document
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StopReason = Literal["completed", "gap_limit", "time_limit", "stopped", "memory_limit"]
+Cause = Literal["no_path", "too_slow", "supply", "bottleneck", "packing", "unexplained"]
+
+
+class Cost(BaseModel):
+    """A cost, by kind."""
+
+    fixed: float = 0.0
+    flow: float = 0.0
+    rejection: float = 0.0
+
+
+class OpenArc(BaseModel):
+    """An arc of the design."""
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+    id: Id
+    tail: Id = Field(alias="from")
+    head: Id = Field(alias="to")
+    flow: float = Field(description="All commodities, and both directions of an undirected arc.")
+    utilization: float | None = Field(None, description="Flow over capacity; null where the capacity is unlimited.")
+
+
+class Route(BaseModel):
+    """An amount sent along one path."""
+
+    commodity: Id | None = Field(None, description="Null for node supplies.")
+    amount: float
+    nodes: list[Id]
+    arcs: list[Id]
+    transit_time: float | None = None
+
+
+class Rejected(BaseModel):
+    """Demand that is turned away."""
+
+    commodity: Id
+    amount: float
+
+
+class CostToServe(BaseModel):
+    """A commodity's share of the cost. Each arc's fixed cost is shared by flow."""
+
+    commodity: Id | None = Field(None, description="Null for node supplies.")
+    node: Id | None = Field(None, description="For node supplies, the node that is served.")
+    served: float
+    fixed: float
+    flow: float
+    rejection: float
+    total: float
+
+
+class AddedCapacity(BaseModel):
+    """Capacity to add to one arc."""
+
+    arc: Id
+    amount: float
+
+
+class Infeasibility(BaseModel):
+    """Who cannot be served, and why."""
+
+    message: str
+    commodities: list[Id] = Field(default_factory=list, description="Those that cannot all be served.")
+    arcs: list[Id] = Field(default_factory=list, description="The arcs in the way.")
+    shortfall: float | None = Field(None, description="At least this much demand goes unserved in every design.")
+    cause: Cause = "unexplained"
+    nodes: list[Id] = Field(default_factory=list, description="For node supplies, those that cannot all be served.")
+    added_capacity: list[AddedCapacity] = Field(default_factory=list, description="Additions that would mend it.")
+
+
+class Solution(Document):
+    """A design with its routing and a proven bound, or the reason that there is none."""
+
+    schema_version: Literal[1] = 1
+    status: Status
+    stop_reason: StopReason = "completed"
+    objective: float | None = None
+    lower_bound: float | None = Field(None, description="No design costs less. Null when the instance is infeasible.")
+    gap: float | None = Field(None, description="(objective - lower_bound) / objective, and 0 when both are 0.")
+    cost: Cost | None = None
+    open_arcs: list[OpenArc] = Field(default_factory=list)
+    routes: list[Route] = Field(default_factory=list)
+    rejected: list[Rejected] = Field(default_factory=list)
+    cost_to_serve: list[CostToServe] = Field(default_factory=list)
+    saturated_arcs: list[Id] = Field(default_factory=list, description="The open arcs that are full.")
+    infeasibility: Infeasibility | None = None
+    algorithm: str = "auto"
+    seconds: float = 0.0
+    statistics: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def has_design(self) -> bool:
+        return self.status in ("optimal", "feasible")
