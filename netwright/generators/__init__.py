@@ -1,1 +1,22 @@
-"""Random instance families."""
+"""Random instance families. `netwright generate` offers each, with a flag for every field of its parameters."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from netwright.model.instance import Instance
+
+
+@dataclass(frozen=True)
+class Family:
+    """`generate(parameters)` makes an instance; with `takes_instance`, it is `generate(instance, parameters)`."""
+
+    summary: str
+    parameters: type[BaseModel]
+    generate: Callable[..., Instance]
+    takes_instance: bool = False
+
+
+# One line a family: "name": Family(summary, parameter class, function).
+FAMILIES: dict[str, Family] = {}
