@@ -1,0 +1,78 @@
+"""What every reader produces, and the step from there to a valid instance."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from netwright.errors import MAX_FAULTS, Fault, InputError
+from netwright.model.instance import Instance
+from netwright.model.limits import Limits
+
+TABLES = ("nodes", "arcs", "commodities")
+
+_ENTRY = re.compile(r"(nodes|arcs|commodities)\[(\d+)\]\.([^.\[]+)")
+_STAND_INS: dict[str, dict[str, Any]] = {
+    "nodes": {"id": "?"},
+    "arcs": {"from": "?", "to": "?"},
+    "commodities": {"origin": "?", "destination": "?", "demand": 1},
+}
+
+
+@dataclass
+class Draft:
+    """An instance's JSON before validation. A value that could not be read is left out, and has a fault."""
+
+    data: dict[str, Any]
+    file: str | None = None
+    # From a table, an index and a field to the Fault fields that say where the value stood.
+    place: Callable[[str, int, str], dict[str, Any]] = lambda table, index, name: {}
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add_fault(self, table: str, index: int, name: str, message: str) -> None:
+        if len(self.faults) <= MAX_FAULTS:
+            self.faults.append(self._placed(Fault(message, f"{table}[{index}].{name}")))
+
+    def finish(self, routing: str | None, limits: Limits) -> Instance:
+        """The instance, or an InputError with all the faults, in the file's order."""
+        for table in TABLES:
+            if isinstance(self.data.get(table), list):
+                limits.check_count(table, len(self.data[table]), self.file)
+        if routing is not None:
+            self.data["routing"] = routing
+        instance = self._validate()
+        # The rules across fields, such as unknown nodes, are checked only once every field is sound.
+        if instance is None and self._set_faulty_values_aside():
+            self._validate()
+        if instance is None or self.faults:
+            raise InputError(sorted(self.faults, key=lambda f: (f.file or "", f.sheet or "", f.row or 0)))
+        limits.check(instance)
+        instance.warnings[:0] = self.warnings
+        return instance
+
+    def _validate(self) -> Instance | None:
+        try:
+            return Instance.model_validate(self.data)
+        except InputError as error:
+            reported = {fault.path for fault in self.faults}
+            self.faults += [self._placed(fault) for fault in error.errors if fault.path not in reported]
+            if error.truncated:
+                raise InputError(self.faults, truncated=True) from None
+            return None
+
+    def _set_faulty_values_aside(self) -> bool:
+        entries = [match.groups() for fault in self.faults if (match := _ENTRY.match(fault.path or ""))]
+        for table, index, name in entries:
+            entry = self.data[table][int(index)]
+            entry.pop(name, None)
+            if name in _STAND_INS[table]:
+                entry[name] = _STAND_INS[table][name]
+        return bool(entries)
+
+    def _placed(self, fault: Fault) -> Fault:
+        match = _ENTRY.match(fault.path or "")
+        place = self.place(match[1], int(match[2]), match[3]) if match else {}
+        if match and place.get("row") and not place.get("column"):
+            fault = replace(fault, message=f"{match[3]}: {fault.message}")
+        return replace(replace(fault, file=self.file), **place)

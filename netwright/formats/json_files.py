@@ -1,0 +1,93 @@
+"""Instances and solutions as JSON."""
+
+import json
+import math
+import re
+from collections import Counter
+from itertools import accumulate
+from typing import Any
+
+from pydantic import BaseModel
+
+from netwright.errors import Fault, InputError, TooLarge, quoted
+from netwright.formats.draft import Draft
+from netwright.formats.numerals import INFINITE
+from netwright.formats.text import decode
+from netwright.model.limits import Limits
+
+_NOT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"|[^"\[\]{}]++')
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+
+
+def load_json(file: str, content: bytes, limits: Limits | None = None, warnings: list[str] | None = None) -> Any:
+    """Parses JSON in any usual encoding. A repeated key is refused, since one of its values would be lost."""
+    depth = (limits or Limits()).json_depth
+    too_deep = TooLarge(Fault(f"is nested more than {depth} deep", file=file))
+    text = re.sub(r"\r\n?", "\n", decode(file, content, [] if warnings is None else warnings))
+    try:
+        data = json.loads(text, object_pairs_hook=_object)
+        if _SURROGATE.search(text):
+            json.dumps(data, ensure_ascii=False).encode()
+    except json.JSONDecodeError as error:
+        message = f"is not valid JSON: {_syntax_hint(error)}"
+        raise InputError(Fault(message, file=file, row=error.lineno, column=str(error.colno))) from None
+    except RecursionError:
+        raise too_deep from None
+    except UnicodeEncodeError:
+        raise InputError(Fault("has a \\u escape that is half of a character", file=file)) from None
+    except ValueError as error:
+        raise InputError(Fault(str(error).partition(";")[0], file=file)) from None
+    if max(accumulate(1 if mark in "[{" else -1 for mark in _NOT_BRACKETS.sub("", text)), default=0) > depth:
+        raise too_deep
+    return data
+
+
+def read_json(file: str, content: bytes, limits: Limits) -> Draft:
+    warnings: list[str] = []
+    data = load_json(file, content, limits, warnings)
+    if not isinstance(data, dict):
+        raise InputError(Fault("must hold one JSON object, with arcs and commodities", file=file))
+    if "open_arcs" in data and "arcs" not in data:
+        raise InputError(Fault("is a solution, not an instance", file=file))
+    for table, name in (("arcs", "capacity"), ("commodities", "max_transit_time")):
+        for entry in data[table] if isinstance(data.get(table), list) else ():
+            if isinstance(entry, dict) and _is_unlimited(entry.get(name)):
+                del entry[name]
+    return Draft(data, file, warnings=warnings)
+
+
+def to_json(document: BaseModel) -> str:
+    """JSON with a line for each node, arc or route, which suits editors and diffs at any size."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    fields = []
+    for name, value in document.model_dump(mode="json").items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            fields.append(f'  "{name}": [\n    ' + ",\n    ".join(map(encode, value)) + "\n  ]")
+        else:
+            fields.append(f'  "{name}": {encode(value)}')
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise ValueError(f"the key {quoted(key)} appears twice in the object {quoted(result)}")
+    return result
+
+
+def _is_unlimited(value: Any) -> bool:
+    return value == math.inf or (isinstance(value, str) and value.strip().lower() in {"", *INFINITE})
+
+
+def _syntax_hint(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not after.strip():
+        return "it ends too early"
+    if after.startswith(("//", "/*", "#")):
+        return "comments are not allowed"
+    if before.endswith(",") and after[0] in "]}":
+        return f"remove the comma before {after[0]}"
+    if after[0] in "'“”‘":
+        return 'text goes in straight double quotes (")'
+    return error.msg.removesuffix(" at").lower()

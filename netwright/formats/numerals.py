@@ -1,0 +1,74 @@
+"""Numbers as people write them: decimal commas, thousands separators and currency signs.
+
+`1,234` and `1.234` each have two readings. One is chosen only where other numbers show which mark is the decimal one.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from netwright.errors import quoted
+
+INFINITE = {"inf", "+inf", "infinity", "+infinity", "infinite", "unlimited", "nolimit", "∞"}
+
+_CURRENCY = re.compile(r"[$€£¥₹]|^(?:eur|usd|gbp|chf)|(?:eur|usd|gbp|chf)$")
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
+        rf"|(?:[1-9]\d{{0,2}}|[1-9]\d?(?:[{group}]\d\d)+)(?:[{group}]\d{{3}})+(?:[{mark}]\d*)?)"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+class Readings(NamedTuple):
+    """A text's value with a decimal point and with a decimal comma; None where it is no such number."""
+
+    point: float | None
+    comma: float | None
+
+    @property
+    def ambiguous(self) -> bool:
+        return self.point is not None and self.comma is not None and self.point != self.comma
+
+
+def readings(text: str) -> Readings:
+    if len(text) > 400:
+        return Readings(None, None)
+    text = " ".join(_CURRENCY.sub("", text.strip().lower()).split()).replace("−", "-").replace("- ", "-")
+    if text.replace(" ", "") in INFINITE:
+        return Readings(math.inf, math.inf)
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1].strip()
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[ '’]", "", text)
+    point = float(text.replace(",", "")) if _FORMS["."].fullmatch(text) else None
+    comma = float(text.replace(".", "").replace(",", ".")) if _FORMS[","].fullmatch(text) else None
+    return Readings(point, comma)
+
+
+def marks_shown(numbers: Iterable[Readings]) -> set[str]:
+    """The decimal marks that these numbers prove to be in use."""
+    return {"," if point is None else "." for point, comma in numbers if (point is None) != (comma is None)}
+
+
+def choose(text: str, number: Readings, mark: str | None) -> float:
+    """The value of a text, given the decimal mark if that is known. Raises ValueError with the reason."""
+    if number.ambiguous and mark is None:
+        raise ValueError(
+            f"{quoted(text)} is ambiguous: it could be {number.point:g} or {number.comma:g}. "
+            "Set the decimal option to 'point' or 'comma', or write it without a thousands separator"
+        )
+    value = number.comma if number.point is None or (number.ambiguous and mark == ",") else number.point
+    if value is None:
+        raise ValueError(f"must be a number, not {quoted(text)}")
+    return value
+
+
+def loose_number(text: str, mark: str | None) -> float:
+    """A number in a format whose decimal mark is the point, unless `mark` says otherwise."""
+    if text.isdecimal():
+        return float(text)
+    return choose(text, readings(text), mark or (None if "," in text else "."))
