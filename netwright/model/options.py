@@ -1,0 +1,41 @@
+"""How to solve an instance."""
+
+import os
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from netwright.model.solution import Solution
+from netwright.model.validation import Document
+
+LpEngine = Literal["glop", "clp", "highs"]
+
+_MOST_DEFAULT_THREADS = 4
+
+
+class Options(Document):
+    """The options of one solve."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    algorithm: str = Field("auto", description="The method to use; `auto` chooses from the instance's structure.")
+    time_limit: float = Field(60.0, gt=0, description="Seconds of wall time, not counting kernel compilation.")
+    gap: float = Field(1e-4, ge=0, le=1, description="Stop once (cost - bound) / cost is at most this.")
+    threads: int | None = Field(None, ge=1, le=1024, description="By default the machine's cores, up to 4.")
+    seed: int = Field(0, ge=0, lt=2**63, description="Seeds every random choice.")
+    parameters: dict[str, Any] = Field(default_factory=dict, description="The algorithm's own parameters.")
+    warm_start: Solution | None = Field(None, description="An earlier solution, repaired if it no longer fits.")
+    design: list[str] | None = Field(None, description="Open exactly the arcs with these ids, and only route.")
+
+
+class Parameters(Document):
+    """What every algorithm's parameters have in common."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    lp_engine: LpEngine = Field("clp", description="The LP solver: `glop` or `clp` (both OR-Tools), or `highs`.")
+
+
+def default_threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_DEFAULT_THREADS)
