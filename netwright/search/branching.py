@@ -1,0 +1,119 @@
+"""Reliability branching (Achterberg, Koch and Martin, 2005).
+
+A variable's pseudo-costs are the mean rise of the bound for each unit that it was pushed down or up. A candidate
+that has been seen too few times is tried out instead, by probing both children. `reliability=0` gives plain
+pseudo-cost branching, and a huge one gives strong branching.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from netwright.model.arrays import CLOSED, FREE, OPEN, Floats
+from netwright.search.context import Context
+from netwright.search.relaxation import Node, Outcome, Relaxation
+
+_WHOLE = 1e-6
+
+
+class Branching(Protocol):
+    def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
+        """Children that together hold all of the node, the most promising first. The node has a free variable."""
+
+    def learn(self, node: Node, bound: float) -> None:
+        """Hear the bound that a child reached."""
+
+
+def children_on(node: Node, variable: int, outcome: Outcome) -> list[Node]:
+    """The two children, the one that the relaxation leans to first."""
+    assert outcome.values is not None
+    level = float(outcome.values[variable])
+    children = [node.child(variable, value) for value in (CLOSED, OPEN)]
+    for value, child in enumerate(children):
+        child.origin = (variable, value, abs(value - level), outcome.bound)
+    return children[::-1] if level >= 0.5 else children
+
+
+def fractionality(node: Node, values: Floats) -> Floats:
+    """Each variable's distance from a whole number; -1 for those that are fixed."""
+    return np.where(node.fixings == FREE, np.maximum(np.minimum(values, 1 - values), 0.0), -1.0)
+
+
+@dataclass
+class WeightedBranching:
+    """The most fractional variable, each weighed by a positive number such as its capacity."""
+
+    weights: Floats
+
+    def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
+        assert outcome.values is not None
+        distance = fractionality(node, outcome.values)
+        score = np.where(distance > _WHOLE, 1 + distance * self.weights, distance)
+        return children_on(node, int(score.argmax()), outcome)
+
+    def learn(self, node: Node, bound: float) -> None:
+        pass
+
+
+class ReliabilityBranching:
+    def __init__(
+        self, context: Context, prior: Floats, *, reliability: int = 2, probes: int = 6, least_distance: float = _WHOLE
+    ) -> None:
+        """`prior` ranks the variables that have no record yet. At most `probes` variables are tried at a node."""
+        self._context = context
+        self._reliability = reliability
+        self._probes = probes
+        self._least_distance = least_distance
+        self._prior = prior + 1e-3 * prior.mean() + 1e-12 if len(prior) else prior
+        # Threads update these without a lock: a lost update costs a little accuracy and nothing else.
+        self._gain = np.zeros((2, len(prior)))
+        self._seen = np.zeros((2, len(prior)))
+        self._total_gain, self._total_prior = np.zeros(2), np.zeros(2)
+
+    def learn(self, node: Node, bound: float) -> None:
+        if node.origin is None:
+            return
+        variable, value, distance, parent_bound = node.origin
+        gain = min(bound, self._context.objective) - parent_bound
+        if gain < np.inf and distance > self._least_distance:
+            gain = max(gain, 0.0) / distance
+            self._gain[value, variable] += gain
+            self._seen[value, variable] += 1
+            self._total_gain[value] += gain
+            self._total_prior[value] += self._prior[variable]
+
+    def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
+        assert outcome.values is not None
+        distance = fractionality(node, outcome.values)
+        candidates = np.flatnonzero(distance > self._least_distance)
+        if not len(candidates):
+            return children_on(node, int(distance.argmax()), outcome)
+        floor = 1e-7 * max(abs(outcome.bound), 1e-9)
+        seen, level = self._seen[:, candidates], outcome.values[candidates]
+        guess = ((self._total_gain + floor) / (self._total_prior + floor))[:, None] * self._prior[candidates]
+        rate = np.where(seen > 0, self._gain[:, candidates] / np.maximum(seen, 1), guess)
+        score = np.maximum(rate[0] * level, floor) * np.maximum(rate[1] * (1 - level), floor)
+        best_score, best = -1.0, []
+        for position in np.argsort(-score, kind="stable")[: max(self._probes, 1)].tolist():
+            trusted = min(seen[0, position], seen[1, position]) >= self._reliability or not self._probes
+            if trusted and score[position] <= best_score:
+                break
+            children = children_on(node, int(candidates[position]), outcome)
+            if trusted:
+                return children
+            gains = [max(self._probe(child, relaxation) - outcome.bound, floor) for child in children]
+            if max(child.bound for child in children) >= self._context.target or self._context.should_stop():
+                return children
+            if gains[0] * gains[1] > best_score:
+                best_score, best = gains[0] * gains[1], children
+        return best
+
+    def _probe(self, child: Node, relaxation: Relaxation) -> float:
+        outcome = relaxation.probe(child)
+        self._context.count("probes")
+        self.learn(child, outcome.bound)
+        child.bound = max(child.bound, outcome.bound)
+        if outcome.state is not None:
+            child.state, child.state_bytes = outcome.state, 2 * outcome.state_bytes
+        return outcome.bound

@@ -1,0 +1,187 @@
+"""What an algorithm searches with: the clock, the incumbent and the bound.
+
+An algorithm offers designs and bounds here and returns nothing, so algorithms can be combined, and none can report
+a design that does not hold. Every method is safe to call from several threads.
+"""
+
+import copy
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from netwright.kernels.jit import running_time
+from netwright.model.arrays import Flags
+from netwright.model.design import Design
+from netwright.model.problem import Problem
+from netwright.search.admission import first_fault
+
+# Two costs this close, relatively, are the same cost.
+ROUNDING = 1e-9
+# How far an engine's tolerances may push a bound past the truth.
+BOUND_ERROR = 1e-6
+
+
+@dataclass
+class _Best:
+    """The incumbent, shared by a context and all its children."""
+
+    problem: Problem
+    design: Design | None = None
+    cost: float = math.inf
+    lock: threading.RLock = field(default_factory=threading.RLock)
+
+
+class Context:
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float = math.inf,
+        gap: float = 0.0,
+        threads: int = 1,
+        seed: int = 0,
+        stop: threading.Event | None = None,
+        began: float | None = None,
+    ) -> None:
+        self.problem = problem
+        self.gap = gap
+        self.threads = threads
+        self.rng = np.random.default_rng(seed)
+        self.statistics: dict[str, Any] = {}
+        # The arcs that the user's warm start had open, whether or not it could be repaired.
+        self.warm_arcs: Flags | None = None
+        # Called whenever an algorithm looks at the clock or improves something; it must be quick.
+        self.on_tick: Callable[[], None] = lambda: None
+        self._best = _Best(problem)
+        self._bound = problem.forced_cost
+        self._parent: Context | None = None
+        self._exact = True
+        self._stop = stop or threading.Event()
+        self._aborted = False
+        self._began = running_time() if began is None else began
+        self._deadline = self._began + time_limit
+
+    def child(self, *, restricted: Problem | None = None, seconds: float = math.inf, threads: int = 1) -> "Context":
+        """A context for part of the work, with the same incumbent and its own random stream.
+
+        A `restricted` problem has the same arcs and commodities but fewer designs; its bound stays with the child.
+        """
+        child = copy.copy(self)
+        child._parent, child._exact, child.threads = self, restricted is None, threads
+        child._deadline = min(self._deadline, running_time() + seconds)
+        with self._best.lock:
+            child.rng = self.rng.spawn(1)[0]
+        if restricted is not None:
+            child.problem, child.statistics = restricted, {}
+        return child
+
+    @property
+    def incumbent(self) -> Design | None:
+        return self._best.design
+
+    @property
+    def objective(self) -> float:
+        """The incumbent's cost, or inf."""
+        return self._best.cost
+
+    @property
+    def lower_bound(self) -> float:
+        """No design costs less; inf once infeasibility is proved."""
+        inherited = self._parent.lower_bound if self._parent else 0.0
+        return min(max(self._bound, inherited), self._best.cost)
+
+    @property
+    def cutoff(self) -> float:
+        """Whatever provably costs more than this holds no better design, and may be fixed away without record."""
+        cost = self._best.cost
+        if cost < 1e12 and self._best.problem.has_whole_optimum:
+            margin = BOUND_ERROR * max(cost, 1.0)
+            return min(math.ceil(cost - min(margin, 0.5)) - 1 + margin, cost * (1 - ROUNDING))
+        return cost * (1 - ROUNDING)
+
+    @property
+    def target(self) -> float:
+        """A bound this high closes the gap. What is pruned by it must still count toward the bound."""
+        return min(self.cutoff, self._best.cost * (1 - self.gap)) if self._best.design else math.inf
+
+    def offer(self, design: Design | None) -> bool:
+        """Make the design the incumbent if it is cheaper and it holds, and say whether it was."""
+        if design is None:
+            return False
+        best = self._best
+        cost = design.cost(best.problem)
+        if not cost < best.cost * (1 - 1e-12):
+            return False
+        if first_fault(best.problem, design):
+            self._root.count("designs_refused")
+            return False
+        with best.lock:
+            if cost >= best.cost:
+                return False
+            self._withdraw_bounds_above(cost)
+            best.cost, best.design = cost, design
+            self._root.statistics.setdefault("first_design_seconds", self.elapsed())
+            self._root.statistics["best_design_seconds"] = self.elapsed()
+        self.on_tick()
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no design better than the incumbent costs less; inf says that there is none."""
+        with self._best.lock:
+            if bound >= self.cutoff:
+                bound = self._best.cost
+            elif 0 < bound < 1e12 and self._best.problem.has_whole_optimum:
+                bound = max(bound, math.ceil(bound - BOUND_ERROR * max(bound, 1.0)))
+            if bound > self._bound:
+                self._bound = float(bound)
+        if self._parent and self._exact:
+            self._parent.raise_bound(bound)
+        else:
+            self.on_tick()
+
+    def count(self, name: str, amount: float = 1) -> None:
+        with self._best.lock:
+            self.statistics[name] = self.statistics.get(name, 0) + amount
+
+    def elapsed(self) -> float:
+        """Seconds since the solve began. Never steer by it: budgets counted in work keep a solve repeatable."""
+        return running_time() - self._began
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the gap is closed, or infeasibility proved."""
+        return self.lower_bound >= self.target
+
+    @property
+    def was_stopped(self) -> bool:
+        return self._stop.is_set()
+
+    def remaining(self) -> float:
+        """Seconds left: 0 after the time limit, a stop, or once the gap is closed."""
+        self.on_tick()
+        return 0.0 if self.is_closed or self._is_halted() else max(0.0, self._deadline - running_time())
+
+    def should_stop(self) -> bool:
+        return self.remaining() <= 0
+
+    def abort(self) -> None:
+        """Make this context and its children stop."""
+        self._aborted = True
+
+    @property
+    def _root(self) -> "Context":
+        return self._parent._root if self._parent else self
+
+    def _is_halted(self) -> bool:
+        return self._aborted or self._stop.is_set() or (self._parent is not None and self._parent._is_halted())
+
+    def _withdraw_bounds_above(self, cost: float) -> None:
+        """A design below the bound shows that an engine's arithmetic failed; the bound must not be reported."""
+        root = self._root
+        if root._bound > cost * (1 + BOUND_ERROR):
+            root._bound = root.problem.forced_cost
+            root.count("bounds_withdrawn")
