@@ -1,0 +1,1 @@
+"""Chooses and combines the other methods."""

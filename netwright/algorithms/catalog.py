@@ -1,0 +1,91 @@
+"""The algorithms, what each takes, and the checks that come before any work. Nothing here imports a solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any
+
+from netwright.algorithms.auto.parameters import AutoParameters
+from netwright.algorithms.mip.parameters import MipParameters
+from netwright.algorithms.scope import Kind, kind_of
+from netwright.errors import Fault, InputError, Unsupported, did_you_mean, quoted
+from netwright.model.instance import Instance
+from netwright.model.options import Options, Parameters
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    summary: str
+    scope: str
+    kinds: frozenset[Kind]
+    parameters: type[Parameters]
+
+    def load(self) -> Callable[[Any, Any], None]:
+        """Its `run(context, parameters)`."""
+        return import_module(f"netwright.algorithms.{self.name}.search").run
+
+
+_LISTED = [
+    Algorithm(
+        "auto",
+        "Chooses and combines the methods from the instance's structure.",
+        "every valid instance",
+        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SUPPLIES}),
+        AutoParameters,
+    ),
+    Algorithm(
+        "mip",
+        "A compact model, handed to a general MIP solver.",
+        "every valid instance",
+        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SUPPLIES}),
+        MipParameters,
+    ),
+]
+ALGORITHMS = {algorithm.name: algorithm for algorithm in _LISTED}
+
+
+def fitting(instance: Instance) -> list[str]:
+    """The names of the algorithms that take this instance."""
+    kind = kind_of(instance)
+    return [name for name, algorithm in ALGORITHMS.items() if kind in algorithm.kinds]
+
+
+def check(instance: Instance, options: Options) -> Parameters:
+    """The algorithm's parameters, once the options are known to suit the instance."""
+    algorithm = ALGORITHMS.get(options.algorithm)
+    if algorithm is None:
+        hint = did_you_mean(options.algorithm, ALGORITHMS) or f"; the algorithms are {', '.join(ALGORITHMS)}"
+        raise InputError(Fault(f"unknown algorithm {quoted(options.algorithm)}{hint}", "algorithm"))
+    kind = kind_of(instance)
+    if kind not in algorithm.kinds:
+        others = ", ".join(fitting(instance)) or "none"
+        raise Unsupported(f"{algorithm.name} does not take {kind.value}. The algorithms that do: {others}.")
+    try:
+        parameters = algorithm.parameters.model_validate(options.parameters)
+    except InputError as error:
+        paths = (".".join(filter(None, ("parameters", fault.path))) for fault in error.errors)
+        raise InputError(replace(fault, path=path) for fault, path in zip(error.errors, paths, strict=True)) from None
+    if isinstance(parameters, MipParameters):
+        parameters.model_for(kind)
+    if options.design is not None:
+        _check_design(instance, options.design)
+    return parameters
+
+
+def _check_design(instance: Instance, design: list[str]) -> None:
+    status, chosen = {arc.id: arc.status for arc in instance.arcs}, set(design)
+
+    def faults() -> Any:
+        for position, name in enumerate(design):
+            if name not in status:
+                yield Fault(f"unknown arc {quoted(name)}{did_you_mean(name, status)}", f"design[{position}]")
+            elif status[name] == "closed":
+                yield Fault(f"arc {quoted(name)} has the status closed", f"design[{position}]")
+        for name in status:
+            if status[name] == "open" and name not in chosen:
+                yield Fault(f"leaves out arc {quoted(name)}, which has the status open", "design")
+
+    error = InputError(faults())
+    if error.errors:
+        raise error

@@ -1,0 +1,58 @@
+"""What every compact model has in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from netwright.engines.builder import MipBuilder
+from netwright.engines.interface import Mip
+from netwright.model.arrays import CLOSED, OPEN, Floats, Ints
+from netwright.model.design import Design
+from netwright.model.problem import Problem
+
+# No engine gets through the root of a larger model, which would take gigabytes.
+MOST_COLUMNS = 3_000_000
+# A flow below this share of an arc's capacity could hide inside the engine's tolerances, and needs a row of its own.
+SMALL_SHARE = 1e-4
+_LEAST_SHARE = 1e-7
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """The first columns open the arcs, in order. The objective is the true cost."""
+
+    mip: Mip
+    decode: Callable[[Floats], Design | None]
+    encode: Callable[[Design], Floats | None] = lambda design: None
+    # False if it leaves out some designs: then it gives no bound, and proves nothing.
+    exact: bool = True
+
+
+def require_room(columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise MemoryError(f"the model would have {columns} columns")
+
+
+def add_design_columns(builder: MipBuilder, problem: Problem) -> Ints:
+    lower, upper = problem.status == OPEN, problem.status != CLOSED
+    return builder.add_columns(problem.arc_count, problem.arcs.fixed_cost, lower, upper, integer=True)
+
+
+def add_capacity_rows(builder: MipBuilder, capacity: Floats, arc: Ints, columns: Ints, amount: Floats) -> None:
+    """Σ amount · column ≤ capacity · y, for each arc of finite capacity; each row is scaled to a capacity of 1."""
+    limited = np.flatnonzero(np.isfinite(capacity) & (capacity > 0))
+    row = np.full(len(capacity), -1)
+    row[limited] = builder.add_rows(len(limited), upper=0.0)
+    builder.add_entries(row[limited], limited, -1.0)
+    # An engine's presolve draws false conclusions from tiny coefficients; leaving them out only relaxes the row.
+    counted = (row[arc] >= 0) & (amount > _LEAST_SHARE * capacity[arc])
+    builder.add_entries(row[arc[counted]], columns[counted], amount[counted] / capacity[arc[counted]])
+
+
+def add_linking_rows(builder: MipBuilder, arc_count: int, group: Ints, arc: Ints, columns: Ints) -> None:
+    """Σ column ≤ y, for each arc and each group of columns on it."""
+    pairs, pair = np.unique(group * arc_count + arc, return_inverse=True)
+    rows = builder.add_rows(len(pairs), upper=0.0)
+    builder.add_entries(rows[pair], columns, 1.0)
+    builder.add_entries(rows, pairs % arc_count, -1.0)

@@ -1,0 +1,32 @@
+"""The parameters of `mip`."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from netwright.algorithms.scope import Kind
+from netwright.errors import Unsupported
+from netwright.model.options import LpEngine, Parameters
+
+# The first model that takes a kind of instance is its default. Each is built by the module of its name.
+MODELS = {
+    "arc": {Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SUPPLIES},
+}
+
+
+class MipParameters(Parameters):
+    lp_engine: LpEngine = Field(
+        "highs", description="`highs`, or with `glop` or `clp` the SCIP in OR-Tools, which reports only at its end."
+    )
+    model: Literal["arc"] | None = Field(None, description="The compact model; by default the first that fits.")
+    strong: bool | None = Field(
+        None, description="Link each commodity to each arc. By default only while that keeps the model small."
+    )
+
+    def model_for(self, kind: Kind) -> str:
+        fitting = [name for name, kinds in MODELS.items() if kind in kinds]
+        if self.model is not None and self.model not in fitting:
+            raise Unsupported(
+                f"The mip model {self.model} does not take {kind.value}. The models that do: {', '.join(fitting)}."
+            )
+        return self.model or fitting[0]

@@ -1,0 +1,47 @@
+"""Tiny problems for compiling kernels ahead of time."""
+
+from typing import Any
+
+from netwright.algorithms.catalog import ALGORITHMS
+from netwright.algorithms.scope import Kind
+from netwright.model.instance import Instance
+from netwright.model.problem import Problem
+from netwright.search.context import Context
+
+_NODES = 6
+_MOST_SECONDS = 2.0
+
+
+def sample(kind: Kind) -> Problem:
+    """A ring with chords, whose relaxations are fractional."""
+    capacitated = kind is not Kind.SHORTEST_PATH
+    arcs = [
+        {
+            "from": tail,
+            "to": (tail + hop) % _NODES,
+            "fixed_cost": 30 + 7 * ((3 * tail + hop) % 5),
+            "unit_cost": 1 + (tail * hop) % 3,
+            "capacity": 9 + (tail + hop) % 4 if capacitated else None,
+            "transit_time": 1 + (tail + hop) % 3,
+            "length": 1 + (2 * tail + hop) % 4,
+        }
+        for tail in range(_NODES)
+        for hop in (1, 2, 5)
+    ]
+    if kind is Kind.SUPPLIES:
+        nodes = [{"id": node, "supply": supply} for node, supply in enumerate((12, -5, -4, 9, -7, -3))]
+        return Problem.of(Instance.model_validate({"nodes": nodes, "arcs": arcs}))
+    limit = 6 if kind in (Kind.SPLIT_TIMED, Kind.SINGLE_PATH_TIMED) else None
+    commodities = [
+        {"origin": origin, "destination": (origin + 3) % _NODES, "demand": 3 + origin % 3, "max_transit_time": limit}
+        for origin in range(_NODES)
+    ]
+    routing = {Kind.SPLIT: "split", Kind.SPLIT_TIMED: "split", Kind.SHORTEST_PATH: "shortest_path"}
+    fields = {"routing": routing.get(kind, "single_path"), "arcs": arcs, "commodities": commodities}
+    return Problem.of(Instance.model_validate(fields))
+
+
+def run_briefly(name: str, problem: Problem, **parameters: Any) -> Context:
+    algorithm, context = ALGORITHMS[name], Context(problem, time_limit=_MOST_SECONDS, gap=1e-4)
+    algorithm.load()(context, algorithm.parameters(**parameters))
+    return context

@@ -1,0 +1,37 @@
+"""Turn a choice of arcs into a design, for every kind of problem."""
+
+import numpy as np
+
+from netwright.heuristics.greedy import greedy_design
+from netwright.heuristics.routing import route
+from netwright.kernels.dijkstra import cheapest_paths
+from netwright.model.arrays import Flags
+from netwright.model.options import LpEngine
+from netwright.search.context import Context
+
+
+def offer_around(context: Context, preferred: Flags, engine: LpEngine) -> None:
+    """Offer designs that use the preferred arcs, and others only where that pays or they do not suffice."""
+    problem = context.problem
+    if problem.has_supplies or problem.routing == "shortest_path":
+        return
+    design = greedy_design(problem, np.where(preferred, 0.0, problem.arcs.fixed_cost))
+    context.offer(design)
+    if problem.routing == "split":
+        routed = route(problem, preferred, engine, context).design
+        if routed is None:
+            routed = route(problem, design.open_arcs(problem) if design else problem.usable, engine, context).design
+        context.offer(routed)
+
+
+def offer_start(context: Context) -> None:
+    """Offer the quickest design there is, and the bound of cheapest paths with no fixed costs or capacities."""
+    problem = context.problem
+    if problem.has_supplies:
+        return
+    commodities, order = problem.commodities, problem.by_origin
+    distance, _ = cheapest_paths(problem.graph, problem.arcs, commodities, np.where(problem.usable, 0.0, np.inf), order)
+    flow_cost = commodities.demand[order] @ np.minimum(distance, commodities.rejection_cost[order])
+    context.raise_bound(problem.forced_cost + float(flow_cost))
+    if problem.routing != "shortest_path" and not context.is_closed:
+        context.offer(greedy_design(problem))

@@ -1,0 +1,170 @@
+"""One solve: instance → arrays → algorithm → design → `verify` → solution."""
+
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from netwright import diagnose
+from netwright.algorithms import catalog
+from netwright.errors import InputError
+from netwright.kernels.jit import on_compile, running_time
+from netwright.model.arrays import CLOSED, OPEN
+from netwright.model.design import Design, Paths
+from netwright.model.instance import Instance
+from netwright.model.options import Options, default_threads
+from netwright.model.problem import Problem
+from netwright.model.progress import Progress, relative_gap
+from netwright.model.solution import Infeasibility, Solution, StopReason
+from netwright.report import describe
+from netwright.search.context import Context
+from netwright.search.reporter import Reporter
+from netwright.verify import verify
+from netwright.warm_start import start_from
+
+# A design is called optimal within the smaller of this gap and the one asked for, give or take the slack.
+_OPTIMAL_GAP = 1e-4
+_GAP_SLACK = 9e-7
+# An explanation of infeasibility may run this long past the time limit.
+_EXPLANATION_SECONDS = 0.5
+
+
+def solve(
+    instance: Instance,
+    *,
+    algorithm: str = "auto",
+    time_limit: float = 60.0,
+    gap: float = 1e-4,
+    threads: int | None = None,
+    seed: int = 0,
+    parameters: Mapping[str, Any] | None = None,
+    warm_start: Solution | None = None,
+    design: Sequence[str] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_solution: Callable[[Solution], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Solution:
+    """Find the cheapest design, with a bound on how far it can be from the best. `Options` describes each option.
+
+    `on_progress` hears the cost and bound as they move, and `on_solution` the best solution so far; both may be
+    called from any thread. Setting `stop` ends the solve with its best design.
+
+    Raises `InputError` for a bad option, and `Unsupported` if the algorithm does not fit the instance.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError("solve takes an Instance: make one with netwright.read or Instance.model_validate")
+    options = Options.model_validate(
+        {
+            "algorithm": algorithm,
+            "time_limit": time_limit,
+            "gap": gap,
+            "threads": threads,
+            "seed": seed,
+            "parameters": parameters or {},
+            "warm_start": warm_start,
+            "design": design,
+        }
+    )
+    settings = catalog.check(instance, options)
+    run = catalog.ALGORITHMS[options.algorithm].load()
+    began = running_time()
+    problem = _problem(instance, options)
+    context = Context(
+        problem,
+        time_limit=options.time_limit,
+        gap=options.gap,
+        threads=options.threads or default_threads(),
+        seed=options.seed,
+        stop=stop,
+        began=began,
+    )
+
+    def hand_over() -> None:
+        if on_solution:
+            on_solution(_solution(instance, context, options, "stopped"))
+
+    reporter = Reporter(context, on_progress, hand_over)
+    context.on_tick = reporter.tick
+    infeasibility = None
+    with on_compile(reporter.compiling):
+        try:
+            if problem.total_demand == 0:
+                context.offer(Design(Paths.of([]), np.empty(0), np.empty(0)))
+            elif infeasibility := diagnose.quick_proof(instance, problem):
+                context.raise_bound(math.inf)
+            else:
+                if options.warm_start:
+                    start_from(context, instance, options.warm_start, settings.lp_engine)
+                run(context, settings)
+            reason = _stop_reason(context, options)
+        except MemoryError:
+            reason = "memory_limit"
+        finally:
+            context.abort()
+            context.on_tick = lambda: None
+        if context.lower_bound == math.inf and infeasibility is None:
+            seconds = max(options.time_limit - context.elapsed(), _EXPLANATION_SECONDS)
+            limit = Context(problem, time_limit=seconds, stop=stop)
+            infeasibility = diagnose.explain(instance, problem, settings.lp_engine, limit)
+        solution = _solution(instance, context, options, reason, infeasibility)
+    reporter.finish()
+    return solution
+
+
+def _problem(instance: Instance, options: Options) -> Problem:
+    problem = Problem.of(instance)
+    if options.design is None:
+        return problem
+    chosen = set(options.design)
+    return problem.with_status(np.array([OPEN if arc.id in chosen else CLOSED for arc in instance.arcs]))
+
+
+def _is_proved(gap: float, options: Options) -> bool:
+    return gap <= min(options.gap, _OPTIMAL_GAP) + _GAP_SLACK
+
+
+def _stop_reason(context: Context, options: Options) -> StopReason:
+    gap = relative_gap(context.objective, context.lower_bound) if context.incumbent else 1.0
+    if context.lower_bound == math.inf or _is_proved(gap, options):
+        return "completed"
+    if context.is_closed:
+        return "gap_limit"
+    if context.was_stopped:
+        return "stopped"
+    # Engines keep their own clocks, and return a moment early.
+    return "time_limit" if context.elapsed() >= 0.98 * options.time_limit - 0.01 else "completed"
+
+
+def _solution(
+    instance: Instance, context: Context, options: Options, reason: StopReason, why: Infeasibility | None = None
+) -> Solution:
+    bound, design = context.lower_bound, context.incumbent
+    fields: dict[str, Any] = {"status": "unknown", "lower_bound": bound}
+    if design is not None:
+        objective = design.cost(context.problem)
+        bound = min(bound, objective)
+        gap = relative_gap(objective, bound)
+        status = "optimal" if _is_proved(gap, options) else "feasible"
+        fields = describe(instance, context.problem, design)
+        fields |= {"status": status, "objective": objective, "lower_bound": bound, "gap": gap}
+    elif bound == math.inf:
+        fields = {"status": "infeasible", "infeasibility": why}
+    statistics = _plain(context.statistics)
+    if options.design is not None:
+        statistics["bound_scope"] = "routings of the given design"
+    solution = Solution(**fields, stop_reason=reason, algorithm=options.algorithm, statistics=statistics)
+    if design is not None and (faults := verify(instance, solution)):
+        raise RuntimeError(f"The design failed its final check: {faults[0]}")
+    solution.seconds = context.elapsed()
+    return solution
+
+
+def _plain(value: Any) -> Any:
+    """A copy that JSON can hold."""
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in list(value.items())}
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,23 @@
+"""Compile every kernel ahead of the first solve.
+
+An algorithm's package has a module `warmup`, whose `exercise()` calls each of its kernels on a tiny instance.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+
+from netwright.algorithms.catalog import ALGORITHMS
+from netwright.kernels.jit import on_compile
+
+
+def warm_up(report: Callable[[str], None] | None = None) -> None:
+    """Compile the kernels, or load those that are cached. `report` hears what is being compiled."""
+    for name in reversed(ALGORITHMS):
+        pending = [f"Compiling the kernels of {name}. This happens once."] if report else []
+
+        def tell(pending: list[str] = pending) -> None:
+            if pending and report:
+                report(pending.pop())
+
+        with on_compile(tell):
+            import_module(f"netwright.algorithms.{name}.warmup").exercise()
