@@ -9,10 +9,16 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from netwright.comparison import compare as compare
     from netwright.errors import Fault as Fault
     from netwright.errors import InputError as InputError
     from netwright.errors import Unsupported as Unsupported
     from netwright.formats import read as read
+    from netwright.formats import write as write
+    from netwright.formats import write_solution as write_solution
+    from netwright.formats.frames import from_pandas as from_pandas
+    from netwright.formats.graphs import from_networkx as from_networkx
+    from netwright.formats.graphs import to_networkx as to_networkx
     from netwright.model.instance import Arc as Arc
     from netwright.model.instance import Commodity as Commodity
     from netwright.model.instance import Instance as Instance
@@ -20,6 +26,7 @@ if TYPE_CHECKING:
     from netwright.model.options import Options as Options
     from netwright.model.progress import Progress as Progress
     from netwright.model.solution import Solution as Solution
+    from netwright.scenarios import Scenario as Scenario
     from netwright.solver import solve as solve
     from netwright.verify import verify as verify
 
@@ -34,11 +41,18 @@ _HOMES = {
     "Node": "model.instance",
     "Options": "model.options",
     "Progress": "model.progress",
+    "Scenario": "scenarios",
     "Solution": "model.solution",
     "Unsupported": "errors",
+    "compare": "comparison",
+    "from_networkx": "formats.graphs",
+    "from_pandas": "formats.frames",
     "read": "formats",
     "solve": "solver",
+    "to_networkx": "formats.graphs",
     "verify": "verify",
+    "write": "formats",
+    "write_solution": "formats",
 }
 __all__ = list(_HOMES)
 

@@ -49,11 +49,16 @@ def read_json(file: str, content: bytes, limits: Limits) -> Draft:
         raise InputError(Fault("must hold one JSON object, with arcs and commodities", file=file))
     if "open_arcs" in data and "arcs" not in data:
         raise InputError(Fault("is a solution, not an instance", file=file))
+    drop_infinite_limits(data)
+    return Draft(data, file, warnings=warnings)
+
+
+def drop_infinite_limits(data: dict[str, Any]) -> None:
+    """Other tools write "no limit" as infinity, which the model spells by leaving the field out."""
     for table, name in (("arcs", "capacity"), ("commodities", "max_transit_time")):
         for entry in data[table] if isinstance(data.get(table), list) else ():
             if isinstance(entry, dict) and _is_unlimited(entry.get(name)):
                 del entry[name]
-    return Draft(data, file, warnings=warnings)
 
 
 def to_json(document: BaseModel) -> str:
