@@ -1,0 +1,25 @@
+"""The example instances: one for each kind of problem."""
+
+from pathlib import Path
+
+from netwright.errors import Fault, InputError, quoted
+from netwright.formats import read
+from netwright.model.instance import Instance
+
+EXAMPLES = {
+    "europe": "Freight lanes between European cities, with capacities and split routing.",
+    "parcels": "Overnight parcel runs in Britain, with a limit on each shipment's transit time.",
+    "intermodal": "Rail contracts that each stay on a single path, or go by road at a price.",
+    "hazmat": "Roads to allow to tankers, whose drivers take the shortest open path.",
+    "heating": "District heating mains from three plants, given as node supplies.",
+    "alps": "More freight than the Alpine crossings can carry: infeasible, with the reason.",
+}
+
+
+def load_example(name: str) -> Instance:
+    if name not in EXAMPLES:
+        raise InputError(Fault(f"must be one of {', '.join(EXAMPLES)}, not {quoted(name)}", path="example"))
+    # A wheel carries the checkout's examples folder inside the package.
+    package = Path(__file__).resolve().parent
+    folder = package / "example_files"
+    return read((folder if folder.is_dir() else package.parent / "examples") / f"{name}.json")
