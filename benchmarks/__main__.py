@@ -1,0 +1,94 @@
+"""Run benchmark suites, verify every answer, and write the tables."""
+
+import argparse
+import json
+import sys
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from benchmarks import summary
+from benchmarks.measure import Record, run_peer, run_product
+from benchmarks.suites import SUITES, Suite, cases
+
+
+def main() -> int:
+    given = _parser().parse_args()
+    for engine in ("highs", "or_tools"):
+        import_module(f"netwright.engines.{engine}")  # as the peer's start-up is not timed, neither is this
+    given.out.mkdir(parents=True, exist_ok=True)
+    overrides = {key: getattr(given, key) for key in ("algorithm", "threads", "time_limit") if getattr(given, key)}
+    faults = 0
+    for name in SUITES if given.suites == ["all"] else given.suites:
+        faults += _run_suite(name, replace(SUITES[name], **overrides), given)
+    return int(faults > 0)
+
+
+def _run_suite(name: str, suite: Suite, given: argparse.Namespace) -> int:
+    referee = given.referee or given.data.parent / "referee"
+    label = f"{name}-{suite.algorithm}-{suite.threads}x{suite.time_limit:g}s"
+    peer_file, product_file = given.out / f"{name}-peer-{suite.time_limit:g}s.jsonl", given.out / f"{label}.jsonl"
+    peers, done = _load(peer_file), _load(product_file) if given.resume else {}
+    records, lines = [], [f"## {label}", "", summary.HEADER]
+    print(*lines, sep="\n")
+    for case in cases(suite, given.data, given.only):
+        if given.peer and case.name not in peers:
+            peers[case.name] = _append(peer_file, run_peer(case, suite, referee))
+        if given.peer == "only":
+            continue
+        record = done.get(case.name) or _append(
+            product_file, run_product(case, suite, referee, dict(given.set), given.seed)
+        )
+        records.append(record)
+        lines.append(summary.row(record, peers.get(case.name)))
+        notes = [f"FAULT: {fault}" for fault in record["faults"]] + [json.dumps(record["statistics"])] * given.verbose
+        print(lines[-1], *notes, flush=True)
+    if records:
+        totals = ["", *summary.totals(records, peers), ""]
+        print(*totals, sep="\n")
+        (given.out / f"{label}.md").write_text("\n".join(lines + totals))
+    return sum(len(record["faults"]) for record in records)
+
+
+def _load(path: Path) -> dict[str, Record]:
+    """The latest record of each instance."""
+    records = map(json.loads, path.read_text().splitlines()) if path.exists() else ()
+    return {record["name"]: record for record in records}
+
+
+def _append(path: Path, record: Record) -> Record:
+    with open(path, "a") as file:
+        file.write(json.dumps(record) + "\n")
+    return record
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, _, value = text.partition("=")
+    try:
+        return key, json.loads(value)
+    except ValueError:
+        return key, value
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    add = parser.add_argument
+    add("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help=f"{', '.join(SUITES)}, or all")
+    add("--data", type=Path, required=True, help="the folder of instances, with one folder a source")
+    add("--referee", type=Path, help="the folder of check.py and peer.py; by default `referee` beside the data")
+    add("--only", default="", help="a regular expression that the instance's name must contain")
+    add("--algorithm", help="in place of the suite's own")
+    add("--threads", type=int)
+    add("--time-limit", type=float)
+    add("--seed", type=int, default=0)
+    add("--set", type=_setting, action="append", default=[], metavar="KEY=VALUE", help="an algorithm parameter")
+    add("--peer", nargs="?", const="too", choices=["too", "only"], help="run the peer where it has no stored result")
+    add("--resume", action="store_true", help="keep the product's stored results too")
+    add("--out", type=Path, default=Path("benchmarks/results"))
+    add("-v", "--verbose", action="store_true", help="print each solve's statistics")
+    return parser
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,70 @@
+"""The benchmark suites: which instances, which method, and the published values."""
+
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+EVERY_PEER = ("highs-weak", "highs-strong", "scip-weak", "scip-strong")
+
+
+@dataclass(frozen=True)
+class Suite:
+    folder: str
+    pattern: str
+    algorithm: str
+    threads: int = 1
+    time_limit: float = 60.0
+    routing: str | None = None
+    peers: tuple[str, ...] = EVERY_PEER
+
+
+@dataclass(frozen=True)
+class Case:
+    """`known` is a published cost that some design reaches, and `optimal` says that none is cheaper."""
+
+    name: str
+    path: Path
+    known: float | None = None
+    optimal: bool = False
+    infeasible: bool = False
+
+
+_CANAD_C = r"c\d\d$"
+SUITES = {
+    "canad-small": Suite("canad", r"r0", "lagrangian"),
+    "canad-r": Suite("canad", r"r1", "lagrangian", threads=2),
+    "canad-c": Suite("canad", _CANAD_C, "lagrangian", threads=2),
+    "canad-c-plus": Suite("canad", r"c\d+_", "auto"),
+    "large": Suite("large", r"large-100-", "lagrangian", threads=2, time_limit=120),
+    "huge": Suite("large", r"large-200-", "lagrangian", threads=2, time_limit=600),
+    "transit": Suite("transit", "", "branch_and_price"),
+    "single-path-exact": Suite("canad", r"c(33|36|41|44)$", "branch_and_price", routing="single_path"),
+    "single-path-c": Suite("canad", _CANAD_C, "ip_search", threads=2, routing="single_path"),
+    "single-path-large": Suite("single_path", "", "ip_search", threads=2),
+    "shortest-path": Suite("shortest_path", "", "cutting_plane"),
+    "fcnetlib": Suite("fcnetlib", "", "dicut"),
+    "steinlib": Suite("steinlib", "", "dicut"),
+}
+
+
+def cases(suite: Suite, data: Path, only: str = "") -> list[Case]:
+    folder = data / suite.folder
+    reference: dict[str, dict[str, str]] = {}
+    if (folder / "reference.csv").exists():
+        with open(folder / "reference.csv", newline="") as file:
+            reference = {row["name"]: row for row in csv.DictReader(file)}
+    named = {path.name if path.is_dir() else path.stem: path for path in folder.iterdir() if path.suffix != ".csv"}
+    return [
+        _case(name, path, reference.get(name, {}), suite.routing)
+        for name, path in sorted(named.items())
+        if re.match(suite.pattern, name) and re.search(only, name)
+    ]
+
+
+def _case(name: str, path: Path, row: dict[str, str], routing: str | None) -> Case:
+    if routing == "single_path":
+        published = [float(value) for key, value in row.items() if key.startswith("single_path") and value]
+        return Case(name, path, min(published, default=None))
+    known = float(row["value"]) if row.get("value") else None
+    return Case(name, path, known, row.get("status") == "optimal", row.get("status") == "infeasible")
