@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.kernels.jit import inline, kernel
+from netwright.kernels.jit import bare_kernel, inline, kernel
 from netwright.model.arrays import Floats, Ints
 from netwright.model.design import Paths
 from netwright.model.network import Arcs, Commodities, Graph
@@ -57,7 +57,7 @@ def heap_pop(keys: Floats, items: Ints, size: int) -> int:
     return size
 
 
-@kernel
+@bare_kernel
 def dijkstra(graph: Graph, arc_cost: Floats, source: int, target: int, backward: bool, labels: Labels) -> None:
     """Label nodes by distance from `source`, or to it if `backward`, until `target` (or NO_NODE) is settled.
 
@@ -97,7 +97,7 @@ def with_room(array: Ints, size: int) -> Ints:
     return longer
 
 
-@kernel
+@bare_kernel
 def trace_path(graph: Graph, via: Ints, target: int, steps: Ints, first: int) -> int:
     """Write the forward search's path to `target` into `steps` from position `first`, and return its end."""
     end, node = first, target

@@ -20,7 +20,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first call, or load from the cache. Call it with the same array types every time."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    return _cached(function)
+
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel that neither makes nor returns arrays. It counts no references, which makes calls to it cheap."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     # Left alone, numba compiles a callee once more for every constant that is passed to it.
     typed_call = dispatcher.get_call_template
     dispatcher.get_call_template = lambda types, keywords: typed_call(
