@@ -4,6 +4,8 @@
     subject to  Σ_{p of k} x_p + z_k = 1             for each commodity k
                 Σ_{p through a} d_k x_p ≤ u_a        for each arc a
 
+Only paths within the commodity's transit limit are columns.
+
 With prices σ ≥ 0 on capacity, Σ_k d_k min(r_k, distance of k under c + σ) − Σ_a σ_a u_a is a lower bound, whatever
 the engine's tolerances did to σ. Both the bound and the proof of infeasibility are taken from that formula. A
 commodity that must be served gets a high price for z_k; if some is still unserved, a phase one decides.
@@ -17,7 +19,7 @@ from netwright.engines import new_lp
 from netwright.engines.interface import Limit, LpResult, Sparse, Status
 from netwright.heuristics.greedy import insert_in_order
 from netwright.heuristics.path_pool import PathPool
-from netwright.kernels.dijkstra import cheapest_paths
+from netwright.kernels.timely_paths import TIME_SLACK, cheapest_timely_paths
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.design import Design, Paths, sum_by
 from netwright.model.options import LpEngine
@@ -68,17 +70,22 @@ def route(
         return Routing(bound, None, no_prices)
     master = _Master(problem, is_open, engine, limit, bound)
     master.add(paths)
-    if not problem.has_transit_limits:
-        master.add(insert_in_order(problem, problem.by_origin, np.where(is_open, 0.0, np.inf)).paths)
-    if seeds is not None:
-        master.add(seeds.take(np.flatnonzero(seeds.within(problem.graph, is_open))))
+    inserted = insert_in_order(problem, problem.by_origin, np.where(is_open, 0.0, np.inf)).paths
+    seeds = inserted if seeds is None else inserted.join(seeds)
+    master.add(seeds.take(np.flatnonzero(seeds.within(problem.graph, is_open) & in_time(problem, seeds))))
     return master.solve(cutoff)
+
+
+def in_time(problem: Problem, paths: Paths) -> Flags:
+    """Which paths meet their commodity's transit limit."""
+    time = paths.total(problem.arcs.transit_time[problem.graph.arc[paths.steps]])
+    return time <= problem.commodities.max_transit_time[paths.commodity] * TIME_SLACK
 
 
 def _price(problem: Problem, arc_price: Floats, with_costs: bool) -> tuple[Floats, Paths]:
     """Each commodity's least cost a unit, and the paths that have it."""
     arcs = problem.arcs if with_costs else problem.free_arcs
-    cost, paths = cheapest_paths(problem.graph, arcs, problem.commodities, arc_price, problem.by_origin)
+    cost, paths = cheapest_timely_paths(problem.graph, arcs, problem.commodities, arc_price, problem.by_origin)
     distance = np.empty_like(cost)
     distance[problem.by_origin] = cost
     return distance, paths

@@ -13,7 +13,7 @@ from tests.support.instances import instances
 
 @pytest.mark.parametrize("engine", ["glop", "clp", "highs"])
 @settings(max_examples=60)
-@given(instance=instances(commodities=(3, 7)))
+@given(instance=instances(commodities=(3, 7)) | instances(timed=True, arcs=(8, 14), commodities=(3, 7)))
 def test_routing_matches_the_lp_over_every_path(engine, instance):
     problem = Problem.of(instance)
     opened = {position for position, arc in enumerate(instance.arcs) if arc.status != "closed"}
