@@ -1,0 +1,98 @@
+"""The service's settings. Each is read from the environment as `NETWRIGHT_<NAME>`."""
+
+import os
+from pathlib import Path
+from typing import Literal, Self
+
+import psutil
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, ValidationError, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from netwright import InputError
+from netwright.model.limits import Limits
+
+MEGABYTE = 2**20
+
+
+def _default_home() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share").expanduser() / "netwright"
+
+
+def _half_the_memory_mb() -> int:
+    return psutil.virtual_memory().total // (2 * MEGABYTE)
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="NETWRIGHT_", env_ignore_empty=True, allow_inf_nan=False)
+
+    home: Path = Field(default_factory=_default_home)
+    database_url: str | None = None
+    broker_url: str | None = None
+    require_keys: bool = False
+    log_format: Literal["auto", "json", "text"] = "auto"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    max_upload_bytes: PositiveInt = 128 * MEGABYTE
+    max_unpacked_bytes: PositiveInt = 512 * MEGABYTE
+    max_json_depth: PositiveInt = 64
+    max_nodes: PositiveInt = 1_000_000
+    max_arcs: PositiveInt = 2_000_000
+    max_commodities: PositiveInt = 1_000_000
+    max_time_limit: PositiveFloat = 86_400
+    max_threads: PositiveInt = 64
+    max_queued_jobs: PositiveInt = 10_000
+    max_requests_per_second: PositiveFloat = 1_000
+
+    solver_memory_mb: PositiveInt = Field(default_factory=_half_the_memory_mb)
+    reader_memory_mb: PositiveInt = 6_144
+    readers: PositiveInt = 2
+    embedded_workers: PositiveInt = 1
+    warm_up: bool = True
+
+    max_attempts: PositiveInt = 3
+    lease_seconds: PositiveFloat = 20
+    sweep_seconds: PositiveFloat = 2
+    resend_seconds: PositiveFloat = 5
+    stop_grace_seconds: PositiveFloat = 1.2
+    overrun_seconds: NonNegativeFloat = 0.8
+    retention_days: PositiveFloat | None = None
+
+    @model_validator(mode="after")
+    def _broker_needs_a_database(self) -> Self:
+        if self.broker_url and not self.database_url:
+            raise ValueError("NETWRIGHT_BROKER_URL needs NETWRIGHT_DATABASE_URL too, since workers share a database")
+        return self
+
+    @property
+    def embedded(self) -> bool:
+        """Whether the server solves jobs itself."""
+        return self.broker_url is None
+
+    @property
+    def heartbeat_seconds(self) -> float:
+        """Several heartbeats fit in a lease, so that a late one costs nothing."""
+        return min(self.lease_seconds / 5, 2.0)
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(
+            unpacked_bytes=self.max_unpacked_bytes,
+            json_depth=self.max_json_depth,
+            nodes=self.max_nodes,
+            arcs=self.max_arcs,
+            commodities=self.max_commodities,
+        )
+
+
+def load_settings() -> Settings:
+    """Read the environment, naming the variable at fault if one is."""
+    try:
+        return Settings()
+    except ValidationError as error:
+        faults = [
+            f"NETWRIGHT_{str(fault['loc'][0]).upper()}: {fault['msg']}"
+            if fault["loc"]
+            else fault["msg"].removeprefix("Value error, ")
+            for fault in error.errors()
+        ]
+        raise InputError("; ".join(faults)) from None
