@@ -1,0 +1,1 @@
+"""Who may call the service, in which workspace, and how often."""

@@ -1,0 +1,1 @@
+"""Stored instances and their scenarios."""

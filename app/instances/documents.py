@@ -1,0 +1,59 @@
+"""The work on an instance that grows with its size. Bytes in and bytes out, so that a reader process can do it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import netwright
+from app.instances.schemas import InstanceFacts
+from netwright import Instance, Solution
+from netwright.algorithms.catalog import fitting
+from netwright.formats import Export, export_instance, load_json, read_files
+from netwright.model.limits import Limits
+from netwright.scenarios import Scenario
+
+_MOST_WARNINGS = 100
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A valid instance, ready to store."""
+
+    facts: InstanceFacts
+    data: bytes
+
+
+def parse_json(body: bytes, limits: Limits) -> Any:
+    return load_json("request body", body, limits)
+
+
+def prepare(instance: Instance) -> Prepared:
+    facts = InstanceFacts(
+        name=instance.name,
+        routing=instance.routing,
+        node_count=len(instance.nodes),
+        arc_count=len(instance.arcs),
+        commodity_count=len(instance.commodities),
+        algorithms=fitting(instance),
+        warnings=instance.warnings[:_MOST_WARNINGS],
+    )
+    return Prepared(facts, instance.model_dump_json().encode())
+
+
+def read_upload(files: list[tuple[str, bytes]], reading: dict[str, Any], limits: Limits) -> Prepared:
+    return prepare(read_files(files, limits=limits, **reading))
+
+
+def apply_scenario(data: bytes, body: bytes, limits: Limits) -> tuple[Prepared, dict[str, Any]]:
+    """The changed copy, and the changes as they were understood."""
+    scenario = Scenario.model_validate(parse_json(body, limits))
+    instance = scenario.apply(Instance.model_validate_json(data))
+    limits.check(instance)
+    return prepare(instance), scenario.model_dump(mode="json", exclude_unset=True)
+
+
+def export(data: bytes, format: str) -> Export:
+    return export_instance(Instance.model_validate_json(data), format)
+
+
+def find_faults(data: bytes, solution: bytes, limits: Limits) -> list[str]:
+    return netwright.verify(Instance.model_validate_json(data), Solution.model_validate(parse_json(solution, limits)))

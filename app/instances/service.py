@@ -1,0 +1,99 @@
+"""Storing, finding and removing a workspace's instances."""
+
+from typing import Any
+
+from sqlalchemy import delete, select
+
+from app.backend import Backend, Scope
+from app.database.columns import is_id
+from app.database.connection import now
+from app.database.pages import Page, read_page
+from app.database.tables import InstanceDocument, Job, StoredInstance
+from app.instances import documents
+from app.instances.documents import Prepared
+from app.instances.schemas import InstanceView, Verdict
+from app.problems import Problem, not_found
+from netwright.formats import Export
+from netwright.model.job import ACTIVE_STATES
+
+
+def read_upload(backend: Backend, files: list[tuple[str, bytes]], **reading: Any) -> Prepared:
+    """Read and check (name, content) pairs within the service's limits, with `read_files`'s options. Stores nothing."""
+    plain_json = len(files) == 1 and files[0][1].lstrip()[:1] == b"{"
+    size = len(files[0][1]) if plain_json else None
+    return backend.readers.run(documents.read_upload, files, reading, backend.settings.limits, size=size)
+
+
+def store(scope: Scope, prepared: Prepared, **origin: Any) -> StoredInstance:
+    """`origin` holds a scenario's `parent_id` and `changes`, or `inline` for an instance that came with a job."""
+    instance = StoredInstance(
+        workspace_id=scope.workspace_id,
+        size_bytes=len(prepared.data),
+        created_at=now(scope.session),
+        **prepared.facts.model_dump(),
+        **origin,
+    )
+    scope.session.add(instance)
+    scope.session.flush()
+    scope.session.add(InstanceDocument(instance_id=instance.id, data=prepared.data))
+    scope.session.flush()
+    return instance
+
+
+def create_scenario(scope: Scope, parent_id: str, changes: bytes) -> StoredInstance:
+    """Store a changed copy. `changes` is the JSON of a `Scenario`."""
+    document, backend = data(scope, parent_id), scope.backend
+    size = len(document) + len(changes)
+    copy, applied = backend.readers.run(documents.apply_scenario, document, changes, backend.settings.limits, size=size)
+    return store(scope, copy, parent_id=parent_id, changes=applied)
+
+
+def get(scope: Scope, instance_id: str) -> StoredInstance:
+    instance = scope.session.get(StoredInstance, instance_id) if is_id(instance_id) else None
+    if instance is None or instance.workspace_id != scope.workspace_id:
+        raise not_found("instance")
+    return instance
+
+
+def data(scope: Scope, instance_id: str) -> bytes:
+    """The instance's JSON."""
+    document = scope.session.get(InstanceDocument, get(scope, instance_id).id)
+    if document is None:
+        raise not_found("instance")
+    return document.data
+
+
+def export(scope: Scope, instance_id: str, format: str) -> Export:
+    document = data(scope, instance_id)
+    return (
+        Export(document, format) if format == "json" else scope.backend.readers.run(documents.export, document, format)
+    )
+
+
+def page(
+    scope: Scope, *, parent_id: str | None = None, name: str | None = None, cursor: str | None = None, limit: int = 50
+) -> Page[InstanceView]:
+    query = select(StoredInstance).where(StoredInstance.workspace_id == scope.workspace_id)
+    if parent_id is not None:
+        query = query.where(StoredInstance.parent_id == (parent_id if is_id(parent_id) else ""))
+    if name:
+        query = query.where(StoredInstance.name.icontains(name, autoescape=True))
+    return read_page(scope.session, query, StoredInstance.id, InstanceView, cursor, limit)
+
+
+def remove(scope: Scope, instance_id: str) -> None:
+    """Remove an instance and its ended jobs. Its scenarios are whole copies, and stay."""
+    instance = get(scope, instance_id)
+    # The lock makes a job that is being submitted on Postgres either show below or fail its foreign key.
+    scope.session.execute(select(StoredInstance.id).where(StoredInstance.id == instance.id).with_for_update())
+    active = select(Job.id).where(Job.instance_id == instance.id, Job.state.in_(ACTIVE_STATES)).exists()
+    removal = delete(StoredInstance).where(StoredInstance.id == instance.id, ~active)
+    if not scope.session.connection().execute(removal).rowcount:
+        raise Problem(409, "in_use", "The instance has jobs that are queued or running. Stop or delete them first.")
+
+
+def verify(scope: Scope, instance_id: str, solution: bytes) -> Verdict:
+    document, backend = data(scope, instance_id), scope.backend
+    size = len(document) + len(solution)
+    faults = backend.readers.run(documents.find_faults, document, solution, backend.settings.limits, size=size)
+    return Verdict(valid=not faults, faults=faults)

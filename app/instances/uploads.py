@@ -1,0 +1,90 @@
+"""The three ways to send an instance: a JSON body, multipart `file` parts, or one file as the raw body."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from fastapi import Depends, Query, Request
+from starlette.datastructures import UploadFile
+
+from app.access.callers import ApiCaller
+from app.problems import invalid, library_errors
+from netwright.formats import load_json
+from netwright.model.instance import Routing
+
+MOST_FILES = 32
+_MOST_MAPPING_BYTES = 16_384
+_MAPPINGS = ("columns", "defaults")
+
+OTHER_CONTENT: dict[str, Any] = {
+    "multipart/form-data": {
+        "schema": {
+            "type": "object",
+            "required": ["file"],
+            "additionalProperties": False,
+            "properties": {
+                "file": {"type": "array", "minItems": 1, "items": {"type": "string", "format": "binary"}},
+                **{name: {"type": "string", "description": "As the query parameter."} for name in _MAPPINGS},
+            },
+        }
+    },
+    "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """Files as (name, content), and the options for `read_files`."""
+
+    files: list[tuple[str, bytes]]
+    reading: dict[str, Any]
+
+
+async def _receive(
+    request: Request,
+    _caller: ApiCaller,
+    filename: Annotated[str, Query(max_length=255, description="For a raw body: the file's name.")] = "",
+    routing: Annotated[Routing | None, Query(description="In place of the file's own.")] = None,
+    columns: Annotated[str, Query(description='For tables: headers to fields, as in `{"km": "length"}`.')] = "",
+    defaults: Annotated[str, Query(description='For tables: missing values, as in `{"undirected": true}`.')] = "",
+    decimal: Annotated[Literal["point", "comma"] | None, Query(description="Settles numbers such as 1,234.")] = None,
+) -> Upload:
+    mappings = {"columns": columns.encode(), "defaults": defaults.encode()}
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type == "multipart/form-data":
+        files = await _parts(request, mappings)
+    elif body := await request.body():
+        files = [(filename or ("instance.json" if media_type == "application/json" else "instance"), body)]
+    else:
+        raise invalid("body", "is empty; send the instance's JSON, `file` parts, or a file with ?filename=")
+    reading = {name: _mapping(name, text) for name, text in mappings.items() if text.strip()}
+    return Upload(files, {"routing": routing, "decimal": decimal, **reading})
+
+
+async def _parts(request: Request, mappings: dict[str, bytes]) -> list[tuple[str, bytes]]:
+    files = []
+    async with request.form(max_files=MOST_FILES, max_fields=MOST_FILES) as form:
+        for field, part in form.multi_items():
+            if field in _MAPPINGS:
+                mappings[field] = await part.read() if isinstance(part, UploadFile) else part.encode(errors="replace")
+            elif field != "file":
+                raise invalid(field[:80], "unknown part; the parts are file, columns and defaults")
+            elif isinstance(part, UploadFile):
+                files.append((part.filename or "instance", await part.read()))
+            else:
+                raise invalid("file", "must be a file with a name, not a text field")
+    if not files:
+        raise invalid("file", "is required")
+    return files
+
+
+def _mapping(name: str, text: bytes) -> dict[str, Any]:
+    if len(text) > _MOST_MAPPING_BYTES:
+        raise invalid(name, f"must be at most {_MOST_MAPPING_BYTES:,} bytes")
+    with library_errors():
+        mapping = load_json(name, text)
+    if not isinstance(mapping, dict):
+        raise invalid(name, "must be a JSON object")
+    return mapping
+
+
+ReceivedUpload = Annotated[Upload, Depends(_receive)]

@@ -1,0 +1,1 @@
+"""Jobs: their submission, state, events and results."""

@@ -1,0 +1,40 @@
+"""A solution as the service keeps it: its JSON, and beside that the few figures that a job shows."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from netwright import Solution
+from netwright.model.progress import relative_gap
+from netwright.model.solution import Status, StopReason
+from netwright.verify import OPTIMAL_GAP
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    stop_reason: StopReason
+    objective: float | None
+    lower_bound: float | None
+    gap: float | None
+    seconds: float
+    document: bytes
+
+    @classmethod
+    def of(cls, solution: Solution) -> Self:
+        figures = solution.objective, solution.lower_bound, solution.gap, solution.seconds
+        return cls(solution.status, solution.stop_reason, *figures, solution.model_dump_json().encode())
+
+
+def restate(
+    solution: Solution, lower_bound: float | None, stop_reason: StopReason, seconds: float, wanted_gap: float
+) -> Result:
+    """An earlier solution as a job's last word: the same design, with the best bound proved since."""
+    # No cost is negative, so 0 is always a bound.
+    bound = max(solution.lower_bound or 0.0, lower_bound or 0.0)
+    changes: dict[str, object] = {"lower_bound": bound, "stop_reason": stop_reason, "seconds": seconds}
+    if solution.objective is not None:
+        gap = relative_gap(solution.objective, bound)
+        proved = solution.status == "optimal" or gap <= min(wanted_gap, OPTIMAL_GAP)
+        status = "optimal" if proved else "feasible"
+        changes |= {"lower_bound": min(bound, solution.objective), "gap": gap, "status": status}
+    return Result.of(solution.model_copy(update=changes))

@@ -1,0 +1,127 @@
+"""The routes that start, stop and remove jobs and give their results."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Header, Query, Request, Response
+
+from app.access.callers import ApiCaller
+from app.database.pages import Page
+from app.instances.schemas import EXAMPLE_INSTANCE
+from app.jobs import service, submission
+from app.jobs.schemas import JobView
+from app.web.bodies import Cursor, Limit, RawBody, download, file_content, json_body
+from app.web.errors import refusals
+from netwright.model.job import State
+from netwright.model.solution import Status
+
+router = APIRouter(prefix="/jobs", tags=["jobs"])
+
+
+def _accepted(job: object, request: Request, response: Response) -> JobView:
+    view = JobView.model_validate(job)
+    response.headers["Location"] = request.url_for("get_job", job_id=view.id).path
+    return view
+
+
+@router.post(
+    "",
+    status_code=202,
+    responses=refusals(404, 409, 413),
+    openapi_extra=json_body("JobRequest", {"instance": EXAMPLE_INSTANCE, "time_limit": 10}),
+)
+def create_job(
+    caller: ApiCaller,
+    body: RawBody,
+    request: Request,
+    response: Response,
+    idempotency_key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            min_length=1,
+            max_length=255,
+            description="Repeating a request with the same key gives the same job. Another body is refused.",
+        ),
+    ] = None,
+) -> JobView:
+    """Queue a solve."""
+    with caller.transaction() as scope:
+        job = submission.submit(scope, body, idempotency_key)
+    return _accepted(job, request, response)
+
+
+@router.get("")
+def list_jobs(
+    caller: ApiCaller,
+    state: Annotated[list[State] | None, Query(description="May be repeated.")] = None,
+    status: Status | None = None,
+    algorithm: str | None = None,
+    instance_id: str | None = None,
+    cursor: Cursor = None,
+    limit: Limit = 50,
+) -> Page[JobView]:
+    """The workspace's jobs, newest first."""
+    with caller.transaction() as scope:
+        return service.page(
+            scope,
+            state=state or (),
+            status=status,
+            algorithm=algorithm,
+            instance_id=instance_id,
+            cursor=cursor,
+            limit=limit,
+        )
+
+
+@router.get(
+    "/{job_id}/solution",
+    response_class=Response,
+    responses={200: file_content("Solution", "csv", "xlsx", "zip", "geojson"), **refusals(404, 409)},
+)
+def get_solution(
+    caller: ApiCaller,
+    job_id: str,
+    format: Annotated[
+        Literal["json", "csv", "xlsx", "zip", "geojson"], Query(description="`zip` holds every table as CSV.")
+    ] = "json",
+    table: Annotated[
+        Literal["summary", "open_arcs", "routes", "cost_to_serve", "rejected"], Query(description="For `csv`.")
+    ] = "open_arcs",
+) -> Response:
+    """The solution; while the job runs, the best so far. 409 before there is one."""
+    with caller.transaction() as scope:
+        name = f"{service.get(scope, job_id).instance_name or 'netwright'}-{table if format == 'csv' else 'solution'}"
+        return download(service.export(scope, job_id, format, table), name)
+
+
+@router.get(
+    "/{job_id}/compare/{other_id}",
+    response_class=Response,
+    responses={200: file_content("Comparison"), **refusals(404, 409)},
+)
+def compare_jobs(caller: ApiCaller, job_id: str, other_id: str) -> Response:
+    """What differs in cost and design, from this job's solution to the other's."""
+    with caller.transaction() as scope:
+        return Response(service.comparison(scope, job_id, other_id), media_type="application/json")
+
+
+@router.post("/{job_id}/stop", status_code=202, responses=refusals(404))
+def stop_job(caller: ApiCaller, job_id: str) -> JobView:
+    """Stop the job and keep its best design. One that has ended is left as it is."""
+    with caller.transaction() as scope:
+        return JobView.model_validate(service.stop(scope, job_id))
+
+
+@router.post("/{job_id}/retry", status_code=202, responses=refusals(404, 409))
+def retry_job(caller: ApiCaller, job_id: str, request: Request, response: Response) -> JobView:
+    """Run an ended job again, under the same id, from its best design."""
+    with caller.transaction() as scope:
+        job = submission.retry(scope, job_id)
+    return _accepted(job, request, response)
+
+
+@router.delete("/{job_id}", status_code=204, responses=refusals(404))
+def delete_job(caller: ApiCaller, job_id: str) -> None:
+    """Remove a job with its solution and events, abandoning it if it runs."""
+    with caller.transaction() as scope:
+        service.remove(scope, job_id)

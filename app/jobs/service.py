@@ -1,0 +1,102 @@
+"""Finding, stopping and removing a workspace's jobs, and reading what they found."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import delete, select
+
+from app.backend import Scope
+from app.database.columns import is_id
+from app.database.pages import Page, read_page
+from app.database.tables import Job, JobDocument
+from app.instances import service as instances
+from app.jobs import documents, events, states
+from app.jobs.schemas import JobEvent, JobView
+from app.problems import Problem, not_found
+from netwright.formats import Export
+
+
+def get(scope: Scope, job_id: str) -> Job:
+    job = scope.session.get(Job, job_id) if is_id(job_id) else None
+    if job is None or job.workspace_id != scope.workspace_id:
+        raise not_found("job")
+    return job
+
+
+def lock(scope: Scope, job_id: str) -> Job:
+    job = states.lock(scope.session, get(scope, job_id).id)
+    if job is None:
+        raise not_found("job")
+    return job
+
+
+def page(
+    scope: Scope,
+    *,
+    state: Sequence[str] = (),
+    status: str | None = None,
+    algorithm: str | None = None,
+    instance_id: str | None = None,
+    cursor: str | None = None,
+    limit: int = 50,
+) -> Page[JobView]:
+    query = select(Job).where(Job.workspace_id == scope.workspace_id)
+    if state:
+        query = query.where(Job.state.in_(state))
+    for column, wanted in ((Job.status, status), (Job.algorithm, algorithm), (Job.instance_id, instance_id)):
+        if wanted is not None:
+            query = query.where(column == (wanted if wanted.isprintable() else ""))
+    return read_page(scope.session, query, Job.id, JobView, cursor, limit)
+
+
+def best_job(scope: Scope, instance_id: str) -> Job | None:
+    """The job with the cheapest design for an instance."""
+    mine = (Job.workspace_id == scope.workspace_id, Job.instance_id == instance_id, Job.objective.is_not(None))
+    return scope.session.scalar(select(Job).where(*mine).order_by(Job.objective, Job.id.desc()).limit(1))
+
+
+def solution(scope: Scope, job_id: str) -> bytes:
+    """The solution's JSON; while the job runs, the best so far."""
+    job = get(scope, job_id)
+    document = scope.session.scalar(select(JobDocument.solution).where(JobDocument.job_id == job.id))
+    if document is None:
+        detail = f"The job {job.state} without a solution." if job.ended else "The job has no solution yet."
+        raise Problem(409, "no_solution", detail)
+    return document
+
+
+def export(scope: Scope, job_id: str, format: str, table: str = "open_arcs") -> Export:
+    document = solution(scope, job_id)
+    if format == "json":
+        return Export(document, format)
+    data = instances.data(scope, get(scope, job_id).instance_id)
+    return scope.backend.readers.run(documents.export, data, document, format, table)
+
+
+def comparison(scope: Scope, job_id: str, other_id: str) -> bytes:
+    """The JSON of a `Comparison`, from the first job's solution to the second's."""
+    get(scope, other_id)
+    base, other = solution(scope, job_id), solution(scope, other_id)
+    return scope.backend.readers.run(documents.comparison, base, other, size=len(base) + len(other))
+
+
+def history(scope: Scope, job_id: str, after: int = 0, limit: int = events.MOST_EVENTS) -> Page[JobEvent]:
+    """Events, oldest first. `next_cursor` is the next `after`, when more are stored."""
+    job = get(scope, job_id)
+    items = [JobEvent.model_validate(event) for event in events.read(scope.session, job, after, limit)]
+    more = items and items[-1].id < job.last_event_id
+    return Page(items=items, next_cursor=str(items[-1].id) if more else None)
+
+
+def stop(scope: Scope, job_id: str) -> Job:
+    """Stop a queued job now, or ask a running one's worker to. An ended job is left as it is."""
+    job = lock(scope, job_id)
+    if not job.ended:
+        job.stop_requested = True
+    if job.state == "queued":
+        states.stop_in_queue(scope.session, job)
+    return job
+
+
+def remove(scope: Scope, job_id: str) -> None:
+    """A worker that is running the job finds it gone, and abandons it."""
+    scope.session.execute(delete(Job).where(Job.id == get(scope, job_id).id))

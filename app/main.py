@@ -1,0 +1,41 @@
+"""Assembles the web application."""
+
+from fastapi import APIRouter, FastAPI
+from fastapi_offline import FastAPIOffline
+
+import netwright
+from app import algorithms
+from app.backend import Backend
+from app.instances import router as instances
+from app.jobs import router as jobs
+from app.jobs import watching
+from app.operations import router as operations
+from app.operations.metrics import Metrics
+from app.web.errors import handle_errors, refusals
+from app.web.middleware import BodyLimit, RequestRecorder
+from app.web.openapi import DESCRIPTION, complete_openapi
+
+API_ROUTERS: list[APIRouter] = [jobs.router, watching.router, instances.router, instances.templates, algorithms.router]
+
+
+def create_app(backend: Backend) -> FastAPI:
+    app = FastAPIOffline(
+        title="Netwright",
+        version=netwright.__version__,
+        description=DESCRIPTION,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        separate_input_output_schemas=False,
+        # The default has the page send this document's address to an outside validator.
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.backend = backend
+    app.state.metrics = Metrics(backend)
+    for router in API_ROUTERS:
+        app.include_router(router, prefix="/api/v1", responses=refusals(401, 403, 422, 429, 503))
+    app.include_router(operations.router)
+    handle_errors(app)
+    complete_openapi(app)
+    app.add_middleware(BodyLimit, limit=backend.settings.max_upload_bytes)
+    app.add_middleware(RequestRecorder, metrics=app.state.metrics)
+    return app

@@ -1,0 +1,1 @@
+"""What every route shares: errors, pages, request bodies and middleware."""

@@ -1,0 +1,49 @@
+"""Request bodies and downloads.
+
+Routes take their body as bytes, after the caller is known, and have a reader process parse it. FastAPI's own parsing
+would come before the key is checked, and would run in the event loop.
+"""
+
+import re
+from typing import Annotated, Any
+
+from fastapi import Depends, Query, Request, Response
+
+from app.access.callers import ApiCaller
+from app.database.columns import ID_PATTERN
+from netwright.formats import Export
+
+Cursor = Annotated[str | None, Query(pattern=ID_PATTERN, description="The `next_cursor` of the page before.")]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
+
+
+async def _body(request: Request, _caller: ApiCaller) -> bytes:
+    return await request.body()
+
+
+RawBody = Annotated[bytes, Depends(_body)]
+
+
+def schema_of(model: str) -> dict[str, str]:
+    """A reference to one of the models that `app.web.openapi` adds to the components."""
+    return {"$ref": f"#/components/schemas/{model}"}
+
+
+def json_body(model: str, example: Any, **other_content: Any) -> dict[str, Any]:
+    """A route's `openapi_extra` for a body that it parses itself."""
+    content = {"application/json": {"schema": schema_of(model), "example": example}, **other_content}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def file_content(model: str | None, *extensions: str) -> dict[str, Any]:
+    """Describes a response that is this model's JSON, or a file of one of these kinds."""
+    content = {"application/json": {"schema": schema_of(model)}} if model else {}
+    return {"content": content | {Export(b"", kind).media_type.partition(";")[0]: {} for kind in extensions}}
+
+
+def download(file: Export, name: str | None) -> Response:
+    """A file to save. Only plain characters of a user's name reach the header."""
+    stem = re.sub(r"[^A-Za-z0-9_-]+", "-", name or "").strip("-")[:80] or "netwright"
+    # A browser shows JSON, and saves it under this name if asked to.
+    disposition = f'{"inline" if file.format == "json" else "attachment"}; filename="{stem}.{file.format}"'
+    return Response(file.content, media_type=file.media_type, headers={"Content-Disposition": disposition})
