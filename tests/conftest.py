@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.support.services"]
+
 settings.register_profile(
     "netwright", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )

@@ -20,6 +20,10 @@ COMMANDS = [
     "convert",
     "verify",
     "generate",
+    "serve",
+    "worker",
+    "migrate",
+    "keys",
 ]
 
 

@@ -1,0 +1,149 @@
+"""Runs jobs, one at a time, in a warm solver process. The Celery task and the embedded dispatcher both call this."""
+
+import logging
+import os
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.orm import Session
+
+from app.backend import JobQueue
+from app.database.columns import is_id, new_id
+from app.database.connection import UNAVAILABLE, Database, describe_failure
+from app.database.tables import InstanceDocument, Job, JobDocument
+from app.jobs import states
+from app.logs import log_fields
+from app.operations import workers
+from app.processes.child import Child
+from app.settings import MEGABYTE, Settings
+from workers.lease import Lease
+from workers.messages import Assignment, Failed, Finished
+from workers.supervision import Killed, Outcome, Supervisor
+
+logger = logging.getLogger(__name__)
+T = TypeVar("T")
+
+# Python seldom returns freed memory to the system, so a solver process that holds this much between jobs is replaced.
+_RECYCLE_BYTES = 1024 * MEGABYTE
+_RETRY_SECONDS = 0.5
+
+
+class Runner:
+    def __init__(self, settings: Settings, database: Database, queue: JobQueue) -> None:
+        self._settings = settings
+        self._database = database
+        self._queue = queue
+        self._id = new_id()
+        self._solver: Child | None = None
+        self._announcer = threading.Thread(target=self._announce, name="announcer", daemon=True)
+        # Set it to have the job in hand handed back, and no other taken.
+        self.leaving = threading.Event()
+
+    def start(self) -> None:
+        self._warm_solver()
+        self._announcer.start()
+
+    def close(self) -> None:
+        """Call once `run` has returned."""
+        self.leaving.set()
+        self._discard_solver()
+        if self._announcer.is_alive():
+            self._announcer.join(timeout=5)
+
+    def run(self, job_id: str) -> None:
+        """Run the job, if it is still queued, to its end or until it is lost or handed back."""
+        if self.leaving.is_set():
+            self._queue.send(job_id)
+        elif is_id(job_id):
+            with log_fields(job_id=job_id):
+                if claimed := self._transact(lambda session: self._claim(session, job_id)):
+                    self._attempt(*claimed)
+
+    def _claim(self, session: Session, job_id: str) -> tuple[Job, Assignment] | None:
+        job = states.claim(session, job_id, self._id, self._settings.lease_seconds)
+        if job is None:
+            return None
+        document, instance = session.get_one(JobDocument, job.id), session.get_one(InstanceDocument, job.instance_id)
+        warm_start = document.warm_start if job.objective is None else document.solution
+        return job, Assignment(instance.data, document.options, warm_start, self._settings.max_threads)
+
+    def _attempt(self, job: Job, assignment: Assignment) -> None:
+        solver = self._warm_solver()
+        with Lease(self._database, self._settings, job) as lease:
+            supervisor = Supervisor(solver, lease, self._settings, self.leaving)
+            try:
+                outcome = supervisor.run(assignment, job.options["time_limit"])
+            except Exception as error:
+                logger.exception("cannot supervise the solver")
+                outcome = Failed(f"the worker raised {type(error).__name__}", traceback="")
+            seconds = supervisor.seconds
+            most_at_rest = min(_RECYCLE_BYTES, 0.8 * self._settings.solver_memory_mb * MEGABYTE)
+            if not isinstance(outcome, Finished) or solver.resident_bytes() > most_at_rest:
+                self._discard_solver()
+        if isinstance(outcome, Failed):
+            logger.error("%s", outcome.cause, extra={"traceback": outcome.traceback} if outcome.traceback else {})
+        elif isinstance(outcome, Killed):
+            logger.warning("killed the solver process", extra={"stop_reason": outcome.stop_reason})
+        self._transact(lambda session: self._settle(session, lease, outcome, supervisor.asked_to_stop, seconds))
+        if not self.leaving.is_set():
+            self._warm_solver()
+
+    def _settle(self, session: Session, lease: Lease, outcome: Outcome, asked: str | None, seconds: float) -> None:
+        job = lease.write(session)
+        if job is None:
+            logger.warning("dropped the attempt: the job was deleted or given to another worker")
+        elif isinstance(outcome, Failed) and outcome.traceback is None:
+            states.fail(session, job, outcome.cause)
+        elif isinstance(outcome, Failed):
+            states.crash(session, job, self._queue, outcome.cause, self._settings.max_attempts)
+        elif isinstance(outcome, Finished) and (outcome.result.stop_reason != "stopped" or job.stop_requested):
+            states.finish(session, job, outcome.result)
+        else:
+            job.seconds = seconds
+            if isinstance(outcome, Finished):
+                states.offer_design(session, job, outcome.result)
+            reason = outcome.stop_reason if isinstance(outcome, Killed) else asked
+            if reason == "stopped":
+                states.hand_back(session, job, self._queue, "Its worker shut down, and handed it back.")
+            else:
+                states.cut_short(session, job, "time_limit" if reason == "time_limit" else "memory_limit")
+
+    def _transact(self, work: Callable[[Session], T]) -> T | None:
+        """Wait out a database that is down, unless the worker is leaving; then the sweeper recovers the job."""
+        warned = False
+        while True:
+            try:
+                with self._database.transaction() as session:
+                    return work(session)
+            except UNAVAILABLE as error:
+                if not warned:
+                    logger.warning("waiting for the database: %s", describe_failure(error))
+                if warned and self.leaving.is_set():
+                    return None
+                warned = True
+                time.sleep(_RETRY_SECONDS)
+
+    def _warm_solver(self) -> Child:
+        if self._solver is None or not self._solver.alive:
+            self._discard_solver()
+            self._solver = Child("workers.solver_main")
+        return self._solver
+
+    def _discard_solver(self) -> None:
+        if self._solver is not None:
+            self._solver.kill()
+            self._solver = None
+
+    def _announce(self) -> None:
+        name = f"{socket.gethostname()}:{os.getpid()}"
+        while not self.leaving.is_set():
+            with suppress(SQLAlchemyError), self._database.transaction() as session:
+                workers.announce(session, self._id, name)
+            self.leaving.wait(self._settings.lease_seconds / 4)
+        with suppress(SQLAlchemyError), self._database.transaction() as session:
+            workers.withdraw(session, self._id)
