@@ -9,6 +9,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from netwright.client import Client as Client
+    from netwright.client import ServiceError as ServiceError
     from netwright.comparison import compare as compare
     from netwright.errors import Fault as Fault
     from netwright.errors import InputError as InputError
@@ -34,6 +36,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "Arc": "model.instance",
+    "Client": "client",
     "Commodity": "model.instance",
     "Fault": "errors",
     "InputError": "errors",
@@ -42,6 +45,7 @@ _HOMES = {
     "Options": "model.options",
     "Progress": "model.progress",
     "Scenario": "scenarios",
+    "ServiceError": "client",
     "Solution": "model.solution",
     "Unsupported": "errors",
     "compare": "comparison",

@@ -1,0 +1,227 @@
+"""A client for the HTTP API."""
+
+import os
+import random
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, Self
+from urllib.parse import quote
+
+import httpx
+from pydantic_core import to_json
+
+from netwright.errors import Fault, InputError, TooLarge, Unsupported, quoted
+from netwright.model.instance import Instance
+from netwright.model.job import Job, JobEvent, State
+from netwright.model.progress import Progress
+from netwright.model.solution import Solution
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+_TRY_AGAIN = (429, 502, 503, 504)
+# An address that has never answered is more likely wrong than restarting.
+_FIRST_CONTACT_SECONDS = 3
+
+
+class ServiceError(Exception):
+    """The service could not be reached, refused a request, or failed a job. `status` is the HTTP status, if any."""
+
+    def __init__(self, message: str, status: int | None = None, code: str | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.code = code
+
+
+class Client:
+    """Solves on a Netwright service.
+
+    `url` and `api_key` default to NETWRIGHT_URL and NETWRIGHT_API_KEY. A request that meets a restart or a rate limit
+    is sent again, at growing intervals, for up to `patience` seconds. Bad input raises `InputError` or `Unsupported`,
+    as it does locally; anything else, `ServiceError`.
+    """
+
+    def __init__(self, url: str | None = None, api_key: str | None = None, *, patience: float = 60) -> None:
+        self.url = (url or os.environ.get("NETWRIGHT_URL") or DEFAULT_URL).rstrip("/").removesuffix("/api/v1")
+        api_key = (api_key or os.environ.get("NETWRIGHT_API_KEY") or "").strip()
+        if not (api_key.isascii() and api_key.isprintable()):
+            raise InputError("the API key has characters that no key has")
+        try:
+            address = httpx.URL(f"{self.url}/api/v1")
+        except httpx.InvalidURL:
+            address = httpx.URL()
+        if address.scheme not in ("http", "https") or not address.host:
+            raise InputError(f"the service's address must be like {DEFAULT_URL}, not {quoted(self.url)}")
+        headers = {"Authorization": f"Bearer {api_key}"} if api_key else {}
+        self._http = httpx.Client(base_url=address, headers=headers, timeout=httpx.Timeout(600, connect=10))
+        self._patience = patience
+        self._reached = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def solve(
+        self,
+        instance: Instance | str,
+        *,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+        **options: Any,
+    ) -> Solution:
+        """Queue a job with `submit`'s options, and wait for its solution. Setting `stop` gives the best so far."""
+        job = self.wait(self.submit(instance, **options).id, on_progress=on_progress, stop=stop)
+        if job.state == "failed":
+            raise ServiceError(f"Job {job.id} failed. {job.error}", code="job_failed")
+        if job.status is None:
+            return Solution(status="unknown", stop_reason="stopped", lower_bound=0.0, algorithm=job.algorithm)
+        return self.solution(job.id)
+
+    def upload(self, instance: Instance) -> str:
+        """Store an instance, and give its id."""
+        return self._request("POST", "/instances", body=instance).json()["id"]
+
+    def submit(
+        self,
+        instance: Instance | str,
+        *,
+        algorithm: str | None = None,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        threads: int | None = None,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        warm_start: Solution | None = None,
+        warm_start_job_id: str | None = None,
+        design: Sequence[str] | None = None,
+        idempotency_key: str | None = None,
+    ) -> Job:
+        """Queue a solve of an instance, or of a stored one by its id. None leaves an option at its default."""
+        request = {
+            "instance_id" if isinstance(instance, str) else "instance": instance,
+            "algorithm": algorithm,
+            "time_limit": time_limit,
+            "gap": gap,
+            "threads": threads,
+            "seed": seed,
+            "parameters": parameters,
+            "warm_start": warm_start,
+            "warm_start_job_id": warm_start_job_id,
+            "design": design,
+        }
+        body = {name: value for name, value in request.items() if value is not None}
+        # With a key, sending the request again cannot make a second job.
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        return Job.model_validate_json(self._request("POST", "/jobs", body=body, headers=headers).content)
+
+    def wait(
+        self,
+        job_id: str,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Job:
+        """The job once it has ended. After `timeout` seconds this raises TimeoutError, and the job goes on."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        interval, reported = 0.4 if on_progress or stop else 30, None
+        while True:
+            job = self._job("GET", job_id, params={"wait": max(0, min(interval, deadline - time.monotonic()))})
+            message = job.message or ("Waiting for a worker" if job.state == "queued" else None)
+            progress = Progress(job.seconds or 0.0, job.objective, job.lower_bound or 0.0, job.gap, message)
+            if on_progress and progress != reported:
+                on_progress(reported := progress)
+            if job.ended:
+                return job
+            if stop and stop.is_set() and not job.stop_requested:
+                self.stop(job_id)
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"job {job_id} is still {job.state}")
+
+    def job(self, job_id: str) -> Job:
+        return self._job("GET", job_id)
+
+    def jobs(self, *, state: State | None = None, instance_id: str | None = None) -> Iterator[Job]:
+        """The workspace's jobs, newest first."""
+        filters = {name: value for name, value in (("state", state), ("instance_id", instance_id)) if value}
+        return map(Job.model_validate, self._items("/jobs", "cursor", filters))
+
+    def events(self, job_id: str, *, after: int = 0) -> Iterator[JobEvent]:
+        """The job's history so far, oldest first."""
+        return map(JobEvent.model_validate, self._items(f"{_path(job_id)}/events", "after", {"after": after}))
+
+    def solution(self, job_id: str) -> Solution:
+        """The solution; while the job runs, the best so far."""
+        return Solution.model_validate_json(self._request("GET", f"{_path(job_id)}/solution").content)
+
+    def stop(self, job_id: str) -> Job:
+        return self._job("POST", job_id, "/stop")
+
+    def retry(self, job_id: str) -> Job:
+        return self._job("POST", job_id, "/retry")
+
+    def delete(self, job_id: str) -> None:
+        self._request("DELETE", _path(job_id))
+
+    def _job(self, method: str, job_id: str, action: str = "", **request: Any) -> Job:
+        return Job.model_validate_json(self._request(method, _path(job_id) + action, **request).content)
+
+    def _items(self, path: str, cursor_name: str, params: dict[str, Any]) -> Iterator[Any]:
+        while True:
+            page = self._request("GET", path, params=params).json()
+            yield from page["items"]
+            if page["next_cursor"] is None:
+                return
+            params = params | {cursor_name: page["next_cursor"]}
+
+    def _request(
+        self, method: str, path: str, *, body: Any = None, params: Any = None, headers: dict[str, str] | None = None
+    ) -> httpx.Response:
+        content = None if body is None else to_json(body)
+        headers = {**(headers or {}), **({"Content-Type": "application/json"} if content else {})}
+        failing_since, pause = None, 0.1
+        while True:
+            try:
+                response = self._http.request(method, path, content=content, params=params, headers=headers)
+            except httpx.TransportError as cause:
+                error, asked = ServiceError(f"Cannot reach {self.url}: {cause or type(cause).__name__}"), 0
+            else:
+                self._reached = True
+                if response.is_success:
+                    return response
+                if response.status_code not in _TRY_AGAIN:
+                    raise _refusal(response)
+                retry_after = response.headers.get("Retry-After", "")
+                error, asked = _refusal(response), int(retry_after) if retry_after.isdecimal() else 0
+            failing_since = failing_since or time.monotonic()
+            # The jitter keeps many clients from returning at once.
+            delay = max(asked, pause) * random.uniform(1, 1.5)
+            patience = self._patience if self._reached else min(self._patience, _FIRST_CONTACT_SECONDS)
+            if time.monotonic() + delay > failing_since + patience:
+                raise error
+            time.sleep(delay)
+            pause = min(2 * pause, 3)
+
+
+def _path(job_id: str) -> str:
+    return f"/jobs/{quote(job_id, safe='')}"
+
+
+def _refusal(response: httpx.Response) -> Any:
+    """The exception for a response that is not a success."""
+    if not response.headers.get("Content-Type", "").startswith("application/problem+json"):
+        return ServiceError(f"{response.url} answered {response.status_code}", response.status_code)
+    problem = response.json()
+    code, detail = problem.get("code"), problem.get("detail", "")
+    if code == "unsupported":
+        return Unsupported(detail)
+    if response.status_code not in (413, 422):
+        return ServiceError(detail, response.status_code, code)
+    faults = [Fault(**{each.name: entry.get(each.name) for each in fields(Fault)}) for entry in problem["errors"]]
+    return (TooLarge if response.status_code == 413 else InputError)(faults or detail)
