@@ -1,0 +1,76 @@
+# docs/operations.md has the steps: write two passwords to .env, make an API key, then `docker compose up`.
+name: netwright
+
+x-netwright: &netwright
+  build: .
+  init: true
+  environment:
+    NETWRIGHT_DATABASE_URL: postgresql://netwright:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/netwright
+    NETWRIGHT_BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
+
+x-after-migration: &after-migration
+  restart: unless-stopped
+  stop_grace_period: 20s
+  depends_on:
+    migrate:
+      condition: service_completed_successfully
+    redis:
+      condition: service_healthy
+
+services:
+  postgres:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: netwright
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP, which the temporary server of the first start does not answer.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, netwright]
+      interval: 2s
+      retries: 30
+
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    # It keeps nothing on disk: Postgres has every job, and lost messages are sent again.
+    command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?set it in .env}"]
+    environment:
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?set it in .env}
+    healthcheck:
+      test: [CMD-SHELL, redis-cli ping | grep -q PONG]
+      interval: 2s
+      retries: 30
+
+  migrate:
+    <<: *netwright
+    command: [netwright, migrate]
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+  api:
+    <<: [*netwright, *after-migration]
+    command: [netwright, serve, --host, 0.0.0.0, --port, "8000"]
+    ports:
+      - ${NETWRIGHT_PUBLISH:-127.0.0.1:8000}:8000
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz', timeout=5)"]
+      interval: 10s
+      start_period: 20s
+
+  worker:
+    <<: [*netwright, *after-migration]
+    command: [netwright, worker]
+    deploy:
+      replicas: 2
+    healthcheck:
+      test: [CMD, netwright, worker, --check]
+      interval: 30s
+      timeout: 15s
+      start_period: 20s
+
+volumes:
+  postgres:
