@@ -4,10 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from netwright.model.design import NO_COMMODITY, Design
+from netwright.model.design import NO_COMMODITY, Design, path_unit_costs, sum_by
 from netwright.model.instance import Instance
 from netwright.model.problem import Problem
-from netwright.model.solution import Cost, OpenArc, Rejected, Route
+from netwright.model.solution import Cost, CostToServe, OpenArc, Rejected, Route
+
+# An arc is saturated from this utilization on: solvers fill one only to within their tolerances.
+_FULL = 1 - 5e-7
 
 
 def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, Any]:
@@ -22,6 +25,8 @@ def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, 
     return {
         "cost": Cost(fixed=fixed, flow=flow, rejection=rejection),
         "open_arcs": open_arcs,
+        "saturated_arcs": [arc.id for arc in open_arcs if (arc.utilization or 0) >= _FULL],
+        "cost_to_serve": _cost_to_serve(instance, problem, design),
         "routes": _routes(instance, problem, design),
         "rejected": [
             Rejected(commodity=instance.commodities[position].id, amount=design.rejected[position])
@@ -45,4 +50,29 @@ def _routes(instance: Instance, problem: Problem, design: Design) -> list[Route]
             transit_time=times[path],
         )
         for path in np.lexsort((-design.amount, paths.commodity)).tolist()
+    ]
+
+
+def _cost_to_serve(instance: Instance, problem: Problem, design: Design) -> list[CostToServe]:
+    """By commodity, or with node supplies by sink. An open arc that carries nothing is charged to nobody."""
+    graph, paths = problem.graph, design.paths
+    payers: dict[int, tuple[str | None, str | None]]
+    if problem.has_supplies:
+        payer, rejection = graph.head[paths.steps[paths.start[1:] - 1]], np.zeros(problem.node_count)
+        payers = {position: (None, node.id) for position, node in enumerate(instance.nodes) if node.supply < 0}
+    else:
+        payer = paths.commodity
+        rejection = design.rejected * np.where(design.rejected > 0, problem.commodities.rejection_cost, 0.0)
+        payers = {position: (commodity.id, None) for position, commodity in enumerate(instance.commodities)}
+    arcs = graph.arc[paths.steps]
+    fixed_per_unit = paths.total(problem.arcs.fixed_cost[arcs] / design.load(problem)[arcs])
+    served, fixed, flow = (
+        sum_by(payer, design.amount * per_unit, len(rejection))
+        for per_unit in (1.0, fixed_per_unit, path_unit_costs(problem, paths))
+    )
+    figures = np.column_stack([served, fixed, flow, rejection, fixed + flow + rejection]).tolist()
+    names = ("served", "fixed", "flow", "rejection", "total")
+    return [
+        CostToServe(commodity=commodity, node=node, **dict(zip(names, figures[position], strict=True)))
+        for position, (commodity, node) in payers.items()
     ]

@@ -17,9 +17,15 @@ from netwright import __version__
 from netwright.errors import InputError, Unsupported
 
 COMMANDS = [
+    "solve",
     "convert",
     "verify",
+    "scenario",
+    "compare",
+    "template",
     "generate",
+    "algorithms",
+    "warmup",
     "serve",
     "worker",
     "migrate",

@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -28,3 +29,31 @@ def printable(text: str) -> str:
 def tell(message: str) -> None:
     """Progress, warnings and errors go to standard error, so that results can be piped."""
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def figure(value: float | None, sign: str = "") -> str:
+    """A cost or an amount, to the digits that a reader cares about."""
+    if value is None:
+        return "-"
+    if 1 <= abs(value) < 1e15:
+        return f"{value:{sign},.2f}".removesuffix(".00")
+    return f"{value:{sign}.4g}" if value else "0"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.{4 if 5e-7 < share < 1e-4 else 2}%}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int, most: int = 25) -> list[str]:
+    """Aligned lines: the first `text_columns` to the left, and the rest, which are figures, to the right."""
+    shown = [header, *rows[:most]]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    lines = [
+        "  ".join(f"{cell:{'<' if i < text_columns else '>'}{widths[i]}}" for i, cell in enumerate(row)).rstrip()
+        for row in shown
+    ]
+    return lines + ([f"and {len(rows) - most:,} more"] if len(rows) > most else [])

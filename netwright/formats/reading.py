@@ -72,12 +72,16 @@ def read_files(
     return _draft(files, columns, defaults, decimal, limits, None).finish(routing, limits)
 
 
-def read_json_file(path: PathName) -> Any:
-    """The JSON in a file, which may be gzipped."""
+def read_one_file(path: PathName) -> bytes:
+    """A file's content, unpacked if it is gzipped."""
     files = unpack([(str(path), _bytes(Path(path)))], Limits())
     if len(files) != 1:
-        raise InputError(Fault("must be one JSON file", file=str(path)))
-    return load_json(str(path), files[0][1])
+        raise InputError(Fault("must be a single file", file=str(path)))
+    return files[0][1]
+
+
+def read_json_file(path: PathName) -> Any:
+    return load_json(str(path), read_one_file(path))
 
 
 def read_solution(path: PathName) -> Solution:

@@ -1,0 +1,64 @@
+"""`netwright scenario`: write a changed copy of an instance."""
+
+import argparse
+from typing import Any
+
+from app.cli.console import Commands, ExitCode, tell
+from app.cli.files import add_instance_arguments, add_output_argument, assignment, load_instance, save_instance
+
+_FACTORS = ("demand", "supply", "fixed_cost", "unit_cost", "capacity", "max_transit_time")
+_TABLES = {"node": "nodes", "arc": "arcs", "commodity": "commodities"}
+
+
+def add_parser(commands: Commands) -> None:
+    parser = commands.add_parser("scenario", help="write a changed copy of an instance")
+    add_instance_arguments(parser)
+    changes = parser.add_argument_group("changes")
+    changes.add_argument("--changes", metavar="JSON_FILE", help="a scenario, to which the flags below add")
+    changes.add_argument("--name", help="the copy's name")
+    for field in _FACTORS:
+        changes.add_argument(f"--{field.replace('_', '-')}-factor", metavar="X", help=f"scale every {field}")
+    changes.add_argument("--drop", action="append", default=[], metavar="FIELD", help="clear a limit everywhere")
+    changes.add_argument("--close", action="append", default=[], metavar="ARC", help="never open this arc")
+    changes.add_argument("--force", action="append", default=[], metavar="ARC", help="always open this arc")
+    for part in _TABLES:
+        changes.add_argument(
+            f"--{part}",
+            action="append",
+            default=[],
+            nargs=2,
+            metavar=("ID", "FIELD=VALUE"),
+            help=f"change one {part}; an empty value restores the default",
+        )
+    add_output_argument(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netwright.scenarios import Scenario
+
+    # The new routing rule may fit only after the other changes.
+    parent = load_instance(argparse.Namespace(**vars(arguments) | {"routing": None}))
+    changed = Scenario.model_validate(_changes(arguments)).apply(parent)
+    for warning in changed.warnings:
+        tell(f"warning: {warning}")
+    save_instance(changed, arguments.output)
+    return ExitCode.OK
+
+
+def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
+    from netwright.formats.reading import read_json_file
+    from netwright.scenarios import Scenario
+
+    changes = Scenario.model_validate(read_json_file(arguments.changes) if arguments.changes else {}).model_dump()
+    for name in ("name", "routing", *(f"{field}_factor" for field in _FACTORS)):
+        if getattr(arguments, name) is not None:
+            changes[name] = getattr(arguments, name)
+    changes["drop"] += arguments.drop
+    changes["close_arcs"] += arguments.close
+    changes["force_arcs"] += arguments.force
+    for part, table in _TABLES.items():
+        for name, text in getattr(arguments, part):
+            field, value = assignment(text, f"--{part}")
+            changes[table].setdefault(name, {})[field] = value or None
+    return changes

@@ -1,0 +1,81 @@
+"""The options of a solve, whether it runs here or on a server."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+from typing import TYPE_CHECKING, Any
+
+from app.cli.files import add_instance_arguments, assignment, check_writable
+from netwright.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from netwright.model.instance import Instance
+
+_PLAIN_OPTIONS = ("algorithm", "time_limit", "gap", "threads", "seed")
+
+
+def add_solve_arguments(parser: argparse.ArgumentParser) -> None:
+    """The instance, the options, and where the result goes."""
+    add_instance_arguments(parser)
+    options = parser.add_argument_group("solving")
+    options.add_argument("--algorithm", metavar="A", help="see `netwright algorithms` (default: auto)")
+    options.add_argument("--time-limit", type=float, metavar="S", help="in seconds (default: 60)")
+    options.add_argument("--gap", type=float, metavar="G", help="stop within this share of the bound (default: 0.0001)")
+    options.add_argument("--threads", type=int, metavar="N", help="(default: the cores, up to 4)")
+    options.add_argument("--seed", type=int, metavar="N", help="(default: 0)")
+    options.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an algorithm's parameter")
+    options.add_argument("--warm-start", metavar="SOLUTION", help="start from this solution's design")
+    options.add_argument(
+        "--design",
+        metavar="ARCS",
+        help="open exactly these arcs and only route: ids with commas between, or a file (a solution, or an id a line)",
+    )
+    results = parser.add_argument_group("results")
+    results.add_argument(
+        "-o", "--output", metavar="OUT", help="a .json, .xlsx, .zip, .geojson or .csv file, or a folder for CSV tables"
+    )
+    results.add_argument("--json", action="store_true", help="print the solution's JSON in place of the summary")
+    results.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+
+
+def options_of(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
+    """The keyword arguments of `solve` that were given. Also checks that the result can be written."""
+    from netwright.formats import read_solution
+
+    options = {name: value for name in _PLAIN_OPTIONS if (value := getattr(arguments, name)) is not None}
+    if arguments.set:
+        options["parameters"] = {key: _value(text) for key, text in (assignment(s, "--set") for s in arguments.set)}
+    if arguments.warm_start is not None:
+        options["warm_start"] = read_solution(arguments.warm_start)
+    if arguments.design is not None:
+        options["design"] = _design(arguments.design, instance)
+    if arguments.output not in (None, "-"):
+        _check_output(arguments.output, instance)
+    return options
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def _design(text: str, instance: Instance) -> list[str]:
+    from netwright.formats.designs import read_design
+
+    names = [name.strip() for name in text.split(",") if name.strip()]
+    if {arc.id for arc in instance.arcs}.issuperset(names) or not os.path.exists(text):
+        return names
+    return read_design(text)
+
+
+def _check_output(output: str, instance: Instance) -> None:
+    from netwright.formats.writing import SOLUTION_FORMATS, format_of
+
+    check_writable(output)
+    placed = any(node.lat is not None or node.x is not None for node in instance.nodes)
+    if format_of(output, SOLUTION_FORMATS) == "geojson" and not placed:
+        raise InputError(Fault("GeoJSON needs coordinates: give the nodes lat and lon, or x and y", file=output))

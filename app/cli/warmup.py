@@ -1,0 +1,19 @@
+"""`netwright warmup`: compile the kernels ahead of the first solve."""
+
+import argparse
+import time
+
+from app.cli.console import Commands, ExitCode, tell
+
+
+def add_parser(commands: Commands) -> None:
+    commands.add_parser("warmup", help="compile the kernels ahead of the first solve").set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from netwright.warmup import warm_up
+
+    began = time.monotonic()
+    warm_up(tell)
+    tell(f"The kernels are ready ({time.monotonic() - began:.0f} s).")
+    return ExitCode.OK
