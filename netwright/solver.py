@@ -92,7 +92,7 @@ def solve(
         try:
             if problem.total_demand == 0:
                 context.offer(Design(Paths.of([]), np.empty(0), np.empty(0)))
-            elif infeasibility := diagnose.quick_proof(instance, problem):
+            elif diagnose.has_quick_proof(problem, context):
                 context.raise_bound(math.inf)
             else:
                 if options.warm_start:
@@ -104,7 +104,7 @@ def solve(
         finally:
             context.abort()
             context.on_tick = lambda: None
-        if context.lower_bound == math.inf and infeasibility is None:
+        if context.lower_bound == math.inf:
             seconds = max(options.time_limit - context.elapsed(), _EXPLANATION_SECONDS)
             limit = Context(problem, time_limit=seconds, stop=stop)
             infeasibility = diagnose.explain(instance, problem, settings.lp_engine, limit)

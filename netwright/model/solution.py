@@ -72,7 +72,7 @@ class Infeasibility(BaseModel):
     """Who cannot be served, and why."""
 
     message: str
-    commodities: list[Id] = Field(default_factory=list, description="Those that cannot all be served.")
+    commodities: list[Id] = Field(default_factory=list, description="Those left short, then those they compete with.")
     arcs: list[Id] = Field(default_factory=list, description="The arcs in the way.")
     shortfall: float | None = Field(None, description="At least this much demand goes unserved in every design.")
     cause: Cause = "unexplained"
