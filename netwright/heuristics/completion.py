@@ -4,6 +4,8 @@ import numpy as np
 
 from netwright.heuristics.greedy import greedy_design
 from netwright.heuristics.routing import route
+from netwright.heuristics.supply_flow import offer_flow_around, offer_relaxed_flow
+from netwright.heuristics.supply_network import SupplyNetwork
 from netwright.kernels.dijkstra import cheapest_paths
 from netwright.model.arrays import Flags
 from netwright.model.options import LpEngine
@@ -13,7 +15,10 @@ from netwright.search.context import Context
 def offer_around(context: Context, preferred: Flags, engine: LpEngine) -> None:
     """Offer designs that use the preferred arcs, and others only where that pays or they do not suffice."""
     problem = context.problem
-    if problem.has_supplies or problem.routing == "shortest_path":
+    if problem.has_supplies:
+        offer_flow_around(context, preferred)
+        return
+    if problem.routing == "shortest_path":
         return
     design = greedy_design(problem, np.where(preferred, 0.0, problem.arcs.fixed_cost))
     context.offer(design)
@@ -28,6 +33,7 @@ def offer_start(context: Context) -> None:
     """Offer the quickest design there is, and the bound of cheapest paths with no fixed costs or capacities."""
     problem = context.problem
     if problem.has_supplies:
+        offer_relaxed_flow(context, SupplyNetwork.of(problem))
         return
     commodities, order = problem.commodities, problem.by_origin
     distance, _ = cheapest_paths(problem.graph, problem.arcs, commodities, np.where(problem.usable, 0.0, np.inf), order)
