@@ -8,6 +8,7 @@ from netwright.model.design import NO_COMMODITY, Design, path_unit_costs, sum_by
 from netwright.model.instance import Instance
 from netwright.model.problem import Problem
 from netwright.model.solution import Cost, CostToServe, OpenArc, Rejected, Route
+from netwright.ties import ties_that_matter
 
 # An arc is saturated from this utilization on: solvers fill one only to within their tolerances.
 _FULL = 1 - 5e-7
@@ -27,6 +28,7 @@ def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, 
         "open_arcs": open_arcs,
         "saturated_arcs": [arc.id for arc in open_arcs if (arc.utilization or 0) >= _FULL],
         "cost_to_serve": _cost_to_serve(instance, problem, design),
+        "ties": ties_that_matter(instance, problem, design),
         "routes": _routes(instance, problem, design),
         "rejected": [
             Rejected(commodity=instance.commodities[position].id, amount=design.rejected[position])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netwright.heuristics.carriers import design_on
 from netwright.heuristics.completion import offer_around
 from netwright.model.design import NO_COMMODITY, Design, Paths
 from netwright.model.instance import Instance
@@ -19,6 +20,8 @@ def start_from(context: Context, instance: Instance, solution: Solution, engine:
     context.warm_arcs = np.array([arc.id in opened for arc in instance.arcs], dtype=np.bool_) & context.problem.usable
     design = _as_design(instance, context.problem, solution)
     if design is not None and first_fault(context.problem, design) is None:
+        if instance.routing == "shortest_path":  # new costs may break a tie the other way
+            design = design_on(context.problem, design.open_arcs(context.problem))
         context.offer(design)
         context.statistics["warm_start"] = "kept"
     else:

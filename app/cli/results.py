@@ -67,6 +67,9 @@ def _design(instance: Instance, solution: Solution) -> Iterator[str]:
     yield f"Open arcs    {len(solution.open_arcs):,} of {len(instance.arcs):,}"
     if solution.saturated_arcs:
         yield f"Saturated    {listed(solution.saturated_arcs)}"
+    if ties := solution.ties:
+        worst, tied = figure(ties.worst_case_objective), listed(ties.commodities)
+        yield f"Ties         the cost is {worst} if {tied} take the dearest of their shortest paths"
     if solution.rejected:
         yield f"Rejected     {listed([f'{entry.commodity} ({figure(entry.amount)})' for entry in solution.rejected])}"
     if solution.open_arcs:

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from netwright.algorithms.auto.parameters import AutoParameters
+from netwright.algorithms.cutting_plane.parameters import CuttingPlaneParameters
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.algorithms.scope import Kind, kind_of
 from netwright.errors import Fault, InputError, Unsupported, did_you_mean, quoted
@@ -31,14 +32,21 @@ _LISTED = [
         "auto",
         "Chooses and combines the methods from the instance's structure.",
         "every valid instance",
-        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SUPPLIES}),
+        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SHORTEST_PATH, Kind.SUPPLIES}),
         AutoParameters,
+    ),
+    Algorithm(
+        "cutting_plane",
+        "Designs for carriers who take shortest paths, by cutting off the routes that they would not take.",
+        "shortest_path routing",
+        frozenset({Kind.SHORTEST_PATH}),
+        CuttingPlaneParameters,
     ),
     Algorithm(
         "mip",
         "A compact model, handed to a general MIP solver.",
         "every valid instance",
-        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SUPPLIES}),
+        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SHORTEST_PATH, Kind.SUPPLIES}),
         MipParameters,
     ),
 ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
+from netwright.generators.shortest_path import ShortestPathParameters, generate_shortest_path
 from netwright.model.instance import Instance
 
 
@@ -19,4 +20,6 @@ class Family:
 
 
 # One line a family: "name": Family(summary, parameter class, function).
-FAMILIES: dict[str, Family] = {}
+FAMILIES: dict[str, Family] = {
+    "shortest_path": Family("Random roads for shortest-path routing.", ShortestPathParameters, generate_shortest_path),
+}

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netwright.heuristics.carriers import offer_first, offer_rerouted
 from netwright.heuristics.greedy import greedy_design
 from netwright.heuristics.routing import route
 from netwright.heuristics.supply_flow import offer_flow_around, offer_relaxed_flow
@@ -19,6 +20,7 @@ def offer_around(context: Context, preferred: Flags, engine: LpEngine) -> None:
         offer_flow_around(context, preferred)
         return
     if problem.routing == "shortest_path":
+        offer_rerouted(context, preferred)
         return
     design = greedy_design(problem, np.where(preferred, 0.0, problem.arcs.fixed_cost))
     context.offer(design)
@@ -39,5 +41,7 @@ def offer_start(context: Context) -> None:
     distance, _ = cheapest_paths(problem.graph, problem.arcs, commodities, np.where(problem.usable, 0.0, np.inf), order)
     flow_cost = commodities.demand[order] @ np.minimum(distance, commodities.rejection_cost[order])
     context.raise_bound(problem.forced_cost + float(flow_cost))
-    if problem.routing != "shortest_path" and not context.is_closed:
+    if problem.routing == "shortest_path":
+        offer_first(context)
+    elif not context.is_closed:
         context.offer(greedy_design(problem))

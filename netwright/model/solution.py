@@ -80,6 +80,13 @@ class Infeasibility(BaseModel):
     added_capacity: list[AddedCapacity] = Field(default_factory=list, description="Additions that would mend it.")
 
 
+class Ties(BaseModel):
+    """Under shortest_path routing, the equally short open paths that would cost more than the routes given."""
+
+    commodities: list[Id] = Field(description="Those whose carriers could take a dearer path that is just as short.")
+    worst_case_objective: float = Field(description="The design's cost if each took its dearest shortest path.")
+
+
 class Solution(Document):
     """A design with its routing and a proven bound, or the reason that there is none."""
 
@@ -95,6 +102,7 @@ class Solution(Document):
     rejected: list[Rejected] = Field(default_factory=list)
     cost_to_serve: list[CostToServe] = Field(default_factory=list)
     saturated_arcs: list[Id] = Field(default_factory=list, description="The open arcs that are full.")
+    ties: Ties | None = Field(None, description="Null unless a tie between shortest paths affects the cost.")
     infeasibility: Infeasibility | None = None
     algorithm: str = "auto"
     seconds: float = 0.0

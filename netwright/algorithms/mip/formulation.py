@@ -27,6 +27,8 @@ class Formulation:
     encode: Callable[[Design], Floats | None] = lambda design: None
     # False if it leaves out some designs: then it gives no bound, and proves nothing.
     exact: bool = True
+    # For a model that leaves out rows: the model with those that a solution violates, or None if there are none.
+    tighten: Callable[[Floats], Mip | None] = lambda values: None
 
 
 def require_room(columns: int) -> None:

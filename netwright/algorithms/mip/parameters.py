@@ -11,6 +11,8 @@ from netwright.model.options import LpEngine, Parameters
 # The first model that takes a kind of instance is its default. Each is built by the module of its name.
 MODELS = {
     "arc": {Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SUPPLIES},
+    "bellman": {Kind.SHORTEST_PATH},
+    "kkt": {Kind.SHORTEST_PATH},
 }
 
 
@@ -18,7 +20,9 @@ class MipParameters(Parameters):
     lp_engine: LpEngine = Field(
         "highs", description="`highs`, or with `glop` or `clp` the SCIP in OR-Tools, which reports only at its end."
     )
-    model: Literal["arc"] | None = Field(None, description="The compact model; by default the first that fits.")
+    model: Literal["arc", "kkt", "bellman"] | None = Field(
+        None, description="The compact model; by default the first that fits."
+    )
     strong: bool | None = Field(
         None, description="Link each commodity to each arc. By default only while that keeps the model small."
     )

@@ -78,6 +78,9 @@ class _WholeModel:
         ):
             return self.solve(node)  # the scale was far off, so the bound is too coarse to keep
         if result.status is Status.OPTIMAL and outcome.bound < context.target:
+            if tighter := formulation.tighten(result.values):
+                self._formulation = replace(formulation, mip=tighter)
+                return Outcome(outcome.bound, children=[replace(node)])
             offer_around(context, result.values[:arcs] > 0.5, self._engine)
             outcome.children = self._around_trickle(node, result.values)
         return outcome

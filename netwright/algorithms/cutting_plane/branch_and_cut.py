@@ -1,0 +1,91 @@
+"""`bc1` and `bc2`: one tree over the arcs and the flows, with path or cycle cuts added at whole solutions."""
+
+import numpy as np
+
+from netwright.algorithms.mip.carrier_flows import CarrierFlows, Row
+from netwright.engines import new_lp
+from netwright.engines.interface import Mip, Sparse, Status
+from netwright.heuristics.carriers import design_on
+from netwright.model.arrays import CLOSED, FREE, OPEN, Floats
+from netwright.model.network import starts
+from netwright.model.options import LpEngine
+from netwright.search.branching import ReliabilityBranching
+from netwright.search.context import Context
+from netwright.search.relaxation import Node, Outcome
+from netwright.search.tree import Tree
+
+_TYPICAL_COST = 1e5
+_WHOLE = 1e-6
+
+
+def branch_and_cut(context: Context, method: str, engine: LpEngine) -> None:
+    model = CarrierFlows(context.problem)
+    mip, arcs = model.builder.build(), context.problem.arc_count
+    fixings = np.where(mip.lower == mip.upper, mip.lower, FREE).astype(np.int8)
+    prior = np.minimum(mip.cost, context.objective)
+    prior[:arcs] += prior.mean()  # an arc decides for every commodity at once
+    cuts: list[Row] = []
+    tree = Tree(context, Node(fixings), ReliabilityBranching(context, prior, reliability=1, probes=4))
+    tree.run([_FlowRelaxation(context, model, mip, method, engine, cuts) for _ in range(context.threads)])
+
+
+class _FlowRelaxation:
+    def __init__(
+        self, context: Context, model: CarrierFlows, mip: Mip, method: str, engine: LpEngine, cuts: list[Row]
+    ) -> None:
+        """`cuts` is shared by the threads, and only grows."""
+        self._context, self._model, self._mip, self._cuts = context, model, mip, cuts
+        self._separate = model.path_cuts if method == "bc1" else model.cycle_cuts
+        self._lower, self._upper = mip.lower, mip.upper
+        self._lp = new_lp(engine)
+        self._lp.add_columns(np.zeros(len(mip.cost)), mip.lower, mip.upper, Sparse.empty(len(mip.cost)))
+        self._lp.add_rows(mip.row_lower, mip.row_upper, mip.rows)
+        self._rescale()
+
+    def solve(self, node: Node) -> Outcome:
+        context, problem = self._context, self._context.problem
+        while True:
+            outcome, reduced_costs = self._bound(node)
+            if outcome.values is None or outcome.bound >= context.target:
+                return outcome
+            values = outcome.values
+            context.offer(self._model.decode(values))
+            if (abs(values - np.round(values)) > _WHOLE).any():
+                context.offer(design_on(problem, values[: problem.arc_count] > _WHOLE))
+                fixed = (node.fixings == FREE) & (outcome.bound + abs(reduced_costs) > context.cutoff)
+                node.fixings[fixed] = np.where(reduced_costs[fixed] > 0, CLOSED, OPEN)
+                return outcome
+            rows = self._separate(values)
+            if not rows and not self._is_scale_stale():
+                return Outcome(outcome.bound)
+            self._cuts.extend(rows)
+            context.count("cuts", len(rows))
+
+    def probe(self, child: Node) -> Outcome:
+        return Outcome(self._bound(child)[0].bound)
+
+    def _is_scale_stale(self) -> bool:
+        return self._context.objective * self._scale < 1e-2 * _TYPICAL_COST
+
+    def _rescale(self) -> None:
+        self._scale = _TYPICAL_COST / max(self._context.objective, 1e-300)
+        # Lowering a cost keeps every bound valid, and what is dearer than this is in no better design.
+        cost = np.minimum(self._mip.cost, 100 * self._context.objective) * self._scale
+        self._lp.set_costs(np.arange(len(cost)), cost)
+
+    def _bound(self, node: Node) -> tuple[Outcome, Floats]:
+        lp = self._lp
+        if self._is_scale_stale():
+            self._rescale()
+        if rows := self._cuts[lp.row_count - len(self._mip.row_lower) :]:
+            columns, values, upper = zip(*rows, strict=True)
+            entries = Sparse(starts(np.array([*map(len, columns)])), np.concatenate(columns), np.concatenate(values))
+            lp.add_rows(np.full(len(rows), -np.inf), np.array(upper), entries)
+        low, high = 1.0 * (node.fixings == OPEN), 1.0 * (node.fixings != CLOSED)
+        changed = np.flatnonzero((low != self._lower) | (high != self._upper))
+        lp.set_column_bounds(changed, low[changed], high[changed])
+        self._lower, self._upper = low, high
+        result = lp.solve(self._context)
+        if result.status is not Status.OPTIMAL:
+            return Outcome(np.inf if result.status is Status.INFEASIBLE else node.bound), np.empty(0)
+        return Outcome(result.objective / self._scale, np.clip(result.values, 0, 1)), result.reduced_costs / self._scale
