@@ -21,10 +21,12 @@ class Fault:
     column: str | None = None
 
     def __str__(self) -> str:
+        # Spreadsheets count rows and name columns; editors count lines and number columns.
+        in_table = self.sheet or (self.column and not self.column.isdigit()) or str(self.file).endswith(".csv")
         place = [
             self.file,
             self.sheet and f"sheet {self.sheet}",
-            self.row and f"{'row' if self.sheet or (self.column and not self.column.isdigit()) else 'line'} {self.row}",
+            self.row and f"{'row' if in_table else 'line'} {self.row}",
             self.column and f"column {self.column}",
             None if self.row else self.path,
         ]

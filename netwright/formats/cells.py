@@ -18,6 +18,7 @@ FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _TRUTHS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x", "wahr", "ja", "vrai", "oui"), True) | dict.fromkeys(
     ("no", "n", "false", "f", "0", "0.0", "falsch", "nein", "faux", "non"), False
 )
+_NEEDS_CARE = re.compile("[#='\u200b\ufeff]")
 _ABSENT = {"na", "n/a", "null", "none", "-", "–", "—"}
 _NONE_BY_DEFAULT = {"lat", "lon", "x", "y", "capacity", "length", "max_transit_time", "rejection_cost"}
 _INFINITE_IS_NONE = {"capacity", "max_transit_time", "rejection_cost"}
@@ -32,19 +33,33 @@ class Unreadable:
 
 
 class Column:
-    """One field's cells. Each distinct cell is read once, which is most of the speed on large tables."""
+    """One field's cells. `marks` are the decimal marks that they show, and `ambiguous` those with two readings."""
 
     def __init__(self, name: str, cells: Sequence[Any]) -> None:
         self.name, self.cells = name, cells
         self.numbers: dict[str, numerals.Readings] = {}
-        if name not in TEXT_FIELDS and name not in ("undirected", "status", "metadata"):
-            self.numbers = {cell: self._readings(cell) for cell in dict.fromkeys(cells) if isinstance(cell, str)}
-        self.marks = numerals.marks_shown(self.numbers.values())
+        self.marks: set[str] = set()
+        # The values, where the whole column is clean enough to be read at once.
+        self._plain: Sequence[Any] | None = None
+        all_text = set(map(type, cells)) <= {str}
+        if name in TEXT_FIELDS:
+            if all_text and not _NEEDS_CARE.search("\n".join(cells)) and UNCALCULATED not in cells:
+                self._plain = [cell.strip() or None for cell in cells]
+        elif name not in ("undirected", "status", "metadata"):
+            if all_text and (plain := numerals.plain_numbers(cells)):
+                self._plain, self.marks = plain
+            else:
+                texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+                self.numbers = {text: self._readings(text) for text in texts}
+                self.marks = numerals.marks_shown(self.numbers.values())
         self.ambiguous = [text for text, number in self.numbers.items() if number.ambiguous]
 
-    def values(self, mark_for: Callable[[str], str | None]) -> list[Any]:
+    def values(self, mark_for: Callable[[str], str | None]) -> Sequence[Any]:
         """None for an empty cell. `mark_for` gives the decimal mark of an ambiguous number, if it is known."""
-        known = {cell: self._value(cell, mark_for) for cell in set(self.cells) if isinstance(cell, str)}
+        if self._plain is not None:
+            return self._plain
+        texts = {cell for cell in self.cells if isinstance(cell, str)}
+        known = {text: self._value(text, mark_for) for text in texts}
         return [known[cell] if isinstance(cell, str) else self._value(cell, mark_for) for cell in self.cells]
 
     def _readings(self, text: str) -> numerals.Readings:

@@ -49,6 +49,8 @@ def read_json(file: str, content: bytes, limits: Limits) -> Draft:
         raise InputError(Fault("must hold one JSON object, with arcs and commodities", file=file))
     if "open_arcs" in data and "arcs" not in data:
         raise InputError(Fault("is a solution, not an instance", file=file))
+    if data.get("schema_version") == "1":
+        data["schema_version"] = 1
     drop_infinite_limits(data)
     return Draft(data, file, warnings=warnings)
 

@@ -5,15 +5,18 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from netwright.errors import quoted
 
 INFINITE = {"inf", "+inf", "infinity", "+infinity", "infinite", "unlimited", "nolimit", "∞"}
 
+_LONGEST = 400
 _CURRENCY = re.compile(r"[$€£¥₹]|^(?:eur|usd|gbp|chf)|(?:eur|usd|gbp|chf)$")
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_NOT_BARE = re.compile(r"[^0-9.,\n-]")
+_SURELY_DECIMAL = re.compile(r"[.,](?![0-9]{3}\b)")
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
@@ -35,7 +38,7 @@ class Readings(NamedTuple):
 
 
 def readings(text: str) -> Readings:
-    if len(text) > 400:
+    if len(text) > _LONGEST:
         return Readings(None, None)
     text = " ".join(_CURRENCY.sub("", text.strip().lower()).split()).replace("−", "-").replace("- ", "-")
     if text.replace(" ", "") in INFINITE:
@@ -47,6 +50,21 @@ def readings(text: str) -> Readings:
     point = float(text.replace(",", "")) if _FORMS["."].fullmatch(text) else None
     comma = float(text.replace(".", "").replace(",", ".")) if _FORMS[","].fullmatch(text) else None
     return Readings(point, comma)
+
+
+def plain_numbers(texts: Sequence[str]) -> tuple[list[float | None], set[str]] | None:
+    """The quick way through a column of bare numbers that settles its own decimal mark: its values, and that mark.
+
+    None where the column needs `readings`.
+    """
+    joined = "\n".join(texts)
+    marks = {mark for mark in ".," if mark in joined}
+    if len(marks) > 1 or _NOT_BARE.search(joined) or (marks and not _SURELY_DECIMAL.search(joined)):
+        return None
+    try:
+        return [float(text.replace(",", ".")) if text else None for text in texts], marks
+    except ValueError:
+        return None
 
 
 def marks_shown(numbers: Iterable[Readings]) -> set[str]:

@@ -1,8 +1,10 @@
 """From files, in whatever format, to an instance or a solution."""
 
+import gc
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -55,7 +57,8 @@ def read(
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
     files = [file for each in paths for file in _load(each)]
     limits = Limits()
-    return _draft(files, columns, defaults, decimal, limits, _folder_name(paths)).finish(routing, limits)
+    with _collector_paused():
+        return _draft(files, columns, defaults, decimal, limits, _folder_name(paths)).finish(routing, limits)
 
 
 def read_files(
@@ -69,7 +72,8 @@ def read_files(
 ) -> Instance:
     """As `read`, from (name, content) pairs. A name that shows no format is judged by its content."""
     limits = limits or Limits()
-    return _draft(files, columns, defaults, decimal, limits, None).finish(routing, limits)
+    with _collector_paused():
+        return _draft(files, columns, defaults, decimal, limits, None).finish(routing, limits)
 
 
 def read_one_file(path: PathName) -> bytes:
@@ -92,6 +96,18 @@ def read_solution(path: PathName) -> Solution:
         return Solution.model_validate(data)
     except InputError as error:
         raise InputError((replace(fault, file=str(path)) for fault in error.errors), error.truncated) from None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles, which the garbage collector would walk in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _bytes(path: Path) -> bytes:

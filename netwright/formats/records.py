@@ -1,6 +1,6 @@
 """From the rows of tables to records: dictionaries of fields, each with its row."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 from operator import itemgetter
 from typing import Any
@@ -37,7 +37,10 @@ class Records:
             marks = {text: mark or self._mark(column, text, marks_elsewhere) for text in column.ambiguous}
             if mark is None:
                 self._warn_of_choice(column, marks)
-            for index, value in enumerate(column.values(marks.get)):
+            values = column.values(marks.get)
+            if name in ("fixed_cost", "unit_cost") and name not in self.defaults:
+                self._warn_of_gaps(name, values)
+            for index, value in enumerate(values):
                 if isinstance(value, Unreadable):
                     self.add_fault(index, name, value.reason)
                 elif value is not None:
@@ -65,6 +68,14 @@ class Records:
                 f"{self.table.grid}, column {header}: {quoted(text)} was read as {value:g}, "
                 f"since other numbers have a decimal {name}."
             )
+
+    def _warn_of_gaps(self, name: str, costs: Sequence[Any]) -> None:
+        # A forgotten cost makes an arc free, and so sure to be chosen.
+        if 0 < (count := costs.count(None)) < len(costs):
+            place = self.place(costs.index(None), name)
+            others = f" and {count - 1:,} more" if count > 1 else ""
+            where = f"{self.table.grid}, column {place['column']}"
+            self.warnings.append(f"{where}: the empty cost in row {place['row']}{others} was taken as 0.")
 
     def _body(self) -> Iterator[Row]:
         table, grid = self.table, self.table.grid

@@ -1,7 +1,5 @@
 """Puts an instance together from its tables."""
 
-import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any, get_args
 
@@ -10,8 +8,9 @@ from netwright.formats.cells import Column, Unreadable, metadata
 from netwright.formats.draft import TABLES, Draft
 from netwright.formats.grids import Grid
 from netwright.formats.headers import ColumnMapping, Table, assign_columns, identify
+from netwright.formats.node_names import reconcile_node_names
 from netwright.formats.records import Records
-from netwright.formats.vocabulary import ARCS, COMMODITIES, NODE_FIELDS, NODES, folded
+from netwright.formats.vocabulary import ARCS, COMMODITIES, NODES, folded
 from netwright.model.instance import Routing
 from netwright.model.limits import Limits
 
@@ -65,7 +64,7 @@ def read_tables(
         entries[name] = body.read(mark, set().union(*alike))
     draft.data = {name: entries[name] for name in TABLES if name in entries}
     draft.place = lambda table, index, name: bodies[table].place(index, name) if table in bodies else {}
-    _reconcile_node_names(entries, draft.warnings)
+    reconcile_node_names(entries, draft.warnings)
     if "commodity_costs" in bodies:
         _attach_costs(entries, bodies["commodity_costs"])
     if "settings" in bodies:
@@ -90,21 +89,6 @@ def _read_defaults(defaults: Mapping[str, Any]) -> dict[str, Any]:
         if value is not None:
             values[name] = value
     return values
-
-
-def _reconcile_node_names(entries: dict[str, Entries], warnings: list[str]) -> None:
-    """Takes the .0 off node numbers that passed through a float, and points out names that are nearly the same."""
-    links = [*entries["arcs"], *entries.get("commodities", ())]
-    listed = {node.get("id") for node in entries.get("nodes", ())}
-    unlisted = {entry[name] for entry in links for name in NODE_FIELDS if name in entry} - listed
-    if whole := {name: name[:-2] for name in unlisted if re.fullmatch(r"\d+\.0", name)}:
-        for entry in links:
-            entry.update({name: whole[entry[name]] for name in NODE_FIELDS if entry.get(name) in whole})
-    if not listed:
-        first: dict[str, str] = {}
-        keys = ((name, "".join(unicodedata.normalize("NFKC", name).casefold().split())) for name in sorted(unlisted))
-        twins = [(first[key], name) for name, key in keys if first.setdefault(key, name) != name]
-        warnings += [f"{quoted(one)} and {quoted(other)} are taken as two nodes." for one, other in twins[:10]]
 
 
 def _attach_costs(entries: dict[str, Entries], body: Records) -> None:
