@@ -7,6 +7,7 @@ from typing import Any
 
 from netwright.algorithms.auto.parameters import AutoParameters
 from netwright.algorithms.cutting_plane.parameters import CuttingPlaneParameters
+from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.algorithms.scope import Kind, kind_of
 from netwright.errors import Fault, InputError, Unsupported, did_you_mean, quoted
@@ -41,6 +42,13 @@ _LISTED = [
         "shortest_path routing",
         frozenset({Kind.SHORTEST_PATH}),
         CuttingPlaneParameters,
+    ),
+    Algorithm(
+        "lagrangian",
+        "Lagrangian branch-and-cut: tight bounds fast, above all with many commodities.",
+        "commodities, split routing, no transit limits",
+        frozenset({Kind.SPLIT}),
+        LagrangianParameters,
     ),
     Algorithm(
         "mip",

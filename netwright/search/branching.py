@@ -5,6 +5,7 @@ that has been seen too few times is tried out instead, by probing both children.
 pseudo-cost branching, and a huge one gives strong branching.
 """
 
+import copy
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -70,6 +71,14 @@ class ReliabilityBranching:
         self._gain = np.zeros((2, len(prior)))
         self._seen = np.zeros((2, len(prior)))
         self._total_gain, self._total_prior = np.zeros(2), np.zeros(2)
+
+    def without_probes(self) -> "ReliabilityBranching":
+        """For a side search: it starts from what has been learnt, and keeps its own lessons to itself."""
+        twin = copy.copy(self)
+        twin._probes = 0
+        twin._gain, twin._seen = self._gain.copy(), self._seen.copy()
+        twin._total_gain, twin._total_prior = self._total_gain.copy(), self._total_prior.copy()
+        return twin
 
     def learn(self, node: Node, bound: float) -> None:
         if node.origin is None:

@@ -79,6 +79,13 @@ class Context:
             child.problem, child.statistics = restricted, {}
         return child
 
+    def relaxed(self, relaxation: Problem, *, threads: int = 1) -> "Context":
+        """A child for a problem with more designs. It keeps its own incumbent, and its bounds count here."""
+        child = self.child(threads=threads)
+        child.problem, child.statistics, child._best = relaxation, {}, _Best(relaxation)
+        child._bound = relaxation.forced_cost
+        return child
+
     @property
     def incumbent(self) -> Design | None:
         return self._best.design
@@ -91,7 +98,7 @@ class Context:
     @property
     def lower_bound(self) -> float:
         """No design costs less; inf once infeasibility is proved."""
-        inherited = self._parent.lower_bound if self._parent else 0.0
+        inherited = self._parent.lower_bound if self._parent and self._parent._best is self._best else 0.0
         return min(max(self._bound, inherited), self._best.cost)
 
     @property
@@ -174,10 +181,14 @@ class Context:
 
     @property
     def _root(self) -> "Context":
-        return self._parent._root if self._parent else self
+        """The context that owns the incumbent."""
+        return self._parent._root if self._parent and self._parent._best is self._best else self
 
     def _is_halted(self) -> bool:
-        return self._aborted or self._stop.is_set() or (self._parent is not None and self._parent._is_halted())
+        parent = self._parent
+        if parent is not None and (parent._is_halted() or (parent._best is not self._best and parent.is_closed)):
+            return True
+        return self._aborted or self._stop.is_set()
 
     def _withdraw_bounds_above(self, cost: float) -> None:
         """A design below the bound shows that an engine's arithmetic failed; the bound must not be reported."""

@@ -1,0 +1,146 @@
+"""One thread's Lagrangian dual: load a warm start, climb, and certify the bound."""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from netwright.algorithms.lagrangian.cut_pool import ROW_SCALE, CutPool
+from netwright.algorithms.lagrangian.knapsacks import LAZINESS, KnapsackOracle, padded
+from netwright.kernels.ascent import ascend
+from netwright.kernels.design_cuts import charge_cuts, choose_cuts, cut_slopes
+from netwright.kernels.volume import BEST_VALUE, GAUGES, ITERATION, Pace, Volume, advance, restart
+from netwright.model.arrays import CLOSED, FREE, Fixings, Floats, Ints, Singles
+from netwright.search.context import Context
+
+# Work is counted in estimated nanoseconds, which unlike measured ones are the same in every run.
+_SLICE_WORK = 5e7
+_CALL_WORK = 3e4
+_MOST_ACTIVE_CUTS = 96
+_LEAST_VIOLATION = 0.03
+# float32 sums err by about this share, so a climb aims that much higher than it must.
+_SINGLE_ERROR = 2e-6
+
+
+class Oracle(Protocol):
+    """A relaxation with `size` multipliers, of which those from `signed` on may not be negative."""
+
+    size: int
+    signed: int
+    arc_work: float
+
+    def fork(self) -> "Oracle":
+        """A copy for another thread."""
+
+    def start(self) -> Singles: ...
+
+    def evaluate(
+        self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, slope: Singles, design: Floats
+    ) -> float:
+        """Estimate the bound over the `arcs` that are not closed; add the subgradient to `slope`, and set `design`."""
+
+    def certify(self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, reduced_cost: Floats) -> float:
+        """The bound itself, and the arcs' reduced costs."""
+
+
+class WarmStart(NamedTuple):
+    multipliers: Singles
+    average: Singles
+    active: Ints
+
+    def size(self) -> int:
+        return self.multipliers.nbytes + self.average.nbytes + self.active.nbytes + 400
+
+
+class Dual:
+    def __init__(self, context: Context, oracle: Oracle, pool: CutPool) -> None:
+        self.context, self.oracle, self.pool = context, oracle, pool
+        self.work = 0.0
+        # About how far one branching moves the bound.
+        self.spread = 1.0
+        arcs = context.problem.arc_count
+        self._slots = np.zeros(min(padded(arcs), _MOST_ACTIVE_CUTS), dtype=np.int64)
+        self.active = self._slots[:0]
+        vectors = [np.zeros(oracle.size + len(self._slots), dtype=np.float32) for _ in range(5)]
+        self.volume = Volume(*vectors, np.zeros(arcs), np.zeros(arcs), np.zeros(GAUGES), oracle.signed)
+        self.volume.best[: oracle.size] = 0
+        self.average, self.reduced_cost = self.volume.average, np.zeros(arcs)
+        self._charged_cost = np.zeros(arcs)
+        self._rows = pool.rows
+
+    def fork(self) -> "Dual":
+        twin = type(self)(self.context, self.oracle.fork(), self.pool)
+        twin.spread = self.spread
+        return twin
+
+    def save(self) -> WarmStart:
+        kept = self.volume.best[: self.oracle.size + len(self.active)]
+        return WarmStart(kept.copy(), self.average.astype(np.float32), self.active.copy())
+
+    def load(self, start: WarmStart) -> None:
+        volume, count = self.volume, len(start.active)
+        volume.best[: len(start.multipliers)], volume.best[len(start.multipliers) :] = start.multipliers, 0
+        volume.direction[:] = 0
+        self.average[:] = start.average
+        self._slots[:count] = start.active
+        self.active, self._rows = self._slots[:count], self.pool.rows
+
+    def price_violated_cuts(self) -> int:
+        """Trade the cuts that have no price for those that the fractional design violates, and count the latter."""
+        self._rows = rows = self.pool.rows
+        if not len(rows.least):
+            return 0
+        prices = self.volume.best[self.oracle.size :]
+        kept, score = int(np.count_nonzero(prices)), np.empty(len(rows.least))
+        count = choose_cuts(
+            rows, self._slots, len(self.active), prices, self.average, _LEAST_VIOLATION * ROW_SCALE, score
+        )
+        self.active = self._slots[:count]
+        self.volume.direction[self.oracle.size :] = 0
+        return count - kept
+
+    def climb(self, fixings: Fixings, pace: Pace, target: float, fixed_cost: Floats | None = None) -> float:
+        """Raise the bound toward `target`, and return an estimate of it. `average` becomes the fractional design."""
+        volume, arcs = self.volume, np.flatnonzero(fixings != CLOSED)
+        np.copyto(self.average, fixings, where=fixings != FREE)
+        volume.design[:] = 0
+        restart(volume, pace)
+        target += _SINGLE_ERROR * abs(target)
+        fixed_cost = self.context.problem.arcs.fixed_cost if fixed_cost is None else fixed_cost
+        each = len(arcs) * self.oracle.arc_work + 0.4 * len(volume.point) + 30 * len(self.active)
+        iterations = max(1, int(_SLICE_WORK / each))
+        while not self._iterate(arcs, fixings, fixed_cost, pace, target, iterations) and not self.context.should_stop():
+            pass
+        self.work += _CALL_WORK + each * volume.gauges[ITERATION]
+        self.context.count("iterations", int(volume.gauges[ITERATION]))
+        return float(volume.gauges[BEST_VALUE])
+
+    def certify(self, fixings: Fixings) -> float:
+        """The bound at the best multipliers, in float64; sets `reduced_cost`."""
+        best, arcs = self.volume.best, np.flatnonzero(fixings != CLOSED)
+        true_cost = self.context.problem.arcs.fixed_cost
+        constant = charge_cuts(self._rows, self.active, best[self.oracle.size :], true_cost, self._charged_cost)
+        bound = self.oracle.certify(arcs, fixings, self._charged_cost, best, self.reduced_cost)
+        self.work += _CALL_WORK + 4 * len(arcs) * self.oracle.arc_work
+        bound += constant - 1e-12 * (abs(constant) + float(best[self.oracle.size :].sum()))
+        return bound if math.isfinite(bound) else -math.inf
+
+    def evaluate(self, arcs: Ints, fixings: Fixings, fixed_cost: Floats) -> float:
+        """The value at the Volume's `point`, with the subgradient added to its `slope`."""
+        volume, cuts = self.volume, slice(self.oracle.size, None)
+        value = charge_cuts(self._rows, self.active, volume.point[cuts], fixed_cost, self._charged_cost)
+        value += self.oracle.evaluate(arcs, fixings, self._charged_cost, volume.point, volume.slope, volume.design)
+        cut_slopes(self._rows, self.active, volume.design, volume.slope[cuts])
+        return value
+
+    def _iterate(self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, pace: Pace, target: float, count: int) -> bool:
+        oracle, volume = self.oracle, self.volume
+        if type(oracle) is KnapsackOracle:
+            return ascend(
+                oracle.knapsacks, oracle.scratch, volume, pace, self._rows, self.active, arcs, fixings,
+                fixed_cost, self._charged_cost, LAZINESS, target, self.spread, count,
+            )  # fmt: skip
+        return any(
+            advance(volume, pace, arcs, self.evaluate(arcs, fixings, fixed_cost), target, self.spread)
+            for _ in range(count)
+        )

@@ -1,0 +1,100 @@
+"""The knapsack relaxation of a problem, as its kernels read it."""
+
+import numpy as np
+
+from netwright.kernels.knapsack import Knapsacks, Scratch, certify, demand_terms, sweep
+from netwright.kernels.lanes import WIDTH
+from netwright.kernels.potentials import all_distances
+from netwright.model.arrays import FREE, Fixings, Floats, Ints, Singles
+from netwright.model.problem import Problem
+
+# An arc whose whole fixed cost stands between it and opening sits out this many sweeps.
+LAZINESS = 8.0
+_THOROUGH = -1.0
+_TOLERANCE, _EXACT = 1e-3, 1e-6
+
+
+def padded(count: int) -> int:
+    return -(-count // WIDTH) * WIDTH
+
+
+def knapsacks_of(problem: Problem, scaling: float) -> Knapsacks:
+    """Each commodity's conservation rows are in shares of its demand when `scaling` is 1, and in units when 0."""
+    arcs, commodities, count = problem.arcs, problem.commodities, problem.commodity_count
+    width, lane = padded(count), np.arange(count)
+    scale, size = np.zeros(width), np.ones(width)
+    scale[:count] = (commodities.demand / commodities.demand.mean()) ** (1 - scaling)
+    size[:count] = commodities.demand / scale[:count]
+    cost_table = np.zeros((len(arcs.cost_table), width))
+    cost_table[:, :count] = arcs.cost_table
+    limit_table = np.tile(scale, len(cost_table))
+    return Knapsacks(
+        tail=problem.graph.tail[: problem.arc_count] * width,
+        head=problem.graph.head[: problem.arc_count] * width,
+        cost_offset=arcs.cost_row * width,
+        mirror=np.where(arcs.undirected, -1.0, 1.0),
+        base_cost=arcs.base_cost,
+        capacity=np.minimum(arcs.capacity, problem.total_demand * (1 + 1e-5)),
+        origin=commodities.origin * width + lane,
+        destination=commodities.destination * width + lane,
+        rejection=commodities.rejection_cost * size[:count],
+        scale=scale,
+        size=size,
+        cost_table=cost_table.ravel(),
+        limit_table=limit_table,
+        size32=size.astype(np.float32),
+        per_size32=(1 / size).astype(np.float32),
+        cost_table32=cost_table.ravel().astype(np.float32),
+        limit_table32=limit_table.astype(np.float32),
+    )
+
+
+def start_potentials(problem: Problem, size: Floats) -> Singles:
+    """Distances with each fixed cost spread over the arc's capacity, measured from both ends and averaged."""
+    arcs, commodities = problem.arcs, problem.commodities
+    carried = np.where(problem.usable, np.minimum(arcs.capacity, problem.total_demand), 1.0)
+    unit = arcs.base_cost + arcs.cost_table.min(axis=1)[arcs.cost_row]
+    cost = np.where(problem.usable, unit + (problem.status == FREE) * arcs.fixed_cost / carried, np.inf)
+    potentials = np.zeros((problem.node_count, len(size)), dtype=np.float32)
+    for ends, other_ends, sign in (
+        (commodities.origin, commodities.destination, 0.5),
+        (commodities.destination, commodities.origin, -0.5),
+    ):
+        nodes, row = np.unique(ends, return_inverse=True)
+        distances = all_distances(problem.graph, cost, nodes, sign < 0)
+        span = np.minimum(distances[row, other_ends], commodities.rejection_cost)
+        span[np.isinf(span)] = 0.0
+        potentials[:, : len(ends)] += sign * size[: len(ends)] * np.minimum(distances[row].T, span)
+    return potentials.ravel()
+
+
+class KnapsackOracle:
+    def __init__(self, problem: Problem, knapsacks: Knapsacks) -> None:
+        self.knapsacks = knapsacks
+        self.size = self.signed = problem.node_count * len(knapsacks.size)
+        self.arc_work = 0.25 * len(knapsacks.size) + 40
+        self._problem = problem
+        arcs, lanes = np.zeros(problem.arc_count), np.zeros(len(knapsacks.size), dtype=np.float32)
+        self.scratch = Scratch(arcs, arcs.copy(), arcs.astype(np.int64), lanes, lanes.copy())
+        self._spare_slope, self._spare_design = np.zeros(self.size, dtype=np.float32), arcs.copy()
+
+    def fork(self) -> "KnapsackOracle":
+        return KnapsackOracle(self._problem, self.knapsacks)
+
+    def start(self) -> Singles:
+        return start_potentials(self._problem, self.knapsacks.size)
+
+    def evaluate(
+        self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, slope: Singles, design: Floats
+    ) -> float:
+        value = sweep(
+            self.knapsacks, self.scratch, arcs, fixings, fixed_cost, point, slope, design, LAZINESS, _TOLERANCE
+        )
+        return value + demand_terms(self.knapsacks, point, slope)
+
+    def certify(self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, reduced_cost: Floats) -> float:
+        knapsacks, scratch, slope = self.knapsacks, self.scratch, self._spare_slope
+        scratch.rest[:] = 0
+        sweep(knapsacks, scratch, arcs, fixings, fixed_cost, point, slope, self._spare_design, _THOROUGH, _EXACT)
+        value = certify(knapsacks, scratch.price, arcs, fixings, fixed_cost, point, reduced_cost)
+        return value + demand_terms(knapsacks, point, slope)

@@ -1,0 +1,47 @@
+"""The Volume algorithm on the knapsack relaxation, as one loop that never returns to Python."""
+
+from netwright.kernels.design_cuts import Rows, charge_cuts, cut_slopes
+from netwright.kernels.jit import bare_kernel
+from netwright.kernels.knapsack import Knapsacks, Scratch, demand_terms, sweep
+from netwright.kernels.volume import Pace, Volume, advance
+from netwright.model.arrays import Fixings, Floats, Ints
+
+
+@bare_kernel
+def ascend(
+    problem: Knapsacks,
+    scratch: Scratch,
+    volume: Volume,
+    pace: Pace,
+    rows: Rows,
+    active: Ints,
+    arcs: Ints,
+    fixings: Fixings,
+    true_cost: Floats,
+    fixed_cost: Floats,
+    laziness: float,
+    target: float,
+    spread: float,
+    iterations: int,
+) -> bool:
+    """Go on with a run for at most `iterations`, and return whether it is over."""
+    cut_prices, cut_slope = volume.point[volume.signed :], volume.slope[volume.signed :]
+    for _ in range(iterations):
+        value = charge_cuts(rows, active, cut_prices, true_cost, fixed_cost)
+        value += sweep(
+            problem,
+            scratch,
+            arcs,
+            fixings,
+            fixed_cost,
+            volume.point,
+            volume.slope,
+            volume.design,
+            laziness,
+            pace.tolerance,
+        )
+        value += demand_terms(problem, volume.point, volume.slope)
+        cut_slopes(rows, active, volume.design, cut_slope)
+        if advance(volume, pace, arcs, value, target, spread):
+            return True
+    return False

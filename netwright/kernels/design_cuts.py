@@ -1,0 +1,94 @@
+"""Inequalities Σ γ_a y_a ≥ b on the design, kept in a pool, of which each node prices a few."""
+
+from typing import NamedTuple
+
+from netwright.kernels.jit import bare_kernel
+from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Floats, Ints, Singles
+
+_SLACK = 1e-9
+
+
+class Rows(NamedTuple):
+    """Row `r` is entries `start[r]:start[r + 1]`. Coefficients may have either sign."""
+
+    start: Ints
+    arc: Ints
+    coefficient: Floats
+    least: Floats
+
+
+@bare_kernel
+def charge_cuts(rows: Rows, active: Ints, multipliers: Singles, true_cost: Floats, fixed_cost: Floats) -> float:
+    """Write the fixed costs as the priced rows change them, and return the rows' constant."""
+    for arc in range(len(true_cost)):
+        fixed_cost[arc] = true_cost[arc]
+    constant = 0.0
+    for slot, row in enumerate(active):
+        if multipliers[slot] > 0:
+            constant += multipliers[slot] * rows.least[row]
+            for entry in range(rows.start[row], rows.start[row + 1]):
+                fixed_cost[rows.arc[entry]] -= multipliers[slot] * rows.coefficient[entry]
+    return constant
+
+
+@bare_kernel
+def shortfall(rows: Rows, row: int, design: Floats) -> float:
+    missing = rows.least[row]
+    for entry in range(rows.start[row], rows.start[row + 1]):
+        missing -= rows.coefficient[entry] * design[rows.arc[entry]]
+    return missing
+
+
+@bare_kernel
+def cut_slopes(rows: Rows, active: Ints, design: Floats, slope: Singles) -> None:
+    for slot, row in enumerate(active):
+        slope[slot] = shortfall(rows, row, design)
+
+
+@bare_kernel
+def choose_cuts(
+    rows: Rows, active: Ints, count: int, multipliers: Singles, average: Floats, violation: float, score: Floats
+) -> int:
+    """Drop the active rows that have no price, fill the slots with the most violated, and return the new count."""
+    for row in range(len(rows.least)):
+        score[row] = shortfall(rows, row, average)
+    kept = 0
+    for slot in range(count):
+        if multipliers[slot] > 0:
+            active[kept], multipliers[kept] = active[slot], multipliers[slot]
+            score[active[slot]] = 0.0
+            kept += 1
+    for slot in range(kept, len(multipliers)):
+        multipliers[slot] = 0.0
+    for _ in range(min(len(active) - kept, 8 + len(active) // 4)):
+        worst = -1
+        for row in range(len(rows.least)):
+            if score[row] > (violation if worst < 0 else score[worst]):
+                worst = row
+        if worst < 0:
+            break
+        active[kept], score[worst] = worst, 0.0
+        kept += 1
+    return kept
+
+
+@bare_kernel
+def propagate(rows: Rows, fixings: Fixings) -> bool:
+    """Fix the arcs that some row leaves no choice about. Returns False if a row cannot be met."""
+    changed = True
+    while changed:
+        changed = False
+        for row in range(len(rows.least)):
+            spare, largest = -rows.least[row], 0.0
+            for entry in range(rows.start[row], rows.start[row + 1]):
+                coefficient, fixing = rows.coefficient[entry], fixings[rows.arc[entry]]
+                spare += coefficient * (fixing == OPEN or (fixing == FREE and coefficient > 0))
+                largest = max(largest, abs(coefficient) * (fixing == FREE))
+            if spare < -_SLACK:
+                return False
+            if largest > spare + _SLACK:
+                for entry in range(rows.start[row], rows.start[row + 1]):
+                    if fixings[rows.arc[entry]] == FREE and abs(rows.coefficient[entry]) > spare + _SLACK:
+                        fixings[rows.arc[entry]] = OPEN if rows.coefficient[entry] > 0 else CLOSED
+                        changed = changed or rows.coefficient[entry] < 0
+    return True

@@ -1,0 +1,21 @@
+"""Starting potentials for the relaxations that price flow conservation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels
+from netwright.kernels.jit import kernel
+from netwright.model.arrays import Floats
+from netwright.model.network import Graph
+
+
+@kernel
+def all_distances(graph: Graph, arc_cost: Floats, wanted: NDArray[np.int64], backward: bool) -> Floats:
+    """One row for each wanted node: the distances from it, or to it."""
+    labels = new_labels(graph)
+    distances = np.empty((len(wanted), len(labels.distance)))
+    for row, node in enumerate(wanted):
+        dijkstra(graph, arc_cost, node, NO_NODE, backward, labels)
+        for other in range(len(labels.distance)):
+            distances[row, other] = labels.distance[other]
+    return distances
