@@ -22,7 +22,7 @@ def offer_around(context: Context, preferred: Flags, engine: LpEngine) -> None:
     if problem.routing == "shortest_path":
         offer_rerouted(context, preferred)
         return
-    design = greedy_design(problem, np.where(preferred, 0.0, problem.arcs.fixed_cost))
+    design = greedy_design(problem, np.where(preferred, 0.0, problem.arcs.fixed_cost), context)
     context.offer(design)
     if problem.routing == "split":
         routed = route(problem, preferred, engine, context).design
@@ -44,4 +44,4 @@ def offer_start(context: Context) -> None:
     if problem.routing == "shortest_path":
         offer_first(context)
     elif not context.is_closed:
-        context.offer(greedy_design(problem))
+        context.offer(greedy_design(problem, limit=context))

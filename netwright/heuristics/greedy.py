@@ -2,21 +2,25 @@
 
 import numpy as np
 
+from netwright.engines.interface import Limit
 from netwright.kernels.insertion import insert_commodities
 from netwright.model.arrays import OPEN, Floats, Ints
-from netwright.model.design import Design
+from netwright.model.design import Design, Paths
 from netwright.model.problem import Problem
 
 _SERVED = 1e-8
 _ATTEMPTS = 3
+# Commodities times arcs, between looks at the clock.
+_SLICE = 5_000_000
 
 
-def greedy_design(problem: Problem, opening_cost: Floats | None = None) -> Design | None:
+def greedy_design(problem: Problem, opening_cost: Floats | None = None, limit: Limit | None = None) -> Design | None:
     """A design for commodities, or None if some do not fit. An arc's `opening_cost` (inf: closed) steers the paths."""
     commodities = problem.commodities
     order = np.argsort(-commodities.demand, kind="stable")
+    opening_cost = problem.arcs.fixed_cost if opening_cost is None else opening_cost
     for _ in range(_ATTEMPTS):
-        design = insert_in_order(problem, order, problem.arcs.fixed_cost if opening_cost is None else opening_cost)
+        design = insert_in_order(problem, order, opening_cost, limit)
         stranded = (design.rejected > 0) & np.isinf(commodities.rejection_cost)
         if not stranded.any():
             return design
@@ -24,12 +28,20 @@ def greedy_design(problem: Problem, opening_cost: Floats | None = None) -> Desig
     return None
 
 
-def insert_in_order(problem: Problem, order: Ints, opening_cost: Floats) -> Design:
-    """Whatever does not fit is left in `rejected`, even where it must be served."""
+def insert_in_order(problem: Problem, order: Ints, opening_cost: Floats, limit: Limit | None = None) -> Design:
+    """Whatever does not fit, or is not reached within `limit`, is left in `rejected` even if it must be served."""
     commodities = problem.commodities
     opening_cost = np.where(problem.usable, np.where(problem.status == OPEN, 0.0, opening_cost), np.inf)
     room, unserved = problem.arcs.capacity.copy(), commodities.demand.copy()
-    paths, amount = insert_commodities(
-        problem.graph, problem.arcs, commodities, order, problem.routing == "split", opening_cost, room, unserved
-    )
+    time_limit = commodities.max_transit_time if problem.has_transit_limits else None
+    paths, amount, split = Paths.of([]), np.empty(0), problem.routing == "split"
+    size = 1 + _SLICE // (1 + problem.arc_count)
+    for first in range(0, len(order), size):
+        if first and limit is not None and limit.remaining() <= 0:
+            break
+        chosen = order[first : first + size]
+        more, sent = insert_commodities(
+            problem.graph, problem.arcs, commodities, chosen, split, opening_cost, room, unserved, time_limit
+        )
+        paths, amount = paths.join(more), np.concatenate([amount, sent])
     return Design(paths, amount, np.where(unserved > _SERVED * commodities.demand, unserved, 0.0))

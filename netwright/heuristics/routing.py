@@ -70,7 +70,7 @@ def route(
         return Routing(bound, None, no_prices)
     master = _Master(problem, is_open, engine, limit, bound)
     master.add(paths)
-    inserted = insert_in_order(problem, problem.by_origin, np.where(is_open, 0.0, np.inf)).paths
+    inserted = insert_in_order(problem, problem.by_origin, np.where(is_open, 0.0, np.inf), limit).paths
     seeds = inserted if seeds is None else inserted.join(seeds)
     master.add(seeds.take(np.flatnonzero(seeds.within(problem.graph, is_open) & in_time(problem, seeds))))
     return master.solve(cutoff)

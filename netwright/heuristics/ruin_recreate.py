@@ -15,14 +15,15 @@ from netwright.model.design import Design
 from netwright.model.problem import Problem
 from netwright.search.context import Context
 
-# Work is counted in arcs looked at; a core does some hundreds of millions a second.
+# Work is counted in arcs looked at; a core does about a hundred million a second.
 SLICE = 5_000_000
 # Heat is the temperature as a share of what a typical open arc costs.
-HOT, WARM, COLD = 0.1, 0.03, 0.004
+HOT, WARM, COLD = 0.2, 0.06, 0.015
 _LEAST_STAGES = 20
 _GUIDE_DISCOUNT = 0.7
 _MEMORY = 0.95
 _EVEN_SHARE = 0.3
+_PENALTY_RISE, _PENALTY_FALL = 1.3, 0.99
 
 
 class Annealer:
@@ -48,6 +49,7 @@ class Annealer:
         self._scratch = new_scratch(problem, allowed, self._network)
         self._tally = self._network.tally[0]
         self._tally["random"] = rng.integers(2**62)
+        self._tally["penalty_rise"], self._tally["penalty_fall"] = _PENALTY_RISE, _PENALTY_FALL
         self._record = np.zeros((3, RUINS, *LEVELS.shape))
         self._is_built = False
         # Whether some commodity has no path at all, so that the search can do nothing.

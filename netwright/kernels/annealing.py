@@ -29,8 +29,6 @@ LEVELS = np.array(
 )
 # What is recorded of each ruin, trait and level.
 MOVES, WORK, MOTION = range(3)
-_PENALTY_RISE = 1.1
-_PENALTY_FALL = 0.97
 _MOST_PENALTY = 1e12
 # No move runs past this much work, so that a slice ends soon after its share.
 _LONGEST_MOVE = 20_000_000
@@ -53,9 +51,9 @@ def _review_penalties(network: LoadedNetwork) -> None:
     for place in range(tally.open_count):
         arc = network.arcs[network.open_arcs[place]]
         if is_overloaded(arc):
-            arc.penalty = min(arc.penalty * _PENALTY_RISE, arc.least_penalty * _MOST_PENALTY)
+            arc.penalty = min(arc.penalty * tally.penalty_rise, arc.least_penalty * _MOST_PENALTY)
         elif tally.was_feasible:
-            arc.penalty = max(arc.penalty * _PENALTY_FALL, arc.least_penalty)
+            arc.penalty = max(arc.penalty * tally.penalty_fall, arc.least_penalty)
     tally.was_feasible = tally.overloaded == 0
     tally.next_review = tally.work + 2000 + 40 * (tally.open_count + len(network.commodities)) + len(network.hops) // 2
 

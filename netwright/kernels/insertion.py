@@ -4,6 +4,7 @@ import numpy as np
 
 from netwright.kernels.dijkstra import dijkstra, new_labels, trace_path, with_room
 from netwright.kernels.jit import kernel
+from netwright.kernels.timely_paths import timely_path
 from netwright.model.arrays import Floats, Ints
 from netwright.model.design import Paths
 from netwright.model.network import Arcs, Commodities, Graph
@@ -24,11 +25,12 @@ def insert_commodities(
     opening_cost: Floats,
     room: Floats,
     unserved: Floats,
+    time_limit: Floats | None,
 ) -> tuple[Paths, Floats]:
     """Serve what is `unserved` of each commodity in `order`, and return the new paths and their amounts.
 
     An arc costs its `opening_cost` (inf if closed) until some path uses it. `opening_cost`, `room` and `unserved`
-    are kept up to date. Transit limits are not looked at.
+    are kept up to date. With None for `time_limit`, the search within limits is not even compiled.
     """
     labels, arc_cost = new_labels(graph), np.empty(len(room))
     most = len(order) * (_MOST_PATHS if split else 1)
@@ -45,16 +47,21 @@ def insert_commodities(
             for arc in range(len(room)):
                 unit = base_cost[arc] + cost_table[cost_row[arc], commodity]
                 arc_cost[arc] = unit + opening_cost[arc] / min(wanted, room[arc]) if room[arc] > least_room else np.inf
-            dijkstra(graph, arc_cost, commodities.origin[commodity], destination, False, labels)
-            if labels.distance[destination] >= commodities.rejection_cost[commodity]:
+            origin, first = commodities.origin[commodity], start[count]
+            steps = with_room(steps, first + len(labels.via))
+            if time_limit is None:
+                dijkstra(graph, arc_cost, origin, destination, False, labels)
+                cost, end = labels.distance[destination], trace_path(graph, labels.via, destination, steps, first)
+            else:
+                times, limit = arcs.transit_time, time_limit[commodity]
+                cost, end = timely_path(graph, arc_cost, times, origin, destination, limit, labels, steps, first)
+            if cost >= commodities.rejection_cost[commodity]:
                 break
-            steps = with_room(steps, start[count] + len(labels.via))
-            end = trace_path(graph, labels.via, destination, steps, start[count])
             sent = wanted
-            for position in range(start[count], end):
+            for position in range(first, end):
                 if room[graph.arc[steps[position]]] < sent - dust:
                     sent = room[graph.arc[steps[position]]]
-            for position in range(start[count], end):
+            for position in range(first, end):
                 room[graph.arc[steps[position]]] -= sent
                 opening_cost[graph.arc[steps[position]]] = 0.0
             unserved[commodity] = wanted - sent

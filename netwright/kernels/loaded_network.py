@@ -43,7 +43,8 @@ COMMODITY = _record(
 )
 # `change` is the rise in cost since the move began, and `penalty_change` the rise in penalties.
 TALLY = _record(
-    "cost best_cost change penalty_change waiting_demand waiting_cost sharing toll leniency noise",
+    "cost best_cost change penalty_change waiting_demand waiting_cost sharing toll leniency noise "
+    "penalty_rise penalty_fall",
     "random stamp work moves next_review was_feasible split hop_count open_count overloaded out_count placed_count "
     "changed_count banned invited",
     np.int64,
