@@ -61,9 +61,10 @@ class Dual:
         arcs = context.problem.arc_count
         self._slots = np.zeros(min(padded(arcs), _MOST_ACTIVE_CUTS), dtype=np.int64)
         self.active = self._slots[:0]
-        vectors = [np.zeros(oracle.size + len(self._slots), dtype=np.float32) for _ in range(5)]
-        self.volume = Volume(*vectors, np.zeros(arcs), np.zeros(arcs), np.zeros(GAUGES), oracle.signed)
-        self.volume.best[: oracle.size] = 0
+        point, slope, center, best, direction = np.zeros((5, oracle.size + len(self._slots)), dtype=np.float32)
+        self.volume = Volume(
+            point, slope, center, best, direction, np.zeros(arcs), np.zeros(arcs), np.zeros(GAUGES), oracle.signed
+        )
         self.average, self.reduced_cost = self.volume.average, np.zeros(arcs)
         self._charged_cost = np.zeros(arcs)
         self._rows = pool.rows

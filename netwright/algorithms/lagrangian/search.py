@@ -14,6 +14,7 @@ from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle, knapsacks_
 from netwright.algorithms.lagrangian.neighbourhoods import Neighbourhoods
 from netwright.algorithms.lagrangian.nodes import NodeBounds
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
+from netwright.algorithms.lagrangian.separation import Separation
 from netwright.heuristics.completion import offer_start
 from netwright.model.arrays import CLOSED, FREE
 from netwright.search.branching import ReliabilityBranching
@@ -73,7 +74,7 @@ class LagrangianSearch:
         self._tree = Tree(context, Node(fixings.copy(), context.lower_bound, state=root), self._branching, plunge=0.1)
 
     def work(self, thread: int = 0, rounds: int | None = None) -> bool:
-        """Go on with the tree and its heuristics, for some short `rounds` or to the end. Returns whether any is left."""
+        """Go on with the tree and its heuristics, for some short `rounds` or to the end. Says whether more is left."""
         if thread not in self._workers:
             self._workers[thread] = self._rounds(self._context.child(), self._dual.fork())
         done = sum(1 for _ in islice(self._workers[thread], rounds))
