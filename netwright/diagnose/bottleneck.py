@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netwright.diagnose.congestion import congestion_prices
 from netwright.diagnose.demands import with_arcs, with_capacity
 from netwright.diagnose.quick import overloaded_node
 from netwright.engines.interface import Limit
@@ -21,6 +22,11 @@ from netwright.model.problem import Problem
 
 _DUST = 1e-9
 _PRICE_DUST = 1e-6
+_NONE = np.empty(0, np.int64)
+# Past this many commodity-arc pairs the LP may not finish, so a rougher proof is made first;
+# past the second, that proof is left to stand.
+_LARGE = 1_000_000
+_TOO_LARGE = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -37,15 +43,16 @@ def find_bottleneck(problem: Problem, engine: LpEngine, limit: Limit) -> Bottlen
     optional = replace(
         problem, commodities=problem.commodities._replace(rejection_cost=np.ones(problem.commodity_count))
     )
+    size = problem.commodity_count * problem.arc_count
+    rough = congestion_prices(problem, limit) if size > _LARGE else None
+    if limit.remaining() <= 0 or (rough is not None and size > _TOO_LARGE):
+        return _best_proof(problem, rough)
     routing = route(optional, problem.usable, engine, limit)
     if routing.design is None:
-        # Cut short, so the prices prove little; a single node may prove more.
-        candidates = (routing.prices, overloaded_node(problem))
-        proofs = [_proved_by(problem, prices) for prices in candidates if prices is not None]
-        return max(proofs, key=lambda proof: proof.shortfall)
+        return _best_proof(problem, rough, routing.prices)
     rejected = routing.design.rejected
     if (rejected <= _DUST * problem.commodities.demand).all():
-        return Bottleneck(0.0, np.empty(0, np.int64), np.empty(0, np.int64), fits=True)
+        return Bottleneck(0.0, _NONE, _NONE, fits=True)
     prices = routing.prices
     if (priced_capacity := _value(problem, prices)) > 0:
         # An arc that is exactly full, yet turns nobody away, may have a price. With a little more room it has none.
@@ -67,6 +74,8 @@ def cheapest_overflow(
     Each of those arcs gets a twin of unlimited capacity and a unit cost of 1. The design's steps are in the problem
     with the twins, which follow its own arcs in order.
     """
+    if limit.remaining() <= 0 or problem.commodity_count * problem.arc_count > _TOO_LARGE:
+        return None
     graph, arcs = problem.graph, problem.arcs
     twinned = with_arcs(
         problem,
@@ -90,6 +99,12 @@ def overflow(problem: Problem, load: Floats) -> Floats:
 def _value(problem: Problem, prices: Floats) -> float:
     priced = problem.usable & (prices > 0)
     return float(prices[priced] @ problem.arcs.capacity[priced])
+
+
+def _best_proof(problem: Problem, *candidates: Floats | None) -> Bottleneck:
+    """Without the LP's answer: the most that these prices, or a single node's arcs, can show."""
+    proofs = [_proved_by(problem, prices) for prices in (*candidates, overloaded_node(problem)) if prices is not None]
+    return max(proofs, key=lambda proof: proof.shortfall, default=Bottleneck(0.0, _NONE, _NONE))
 
 
 def _proved_by(problem: Problem, prices: Floats) -> Bottleneck:

@@ -20,11 +20,13 @@ _MOST_NAMED = 6
 # Paths are traced for this many stranded commodities, and each MIP gets this many seconds.
 _MOST_TRACED = 50
 _MIP_SECONDS = 5.0
+# A long time limit is for finding designs. The answer is already known, and should not wait for its footnotes.
+_MOST_SECONDS = 30.0
 
 
 def explain(instance: Instance, problem: Problem, engine: LpEngine, limit: Context) -> Infeasibility:
     """The reasons, once it is proved that there is no design. `cause` is the first of them."""
-    return _Inquiry(instance, problem, engine, limit).run()
+    return _Inquiry(instance, problem, engine, limit.child(seconds=_MOST_SECONDS)).run()
 
 
 def _named(names: Iterable[str]) -> str:

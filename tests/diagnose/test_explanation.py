@@ -6,6 +6,8 @@ from hypothesis import given, settings
 
 import netwright
 from netwright import Instance, Scenario, diagnose
+from netwright.diagnose.congestion import congestion_prices
+from netwright.diagnose.demands import required_demand
 from netwright.examples import load_example
 from netwright.model.problem import Problem
 from netwright.search.context import Context
@@ -128,6 +130,14 @@ def test_with_no_time_it_claims_only_what_a_single_node_shows():
     problem = Problem.of(instance)
     why = diagnose.explain(instance, problem, "clp", Context(problem, time_limit=0))
     assert (why.cause, why.arcs, why.shortfall, why.added_capacity) == ("bottleneck", ["a2"], 4, [])
+
+
+def test_the_rough_proof_for_large_networks_finds_the_same_cut():
+    problem, _ = required_demand(Problem.of(load_example("alps")))
+    prices = congestion_prices(problem, Context(problem))
+    assert {load_example("alps").arcs[arc].id for arc in prices.nonzero()[0]} == {"Gotthard", "Simplon", "Brenner"}
+    roomy, _ = required_demand(Problem.of(Scenario(capacity_factor=1.2).apply(load_example("alps"))))
+    assert congestion_prices(roomy, Context(roomy)) is None
 
 
 @pytest.mark.parametrize("kind", KINDS)
