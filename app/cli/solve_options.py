@@ -52,7 +52,7 @@ def options_of(arguments: argparse.Namespace, instance: Instance) -> dict[str, A
     if arguments.design is not None:
         options["design"] = _design(arguments.design, instance)
     if arguments.output not in (None, "-"):
-        _check_output(arguments.output, instance)
+        _check_output(arguments.output, arguments.files, instance)
     return options
 
 
@@ -72,10 +72,12 @@ def _design(text: str, instance: Instance) -> list[str]:
     return read_design(text)
 
 
-def _check_output(output: str, instance: Instance) -> None:
+def _check_output(output: str, inputs: list[str], instance: Instance) -> None:
     from netwright.formats.writing import SOLUTION_FORMATS, format_of
 
     check_writable(output)
+    if os.path.isfile(output) and any(os.path.samefile(output, path) for path in inputs):
+        raise InputError(Fault("is also an input, which the solution would overwrite", file=output))
     placed = any(node.lat is not None or node.x is not None for node in instance.nodes)
     if format_of(output, SOLUTION_FORMATS) == "geojson" and not placed:
         raise InputError(Fault("GeoJSON needs coordinates: give the nodes lat and lon, or x and y", file=output))
