@@ -6,10 +6,11 @@ from importlib import import_module
 from typing import Any
 
 from netwright.algorithms.auto.parameters import AutoParameters
+from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.algorithms.cutting_plane.parameters import CuttingPlaneParameters
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.mip.parameters import MipParameters
-from netwright.algorithms.scope import Kind, kind_of
+from netwright.algorithms.scope import ROUTED_FREELY, Kind, kind_of
 from netwright.errors import Fault, InputError, Unsupported, did_you_mean, quoted
 from netwright.model.instance import Instance
 from netwright.model.options import Options, Parameters
@@ -35,6 +36,13 @@ _LISTED = [
         "every valid instance",
         frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SHORTEST_PATH, Kind.SUPPLIES}),
         AutoParameters,
+    ),
+    Algorithm(
+        "branch_and_price",
+        "Branch, cut and price on paths, each of which meets its transit limit.",
+        "commodities, split or single_path, with or without transit limits",
+        ROUTED_FREELY,
+        BranchAndPriceParameters,
     ),
     Algorithm(
         "cutting_plane",

@@ -1,39 +1,60 @@
 """The paths that column generation has found, each kept once."""
 
+import threading
+
 import numpy as np
 
-from netwright.model.arrays import Floats, Ints
+from netwright.model.arrays import Ints
 from netwright.model.design import Paths, path_unit_costs
 from netwright.model.problem import Problem
 
 
+class Growing:
+    """An array that is only ever appended to, so that a view taken earlier stays true."""
+
+    def __init__(self, first: np.ndarray) -> None:
+        self.array = self._store = first
+
+    def append(self, values: np.ndarray) -> np.ndarray:
+        size, end = len(self.array), len(self.array) + len(values)
+        if end > len(self._store):
+            self._store = np.concatenate([self.array, np.empty(end, self.array.dtype)])
+        self._store[size:end] = values
+        self.array = self._store[:end]
+        return self.array
+
+
 class PathPool:
-    """Paths keep their positions until `keep` is called."""
+    """Paths keep their positions. Threads may share a pool."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._position: dict[tuple[int, bytes], int] = {}
+        self._lock = threading.Lock()
         self.paths = Paths.of([])
-        self.unit_cost: Floats = np.empty(0)
+        self.unit_cost = np.empty(0)
+        self._commodity, self._start, self._steps, self._cost = map(Growing, (*self.paths, self.unit_cost))
 
     def __len__(self) -> int:
         return len(self.unit_cost)
 
     def add(self, paths: Paths) -> Ints:
         """The position of each path; those not seen before go at the end."""
-        known, position = len(self), self._position
-        positions = np.array([position.setdefault(key, len(position)) for key in _keys(paths)], dtype=np.int64)
-        distinct, first = np.unique(positions, return_index=True)
-        if len(position) > known:
-            fresh = paths.take(first[distinct >= known])
-            self.paths = self.paths.join(fresh)
-            self.unit_cost = np.concatenate([self.unit_cost, path_unit_costs(self._problem, fresh)])
-        return positions
+        with self._lock:
+            position, positions, fresh = self._position, [], []
+            for index, key in enumerate(_keys(paths)):
+                if key not in position:
+                    position[key] = len(position)
+                    fresh.append(index)
+                positions.append(position[key])
+            if fresh:
+                self._append(paths if len(fresh) == len(positions) else paths.take(np.array(fresh)))
+        return np.array(positions, dtype=np.int64)
 
-    def keep(self, positions: Ints) -> None:
-        """Forget every other path; these are numbered afresh, in the order given."""
-        self.paths, self.unit_cost = self.paths.take(positions), self.unit_cost[positions]
-        self._position = {key: position for position, key in enumerate(_keys(self.paths))}
+    def _append(self, paths: Paths) -> None:
+        start = self._start.append(paths.start[1:] + len(self.paths.steps))
+        self.paths = Paths(self._commodity.append(paths.commodity), start, self._steps.append(paths.steps))
+        self.unit_cost = self._cost.append(path_unit_costs(self._problem, paths))
 
 
 def _keys(paths: Paths) -> list[tuple[int, bytes]]:

@@ -121,8 +121,9 @@ class ReliabilityBranching:
     def _probe(self, child: Node, relaxation: Relaxation) -> float:
         outcome = relaxation.probe(child)
         self._context.count("probes")
-        self.learn(child, outcome.bound)
+        estimate = outcome.bound if outcome.estimate is None else outcome.estimate
+        self.learn(child, estimate)
         child.bound = max(child.bound, outcome.bound)
         if outcome.state is not None:
             child.state, child.state_bytes = outcome.state, 2 * outcome.state_bytes
-        return outcome.bound
+        return estimate

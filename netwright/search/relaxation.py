@@ -39,6 +39,7 @@ class Outcome:
     children: list[Node] | None = None  # or branch like this, the most promising first
     state: Any = None  # a warm start for the children
     state_bytes: int = 0
+    estimate: float | None = None  # from a probe: a guess at the child's bound, which only ranks candidates
 
 
 class Relaxation(Protocol):

@@ -1,0 +1,1 @@
+"""Branch and price on paths, with transit limits."""

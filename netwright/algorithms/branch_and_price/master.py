@@ -1,0 +1,150 @@
+"""The path master as a relaxation, for the tree search and for other methods that want its bound."""
+
+import numpy as np
+
+from netwright.algorithms.branch_and_price.divergence import part_paths, split_shares
+from netwright.algorithms.branch_and_price.generation import Generation, Point
+from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
+from netwright.algorithms.branch_and_price.pools import Pools
+from netwright.algorithms.branch_and_price.restricted import Basis
+from netwright.algorithms.branch_and_price.separation import Separation
+from netwright.heuristics.routing import in_time
+from netwright.model.arrays import CLOSED, FREE, OPEN
+from netwright.model.design import Design, Paths, sum_by
+from netwright.search.context import Context
+from netwright.search.relaxation import Node, Outcome
+
+_WHOLE = 1e-6
+_PATIENCE = 0.1
+_PROBE_PIVOTS = 40
+_ROOT_ROUNDS = 50
+# Cutting at the root ends once three rounds together close less than this share of the gap.
+_LEAST_PROGRESS = 0.02
+_CUT_EVERY = 20
+_RECALL = 1
+
+
+class PathMaster:
+    """One thread uses it at a time. After `solve`, `point` is the node's LP solution, or None if there is none."""
+
+    def __init__(
+        self, context: Context, parameters: BranchAndPriceParameters | None = None, pools: Pools | None = None
+    ) -> None:
+        """Masters with the same `pools` share their paths and cuts, and can take up each other's nodes."""
+        self.context, self.parameters = context, parameters or BranchAndPriceParameters()
+        self.pools = pools or Pools(context.problem)
+        self.generation = Generation(context, self.parameters, self.pools)
+        self.point: Point | None = None
+        self._separation = Separation(context, self.parameters, self.pools)
+        self._problem, self._nodes = self.pools.problem, 0
+        self._seeded: Design | None = None
+        self._left_at: Basis | None = None
+        if self.parameters.cover_inequalities == "static":
+            self.generation.lp.add_rows(self._separation.static_covers() if pools is None else pools.cuts)
+
+    def seed(self, paths: Paths) -> None:
+        """Add columns. Paths that are of no use in this problem are left out."""
+        useful = in_time(self._problem, paths) & paths.within(self._problem.graph, self.pools.capacity > 0)
+        self.generation.seed(paths.take(np.flatnonzero(useful & (np.diff(paths.start) > 0))))
+
+    def solve(self, node: Node) -> Outcome:
+        """A node of depth 0 is solved in full and cut until that stalls, and its bound is offered as it rises."""
+        context, generation = self.context, self.generation
+        self._nodes += 1
+        if context.incumbent is not self._seeded and (incumbent := context.incumbent) is not None:
+            self._seeded = incumbent
+            self.seed(incumbent.paths)
+        if self.parameters.ageing and self._nodes % 4 == 0:
+            generation.lp.age()
+        self.point = point = self._solve_root(node) if node.depth == 0 else self._solve_inner(node)
+        if point is None or generation.bound >= context.target:
+            return Outcome(generation.bound)
+        if self.parameters.reduced_cost_fixing:
+            self._fix(node, point)
+        basis = generation.lp.basis()
+        outcome = Outcome(generation.bound, point.design, None, basis, basis.size if basis else 0)
+        self._left_at = basis
+        if self._problem.routing == "single_path" and not (abs(point.design - 0.5) < 0.5 - _WHOLE).any():
+            outcome.children = self._part(node, point)
+        return outcome
+
+    def probe(self, child: Node) -> Outcome:
+        """An estimate from the columns at hand. Only a child that it would prune is priced, for a true bound."""
+        generation, target = self.generation, self.context.target
+        generation.enter(child, self._left_at)
+        estimate = generation.estimate(target, _PROBE_PIVOTS)
+        if estimate < target:
+            return Outcome(child.bound, estimate=estimate)
+        self.evaluate(_PATIENCE)
+        return Outcome(generation.bound)
+
+    def evaluate(self, patience: float = 0.0) -> Point | None:
+        """Solve the LP of the node that `generation` has entered, and offer its design."""
+        point = self.generation.optimize(self.context.target, patience)
+        if point is not None:
+            self.offer(point)
+        return point
+
+    def offer(self, point: Point) -> None:
+        """Offer the LP's flow with every arc that it uses open, if that is a design and may be a better one."""
+        problem, support = self._problem, point.support
+        fixed_cost, demand = problem.arcs.fixed_cost, problem.commodities.demand
+        if not point.objective + fixed_cost @ ((point.design > _WHOLE) - point.design) < self.context.objective:
+            return
+        least = 0.5 if problem.routing == "single_path" else 1e-9
+        if least == 0.5 and split_shares(problem, point).any():
+            return
+        used = np.flatnonzero(point.share > least)
+        unserved = np.where((point.unserved > least) & (problem.commodities.rejection_cost < np.inf), point.unserved, 0)
+        paths, share = support.take(used), point.share[used]
+        total = sum_by(paths.commodity, share, len(demand)) + unserved
+        if total.min() > 0.5:
+            self.context.offer(Design(paths, (demand / total)[paths.commodity] * share, demand * unserved / total))
+
+    def _solve_root(self, node: Node) -> Point | None:
+        context, generation = self.context, self.generation
+        self.pools.tighten(node.fixings)
+        generation.enter(node, node.state)
+        whole_problem = not node.decisions and self._holds_every_design(node)
+        generation.on_bound = context.raise_bound if whole_problem else None
+        bounds: list[float] = []
+        while (point := self.evaluate()) is not None and len(bounds) < _ROOT_ROUNDS:
+            bounds.append(generation.bound)
+            gap = min(context.objective - bounds[-1], 0.05 * bounds[-1])
+            if gap <= 0 or (len(bounds) > 3 and bounds[-1] - bounds[-4] < _LEAST_PROGRESS * gap):
+                break
+            cuts = np.union1d(self._separation.recall(point, generation.lp), self._separation.separate(point, True))
+            if self.parameters.ageing:
+                generation.lp.age(0.15)
+            if not generation.lp.add_rows(cuts):
+                break
+        generation.on_bound = None
+        return point
+
+    def _holds_every_design(self, node: Node) -> bool:
+        fixings = self.context.problem.status.copy()
+        self.pools.tighten(fixings)
+        return bool((fixings == node.fixings).all())
+
+    def _solve_inner(self, node: Node) -> Point | None:
+        generation, separation = self.generation, self._separation
+        generation.enter(node, node.state)
+        point = self.evaluate(_PATIENCE)
+        if point is None or generation.bound >= self.context.target:
+            return None
+        added = _RECALL and generation.lp.add_rows(separation.recall(point, generation.lp))
+        if self._nodes % _CUT_EVERY == 0:
+            added += generation.lp.add_rows(separation.separate(point, self._nodes % (5 * _CUT_EVERY) == 0))
+        return self.evaluate(_PATIENCE) if added else point
+
+    def _fix(self, node: Node, point: Point) -> None:
+        dear = (abs(point.reduced_cost) > self.context.cutoff - point.priced_bound) & (node.fixings == FREE)
+        node.fixings[dear] = np.where(point.reduced_cost[dear] > 0, CLOSED, OPEN)
+
+    def _part(self, node: Node, point: Point) -> list[Node] | None:
+        problem = self._problem
+        split = split_shares(problem, point) * problem.commodities.demand
+        if not split.any():
+            return None
+        keep, forbid, _ = part_paths(problem, point, int(split.argmax()))
+        return [node.child(decision=keep), node.child(decision=forbid)]

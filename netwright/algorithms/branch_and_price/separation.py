@@ -1,0 +1,85 @@
+"""The cuts of the path master. Each holds at every node."""
+
+import numpy as np
+
+from netwright.algorithms.branch_and_price.generation import Point
+from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
+from netwright.algorithms.branch_and_price.pools import Pools
+from netwright.algorithms.branch_and_price.restricted import NOTHING, RestrictedMaster
+from netwright.cuts.cutsets import CutsetSeparator
+from netwright.kernels.path_covers import capacity_covers
+from netwright.kernels.path_rows import Rows, violations
+from netwright.kernels.residual_capacity import residual_capacity_rows
+from netwright.model.arrays import Floats, Ints
+from netwright.search.context import Context
+
+_MOST_OF_A_KIND = 30
+_MOST_RECALLED = 20
+_REMEMBERED = 1500
+_VIOLATION = 0.02
+_STATIC_ROUNDS = 30
+
+
+class Separation:
+    def __init__(self, context: Context, parameters: BranchAndPriceParameters, pools: Pools) -> None:
+        self._context, self._parameters, self._pools = context, parameters, pools
+        self._cutsets = CutsetSeparator(pools.problem, context.rng, pools.barred)
+
+    def recall(self, point: Point, lp: RestrictedMaster) -> Ints:
+        """The violated cuts among those that have aged out of the LP."""
+        pools, problem = self._pools, self._pools.problem
+        cuts = pools.cuts[-_REMEMBERED:]
+        cuts = cuts[lp.rows.place(cuts, len(pools.rows.bound)) < 0]
+        if not len(cuts):
+            return NOTHING
+        short = violations(
+            problem.graph, pools.rows, cuts, point.support, point.share, point.design, problem.commodity_count
+        )
+        violated = (short > _VIOLATION).nonzero()[0]
+        return cuts[violated[np.argsort(-short[violated])[:_MOST_RECALLED]]]
+
+    def separate(self, point: Point, grow: bool) -> Ints:
+        """New cuts, as rows of the pool. `grow` also tries new cutsets."""
+        pools, problem, parameters = self._pools, self._pools.problem, self._parameters
+        covers, whole = parameters.cover_inequalities == "dynamic", problem.routing == "single_path"
+        if not covers and not parameters.flow_inequalities:
+            return NOTHING
+        cutsets, found = self._cutsets.cutsets(point.design, grow), [NOTHING]
+        if covers:
+            found.append(pools.add_design_cuts(self._cutsets.separate(point.design, cutsets, _MOST_OF_A_KIND)))
+        if parameters.flow_inequalities and problem.has_capacities:
+            data = problem.graph, problem.commodities.demand, pools.capacity
+            flow = point.design, point.support, point.share
+            rows, depth = residual_capacity_rows(*data, whole, cutsets, *flow)
+            self._cutsets.remember(cutsets, _deepest(depth))
+            found.append(self._add(rows, depth))
+            if whole:
+                found.append(self._add(*capacity_covers(*data, pools.barred, *flow)))
+        return np.unique(np.concatenate(found))
+
+    def static_covers(self) -> Ints:
+        """Covers found on an LP over the design alone, before any path (after Barahona, 1996)."""
+        pools, problem, parameters = self._pools, self._pools.problem, self._parameters
+        lp = RestrictedMaster(pools, parameters.lp_engine, parameters.uses_builtin_simplex)
+        cost = problem.arcs.fixed_cost / max(problem.arcs.fixed_cost.max(initial=0.0), 1e-300)
+        lp.set_costs(1e3 * np.concatenate([cost, np.zeros(problem.commodity_count), [1 + cost.sum()]]), 0.0)
+        lp.restrict(problem.status, NOTHING)
+        grow = False
+        for _ in range(_STATIC_ROUNDS):
+            if not len(design := lp.solve(self._context).values[: problem.arc_count]) or self._context.should_stop():
+                break
+            cuts = self._cutsets.separate(design, self._cutsets.cutsets(design, grow), 2 * problem.node_count)
+            if not lp.add_rows(pools.add_design_cuts(cuts)):
+                if grow:
+                    break
+                grow = True
+        return lp.rows.ids
+
+    def _add(self, rows: Rows, depth: Floats) -> Ints:
+        return self._pools.add_cuts(rows, _deepest(depth))
+
+
+def _deepest(depth: Floats) -> Ints:
+    """Rows of equal depth are nearly always one row, found twice."""
+    level, first = np.unique(-depth.round(9), return_index=True)
+    return first[level < 0][:_MOST_OF_A_KIND]

@@ -1,0 +1,116 @@
+"""The built-in dual simplex, as an LP engine for the path master.
+
+A tree search solves thousands of LPs that each need a few pivots. This engine takes up any earlier basis, stops at
+a cutoff, and costs microseconds to call. Columns lie within [0, 1], and both bounds of a row are finite.
+"""
+
+import numpy as np
+
+from netwright.engines.interface import Limit, LpResult, Sparse, Status
+from netwright.kernels import dual_simplex
+from netwright.kernels.basis import AT_LOWER, Factors, factorize, rewind
+from netwright.kernels.dual_simplex import COST, LOWER, SHIFT, STATUS, UPPER, WEIGHT, iterate
+from netwright.kernels.elimination import BASIC, Packed, new_packed
+from netwright.kernels.packed import by_row, submatrix, with_rows
+from netwright.model.arrays import Flags, Floats, Ints
+
+_UNLIMITED = 2**60
+# After this many runs of pivots with no gain, costs are perturbed to break the ties.
+_STALLED = 2
+_PERTURBATION = 1e-5
+_MOST_STALLS = 200
+
+
+class Simplex:
+    """The part of `LinearProgram` that the master uses.
+
+    `table` has a column for each variable: the LP's columns, then the rows' slacks.
+    """
+
+    deletes_warm = True
+    row_count = 0
+    column_count = 0
+
+    def __init__(self) -> None:
+        self.table = np.zeros((SHIFT + 1, 0))
+        self.pivots = 0
+        self._columns = new_packed(0, 0)
+        self._rows: tuple[Packed, Flags] | None = None  # and which columns they leave out
+        self._factors: Factors | None = None
+        self._rng = np.random.default_rng(0)
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
+        start, position, value = self._columns
+        self._changed(
+            Packed(
+                np.concatenate([start, entries.start[1:] + start[-1]], dtype=np.uint32, casting="unsafe"),
+                np.concatenate([position, entries.position], dtype=np.uint32, casting="unsafe"),
+                np.concatenate([value, entries.value]),
+            )
+        )
+        added, count = _variables(cost, lower, upper, AT_LOWER), self.column_count
+        self.table = np.concatenate([self.table[:, :count], added, self.table[:, count:]], axis=1)
+        self.column_count += len(cost)
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Sparse) -> None:
+        self._changed(with_rows(self._columns, self.row_count, *entries))
+        self.table = np.concatenate([self.table, _variables(0.0, -upper, -lower, BASIC)], axis=1)
+        self.row_count += len(lower)
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self.table[COST][columns] = cost
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self.table[LOWER][columns], self.table[UPPER][columns] = lower, upper
+        if self._rows is not None and (self._rows[1][columns] & (lower < upper)).any():
+            self._rows = None
+
+    def delete(self, rows: Ints, columns: Ints) -> None:
+        kept, count = np.ones(self.table.shape[1], np.bool_), self.column_count
+        kept[columns] = kept[count + rows] = False
+        self._changed(submatrix(self._columns, kept[:count], np.where(kept[count:], kept[count:].cumsum() - 1, -1)))
+        self.table = np.ascontiguousarray(self.table[:, kept])
+        self.row_count, self.column_count = self.row_count - len(rows), count - len(columns)
+
+    def solve(self, limit: Limit, *, cutoff: float = np.inf, most_pivots: int = _UNLIMITED) -> LpResult:
+        """Past `cutoff` or `most_pivots` the status is LIMIT, and the result has duals that are feasible."""
+        table, count, best, stalls = self.table, self.column_count, -np.inf, 0
+        status = table[STATUS]
+        if self._rows is None:
+            free = table[LOWER, :count] < table[UPPER, :count]
+            self._rows = by_row(self._columns, free, self.row_count), ~free
+        table[SHIFT] = 0.0
+        while True:
+            if self._factors is None or not rewind(self._factors, status):
+                self._factors = factorize(self._columns, status)
+                rewind(self._factors, status)
+            reason, pivots, objective, values, duals = iterate(
+                self._columns, self._rows[0], table, self._factors, most_pivots, cutoff
+            )
+            self.pivots, most_pivots = self.pivots + pivots, most_pivots - pivots
+            stalls = 0 if objective > best + 1e-9 * abs(objective) else stalls + 1
+            best = max(best, objective)
+            if reason == dual_simplex.INFEASIBLE:
+                return LpResult(Status.INFEASIBLE)
+            if not np.isfinite(objective) or stalls > _MOST_STALLS or (reason == dual_simplex.PAUSED and not pivots):
+                return LpResult(Status.FAILED)
+            if reason != dual_simplex.PAUSED or most_pivots <= 0:
+                ending = Status.OPTIMAL if reason == dual_simplex.OPTIMAL else Status.LIMIT
+                return LpResult(ending, objective, values[:count], duals)
+            if limit.remaining() <= 0:
+                return LpResult(Status.LIMIT)
+            if stalls and stalls % _STALLED == 0:
+                table[SHIFT] += status * _PERTURBATION * (1 + self._rng.random(len(status)))
+
+    def forget_basis(self) -> None:
+        self.table[STATUS] = np.where(np.arange(self.table.shape[1]) < self.column_count, AT_LOWER, BASIC)
+        self.table[WEIGHT] = 1.0
+
+    def _changed(self, columns: Packed) -> None:
+        self._columns, self._rows, self._factors = columns, None, None
+
+
+def _variables(cost: Floats | float, lower: Floats, upper: Floats, status: float) -> Floats:
+    table = np.empty((SHIFT + 1, len(lower)))
+    table[COST], table[LOWER], table[UPPER], table[STATUS], table[WEIGHT] = cost, lower, upper, status, 1.0
+    return table

@@ -1,0 +1,32 @@
+"""Where a commodity can be, and still arrive in time."""
+
+import numpy as np
+
+from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels
+from netwright.kernels.timely_paths import TIME_SLACK
+from netwright.model.arrays import Flags, Floats, Ints
+from netwright.model.problem import Problem
+
+
+def fastest_times(problem: Problem, ends: Ints, backward: bool) -> Floats:
+    """For each of `ends`, the least time from it to every node, or from every node to it if `backward`."""
+    graph, labels = problem.graph, new_labels(problem.graph)
+    times = np.where(problem.usable, problem.arcs.transit_time, np.inf)
+    distinct, row = np.unique(ends, return_inverse=True)
+    table = np.empty((len(distinct), problem.node_count))
+    for position, end in enumerate(distinct.tolist()):
+        dijkstra(graph, times, end, NO_NODE, backward, labels)
+        table[position] = labels.distance
+    return table[row]
+
+
+def useful_steps(problem: Problem) -> Flags:
+    """Commodities × steps: those that may lie on a simple path which arrives in time and has room for the commodity."""
+    graph, commodities = problem.graph, problem.commodities
+    time = fastest_times(problem, commodities.origin, False)[:, graph.tail] + problem.arcs.transit_time[graph.arc]
+    time += fastest_times(problem, commodities.destination, True)[:, graph.head]
+    useful = (time < np.inf) & (time <= commodities.max_transit_time[:, None] * (TIME_SLACK + 1e-12))
+    useful &= (graph.head != commodities.origin[:, None]) & (graph.tail != commodities.destination[:, None])
+    if problem.routing != "split":
+        useful &= problem.arcs.capacity[graph.arc] >= commodities.demand[:, None] * (1 - 1e-9)
+    return useful & problem.usable[graph.arc]
