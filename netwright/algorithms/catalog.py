@@ -10,7 +10,7 @@ from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParam
 from netwright.algorithms.cutting_plane.parameters import CuttingPlaneParameters
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.mip.parameters import MipParameters
-from netwright.algorithms.scope import ROUTED_FREELY, Kind, kind_of
+from netwright.algorithms.scope import EVERY_KIND, ROUTED_FREELY, Kind, kind_of
 from netwright.errors import Fault, InputError, Unsupported, did_you_mean, quoted
 from netwright.model.instance import Instance
 from netwright.model.options import Options, Parameters
@@ -34,7 +34,7 @@ _LISTED = [
         "auto",
         "Chooses and combines the methods from the instance's structure.",
         "every valid instance",
-        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SHORTEST_PATH, Kind.SUPPLIES}),
+        EVERY_KIND,
         AutoParameters,
     ),
     Algorithm(
@@ -62,7 +62,7 @@ _LISTED = [
         "mip",
         "A compact model, handed to a general MIP solver.",
         "every valid instance",
-        frozenset({Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SHORTEST_PATH, Kind.SUPPLIES}),
+        EVERY_KIND,
         MipParameters,
     ),
 ]

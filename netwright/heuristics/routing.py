@@ -82,6 +82,18 @@ def in_time(problem: Problem, paths: Paths) -> Flags:
     return time <= problem.commodities.max_transit_time[paths.commodity] * TIME_SLACK
 
 
+def design_of_shares(problem: Problem, paths: Paths, share: Floats, unserved: Floats) -> Design | None:
+    """The design for an LP's shares of each commodity, with dust dropped; None if a commodity is mostly missing."""
+    demand, least = problem.commodities.demand, _DUST if problem.routing == "split" else 0.5
+    unserved = np.where((unserved > least) & (problem.commodities.rejection_cost < np.inf), unserved, 0.0)
+    used = np.flatnonzero(share > least)
+    paths, share = paths.take(used), share[used]
+    total = sum_by(paths.commodity, share, len(demand)) + unserved
+    if total.min() < 0.5:
+        return None
+    return Design(paths, (demand / total)[paths.commodity] * share, demand * unserved / total)
+
+
 def _price(problem: Problem, arc_price: Floats, with_costs: bool) -> tuple[Floats, Paths]:
     """Each commodity's least cost a unit, and the paths that have it."""
     arcs = problem.arcs if with_costs else problem.free_arcs

@@ -57,7 +57,7 @@ class Generation:
         order = np.argsort(problem.commodities.destination, kind="stable")
         self._slices = np.array_split(order, min(len(order), 1 + int(len(order) * len(problem.graph.arc) / _SLICE)))
         self._labels = _FIRST_LABELS
-        self._scale, self._penalty = 0.0, 0.0
+        self.scale, self._penalty = 0.0, 0.0
         self._rescale(min(context.objective, self._guess_cost()))
 
     def seed(self, paths: Paths) -> None:
@@ -76,17 +76,17 @@ class Generation:
         fixed_cost = self._problem.arcs.fixed_cost if fixed_cost is None else fixed_cost
         changed = rejection is not self._rejection or fixed_cost is not self._fixed_cost
         self._rejection, self._fixed_cost = rejection, fixed_cost
-        if 0 < self.context.objective * self._scale < 0.02 * _TYPICAL_COST:
+        if 0 < self.context.objective * self.scale < 0.02 * _TYPICAL_COST:
             self._rescale(self.context.objective)
         elif changed or self._penalty > _TYPICAL_COST:
-            self._set_costs(self._scale, _TYPICAL_COST)
+            self._set_costs(self.scale, _TYPICAL_COST)
         self.lp.restrict(node.fixings, self._forbidden)
         self.lp.restore(basis)
 
     def estimate(self, target: float, most_pivots: int) -> float:
         """The LP's value after a few pivots and no pricing, which is no bound."""
-        result = self.lp.solve(self.context, target * self._scale, most_pivots)
-        return result.objective / self._scale if len(result.values) else self.bound
+        result = self.lp.solve(self.context, target * self.scale, most_pivots)
+        return result.objective / self.scale if len(result.values) else self.bound
 
     def optimize(self, target: float, patience: float = 0.0) -> Point | None:
         """Solve the node's LP, raising `bound`. None if the bound reached `target`, or the work was cut short.
@@ -96,7 +96,7 @@ class Generation:
         """
         while True:
             point = self._generate(target, patience)
-            if point is not None and 0 < point.objective * self._scale < 1e-3 * _TYPICAL_COST:
+            if point is not None and 0 < point.objective * self.scale < 1e-3 * _TYPICAL_COST:
                 self._rescale(point.objective)
             elif point is None or point.objective < np.inf:
                 return point
@@ -107,8 +107,8 @@ class Generation:
                 if self.bound == np.inf or self.context.should_stop():
                     return None
                 if penalty < MOST_COST:
-                    self._set_costs(self._scale, min(penalty * _PENALTY_GROWTH, MOST_COST))
-                elif self.bound * self._scale > 10 * _TYPICAL_COST:
+                    self._set_costs(self.scale, min(penalty * _PENALTY_GROWTH, MOST_COST))
+                elif self.bound * self.scale > 10 * _TYPICAL_COST:
                     self._rescale(self.bound)
                 else:
                     return point
@@ -116,7 +116,7 @@ class Generation:
     def _generate(self, target: float, patience: float = 0.0) -> Point | None:
         """The point's objective is inf if it leaves required demand unserved. In phase one the scale is 0."""
         context, lp, pools, problem = self.context, self.lp, self.pools, self._problem
-        arcs, first_path, scale = problem.arc_count, lp.first_path, self._scale
+        arcs, first_path, scale = problem.arc_count, lp.first_path, self.scale
         strong = self._parameters.strong_inequalities != "off"
         cutoff = target * scale * (1 + 1e-7) if scale else np.inf
         rounds = 0
@@ -156,7 +156,7 @@ class Generation:
         return None
 
     def _price(self, duals: Floats) -> tuple[float, Floats, Paths]:
-        pools, problem, scale = self.pools, self._problem, self._scale
+        pools, problem, scale = self.pools, self._problem, self.scale
         deep = self._parameters.deep_dual_inequalities
         prices, reduced_cost, bound = dual_prices(
             pools.rows, self.lp.rows.ids, duals, self._scaled_fixed_cost, pools.capacity, self._fixings, deep
@@ -188,7 +188,7 @@ class Generation:
         return added
 
     def _is_infeasible(self) -> bool:
-        scale, penalty = self._scale, self._penalty
+        scale, penalty = self.scale, self._penalty
         self._set_costs(0.0, 1e3)
         self._generate(np.inf)
         self._set_costs(scale, penalty)
@@ -199,7 +199,7 @@ class Generation:
 
     def _set_costs(self, scale: float, penalty: float) -> None:
         required = self._rejection == np.inf
-        self._scale, self._penalty, self._scaled_fixed_cost = scale, penalty, scale * self._fixed_cost
+        self.scale, self._penalty, self._scaled_fixed_cost = scale, penalty, scale * self._fixed_cost
         optional = scale * np.where(required, 0.0, self._rejection)
         self._give_up = np.where(required, np.inf, optional)
         costs = np.concatenate([self._scaled_fixed_cost, np.where(required, penalty, optional), [penalty]])

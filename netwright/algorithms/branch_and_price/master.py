@@ -8,9 +8,9 @@ from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParam
 from netwright.algorithms.branch_and_price.pools import Pools
 from netwright.algorithms.branch_and_price.restricted import Basis
 from netwright.algorithms.branch_and_price.separation import Separation
-from netwright.heuristics.routing import in_time
+from netwright.heuristics.routing import design_of_shares, in_time
 from netwright.model.arrays import CLOSED, FREE, OPEN
-from netwright.model.design import Design, Paths, sum_by
+from netwright.model.design import Design, Paths
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome
 
@@ -87,19 +87,12 @@ class PathMaster:
 
     def offer(self, point: Point) -> None:
         """Offer the LP's flow with every arc that it uses open, if that is a design and may be a better one."""
-        problem, support = self._problem, point.support
-        fixed_cost, demand = problem.arcs.fixed_cost, problem.commodities.demand
-        if not point.objective + fixed_cost @ ((point.design > _WHOLE) - point.design) < self.context.objective:
-            return
-        least = 0.5 if problem.routing == "single_path" else 1e-9
-        if least == 0.5 and split_shares(problem, point).any():
-            return
-        used = np.flatnonzero(point.share > least)
-        unserved = np.where((point.unserved > least) & (problem.commodities.rejection_cost < np.inf), point.unserved, 0)
-        paths, share = support.take(used), point.share[used]
-        total = sum_by(paths.commodity, share, len(demand)) + unserved
-        if total.min() > 0.5:
-            self.context.offer(Design(paths, (demand / total)[paths.commodity] * share, demand * unserved / total))
+        problem = self._problem
+        rounded_up = point.objective + problem.arcs.fixed_cost @ ((point.design > _WHOLE) - point.design)
+        if rounded_up < self.context.objective and (
+            problem.routing == "split" or not split_shares(problem, point).any()
+        ):
+            self.context.offer(design_of_shares(problem, point.support, point.share, point.unserved))
 
     def _solve_root(self, node: Node) -> Point | None:
         context, generation = self.context, self.generation

@@ -9,16 +9,25 @@ Only paths within the commodity's transit limit are columns, so the limit holds 
 one pool serve the whole tree. Under `single_path`, x and z are whole too.
 """
 
+from functools import partial
+
+from netwright.algorithms.branch_and_price import primal
 from netwright.algorithms.branch_and_price.master import PathMaster
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.heuristics.completion import offer_start
 from netwright.search.branching import Branching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.relaxation import Node
+from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 
 _RELIABILITY = 2
 _PROBES = 6
+_PLUNGE = 0.25
+# Between runs of this many nodes, heuristics get this share of the work; it halves for each one that finds nothing.
+_NODES_A_RUN = 30
+_HEURISTIC_SHARE, _LEAST_HEURISTIC_SHARE = 0.4, 0.05
+_NEIGHBOURHOOD_NODES = 60
 
 
 def run(context: Context, parameters: BranchAndPriceParameters) -> None:
@@ -26,12 +35,46 @@ def run(context: Context, parameters: BranchAndPriceParameters) -> None:
     if context.should_stop():
         return
     master = PathMaster(context, parameters)
-    branching: Branching = WeightedBranching(master.pools.capacity)
-    if parameters.branching == "reliability":
-        fixed_cost = context.problem.arcs.fixed_cost
-        branching = ReliabilityBranching(context, fixed_cost, reliability=_RELIABILITY, probes=_PROBES)
-    tree = Tree(context, Node(context.problem.status.copy()), branching)
-    tree.run([master], 1)
+    root = Node(context.problem.status.copy(), context.lower_bound)
+    outcome = master.solve(root)
+    context.raise_bound(outcome.bound)
     context.statistics |= {"root_bound": context.lower_bound, "root_seconds": context.elapsed()}
-    tree.run([master])
+    if master.point is not None and not context.should_stop():
+        root.bound, root.state = outcome.bound, outcome.state
+        _first_designs(master, root)
+        branching: Branching = WeightedBranching(master.pools.capacity)
+        if parameters.branching == "reliability":
+            fixed_cost = context.problem.arcs.fixed_cost
+            branching = ReliabilityBranching(context, fixed_cost, reliability=_RELIABILITY, probes=_PROBES)
+        tree = Tree(context, root.child(), branching, plunge=_PLUNGE)
+        others = [PathMaster(context.child(), parameters, master.pools) for _ in range(context.threads - 1)]
+        run_in_threads(context, [partial(_work, tree, each, branching) for each in (master, *others)])
     context.statistics |= {"columns": len(master.pools.paths), "cuts": len(master.pools.cuts)}
+
+
+def _first_designs(master: PathMaster, root: Node) -> None:
+    parameters, point = master.parameters, master.point
+    assert point is not None
+    primal.round_greedily(master, point.design)
+    if parameters.diving:
+        primal.dive(master, root)
+    if parameters.capacity_scaling:
+        primal.scale_capacities(master, root, point)
+    if parameters.price_and_branch and not master.context.should_stop():
+        primal.price_and_branch(master)
+
+
+def _work(tree: Tree, master: PathMaster, branching: Branching) -> None:
+    """One thread's part of the tree, with a search for designs from the best open node now and then."""
+    context, lp = master.context, master.generation.lp
+    share, next_search = _HEURISTIC_SHARE, 0.0
+    while not tree.is_exhausted and not context.should_stop():
+        tree.work(master, _NODES_A_RUN)
+        node = tree.best_node()
+        if node is None or not master.parameters.diving or lp.work < next_search:
+            continue
+        began, objective = lp.work, context.objective
+        side = branching.without_probes() if isinstance(branching, ReliabilityBranching) else branching
+        primal.search_around(master, node, side, _NEIGHBOURHOOD_NODES)
+        share = _HEURISTIC_SHARE if context.objective < objective else max(share / 2, _LEAST_HEURISTIC_SHARE)
+        next_search = lp.work + (lp.work - began) / share

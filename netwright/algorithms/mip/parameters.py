@@ -4,13 +4,15 @@ from typing import Literal
 
 from pydantic import Field
 
-from netwright.algorithms.scope import Kind
+from netwright.algorithms.scope import ROUTED_FREELY, Kind
 from netwright.errors import Unsupported
 from netwright.model.options import LpEngine, Parameters
 
 # The first model that takes a kind of instance is its default. Each is built by the module of its name.
 MODELS = {
     "arc": {Kind.SPLIT, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED, Kind.SUPPLIES},
+    "time_indexed": set(ROUTED_FREELY),
+    "explicit_path": set(ROUTED_FREELY),
     "bellman": {Kind.SHORTEST_PATH},
     "kkt": {Kind.SHORTEST_PATH},
 }
@@ -20,11 +22,20 @@ class MipParameters(Parameters):
     lp_engine: LpEngine = Field(
         "highs", description="`highs`, or with `glop` or `clp` the SCIP in OR-Tools, which reports only at its end."
     )
-    model: Literal["arc", "kkt", "bellman"] | None = Field(
+    model: Literal["arc", "time_indexed", "explicit_path", "kkt", "bellman"] | None = Field(
         None, description="The compact model; by default the first that fits."
     )
     strong: bool | None = Field(
         None, description="Link each commodity to each arc. By default only while that keeps the model small."
+    )
+    time_multiplier: float | None = Field(
+        None,
+        gt=0,
+        le=1e9,
+        description="`time_indexed`: multiply times by this and round them. By default, exact times.",
+    )
+    max_paths: int | None = Field(
+        None, ge=1, description="`explicit_path`: paths a commodity. By default all if they can be listed, or else 3."
     )
 
     def model_for(self, kind: Kind) -> str:

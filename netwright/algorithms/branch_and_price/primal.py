@@ -1,0 +1,109 @@
+"""Designs from the path master: capacity scaling, dives, a small tree around the incumbent, and price and branch."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netwright.algorithms.branch_and_price.divergence import follow_path, part_paths, split_shares
+from netwright.algorithms.branch_and_price.generation import Point
+from netwright.algorithms.branch_and_price.master import PathMaster
+from netwright.algorithms.mip.path_list import over_paths
+from netwright.engines import solve_mip
+from netwright.engines.interface import MipSettings
+from netwright.heuristics.greedy import greedy_design
+from netwright.model.arrays import CLOSED, FREE, OPEN, Floats
+from netwright.search.branching import Branching
+from netwright.search.relaxation import Node
+from netwright.search.tree import Tree
+
+_WHOLE = 1e-6
+_SCALING_ROUNDS = 8
+_SCALING_STEP = 0.4
+_LEAST_SCALE = 0.05
+# Each step of a dive opens this share of the fractional arcs.
+_DIVE_SHARE = 0.15
+_PATIENCE = 0.2
+_BACKTRACKS = 5
+_MIP_NODES = 200
+
+
+def round_greedily(master: PathMaster, design: Floats) -> None:
+    """Insert the commodities, with each arc's fixed cost reduced by the share that the LP pays."""
+    problem = master.context.problem
+    master.context.offer(greedy_design(problem, problem.arcs.fixed_cost * np.clip(1 - design, 0, 1), master.context))
+
+
+def scale_capacities(master: PathMaster, node: Node, point: Point) -> None:
+    """Draw each arc's capacity toward its flow (Katayama, Chen and Kubo, 2009), then dive on the arcs left in use.
+
+    A capacity scaled by s is, to the LP, a fixed cost divided by s; so only the objective changes.
+    """
+    generation, fixed_cost = master.generation, master.context.problem.arcs.fixed_cost
+    scale, basis, design = np.ones(len(fixed_cost)), node.state, point.design
+    for _ in range(_SCALING_ROUNDS):
+        scale = np.maximum(scale + _SCALING_STEP * (design - scale), _LEAST_SCALE)
+        generation.enter(Node(node.fixings), basis, fixed_cost / scale)
+        if (scaled := generation.optimize(np.inf)) is None:
+            return
+        basis, design = None, scaled.design
+        scaled.objective -= float((fixed_cost / scale - fixed_cost) @ design)
+        master.offer(scaled)
+    start = node.child()
+    start.fixings[(start.fixings == FREE) & (design < _WHOLE)] = CLOSED
+    start.state = None
+    dive(master, start)
+
+
+def dive(master: PathMaster, node: Node) -> None:
+    """Open the arcs that the LP favours, a few at a time; then hold split commodities to their main paths."""
+    problem, generation = master.context.problem, master.generation
+    node, retreat, backtracks = node.child(), None, _BACKTRACKS
+    generation.enter(node, node.state)
+    while True:
+        point = master.evaluate(_PATIENCE)
+        if point is None:
+            if retreat is None or not backtracks:
+                return
+            node, retreat, backtracks = retreat, None, backtracks - 1
+        elif len(fractional := np.flatnonzero((abs(point.design - 0.5) < 0.5 - _WHOLE) & (node.fixings == FREE))):
+            order = fractional[np.argsort(-point.design[fractional], kind="stable")]
+            node.fixings[order[: 1 + int(_DIVE_SHARE * len(order))]] = OPEN
+            retreat = None
+        elif problem.routing == "single_path" and (split := split_shares(problem, point)).any():
+            commodity = int((problem.commodities.demand * (1 - split) * (split > 0)).argmax())
+            path = int((point.share * (point.support.commodity == commodity)).argmax())
+            steps = point.support.steps[point.support.start[path] : point.support.start[path + 1]]
+            keep, forbid, _ = part_paths(problem, point, commodity)
+            if point.support.commodity[path] == commodity and point.share[path] > point.unserved[commodity]:
+                keep = follow_path(problem, commodity, steps)
+            node, retreat = node.child(decision=keep), node.child(decision=forbid)
+        else:
+            return
+        generation.enter(node)
+
+
+def search_around(master: PathMaster, node: Node, branching: Branching, nodes: int) -> None:
+    """Search the arcs on which the node's LP and the incumbent differ (Danna, Rothberg and Le Pape, 2005)."""
+    context, incumbent = master.context, master.context.incumbent
+    if incumbent is None:
+        return dive(master, node)
+    master.generation.enter(node, node.state)
+    if (point := master.evaluate(_PATIENCE)) is None:
+        return
+    is_open = incumbent.open_arcs(context.problem)
+    fixings = np.where(abs(point.design - is_open) < 0.01, is_open, context.problem.status).astype(np.int8)
+    start = Node(fixings, context.lower_bound, node.depth + 1, node.state)
+    side = context.child(restricted=context.problem)
+    Tree(side, start, branching, plunge=0.7).work(master, nodes)
+    context.count("heuristic_nodes", side.statistics.get("nodes", 0))
+
+
+def price_and_branch(master: PathMaster) -> None:
+    """Hand the columns found so far to a MIP engine. It lacks the others, so it gives designs and no bound."""
+    context = master.context
+    formulation = over_paths(context.problem, master.pools.paths.paths, strong=True, exact=False)
+    settings = MipSettings(context.gap, int(context.rng.integers(2**30)), node_limit=_MIP_NODES)
+    mip = replace(formulation.mip, cost=formulation.mip.cost * master.generation.scale)
+    result = solve_mip(master.parameters.lp_engine, mip, context, settings)
+    if result.values is not None:
+        context.offer(formulation.decode(result.values))

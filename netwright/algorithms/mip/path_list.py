@@ -1,0 +1,61 @@
+"""The path model over a list of paths, and the listing of every path that arrives in time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from netwright.algorithms.mip.formulation import Formulation, add_design_columns
+from netwright.algorithms.mip.shares import Shares
+from netwright.engines.builder import MipBuilder
+from netwright.heuristics.time_windows import fastest_times
+from netwright.kernels.timely_paths import TIME_SLACK
+from netwright.model.arrays import Flags
+from netwright.model.design import Paths, path_unit_costs
+from netwright.model.problem import Problem
+
+# Steps tried, over all commodities, before the listing is given up.
+_MOST_TRIES = 1_000_000
+
+
+def over_paths(problem: Problem, paths: Paths, *, strong: bool, exact: bool) -> Formulation:
+    builder = MipBuilder()
+    add_design_columns(builder, problem)
+    shares, owner = Shares(builder, problem), paths.owner()
+    cost = problem.commodities.demand[paths.commodity] * path_unit_costs(problem, paths)
+    columns = builder.add_columns(len(cost), cost, integer=shares.whole)
+    builder.add_entries(shares.rows[paths.commodity], columns, 1.0)
+    shares.link(paths.commodity[owner], problem.graph.arc[paths.steps], columns[owner], strong)
+    return Formulation(builder.build(), lambda values: shares.design(values, paths, values[columns]), exact=exact)
+
+
+def list_paths(problem: Problem, useful: Flags) -> Iterator[list[list[int]] | None]:
+    """For each commodity, its simple paths over `useful` steps that arrive in time; None if they are too many."""
+    graph, commodities = problem.graph, problem.commodities
+    time_to_go = fastest_times(problem, commodities.destination, backward=True)
+    tail, head, time = graph.tail.tolist(), graph.head.tolist(), problem.arcs.transit_time[graph.arc].tolist()
+
+    def search(commodity: int) -> list[list[int]] | None:
+        steps, tries = np.flatnonzero(useful[commodity]), _MOST_TRIES // problem.commodity_count
+        if len(steps) > tries:
+            return None
+        leaving: dict[int, list[int]] = {}
+        for step in steps.tolist():
+            leaving.setdefault(tail[step], []).append(step)
+        origin, destination = int(commodities.origin[commodity]), commodities.destination[commodity]
+        latest = (commodities.max_transit_time[commodity] * TIME_SLACK - time_to_go[commodity].clip(max=1e300)).tolist()
+        found: list[list[int]] = []
+        stack: list[tuple[tuple[int, ...], list[int], float]] = [((origin,), [], 0.0)]
+        while stack:
+            nodes, path, elapsed = stack.pop()
+            if nodes[-1] == destination:
+                found.append(path)
+                continue
+            choices = leaving.get(nodes[-1], [])
+            if (tries := tries - len(choices) - len(path)) < 0:
+                return None
+            for step in choices:
+                if elapsed + time[step] <= latest[head[step]] and head[step] not in nodes:
+                    stack.append(((*nodes, head[step]), [*path, step], elapsed + time[step]))
+        return found
+
+    return map(search, range(problem.commodity_count))

@@ -1,0 +1,43 @@
+"""What the models whose columns are shares of commodities have in common."""
+
+import numpy as np
+
+from netwright.algorithms.mip.formulation import SMALL_SHARE, add_capacity_rows, add_linking_rows
+from netwright.engines.builder import MipBuilder
+from netwright.heuristics.routing import design_of_shares, in_time
+from netwright.model.arrays import Floats, Ints
+from netwright.model.design import Design, Paths
+from netwright.model.problem import Problem
+
+
+class Shares:
+    """Adds a row for each commodity, on which its served and rejected shares add up to 1."""
+
+    def __init__(self, builder: MipBuilder, problem: Problem) -> None:
+        commodities = problem.commodities
+        self._builder, self._problem, self.whole = builder, problem, problem.routing != "split"
+        self.rows = builder.add_rows(problem.commodity_count, 1.0, 1.0)
+        self._optional = np.flatnonzero(np.isfinite(commodities.rejection_cost))
+        price = (commodities.rejection_cost * commodities.demand)[self._optional]
+        self._rejected = builder.add_columns(len(price), price, integer=self.whole)
+        builder.add_entries(self.rows[self._optional], self._rejected, 1.0)
+
+    def link(self, commodity: Ints, arc: Ints, column: Ints, strong: bool) -> None:
+        """Each `column` carries its `commodity` over its `arc`."""
+        problem = self._problem
+        capacity, demand = (
+            np.minimum(problem.arcs.capacity, problem.total_demand),
+            problem.commodities.demand[commodity],
+        )
+        if strong:
+            capacity[capacity >= problem.total_demand] = np.inf
+        linked = strong | (demand < SMALL_SHARE * capacity[arc])
+        add_linking_rows(self._builder, problem.arc_count, commodity[linked], arc[linked], column[linked])
+        add_capacity_rows(self._builder, capacity, arc, column, demand)
+
+    def design(self, values: Floats, paths: Paths, share: Floats) -> Design | None:
+        """Flow that trickles over a closed arc or a slow path is dropped, and the other paths make up for it."""
+        problem, unserved = self._problem, np.zeros(self._problem.commodity_count)
+        unserved[self._optional] = values[self._rejected]
+        sound = paths.within(problem.graph, values[: problem.arc_count] > 0.5) & in_time(problem, paths)
+        return design_of_shares(problem, paths, share * sound, unserved)

@@ -1,0 +1,71 @@
+"""Flows on a graph of *states* for each commodity: a state is a node, at some time or on some numbered path."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright.algorithms.mip.formulation import require_room
+from netwright.algorithms.mip.shares import Shares
+from netwright.engines.builder import MipBuilder
+from netwright.kernels.decomposition import decompose_flow
+from netwright.model.arrays import Floats, Ints
+from netwright.model.design import Design, Paths
+from netwright.model.network import build_graph
+from netwright.model.problem import Problem
+
+SOURCE, SINK = 0, 1
+_DUST = 1e-9
+
+
+class Moves(NamedTuple):
+    """Move `m` takes `step[m]` from state `tail[m]` to `head[m]`. None enters SOURCE or leaves SINK."""
+
+    tail: Ints
+    head: Ints
+    step: Ints
+
+    @property
+    def state_count(self) -> int:
+        return 1 + int(max(self.tail.max(initial=SINK), self.head.max(initial=SINK)))
+
+
+class StateFlows:
+    """Adds the columns and rows. `columns[k]` are the shares of commodity `k` on its moves."""
+
+    def __init__(self, builder: MipBuilder, problem: Problem, moves: list[Moves], strong: bool) -> None:
+        sizes = [len(each.step) for each in moves]
+        require_room(sum(sizes))
+        self._problem, self._moves, self._shares = problem, moves, Shares(builder, problem)
+        commodity = np.repeat(np.arange(len(moves)), sizes)
+        arc = problem.graph.arc[np.concatenate([each.step for each in moves])]
+        cost = problem.commodities.demand[commodity] * problem.unit_cost(arc, commodity)
+        column = builder.add_columns(len(arc), cost, integer=self._shares.whole)
+        self._shares.link(commodity, arc, column, strong)
+        self.columns = np.split(column, np.cumsum(sizes)[:-1])
+        for row, each, columns in zip(self._shares.rows, moves, self.columns, strict=True):
+            balance = np.concatenate([[row, -1], builder.add_rows(each.state_count - 2, 0.0, 0.0)])
+            builder.add_entries(balance[each.tail], columns, 1.0)
+            builder.add_entries(balance[each.head[each.head != SINK]], columns[each.head != SINK], -1.0)
+
+    def decode(self, values: Floats) -> Design | None:
+        routes, shares = [], []
+        for commodity, (moves, columns) in enumerate(zip(self._moves, self.columns, strict=True)):
+            used = np.flatnonzero(values[columns] > _DUST)
+            graph = build_graph(moves.state_count, moves.tail[used], moves.head[used], np.zeros(len(used), np.bool_))
+            supply = np.zeros(moves.state_count)
+            supply[SOURCE], supply[SINK] = 1.0, -1.0
+            start, taken, share = decompose_flow(graph, values[columns[used]], supply, _DUST)
+            walks = np.split(moves.step[used[taken]], start[1:])[:-1]
+            routes += [(commodity, self._without_loops(walk.tolist())) for walk in walks]
+            shares += share.tolist()
+        return self._shares.design(values, Paths.of(routes), np.array(shares, dtype=np.float64))
+
+    def _without_loops(self, walk: list[int]) -> list[int]:
+        """A walk may meet a node at two times; leaving out what lies between is no slower and no dearer."""
+        graph, path = self._problem.graph, []
+        last_from = {graph.tail[step]: step for step in walk}
+        node = graph.tail[walk[0]]
+        while node in last_from:
+            path.append(last_from[node])
+            node = graph.head[path[-1]]
+        return path
