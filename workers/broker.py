@@ -24,16 +24,21 @@ def celery_app(broker_url: str) -> Celery:
         task_default_queue=QUEUE,
         task_ignore_result=True,
         accept_content=["json"],
-        # Acknowledged on receipt, or Redis would deliver a long job again after an hour. Leases do the recovering.
-        task_acks_late=False,
-        worker_prefetch_multiplier=1,
+        # The solo pool asks for a message only between jobs, so it never prefetches. A limit would do harm: one
+        # acknowledgement that fails while Redis is down would use it up for good.
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         worker_redirect_stdouts=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
-        broker_transport_options={"socket_connect_timeout": _TIMEOUT_SECONDS, "socket_keepalive": True},
+        broker_transport_options={
+            # Taking a message removes it, or Redis would deliver a long job again after an hour. Leases recover jobs.
+            "ack_emulation": False,
+            "socket_connect_timeout": _TIMEOUT_SECONDS,
+            "socket_keepalive": True,
+        },
     )
     return app
 
