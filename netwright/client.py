@@ -76,7 +76,10 @@ class Client:
         **options: Any,
     ) -> Solution:
         """Queue a job with `submit`'s options, and wait for its solution. Setting `stop` gives the best so far."""
-        job = self.wait(self.submit(instance, **options).id, on_progress=on_progress, stop=stop)
+        return self.result(self.wait(self.submit(instance, **options).id, on_progress=on_progress, stop=stop))
+
+    def result(self, job: Job) -> Solution:
+        """The outcome of a job that `wait` gave. One that failed raises ServiceError."""
         if job.state == "failed":
             raise ServiceError(f"Job {job.id} failed. {job.error}", code="job_failed")
         if job.status is None:
@@ -130,10 +133,11 @@ class Client:
     ) -> Job:
         """The job once it has ended. After `timeout` seconds this raises TimeoutError, and the job goes on."""
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        interval, reported = 0.4 if on_progress or stop else 30, None
+        interval, reported, told = 0.4 if on_progress or stop else 30, None, None
         while True:
             job = self._job("GET", job_id, params={"wait": max(0, min(interval, deadline - time.monotonic()))})
-            message = job.message or ("Waiting for a worker" if job.state == "queued" else None)
+            message = job.message or ("Waiting for a worker." if job.state == "queued" else None)
+            message, told = message if message != told else None, message
             progress = Progress(job.seconds or 0.0, job.objective, job.lower_bound or 0.0, job.gap, message)
             if on_progress and progress != reported:
                 on_progress(reported := progress)

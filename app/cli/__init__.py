@@ -28,6 +28,7 @@ COMMANDS = [
     "warmup",
     "serve",
     "worker",
+    "submit",
     "migrate",
     "keys",
 ]
