@@ -12,7 +12,7 @@ from app.jobs import watching
 from app.operations import router as operations
 from app.operations.metrics import Metrics
 from app.web.errors import handle_errors, refusals
-from app.web.middleware import BodyLimit, RequestRecorder
+from app.web.middleware import API_PREFIX, BodyLimit, RequestRecorder
 from app.web.openapi import DESCRIPTION, complete_openapi
 
 API_ROUTERS: list[APIRouter] = [jobs.router, watching.router, instances.router, instances.templates, algorithms.router]
@@ -32,7 +32,7 @@ def create_app(backend: Backend) -> FastAPI:
     app.state.backend = backend
     app.state.metrics = Metrics(backend)
     for router in API_ROUTERS:
-        app.include_router(router, prefix="/api/v1", responses=refusals(401, 403, 422, 429, 503))
+        app.include_router(router, prefix=API_PREFIX, responses=refusals(401, 403, 422, 429, 503))
     app.include_router(operations.router)
     handle_errors(app)
     complete_openapi(app)

@@ -16,8 +16,17 @@ from app.web.errors import problem_response
 
 logger = logging.getLogger("app.requests")
 
+API_PREFIX = "/api/v1"
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _PROBES = ("/healthz", "/readyz", "/metrics")
+
+
+def _route(scope: Scope) -> str:
+    """The route's template, so that ids make no new time series. An included route does not know its prefix."""
+    template = getattr(scope.get("route"), "path", None)
+    if template is None:
+        return "other"
+    return API_PREFIX + template.removeprefix(API_PREFIX) if scope["path"].startswith(API_PREFIX) else template
 
 
 class RequestRecorder:
@@ -54,7 +63,7 @@ class RequestRecorder:
                 self._record(scope, status, time.perf_counter() - started)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
-        self.metrics.count_request(scope["method"], getattr(scope.get("route"), "path", "other"), status, seconds)
+        self.metrics.count_request(scope["method"], _route(scope), status, seconds)
         fields = {"method": scope["method"], "path": scope["path"], "status": status, "ms": round(seconds * 1000, 1)}
         if job_id := scope.get("path_params", {}).get("job_id"):
             fields["job_id"] = job_id
