@@ -1,5 +1,6 @@
 """Throwaway Postgres, Redis, servers and workers on free loopback ports, for the service's tests and benchmark."""
 
+import atexit
 import os
 import re
 import secrets
@@ -70,6 +71,7 @@ class Program:
     def __init__(self, command: Sequence[str], log: Path, **popen: Any) -> None:
         self.command, self.log, self._popen = list(command), log, popen
         self.start()
+        atexit.register(self.kill)
 
     def start(self) -> None:
         with self.log.open("ab") as output:
