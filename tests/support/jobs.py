@@ -1,42 +1,19 @@
 """Instances for the service's tests, and short ways to drive a job over HTTP."""
 
-import random
+import os
 
 import httpx
 
 import netwright
 from app.instances.schemas import EXAMPLE_INSTANCE as TINY
 from benchmarks.stack import wait_for
+from benchmarks.workloads import endless_instance
 
 # Lyon to Geneva to Turin: 300 + 450 to open, 12 * 3 + 8 * 2 to carry.
 TINY_OPTIMUM = 802
-
-
-def _hard():
-    """A design comes at once, and a proof not for hours."""
-    rng = random.Random(1)
-    pairs = [(tail, head) for tail in range(25) for head in range(25) if tail != head]
-    links = dict.fromkeys([(node, (node + 1) % 25) for node in range(25)] + rng.sample(pairs, 300))
-    return {
-        "name": "hard",
-        "arcs": [
-            {
-                "from": tail,
-                "to": head,
-                "fixed_cost": rng.randint(1500, 3000),
-                "unit_cost": rng.randint(3, 10),
-                "capacity": rng.randint(60, 120),
-            }
-            for tail, head in links
-        ],
-        "commodities": [
-            {"origin": origin, "destination": destination, "demand": rng.randint(5, 25)}
-            for origin, destination in rng.sample(pairs, 120)
-        ],
-    }
-
-
-HARD = _hard()
+# Seconds, enough for a loaded machine to compile kernels first.
+PATIENCE = int(os.environ.get("NETWRIGHT_TEST_PATIENCE", 240))
+HARD = endless_instance().model_dump(mode="json")
 
 
 class Api(httpx.Client):
@@ -65,7 +42,7 @@ class Api(httpx.Client):
         return self.expect(200, "GET", f"/jobs/{job_id}")
 
     def ended(self, job_id):
-        job = self.expect(200, "GET", f"/jobs/{job_id}?wait=300")
+        job = self.expect(200, "GET", f"/jobs/{job_id}?wait={PATIENCE}")
         assert job["finished_at"], job
         return job
 
@@ -81,7 +58,7 @@ class Api(httpx.Client):
             response = self.get(f"/jobs/{job_id}")
             return response.is_success and wanted.items() <= response.json().items() and response.json()
 
-        return wait_for(matching, f"a job with {wanted}", 300)
+        return wait_for(matching, f"a job with {wanted}", PATIENCE)
 
     def running_with_design(self, **options):
         """A job that will go on until it is stopped."""
