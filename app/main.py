@@ -6,6 +6,7 @@ from fastapi_offline import FastAPIOffline
 import netwright
 from app import algorithms
 from app.backend import Backend
+from app.dashboard.mount import add_dashboard
 from app.instances import router as instances
 from app.jobs import router as jobs
 from app.jobs import watching
@@ -35,6 +36,7 @@ def create_app(backend: Backend) -> FastAPI:
         app.include_router(router, prefix=API_PREFIX, responses=refusals(401, 403, 422, 429, 503))
     app.include_router(operations.router)
     handle_errors(app)
+    add_dashboard(app)
     complete_openapi(app)
     app.add_middleware(BodyLimit, limit=backend.settings.max_upload_bytes)
     app.add_middleware(RequestRecorder, metrics=app.state.metrics)

@@ -1,0 +1,1 @@
+"""The dashboard: server-rendered pages and small scripts, over the same service functions as the API."""

@@ -1,0 +1,45 @@
+"""Two jobs side by side."""
+
+import json
+from typing import Annotated, Any
+
+from fastapi import Query, Request, Response
+
+from app.dashboard.networks import can_draw
+from app.dashboard.rendering import render
+from app.dashboard.routing import page_router
+from app.dashboard.visitors import Visitor
+from app.instances import service as instances
+from app.jobs import service as jobs
+from app.problems import Problem
+
+router = page_router()
+
+
+@router.get("/compare")
+def comparison_page(request: Request, caller: Visitor, job: Annotated[list[str] | None, Query()] = None) -> Response:
+    if job is None or len(job) != 2:
+        raise Problem(422, "invalid_input", "Tick exactly two jobs in the list, then choose Compare.")
+    with caller.transaction() as scope:
+        pair = [jobs.get(scope, each) for each in job]
+        first, second = (instances.get(scope, each.instance_id) for each in pair)
+        document = jobs.comparison(scope, *job)
+    return render(
+        request,
+        "compare.html",
+        jobs=pair,
+        instances=[first, second],
+        related=bool({first.id, first.parent_id} & {second.id, second.parent_id} - {None}),
+        drawn=can_draw(first) and can_draw(second),
+        comparison=caller.backend.readers.run(abridge, document, size=len(document)),
+    )
+
+
+def abridge(document: bytes) -> dict[str, Any]:
+    """A comparison with each route as the names along it, which is all that the page lists."""
+    comparison = json.loads(document)
+    for change in comparison["rerouted"]:
+        for side in ("before", "after"):
+            paths = [" → ".join(route["nodes"]) for route in change[side]]
+            change[side] = "; ".join(paths + (["turned away"] if change.pop(f"rejected_{side}") else []))
+    return comparison

@@ -1,0 +1,142 @@
+"""The list of jobs, a job's page, and what can be done to a job."""
+
+import json
+from typing import Annotated, Literal
+
+from fastapi import Query, Request, Response
+from sqlalchemy import select
+
+from app.backend import Scope
+from app.dashboard import wording
+from app.dashboard.gallery import gallery
+from app.dashboard.networks import can_draw
+from app.dashboard.paging import page_links
+from app.dashboard.rendering import go_to, json_document, local_path, render
+from app.dashboard.routing import page_router
+from app.dashboard.visitors import PostedForm, Visitor, text
+from app.database.tables import Job, JobDocument, StoredInstance
+from app.instances import service as instances
+from app.jobs import service, submission
+from app.jobs.schemas import JobView
+from app.operations.workers import queue_status
+from app.web.bodies import download
+from netwright import Solution
+from netwright.algorithms.catalog import ALGORITHMS
+
+router = page_router()
+
+PAGE_SIZE = 25
+_MOST_RIVALS = 8
+
+
+@router.get("/")
+def jobs_page(
+    request: Request,
+    caller: Visitor,
+    state: str = "",
+    status: str = "",
+    algorithm: str = "",
+    instance: str = "",
+    cursor: str | None = None,
+) -> Response:
+    filters = {"state": state, "status": status, "algorithm": algorithm, "instance": instance}
+    with caller.transaction() as scope:
+        page = service.page(
+            scope,
+            state=[state if state.isalpha() else ""] if state else (),
+            status=status or None,
+            algorithm=algorithm or None,
+            instance_id=instance or None,
+            cursor=cursor,
+            limit=PAGE_SIZE,
+        )
+        only = instances.get(scope, instance) if instance else None
+        queue = queue_status(scope)
+    first_visit = not (page.items or cursor or any(filters.values()))
+    return render(
+        request,
+        "jobs.html",
+        jobs=page.items,
+        links=page_links(request, page.next_cursor),
+        filters=filters,
+        only=only,
+        queue=queue,
+        algorithms=[(name, wording.label(name)) for name in ALGORITHMS],
+        examples=gallery() if first_visit else None,
+    )
+
+
+@router.get("/jobs/{job_id}")
+def job_page(request: Request, caller: Visitor, job_id: str) -> Response:
+    with caller.transaction() as scope:
+        job = service.get(scope, job_id)
+        instance = instances.get(scope, job.instance_id)
+        infeasible = job.status == "infeasible"
+        return render(
+            request,
+            "job.html",
+            job=job,
+            instance=instance,
+            drawn=can_draw(instance),
+            original=_original(scope, job, instance),
+            rivals=_rivals(scope, job),
+            given_design=_has_given_design(scope, job),
+            no_workers=job.state == "queued" and not queue_status(scope).live_workers,
+            why=Solution.model_validate_json(service.solution(scope, job.id)).infeasibility if infeasible else None,
+        )
+
+
+def _original(scope: Scope, job: Job, instance: StoredInstance) -> Job | None:
+    """For a scenario's job, the job to hold it against."""
+    if instance.parent_id is None:
+        return None
+    source = scope.session.get(Job, job.warm_start_job_id) if job.warm_start_job_id else None
+    if source is not None and source.instance_id == instance.parent_id:
+        return source
+    return service.best_job(scope, instance.parent_id)
+
+
+def _rivals(scope: Scope, job: Job) -> list[JobView]:
+    """Other solved jobs of the same instance, then the best of each of its scenarios."""
+    same = service.page(scope, instance_id=job.instance_id, limit=_MOST_RIVALS).items
+    scenarios = instances.page(scope, parent_id=job.instance_id, limit=_MOST_RIVALS).items
+    best = [JobView.model_validate(found) for each in scenarios if (found := service.best_job(scope, each.id))]
+    return [other for other in same + best if other.id != job.id and other.objective is not None]
+
+
+def _has_given_design(scope: Scope, job: Job) -> bool:
+    options = scope.session.scalar(select(JobDocument.options).where(JobDocument.job_id == job.id))
+    return options is not None and json.loads(options).get("design") is not None
+
+
+@router.get("/jobs/{job_id}/events")
+def job_events(request: Request, caller: Visitor, job_id: str, after: Annotated[int, Query(ge=0)] = 0) -> Response:
+    with caller.transaction() as scope:
+        return json_document(request, service.history(scope, job_id, after).model_dump_json().encode())
+
+
+@router.get("/jobs/{job_id}/solution")
+def job_solution(request: Request, caller: Visitor, job_id: str) -> Response:
+    with caller.transaction() as scope:
+        return json_document(request, service.solution(scope, job_id))
+
+
+@router.get("/jobs/{job_id}/download")
+def download_solution(
+    caller: Visitor,
+    job_id: str,
+    format: Literal["json", "csv", "xlsx", "zip", "geojson"],
+    table: Literal["open_arcs", "routes"] = "open_arcs",
+) -> Response:
+    with caller.transaction() as scope:
+        name = f"{service.get(scope, job_id).instance_name or 'netwright'}-{table if format == 'csv' else 'solution'}"
+        return download(service.export(scope, job_id, format, table), name)
+
+
+@router.post("/jobs/{job_id}/{action}")
+def act_on_job(
+    request: Request, caller: Visitor, form: PostedForm, job_id: str, action: Literal["stop", "retry", "delete"]
+) -> Response:
+    with caller.transaction() as scope:
+        {"stop": service.stop, "retry": submission.retry, "delete": service.remove}[action](scope, job_id)
+    return go_to(request, local_path(text(form, "next"), "/" if action == "delete" else f"/jobs/{job_id}"))

@@ -1,0 +1,149 @@
+"""Where to draw each node. Points are complex numbers in the unit square, with y growing downward.
+
+Nodes without coordinates are placed by stress majorisation, which moves them until distances on the page match
+distances in the network. On a large network only the distances to a few well-spread pivots are kept.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.complex128]
+Indices = NDArray[np.intp]
+Floats = NDArray[np.float64]
+Placement = Literal["map", "plane", "automatic"]
+
+_PAIRS = 60_000
+_FEWEST_PIVOTS = 20
+_MOST_MOVES = 6_000_000
+_MOST_ROUNDS = 200
+# With more neighbours than this, every node is a step or two from every other and distances say nothing.
+_DENSE_DEGREE = 24
+
+
+def place(
+    nodes: Sequence[dict[str, Any]], tails: Sequence[int], heads: Sequence[int], lengths: Sequence[float | None]
+) -> tuple[Placement, Points]:
+    if not nodes:
+        return "automatic", np.zeros(0, complex)
+    tail, head = np.array(tails, np.intp), np.array(heads, np.intp)
+    given: dict[Placement, Points] = {"map": _mercator(nodes), "plane": _pairs(nodes, "x", "y").conj()}
+    for placement, points in given.items():
+        known = ~np.isnan(points)
+        if 2 * known.sum() > len(nodes) and (points[known] != points[known][0]).any():
+            points[known] = _fitted(points[known])
+            return placement, _fitted(_among_neighbours(points, tail, head))
+    return "automatic", _fitted(_by_distances(len(nodes), tail, head, lengths))
+
+
+def _pairs(nodes: Sequence[dict[str, Any]], first: str, second: str) -> Points:
+    return np.array([(node.get(first), node.get(second)) for node in nodes], float).view(complex).ravel()
+
+
+def _mercator(nodes: Sequence[dict[str, Any]]) -> Points:
+    degrees = _pairs(nodes, "lon", "lat")
+    longitude, latitude = degrees.real, np.clip(degrees.imag, -85, 85)
+    known = longitude[~np.isnan(longitude)]
+    # A network across the Pacific is narrower when the map is cut at Greenwich.
+    if known.size and np.ptp(known % 360) < np.ptp(known) - 1:
+        longitude = longitude % 360
+    return np.radians(longitude) - 1j * np.arcsinh(np.tan(np.radians(latitude)))
+
+
+def _fitted(points: Points) -> Points:
+    # Halved, so that the span of the largest coordinates cannot overflow.
+    points = points / 2
+    points = points - complex(points.real.min(), points.imag.min())
+    return points / (max(points.real.max(), points.imag.max()) or 1)
+
+
+def _sum_by(index: Indices, values: Any, count: int) -> Points:
+    return np.bincount(index, values.real, count) + 1j * np.bincount(index, values.imag, count)
+
+
+def _spiral(count: int) -> Points:
+    """Evenly spread over the unit disc, each a golden angle on from the last."""
+    turn = np.arange(count)
+    return np.sqrt((turn + 0.5) / max(count, 1)) * np.exp(1j * np.pi * (3 - 5**0.5) * turn)
+
+
+def _among_neighbours(points: Points, tail: Indices, head: Indices) -> Points:
+    """Puts the nodes that lack coordinates near those of their neighbours that have them."""
+    count, nudge = len(points), 0.03 * np.exp(2.4j * np.arange(len(points)))
+    one, other = np.concatenate([tail, head]), np.concatenate([head, tail])
+    for _ in range(10):
+        useful = np.isnan(points[one]) & ~np.isnan(points[other])
+        neighbours = np.bincount(one[useful], minlength=count)
+        found = neighbours > 0
+        points[found] = _sum_by(one[useful], points[other[useful]], count)[found] / neighbours[found] + nudge[found]
+    lost = np.isnan(points)
+    points[lost] = 1.1 + 0.1 * _spiral(int(lost.sum()))
+    return points
+
+
+def _by_distances(count: int, tail: Indices, head: Indices, lengths: Sequence[float | None]) -> Points:
+    pairs, first = np.unique(np.minimum(tail, head) * count + np.maximum(tail, head), return_index=True)
+    if count < 3 or not len(pairs) or 2 * len(pairs) > _DENSE_DEGREE * count:
+        disc = _spiral(count)
+        return 1.45 * disc.real + 1j * disc.imag if count > 2 else np.arange(count) + 0j
+    tail, head = np.divmod(pairs, count)
+    length = np.ones(len(pairs))
+    if all(lengths):
+        # Tempered, so that short arcs stay long enough to read.
+        length = np.array(lengths, float)[first]
+        length = np.clip(length / np.median(length), 0.3, 6) ** 0.7
+    pivots, distance = _pivot_distances(count, tail, head, length)
+    points = _majorise(_scaled_classically(distance, pivots), pivots, distance, tail, head, length)
+    points -= points.mean()
+    # Screens are wide, so the long axis lies level.
+    return points * np.exp(-0.5j * np.angle((points**2).sum()))
+
+
+def _pivot_distances(count: int, tail: Indices, head: Indices, length: Floats) -> tuple[Indices, Floats]:
+    """Nodes × pivots. Each pivot is the node farthest from those before it."""
+    from scipy.sparse import csgraph, csr_array
+
+    graph = csr_array((length, (tail, head)), shape=(count, count))
+    graph = graph + graph.T
+    wanted = max(_FEWEST_PIVOTS, _PAIRS // count)
+    if wanted >= count:
+        pivots, rows = list(range(count)), list(csgraph.dijkstra(graph))
+    else:
+        pivots, rows, nearest = [], [], np.full(count, np.inf)
+        for _ in range(wanted):
+            pivots.append(int(nearest.argmax()))
+            rows.append(csgraph.dijkstra(graph, indices=pivots[-1]))
+            nearest = np.minimum(nearest, rows[-1])
+    distance = np.array(rows).T
+    apart = np.isinf(distance)
+    distance[apart] = 0.7 * distance[~apart].max() + 1.5
+    return np.array(pivots, np.intp), distance
+
+
+def _scaled_classically(distance: Floats, pivots: Indices) -> Points:
+    squares = distance**2
+    centred = squares - squares.mean(0) - squares.mean(1, keepdims=True) + squares.mean()
+    _, axes = np.linalg.eigh(centred.T @ centred)
+    points = centred @ axes[:, -1] + 1j * (centred @ axes[:, -2])
+    points *= distance.mean() / (np.abs(points[:, None] - points[pivots]).mean() or 1)
+    # Nodes with the same neighbours start on one spot, from which no force would part them.
+    return points + 0.1 * np.exp(2.4j * np.arange(len(points)))
+
+
+def _majorise(
+    points: Points, pivots: Indices, distance: Floats, tail: Indices, head: Indices, length: Floats
+) -> Points:
+    count = len(points)
+    weight = np.divide(1, distance**2, out=np.zeros_like(distance), where=distance > 0)
+    one, other, length = np.concatenate([tail, head]), np.concatenate([head, tail]), np.tile(length, 2)
+    # A pivot stands in for the nodes around it, so arcs count for less where pivots are few.
+    arc_weight = (len(pivots) / count) ** 0.5 / length**2 if len(pivots) < count else np.zeros_like(length)
+    total, pull = weight.sum(1) + np.bincount(one, arc_weight, count), weight * distance
+    for _ in range(min(_MOST_ROUNDS, _MOST_MOVES // (distance.size + len(one)) + 3)):
+        away, along = points[:, None] - points[pivots], points[one] - points[other]
+        wanted = weight @ points[pivots] + (away * (pull / (np.abs(away) + 1e-9))).sum(1)
+        wanted += _sum_by(one, arc_weight * (points[other] + length * along / (np.abs(along) + 1e-9)), count)
+        points = 0.1 * points + 0.9 * wanted / total
+    return points

@@ -1,0 +1,101 @@
+"""Starting a job: first files or an example, then the options."""
+
+import json
+from typing import Annotated, Literal
+
+from fastapi import Depends, Request, Response
+from starlette.datastructures import UploadFile
+
+from app.dashboard import uploads
+from app.dashboard.gallery import gallery
+from app.dashboard.networks import can_draw
+from app.dashboard.options import job_request, parameters_of
+from app.dashboard.rendering import go_to, render
+from app.dashboard.routing import page_router
+from app.dashboard.visitors import PostedForm, Visitor, text, texts
+from app.instances import service as instances
+from app.instances.documents import prepare
+from app.jobs import service as jobs
+from app.jobs import submission
+from app.problems import Problem, library_errors
+from app.web.bodies import download
+from netwright.algorithms.catalog import ALGORITHMS
+from netwright.examples import load_example
+from netwright.formats import template
+
+router = page_router()
+
+_MOST_NAME_LENGTH = 200
+
+
+@router.get("/new")
+def new_job_page(request: Request, _caller: Visitor) -> Response:
+    return render(request, "new.html", examples=gallery())
+
+
+@router.get("/new/template")
+def download_template(_caller: Visitor, format: Literal["xlsx", "zip"] = "xlsx", filled: bool = False) -> Response:
+    return download(template(format, load_example("europe") if filled else None), "example" if filled else "template")
+
+
+@router.post("/new/example")
+def choose_example(request: Request, caller: Visitor, form: PostedForm) -> Response:
+    with library_errors():
+        example = prepare(load_example(text(form, "example")))
+    with caller.transaction() as scope:
+        # One stored copy keeps an example's jobs and scenarios together.
+        namesakes = instances.page(scope, name=example.facts.name).items
+        copies = (one.id for one in namesakes if not one.parent_id and instances.data(scope, one.id) == example.data)
+        instance_id = next(copies, None) or instances.store(scope, example).id
+    return go_to(request, f"/instances/{instance_id}/solve")
+
+
+async def _files(form: PostedForm) -> list[tuple[str, bytes]]:
+    parts = [part for part in form.getlist("file") if isinstance(part, UploadFile) and part.filename]
+    if not parts:
+        raise Problem(422, "invalid_input", "Choose at least one file.")
+    return [(part.filename or "", await part.read()) for part in parts]
+
+
+@router.post("/new/files")
+def upload_files(
+    request: Request, caller: Visitor, form: PostedForm, files: Annotated[list[tuple[str, bytes]], Depends(_files)]
+) -> Response:
+    """Stores nothing until the user has seen the report and gone on."""
+    chosen = list(zip(texts(form, "header"), texts(form, "field"), strict=False))
+    reading = {
+        "routing": text(form, "routing") or None,
+        "decimal": text(form, "decimal") or None,
+        "defaults": {"undirected": "yes"} if text(form, "undirected") else None,
+    }
+    name, backend = text(form, "name")[:_MOST_NAME_LENGTH], caller.backend
+    report = backend.readers.run(uploads.examine, files, chosen, name, reading, backend.settings.limits)
+    if report.prepared is None or not text(form, "accept"):
+        return render(request, "parts/upload_report.html", report=report)
+    with caller.transaction() as scope:
+        instance = instances.store(scope, report.prepared)
+    return go_to(request, f"/instances/{instance.id}/solve")
+
+
+@router.get("/instances/{instance_id}/solve")
+def options_page(request: Request, caller: Visitor, instance_id: str) -> Response:
+    with caller.transaction() as scope:
+        instance = instances.get(scope, instance_id)
+        starts = [jobs.best_job(scope, each) for each in (instance.id, instance.parent_id) if each]
+    fitting = [algorithm for name, algorithm in ALGORITHMS.items() if name in instance.algorithms]
+    return render(
+        request,
+        "solve.html",
+        instance=instance,
+        drawn=can_draw(instance),
+        algorithms=[(algorithm, parameters_of(algorithm.name)) for algorithm in fitting],
+        starts=list(filter(None, starts)),
+        settings=caller.backend.settings,
+    )
+
+
+@router.post("/instances/{instance_id}/solve")
+def start_job(request: Request, caller: Visitor, form: PostedForm, instance_id: str) -> Response:
+    with caller.transaction() as scope:
+        job = submission.submit(scope, json.dumps(job_request(form, instance_id)).encode())
+    return go_to(request, f"/jobs/{job.id}")

@@ -1,0 +1,61 @@
+"""Pages, fragments and documents as responses."""
+
+import gzip
+from pathlib import Path
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from app.dashboard import assets, figures, wording
+from app.dashboard.visitors import NONCE_COOKIE, form_token, nonce_of, set_cookie
+
+THEME_COOKIE = "netwright_theme"
+_WORTH_COMPRESSING_BYTES = 32_768
+
+templates = Environment(
+    loader=FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+templates.globals.update(static=assets.PREFIX, wording=wording)
+templates.filters.update(figures.FILTERS)
+
+
+def render(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+    nonce, theme = nonce_of(request), request.cookies.get(THEME_COOKIE)
+    html = templates.get_template(template).render(
+        request=request,
+        csrf=form_token(request, nonce),
+        signed_in=getattr(request.state, "signed_in", False),
+        theme=theme if theme in ("light", "dark") else None,
+        **values,
+    )
+    response = HTMLResponse(html, status)
+    if request.cookies.get(NONCE_COOKIE) != nonce:
+        set_cookie(request, response, NONCE_COOKIE, nonce)
+    return response
+
+
+def from_script(request: Request) -> bool:
+    return request.headers.get("x-requested-with") == "fetch"
+
+
+def go_to(request: Request, location: str) -> Response:
+    """A script is told the address, since `fetch` would follow a redirect and load the page for nothing."""
+    return JSONResponse({"location": location}) if from_script(request) else RedirectResponse(location, 303)
+
+
+def local_path(wanted: str, otherwise: str = "/") -> str:
+    """An address to return to, if it is on this site."""
+    is_local = wanted.startswith("/") and not wanted.startswith("//") and "\\" not in wanted and wanted.isprintable()
+    return wanted if is_local else otherwise
+
+
+def json_document(request: Request, content: bytes) -> Response:
+    if len(content) < _WORTH_COMPRESSING_BYTES or "gzip" not in request.headers.get("accept-encoding", ""):
+        return Response(content, media_type="application/json")
+    return Response(gzip.compress(content, 1), media_type="application/json", headers={"Content-Encoding": "gzip"})

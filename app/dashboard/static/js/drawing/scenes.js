@@ -1,0 +1,145 @@
+// What a drawing shows. A scene gives each drawn arc a stroke, each active node a weight or a tone, and the legend.
+// Arcs with no stroke are faint. A tone is the name of one of theme.css's colours.
+import { amount } from "../figures.js";
+import { flowsOn } from "../network.js";
+
+const LOADS = [
+  { tone: "load-low", label: "Under 50% used", below: 0.5 },
+  { tone: "load-middle", label: "50–90%", below: 0.9 },
+  { tone: "load-high", label: "Over 90%", below: Infinity },
+];
+const NOT_OPENED = { tone: "candidate", label: "Not opened", shape: "thin" };
+const RULED_OUT = { tone: "blocked", label: "Closed", shape: "dashed" };
+const FORCED = { tone: "load-high", label: "Always open" };
+
+export function toneOf({ utilization, full }) {
+  if (utilization == null) return "load-middle";
+  return full ? "load-full" : LOADS.find(({ below }) => utilization < below).tone;
+}
+
+const largest = (values) => [...values].reduce((most, value) => Math.max(most, value), 0) || 1;
+
+/** From flow to width: the more arcs there are, the finer they are drawn. */
+function widthScale(flows) {
+  const most = largest([...flows.values()].map(({ flow }) => flow));
+  const widest = Math.min(9, Math.max(2, 52 / Math.sqrt(flows.size)));
+  return (flow) => widest * (0.18 + 0.82 * (flow / most) ** 0.9);
+}
+
+function weighted(loads) {
+  const most = largest(loads.values());
+  return new Map([...loads].map(([node, load]) => [node, { weight: Math.sqrt(load / most) }]));
+}
+
+function nodesOf(flows) {
+  const loads = new Map();
+  for (const [arc, { flow }] of flows) {
+    for (const node of [arc.from, arc.to]) loads.set(node, (loads.get(node) ?? 0) + flow);
+  }
+  return weighted(loads);
+}
+
+function supplyKeys(network) {
+  if (network.commodities.length || !network.traceable.size) return [];
+  return [{ tone: "ink", label: "Source", shape: "square" }, { tone: "ink", label: "Needs supply", shape: "dot" }];
+}
+
+/** Draws the arcs whose status is settled, and returns their keys. */
+function markStatuses(network, strokes, statuses) {
+  const keys = new Set();
+  for (const arc of network.arcs.filter(({ status }) => statuses.includes(status))) {
+    const key = arc.status === "closed" ? RULED_OUT : FORCED;
+    strokes.set(arc, { tone: key.tone, width: key === FORCED ? 3 : 1.5, dashed: key === RULED_OUT });
+    keys.add(key);
+  }
+  return [...keys];
+}
+
+/** The network before any design. */
+export function candidates(network) {
+  const few = network.arcs.length <= 350;
+  const stroke = (arc) => ({ tone: "load-low", width: network.arcs.length > 120 ? 1 : 1.6, direction: +!arc.undirected });
+  const strokes = new Map(few ? network.arcs.map((arc) => [arc, stroke(arc)]) : []);
+  const candidate = { tone: few ? "load-low" : "candidate", label: "Candidate arc", shape: "thin" };
+  return {
+    strokes,
+    nodes: weighted(new Map(network.nodes.map((node) => [node, node.sends + node.receives + Math.abs(node.supply)]))),
+    faintness: 1,
+    legend: [candidate, ...markStatuses(network, strokes, ["open", "closed"]), ...supplyKeys(network)],
+  };
+}
+
+export function designed(network, { open }) {
+  const [widthOf, strokes] = [widthScale(open), new Map()];
+  for (const [arc, use] of open) strokes.set(arc, { tone: toneOf(use), width: widthOf(use.flow), direction: use.direction });
+  const limited = [...open.values()].filter(({ utilization }) => utilization != null).length;
+  const loads = limited ? [...LOADS, { tone: "load-full", label: "Full" }] : [{ tone: "load-middle", label: "Open" }];
+  if (limited && limited < open.size) loads[1] = { ...loads[1], label: "50–90%, or no limit" };
+  const legend = [...loads, NOT_OPENED, ...markStatuses(network, strokes, ["closed"]), ...supplyKeys(network)];
+  return { strokes, nodes: nodesOf(open), legend, remark: "Width shows flow" };
+}
+
+/** The design in grey, for something else to stand out against. */
+function backdrop(open, opacity) {
+  const widthOf = widthScale(open);
+  const stroke = ({ flow }) => ({ tone: "unchanged", width: widthOf(flow), opacity });
+  return new Map([...open].map(([arc, use]) => [arc, stroke(use)]));
+}
+
+export function traced(network, { open }, demand, routes) {
+  const [flows, strokes] = [flowsOn(network, routes), backdrop(open, 0.45)];
+  const [widthOf, nodes] = [widthScale(flows), nodesOf(flows)];
+  for (const [arc, { flow, direction }] of flows) {
+    const tag = routes.length > 1 && flows.size <= 40 ? amount(flow) : null;
+    strokes.set(arc, { tone: "traced", width: 0.8 * widthOf(flow) + 0.5, direction, tag, layer: 1 });
+  }
+  for (const node of demand.origin ? [demand.origin, demand.destination] : [demand]) nodes.set(node, { tone: "traced" });
+  const legend = [{ tone: "traced", label: `Paths of ${demand.id}` }, { tone: "unchanged", label: "Other open arcs" }];
+  return { strokes, nodes, faintness: 0.3, legend: [...legend, NOT_OPENED] };
+}
+
+export function bottleneck(network, why) {
+  const scene = candidates(network);
+  const added = new Map(why.added_capacity.map(({ arc, amount }) => [arc, amount]));
+  for (const id of new Set([...why.arcs, ...added.keys()])) {
+    const arc = network.arc.get(id);
+    const tag = added.has(id) ? `${id.slice(0, 16)} +${amount(added.get(id))}` : null;
+    const width = why.arcs.length > 40 ? 2.5 : 5;
+    if (arc) scene.strokes.set(arc, { tone: "blocked", width, tag, dashed: arc.status === "closed", layer: 1 });
+  }
+  const stranded = why.commodities.map((id) => network.traceable.get(id)).filter(Boolean);
+  const places = [...stranded.flatMap((each) => [each.origin, each.destination]), ...why.nodes.map((id) => network.node.get(id))];
+  for (const node of places.filter(Boolean)) scene.nodes.set(node, { tone: "traced" });
+  if (places.length) scene.legend.unshift({ tone: "traced", label: "Demand affected", shape: "dot" });
+  if (why.arcs.length || added.size) scene.legend.unshift({ tone: "blocked", label: "In the way" });
+  return { ...scene, remark: added.size ? "Tags give the capacity to add" : null };
+}
+
+/** From one design to another, on a network that has the arcs of both. */
+export function difference(network, before, after) {
+  const either = new Map([...before.open, ...after.open]);
+  const [widthOf, strokes] = [widthScale(either), backdrop(either, 0.7)];
+  for (const [arc, { flow, direction }] of either) {
+    const width = Math.max(widthOf(flow), either.size > 350 ? 1 : 2.5);
+    if (!before.open.has(arc)) strokes.set(arc, { tone: "load-middle", width, direction, layer: 1 });
+    if (!after.open.has(arc)) strokes.set(arc, { tone: "load-full", width: Math.min(width, 4), dashed: true, layer: 1 });
+  }
+  const legend = [
+    { tone: "load-middle", label: "Opened in B" },
+    { tone: "load-full", label: "Closed in B", shape: "dashed" },
+    { tone: "unchanged", label: "Open in both" },
+    { ...NOT_OPENED, label: "In neither" },
+  ];
+  return { strokes, nodes: nodesOf(either), legend, remark: "Width shows flow" };
+}
+
+/** A scene with a scenario's edits on top: a map from arc to { change, capacity }. */
+export function edited(scene, edits) {
+  const strokes = new Map(scene.strokes);
+  for (const [arc, { change, capacity }] of edits) {
+    const tag = { close: "Closed", force: "Open", capacity: capacity === "" ? "No limit" : amount(Number(capacity)) }[change];
+    const closes = change === "close";
+    strokes.set(arc, { tone: closes ? "blocked" : "traced", width: closes ? 3 : 4.5, dashed: closes, tag, layer: 2 });
+  }
+  return { ...scene, strokes };
+}

@@ -1,0 +1,70 @@
+// Ties a job's drawing, tables and cost breakdown together: choosing in one shows in the others.
+import { breakdown } from "./breakdown.js";
+import { designTables } from "./design-tables.js";
+import { byId, element, suggest } from "./dom.js";
+import { describe, describeService } from "./drawing/cards.js";
+import { bottleneck, candidates, designed, traced } from "./drawing/scenes.js";
+import { designOf, journey, serviceOf } from "./network.js";
+import { Tables } from "./tables.js";
+
+export class Explorer {
+  #design = null;
+  #why = null;
+  #picked = null;
+
+  constructor(drawing, jobId) {
+    Object.assign(this, { drawing, jobId, network: drawing.network, finder: byId("traced") });
+    this.tables = new Tables(byId("tables"));
+    drawing.describe = (item) => describe(item, this.#design);
+    drawing.onPick = (item) => this.#choose(item, item ? this.finder.value : "");
+    suggest(this.finder, [...this.network.traceable.values()], journey);
+    this.finder.addEventListener("input", () => this.#choose(null, this.finder.value));
+  }
+
+  /** `solution` is null before there is one. */
+  show(solution) {
+    this.#why = solution?.infeasibility;
+    this.#design = solution?.objective != null ? designOf(this.network, solution) : null;
+    this.finder.hidden = !this.#design;
+    this.#draw();
+    if (!this.#design) return this.tables.show([]);
+    const showArc = (arc) => {
+      this.#choose(arc, "");
+      this.drawing.reveal([arc.from, arc.to]);
+    };
+    const trace = (id) => {
+      this.#choose(null, id);
+      const { origin, destination } = this.network.traceable.get(id);
+      this.drawing.reveal(origin ? [origin, destination] : this.network.nodes);
+    };
+    this.tables.show(designTables(this.network, this.#design, { showArc, trace }));
+    byId("breakdown").replaceChildren(...breakdown(this.network, this.#design));
+  }
+
+  #choose(item, tracedId) {
+    this.#picked = item;
+    this.finder.value = tracedId;
+    this.#draw();
+  }
+
+  #draw() {
+    const [{ network, drawing }, design, picked] = [this, this.#design, this.#picked];
+    const demand = design && network.traceable.get(this.finder.value);
+    const service = demand && serviceOf(design, demand);
+    if (demand) drawing.show(traced(network, design, demand, service.routes));
+    else if (design) drawing.show(designed(network, design));
+    else drawing.show(this.#why ? bottleneck(network, this.#why) : candidates(network));
+    if (picked) drawing.inspect(picked, [...drawing.describe(picked), ...this.#whatIf(picked)]);
+    else drawing.inspect(null, demand && describeService(demand, service));
+  }
+
+  #whatIf(arc) {
+    if (!arc.from) return [];
+    const opened = this.#design?.open.has(arc);
+    const [change, label] = opened ? ["close", "What if it closes?"] : ["force", "What if it opens?"];
+    const [wanted, words] = this.#why ? ["capacity", "Change its capacity"] : [change, label];
+    const query = new URLSearchParams({ job: this.jobId, [wanted]: arc.id });
+    const href = `/instances/${this.drawing.figure.dataset.instance}/scenario?${query}`;
+    return [element("a", { class: "button small", href }, words)];
+  }
+}

@@ -1,0 +1,74 @@
+// Sends forms without leaving the page, so that a refusal loses nothing that was typed.
+import { byId, element, toast } from "./dom.js";
+import { refresh, stopRefreshing } from "./live.js";
+import { parse, request } from "./requests.js";
+
+const latestSent = new WeakMap();
+
+export async function submit(event) {
+  const form = event.target;
+  if (form.method !== "post") return;
+  event.preventDefault();
+  if (form.hasAttribute("aria-busy")) return;
+  const body = new FormData(form, event.submitter);
+  if (!form.dataset.question || (await confirmed(form.dataset))) await send(form, body);
+}
+
+/** The answer is an address to go to, or HTML for the form's `data-answer`. */
+export async function send(form, body = new FormData(form)) {
+  latestSent.set(form, body);
+  form.setAttribute("aria-busy", "true");
+  stopRefreshing();
+  const { address, content } = await answerTo(form.getAttribute("action"), body);
+  if (latestSent.get(form) !== body) return;
+  const stays = !address || (address === location.pathname + location.search && document.querySelector("[data-live]"));
+  if (!stays) return location.assign(address);
+  stopRefreshing(false);
+  if (content) show(form, content);
+  else await refresh();
+  form.removeAttribute("aria-busy");
+}
+
+async function answerTo(action, body) {
+  const failure = (message) => ({ content: [element("p", { class: "notice error" }, message)] });
+  try {
+    const response = await request(action, { method: "POST", body });
+    const type = response.headers.get("Content-Type") ?? "";
+    if (type.startsWith("text/html")) return { content: [...(await parse(response)).body.children] };
+    const answer = await response.json();
+    return response.ok ? { address: answer.location } : failure(answer.detail);
+  } catch {
+    return failure("The server could not be reached. Try again in a moment.");
+  }
+}
+
+function show(form, content) {
+  const place = form.querySelector("[data-answer]");
+  if (!place) return toast(content);
+  const focused = place.contains(document.activeElement) && document.activeElement.id;
+  place.replaceChildren(...content);
+  const faulty = new Set([...place.querySelectorAll("[data-path]")].map((fault) => fault.dataset.path));
+  for (const field of form.elements) field.ariaInvalid = field.name && faulty.has(field.name) ? "true" : null;
+  const again = focused && byId(focused);
+  if (again) {
+    again.closest("details")?.setAttribute("open", "");
+    again.focus();
+  } else {
+    place.firstElementChild?.scrollIntoView({ block: "nearest" });
+  }
+}
+
+function confirmed({ question, detail }) {
+  const dialog = byId("confirm");
+  byId("confirm-question").textContent = question;
+  byId("confirm-detail").textContent = detail;
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+}
+
+/** The browser's Back restores a page as it was left: in the middle of sending. */
+export function restore() {
+  stopRefreshing(false);
+  for (const form of document.querySelectorAll("form[aria-busy]")) form.removeAttribute("aria-busy");
+}

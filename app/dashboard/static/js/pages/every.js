@@ -1,0 +1,21 @@
+// What every page has: forms, menus and the switch between light and dark.
+import { byId } from "../dom.js";
+import { restore, submit } from "../forms.js";
+import { switchTheme } from "../theme.js";
+
+document.addEventListener("submit", submit);
+addEventListener("pageshow", restore);
+byId("theme").addEventListener("click", switchTheme);
+
+document.addEventListener("click", ({ target }) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (!menu.querySelector("summary").contains(target)) menu.open = false;
+  }
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  const menu = key === "Escape" && document.querySelector(".menu[open]");
+  if (!menu) return;
+  menu.open = false;
+  menu.querySelector("summary").focus();
+});

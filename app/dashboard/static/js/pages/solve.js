@@ -1,0 +1,21 @@
+// The options of a new job. Only the chosen algorithm's parameters are shown and sent.
+import { byId } from "../dom.js";
+import { openDrawing } from "../drawing/drawing.js";
+import { candidates } from "../drawing/scenes.js";
+
+const form = byId("options");
+
+function showParameters() {
+  const chosen = new FormData(form).get("algorithm");
+  for (const group of form.querySelectorAll("[data-algorithm]")) {
+    group.hidden = group.disabled = group.dataset.algorithm !== chosen;
+  }
+}
+
+form.addEventListener("change", showParameters);
+addEventListener("pageshow", showParameters);
+// The browser cannot point at a faulty field that is folded away.
+form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
+
+const drawing = await openDrawing(byId("network"));
+drawing?.show(candidates(drawing.network));

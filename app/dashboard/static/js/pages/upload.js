@@ -1,0 +1,59 @@
+// Gathers dropped files, and has the server read them again whenever a file or a choice changes.
+import { byId, element, toast } from "../dom.js";
+import { amount } from "../figures.js";
+import { send } from "../forms.js";
+
+const form = byId("upload");
+const zone = form.querySelector(".dropzone");
+const files = new Map();
+
+const sizeOf = ({ size }) => (size < 1e6 ? `${amount(Math.ceil(size / 1e3))} kB` : `${(size / 1e6).toFixed(1)} MB`);
+
+async function add(chosen) {
+  for (const file of chosen) {
+    try {
+      // A copy, because a browser refuses to send a file that was saved again after it was chosen.
+      files.set(file.name, new File([await file.arrayBuffer()], file.name));
+    } catch {
+      toast([element("p", { class: "notice error" }, `${file.name} could not be read. For a folder, drop the files in it.`)]);
+    }
+  }
+  changed();
+}
+
+function entry(file) {
+  const onclick = () => {
+    files.delete(file.name);
+    changed();
+    byId("files").focus({ preventScroll: true });
+  };
+  const attributes = { type: "button", class: "button quiet square small", "aria-label": `Remove ${file.name}`, onclick };
+  const size = element("span", { class: "hint" }, sizeOf(file));
+  return element("li", {}, element("b", {}, file.name), size, element("button", attributes, "×"));
+}
+
+function changed() {
+  byId("chosen").replaceChildren(...[...files.values()].map(entry));
+  byId("reading").hidden = !files.size;
+  if (files.size) send(form);
+  else form.querySelector("[data-answer]").replaceChildren();
+}
+
+form.addEventListener("formdata", ({ formData }) => files.forEach((file) => formData.append("file", file)));
+
+form.addEventListener("change", ({ target }) => {
+  if (target.type === "file") add([...target.files]).then(() => (target.value = ""));
+  else if (target.matches("select")) send(form);
+});
+
+// A drop anywhere counts, since a near miss would have the browser leave the page for the file.
+document.addEventListener("dragover", (event) => {
+  event.preventDefault();
+  zone.classList.add("ready");
+});
+document.addEventListener("dragleave", () => zone.classList.remove("ready"));
+document.addEventListener("drop", (event) => {
+  event.preventDefault();
+  zone.classList.remove("ready");
+  add([...event.dataTransfer.files]);
+});

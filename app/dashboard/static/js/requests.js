@@ -1,0 +1,22 @@
+// Talks to the server.
+import { byId } from "./dom.js";
+
+/** Once the key is revoked, loading the page again leads to the sign-in. */
+export async function request(url, options = {}) {
+  const response = await fetch(url, { ...options, headers: { "X-Requested-With": "fetch" } });
+  if (response.status === 401) location.reload();
+  return response;
+}
+
+export async function getJson(url) {
+  const response = await request(url);
+  if (!response.ok) throw new Error(`${url} answered ${response.status}`);
+  return response.json();
+}
+
+/** HTML from the server, whose templates have escaped it. */
+export const parse = async (response) => new DOMParser().parseFromString(await response.text(), "text/html");
+
+export function showOffline(offline) {
+  byId("offline").hidden = !offline;
+}

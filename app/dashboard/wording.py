@@ -1,0 +1,86 @@
+"""The service's terms in a planner's words."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from app.dashboard.figures import counted
+from netwright.model.job import Job
+
+UNTITLED = "Untitled network"
+ROUTINGS = {"split": "Split routing", "single_path": "Single path", "shortest_path": "Shortest path"}
+STATUSES = {"optimal": "Optimal", "feasible": "Feasible", "infeasible": "Infeasible", "unknown": "No design"}
+FACTORS = {
+    "demand_factor": "Demand",
+    "capacity_factor": "Capacities",
+    "fixed_cost_factor": "Fixed costs",
+    "unit_cost_factor": "Unit costs",
+    "max_transit_time_factor": "Transit limits",
+    "supply_factor": "Supplies",
+}
+DROPS = {"capacity": "capacities", "max_transit_time": "transit limits", "rejection_cost": "rejection prices"}
+CAUSES = {
+    "no_path": "Some demand has no path",
+    "too_slow": "Some demand cannot arrive in time",
+    "supply": "There is too little supply",
+    "bottleneck": "A bottleneck holds the demand back",
+    "packing": "The demand does not fit on single paths",
+    "unexplained": "No design can serve all the demand",
+}
+_ENDINGS = {
+    "completed": "Search completed",
+    "gap_limit": "Reached the gap asked for",
+    "time_limit": "Reached the time limit",
+    "stopped": "Stopped on request",
+    "memory_limit": "Reached the memory limit",
+}
+_ALGORITHMS = {"auto": "Automatic", "mip": "MIP", "ip_search": "IP search"}
+
+
+def verdict(job: Job) -> tuple[str, str]:
+    """The class and the label of a job's badge."""
+    if job.state == "succeeded" and job.status:
+        return job.status, STATUSES[job.status]
+    return job.state, "Stopping" if job.state == "running" and job.stop_requested else job.state.capitalize()
+
+
+def activity(job: Job) -> str:
+    """What a job is doing, or why it ended."""
+    if job.ended:
+        return _ENDINGS.get(job.stop_reason or "", "Failed")
+    message = job.message or ("Waiting for a worker" if job.state == "queued" else "Searching")
+    return message[0].upper() + message[1:]
+
+
+def label(name: str) -> str:
+    """For the name of an algorithm, a parameter or a field."""
+    return _ALGORITHMS.get(name) or re.sub(r"^Lp\b", "LP", name.replace("_", " ").capitalize())
+
+
+def with_code(description: str) -> Markup:
+    """A parameter's description, whose backticks mark values."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(description))))
+
+
+def changes(scenario: dict[str, Any] | None) -> list[str]:
+    """What a scenario changed, a phrase for each."""
+    return list(_changes(scenario or {}))
+
+
+def _changes(scenario: dict[str, Any]) -> Iterator[str]:
+    for field, verb in (("close_arcs", "closed"), ("force_arcs", "forced open")):
+        if arcs := scenario.get(field):
+            yield f"{', '.join(arcs) if len(arcs) <= 3 else counted(len(arcs), 'arc')} {verb}"
+    for field, name in FACTORS.items():
+        if (factor := scenario.get(field, 1)) != 1:
+            yield f"{name} {'+' if factor > 1 else '−'}{abs(factor - 1) * 100:.6g}%"
+    if routing := scenario.get("routing"):
+        yield ROUTINGS[routing]
+    for field in scenario.get("drop", ()):
+        yield f"No {DROPS[field]}"
+    for table, one in (("nodes", "node"), ("arcs", "arc"), ("commodities", "commodity")):
+        for field, verb in ((table, "changed"), (f"add_{table}", "added")):
+            if entries := scenario.get(field):
+                yield f"{counted(len(entries), one, table)} {verb}"
