@@ -85,9 +85,11 @@ def _among_neighbours(points: Points, tail: Indices, head: Indices) -> Points:
 
 def _by_distances(count: int, tail: Indices, head: Indices, lengths: Sequence[float | None]) -> Points:
     pairs, first = np.unique(np.minimum(tail, head) * count + np.maximum(tail, head), return_index=True)
-    if count < 3 or not len(pairs) or 2 * len(pairs) > _DENSE_DEGREE * count:
+    if count < 3:
+        return np.arange(count, dtype=complex)
+    if not len(pairs) or 2 * len(pairs) > _DENSE_DEGREE * count:
         disc = _spiral(count)
-        return 1.45 * disc.real + 1j * disc.imag if count > 2 else np.arange(count) + 0j
+        return 1.45 * disc.real + 1j * disc.imag
     tail, head = np.divmod(pairs, count)
     length = np.ones(len(pairs))
     if all(lengths):
