@@ -44,10 +44,10 @@ def write_tables(folder: Path, arcs: int, european: bool) -> None:
 
 
 def measure(folder: Path, arcs: int) -> tuple[float, float]:
-    """Seconds, and megabytes on top of the interpreter's own."""
-    before, began = _peak_megabytes(), time.perf_counter()
+    """Processor seconds, which a busy machine does not inflate, and megabytes on top of the interpreter's own."""
+    before, began = _peak_megabytes(), time.process_time()
     instance = read(folder)
-    seconds = time.perf_counter() - began
+    seconds = time.process_time() - began
     if len(instance.arcs) != arcs:
         raise RuntimeError(f"read {len(instance.arcs)} of {arcs} arcs")
     return seconds, _peak_megabytes() - before
@@ -62,7 +62,7 @@ def main() -> int:
     parser.add_argument("sizes", nargs="*", type=int, default=[100_000, 300_000, 1_000_000], metavar="ARCS")
     parser.add_argument("--european", action="store_true", help="with semicolons and decimal commas")
     arguments = parser.parse_args()
-    print(f"{'arcs':>10} {'seconds':>8} {'MB':>7} {'µs an arc':>10} {'kB an arc':>10}")
+    print(f"{'arcs':>10} {'CPU s':>8} {'MB':>7} {'µs an arc':>10} {'kB an arc':>10}")
     met, smallest = True, None
     for arcs in sorted(arguments.sizes):
         fresh = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)

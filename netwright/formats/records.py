@@ -22,6 +22,8 @@ class Records:
         self.defaults = {name: value for name, value in defaults.items() if name in table.kind.synonyms}
         rows = list(self._body())
         self.columns = [Column(name, list(map(itemgetter(i), rows))) for name, i in table.columns.items()]
+        # On a large table the cells are a third of the peak memory, so each is let go as soon as it has served.
+        del table.grid.rows[table.header_index + 1 :]
         self.marks = set().union(*(column.marks for column in self.columns))
 
     def place(self, index: int, name: str) -> dict[str, Any]:
@@ -30,9 +32,13 @@ class Records:
         return {"file": grid.file, "sheet": grid.sheet, "row": self.row_numbers[index], "column": column}
 
     def read(self, mark: str | None, marks_elsewhere: set[str]) -> list[dict[str, Any]]:
-        """`mark` is the user's word on the decimal mark; `marks_elsewhere` is what tables saved alike have shown."""
+        """`mark` is the user's word on the decimal mark; `marks_elsewhere` is what tables saved alike have shown.
+
+        This uses up the cells.
+        """
         records = [self.defaults.copy() for _ in self.row_numbers]
-        for column in self.columns:
+        while self.columns:
+            column = self.columns.pop(0)
             name = column.name
             marks = {text: mark or self._mark(column, text, marks_elsewhere) for text in column.ambiguous}
             if mark is None:
