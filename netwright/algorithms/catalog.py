@@ -8,6 +8,7 @@ from typing import Any
 from netwright.algorithms.auto.parameters import AutoParameters
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.algorithms.cutting_plane.parameters import CuttingPlaneParameters
+from netwright.algorithms.ip_search.parameters import IpSearchParameters
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.algorithms.scope import EVERY_KIND, ROUTED_FREELY, Kind, kind_of
@@ -50,6 +51,13 @@ _LISTED = [
         "shortest_path routing",
         frozenset({Kind.SHORTEST_PATH}),
         CuttingPlaneParameters,
+    ),
+    Algorithm(
+        "ip_search",
+        "Neighbourhood search by small MIPs and by ruin and recreate: good designs fast on large networks.",
+        "commodities, split or single_path routing, with or without transit limits",
+        ROUTED_FREELY,
+        IpSearchParameters,
     ),
     Algorithm(
         "lagrangian",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from netwright.generators.shortest_path import ShortestPathParameters, generate_shortest_path
+from netwright.generators.single_path import SinglePathParameters, generate_single_path
 from netwright.generators.transit import TransitParameters, add_transit_times
 from netwright.model.instance import Instance
 
@@ -23,5 +24,6 @@ class Family:
 # One line a family: "name": Family(summary, parameter class, function).
 FAMILIES: dict[str, Family] = {
     "transit": Family("Transit times and limits for an instance.", TransitParameters, add_transit_times, True),
+    "single_path": Family("Sparse random networks for single paths.", SinglePathParameters, generate_single_path),
     "shortest_path": Family("Random roads for shortest-path routing.", ShortestPathParameters, generate_shortest_path),
 }

@@ -15,7 +15,8 @@ from netwright.model.design import Design
 from netwright.model.problem import Problem
 from netwright.search.context import Context
 
-# Work is counted in arcs looked at; a core does about a hundred million a second.
+# Work is counted in arcs looked at.
+WORK_A_SECOND = 60_000_000
 SLICE = 5_000_000
 # Heat is the temperature as a share of what a typical open arc costs.
 HOT, WARM, COLD = 0.2, 0.06, 0.015
@@ -51,7 +52,7 @@ class Annealer:
         self._tally["random"] = rng.integers(2**62)
         self._tally["penalty_rise"], self._tally["penalty_fall"] = _PENALTY_RISE, _PENALTY_FALL
         self._record = np.zeros((3, RUINS, *LEVELS.shape))
-        self._is_built = False
+        self.is_built = False
         # Whether some commodity has no path at all, so that the search can do nothing.
         self.is_stuck = False
 
@@ -71,7 +72,7 @@ class Annealer:
         """Do about this much work, with no look at the clock. The first work goes to completing the start."""
         if self.is_stuck:
             return
-        if not self._is_built:
+        if not self.is_built:
             self._build(work)
             return
         self._make_room()
@@ -81,7 +82,7 @@ class Annealer:
 
     def cool(self, context: Context, work: float, hot: float = WARM, cold: float = COLD) -> None:
         """Complete the start, then anneal from `hot` to `cold` over this much work, offering designs on the way."""
-        while not (self._is_built or self.is_stuck or context.should_stop()):
+        while not (self.is_built or self.is_stuck or context.should_stop()):
             self.advance(SLICE, hot)
         began, stage = self.work, int(min(SLICE, work / _LEAST_STAGES)) + 1
         self.offer(context)
@@ -96,7 +97,7 @@ class Annealer:
     def _build(self, work: int) -> None:
         tally = self._tally
         if construct(self._network, self._scratch, work):
-            self._is_built = bool(tally["placed_count"] == tally["out_count"])
+            self.is_built = bool(tally["placed_count"] == tally["out_count"])
         elif self._network.commodities["cost"][self._network.out[tally["placed_count"]]] == np.inf:
             self.is_stuck = True
         else:

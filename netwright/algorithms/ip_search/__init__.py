@@ -1,0 +1,1 @@
+"""IP search: good designs fast on large networks, with a bound."""

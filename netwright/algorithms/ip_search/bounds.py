@@ -1,0 +1,99 @@
+"""The two bounds, raised in instalments: the path LP with its tree, and the Lagrangian bound of the split problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
+from netwright.algorithms.ip_search.hints import Hints
+from netwright.algorithms.ip_search.metered import Metered
+from netwright.algorithms.lagrangian.parameters import LagrangianParameters
+from netwright.algorithms.lagrangian.search import LagrangianSearch
+from netwright.model.options import LpEngine
+from netwright.model.problem import Problem
+from netwright.search.admission import first_fault
+from netwright.search.context import Context
+
+# The effort of the Lagrangian root and of a round of its tree, for each pair of a commodity and an arc.
+_ROOT_EFFORT, _ROUND_EFFORT = 1e-6, 2e-6
+_LEAST_EFFORT = 0.03
+# Past this many multipliers the relaxation would take gigabytes.
+_MOST_MULTIPLIERS = 20_000_000
+# A tree does little about a gap wider than this.
+WIDE_GAP = 0.08
+
+
+class PathBound:
+    """The whole problem as a neighbourhood: given time, it ends in a proof."""
+
+    def __init__(self, context: Context, hints: Hints, parameters: BranchAndPriceParameters) -> None:
+        self._context, self._hints = context, hints
+        self.search = Metered(context, context.problem, parameters, context.gap)
+        self.search.on_tick = self._report
+        self.is_finished = False
+
+    def advance(self, effort: float) -> float:
+        search, hints, before = self.search, self._hints, self.search.effort
+        search.offer(self._context.incumbent)
+        search.advance(effort)
+        self._report()
+        self.is_finished = search.is_finished
+        if search.master is not None:
+            paths, count = search.master.pools.paths.paths, len(search.master.pools.paths)
+            hints.priced = paths.take(np.arange(max(0, count - 5 * search.problem.commodity_count), count))
+            if (point := search.master.point) is not None:
+                hints.support, hints.reduced_cost = (point.support, point.share), point.reduced_cost
+                hints.level = point.design if hints.level is None else hints.level
+        self._context.statistics |= {"path_bound": search.lower_bound, "path_nodes": search.statistics.get("nodes", 0)}
+        return search.effort - before
+
+    def _report(self) -> None:
+        if self.search.objective < self._context.objective:
+            self._context.offer(self.search.incumbent)
+        self._context.raise_bound(self.search.lower_bound)
+
+
+class LagrangianBound:
+    """Splitting demand and lifting transit limits only adds designs, so the bound holds for the problem too."""
+
+    def __init__(self, context: Context, hints: Hints, engine: LpEngine) -> None:
+        problem = context.problem
+        self._context, self._hints, self._engine = context, hints, engine
+        self._split = context.relaxed(_relaxed(problem))
+        self._search: LagrangianSearch | None = None
+        self._pairs = problem.arc_count * problem.commodity_count
+        self._is_exhausted = problem.node_count * problem.commodity_count > _MOST_MULTIPLIERS
+        self.root_effort = _ROOT_EFFORT * self._pairs
+
+    @property
+    def is_started(self) -> bool:
+        return self._search is not None
+
+    @property
+    def can_help(self) -> bool:
+        split = self._split
+        if self._is_exhausted or split.is_closed or self._context.lower_bound >= split.target:
+            return False
+        return self._search is None or split.lower_bound > (1 - WIDE_GAP) * split.objective
+
+    def advance(self) -> float:
+        context, split, hints = self._context, self._split, self._hints
+        split.offer(context.incumbent)
+        if self._search is None:
+            self._search = LagrangianSearch(split, LagrangianParameters(lp_engine=self._engine))
+            self._search.bound_root()
+            hints.split_design = split.incumbent
+            hints.level, hints.reduced_cost = self._search.level, self._search.reduced_cost
+            effort = self.root_effort
+        else:
+            self._is_exhausted, effort = not self._search.work(0, 1), _ROUND_EFFORT * self._pairs
+        hints.split_design = design = split.incumbent
+        if design is not None and first_fault(context.problem, design) is None:
+            context.offer(design)
+        context.statistics["lagrangian_bound"] = split.lower_bound
+        return effort + _LEAST_EFFORT
+
+
+def _relaxed(problem: Problem) -> Problem:
+    unlimited = problem.commodities._replace(max_transit_time=np.full(problem.commodity_count, np.inf))
+    return replace(problem, routing="split", commodities=unlimited)

@@ -1,0 +1,52 @@
+"""What the search has learnt so far, for the neighbourhoods to choose by."""
+
+import threading
+
+import numpy as np
+
+from netwright.heuristics.path_pool import PathPool
+from netwright.model.arrays import Floats, Ints
+from netwright.model.design import Design, Paths
+from netwright.model.problem import Problem
+
+_MOST_PATHS = 50_000
+_RECENT = 0.25
+
+
+class Hints:
+    """Each attribute is replaced whole, so a thread may read it without a lock."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._pool, self._lock = problem, PathPool(problem), threading.Lock()
+        # The paths that neighbourhoods have returned, and how often each.
+        self.seen: tuple[Paths, Ints] = (Paths.of([]), np.empty(0, np.int64))
+        # The path LP's solution and its share of each path, and the latest paths from pricing.
+        self.support: tuple[Paths, Floats] = (Paths.of([]), np.empty(0))
+        self.priced = Paths.of([])
+        # A relaxation's fractional design and the reduced cost of each arc.
+        self.level: Floats | None = None
+        self.reduced_cost: Floats = problem.arcs.fixed_cost
+        # The best design when demand may split and take its time. It need not hold in the problem.
+        self.split_design: Design | None = None
+        # How often each arc was open in the designs of late.
+        self.popularity: Floats | None = None
+
+    def remember(self, design: Design) -> None:
+        with self._lock:
+            times = self.seen[1]
+            if len(self._pool) > _MOST_PATHS:
+                self._pool, times = PathPool(self._problem), times[:0]
+            positions = self._pool.add(design.paths)
+            counts = np.bincount(positions, minlength=len(self._pool))
+            counts[: len(times)] += times
+            self.seen = self._pool.paths, counts
+
+    def vote(self, design: Design) -> None:
+        is_open = design.open_arcs(self._problem).astype(np.float64)
+        earlier = is_open if self.popularity is None else self.popularity
+        self.popularity = earlier + _RECENT * (is_open - earlier)
+
+    def path_counts(self) -> Ints:
+        """How many paths are known for each commodity."""
+        known = np.concatenate([self.seen[0].commodity, self.priced.commodity])
+        return np.bincount(known, minlength=self._problem.commodity_count)

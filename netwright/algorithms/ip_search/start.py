@@ -1,0 +1,85 @@
+"""The two-phase start: route by linearised fixed costs, then mend each overloaded arc with a small MIP."""
+
+import numpy as np
+
+from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
+from netwright.algorithms.ip_search.metered import Metered
+from netwright.algorithms.ip_search.subproblem import Subproblem
+from netwright.kernels.dijkstra import new_labels
+from netwright.kernels.timely_paths import timely_path
+from netwright.model.arrays import OPEN, Ints
+from netwright.model.design import Design, Paths
+from netwright.search.context import Context
+
+_DUST = 1e-9
+# A full arc is priced as if this share of the smallest demand still fitted.
+_LEAST_ROOM = 0.1
+_REPAIR_EFFORT = 0.05
+
+
+def route_by_slopes(context: Context) -> Design | None:
+    """Phase one: largest demand first, each fixed cost spread over the room that is left. It may overload arcs."""
+    problem = context.problem
+    graph, arcs, commodities = problem.graph, problem.arcs, problem.commodities
+    room, least_room = np.minimum(arcs.capacity, problem.total_demand), _LEAST_ROOM * commodities.demand.min()
+    fixed_cost = np.where(problem.status == OPEN, 0.0, arcs.fixed_cost)
+    labels, steps = new_labels(graph), np.empty(problem.node_count, np.int64)
+    routes, rejected = [], np.zeros(problem.commodity_count)
+    for commodity in np.argsort(-commodities.demand, kind="stable").tolist():
+        if context.should_stop():
+            return None
+        origin, destination, demand, limit, rejection_cost = (part[commodity] for part in commodities)
+        cost = arcs.base_cost + arcs.cost_table[arcs.cost_row, commodity] + fixed_cost / np.maximum(room, least_room)
+        fits = problem.routing == "split" or arcs.capacity >= demand * (1 - _DUST)
+        cost[~(problem.usable & fits)] = np.inf
+        paid, end = timely_path(graph, cost, arcs.transit_time, origin, destination, limit, labels, steps, 0)
+        if paid < rejection_cost:
+            routes.append((commodity, steps[:end].tolist()))
+            room[graph.arc[steps[:end]]] -= demand
+        elif rejection_cost < np.inf:
+            rejected[commodity] = demand
+        else:
+            return None
+    paths = Paths.of(routes)
+    return Design(paths, commodities.demand[paths.commodity], rejected)
+
+
+class Repair:
+    """Phase two. Where moving the fewest commodities off an arc fails, later attempts free more of the others."""
+
+    def __init__(self, context: Context, design: Design, parameters: BranchAndPriceParameters) -> None:
+        self._context, self._design, self._parameters = context, design, parameters
+        self._extra = 0
+
+    def step(self) -> float:
+        """Try to mend one arc, offer the design if none is left, and return the effort spent."""
+        context, problem = self._context, self._context.problem
+        spent = 1e-3
+        if len(overloaded := self._overloaded()):
+            chosen = np.zeros(problem.commodity_count, np.bool_)
+            chosen[self._smallest_to_move(int(context.rng.choice(overloaded)))] = True
+            chosen[context.rng.permutation(problem.commodity_count)[: self._extra]] = True
+            subproblem = Subproblem(problem, self._design, chosen, problem.usable)
+            answer = None
+            if subproblem.problem.arc_count:
+                search = Metered(context, subproblem.problem, self._parameters, gap=0.2)
+                search.advance(_REPAIR_EFFORT * (1 + self._extra))
+                answer, spent = search.incumbent, spent + search.effort
+            if answer is None:
+                self._extra = min(2 * self._extra + 1, problem.commodity_count)
+            else:
+                self._design, self._extra = subproblem.widen(answer), self._extra // 2
+            context.count("repairs")
+        if not len(self._overloaded()):
+            context.offer(self._design)
+        return spent
+
+    def _overloaded(self) -> Ints:
+        problem = self._context.problem
+        return np.flatnonzero(self._design.load(problem) > problem.arcs.capacity * (1 + 100 * _DUST))
+
+    def _smallest_to_move(self, arc: int) -> Ints:
+        problem, design = self._context.problem, self._design
+        users = design.paths.owner()[problem.graph.arc[design.paths.steps] == arc]
+        users = users[np.argsort(-design.amount[users], kind="stable")]
+        return design.paths.commodity[users[np.cumsum(design.amount[users]) > problem.arcs.capacity[arc]]]
