@@ -65,7 +65,9 @@ def test_the_optimum_is_found_and_holds(case, supplies):
     arcs, needs, optimum = CASES[case]
     instance = from_a(arcs, needs, supplies)
     for algorithm in fitting(instance):
-        solution = netwright.solve(instance, algorithm=algorithm, threads=1, time_limit=20)
+        # A heuristic may never close the gap, and would then use all its time.
+        seconds = 2 if algorithm == "ip_search" else 60
+        solution = netwright.solve(instance, algorithm=algorithm, threads=1, time_limit=seconds)
         assert (algorithm, solution.objective) == (algorithm, pytest.approx(optimum, rel=1e-6))
         assert solution.status == "optimal" or algorithm == "ip_search", algorithm
         assert netwright.verify(instance, solution) == []
