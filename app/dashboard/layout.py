@@ -96,7 +96,9 @@ def _by_distances(count: int, tail: Indices, head: Indices, lengths: Sequence[fl
         # Tempered, so that short arcs stay long enough to read.
         length = np.array(lengths, float)[first]
         length = np.clip(length / np.median(length), 0.3, 6) ** 0.7
-    pivots, distance = _pivot_distances(count, tail, head, length)
+    pivots, distance = (_all_distances if count**2 <= _PAIRS else _pivot_distances)(count, tail, head, length)
+    apart = np.isinf(distance)
+    distance[apart] = 0.7 * distance[~apart].max() + 1.5
     points = _majorise(_scaled_classically(distance, pivots), pivots, distance, tail, head, length)
     points -= points.mean()
     # Screens are wide, so the long axis lies level.
@@ -105,23 +107,26 @@ def _by_distances(count: int, tail: Indices, head: Indices, lengths: Sequence[fl
 
 def _pivot_distances(count: int, tail: Indices, head: Indices, length: Floats) -> tuple[Indices, Floats]:
     """Nodes × pivots. Each pivot is the node farthest from those before it."""
+    # Imported late: it takes longer to load than a small network takes to lay out.
     from scipy.sparse import csgraph, csr_array
 
     graph = csr_array((length, (tail, head)), shape=(count, count))
     graph = graph + graph.T
-    wanted = max(_FEWEST_PIVOTS, _PAIRS // count)
-    if wanted >= count:
-        pivots, rows = list(range(count)), list(csgraph.dijkstra(graph))
-    else:
-        pivots, rows, nearest = [], [], np.full(count, np.inf)
-        for _ in range(wanted):
-            pivots.append(int(nearest.argmax()))
-            rows.append(csgraph.dijkstra(graph, indices=pivots[-1]))
-            nearest = np.minimum(nearest, rows[-1])
-    distance = np.array(rows).T
-    apart = np.isinf(distance)
-    distance[apart] = 0.7 * distance[~apart].max() + 1.5
-    return np.array(pivots, np.intp), distance
+    pivots, rows, nearest = [], [], np.full(count, np.inf)
+    for _ in range(max(_FEWEST_PIVOTS, _PAIRS // count)):
+        pivots.append(int(nearest.argmax()))
+        rows.append(csgraph.dijkstra(graph, indices=pivots[-1]))
+        nearest = np.minimum(nearest, rows[-1])
+    return np.array(pivots, np.intp), np.array(rows).T
+
+
+def _all_distances(count: int, tail: Indices, head: Indices, length: Floats) -> tuple[Indices, Floats]:
+    """With every node a pivot, by Floyd and Warshall's method."""
+    distance = np.where(np.eye(count, dtype=bool), 0.0, np.inf)
+    distance[tail, head] = distance[head, tail] = length
+    for via in range(count):
+        distance = np.minimum(distance, distance[:, via, None] + distance[via])
+    return np.arange(count), distance
 
 
 def _scaled_classically(distance: Floats, pivots: Indices) -> Points:

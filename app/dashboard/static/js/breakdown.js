@@ -1,6 +1,6 @@
 // A design's cost by kind, and its size.
 import { element, fact } from "./dom.js";
-import { amount, load, total } from "./figures.js";
+import { amount, total } from "./figures.js";
 
 const KINDS = [
   ["fixed", "Opening arcs", "load-high"],
@@ -17,7 +17,7 @@ export function breakdown(network, { solution, open }) {
   }));
   const bar = kinds.filter(({ cost }) => cost).map(({ share, color }) => element("i", { style: { flex: `${100 * share}`, color } }));
   const rows = kinds.map(({ label, cost, share, color }) =>
-    fact([element("i", { class: "key square", style: { color } }), label], amount(cost), load(share)),
+    fact([element("i", { class: "key square", style: { color } }), label], amount(cost), `${(100 * share).toFixed(1)}%`),
   );
   const [carried, rejected] = [solution.routes, solution.rejected].map((parts) => total(parts, (part) => part.amount));
   rows.push(fact("Arcs opened", `${amount(open.size)} of ${amount(network.arcs.length)}`));

@@ -22,11 +22,13 @@ export class Convergence {
   show(events, seconds, whenEmpty) {
     const attempt = events.at(-1)?.attempt;
     const points = new Map();
-    for (const event of events) {
-      const known = event.objective != null || event.lower_bound > 0;
-      if (known && event.attempt === attempt && event.seconds != null) points.set(event.seconds, event);
+    let clock = 0;
+    for (const event of events.filter((each) => each.attempt === attempt && each.seconds != null)) {
+      // The solver's own final time can fall just short of the worker's last reading.
+      clock = Math.max(clock, event.seconds);
+      if (event.objective != null || event.lower_bound > 0) points.set(clock, event);
     }
-    const times = [...points.keys()].sort((a, b) => a - b);
+    const times = [...points.keys()];
     if (!times.length) {
       this.#plot?.destroy();
       this.#plot = null;

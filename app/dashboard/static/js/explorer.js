@@ -3,7 +3,7 @@ import { breakdown } from "./breakdown.js";
 import { designTables } from "./design-tables.js";
 import { byId, element, suggest } from "./dom.js";
 import { describe, describeService } from "./drawing/cards.js";
-import { bottleneck, candidates, designed, traced } from "./drawing/scenes.js";
+import { around, bottleneck, candidates, designed, traced } from "./drawing/scenes.js";
 import { designOf, journey, serviceOf } from "./network.js";
 import { Tables } from "./tables.js";
 
@@ -52,6 +52,7 @@ export class Explorer {
     const demand = design && network.traceable.get(this.finder.value);
     const service = demand && serviceOf(design, demand);
     if (demand) drawing.show(traced(network, design, demand, service.routes));
+    else if (design && picked && !picked.from) drawing.show(around(designed(network, design), picked));
     else if (design) drawing.show(designed(network, design));
     else drawing.show(this.#why ? bottleneck(network, this.#why) : candidates(network));
     if (picked) drawing.inspect(picked, [...drawing.describe(picked), ...this.#whatIf(picked)]);

@@ -1,9 +1,10 @@
 // A network drawing in the frame that templates/parts/drawing.html makes.
 import { element } from "../dom.js";
+import { total } from "../figures.js";
 import { loadNetwork } from "../network.js";
 import { onThemeChange } from "../theme.js";
 import { describe } from "./cards.js";
-import { itemAt } from "./geometry.js";
+import { itemAt, pointOf } from "./geometry.js";
 import { listen } from "./gestures.js";
 import { paint, paintHighlight } from "./painter.js";
 import { Viewport } from "./viewport.js";
@@ -72,6 +73,7 @@ class Drawing {
     this.inspector.hidden = !content;
     const dismiss = { class: "button quiet square small dismiss", "aria-label": "Dismiss", onclick: () => this.onPick(null) };
     this.inspector.replaceChildren(...(content ? [...content, element("button", dismiss, "×")] : []));
+    if (content && this.#painted) this.inspector.dataset.corner = this.#clearestCorner(item);
     this.#highlight();
   }
 
@@ -80,6 +82,19 @@ class Drawing {
     this.viewport.reveal(nodes);
     this.#repaint();
     this.figure.scrollIntoView({ block: "nearest" });
+  }
+
+  /** Where the inspector hides the fewest nodes, and above all not its own subject. */
+  #clearestCorner(item) {
+    const { width, height, transform } = this.viewport;
+    const [across, down] = [this.inspector.offsetWidth + 60, this.inspector.offsetHeight + 24];
+    const hidden = (corner) =>
+      total(this.network.nodes, (node) => {
+        const { x, y } = pointOf(node, transform);
+        const covered = (corner.endsWith("left") ? x : width - x) < across && (corner.startsWith("top") ? y : height - y) < down;
+        return covered * ([item, item?.from, item?.to].includes(node) || this.#scene.nodes.get(node)?.tone ? 100 : 1);
+      });
+    return ["top left", "bottom left", "bottom right"].reduce((best, corner) => (hidden(corner) < hidden(best) ? corner : best));
   }
 
   #itemAt(point) {

@@ -53,6 +53,6 @@ export function itemAt(point, network, scene, transform) {
     return Math.hypot(point.x - x, point.y - y) - 2;
   };
   const toArc = (arc) => distanceToCurve(point, curveOf(arc, transform));
-  const faintOnes = network.arcs.length <= 20000 ? network.arcs : [];
+  const faintOnes = network.arcs.length <= (scene.strokes.size ? 2500 : 20000) ? network.arcs : [];
   return nearest(network.nodes, toNode) ?? nearest(scene.strokes.keys(), toArc) ?? nearest(faintOnes, toArc);
 }

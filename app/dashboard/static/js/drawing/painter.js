@@ -56,7 +56,7 @@ function paintFaintArcs(context, network, scene, viewport) {
 
 function paintArc(context, { arc, curve, tone, width, dashed, direction, opacity, tag }, detailed, crowd) {
   trace(context, curve, !arc.bend);
-  if (detailed && width > 2) {
+  if (detailed && width > 2 && !(opacity < 0.5)) {
     // A casing keeps crossings legible.
     Object.assign(context, { strokeStyle: colour("surface"), lineWidth: width + 2.5, globalAlpha: 0.9 });
     context.stroke();
@@ -79,13 +79,14 @@ function paintArrow(context, curve, direction, width, distance) {
   context.save();
   context.translate(point.x, point.y);
   context.rotate(Math.atan2(ahead.y - point.y, ahead.x - point.x));
-  const size = width >= 4.5 ? width / 2 : 2.4 + 0.7 * width;
+  const inside = width >= 5.5;
+  const size = inside ? width / 2 - 1.1 : 2.2 + 0.75 * width;
   context.beginPath();
   context.moveTo(-0.7 * size, -size);
-  context.lineTo(width >= 4.5 ? 0.4 * size : size, 0);
+  context.lineTo(inside ? 0.5 * size : size, 0);
   context.lineTo(-0.7 * size, size);
-  Object.assign(context, { strokeStyle: colour("surface"), lineWidth: 1.6 });
-  if (width >= 4.5) context.stroke();
+  Object.assign(context, { strokeStyle: colour("surface"), lineWidth: 1.3 });
+  if (inside) context.stroke();
   else context.fill();
   context.restore();
 }

@@ -71,12 +71,29 @@ export function candidates(network) {
 
 export function designed(network, { open }) {
   const [widthOf, strokes] = [widthScale(open), new Map()];
-  for (const [arc, use] of open) strokes.set(arc, { tone: toneOf(use), width: widthOf(use.flow), direction: use.direction });
+  const most = largest([...open.values()].map(({ flow }) => flow));
+  for (const [arc, use] of open) {
+    // In a crowd, widths are too fine to tell apart, so the lesser arcs recede as well.
+    const opacity = open.size > 150 ? 0.2 + 0.8 * (use.flow / most) ** 1.5 : 1;
+    strokes.set(arc, { tone: toneOf(use), width: widthOf(use.flow), direction: use.direction, opacity });
+  }
   const limited = [...open.values()].filter(({ utilization }) => utilization != null).length;
   const loads = limited ? [...LOADS, { tone: "load-full", label: "Full" }] : [{ tone: "load-middle", label: "Open" }];
   if (limited && limited < open.size) loads[1] = { ...loads[1], label: "50–90%, or no limit" };
   const legend = [...loads, NOT_OPENED, ...markStatuses(network, strokes, ["closed"]), ...supplyKeys(network)];
   return { strokes, nodes: nodesOf(open), legend, remark: "Width shows flow" };
+}
+
+/** A scene in which only the arcs at one node stand out. */
+export function around(scene, node) {
+  const [strokes, nodes] = [new Map(), new Map([[node, { tone: "accent" }]])];
+  for (const [arc, stroke] of scene.strokes) {
+    const neighbour = arc.from === node ? arc.to : arc.to === node ? arc.from : null;
+    if (neighbour) nodes.set(neighbour, scene.nodes.get(neighbour));
+    const emphasis = neighbour ? { opacity: 1, width: Math.max(stroke.width, 2), layer: 1 } : { opacity: 0.14, direction: 0 };
+    strokes.set(arc, { ...stroke, ...emphasis });
+  }
+  return { ...scene, strokes, nodes, faintness: 0.3 };
 }
 
 /** The design in grey, for something else to stand out against. */
