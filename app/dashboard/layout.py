@@ -63,15 +63,19 @@ def _sum_by(index: Indices, values: Any, count: int) -> Points:
     return np.bincount(index, values.real, count) + 1j * np.bincount(index, values.imag, count)
 
 
+def _turns(count: int) -> Points:
+    """Unit steps, each a golden angle on from the last, so that no two point the same way."""
+    return np.exp(1j * np.pi * (3 - 5**0.5) * np.arange(count))
+
+
 def _spiral(count: int) -> Points:
-    """Evenly spread over the unit disc, each a golden angle on from the last."""
-    turn = np.arange(count)
-    return np.sqrt((turn + 0.5) / max(count, 1)) * np.exp(1j * np.pi * (3 - 5**0.5) * turn)
+    """Evenly spread over the unit disc."""
+    return np.sqrt((np.arange(count) + 0.5) / max(count, 1)) * _turns(count)
 
 
 def _among_neighbours(points: Points, tail: Indices, head: Indices) -> Points:
     """Puts the nodes that lack coordinates near those of their neighbours that have them."""
-    count, nudge = len(points), 0.03 * np.exp(2.4j * np.arange(len(points)))
+    count, nudge = len(points), 0.03 * _turns(len(points))
     one, other = np.concatenate([tail, head]), np.concatenate([head, tail])
     for _ in range(10):
         useful = np.isnan(points[one]) & ~np.isnan(points[other])
@@ -100,6 +104,9 @@ def _by_distances(count: int, tail: Indices, head: Indices, lengths: Sequence[fl
     apart = np.isinf(distance)
     distance[apart] = 0.7 * distance[~apart].max() + 1.5
     points = _majorise(_scaled_classically(distance, pivots), pivots, distance, tail, head, length)
+    if len(pivots) < count:
+        # Only pivots repel, so nodes that are alike to all of them drift onto one spot.
+        points += 0.15 * _turns(count)
     points -= points.mean()
     # Screens are wide, so the long axis lies level.
     return points * np.exp(-0.5j * np.angle((points**2).sum()))
@@ -136,7 +143,7 @@ def _scaled_classically(distance: Floats, pivots: Indices) -> Points:
     points = centred @ axes[:, -1] + 1j * (centred @ axes[:, -2])
     points *= distance.mean() / (np.abs(points[:, None] - points[pivots]).mean() or 1)
     # Nodes with the same neighbours start on one spot, from which no force would part them.
-    return points + 0.1 * np.exp(2.4j * np.arange(len(points)))
+    return points + 0.1 * _turns(len(points))
 
 
 def _majorise(

@@ -24,7 +24,9 @@ _MOST_FIELDS = 5_000
 
 
 def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
-    response.set_cookie(name, value, httponly=True, samesite="lax", secure=request.url.scheme == "https")
+    # The header is believed from anyone, since all that it can do is restrict the cookie.
+    secure = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
+    response.set_cookie(name, value, httponly=True, samesite="lax", secure=secure)
 
 
 def nonce_of(request: Request) -> str:

@@ -1,0 +1,103 @@
+"""The dashboard's targets, in Chromium against a server that this starts on loopback.
+
+    python -m benchmarks.dashboard --data ../shared/data
+
+Each page is opened with an empty browser cache, and timed until it shows all that it has. The first opening of the
+job also pays for the layout of its network. Exits with 1 if a target is missed. Run `netwright warmup` first.
+"""
+
+import argparse
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import httpx
+from playwright.sync_api import Browser, Page
+from sqlalchemy import insert, select
+
+from app.database.columns import new_id
+from app.database.connection import Database
+from app.database.tables import Job
+from app.settings import Settings
+from benchmarks.browser import chromium
+from benchmarks.service import report
+from benchmarks.stack import Server
+
+TARGET_SECONDS = 2
+JOBS = 10_000
+OPENINGS = 5
+LARGE = "large/large-200-12000-10000*.json"
+
+
+def solved_job(url: str, instance: Path, seconds: float) -> str:
+    with httpx.Client(base_url=f"{url}/api/v1", timeout=400, trust_env=False) as api:
+        stored = api.post("/instances", files={"file": (instance.name, instance.read_bytes())}).raise_for_status()
+        options = {"instance_id": stored.json()["id"], "time_limit": seconds}
+        job = api.post("/jobs", json=options).raise_for_status().json()
+        job = api.get(f"/jobs/{job['id']}?wait=300").raise_for_status().json()
+    if job["objective"] is None:
+        raise SystemExit(f"The job is {job['state']} with no design to draw. Try a longer --time-limit.")
+    return job["id"]
+
+
+def multiply(home: Path, job_id: str) -> None:
+    """Fills the list with copies of an ended job's row."""
+    settings = Settings(home=home, database_url=None, broker_url=None)
+    with closing(Database(settings)) as database, database.transaction() as session:
+        row = session.execute(select(Job.__table__).where(Job.id == job_id)).mappings().one()
+        session.execute(insert(Job), [{**row, "id": new_id()} for _ in range(JOBS - 1)])
+
+
+def await_job_page(page: Page) -> None:
+    for shown in ("#network:not([aria-busy]) .legend >> text=Width shows flow", "#tables td", "#chart canvas"):
+        page.locator(shown).first.wait_for()
+    # Two frames, so that the design has been painted and not only asked for.
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def await_list(page: Page) -> None:
+    page.locator(".jobs tbody tr").first.wait_for()
+    page.get_by_role("link", name="Older").wait_for()
+
+
+def measure(browser: Browser, what: str, url: str, await_usable: Callable[[Page], None]) -> bool:
+    times = []
+    for _ in range(OPENINGS):
+        with closing(browser.new_context(viewport={"width": 1360, "height": 900})) as context:
+            page = context.new_page()
+            started = time.perf_counter()
+            page.goto(url)
+            await_usable(page)
+            times.append(time.perf_counter() - started)
+    seen = f"first {times[0]:.2f} s, median {statistics.median(times):.2f} s, max {max(times):.2f} s of {OPENINGS}"
+    return report(f"{what}, usable within {TARGET_SECONDS} s", seen, max(times) < TARGET_SECONDS)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--data", type=Path, required=True, help=f"the folder of instances, which holds {LARGE}")
+    parser.add_argument("--time-limit", type=float, default=15, help="seconds to find the design that is drawn")
+    given = parser.parse_args()
+    instance = next(given.data.glob(LARGE), None)
+    if instance is None:
+        parser.error(f"there is no {LARGE} in {given.data}")
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="netwright-benchmark-")))
+        server = Server(folder, {})
+        stack.callback(server.stop)
+        job_id = solved_job(server.url, instance, given.time_limit)
+        multiply(folder / "home", job_id)
+        browser, listed = stack.enter_context(chromium()), f"a list of {JOBS:,} jobs"
+        met = [
+            measure(browser, listed, server.url, await_list),
+            measure(browser, f"{listed}, filtered", f"{server.url}/?state=succeeded&algorithm=auto", await_list),
+            measure(browser, "the job page of 12,000 arcs", f"{server.url}/jobs/{job_id}", await_job_page),
+        ]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
