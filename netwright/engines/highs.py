@@ -12,7 +12,7 @@ import numpy as np
 
 from netwright.engines.interface import Limit, LinearProgram, LpResult, Mip, MipResult, MipSettings, Sparse, Status
 from netwright.engines.watch import run_watched
-from netwright.model.arrays import Floats, Ints
+from netwright.model.arrays import Flags, Floats, Ints
 
 _MODEL = highspy.HighsModelStatus
 _STATUS = {
@@ -55,6 +55,17 @@ class HighsLp(LinearProgram):
         _expect(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
         self.row_count -= len(rows)
         self.column_count -= len(columns)
+
+    def basic_rows(self) -> Flags | None:
+        status, basic = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return None
+        rows = np.zeros(self.row_count, dtype=np.bool_)
+        rows[-1 - basic[basic < 0]] = True
+        return rows
+
+    def keep_scale(self) -> None:
+        _expect(self._highs.setOptionValue("simplex_scale_strategy", 0))
 
     def _run(self, seconds: float, primal: bool) -> LpResult:
         highs = self._highs

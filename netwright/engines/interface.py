@@ -90,6 +90,13 @@ class LinearProgram(ABC):
     @abstractmethod
     def _forget_basis(self) -> None: ...
 
+    def basic_rows(self) -> Flags | None:
+        """After a solve, the rows whose deletion leaves the basis whole; None if the engine does not say."""
+        return None
+
+    def keep_scale(self) -> None:  # noqa: B027
+        """Say that the model is well scaled as it is, which spares some engines work at every solve."""
+
     def solve(self, limit: Limit, *, primal: bool = False) -> LpResult:
         """Use the dual simplex method, or after new columns or costs the `primal` one."""
         seconds, retried = _FIRST_SLICE, False
