@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
+from netwright.generators import supplies
 from netwright.generators.shortest_path import ShortestPathParameters, generate_shortest_path
 from netwright.generators.single_path import SinglePathParameters, generate_single_path
 from netwright.generators.transit import TransitParameters, add_transit_times
@@ -26,4 +27,8 @@ FAMILIES: dict[str, Family] = {
     "transit": Family("Transit times and limits for an instance.", TransitParameters, add_transit_times, True),
     "single_path": Family("Sparse random networks for single paths.", SinglePathParameters, generate_single_path),
     "shortest_path": Family("Random roads for shortest-path routing.", ShortestPathParameters, generate_shortest_path),
+    "grid": Family("A grid with node supplies.", supplies.GridParameters, supplies.generate_grid),
+    "complete": Family("A complete graph with node supplies.", supplies.CompleteParameters, supplies.generate_complete),
+    "random": Family("A random graph with node supplies.", supplies.RandomParameters, supplies.generate_random),
+    "lot_sizing": Family("Production in series over time.", supplies.LotSizingParameters, supplies.generate_lot_sizing),
 }
