@@ -8,6 +8,7 @@ from typing import Any
 from netwright.algorithms.auto.parameters import AutoParameters
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.algorithms.cutting_plane.parameters import CuttingPlaneParameters
+from netwright.algorithms.dicut.parameters import DicutParameters
 from netwright.algorithms.ip_search.parameters import IpSearchParameters
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.mip.parameters import MipParameters
@@ -65,6 +66,13 @@ _LISTED = [
         "commodities, split routing, no transit limits",
         frozenset({Kind.SPLIT}),
         LagrangianParameters,
+    ),
+    Algorithm(
+        "dicut",
+        "Branch-and-cut with dicut inequalities, after Ortega and Wolsey.",
+        "node supplies",
+        frozenset({Kind.SUPPLIES}),
+        DicutParameters,
     ),
     Algorithm(
         "mip",

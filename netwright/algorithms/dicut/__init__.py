@@ -1,0 +1,1 @@
+"""Branch-and-cut with dicut inequalities, for node supplies."""

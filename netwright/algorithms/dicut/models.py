@@ -1,0 +1,92 @@
+"""The two linear relaxations. In both, column a is y_a: whether arc a carries flow.
+
+The rows hold for every optimal flow at a vertex, which is all that the search needs: such a flow never runs both
+ways along an edge, and with one source and no capacities it enters each node once.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netwright.algorithms.dicut.reduction import flow_limits
+from netwright.algorithms.dicut.rows import NO_ROWS, Rows, runs
+from netwright.heuristics.supply_network import SupplyNetwork
+from netwright.model.arrays import Flags, Floats, Ints
+
+# Lowering a cost keeps a bound valid, and an engine cannot work with a wider range than this.
+_MOST_COST = 1e10
+_MOST_FEEDER_ENTRIES = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    network: SupplyNetwork
+    cost_unit: float  # the true cost of 1 in `cost`
+    constant: float
+    cost: Floats
+    upper: Floats
+    equations: Rows
+    rows: Rows  # in the LP from the start
+    lazy_rows: Rows  # in the pool from the start
+
+
+@dataclass(frozen=True, eq=False)
+class FlowModel(Model):
+    """After the y come the flows x, in units of `flow_unit`, which are conserved; x_a ≤ limit_a y_a."""
+
+    flow_unit: float
+    limit: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TreeModel(Model):
+    """For one source. After the y comes, for each sink, what its demand pays above its cheapest path's cost.
+
+    There are no flows: dicuts connect the sinks, and cuts from each sink's own flow problem price its path.
+    """
+
+    distance: Floats
+    detour: Floats
+
+
+def flow_model(network: SupplyNetwork, cost_unit: float) -> FlowModel:
+    graph, demand, arcs = network.graph, network.demand, network.arc_count
+    arc, limit = graph.arc, flow_limits(network)
+    unit = 2.0 ** round(np.log2(network.total_demand / len(network.sinks)))
+    cost = np.minimum(np.append(network.fixed_cost, unit * network.unit_cost) / cost_unit, _MOST_COST)
+    balance = Rows.of(demand / unit, (graph.head, arcs + arc, 1.0), (graph.tail, arcs + arc, -1.0))
+    linking = Rows.of(np.zeros(arcs), (arc, arc, np.maximum(limit / unit, 1e-6)), (arc, arcs + arc, -1.0))
+    paired = np.flatnonzero(graph.reverse > arc)
+    pair = np.arange(len(paired))
+    one_way = Rows.of(np.full(len(pair), -1.0), (pair, paired, -1.0), (pair, graph.reverse[paired], -1.0))
+    fed = _neighbour_rows(network, demand[graph.tail] >= 0, graph.tail, graph.in_start, graph.in_steps)
+    drained = _neighbour_rows(network, demand[graph.head] <= 0, graph.head, graph.out_start, graph.out_steps)
+    upper, lazy = np.append(np.ones(arcs), limit / unit), Rows.joined(one_way, fed, drained)
+    return FlowModel(network, cost_unit, network.problem.forced_cost, cost, upper, balance, linking, lazy, unit, limit)
+
+
+def tree_model(network: SupplyNetwork, cost_unit: float, distance: Floats, cutoff: float, detours: bool) -> TreeModel:
+    """Without `detours`, every path to a node costs the same, and only the y are needed."""
+    graph, demand, sinks = network.graph, network.demand, network.sinks
+    detour = np.maximum(network.unit_cost + distance[graph.tail] - distance[graph.head], 0.0)
+    priced = len(sinks) if detours else 0
+    constant = network.problem.forced_cost + float(demand[sinks] @ distance[sinks])
+    cost = np.append(np.minimum(network.fixed_cost / cost_unit, _MOST_COST), np.ones(priced))
+    upper = np.append(np.ones(network.arc_count), np.full(priced, max(cutoff - constant, 0.0) / cost_unit))
+    entered = Rows.of(np.ones(len(demand)), (graph.head, graph.arc, 1.0))
+    at_most_once = Rows.of(np.full(len(demand), -1.0), (graph.head, graph.arc, -1.0))
+    passed_on = Rows.of(np.zeros(len(demand)), (graph.tail, graph.arc, 1.0), (graph.head, graph.arc, -1.0))
+    junctions = np.flatnonzero((demand == 0) & (np.diff(graph.in_start) > 0))
+    fed = _neighbour_rows(network, graph.tail != network.root, graph.tail, graph.in_start, graph.in_steps)
+    lazy = Rows.joined(at_most_once.take(junctions), passed_on.take(junctions), fed)
+    return TreeModel(network, cost_unit, constant, cost, upper, entered.take(sinks), NO_ROWS, lazy, distance, detour)
+
+
+def _neighbour_rows(network: SupplyNetwork, applies: Flags, end: Ints, start: Ints, steps: Ints) -> Rows:
+    """y_a ≤ Σ y over the `steps` at this `end` of arc a, its opposite aside. Nodes of high degree may be left out."""
+    degree = np.diff(start)[end]
+    ranked = np.flatnonzero(applies)[np.argsort(degree[applies], kind="stable")]
+    arcs = ranked[np.cumsum(degree[ranked]) <= _MOST_FEEDER_ENTRIES]
+    row, neighbour = np.repeat(np.arange(len(arcs)), degree[arcs]), steps[runs(start[end[arcs]], degree[arcs])]
+    other = neighbour != network.graph.reverse[arcs][row]
+    return Rows.of(np.zeros(len(arcs)), (row[other], neighbour[other], 1.0), (np.arange(len(arcs)), arcs, -1.0))

@@ -1,0 +1,72 @@
+"""Separation for one source, which is exact."""
+
+import numpy as np
+
+from netwright.algorithms.dicut.ascent import Dual
+from netwright.algorithms.dicut.models import TreeModel
+from netwright.algorithms.dicut.rows import NO_ROWS, Rows
+from netwright.heuristics.supply_network import one_way_graph
+from netwright.kernels.cut_rows import CutRows
+from netwright.kernels.dual_ascent import write_ascent_dicuts
+from netwright.kernels.rooted_cuts import separate_rooted_dicuts, sink_potentials, write_path_cost_cut
+from netwright.model.arrays import Floats
+from netwright.search.context import Context
+
+_NESTED = 6
+_SLICE = 20_000_000
+_MOST_ENTRIES = 1_000_000
+
+
+class TreeSeparator:
+    def __init__(self, context: Context, model: TreeModel) -> None:
+        self._context, self._model = context, model
+
+    def separate(self, values: Floats, thorough: bool) -> Rows:
+        model, network, rows = self._model, self._model.network, _new_buffer(self._model)
+        graph, level = network.graph, values[: network.arc_count]
+        served, sinks = network.demand < 0, self._context.rng.permutation(network.sinks)
+        while len(sinks) and not self._context.should_stop():
+            done = separate_rooted_dicuts(graph, level, served, sinks, _NESTED, rows, _SLICE)
+            sinks = sinks[done or len(sinks) :]
+        if len(values) > len(level):
+            assert network.root is not None
+
+            used, potential = level > 1e-9, np.empty(network.node_count)
+            support = one_way_graph(network.node_count, graph.tail[used], graph.head[used])
+            detour, capacity = model.detour[used], level[used]
+            for position, sink in enumerate(network.sinks.tolist()):
+                sink_potentials(support, detour, capacity, network.root, sink, potential)
+                _price_path(model, position, potential, rows, values[len(level) + position])
+                if position % 16 == 15 and self._context.should_stop():
+                    break
+        return Rows.written(rows)
+
+
+def ascent_cuts(model: TreeModel, dual: Dual) -> Rows:
+    """Cuts with which the first LP is as good as the dual ascent."""
+    network, ascent = model.network, dual.ascent
+    if len(model.cost) > network.arc_count:
+        rows = _new_buffer(model)
+        for sink, height, joined in zip(ascent.sinks, ascent.height, ascent.joined, strict=True):
+            potential = np.maximum(height - joined, 0.0) / network.demand[sink]
+            _price_path(model, int(np.searchsorted(network.sinks, sink)), potential, rows, 0.0)
+        return Rows.written(rows)
+    if len(ascent.sinks) * network.arc_count > 50 * _MOST_ENTRIES:
+        return NO_ROWS
+    rows = _new_buffer(model)
+    write_ascent_dicuts(network.graph, ascent, rows)
+    return Rows.written(rows)
+
+
+def _new_buffer(model: TreeModel) -> CutRows:
+    network = model.network
+    return CutRows.with_room(10 * len(network.sinks) + network.arc_count, _MOST_ENTRIES + 2 * network.arc_count)
+
+
+def _price_path(model: TreeModel, position: int, potential: Floats, rows: CutRows, paid: float) -> None:
+    """Write the cut of these potentials, unless the sink has `paid` all that it could ask."""
+    network = model.network
+    sink = int(network.sinks[position])
+    scale = model.cost_unit / float(network.demand[sink])
+    if potential[sink] > scale * (paid + 1e-6):
+        write_path_cost_cut(network.graph, model.detour, potential, sink, network.arc_count + position, scale, rows)
