@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from netwright.generators import supplies
+from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
 from netwright.generators.shortest_path import ShortestPathParameters, generate_shortest_path
 from netwright.generators.single_path import SinglePathParameters, generate_single_path
 from netwright.generators.transit import TransitParameters, add_transit_times
@@ -26,6 +27,9 @@ class Family:
 FAMILIES: dict[str, Family] = {
     "transit": Family("Transit times and limits for an instance.", TransitParameters, add_transit_times, True),
     "single_path": Family("Sparse random networks for single paths.", SinglePathParameters, generate_single_path),
+    "multicommodity": Family(
+        "Capacitated networks like the Canad set.", MulticommodityParameters, generate_multicommodity
+    ),
     "shortest_path": Family("Random roads for shortest-path routing.", ShortestPathParameters, generate_shortest_path),
     "grid": Family("A grid with node supplies.", supplies.GridParameters, supplies.generate_grid),
     "complete": Family("A complete graph with node supplies.", supplies.CompleteParameters, supplies.generate_complete),

@@ -3,8 +3,10 @@
 from netwright.kernels.design_cuts import Rows, charge_cuts, cut_slopes
 from netwright.kernels.jit import bare_kernel
 from netwright.kernels.knapsack import Knapsacks, Scratch, demand_terms, sweep
-from netwright.kernels.volume import Pace, Volume, advance
+from netwright.kernels.volume import STEP_FACTOR, Pace, Volume, advance
 from netwright.model.arrays import Fixings, Floats, Ints
+
+_CALM_STEP = 5.0
 
 
 @bare_kernel
@@ -19,7 +21,6 @@ def ascend(
     fixings: Fixings,
     true_cost: Floats,
     fixed_cost: Floats,
-    laziness: float,
     target: float,
     spread: float,
     iterations: int,
@@ -27,6 +28,8 @@ def ascend(
     """Go on with a run for at most `iterations`, and return whether it is over."""
     cut_prices, cut_slope = volume.point[volume.signed :], volume.slope[volume.signed :]
     for _ in range(iterations):
+        # Arcs that sit out flatter the value, which is safe only while the steps are short.
+        laziness = pace.laziness / max(1.0, volume.gauges[STEP_FACTOR] / _CALM_STEP)
         value = charge_cuts(rows, active, cut_prices, true_cost, fixed_cost)
         value += sweep(
             problem,

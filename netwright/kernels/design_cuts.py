@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from netwright.kernels.jit import bare_kernel
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Floats, Ints, Singles
 
@@ -92,3 +94,25 @@ def propagate(rows: Rows, fixings: Fixings) -> bool:
                         fixings[rows.arc[entry]] = OPEN if rows.coefficient[entry] > 0 else CLOSED
                         changed = changed or rows.coefficient[entry] < 0
     return True
+
+
+@bare_kernel
+def adjust_multipliers(rows: Rows, active: Ints, multipliers: Singles, fixings: Fixings, reduced_cost: Floats) -> None:
+    """Sensitivity analysis: move each row's multiplier the way that raises the bound, until some arc would switch."""
+    for slot, row in enumerate(active):
+        missing = rows.least[row]
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            arc = rows.arc[entry]
+            missing -= rows.coefficient[entry] * (
+                fixings[arc] == OPEN or (fixings[arc] == FREE and reduced_cost[arc] < 0)
+            )
+        sign = 1.0 if missing > 0 else -1.0
+        room = np.inf if missing > 0 else float(multipliers[slot])
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            arc, push = rows.arc[entry], sign * rows.coefficient[entry]
+            if fixings[arc] == FREE and push != 0 and (push > 0) == (reduced_cost[arc] >= 0):
+                room = min(room, reduced_cost[arc] / push)
+        if abs(missing) > _SLACK and room < np.inf:
+            multipliers[slot] = max(multipliers[slot] + sign * room, 0.0)
+            for entry in range(rows.start[row], rows.start[row + 1]):
+                reduced_cost[rows.arc[entry]] -= sign * room * rows.coefficient[entry]

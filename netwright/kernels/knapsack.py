@@ -54,6 +54,7 @@ class Scratch(NamedTuple):
     rest: Ints  # sweeps that each arc may still sit out
     gain: Singles  # of each commodity on the arc at hand
     weight: Singles
+    flow: Singles  # empty, or laid out like the cost table, to receive the open arcs' flows
 
 
 @inline
@@ -110,7 +111,7 @@ def sweep(
         profit = total(earning) + price * capacity
         may_close = fixings[arc] == FREE and laziness >= 0
         if may_close and profit <= fixed:
-            scratch.rest[arc] = int(laziness * (fixed - profit) / (fixed + 1e-30))
+            scratch.rest[arc] = int(laziness * (fixed - profit) / (abs(fixed) + 1e-30))
             continue
 
         # Bracket the best price between an overfull and an underfull choice; each gives a line under profit(λ).
@@ -155,6 +156,8 @@ def sweep(
                 worth - high_toll * each, high_share
             )
             flow = flow * load(weight, k)
+            if len(scratch.flow):
+                store(scratch.flow, costs + k, flow)
             if problem.mirror[arc] < 0:
                 flow = flow - where_positive(load(point, tail + k) - load(point, head + k), flow + flow)
             store(slope, tail + k, load(slope, tail + k) + flow)

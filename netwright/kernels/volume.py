@@ -52,6 +52,7 @@ class Pace(NamedTuple):
     most_iterations: int
     patience: float  # give up when this many times the recent gain would not reach the target
     tolerance: float  # how roughly the relaxation may be solved, as a share of each arc's profit
+    laziness: float  # the most sweeps that an arc far from opening may sit out
 
 
 @bare_kernel

@@ -25,6 +25,9 @@ class Branching(Protocol):
     def learn(self, node: Node, bound: float) -> None:
         """Hear the bound that a child reached."""
 
+    def without_probes(self) -> "Branching":
+        """For a side search: it starts from what has been learnt, and keeps its own lessons to itself."""
+
 
 def children_on(node: Node, variable: int, outcome: Outcome) -> list[Node]:
     """The two children, the one that the relaxation leans to first."""
@@ -56,6 +59,9 @@ class WeightedBranching:
     def learn(self, node: Node, bound: float) -> None:
         pass
 
+    def without_probes(self) -> "WeightedBranching":
+        return self
+
 
 class ReliabilityBranching:
     def __init__(
@@ -73,7 +79,6 @@ class ReliabilityBranching:
         self._total_gain, self._total_prior = np.zeros(2), np.zeros(2)
 
     def without_probes(self) -> "ReliabilityBranching":
-        """For a side search: it starts from what has been learnt, and keeps its own lessons to itself."""
         twin = copy.copy(self)
         twin._probes = 0
         twin._gain, twin._seen = self._gain.copy(), self._seen.copy()

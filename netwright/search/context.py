@@ -56,6 +56,9 @@ class Context:
         self.warm_arcs: Flags | None = None
         # Called whenever an algorithm looks at the clock or improves something; it must be quick.
         self.on_tick: Callable[[], None] = lambda: None
+        self.time_limit = time_limit
+        # By how much the designs offered here, or to a child, have lowered the cost.
+        self.own_gain = 0.0
         self._best = _Best(problem)
         self._bound = problem.forced_cost
         self._parent: Context | None = None
@@ -73,6 +76,7 @@ class Context:
         child = copy.copy(self)
         child._parent, child._exact, child.threads = self, restricted is None, threads
         child._deadline = min(self._deadline, running_time() + seconds)
+        child.time_limit = min(self.time_limit, seconds)
         with self._best.lock:
             child.rng = self.rng.spawn(1)[0]
         if restricted is not None:
@@ -130,6 +134,7 @@ class Context:
             if cost >= best.cost:
                 return False
             self._withdraw_bounds_above(cost)
+            self._credit(best.cost - cost if best.design else 0.0)
             best.cost, best.design = cost, design
             self._root.statistics.setdefault("first_design_seconds", self.elapsed())
             self._root.statistics["best_design_seconds"] = self.elapsed()
@@ -183,6 +188,11 @@ class Context:
     def _root(self) -> "Context":
         """The context that owns the incumbent."""
         return self._parent._root if self._parent and self._parent._best is self._best else self
+
+    def _credit(self, gain: float) -> None:
+        self.own_gain += gain
+        if self._parent and self._parent._best is self._best:
+            self._parent._credit(gain)
 
     def _is_halted(self) -> bool:
         parent = self._parent

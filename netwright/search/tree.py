@@ -9,7 +9,7 @@ import heapq
 import itertools
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from netwright.model.arrays import FREE
@@ -58,8 +58,10 @@ class Tree:
         """Search with one thread for each relaxation. It can be called again, to go on."""
         run_in_threads(self._context, [partial(self.work, each, node_limit / len(relaxations)) for each in relaxations])
 
-    def work(self, relaxation: Relaxation, node_limit: float = math.inf) -> None:
-        """Solve up to `node_limit` nodes on this thread; other threads may join in and leave at any time."""
+    def work(
+        self, relaxation: Relaxation, node_limit: float = math.inf, until: Callable[[], bool] | None = None
+    ) -> None:
+        """Solve up to `node_limit` nodes on this thread, or fewer once `until` holds. Threads may come and go."""
         stack: list[Node] = []
         solved = 0
         try:
@@ -69,6 +71,8 @@ class Tree:
                 stack[-1:] = reversed(children)
                 solved += 1
                 self._share(stack, keep=self._kept(stack, bool(children)))
+                if not stack and until and until():
+                    break
         finally:
             self._share(stack, keep=0)
 

@@ -9,10 +9,17 @@ from netwright.model.arrays import Floats, Ints
 
 # Every node reads all the rows, so the pool stops growing here.
 _MOST_ENTRIES = 30_000
-# Each row is scaled to this largest coefficient, which puts its multiplier's steps in line with the others'.
-ROW_SCALE = 1.0
-
 NO_ROWS = Rows(np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
+
+
+def joined(rows: Rows, more: list[tuple[Ints, Floats, float]]) -> Rows:
+    arcs, coefficients, needs = zip(*more, strict=True)
+    return Rows(
+        np.concatenate([rows.start, rows.start[-1] + np.cumsum([len(each) for each in arcs])]),
+        np.concatenate([rows.arc, *arcs]),
+        np.concatenate([rows.coefficient, *coefficients]),
+        np.concatenate([rows.least, needs]),
+    )
 
 
 class CutPool:
@@ -28,24 +35,17 @@ class CutPool:
         return len(self.rows.arc) >= _MOST_ENTRIES
 
     def add(self, start: Ints, arc: Ints, coefficient: Floats, least: Floats) -> int:
-        """Add the rows that are new, and return how many were."""
+        """Add the rows that are new, each scaled to a largest coefficient of 1, and return how many were."""
         with self._lock:
             fresh = []
             for first, end, needed in zip(start.tolist(), start[1:].tolist(), least.tolist(), strict=False):
                 key = (arc[first:end].tobytes(), coefficient[first:end].tobytes(), needed)
                 if end > first and key not in self._known and not self.is_full:
                     self._known.add(key)
-                    factor = ROW_SCALE / abs(coefficient[first:end]).max()
+                    factor = 1 / abs(coefficient[first:end]).max()
                     fresh.append((arc[first:end], factor * coefficient[first:end], factor * needed))
             if fresh:
-                arcs, coefficients, needs = zip(*fresh, strict=True)
-                old = self.rows
-                self.rows = Rows(
-                    np.concatenate([old.start, old.start[-1] + np.cumsum([len(each) for each in arcs])]),
-                    np.concatenate([old.arc, *arcs]),
-                    np.concatenate([old.coefficient, *coefficients]),
-                    np.concatenate([old.least, needs]),
-                )
+                self.rows = joined(self.rows, fresh)
             return len(fresh)
 
     def add_row(self, arcs: Ints, coefficients: Floats, least: float) -> int:

@@ -7,31 +7,37 @@ import numpy as np
 
 from netwright.algorithms.lagrangian import paces
 from netwright.algorithms.lagrangian.dual import Dual
+from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.heuristics.routing import Routing, route
-from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Flags
-from netwright.model.options import LpEngine
-from netwright.search.context import Context
+from netwright.kernels.potentials import all_distances
+from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats
+from netwright.model.design import Design
 
 _MOST_REMEMBERED = 200_000
 _WHOLE = 0.03
+# The dual falls short of a routing's cost by more than this share, so a smaller lead is none.
+_TOO_SLIGHT = 1e-4
 
 
 class Designer:
     """One thread's; `tried` is shared, and holds the hashes of the arc sets that have been looked at."""
 
-    def __init__(self, context: Context, dual: Dual, engine: LpEngine, tried: set[int]) -> None:
-        self._context, self._dual, self._engine, self._tried = context, dual, engine, tried
-        self._problem = problem = context.problem
+    def __init__(self, dual: Dual, parameters: LagrangianParameters, tried: set[int]) -> None:
+        self._context, self._dual, self._parameters, self._tried = dual.context, dual, parameters, tried
+        self._engine = parameters.lp_engine
+        self._problem = problem = dual.context.problem
         self.route_work = 1e6 + 5e4 * problem.commodity_count * (1 + problem.commodity_count / 400)
 
-    def route(self, is_open: Flags, paid: float) -> Routing:
+    def route(self, is_open: Flags, paid: float, near: Design | None = None) -> Routing:
         """Offer the best routing over these arcs, unless with `paid` in fixed costs it cannot beat the incumbent."""
         context = self._context
-        seeds = context.incumbent.paths if context.incumbent else None
+        near = near or context.incumbent
+        seeds = near.paths if near else None
         routing = route(self._problem, is_open, self._engine, context, cutoff=context.objective - paid, seeds=seeds)
         context.offer(routing.design)
         context.count("routings")
         self._dual.work += self.route_work
+        self._learn(is_open, routing)
         return routing
 
     def consider(self, is_open: Flags, repair: bool = False) -> None:
@@ -48,7 +54,7 @@ class Designer:
             estimate = self._dual.climb(fixings, paces.ROUTING, objective)
             if estimate < objective:
                 estimate = self._dual.climb(fixings, paces.CLOSING, objective)
-            if estimate >= objective * (1 - 1e-4):
+            if estimate >= objective * (1 - _TOO_SLIGHT):
                 return
         if self.route(is_open, 0.0 if repair else float(fixed_cost[is_open].sum())).bound == math.inf and repair:
             self._repair(is_open)
@@ -70,6 +76,30 @@ class Designer:
             if dual.climb(fixings, paces.NODE, context.objective) >= context.objective:
                 return
         self.consider((fixings == OPEN) | ((fixings == FREE) & (dual.average > 0.5)), repair=True)
+
+    def _learn(self, is_open: Flags, routing: Routing) -> None:
+        problem, pool = self._problem, self._dual.pool
+        if routing.partial is not None and self._parameters.feasibility_cuts:
+            helpful = np.flatnonzero(self._shortcuts(is_open, routing.prices))
+            self._context.count("feasibility_cuts", pool.add_row(helpful, np.ones(len(helpful)), 1.0))
+        elif (
+            self._parameters.optimality_cuts
+            and problem.arcs.fixed_cost @ is_open + routing.bound > self._context.cutoff
+        ):
+            free = np.flatnonzero(problem.status == FREE)
+            pool.add_row(free, np.where(is_open[free], -1.0, 1.0), 1.0 - is_open[free].sum())
+
+    def _shortcuts(self, is_open: Flags, prices: Floats) -> Flags:
+        """The closed arcs that shorten a way from some origin, at the prices that proved the rest too few.
+
+        While they all stay closed the proof stands, so one of them must open.
+        """
+        problem, graph = self._problem, self._problem.graph
+        origins = np.unique(problem.commodities.origin[np.isinf(problem.commodities.rejection_cost)])
+        distance = all_distances(graph, np.where(is_open & problem.usable, prices, np.inf), origins, False)
+        shortens = np.zeros(problem.arc_count, dtype=np.bool_)
+        shortens[graph.arc[(distance[:, graph.tail] < distance[:, graph.head]).any(axis=0)]] = True
+        return shortens & ~is_open & problem.usable
 
     def _repair(self, is_open: Flags) -> None:
         """Route over every arc, charging the others' fixed costs by the unit, and then over the arcs that this used."""

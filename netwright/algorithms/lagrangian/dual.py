@@ -1,22 +1,24 @@
 """One thread's Lagrangian dual: load a warm start, climb, and certify the bound."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from netwright.algorithms.lagrangian.cut_pool import ROW_SCALE, CutPool
-from netwright.algorithms.lagrangian.knapsacks import LAZINESS, KnapsackOracle, padded
+from netwright.algorithms.lagrangian.cut_pool import NO_ROWS, CutPool
+from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle, padded
 from netwright.kernels.ascent import ascend
-from netwright.kernels.design_cuts import charge_cuts, choose_cuts, cut_slopes
+from netwright.kernels.design_cuts import Rows, adjust_multipliers, charge_cuts, choose_cuts, cut_slopes
 from netwright.kernels.volume import BEST_VALUE, GAUGES, ITERATION, Pace, Volume, advance, restart
 from netwright.model.arrays import CLOSED, FREE, Fixings, Floats, Ints, Singles
 from netwright.search.context import Context
 
 # Work is counted in estimated nanoseconds, which unlike measured ones are the same in every run.
 _SLICE_WORK = 5e7
-_CALL_WORK = 3e4
-_MOST_ACTIVE_CUTS = 96
+_CALL_WORK = 6e4
+_REPORT_WORK = 2e9
+_ACTIVE_CUTS = 96
 _LEAST_VIOLATION = 0.03
 # float32 sums err by about this share, so a climb aims that much higher than it must.
 _SINGLE_ERROR = 2e-6
@@ -28,6 +30,9 @@ class Oracle(Protocol):
     size: int
     signed: int
     arc_work: float
+
+    def prepare(self, pace: Pace) -> None:
+        """A climb begins."""
 
     def fork(self) -> "Oracle":
         """A copy for another thread."""
@@ -47,19 +52,21 @@ class WarmStart(NamedTuple):
     multipliers: Singles
     average: Singles
     active: Ints
+    local_rows: Rows = NO_ROWS  # that hold only below this node
 
     def size(self) -> int:
-        return self.multipliers.nbytes + self.average.nbytes + self.active.nbytes + 400
+        return self.multipliers.nbytes + self.average.nbytes + self.active.nbytes + 2 * self.local_rows.arc.nbytes + 400
 
 
 class Dual:
-    def __init__(self, context: Context, oracle: Oracle, pool: CutPool) -> None:
+    def __init__(self, context: Context, oracle: Oracle, pool: CutPool, adjusts_cuts: bool = False) -> None:
+        self._adjusts_cuts = adjusts_cuts
         self.context, self.oracle, self.pool = context, oracle, pool
         self.work = 0.0
         # About how far one branching moves the bound.
         self.spread = 1.0
         arcs = context.problem.arc_count
-        self._slots = np.zeros(min(padded(arcs), _MOST_ACTIVE_CUTS), dtype=np.int64)
+        self._slots = np.zeros(padded(min(arcs, max(_ACTIVE_CUTS, 4 * context.problem.node_count))), dtype=np.int64)
         self.active = self._slots[:0]
         point, slope, center, best, direction = np.zeros((5, oracle.size + len(self._slots)), dtype=np.float32)
         self.volume = Volume(
@@ -69,14 +76,14 @@ class Dual:
         self._charged_cost = np.zeros(arcs)
         self._rows = pool.rows
 
-    def fork(self) -> "Dual":
-        twin = type(self)(self.context, self.oracle.fork(), self.pool)
+    def fork(self, context: Context) -> "Dual":
+        twin = type(self)(context, self.oracle.fork(), self.pool, self._adjusts_cuts)
         twin.spread = self.spread
         return twin
 
-    def save(self) -> WarmStart:
+    def save(self, local_rows: Rows = NO_ROWS) -> WarmStart:
         kept = self.volume.best[: self.oracle.size + len(self.active)]
-        return WarmStart(kept.copy(), self.average.astype(np.float32), self.active.copy())
+        return WarmStart(kept.copy(), self.average.astype(np.float32), self.active.copy(), local_rows)
 
     def load(self, start: WarmStart) -> None:
         volume, count = self.volume, len(start.active)
@@ -93,31 +100,51 @@ class Dual:
             return 0
         prices = self.volume.best[self.oracle.size :]
         kept, score = int(np.count_nonzero(prices)), np.empty(len(rows.least))
-        count = choose_cuts(
-            rows, self._slots, len(self.active), prices, self.average, _LEAST_VIOLATION * ROW_SCALE, score
-        )
+        count = choose_cuts(rows, self._slots, len(self.active), prices, self.average, _LEAST_VIOLATION, score)
         self.active = self._slots[:count]
         self.volume.direction[self.oracle.size :] = 0
         return count - kept
 
-    def climb(self, fixings: Fixings, pace: Pace, target: float, fixed_cost: Floats | None = None) -> float:
-        """Raise the bound toward `target`, and return an estimate of it. `average` becomes the fractional design."""
+    def climb(
+        self,
+        fixings: Fixings,
+        pace: Pace,
+        target: float,
+        fixed_cost: Floats | None = None,
+        report: Callable[[float], None] | None = None,
+    ) -> float:
+        """Raise the bound toward `target`, and return an estimate of it. `average` becomes the fractional design.
+
+        During a long climb, `report` hears certified bounds.
+        """
         volume, arcs = self.volume, np.flatnonzero(fixings != CLOSED)
         np.copyto(self.average, fixings, where=fixings != FREE)
         volume.design[:] = 0
+        self.oracle.prepare(pace)
         restart(volume, pace)
         target += _SINGLE_ERROR * abs(target)
         fixed_cost = self.context.problem.arcs.fixed_cost if fixed_cost is None else fixed_cost
         each = len(arcs) * self.oracle.arc_work + 0.4 * len(volume.point) + 30 * len(self.active)
-        iterations = max(1, int(_SLICE_WORK / each))
+        iterations, due = max(1, int(_SLICE_WORK / each)), self.work + _REPORT_WORK
         while not self._iterate(arcs, fixings, fixed_cost, pace, target, iterations) and not self.context.should_stop():
-            pass
+            if report and self.work + each * volume.gauges[ITERATION] > due:
+                due += _REPORT_WORK
+                report(self.certify(fixings))
         self.work += _CALL_WORK + each * volume.gauges[ITERATION]
         self.context.count("iterations", int(volume.gauges[ITERATION]))
         return float(volume.gauges[BEST_VALUE])
 
     def certify(self, fixings: Fixings) -> float:
         """The bound at the best multipliers, in float64; sets `reduced_cost`."""
+        bound = self._certify(fixings)
+        if self._adjusts_cuts and len(self.active):
+            adjust_multipliers(
+                self._rows, self.active, self.volume.best[self.oracle.size :], fixings, self.reduced_cost
+            )
+            bound = self._certify(fixings)
+        return bound
+
+    def _certify(self, fixings: Fixings) -> float:
         best, arcs = self.volume.best, np.flatnonzero(fixings != CLOSED)
         true_cost = self.context.problem.arcs.fixed_cost
         constant = charge_cuts(self._rows, self.active, best[self.oracle.size :], true_cost, self._charged_cost)
@@ -139,7 +166,7 @@ class Dual:
         if type(oracle) is KnapsackOracle:
             return ascend(
                 oracle.knapsacks, oracle.scratch, volume, pace, self._rows, self.active, arcs, fixings,
-                fixed_cost, self._charged_cost, LAZINESS, target, self.spread, count,
+                fixed_cost, self._charged_cost, target, self.spread, count,
             )  # fmt: skip
         return any(
             advance(volume, pace, arcs, self.evaluate(arcs, fixings, fixed_cost), target, self.spread)

@@ -5,20 +5,18 @@ import numpy as np
 from netwright.kernels.knapsack import Knapsacks, Scratch, certify, demand_terms, sweep
 from netwright.kernels.lanes import WIDTH
 from netwright.kernels.potentials import all_distances
+from netwright.kernels.volume import Pace
 from netwright.model.arrays import FREE, Fixings, Floats, Ints, Singles
 from netwright.model.problem import Problem
 
-# An arc whose whole fixed cost stands between it and opening sits out this many sweeps.
-LAZINESS = 8.0
-_THOROUGH = -1.0
-_TOLERANCE, _EXACT = 1e-3, 1e-6
+_THOROUGH, _EXACT = -1.0, 1e-6
 
 
 def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
-def knapsacks_of(problem: Problem, scaling: float) -> Knapsacks:
+def knapsacks_of(problem: Problem, scaling: float, row_for_each_arc: bool = False) -> Knapsacks:
     """Each commodity's conservation rows are in shares of its demand when `scaling` is 1, and in units when 0."""
     arcs, commodities, count = problem.arcs, problem.commodities, problem.commodity_count
     width, lane = padded(count), np.arange(count)
@@ -27,11 +25,14 @@ def knapsacks_of(problem: Problem, scaling: float) -> Knapsacks:
     size[:count] = commodities.demand / scale[:count]
     cost_table = np.zeros((len(arcs.cost_table), width))
     cost_table[:, :count] = arcs.cost_table
+    cost_row = arcs.cost_row
+    if row_for_each_arc:
+        cost_table, cost_row = cost_table[cost_row], np.arange(problem.arc_count)
     limit_table = np.tile(scale, len(cost_table))
     return Knapsacks(
         tail=problem.graph.tail[: problem.arc_count] * width,
         head=problem.graph.head[: problem.arc_count] * width,
-        cost_offset=arcs.cost_row * width,
+        cost_offset=cost_row * width,
         mirror=np.where(arcs.undirected, -1.0, 1.0),
         base_cost=arcs.base_cost,
         capacity=np.minimum(arcs.capacity, problem.total_demand * (1 + 1e-5)),
@@ -73,28 +74,31 @@ class KnapsackOracle:
         self.knapsacks = knapsacks
         self.size = self.signed = problem.node_count * len(knapsacks.size)
         self.arc_work = 0.25 * len(knapsacks.size) + 40
-        self._problem = problem
+        self.problem = problem
         arcs, lanes = np.zeros(problem.arc_count), np.zeros(len(knapsacks.size), dtype=np.float32)
-        self.scratch = Scratch(arcs, arcs.copy(), arcs.astype(np.int64), lanes, lanes.copy())
+        self.scratch = Scratch(arcs, arcs.copy(), arcs.astype(np.int64), lanes, lanes.copy(), lanes[:0])
         self._spare_slope, self._spare_design = np.zeros(self.size, dtype=np.float32), arcs.copy()
 
+    def prepare(self, pace: Pace) -> None:
+        self.laziness, self.tolerance = pace.laziness, pace.tolerance
+        self.scratch.rest[:] = 0
+
     def fork(self) -> "KnapsackOracle":
-        return KnapsackOracle(self._problem, self.knapsacks)
+        return KnapsackOracle(self.problem, self.knapsacks)
 
     def start(self) -> Singles:
-        return start_potentials(self._problem, self.knapsacks.size)
+        return start_potentials(self.problem, self.knapsacks.size)
 
     def evaluate(
         self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, slope: Singles, design: Floats
     ) -> float:
         value = sweep(
-            self.knapsacks, self.scratch, arcs, fixings, fixed_cost, point, slope, design, LAZINESS, _TOLERANCE
+            self.knapsacks, self.scratch, arcs, fixings, fixed_cost, point, slope, design, self.laziness, self.tolerance
         )
         return value + demand_terms(self.knapsacks, point, slope)
 
     def certify(self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, reduced_cost: Floats) -> float:
         knapsacks, scratch, slope = self.knapsacks, self.scratch, self._spare_slope
-        scratch.rest[:] = 0
         sweep(knapsacks, scratch, arcs, fixings, fixed_cost, point, slope, self._spare_design, _THOROUGH, _EXACT)
         value = certify(knapsacks, scratch.price, arcs, fixings, fixed_cost, point, reduced_cost)
         return value + demand_terms(knapsacks, point, slope)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from netwright.algorithms.lagrangian.cut_pool import NO_ROWS
 from netwright.algorithms.lagrangian.designs import Designer
 from netwright.algorithms.lagrangian.dual import Dual, WarmStart
 from netwright.algorithms.lagrangian.nodes import NodeBounds
+from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.model.arrays import FREE, Fixings, Flags
-from netwright.search.branching import ReliabilityBranching
-from netwright.search.context import Context
+from netwright.search.branching import Branching
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 
@@ -16,8 +17,9 @@ _GROWTH = 1.12
 
 
 class Neighbourhoods:
-    def __init__(self, context: Context, dual: Dual, designer: Designer, branching: ReliabilityBranching) -> None:
-        self._context, self._dual, self._designer, self._branching = context, dual, designer, branching
+    def __init__(self, dual: Dual, designer: Designer, parameters: LagrangianParameters, branching: Branching) -> None:
+        self._context, self._dual, self._designer = dual.context, dual, designer
+        self._parameters, self._branching = parameters, branching
         self._kinds = [self._around_nodes, self._where_they_differ, self._around_nodes]
         self._freedom = [0.3] * len(self._kinds)
         self._turn = 0
@@ -31,11 +33,12 @@ class Neighbourhoods:
         fixings = np.where(root != FREE, root, np.where(freed, FREE, is_open)).astype(np.int8)
         inner = context.child(restricted=context.problem)
         before = context.objective
-        tree = Tree(inner, Node(fixings, state=guide), self._branching.without_probes(), plunge=0.6)
-        tree.work(NodeBounds(inner, self._dual, self._designer), _NODES)
+        tree = Tree(
+            inner, Node(fixings, state=guide._replace(local_rows=NO_ROWS)), self._branching.without_probes(), plunge=0.6
+        )
+        tree.work(NodeBounds(inner, self._dual, self._designer, self._parameters), _NODES)
         easy = tree.is_exhausted or inner.is_closed
         self._freedom[kind] = min(1.0, self._freedom[kind] * _GROWTH if easy else self._freedom[kind] / _GROWTH)
-        context.count("neighbourhoods")
         context.count(f"neighbourhood_gains_{kind}", int(context.objective < before))
 
     def _around_nodes(self, is_open: Flags, guide: WarmStart, freedom: float, kind: int) -> Flags:

@@ -6,71 +6,102 @@ import numpy as np
 
 from netwright.algorithms.lagrangian import paces
 from netwright.algorithms.lagrangian.designs import Designer
-from netwright.algorithms.lagrangian.dual import Dual
+from netwright.algorithms.lagrangian.dual import Dual, WarmStart
+from netwright.algorithms.lagrangian.fixing import fix_by_probing, fix_by_reduced_cost, with_cardinality_cut
+from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.lagrangian.separation import Separation
+from netwright.kernels.connectivity import fix_by_connectivity
 from netwright.kernels.design_cuts import propagate
-from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings
+from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Floats
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome
 
-_CLOSE = 0.12
-_ROUND = 1.0
-_RSHARE = 0.1
+# A node this many spreads short of its target gets a second, finer climb.
+_NEARLY_PRUNED = 0.08
+_WHOLE = 0.05
+# Rounding is tried while the fixed costs in doubt are under this many times the gap, in this share of the work.
+_ROUNDING_REACH, _ROUNDING_SHARE = 10.0, 0.07
+_PROBING_GAP = 0.01
+# The heuristic tree settles arcs within this of 0 or 1, by one more step at each depth.
+_NARROWING, _NARROWING_DEPTHS = 0.002, 10
 
 
 class NodeBounds:
-    def __init__(self, context: Context, dual: Dual, designer: Designer, separation: Separation | None = None) -> None:
-        self._context, self._dual, self._designer = context, dual, designer
-        self._fixed_cost = context.problem.arcs.fixed_cost
-        self._rounding_work = 0.0
-        self._separation = separation
+    def __init__(
+        self,
+        context: Context,
+        dual: Dual,
+        designer: Designer,
+        parameters: LagrangianParameters,
+        separation: Separation | None = None,
+    ) -> None:
+        self._context, self._dual, self._designer, self._separation = context, dual, designer, separation
+        self._parameters, self._fixed_cost = parameters, context.problem.arcs.fixed_cost
+        self._began, self._rounding_work = dual.work, 0.0
 
     def solve(self, node: Node) -> Outcome:
         context, dual, fixings = self._context, self._dual, node.fixings
-        if not propagate(dual.pool.rows, fixings):
+        if not self._propagate(fixings, node.state):
             return Outcome(math.inf)
         dual.load(node.state)
         dual.price_violated_cuts()
         target = context.target
-        estimate = dual.climb(fixings, paces.NODE, target)
-        if 0 < target - estimate < _CLOSE * dual.spread:
+        if 0 < target - dual.climb(fixings, paces.NODE, target) < _NEARLY_PRUNED * dual.spread:
             dual.price_violated_cuts()
             dual.climb(fixings, paces.CLOSING, target)
         bound = dual.certify(fixings)
         if bound >= target:
             return Outcome(bound)
-        self._fix_by_reduced_cost(fixings, bound)
         if self._separation:
             self._separation.at_node(dual)
-        state, level, free = dual.save(), dual.average.copy(), fixings == FREE
-        doubt = np.where(free, np.minimum(level, 1 - level), 0.0)
-        if doubt.max(initial=0.0) < 0.05:
-            bound = max(bound, self._settle(fixings, level))
-        elif self._rounding_work < _RSHARE * dual.work and doubt @ self._fixed_cost < _ROUND * 10 * (
-            context.objective - bound
-        ):
-            before = dual.work
-            self._designer.consider((fixings == OPEN) | (free & (level > context.rng.uniform(0.15, 0.5))))
-            self._rounding_work += dual.work - before
-        return Outcome(bound, level, state=state, state_bytes=state.size())
+        level = dual.average.copy()
+        state = self._fix(node, bound)
+        return Outcome(self._look_for_design(fixings, level, bound), level, state=state, state_bytes=state.size())
 
     def probe(self, child: Node) -> Outcome:
-        dual, target = self._dual, self._context.target
+        dual = self._dual
         dual.load(child.state)
-        dual.climb(child.fixings, paces.PROBE, target)
-        state = dual.save()
+        dual.climb(child.fixings, paces.PROBE, self._context.target)
+        state = dual.save(child.state.local_rows)
         return Outcome(dual.certify(child.fixings), state=state, state_bytes=state.size())
 
-    def _fix_by_reduced_cost(self, fixings: Fixings, bound: float) -> None:
-        reduced_cost = self._dual.reduced_cost
-        decided = (fixings == FREE) & (abs(reduced_cost) > self._context.cutoff - bound)
-        fixings[decided] = reduced_cost[decided] < 0
+    def _propagate(self, fixings: Fixings, state: WarmStart) -> bool:
+        problem = self._context.problem
+        if not all(propagate(rows, fixings) for rows in (state.local_rows, self._dual.pool.rows) if len(rows.least)):
+            return False
+        return not self._parameters.connectivity_fixing or fix_by_connectivity(
+            problem.graph, problem.commodities, fixings
+        )
 
-    def _settle(self, fixings: Fixings, level: np.ndarray) -> float:
-        """Route a node whose design is all but whole. With its free arcs open at no charge, that gives a bound."""
-        free = fixings == FREE
-        if free.any():
-            self._designer.consider((fixings == OPEN) | (free & (level > 0.5)))
-            return -math.inf
-        paid = float(self._fixed_cost[fixings == OPEN].sum())
-        return paid + self._designer.route(fixings != CLOSED, paid).bound
+    def _fix(self, node: Node, bound: float) -> WarmStart:
+        """Fix what can be fixed, and return the children's warm start."""
+        dual, parameters, fixings = self._dual, self._parameters, node.fixings
+        room, rows = self._context.cutoff - bound, node.state.local_rows
+        if parameters.reduced_cost_fixing:
+            fix_by_reduced_cost(fixings, dual.reduced_cost, room)
+        if parameters.cardinality_cuts:
+            rows = with_cardinality_cut(rows, fixings, dual.reduced_cost, room)
+        state = dual.save(rows)
+        if parameters.probing and room < _PROBING_GAP * bound:
+            fix_by_probing(dual, fixings, state)
+        if parameters.mode == "heuristic":
+            level, margin = state.average, _NARROWING * min(node.depth, _NARROWING_DEPTHS)
+            np.copyto(fixings, level > 0.5, where=(fixings == FREE) & (np.minimum(level, 1 - level) < margin))
+        return state
+
+    def _look_for_design(self, fixings: Fixings, level: Floats, bound: float) -> float:
+        """Route a leaf, or now and then a rounding of the fractional design. Returns the node's bound."""
+        context, dual, free = self._context, self._dual, fixings == FREE
+        if not free.any():
+            paid = float(self._fixed_cost[fixings == OPEN].sum())
+            return max(bound, paid + self._designer.route(fixings != CLOSED, paid).bound)
+        doubt = np.minimum(level, 1 - level) * free
+        if doubt.max() < _WHOLE:
+            self._designer.consider(np.where(free, level > 0.5, fixings == OPEN))
+        elif self._rounding_work < _ROUNDING_SHARE * (
+            dual.work - self._began
+        ) and doubt @ self._fixed_cost < _ROUNDING_REACH * (context.objective - bound):
+            before = dual.work
+            self._designer.consider(np.where(free, level > context.rng.uniform(0.15, 0.5), fixings == OPEN))
+            self._rounding_work += dual.work - before
+        return bound

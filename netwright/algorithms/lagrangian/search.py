@@ -1,27 +1,44 @@
-"""Lagrangian branch-and-cut."""
+"""Lagrangian branch-and-cut, after chapters 3 to 5 of Shibasaki's thesis (2020).
 
-from collections.abc import Iterator
+    minimise    Σ_a f_a y_a + Σ_a Σ_k c_ak x_ak + Σ_k r_k z_k
+    subject to  flow conservation for each commodity k, less its rejected part z_k
+                Σ_k x_ak ≤ u_a y_a,    x_ak ≤ min(d_k, u_a) y_a,    y_a in {0, 1}
+
+Pricing flow conservation leaves a knapsack for each arc, and the Volume algorithm brings that bound close to the
+strong LP's without ever forming the LP. Each thread shares its time between the tree and the design heuristics.
+"""
+
+from collections.abc import Callable
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
-from netwright.algorithms.lagrangian import paces
-from netwright.algorithms.lagrangian.cut_pool import CutPool
+from netwright.algorithms.lagrangian.annealing import GuidedAnnealing
 from netwright.algorithms.lagrangian.designs import Designer
-from netwright.algorithms.lagrangian.dual import Dual, WarmStart
-from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle, knapsacks_of
+from netwright.algorithms.lagrangian.dual import WarmStart
 from netwright.algorithms.lagrangian.neighbourhoods import Neighbourhoods
 from netwright.algorithms.lagrangian.nodes import NodeBounds
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
+from netwright.algorithms.lagrangian.root import bound_root, new_dual
 from netwright.algorithms.lagrangian.separation import Separation
+from netwright.algorithms.lagrangian.topologies import Topologies
 from netwright.heuristics.completion import offer_start
-from netwright.model.arrays import CLOSED, FREE
-from netwright.search.branching import ReliabilityBranching
+from netwright.model.arrays import CLOSED, FREE, Fixings
+from netwright.search.branching import Branching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
+from netwright.search.portfolio import Activity, Portfolio
 from netwright.search.relaxation import Node
 from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
+
+_PLUNGE = 0.1
+_TREE_BYTES = 2**30
+_LEAST_DISTANCE = 0.05
+# Work is in estimated nanoseconds.
+_TREE_TURN = 2e7
+_NEIGHBOURHOOD_DELAY, _ANNEALING_DELAY = 4e7, 1e9
+# With this many arcs × commodities, branching can hardly move the bound, and designs come first.
+_LARGE = 400_000
 
 
 def run(context: Context, parameters: LagrangianParameters) -> None:
@@ -38,66 +55,100 @@ class LagrangianSearch:
         self._context, self._parameters = context, parameters
         self._fixings = problem.status.copy()
         self._fixings[(self._fixings == FREE) & ~problem.usable] = CLOSED
-        self._dual = Dual(context, KnapsackOracle(problem, knapsacks_of(problem, 0.5)), CutPool())
+        self._is_large = problem.arc_count * problem.commodity_count >= _LARGE
         self._tried: set[int] = set()
-        self._branching = ReliabilityBranching(
-            context, problem.arcs.fixed_cost, reliability=1, probes=4, least_distance=0.05
-        )
         self._tree: Tree | None = None
-        self._workers: dict[int, Iterator[None]] = {}
+        self._portfolios: dict[int, Portfolio] = {}
         # The root's fractional design and reduced costs.
         self.level, self.reduced_cost = np.zeros(problem.arc_count), np.zeros(problem.arc_count)
 
     def bound_root(self) -> None:
-        context, dual, fixings = self._context, self._dual, self._fixings
-        problem = context.problem
+        context, parameters, fixings = self._context, self._parameters, self._fixings
         offer_start(context)
-        designer = Designer(context, dual, self._parameters.lp_engine, self._tried)
-        if context.incumbent is None and not context.should_stop():
-            context.raise_bound(problem.forced_cost + designer.route(problem.usable, 0.0).bound)
         if context.should_stop():
             return
-        dual.load(WarmStart(dual.oracle.start(), np.zeros(problem.arc_count, np.float32), np.empty(0, np.int64)))
-        dual.spread = 0.02 * (context.objective - context.lower_bound)
-        for pace in paces.ROOT:
-            dual.climb(fixings, pace, context.target)
-            bound = dual.certify(fixings)
-            context.raise_bound(bound)
-            dual.spread = max(
-                0.03 * float(problem.arcs.fixed_cost @ (dual.average * (fixings == FREE))), 1e-3 * abs(bound)
-            )
-        Separation(context).at_root(dual, fixings)
+        self._dual = dual = new_dual(context, parameters)
+        designer = Designer(dual, parameters, self._tried)
+        if context.incumbent is None or not (fixings == FREE).any():
+            context.raise_bound(context.problem.forced_cost + designer.route(context.problem.usable, 0.0).bound)
+        if context.should_stop():
+            return
+        bound_root(dual, fixings, parameters)
         context.statistics["root_bound"] = context.lower_bound
-        root = dual.save()
+        self._root = dual.save()
         self.level, self.reduced_cost = dual.average.copy(), dual.reduced_cost.copy()
-        designer.dive(fixings)
-        self._tree = Tree(context, Node(fixings.copy(), context.lower_bound, state=root), self._branching, plunge=0.1)
+        if not self._is_large or parameters.mode == "root" or not parameters.annealing:
+            designer.dive(fixings)
+        if parameters.topologies:
+            Topologies(dual, designer).first(fixings, self._root)
+        if parameters.mode != "root":
+            # What the heuristic tree proves holds only for the designs that it kept.
+            self._tree_context = context.child(restricted=context.problem if parameters.mode == "heuristic" else None)
+            self._branching = self._new_branching()
+            root = Node(fixings.copy(), context.lower_bound, state=self._root)
+            self._tree = Tree(self._tree_context, root, self._branching, plunge=_PLUNGE, memory=_TREE_BYTES)
 
     def work(self, thread: int = 0, rounds: int | None = None) -> bool:
-        """Go on with the tree and its heuristics, for some short `rounds` or to the end. Says whether more is left."""
-        if thread not in self._workers:
-            self._workers[thread] = self._rounds(self._context.child(), self._dual.fork())
-        done = sum(1 for _ in islice(self._workers[thread], rounds))
-        return done == rounds
+        """Go on with the tree and the heuristics, for some short `rounds` or to the end. Says whether more is left."""
+        done = 0
+        while self._tree is not None and not self._tree.is_exhausted and not self._tree_context.should_stop():
+            if done == rounds:
+                return True
+            if thread not in self._portfolios:
+                self._portfolios[thread] = self._new_portfolio(self._tree, thread)
+            self._portfolios[thread].take_turn()
+            done += 1
+        return False
 
-    def _rounds(self, context: Context, dual: Dual) -> Iterator[None]:
-        tree = self._tree
-        if tree is None:
-            return
-        designer = Designer(context, dual, self._parameters.lp_engine, self._tried)
-        bounds = NodeBounds(context, dual, designer, Separation(context))
-        around = Neighbourhoods(context, dual, designer, self._branching)
-        spent, lucky_at, objective = 0.0, 0.0, context.objective
-        tree.work(bounds, 100)
-        while not context.should_stop() and not tree.is_exhausted:
-            yield
-            if context.objective < objective * (1 - 1e-4):
-                lucky_at, objective = dual.work, context.objective
-            share = 0.5 if dual.work < 2 * lucky_at else 0.2
-            node = tree.best_node()
-            if spent < share * dual.work and context.incumbent and node:
-                before = dual.work
-                around.search(self._fixings, node.state)
-                spent += dual.work - before
-            else:
-                tree.work(bounds, 30)
+    def _new_branching(self) -> Branching:
+        problem, rule = self._context.problem, self._parameters.branching
+        if rule == "capacity":
+            return WeightedBranching(np.minimum(problem.arcs.capacity, problem.total_demand))
+        reliability, probes = (2**30, 5) if rule == "strong" else (1, 0 if self._is_large else 4)
+        return ReliabilityBranching(
+            self._context,
+            problem.arcs.fixed_cost,
+            reliability=reliability,
+            probes=probes,
+            least_distance=_LEAST_DISTANCE,
+        )
+
+    def _new_portfolio(self, tree: Tree, thread: int) -> Portfolio:
+        context, parameters = self._context.child(), self._parameters
+        dual = self._dual.fork(context)
+        designer = Designer(dual, parameters, self._tried)
+        bounds = NodeBounds(context, dual, designer, parameters, Separation(context, parameters))
+
+        def grow_tree() -> float:
+            before = dual.work
+            tree.work(bounds, until=lambda: dual.work - before > _TREE_TURN)
+            return dual.work - before
+
+        def around_best_node(name: str, search: Callable[[Fixings, WarmStart], None], share: float) -> Activity:
+            def turn() -> float:
+                before, node = dual.work, tree.best_node()
+                if context.incumbent:
+                    search(self._fixings, node.state if node else self._root)
+                return max(dual.work - before, _TREE_TURN / 20)
+
+            return Activity(name, turn, share, delay=_ANNEALING_DELAY if self._is_large else _NEIGHBOURHOOD_DELAY)
+
+        activities = [Activity("tree", grow_tree, 0.03 if self._is_large else 0.5, raises_bound=True)]
+        if parameters.annealing:
+            activities.insert(0 if self._is_large else 1, self._annealing(context, designer, thread))
+        if parameters.neighbourhoods:
+            search = Neighbourhoods(dual, designer, parameters, self._branching).search
+            activities.append(around_best_node("neighbourhood", search, 0.03 if self._is_large else 0.15))
+        if parameters.topologies:
+            activities.append(around_best_node("topology", Topologies(dual, designer).perturb_and_combine, 0.1))
+        if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
+            activities.append(around_best_node("pump", Topologies(dual, designer).pump, 0.1))
+        return Portfolio(context, activities)
+
+    def _annealing(self, context: Context, designer: Designer, thread: int) -> Activity:
+        turn = GuidedAnnealing(context, designer, self.level, afresh=thread % 2 == 0).turn
+        return (
+            Activity("annealing", turn, 0.6)
+            if self._is_large
+            else Activity("annealing", turn, 0.04, delay=_ANNEALING_DELAY)
+        )

@@ -1,0 +1,79 @@
+"""Set up the dual, and bound the root."""
+
+from contextlib import nullcontext
+
+import numpy as np
+
+from netwright.algorithms.lagrangian import paces
+from netwright.algorithms.lagrangian.bundle import BundleDual
+from netwright.algorithms.lagrangian.cut_pool import CutPool
+from netwright.algorithms.lagrangian.dual import Dual, Oracle, WarmStart
+from netwright.algorithms.lagrangian.fixing import limit_flows
+from netwright.algorithms.lagrangian.flow_cuts import FlowCutOracle
+from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle, knapsacks_of
+from netwright.algorithms.lagrangian.parameters import LagrangianParameters
+from netwright.algorithms.lagrangian.priced_links import PricedLinksOracle
+from netwright.algorithms.lagrangian.separation import Separation
+from netwright.algorithms.lagrangian.split_sweep import SplitOracle
+from netwright.kernels.volume import Pace
+from netwright.model.arrays import FREE, Fixings
+from netwright.search.context import Context
+
+# In arcs × commodities: from here threads share each sweep, and past here no table may have a row for each arc.
+_SPLIT_FROM = 3_000_000
+_MOST_TABLE = 5_000_000
+# The root goes on while a round closes this share of the gap.
+_WORTHWHILE = 0.01
+_MOST_ROUNDS = 10
+_SPREAD = 0.03
+
+
+def new_dual(context: Context, parameters: LagrangianParameters) -> Dual:
+    problem = context.problem
+    pairs = problem.arc_count * problem.commodity_count
+    oracle: Oracle
+    if parameters.relaxation != "knapsack":
+        oracle = PricedLinksOracle(problem, total=parameters.relaxation == "total")
+    else:
+        by_arc = parameters.flow_cuts or parameters.flow_bound_fixing
+        if by_arc and pairs > _MOST_TABLE:
+            raise MemoryError("flow cuts and flow bounds need a table of arcs × commodities")
+        splits = context.threads > 1 and pairs >= _SPLIT_FROM
+        kind = FlowCutOracle if parameters.flow_cuts else SplitOracle if splits else KnapsackOracle
+        oracle = kind(problem, knapsacks_of(problem, parameters.constraint_scaling, by_arc))
+    method = BundleDual if parameters.dual == "bundle" else Dual
+    return method(context, oracle, CutPool(), parameters.sensitivity_analysis)
+
+
+def bound_root(dual: Dual, fixings: Fixings, parameters: LagrangianParameters) -> None:
+    context, oracle = dual.context, dual.oracle
+    dual.load(WarmStart(oracle.start(), np.zeros(len(fixings), np.float32), np.empty(0, np.int64)))
+    known = context.objective if context.incumbent else 2 * context.lower_bound + context.problem.arcs.fixed_cost.mean()
+    dual.spread = 0.02 * (known - context.lower_bound)
+    with oracle.shared_among(context.threads) if isinstance(oracle, SplitOracle) else nullcontext():
+        for pace in paces.ROOT[:-1]:
+            bound = _climb(dual, fixings, pace)
+        separation = Separation(context, parameters)
+        for _ in range(_MOST_ROUNDS):
+            if context.should_stop():
+                return
+            found = separation.at_root(dual)
+            previous, bound = bound, _climb(dual, fixings, paces.ROOT[1 if found else -1])
+            if bound - previous < _WORTHWHILE * (min(context.objective, 1.3 * bound) - bound):
+                break
+        if found:
+            _climb(dual, fixings, paces.ROOT[-1])
+    if parameters.flow_bound_fixing and isinstance(oracle, KnapsackOracle) and context.incumbent:
+        limit_flows(dual, oracle, fixings)
+
+
+def _climb(dual: Dual, fixings: Fixings, pace: Pace) -> float:
+    context = dual.context
+    if context.should_stop():
+        return context.lower_bound
+    dual.climb(fixings, pace, context.target, report=context.raise_bound)
+    bound = dual.certify(fixings)
+    context.raise_bound(bound)
+    undecided = float(context.problem.arcs.fixed_cost @ (dual.average * (fixings == FREE)))
+    dual.spread = max(_SPREAD * undecided, 1e-3 * context.lower_bound) or dual.spread
+    return bound

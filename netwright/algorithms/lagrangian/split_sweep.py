@@ -1,0 +1,46 @@
+"""The knapsack relaxation with its arcs shared among threads, for instances where one sweep takes milliseconds."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+
+from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle
+from netwright.kernels.knapsack import Scratch, demand_terms, sweep
+from netwright.model.arrays import Fixings, Floats, Ints, Singles
+
+
+class SplitOracle(KnapsackOracle):
+    """Its forks are plain ones: in the tree each thread has a node of its own."""
+
+    _parts: Sequence[tuple[Scratch, Singles]] = ()
+
+    @contextmanager
+    def shared_among(self, threads: int) -> Iterator[None]:
+        def own_part() -> tuple[Scratch, Singles]:
+            scratch = self.scratch._replace(gain=self.scratch.gain.copy(), weight=self.scratch.weight.copy())
+            return scratch, np.zeros(self.size, np.float32)
+
+        with ThreadPoolExecutor(threads - 1) as self._executor:
+            self._parts = [own_part() for _ in range(threads - 1)]
+            try:
+                yield
+            finally:
+                self._parts = ()
+
+    def evaluate(
+        self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, slope: Singles, design: Floats
+    ) -> float:
+        own, *others = np.array_split(arcs, len(self._parts) + 1)
+        rest = (design, self.laziness, self.tolerance)
+        pending = [
+            self._executor.submit(sweep, self.knapsacks, scratch, share, fixings, fixed_cost, point, part, *rest)
+            for (scratch, part), share in zip(self._parts, others, strict=True)
+        ]
+        value = sweep(self.knapsacks, self.scratch, own, fixings, fixed_cost, point, slope, *rest)
+        for (_, part), future in zip(self._parts, pending, strict=True):
+            value += future.result()
+            slope[: self.size] += part
+            part[:] = 0
+        return value + demand_terms(self.knapsacks, point, slope)

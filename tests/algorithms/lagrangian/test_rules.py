@@ -1,0 +1,156 @@
+"""Each bound, cut and fixing rule, held against every design of a small instance."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from netwright.algorithms.lagrangian import paces
+from netwright.algorithms.lagrangian.cut_pool import NO_ROWS, joined
+from netwright.algorithms.lagrangian.designs import Designer
+from netwright.algorithms.lagrangian.fixing import fix_by_probing, fix_by_reduced_cost, with_cardinality_cut
+from netwright.algorithms.lagrangian.flow_cuts import flow_cover
+from netwright.algorithms.lagrangian.parameters import LagrangianParameters
+from netwright.algorithms.lagrangian.root import bound_root, new_dual
+from netwright.heuristics.routing import route
+from netwright.kernels.connectivity import fix_by_connectivity
+from netwright.kernels.design_cuts import propagate, shortfall
+from netwright.model.arrays import FREE
+from netwright.model.problem import Problem
+from netwright.search.context import Context
+from tests.support.brute_force import design_cost, designs
+from tests.support.instances import SEEDS, random_instance
+
+FEW_SEEDS = st.integers(0, 24)
+
+
+@cache
+def enumerated(seed):
+    """A problem, its designs as rows of 0 and 1, and their costs."""
+    instance = random_instance(seed, nodes=(3, 4), arcs=(6, 7), commodities=(2, 4))
+    every = designs(instance)
+    rows = np.array([[arc in design for arc in range(len(instance.arcs))] for design in every], float)
+    return Problem.of(instance), rows, np.array([design_cost(instance, design) for design in every])
+
+
+def inside(rows, fixings):
+    return ((fixings == FREE) | (rows == fixings)).all(axis=1)
+
+
+def meets(cuts, design):
+    return all(shortfall(cuts, row, design) <= 1e-9 for row in range(len(cuts.least)))
+
+
+def at_root(problem, **parameters):
+    parameters = LagrangianParameters(**parameters)
+    dual = new_dual(Context(problem), parameters)
+    bound_root(dual, problem.status.copy(), parameters)
+    return dual
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [{}, {"relaxation": "shortest_path"}, {"relaxation": "total"}, {"flow_cuts": True}, {"sensitivity_analysis": True}],
+    ids=str,
+)
+@settings(max_examples=12)
+@given(seed=FEW_SEEDS, noise=SEEDS)
+def test_bound_plus_reduced_costs_is_under_every_design(parameters, seed, noise):
+    problem, rows, costs = enumerated(seed)
+    if costs.min() == math.inf:
+        return
+    dual = at_root(problem, **parameters)
+    for blur in (0, 0.3):
+        dual.volume.best[:] *= 1 + blur * np.random.default_rng(noise).uniform(-1, 1, len(dual.volume.best))
+        bound, reduced = dual.certify(problem.status), dual.reduced_cost * (problem.status == FREE)
+        assert (bound + rows @ reduced - np.minimum(reduced, 0).sum() <= costs + 1e-9).all()
+
+
+@settings(max_examples=25)
+@given(seed=FEW_SEEDS, slack=st.floats(0.001, 0.3))
+def test_fixing_and_cardinality_cuts_keep_every_better_design(seed, slack):
+    problem, rows, costs = enumerated(seed)
+    if costs.min() == math.inf:
+        return
+    dual, fixings = at_root(problem), problem.status.copy()
+    cutoff = costs.min() * (1 + slack)
+    room = cutoff - dual.certify(fixings)
+    fix_by_reduced_cost(fixings, dual.reduced_cost, room)
+    cut = with_cardinality_cut(NO_ROWS, fixings, dual.reduced_cost, room)
+    assert inside(rows[costs < cutoff], fixings).all()
+    assert all(meets(cut, design) for design in rows[costs < cutoff])
+
+
+@settings(max_examples=25)
+@given(seed=FEW_SEEDS)
+def test_probing_keeps_every_design_cheaper_than_the_incumbent(seed):
+    problem, rows, costs = enumerated(seed)
+    if costs.min() == math.inf:
+        return
+    dual, fixings = at_root(problem), problem.status.copy()
+    context, middling = dual.context, np.argsort(costs)[np.isfinite(costs).sum() // 3]
+    context.offer(route(problem, rows[middling] > 0, "clp", Context(problem)).design)
+    dual.climb(fixings, paces.NODE, context.target)
+    fix_by_probing(dual, fixings, dual.save())
+    assert inside(rows[costs < context.cutoff], fixings).all()
+
+
+@given(seed=FEW_SEEDS, choice=SEEDS)
+def test_connectivity_fixing_keeps_the_least_cost(seed, choice):
+    problem, rows, costs = enumerated(seed)
+    drawn = np.random.default_rng(choice).choice([FREE, FREE, FREE, 0, 1], problem.arc_count)
+    fixings = np.where(problem.status == FREE, drawn, problem.status).astype(np.int8)
+    least = costs[inside(rows, fixings)].min()
+    feasible = fix_by_connectivity(problem.graph, problem.commodities, fixings)
+    assert (costs[inside(rows, fixings)].min() if feasible else math.inf) == pytest.approx(least)
+
+
+@settings(max_examples=25)
+@given(seed=FEW_SEEDS)
+def test_feasibility_and_optimality_cuts_keep_every_better_design(seed):
+    problem, rows, costs = enumerated(seed)
+    parameters = LagrangianParameters(optimality_cuts=True)
+    dual = new_dual(Context(problem), parameters)
+    for design in rows[np.argsort(-costs)][::3]:
+        Designer(dual, parameters, set()).route(design > 0, 0.0)
+        if dual.context.should_stop():
+            break
+        assert all(meets(dual.pool.rows, better) for better in rows[costs < dual.context.cutoff])
+
+
+@given(seed=SEEDS)
+def test_propagation_loses_no_point(seed):
+    rng = np.random.default_rng(seed)
+    cuts = joined(
+        NO_ROWS, [(rng.permutation(6)[:4], rng.integers(-2, 4, 4) * 1.0, rng.integers(-1, 3)) for _ in range(3)]
+    )
+    points = np.array(np.meshgrid(*[[0.0, 1.0]] * 6)).reshape(6, -1).T.copy()
+    fixings = rng.choice([FREE, FREE, FREE, 0, 1], 6).astype(np.int8)
+    valid = points[inside(points, fixings) & [meets(cuts, point) for point in points]]
+    assert inside(valid, fixings).all() if propagate(cuts, fixings) else not len(valid)
+
+
+def test_flow_covers_hold_for_the_worst_flow_of_every_design():
+    rng, tested = np.random.default_rng(0), 0
+    for seed in range(500):
+        problem = Problem.of(random_instance(seed, nodes=(3, 4), arcs=(6, 6), commodities=(2, 3)))
+        arcs, count, commodities = problem.arc_count, problem.commodity_count, problem.commodities
+        sides, chosen = rng.random(problem.node_count) < 0.5, rng.random(count) < 0.8
+        cut = flow_cover(problem, sides, chosen, 6 * rng.random((arcs, count)), rng.random(arcs))
+        if cut is None:
+            continue
+        tested += 1
+        demand = commodities.demand * cut.chosen
+        side = sides[problem.graph.tail[:arcs]] * 1.0 - sides[problem.graph.head[:arcs]]
+        net = demand @ (sides[commodities.origin] * 1.0 - sides[commodities.destination])
+        most, crossing = np.minimum(problem.arcs.capacity, demand.sum()) * problem.usable, np.flatnonzero(side)
+        for pattern in range(2 ** len(crossing)):
+            design = np.zeros(arcs)
+            design[crossing] = pattern >> np.arange(len(crossing)) & 1
+            worst = linprog(-cut.on_flow, A_eq=[side], b_eq=[net], bounds=[(0, each) for each in most * design])
+            assert worst.status == 2 or cut.on_design @ design - worst.fun <= cut.most + 1e-7
+    assert tested >= 15
