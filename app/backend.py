@@ -1,9 +1,11 @@
 """What service functions work with: the process's resources, and one caller's transaction."""
 
-from collections.abc import Iterator
+import asyncio
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 from sqlalchemy.orm import Session
 
@@ -11,6 +13,8 @@ from app.access.rates import RateLimiter
 from app.database.connection import Database
 from app.processes.readers import Readers
 from app.settings import Settings
+
+T = TypeVar("T")
 
 
 class JobQueue(Protocol):
@@ -34,6 +38,15 @@ class Backend:
         self.rates = RateLimiter(settings.max_requests_per_second)
         # Set at shutdown, to end long polls and event streams.
         self.closing = False
+        # A few of their own: a poll never queues behind slow requests, and more would only fight over the interpreter.
+        self._lookup_threads = ThreadPoolExecutor(max_workers=4, thread_name_prefix="lookup")
+
+    async def look_up(self, function: Callable[..., T], *arguments: Any) -> T:
+        """From the event loop, call a function whose only slow step is `Database.lookup`."""
+        # SQLite's readers never wait, and are done sooner than a thread could be woken.
+        if self.database.is_local:
+            return function(*arguments)
+        return await asyncio.get_running_loop().run_in_executor(self._lookup_threads, function, *arguments)
 
 
 @dataclass(frozen=True)

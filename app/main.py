@@ -16,7 +16,7 @@ from app.web.errors import handle_errors, refusals
 from app.web.middleware import API_PREFIX, BodyLimit, RequestRecorder
 from app.web.openapi import DESCRIPTION, complete_openapi
 
-API_ROUTERS: list[APIRouter] = [jobs.router, watching.router, instances.router, instances.templates, algorithms.router]
+API_ROUTERS: list[APIRouter] = [watching.router, jobs.router, instances.router, instances.templates, algorithms.router]
 
 
 def create_app(backend: Backend) -> FastAPI:

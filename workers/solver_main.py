@@ -115,6 +115,8 @@ def main() -> None:
     for module in pkgutil.walk_packages(netwright.algorithms.__path__, "netwright.algorithms."):
         importlib.import_module(module.name)
     gc.freeze()
+    # When cores are short, requests and heartbeats come first.
+    os.nice(5)
     event.register("numba:compiler_lock", CompilerWatch(parent))
     while True:
         parent.send(answer(*parent.assignments.get(), parent))

@@ -12,10 +12,6 @@ from app.backend import Backend, Caller
 from app.database.tables import DEFAULT_WORKSPACE_ID
 from app.problems import Problem
 
-_bearer = HTTPBearer(
-    auto_error=False, scheme_name="ApiKey", description="From `netwright keys create`. Needed once any key exists."
-)
-
 
 def backend_of(request: Request) -> Backend:
     return request.app.state.backend
@@ -24,12 +20,11 @@ def backend_of(request: Request) -> Backend:
 def identify(request: Request, secret: str | None) -> Caller:
     """Check the key, or that a service without keys is asked from its own machine. Raises a Problem: 401 or 403."""
     backend = backend_of(request)
-    with backend.database.transaction() as session:
-        if secret and (key := keys.find_active(session, secret)):
-            return Caller(backend, key.workspace_id, key.id)
-        if backend.settings.require_keys or keys.any_created(session):
-            detail = "The API key is unknown or revoked." if secret else "Send an API key: Authorization: Bearer KEY."
-            raise Problem(401, "unauthorized", detail)
+    if secret and (key := keys.find_active(backend.database, secret)):
+        return Caller(backend, key.workspace_id, key.id)
+    if backend.settings.require_keys or keys.any_created(backend.database):
+        detail = "The API key is unknown or revoked." if secret else "Send an API key: Authorization: Bearer KEY."
+        raise Problem(401, "unauthorized", detail)
     refuse_other_sites(request)
     return Caller(backend, DEFAULT_WORKSPACE_ID)
 
@@ -46,8 +41,12 @@ def bearer_secret(request: Request) -> str | None:
     return secret.strip() if scheme.lower() == "bearer" else None
 
 
-def _bearer_caller(request: Request, _documented: Annotated[object, Depends(_bearer)]) -> Caller:
-    return authenticate(request, bearer_secret(request))
+class _BearerCaller(HTTPBearer):
+    """One dependency that both describes the scheme and applies it."""
+
+    async def __call__(self, request: Request) -> Caller:  # type: ignore[override]
+        return await backend_of(request).look_up(authenticate, request, bearer_secret(request))
 
 
-ApiCaller = Annotated[Caller, Depends(_bearer_caller)]
+_DESCRIPTION = "From `netwright keys create`. Needed once any key exists."
+ApiCaller = Annotated[Caller, Depends(_BearerCaller(scheme_name="ApiKey", description=_DESCRIPTION))]

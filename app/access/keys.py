@@ -2,16 +2,20 @@
 
 import hashlib
 import secrets
+from typing import Any
 
-from sqlalchemy import bindparam, or_, select
+from sqlalchemy import Row, bindparam, or_, select
 from sqlalchemy.orm import Session
 
-from app.database.connection import now
+from app.database.connection import Database, now
 from app.database.tables import ApiKey, Workspace
 from netwright import InputError
 
-_ANY_KEY = select(ApiKey.id).limit(1)
-_ACTIVE_KEY = select(ApiKey).where(ApiKey.digest == bindparam("digest"), ApiKey.revoked_at.is_(None))
+_KEYS = ApiKey.__table__.c
+_ANY_KEY = select(_KEYS.id).limit(1)
+_ACTIVE_KEY = select(_KEYS.id, _KEYS.workspace_id).where(
+    _KEYS.digest == bindparam("digest"), _KEYS.revoked_at.is_(None)
+)
 
 
 def _digest(secret: str) -> str:
@@ -48,14 +52,15 @@ def revoke(session: Session, id_or_secret: str) -> ApiKey:
     return key
 
 
-def find_active(session: Session, secret: str) -> ApiKey | None:
-    return session.scalar(_ACTIVE_KEY, {"digest": _digest(secret)})
+def find_active(database: Database, secret: str) -> Row[Any] | None:
+    """The key's `id` and `workspace_id`."""
+    return database.lookup(_ACTIVE_KEY, digest=_digest(secret))
 
 
-def any_created(session: Session) -> bool:
+def any_created(database: Database) -> bool:
     """Revoked keys count: revoking the last one must not open the door."""
-    return session.scalar(_ANY_KEY) is not None
+    return database.lookup(_ANY_KEY) is not None
 
 
-def any_active(session: Session) -> bool:
-    return session.scalar(_ANY_KEY.where(ApiKey.revoked_at.is_(None))) is not None
+def any_active(database: Database) -> bool:
+    return database.lookup(_ANY_KEY.where(_KEYS.revoked_at.is_(None))) is not None

@@ -32,11 +32,8 @@ def run(arguments: argparse.Namespace) -> int:
     with open_database(settings, upgrade=settings.embedded) as database:
         if not is_loopback(arguments.host):
             settings.require_keys = True
-            with database.transaction() as session:
-                if not keys.any_active(session):
-                    raise InputError(
-                        "listening beyond loopback needs an API key: make one with `netwright keys create`"
-                    )
+            if not keys.any_active(database):
+                raise InputError("listening beyond loopback needs an API key: make one with `netwright keys create`")
         with _listen(arguments.host, arguments.port) as listener:
             host, port = listener.getsockname()[:2]
             url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import URL, Engine, create_engine, event, func, make_url, select
+from sqlalchemy import URL, Engine, Row, Select, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, InternalError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.orm import Session
@@ -20,15 +20,29 @@ from netwright import InputError
 # What a caller may wait out: a restart, a broken connection, a busy file, a transaction that Postgres ended.
 UNAVAILABLE = (OperationalError, InterfaceError, InternalError, PoolTimeout)
 
-# Together above the web server's 40 threads, so that a request never waits for a connection.
-_POOL = {"pool_size": 10, "max_overflow": 35}
+_POSTGRES_TIMEOUTS = {"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
 
 
 class Database:
     def __init__(self, settings: Settings, *, idle_transaction_seconds: float = 0) -> None:
         """`idle_transaction_seconds` has Postgres drop the row locks of a process that froze while holding them."""
         url = _url(settings)
-        self.engine = _sqlite(url) if url.get_backend_name() == "sqlite" else _postgres(url, idle_transaction_seconds)
+        self.is_local = url.get_backend_name() == "sqlite"
+        self.engine = _sqlite(url) if self.is_local else _postgres(url, idle_transaction_seconds)
+        self._lookups = self.engine if self.is_local else _postgres_lookups(url)
+
+    def lookup(self, query: Select[Any], **parameters: Any) -> Row[Any] | None:
+        """One row, with no session and no transaction: a third of their cost, for what every poll reads."""
+        try:
+            return self._lookup(query, parameters)
+        except DBAPIError as error:
+            if not error.connection_invalidated:
+                raise
+            return self._lookup(query, parameters)
+
+    def _lookup(self, query: Select[Any], parameters: dict[str, Any]) -> Row[Any] | None:
+        with self._lookups.connect() as connection:
+            return connection.execute(query, parameters).first()
 
     @contextmanager
     def transaction(self) -> Iterator[Session]:
@@ -41,6 +55,7 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+        self._lookups.dispose()
 
 
 def after_commit(session: Session, action: Callable[[], object]) -> None:
@@ -81,7 +96,7 @@ def _url(settings: Settings) -> URL:
 
 
 def _sqlite(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": 30}, hide_parameters=True, **_POOL)
+    engine = create_engine(url, connect_args={"timeout": 30}, hide_parameters=True, pool_size=10, max_overflow=-1)
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:
@@ -92,9 +107,19 @@ def _sqlite(url: URL) -> Engine:
 
 
 def _postgres(url: URL, idle_transaction_seconds: float) -> Engine:
-    arguments: dict[str, Any] = {"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
-    if idle_transaction_seconds:
+    arguments = _timeouts(url)
+    if idle_transaction_seconds and "options" not in url.query:
         arguments["options"] = f"-c idle_in_transaction_session_timeout={int(idle_transaction_seconds * 1000)}"
-    # What the URL says comes first.
-    arguments = {name: value for name, value in arguments.items() if name not in url.query}
-    return create_engine(url, connect_args=arguments, pool_pre_ping=True, hide_parameters=True, **_POOL)
+    # More than the requests that may wait for a reader process, so that those cannot take every connection.
+    pool = {"pool_size": 10, "max_overflow": 20, "pool_pre_ping": True}
+    return create_engine(url, connect_args=arguments, hide_parameters=True, **pool)
+
+
+def _postgres_lookups(url: URL) -> Engine:
+    """No ping before each use: a read that meets a dead connection is simply made again."""
+    pool = {"pool_size": 8, "max_overflow": 0, "pool_reset_on_return": None}
+    return create_engine(url, connect_args=_timeouts(url), hide_parameters=True, isolation_level="AUTOCOMMIT", **pool)
+
+
+def _timeouts(url: URL) -> dict[str, Any]:
+    return {name: value for name, value in _POSTGRES_TIMEOUTS.items() if name not in url.query}

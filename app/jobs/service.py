@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 
-from app.backend import Scope
+from app.backend import Caller, Scope
 from app.database.columns import is_id
 from app.database.pages import Page, read_page
 from app.database.tables import Job, JobDocument
@@ -13,6 +13,20 @@ from app.jobs import documents, events, states
 from app.jobs.schemas import JobEvent, JobView
 from app.problems import Problem, not_found
 from netwright.formats import Export
+
+_JOBS = Job.__table__.c
+_VIEW = select(*(_JOBS[name] for name in JobView.model_fields)).where(
+    _JOBS.id == bindparam("job_id"), _JOBS.workspace_id == bindparam("workspace_id")
+)
+
+
+def poll(caller: Caller, job_id: str) -> JobView:
+    """The job as it stands, outside any transaction."""
+    database = caller.backend.database
+    row = database.lookup(_VIEW, job_id=job_id, workspace_id=caller.workspace_id) if is_id(job_id) else None
+    if row is None:
+        raise not_found("job")
+    return JobView.model_validate(dict(zip(JobView.model_fields, row, strict=True)))
 
 
 def get(scope: Scope, job_id: str) -> Job:

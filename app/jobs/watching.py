@@ -37,11 +37,6 @@ def _pauses() -> Iterator[float]:
         pause = min(pause * 1.15, 0.25)
 
 
-def _view(caller: Caller, job_id: str) -> JobView:
-    with caller.transaction() as scope:
-        return JobView.model_validate(service.get(scope, job_id))
-
-
 def _history(caller: Caller, job_id: str, after: int, limit: int = MOST_EVENTS) -> tuple[Page[JobEvent], bool]:
     with caller.transaction() as scope:
         # Held, so that the history is read against this same state.
@@ -64,7 +59,7 @@ async def get_job(
     """A job's state and figures."""
     deadline, pauses = time.monotonic() + min(wait, MOST_WAIT_SECONDS), _pauses()
     while True:
-        job = await run_in_threadpool(_view, caller, job_id)
+        job = await caller.backend.look_up(service.poll, caller, job_id)
         remaining = deadline - time.monotonic()
         if job.ended or remaining <= 0 or caller.backend.closing or await request.is_disconnected():
             return job
@@ -111,7 +106,7 @@ async def _stream(request: Request, caller: Caller, job_id: str, after: int) -> 
                 return
             if time.monotonic() - checked_at > _KEEP_ALIVE_SECONDS:
                 # A stream can last for hours, and must not outlive its key.
-                await run_in_threadpool(identify, request, bearer_secret(request))
+                await caller.backend.look_up(identify, request, bearer_secret(request))
                 checked_at = time.monotonic()
                 yield ": keep-alive\n\n"
             await asyncio.sleep(next(pauses))

@@ -67,8 +67,7 @@ def test_a_database_of_version_1_keeps_its_keys_results_and_queue(empty_database
     migrate(empty_database)
     settings = Settings()
     queue = Dispatcher(settings, empty_database)
-    with empty_database.transaction() as session:
-        key = keys.find_active(session, VERSION_1_KEY)
+    key = keys.find_active(empty_database, VERSION_1_KEY)
     caller = Caller(Backend(settings, empty_database, queue), key.workspace_id, key.id)
 
     with caller.transaction() as scope:
