@@ -133,11 +133,11 @@ class Client:
     ) -> Job:
         """The job once it has ended. After `timeout` seconds this raises TimeoutError, and the job goes on."""
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        interval, reported, told = 0.4 if on_progress or stop else 30, None, None
+        interval, reported, told = 0.4 if on_progress or stop else 30, None, set[str | None]()
         while True:
             job = self._job("GET", job_id, params={"wait": max(0, min(interval, deadline - time.monotonic()))})
             message = job.message or ("Waiting for a worker." if job.state == "queued" else None)
-            message, told = message if message != told else None, message
+            message, told = None if message in told else message, told | {message}
             progress = Progress(job.seconds or 0.0, job.objective, job.lower_bound or 0.0, job.gap, message)
             if on_progress and progress != reported:
                 on_progress(reported := progress)

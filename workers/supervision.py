@@ -21,6 +21,7 @@ _OVERRUN_SHARE = 0.05
 _MEMORY_SLACK = 1.1
 # Reading, compiling and verifying have no time limit, but none of them takes this long.
 _HANG_SECONDS = 1800
+_COMPILING = "Compiling kernels. This happens once, and does not count toward the time limit."
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,12 @@ class SolveClock:
     """The solver's own clock, followed from outside. It runs only while the solver solves."""
 
     def __init__(self) -> None:
-        self._solving = self._compiling = False
+        self._solving = self.compiling = False
         self._seconds, self._since = 0.0, time.monotonic()
 
     @property
     def running(self) -> bool:
-        return self._solving and not self._compiling
+        return self._solving and not self.compiling
 
     def seconds(self, at: float) -> float:
         return self._seconds + (at - self._since if self.running else 0.0)
@@ -59,7 +60,7 @@ class SolveClock:
             case messages.Returned():
                 self._solving = False
             case messages.Compiling(active):
-                self._compiling = active
+                self.compiling = active
             case messages.Progressed(seconds):
                 self._seconds = seconds
 
@@ -71,7 +72,7 @@ class Supervisor:
         self._settings = settings
         self._leaving = leaving
         self._clock = SolveClock()
-        self._kill_at = math.inf
+        self._kill_at, self._told_at = math.inf, 0.0
         self.asked_to_stop: StopReason | None = None
 
     @property
@@ -90,6 +91,7 @@ class Supervisor:
                         return outcome
                 if outcome := self._enforce(time_limit):
                     return outcome
+                self._tell_of_compiling()
                 connection.poll(_TICK_SECONDS)
         except (EOFError, OSError):
             if self.asked_to_stop:
@@ -108,6 +110,13 @@ class Supervisor:
             case messages.Finished() | messages.Failed():
                 return message
         return None
+
+    def _tell_of_compiling(self) -> None:
+        """The solver says so only at its first kernel, and a later one may take longer."""
+        now = time.monotonic()
+        if self._clock.compiling and self._clock.paused_for(now) > 1 and now > self._told_at + 1:
+            self._told_at = now
+            self._lease.note_progress(messages.Progressed(self._clock.seconds(now), None, _COMPILING, now))
 
     def _enforce(self, time_limit: float) -> Outcome | None:
         settings, now = self._settings, time.monotonic()
