@@ -52,7 +52,8 @@ def dual_prices(
     """The prices, the design's reduced costs, and the part of the Lagrangian bound that is not on paths.
 
     `duals` has the commodities' and then the chosen rows'. With `deep`, what is left of a free arc's fixed cost goes
-    into the price of its capacity: the duals then meet the deep dual-optimal inequalities.
+    into the price of its capacity: the duals then meet the deep dual-optimal inequalities. The reduced costs are
+    those from before that move.
     """
     commodity_count, room = len(duals) - len(chosen), 0
     for row in chosen:
@@ -79,13 +80,14 @@ def dual_prices(
                 owner[count], arcs[count], row_of[count], amount[count] = commodity, arc, row, paid
                 count += 1
     for arc in range(len(fixings)):
-        if fixings[arc] == CLOSED:
+        if fixings[arc] == CLOSED or capacity[arc] == 0:
             arc_price[arc] = np.inf
-        elif fixings[arc] != FREE or reduced_cost[arc] < 0:
+        if fixings[arc] == CLOSED:
+            continue
+        if fixings[arc] != FREE or reduced_cost[arc] < 0:
             bound += reduced_cost[arc]
-        elif deep:
+        elif deep and capacity[arc] > 0:
             arc_price[arc] += reduced_cost[arc] / capacity[arc]
-            reduced_cost[arc] = 0.0
     start, charges = group_by(owner[:count], commodity_count)
     return Prices(arc_price, start, charges, arcs, row_of, amount), reduced_cost, bound - _ROUNDING * size
 

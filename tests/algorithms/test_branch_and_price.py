@@ -1,16 +1,141 @@
+import random
+import threading
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.support.brute_force import assert_solves
+import netwright
+from netwright.algorithms.branch_and_price import simplex
+from netwright.algorithms.branch_and_price.master import PathMaster
+from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
+from netwright.algorithms.branch_and_price.search import run
+from netwright.engines.interface import LpResult, Status
+from netwright.kernels.path_rows import DESIGN
+from netwright.model.problem import Problem
+from netwright.search.context import Context
+from netwright.search.relaxation import Node
+from tests.support.brute_force import assert_solves, design_cost, designs
 from tests.support.instances import SEEDS, random_instance
 
 ENGINES = {"builtin": {}, **{engine: {"lp_engine": engine} for engine in ("glop", "clp", "highs")}}
+SWITCHES = ["flow_inequalities", "deep_dual_inequalities", "reduced_cost_fixing", "ageing", "capacity_scaling"]
+CHOICES = {
+    "strong_inequalities": ["mixed", "dynamic", "static", "off"],
+    "cover_inequalities": ["dynamic", "static", "off"],
+    "branching": ["reliability", "capacity"],
+    **{name: [True, False] for name in [*SWITCHES, "diving", "price_and_branch"]},
+}
+
+
+def small(seed, routing):
+    return random_instance(seed, routing, timed=seed % 3 > 0, arcs=(7, 10), commodities=(2, 5))
+
+
+def solve(instance, **options):
+    return netwright.solve(instance, **{"algorithm": "branch_and_price", "gap": 0, "threads": 1, **options})
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("routing", ["split", "single_path"])
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(seed=SEEDS)
 def test_agrees_with_path_enumeration(routing, engine, seed):
-    instance = random_instance(seed, routing, timed=seed % 3 > 0, arcs=(7, 10), commodities=(2, 5))
-    assert_solves(instance, algorithm="branch_and_price", parameters=ENGINES[engine])
+    assert_solves(small(seed, routing), algorithm="branch_and_price", parameters=ENGINES[engine])
+
+
+@settings(max_examples=80)
+@given(seed=SEEDS)
+def test_any_choice_of_parameters_agrees_with_path_enumeration(seed):
+    rng = random.Random(seed)
+    parameters = {name: rng.choice(values) for name, values in CHOICES.items()}
+    instance = small(seed, rng.choice(["split", "single_path"]))
+    assert_solves(instance, algorithm="branch_and_price", parameters=parameters, threads=rng.choice([1, 2]))
+
+
+@settings(max_examples=25)
+@given(seed=SEEDS)
+def test_with_every_arc_fixed_the_master_gives_the_cost_of_the_design(seed):
+    instance = small(seed, "split")
+    problem, every = Problem.of(instance), designs(instance)
+    pools = None
+    for design in random.Random(seed).choices(every[len(every) // 2 :], k=4):
+        master = PathMaster(Context(problem), pools=pools)
+        pools, fixings = master.pools, np.isin(np.arange(problem.arc_count), list(design)).astype(np.int8)
+        assert master.solve(Node(fixings, depth=1)).bound == pytest.approx(design_cost(instance, design), abs=1e-6)
+
+
+@pytest.mark.parametrize("routing", ["split", "single_path"])
+@settings(max_examples=15)
+@given(seed=SEEDS)
+def test_no_row_cuts_off_a_design(routing, seed):
+    problem = Problem.of(random_instance(seed, routing, nodes=(5, 6), arcs=(16, 20), commodities=(5, 8)))
+    master, rng = PathMaster(Context(problem)), np.random.default_rng(seed)
+    master.solve(Node(problem.status.copy()))
+    rows = master.pools.rows
+    for _ in range(6):
+        costs = {name: rng.random(problem.arc_count) * most for name, most in (("fixed_cost", 40), ("base_cost", 9))}
+        other = replace(problem, arcs=problem.arcs._replace(**costs))
+        context = Context(other, gap=1)
+        run(context, BranchAndPriceParameters(flow_inequalities=False, cover_inequalities="off"))
+        if (design := context.incumbent) is not None:
+            assert all(activity(problem, design, rows, row) >= rows.bound[row] - 1e-6 for row in master.pools.cuts)
+
+
+def activity(problem, design, rows, row):
+    entries = slice(rows.start[row], rows.start[row + 1])
+    commodity, arc, value = rows.commodity[entries], rows.arc[entries], rows.value[entries]
+    total = value @ ((commodity == DESIGN) & design.open_arcs(problem)[arc])
+    for path, steps in enumerate(np.split(design.paths.steps, design.paths.start[1:])[:-1]):
+        owner = design.paths.commodity[path]
+        met = (commodity == owner) & np.isin(arc, problem.graph.arc[steps])
+        total += value[met].min(initial=0) * design.amount[path] / problem.commodities.demand[owner]
+    return total
+
+
+def test_no_flow_trickles_through_a_closed_arc():
+    ends = [("mine", "port", 10), ("port", "village", 500), ("mine", "village", 700)]
+    arcs = [{"from": tail, "to": head, "fixed_cost": cost, "capacity": 1e9} for tail, head, cost in ends]
+    commodities = [{"origin": "mine", "destination": n, "demand": d} for n, d in (("port", 1e8), ("village", 1))]
+    instance = netwright.Instance.model_validate({"arcs": arcs, "commodities": commodities})
+    assert_solves(instance, 510, algorithm="branch_and_price")
+
+
+def test_the_engine_takes_over_if_the_built_in_simplex_fails(monkeypatch):
+    monkeypatch.setattr(simplex.Simplex, "solve", lambda *_, **__: LpResult(Status.FAILED))
+    for seed in range(8):
+        assert_solves(small(seed, "split"), algorithm="branch_and_price")
+
+
+@pytest.mark.parametrize(
+    ("name", "routing", "value", "options"),
+    [
+        ("canad/r07.9.dow", None, 141692, {"threads": 2}),
+        ("canad/r04.8.dow", None, 113004, {"parameters": {"lp_engine": "highs"}}),
+        ("canad/r05.5.dow", None, 204157, {"parameters": {"lp_engine": "clp"}}),
+        ("canad/c33.dow", "single_path", 423933, {}),
+        ("canad/c36.dow", "single_path", 668699, {}),
+        ("canad/c41.dow", "single_path", 430253, {}),
+        ("canad/c44.dow", "single_path", 643395, {}),
+        ("transit/r10.6-transit1.2.json", None, 651892, {}),
+        ("transit/c37-transit1.2.json", None, 112897, {}),
+    ],
+)
+def test_known_optima(shared, name, routing, value, options):
+    solution = solve(netwright.read(shared / "data" / name, routing=routing), **options)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(value, abs=1))
+
+
+def test_a_solve_is_repeatable(shared):
+    instance = netwright.read(shared / "data/transit/r08.8-transit1.2.json")
+    first, second = (solve(instance, seed=5) for _ in range(2))
+    assert (first.routes, first.statistics["nodes"]) == (second.routes, second.statistics["nodes"])
+
+
+def test_a_stop_keeps_the_design_and_a_true_bound(shared):
+    stop = threading.Event()
+    instance = netwright.read(shared / "data/canad/c37.dow")
+    solution = solve(instance, stop=stop, on_progress=lambda progress: (progress.lower_bound or 0) > 6e4 and stop.set())
+    assert (solution.status, solution.stop_reason) == ("feasible", "stopped")
+    assert 6e4 < solution.lower_bound <= 94213

@@ -21,8 +21,8 @@ def split_shares(problem: Problem, point: Point) -> Floats:
     return np.where(main < 1 - _WHOLE, 1 - main, 0.0)
 
 
-def part_paths(problem: Problem, point: Point, commodity: int) -> tuple[Ints, Ints, float]:
-    """The decision that keeps the commodity's main path, the one that forbids it, and the share that this moves."""
+def part_paths(problem: Problem, point: Point, commodity: int) -> tuple[Ints, Ints]:
+    """The decision that keeps the commodity's main path, and the one that forbids it."""
     graph, support, rejection = problem.graph, point.support, len(problem.graph.arc)
     first, end = np.searchsorted(support.commodity, [commodity, commodity + 1]).tolist()
     paths = [
@@ -35,8 +35,8 @@ def part_paths(problem: Problem, point: Point, commodity: int) -> tuple[Ints, In
     node = graph.tail[main[depth]] if depth else problem.commodities.origin[commodity]
     others = graph.out_steps[graph.out_start[node] : graph.out_start[node + 1]].tolist()
     others = [step for step in ([*others, rejection] if depth == 0 else others) if step != main[depth]]
-    first_key, moved = commodity * (rejection + 1), sum(share for share, steps in paths if main[depth] in steps)
-    return first_key + np.array(others), first_key + np.array([main[depth]]), moved
+    first_key = commodity * (rejection + 1)
+    return first_key + np.array(others), first_key + np.array([main[depth]])
 
 
 def follow_path(problem: Problem, commodity: int, steps: Ints) -> Ints:

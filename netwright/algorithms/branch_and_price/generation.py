@@ -13,11 +13,11 @@ import numpy as np
 
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.algorithms.branch_and_price.pools import Pools
-from netwright.algorithms.branch_and_price.restricted import MOST_COST, NOTHING, Basis, RestrictedMaster
+from netwright.algorithms.branch_and_price.restricted import MOST_COST, NOTHING, YOUNG, Basis, RestrictedMaster
 from netwright.engines.interface import Status
 from netwright.kernels.path_pricing import dual_prices, price_commodities
 from netwright.kernels.path_rows import support_of, violated_links
-from netwright.model.arrays import Floats, Ints
+from netwright.model.arrays import CLOSED, FREE, OPEN, Floats, Ints
 from netwright.model.design import Paths
 from netwright.search.context import Context
 from netwright.search.relaxation import Node
@@ -33,7 +33,7 @@ _SLICE = 5e6
 
 @dataclass(slots=True)
 class Point:
-    """The LP's solution at a node, in true costs. The reduced costs go with `priced_bound`."""
+    """The LP's solution at a node, in true costs. `priced_bound` is from these `duals` of these `rows`."""
 
     objective: float
     design: Floats
@@ -42,6 +42,8 @@ class Point:
     share: Floats
     priced_bound: float
     reduced_cost: Floats
+    rows: Ints
+    duals: Floats
 
 
 class Generation:
@@ -57,6 +59,7 @@ class Generation:
         order = np.argsort(problem.commodities.destination, kind="stable")
         self._slices = np.array_split(order, min(len(order), 1 + int(len(order) * len(problem.graph.arc) / _SLICE)))
         self._labels = _FIRST_LABELS
+        self._links_each_path = parameters.strong_inequalities in ("static", "mixed")
         self.scale, self._penalty = 0.0, 0.0
         self._rescale(min(context.objective, self._guess_cost()))
 
@@ -67,6 +70,8 @@ class Generation:
     def enter(self, node: Node, basis: Basis | None = None, fixed_cost: Floats | None = None) -> None:
         """Go to a node. Under another `fixed_cost`, bounds are for that cost."""
         self._fixings, self.bound, self._forbidden, rejection = node.fixings, node.bound, NOTHING, self._own_rejection
+        if self._parameters.strong_inequalities == "mixed":
+            self._links_each_path = node.depth == 0
         if node.decisions:
             self._forbidden = np.sort(np.concatenate(node.decisions))
             commodity, step = np.divmod(self._forbidden, len(self._problem.graph.arc) + 1)
@@ -113,16 +118,26 @@ class Generation:
                 else:
                     return point
 
+    def fix_by_reduced_cost(self, point: Point) -> None:
+        """Fix the free arcs of the node that could not change in a better design."""
+        fixings, cutoff, reduced_cost = self._fixings, self.context.cutoff, point.reduced_cost
+        dear = (abs(reduced_cost) > cutoff - point.priced_bound) & (fixings == FREE)
+        closing = dear & (reduced_cost > 0)
+        if self._parameters.deep_dual_inequalities and closing.any():
+            # That bound has spent the positive reduced costs already, so they need one that has not.
+            closing &= reduced_cost > cutoff - self._price(point.rows, point.duals, False)[0] / self.scale
+        fixings[dear & (reduced_cost < 0)], fixings[closing] = OPEN, CLOSED
+
     def _generate(self, target: float, patience: float = 0.0) -> Point | None:
         """The point's objective is inf if it leaves required demand unserved. In phase one the scale is 0."""
         context, lp, pools, problem = self.context, self.lp, self.pools, self._problem
         arcs, first_path, scale = problem.arc_count, lp.first_path, self.scale
-        strong = self._parameters.strong_inequalities != "off"
+        strong, deep = self._parameters.strong_inequalities != "off", self._parameters.deep_dual_inequalities
         cutoff = target * scale * (1 + 1e-7) if scale else np.inf
         rounds = 0
         while not context.should_stop() and len((result := lp.solve(context, cutoff)).values):
             rounds += 1
-            bound, reduced_cost, paths = self._price(result.duals)
+            bound, reduced_cost, paths = self._price(lp.rows.ids, result.duals, deep)
             if scale:
                 self.bound = max(self.bound, bound / scale)
             elif bound > 1e-6:
@@ -150,16 +165,25 @@ class Generation:
                 if values[first_path - 1] > _UNSERVED or (unserved[self._rejection == np.inf] > _UNSERVED).any():
                     objective = np.inf
                 unit = scale or 1.0
-                return Point(objective, design, unserved, support, share, bound / unit, reduced_cost / unit)
+                return Point(
+                    objective,
+                    design,
+                    unserved,
+                    support,
+                    share,
+                    bound / unit,
+                    reduced_cost / unit,
+                    lp.rows.ids,
+                    result.duals,
+                )
             if rounds % 8 == 0 and rounds < 400 and self._parameters.ageing:
-                lp.age(0.15)
+                lp.age(YOUNG)
         return None
 
-    def _price(self, duals: Floats) -> tuple[float, Floats, Paths]:
+    def _price(self, rows: Ints, duals: Floats, deep: bool) -> tuple[float, Floats, Paths]:
         pools, problem, scale = self.pools, self._problem, self.scale
-        deep = self._parameters.deep_dual_inequalities
         prices, reduced_cost, bound = dual_prices(
-            pools.rows, self.lp.rows.ids, duals, self._scaled_fixed_cost, pools.capacity, self._fixings, deep
+            pools.rows, rows, duals, self._scaled_fixed_cost, pools.capacity, self._fixings, deep
         )
         network, found = (problem.graph, problem.arcs, problem.commodities, pools.barred, self._forbidden), None
         for order in self._slices:
@@ -181,7 +205,7 @@ class Generation:
             return 0
         ids = self.pools.paths.add(paths)
         added = self.lp.add_paths(ids if allowed else np.unique(ids), allowed)
-        if added and self._parameters.strong_inequalities == "static":
+        if added and self._links_each_path:
             arcs = self._problem.graph.arc[paths.steps]
             keys: Ints = np.unique((paths.commodity[paths.owner()] + 1) * self._problem.arc_count + arcs)
             self.lp.add_rows(self.pools.links(keys))

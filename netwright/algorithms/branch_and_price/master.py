@@ -6,10 +6,9 @@ from netwright.algorithms.branch_and_price.divergence import part_paths, split_s
 from netwright.algorithms.branch_and_price.generation import Generation, Point
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.algorithms.branch_and_price.pools import Pools
-from netwright.algorithms.branch_and_price.restricted import Basis
+from netwright.algorithms.branch_and_price.restricted import YOUNG, Basis
 from netwright.algorithms.branch_and_price.separation import Separation
 from netwright.heuristics.routing import design_of_shares, in_time
-from netwright.model.arrays import CLOSED, FREE, OPEN
 from netwright.model.design import Design, Paths
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome
@@ -21,7 +20,8 @@ _ROOT_ROUNDS = 50
 # Cutting at the root ends once three rounds together close less than this share of the gap.
 _LEAST_PROGRESS = 0.02
 _CUT_EVERY = 20
-_RECALL = 1
+_PARTINGS = 3
+_COVER_EVERY = 1
 
 
 class PathMaster:
@@ -60,12 +60,12 @@ class PathMaster:
         if point is None or generation.bound >= context.target:
             return Outcome(generation.bound)
         if self.parameters.reduced_cost_fixing:
-            self._fix(node, point)
+            generation.fix_by_reduced_cost(point)
         basis = generation.lp.basis()
         outcome = Outcome(generation.bound, point.design, None, basis, basis.size if basis else 0)
         self._left_at = basis
         if self._problem.routing == "single_path" and not (abs(point.design - 0.5) < 0.5 - _WHOLE).any():
-            outcome.children = self._part(node, point)
+            outcome.children = self._part(node, point, outcome.bound)
         return outcome
 
     def probe(self, child: Node) -> Outcome:
@@ -108,7 +108,7 @@ class PathMaster:
                 break
             cuts = np.union1d(self._separation.recall(point, generation.lp), self._separation.separate(point, True))
             if self.parameters.ageing:
-                generation.lp.age(0.15)
+                generation.lp.age(YOUNG)
             if not generation.lp.add_rows(cuts):
                 break
         generation.on_bound = None
@@ -125,19 +125,25 @@ class PathMaster:
         point = self.evaluate(_PATIENCE)
         if point is None or generation.bound >= self.context.target:
             return None
-        added = _RECALL and generation.lp.add_rows(separation.recall(point, generation.lp))
+        added = generation.lp.add_rows(separation.recall(point, generation.lp))
         if self._nodes % _CUT_EVERY == 0:
             added += generation.lp.add_rows(separation.separate(point, self._nodes % (5 * _CUT_EVERY) == 0))
+        elif self._nodes % _COVER_EVERY == 0:
+            added += generation.lp.add_rows(separation.capacity_covers(point))
         return self.evaluate(_PATIENCE) if added else point
 
-    def _fix(self, node: Node, point: Point) -> None:
-        dear = (abs(point.reduced_cost) > self.context.cutoff - point.priced_bound) & (node.fixings == FREE)
-        node.fixings[dear] = np.where(point.reduced_cost[dear] > 0, CLOSED, OPEN)
-
-    def _part(self, node: Node, point: Point) -> list[Node] | None:
-        problem = self._problem
-        split = split_shares(problem, point) * problem.commodities.demand
-        if not split.any():
-            return None
-        keep, forbid, _ = part_paths(problem, point, int(split.argmax()))
-        return [node.child(decision=keep), node.child(decision=forbid)]
+    def _part(self, node: Node, point: Point, bound: float) -> list[Node] | None:
+        """Try parting the commodities with the most demand off their main paths, and keep the best pair."""
+        split = split_shares(self._problem, point) * self._problem.commodities.demand
+        best, best_score, floor = None, -1.0, 1e-7 * bound
+        for commodity in np.argsort(-split, kind="stable")[: min(_PARTINGS, np.count_nonzero(split))].tolist():
+            children, score = [node.child(decision=each) for each in part_paths(self._problem, point, commodity)], 1.0
+            for child in children if self.parameters.branching == "reliability" else []:
+                probed = self.probe(child)
+                child.bound = max(child.bound, probed.bound)
+                score *= max((probed.estimate or probed.bound) - bound, floor)
+            if max(child.bound for child in children) >= self.context.target:
+                return children
+            if score > best_score:
+                best, best_score = children, score
+        return best

@@ -28,6 +28,7 @@ class Pools:
             self.barred = np.ascontiguousarray(~useful[:, : problem.arc_count])
             wanted = problem.commodities.demand @ ~self.barred
         self.capacity: Floats = np.where(problem.usable, np.minimum(problem.arcs.capacity, wanted), 0.0)
+        self.pair_count = problem.commodity_count * problem.arc_count - int(self.barred.sum())
         self.paths = PathPool(problem)
         self.rows = new_rows(0, 0)
         self.cuts: Ints = np.empty(0, np.int64)  # the rows that are not links

@@ -1,4 +1,4 @@
-"""Designs from the path master: capacity scaling, dives, a small tree around the incumbent, and price and branch."""
+"""Designs from the path master: capacity scaling, dives, small trees, annealing, and price and branch."""
 
 from dataclasses import replace
 
@@ -11,8 +11,12 @@ from netwright.algorithms.mip.path_list import over_paths
 from netwright.engines import solve_mip
 from netwright.engines.interface import MipSettings
 from netwright.heuristics.greedy import greedy_design
+from netwright.heuristics.routing import route
+from netwright.heuristics.ruin_recreate import HOT, WARM, Annealer
 from netwright.model.arrays import CLOSED, FREE, OPEN, Floats
+from netwright.model.options import LpEngine
 from netwright.search.branching import Branching
+from netwright.search.context import Context
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 
@@ -33,6 +37,15 @@ def round_greedily(master: PathMaster, design: Floats) -> None:
     master.context.offer(greedy_design(problem, problem.arcs.fixed_cost * np.clip(1 - design, 0, 1), master.context))
 
 
+def anneal(context: Context, engine: LpEngine, work: float, guide: Floats | None = None) -> None:
+    """Ruin and recreate, from the arcs that an LP's design favours if there is a `guide`."""
+    problem = context.problem
+    annealer = Annealer(problem, context.rng, guide=guide)
+    annealer.cool(context, work, HOT if guide is None else WARM)
+    if problem.routing == "split" and (best := annealer.best()) is not None:
+        context.offer(route(problem, best.open_arcs(problem), engine, context, seeds=best.paths).design)
+
+
 def scale_capacities(master: PathMaster, node: Node, point: Point) -> None:
     """Draw each arc's capacity toward its flow (Katayama, Chen and Kubo, 2009), then dive on the arcs left in use.
 
@@ -42,7 +55,7 @@ def scale_capacities(master: PathMaster, node: Node, point: Point) -> None:
     scale, basis, design = np.ones(len(fixed_cost)), node.state, point.design
     for _ in range(_SCALING_ROUNDS):
         scale = np.maximum(scale + _SCALING_STEP * (design - scale), _LEAST_SCALE)
-        generation.enter(Node(node.fixings), basis, fixed_cost / scale)
+        generation.enter(Node(node.fixings, depth=1), basis, fixed_cost / scale)
         if (scaled := generation.optimize(np.inf)) is None:
             return
         basis, design = None, scaled.design
@@ -73,7 +86,7 @@ def dive(master: PathMaster, node: Node) -> None:
             commodity = int((problem.commodities.demand * (1 - split) * (split > 0)).argmax())
             path = int((point.share * (point.support.commodity == commodity)).argmax())
             steps = point.support.steps[point.support.start[path] : point.support.start[path + 1]]
-            keep, forbid, _ = part_paths(problem, point, commodity)
+            keep, forbid = part_paths(problem, point, commodity)
             if point.support.commodity[path] == commodity and point.share[path] > point.unserved[commodity]:
                 keep = follow_path(problem, commodity, steps)
             node, retreat = node.child(decision=keep), node.child(decision=forbid)

@@ -23,8 +23,10 @@ NOTHING: Ints = np.empty(0, np.int64)
 # Dearer columns would drown the others in rounding error. The bound is worked out from the true costs.
 MOST_COST = 1e9
 # Entries are dropped once they are idle for this many solves, and make up this share of the LP.
-_IDLE_PATH, _IDLE_ROW = 60, 30
+_IDLE_PATH, _IDLE_ROW = 150, 100
 _IDLE_SHARE = 0.15
+# Within one node the LP moves less, so this share of those solves is proof enough of idleness.
+YOUNG = 0.06
 
 
 class Basis(NamedTuple):
@@ -90,7 +92,7 @@ class RestrictedMaster:
 
     @property
     def work(self) -> float:
-        """A measure of the effort spent, roughly in array entries read."""
+        """The effort spent, in pivots; a solve counts for several."""
         pivots = self._lp.pivots if isinstance(self._lp, Simplex) else 20 * self._solves
         return pivots + 15.0 * self._solves
 

@@ -15,19 +15,26 @@ from netwright.algorithms.branch_and_price import primal
 from netwright.algorithms.branch_and_price.master import PathMaster
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.heuristics.completion import offer_start
+from netwright.model.arrays import Floats
 from netwright.search.branching import Branching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.relaxation import Node
 from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 
-_RELIABILITY = 2
+_RELIABILITY = 1
 _PROBES = 6
 _PLUNGE = 0.25
 # Between runs of this many nodes, heuristics get this share of the work; it halves for each one that finds nothing.
 _NODES_A_RUN = 30
 _HEURISTIC_SHARE, _LEAST_HEURISTIC_SHARE = 0.4, 0.05
 _NEIGHBOURHOOD_NODES = 60
+# With this many pairs of a commodity and an arc that it can use, the root takes seconds, so annealing goes first.
+_SLOW_ROOT = 20_000
+_ANNEALING_A_PAIR, _MOST_FIRST_ANNEALING = 300, 1e8
+# A pivot on one row takes as long as this much annealing.
+_ANNEALING_A_PIVOT = 2.0
+_LEAST_ANNEALING = 3e6
 
 
 def run(context: Context, parameters: BranchAndPriceParameters) -> None:
@@ -35,6 +42,9 @@ def run(context: Context, parameters: BranchAndPriceParameters) -> None:
     if context.should_stop():
         return
     master = PathMaster(context, parameters)
+    pairs = master.pools.pair_count
+    if parameters.annealing and pairs > _SLOW_ROOT:
+        primal.anneal(context, parameters.lp_engine, min(_ANNEALING_A_PAIR * pairs, _MOST_FIRST_ANNEALING))
     root = Node(context.problem.status.copy(), context.lower_bound)
     outcome = master.solve(root)
     context.raise_bound(outcome.bound)
@@ -58,10 +68,20 @@ def _first_designs(master: PathMaster, root: Node) -> None:
     primal.round_greedily(master, point.design)
     if parameters.diving:
         primal.dive(master, root)
+    _anneal_whole_paths(master, point.design, master.generation.lp.work)
     if parameters.capacity_scaling:
         primal.scale_capacities(master, root, point)
     if parameters.price_and_branch and not master.context.should_stop():
         primal.price_and_branch(master)
+
+
+def _anneal_whole_paths(master: PathMaster, guide: Floats, pivots: float) -> None:
+    """Dives are poor at packing commodities that cannot split, so annealing gets as long as these pivots took."""
+    context, parameters = master.context, master.parameters
+    if parameters.annealing and context.problem.routing == "single_path" and not context.should_stop():
+        work = _ANNEALING_A_PIVOT * pivots * len(master.generation.lp.rows.ids)
+        if work > _LEAST_ANNEALING:
+            primal.anneal(context, parameters.lp_engine, work, guide)
 
 
 def _work(tree: Tree, master: PathMaster, branching: Branching) -> None:
@@ -76,5 +96,7 @@ def _work(tree: Tree, master: PathMaster, branching: Branching) -> None:
         began, objective = lp.work, context.objective
         side = branching.without_probes() if isinstance(branching, ReliabilityBranching) else branching
         primal.search_around(master, node, side, _NEIGHBOURHOOD_NODES)
+        if master.point is not None:
+            _anneal_whole_paths(master, master.point.design, lp.work - began)
         share = _HEURISTIC_SHARE if context.objective < objective else max(share / 2, _LEAST_HEURISTIC_SHARE)
         next_search = lp.work + (lp.work - began) / share

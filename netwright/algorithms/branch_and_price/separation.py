@@ -53,9 +53,15 @@ class Separation:
             rows, depth = residual_capacity_rows(*data, whole, cutsets, *flow)
             self._cutsets.remember(cutsets, _deepest(depth))
             found.append(self._add(rows, depth))
-            if whole:
-                found.append(self._add(*capacity_covers(*data, pools.barred, *flow)))
-        return np.unique(np.concatenate(found))
+        return np.unique(np.concatenate([*found, self.capacity_covers(point)]))
+
+    def capacity_covers(self, point: Point) -> Ints:
+        """The part of `separate` that is cheap enough for every node."""
+        pools, problem = self._pools, self._pools.problem
+        if problem.routing != "single_path" or not self._parameters.flow_inequalities or not problem.has_capacities:
+            return NOTHING
+        data = problem.graph, problem.commodities.demand, pools.capacity, pools.barred
+        return self._add(*capacity_covers(*data, point.design, point.support, point.share))
 
     def static_covers(self) -> Ints:
         """Covers found on an LP over the design alone, before any path (after Barahona, 1996)."""

@@ -1,9 +1,24 @@
 """Calls every kernel that `branch_and_price` uses."""
 
+import numpy as np
+
+from netwright.algorithms.branch_and_price import primal
+from netwright.algorithms.branch_and_price.master import PathMaster
+from netwright.algorithms.branch_and_price.separation import Separation
 from netwright.algorithms.samples import run_briefly, sample
 from netwright.algorithms.scope import Kind
+from netwright.search.context import Context
+from netwright.search.relaxation import Node
 
 
 def exercise() -> None:
-    for kind in (Kind.SPLIT_TIMED, Kind.SINGLE_PATH_TIMED):
-        run_briefly("branch_and_price", sample(kind))
+    for kind in (Kind.SPLIT, Kind.SPLIT_TIMED, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED):
+        problem = sample(kind)
+        run_briefly("branch_and_price", problem)
+        primal.anneal(Context(problem), "clp", 1e4, np.zeros(problem.arc_count))
+    # A search this small never ages anything out, nor has to bring it back.
+    master = PathMaster(context := Context(sample(Kind.SPLIT)))
+    master.solve(Node(context.problem.status.copy()))
+    master.generation.lp.age(-1.0)
+    if master.point is not None:
+        Separation(context, master.parameters, master.pools).recall(master.point, PathMaster(context).generation.lp)
