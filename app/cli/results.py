@@ -69,7 +69,7 @@ def _design(instance: Instance, solution: Solution) -> Iterator[str]:
         yield f"Saturated    {listed(solution.saturated_arcs)}"
     if ties := solution.ties:
         worst, tied = figure(ties.worst_case_objective), listed(ties.commodities)
-        yield f"Ties         the cost is {worst} if {tied} take the dearest of their shortest paths"
+        yield f"Ties         the cost is {worst} if ties go against the design, for {tied}"
     if solution.rejected:
         yield f"Rejected     {listed([f'{entry.commodity} ({figure(entry.amount)})' for entry in solution.rejected])}"
     if solution.open_arcs:

@@ -38,6 +38,11 @@ def longest_path(problem: Problem) -> float:
     return float(min(np.sort(leaving)[1:].sum(), np.sort(length)[::-1][: problem.node_count - 1].sum()))
 
 
+def is_two_way(problem: Problem) -> bool:
+    """Whether every distance is the same in both directions."""
+    return bool(problem.arcs.undirected[problem.usable].all())
+
+
 def tie_slack(problem: Problem) -> float:
     """A stretch of a path that exceeds a shortcut by more than this is no tie, whatever the rest of the path."""
     return 2 * LENGTH_TOLERANCE * longest_path(problem)

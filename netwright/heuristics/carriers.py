@@ -14,6 +14,7 @@ from netwright.search.context import Context
 
 # Steps scanned in one call of the kernel, at worst; it then returns, so that a stop is seen.
 _SLICE_WORK = 1e7
+_MOST_WORK = 2e9
 # The first temperature, as a share of what one commodity costs.
 _HEAT = 0.15
 
@@ -62,7 +63,11 @@ class ArcSearch:
         self._floor = np.append(np.cumsum((problem.commodities.demand[order] * unit_cost)[::-1])[::-1], 0.0)
         own_costs = len(problem.arcs.cost_table) > 1
         searches = problem.commodity_count if own_costs else len(np.unique(problem.commodities.origin))
-        self._move_work = (searches + 10) * (problem.node_count + len(problem.graph.arc))
+        self.move_work = (searches + 10) * (problem.node_count + len(problem.graph.arc))
+
+    def affordable(self, moves: int) -> int:
+        """As many of these moves as one run can bear, on a large problem."""
+        return min(moves, 16 + int(_MOST_WORK / self.move_work))
 
     def improve(self, design: Design | None, moves: int, heat: float = 1.0) -> None:
         """Anneal from the design, and offer the best that is met. With no `heat` it only descends."""
@@ -73,7 +78,7 @@ class ArcSearch:
         current = design.open_arcs(problem)
         network = (problem.graph, problem.arcs, problem.commodities, problem.by_origin, problem.status, self._floor)
         first = heat * _HEAT * (context.objective - problem.forced_cost) / problem.commodity_count
-        stride, best = max(int(_SLICE_WORK / self._move_work), 2), current.copy()
+        stride, best = max(int(_SLICE_WORK / self.move_work), 2), current.copy()
         for done in range(0, moves, stride):
             if context.should_stop():
                 return

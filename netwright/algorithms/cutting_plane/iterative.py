@@ -19,7 +19,7 @@ def iterate(context: Context, method: str, engine: LpEngine, search: ArcSearch) 
     cuts = {"cp1": model.path_cuts, "cp2": indicators.cuts, "cp3": model.cycle_cuts}[method]
 
     def separate(values: Floats) -> list[Row]:
-        search.improve(model.decode(values), _MOVES_A_ROUND, heat=0.0)
+        search.improve(model.decode(values), search.affordable(_MOVES_A_ROUND), heat=0.0)
         rows = cuts(values)
         context.count("rounds")
         context.count("cuts", len(rows))

@@ -3,10 +3,11 @@
     min  Σ_a f_a y_a + Σ_k d_k c_k(p_k)     where p_k is a shortest path, by length, over the arcs with y_a = 1
 
 Every method drops the rule that paths be shortest, which leaves uncapacitated network design, and brings it back
-with cuts. The paper's five work on arc flows. `bcp` works on path variables, where much stronger cuts can be said.
+with cuts. The paper's five work on arc flows. `bcp` works on path variables, which allow much stronger cuts.
 """
 
 from netwright.algorithms.cutting_plane.branch_and_cut import branch_and_cut
+from netwright.algorithms.cutting_plane.branch_cut_price import branch_cut_price, fits_in_memory
 from netwright.algorithms.cutting_plane.iterative import iterate
 from netwright.algorithms.cutting_plane.parameters import CuttingPlaneParameters
 from netwright.heuristics.carriers import ArcSearch
@@ -14,19 +15,31 @@ from netwright.heuristics.completion import offer_start
 from netwright.search.context import Context
 
 _FIRST_MOVES_A_COMMODITY = 10
+_MOVES_A_COMMODITY = 100
+# Commodities × steps: past this, an arc-flow model is too slow to stand in for `bcp`.
+_MOST_FLOWS = 500_000
 
 
 def run(context: Context, parameters: CuttingPlaneParameters) -> None:
-    method, engine = parameters.method, parameters.lp_engine
+    problem, engine = context.problem, parameters.lp_engine
+    method: str = parameters.method
+    if method == "bcp" and not fits_in_memory(problem):
+        method = "cp3" if problem.commodity_count * len(problem.graph.arc) <= _MOST_FLOWS else "local search"
     context.statistics["method"] = method
     offer_start(context)
     if context.should_stop():
         return
     search = ArcSearch(context)
-    search.improve(context.incumbent, _FIRST_MOVES_A_COMMODITY * context.problem.commodity_count, heat=0.0)
+    search.improve(context.incumbent, search.affordable(_FIRST_MOVES_A_COMMODITY * problem.commodity_count), heat=0.0)
     if context.should_stop():
         return
-    if method.startswith("cp"):
+    if method == "bcp":
+        branch_cut_price(context, engine, search)
+    elif method in ("cp1", "cp2", "cp3"):
         iterate(context, method, engine, search)
-    else:
+    elif method in ("bc1", "bc2"):
         branch_and_cut(context, method, engine)
+    else:
+        moves = search.affordable(_MOVES_A_COMMODITY * problem.commodity_count)
+        while not context.should_stop():
+            search.improve(context.incumbent, moves, heat=0.0)

@@ -1,9 +1,12 @@
 """Calls every kernel that `cutting_plane` uses."""
 
-from netwright.algorithms.samples import run_briefly, sample
-from netwright.algorithms.scope import Kind
+from netwright.algorithms.samples import run_briefly
+from netwright.generators.shortest_path import ShortestPathParameters, generate_shortest_path
+from netwright.model.problem import Problem
 
 
 def exercise() -> None:
+    # At a wide angle the root needs cuts.
+    problem = Problem.of(generate_shortest_path(ShortestPathParameters(nodes=8, density=0.7, commodities=12, angle=60)))
     for method in ("bcp", "bc2"):
-        run_briefly("cutting_plane", sample(Kind.SHORTEST_PATH), method=method)
+        run_briefly("cutting_plane", problem, method=method)

@@ -1,0 +1,71 @@
+"""New paths for the master, and the Lagrangian bound of its row prices.
+
+With prices μ ≥ 0 on the rows, every design of a node costs at least
+
+    Σ_k (k's cheapest priced path) + Σ_a min over y_a of (reduced fixed cost · y_a) − μ · upper
+
+whether or not the LP was solved exactly. What is left of a free arc's fixed cost is shared among the commodities as
+a further price, which keeps the bound valid and keeps paths off arcs that the master has not yet seen.
+"""
+
+import numpy as np
+
+from netwright.algorithms.cutting_plane.master import Master
+from netwright.cuts.shortcuts import tie_slack
+from netwright.engines.interface import LpResult
+from netwright.kernels.span_pricing import price_spans
+from netwright.kernels.spans import Reach, open_distances
+from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings
+from netwright.model.design import Paths
+from netwright.search.admission import LENGTH_TOLERANCE
+from netwright.search.context import Context
+
+# Steps that one commodity's search may take: at first, and when that leaves the master with no new path.
+_QUICK, _THOROUGH = 5_000, 500_000
+# Steps in one call of the kernel; it then returns, so that a stop is seen.
+_SLICE_WORK = 2_000_000
+
+
+class Pricing:
+    def __init__(self, context: Context) -> None:
+        self._context, self._slack = context, tie_slack(context.problem)
+        # Whether a search has been given up, after which cuts that burden the searches are best avoided.
+        self.is_strained = False
+
+    def reach(self, fixings: Fixings) -> Reach:
+        problem = self._context.problem
+        within = np.empty((problem.node_count, problem.node_count))
+        open_distances(problem.graph, np.where(fixings == OPEN, problem.arcs.length, np.inf), within)
+        return Reach(fixings != CLOSED, within, self._slack, LENGTH_TOLERANCE)
+
+    def price(
+        self, master: Master, result: LpResult, fixings: Fixings, reach: Reach, fix: bool = False
+    ) -> tuple[float, Paths]:
+        """With `fix`, it also fixes the arcs whose other value would lift the bound past the cutoff."""
+        context, problem = self._context, self._context.problem
+        count, free, price = problem.commodity_count, fixings == FREE, master.row_prices(result)
+        reduced_cost = master.reduced_fixed_costs(price)
+        spare, refund = np.where(free, np.maximum(reduced_cost, 0.0), 0.0), np.zeros(len(free) if fix else 0)
+        to_beat = result.duals[:count] - 1e-6 - 1e-9 * abs(result.duals[:count])
+        prices = (master.scale, spare / count, master.rows.terms, price, reach, to_beat)
+        least, finished, paths = np.zeros(count), np.zeros(count, dtype=np.bool_), Paths.of([])
+        for work in (_QUICK, _THOROUGH):
+            pending, stride = np.flatnonzero(~finished), 1 + _SLICE_WORK // (work + len(problem.graph.arc))
+            for begin in range(0, len(pending), stride):
+                if context.should_stop():
+                    return 0.0, paths
+                batch = pending[begin : begin + stride]
+                least[batch], finished[batch], found = price_spans(
+                    problem.graph, problem.arcs, problem.commodities, *prices, batch, work, refund
+                )
+                paths = paths.join(found)
+            if len(paths.commodity):
+                break
+        else:
+            self.is_strained |= not finished.all()
+        arcs = reduced_cost[(fixings == OPEN) | (free & (reduced_cost < 0))].sum()
+        bound = float(least.sum() + arcs - price @ master.rows.upper) / master.scale
+        if fix and (room := (context.cutoff - bound) * master.scale) > 0:
+            fixings[free & (spare - refund > room)] = CLOSED
+            fixings[free & (-reduced_cost > room)] = OPEN
+        return bound, paths
