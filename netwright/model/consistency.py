@@ -70,11 +70,13 @@ def _shortest_path_rules(instance: Instance) -> Problems:
     for index, arc in enumerate(instance.arcs):
         if arc.tail == arc.head:
             continue
+        name = f"arc {quoted(arc.id)}"
         if not arc.length:
-            yield ("arcs", index, "length"), "shortest_path routing needs a length above 0 on every arc"
+            yield ("arcs", index, "length"), f"shortest_path routing needs a length above 0 on every arc ({name})"
         if arc.capacity is not None:
-            yield ("arcs", index, "capacity"), "shortest_path routing does not take capacity"
+            yield ("arcs", index, "capacity"), f"shortest_path routing does not take capacity ({name})"
     for index, commodity in enumerate(instance.commodities):
+        name = f"commodity {quoted(commodity.id)}"
         for field in ("max_transit_time", "rejection_cost"):
             if getattr(commodity, field) is not None:
-                yield ("commodities", index, field), f"shortest_path routing does not take {field}"
+                yield ("commodities", index, field), f"shortest_path routing does not take {field} ({name})"

@@ -53,9 +53,8 @@ class DistanceRows:
         steps = arcs if self._two_way else np.flatnonzero(point.level[graph.arc] > DUST)
         arcs = graph.arc[steps]
         of_arcs = Spans(graph.tail[steps] * nodes + graph.head[steps], ~arcs, length[arcs], point.level[arcs])
-        spans = Spans(
-            *map(np.concatenate, zip(of_arcs, list_spans(graph, length, paths, share, junction), strict=True))
-        )
+        of_paths = list_spans(graph, length, paths, share, junction)
+        spans = Spans._make(map(np.concatenate, zip(of_arcs, of_paths, strict=True)))
         if self._two_way:
             first, last = np.divmod(spans.pair, nodes)
             np.minimum(spans.pair, last * nodes + first, out=spans.pair)

@@ -45,13 +45,13 @@ def test_every_variant_agrees_with_enumeration(engine, no_local_search):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_default_agrees_with_the_compact_model_where_it_must_branch(threads, no_local_search, monkeypatch):
-    monkeypatch.setattr(branch_cut_price, "_ROOT_CUT_ROUNDS", 1)
+    monkeypatch.setattr(branch_cut_price, "_ROOT_CUT_ROUNDS", 0)
     nodes = 0
     for seed in range(6):
         instance = generated(nodes=8, density=0.6, commodities=12, angle=70, seed=seed)
         expected = netwright.solve(instance, gap=0, **options("bellman")).objective
         nodes += assert_solves(instance, expected, threads=threads, **options("bcp")).statistics.get("nodes", 0)
-    assert nodes > 6
+    assert nodes > 6  # more than the roots
 
 
 def test_bounds_hold_when_pricing_gives_up(no_local_search, monkeypatch):
