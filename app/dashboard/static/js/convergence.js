@@ -44,7 +44,7 @@ export class Convergence {
     this.#data = [times, ...["objective", "lower_bound"].map((figure) => times.map((time) => figureAt(time, figure)))];
     if (this.#plot) this.#plot.setData(this.#data);
     else this.#create();
-    this.#read(null);
+    this.#read(this.#plot.cursor.idx);
   }
 
   #create() {

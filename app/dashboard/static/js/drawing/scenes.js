@@ -108,7 +108,7 @@ export function traced(network, { open }, demand, routes) {
   const [widthOf, nodes] = [widthScale(flows), nodesOf(flows)];
   for (const [arc, { flow, direction }] of flows) {
     const tag = routes.length > 1 && flows.size <= 40 ? amount(flow) : null;
-    strokes.set(arc, { tone: "traced", width: 0.8 * widthOf(flow) + 0.5, direction, tag, layer: 1 });
+    strokes.set(arc, { tone: "traced", width: 0.55 * widthOf(flow) + 0.7, direction, tag, layer: 1 });
   }
   for (const node of demand.origin ? [demand.origin, demand.destination] : [demand]) nodes.set(node, { tone: "traced" });
   const legend = [{ tone: "traced", label: `Paths of ${demand.id}` }, { tone: "unchanged", label: "Other open arcs" }];
@@ -135,9 +135,10 @@ export function bottleneck(network, why) {
 /** From one design to another, on a network that has the arcs of both. */
 export function difference(network, before, after) {
   const either = new Map([...before.open, ...after.open]);
-  const [widthOf, strokes] = [widthScale(either), backdrop(either, 0.7)];
+  const [widthOf, strokes] = [widthScale(either), backdrop(either, either.size > 150 ? 0.35 : 0.7)];
+  const changes = 2 * either.size - before.open.size - after.open.size;
   for (const [arc, { flow, direction }] of either) {
-    const width = Math.max(widthOf(flow), either.size > 350 ? 1 : 2.5);
+    const width = Math.max(widthOf(flow), changes > 100 ? 1 : 3);
     if (!before.open.has(arc)) strokes.set(arc, { tone: "load-middle", width, direction, layer: 1 });
     if (!after.open.has(arc)) strokes.set(arc, { tone: "load-full", width: Math.min(width, 4), dashed: true, layer: 1 });
   }
