@@ -68,6 +68,8 @@ def measure(browser: Browser, what: str, url: str, await_usable: Callable[[Page]
     for _ in range(OPENINGS):
         with closing(browser.new_context(viewport={"width": 1360, "height": 900})) as context:
             page = context.new_page()
+            # A new profile keeps Chromium busy for a moment, which is no part of opening a page.
+            page.wait_for_timeout(1000)
             started = time.perf_counter()
             page.goto(url)
             await_usable(page)

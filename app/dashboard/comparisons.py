@@ -1,10 +1,10 @@
 """Two jobs side by side."""
 
-import json
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Query, Request, Response
 
+from app.dashboard.documents import abridge
 from app.dashboard.networks import can_draw
 from app.dashboard.rendering import render
 from app.dashboard.routing import page_router
@@ -33,13 +33,3 @@ def comparison_page(request: Request, caller: Visitor, job: Annotated[list[str] 
         drawn=can_draw(first) and can_draw(second),
         comparison=caller.backend.readers.run(abridge, document, size=len(document)),
     )
-
-
-def abridge(document: bytes) -> dict[str, Any]:
-    """A comparison with each route as the names along it, which is all that the page lists."""
-    comparison = json.loads(document)
-    for change in comparison["rerouted"]:
-        for side in ("before", "after"):
-            paths = [" → ".join(route["nodes"]) for route in change[side]]
-            change[side] = "; ".join(paths + (["turned away"] if change.pop(f"rejected_{side}") else []))
-    return comparison

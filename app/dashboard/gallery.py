@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
-from app.dashboard.networks import describe
+from app.dashboard.documents import describe
 from netwright.examples import EXAMPLES, load_example
 
 _WIDTH, _HEIGHT, _MARGIN = 120, 96, 6

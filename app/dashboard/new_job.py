@@ -29,8 +29,8 @@ _MOST_NAME_LENGTH = 200
 
 
 @router.get("/new")
-def new_job_page(request: Request, _caller: Visitor) -> Response:
-    return render(request, "new.html", examples=gallery())
+def new_job_page(request: Request, caller: Visitor) -> Response:
+    return render(request, "new.html", examples=gallery(), most_bytes=caller.backend.settings.max_upload_bytes)
 
 
 @router.get("/new/template")

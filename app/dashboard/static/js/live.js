@@ -4,11 +4,13 @@ import { morph } from "./morph.js";
 import { parse, request, showOffline } from "./requests.js";
 
 let latest = 0;
+let leaving = false;
 
 export async function refresh() {
   const turn = ++latest;
   try {
     const response = await request(location.href);
+    if (leaving) return;
     // What was shown has been deleted, and the server's own page says so.
     if (response.status === 404) return location.reload();
     if (!response.ok) return showOffline(true);
@@ -22,8 +24,6 @@ export async function refresh() {
   }
   document.dispatchEvent(new Event("refreshed"));
 }
-
-let leaving = false;
 
 /** For a page on its way out, whose subject may be gone already. */
 export function stopRefreshing(stopped = true) {

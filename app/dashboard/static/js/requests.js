@@ -8,8 +8,10 @@ export async function request(url, options = {}) {
   return response;
 }
 
+/** With no header of its own, so that it can take up what the page has preloaded. */
 export async function getJson(url) {
-  const response = await request(url);
+  const response = await fetch(url);
+  if (response.redirected) location.reload();
   if (!response.ok) throw new Error(`${url} answered ${response.status}`);
   return response.json();
 }

@@ -1,6 +1,6 @@
 // Gathers dropped files, and has the server read them again whenever a file or a choice changes.
 import { byId, element, toast } from "../dom.js";
-import { amount } from "../figures.js";
+import { amount, total } from "../figures.js";
 import { send } from "../forms.js";
 
 const form = byId("upload");
@@ -9,13 +9,21 @@ const files = new Map();
 
 const sizeOf = ({ size }) => (size < 1e6 ? `${amount(Math.ceil(size / 1e3))} kB` : `${(size / 1e6).toFixed(1)} MB`);
 
+const refuse = (reason) => toast([element("p", { class: "notice error" }, reason)]);
+
 async function add(chosen) {
+  const limit = { size: Number(byId("files").dataset.mostBytes) };
   for (const file of chosen) {
+    // The server would close the connection mid-upload, and the browser would not hear why.
+    if (total([...new Map(files).set(file.name, file).values()], ({ size }) => size) > limit.size) {
+      refuse(`With ${file.name}, the upload would be over this server’s limit of ${sizeOf(limit)}. Try it zipped.`);
+      continue;
+    }
     try {
       // A copy, because a browser refuses to send a file that was saved again after it was chosen.
       files.set(file.name, new File([await file.arrayBuffer()], file.name));
     } catch {
-      toast([element("p", { class: "notice error" }, `${file.name} could not be read. For a folder, drop the files in it.`)]);
+      refuse(`${file.name} could not be read. For a folder, drop the files in it.`);
     }
   }
   changed();
