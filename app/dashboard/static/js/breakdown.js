@@ -9,15 +9,23 @@ const KINDS = [
 ];
 
 export function breakdown(network, { solution, open }) {
-  const kinds = KINDS.filter(([kind]) => kind !== "rejection" || solution.cost.rejection).map(([kind, label, tone]) => ({
-    label,
-    cost: solution.cost[kind],
-    share: solution.cost[kind] / (solution.objective || 1),
-    color: `var(--${tone})`,
-  }));
-  const bar = kinds.filter(({ cost }) => cost).map(({ share, color }) => element("i", { style: { flex: `${100 * share}`, color } }));
+  const kinds = KINDS.filter(([kind]) => kind !== "rejection" || solution.cost.rejection).map(
+    ([kind, label, tone]) => ({
+      label,
+      cost: solution.cost[kind],
+      share: solution.cost[kind] / (solution.objective || 1),
+      color: `var(--${tone})`,
+    }),
+  );
+  const bar = kinds
+    .filter(({ cost }) => cost)
+    .map(({ share, color }) => element("i", { style: { flex: `${100 * share}`, color } }));
   const rows = kinds.map(({ label, cost, share, color }) =>
-    fact([element("i", { class: "key square", style: { color } }), label], amount(cost), `${(100 * share).toFixed(1)}%`),
+    fact(
+      [element("i", { class: "key square", style: { color } }), label],
+      amount(cost),
+      `${(100 * share).toFixed(1)}%`,
+    ),
   );
   const [carried, rejected] = [solution.routes, solution.rejected].map((parts) => total(parts, (part) => part.amount));
   rows.push(fact("Arcs opened", `${amount(open.size)} of ${amount(network.arcs.length)}`));

@@ -62,11 +62,20 @@ export class Convergence {
       padding: [8, 16, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false } },
-      scales: { x: { time: false, range: (_, __, last) => [0, this.#data[0].at(-1) * 1.02 || last] }, y: { range: () => this.#range() } },
+      scales: {
+        x: { time: false, range: (_, __, last) => [0, this.#data[0].at(-1) * 1.04 || last] },
+        y: { range: () => this.#range() },
+      },
       series: [{}, line("load-middle"), line("load-full", { dash: [6, 4].map((length) => length * devicePixelRatio) })],
       axes: [
         { ...axis, size: 26, space: 64, grid: { show: false }, values: (_, times) => times.map(timeTick) },
-        { ...axis, size: widest, space: 34, grid: { stroke: colour("line"), width: 1 }, values: (_, costs) => ticks(costs) },
+        {
+          ...axis,
+          size: widest,
+          space: 34,
+          grid: { stroke: colour("line"), width: 1 },
+          values: (_, costs) => ticks(costs),
+        },
       ],
       hooks: { setCursor: [(plot) => this.#read(plot.cursor.idx)] },
     };
@@ -75,13 +84,18 @@ export class Convergence {
     this.#plot = new uPlot(options, this.#data, this.place);
   }
 
-  /** A first design can cost many times the last, and would flatten everything after it. */
+  /** The first costs and bounds can be far off, and would flatten the rest. They are cut off, unless they lasted. */
   #range() {
-    const [costs, bounds] = this.#data.slice(1).map((values) => values.filter((value) => value != null));
-    const [cost, bound] = [costs.at(-1) ?? bounds.at(-1), bounds.at(-1) ?? costs.at(-1)];
-    const reach = Math.max(4 * (cost - bound), 0.25 * cost);
-    const high = Math.min(Math.max(cost, ...costs), cost + reach);
-    const low = Math.max(Math.min(bound, ...bounds), bound - reach);
+    const [times, ...lines] = this.#data;
+    const settled = Math.max(
+      0,
+      times.findLastIndex((time) => time <= 0.2 * times.at(-1)),
+    );
+    const valuesFrom = (start) => lines.flatMap((line) => line.slice(start)).filter((value) => value != null);
+    const [all, lasting] = [valuesFrom(0), valuesFrom(settled)];
+    const [most, least] = [Math.max(...lasting), Math.min(...lasting)];
+    const reach = Math.max(2 * (most - least), 0.15 * most);
+    const [high, low] = [Math.min(Math.max(...all), most + reach), Math.max(Math.min(...all), least - reach)];
     const margin = 0.08 * (high - low) || 0.02 * high || 1;
     return [Math.max(0, low - margin), high + margin];
   }

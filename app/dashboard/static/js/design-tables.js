@@ -8,7 +8,12 @@ import { links, numbers } from "./tables.js";
 function loadBar(share, [, use]) {
   if (share == null) return load(null);
   const fill = element("i", { style: { width: `${100 * share}%`, color: `var(--${toneOf(use)})` } });
-  return element("span", { class: "load" }, element("span", { class: "track" }, fill), element("span", {}, load(share)));
+  return element(
+    "span",
+    { class: "load" },
+    element("span", { class: "track" }, fill),
+    element("span", {}, load(share)),
+  );
 }
 
 /** `showArc` takes an arc, and `trace` the id of a commodity or a node. */
@@ -19,11 +24,19 @@ export function designTables(network, { solution, open }, { showArc, trace }) {
   const journeys = network.commodities.length ? [{ title: "Journey", value: journeyOf }] : [];
   const timed = solution.routes.some((route) => route.transit_time);
   const arcs = [
-    links("Arc", ([arc]) => arc.id, ([arc]) => showArc(arc)),
+    links(
+      "Arc",
+      ([arc]) => arc.id,
+      ([arc]) => showArc(arc),
+    ),
     { title: "From", value: ([arc]) => arc.from.id },
     { title: "To", value: ([arc]) => arc.to.id },
     numbers("Flow", ([, use]) => use.flow),
-    numbers("Capacity", ([arc]) => arc.capacity, (capacity) => (capacity == null ? "No limit" : amount(capacity))),
+    numbers(
+      "Capacity",
+      ([arc]) => arc.capacity,
+      (capacity) => (capacity == null ? "No limit" : amount(capacity)),
+    ),
     numbers("Used", ([, use]) => use.utilization, loadBar),
     numbers("Fixed cost", ([arc]) => arc.fixed_cost),
     numbers("Unit cost", ([arc]) => arc.unit_cost),

@@ -17,7 +17,12 @@ export const byId = (id) => document.getElementById(id);
 
 /** A row of a `dl.facts`. */
 export function fact(name, ...values) {
-  return element("div", {}, element("dt", {}, name), values.map((value) => element("dd", {}, value)));
+  return element(
+    "div",
+    {},
+    element("dt", {}, name),
+    values.map((value) => element("dd", {}, value)),
+  );
 }
 
 /** Offers the first matches of what is typed, since a datalist of thousands stalls the page. */

@@ -26,8 +26,20 @@ export function load(share) {
 export function duration(seconds) {
   if (seconds < 100) return `${Number(seconds.toFixed(seconds < 1 ? 2 : 1))} s`;
   const [minutes, rest] = [Math.floor(Math.round(seconds) / 60), Math.round(seconds) % 60];
-  const parts = minutes < 60 ? [[minutes, "min"], [rest, "s"]] : [[Math.floor(minutes / 60), "h"], [minutes % 60, "min"]];
-  return parts.filter(([count]) => count).flat().join(" ");
+  const parts =
+    minutes < 60
+      ? [
+          [minutes, "min"],
+          [rest, "s"],
+        ]
+      : [
+          [Math.floor(minutes / 60), "h"],
+          [minutes % 60, "min"],
+        ];
+  return parts
+    .filter(([count]) => count)
+    .flat()
+    .join(" ");
 }
 
 /** An axis's labels, as short as they can be while no two are alike. */

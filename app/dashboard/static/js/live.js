@@ -32,7 +32,7 @@ export function stopRefreshing(stopped = true) {
 
 /** `period` gives the milliseconds from one refresh to the next, and is asked often. A hidden tab makes no requests. */
 export async function keepCurrent(period) {
-  for (let last = performance.now(); ; ) {
+  for (let last = performance.now(); ;) {
     await new Promise((resolve) => setTimeout(resolve, 100));
     if (document.hidden || leaving || performance.now() - last < period()) continue;
     await refresh();

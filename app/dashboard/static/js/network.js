@@ -53,7 +53,12 @@ export function including(network, openArcs) {
   const added = openArcs
     .filter((arc) => !network.arc.has(arc.id) && network.node.has(arc.from) && network.node.has(arc.to))
     .map((arc) => ({ id: arc.id, from: network.node.get(arc.from), to: network.node.get(arc.to) }));
-  return added.length ? linked(network, [...network.arcs, ...added].map((arc) => ({ ...arc }))) : network;
+  return added.length
+    ? linked(
+        network,
+        [...network.arcs, ...added].map((arc) => ({ ...arc })),
+      )
+    : network;
 }
 
 export const ends = (arc) => `${arc.from.id} ${arc.undirected ? "–" : "→"} ${arc.to.id}`;
@@ -97,7 +102,10 @@ export function serviceOf(design, demand) {
     : (route) => route.nodes.at(demand.supply > 0 ? 0 : -1) === demand.id;
   return {
     routes: routes.filter(belongs),
-    rejected: total(rejected.filter((entry) => entry.commodity === demand.id), (entry) => entry.amount),
+    rejected: total(
+      rejected.filter((entry) => entry.commodity === demand.id),
+      (entry) => entry.amount,
+    ),
     cost: costs.find((entry) => (entry.commodity ?? entry.node) === demand.id)?.total,
   };
 }

@@ -21,7 +21,11 @@ export class Tables {
     this.panel = element("div", { class: "scroller", role: "tabpanel", tabindex: 0 });
     this.count = element("span", { class: "hint", role: "status" });
     const turn = (label, step) =>
-      element("button", { class: "button small", onclick: () => this.#change({ page: this.#view.page + step }) }, label);
+      element(
+        "button",
+        { class: "button small", onclick: () => this.#change({ page: this.#view.page + step }) },
+        label,
+      );
     [this.previous, this.next] = [turn("Previous", -1), turn("Next", 1)];
     const pager = element("div", { class: "pager" }, this.count, this.previous, this.next);
     card.append(element("header", {}, this.tabs, this.search), this.panel, pager);
@@ -67,7 +71,9 @@ export class Tables {
     const { columns, rows } = this.#table;
     const typed = this.search.value.trim().toLowerCase();
     const texts = columns.filter((column) => column.kind !== "number");
-    const kept = typed ? rows.filter((row) => texts.some(({ value }) => value(row)?.toLowerCase().includes(typed))) : rows;
+    const kept = typed
+      ? rows.filter((row) => texts.some(({ value }) => value(row)?.toLowerCase().includes(typed)))
+      : rows;
     const by = columns.find((column) => column.title === this.#view.sortBy);
     if (!by) return kept;
     const sign = this.#view.descending ? -1 : 1;
@@ -82,8 +88,22 @@ export class Tables {
     const pages = Math.max(1, Math.ceil(rows.length / PAGE_ROWS));
     view.page = Math.min(view.page, pages - 1);
     const [first, last] = [view.page * PAGE_ROWS, Math.min(rows.length, (view.page + 1) * PAGE_ROWS)];
-    const body = rows.slice(first, last).map((row) => element("tr", {}, columns.map((column) => cell(column, row))));
-    const head = element("thead", {}, element("tr", {}, columns.map((column) => this.#heading(column))));
+    const body = rows.slice(first, last).map((row) =>
+      element(
+        "tr",
+        {},
+        columns.map((column) => cell(column, row)),
+      ),
+    );
+    const head = element(
+      "thead",
+      {},
+      element(
+        "tr",
+        {},
+        columns.map((column) => this.#heading(column)),
+      ),
+    );
 
     const buttons = () => [...this.card.querySelectorAll("button")];
     const focused = buttons().indexOf(document.activeElement);

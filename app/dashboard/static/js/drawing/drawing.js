@@ -71,7 +71,11 @@ class Drawing {
     this.#chosen = item;
     this.tooltip.hidden = true;
     this.inspector.hidden = !content;
-    const dismiss = { class: "button quiet square small dismiss", "aria-label": "Dismiss", onclick: () => this.onPick(null) };
+    const dismiss = {
+      class: "button quiet square small dismiss",
+      "aria-label": "Dismiss",
+      onclick: () => this.onPick(null),
+    };
     this.inspector.replaceChildren(...(content ? [...content, element("button", dismiss, "×")] : []));
     if (content && this.#painted) this.inspector.dataset.corner = this.#clearestCorner(item);
     this.#highlight();
@@ -91,10 +95,13 @@ class Drawing {
     const hidden = (corner) =>
       total(this.network.nodes, (node) => {
         const { x, y } = pointOf(node, transform);
-        const covered = (corner.endsWith("left") ? x : width - x) < across && (corner.startsWith("top") ? y : height - y) < down;
+        const covered =
+          (corner.endsWith("left") ? x : width - x) < across && (corner.startsWith("top") ? y : height - y) < down;
         return covered * ([item, item?.from, item?.to].includes(node) || this.#scene.nodes.get(node)?.tone ? 100 : 1);
       });
-    return ["top left", "bottom left", "bottom right"].reduce((best, corner) => (hidden(corner) < hidden(best) ? corner : best));
+    return ["top left", "bottom left", "bottom right"].reduce((best, corner) =>
+      hidden(corner) < hidden(best) ? corner : best,
+    );
   }
 
   #itemAt(point) {

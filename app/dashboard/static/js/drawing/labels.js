@@ -4,11 +4,21 @@ import { along } from "./geometry.js";
 
 const HEIGHT = 14;
 const LONGEST_NAME = 24;
-const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [0.7, -0.7], [0.7, 0.7], [-0.7, -0.7], [-0.7, 0.7]];
+const SIDES = [
+  [1, 0],
+  [-1, 0],
+  [0, -1],
+  [0, 1],
+  [0.7, -0.7],
+  [0.7, 0.7],
+  [-0.7, -0.7],
+  [-0.7, 0.7],
+];
 
 const boxAround = (x, y, width, height) => ({ x: x - width / 2, y: y - height / 2, width, height });
 const overlap = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-const holds = (box, { x, y }) => x > box.x - 2 && x < box.x + box.width + 2 && y > box.y - 2 && y < box.y + box.height + 2;
+const holds = (box, { x, y }) =>
+  x > box.x - 2 && x < box.x + box.width + 2 && y > box.y - 2 && y < box.y + box.height + 2;
 
 export function paintLabels(context, spots, strokes, { width, height }) {
   const crowded = spots.length > 400;

@@ -42,10 +42,12 @@ function paintFaintArcs(context, network, scene, viewport) {
     .map((arc) => curveOf(arc, transform))
     .filter((curve) => !isOutside(curve, viewport));
   // Long arcs pile up, and short ones do not; so both the sample and the tint follow the ink that they would take.
-  const cover = faint.reduce((sum, curve) => sum + Math.min(curve.length, 1000), 0) / (viewport.width * viewport.height);
+  const cover =
+    faint.reduce((sum, curve) => sum + Math.min(curve.length, 1000), 0) / (viewport.width * viewport.height);
   const step = Math.max(1, Math.min(cover, faint.length / MOST_FAINT_ARCS));
   context.strokeStyle = colour("candidate");
-  context.globalAlpha = (scene.strokes.size > FEW_ARCS ? 0.4 : 1) * (scene.faintness ?? 0.55) / (1 + 4 * (cover / step));
+  context.globalAlpha =
+    ((scene.strokes.size > FEW_ARCS ? 0.4 : 1) * (scene.faintness ?? 0.55)) / (1 + 4 * (cover / step));
   context.lineWidth = 1;
   for (let index = 0; index < faint.length; index += step) {
     trace(context, faint[Math.floor(index)], faint.length > MOST_FAINT_ARCS);

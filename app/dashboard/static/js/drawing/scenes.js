@@ -41,7 +41,10 @@ function nodesOf(flows) {
 
 function supplyKeys(network) {
   if (network.commodities.length || !network.traceable.size) return [];
-  return [{ tone: "ink", label: "Source", shape: "square" }, { tone: "ink", label: "Needs supply", shape: "dot" }];
+  return [
+    { tone: "ink", label: "Source", shape: "square" },
+    { tone: "ink", label: "Needs supply", shape: "dot" },
+  ];
 }
 
 /** Draws the arcs whose status is settled, and returns their keys. */
@@ -58,7 +61,11 @@ function markStatuses(network, strokes, statuses) {
 /** The network before any design. */
 export function candidates(network) {
   const few = network.arcs.length <= 350;
-  const stroke = (arc) => ({ tone: "load-low", width: network.arcs.length > 120 ? 1 : 1.6, direction: +!arc.undirected });
+  const stroke = (arc) => ({
+    tone: "load-low",
+    width: network.arcs.length > 120 ? 1 : 1.6,
+    direction: +!arc.undirected,
+  });
   const strokes = new Map(few ? network.arcs.map((arc) => [arc, stroke(arc)]) : []);
   const candidate = { tone: few ? "load-low" : "candidate", label: "Candidate arc", shape: "thin" };
   return {
@@ -90,7 +97,9 @@ export function around(scene, node) {
   for (const [arc, stroke] of scene.strokes) {
     const neighbour = arc.from === node ? arc.to : arc.to === node ? arc.from : null;
     if (neighbour) nodes.set(neighbour, scene.nodes.get(neighbour));
-    const emphasis = neighbour ? { opacity: 1, width: Math.max(stroke.width, 2), layer: 1 } : { opacity: 0.14, direction: 0 };
+    const emphasis = neighbour
+      ? { opacity: 1, width: Math.max(stroke.width, 2), layer: 1 }
+      : { opacity: 0.14, direction: 0 };
     strokes.set(arc, { ...stroke, ...emphasis });
   }
   return { ...scene, strokes, nodes, faintness: 0.3 };
@@ -110,8 +119,12 @@ export function traced(network, { open }, demand, routes) {
     const tag = routes.length > 1 && flows.size <= 40 ? amount(flow) : null;
     strokes.set(arc, { tone: "traced", width: 0.55 * widthOf(flow) + 0.7, direction, tag, layer: 1 });
   }
-  for (const node of demand.origin ? [demand.origin, demand.destination] : [demand]) nodes.set(node, { tone: "traced" });
-  const legend = [{ tone: "traced", label: `Paths of ${demand.id}` }, { tone: "unchanged", label: "Other open arcs" }];
+  for (const node of demand.origin ? [demand.origin, demand.destination] : [demand])
+    nodes.set(node, { tone: "traced" });
+  const legend = [
+    { tone: "traced", label: `Paths of ${demand.id}` },
+    { tone: "unchanged", label: "Other open arcs" },
+  ];
   return { strokes, nodes, faintness: 0.3, legend: [...legend, NOT_OPENED] };
 }
 
@@ -125,7 +138,10 @@ export function bottleneck(network, why) {
     if (arc) scene.strokes.set(arc, { tone: "blocked", width, tag, dashed: arc.status === "closed", layer: 1 });
   }
   const stranded = why.commodities.map((id) => network.traceable.get(id)).filter(Boolean);
-  const places = [...stranded.flatMap((each) => [each.origin, each.destination]), ...why.nodes.map((id) => network.node.get(id))];
+  const places = [
+    ...stranded.flatMap((each) => [each.origin, each.destination]),
+    ...why.nodes.map((id) => network.node.get(id)),
+  ];
   for (const node of places.filter(Boolean)) scene.nodes.set(node, { tone: "traced" });
   if (places.length) scene.legend.unshift({ tone: "traced", label: "Demand affected", shape: "dot" });
   if (why.arcs.length || added.size) scene.legend.unshift({ tone: "blocked", label: "In the way" });
@@ -140,7 +156,8 @@ export function difference(network, before, after) {
   for (const [arc, { flow, direction }] of either) {
     const width = Math.max(widthOf(flow), changes > 100 ? 1 : 3);
     if (!before.open.has(arc)) strokes.set(arc, { tone: "load-middle", width, direction, layer: 1 });
-    if (!after.open.has(arc)) strokes.set(arc, { tone: "load-full", width: Math.min(width, 4), dashed: true, layer: 1 });
+    if (!after.open.has(arc))
+      strokes.set(arc, { tone: "load-full", width: Math.min(width, 4), dashed: true, layer: 1 });
   }
   const legend = [
     { tone: "load-middle", label: "Opened in B" },
@@ -155,7 +172,9 @@ export function difference(network, before, after) {
 export function edited(scene, edits) {
   const strokes = new Map(scene.strokes);
   for (const [arc, { change, capacity }] of edits) {
-    const tag = { close: "Closed", force: "Open", capacity: capacity === "" ? "No limit" : amount(Number(capacity)) }[change];
+    const tag = { close: "Closed", force: "Open", capacity: capacity === "" ? "No limit" : amount(Number(capacity)) }[
+      change
+    ];
     const closes = change === "close";
     strokes.set(arc, { tone: closes ? "blocked" : "traced", width: closes ? 3 : 4.5, dashed: closes, tag, layer: 2 });
   }

@@ -21,7 +21,8 @@ export class Viewport {
 
   get scale() {
     // The margins leave room for names and buttons.
-    const [across, down] = this.width < 500 ? [this.width - 56, this.height - 96] : [this.width - 170, this.height - 68];
+    const [across, down] =
+      this.width < 500 ? [this.width - 56, this.height - 96] : [this.width - 170, this.height - 68];
     return this.zoom * Math.max(1, Math.min(across / (this.extent.x || 1e-3), down / (this.extent.y || 1e-3)));
   }
 

@@ -11,7 +11,10 @@ const comparison = JSON.parse(byId("comparison").textContent);
 let differenceDrawing = null;
 
 async function drawSide(figure, network, solution) {
-  const drawing = await openDrawing(figure, solution.then(() => network));
+  const drawing = await openDrawing(
+    figure,
+    solution.then(() => network),
+  );
   if (!drawing) return;
   const { objective, infeasibility: why } = await solution;
   const design = objective == null ? null : designOf(drawing.network, await solution);
@@ -26,7 +29,11 @@ async function drawDifference(network, solutions) {
   if (!drawing) return;
   const [before, after] = (await Promise.all(solutions)).map((solution) => designOf(drawing.network, solution));
   const flowIn = (design, arc) => design.open.get(arc)?.flow ?? "Not open";
-  drawing.describe = (item) => describe(item, null, [["Flow in A", flowIn(before, item)], ["Flow in B", flowIn(after, item)]]);
+  drawing.describe = (item) =>
+    describe(item, null, [
+      ["Flow in A", flowIn(before, item)],
+      ["Flow in B", flowIn(after, item)],
+    ]);
   drawing.show(difference(drawing.network, before, after));
 }
 

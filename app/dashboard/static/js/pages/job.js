@@ -21,7 +21,7 @@ function follow(task) {
   const run = async () => {
     again = true;
     if (running) return;
-    for (running = true; again; ) {
+    for (running = true; again;) {
       again = false;
       await task().catch(() => showOffline(true));
     }
@@ -42,7 +42,9 @@ follow(async () => {
     events.push(...(await getJson(`/jobs/${job.id}/events?after=${after}`)).items);
     byId("history").replaceChildren(...events.filter(({ kind }) => kind === "state").map(historyEntry));
   }
-  const whenEmpty = isActive() ? "Waiting for the first cost or bound…" : "It ended before any cost or bound was found.";
+  const whenEmpty = isActive()
+    ? "Waiting for the first cost or bound…"
+    : "It ended before any cost or bound was found.";
   chart.show(events, Number(job.seconds), whenEmpty);
 });
 

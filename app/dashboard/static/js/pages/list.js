@@ -20,7 +20,9 @@ document.addEventListener("submit", (event) => {
   if (event.target.id !== "compare") return;
   event.preventDefault();
   // Ids sort by time, and the earlier job is the one compared against.
-  const ids = ticked().map((box) => box.value).sort();
+  const ids = ticked()
+    .map((box) => box.value)
+    .sort();
   if (ids.length === 2) return location.assign(`/compare?job=${ids[0]}&job=${ids[1]}`);
   toast([element("p", { class: "notice" }, "Tick two jobs in the list to compare them.")]);
 });

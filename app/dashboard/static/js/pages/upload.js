@@ -35,7 +35,12 @@ function entry(file) {
     changed();
     byId("files").focus({ preventScroll: true });
   };
-  const attributes = { type: "button", class: "button quiet square small", "aria-label": `Remove ${file.name}`, onclick };
+  const attributes = {
+    type: "button",
+    class: "button quiet square small",
+    "aria-label": `Remove ${file.name}`,
+    onclick,
+  };
   const size = element("span", { class: "hint" }, sizeOf(file));
   return element("li", {}, element("b", {}, file.name), size, element("button", attributes, "×"));
 }
