@@ -48,7 +48,7 @@ def test_the_default_agrees_with_the_compact_model_where_it_must_branch(threads,
     monkeypatch.setattr(branch_cut_price, "_ROOT_CUT_ROUNDS", 0)
     nodes = 0
     for seed in range(6):
-        instance = generated(nodes=8, density=0.6, commodities=12, angle=70, seed=seed)
+        instance = generated(nodes=9, density=0.7, commodities=14, angle=60, seed=seed)
         expected = netwright.solve(instance, gap=0, **options("bellman")).objective
         nodes += assert_solves(instance, expected, threads=threads, **options("bcp")).statistics.get("nodes", 0)
     assert nodes > 6  # more than the roots
