@@ -70,8 +70,11 @@ def test_a_singular_basis_of_the_wrong_size_is_mended(seed):
 
 
 def test_it_stops_at_a_cutoff_with_a_lower_bound():
-    lp, twin = (random_lp(np.random.default_rng(0))[0] for _ in range(2))
-    start, best = lp.solve(FOREVER, most_pivots=0).objective, twin.solve(FOREVER).objective
-    early = lp.solve(FOREVER, cutoff=(start + best) / 2)
-    assert early.status is Status.LIMIT
-    assert (start + best) / 2 < early.objective < best
+    """Ten rows each ask for one column, which costs 1: every pivot adds 1."""
+    lp = Simplex()
+    lp.add_columns(np.ones(10), np.zeros(10), np.ones(10), Sparse.empty(10))
+    lp.add_rows(np.ones(10), np.full(10, 2.0), sparse(np.eye(10)))
+    assert lp.solve(FOREVER, most_pivots=2).objective == 2
+    early = lp.solve(FOREVER, cutoff=4.5)
+    assert (early.status, early.objective) == (Status.LIMIT, 5)
+    assert lp.solve(FOREVER).objective == 10
