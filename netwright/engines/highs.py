@@ -23,6 +23,7 @@ _STATUS = {
     _MODEL.kSolutionLimit: Status.LIMIT,
     _MODEL.kInterrupt: Status.LIMIT,
 }
+_IS_BASIC = (highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
@@ -56,13 +57,27 @@ class HighsLp(LinearProgram):
         self.row_count -= len(rows)
         self.column_count -= len(columns)
 
-    def basic_rows(self) -> Flags | None:
+    def basis(self) -> tuple[Flags, Flags] | None:
         status, basic = self._highs.getBasicVariables()
         if status != highspy.HighsStatus.kOk:
             return None
-        rows = np.zeros(self.row_count, dtype=np.bool_)
-        rows[-1 - basic[basic < 0]] = True
-        return rows
+        columns, rows = np.zeros(self.column_count, dtype=np.bool_), np.zeros(self.row_count, dtype=np.bool_)
+        columns[basic[basic >= 0]], rows[-1 - basic[basic < 0]] = True, True
+        return columns, rows
+
+    def set_basis(self, columns: Flags, rows: Flags) -> None:
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = ([_IS_BASIC[flag] for flag in part.tolist()] for part in (columns, rows))
+        basis.valid, basis.alien = True, False
+        self._highs.setBasis(basis)  # if it is refused, the last basis stays
+
+    def rough_duals(self, limit: Limit, iterations: int) -> Floats | None:
+        self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        status = self._run(min(limit.remaining(), 1.0), primal=False).status
+        self._highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        solution = self._highs.getSolution()
+        usable = status in (Status.OPTIMAL, Status.LIMIT) and solution.dual_valid
+        return np.array(solution.row_dual) if usable else None
 
     def keep_scale(self) -> None:
         _expect(self._highs.setOptionValue("simplex_scale_strategy", 0))

@@ -90,12 +90,19 @@ class LinearProgram(ABC):
     @abstractmethod
     def _forget_basis(self) -> None: ...
 
-    def basic_rows(self) -> Flags | None:
-        """After a solve, the rows whose deletion leaves the basis whole; None if the engine does not say."""
+    def basis(self) -> tuple[Flags, Flags] | None:
+        """After a solve, the basic columns and rows; None if the engine does not say. Basic rows delete freely."""
         return None
+
+    def set_basis(self, columns: Flags, rows: Flags) -> None:  # noqa: B027
+        """Start the next solve with these basic, if the engine can. Other rows are at their lower bounds."""
 
     def keep_scale(self) -> None:  # noqa: B027
         """Say that the model is well scaled as it is, which spares some engines work at every solve."""
+
+    def rough_duals(self, limit: Limit, iterations: int) -> Floats | None:
+        """The dual values after about so many dual simplex iterations, if the engine can stop there and give them."""
+        return None
 
     def solve(self, limit: Limit, *, primal: bool = False) -> LpResult:
         """Use the dual simplex method, or after new columns or costs the `primal` one."""
