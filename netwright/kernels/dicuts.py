@@ -22,15 +22,28 @@ from netwright.model.network import Graph
 
 VIOLATION = 0.01
 _USED = 1e-7
+# Nodes searched in one call. Past it, a gate is taken to reach all the demand, which is always valid.
+_MOST_WORK = 5_000_000
 # Coefficients are raised to this, which is always valid, so that an engine does not drop them.
 _LEAST = 1e-6
 
 
 @bare_kernel
-def reached_demand(
-    graph: Graph, demand: Floats, inside: Flags, blocked: Flags, origin: int, enough: float, queue: Ints, seen: Flags
+def _gate_limit(
+    graph: Graph,
+    demand: Floats,
+    inside: Flags,
+    blocked: Flags,
+    gate: int,
+    enough: float,
+    queue: Ints,
+    seen: Flags,
+    work: int,
 ) -> tuple[float, int]:
-    """The demand that `origin` reaches inside the set, up to `enough`, and how many nodes of `queue` it reached."""
+    """The demand that the gate reaches inside the set, up to `enough`, and how many nodes of `queue` it reached."""
+    if work > _MOST_WORK:
+        return enough, 0
+    origin = graph.head[gate]
     queue[0], seen[origin], count, position, total = origin, True, 1, 0, max(demand[origin], 0.0)
     while position < count and total < enough:
         node, position = queue[position], position + 1
@@ -55,11 +68,12 @@ def write_dicuts(
     is_gate, idle, seen = np.zeros(arcs, np.bool_), np.empty(arcs, np.bool_), np.zeros(nodes, np.bool_)
     for arc in range(arcs):
         idle[arc] = level[arc] <= _USED or flow[arc] <= _USED * unit
+    work = 0
     for index in range(len(sets)):
         inside, net, count = sets[index], 0.0, 0
         for node in range(nodes):
             net += demand[node] * inside[node]
-        if net <= least or not has_room(rows, arcs):
+        if net <= least or work > _MOST_WORK or not has_room(rows, arcs):
             continue
         for node in range(nodes):
             if inside[node]:
@@ -70,11 +84,13 @@ def write_dicuts(
         for arc in gates[:count]:
             if level[arc] > _USED:
                 most = min(net, limit[arc])
-                most = reached_demand(graph, demand, inside, is_gate, head[arc], most, queue, seen)[0]
+                most, size = _gate_limit(graph, demand, inside, is_gate, arc, most, queue, seen, work)
+                work += size
                 simple += most * level[arc]
                 mixed += min(flow[arc], most * level[arc])
                 if not idle[arc]:
-                    most = reached_demand(graph, demand, inside, idle, head[arc], most, queue, seen)[0]
+                    most, size = _gate_limit(graph, demand, inside, idle, arc, most, queue, seen, work)
+                    work += size
                     general += min(flow[arc], most * level[arc])
         goal = (1 - VIOLATION) * net
         if general >= goal:
@@ -84,7 +100,8 @@ def write_dicuts(
             if idle[arc]:
                 continue
             most = min(net, limit[arc])
-            reached, size = reached_demand(graph, demand, inside, idle, head[arc], most, queue, seen)
+            reached, size = _gate_limit(graph, demand, inside, idle, arc, most, queue, seen, work)
+            work += size
             if reached < most and reached * level[arc] < flow[arc]:
                 for node in queue[:size]:
                     seen[node] = True
@@ -97,7 +114,8 @@ def write_dicuts(
         for position in range(count):
             arc = gates[position]
             most = min(net, limit[arc])
-            share[position] = reached_demand(graph, demand, inside, is_gate, head[arc], most, queue, seen)[0] / net
+            most, size = _gate_limit(graph, demand, inside, is_gate, arc, most, queue, seen, work)
+            share[position], work = most / net, work + size
         for position in range(count):
             arc, is_gate[gates[position]] = gates[position], False
             if share[position] == 0:

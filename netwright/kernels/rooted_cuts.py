@@ -10,6 +10,7 @@ from netwright.model.network import Graph
 
 _DUST = 1e-9
 _VIOLATION = 1e-6
+_MOST_PATHS = 100
 
 
 @kernel
@@ -100,8 +101,9 @@ def sink_potentials(graph: Graph, unit_cost: Floats, level: Floats, root: int, s
     keys, items = np.empty(2 * arcs + 1), np.empty(2 * arcs + 1, np.int64)
     for node in range(nodes):
         potential[node] = 0.0
-    carried = 0.0
-    while carried < 1 - _VIOLATION:
+    carried, paths = 0.0, 0
+    while carried < 1 - _VIOLATION and paths < _MOST_PATHS:
+        paths += 1
         for node in range(nodes):
             distance[node] = np.inf
         distance[sink], keys[0], items[0], size = 0.0, 0.0, sink, 1

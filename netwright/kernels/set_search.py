@@ -20,6 +20,7 @@ LEAST_COVER = 3
 
 _WINDOW = 6
 _TABU = 4
+_MOST_WORK = 30_000_000
 # Among equal covers, the set with less open capacity around it is nearer to a violated one.
 _TIE_BREAK = 0.05
 
@@ -64,8 +65,9 @@ def walk_sets(
     tail, head, nodes = graph.tail, graph.head, len(demand)
     inside, flipped_at, tried = np.zeros(nodes, np.bool_), np.full(nodes, -_TABU - 1), np.full(nodes, -1)
     crossing, count = np.empty((2, len(level)), np.int64), np.zeros(2, np.int64)  # entering, then leaving
-    found, clock = 0, 0
+    found, clock, work = 0, 0, 0
     for seed in seeds:
+        work += nodes
         for node in range(nodes):
             inside[node] = False
         count[0], count[1], net, chosen, best, size = 0, 0, 0.0, seed, 0.99, 0
@@ -108,7 +110,9 @@ def walk_sets(
                     node = tail[arc] if entry & 1 else head[arc]
                     if tried[node] == clock or clock - flipped_at[node] < _TABU or (size == 1 and inside[node]):
                         continue
-                    tried[node] = clock
+                    tried[node], work = clock, work + count[0] + count[1]
+                    if work > _MOST_WORK:
+                        return found
                     after = net - demand[node] if inside[node] else net + demand[node]
                     side, wanted, carried, opened = int(after < 0), abs(after), 0.0, 0.0
                     for index in range(count[side]):
@@ -138,6 +142,7 @@ def walk_sets(
                 found, best = found + 1, 0.99
                 if found == len(sets):
                     return found
-            if chosen < 0:
+            work += count[0] + count[1]
+            if chosen < 0 or work > _MOST_WORK:
                 break
     return found

@@ -13,7 +13,7 @@ from netwright.search.context import Context
 # Temperatures, as shares of the mean fixed cost of an open arc.
 HOT, WARM, _COLD = 0.2, 0.08, 0.02
 _STAGES = 12
-_SLICE = 100_000
+_SLICE = 50_000
 _DRAWS_AN_ARC = 8
 
 

@@ -5,6 +5,7 @@ Every column is bounded, so any dual values give a true bound, whatever the engi
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,15 @@ from netwright.algorithms.dicut.rows import NO_ROWS, Rows
 from netwright.engines import Limit, Status, new_lp
 from netwright.engines.interface import Sparse
 from netwright.kernels.cut_rows import price_out
-from netwright.model.arrays import CLOSED, OPEN, Fixings, Floats, Ints
+from netwright.kernels.cut_selection import spread_rows
+from netwright.model.arrays import CLOSED, OPEN, Fixings, Flags, Floats, Ints
 from netwright.model.options import LpEngine
 
-_VIOLATION = 3e-7
+VIOLATION = 3e-7
 _NO_COLUMNS = np.empty(0, dtype=np.int64)
-_POOL_ENTRIES = 400_000
+# Cuts that share many columns make the LP slow, and add little to one another.
+_CROWDING = 2.0
+_POOL_ENTRIES = 1_500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,14 @@ class LpPoint:
     bound: float
     values: Floats | None = None
     reduced_cost: Floats | None = None
+
+
+class Basis(NamedTuple):
+    """Which columns and equations are basic, and the signatures of the cuts that are not."""
+
+    columns: Flags
+    equations: Flags
+    cuts: Floats
 
 
 class CutLp:
@@ -69,13 +81,70 @@ class CutLp:
             active, self._active, self._own = self._active, _NO_COLUMNS, own
             self._activate(active)
 
+    def basis(self) -> Basis | None:
+        basis, equations = self._lp.basis(), len(self._equations.lower)
+        if basis is None or len(self._own.lower):
+            return None
+        return Basis(basis[0], basis[1][:equations].copy(), self._pool.signature[self._active[~basis[1][equations:]]])
+
+    def start_from(self, basis: Basis | None) -> None:
+        """Bring back the cuts and the basis of an earlier solve, as far as the pool still has them."""
+        if basis is None or len(self._own.lower):
+            return
+        where = self._pool.find(basis.cuts)
+        is_tight = np.zeros(len(self._pool), dtype=np.bool_)
+        is_tight[where[where >= 0]] = True
+        missing = is_tight.copy()
+        missing[self._active] = False
+        if missing.any():
+            self._activate(np.flatnonzero(missing))
+        if (where >= 0).all():
+            self._lp.set_basis(basis.columns, np.append(basis.equations, ~is_tight[self._active]))
+
     def solve(self, limit: Limit) -> LpPoint:
-        result, model = self._lp.solve(limit), self._model
+        result = self._lp.solve(limit)
         self.solves += 1
         self.work += self._lp.row_count + self._lp.column_count // 2
         if result.status is not Status.OPTIMAL:
             return LpPoint(math.inf if result.status is Status.INFEASIBLE else -math.inf)
-        equations, duals = len(self._equations.lower), result.duals
+        self._last_tight[self._active[result.duals[self._lp.row_count - len(self._active) :] > 0]] = self.solves
+        bound, reduced_cost = self._priced(result.duals)
+        return LpPoint(bound, np.clip(result.values, self._lower, self._upper), reduced_cost)
+
+    def rough_bound(self, limit: Limit, iterations: int) -> float:
+        duals = self._lp.rough_duals(limit, iterations)
+        return self.solve(limit).bound if duals is None else self._priced(duals)[0]
+
+    def add_violated(self, values: Floats, found: Rows, most: int, least: float) -> int:
+        """Pool the rows just `found`, move the deepest of the pool's violated cuts into the LP, and count them."""
+        if len(found.lower):
+            self._store(found)
+        excess = self._pool.excess(values)
+        excess[self._active] = 0.0
+        violated = np.flatnonzero(excess < -least)
+        if not len(violated):
+            return 0
+        ranked = violated[np.argsort(excess[violated] / self._pool.norm[violated] ** 2, kind="stable")]
+        count = spread_rows(self._pool.buffer, ranked, most, _CROWDING, np.zeros(len(values)))
+        self._activate(ranked[:count])
+        return count
+
+    def drop_slack(self, values: Floats, age: int) -> None:
+        """Take out the cuts that are not needed now and have not held the bound up for `age` solves."""
+        stale = self._last_tight[self._active] <= self.solves - age
+        enough = max(10, len(stale) // 10) if self._lp.deletes_warm else max(100, len(stale) // 2)
+        if stale.sum() >= enough:
+            basis = self._lp.basis()
+            stale &= self._pool.excess(values)[self._active] > 1e-6 if basis is None else basis[1][-len(stale) :]
+        if stale.sum() >= enough:
+            self._lp.delete(np.flatnonzero(stale) + self._lp.row_count - len(stale), _NO_COLUMNS)
+            self._active = self._active[~stale]
+        if self._pool.buffer.used[1] > self._pool_limit:
+            self._halve_pool()
+
+    def _priced(self, duals: Floats) -> tuple[float, Floats]:
+        """The bound and the reduced costs that any dual values give."""
+        model, equations = self._model, len(self._equations.lower)
         duals[equations:] = np.maximum(duals[equations:], 0.0)
         first_cut, reduced_cost = equations + len(self._own.lower), model.cost.copy()
         price_out(self._equations, np.arange(equations), duals[:equations], reduced_cost)
@@ -85,35 +154,7 @@ class CutLp:
             price_out(self._own.as_buffer(), np.arange(first_cut - equations), duals[equations:], reduced_cost)
             bound += duals[equations:first_cut] @ self._own.lower
         bound += reduced_cost @ np.where(reduced_cost > 0, self._lower, self._upper)
-        self._last_tight[self._active[duals[first_cut:] > 0]] = self.solves
-        values = np.clip(result.values, self._lower, self._upper)
-        return LpPoint(model.constant + model.cost_unit * float(bound), values, model.cost_unit * reduced_cost)
-
-    def add_violated(self, values: Floats, found: Rows, most: int, least: float = _VIOLATION) -> int:
-        """Pool the rows just `found`, move the deepest of the pool's violated cuts into the LP, and count them."""
-        if len(found.lower):
-            self._store(found)
-        excess = self._pool.excess(values)
-        excess[self._active] = 0.0
-        violated = np.flatnonzero(excess < -least)
-        if len(violated) > most:
-            violated = violated[np.argsort(excess[violated] / self._pool.norm[violated], kind="stable")[:most]]
-        if len(violated):
-            self._activate(violated)
-        return len(violated)
-
-    def drop_slack(self, values: Floats, age: int) -> None:
-        """Take out the cuts that are not needed now and have not held the bound up for `age` solves."""
-        stale = self._last_tight[self._active] <= self.solves - age
-        enough = max(10, len(stale) // 10) if self._lp.deletes_warm else max(100, len(stale) // 2)
-        if stale.sum() >= enough:
-            basic = self._lp.basic_rows()
-            stale &= self._pool.excess(values)[self._active] > 1e-6 if basic is None else basic[-len(stale) :]
-        if stale.sum() >= enough:
-            self._lp.delete(np.flatnonzero(stale) + self._lp.row_count - len(stale), _NO_COLUMNS)
-            self._active = self._active[~stale]
-        if self._pool.buffer.used[1] > self._pool_limit:
-            self._halve_pool()
+        return model.constant + model.cost_unit * float(bound), model.cost_unit * reduced_cost
 
     def _store(self, rows: Rows) -> Ints:
         where = self._pool.add(rows)

@@ -11,6 +11,7 @@ class CutPool:
     def __init__(self, column_count: int) -> None:
         self.buffer = CutRows.with_room(1024, 16384)
         self.norm = np.empty(0)
+        self.signature = np.empty(0)  # names a row in every pool of the same model
         self._keys = np.random.default_rng(0).random(column_count)
         self._known: dict[float, int] = {}
 
@@ -23,13 +24,17 @@ class CutPool:
 
     def add(self, rows: Rows) -> Ints:
         """Store the rows that are new, and return where each row is."""
-        signature = np.empty(len(rows.lower))
-        row_excess(rows.as_buffer(), self._keys, signature)
+        signature = rows.excess(self._keys).round(11)
         before, known = len(self), self._known
-        where = np.array([known.setdefault(key, len(known)) for key in signature.round(11).tolist()], dtype=np.int64)
+        where = np.array([known.setdefault(key, len(known)) for key in signature.tolist()], dtype=np.int64)
         places, first = np.unique(where, return_index=True)
         self._append(rows.take(first[places >= before]))
+        self.signature = np.append(self.signature, signature[first[places >= before]])
         return where
+
+    def find(self, signatures: Floats) -> Ints:
+        """Where these rows are; -1 for those that are not in the pool."""
+        return np.array([self._known.get(key, -1) for key in signatures.tolist()], dtype=np.int64)
 
     def excess(self, values: Floats) -> Floats:
         """Negative where a row is violated."""

@@ -39,7 +39,7 @@ class Designer:
         cost = slopes(network, values[network.arc_count :] * model.flow_unit)
         if self._runs == 1:
             self._best = scale_slopes(context, network, cost, _SLOPE_ROUNDS)
-        moves = min(network.node_count, 1000) * min(_FIRST_MOVES_A_NODE * self._runs, _MOST_MOVES_A_NODE)
+        moves = min(network.node_count, 4000) * min(_FIRST_MOVES_A_NODE * self._runs, _MOST_MOVES_A_NODE)
         afresh = self._runs % 2 or self._best is None
         flow = cheapest_flow(context, network, cost, level > 1e-9) if afresh else self._best
         if flow is not None:

@@ -61,8 +61,11 @@ def flow_model(network: SupplyNetwork, cost_unit: float) -> FlowModel:
     one_way = Rows.of(np.full(len(pair), -1.0), (pair, paired, -1.0), (pair, graph.reverse[paired], -1.0))
     fed = _neighbour_rows(network, demand[graph.tail] >= 0, graph.tail, graph.in_start, graph.in_steps)
     drained = _neighbour_rows(network, demand[graph.head] <= 0, graph.head, graph.out_start, graph.out_steps)
+    entered = Rows.of(np.ones(len(demand)), (graph.head, arc, 1.0)).take(np.flatnonzero(demand > 1000 * network.dust))
+    left = Rows.of(np.ones(len(demand)), (graph.tail, arc, 1.0)).take(np.flatnonzero(demand < -1000 * network.dust))
+    rows = Rows.joined(linking, entered, left)
     upper, lazy = np.append(np.ones(arcs), limit / unit), Rows.joined(one_way, fed, drained)
-    return FlowModel(network, cost_unit, network.problem.forced_cost, cost, upper, balance, linking, lazy, unit, limit)
+    return FlowModel(network, cost_unit, network.problem.forced_cost, cost, upper, balance, rows, lazy, unit, limit)
 
 
 def tree_model(network: SupplyNetwork, cost_unit: float, distance: Floats, cutoff: float, detours: bool) -> TreeModel:

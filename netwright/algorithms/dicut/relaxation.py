@@ -1,11 +1,12 @@
 """A node of the tree: fix by cycles, solve and cut in turn, fix by reduced costs, and look for designs."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from netwright.algorithms.dicut.branching import subtour_rows
-from netwright.algorithms.dicut.cut_lp import CutLp, LpPoint
+from netwright.algorithms.dicut.cut_lp import VIOLATION, CutLp, LpPoint
 from netwright.algorithms.dicut.designer import Designer
 from netwright.algorithms.dicut.flow_cuts import FlowSeparator
 from netwright.algorithms.dicut.models import FlowModel, TreeModel
@@ -20,12 +21,23 @@ from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome
 
 _WHOLE = 1e-6
-_NODE_ROUNDS = 3
-_NODE_AGE = 20
-_ROOT_AGE = 3
-# While the LP is fractional, a node takes only cuts violated by this much, and so many a round.
-_NODE_VIOLATION = 0.02
-_NODE_CUTS = 30
+_PROBE_ITERATIONS = 40
+_MOST_ROUNDS = 200
+# How many solves a cut may stay idle in the LP.
+_ROOT_AGE, _NODE_AGE = 3, 3
+
+
+class _Effort(NamedTuple):
+    """How hard to cut while the LP is fractional."""
+
+    root_violation: float
+    node_violation: float
+    node_rounds: int
+    node_cuts: int
+
+
+_HEURISTIC = _Effort(1e-3, 0.02, 3, 60)
+_EXACT = _Effort(VIOLATION, 1e-4, 5, 200)
 
 
 class DicutRelaxation:
@@ -37,6 +49,7 @@ class DicutRelaxation:
         self._separator = (
             FlowSeparator(context, model) if isinstance(model, FlowModel) else TreeSeparator(context, model)
         )
+        self._effort = _HEURISTIC if isinstance(model, FlowModel) else _EXACT
         self.designer = Designer(context, model)
 
     def cut_root(self, rounds: int) -> LpPoint:
@@ -49,8 +62,7 @@ class DicutRelaxation:
             self.lp.drop_slack(point.values, _ROOT_AGE)
             found = self._separator.separate(point.values, thorough=True)
             most = 2 * max(100, self._network.node_count)
-            least = 1e-3 if isinstance(self.model, FlowModel) else 3e-7
-            if not (added := self.lp.add_violated(point.values, found, most, least)):
+            if not (added := self.lp.add_violated(point.values, found, most, self._effort.root_violation)):
                 break
             context.count("cuts", added)
             context.count("root_rounds")
@@ -66,6 +78,7 @@ class DicutRelaxation:
         if not undecided.any():
             return self._leaf(node)
         self.lp.restrict(fixings, subtour_rows(node))
+        self.lp.start_from(node.state)
         point = self._cut_node(node)
         if point.bound >= context.target or context.should_stop():
             return Outcome(point.bound)
@@ -76,33 +89,36 @@ class DicutRelaxation:
         self.designer.keep_pace(point.values, self.lp.work)
         decided = (fixings == FREE) & (point.bound + np.abs(reduced_cost) > context.cutoff)
         fixings[decided] = np.where(reduced_cost[decided] > 0, CLOSED, OPEN)
+        basis = self.lp.basis()
         self.lp.drop_slack(point.values, _NODE_AGE)
         if self._is_fractional(level):
-            return Outcome(point.bound, np.where(network.fixed_cost > 0, level, 0.0))
+            size = 2 * sum(part.nbytes for part in basis or ())
+            return Outcome(point.bound, np.where(network.fixed_cost > 0, level, 0.0), state=basis, state_bytes=size)
         return self._whole(node, point.bound, level)
 
     def probe(self, child: Node) -> Outcome:
         if not fix_by_cycles(self._network, child.fixings):
             return Outcome(math.inf)
         self.lp.restrict(child.fixings, subtour_rows(child))
-        return Outcome(max(self.lp.solve(self._context).bound, child.bound))
+        self.lp.start_from(child.state)
+        return Outcome(max(self.lp.rough_bound(self._context, _PROBE_ITERATIONS), child.bound))
 
     def _cut_node(self, node: Node) -> LpPoint:
-        context, rounds = self._context, 0
+        context, effort, rounds = self._context, self._effort, 0
         while True:
             point = self.lp.solve(context)
             if point.values is None or point.bound >= context.target:
                 return point
             rounds += 1
             fractional = self._is_fractional(point.values[: self._network.arc_count])
-            if fractional and rounds > _NODE_ROUNDS:
+            if fractional and rounds > effort.node_rounds:
                 return point
-            least = _NODE_VIOLATION if fractional else 3e-7
-            added = self.lp.add_violated(point.values, NO_ROWS, _NODE_CUTS, least)
+            least = effort.node_violation if fractional else VIOLATION
+            added = self.lp.add_violated(point.values, NO_ROWS, effort.node_cuts, least)
             if not added:
                 found = self._separator.separate(point.values, thorough=False)
-                added = self.lp.add_violated(point.values, found, _NODE_CUTS, least)
-            if not added:
+                added = self.lp.add_violated(point.values, found, effort.node_cuts, least)
+            if not added or rounds > _MOST_ROUNDS:
                 return point
             context.count("cuts", added)
 

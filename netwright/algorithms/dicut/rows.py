@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netwright.engines.interface import Sparse
-from netwright.kernels.cut_rows import CutRows
+from netwright.kernels.cut_rows import CutRows, row_excess
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.network import starts
 
@@ -48,6 +48,12 @@ class Rows(NamedTuple):
         stays = kept[position]
         renumbered = (np.cumsum(kept) - 1)[position[stays]]
         return Rows(Sparse(starts(stays.astype(np.int64))[start], renumbered, value[stays]), self.lower)
+
+    def excess(self, values: Floats) -> Floats:
+        """Negative where a row is violated."""
+        excess = np.empty(len(self.lower))
+        row_excess(self.as_buffer(), values, excess)
+        return excess
 
     def as_buffer(self) -> CutRows:
         return CutRows(*self.entries, self.lower, np.array([len(self.lower), len(self.entries.value)]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from netwright.algorithms.dicut.ascent import Dual
 from netwright.algorithms.dicut.models import TreeModel
-from netwright.algorithms.dicut.rows import NO_ROWS, Rows
+from netwright.algorithms.dicut.rows import Rows
 from netwright.heuristics.supply_network import one_way_graph
 from netwright.kernels.cut_rows import CutRows
 from netwright.kernels.dual_ascent import write_ascent_dicuts
@@ -13,6 +13,9 @@ from netwright.model.arrays import Floats
 from netwright.search.context import Context
 
 _NESTED = 6
+# A little capacity on every arc makes the cuts on path costs tell of the arcs that are not yet in use.
+_CREEP = 1e-3
+_MOST_CREEP_WORK = 300_000
 _SLICE = 20_000_000
 _MOST_ENTRIES = 1_000_000
 
@@ -22,24 +25,33 @@ class TreeSeparator:
         self._context, self._model = context, model
 
     def separate(self, values: Floats, thorough: bool) -> Rows:
-        model, network, rows = self._model, self._model.network, _new_buffer(self._model)
+        network, rows = self._model.network, _new_buffer(self._model)
         graph, level = network.graph, values[: network.arc_count]
         served, sinks = network.demand < 0, self._context.rng.permutation(network.sinks)
         while len(sinks) and not self._context.should_stop():
             done = separate_rooted_dicuts(graph, level, served, sinks, _NESTED, rows, _SLICE)
             sinks = sinks[done or len(sinks) :]
-        if len(values) > len(level):
-            assert network.root is not None
-
-            used, potential = level > 1e-9, np.empty(network.node_count)
-            support = one_way_graph(network.node_count, graph.tail[used], graph.head[used])
-            detour, capacity = model.detour[used], level[used]
-            for position, sink in enumerate(network.sinks.tolist()):
-                sink_potentials(support, detour, capacity, network.root, sink, potential)
-                _price_path(model, position, potential, rows, values[len(level) + position])
-                if position % 16 == 15 and self._context.should_stop():
-                    break
+        if len(values) == len(level):
+            return Rows.written(rows)
+        if len(network.sinks) * network.arc_count <= _MOST_CREEP_WORK:
+            self._price_paths(level + _CREEP, values, rows)
+            found = Rows.written(rows)
+            if found.excess(values).min(initial=0.0) < -_CREEP:
+                return found
+        self._price_paths(level, values, rows)
         return Rows.written(rows)
+
+    def _price_paths(self, level: Floats, values: Floats, rows: CutRows) -> None:
+        model, network = self._model, self._model.network
+        assert network.root is not None
+        used, potential = level > 1e-9, np.empty(network.node_count)
+        support = one_way_graph(network.node_count, network.graph.tail[used], network.graph.head[used])
+        detour, capacity = model.detour[used], level[used]
+        for position, sink in enumerate(network.sinks.tolist()):
+            sink_potentials(support, detour, capacity, network.root, sink, potential)
+            _price_path(model, position, potential, rows, values[len(level) + position])
+            if self._context.should_stop():
+                return
 
 
 def ascent_cuts(model: TreeModel, dual: Dual) -> Rows:
@@ -51,9 +63,9 @@ def ascent_cuts(model: TreeModel, dual: Dual) -> Rows:
             potential = np.maximum(height - joined, 0.0) / network.demand[sink]
             _price_path(model, int(np.searchsorted(network.sinks, sink)), potential, rows, 0.0)
         return Rows.written(rows)
-    if len(ascent.sinks) * network.arc_count > 50 * _MOST_ENTRIES:
-        return NO_ROWS
-    rows = _new_buffer(model)
+    rows = CutRows.with_room(
+        min(network.arc_count, 200_000_000 // network.node_count), _MOST_ENTRIES + network.arc_count
+    )
     write_ascent_dicuts(network.graph, ascent, rows)
     return Rows.written(rows)
 

@@ -14,7 +14,7 @@ from netwright.algorithms.dicut.rows import Rows
 from netwright.algorithms.dicut.tree_cuts import TreeSeparator, ascent_cuts
 from netwright.heuristics.supply_flow import cheapest_flow
 from netwright.heuristics.supply_network import SupplyNetwork
-from netwright.kernels.cut_rows import CutRows, row_excess
+from netwright.kernels.cut_rows import CutRows
 from netwright.kernels.dicuts import write_dicuts, write_outflow_dicuts
 from netwright.kernels.set_search import Point
 from netwright.model.arrays import CLOSED, FREE, OPEN
@@ -34,9 +34,7 @@ def networks(count, **options):
 
 
 def least_excess(rows, values):
-    excess = np.empty(len(rows.lower))
-    row_excess(rows.as_buffer(), values, excess)
-    return excess.min(initial=0.0)
+    return rows.excess(values).min(initial=0.0)
 
 
 @pytest.mark.parametrize("capacities", [False, True])
