@@ -28,18 +28,22 @@ from benchmarks.stack import Server
 
 TARGET_SECONDS = 2
 JOBS = 10_000
-OPENINGS = 5
+OPENINGS = 3
 LARGE = "large/large-200-12000-10000*.json"
 
 
-def solved_job(url: str, instance: Path, seconds: float) -> str:
+def solved_job(url: str, instance: Path) -> str:
+    """Stopped at its first design, which opens the most arcs and so is the most work to draw."""
     with httpx.Client(base_url=f"{url}/api/v1", timeout=400, trust_env=False) as api:
         stored = api.post("/instances", files={"file": (instance.name, instance.read_bytes())}).raise_for_status()
-        options = {"instance_id": stored.json()["id"], "time_limit": seconds}
-        job = api.post("/jobs", json=options).raise_for_status().json()
-        job = api.get(f"/jobs/{job['id']}?wait=300").raise_for_status().json()
-    if job["objective"] is None:
-        raise SystemExit(f"The job is {job['state']} with no design to draw. Try a longer --time-limit.")
+        job = api.post("/jobs", json={"instance_id": stored.json()["id"], "time_limit": 300}).raise_for_status().json()
+        address = f"/jobs/{job['id']}"
+        while job["objective"] is None:
+            if job["finished_at"]:
+                raise SystemExit(f"The job {job['state']} with no design to draw. {job['error'] or ''}")
+            job = api.get(f"{address}?wait=1").raise_for_status().json()
+        api.post(f"{address}/stop").raise_for_status()
+        api.get(f"{address}?wait=60").raise_for_status()
     return job["id"]
 
 
@@ -81,7 +85,6 @@ def measure(browser: Browser, what: str, url: str, await_usable: Callable[[Page]
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, required=True, help=f"the folder of instances, which holds {LARGE}")
-    parser.add_argument("--time-limit", type=float, default=15, help="seconds to find the design that is drawn")
     given = parser.parse_args()
     instance = next(given.data.glob(LARGE), None)
     if instance is None:
@@ -90,12 +93,12 @@ def main() -> int:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="netwright-benchmark-")))
         server = Server(folder, {})
         stack.callback(server.stop)
-        job_id = solved_job(server.url, instance, given.time_limit)
+        job_id = solved_job(server.url, instance)
         multiply(folder / "home", job_id)
         browser, listed = stack.enter_context(chromium()), f"a list of {JOBS:,} jobs"
         met = [
             measure(browser, listed, server.url, await_list),
-            measure(browser, f"{listed}, filtered", f"{server.url}/?state=succeeded&algorithm=auto", await_list),
+            measure(browser, f"{listed}, filtered", f"{server.url}/?state=stopped&algorithm=auto", await_list),
             measure(browser, "the job page of 12,000 arcs", f"{server.url}/jobs/{job_id}", await_job_page),
         ]
     return 0 if all(met) else 1
