@@ -11,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from netwright.kernels.pseudo_costs import rank_candidates
 from netwright.model.arrays import CLOSED, FREE, OPEN, Floats
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome, Relaxation
@@ -24,9 +25,6 @@ class Branching(Protocol):
 
     def learn(self, node: Node, bound: float) -> None:
         """Hear the bound that a child reached."""
-
-    def without_probes(self) -> "Branching":
-        """For a side search: it starts from what has been learnt, and keeps its own lessons to itself."""
 
 
 def children_on(node: Node, variable: int, outcome: Outcome) -> list[Node]:
@@ -74,15 +72,13 @@ class ReliabilityBranching:
         self._least_distance = least_distance
         self._prior = prior + 1e-3 * prior.mean() + 1e-12 if len(prior) else prior
         # Threads update these without a lock: a lost update costs a little accuracy and nothing else.
-        self._gain = np.zeros((2, len(prior)))
-        self._seen = np.zeros((2, len(prior)))
-        self._total_gain, self._total_prior = np.zeros(2), np.zeros(2)
+        self._gain, self._seen = np.zeros((2, 2, len(prior) + 1))
 
     def without_probes(self) -> "ReliabilityBranching":
+        """For a side search: it starts from what has been learnt, and keeps its own lessons to itself."""
         twin = copy.copy(self)
         twin._probes = 0
         twin._gain, twin._seen = self._gain.copy(), self._seen.copy()
-        twin._total_gain, twin._total_prior = self._total_gain.copy(), self._total_prior.copy()
         return twin
 
     def learn(self, node: Node, bound: float) -> None:
@@ -94,26 +90,23 @@ class ReliabilityBranching:
             gain = max(gain, 0.0) / distance
             self._gain[value, variable] += gain
             self._seen[value, variable] += 1
-            self._total_gain[value] += gain
-            self._total_prior[value] += self._prior[variable]
+            self._gain[value, -1] += gain
+            self._seen[value, -1] += self._prior[variable]
 
     def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
         assert outcome.values is not None
-        distance = fractionality(node, outcome.values)
-        candidates = np.flatnonzero(distance > self._least_distance)
-        if not len(candidates):
-            return children_on(node, int(distance.argmax()), outcome)
-        floor = 1e-7 * max(abs(outcome.bound), 1e-9)
-        seen, level = self._seen[:, candidates], outcome.values[candidates]
-        guess = ((self._total_gain + floor) / (self._total_prior + floor))[:, None] * self._prior[candidates]
-        rate = np.where(seen > 0, self._gain[:, candidates] / np.maximum(seen, 1), guess)
-        score = np.maximum(rate[0] * level, floor) * np.maximum(rate[1] * (1 - level), floor)
+        floor, most = 1e-7 * max(abs(outcome.bound), 1e-9), max(self._probes, 1)
+        ranked, scores = np.empty(most, dtype=np.int64), np.empty(most)
+        record = self._gain, self._seen, self._prior
+        count = rank_candidates(node.fixings, outcome.values, *record, self._least_distance, floor, ranked, scores)
+        if not count:
+            return children_on(node, int(fractionality(node, outcome.values).argmax()), outcome)
         best_score, best = -1.0, []
-        for position in np.argsort(-score, kind="stable")[: max(self._probes, 1)].tolist():
-            trusted = min(seen[0, position], seen[1, position]) >= self._reliability or not self._probes
-            if trusted and score[position] <= best_score:
+        for variable, score in zip(ranked[:count].tolist(), scores.tolist(), strict=False):
+            trusted = min(self._seen[0, variable], self._seen[1, variable]) >= self._reliability or not self._probes
+            if trusted and score <= best_score:
                 break
-            children = children_on(node, int(candidates[position]), outcome)
+            children = children_on(node, variable, outcome)
             if trusted:
                 return children
             gains = [max(self._probe(child, relaxation) - outcome.bound, floor) for child in children]

@@ -32,7 +32,15 @@ class _Best:
     problem: Problem
     design: Design | None = None
     cost: float = math.inf
+    cutoff: float = math.inf
     lock: threading.RLock = field(default_factory=threading.RLock)
+
+    def replace(self, design: Design, cost: float) -> None:
+        cutoff = cost * (1 - ROUNDING)
+        if cost < 1e12 and self.problem.has_whole_optimum:
+            margin = BOUND_ERROR * max(cost, 1.0)
+            cutoff = min(math.ceil(cost - min(margin, 0.5)) - 1 + margin, cutoff)
+        self.cost, self.cutoff, self.design = cost, cutoff, design
 
 
 class Context:
@@ -108,16 +116,12 @@ class Context:
     @property
     def cutoff(self) -> float:
         """Whatever provably costs more than this holds no better design, and may be fixed away without record."""
-        cost = self._best.cost
-        if cost < 1e12 and self._best.problem.has_whole_optimum:
-            margin = BOUND_ERROR * max(cost, 1.0)
-            return min(math.ceil(cost - min(margin, 0.5)) - 1 + margin, cost * (1 - ROUNDING))
-        return cost * (1 - ROUNDING)
+        return self._best.cutoff
 
     @property
     def target(self) -> float:
         """A bound this high closes the gap. What is pruned by it must still count toward the bound."""
-        return min(self.cutoff, self._best.cost * (1 - self.gap)) if self._best.design else math.inf
+        return min(self._best.cutoff, self._best.cost * (1 - self.gap)) if self._best.design else math.inf
 
     def offer(self, design: Design | None) -> bool:
         """Make the design the incumbent if it is cheaper and it holds, and say whether it was."""
@@ -135,7 +139,7 @@ class Context:
                 return False
             self._withdraw_bounds_above(cost)
             self._credit(best.cost - cost if best.design else 0.0)
-            best.cost, best.design = cost, design
+            best.replace(design, cost)
             self._root.statistics.setdefault("first_design_seconds", self.elapsed())
             self._root.statistics["best_design_seconds"] = self.elapsed()
         self.on_tick()

@@ -37,6 +37,7 @@ class Tree:
         self._order = itertools.count()
         self._working: dict[int, float] = {}  # the least bound in each busy thread's hands
         self._closed_bound = math.inf
+        self._published = -math.inf
         self._changed = threading.Condition()
         self._push(root)
 
@@ -129,9 +130,10 @@ class Tree:
                 self._working[threading.get_ident()] = min(node.bound for node in stack)
             else:
                 self._working.pop(threading.get_ident(), None)
-            bound = self.bound
+            published, self._published = self._published, self.bound
             self._changed.notify_all()
-        self._context.raise_bound(bound)
+        if self._published > published:
+            self._context.raise_bound(self._published)
 
     def _push(self, node: Node) -> None:
         # Among equal bounds the newest comes first, which leads down the tree instead of across it.

@@ -11,7 +11,7 @@ from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle, padded
 from netwright.kernels.ascent import ascend
 from netwright.kernels.design_cuts import Rows, adjust_multipliers, charge_cuts, choose_cuts, cut_slopes
 from netwright.kernels.volume import BEST_VALUE, GAUGES, ITERATION, Pace, Volume, advance, restart
-from netwright.model.arrays import CLOSED, FREE, Fixings, Floats, Ints, Singles
+from netwright.model.arrays import FREE, Fixings, Floats, Ints, Singles
 from netwright.search.context import Context
 
 # Work is counted in estimated nanoseconds, which unlike measured ones are the same in every run.
@@ -117,7 +117,7 @@ class Dual:
 
         During a long climb, `report` hears certified bounds.
         """
-        volume, arcs = self.volume, np.flatnonzero(fixings != CLOSED)
+        volume, arcs = self.volume, fixings.nonzero()[0]
         np.copyto(self.average, fixings, where=fixings != FREE)
         volume.design[:] = 0
         self.oracle.prepare(pace)
@@ -145,12 +145,12 @@ class Dual:
         return bound
 
     def _certify(self, fixings: Fixings) -> float:
-        best, arcs = self.volume.best, np.flatnonzero(fixings != CLOSED)
+        best, arcs = self.volume.best, fixings.nonzero()[0]
         true_cost = self.context.problem.arcs.fixed_cost
         constant = charge_cuts(self._rows, self.active, best[self.oracle.size :], true_cost, self._charged_cost)
         bound = self.oracle.certify(arcs, fixings, self._charged_cost, best, self.reduced_cost)
         self.work += _CALL_WORK + 4 * len(arcs) * self.oracle.arc_work
-        bound += constant - 1e-12 * (abs(constant) + float(best[self.oracle.size :].sum()))
+        bound += constant - 1e-12 * abs(constant)
         return bound if math.isfinite(bound) else -math.inf
 
     def evaluate(self, arcs: Ints, fixings: Fixings, fixed_cost: Floats) -> float:

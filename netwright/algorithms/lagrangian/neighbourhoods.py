@@ -8,7 +8,7 @@ from netwright.algorithms.lagrangian.dual import Dual, WarmStart
 from netwright.algorithms.lagrangian.nodes import NodeBounds
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.model.arrays import FREE, Fixings, Flags
-from netwright.search.branching import Branching
+from netwright.search.branching import ReliabilityBranching, WeightedBranching
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 
@@ -17,7 +17,13 @@ _GROWTH = 1.12
 
 
 class Neighbourhoods:
-    def __init__(self, dual: Dual, designer: Designer, parameters: LagrangianParameters, branching: Branching) -> None:
+    def __init__(
+        self,
+        dual: Dual,
+        designer: Designer,
+        parameters: LagrangianParameters,
+        branching: ReliabilityBranching | WeightedBranching,
+    ) -> None:
         self._context, self._dual, self._designer = dual.context, dual, designer
         self._parameters, self._branching = parameters, branching
         self._kinds = [self._around_nodes, self._where_they_differ, self._around_nodes]

@@ -3,7 +3,7 @@
 from netwright.kernels.volume import Pace
 
 # weight, design weight, growth, shrinkage, step factor, least and most iterations, patience, tolerance, laziness
-NODE = Pace(0.12, 0.8, 0.35, 0.07, 5.0, 60, 200, 2.0, 3e-3, 8.0)
+NODE = Pace(0.12, 0.8, 0.28, 0.055, 3.5, 60, 200, 1.5, 3e-3, 8.0)
 CLOSING = Pace(0.05, 0.8, 0.15, 0.03, 1.5, 60, 600, 4.0, 5e-4, 8.0)
 PROBE = NODE._replace(least_iterations=40, most_iterations=60)
 ROUTING = NODE._replace(least_iterations=40, patience=3.0)

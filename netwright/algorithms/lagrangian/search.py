@@ -24,14 +24,14 @@ from netwright.algorithms.lagrangian.separation import Separation
 from netwright.algorithms.lagrangian.topologies import Topologies
 from netwright.heuristics.completion import offer_start
 from netwright.model.arrays import CLOSED, FREE, Fixings
-from netwright.search.branching import Branching, ReliabilityBranching, WeightedBranching
+from netwright.search.branching import ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.portfolio import Activity, Portfolio
 from netwright.search.relaxation import Node
 from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 
-_PLUNGE = 0.1
+_PLUNGE = 0.02
 _TREE_BYTES = 2**30
 _LEAST_DISTANCE = 0.05
 # Work is in estimated nanoseconds.
@@ -100,7 +100,7 @@ class LagrangianSearch:
             done += 1
         return False
 
-    def _new_branching(self) -> Branching:
+    def _new_branching(self) -> ReliabilityBranching | WeightedBranching:
         problem, rule = self._context.problem, self._parameters.branching
         if rule == "capacity":
             return WeightedBranching(np.minimum(problem.arcs.capacity, problem.total_demand))
