@@ -31,6 +31,7 @@ def load_network(problem: Problem, allowed: Flags, opening_cost: Floats, start: 
     tally = np.zeros(1, records.TALLY)
     tally["best_cost"], tally["leniency"], tally["split"] = np.inf, 1.0, problem.routing == "split"
     tally["hop_count"], tally["out_count"], tally["changed_count"] = len(hops), missing.sum(), count
+    tally["guidance"] = 1.0
     tally["banned"] = tally["invited"] = NONE
     network = LoadedNetwork(
         tally,

@@ -18,13 +18,12 @@ from netwright.search.context import Context
 # Work is counted in arcs looked at.
 WORK_A_SECOND = 60_000_000
 SLICE = 5_000_000
-# Heat is the temperature as a share of what a typical open arc costs.
+# Heat is the temperature as a share of what a typical move has at stake.
 HOT, WARM, COLD = 0.2, 0.06, 0.015
 _LEAST_STAGES = 20
 _GUIDE_DISCOUNT = 0.7
 _MEMORY = 0.95
 _EVEN_SHARE = 0.3
-_PENALTY_RISE, _PENALTY_FALL = 1.3, 0.99
 
 
 class Annealer:
@@ -50,7 +49,6 @@ class Annealer:
         self._scratch = new_scratch(problem, allowed, self._network)
         self._tally = self._network.tally[0]
         self._tally["random"] = rng.integers(2**62)
-        self._tally["penalty_rise"], self._tally["penalty_fall"] = _PENALTY_RISE, _PENALTY_FALL
         self._record = np.zeros((3, RUINS, *LEVELS.shape))
         self.is_built = False
         # Whether some commodity has no path at all, so that the search can do nothing.
@@ -78,7 +76,7 @@ class Annealer:
         self._make_room()
         self._record *= _MEMORY ** (work / SLICE)
         levels = np.zeros(len(LEVELS), np.int64)
-        anneal(self._network, self._scratch, work, heat * self._arc_cost(), *self._chances(), self._record, levels)
+        anneal(self._network, self._scratch, work, heat * self._stake(), *self._chances(), self._record, levels)
 
     def cool(self, context: Context, work: float, hot: float = WARM, cold: float = COLD) -> None:
         """Complete the start, then anneal from `hot` to `cold` over this much work, offering designs on the way."""
@@ -104,18 +102,20 @@ class Annealer:
             self._network = with_more_hops(self._network)
 
     def _make_room(self) -> None:
-        commodities = self._network.commodities
-        if 6 * (commodities["last"] - commodities["first"]).sum() > len(self._network.hops) or self._is_crowded():
+        routes = self._network.commodities
+        current, best = (routes["last"] - routes["first"]).sum(), (routes["best_last"] - routes["best_first"]).sum()
+        if max(6 * current, 4 * best) > len(self._network.hops):
             self._network = with_more_hops(self._network)
 
-    def _is_crowded(self) -> bool:
-        commodities = self._network.commodities
-        return bool(4 * (commodities["best_last"] - commodities["best_first"]).sum() > len(self._network.hops))
+    def _stake(self) -> float:
+        """What a typical move is about: the fixed cost of an arc, or of the several that a commodity has to itself.
 
-    def _arc_cost(self) -> float:
-        """The mean fixed cost of an open arc or, where those are slight, a part of a commodity's cost."""
+        Where fixed costs are slight, it is a part of a commodity's flow cost.
+        """
+        routes = self._network.commodities
         fixed = self._network.arcs["fixed_cost"][self._network.open_arcs[: self._tally["open_count"]]]
-        return max(fixed.sum() / max(np.count_nonzero(fixed), 1), 0.3 * self._network.commodities["cost"].mean())
+        parts = max(1.0, min(np.count_nonzero(fixed), len(routes) / 1.5))
+        return float(max(fixed.sum() / parts, 0.3 * routes["cost"].mean()))
 
     def _chances(self) -> tuple[Floats, Floats]:
         """Of each ruin, and of each level of its traits: work is shared out by the motion that it has bought."""

@@ -23,12 +23,23 @@ from netwright.kernels.ruin import RELATED, RELIEVE, dismiss, ruin
 from netwright.model.arrays import Floats, Ints
 
 # A move is a ruin and one level of each of these traits.
-SIZE, SHARING, TOLL, NOISE, HOPE, RIVALS, EJECTIONS = range(7)
+SIZE, SHARING, TOLL, NOISE, HOPE, RIVALS, EJECTIONS, GUIDANCE = range(8)
 LEVELS = np.array(
-    [[0, 1, 2], [0, 0.15, 0.7], [0, 0.02, 0.3], [0, 0.2, 0.8], [0.7, 0.9, 1], [1, 2, 6], [0, 2, 6]], dtype=np.float64
+    [
+        [0, 1, 2],  # how much is ruined
+        [0, 0.15, 0.7],  # the share of the waiting demand that is expected to help pay for a new arc
+        [0, 0.02, 0.3],  # the share of an arc's slope that a unit pays for crowding it
+        [0, 0.2, 0.8],  # the most by which chance inflates a fixed cost
+        [0.7, 0.9, 1],  # this, rivals and ejections are as in `recreate`
+        [1, 2, 6],
+        [0, 2, 6],
+        [0, 0.4, 1],  # how much of the guide's discount is given
+    ]
 )
 # What is recorded of each ruin, trait and level.
 MOVES, WORK, MOTION = range(3)
+_PENALTY_RISE = 1.3
+_PENALTY_FALL = 0.99
 _MOST_PENALTY = 1e12
 # No move runs past this much work, so that a slice ends soon after its share.
 _LONGEST_MOVE = 20_000_000
@@ -51,9 +62,9 @@ def _review_penalties(network: LoadedNetwork) -> None:
     for place in range(tally.open_count):
         arc = network.arcs[network.open_arcs[place]]
         if is_overloaded(arc):
-            arc.penalty = min(arc.penalty * tally.penalty_rise, arc.least_penalty * _MOST_PENALTY)
+            arc.penalty = min(arc.penalty * _PENALTY_RISE, arc.least_penalty * _MOST_PENALTY)
         elif tally.was_feasible:
-            arc.penalty = max(arc.penalty * tally.penalty_fall, arc.least_penalty)
+            arc.penalty = max(arc.penalty * _PENALTY_FALL, arc.least_penalty)
     tally.was_feasible = tally.overloaded == 0
     tally.next_review = tally.work + 2000 + 40 * (tally.open_count + len(network.commodities)) + len(network.hops) // 2
 
@@ -85,7 +96,8 @@ def anneal(
         for trait in range(len(levels)):
             levels[trait] = _draw(tally, level_chances[kind, trait])
         tally.sharing, tally.toll = LEVELS[SHARING, levels[SHARING]], LEVELS[TOLL, levels[TOLL]]
-        tally.noise, tally.banned = LEVELS[NOISE, levels[NOISE]], NONE
+        tally.noise, tally.guidance = LEVELS[NOISE, levels[NOISE]], LEVELS[GUIDANCE, levels[GUIDANCE]]
+        tally.banned = NONE
         tally.change = tally.penalty_change = tally.waiting_cost = tally.waiting_demand = 0.0
         tally.out_count = tally.placed_count = 0
         began, hop_count, allowance = tally.work, tally.hop_count, -temperature * math.log(1.0 - uniform(tally))

@@ -46,7 +46,8 @@ def _running_cost(tally: Any, arc: Any, amount: float, may_split: bool) -> float
 def _opening_cost(tally: Any, link: Any, arc: Any, per_share: float) -> float:
     """A unit's part of the fixed cost, with noise that stays the same throughout a move."""
     scatter = ((link.arc + 1) * (2 * tally.moves + 1) * 2654435761 >> 12) & 1023
-    return link.opening * max(per_share, arc.per_capacity) * (1.0 + tally.noise * scatter / 1024)
+    opening = arc.fixed_cost + tally.guidance * (link.opening - arc.fixed_cost)
+    return opening * max(per_share, arc.per_capacity) * (1.0 + tally.noise * scatter / 1024)
 
 
 @bare_kernel

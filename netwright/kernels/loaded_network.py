@@ -30,7 +30,7 @@ ARC = _record(
     "load capacity unit_cost penalty slope per_capacity fixed_cost transit_time least_penalty",
     "users cost_row last_hop place tail head undirected",
 )
-# One way to leave an end. `opening` is what a path search takes the arc's fixed cost to be.
+# One way to leave an end. `opening` is the arc's fixed cost less its discount from a guide.
 LINK = _record("opening", "arc far")
 # End `i` holds the links out of node `i`, and end `node_count + i` the links into it: `links[first:last]`, cheapest
 # first, and `open_links[first:last_open]`. The rest is a search's label, which counts only if its `stamp` is fresh.
@@ -43,8 +43,7 @@ COMMODITY = _record(
 )
 # `change` is the rise in cost since the move began, and `penalty_change` the rise in penalties.
 TALLY = _record(
-    "cost best_cost change penalty_change waiting_demand waiting_cost sharing toll leniency noise "
-    "penalty_rise penalty_fall",
+    "cost best_cost change penalty_change waiting_demand waiting_cost sharing toll leniency noise guidance",
     "random stamp work moves next_review was_feasible split hop_count open_count overloaded out_count placed_count "
     "changed_count banned invited",
     np.int64,

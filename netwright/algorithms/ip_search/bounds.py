@@ -15,7 +15,7 @@ from netwright.search.admission import first_fault
 from netwright.search.context import Context
 
 # The effort of the Lagrangian root and of a round of its tree, for each pair of a commodity and an arc.
-_ROOT_EFFORT, _ROUND_EFFORT = 1e-6, 2e-6
+_ROOT_EFFORT, _ROUND_EFFORT = 3e-6, 3e-6
 _LEAST_EFFORT = 0.03
 # Past this many multipliers the relaxation would take gigabytes.
 _MOST_MULTIPLIERS = 20_000_000

@@ -13,8 +13,9 @@ from netwright.search.context import Context
 _FIRST_WORK = 5000  # a commodity
 _GROWTH = 1.6
 _STAGES = 20
-# A cycle starts from a heat between these, and ends at a share of it.
-_LEAST_HEAT, _MOST_HEAT = 0.025, 0.15
+# The more of the cost is in doubt, the hotter a cycle starts: about this many times the gap, between these limits.
+_HEAT_A_GAP = 1.5
+_LEAST_HEAT, _MOST_HEAT = 0.04, 0.25
 _COOLING = 0.25
 # With more commodities, a routing LP takes longer than it is worth.
 _MOST_ROUTED = 1000
@@ -61,9 +62,10 @@ class Cycles:
         if is_fresh and split_design is not None and split_design.cost(context.problem) < context.objective:
             start = self._started_from = split_design
         self._hot, self._cold = HOT, COLD
-        if start is not None and (hints.level is not None or context.rng.random() < 0.5):
-            self._hot = _LEAST_HEAT * (_MOST_HEAT / _LEAST_HEAT) ** context.rng.random()
-            self._cold = _COOLING * self._hot
+        if context.incumbent is not None and context.objective > 0:
+            gap = 1 - context.lower_bound / context.objective
+            self._hot = min(max(_HEAT_A_GAP * gap, _LEAST_HEAT), _MOST_HEAT) * 2 ** context.rng.uniform(-1, 1)
+            self._cold = min(_COOLING * self._hot, COLD)
         self._is_guided, self._began, self._seconds = hints.level is not None, context.elapsed(), math.inf
         if self._fit_to_clock and context.remaining() < (1 + _GROWTH) * self._pace * self._length:
             self._seconds = max(0.97 * context.remaining(), 1e-3)

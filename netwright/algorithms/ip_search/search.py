@@ -31,6 +31,7 @@ _LEAST_INSTALMENT = 0.02
 _INSTALMENT = 0.02
 # The MIP neighbourhoods' share of the effort that goes to designs.
 _MIP_SHARE = 0.1
+_LEAST_PATH_SHARE = 0.02
 # A gap this narrow may well be closed.
 _NARROW_GAP = 0.015
 # Beyond this many pairs of an arc and a commodity, the annealer has a first design sooner than the greedy start.
@@ -103,14 +104,16 @@ class _Search:
             self._objective, self._improved_at = context.objective, total
         if lagrangian is not None and not lagrangian.is_started and lagrangian.can_help:
             # A lone thread first anneals for a part of what the root will take, in case time ends before the root does.
-            return context.threads > 1 or not self._anneals or total >= 0.3 * lagrangian.root_effort
+            return context.threads > 1 or not self._anneals or total >= 0.15 * lagrangian.root_effort
         gap = 1 - context.lower_bound / context.objective if context.incumbent else 0.0
         share = 0.04 if gap > WIDE_GAP else 0.3
         if gap < _NARROW_GAP or not context.incumbent:
             share = 0.75 if total > 2 * self._improved_at else 0.45
         elif total > 4 * self._improved_at:
             share = 0.6
-        return self._spent["paths"] + self._spent["lagrangian"] + self._spent["start"] <= share * total
+        spent = self._spent
+        is_starved = spent["paths"] < _LEAST_PATH_SHARE * total
+        return is_starved or spent["paths"] + spent["lagrangian"] + spent["start"] <= share * total
 
     def _bound(self, context: Context) -> tuple[str, float]:
         """One instalment of the work that only one thread can do at a time: its account, and its effort."""
