@@ -87,6 +87,8 @@ def best_design(network: LoadedNetwork, problem: Problem) -> Design:
 def _arcs(problem: Problem) -> Records:
     source, count = problem.arcs, problem.arc_count
     arcs = np.zeros(count, records.ARC)
+    if count == 0:
+        return arcs
     for name in ("capacity", "transit_time", "undirected", "cost_row"):
         arcs[name] = getattr(source, name)
     arcs["unit_cost"], arcs["last_hop"] = source.base_cost, NONE

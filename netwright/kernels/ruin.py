@@ -77,8 +77,11 @@ def dismiss(network: LoadedNetwork) -> None:
     """Let the invited arc close again, if nothing came to use it."""
     tally = network.tally[0]
     if tally.invited != NONE:
-        network.arcs[tally.invited].users -= 1
-        if network.arcs[tally.invited].users == 0:
+        arc = network.arcs[tally.invited]
+        arc.users -= 1
+        if arc.users == 0:
+            tally.overloaded -= is_overloaded(arc)  # by the rounding error of flow that came and went
+            arc.load = 0.0
             switch_arc(network, tally.invited, False)
         tally.invited = NONE
 

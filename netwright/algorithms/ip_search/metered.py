@@ -14,8 +14,10 @@ from netwright.search.context import Context
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 
-_PER_PIVOT, _PER_PIVOT_AND_ROW = 1e-5, 2e-8
-_PER_LOOK, _PER_LOOK_AND_PAIR = 1e-4, 2e-9
+_PER_PIVOT, _PER_PIVOT_AND_LINE = 1e-5, 1.5e-8
+_PER_LOOK, _PER_LOOK_AND_PAIR = 3e-4, 2e-9
+# Pricing looks at the clock at least once in this many pairs of a commodity and a step.
+_MOST_PAIRS = 5_000_000
 
 
 class Metered(Context):
@@ -26,7 +28,7 @@ class Metered(Context):
         self._outer, self._parameters = outer, parameters
         self.master: PathMaster | None = None
         self._tree: Tree | None = None
-        self._pairs = problem.commodity_count * len(problem.graph.arc)
+        self._pairs = min(problem.commodity_count * len(problem.graph.arc), _MOST_PAIRS)
         self.effort, self._counted, self._allowed = 20 * _PER_LOOK_AND_PAIR * self._pairs, 0.0, math.inf
 
     @property
@@ -52,8 +54,8 @@ class Metered(Context):
     def remaining(self) -> float:
         if self.master is not None:
             lp = self.master.generation.lp
-            rows = self.problem.commodity_count + len(lp.rows.ids)
-            self.effort += (lp.work - self._counted) * (_PER_PIVOT + _PER_PIVOT_AND_ROW * rows)
+            lines = self.problem.commodity_count + self.problem.arc_count + len(lp.rows.ids)
+            self.effort += (lp.work - self._counted) * (_PER_PIVOT + _PER_PIVOT_AND_LINE * lines)
             self.effort += _PER_LOOK + _PER_LOOK_AND_PAIR * self._pairs
             self._counted = lp.work
         return 0.0 if self.effort >= self._allowed or self.is_closed else self._outer.remaining()
