@@ -15,6 +15,7 @@ from numba.core import event
 
 import netwright
 import netwright.algorithms
+import netwright.engines
 from app.jobs.results import Result
 from app.processes.child import connect_to_parent
 from netwright import InputError, Instance, Options, Progress, Solution, Unsupported
@@ -112,8 +113,9 @@ def main() -> None:
     parent = Parent(connect_to_parent())
     # Importing compiles nothing, and would otherwise be charged to the first job of each algorithm.
     importlib.import_module("netwright.solver")
-    for module in pkgutil.walk_packages(netwright.algorithms.__path__, "netwright.algorithms."):
-        importlib.import_module(module.name)
+    for package in (netwright.algorithms, netwright.engines):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
     gc.freeze()
     # When cores are short, requests and heartbeats come first.
     os.nice(5)
