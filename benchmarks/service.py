@@ -150,7 +150,7 @@ def run_jobs(client: Client, instances: list[Instance]) -> list[str]:
 
 def kill_at_random(service: Service, done: threading.Event) -> int:
     rng, kills = random.Random(0), 0
-    while not done.wait(rng.uniform(2, 6)):
+    while not done.wait(rng.uniform(3, 9)):
         victim: Program = rng.choice(service.workers)
         kind = ("worker", "solver", "worker", "redis")[kills % 4]
         if kind == "solver":
