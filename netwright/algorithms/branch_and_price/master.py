@@ -21,7 +21,6 @@ _ROOT_ROUNDS = 50
 _LEAST_PROGRESS = 0.02
 _CUT_EVERY = 20
 _PARTINGS = 3
-_COVER_EVERY = 1
 
 
 class PathMaster:
@@ -128,7 +127,7 @@ class PathMaster:
         added = generation.lp.add_rows(separation.recall(point, generation.lp))
         if self._nodes % _CUT_EVERY == 0:
             added += generation.lp.add_rows(separation.separate(point, self._nodes % (5 * _CUT_EVERY) == 0))
-        elif self._nodes % _COVER_EVERY == 0:
+        else:
             added += generation.lp.add_rows(separation.capacity_covers(point))
         return self.evaluate(_PATIENCE) if added else point
 

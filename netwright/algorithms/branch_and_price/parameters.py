@@ -28,7 +28,7 @@ class BranchAndPriceParameters(Parameters):
     )
     reduced_cost_fixing: bool = Field(True, description="Fix arcs whose reduced cost passes the gap.")
     ageing: bool = Field(True, description="Drop idle columns and slack rows, where that keeps the basis.")
-    capacity_scaling: bool = Field(True, description="Look for a design by capacity scaling at the root.")
+    capacity_scaling: bool = Field(True, description="Look for designs by capacity scaling.")
     diving: bool = Field(True, description="Look for designs by diving, and by small trees around the incumbent.")
     annealing: bool = Field(True, description="Look for designs by ruin and recreate, where dives are slow or poor.")
     price_and_branch: bool = Field(False, description="Solve the root's columns as a MIP, for a design.")

@@ -95,17 +95,14 @@ def dive(master: PathMaster, node: Node) -> None:
         generation.enter(node)
 
 
-def search_around(master: PathMaster, node: Node, branching: Branching, nodes: int) -> None:
+def search_around(master: PathMaster, node: Node, point: Point, branching: Branching, nodes: int) -> None:
     """Search the arcs on which the node's LP and the incumbent differ (Danna, Rothberg and Le Pape, 2005)."""
     context, incumbent = master.context, master.context.incumbent
     if incumbent is None:
-        return dive(master, node)
-    master.generation.enter(node, node.state)
-    if (point := master.evaluate(_PATIENCE)) is None:
         return
     is_open = incumbent.open_arcs(context.problem)
     fixings = np.where(abs(point.design - is_open) < 0.01, is_open, context.problem.status).astype(np.int8)
-    start = Node(fixings, context.lower_bound, node.depth + 1, node.state)
+    start = Node(fixings, 0.0, node.depth + 1, node.state)
     side = context.child(restricted=context.problem)
     Tree(side, start, branching, plunge=0.7).work(master, nodes)
     context.count("heuristic_nodes", side.statistics.get("nodes", 0))

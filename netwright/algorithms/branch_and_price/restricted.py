@@ -25,6 +25,7 @@ MOST_COST = 1e9
 # Entries are dropped once they are idle for this many solves, and make up this share of the LP.
 _IDLE_PATH, _IDLE_ROW = 150, 100
 _IDLE_SHARE = 0.15
+_A_SOLVE, _A_PAIR, _A_ROW, _A_PIVOT_AND_ROW = 3e5, 5.0, 700.0, 35.0
 # Within one node the LP moves less, so this share of those solves is proof enough of idleness.
 YOUNG = 0.06
 
@@ -79,6 +80,7 @@ class RestrictedMaster:
         self._costs, self._scale = np.zeros(self.first_path), 0.0
         self._fixings, self._forbidden = problem.status, NOTHING
         self._solves = 0
+        self.nanoseconds = 0.0  # a repeatable estimate of the time spent on solves, and on the pricing between them
         self._open(Simplex() if builtin else new_lp(engine))
 
     def _open(self, lp: LinearProgram | Simplex) -> None:
@@ -140,6 +142,7 @@ class RestrictedMaster:
         """Only the built-in simplex stops early. Should it fail twice, the engine takes over for good."""
         lp = self._lp
         self._solves += 1
+        work = self.work
         if not isinstance(lp, Simplex):
             result, self._primal = lp.solve(limit, primal=self._primal), True
         else:
@@ -149,6 +152,8 @@ class RestrictedMaster:
                 result = lp.solve(limit)
             if result.status in (Status.FAILED, Status.INFEASIBLE):
                 return self._hand_to_engine().solve(limit)
+        self.nanoseconds += _A_SOLVE + _A_PAIR * self._pools.pair_count
+        self.nanoseconds += lp.row_count * (_A_ROW + _A_PIVOT_AND_ROW * (self.work - work))
         if len(result.values):
             self.paths.last_used[result.values[self.first_path :] > 0] = self._solves
             self.rows.last_used[result.duals[len(self._demand) :] > 0] = self._solves

@@ -11,11 +11,10 @@ one pool serve the whole tree. Under `single_path`, x and z are whole too.
 
 from functools import partial
 
-from netwright.algorithms.branch_and_price import primal
+from netwright.algorithms.branch_and_price.designer import Designer
 from netwright.algorithms.branch_and_price.master import PathMaster
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.heuristics.completion import offer_start
-from netwright.model.arrays import Floats
 from netwright.search.branching import Branching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.relaxation import Node
@@ -25,78 +24,79 @@ from netwright.search.tree import Tree
 _RELIABILITY = 1
 _PROBES = 6
 _PLUNGE = 0.25
-# Between runs of this many nodes, heuristics get this share of the work; it halves for each one that finds nothing.
-_NODES_A_RUN = 30
-_HEURISTIC_SHARE, _LEAST_HEURISTIC_SHARE = 0.4, 0.05
-_NEIGHBOURHOOD_NODES = 60
-# With this many pairs of a commodity and an arc that it can use, the root takes seconds, so annealing goes first.
-_SLOW_ROOT = 20_000
-_ANNEALING_A_PAIR, _MOST_FIRST_ANNEALING = 300, 1e8
-# A pivot on one row takes as long as this much annealing.
-_ANNEALING_A_PIVOT = 2.0
-_LEAST_ANNEALING = 3e6
+# A turn ends any plunge, so it is not made shorter than this.
+_NODES_A_TURN = 12
 
 
 def run(context: Context, parameters: BranchAndPriceParameters) -> None:
     offer_start(context)
     if context.should_stop():
         return
-    master = PathMaster(context, parameters)
-    pairs = master.pools.pair_count
-    if parameters.annealing and pairs > _SLOW_ROOT:
-        primal.anneal(context, parameters.lp_engine, min(_ANNEALING_A_PAIR * pairs, _MOST_FIRST_ANNEALING))
-    root = Node(context.problem.status.copy(), context.lower_bound)
-    outcome = master.solve(root)
-    context.raise_bound(outcome.bound)
-    context.statistics |= {"root_bound": context.lower_bound, "root_seconds": context.elapsed()}
-    if master.point is not None and not context.should_stop():
-        root.bound, root.state = outcome.bound, outcome.state
-        _first_designs(master, root)
-        branching: Branching = WeightedBranching(master.pools.capacity)
+    search = PriceSearch(context, parameters)
+    search.bound_root()
+    context.statistics |= search.root_statistics
+
+    def work(thread: int) -> None:
+        while not search.is_finished and not context.should_stop():
+            search.turn(thread, 3 * _NODES_A_TURN)
+
+    run_in_threads(context, [partial(work, thread) for thread in range(context.threads)])
+    context.statistics |= {"columns": len(search.pools.paths), "cuts": len(search.pools.cuts)}
+
+
+class PriceSearch:
+    """The search in steps, so that it can share its time with another method.
+
+    Each step returns its work: a repeatable estimate of its time, in nanoseconds.
+    """
+
+    def __init__(self, context: Context, parameters: BranchAndPriceParameters) -> None:
+        self._context, self._parameters = context, parameters
+        master = PathMaster(context, parameters)
+        self.pools = master.pools
+        self.root_statistics: dict[str, float] = {}
+        self._branching: Branching = WeightedBranching(self.pools.capacity)
         if parameters.branching == "reliability":
             fixed_cost = context.problem.arcs.fixed_cost
-            branching = ReliabilityBranching(context, fixed_cost, reliability=_RELIABILITY, probes=_PROBES)
-        tree = Tree(context, root.child(), branching, plunge=_PLUNGE)
-        others = [PathMaster(context.child(), parameters, master.pools) for _ in range(context.threads - 1)]
-        run_in_threads(context, [partial(_work, tree, each, branching) for each in (master, *others)])
-    context.statistics |= {"columns": len(master.pools.paths), "cuts": len(master.pools.cuts)}
+            self._branching = ReliabilityBranching(context, fixed_cost, reliability=_RELIABILITY, probes=_PROBES)
+        self._designers = {0: Designer(master, self._branching)}
+        self._root = Node(context.problem.status.copy())
+        self._tree: Tree | None = None
 
+    @property
+    def bound(self) -> float:
+        """This search's own bound, whatever the context has from elsewhere."""
+        return self._root.bound if self._tree is None else self._tree.bound
 
-def _first_designs(master: PathMaster, root: Node) -> None:
-    parameters, point = master.parameters, master.point
-    assert point is not None
-    primal.round_greedily(master, point.design)
-    if parameters.diving:
-        primal.dive(master, root)
-    _anneal_whole_paths(master, point.design, master.generation.lp.work)
-    if parameters.capacity_scaling:
-        primal.scale_capacities(master, root, point)
-    if parameters.price_and_branch and not master.context.should_stop():
-        primal.price_and_branch(master)
+    @property
+    def is_finished(self) -> bool:
+        """After `bound_root`: whether turns have nothing left to do."""
+        return self._tree is None or self._tree.is_exhausted
 
+    def bound_root(self) -> float:
+        """Solve and cut the root, and look for first designs. Call it once, before any turn."""
+        context, designer, root = self._context, self._designers[0], self._root
+        designer.before_root()
+        outcome = designer.master.solve(root)
+        root.bound, root.state = outcome.bound, outcome.state
+        context.raise_bound(root.bound)
+        self.root_statistics = {"root_bound": min(root.bound, context.objective), "root_seconds": context.elapsed()}
+        if outcome.values is not None and not context.should_stop():
+            designer.after_root(root)
+            self._tree = Tree(context, root.child(), self._branching, plunge=_PLUNGE)
+        return designer.work
 
-def _anneal_whole_paths(master: PathMaster, guide: Floats, pivots: float) -> None:
-    """Dives are poor at packing commodities that cannot split, so annealing gets as long as these pivots took."""
-    context, parameters = master.context, master.parameters
-    if parameters.annealing and context.problem.routing == "single_path" and not context.should_stop():
-        work = _ANNEALING_A_PIVOT * pivots * len(master.generation.lp.rows.ids)
-        if work > _LEAST_ANNEALING:
-            primal.anneal(context, parameters.lp_engine, work, guide)
-
-
-def _work(tree: Tree, master: PathMaster, branching: Branching) -> None:
-    """One thread's part of the tree, with a search for designs from the best open node now and then."""
-    context, lp = master.context, master.generation.lp
-    share, next_search = _HEURISTIC_SHARE, 0.0
-    while not tree.is_exhausted and not context.should_stop():
-        tree.work(master, _NODES_A_RUN)
-        node = tree.best_node()
-        if node is None or not master.parameters.diving or lp.work < next_search:
-            continue
-        began, objective = lp.work, context.objective
-        side = branching.without_probes() if isinstance(branching, ReliabilityBranching) else branching
-        primal.search_around(master, node, side, _NEIGHBOURHOOD_NODES)
-        if master.point is not None:
-            _anneal_whole_paths(master, master.point.design, lp.work - began)
-        share = _HEURISTIC_SHARE if context.objective < objective else max(share / 2, _LEAST_HEURISTIC_SHARE)
-        next_search = lp.work + (lp.work - began) / share
+    def turn(self, thread: int, nodes: int = _NODES_A_TURN) -> float:
+        """Solve a few nodes, or look for a design. Turns with different `thread` numbers may run at once."""
+        if self._tree is None:
+            return 0.0
+        if thread not in self._designers:
+            master = PathMaster(self._context.child(), self._parameters, self.pools)
+            self._designers[thread] = Designer(master, self._branching)
+        designer = self._designers[thread]
+        began = designer.work
+        if designer.is_due and (node := self._tree.best_node()) is not None:
+            designer.improve(node)
+        else:
+            self._tree.work(designer.master, nodes)
+        return designer.work - began
