@@ -22,6 +22,7 @@ from netwright.algorithms.ip_search.ranking import Ranking
 from netwright.algorithms.ip_search.start import Repair, route_by_slopes
 from netwright.algorithms.ip_search.subsets import Subsets
 from netwright.heuristics.completion import offer_start
+from netwright.heuristics.ruin_recreate import Annealer
 from netwright.search.context import Context
 from netwright.search.threads import run_in_threads
 
@@ -36,6 +37,8 @@ _LEAST_PATH_SHARE = 0.02
 _NARROW_GAP = 0.015
 # Beyond this many pairs of an arc and a commodity, the annealer has a first design sooner than the greedy start.
 _MOST_GREEDY_PAIRS = 2_000_000
+# Of the start's first phase, for each such pair.
+_SLOPES_EFFORT = 1e-7
 
 
 def run(context: Context, parameters: IpSearchParameters) -> None:
@@ -50,6 +53,7 @@ class _Search:
     def __init__(self, context: Context, parameters: IpSearchParameters) -> None:
         self._context, self._engine = context, parameters.lp_engine
         self._exact = BranchAndPriceParameters(**parameters.model_dump(include={"lp_engine"}, exclude_unset=True))
+        self._pairs = context.problem.arc_count * context.problem.commodity_count
         self._hints, self._ranking = Hints(context.problem), Ranking(parameters.neighbourhoods)
         self._subsets = Subsets(self._hints, self._exact)
         self._anneals = _ANNEALING in parameters.neighbourhoods
@@ -62,9 +66,11 @@ class _Search:
         context.statistics |= {"neighbourhoods": self._ranking.statistics, "effort": self._spent}
 
     def start(self) -> None:
-        problem = self._context.problem
-        if not self._anneals or problem.arc_count * problem.commodity_count <= _MOST_GREEDY_PAIRS:
-            offer_start(self._context)
+        context = self._context
+        if not self._anneals or self._pairs <= _MOST_GREEDY_PAIRS:
+            offer_start(context)
+        elif context.incumbent is None:
+            Annealer(context.problem, context.rng).cool(context, 0)
 
     def work(self, context: Context, thread: int) -> None:
         is_parallel = self._context.threads > 1
@@ -102,6 +108,8 @@ class _Search:
         context, lagrangian, total = self._context, self._lagrangian, self._total()
         if context.objective < self._objective * (1 - 1e-5):
             self._objective, self._improved_at = context.objective, total
+        if self._anneals and context.incumbent is None and total < _SLOPES_EFFORT * self._pairs:
+            return False  # the annealer is likely to have a design before the two phases would
         if lagrangian is not None and not lagrangian.is_started and lagrangian.can_help:
             # A lone thread first anneals for a part of what the root will take, in case time ends before the root does.
             return context.threads > 1 or not self._anneals or total >= 0.15 * lagrangian.root_effort
@@ -121,7 +129,7 @@ class _Search:
         if not spent["start"] and (context.incumbent is None or not self._anneals):
             design = route_by_slopes(context)
             self._repair = None if design is None else Repair(context, design, self._exact)
-            return "start", _LEAST_INSTALMENT
+            return "start", 1e-3 + _SLOPES_EFFORT * self._pairs
         if context.incumbent is None and self._repair is not None and spent["start"] <= spent["paths"]:
             return "start", self._repair.step()
         is_behind = spent["lagrangian"] <= self._lagrangian_weight() * spent["paths"]
