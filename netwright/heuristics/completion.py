@@ -12,6 +12,9 @@ from netwright.model.arrays import Flags
 from netwright.model.options import LpEngine
 from netwright.search.context import Context
 
+# Commodities times arcs, between looks at the clock.
+_SLICE = 5_000_000
+
 
 def offer_around(context: Context, preferred: Flags, engine: LpEngine) -> None:
     """Offer designs that use the preferred arcs, and others only where that pays or they do not suffice."""
@@ -37,11 +40,15 @@ def offer_start(context: Context) -> None:
     if problem.has_supplies:
         offer_relaxed_flow(context, SupplyNetwork.of(problem))
         return
-    commodities, order = problem.commodities, problem.by_origin
-    distance, _ = cheapest_paths(problem.graph, problem.arcs, commodities, np.where(problem.usable, 0.0, np.inf), order)
-    flow_cost = commodities.demand[order] @ np.minimum(distance, commodities.rejection_cost[order])
-    context.raise_bound(problem.forced_cost + float(flow_cost))
+    commodities, bound, closed = problem.commodities, problem.forced_cost, np.where(problem.usable, 0.0, np.inf)
+    slices = 1 + problem.commodity_count * problem.arc_count // _SLICE
+    for order in np.array_split(problem.by_origin, slices):
+        distance, _ = cheapest_paths(problem.graph, problem.arcs, commodities, closed, order)
+        bound += float(commodities.demand[order] @ np.minimum(distance, commodities.rejection_cost[order]))
+        context.raise_bound(bound)
+        if slices > 1 and context.should_stop():
+            return
     if problem.routing == "shortest_path":
         offer_first(context)
-    elif not context.is_closed:
+    elif not context.is_closed and (slices == 1 or context.incumbent is None):
         context.offer(greedy_design(problem, limit=context))

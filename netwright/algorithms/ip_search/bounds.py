@@ -19,6 +19,8 @@ _ROOT_EFFORT, _ROUND_EFFORT = 3e-6, 3e-6
 _LEAST_EFFORT = 0.03
 # Past this many multipliers the relaxation would take gigabytes.
 _MOST_MULTIPLIERS = 20_000_000
+# Annealing of its own would repeat ours, but past this size it spares the root a long dive.
+_MOST_DIVED_PAIRS = 2_000_000
 # A tree does little about a gap wider than this.
 WIDE_GAP = 0.08
 
@@ -80,7 +82,8 @@ class LagrangianBound:
         context, split, hints = self._context, self._split, self._hints
         split.offer(context.incumbent)
         if self._search is None:
-            self._search = LagrangianSearch(split, LagrangianParameters(lp_engine=self._engine))
+            parameters = LagrangianParameters(lp_engine=self._engine, annealing=self._pairs > _MOST_DIVED_PAIRS)
+            self._search = LagrangianSearch(split, parameters)
             self._search.bound_root()
             hints.split_design = split.incumbent
             hints.level, hints.reduced_cost = self._search.level, self._search.reduced_cost
