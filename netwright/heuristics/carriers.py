@@ -14,7 +14,7 @@ from netwright.search.context import Context
 
 # Steps scanned in one call of the kernel, at worst; it then returns, so that a stop is seen.
 _SLICE_WORK = 1e7
-_MOST_WORK = 2e9
+_MOST_WORK = 1e9
 # The first temperature, as a share of what one commodity costs.
 _HEAT = 0.15
 
@@ -65,9 +65,9 @@ class ArcSearch:
         searches = problem.commodity_count if own_costs else len(np.unique(problem.commodities.origin))
         self.move_work = (searches + 10) * (problem.node_count + len(problem.graph.arc))
 
-    def affordable(self, moves: int) -> int:
+    def affordable(self, moves: int, work: float = _MOST_WORK) -> int:
         """As many of these moves as one run can bear, on a large problem."""
-        return min(moves, 16 + int(_MOST_WORK / self.move_work))
+        return min(moves, 16 + int(work / self.move_work))
 
     def improve(self, design: Design | None, moves: int, heat: float = 1.0) -> None:
         """Anneal from the design, and offer the best that is met. With no `heat` it only descends."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from netwright.algorithms.mip.carrier_flows import CarrierFlows, Row
+from netwright.algorithms.mip.search import unscaled
 from netwright.engines import new_lp
 from netwright.engines.interface import Mip, Sparse, Status
 from netwright.heuristics.carriers import design_on
@@ -65,7 +66,7 @@ class _FlowRelaxation:
         return Outcome(self._bound(child)[0].bound)
 
     def _is_scale_stale(self) -> bool:
-        return self._context.objective * self._scale < 1e-2 * _TYPICAL_COST
+        return 0 < self._context.objective * self._scale < 1e-2 * _TYPICAL_COST
 
     def _rescale(self) -> None:
         self._scale = _TYPICAL_COST / max(self._context.objective, 1e-300)
@@ -88,4 +89,5 @@ class _FlowRelaxation:
         result = lp.solve(self._context)
         if result.status is not Status.OPTIMAL:
             return Outcome(np.inf if result.status is Status.INFEASIBLE else node.bound), np.empty(0)
-        return Outcome(result.objective / self._scale, np.clip(result.values, 0, 1)), result.reduced_costs / self._scale
+        outcome = Outcome(unscaled(result.objective, self._scale), np.clip(result.values, 0, 1))
+        return outcome, result.reduced_costs / self._scale

@@ -24,6 +24,8 @@ from netwright.search.context import Context
 _QUICK, _THOROUGH = 5_000, 500_000
 # Steps in one call of the kernel; it then returns, so that a stop is seen.
 _SLICE_WORK = 2_000_000
+# In scaled costs. The bound is a difference of large sums.
+_ROUNDING = 1e-6
 
 
 class Pricing:
@@ -64,7 +66,7 @@ class Pricing:
         else:
             self.is_strained |= not finished.all()
         arcs = reduced_cost[(fixings == OPEN) | (free & (reduced_cost < 0))].sum()
-        bound = float(least.sum() + arcs - price @ master.rows.upper) / master.scale
+        bound = float(least.sum() + arcs - price @ master.rows.upper - _ROUNDING) / master.scale
         if fix and (room := (context.cutoff - bound) * master.scale) > 0:
             fixings[free & (spare - refund > room)] = CLOSED
             fixings[free & (-reduced_cost > room)] = OPEN

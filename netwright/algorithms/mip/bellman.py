@@ -10,7 +10,7 @@ The paper has only undirected arcs, where the first row is enough. The second ca
 
 import numpy as np
 
-from netwright.algorithms.mip.carrier_flows import MARGIN, CarrierFlows, visible
+from netwright.algorithms.mip.carrier_flows import MARGIN, CarrierFlows
 from netwright.algorithms.mip.formulation import Formulation
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.algorithms.mip.potentials import Potentials
@@ -26,7 +26,7 @@ def formulate(problem: Problem, parameters: MipParameters) -> Formulation:
     potentials.add_drop(rows, commodity, step)
     builder.add_entries(rows, graph.arc[step], big)
     opposite = np.where(graph.reverse[step] >= 0, model.column[commodity, graph.reverse[step]], -1)
-    builder.add_entries(rows[opposite >= 0], opposite[opposite >= 0], 2 * visible(length[opposite >= 0]))
+    builder.add_entries(rows[opposite >= 0], opposite[opposite >= 0], 2 * length[opposite >= 0])
     for each, origin in enumerate(problem.commodities.origin.tolist()):
         row = builder.add_rows(1, upper=MARGIN)
         builder.add_entries(row, *model.length_of(each))

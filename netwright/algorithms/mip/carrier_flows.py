@@ -1,7 +1,8 @@
 """Arc flows under shortest-path routing: what `kkt`, `bellman` and the cutting-plane methods start from.
 
-Rows that hold lengths are scaled to the commodity's length limit, and loosened by a margin well above both a tie
-and an engine's tolerance, so that they never cut off a design. What slips through the margin gets a cycle cut.
+Lengths are scaled to the commodity's length limit and rounded down to a grid, since an engine's presolve draws
+false conclusions from numbers that barely differ. Their rows are loosened by a margin that covers the rounding, a tie
+and the engine's tolerance, so that they never cut off a design. What slips through the margin gets a cycle cut.
 """
 
 from collections.abc import Callable, Iterable
@@ -22,7 +23,8 @@ from netwright.model.problem import Problem
 
 # Every commodity's length limit is scaled to this.
 LIMIT = 100.0
-MARGIN = 2e-4
+_GRID = 2.0**-12
+MARGIN = 2 * _GRID
 _CLEAR_VIOLATION = 0.05
 
 
@@ -46,9 +48,8 @@ def distances(problem: Problem, is_open: Flags, backward: bool = True) -> Floats
     return table[end_of]
 
 
-def visible(values: Floats) -> Floats:
-    """Coefficients, less those so tiny that an engine's presolve draws false conclusions from them."""
-    return np.where(values > MARGIN, values, 0.0)
+def _on_grid(lengths: Floats) -> Floats:
+    return np.floor(lengths / _GRID) * _GRID
 
 
 class CarrierFlows:
@@ -58,8 +59,8 @@ class CarrierFlows:
         self.problem, self.builder = problem, MipBuilder()
         # These three have a row for each commodity, and are in its scale.
         self.scale = (LIMIT / length_limits(problem))[:, None]
-        self.length = self.scale * problem.arcs.length[graph.arc]
-        self.to_go = self.scale * distances(problem, problem.usable)
+        self.length = _on_grid(self.scale * problem.arcs.length[graph.arc])
+        self.to_go = _on_grid(self.scale * distances(problem, problem.usable))
         so_far = self.scale * distances(problem, problem.usable, backward=False)
         allowed = so_far[:, graph.tail] + self.length + self.to_go[:, graph.head] <= LIMIT
         add_design_columns(self.builder, problem)
@@ -71,7 +72,7 @@ class CarrierFlows:
 
     def length_of(self, commodity: int) -> tuple[Ints, Floats]:
         """The columns and coefficients that sum to the length of a commodity's path, or a little less."""
-        steps = np.flatnonzero((self.column[commodity] >= 0) & (self.length[commodity] > MARGIN))
+        steps = np.flatnonzero((self.column[commodity] >= 0) & (self.length[commodity] > 0))
         return self.column[commodity, steps], self.length[commodity, steps]
 
     def _add_equal_lengths(self) -> None:
@@ -79,8 +80,8 @@ class CarrierFlows:
         first_with: dict[tuple[int, int], int] = {}
         for commodity, ends in enumerate(zip(*(end.tolist() for end in self.problem.commodities[:2]), strict=True)):
             if (first := first_with.setdefault(ends, commodity)) != commodity:
-                hidden = self.length[first][self.length[first] <= MARGIN].sum()
-                row = self.builder.add_rows(1, -MARGIN - hidden, MARGIN + hidden)
+                rounding = _GRID * self.problem.node_count
+                row = self.builder.add_rows(1, -rounding, rounding)
                 for each, sign in ((first, 1.0), (commodity, -1.0)):
                     columns, lengths = self.length_of(each)
                     self.builder.add_entries(row, columns, sign * lengths)
@@ -119,7 +120,7 @@ class CarrierFlows:
 
     def _path_cut(self, detour: Detour) -> Row:
         (columns, lengths), arcs = self.length_of(detour.commodity), self.closable(detour.shortcut)
-        shortest = float(self.length[detour.commodity, detour.shortcut].sum()) + MARGIN
+        shortest = float(self.length[detour.commodity, detour.shortcut].sum()) + _GRID * len(detour.shortcut) + MARGIN
         room = max(LIMIT - shortest, MARGIN)
         return Row(np.append(columns, arcs), np.append(lengths, np.full(len(arcs), room)), shortest + room * len(arcs))
 

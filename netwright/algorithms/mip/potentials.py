@@ -21,7 +21,7 @@ class Potentials:
         graph = problem.graph
         require_room(3 * model.length.size)
         self.least = np.minimum(model.to_go, LIMIT)
-        most = np.where(model.to_go > 0, LIMIT, 0.0)
+        most = np.where(np.arange(problem.node_count) == problem.commodities.destination[:, None], 0.0, LIMIT)
         self.column = model.builder.add_columns(most.size, 0.0, self.least.ravel(), most.ravel()).reshape(most.shape)
         excess = most[:, graph.tail] - self.least[:, graph.head] - model.length
         self.big = np.where(problem.usable[graph.arc] & (excess > MARGIN), excess, 0.0)

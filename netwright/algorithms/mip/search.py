@@ -47,6 +47,11 @@ def solve_formulation(context: Context, formulation: Formulation, engine: LpEngi
     tree.run([_WholeModel(context, formulation, engine)])
 
 
+def unscaled(bound: float, scale: float) -> float:
+    """A bound far below the typical cost is lost in the engine's tolerances, and counts for nothing."""
+    return bound / scale if bound >= 1e-4 * _TYPICAL_COST else 0.0
+
+
 class _WholeModel:
     def __init__(self, context: Context, formulation: Formulation, engine: LpEngine) -> None:
         self._context, self._formulation, self._engine = context, formulation, engine
@@ -60,7 +65,7 @@ class _WholeModel:
             seed=self._seed,
             start=formulation.encode(context.incumbent) if context.incumbent and node.depth == 0 else None,
             on_solution=self._offer,
-            on_bound=(lambda bound: context.raise_bound(bound / scale)) if node.depth == 0 else None,
+            on_bound=(lambda bound: context.raise_bound(unscaled(bound, scale))) if node.depth == 0 else None,
         )
         objective = context.objective
         result = solve_mip(self._engine, mip, context, settings)
@@ -68,9 +73,9 @@ class _WholeModel:
         if result.status is Status.INFEASIBLE and node.depth == 0 and formulation.exact and context.incumbent:
             return Outcome(node.bound)  # the engine is wrong: the incumbent is in the model
         if result.values is None:
-            return Outcome(result.bound / scale)
+            return Outcome(unscaled(result.bound, scale))
         self._offer(result.values)
-        outcome = Outcome(result.bound / scale)
+        outcome = Outcome(unscaled(result.bound, scale))
         if (
             result.status is Status.OPTIMAL
             and context.objective < objective

@@ -1,3 +1,4 @@
+import random
 import threading
 
 import pytest
@@ -133,3 +134,15 @@ def test_what_carriers_cannot_honour_is_refused_by_name(arc, commodity, path):
     with pytest.raises(netwright.InputError, match="bridge" if arc else "petrol") as refusal:
         netwright.Instance.model_validate(fields)
     assert [fault.path for fault in refusal.value.errors] == [path]
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_costs_and_lengths_of_wildly_different_sizes(variant, no_local_search):
+    """The first of these misleads SCIP's presolve unless the lengths are rounded to a grid."""
+    for seed in (1157, 2, 3):
+        fields, rng = random_roads(seed).model_dump(), random.Random(seed)
+        for arc in fields["arcs"]:
+            arc["length"] *= rng.choice([1, 1, 1, 1, 1e-6, 1e9])
+            if seed != 1157:
+                arc["fixed_cost"], arc["unit_cost"] = rng.choices([0, 1e-6, 1, 3, 1e9], k=2)
+        assert_solves(netwright.Instance.model_validate(fields), **options(variant, lp_engine="clp"))
