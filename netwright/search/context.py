@@ -24,6 +24,8 @@ ROUNDING = 1e-9
 # How far an engine's tolerances may push a bound past the truth.
 BOUND_ERROR = 1e-6
 
+Translation = Callable[[Design], Design | None]
+
 
 @dataclass
 class _Best:
@@ -33,6 +35,7 @@ class _Best:
     design: Design | None = None
     cost: float = math.inf
     cutoff: float = math.inf
+    on_replace: Callable[[Design], object] | None = None
     lock: threading.RLock = field(default_factory=threading.RLock)
 
     def replace(self, design: Design, cost: float) -> None:
@@ -91,11 +94,17 @@ class Context:
             child.problem, child.statistics = restricted, {}
         return child
 
-    def relaxed(self, relaxation: Problem, *, threads: int = 1) -> "Context":
-        """A child for a problem with more designs. It keeps its own incumbent, and its bounds count here."""
+    def relaxed(self, relaxation: Problem, *, threads: int = 1, translate: Translation | None = None) -> "Context":
+        """A child for a problem with more designs. It keeps its own incumbent, and its bounds count here.
+
+        With `translate`, each of its incumbents is offered here too, and it writes to these statistics.
+        """
         child = self.child(threads=threads)
-        child.problem, child.statistics, child._best = relaxation, {}, _Best(relaxation)
-        child._bound = relaxation.forced_cost
+        child.problem, child._best, child._bound = relaxation, _Best(relaxation), relaxation.forced_cost
+        if translate is None:
+            child.statistics = {}
+        else:
+            child._best.on_replace = lambda design: self.offer(translate(design))
         return child
 
     @property
@@ -142,6 +151,8 @@ class Context:
             best.replace(design, cost)
             self._root.statistics.setdefault("first_design_seconds", self.elapsed())
             self._root.statistics["best_design_seconds"] = self.elapsed()
+        if best.on_replace:
+            best.on_replace(design)
         self.on_tick()
         return True
 

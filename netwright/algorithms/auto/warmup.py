@@ -1,11 +1,8 @@
-"""Calls every kernel that `auto` uses."""
+"""`auto` has no kernels of its own."""
 
-from netwright.algorithms.catalog import ALGORITHMS
 from netwright.algorithms.samples import run_briefly, sample
 from netwright.algorithms.scope import Kind
 
 
 def exercise() -> None:
-    for kind in Kind:
-        if kind in ALGORITHMS["auto"].kinds:
-            run_briefly("auto", sample(kind))
+    run_briefly("auto", sample(Kind.SPLIT))

@@ -1,0 +1,59 @@
+import pytest
+
+import netwright
+from tests.support.brute_force import assert_solves
+from tests.support.instances import random_instance
+
+
+def changed(instance, arcs=None, commodities=None):
+    fields = instance.model_dump()
+    fields["arcs"] = [arc | (arcs or {}) for arc in fields["arcs"]]
+    fields["commodities"] = [commodity | (commodities or {}) for commodity in fields["commodities"]]
+    return netwright.Instance.model_validate(fields)
+
+
+def chosen(instances):
+    """The methods that `auto` picks, where it gets as far as picking; each answer is held to brute force."""
+    return {assert_solves(instance).statistics.get("chosen") for instance in instances} - {None}
+
+
+SEEDS = range(12)
+UNLIMITED = {"capacity": None}
+
+
+@pytest.mark.parametrize(
+    ("method", "make"),
+    [
+        ("dicut", lambda seed: random_instance(seed, supplies=True)),
+        ("cutting_plane", lambda seed: random_instance(seed, "shortest_path")),
+        ("lagrangian", lambda seed: changed(random_instance(seed, commodities=(3, 5)), {"capacity": 7}, {"demand": 3})),
+        (
+            "ip_search",
+            lambda seed: changed(
+                random_instance(seed, "single_path", commodities=(3, 5)), {"capacity": 7}, {"demand": 3}
+            ),
+        ),
+        ("branch_and_price", lambda seed: changed(random_instance(seed), {"transit_time": 2}, {"max_transit_time": 5})),
+    ],
+)
+def test_each_kind_gets_its_method(method, make):
+    assert chosen(map(make, SEEDS)) == {method}
+
+
+def test_limits_and_capacities_that_cannot_bind_are_dropped():
+    loose = {"max_transit_time": 1000, "rejection_cost": 30}
+    assert chosen(changed(random_instance(seed, "single_path"), UNLIMITED, loose) for seed in SEEDS) == {"lagrangian"}
+
+
+@pytest.mark.parametrize("routing", ["split", "single_path"])
+def test_commodities_from_one_origin_are_one_flow(routing):
+    plain, from_depot = UNLIMITED | {"commodity_costs": None}, {"origin": "n0", "rejection_cost": None}
+    instances = [changed(random_instance(seed, routing, commodities=(3, 5)), plain, from_depot) for seed in SEEDS]
+    assert chosen(instances) == {"dicut"}
+
+
+def test_it_says_what_it_chose_and_why():
+    solution = netwright.solve(changed(random_instance(3, "single_path"), UNLIMITED, {"rejection_cost": 30}))
+    assert solution.statistics["choice"] == (
+        "Chose lagrangian: no capacity can bind, so splitting gains nothing; commodities may split over any paths."
+    )
