@@ -17,9 +17,9 @@ class Activity:
     name: str
     turn: Callable[[], float]
     least_share: float
-    raises_bound: bool = False
     # Work to be done by the others before its first turn, so that an easy problem never pays for it.
     delay: float = 0.0
+    raises_bound: bool = False
     recent_gain: float = 0.0
     recent_work: float = 0.0
     credit: float = 0.0

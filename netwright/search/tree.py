@@ -72,7 +72,7 @@ class Tree:
                 stack[-1:] = reversed(children)
                 solved += 1
                 self._share(stack, keep=self._kept(stack, bool(children)))
-                if not stack and until and until():
+                if until and until() and (not stack or self._open_bytes < self._memory):
                     break
         finally:
             self._share(stack, keep=0)

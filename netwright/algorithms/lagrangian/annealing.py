@@ -8,11 +8,18 @@ from netwright.search.context import Context
 # Nanoseconds in one unit of the annealer's work.
 _PACE = 14.0
 _FIRST_RUN = 3e8
+_BRIEF_WORK = 1e8
 _GROWTH = 2.0
 _LONGEST_SHARE = 0.2
 _CANDIDATE = 0.003
 # An LP is worth its time on a run that ends this near the incumbent.
 _NEAR = 0.005
+
+
+def anneal_briefly(context: Context) -> None:
+    """A fair design to show while the root of a large problem is bounded, for a small part of that work."""
+    problem = context.problem
+    Annealer(problem, context.rng).cool(context, min(problem.arc_count * problem.commodity_count, _BRIEF_WORK))
 
 
 class GuidedAnnealing:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from netwright.algorithms.branch_and_price.master import PathMaster
 from netwright.algorithms.lagrangian import paces
 from netwright.algorithms.lagrangian.designs import Designer
 from netwright.algorithms.lagrangian.dual import Dual, WarmStart
@@ -18,6 +19,7 @@ from netwright.search.relaxation import Node, Outcome
 
 # A node this many spreads short of its target gets a second, finer climb.
 _NEARLY_PRUNED = 0.08
+_LP_REACH = 0.1
 _WHOLE = 0.05
 # Rounding is tried while the fixed costs in doubt are under this many times the gap, in this share of the work.
 _ROUNDING_REACH, _ROUNDING_SHARE = 10.0, 0.07
@@ -37,6 +39,7 @@ class NodeBounds:
     ) -> None:
         self._context, self._dual, self._designer, self._separation = context, dual, designer, separation
         self._parameters, self._fixed_cost = parameters, context.problem.arcs.fixed_cost
+        self._exact = PathMaster(context, parameters.for_exact_lp()) if parameters.exact_lp == "nodes" else None
         self._began, self._rounding_work = dual.work, 0.0
 
     def solve(self, node: Node) -> Outcome:
@@ -50,6 +53,12 @@ class NodeBounds:
             dual.price_violated_cuts()
             dual.climb(fixings, paces.CLOSING, target)
         bound = dual.certify(fixings)
+        if self._exact and 0 < target - bound < _LP_REACH * dual.spread:
+            self._exact.generation.enter(Node(fixings, bound, 1))
+            self._exact.evaluate()
+            context.count("exact_lps")
+            if self._exact.generation.bound >= target:
+                return Outcome(self._exact.generation.bound)
         if bound >= target:
             return Outcome(bound)
         if self._separation:

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.model.options import Parameters
 
 
@@ -31,13 +32,18 @@ class LagrangianParameters(Parameters):
     flow_bound_fixing: bool = Field(False, description="At the root, limit each flow by its reduced cost.")
     connectivity_fixing: bool = Field(False, description="Close arcs that no commodity reaches, and open bridges.")
     probing: bool = Field(False, description="Within 1% of pruning, try each nearly decided arc the other way.")
-    exact_lp: bool = Field(True, description="Bound by the exact LP where the dual stalls short of pruning.")
+    exact_lp: Literal["tree", "nodes", "off"] = Field(
+        "tree", description="Race a tree on the exact LP where that is small, or solve it at nodes that nearly prune."
+    )
     neighbourhoods: bool = Field(True, description="Look for designs in small trees around the incumbent.")
     annealing: bool = Field(True, description="Look for designs by ruin and recreate, guided by the fractional design.")
     topologies: bool = Field(False, description="Look for designs by a first topology, perturbation and combination.")
     feasibility_pump: bool | None = Field(
         None, description="Look for designs by the pump; by default in `heuristic` mode."
     )
+
+    def for_exact_lp(self) -> BranchAndPriceParameters:
+        return BranchAndPriceParameters(**self.model_dump(include={"lp_engine"}, exclude_unset=True))
 
     @model_validator(mode="after")
     def _suits_the_relaxation(self) -> Self:

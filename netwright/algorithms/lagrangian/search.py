@@ -13,12 +13,13 @@ from functools import partial
 
 import numpy as np
 
-from netwright.algorithms.lagrangian.annealing import GuidedAnnealing
+from netwright.algorithms.lagrangian.annealing import GuidedAnnealing, anneal_briefly
 from netwright.algorithms.lagrangian.designs import Designer
 from netwright.algorithms.lagrangian.dual import WarmStart
 from netwright.algorithms.lagrangian.neighbourhoods import Neighbourhoods
 from netwright.algorithms.lagrangian.nodes import NodeBounds
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
+from netwright.algorithms.lagrangian.race import Race
 from netwright.algorithms.lagrangian.root import bound_root, new_dual
 from netwright.algorithms.lagrangian.separation import Separation
 from netwright.algorithms.lagrangian.topologies import Topologies
@@ -36,7 +37,11 @@ _TREE_BYTES = 2**30
 _LEAST_DISTANCE = 0.05
 # Work is in estimated nanoseconds.
 _TREE_TURN = 2e7
-_NEIGHBOURHOOD_DELAY, _ANNEALING_DELAY = 4e7, 1e9
+# Each activity's least share of the work, and the work that is done before its first turn.
+_USUAL_PLAN = {"tree": (0.5, 0.0), "neighbourhood": (0.15, 4e7), "annealing": (0.03, 2e9)}
+_LP_PLAN = {"tree": (0.7, 0.0), "neighbourhood": (0.06, 1e9), "annealing": (0.02, 5e9)}
+_LARGE_PLAN = {"tree": (0.03, 0.0), "neighbourhood": (0.03, 2e9), "annealing": (0.6, 0.0)}
+_BY_REQUEST = (0.1, 0.0)
 # With this many arcs × commodities, branching can hardly move the bound, and designs come first.
 _LARGE = 400_000
 
@@ -58,6 +63,7 @@ class LagrangianSearch:
         self._is_large = problem.arc_count * problem.commodity_count >= _LARGE
         self._tried: set[int] = set()
         self._tree: Tree | None = None
+        self._race: Race | None = None
         self._portfolios: dict[int, Portfolio] = {}
         # The root's fractional design and reduced costs.
         self.level, self.reduced_cost = np.zeros(problem.arc_count), np.zeros(problem.arc_count)
@@ -73,6 +79,8 @@ class LagrangianSearch:
             context.raise_bound(context.problem.forced_cost + designer.route(context.problem.usable, 0.0).bound)
         if context.should_stop():
             return
+        if self._is_large and parameters.annealing:
+            anneal_briefly(context)
         bound_root(dual, fixings, parameters)
         context.statistics["root_bound"] = context.lower_bound
         self._root = dual.save()
@@ -87,6 +95,8 @@ class LagrangianSearch:
             self._branching = self._new_branching()
             root = Node(fixings.copy(), context.lower_bound, state=self._root)
             self._tree = Tree(self._tree_context, root, self._branching, plunge=_PLUNGE, memory=_TREE_BYTES)
+            if parameters.mode == "exact" and parameters.exact_lp == "tree":
+                self._race = Race(context, self._tree, self.level, parameters.for_exact_lp())
 
     def work(self, thread: int = 0, rounds: int | None = None) -> bool:
         """Go on with the tree and the heuristics, for some short `rounds` or to the end. Says whether more is left."""
@@ -124,31 +134,26 @@ class LagrangianSearch:
             tree.work(bounds, until=lambda: dual.work - before > _TREE_TURN)
             return dual.work - before
 
-        def around_best_node(name: str, search: Callable[[Fixings, WarmStart], None], share: float) -> Activity:
-            def turn() -> float:
-                before, node = dual.work, tree.best_node()
-                if context.incumbent:
-                    search(self._fixings, node.state if node else self._root)
-                return max(dual.work - before, _TREE_TURN / 20)
+        def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
+            before, node = dual.work, tree.best_node()
+            if context.incumbent:
+                search(self._fixings, node.state if node else self._root)
+            return max(dual.work - before, _TREE_TURN / 20)
 
-            return Activity(name, turn, share, delay=_ANNEALING_DELAY if self._is_large else _NEIGHBOURHOOD_DELAY)
-
-        activities = [Activity("tree", grow_tree, 0.03 if self._is_large else 0.5, raises_bound=True)]
+        turns: dict[str, Callable[[], float]] = {}
         if parameters.annealing:
-            activities.insert(0 if self._is_large else 1, self._annealing(context, designer, thread))
+            turns["annealing"] = GuidedAnnealing(context, designer, self.level, afresh=thread % 2 == 0).turn
+        turns["tree"] = partial(self._race.turn, thread, grow_tree) if self._race else grow_tree
         if parameters.neighbourhoods:
-            search = Neighbourhoods(dual, designer, parameters, self._branching).search
-            activities.append(around_best_node("neighbourhood", search, 0.03 if self._is_large else 0.15))
+            turns["neighbourhood"] = partial(
+                around_best_node, Neighbourhoods(dual, designer, parameters, self._branching).search
+            )
         if parameters.topologies:
-            activities.append(around_best_node("topology", Topologies(dual, designer).perturb_and_combine, 0.1))
+            turns["topology"] = partial(around_best_node, Topologies(dual, designer).perturb_and_combine)
         if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
-            activities.append(around_best_node("pump", Topologies(dual, designer).pump, 0.1))
+            turns["pump"] = partial(around_best_node, Topologies(dual, designer).pump)
+        plan = _LARGE_PLAN if self._is_large else _LP_PLAN if self._race and self._race.favours_lp else _USUAL_PLAN
+        activities = [
+            Activity(name, turn, *plan.get(name, _BY_REQUEST), name == "tree") for name, turn in turns.items()
+        ]
         return Portfolio(context, activities)
-
-    def _annealing(self, context: Context, designer: Designer, thread: int) -> Activity:
-        turn = GuidedAnnealing(context, designer, self.level, afresh=thread % 2 == 0).turn
-        return (
-            Activity("annealing", turn, 0.6)
-            if self._is_large
-            else Activity("annealing", turn, 0.04, delay=_ANNEALING_DELAY)
-        )

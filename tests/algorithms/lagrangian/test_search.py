@@ -15,7 +15,7 @@ VARIANTS = [
     {"relaxation": "shortest_path"},
     {"relaxation": "total"},
     {"relaxation": "shortest_path", "dual": "bundle"},
-    {"constraint_scaling": 0, "cutset_cuts": False, "branching": "capacity", "exact_lp": False},
+    {"constraint_scaling": 0, "cutset_cuts": False, "branching": "capacity", "exact_lp": "nodes"},
     {"constraint_scaling": 1, "sensitivity_analysis": True, "branching": "strong"},
     {"flow_cuts": True, "flow_bound_fixing": True},
     {"cardinality_cuts": True, "optimality_cuts": True, "connectivity_fixing": True, "probing": True},
@@ -41,7 +41,7 @@ def test_each_variant_finds_the_optimum_in_its_tree(parameters, monkeypatch):
     # Without the dive the first design is poor, so a rule that cuts off the optimum cannot go unnoticed.
     monkeypatch.setattr(designs.Designer, "dive", lambda *_: None)
     for seed in range(20):
-        assert_solves(*knotty(seed), algorithm="lagrangian", parameters=parameters)
+        assert_solves(*knotty(seed), algorithm="lagrangian", parameters={"exact_lp": "off"} | parameters)
 
 
 @pytest.mark.parametrize("mode", ["heuristic", "root"])
