@@ -26,7 +26,8 @@ from netwright.search.relaxation import Node
 _TYPICAL_COST = 1e5
 _UNSERVED = 2e-7
 _PENALTY_GROWTH = 30.0
-_FIRST_LABELS, _MOST_LABELS = 2**11, 2**20
+# With many labels, commodities are priced one at a time, so that a stop is seen.
+_FIRST_LABELS, _MANY_LABELS, _MOST_LABELS = 2**11, 2**14, 2**20
 # Commodities times steps that one call to the pricing kernel takes on.
 _SLICE = 5e6
 
@@ -176,6 +177,7 @@ class Generation:
                     lp.rows.ids,
                     result.duals,
                 )
+            # Ageing ends at some point, since dropping and adding again could go round for ever.
             if rounds % 8 == 0 and rounds < 400 and self._parameters.ageing:
                 lp.age(YOUNG)
         return None
@@ -187,13 +189,14 @@ class Generation:
         )
         network, found = (problem.graph, problem.arcs, problem.commodities, pools.barred, self._forbidden), None
         for order in self._slices:
-            while True:
-                paid, paths, sufficed = price_commodities(
-                    *network, prices, scale, self._give_up, duals, order, self._labels
-                )
-                if sufficed or self._labels >= _MOST_LABELS or self.context.should_stop():
-                    break
+            paid, paths, sufficed = price_commodities(
+                *network, prices, scale, self._give_up, duals, order, self._labels
+            )
+            if not sufficed and self._labels < _MOST_LABELS:
                 self._labels *= 8
+                if self._labels > _MANY_LABELS:
+                    self._slices = list(np.concatenate(self._slices).reshape(-1, 1))
+                return self._price(rows, duals, deep)
             bound, found = bound + paid, paths if found is None else found.join(paths)
             if len(self._slices) > 1 and self.context.should_stop():
                 break  # the rest would pay at least 0

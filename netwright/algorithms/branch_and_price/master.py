@@ -14,12 +14,14 @@ from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome
 
 _WHOLE = 1e-6
+# Below the root, pricing ends once it could raise the bound by less than this share of the node's gap.
 _PATIENCE = 0.1
 _PROBE_PIVOTS = 40
 _ROOT_ROUNDS = 50
 # Cutting at the root ends once three rounds together close less than this share of the gap.
-_LEAST_PROGRESS = 0.02
-_CUT_EVERY = 20
+_LEAST_PROGRESS = 0.01
+# Nodes between searches for new cuts; one search in five also grows new cutsets.
+_CUT_EVERY = 10
 _PARTINGS = 3
 
 

@@ -21,8 +21,8 @@ from netwright.search.relaxation import Node
 from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 
-_RELIABILITY = 1
-_PROBES = 6
+_RELIABILITY = 2
+_PROBES = 10
 _PLUNGE = 0.25
 # A turn ends any plunge, so it is not made shorter than this.
 _NODES_A_TURN = 12

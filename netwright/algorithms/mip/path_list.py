@@ -14,7 +14,7 @@ from netwright.model.design import Paths, path_unit_costs
 from netwright.model.problem import Problem
 
 # Steps tried, over all commodities, before the listing is given up.
-_MOST_TRIES = 1_000_000
+_MOST_TRIES = 500_000
 
 
 def over_paths(problem: Problem, paths: Paths, *, strong: bool, exact: bool) -> Formulation:

@@ -20,7 +20,7 @@ from netwright.model.design import Paths
 from netwright.model.network import grouped, starts
 from netwright.model.problem import Problem
 
-# Moves, shared evenly among the commodities, beyond which times are rounded.
+# Moves beyond which times are rounded. A commodity may take its even share, or an eighth of what is left.
 _MOST_MOVES = 2_000_000
 # The steps that a limit is then cut into, in turn, until the commodity's moves fit.
 _HORIZONS = (256, 64, 16)
@@ -32,9 +32,10 @@ def formulate(problem: Problem, parameters: MipParameters) -> Formulation:
     require_room(problem.commodity_count * len(problem.graph.arc) // 4)
     useful, limits = useful_steps(problem), problem.commodities.max_transit_time
     true_time, multiplier = problem.arcs.transit_time, parameters.time_multiplier
-    most, moves, exact = _MOST_MOVES // problem.commodity_count, [], True
+    moves, total, exact = [], 0, True
     for commodity, (limit, paths) in enumerate(zip(limits.tolist(), list_paths(problem, useful), strict=True)):
         steps, found = useful[commodity], None
+        most = max(_MOST_MOVES // problem.commodity_count, (_MOST_MOVES - total) // 8)
         if limit == np.inf or limit == 0:  # `useful` has already dealt with a limit of 0
             found = _expand(problem, commodity, steps, np.zeros_like(true_time), 1.0, np.inf)
         elif multiplier is None and paths is not None:
@@ -49,6 +50,7 @@ def formulate(problem: Problem, parameters: MipParameters) -> Formulation:
         if found is None:
             raise MemoryError("the time-indexed model would be too large")
         moves.append(found)
+        require_room(total := total + len(found.step))
     builder = MipBuilder()
     add_design_columns(builder, problem)
     flows = StateFlows(builder, problem, moves, parameters.strong is not False)
