@@ -75,7 +75,8 @@ def tree_model(network: SupplyNetwork, cost_unit: float, distance: Floats, cutof
     priced = len(sinks) if detours else 0
     constant = network.problem.forced_cost + float(demand[sinks] @ distance[sinks])
     cost = np.append(np.minimum(network.fixed_cost / cost_unit, _MOST_COST), np.ones(priced))
-    upper = np.append(np.ones(network.arc_count), np.full(priced, max(cutoff - constant, 0.0) / cost_unit))
+    most_paid = np.clip(cutoff - constant, 0.0, demand[sinks[:priced]] * detour.sum())
+    upper = np.append(np.ones(network.arc_count), most_paid / cost_unit)
     entered = Rows.of(np.ones(len(demand)), (graph.head, graph.arc, 1.0))
     at_most_once = Rows.of(np.full(len(demand), -1.0), (graph.head, graph.arc, -1.0))
     passed_on = Rows.of(np.zeros(len(demand)), (graph.tail, graph.arc, 1.0), (graph.head, graph.arc, -1.0))
