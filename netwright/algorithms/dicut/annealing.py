@@ -41,8 +41,8 @@ def anneal(
     forest = lightest_forest(graph, np.where(flow > 0, -1.0 - (flow < network.capacity), weight))
     entering = graph.arc
     if level is not None:
-        favour = (level > 1e-3) | (flow > 0)
-        entering = np.append(entering, np.repeat(np.flatnonzero(favour), _DRAWS_AN_ARC))
+        favoured = np.flatnonzero((level > 1e-3) | (flow > 0))
+        entering = np.append(entering, np.repeat(favoured, max(_DRAWS_AN_ARC, 2 * len(entering) // len(favoured))))
     current, best = np.append(flow, 0.0), np.append(flow, 0.0)
     stages = max(_STAGES, moves // max(_SLICE * 1000 // max(network.node_count, 1000), 1000))
     for temperature in (paid.mean() * np.append(np.geomspace(heat, _COLD, stages - 1), 0.0)).tolist():

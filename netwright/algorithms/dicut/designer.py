@@ -2,6 +2,7 @@
 
 from netwright.algorithms.dicut.annealing import HOT, WARM, anneal, crossed
 from netwright.algorithms.dicut.ascent import offer_tree
+from netwright.algorithms.dicut.junctions import is_steiner, offer_junctions
 from netwright.algorithms.dicut.models import FlowModel, TreeModel
 from netwright.heuristics.supply_flow import cheapest_flow, offer_flow, scale_slopes, slopes
 from netwright.model.arrays import Floats
@@ -35,6 +36,8 @@ class Designer:
         level = values[: network.arc_count]
         self._runs += 1
         if isinstance(model, TreeModel):
+            if is_steiner(network):
+                offer_junctions(context, network, level, effort=self._runs)
             return offer_tree(context, network, level, effort=min(self._runs, 30))
         cost = slopes(network, values[network.arc_count :] * model.flow_unit)
         if self._runs == 1:

@@ -16,11 +16,13 @@ _ROUNDS_A_STAGE = 4
 _RESTART_BELOW = 0.75
 # Cutting ends once a stage closes less than this share of the gap.
 _STALL = 0.01
+# With one source the bound often stands still for a while, and then moves again.
+_EXACT_PATIENCE = 4
 
 
 def solve_root(context: Context, relaxation: DicutRelaxation, engine: LpEngine) -> DicutRelaxation | None:
     """The relaxation to branch with, or None if the search is over."""
-    last_bound = -math.inf
+    last_bound, patience = -math.inf, _EXACT_PATIENCE if isinstance(relaxation.model, TreeModel) else 1
     for _ in range(_STAGES):
         point, network = relaxation.cut_root(_ROUNDS_A_STAGE), relaxation.model.network
         if point.values is None or point.reduced_cost is None or context.should_stop():
@@ -34,7 +36,9 @@ def solve_root(context: Context, relaxation: DicutRelaxation, engine: LpEngine) 
         if kept.mean() < _RESTART_BELOW:
             relaxation = _restarted(context, relaxation, kept, engine)
         elif point.bound - last_bound < _STALL * (context.objective - point.bound):
-            break
+            patience -= 1
+            if not patience:
+                break
         last_bound = point.bound
     context.statistics["root_bound"] = context.lower_bound
     return None if context.should_stop() else relaxation

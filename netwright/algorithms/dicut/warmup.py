@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from netwright.algorithms.dicut.ascent import dual_ascent
+from netwright.algorithms.dicut.junctions import offer_junctions
 from netwright.algorithms.dicut.models import tree_model
 from netwright.algorithms.dicut.subsets import solve_by_subsets
 from netwright.algorithms.dicut.tree_cuts import TreeSeparator, ascent_cuts
@@ -23,6 +24,7 @@ def exercise() -> None:
     # Dual ascent may settle so small a network, so what follows it is called directly.
     network = SupplyNetwork.of(rooted)
     solve_by_subsets(Context(rooted), network)
+    offer_junctions(Context(rooted), network, np.ones(network.arc_count), effort=1)
     dual = dual_ascent(Context(rooted), network)
     assert dual is not None
     for detours in (False, True):
