@@ -44,7 +44,7 @@ def shrink(context: Context, network: SupplyNetwork) -> Dual | None:
         offer_tree(context, network, tight.astype(np.float64), tight)
         if context.should_stop():
             break
-        smaller = reduced(network, context.cutoff, _useful_arcs(context, dual))
+        smaller = reduced(network, context.cutoff, useful_arcs(context, dual))
         idle_rounds += smaller.arc_count > 0.9 * network.arc_count
         network = smaller
     return None
@@ -104,7 +104,7 @@ def dual_ascent(context: Context, network: SupplyNetwork) -> Dual | None:
     return None if context.should_stop() else Dual(network, distance, detour, ascent, float(bound))
 
 
-def _useful_arcs(context: Context, dual: Dual) -> Flags:
+def useful_arcs(context: Context, dual: Dual) -> Flags:
     """An arc of a better design is on some sink's path, whose reduced cost fits between the bound and the cutoff."""
     network, room = dual.network, context.cutoff - dual.bound + 1e-11 * dual.bound
     useful = np.zeros(network.arc_count, dtype=np.bool_)
