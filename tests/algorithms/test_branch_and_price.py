@@ -102,6 +102,17 @@ def test_no_flow_trickles_through_a_closed_arc():
     assert_solves(instance, 510, algorithm="branch_and_price")
 
 
+def test_a_sliver_is_rejected_at_a_price_far_above_every_other_cost():
+    arcs = [
+        {"from": "a", "to": "b", "fixed_cost": 7, "unit_cost": 3, "capacity": 11},
+        {"from": "a", "to": "b", "fixed_cost": 3e7, "capacity": 12},
+    ]
+    ends = {"origin": "a", "destination": "b"}
+    commodities = [{**ends, "demand": 10.0005}, {**ends, "demand": 1, "rejection_cost": 2e7}]
+    instance = netwright.Instance.model_validate({"arcs": arcs, "commodities": commodities})
+    assert_solves(instance, 7 + 33 + 0.0005 * 2e7, algorithm="branch_and_price")
+
+
 def test_the_engine_takes_over_if_the_built_in_simplex_fails(monkeypatch):
     monkeypatch.setattr(simplex.Simplex, "solve", lambda *_, **__: LpResult(Status.FAILED))
     for seed in range(8):

@@ -100,11 +100,20 @@ class Generation:
         With `patience` above 0 a fractional point is returned once the bound is within that share of what parts it
         from `target`.
         """
+        may_magnify = True
         while True:
-            point = self._generate(target, patience)
-            if point is not None and 0 < point.objective * self.scale < 1e-3 * _TYPICAL_COST:
+            if (point := self._generate(target, patience)) is None:
+                return None
+            if (
+                point.objective < np.inf
+                and self._is_capped
+                and (dearest := self._dearest(point)) * self.scale > MOST_COST
+            ):
+                self._rescale(2 * dearest * _TYPICAL_COST / MOST_COST)
+                may_magnify = False
+            elif may_magnify and 0 < point.objective * self.scale < 1e-3 * _TYPICAL_COST:
                 self._rescale(point.objective)
-            elif point is None or point.objective < np.inf:
+            elif point.objective < np.inf:
                 return point
             else:
                 penalty = self._penalty
@@ -116,6 +125,7 @@ class Generation:
                     self._set_costs(self.scale, min(penalty * _PENALTY_GROWTH, MOST_COST))
                 elif self.bound * self.scale > 10 * _TYPICAL_COST:
                     self._rescale(self.bound)
+                    may_magnify = False
                 else:
                     return point
 
@@ -214,6 +224,11 @@ class Generation:
             self.lp.add_rows(self.pools.links(keys))
         return added
 
+    def _dearest(self, point: Point) -> float:
+        """The highest true cost among the arcs and rejections that the point pays for."""
+        rejected = (point.unserved > 1e-9) & (self._rejection < np.inf)
+        return float(np.concatenate([self._fixed_cost[point.design > 1e-9], self._rejection[rejected]]).max(initial=0))
+
     def _is_infeasible(self) -> bool:
         scale, penalty = self.scale, self._penalty
         self._set_costs(0.0, 1e3)
@@ -230,6 +245,7 @@ class Generation:
         optional = scale * np.where(required, 0.0, self._rejection)
         self._give_up = np.where(required, np.inf, optional)
         costs = np.concatenate([self._scaled_fixed_cost, np.where(required, penalty, optional), [penalty]])
+        self._is_capped = costs.max() > MOST_COST
         self.lp.set_costs(costs, scale)
 
     def _guess_cost(self) -> float:
