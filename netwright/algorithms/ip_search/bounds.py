@@ -46,7 +46,7 @@ class PathBound:
             if (point := search.master.point) is not None:
                 hints.support, hints.reduced_cost = (point.support, point.share), point.reduced_cost
                 hints.level = point.design if hints.level is None else hints.level
-        self._context.statistics |= {"path_bound": search.lower_bound, "path_nodes": search.statistics.get("nodes", 0)}
+        self._context.statistics["path_bound"] = search.lower_bound
         return search.effort - before
 
     def _report(self) -> None:

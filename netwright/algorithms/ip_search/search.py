@@ -73,6 +73,7 @@ class _Search:
             Annealer(context.problem, context.rng).cool(context, 0)
 
     def work(self, context: Context, thread: int) -> None:
+        """Annealing runs when it is drawn, and whenever it is `owed` an instalment for the effort that MIPs took."""
         is_parallel = self._context.threads > 1
         cycles, owed = Cycles(context, self._hints, self._engine, is_parallel), 0.0
         only_anneals = is_parallel and thread == 0 and self._anneals
@@ -85,14 +86,15 @@ class _Search:
                     self._bounding.release()
             else:
                 design, name = context.incumbent, self._ranking.draw(context.rng)
-                if self._anneals and (only_anneals or design is None or name == _ANNEALING or owed > 0):
+                is_due = only_anneals or design is None or owed >= self._instalment()
+                if self._anneals and (is_due or name == _ANNEALING):
                     name = account = _ANNEALING
                     effort, gain = cycles.advance(self._instalment())
                     owed = max(0.0, owed - effort)
                 elif design is None or self._subsets.is_whole(context, name):
                     account, effort = "paths", self._prove()
                 else:
-                    found, effort = self._subsets.search(context, name, design, self._instalment() / 2)
+                    found, effort = self._subsets.search(context, name, design, self._instalment() / 4)
                     account, gain = "subsets", gain_from(context, found)
                     owed += (context.elapsed() - began if is_parallel else effort) * (1 / _MIP_SHARE - 1)
                 self._ranking.record(name, gain, context.elapsed() - began)
@@ -113,15 +115,18 @@ class _Search:
         if lagrangian is not None and not lagrangian.is_started and lagrangian.can_help:
             # A lone thread first anneals for a part of what the root will take, in case time ends before the root does.
             return context.threads > 1 or not self._anneals or total >= 0.15 * lagrangian.root_effort
-        gap = 1 - context.lower_bound / context.objective if context.incumbent else 0.0
-        share = 0.04 if gap > WIDE_GAP else 0.3
-        if gap < _NARROW_GAP or not context.incumbent:
-            share = 0.75 if total > 2 * self._improved_at else 0.45
-        elif total > 4 * self._improved_at:
-            share = 0.6
-        spent = self._spent
+        spent, share = self._spent, self._bounds_share(total / max(self._improved_at, _LEAST_INSTALMENT))
         is_starved = spent["paths"] < _LEAST_PATH_SHARE * total
         return is_starved or spent["paths"] + spent["lagrangian"] + spent["start"] <= share * total
+
+    def _bounds_share(self, staleness: float) -> float:
+        """Of all effort. `staleness` is the effort so far, as a multiple of what it took to find the incumbent."""
+        bound, objective = self._context.lower_bound, self._context.objective
+        if objective == math.inf or bound >= (1 - _NARROW_GAP) * objective:
+            return 0.75 if staleness > 2 else 0.45
+        if bound >= (1 - WIDE_GAP) * objective or self._paths.search.lower_bound >= 0.95 * bound:
+            return 0.6 if staleness > 4 else 0.3
+        return 0.3 if staleness > 30 else 0.04
 
     def _bound(self, context: Context) -> tuple[str, float]:
         """One instalment of the work that only one thread can do at a time: its account, and its effort."""
@@ -139,7 +144,8 @@ class _Search:
 
     def _lagrangian_weight(self) -> float:
         """Its effort for each unit of the path tree's: more while it has the better bound."""
-        return 6.0 if self._paths.search.lower_bound < self._context.lower_bound else 0.3
+        own, best = self._paths.search.lower_bound, self._context.lower_bound
+        return 0.3 if own >= best else 1.0 if own >= 0.99 * best else 6.0
 
     def _prove(self) -> float:
         with self._bounding:
