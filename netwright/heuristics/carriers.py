@@ -15,6 +15,7 @@ from netwright.search.context import Context
 # Steps scanned in one call of the kernel, at worst; it then returns, so that a stop is seen.
 _SLICE_WORK = 1e7
 _MOST_WORK = 1e9
+_FIRST_MOVES_A_COMMODITY, _FIRST_WORK = 10, 2e8
 # The first temperature, as a share of what one commodity costs.
 _HEAT = 0.15
 
@@ -44,12 +45,16 @@ def offer_rerouted(context: Context, preferred: Flags) -> None:
 
 
 def offer_first(context: Context) -> None:
+    """Offer a design at once, and then what a short descent makes of it."""
     problem = context.problem
     context.offer(design_on(problem, problem.usable))
     if not (problem.status == FREE).any():
         context.raise_bound(context.objective)  # there is no other design
     elif not context.is_closed:
         offer_rerouted(context, problem.status == OPEN)
+        search = ArcSearch(context)
+        moves = search.affordable(_FIRST_MOVES_A_COMMODITY * problem.commodity_count, _FIRST_WORK)
+        search.improve(context.incumbent, moves, heat=0.0)
 
 
 class ArcSearch:

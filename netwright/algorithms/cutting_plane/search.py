@@ -14,7 +14,6 @@ from netwright.heuristics.carriers import ArcSearch
 from netwright.heuristics.completion import offer_start
 from netwright.search.context import Context
 
-_FIRST_MOVES_A_COMMODITY, _FIRST_WORK = 10, 2e8
 _MOVES_A_COMMODITY = 100
 # Commodities × steps: past this, an arc-flow model is too slow to stand in for `bcp`.
 _MOST_FLOWS = 500_000
@@ -30,10 +29,6 @@ def run(context: Context, parameters: CuttingPlaneParameters) -> None:
     if context.should_stop():
         return
     search = ArcSearch(context)
-    moves = search.affordable(_FIRST_MOVES_A_COMMODITY * problem.commodity_count, _FIRST_WORK)
-    search.improve(context.incumbent, moves, heat=0.0)
-    if context.should_stop():
-        return
     if method == "bcp":
         branch_cut_price(context, engine, search)
     elif method in ("cp1", "cp2", "cp3"):
