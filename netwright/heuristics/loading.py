@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netwright.heuristics.routing import in_time
 from netwright.kernels import loaded_network as records
 from netwright.kernels.annealing import lay_routes
 from netwright.kernels.detour import Scratch
@@ -19,7 +20,7 @@ _SPARE_HOPS = 4096
 
 
 def load_network(problem: Problem, allowed: Flags, opening_cost: Floats, start: Design | None) -> LoadedNetwork:
-    """Commodities that `start` does not serve over the allowed arcs are left out, the largest first in line."""
+    """Commodities that `start` does not serve in time over the allowed arcs are left out, the largest first in line."""
     count = problem.commodity_count
     ends, links = _links(problem, allowed, opening_cost)
     commodities = np.zeros(count, records.COMMODITY)
@@ -123,7 +124,7 @@ def _hops(problem: Problem, allowed: Flags, start: Design | None, commodities: R
         return np.zeros(0, records.HOP), np.ones(count, np.bool_)
     owner = start.paths.commodity
     missing = (start.rejected > 0) & np.isinf(rejection_cost)
-    missing[owner[~start.paths.within(problem.graph, allowed)]] = True
+    missing[owner[~(start.paths.within(problem.graph, allowed) & in_time(problem, start.paths))]] = True
     if problem.routing != "split":
         missing |= np.bincount(owner, minlength=count) + (start.rejected > 0) > 1
     kept = np.flatnonzero(~missing[owner])

@@ -29,8 +29,8 @@ _EVEN_SHARE = 0.3
 class Annealer:
     """A search that goes on from where it was. One thread uses it at a time.
 
-    `start` may overload arcs or leave demand unserved. `guide`, a fractional design, makes the arcs that it favours
-    look cheaper. Only `arcs` are used, if given.
+    `start` may overload arcs, be late, or leave demand unserved. `guide`, a fractional design, makes the arcs that it
+    favours look cheaper. Only `arcs` are used, if given.
     """
 
     def __init__(

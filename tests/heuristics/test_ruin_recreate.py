@@ -80,3 +80,13 @@ def test_one_seed_gives_one_result():
     first, second = annealed(problem), annealed(problem)
     assert (first.work, first.best_cost) == (second.work, second.best_cost)
     assert first.best_cost < math.inf
+
+
+def test_reroutes_what_the_start_delivers_too_late():
+    arcs = [{"from": "a", "to": "b", "unit_cost": cost, "transit_time": time} for cost, time in [(1, 9), (2, 1)]]
+    commodity = {"origin": "a", "destination": "b", "demand": 1}
+    free, timed = (
+        Problem.of(Instance.model_validate({"arcs": arcs, "commodities": [commodity | {"max_transit_time": limit}]}))
+        for limit in (None, 5)
+    )
+    assert annealed(timed, start=greedy_design(free)).best_cost == 2
