@@ -37,7 +37,7 @@ class Oracle(Protocol):
     def fork(self) -> "Oracle":
         """A copy for another thread."""
 
-    def start(self) -> Singles: ...
+    def start(self, limit: Context) -> Singles: ...
 
     def evaluate(
         self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, slope: Singles, design: Floats

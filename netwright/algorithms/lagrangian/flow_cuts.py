@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle
+from netwright.engines.interface import Limit
 from netwright.kernels.knapsack import Knapsacks
 from netwright.model.arrays import Fixings, Flags, Floats, Ints, Singles
 from netwright.model.problem import Problem
@@ -84,8 +85,8 @@ class FlowCutOracle(KnapsackOracle):
         twin.cuts = self.cuts
         return twin
 
-    def start(self) -> Singles:
-        return np.concatenate([super().start(), np.zeros(_SLOTS, dtype=np.float32)])
+    def start(self, limit: Limit) -> Singles:
+        return np.concatenate([super().start(limit), np.zeros(_SLOTS, dtype=np.float32)])
 
     def separate(self, node_sets: list[Flags], design: Floats) -> int:
         """Add the cuts that the averaged flows violate most, before any fork, and return how many."""

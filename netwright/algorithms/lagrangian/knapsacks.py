@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from netwright.engines.interface import Limit
 from netwright.kernels.knapsack import Knapsacks, Scratch, certify, demand_terms, sweep
 from netwright.kernels.lanes import WIDTH
 from netwright.kernels.potentials import all_distances
@@ -10,6 +11,8 @@ from netwright.model.arrays import FREE, Fixings, Floats, Ints, Singles
 from netwright.model.problem import Problem
 
 _THOROUGH, _EXACT = -1.0, 1e-6
+# Searches times arcs, between looks at the clock.
+_SLICE = 3_000_000
 
 
 def padded(count: int) -> int:
@@ -50,7 +53,7 @@ def knapsacks_of(problem: Problem, scaling: float, row_for_each_arc: bool = Fals
     )
 
 
-def start_potentials(problem: Problem, size: Floats) -> Singles:
+def start_potentials(problem: Problem, size: Floats, limit: Limit) -> Singles:
     """Distances with each fixed cost spread over the arc's capacity, measured from both ends and averaged."""
     arcs, commodities = problem.arcs, problem.commodities
     carried = np.where(problem.usable, np.minimum(arcs.capacity, problem.total_demand), 1.0)
@@ -62,7 +65,12 @@ def start_potentials(problem: Problem, size: Floats) -> Singles:
         (commodities.destination, commodities.origin, -0.5),
     ):
         nodes, row = np.unique(ends, return_inverse=True)
-        distances = all_distances(problem.graph, cost, nodes, sign < 0)
+        distances, size_of_slice = np.empty((len(nodes), problem.node_count)), 1 + _SLICE // (1 + problem.arc_count)
+        for first in range(0, len(nodes), size_of_slice):
+            if first and limit.remaining() <= 0:
+                return potentials.ravel()
+            rows = slice(first, first + size_of_slice)
+            distances[rows] = all_distances(problem.graph, cost, nodes[rows], sign < 0)
         span = np.minimum(distances[row, other_ends], commodities.rejection_cost)
         span[np.isinf(span)] = 0.0
         potentials[:, : len(ends)] += sign * size[: len(ends)] * np.minimum(distances[row].T, span)
@@ -86,8 +94,8 @@ class KnapsackOracle:
     def fork(self) -> "KnapsackOracle":
         return KnapsackOracle(self.problem, self.knapsacks)
 
-    def start(self) -> Singles:
-        return start_potentials(self.problem, self.knapsacks.size)
+    def start(self, limit: Limit) -> Singles:
+        return start_potentials(self.problem, self.knapsacks.size, limit)
 
     def evaluate(
         self, arcs: Ints, fixings: Fixings, fixed_cost: Floats, point: Singles, slope: Singles, design: Floats

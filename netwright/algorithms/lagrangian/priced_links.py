@@ -3,6 +3,7 @@
 import numpy as np
 
 from netwright.algorithms.lagrangian.knapsacks import padded, start_potentials
+from netwright.engines.interface import Limit
 from netwright.kernels.dijkstra import new_labels
 from netwright.kernels.priced_links import choose_design, route_by_signs, route_on_shortest_paths
 from netwright.kernels.volume import Pace
@@ -32,14 +33,14 @@ class PricedLinksOracle:
     def fork(self) -> "PricedLinksOracle":
         return PricedLinksOracle(self._problem, self._total)
 
-    def start(self) -> Singles:
+    def start(self, limit: Limit) -> Singles:
         """The weak LP's prices: each fixed cost on its capacity row."""
         problem, point = self._problem, np.zeros(self.size, dtype=np.float32)
         point[self.signed :][: problem.arc_count] = problem.arcs.fixed_cost * (problem.status == FREE)
         if self._total:
             demand = np.ones(padded(problem.commodity_count))
             demand[: problem.commodity_count] = problem.commodities.demand
-            point[: self.signed] = start_potentials(problem, demand)
+            point[: self.signed] = start_potentials(problem, demand, limit)
         return point
 
     def evaluate(

@@ -47,7 +47,7 @@ def new_dual(context: Context, parameters: LagrangianParameters) -> Dual:
 
 def bound_root(dual: Dual, fixings: Fixings, parameters: LagrangianParameters) -> None:
     context, oracle = dual.context, dual.oracle
-    dual.load(WarmStart(oracle.start(), np.zeros(len(fixings), np.float32), np.empty(0, np.int64)))
+    dual.load(WarmStart(oracle.start(context), np.zeros(len(fixings), np.float32), np.empty(0, np.int64)))
     known = context.objective if context.incumbent else 2 * context.lower_bound + context.problem.arcs.fixed_cost.mean()
     dual.spread = 0.02 * (known - context.lower_bound)
     with oracle.shared_among(context.threads) if isinstance(oracle, SplitOracle) else nullcontext():
