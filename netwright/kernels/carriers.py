@@ -9,6 +9,7 @@ from netwright.model.design import Paths
 from netwright.model.network import Arcs, Commodities, Graph
 
 _ROUNDING = 1e-12
+_MOST_WORK = 100_000
 
 
 @kernel
@@ -29,13 +30,18 @@ def carrier_paths(
         via, shortest = by_length.via, by_length.distance[destination]
         longest = shortest * (1 + tolerance)
         if _has_tie(graph, length, by_length, destination, longest - shortest):
-            # Several near ties on one path can add up to more than a tie; then each step is allowed less.
-            for slack in (longest - shortest, (longest - shortest) / len(via), shortest * _ROUNDING):
-                _break_ties(graph, arcs, commodity, length, by_length.distance, origin, slack, dearest, by_cost)
-                total = 0.0
-                for entry in range(
-                    start[position], trace_path(graph, by_cost.via, destination, steps, start[position])
-                ):
+            # Several near ties on one path can add up to more than a tie. Then the cheapest is sought path by path,
+            # and failing that each step is allowed less.
+            for attempt in range(4):
+                if attempt != 1:
+                    slack = (
+                        shortest * _ROUNDING if attempt == 3 else (longest - shortest) / (len(via) if attempt else 1)
+                    )
+                    _break_ties(graph, arcs, commodity, length, by_length.distance, origin, slack, dearest, by_cost)
+                elif not dearest:
+                    _cheapest_within(graph, arcs, commodity, length, by_length, destination, longest, by_cost)
+                total, end = 0.0, trace_path(graph, by_cost.via, destination, steps, start[position])
+                for entry in range(start[position], end):
                     total += length[graph.arc[steps[entry]]]
                 if 0 < total <= longest:
                     via = by_cost.via
@@ -91,3 +97,43 @@ def _break_ties(
                 if not dearest or via[head] < 0:
                     size = heap_push(keys, items, size, distance[head] if dearest else reached, head)
                 cost[head], via[head] = reached, step
+
+
+@kernel
+def _cheapest_within(
+    graph: Graph,
+    arcs: Arcs,
+    commodity: int,
+    length: Floats,
+    by_length: Labels,
+    destination: int,
+    longest: float,
+    by_cost: Labels,
+) -> None:
+    """Put the cheapest path no longer than `longest` into `by_cost.via`, by depth-first search back from its end."""
+    count = len(by_cost.via)
+    nodes, tried, on_path = np.empty(count, np.int64), np.empty(count, np.int64), np.zeros(count, np.int64)
+    travelled, spent = np.zeros(count), np.zeros(count)
+    nodes[0], tried[0], on_path[destination], depth, best = destination, graph.in_start[destination], 1, 0, np.inf
+    for _ in range(_MOST_WORK):
+        if tried[depth] == graph.in_start[nodes[depth] + 1]:
+            on_path[nodes[depth]] = 0
+            depth -= 1
+            if depth < 0:
+                return
+            continue
+        step = graph.in_steps[tried[depth]]
+        tried[depth] += 1
+        arc, tail = graph.arc[step], graph.tail[step]
+        total = travelled[depth] + length[arc]
+        cost = spent[depth] + arcs.base_cost[arc] + arcs.cost_table[arcs.cost_row[arc], commodity]
+        if on_path[tail] or total + by_length.distance[tail] > longest or cost + by_cost.distance[tail] >= best:
+            continue
+        if by_length.via[tail] < 0:
+            best = cost
+            for level in range(depth + 1):
+                by_cost.via[nodes[level]] = graph.in_steps[tried[level] - 1]
+        else:
+            depth += 1
+            nodes[depth], tried[depth], on_path[tail] = tail, graph.in_start[tail], 1
+            travelled[depth], spent[depth] = total, cost

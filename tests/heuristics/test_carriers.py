@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from netwright import Instance
 from netwright.heuristics.carriers import ArcSearch, design_on
 from netwright.heuristics.completion import offer_around, offer_start
 from netwright.model.problem import Problem
@@ -40,3 +41,17 @@ def test_arcs_that_cut_somebody_off_are_completed():
         context = Context(problem := Problem.of(random_roads(seed)))
         offer_around(context, np.arange(problem.arc_count) == 0, "highs")
         assert (context.incumbent is None) == (design_on(problem, problem.usable) is None)
+
+
+def test_near_ties_that_add_up_to_more_than_a_tie():
+    """Each cheap arc ties by itself, but the carrier will take only one of the two."""
+    arcs = [
+        {"from": tail, "to": head, "length": length, "unit_cost": cost}
+        for tail, head, dear in (("a", "b", 5), ("b", "c", 9))
+        for length, cost in ((1, dear), (1 + 1.5e-9, 1))
+    ]
+    commodities = [{"origin": "a", "destination": "c", "demand": 1}]
+    problem = Problem.of(
+        Instance.model_validate({"routing": "shortest_path", "arcs": arcs, "commodities": commodities})
+    )
+    assert design_on(problem, problem.usable).cost(problem) == 6

@@ -87,10 +87,9 @@ class CarrierFlows:
                     self.builder.add_entries(row, columns, sign * lengths)
 
     def decode(self, values: Floats) -> Design | None:
-        """The carriers' answer to the arcs that the flows use."""
-        used = np.zeros(self.problem.arc_count, dtype=np.bool_)
-        used[self.problem.graph.arc[self.flows.step[values[self.flows.column] > 0.5]]] = True
-        return design_on(self.problem, used)
+        """The carriers' answer to the arcs of the flows' paths. Loops that cost nothing must not open arcs."""
+        planned = self.flows.decode(values)
+        return design_on(self.problem, planned.open_arcs(self.problem)) if planned else None
 
     def detours(self, values: Floats) -> list[Detour]:
         """The paths of a whole solution that no carrier would take."""

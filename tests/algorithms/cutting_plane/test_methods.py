@@ -1,13 +1,16 @@
 import random
 import threading
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import netwright
 from netwright.algorithms.cutting_plane import branch_cut_price, pricing, search
+from netwright.algorithms.mip.carrier_flows import CarrierFlows
 from netwright.generators.shortest_path import ShortestPathParameters, generate_shortest_path
 from netwright.heuristics.carriers import ArcSearch
+from netwright.model.problem import Problem
 from tests.support.brute_force import assert_solves, design_cost, optimum
 from tests.support.roads import ROADS, random_roads
 
@@ -74,6 +77,24 @@ def test_a_tie_is_one_part_in_a_billion(variant, excess, expected, no_local_sear
     commodities = [{"origin": origin, "destination": end, "demand": 1} for origin, end in ("ab", "bc", "ac")]
     instance = netwright.Instance.model_validate({"routing": "shortest_path", "arcs": arcs, "commodities": commodities})
     assert_solves(instance, expected, **options(variant))
+
+
+def test_a_loop_of_flow_opens_no_arc():
+    arcs = [
+        {"id": "safe", "from": "a", "to": "d", "length": 9, "unit_cost": 1},
+        {"from": "a", "to": "b", "length": 1, "unit_cost": 5, "status": "open"},
+        {"from": "c", "to": "d", "length": 1, "unit_cost": 5, "status": "open"},
+        {"from": "b", "to": "c", "length": 1, "undirected": True},
+    ]
+    fields = {
+        "routing": "shortest_path",
+        "arcs": arcs,
+        "commodities": [{"origin": "a", "destination": "d", "demand": 1}],
+    }
+    model = CarrierFlows(problem := Problem.of(netwright.Instance.model_validate(fields)))
+    values = np.zeros(model.builder.column_count)
+    values[[0, 1, 2, 3, *model.column[0, [0, 3, 4]]]] = 1
+    assert model.decode(values).cost(problem) == 1
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
