@@ -44,7 +44,7 @@ def _routes(instance: Instance, problem: Problem, design: Design) -> list[Route]
     times = paths.total(problem.arcs.transit_time[graph.arc[paths.steps]]).tolist()
     start, commodity, amount = paths.start.tolist(), paths.commodity.tolist(), design.amount.tolist()
     return [
-        Route(
+        Route.model_construct(  # validating every id again would take longer than the rest together
             commodity=None if commodity[path] == NO_COMMODITY else instance.commodities[commodity[path]].id,
             amount=amount[path],
             nodes=[tails[start[path]], *heads[start[path] : start[path + 1]]],

@@ -29,6 +29,8 @@ _OPTIMAL_GAP = 1e-4
 _GAP_SLACK = 9e-7
 # An explanation of infeasibility may run this long past the time limit.
 _EXPLANATION_SECONDS = 0.5
+# What describing and verifying a design takes for each commodity; the search ends that much early.
+_FINISHING_SECONDS = 6e-5
 
 
 def solve(
@@ -71,9 +73,10 @@ def solve(
     run = catalog.ALGORITHMS[options.algorithm].load()
     began = running_time()
     problem = _problem(instance, options)
+    finishing = min(_FINISHING_SECONDS * problem.commodity_count, 0.3 * options.time_limit)
     context = Context(
         problem,
-        time_limit=options.time_limit,
+        time_limit=options.time_limit - finishing,
         gap=options.gap,
         threads=options.threads or default_threads(),
         seed=options.seed,
@@ -82,7 +85,7 @@ def solve(
     )
 
     def hand_over() -> None:
-        if on_solution:
+        if on_solution and context.elapsed() + finishing < context.time_limit:
             on_solution(_solution(instance, context, options, "stopped"))
 
     reporter = Reporter(context, on_progress, hand_over)
@@ -134,7 +137,7 @@ def _stop_reason(context: Context, options: Options) -> StopReason:
     if context.was_stopped:
         return "stopped"
     # Engines keep their own clocks, and return a moment early.
-    return "time_limit" if context.elapsed() >= 0.98 * options.time_limit - 0.01 else "completed"
+    return "time_limit" if context.elapsed() >= 0.98 * context.time_limit - 0.01 else "completed"
 
 
 def _solution(

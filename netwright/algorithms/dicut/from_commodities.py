@@ -1,6 +1,7 @@
 """Commodities that all share an origin, or a destination, are one flow, and are solved as node supplies."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -31,29 +32,13 @@ def run_as_supplies(context: Context, parameters: DicutParameters) -> None:
     problem, commodities = context.problem, context.problem.commodities
     sent, received = (sum_by(ends, commodities.demand, problem.node_count) for ends in commodities[:2])
     no_commodities = Commodities._make(column[:0] for column in commodities)
-    inner = context.relaxed(
-        replace(problem, supply=sent - received, commodities=no_commodities), threads=context.threads
-    )
+    as_supplies = replace(problem, supply=sent - received, commodities=no_commodities)
+    inner = context.relaxed(as_supplies, threads=context.threads, translate=partial(_as_routes, problem))
     if (start := context.incumbent) is not None:
         inner.offer(
             Design(start.paths._replace(commodity=np.full(len(start.amount), NO_COMMODITY)), start.amount, np.empty(0))
         )
-    passed = inner.incumbent
-
-    def pass_on() -> None:
-        nonlocal passed
-        design = inner.incumbent
-        if design is not None and design is not passed:
-            passed = design
-            context.offer(_as_routes(problem, design))
-        context.on_tick()
-
-    inner.on_tick = pass_on
-    try:
-        run(inner, parameters)
-    finally:
-        pass_on()
-        context.statistics.update({name: value for name, value in inner.statistics.items() if "seconds" not in name})
+    run(inner, parameters)
 
 
 def _as_routes(problem: Problem, design: Design) -> Design:

@@ -1,12 +1,12 @@
 """Ruin and recreate, guided by the fractional design, in runs that grow longer."""
 
 from netwright.algorithms.lagrangian.designs import Designer
-from netwright.heuristics.ruin_recreate import COLD, HOT, WARM, Annealer
+from netwright.heuristics.ruin_recreate import COLD, HOT, WARM, WORK_A_SECOND, Annealer
 from netwright.model.arrays import Floats
 from netwright.search.context import Context
 
 # Nanoseconds in one unit of the annealer's work.
-_PACE = 14.0
+_PACE = 1e9 / WORK_A_SECOND
 _FIRST_RUN = 3e8
 _BRIEF_WORK = 1e8
 _GROWTH = 2.0

@@ -7,16 +7,20 @@ from netwright.algorithms.lagrangian.designs import Designer
 from netwright.algorithms.lagrangian.dual import Dual, WarmStart
 from netwright.algorithms.lagrangian.nodes import NodeBounds
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
-from netwright.model.arrays import FREE, Fixings, Flags
+from netwright.model.arrays import FREE, Fixings, Flags, Singles
 from netwright.search.branching import ReliabilityBranching, WeightedBranching
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 
 _NODES = 150
-_GROWTH = 1.12
+_PLUNGE = 0.6
+_FIRST_FREEDOM, _GROWTH = 0.3, 1.12
+_IN_USE = 0.02
 
 
 class Neighbourhoods:
+    """Three kinds take turns. Each frees more after a tree that it finished, and less after one that it did not."""
+
     def __init__(
         self,
         dual: Dual,
@@ -26,47 +30,50 @@ class Neighbourhoods:
     ) -> None:
         self._context, self._dual, self._designer = dual.context, dual, designer
         self._parameters, self._branching = parameters, branching
-        self._kinds = [self._around_nodes, self._where_they_differ, self._around_nodes]
-        self._freedom = [0.3] * len(self._kinds)
-        self._turn = 0
+        problem = dual.context.problem
+        self._tail, self._head = problem.graph.tail[: problem.arc_count], problem.graph.head[: problem.arc_count]
+        self._kinds = [self._where_they_differ, self._within_region, self._touching_region]
+        self._freedom = [_FIRST_FREEDOM] * len(self._kinds)
+        self._turns = 0
 
     def search(self, root: Fixings, guide: WarmStart) -> None:
-        context = self._context
+        context, kind = self._context, self._turns % len(self._kinds)
         assert context.incumbent is not None
-        kind = self._turn = (self._turn + 1) % len(self._kinds)
+        self._turns += 1
         is_open = context.incumbent.open_arcs(context.problem)
-        freed = self._kinds[kind](is_open, guide, self._freedom[kind], kind)
+        freed = self._kinds[kind](is_open, guide.average, self._freedom[kind])
         fixings = np.where(root != FREE, root, np.where(freed, FREE, is_open)).astype(np.int8)
         inner = context.child(restricted=context.problem)
-        before = context.objective
-        tree = Tree(
-            inner, Node(fixings, state=guide._replace(local_rows=NO_ROWS)), self._branching.without_probes(), plunge=0.6
-        )
+        start = Node(fixings, state=guide._replace(local_rows=NO_ROWS))
+        tree = Tree(inner, start, self._branching.without_probes(), plunge=_PLUNGE)
         tree.work(NodeBounds(inner, self._dual, self._designer, self._parameters), _NODES)
-        easy = tree.is_exhausted or inner.is_closed
-        self._freedom[kind] = min(1.0, self._freedom[kind] * _GROWTH if easy else self._freedom[kind] / _GROWTH)
-        context.count(f"neighbourhood_gains_{kind}", int(context.objective < before))
+        finished = tree.is_exhausted or inner.is_closed
+        self._freedom[kind] = min(1.0, self._freedom[kind] * (_GROWTH if finished else 1 / _GROWTH))
 
-    def _around_nodes(self, is_open: Flags, guide: WarmStart, freedom: float, kind: int) -> Flags:
-        problem, rng = self._context.problem, self._context.rng
-        tail, head = problem.graph.tail[: problem.arc_count], problem.graph.head[: problem.arc_count]
-        likely = is_open | (guide.average > 0.02)
-        chosen = np.zeros(problem.node_count, dtype=np.bool_)
-        chosen[rng.integers(problem.node_count)] = True
-        for _ in range(max(1, round(freedom * problem.node_count))):
-            border = np.flatnonzero(likely & (chosen[tail] != chosen[head]))
+    def _where_they_differ(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
+        """The arcs on which the incumbent and the fractional design disagree most."""
+        difference = abs(is_open - level) * self._context.rng.uniform(0.3, 1, len(is_open))
+        freed = np.zeros(len(is_open), dtype=np.bool_)
+        freed[np.argsort(-difference)[: max(2, round(2.5 * freedom * is_open.sum()))]] = True
+        return freed
+
+    def _within_region(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
+        """The arcs inside a region, and the closed arcs anywhere that the fractional design uses."""
+        region = self._region(is_open | (level > _IN_USE), freedom)
+        return (region[self._tail] & region[self._head]) | (~is_open & (level > _IN_USE))
+
+    def _touching_region(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
+        region = self._region(is_open | (level > _IN_USE), freedom)
+        return region[self._tail] | region[self._head]
+
+    def _region(self, arcs: Flags, share: float) -> Flags:
+        """A random set of about this share of the nodes, connected by these arcs."""
+        rng, region = self._context.rng, np.zeros(self._context.problem.node_count, dtype=np.bool_)
+        region[rng.integers(len(region))] = True
+        for _ in range(max(1, round(share * len(region)))):
+            border = np.flatnonzero(arcs & (region[self._tail] != region[self._head]))
             if not len(border):
                 break
             arc = rng.choice(border)
-            chosen[tail[arc]] = chosen[head[arc]] = True
-        if kind == 0:
-            return chosen[tail] | chosen[head]
-        return (chosen[tail] & chosen[head]) | (~is_open & likely)
-
-    def _where_they_differ(self, is_open: Flags, guide: WarmStart, freedom: float, kind: int) -> Flags:
-        """Relaxation-induced: free the arcs on which the incumbent and the fractional design disagree most."""
-        difference = abs(is_open - guide.average) * self._context.rng.uniform(0.3, 1, len(is_open))
-        count = min(len(is_open), max(2, round(2.5 * freedom * is_open.sum())))
-        freed = np.zeros(len(is_open), dtype=np.bool_)
-        freed[np.argsort(-difference)[:count]] = True
-        return freed
+            region[self._tail[arc]] = region[self._head[arc]] = True
+        return region

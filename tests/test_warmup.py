@@ -1,0 +1,23 @@
+import importlib
+import pkgutil
+from pathlib import Path
+
+import netwright.kernels
+from netwright.kernels.cache import SourceKeyedCache
+from netwright.warmup import warm_up
+
+
+def test_warming_up_leaves_every_kernel_in_the_cache():
+    warm_up()
+    modules = [
+        importlib.import_module(f"netwright.kernels.{each.name}")
+        for each in pkgutil.iter_modules(netwright.kernels.__path__)
+    ]
+    caches = {
+        f"{module.__name__}.{name}": value._cache
+        for module in modules
+        for name, value in vars(module).items()
+        if isinstance(getattr(value, "_cache", None), SourceKeyedCache) and value.__module__ == module.__name__
+    }
+    assert len(caches) > 50
+    assert [name for name, cache in caches.items() if not Path(cache._cache_file._index_path).exists()] == []
