@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netwright.kernels.jit import bare_kernel, inline
-from netwright.model.arrays import Floats, Ints
+from netwright.model.arrays import Floats, Ints, as_int
 
 Records = NDArray[Any]
 NONE = -1
@@ -99,7 +99,7 @@ def _list_link(ends: Records, open_links: Records, arc: int, near: int, far: int
 @bare_kernel
 def switch_arc(network: LoadedNetwork, number: int, is_open: bool) -> None:
     tally, arc, ends, links = network.tally[0], network.arcs[number], network.ends, network.open_links
-    tail, head, nodes = np.int64(arc.tail), np.int64(arc.head), len(ends) // 2
+    tail, head, nodes = as_int(arc.tail), as_int(arc.head), len(ends) // 2
     for _ in range(1 + arc.undirected):
         _list_link(ends, links, number, tail, head, is_open)
         _list_link(ends, links, number, nodes + head, nodes + tail, is_open)
@@ -132,7 +132,7 @@ def shift_flow(network: LoadedNetwork, first: int, last: int, sign: int) -> None
             tally.overloaded += 1
             tally.penalty_change += arc.penalty * (arc.load - arc.capacity)
         if arc.users == (sign > 0):
-            switch_arc(network, np.int64(hop.arc), sign > 0)
+            switch_arc(network, as_int(hop.arc), sign > 0)
     tally.work += 2 + last - first
 
 
@@ -142,7 +142,7 @@ def take_out(network: LoadedNetwork, number: int) -> None:
     tally, commodity = network.tally[0], network.commodities[number]
     if commodity.is_out:
         return
-    shift_flow(network, np.int64(commodity.first), np.int64(commodity.last), -1)
+    shift_flow(network, as_int(commodity.first), as_int(commodity.last), -1)
     commodity.old_first, commodity.old_last = commodity.first, commodity.last
     commodity.old_rejected, commodity.old_cost = commodity.rejected, commodity.cost
     commodity.is_out = 1
@@ -181,7 +181,7 @@ def undo(network: LoadedNetwork, hop_count: int) -> None:
         commodity = network.commodities[network.out[place]]
         commodity.first, commodity.last = commodity.old_first, commodity.old_last
         commodity.rejected, commodity.cost, commodity.is_out = commodity.old_rejected, commodity.old_cost, 0
-        shift_flow(network, np.int64(commodity.first), np.int64(commodity.last), 1)
+        shift_flow(network, as_int(commodity.first), as_int(commodity.last), 1)
     shift_flow(network, hop_count, tally.hop_count, -1)
     tally.hop_count = hop_count
 

@@ -6,6 +6,7 @@ from netwright.kernels.detour import SLIVER, Scratch, cheapest_detour, timely_de
 from netwright.kernels.jit import bare_kernel
 from netwright.kernels.loaded_network import DUST, LoadedNetwork, below, is_overloaded, shift_flow, uniform
 from netwright.kernels.ruin import take_users
+from netwright.model.arrays import as_int
 
 # The last of a split commodity's paths takes all that is left.
 _MOST_PATHS = 64
@@ -84,7 +85,7 @@ def recreate(
         if tally.open_count > open_count:
             tally.sharing *= 0.7  # fewer of those that wait will need yet another arc
         for position in range(commodity.first, commodity.last if ejections > 0 else 0):
-            number = np.int64(network.hops[position].arc)
+            number = as_int(network.hops[position].arc)
             while ejections > 0 and is_overloaded(network.arcs[number]):
                 take_users(network, number, 1)
                 ejections -= 1

@@ -1,7 +1,5 @@
 """The ways to choose which commodities a move takes out."""
 
-import numpy as np
-
 from netwright.kernels.jit import bare_kernel
 from netwright.kernels.loaded_network import (
     NONE,
@@ -12,6 +10,7 @@ from netwright.kernels.loaded_network import (
     take_out,
     uniform,
 )
+from netwright.model.arrays import as_int
 
 # A few related commodities; all those of an arc and its neighbours; the same, with a closed arc opened in its place;
 # some that a newly opened arc might serve; some of an overloaded arc.
@@ -33,7 +32,7 @@ def take_users(network: LoadedNetwork, number: int, wanted: int) -> None:
             later = position
         elif commodity.first <= position < commodity.last:
             if wanted >= left or uniform(tally) * left < wanted:
-                take_out(network, np.int64(hop.commodity))
+                take_out(network, as_int(hop.commodity))
                 wanted -= 1
             later, left = position, left - 1
         elif later == NONE:
@@ -111,7 +110,7 @@ def ruin(network: LoadedNetwork, kind: int, size: int) -> None:
                 take_users(network, beside, everyone)
                 number = beside
         return
-    near = np.int64(arcs[number].tail) if uniform(tally) < 0.5 else nodes + arcs[number].head
+    near = as_int(arcs[number].tail) if uniform(tally) < 0.5 else nodes + arcs[number].head
     facing = _invite(network, near)
     if facing == NONE:
         return
@@ -133,9 +132,9 @@ def _take_related(network: LoadedNetwork, others: int) -> None:
     for _ in range(others):
         if commodity.first < commodity.last:
             hop = network.hops[commodity.first + below(tally, commodity.last - commodity.first)]
-            near = _end_beside(network, np.int64(hop.arc))
+            near = _end_beside(network, as_int(hop.arc))
         else:
-            near = np.int64(commodity.origin) if uniform(tally) < 0.5 else nodes + commodity.destination
+            near = as_int(commodity.origin) if uniform(tally) < 0.5 else nodes + commodity.destination
         beside = _open_arc_at(network, near)
         if beside != NONE and not (commodity.rejected > 0 and uniform(tally) < 0.5):
             take_users(network, beside, 1)
