@@ -1,4 +1,4 @@
-"""Run benchmark suites, verify every answer, and write the tables."""
+"""Run benchmark suites, verify every answer, and write the tables and plots."""
 
 import argparse
 import json
@@ -10,6 +10,7 @@ from typing import Any
 
 from benchmarks import summary
 from benchmarks.measure import Record, run_peer, run_product
+from benchmarks.plots import plot
 from benchmarks.suites import SUITES, Suite, cases
 
 
@@ -48,6 +49,7 @@ def _run_suite(name: str, suite: Suite, given: argparse.Namespace) -> int:
         totals = ["", *summary.totals(records, peers), ""]
         print(*totals, sep="\n")
         (given.out / f"{label}.md").write_text("\n".join(lines + totals))
+        plot(label, records, peers, suite.time_limit, given.out / f"{label}.png")
     return sum(len(record["faults"]) for record in records)
 
 

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from benchmarks.measure import PROVED, Record
 
-_SHIFT = 0.1
+SHIFT = 0.1
 
 HEADER = (
     "| instance | status | cost | bound | gap % | over published % | seconds | peer gap % | peer seconds |\n"
@@ -14,7 +14,7 @@ HEADER = (
 
 
 def shifted_mean(seconds: list[float]) -> float:
-    return math.exp(fmean(math.log(each + _SHIFT) for each in seconds)) - _SHIFT
+    return math.exp(fmean(math.log(each + SHIFT) for each in seconds)) - SHIFT
 
 
 def gap_percent(record: Record) -> float:
