@@ -5,7 +5,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-EVERY_PEER = ("highs-weak", "highs-strong", "scip-weak", "scip-strong")
+# The order in which the peer's variants run. It changes no result, but the likely winner first saves time.
+WEAK_FIRST = ("highs-weak", "highs-strong", "scip-weak", "scip-strong")
+STRONG_FIRST = ("highs-strong", "scip-strong", "highs-weak", "scip-weak")
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Suite:
     threads: int = 1
     time_limit: float = 60.0
     routing: str | None = None
-    peers: tuple[str, ...] = EVERY_PEER
+    peers: tuple[str, ...] = WEAK_FIRST
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,11 @@ SUITES = {
     "canad-c-plus": Suite("canad", r"c\d+_", "auto"),
     "large": Suite("large", r"large-100-", "lagrangian", threads=2, time_limit=120),
     "huge": Suite("large", r"large-200-", "lagrangian", threads=2, time_limit=600),
-    "transit": Suite("transit", "", "branch_and_price"),
+    "transit": Suite("transit", "", "branch_and_price", peers=STRONG_FIRST),
     "single-path-exact": Suite("canad", r"c(33|36|41|44)$", "branch_and_price", routing="single_path"),
     "single-path-c": Suite("canad", _CANAD_C, "ip_search", threads=2, routing="single_path"),
     "single-path-large": Suite("single_path", "", "ip_search", threads=2),
-    "shortest-path": Suite("shortest_path", "", "cutting_plane"),
+    "shortest-path": Suite("shortest_path", "", "cutting_plane", peers=STRONG_FIRST),
     "fcnetlib": Suite("fcnetlib", "", "dicut"),
     "steinlib": Suite("steinlib", "", "dicut"),
 }
