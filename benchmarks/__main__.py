@@ -19,7 +19,8 @@ def main() -> int:
     for engine in ("highs", "or_tools"):
         import_module(f"netwright.engines.{engine}")  # as the peer's start-up is not timed, neither is this
     given.out.mkdir(parents=True, exist_ok=True)
-    overrides = {key: getattr(given, key) for key in ("algorithm", "threads", "time_limit") if getattr(given, key)}
+    asked = {key: getattr(given, key) for key in ("algorithm", "threads", "time_limit", "gap")}
+    overrides = {key: value for key, value in asked.items() if value is not None}
     faults = 0
     for name in SUITES if given.suites == ["all"] else given.suites:
         faults += _run_suite(name, replace(SUITES[name], **overrides), given)
@@ -28,7 +29,9 @@ def main() -> int:
 
 def _run_suite(name: str, suite: Suite, given: argparse.Namespace) -> int:
     referee = given.referee or given.data.parent / "referee"
-    label = f"{name}-{suite.algorithm}-{suite.threads}x{suite.time_limit:g}s"
+    label = f"{name}-{suite.algorithm}-{suite.threads}x{suite.time_limit:g}s" + (
+        "" if given.gap is None else f"-gap{suite.gap:g}"
+    )
     peer_file, product_file = given.out / f"{name}-peer-{suite.time_limit:g}s.jsonl", given.out / f"{label}.jsonl"
     peers, done = _load(peer_file), _load(product_file) if given.resume else {}
     records, lines = [], [f"## {label}", "", summary.HEADER]
@@ -83,6 +86,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--algorithm", help="in place of the suite's own")
     add("--threads", type=int)
     add("--time-limit", type=float)
+    add("--gap", type=float, help="the product's; the peer's stays at 0.0001")
     add("--seed", type=int, default=0)
     add("--set", type=_setting, action="append", default=[], metavar="KEY=VALUE", help="an algorithm parameter")
     add("--peer", nargs="?", const="too", choices=["too", "only"], help="run the peer where it has no stored result")

@@ -28,6 +28,7 @@ def run_product(case: Case, suite: Suite, referee: Path, parameters: dict[str, A
         instance,
         algorithm=suite.algorithm,
         time_limit=suite.time_limit,
+        gap=suite.gap,
         threads=suite.threads,
         parameters=parameters,
         seed=seed,

@@ -17,6 +17,7 @@ class Suite:
     algorithm: str
     threads: int = 1
     time_limit: float = 60.0
+    gap: float = 1e-4
     routing: str | None = None
     peers: tuple[str, ...] = WEAK_FIRST
 
