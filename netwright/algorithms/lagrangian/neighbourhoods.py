@@ -12,7 +12,7 @@ from netwright.search.branching import ReliabilityBranching, WeightedBranching
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 
-_NODES = 150
+_NODES, _MOST_WORK = 150, 2e9
 _PLUNGE = 0.6
 _FIRST_FREEDOM, _GROWTH = 0.3, 1.12
 _IN_USE = 0.02
@@ -46,7 +46,8 @@ class Neighbourhoods:
         inner = context.child(restricted=context.problem)
         start = Node(fixings, state=guide._replace(local_rows=NO_ROWS))
         tree = Tree(inner, start, self._branching.without_probes(), plunge=_PLUNGE)
-        tree.work(NodeBounds(inner, self._dual, self._designer, self._parameters), _NODES)
+        bounds, last = NodeBounds(inner, self._dual, self._designer, self._parameters), self._dual.work + _MOST_WORK
+        tree.work(bounds, _NODES, until=lambda: self._dual.work > last)
         finished = tree.is_exhausted or inner.is_closed
         self._freedom[kind] = min(1.0, self._freedom[kind] * (_GROWTH if finished else 1 / _GROWTH))
 

@@ -33,7 +33,7 @@ from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 
 _PLUNGE = 0.02
-_TREE_BYTES = 2**30
+_TREE_BYTES = 768 * 2**20
 _LEAST_DISTANCE = 0.05
 # Work is in estimated nanoseconds.
 _TREE_TURN = 2e7
@@ -71,6 +71,8 @@ class LagrangianSearch:
     def bound_root(self) -> None:
         context, parameters, fixings = self._context, self._parameters, self._fixings
         offer_start(context)
+        if self._is_large and parameters.annealing and not context.should_stop():
+            anneal_briefly(context)
         if context.should_stop():
             return
         self._dual = dual = new_dual(context, parameters)
@@ -79,8 +81,6 @@ class LagrangianSearch:
             context.raise_bound(context.problem.forced_cost + designer.route(context.problem.usable, 0.0).bound)
         if context.should_stop():
             return
-        if self._is_large and parameters.annealing:
-            anneal_briefly(context)
         bound_root(dual, fixings, parameters)
         context.statistics["root_bound"] = context.lower_bound
         self._root = dual.save()
