@@ -1,4 +1,4 @@
-"""The parameters of `lagrangian`. What is off by default did not pay in the benchmarks."""
+"""The parameters of `lagrangian`."""
 
 from typing import Literal, Self
 
