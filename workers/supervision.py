@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from app.processes.child import Child
 from app.settings import MEGABYTE, Settings
+from netwright.model.progress import COMPILING
 from netwright.model.solution import StopReason
 from workers import messages
 from workers.lease import Lease
@@ -21,7 +22,6 @@ _OVERRUN_SHARE = 0.05
 _MEMORY_SLACK = 1.1
 # Reading, compiling and verifying have no time limit, but none of them takes this long.
 _HANG_SECONDS = 1800
-_COMPILING = "Compiling kernels. This happens once, and does not count toward the time limit."
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Supervisor:
         now = time.monotonic()
         if self._clock.compiling and self._clock.paused_for(now) > 1 and now > self._told_at + 1:
             self._told_at = now
-            self._lease.note_progress(messages.Progressed(self._clock.seconds(now), None, _COMPILING, now))
+            self._lease.note_progress(messages.Progressed(self._clock.seconds(now), None, COMPILING, now))
 
     def _enforce(self, time_limit: float) -> Outcome | None:
         settings, now = self._settings, time.monotonic()

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+COMPILING = "Compiling kernels. This happens once, and does not count toward the time limit."
+
 
 @dataclass(frozen=True)
 class Progress:

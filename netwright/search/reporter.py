@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from netwright.model.design import Design
-from netwright.model.progress import Progress, relative_gap
+from netwright.model.progress import COMPILING, Progress, relative_gap
 from netwright.search.context import Context
 
 _CHANGE_SECONDS = 0.1
@@ -13,8 +13,6 @@ _HEARTBEAT_SECONDS = 1.0
 _DESIGN_SECONDS = 0.25
 # Handing over designs may take at most one part in this many of the time.
 _DESIGN_SHARE = 20
-
-COMPILING = "Compiling kernels. This happens once, and does not count toward the time limit."
 
 
 class Reporter:

@@ -7,6 +7,7 @@ threads among several bounds and heuristics by how fast each closes the gap.
 from netwright.algorithms.auto.parameters import AutoParameters
 from netwright.algorithms.auto.structure import choose, simplified
 from netwright.algorithms.catalog import ALGORITHMS
+from netwright.algorithms.dicut.from_commodities import run_as_supplies
 from netwright.heuristics.routing import route
 from netwright.model.design import Design
 from netwright.search.context import Context
@@ -29,8 +30,6 @@ def run(context: Context, parameters: AutoParameters) -> None:
         inner = context.relaxed(problem, threads=context.threads, translate=translate)
         inner.offer(context.incumbent)
     if name == "dicut" and not problem.has_supplies:
-        from netwright.algorithms.dicut.from_commodities import run_as_supplies
-
         run_as_supplies(inner, settings)  # type: ignore[arg-type]
     else:
         ALGORITHMS[name].load()(inner, settings)

@@ -15,6 +15,8 @@ from netwright.model.design import Design
 
 _MOST_REMEMBERED = 200_000
 _WHOLE = 0.03
+# Each step of a dive opens this share of what is undecided.
+_DIVE_SHARE = 0.15
 # The dual falls short of a routing's cost by more than this share, so a smaller lead is none.
 _TOO_SLIGHT = 1e-4
 
@@ -59,8 +61,8 @@ class Designer:
         if self.route(is_open, 0.0 if repair else float(fixed_cost[is_open].sum())).bound == math.inf and repair:
             self._repair(is_open)
 
-    def dive(self, fixings: Fixings, boldness: float = 0.15) -> None:
-        """Open the arcs that the fractional design favours, a share `boldness` of the undecided at a time."""
+    def dive(self, fixings: Fixings) -> None:
+        """Open the arcs that the fractional design favours, a few at a time."""
         context, dual, fixings = self._context, self._dual, fixings.copy()
         fixed_cost = self._problem.arcs.fixed_cost
         while not context.should_stop():
@@ -69,9 +71,9 @@ class Designer:
             if not len(undecided) or level[undecided].max() < 0.1:
                 break
             favour = level[undecided] + 0.1 * context.rng.random(len(undecided))
-            mass = max(1, int(boldness * level[undecided].sum()))
+            mass = max(1, int(_DIVE_SHARE * level[undecided].sum()))
             fixings[undecided[np.argsort(-favour)[:mass]]] = OPEN
-            fixings[free & (level < 0.002) & (dual.reduced_cost > 0.15 * fixed_cost) & (fixings == FREE)] = CLOSED
+            fixings[(level < 0.002) & (dual.reduced_cost > 0.15 * fixed_cost) & (fixings == FREE)] = CLOSED
             dual.price_violated_cuts()
             if dual.climb(fixings, paces.NODE, context.objective) >= context.objective:
                 return
