@@ -3,21 +3,22 @@
 import argparse
 import json
 import sys
+from collections.abc import Callable, Generator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from importlib import import_module
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 from benchmarks import summary
-from benchmarks.measure import Record, run_peer, run_product
+from benchmarks.measure import Record, load_engines, run_peer, run_product
 from benchmarks.plots import plot
-from benchmarks.suites import SUITES, Suite, cases
+from benchmarks.suites import SUITES, Case, Suite, cases
 
 
 def main() -> int:
     given = _parser().parse_args()
-    for engine in ("highs", "or_tools"):
-        import_module(f"netwright.engines.{engine}")  # as the peer's start-up is not timed, neither is this
     given.out.mkdir(parents=True, exist_ok=True)
     asked = {key: getattr(given, key) for key in ("algorithm", "threads", "time_limit", "gap")}
     overrides = {key: value for key, value in asked.items() if value is not None}
@@ -36,24 +37,33 @@ def _run_suite(name: str, suite: Suite, given: argparse.Namespace) -> int:
     peers, done = _load(peer_file), _load(product_file) if given.resume else {}
     records, lines = [], [f"## {label}", "", summary.HEADER]
     print(*lines, sep="\n")
-    for case in cases(suite, given.data, given.only):
-        if given.peer and case.name not in peers:
-            peers[case.name] = _append(peer_file, run_peer(case, suite, referee))
-        if given.peer == "only":
-            continue
-        record = done.get(case.name) or _append(
-            product_file, run_product(case, suite, referee, dict(given.set), given.seed)
-        )
+    chosen = cases(suite, given.data, given.only)
+    if given.peer:
+        peer = partial(run_peer, suite=suite, referee=referee)
+        for record in _each(peer, [case for case in chosen if case.name not in peers], given.cores):
+            peers[record["name"]] = _append(peer_file, record)
+    if given.peer == "only":
+        return 0
+    product = partial(run_product, suite=suite, referee=referee, parameters=dict(given.set), seed=given.seed)
+    fresh = _each(product, [case for case in chosen if case.name not in done], given.cores // suite.threads)
+    for case in chosen:
+        record = done.get(case.name) or _append(product_file, next(fresh))
         records.append(record)
         lines.append(summary.row(record, peers.get(case.name)))
         notes = [f"FAULT: {fault}" for fault in record["faults"]] + [json.dumps(record["statistics"])] * given.verbose
         print(lines[-1], *notes, flush=True)
+    fresh.close()
     if records:
         totals = ["", *summary.totals(records, peers), ""]
         print(*totals, sep="\n")
         (given.out / f"{label}.md").write_text("\n".join(lines + totals))
         plot(label, records, peers, suite.time_limit, given.out / f"{label}.png")
     return sum(len(record["faults"]) for record in records)
+
+
+def _each(run: Callable[[Case], Record], chosen: list[Case], at_once: int) -> Generator[Record, None, None]:
+    with ProcessPoolExecutor(max(at_once, 1), get_context("spawn"), initializer=load_engines) as pool:
+        yield from pool.map(run, chosen)
 
 
 def _load(path: Path) -> dict[str, Record]:
@@ -85,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--only", default="", help="a regular expression that the instance's name must contain")
     add("--algorithm", help="in place of the suite's own")
     add("--threads", type=int)
+    add("--cores", type=int, default=1, help="run as many instances at once as have a core for each thread")
     add("--time-limit", type=float)
     add("--gap", type=float, help="the product's; the peer's stays at 0.0001")
     add("--seed", type=int, default=0)

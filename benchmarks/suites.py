@@ -20,6 +20,7 @@ class Suite:
     gap: float = 1e-4
     routing: str | None = None
     peers: tuple[str, ...] = WEAK_FIRST
+    several_sources: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Case:
     known: float | None = None
     optimal: bool = False
     infeasible: bool = False
+    sources: int = 0
 
 
 _CANAD_C = r"c\d\d$"
@@ -46,8 +48,9 @@ SUITES = {
     "single-path-c": Suite("canad", _CANAD_C, "ip_search", threads=2, routing="single_path"),
     "single-path-large": Suite("single_path", "", "ip_search", threads=2),
     "shortest-path": Suite("shortest_path", "", "cutting_plane", peers=STRONG_FIRST),
-    "fcnetlib": Suite("fcnetlib", "", "dicut"),
-    "steinlib": Suite("steinlib", "", "dicut"),
+    "fcnetlib-one": Suite("fcnetlib", "", "dicut", peers=STRONG_FIRST),
+    "fcnetlib-several": Suite("fcnetlib", "", "dicut", several_sources=True),
+    "steinlib": Suite("steinlib", "", "dicut", peers=STRONG_FIRST),
 }
 
 
@@ -58,11 +61,12 @@ def cases(suite: Suite, data: Path, only: str = "") -> list[Case]:
         with open(folder / "reference.csv", newline="") as file:
             reference = {row["name"]: row for row in csv.DictReader(file)}
     named = {path.name if path.is_dir() else path.stem: path for path in folder.iterdir() if path.suffix != ".csv"}
-    return [
+    found = [
         _case(name, path, reference.get(name, {}), suite.routing)
         for name, path in sorted(named.items())
         if re.match(suite.pattern, name) and re.search(only, name)
     ]
+    return [case for case in found if (case.sources > 1) == suite.several_sources]
 
 
 def _case(name: str, path: Path, row: dict[str, str], routing: str | None) -> Case:
@@ -70,4 +74,5 @@ def _case(name: str, path: Path, row: dict[str, str], routing: str | None) -> Ca
         published = [float(value) for key, value in row.items() if key.startswith("single_path") and value]
         return Case(name, path, min(published, default=None))
     known = float(row["value"]) if row.get("value") else None
-    return Case(name, path, known, row.get("status") == "optimal", row.get("status") == "infeasible")
+    status = row.get("status")
+    return Case(name, path, known, status == "optimal", status == "infeasible", int(row.get("sources", 0)))
