@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import summary
-from benchmarks.measure import Record, load_engines, run_peer, run_product
+from benchmarks.measure import Record, load_code, run_peer, run_product
 from benchmarks.plots import plot
 from benchmarks.suites import SUITES, Case, Suite, cases
 
@@ -20,11 +20,12 @@ from benchmarks.suites import SUITES, Case, Suite, cases
 def main() -> int:
     given = _parser().parse_args()
     given.out.mkdir(parents=True, exist_ok=True)
-    asked = {key: getattr(given, key) for key in ("algorithm", "threads", "time_limit", "gap")}
+    asked = {key: getattr(given, key) for key in ("threads", "time_limit", "gap")}
     overrides = {key: value for key, value in asked.items() if value is not None}
     faults = 0
     for name in SUITES if given.suites == ["all"] else given.suites:
-        faults += _run_suite(name, replace(SUITES[name], **overrides), given)
+        for algorithm in given.algorithm or [SUITES[name].algorithm]:
+            faults += _run_suite(name, replace(SUITES[name], algorithm=algorithm, **overrides), given)
     return int(faults > 0)
 
 
@@ -62,7 +63,7 @@ def _run_suite(name: str, suite: Suite, given: argparse.Namespace) -> int:
 
 
 def _each(run: Callable[[Case], Record], chosen: list[Case], at_once: int) -> Generator[Record, None, None]:
-    with ProcessPoolExecutor(max(at_once, 1), get_context("spawn"), initializer=load_engines) as pool:
+    with ProcessPoolExecutor(max(at_once, 1), get_context("spawn"), initializer=load_code) as pool:
         yield from pool.map(run, chosen)
 
 
@@ -93,7 +94,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--data", type=Path, required=True, help="the folder of instances, with one folder a source")
     add("--referee", type=Path, help="the folder of check.py and peer.py; by default `referee` beside the data")
     add("--only", default="", help="a regular expression that the instance's name must contain")
-    add("--algorithm", help="in place of the suite's own")
+    add("--algorithm", nargs="+", help="each in turn, in place of the suite's own")
     add("--threads", type=int)
     add("--cores", type=int, default=1, help="run as many instances at once as have a core for each thread")
     add("--time-limit", type=float)

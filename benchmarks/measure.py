@@ -11,6 +11,7 @@ from typing import Any
 
 import netwright
 from benchmarks.suites import Case, Suite
+from netwright.algorithms.catalog import ALGORITHMS
 
 Record = dict[str, Any]
 
@@ -21,10 +22,12 @@ _GAP = 1e-4
 _TRIAL = 0.04
 
 
-def load_engines() -> None:
+def load_code() -> None:
     """As the peer's start-up is not timed, neither is this."""
     for engine in ("highs", "or_tools"):
         importlib.import_module(f"netwright.engines.{engine}")
+    for algorithm in ALGORITHMS.values():
+        algorithm.load()
 
 
 def run_product(case: Case, suite: Suite, referee: Path, parameters: dict[str, Any], seed: int) -> Record:

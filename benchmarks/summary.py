@@ -53,7 +53,34 @@ def totals(records: list[Record], peers: dict[str, Record]) -> list[str]:
         theirs = [peers[record["name"]] for record in paired]
         ratio = shifted_mean([each["seconds"] for each in theirs]) / shifted_mean([each["seconds"] for each in paired])
         lines += [_totals("The peer", theirs), f"On those {len(paired)}, Netwright is {ratio:.1f} times as fast."]
+        lines += _against_peer(paired, peers)
     return lines
+
+
+def _against_peer(records: list[Record], peers: dict[str, Record]) -> list[str]:
+    pairs = [(record, peers[record["name"]]) for record in records]
+    behind = [own["name"] for own, peer in pairs if _is_behind(own, peer)]
+    slower = [
+        own["name"]
+        for own, peer in pairs
+        if peer["status"] in PROVED and peer["seconds"] > 1 and own["seconds"] > peer["seconds"]
+    ]
+    lines = [
+        f"Behind the peer in both cost and bound: {', '.join(behind) or 'none'}.",
+        f"Slower where the peer takes over a second: {', '.join(slower) or 'none'}.",
+    ]
+    if left := [pair for pair in pairs if pair[0]["status"] not in PROVED]:
+        own_gap, peer_gap = (fmean(map(gap_percent, side)) for side in zip(*left, strict=True))
+        lines.append(f"On the {len(left)} not proved, a mean gap of {own_gap:.2f}%; the peer's is {peer_gap:.2f}%.")
+    return lines
+
+
+def _is_behind(own: Record, peer: Record) -> bool:
+    if own["status"] in PROVED or peer["status"] == "infeasible":
+        return own["status"] not in PROVED
+    return bool(
+        (peer["objective"] or math.inf) < (own["objective"] or math.inf) and peer["lower_bound"] > own["lower_bound"]
+    )
 
 
 def _totals(who: str, records: list[Record]) -> str:

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from netwright.model.instance import Commodity as Commodity
     from netwright.model.instance import Instance as Instance
     from netwright.model.instance import Node as Node
-    from netwright.model.options import Options as Options
     from netwright.model.progress import Progress as Progress
     from netwright.model.solution import Solution as Solution
     from netwright.scenarios import Scenario as Scenario
@@ -42,7 +41,6 @@ _HOMES = {
     "InputError": "errors",
     "Instance": "model.instance",
     "Node": "model.instance",
-    "Options": "model.options",
     "Progress": "model.progress",
     "Scenario": "scenarios",
     "ServiceError": "client",

@@ -16,7 +16,7 @@ from netwright.model.design import Design, Paths
 from netwright.model.instance import Instance
 from netwright.model.options import Options, default_threads
 from netwright.model.problem import Problem
-from netwright.model.progress import Progress, relative_gap
+from netwright.model.progress import Progress, is_proved, relative_gap
 from netwright.model.solution import Infeasibility, Solution, StopReason
 from netwright.report import describe
 from netwright.search.context import Context
@@ -24,9 +24,6 @@ from netwright.search.reporter import Reporter
 from netwright.verify import verify
 from netwright.warm_start import start_from
 
-# A design is called optimal within the smaller of this gap and the one asked for, give or take the slack.
-_OPTIMAL_GAP = 1e-4
-_GAP_SLACK = 9e-7
 # An explanation of infeasibility may run this long past the time limit.
 _EXPLANATION_SECONDS = 0.5
 # What describing and verifying a design takes for each commodity; the search ends that much early.
@@ -48,7 +45,7 @@ def solve(
     on_solution: Callable[[Solution], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Solution:
-    """Find the cheapest design, with a bound on how far it can be from the best. `Options` describes each option.
+    """Find the cheapest design, with a bound on how far it can be from the best. docs/solving.md has the options.
 
     `on_progress` hears the cost and bound as they move, and `on_solution` the best solution so far; both may be
     called from any thread. Setting `stop` ends the solve with its best design.
@@ -124,13 +121,9 @@ def _problem(instance: Instance, options: Options) -> Problem:
     return problem.with_status(np.array([OPEN if arc.id in chosen else CLOSED for arc in instance.arcs]))
 
 
-def _is_proved(gap: float, options: Options) -> bool:
-    return gap <= min(options.gap, _OPTIMAL_GAP) + _GAP_SLACK
-
-
 def _stop_reason(context: Context, options: Options) -> StopReason:
     gap = relative_gap(context.objective, context.lower_bound) if context.incumbent else 1.0
-    if context.lower_bound == math.inf or _is_proved(gap, options):
+    if context.lower_bound == math.inf or is_proved(gap, options.gap):
         return "completed"
     if context.is_closed:
         return "gap_limit"
@@ -149,7 +142,7 @@ def _solution(
         objective = design.cost(context.problem)
         bound = min(bound, objective)
         gap = relative_gap(objective, bound)
-        status = "optimal" if _is_proved(gap, options) else "feasible"
+        status = "optimal" if is_proved(gap, options.gap) else "feasible"
         fields = describe(instance, context.problem, design)
         fields |= {"status": status, "objective": objective, "lower_bound": bound, "gap": gap}
     elif bound == math.inf:

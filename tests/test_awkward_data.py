@@ -1,10 +1,13 @@
 """Data on which flow solvers are known to go wrong, under every algorithm that takes it."""
 
+import random
+
 import pytest
 
 import netwright
 from netwright import Instance
 from netwright.algorithms.catalog import fitting
+from tests.support.instances import random_instance
 
 
 def arc(tail, head, fixed_cost=0, unit_cost=0, capacity=None, **more):
@@ -80,3 +83,17 @@ def test_unbalanced_supply_is_a_surplus_or_an_explained_shortfall(supply, status
         solution = netwright.solve(instance, algorithm=algorithm)
         assert (solution.status, solution.objective) == (status, objective)
         assert solution.has_design or solution.infeasibility.shortfall == 1
+
+
+def test_mip_proves_an_optimum_beside_flows_that_cost_a_billion_times_as_much():
+    seed = 50355
+    rng, fields = (
+        random.Random(seed),
+        random_instance(seed, nodes=(5, 8), arcs=(18, 36), commodities=(4, 12)).model_dump(),
+    )
+    for arc in fields["arcs"]:
+        arc["fixed_cost"] *= rng.choice([1e-6, 1, 1, 1e4, 1e8])
+        arc["unit_cost"] *= rng.choice([1e-6, 1, 1, 1e3])
+        arc["capacity"] = 1e9 if rng.random() < 0.3 else arc["capacity"]
+    solution = netwright.solve(netwright.Instance.model_validate(fields), algorithm="mip", gap=0)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(9.9e-5))

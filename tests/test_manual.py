@@ -1,19 +1,24 @@
-"""The manual's links lead somewhere, and the examples on its first pages run."""
+"""The manual's links lead somewhere, and its examples run."""
 
 import os
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from app.cli import main
+from benchmarks.stack import Server
 from netwright.algorithms.catalog import ALGORITHMS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-RUN = ["README.md", "docs/solving.md", "docs/methods/lagrangian.md", "docs/methods/mip.md"]
+BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
+# The first needs other hosts, and tests/test_deployment.py runs its commands; the second takes hours.
+EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text()) and page.stem not in ("operations", "benchmarks")]
+ADDRESS = "http://127.0.0.1:8000"
 
 
 def anchors(page):
@@ -35,16 +40,31 @@ def test_a_method_page_names_every_parameter(name):
     assert [field for field in ALGORITHMS[name].parameters.model_fields if f"`{field}`" not in page] == []
 
 
-@pytest.mark.parametrize("page", RUN)
-def test_examples_run(page, tmp_path, monkeypatch):
+@pytest.fixture
+def server(tmp_path):
+    if not (shutil.which("curl") and shutil.which("jq")):
+        pytest.skip("curl or jq is not installed")
+    program = Server(tmp_path, {"home": tmp_path / "home"})
+    yield program
+    program.kill()
+
+
+@pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch, request):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert blocks
-    for language, code in blocks:
+    text, names, script = page.read_text(), {}, ""
+    if page.stem == "api":
+        text = text.replace(ADDRESS, request.getfixturevalue("server").url)
+    for language, code in BLOCK.findall(text):
         if language == "python":
-            exec(code, {})
-            continue
-        for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
-            if os.path.basename(program) == "netwright":
-                assert main(arguments) == 0
+            exec(code, names)
+        elif "curl " in code:
+            script += code
+        else:
+            for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
+                assert program == "make" or (os.path.basename(program), main(arguments)) == ("netwright", 0)
+    if script:
+        strict = 'set -eo pipefail; curl() { command curl --silent --fail-with-body --noproxy "*" "$@"; }\n'
+        done = subprocess.run(["bash", "-c", strict + script], capture_output=True, text=True, timeout=300)
+        assert done.returncode == 0, done.stdout[-1000:] + done.stderr

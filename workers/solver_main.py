@@ -18,8 +18,8 @@ import netwright.algorithms
 import netwright.engines
 from app.jobs.results import Result
 from app.processes.child import connect_to_parent
-from netwright import InputError, Instance, Options, Progress, Solution, Unsupported
-from netwright.model.options import default_threads
+from netwright import InputError, Instance, Progress, Solution, Unsupported
+from netwright.model.options import Options, default_threads
 from workers import messages
 
 

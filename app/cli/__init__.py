@@ -12,7 +12,7 @@ import traceback
 from collections.abc import Sequence
 from importlib import import_module
 
-from app.cli.console import ExitCode, tell
+from app.cli.console import ExitCode, Parser, tell
 from netwright import __version__
 from netwright.errors import InputError, Unsupported
 
@@ -35,7 +35,7 @@ COMMANDS = [
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="netwright",
         description="Choose which links of a network to open, and route demand over them, at least cost.",
         epilog="Exit codes: 0 a design, 1 an internal error, 2 bad input, 3 infeasible, 4 no design within the limit.",

@@ -6,7 +6,7 @@ import argparse
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, get_args, get_origin
 
-from app.cli.console import Commands, ExitCode
+from app.cli.console import Commands, ExitCode, Parser
 from app.cli.files import add_instance_arguments, add_output_argument, load_instance, save_instance
 from netwright.errors import InputError
 
@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     from netwright.generators import FAMILIES
     from netwright.model.validation import as_input_error
 
-    parser = argparse.ArgumentParser(prog="netwright generate", description="Make a random instance.")
+    parser = Parser(prog="netwright generate", description="Make a random instance.")
     families = parser.add_subparsers(title="families", metavar="FAMILY", required=True)
     for name, family in FAMILIES.items():
         flags = families.add_parser(name, help=family.summary.replace("%", "%%"), description=family.summary)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from app.cli.console import Commands, ExitCode, printable, tell
+from app.cli.console import Commands, ExitCode, printable, table, tell
 from app.cli.databases import open_database
 
 if TYPE_CHECKING:
@@ -57,9 +57,7 @@ def list_keys(_arguments: argparse.Namespace) -> int:
         for key, workspace in keys.list_keys(session):
             state = "revoked" if key.revoked_at else "active"
             rows.append((key.id, workspace, f"{key.created_at:%Y-%m-%d}", state, key.name or ""))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print(printable("  ".join(map(str.ljust, row, widths)).rstrip()))
+    print(printable("\n".join(table(rows[0], rows[1:], len(rows[0]), most=len(rows)))))
     return ExitCode.OK
 
 

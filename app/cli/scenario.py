@@ -3,8 +3,15 @@
 import argparse
 from typing import Any
 
-from app.cli.console import Commands, ExitCode, tell
-from app.cli.files import add_instance_arguments, add_output_argument, assignment, load_instance, save_instance
+from app.cli.console import Commands, ExitCode
+from app.cli.files import (
+    add_instance_arguments,
+    add_output_argument,
+    assignment,
+    load_instance,
+    print_warnings,
+    save_instance,
+)
 
 _FACTORS = ("demand", "supply", "fixed_cost", "unit_cost", "capacity", "max_transit_time")
 _TABLES = {"node": "nodes", "arc": "arcs", "commodity": "commodities"}
@@ -40,8 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     # The new routing rule may fit only after the other changes.
     parent = load_instance(argparse.Namespace(**vars(arguments) | {"routing": None}))
     changed = Scenario.model_validate(_changes(arguments)).apply(parent)
-    for warning in changed.warnings:
-        tell(f"warning: {warning}")
+    print_warnings(changed)
     save_instance(changed, arguments.output)
     return ExitCode.OK
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from netwright.model.solution import Solution
 
 _POLL_SECONDS = 0.1
+_OBJECTS_A_COLLECTION = 50_000
 
 
 def add_parser(commands: Commands) -> None:
@@ -33,6 +36,9 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    # Looking for garbage among the libraries' objects, as they load and again at exit, would take a third of a second.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    atexit.register(gc.freeze)
     instance = load_instance(arguments)
     search = _Search(instance, options_of(arguments, instance))
     handlers = {number: signal.signal(number, search.interrupt) for number in (signal.SIGINT, signal.SIGTERM)}

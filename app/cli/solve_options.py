@@ -73,11 +73,11 @@ def _design(text: str, instance: Instance) -> list[str]:
 
 
 def _check_output(output: str, inputs: list[str], instance: Instance) -> None:
+    from netwright.formats.geojson import check_placed
     from netwright.formats.writing import SOLUTION_FORMATS, format_of
 
     check_writable(output)
     if os.path.isfile(output) and any(os.path.samefile(output, path) for path in inputs):
         raise InputError(Fault("is also an input, which the solution would overwrite", file=output))
-    placed = any(node.lat is not None or node.x is not None for node in instance.nodes)
-    if format_of(output, SOLUTION_FORMATS) == "geojson" and not placed:
-        raise InputError(Fault("GeoJSON needs coordinates: give the nodes lat and lon, or x and y", file=output))
+    if format_of(output, SOLUTION_FORMATS) == "geojson":
+        check_placed(instance)

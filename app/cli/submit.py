@@ -12,6 +12,7 @@ from app.cli.files import load_instance
 from app.cli.progress_line import ProgressLine
 from app.cli.results import deliver
 from app.cli.solve_options import add_solve_arguments, options_of
+from netwright.errors import InputError
 
 if TYPE_CHECKING:
     from netwright.client import Client
@@ -34,6 +35,8 @@ def add_parser(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from netwright.client import Client, ServiceError
 
+    if arguments.detach and (arguments.output or arguments.json):
+        raise InputError("--detach does not wait for the solution, so it cannot go with -o or --json")
     instance = load_instance(arguments)
     options = options_of(arguments, instance)
     try:

@@ -129,7 +129,7 @@ def download_solution(
     table: Literal["open_arcs", "routes"] = "open_arcs",
 ) -> Response:
     with caller.transaction() as scope:
-        name = f"{service.get(scope, job_id).instance_name or 'netwright'}-{table if format == 'csv' else 'solution'}"
+        name = service.export_name(scope, job_id, format, table)
         return download(service.export(scope, job_id, format, table), name)
 
 

@@ -43,6 +43,8 @@ def _parameter(name: str, field: dict[str, Any], definitions: dict[str, Any]) ->
 def _shown(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(value)
     return "automatic" if value is None else str(value)
 
 
@@ -80,8 +82,12 @@ def _parameters(form: FormData, algorithm: str) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     for parameter in parameters_of(algorithm):
         field = f"{algorithm}.{parameter.name}"
-        if given := text(form, field):
-            is_number = parameter.type in ("integer", "number") and not parameter.choices
-            path = f"parameters.{parameter.name}"
-            chosen[parameter.name] = number(form, field, path) if is_number else parameter.choices.get(given, given)
+        if not (given := text(form, field)):
+            continue
+        if parameter.type == "array":
+            chosen[parameter.name] = given.replace(",", " ").split()
+        elif parameter.type in ("integer", "number") and not parameter.choices:
+            chosen[parameter.name] = number(form, field, f"parameters.{parameter.name}")
+        else:
+            chosen[parameter.name] = parameter.choices.get(given, given)
     return chosen

@@ -41,7 +41,8 @@ def make_scenario(request: Request, caller: Visitor, form: PostedForm, instance_
     # In a transaction of its own, because checking a large job would hold SQLite's one write lock.
     try:
         with caller.transaction() as scope:
-            job = submission.submit(scope, json.dumps(_job_request(form, scenario, base)).encode())
+            design = jobs.given_design(scope, base.id) if base else None
+            job = submission.submit(scope, json.dumps(_job_request(form, scenario, base, design)).encode())
     except Problem:
         # The form will be mended and sent again, and must not leave a twin behind.
         with caller.transaction() as scope:
@@ -78,14 +79,16 @@ def _changes(form: FormData, parent: StoredInstance) -> dict[str, Any]:
     return {"name": name, **changes}
 
 
-def _job_request(form: FormData, scenario: StoredInstance, base: Job | None) -> dict[str, Any]:
+def _job_request(
+    form: FormData, scenario: StoredInstance, base: Job | None, design: list[str] | None
+) -> dict[str, Any]:
     """The original's options, so that only the scenario differs between the two jobs."""
     request: dict[str, Any] = {"instance_id": scenario.id}
+    changes = scenario.changes or {}
+    if design is not None:
+        request["design"] = sorted({*design, *changes.get("force_arcs", ())} - {*changes.get("close_arcs", ())})
     if base is not None:
-        same_method = base.algorithm in scenario.algorithms and not (scenario.changes or {}).keys() & {
-            "routing",
-            "drop",
-        }
+        same_method = base.algorithm in scenario.algorithms and not changes.keys() & {"routing", "drop"}
         kept = ("gap", "threads", "seed", *(("algorithm", "parameters") if same_method else ()))
         request |= {name: base.options[name] for name in kept}
         request["warm_start_job_id"] = base.id if base.objective is not None else None

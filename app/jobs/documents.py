@@ -7,11 +7,12 @@ from typing import Any
 
 from app.instances.documents import Prepared, parse_json, prepare
 from app.jobs.schemas import JobRequest
-from netwright import Instance, Options, Solution
+from netwright import Instance, Solution
 from netwright.algorithms.catalog import check
 from netwright.comparison import compare
 from netwright.formats import Export, export_solution
 from netwright.model.limits import Limits
+from netwright.model.options import Options
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Submission:
 
 def read_submission(body: bytes, limits: Limits) -> Submission:
     fields = parse_json(body, limits)
-    _check_counts(fields, limits)
+    limits.check_rows(fields.get("instance") if isinstance(fields, dict) else None)
     request = JobRequest.model_validate(fields)
     if request.instance is not None:
         limits.check(request.instance)
@@ -47,14 +48,6 @@ def read_submission(body: bytes, limits: Limits) -> Submission:
         warm_start_job_id=request.warm_start_job_id,
         warm_start_from_parent=request.warm_start_from_parent,
     )
-
-
-def _check_counts(fields: Any, limits: Limits) -> None:
-    """Refuse too many rows before a model is built for each."""
-    instance = fields.get("instance") if isinstance(fields, dict) else None
-    for table in ("nodes", "arcs", "commodities"):
-        if isinstance(instance, dict) and isinstance(instance.get(table), list):
-            limits.check_count(table, len(instance[table]))
 
 
 def check_fit(data: bytes, options: bytes) -> None:

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from netwright import Solution
-from netwright.model.progress import relative_gap
+from netwright.model.progress import is_proved, relative_gap
 from netwright.model.solution import Status, StopReason
-from netwright.verify import OPTIMAL_GAP
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ def restate(
     changes: dict[str, object] = {"lower_bound": bound, "stop_reason": stop_reason, "seconds": seconds}
     if solution.objective is not None:
         gap = relative_gap(solution.objective, bound)
-        proved = solution.status == "optimal" or gap <= min(wanted_gap, OPTIMAL_GAP)
+        proved = solution.status == "optimal" or is_proved(gap, wanted_gap)
         status = "optimal" if proved else "feasible"
         changes |= {"lower_bound": min(bound, solution.objective), "gap": gap, "status": status}
     return Result.of(solution.model_copy(update=changes))

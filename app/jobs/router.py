@@ -90,7 +90,7 @@ def get_solution(
 ) -> Response:
     """The solution; while the job runs, the best so far. 409 before there is one."""
     with caller.transaction() as scope:
-        name = f"{service.get(scope, job_id).instance_name or 'netwright'}-{table if format == 'csv' else 'solution'}"
+        name = service.export_name(scope, job_id, format, table)
         return download(service.export(scope, job_id, format, table), name)
 
 

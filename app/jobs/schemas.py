@@ -4,9 +4,10 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from netwright import Instance, Options
+from netwright import Instance
 from netwright.model.job import Job as JobView
 from netwright.model.job import JobEvent
+from netwright.model.options import Options
 from netwright.model.validation import refusal
 
 __all__ = ["JobEvent", "JobRequest", "JobView"]

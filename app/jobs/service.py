@@ -1,5 +1,6 @@
 """Finding, stopping and removing a workspace's jobs, and reading what they found."""
 
+import json
 from collections.abc import Sequence
 
 from sqlalchemy import bindparam, delete, select
@@ -84,6 +85,16 @@ def export(scope: Scope, job_id: str, format: str, table: str = "open_arcs") -> 
         return Export(document, format)
     data = instances.data(scope, get(scope, job_id).instance_id)
     return scope.backend.readers.run(documents.export, data, document, format, table)
+
+
+def given_design(scope: Scope, job_id: str) -> list[str] | None:
+    """The job's `design` option."""
+    options = scope.session.scalar(select(JobDocument.options).where(JobDocument.job_id == get(scope, job_id).id))
+    return json.loads(options or b"{}").get("design")
+
+
+def export_name(scope: Scope, job_id: str, format: str, table: str) -> str:
+    return f"{get(scope, job_id).instance_name or 'netwright'}-{table if format == 'csv' else 'solution'}"
 
 
 def comparison(scope: Scope, job_id: str, other_id: str) -> bytes:

@@ -21,7 +21,7 @@ from app.jobs import events
 from app.jobs.results import Result, restate
 from netwright import Solution
 from netwright.model.job import State
-from netwright.model.progress import relative_gap
+from netwright.model.progress import BOUND_ERROR, relative_gap
 from netwright.model.solution import StopReason
 
 logger = logging.getLogger(__name__)
@@ -74,7 +74,9 @@ def offer_bound(job: Job, lower_bound: float | None) -> None:
     if lower_bound is not None:
         job.lower_bound = max(lower_bound, job.lower_bound or 0.0)
     if job.lower_bound is not None and job.objective is not None:
-        job.lower_bound = min(job.lower_bound, job.objective)
+        # A design well below a bound shows that the bound was false, and the solver has withdrawn it.
+        is_refuted = job.lower_bound > job.objective * (1 + BOUND_ERROR)
+        job.lower_bound = 0.0 if is_refuted else min(job.lower_bound, job.objective)
         job.gap = relative_gap(job.objective, job.lower_bound)
 
 

@@ -6,7 +6,7 @@ from typing import get_args
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
-from sqlalchemy import func, select
+from sqlalchemy import case, func, select
 
 from app.backend import Backend
 from app.database.connection import UNAVAILABLE, now
@@ -52,7 +52,8 @@ class Metrics(Collector):
     def _read_jobs(self) -> list[GaugeMetricFamily]:
         with self._backend.database.transaction() as session:
             counts = dict(session.execute(select(Job.state, func.count()).group_by(Job.state)).all())
-            oldest = session.scalar(select(func.min(Job.created_at)).where(Job.state == "queued"))
+            queued_at = case((Job.attempt == 0, Job.created_at), else_=Job.sent_at)
+            oldest = session.scalar(select(func.min(queued_at)).where(Job.state == "queued"))
             waited = (now(session) - oldest).total_seconds() if oldest else 0
             live = count_live(session, self._backend.settings)
         jobs = GaugeMetricFamily("netwright_jobs", "Stored jobs.", labels=["state"])
@@ -60,6 +61,6 @@ class Metrics(Collector):
             jobs.add_metric([state], counts.get(state, 0))
         return [
             jobs,
-            GaugeMetricFamily("netwright_oldest_queued_seconds", "The age of the oldest queued job.", waited),
+            GaugeMetricFamily("netwright_oldest_queued_seconds", "The longest wait of a queued job.", waited),
             GaugeMetricFamily("netwright_workers", "Workers heard from within a lease.", live),
         ]

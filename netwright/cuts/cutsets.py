@@ -4,39 +4,19 @@ The open arcs that leave a set of nodes must carry the demand that has to leave 
 rejected does not count. The sets are single nodes, and sets grown from them as in section 4.3 of Shibasaki's thesis.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from netwright.kernels.cutsets import Cutsets, cutset_inequalities, grow_cutsets
 from netwright.model.arrays import OPEN, Flags, Floats, Ints
 from netwright.model.design import Paths, sum_by
+from netwright.model.design_rows import DesignRows
 from netwright.model.problem import Problem
 
 _LARGEST_SET = 10
 # Array entries that one call may read, roughly.
 _WORK = 2e7
 _MOST_REMEMBERED = 300
-_NOISE = 0.3
-
-
-class DesignCuts(NamedTuple):
-    """Row `r` is Σ coefficient · y[arc] ≥ bound[r], over entries `start[r]:start[r + 1]`. All are positive."""
-
-    start: Ints
-    arc: Ints
-    coefficient: Floats
-    bound: Floats
-
-    def owner(self) -> Ints:
-        return np.repeat(np.arange(len(self.bound)), np.diff(self.start))
-
-    def violation(self, design: Floats) -> Floats:
-        return self.bound - sum_by(self.owner(), self.coefficient * design[self.arc], len(self.bound))
-
-    def take(self, rows: Ints) -> "DesignCuts":
-        _, start, entries = Paths(self.start[:-1], self.start, np.arange(len(self.arc))).take(rows)
-        return DesignCuts(start, self.arc[entries], self.coefficient[entries], self.bound[rows])
+_NOISE = 0.9
 
 
 class CutsetSeparator:
@@ -54,8 +34,8 @@ class CutsetSeparator:
         self._fruitful = _unpack(Paths.of([]))
         self._calls = 0
 
-    def cutsets(self, design: Floats, grow: bool = True) -> Cutsets:
-        """Single nodes, the sets that gave rows before, and with `grow` new ones, which differ from call to call."""
+    def cutsets(self, design: Floats, grow: bool = True, given: Cutsets | None = None) -> Cutsets:
+        """Single nodes, sets that gave rows before, those `given`, and with `grow` new ones, which differ each time."""
         problem, graph = self._problem, self._problem.graph
         sizes = max(1, min(_LARGEST_SET, problem.node_count // 2)) if grow else 1
         installed, seeds = self._capacity * design, np.arange(2 * problem.node_count)
@@ -68,10 +48,11 @@ class CutsetSeparator:
             seeds = self._rng.choice(seeds, affordable, replace=False)
         grown = grow_cutsets(graph, problem.commodities, self._required, installed, seeds, sizes)
         sets = _pack(self._fruitful).join(_pack(grown))
+        sets = sets if given is None else _pack(given).join(sets)
         keys = np.round(sets.total(self._node_key[sets.steps]) + sets.commodity * np.pi, 10)
         return _unpack(sets.take(np.sort(np.unique(keys, return_index=True)[1])))
 
-    def separate(self, design: Floats, cutsets: Cutsets | None = None, most: int = 50) -> DesignCuts:
+    def separate(self, design: Floats, cutsets: Cutsets | None = None, most: int = 50) -> DesignRows:
         """Distinct rows that `design`, in [0, 1] for each arc, violates, the deepest first. They hold at every node."""
         problem = self._problem
         cutsets = self.cutsets(design) if cutsets is None else cutsets
@@ -79,7 +60,7 @@ class CutsetSeparator:
         start, arc, coefficient, bound, source = cutset_inequalities(
             problem.graph, problem.commodities, *data, cutsets, design
         )
-        cuts = DesignCuts(start, arc, coefficient, bound)
+        cuts = DesignRows(start, arc, coefficient, bound)
         if not len(bound):
             return cuts
         owner = cuts.owner()

@@ -47,10 +47,6 @@ class HighsLp(LinearProgram):
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         _expect(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
-    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
-            _expect(self._highs.changeRowBounds(row, low, high))
-
     def delete(self, rows: Ints, columns: Ints) -> None:
         _expect(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
         _expect(self._highs.deleteRows(len(rows), rows.astype(np.int32)))

@@ -78,9 +78,6 @@ class LinearProgram(ABC):
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
 
     @abstractmethod
-    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
-
-    @abstractmethod
     def delete(self, rows: Ints, columns: Ints) -> None:
         """Remove rows and columns, each given in rising order. The rest close up, in their order."""
 

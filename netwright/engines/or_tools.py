@@ -60,10 +60,6 @@ class OrToolsLp(LinearProgram):
         for column, low, high in zip(columns.tolist(), lower.tolist(), upper.tolist(), strict=True):
             self._columns[column].SetBounds(low, high)
 
-    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
-            self._rows[row].SetBounds(low, high)
-
     def delete(self, rows: Ints, columns: Ints) -> None:
         old, new = linear_solver_pb2.MPModelProto(), linear_solver_pb2.MPModelProto()
         self._solver.ExportModelToProto(old)

@@ -36,9 +36,7 @@ class Draft:
 
     def finish(self, routing: str | None, limits: Limits) -> Instance:
         """The instance, or an InputError with all the faults, in the file's order."""
-        for table in TABLES:
-            if isinstance(self.data.get(table), list):
-                limits.check_count(table, len(self.data[table]), self.file)
+        limits.check_rows(self.data, self.file)
         if routing is not None:
             self.data["routing"] = routing
         instance = self._validate()

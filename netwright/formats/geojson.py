@@ -7,12 +7,16 @@ from netwright.model.instance import Instance, Node
 from netwright.model.solution import Solution
 
 
+def check_placed(instance: Instance) -> None:
+    if all(node.lat is None and node.x is None for node in instance.nodes):
+        raise InputError(Fault("GeoJSON needs coordinates: give the nodes lat and lon, or x and y", path="nodes"))
+
+
 def to_geojson(instance: Instance, solution: Solution) -> dict[str, Any]:
     """Uses lon and lat, or x and y where no node has those. A feature with no position has a null geometry."""
+    check_placed(instance)
     on_globe = any(node.lat is not None for node in instance.nodes)
     positions = {node.id: position for node in instance.nodes if (position := _position(node, on_globe))}
-    if not positions:
-        raise InputError(Fault("GeoJSON needs coordinates: give the nodes lat and lon, or x and y", path="nodes"))
     arcs = {arc.id: arc for arc in instance.arcs}
     full = set(solution.saturated_arcs)
     features = []

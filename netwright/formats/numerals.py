@@ -17,6 +17,7 @@ _CURRENCY = re.compile(r"[$€£¥₹]|^(?:eur|usd|gbp|chf)|(?:eur|usd|gbp|chf)$
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _NOT_BARE = re.compile(r"[^0-9.,\n-]")
 _SURELY_DECIMAL = re.compile(r"[.,](?![0-9]{3}\b)")
+_MAYBE_THOUSANDS = re.compile(r"^-?[1-9]\d{0,2},\d{3}$", re.MULTILINE)
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
@@ -60,6 +61,8 @@ def plain_numbers(texts: Sequence[str]) -> tuple[list[float | None], set[str]] |
     joined = "\n".join(texts)
     marks = {mark for mark in ".," if mark in joined}
     if len(marks) > 1 or _NOT_BARE.search(joined) or (marks and not _SURELY_DECIMAL.search(joined)):
+        return None
+    if "," in marks and _MAYBE_THOUSANDS.search(joined):
         return None
     try:
         return [float(text.replace(",", ".")) if text else None for text in texts], marks

@@ -38,7 +38,7 @@ _FORMATS = {
 }
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 _OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
-_MARKS = {None: None, "point": ".", "comma": ",", ".": ".", ",": ","}
+_MARKS = {None: None, "point": ".", "comma": ","}
 
 
 def read(
@@ -102,7 +102,8 @@ def read_solution(path: PathName) -> Solution:
 def _collector_paused() -> Iterator[None]:
     """Reading makes millions of objects and no cycles, which the garbage collector would walk in vain."""
     was_on = gc.isenabled()
-    gc.disable()
+    if was_on:  # otherwise another thread has paused it, and may have resumed it by now
+        gc.disable()
     try:
         yield
     finally:

@@ -74,6 +74,9 @@ def write(instance: Instance, path: PathName) -> None:
 
 def write_solution(instance: Instance, solution: Solution, path: PathName) -> None:
     """As `write`, and also .geojson, and .csv for the open arcs."""
+    named = {entry.id for entry in solution.open_arcs}.union(*(route.arcs for route in solution.routes))
+    if unknown := named - {arc.id for arc in instance.arcs}:
+        raise InputError(Fault(f"is not of this instance, which has no arc {quoted(min(unknown))}", path="solution"))
     _write(
         path,
         SOLUTION_FORMATS,

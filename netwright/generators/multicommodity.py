@@ -7,12 +7,14 @@ The higher they are, the harder the instance; a high C on few arcs can make it i
 from typing import Self
 
 import numpy as np
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from netwright.model.instance import Instance
 
 
 class MulticommodityParameters(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
     nodes: int = Field(20, ge=2, le=3000, description="The number of nodes.")
     arcs: int = Field(220, description="The number of arcs, from the nodes to all their ordered pairs.")
     commodities: int = Field(40, ge=1, description="The number of commodities, no two with the same ends.")

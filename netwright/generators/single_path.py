@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from netwright.errors import Fault, InputError
 from netwright.model.arrays import Ints
 from netwright.model.instance import Instance
+from netwright.model.network import runs
 
 _UNIT_COST = (5, 50)
 _DEMAND = (10, 50)
@@ -72,7 +73,7 @@ def _reachable(first: Ints, heads: Ints, origin: int) -> Ints:
         seen[frontier] = True
         sizes = first[frontier + 1] - first[frontier]
         reached = np.zeros_like(seen)
-        reached[heads[np.arange(sizes.sum()) + np.repeat(first[frontier + 1] - np.cumsum(sizes), sizes)]] = True
+        reached[heads[runs(first[frontier], sizes)]] = True
         frontier = np.flatnonzero(reached & ~seen)
     seen[origin] = False
     return np.flatnonzero(seen)

@@ -74,7 +74,7 @@ class ArcSearch:
         """As many of these moves as one run can bear, on a large problem."""
         return min(moves, 16 + int(work / self.move_work))
 
-    def improve(self, design: Design | None, moves: int, heat: float = 1.0) -> None:
+    def improve(self, design: Design | None, moves: int, heat: float) -> None:
         """Anneal from the design, and offer the best that is met. With no `heat` it only descends."""
         context, problem = self._context, self._context.problem
         if design is None or not (problem.status == FREE).any():

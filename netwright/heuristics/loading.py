@@ -6,7 +6,7 @@ from netwright.heuristics.routing import in_time
 from netwright.kernels import loaded_network as records
 from netwright.kernels.annealing import lay_routes
 from netwright.kernels.detour import Scratch
-from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels
+from netwright.kernels.distances import all_distances
 from netwright.kernels.loaded_network import DUST, NONE, LoadedNetwork, Records
 from netwright.kernels.retracing import retrace
 from netwright.model.arrays import OPEN, Flags, Floats
@@ -65,10 +65,7 @@ def new_scratch(problem: Problem, allowed: Flags, network: LoadedNetwork) -> Scr
     destinations = destinations[: _MOST_TIMED_STEPS // (len(graph.arc) + nodes)]
     network.commodities["time_row"][timed] = np.minimum(row, len(destinations))
     time_to_go = np.zeros((len(destinations) + 1, nodes))
-    labels, times = new_labels(graph), np.where(allowed, problem.arcs.transit_time, np.inf)
-    for position, destination in enumerate(destinations.tolist()):
-        dijkstra(graph, times, destination, NO_NODE, True, labels)
-        time_to_go[position] = labels.distance
+    time_to_go[:-1] = all_distances(graph, np.where(allowed, problem.arcs.transit_time, np.inf), destinations, True)
     room = 4 * len(graph.arc) + 64
     return Scratch(
         np.zeros(room),

@@ -35,14 +35,14 @@ _PENALTY_RISES = 4
 class Routing:
     """`bound` is on flow and rejection costs, and inf when the demand provably does not fit.
 
-    `design` is None then, and also when the solve was cut short. Where the demand does not fit, `prices` are those
-    of the proof, and `partial` serves as much as can be served.
+    `design` is None then, and also when the solve was cut short. Where the demand does not fit, `is_proof` says
+    that `prices` are those that prove it.
     """
 
     bound: float
     design: Design | None
     prices: Floats  # of a unit of each arc's capacity
-    partial: Design | None = None
+    is_proof: bool = False
 
 
 def route(
@@ -63,7 +63,7 @@ def route(
     paths = paths.take(np.flatnonzero(served[paths.commodity]))
     uncongested = Design(paths, commodities.demand[paths.commodity], np.where(served, 0.0, commodities.demand))
     if bound == np.inf:
-        return Routing(bound, None, no_prices, uncongested)
+        return Routing(bound, None, no_prices, is_proof=True)
     if (uncongested.load(problem) <= problem.arcs.capacity * (1 + _DUST)).all():
         return Routing(bound, uncongested, no_prices)
     if bound > cutoff:
@@ -157,7 +157,7 @@ class _Master:
                 self._reprice(phase_one=True)
                 result = self._generate(np.inf)
                 if result is not None and self._bound == np.inf:
-                    return Routing(np.inf, None, self._prices, self._design(result, partial=True))
+                    return Routing(np.inf, None, self._prices, is_proof=True)
             self._penalty *= _PENALTY_GROWTH
             self._reprice(phase_one=False)
         return Routing(self._bound, None, self._prices)
@@ -201,10 +201,10 @@ class _Master:
     def _serves_all(self, result: LpResult) -> bool:
         return bool((result.values[: len(self._required)][self._required] <= _UNSERVED).all())
 
-    def _design(self, result: LpResult, partial: bool = False) -> Design:
+    def _design(self, result: LpResult) -> Design:
         demand, count = self._problem.commodities.demand, self._problem.commodity_count
         unserved, share = result.values[:count], result.values[count:]
-        unserved = np.where((unserved > _DUST) & (partial | ~self._required), unserved, 0.0)
+        unserved = np.where((unserved > _DUST) & ~self._required, unserved, 0.0)
         used = np.flatnonzero(share > _DUST)
         paths = self._pool.paths.take(used)
         total = sum_by(paths.commodity, share[used], count) + unserved

@@ -29,8 +29,9 @@ def cheapest_flow(context: Context, network: SupplyNetwork, cost: Floats, arcs: 
     return np.where(flow > network.dust, flow, 0.0) if met.all() else None
 
 
-def offer_flow(context: Context, network: SupplyNetwork, flow: Floats | None) -> bool:
-    return flow is not None and network.cost(flow) < context.objective and context.offer(network.design(flow))
+def offer_flow(context: Context, network: SupplyNetwork, flow: Floats | None) -> None:
+    if flow is not None and network.cost(flow) < context.objective:
+        context.offer(network.design(flow))
 
 
 def slopes(network: SupplyNetwork, flow: Floats | None = None) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels
+from netwright.kernels.distances import all_distances
 from netwright.kernels.timely_paths import TIME_SLACK
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.problem import Problem
@@ -10,14 +10,9 @@ from netwright.model.problem import Problem
 
 def fastest_times(problem: Problem, ends: Ints, backward: bool) -> Floats:
     """For each of `ends`, the least time from it to every node, or from every node to it if `backward`."""
-    graph, labels = problem.graph, new_labels(problem.graph)
     times = np.where(problem.usable, problem.arcs.transit_time, np.inf)
     distinct, row = np.unique(ends, return_inverse=True)
-    table = np.empty((len(distinct), problem.node_count))
-    for position, end in enumerate(distinct.tolist()):
-        dijkstra(graph, times, end, NO_NODE, backward, labels)
-        table[position] = labels.distance
-    return table[row]
+    return all_distances(problem.graph, times, distinct, backward)[row]
 
 
 def useful_steps(problem: Problem) -> Flags:

@@ -1,10 +1,11 @@
 """The Volume algorithm on the knapsack relaxation, as one loop that never returns to Python."""
 
-from netwright.kernels.design_cuts import Rows, charge_cuts, cut_slopes
+from netwright.kernels.design_cuts import charge_cuts, cut_slopes
 from netwright.kernels.jit import bare_kernel
 from netwright.kernels.knapsack import Knapsacks, Scratch, demand_terms, sweep
 from netwright.kernels.volume import STEP_FACTOR, Pace, Volume, advance
 from netwright.model.arrays import Fixings, Floats, Ints
+from netwright.model.design_rows import DesignRows
 
 _CALM_STEP = 5.0
 
@@ -15,7 +16,7 @@ def ascend(
     scratch: Scratch,
     volume: Volume,
     pace: Pace,
-    rows: Rows,
+    rows: DesignRows,
     active: Ints,
     arcs: Ints,
     fixings: Fixings,

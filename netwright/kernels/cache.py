@@ -2,7 +2,7 @@
 
 Numba's own cache goes by a file's path and date. It misses an edit to a callee in another file, recompiles for
 every copy of the package, and fails at import where nothing is writable. Here a module's folder is named by a
-hash of its text and of every kernel module that it imports.
+hash of its text, of every kernel module that it imports, and of the modules that lay out the kernels' arguments.
 """
 
 import hashlib
@@ -17,8 +17,10 @@ from typing import Any, ClassVar
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 _IMPORT = re.compile(r"^from netwright\.kernels\.(\w+) import", re.MULTILINE)
+_LAYOUTS = ("arrays", "network", "design", "design_rows")
 
 
 @cache
@@ -39,9 +41,15 @@ def cache_folder() -> Path | None:
 
 @cache
 def source_key(module: str) -> str:
-    text = resources.files("netwright.kernels").joinpath(f"{module}.py").read_text(encoding="utf-8")
+    text = _text("kernels", module)
     imported = [source_key(name) for name in sorted(set(_IMPORT.findall(text)))]
-    return hashlib.sha256("\n".join([numba.__version__, text, *imported]).encode()).hexdigest()[:16]
+    layouts = [_text("model", name) for name in _LAYOUTS]
+    return hashlib.sha256("\n".join([numba.__version__, text, *imported, *layouts]).encode()).hexdigest()[:16]
+
+
+@cache
+def _text(package: str, module: str) -> str:
+    return resources.files(f"netwright.{package}").joinpath(f"{module}.py").read_text(encoding="utf-8")
 
 
 class _Locator(caching._CacheLocator):
@@ -70,6 +78,12 @@ class _Entries(caching.CompileResultCacheImpl):
 
 class SourceKeyedCache(caching.FunctionCache):
     _impl_class = _Entries
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        # Numba would first import all that it can compile, which takes half a second. Running needs only its runtime.
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, target_context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         from filelock import FileLock  # only a process that compiles pays for this import

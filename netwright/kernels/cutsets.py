@@ -7,7 +7,7 @@ import numpy as np
 from netwright.kernels.dijkstra import with_room
 from netwright.kernels.jit import bare_kernel, kernel
 from netwright.kernels.lifting import VARIANTS, falling_order, lifted_inequality
-from netwright.kernels.sparse import group_by, with_float_room
+from netwright.kernels.sparse import group_by
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.network import Commodities, Graph
 
@@ -152,13 +152,13 @@ def cutset_inequalities(
                 if bound <= 0:
                     continue
                 end = start[rows]
-                row_arc, row_value = with_room(row_arc, end + count), with_float_room(row_value, end + count)
+                row_arc, row_value = with_room(row_arc, end + count), with_room(row_value, end + count)
                 for item in range(count):
                     if coefficient[item] > 0:
                         row_arc[end], row_value[end] = arcs[item], min(coefficient[item], bound)
                         end += 1
                 start, source = with_room(start, rows + 2), with_room(source, rows + 1)
-                bounds = with_float_room(bounds, rows + 1)
+                bounds = with_room(bounds, rows + 1)
                 start[rows + 1], bounds[rows], source[rows] = end, bound, cutset
                 rows += end > start[rows]
     return start[: rows + 1], row_arc[: start[rows]], row_value[: start[rows]], bounds[:rows], source[:rows]

@@ -1,58 +1,48 @@
 """Inequalities Σ γ_a y_a ≥ b on the design, kept in a pool, of which each node prices a few."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from netwright.kernels.jit import bare_kernel
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Floats, Ints, Singles
+from netwright.model.design_rows import DesignRows
 
 _SLACK = 1e-9
 
 
-class Rows(NamedTuple):
-    """Row `r` is entries `start[r]:start[r + 1]`. Coefficients may have either sign."""
-
-    start: Ints
-    arc: Ints
-    coefficient: Floats
-    least: Floats
-
-
 @bare_kernel
-def charge_cuts(rows: Rows, active: Ints, multipliers: Singles, true_cost: Floats, fixed_cost: Floats) -> float:
+def charge_cuts(rows: DesignRows, active: Ints, multipliers: Singles, true_cost: Floats, fixed_cost: Floats) -> float:
     """Write the fixed costs as the priced rows change them, and return the rows' constant."""
     for arc in range(len(true_cost)):
         fixed_cost[arc] = true_cost[arc]
     constant = 0.0
     for slot, row in enumerate(active):
         if multipliers[slot] > 0:
-            constant += multipliers[slot] * rows.least[row]
+            constant += multipliers[slot] * rows.bound[row]
             for entry in range(rows.start[row], rows.start[row + 1]):
                 fixed_cost[rows.arc[entry]] -= multipliers[slot] * rows.coefficient[entry]
     return constant
 
 
 @bare_kernel
-def shortfall(rows: Rows, row: int, design: Floats) -> float:
-    missing = rows.least[row]
+def shortfall(rows: DesignRows, row: int, design: Floats) -> float:
+    missing = rows.bound[row]
     for entry in range(rows.start[row], rows.start[row + 1]):
         missing -= rows.coefficient[entry] * design[rows.arc[entry]]
     return missing
 
 
 @bare_kernel
-def cut_slopes(rows: Rows, active: Ints, design: Floats, slope: Singles) -> None:
+def cut_slopes(rows: DesignRows, active: Ints, design: Floats, slope: Singles) -> None:
     for slot, row in enumerate(active):
         slope[slot] = shortfall(rows, row, design)
 
 
 @bare_kernel
 def choose_cuts(
-    rows: Rows, active: Ints, count: int, multipliers: Singles, average: Floats, violation: float, score: Floats
+    rows: DesignRows, active: Ints, count: int, multipliers: Singles, average: Floats, violation: float, score: Floats
 ) -> int:
     """Drop the active rows that have no price, fill the slots with the most violated, and return the new count."""
-    for row in range(len(rows.least)):
+    for row in range(len(rows.bound)):
         score[row] = shortfall(rows, row, average)
     kept = 0
     for slot in range(count):
@@ -64,7 +54,7 @@ def choose_cuts(
         multipliers[slot] = 0.0
     for _ in range(min(len(active) - kept, 8 + len(active) // 4)):
         worst = -1
-        for row in range(len(rows.least)):
+        for row in range(len(rows.bound)):
             if score[row] > (violation if worst < 0 else score[worst]):
                 worst = row
         if worst < 0:
@@ -75,13 +65,13 @@ def choose_cuts(
 
 
 @bare_kernel
-def propagate(rows: Rows, fixings: Fixings) -> bool:
+def propagate(rows: DesignRows, fixings: Fixings) -> bool:
     """Fix the arcs that some row leaves no choice about. Returns False if a row cannot be met."""
     changed = True
     while changed:
         changed = False
-        for row in range(len(rows.least)):
-            spare, largest = -rows.least[row], 0.0
+        for row in range(len(rows.bound)):
+            spare, largest = -rows.bound[row], 0.0
             for entry in range(rows.start[row], rows.start[row + 1]):
                 coefficient, fixing = rows.coefficient[entry], fixings[rows.arc[entry]]
                 spare += coefficient * (fixing == OPEN or (fixing == FREE and coefficient > 0))
@@ -97,10 +87,12 @@ def propagate(rows: Rows, fixings: Fixings) -> bool:
 
 
 @bare_kernel
-def adjust_multipliers(rows: Rows, active: Ints, multipliers: Singles, fixings: Fixings, reduced_cost: Floats) -> None:
+def adjust_multipliers(
+    rows: DesignRows, active: Ints, multipliers: Singles, fixings: Fixings, reduced_cost: Floats
+) -> None:
     """Sensitivity analysis: move each row's multiplier the way that raises the bound, until some arc would switch."""
     for slot, row in enumerate(active):
-        missing = rows.least[row]
+        missing = rows.bound[row]
         for entry in range(rows.start[row], rows.start[row + 1]):
             arc = rows.arc[entry]
             missing -= rows.coefficient[entry] * (

@@ -16,6 +16,7 @@ import numpy as np
 
 from netwright.kernels.cut_rows import CutRows, add_entry, end_row, has_room
 from netwright.kernels.jit import bare_kernel, kernel
+from netwright.kernels.rounding import rounded
 from netwright.kernels.set_search import Point
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.network import Graph
@@ -128,12 +129,6 @@ def write_dicuts(
         violated[index] = True
 
 
-@bare_kernel
-def _rounded(amount: float, divisor: float, rest: float) -> float:
-    whole = np.floor(amount / divisor)
-    return whole * rest + min(amount - whole * divisor, rest)
-
-
 @kernel
 def write_outflow_dicuts(
     graph: Graph, point: Point, demand: Floats, sets: Flags, unit: float, rows: CutRows, violated: Flags
@@ -168,10 +163,10 @@ def write_outflow_dicuts(
             total = 0.0
             for arc in used[:used_count]:
                 if inside[head[arc]]:
-                    total += min(flow[arc], _rounded(limit[arc], divisor, rest) * level[arc])
+                    total += min(flow[arc], rounded(limit[arc], divisor, rest) * level[arc])
                 else:
-                    total += min((limit[arc] + _rounded(-limit[arc], divisor, rest)) * level[arc] - flow[arc], 0.0)
-            cover = 1 + (total - _rounded(net, divisor, rest)) / rest
+                    total += min((limit[arc] + rounded(-limit[arc], divisor, rest)) * level[arc] - flow[arc], 0.0)
+            cover = 1 + (total - rounded(net, divisor, rest)) / rest
             if cover < least_cover:
                 least_cover, best = cover, divisor
         if best == 0:
@@ -179,15 +174,15 @@ def write_outflow_dicuts(
         rest = net - np.floor(net / best) * best
         for arc in crossing[:count]:
             if inside[head[arc]]:
-                weight = _rounded(limit[arc], best, rest)
+                weight = rounded(limit[arc], best, rest)
                 if weight * level[arc] <= flow[arc] + _USED * rest:
                     add_entry(rows, arc, max(weight / rest, _LEAST))
                 else:
                     add_entry(rows, arcs + arc, max(unit / rest, _LEAST))
             else:
-                weight = limit[arc] + _rounded(-limit[arc], best, rest)
+                weight = limit[arc] + rounded(-limit[arc], best, rest)
                 if weight * level[arc] < flow[arc] - _USED * rest:
                     add_entry(rows, arc, max(weight / rest, _LEAST))
                     add_entry(rows, arcs + arc, -unit / rest)
-        end_row(rows, _rounded(net, best, rest) / rest)
+        end_row(rows, rounded(net, best, rest) / rest)
         violated[index] = True

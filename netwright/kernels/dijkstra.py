@@ -1,8 +1,9 @@
 """Shortest paths over the steps of a graph."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netwright.kernels.jit import bare_kernel, inline, kernel
 from netwright.model.arrays import Floats, Ints
@@ -87,11 +88,11 @@ def dijkstra(graph: Graph, arc_cost: Floats, source: int, target: int, backward:
 
 
 @kernel
-def with_room(array: Ints, size: int) -> Ints:
+def with_room(array: NDArray[Any], size: int) -> NDArray[Any]:
     """The array itself if it has `size` entries, or else a longer copy."""
     if size <= len(array):
         return array
-    longer = np.empty(2 * size, np.int64)
+    longer = np.empty(2 * size, array.dtype)
     for position in range(len(array)):
         longer[position] = array[position]
     return longer

@@ -3,6 +3,7 @@
 import numpy as np
 
 from netwright.kernels.jit import bare_kernel, kernel
+from netwright.kernels.union_find import find_leader
 from netwright.model.arrays import Flags, Floats, Ints
 
 
@@ -16,12 +17,7 @@ def spanning_cost(ends: Ints, cost: Floats, chosen: Flags, leader: Ints, used: F
         one, other = ends[edge, 0], ends[edge, 1]
         if not (chosen[one] & chosen[other]):
             continue
-        while leader[one] != one:
-            leader[one] = leader[leader[one]]
-            one = leader[one]
-        while leader[other] != other:
-            leader[other] = leader[leader[other]]
-            other = leader[other]
+        one, other = find_leader(leader, one), find_leader(leader, other)
         if one != other:
             leader[one], used[edge], total, missing = other, True, total + cost[edge], missing - 1
             if missing == 0:

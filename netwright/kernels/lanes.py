@@ -18,6 +18,11 @@ WIDTH = 8
 _INDEX = ir.IntType(32)
 
 
+def padded(count: int) -> int:
+    """Rounded up to whole lanes."""
+    return -(-count // WIDTH) * WIDTH
+
+
 class LanesType(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.kernels.jit import bare_kernel, kernel
+from netwright.kernels.union_find import find_leader
 from netwright.model.arrays import Flags, Floats, Ints
 
 
@@ -114,10 +115,7 @@ def _join_groups(group: Ints, visits: Visits, leader: Ints, worth: Floats, taken
         first, second = group[visits.origin[visit]], group[visits.node[visit]]
         if first != second:
             worth[first], worth[second] = max(worth[first], share), max(worth[second], share)
-        while leader[first] != first:
-            first = leader[first]
-        while leader[second] != second:
-            second = leader[second]
+        first, second = find_leader(leader, first), find_leader(leader, second)
         taken[visit] = first != second
         if taken[visit]:
             leader[second] = first

@@ -5,7 +5,7 @@ import numpy as np
 from netwright.kernels.jit import kernel
 from netwright.kernels.lifting import VARIANTS, falling_order, lifted_inequality
 from netwright.kernels.path_rows import DESIGN, Rows, new_rows
-from netwright.kernels.sparse import group_by
+from netwright.kernels.sparse import paths_by_arc
 from netwright.model.arrays import Flags, Floats
 from netwright.model.design import Paths
 from netwright.model.network import Graph
@@ -20,19 +20,15 @@ def capacity_covers(
     graph: Graph, demand: Floats, capacity: Floats, barred: Flags, design: Floats, support: Paths, share: Floats
 ) -> tuple[Rows, Floats]:
     """Violated rows, some of them empty, and their depths. The commodities kept off an arc cover its excess demand."""
-    entry_arc, entry_path = np.empty(len(support.steps), np.int64), np.empty(len(support.steps), np.int64)
-    for path in range(len(share)):
-        for entry in range(support.start[path], support.start[path + 1]):
-            entry_arc[entry], entry_path[entry] = graph.arc[support.steps[entry]], path
-    first_entry, entries = group_by(entry_arc, len(design))
-    most = 2 * min(len(design), len(entry_arc))
+    first_entry, paths_on = paths_by_arc(graph, support, len(design))
+    most = 2 * min(len(design), len(paths_on))
     rows, depths, count = new_rows(most, most * (min(len(demand), _MOST_ITEMS) + 1)), np.zeros(most), 0
     flow, item = np.zeros(len(demand)), np.empty(_MOST_ITEMS, np.int64)
     weight, value, coefficient = np.empty(_MOST_ITEMS), np.empty(_MOST_ITEMS), np.empty(_MOST_ITEMS)
     for arc in range(len(design)):
         items, total = 0, 0.0
         for place in range(first_entry[arc], first_entry[arc + 1]):
-            path = entry_path[entries[place]]
+            path = paths_on[place]
             commodity = support.commodity[path]
             if flow[commodity] == 0 and items < _MOST_ITEMS:
                 item[items], total, items = commodity, total + demand[commodity], items + 1
@@ -63,5 +59,5 @@ def capacity_covers(
                 depths[count] = shortfall * design[arc] / np.sqrt(max(norm, 1.0))
                 count, kept = count + 1, kept + 1
         for place in range(first_entry[arc], first_entry[arc + 1]):
-            flow[support.commodity[entry_path[entries[place]]]] = 0.0
+            flow[support.commodity[paths_on[place]]] = 0.0
     return rows, depths[:count]

@@ -6,7 +6,7 @@ import numpy as np
 
 from netwright.kernels.dijkstra import with_room
 from netwright.kernels.jit import bare_kernel, kernel
-from netwright.kernels.sparse import group_by, with_float_room
+from netwright.kernels.sparse import group_by
 from netwright.model.arrays import Fixings, Floats, Ints
 from netwright.model.design import Paths
 from netwright.model.network import Graph
@@ -67,7 +67,7 @@ def path_columns(
     for column, path in enumerate(wanted):
         if filled + len(chosen) >= len(value):
             position = with_room(position, filled + len(chosen) + 1)
-            value = with_float_room(value, filled + len(chosen) + 1)
+            value = with_room(value, filled + len(chosen) + 1)
         commodity = paths.commodity[path]
         position[filled], value[filled] = commodity, 1.0
         filled += 1

@@ -14,7 +14,8 @@ import numpy as np
 from netwright.kernels.cutsets import Cutsets, crossing_arcs
 from netwright.kernels.jit import bare_kernel, kernel
 from netwright.kernels.path_rows import DESIGN, Rows, new_rows
-from netwright.kernels.sparse import group_by
+from netwright.kernels.rounding import rounded
+from netwright.kernels.sparse import paths_by_arc
 from netwright.model.arrays import Floats, Ints
 from netwright.model.design import Paths
 from netwright.model.network import Graph
@@ -40,15 +41,9 @@ class _Knapsack(NamedTuple):
 
 
 @bare_kernel
-def _rounded(weight: float, divisor: float, remainder: float) -> float:
-    whole = np.floor(weight / divisor)
-    return remainder * whole + min(weight - divisor * whole, remainder)
-
-
-@bare_kernel
 def _coefficient(weight: float, value: float, divisor: float, remainder: float) -> float:
     """A variable above one half is complemented."""
-    return -_rounded(-weight, divisor, remainder) if value > 0.5 else _rounded(weight, divisor, remainder)
+    return -rounded(-weight, divisor, remainder) if value > 0.5 else rounded(weight, divisor, remainder)
 
 
 @bare_kernel
@@ -141,11 +136,7 @@ def residual_capacity_rows(
 ) -> tuple[Rows, Floats]:
     """A row for each cutset, empty if none is violated, and each row's depth. `whole` says that every t is 0 or 1."""
     arc_count, cutset_count, items = len(design), len(cutsets.outward), _MOST_ARCS + len(demand)
-    entry_arc, entry_path = np.empty(len(support.steps), np.int64), np.empty(len(support.steps), np.int64)
-    for path in range(len(share)):
-        for entry in range(support.start[path], support.start[path + 1]):
-            entry_arc[entry], entry_path[entry] = graph.arc[support.steps[entry]], path
-    first_entry, entries = group_by(entry_arc, arc_count)
+    first_entry, paths_on = paths_by_arc(graph, support, arc_count)
     table = np.empty((7, items))
     sack = _Knapsack(table[0], table[1], table[2], table[3], table[4], table[5], table[6])
     side, arcs = np.zeros(len(graph.out_start) - 1, np.int64), np.empty(arc_count, np.int64)
@@ -179,7 +170,7 @@ def residual_capacity_rows(
         paths, commodities = 0, 0
         for bit in range(used):
             for place in range(first_entry[arcs[bit]], first_entry[arcs[bit] + 1]):
-                path = entry_path[entries[place]]
+                path = paths_on[place]
                 commodity = support.commodity[path]
                 if not item_place[commodity]:
                     listed_item[commodities], sack.demand[commodities] = commodity, demand[commodity]

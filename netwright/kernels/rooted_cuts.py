@@ -13,6 +13,22 @@ _VIOLATION = 1e-6
 _MOST_PATHS = 100
 
 
+@bare_kernel
+def _augment(graph: Graph, capacity: Floats, flow: Floats, via: Ints, source: int, sink: int, amount: float) -> float:
+    """Send up to `amount` along the arcs that `via` gives toward the sink, each in either direction."""
+    node = source
+    while node != sink:
+        arc = via[node]
+        amount = min(amount, capacity[arc] - flow[arc] if graph.tail[arc] == node else flow[arc])
+        node = graph.tail[arc] + graph.head[arc] - node
+    node = source
+    while node != sink:
+        arc = via[node]
+        flow[arc] += amount if graph.tail[arc] == node else -amount
+        node = graph.tail[arc] + graph.head[arc] - node
+    return amount
+
+
 @kernel
 def separate_rooted_dicuts(
     graph: Graph, level: Floats, served: Flags, sinks: Ints, nested: int, rows: CutRows, work: int
@@ -52,15 +68,9 @@ def separate_rooted_dicuts(
                         seen[neighbour], via[neighbour], queue[count], count = search, arc, neighbour, count + 1
                         source = neighbour if served[neighbour] else source
             if source >= 0:
-                amount, node = 1 - carried, source
+                carried, node = carried + _augment(graph, capacity, flow, via, source, sink, 1 - carried), source
                 while node != sink:
                     arc = via[node]
-                    amount = min(amount, capacity[arc] - flow[arc] if tail[arc] == node else flow[arc])
-                    node = tail[arc] + head[arc] - node
-                carried, node = carried + amount, source
-                while node != sink:
-                    arc = via[node]
-                    flow[arc] += amount if tail[arc] == node else -amount
                     node = tail[arc] + head[arc] - node
                     if not is_changed[arc]:
                         is_changed[arc], changed[changes], changes = True, arc, changes + 1
@@ -128,16 +138,7 @@ def sink_potentials(graph: Graph, unit_cost: Floats, level: Floats, root: int, s
             return
         for node in range(nodes):
             potential[node] += max(distance[root] - distance[node], 0.0)
-        amount, node = 1 - carried, root
-        while node != sink:
-            arc = via[node]
-            amount = min(amount, level[arc] - flow[arc] if tail[arc] == node else flow[arc])
-            node = tail[arc] + head[arc] - node
-        carried, node = carried + amount, root
-        while node != sink:
-            arc = via[node]
-            flow[arc] += amount if tail[arc] == node else -amount
-            node = tail[arc] + head[arc] - node
+        carried += _augment(graph, level, flow, via, root, sink, 1 - carried)
 
 
 @bare_kernel

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.kernels.jit import kernel
+from netwright.kernels.union_find import find_leader
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.network import Graph
 
@@ -38,13 +39,7 @@ def component_labels(nodes: int, tail: Ints, head: Ints) -> tuple[Ints, int]:
     """Each node's component, numbered from 0, and how many components there are."""
     leader = np.arange(nodes)
     for arc in range(len(tail)):
-        one, other = tail[arc], head[arc]
-        while leader[one] != one:
-            leader[one] = leader[leader[one]]
-            one = leader[one]
-        while leader[other] != other:
-            leader[other] = leader[leader[other]]
-            other = leader[other]
+        one, other = find_leader(leader, tail[arc]), find_leader(leader, head[arc])
         leader[max(one, other)] = min(one, other)
     label, count = np.empty(nodes, np.int64), 0
     for node in range(nodes):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels, with_room
+from netwright.kernels.dijkstra import NO_NODE, with_room
 from netwright.kernels.jit import inline, kernel
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.design import Paths
@@ -40,15 +40,6 @@ class Reach(NamedTuple):
     within: Floats  # [last, first]: the distance over the arcs that are fixed open
     slack: float  # by which a span may exceed `within`
     tolerance: float  # the share by which a whole path may exceed `within`
-
-
-@kernel
-def open_distances(graph: Graph, length: Floats, within: Floats) -> None:
-    labels = new_labels(graph)
-    for last in range(len(within)):
-        dijkstra(graph, length, last, NO_NODE, True, labels)
-        for first in range(len(within)):
-            within[last, first] = labels.distance[first]
 
 
 @inline

@@ -3,7 +3,9 @@
 import numpy as np
 
 from netwright.kernels.jit import kernel
-from netwright.model.arrays import Floats, Ints
+from netwright.model.arrays import Ints
+from netwright.model.design import Paths
+from netwright.model.network import Graph
 
 
 @kernel
@@ -21,11 +23,13 @@ def group_by(keys: Ints, count: int) -> tuple[Ints, Ints]:
 
 
 @kernel
-def with_float_room(array: Floats, size: int) -> Floats:
-    """The array itself if it has `size` entries, or else a longer copy."""
-    if size <= len(array):
-        return array
-    longer = np.empty(2 * size)
-    for position in range(len(array)):
-        longer[position] = array[position]
-    return longer
+def paths_by_arc(graph: Graph, paths: Paths, arc_count: int) -> tuple[Ints, Ints]:
+    """`start` and `members`, such that `members[start[a]:start[a + 1]]` are the paths over arc `a`."""
+    arc, owner = np.empty(len(paths.steps), np.int64), np.empty(len(paths.steps), np.int64)
+    for path in range(len(paths.commodity)):
+        for entry in range(paths.start[path], paths.start[path + 1]):
+            arc[entry], owner[entry] = graph.arc[paths.steps[entry]], path
+    start, members = group_by(arc, arc_count)
+    for place in range(len(members)):
+        members[place] = owner[members[place]]
+    return start, members

@@ -10,6 +10,7 @@ from netwright.kernels.dijkstra import (
     NO_NODE,
     Labels,
     cheapest_paths,
+    commodity_arc_costs,
     dijkstra,
     heap_pop,
     heap_push,
@@ -81,7 +82,7 @@ def _settle_labels(
 
 
 @kernel
-def constrained_path(
+def _constrained_path(
     graph: Graph,
     arc_cost: Floats,
     transit_time: Floats,
@@ -93,7 +94,7 @@ def constrained_path(
     steps: Ints,
     first: int,
 ) -> tuple[float, int]:
-    """`timely_path` for a caller that knows a lower bound on each node's `time_to_go`."""
+    """The rest of `timely_path`, once the cheapest path has turned out too slow."""
     dijkstra(graph, arc_cost, destination, origin, True, labels)
     cost, end, room = labels.distance[origin], _OUT_OF_ROOM, 256
     if cost == np.inf:
@@ -153,7 +154,9 @@ def timely_path(
     if labels.distance[origin] > limit * TIME_SLACK:
         return np.inf, first
     time_to_go = labels.distance.copy()
-    return constrained_path(graph, arc_cost, transit_time, origin, destination, limit, time_to_go, labels, steps, first)
+    return _constrained_path(
+        graph, arc_cost, transit_time, origin, destination, limit, time_to_go, labels, steps, first
+    )
 
 
 @kernel
@@ -171,8 +174,7 @@ def _price_each(
                 steps[start[path] + position - first] = cheapest.steps[position]
             start[path + 1] = start[path] + end - first
             continue
-        for arc in range(len(arc_cost)):
-            arc_cost[arc] = arc_price[arc] + arcs.base_cost[arc] + arcs.cost_table[arcs.cost_row[arc], commodity]
+        commodity_arc_costs(arcs, commodity, arc_price, arc_cost)
         origin, destination = commodities.origin[commodity], commodities.destination[commodity]
         cost[path], start[path + 1] = timely_path(
             graph, arc_cost, times, origin, destination, limit, labels, steps, start[path]

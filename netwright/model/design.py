@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.model.arrays import OPEN, Flags, Floats, Ints
-from netwright.model.network import Graph, starts
+from netwright.model.network import Graph, runs, starts
 from netwright.model.problem import Problem
 
 NO_COMMODITY = -1
@@ -43,9 +43,7 @@ class Paths(NamedTuple):
 
     def take(self, chosen: Ints) -> "Paths":
         sizes = np.diff(self.start)[chosen]
-        start = starts(sizes)
-        entries = np.arange(start[-1]) + np.repeat(self.start[chosen] - start[:-1], sizes)
-        return Paths(self.commodity[chosen], start, self.steps[entries])
+        return Paths(self.commodity[chosen], starts(sizes), self.steps[runs(self.start[chosen], sizes)])
 
     def join(self, other: "Paths") -> "Paths":
         return Paths(

@@ -3,7 +3,7 @@
 from itertools import islice
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, PrivateAttr, field_validator, model_validator
+from pydantic import ConfigDict, Field, JsonValue, PrivateAttr, field_validator, model_validator
 
 from netwright.errors import MAX_FAULTS
 from netwright.model.consistency import inconsistencies
@@ -15,7 +15,7 @@ ArcStatus = Literal["candidate", "open", "closed"]
 Metadata = Annotated[dict[str, JsonValue] | None, optional("Anything of your own; kept, and never used.")]
 
 
-class _Part(BaseModel):
+class _Part(Document):
     # An instance fills in its parts' ids, so it takes copies of those that it is given.
     model_config = ConfigDict(
         extra="forbid",

@@ -10,6 +10,8 @@ from netwright.errors import Fault, TooLarge
 if TYPE_CHECKING:
     from netwright.model.instance import Instance
 
+_TABLES = ("nodes", "arcs", "commodities")
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -27,6 +29,12 @@ class Limits:
         if count > limit:
             raise TooLarge(Fault(f"has more than the limit of {limit:,} {table}", path=table, file=file))
 
+    def check_rows(self, data: object, file: str | None = None) -> None:
+        """Refuse too many rows in an instance's JSON, before a model is built for each."""
+        for table in _TABLES:
+            if isinstance(data, dict) and isinstance(data.get(table), list):
+                self.check_count(table, len(data[table]), file)
+
     def check(self, instance: Instance) -> None:
-        for table in ("nodes", "arcs", "commodities"):
+        for table in _TABLES:
             self.check_count(table, len(getattr(instance, table)))

@@ -71,3 +71,9 @@ def starts(sizes: Ints) -> Ints:
     start = np.zeros(len(sizes) + 1, dtype=np.int64)
     np.cumsum(sizes, out=start[1:])
     return start
+
+
+def runs(first: Ints, sizes: Ints) -> Ints:
+    """The ranges of these sizes that begin at `first`, end to end."""
+    ends = np.cumsum(sizes)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(first - ends + sizes, sizes)

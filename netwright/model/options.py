@@ -35,6 +35,10 @@ class Parameters(Document):
 
     lp_engine: LpEngine = Field("clp", description="The LP solver: `glop` or `clp` (both OR-Tools), or `highs`.")
 
+    def chosen_engine(self) -> dict[str, Any]:
+        """For another method's parameters: the engine if the user chose one, and otherwise nothing."""
+        return self.model_dump(include={"lp_engine"}, exclude_unset=True)
+
 
 def default_threads() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -81,6 +81,19 @@ class Problem:
         """Whether some arc could be full."""
         return bool((self.arcs.capacity[self.usable] < self.total_demand).any())
 
+    @property
+    def is_one_flow(self) -> bool:
+        """Whether the commodities share an end and nothing tells them apart, so that node supplies say the same."""
+        commodities = self.commodities
+        return (
+            self.routing == "split"
+            and self.commodity_count > 0
+            and not self.has_transit_limits
+            and len(self.arcs.cost_table) == 1
+            and bool(np.isinf(commodities.rejection_cost).all())
+            and bool(np.ptp(commodities.origin) == 0 or np.ptp(commodities.destination) == 0)
+        )
+
     @cached_property
     def usable(self) -> Flags:
         """The arcs that may carry flow."""

@@ -125,3 +125,6 @@ class ReliabilityBranching:
         if outcome.state is not None:
             child.state, child.state_bytes = outcome.state, 2 * outcome.state_bytes
         return estimate
+
+
+ArcBranching = ReliabilityBranching | WeightedBranching

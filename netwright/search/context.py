@@ -17,12 +17,11 @@ from netwright.kernels.jit import running_time
 from netwright.model.arrays import Flags
 from netwright.model.design import Design
 from netwright.model.problem import Problem
+from netwright.model.progress import BOUND_ERROR
 from netwright.search.admission import first_fault
 
 # Two costs this close, relatively, are the same cost.
 ROUNDING = 1e-9
-# How far an engine's tolerances may push a bound past the truth.
-BOUND_ERROR = 1e-6
 
 Translation = Callable[[Design], Design | None]
 

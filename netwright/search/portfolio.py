@@ -30,7 +30,8 @@ class Portfolio:
         self._context, self._activities = context, activities
         self._work = 0.0
 
-    def take_turn(self) -> None:
+    def take_turn(self) -> float:
+        """Returns its work, which is at least 1."""
         context = self._context
         ready = [each for each in self._activities if each.delay <= self._work]
         chosen = max(ready, key=lambda each: each.credit)
@@ -50,3 +51,4 @@ class Portfolio:
             each.credit += work * (each.least_share + spare * (rate / total if total else 1 / len(ready)))
         chosen.credit -= work
         context.count(f"{chosen.name}_turns")
+        return work

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from netwright.model.arrays import Fixings, Floats
+import numpy as np
+
+from netwright.model.arrays import FREE, Fixings, Floats
 
 
 @dataclass(slots=True, eq=False)
@@ -49,3 +51,8 @@ class Relaxation(Protocol):
 
     def probe(self, child: Node) -> Outcome:
         """A quick and valid bound for a child of the node just solved. Its `state`, if any, goes to that child."""
+
+
+def fix_by_reduced_cost(fixings: Fixings, reduced_cost: Floats, room: float) -> None:
+    """`room` is how far the bound may rise before it passes the cutoff."""
+    np.copyto(fixings, reduced_cost < 0, where=(fixings == FREE) & (abs(reduced_cost) > room))

@@ -27,7 +27,6 @@ class Tree:
         self, context: Context, root: Node, branching: Branching, *, plunge: float = 0.25, memory: int = MEMORY_BYTES
     ) -> None:
         """A thread goes on to a child while its bound is in the lowest `plunge` share of the gap."""
-        self.nodes = 0
         self._context = context
         self._branching = branching
         self._plunge = plunge
@@ -82,7 +81,6 @@ class Tree:
         if node.bound >= context.target:
             return self._still_open([node])
         outcome = relaxation.solve(node)
-        self.nodes += 1
         context.count("nodes")
         node.bound = max(node.bound, outcome.bound)
         if context.should_stop():

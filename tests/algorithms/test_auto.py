@@ -1,6 +1,8 @@
 import pytest
 
 import netwright
+from netwright.algorithms.auto import engine_cuts
+from netwright.algorithms.branch_and_price.search import PriceSearch
 from tests.support.brute_force import assert_solves
 from tests.support.instances import random_instance
 
@@ -50,6 +52,20 @@ def test_commodities_from_one_origin_are_one_flow(routing):
     plain, from_depot = UNLIMITED | {"commodity_costs": None}, {"origin": "n0", "rejection_cost": None}
     instances = [changed(random_instance(seed, routing, commodities=(3, 5)), plain, from_depot) for seed in SEEDS]
     assert chosen(instances) == {"dicut"}
+
+
+def test_ip_search_takes_over_where_branch_and_price_does_not_finish(monkeypatch):
+    monkeypatch.setattr(PriceSearch, "bound_root", lambda _: 0.0)
+    instances = [changed(random_instance(seed, "single_path", commodities=(3, 5)), {"capacity": 7}) for seed in SEEDS]
+    assert any("neighbourhoods" in assert_solves(instance).statistics for instance in instances)
+
+
+def test_the_engine_s_bound_joins_where_demands_exceed_capacities(monkeypatch):
+    monkeypatch.setattr(engine_cuts, "_OWN_WORK", 0)
+    monkeypatch.setattr(engine_cuts, "_WIDE_GAP", 0)
+    small = {"capacity": 4}, {"demand": 5, "rejection_cost": 40}
+    instances = [changed(random_instance(seed, arcs=(8, 10), commodities=(2, 4)), *small) for seed in SEEDS]
+    assert any("engine_nodes" in assert_solves(instance).statistics for instance in instances)
 
 
 def test_it_says_what_it_chose_and_why():

@@ -118,6 +118,21 @@ def test_a_given_design_is_priced_and_not_called_the_best(visit, api):
     assert "no design costs less" not in page
 
 
+def test_a_scenario_of_a_given_design_keeps_that_design(visit, api):
+    instance_id = api.upload(diamond())
+    base = visit.submit(f"/instances/{instance_id}/solve", {"design": "up\r\ndown"}).headers["location"].split("/")[-1]
+    api.ended(base)
+    doubled = visit.submit(f"/instances/{instance_id}/scenario", {"job": base, "demand_factor": "100"})
+    assert api.ended(doubled.headers["location"].split("/")[-1])["objective"] == 200
+
+
+def test_a_list_is_typed_with_commas(visit, api):
+    fields = {"algorithm": "ip_search", "ip_search.neighbourhoods": "nearby, few_paths"}
+    started = visit.submit(f"/instances/{api.upload(diamond())}/solve", fields)
+    job = api.ended(started.headers["location"].split("/")[-1])
+    assert job["options"]["parameters"] == {"neighbourhoods": ["nearby", "few_paths"]}
+
+
 def test_an_instance_with_a_waiting_job_is_not_deleted(visit, api):
     api.running_with_design()
     job = api.job(api.submit(TINY))

@@ -52,8 +52,8 @@ def test_infeasible_and_back(engine):
     lp = diet(engine)
     lp.set_column_bounds(np.array([1]), floats(0), floats(0))
     assert lp.solve(Seconds()).status is Status.INFEASIBLE
-    lp.set_row_bounds(np.array([1]), floats(-np.inf), floats(5))
-    assert lp.solve(Seconds()).objective == pytest.approx(8)
+    lp.set_column_bounds(np.array([1]), floats(0), floats(9))
+    assert lp.solve(Seconds()).objective == pytest.approx(9)
 
 
 def test_no_time_left(engine):
@@ -72,27 +72,24 @@ def test_a_run_of_changes_matches_solving_afresh(engine):
     lp.add_rows(need, need + np.inf, sparse(matrix))
     for change in range(60):
         column, row = rng.integers(len(cost), size=1), rng.integers(len(need), size=1)
-        if change % 6 == 0:
+        if change % 5 == 0:
             matrix = np.hstack([matrix, entries(len(need), 2)])
             cost, upper = np.append(cost, rng.random(2)), np.append(upper, [3, 3])
             lp.add_columns(cost[-2:], floats(0, 0), upper[-2:], sparse(matrix.T[-2:]))
-        elif change % 6 == 1:
+        elif change % 5 == 1:
             matrix, need = np.vstack([matrix, entries(2, len(cost))]), np.append(need, rng.random(2) * 4)
             lp.add_rows(need[-2:], need[-2:] + np.inf, sparse(matrix[-2:]))
-        elif change % 6 == 2:
+        elif change % 5 == 2:
             cost[column] = rng.random()
             lp.set_costs(column, cost[column])
-        elif change % 6 == 3:
+        elif change % 5 == 3:
             upper[column] = rng.integers(2)
             lp.set_column_bounds(column, floats(0), upper[column])
-        elif change % 6 == 4:
-            need[row] = rng.random() * 9
-            lp.set_row_bounds(row, need[row], floats(np.inf))
         else:
             lp.delete(row, column)
             matrix, need = np.delete(np.delete(matrix, row, 0), column, 1), np.delete(need, row)
             cost, upper = np.delete(cost, column), np.delete(upper, column)
-        result = lp.solve(Seconds(), primal=change % 6 in (0, 2))
+        result = lp.solve(Seconds(), primal=change % 5 in (0, 2))
         fresh = linprog(cost, -matrix, -need, bounds=[(0, most) for most in upper])
         assert (lp.row_count, lp.column_count) == matrix.shape
         assert result.status is (Status.OPTIMAL if fresh.status == 0 else Status.INFEASIBLE)

@@ -121,6 +121,8 @@ def test_an_ambiguous_number_is_refused_until_the_decimal_mark_is_given(arcs, po
 
 def test_a_reading_settled_by_other_numbers_is_reported():
     assert "'1.200' was read as 1200" in read(SAVED["points between thousands"]).warnings[0]
+    bare = read("from;to;fixed_cost\nA;B;1,234\nA;B;2,5", "origin;destination;demand\nA;B;1")
+    assert "'1,234' was read as 1.234" in bare.warnings[0]
 
 
 @pytest.mark.parametrize("row", ["L2,007,NA,900,1,5,40,no", "L2,007,NA,900,1,5,,"])

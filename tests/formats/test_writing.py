@@ -95,3 +95,9 @@ def test_a_solution_reads_back(tmp_path, solution):
 def test_a_path_that_cannot_be_written_is_refused(tmp_path):
     assert "must end in" in str(refusal(netwright.write, AWKWARD, tmp_path / "a.pdf"))
     assert "cannot be written" in str(refusal(netwright.write, AWKWARD, tmp_path / "none" / "a.json"))
+
+
+def test_a_solution_of_another_instance_is_refused(tmp_path):
+    solution = netwright.solve(load_example("hazmat"))
+    with pytest.raises(netwright.InputError, match="is not of this instance"):
+        netwright.write_solution(AWKWARD, solution, tmp_path / "design.xlsx")

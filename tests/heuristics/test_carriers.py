@@ -32,7 +32,7 @@ def test_local_search_reaches_the_optimum_of_small_instances():
         instance = random_roads(seed)
         context = Context(Problem.of(instance))
         offer_start(context)
-        ArcSearch(context).improve(context.incumbent, 3000)
+        ArcSearch(context).improve(context.incumbent, 3000, heat=1.0)
         assert context.objective == pytest.approx(optimum(instance))
 
 

@@ -25,4 +25,4 @@ def test_routing_matches_the_lp_over_every_path(engine, instance):
         assert sum(routing.design.costs(problem)[1:]) == pytest.approx(expected, abs=1e-7)
     else:
         assert routing.design is None
-        assert routing.partial.rejected.any()
+        assert routing.is_proof

@@ -12,7 +12,7 @@ from netwright.kernels.dijkstra import with_room
 from netwright.kernels.cache import source_key
 from netwright.kernels.jit import on_compile
 with on_compile(lambda: print("compiling")):
-    print(len(with_room(np.zeros(1, np.int64), 3)), source_key("potentials"), source_key("volume"))
+    print(len(with_room(np.zeros(1, np.int64), 3)), source_key("distances"), source_key("volume"))
 """
 
 
@@ -37,6 +37,9 @@ def test_copies_share_a_cache_until_a_callee_is_edited(tmp_path):
     *_, caller_key, unrelated_key = run_copy(second)
     assert caller_key != first[-2]
     assert unrelated_key == first[-1]
+    with open(second / "netwright/model/network.py", "a") as layout:
+        layout.write("# edited\n")
+    assert run_copy(second)[-1] != first[-1]
 
 
 def test_kernels_run_where_nothing_is_writable(tmp_path):

@@ -110,3 +110,8 @@ def test_every_exported_name_is_what_it_says_even_after_its_module_is_imported()
 def test_help_imports_nothing_heavy():
     code = "import sys, app.cli; app.cli.build_parser(); print({'numpy', 'pydantic', 'sqlalchemy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_part_made_by_itself_is_refused_in_the_same_way():
+    with pytest.raises(netwright.InputError, match="capacity: must be at least 0"):
+        Arc(tail="Lyon", head="Turin", capacity=-1)

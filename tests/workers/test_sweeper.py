@@ -112,3 +112,9 @@ def test_a_history_stays_bounded(office, monkeypatch):
         for _ in range(9):
             events.record(session, job, "progress")
         assert [event.id for event in events.read(session, job, after=0)] == [6, 7, 8, 9, 10]
+
+
+def test_a_stored_bound_that_a_design_refutes_is_dropped():
+    job = Job(objective=90.0, lower_bound=100.0)
+    states.offer_bound(job, None)
+    assert (job.lower_bound, job.gap) == (0, 1)

@@ -1,7 +1,9 @@
 """The parameters of `auto`."""
 
-from netwright.model.options import Parameters
+from pydantic import Field
+
+from netwright.model.options import LpEngine, Parameters
 
 
 class AutoParameters(Parameters):
-    """Unless `lp_engine` is set, each method that `auto` runs uses its own default."""
+    lp_engine: LpEngine = Field("clp", description="The LP solver. Unless it is set, each method uses its own default.")

@@ -1,13 +1,14 @@
 """Choose the method that suits the problem's structure, after dropping what cannot bind.
 
 The methods combine within themselves: each starts from a quick design, and `lagrangian` and `ip_search` share their
-threads among several bounds and heuristics by how fast each closes the gap.
+threads among several bounds and heuristics by how fast each closes the gap. On small problems, two are paired.
 """
+
+from importlib import import_module
 
 from netwright.algorithms.auto.parameters import AutoParameters
 from netwright.algorithms.auto.structure import choose, simplified
 from netwright.algorithms.catalog import ALGORITHMS
-from netwright.algorithms.dicut.from_commodities import run_as_supplies
 from netwright.heuristics.routing import route
 from netwright.model.design import Design
 from netwright.search.context import Context
@@ -15,9 +16,9 @@ from netwright.search.context import Context
 
 def run(context: Context, parameters: AutoParameters) -> None:
     problem, simplifications = simplified(context.problem)
-    name, reason = choose(problem)
+    name, reason, pairing = choose(problem)
     context.statistics |= {"chosen": name, "choice": f"Chose {name}: {'; '.join([*simplifications, reason])}."}
-    settings = ALGORITHMS[name].parameters(**parameters.model_dump(exclude_unset=True))
+    settings = ALGORITHMS[name].parameters(**parameters.chosen_engine())
     inner = context
     if problem is not context.problem:
 
@@ -29,7 +30,5 @@ def run(context: Context, parameters: AutoParameters) -> None:
 
         inner = context.relaxed(problem, threads=context.threads, translate=translate)
         inner.offer(context.incumbent)
-    if name == "dicut" and not problem.has_supplies:
-        run_as_supplies(inner, settings)  # type: ignore[arg-type]
-    else:
-        ALGORITHMS[name].load()(inner, settings)
+    method = import_module(f"netwright.algorithms.auto.{pairing}").run if pairing else ALGORITHMS[name].load()
+    method(inner, settings)

@@ -1,14 +1,16 @@
 """What about a problem cannot matter, and which method suits the rest."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from netwright.algorithms.dicut.from_commodities import is_one_flow
 from netwright.model.problem import Problem
 
 # Past this many arcs × commodities the path LP's root alone takes most of a minute.
 _MOST_PRICED_PAIRS = 600_000
+# Up to here a root takes a moment, on the path model or the arc model.
+_FEW_PAIRS = 20_000
 
 
 def simplified(problem: Problem) -> tuple[Problem, list[str]]:
@@ -24,21 +26,40 @@ def simplified(problem: Problem) -> tuple[Problem, list[str]]:
     return problem, reasons
 
 
-def choose(problem: Problem) -> tuple[str, str]:
-    """An algorithm's name, and the reason."""
+class Choice(NamedTuple):
+    algorithm: str
+    reason: str
+    pairing: str | None = None  # the module here that runs it together with another
+
+
+def choose(problem: Problem) -> Choice:
+    pairs = problem.arc_count * problem.commodity_count
     if problem.has_supplies:
-        return "dicut", "the demand is given as node supplies"
+        return Choice("dicut", "the demand is given as node supplies")
     if problem.routing == "shortest_path":
-        return "cutting_plane", "carriers take shortest paths"
+        return Choice("cutting_plane", "carriers take shortest paths")
     if problem.routing == "single_path":
-        return "ip_search", "each commodity must fit on one path"
+        reason = "each commodity must fit on one path"
+        if pairs <= _FEW_PAIRS:
+            return Choice(
+                "ip_search", f"{reason}; the network is small, so branch_and_price tries first", "price_first"
+            )
+        return Choice("ip_search", reason)
     if problem.has_transit_limits:
-        if problem.arc_count * problem.commodity_count > _MOST_PRICED_PAIRS:
-            return "ip_search", "the network is large and has transit limits"
-        return "branch_and_price", "paths must meet transit limits"
-    if is_one_flow(problem) and not problem.has_capacities:
-        return "dicut", "the commodities share one end and no capacity can bind, which makes them one flow"
-    return "lagrangian", "commodities may split over any paths"
+        if pairs > _MOST_PRICED_PAIRS:
+            return Choice("ip_search", "the network is large and has transit limits")
+        return Choice("branch_and_price", "paths must meet transit limits")
+    if problem.is_one_flow and not problem.has_capacities:
+        return Choice("dicut", "the commodities share one end and no capacity can bind, which makes them one flow")
+    reason = "commodities may split over any paths"
+    if pairs <= _FEW_PAIRS and _must_split(problem):
+        return Choice("lagrangian", f"{reason}; many arcs are too small for one, so mip may add a bound", "engine_cuts")
+    return Choice("lagrangian", reason)
+
+
+def _must_split(problem: Problem) -> bool:
+    small = problem.arcs.capacity[problem.usable] < problem.commodities.demand.mean()
+    return bool(4 * small.sum() > len(small))
 
 
 def _slowest_path(problem: Problem) -> float:

@@ -5,7 +5,7 @@ from netwright.algorithms.branch_and_price.generation import Point
 from netwright.algorithms.branch_and_price.master import PathMaster
 from netwright.heuristics.ruin_recreate import WORK_A_SECOND
 from netwright.model.arrays import Floats
-from netwright.search.branching import Branching, ReliabilityBranching
+from netwright.search.branching import ArcBranching
 from netwright.search.relaxation import Node
 
 # Heuristics get this share of the tree's work. It shrinks with each one that finds nothing.
@@ -23,7 +23,7 @@ _WIDE = 0.02
 
 
 class Designer:
-    def __init__(self, master: PathMaster, branching: Branching) -> None:
+    def __init__(self, master: PathMaster, branching: ArcBranching) -> None:
         self.master, self._branching = master, branching
         self._context, self._parameters = master.context, master.parameters
         self._annealed, self._due, self._share, self._calls = 0.0, 0.0, _SHARE, 0
@@ -68,7 +68,7 @@ class Designer:
         self._due = self.work + (self.work - began) / self._share
 
     def _run_next(self, node: Node, point: Point) -> None:
-        master, parameters, branching = self.master, self._parameters, self._branching
+        master, parameters = self.master, self._parameters
         whole = self._context.problem.routing == "single_path"
         if self._calls % 4 == 0 and parameters.annealing and (whole or not self._is_within(_WIDE)):
             self._anneal(max(_ANNEALING_SHARE * self.work, _LEAST_ANNEALING), point.design)
@@ -77,7 +77,7 @@ class Designer:
         elif parameters.diving and self._context.incumbent is None:
             primal.dive(master, node)
         elif parameters.diving:
-            side = branching.without_probes() if isinstance(branching, ReliabilityBranching) else branching
+            side = self._branching.without_probes()
             primal.search_around(master, node, point, side, min(_LEAST_NODES + 15 * self._calls, _MOST_NODES))
 
     def _anneal(self, nanoseconds: float, guide: Floats | None) -> None:

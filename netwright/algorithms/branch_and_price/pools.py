@@ -4,11 +4,11 @@ import threading
 
 import numpy as np
 
-from netwright.cuts.cutsets import DesignCuts
 from netwright.heuristics.path_pool import Growing, PathPool
 from netwright.heuristics.time_windows import useful_steps
 from netwright.kernels.path_rows import DESIGN, LOAD, Rows, new_rows
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Floats, Ints
+from netwright.model.design_rows import DesignRows
 from netwright.model.problem import Problem
 
 # Beyond this many pairs of a commodity and a step, useless arcs are left for pricing to pass over.
@@ -70,7 +70,7 @@ class Pools:
                 self.cuts = np.concatenate([self.cuts, np.arange(known, len(self._position))])
         return np.array(list(positions), dtype=np.int64)
 
-    def add_design_cuts(self, cuts: DesignCuts) -> Ints:
+    def add_design_cuts(self, cuts: DesignRows) -> Ints:
         rows = Rows(cuts.start, np.full(len(cuts.arc), DESIGN), cuts.arc, cuts.coefficient, cuts.bound)
         return self.add_cuts(rows, np.arange(len(cuts.bound)))
 

@@ -15,7 +15,7 @@ from netwright.algorithms.branch_and_price.designer import Designer
 from netwright.algorithms.branch_and_price.master import PathMaster
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
 from netwright.heuristics.completion import offer_start
-from netwright.search.branching import Branching, ReliabilityBranching, WeightedBranching
+from netwright.search.branching import ArcBranching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.relaxation import Node
 from netwright.search.threads import run_in_threads
@@ -55,7 +55,7 @@ class PriceSearch:
         master = PathMaster(context, parameters)
         self.pools = master.pools
         self.root_statistics: dict[str, float] = {}
-        self._branching: Branching = WeightedBranching(self.pools.capacity)
+        self._branching: ArcBranching = WeightedBranching(self.pools.capacity)
         if parameters.branching == "reliability":
             fixed_cost = context.problem.arcs.fixed_cost
             self._branching = ReliabilityBranching(context, fixed_cost, reliability=_RELIABILITY, probes=_PROBES)

@@ -7,9 +7,11 @@ from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParam
 from netwright.algorithms.branch_and_price.pools import Pools
 from netwright.algorithms.branch_and_price.restricted import NOTHING, RestrictedMaster
 from netwright.cuts.cutsets import CutsetSeparator
+from netwright.kernels.cutsets import Cutsets
 from netwright.kernels.path_covers import capacity_covers
 from netwright.kernels.path_rows import Rows, violations
 from netwright.kernels.residual_capacity import residual_capacity_rows
+from netwright.kernels.thin_cuts import thin_cutsets
 from netwright.model.arrays import Floats, Ints
 from netwright.search.context import Context
 
@@ -17,6 +19,7 @@ _MOST_OF_A_KIND = 30
 _MOST_RECALLED = 20
 _REMEMBERED = 1500
 _VIOLATION = 0.02
+_MOST_DIVISORS = 10
 _STATIC_ROUNDS = 30
 
 
@@ -44,7 +47,7 @@ class Separation:
         covers, whole = parameters.cover_inequalities == "dynamic", problem.routing == "single_path"
         if not covers and not parameters.flow_inequalities:
             return NOTHING
-        cutsets, found = self._cutsets.cutsets(point.design, grow), [NOTHING]
+        cutsets, found = self._cutsets.cutsets(point.design, grow, self._thin_cutsets(point)), [NOTHING]
         if covers:
             found.append(pools.add_design_cuts(self._cutsets.separate(point.design, cutsets, _MOST_OF_A_KIND)))
         if parameters.flow_inequalities and problem.has_capacities:
@@ -80,6 +83,13 @@ class Separation:
                     break
                 grow = True
         return lp.rows.ids
+
+    def _thin_cutsets(self, point: Point) -> Cutsets | None:
+        pools, problem = self._pools, self._pools.problem
+        if problem.routing != "split" or not self._parameters.flow_inequalities or not problem.has_capacities:
+            return None
+        flow = point.design, point.support, point.share
+        return thin_cutsets(problem.graph, problem.commodities, pools.capacity, *flow, _MOST_DIVISORS)
 
     def _add(self, rows: Rows, depth: Floats) -> Ints:
         return self._pools.add_cuts(rows, _deepest(depth))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netwright.algorithms.mip.carrier_flows import CarrierFlows, Row
-from netwright.algorithms.mip.search import unscaled
+from netwright.algorithms.mip.search import TYPICAL_COST, unscaled
 from netwright.engines import new_lp
 from netwright.engines.interface import Mip, Sparse, Status
 from netwright.heuristics.carriers import design_on
@@ -12,10 +12,9 @@ from netwright.model.network import starts
 from netwright.model.options import LpEngine
 from netwright.search.branching import ReliabilityBranching
 from netwright.search.context import Context
-from netwright.search.relaxation import Node, Outcome
+from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
 from netwright.search.tree import Tree
 
-_TYPICAL_COST = 1e5
 _WHOLE = 1e-6
 
 
@@ -27,7 +26,13 @@ def branch_and_cut(context: Context, method: str, engine: LpEngine) -> None:
     prior[:arcs] += prior.mean()  # an arc decides for every commodity at once
     cuts: list[Row] = []
     tree = Tree(context, Node(fixings), ReliabilityBranching(context, prior, reliability=1, probes=4))
-    tree.run([_FlowRelaxation(context, model, mip, method, engine, cuts) for _ in range(context.threads)])
+    relaxations = [
+        _FlowRelaxation(context, model, mip, method, engine, cuts)
+        for _ in range(context.threads)
+        if not context.should_stop()
+    ]
+    if relaxations:
+        tree.run(relaxations)
 
 
 class _FlowRelaxation:
@@ -53,8 +58,7 @@ class _FlowRelaxation:
             context.offer(self._model.decode(values))
             if (abs(values - np.round(values)) > _WHOLE).any():
                 context.offer(design_on(problem, values[: problem.arc_count] > _WHOLE))
-                fixed = (node.fixings == FREE) & (outcome.bound + abs(reduced_costs) > context.cutoff)
-                node.fixings[fixed] = np.where(reduced_costs[fixed] > 0, CLOSED, OPEN)
+                fix_by_reduced_cost(node.fixings, reduced_costs, context.cutoff - outcome.bound)
                 return outcome
             rows = self._separate(values)
             if not rows and not self._is_scale_stale():
@@ -66,10 +70,10 @@ class _FlowRelaxation:
         return Outcome(self._bound(child)[0].bound)
 
     def _is_scale_stale(self) -> bool:
-        return 0 < self._context.objective * self._scale < 1e-2 * _TYPICAL_COST
+        return 0 < self._context.objective * self._scale < 1e-2 * TYPICAL_COST
 
     def _rescale(self) -> None:
-        self._scale = _TYPICAL_COST / max(self._context.objective, 1e-300)
+        self._scale = TYPICAL_COST / max(self._context.objective, 1e-300)
         # Lowering a cost keeps every bound valid, and what is dearer than this is in no better design.
         cost = np.minimum(self._mip.cost, 100 * self._context.objective) * self._scale
         self._lp.set_costs(np.arange(len(cost)), cost)

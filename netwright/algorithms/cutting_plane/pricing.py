@@ -13,8 +13,9 @@ import numpy as np
 from netwright.algorithms.cutting_plane.master import Master
 from netwright.cuts.shortcuts import tie_slack
 from netwright.engines.interface import LpResult
+from netwright.kernels.distances import all_distances
 from netwright.kernels.span_pricing import price_spans
-from netwright.kernels.spans import Reach, open_distances
+from netwright.kernels.spans import Reach
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings
 from netwright.model.design import Paths
 from netwright.search.admission import LENGTH_TOLERANCE
@@ -36,8 +37,8 @@ class Pricing:
 
     def reach(self, fixings: Fixings) -> Reach:
         problem = self._context.problem
-        within = np.empty((problem.node_count, problem.node_count))
-        open_distances(problem.graph, np.where(fixings == OPEN, problem.arcs.length, np.inf), within)
+        length = np.where(fixings == OPEN, problem.arcs.length, np.inf)
+        within = all_distances(problem.graph, length, np.arange(problem.node_count), True)
         return Reach(fixings != CLOSED, within, self._slack, LENGTH_TOLERANCE)
 
     def price(

@@ -5,8 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from netwright.algorithms.dicut.parameters import DicutParameters
-from netwright.algorithms.dicut.search import run
 from netwright.model.arrays import Ints
 from netwright.model.design import NO_COMMODITY, Design, sum_by
 from netwright.model.network import Commodities, grouped
@@ -14,31 +12,18 @@ from netwright.model.problem import Problem
 from netwright.search.context import Context
 
 
-def is_one_flow(problem: Problem) -> bool:
-    """Whether `run_as_supplies` takes the problem."""
-    commodities = problem.commodities
-    return (
-        problem.routing == "split"
-        and problem.commodity_count > 0
-        and not problem.has_transit_limits
-        and len(problem.arcs.cost_table) == 1
-        and bool(np.isinf(commodities.rejection_cost).all())
-        and bool(np.ptp(commodities.origin) == 0 or np.ptp(commodities.destination) == 0)
-    )
-
-
-def run_as_supplies(context: Context, parameters: DicutParameters) -> None:
-    """Run `dicut` on a problem that `is_one_flow`, offering its bounds, and its designs as commodity routes."""
+def as_supplies(context: Context) -> Context:
+    """For a problem that is one flow. Its bounds count in `context`, and its designs as commodity routes."""
     problem, commodities = context.problem, context.problem.commodities
     sent, received = (sum_by(ends, commodities.demand, problem.node_count) for ends in commodities[:2])
     no_commodities = Commodities._make(column[:0] for column in commodities)
-    as_supplies = replace(problem, supply=sent - received, commodities=no_commodities)
-    inner = context.relaxed(as_supplies, threads=context.threads, translate=partial(_as_routes, problem))
+    one_flow = replace(problem, supply=sent - received, commodities=no_commodities)
+    inner = context.relaxed(one_flow, threads=context.threads, translate=partial(_as_routes, problem))
     if (start := context.incumbent) is not None:
         inner.offer(
             Design(start.paths._replace(commodity=np.full(len(start.amount), NO_COMMODITY)), start.amount, np.empty(0))
         )
-    run(inner, parameters)
+    return inner
 
 
 def _as_routes(problem: Problem, design: Design) -> Design:

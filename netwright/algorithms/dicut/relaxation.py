@@ -18,7 +18,7 @@ from netwright.kernels.set_search import component_labels
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Floats
 from netwright.model.options import LpEngine
 from netwright.search.context import Context
-from netwright.search.relaxation import Node, Outcome
+from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
 
 _WHOLE = 1e-6
 _PROBE_ITERATIONS = 40
@@ -87,8 +87,7 @@ class DicutRelaxation:
         assert point.reduced_cost is not None
         level, reduced_cost = point.values[: network.arc_count], point.reduced_cost[: network.arc_count]
         self.designer.keep_pace(point.values, self.lp.work)
-        decided = (fixings == FREE) & (point.bound + np.abs(reduced_cost) > context.cutoff)
-        fixings[decided] = np.where(reduced_cost[decided] > 0, CLOSED, OPEN)
+        fix_by_reduced_cost(fixings, reduced_cost, context.cutoff - point.bound)
         basis = self.lp.basis()
         self.lp.drop_slack(point.values, _NODE_AGE)
         if self._is_fractional(level):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from netwright.engines.interface import Sparse
 from netwright.kernels.cut_rows import CutRows, row_excess
 from netwright.model.arrays import Flags, Floats, Ints
-from netwright.model.network import starts
+from netwright.model.network import runs, starts
 
 
 class Rows(NamedTuple):
@@ -60,9 +60,3 @@ class Rows(NamedTuple):
 
 
 NO_ROWS = Rows(Sparse.empty(0), np.empty(0))
-
-
-def runs(first: Ints, sizes: Ints) -> Ints:
-    """The ranges of these sizes that begin at `first`, end to end."""
-    ends = np.cumsum(sizes)
-    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(first - ends + sizes, sizes)

@@ -15,6 +15,7 @@ import numpy as np
 from netwright.algorithms.dicut.annealing import HOT, anneal
 from netwright.algorithms.dicut.ascent import shrink
 from netwright.algorithms.dicut.branching import branching_rule
+from netwright.algorithms.dicut.from_commodities import as_supplies
 from netwright.algorithms.dicut.handover import hand_over
 from netwright.algorithms.dicut.models import FlowModel, flow_model, tree_model
 from netwright.algorithms.dicut.parameters import DicutParameters
@@ -39,6 +40,8 @@ _FIRST_MOVES_A_NODE = 300
 
 
 def run(context: Context, parameters: DicutParameters) -> None:
+    if context.problem.is_one_flow:
+        context = as_supplies(context)
     network = without_idle_capacities(SupplyNetwork.of(context.problem))
     flow = offer_relaxed_flow(context, network)
     if flow is None or context.should_stop():

@@ -9,7 +9,6 @@ from netwright.algorithms.ip_search.hints import Hints
 from netwright.algorithms.ip_search.metered import Metered
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.lagrangian.search import LagrangianSearch
-from netwright.model.options import LpEngine
 from netwright.model.problem import Problem
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
@@ -58,9 +57,9 @@ class PathBound:
 class LagrangianBound:
     """Splitting demand and lifting transit limits only adds designs, so the bound holds for the problem too."""
 
-    def __init__(self, context: Context, hints: Hints, engine: LpEngine) -> None:
+    def __init__(self, context: Context, hints: Hints, parameters: BranchAndPriceParameters) -> None:
         problem = context.problem
-        self._context, self._hints, self._engine = context, hints, engine
+        self._context, self._hints, self._engine = context, hints, parameters.chosen_engine()
         self._split = context.relaxed(_relaxed(problem))
         self._search: LagrangianSearch | None = None
         self._pairs = problem.arc_count * problem.commodity_count
@@ -82,7 +81,7 @@ class LagrangianBound:
         context, split, hints = self._context, self._split, self._hints
         split.offer(context.incumbent)
         if self._search is None:
-            parameters = LagrangianParameters(lp_engine=self._engine, annealing=self._pairs > _MOST_DIVED_PAIRS)
+            parameters = LagrangianParameters(**self._engine, annealing=self._pairs > _MOST_DIVED_PAIRS, rewiring=False)
             self._search = LagrangianSearch(split, parameters)
             self._search.bound_root()
             hints.split_design = split.incumbent

@@ -52,13 +52,13 @@ class _Search:
 
     def __init__(self, context: Context, parameters: IpSearchParameters) -> None:
         self._context, self._engine = context, parameters.lp_engine
-        self._exact = BranchAndPriceParameters(**parameters.model_dump(include={"lp_engine"}, exclude_unset=True))
+        self._exact = BranchAndPriceParameters(**parameters.chosen_engine())
         self._pairs = context.problem.arc_count * context.problem.commodity_count
         self._hints, self._ranking = Hints(context.problem), Ranking(parameters.neighbourhoods)
         self._subsets = Subsets(self._hints, self._exact)
         self._anneals = _ANNEALING in parameters.neighbourhoods
         self._paths = PathBound(context.child(), self._hints, self._exact)
-        self._lagrangian = LagrangianBound(context, self._hints, self._engine) if parameters.lagrangian else None
+        self._lagrangian = LagrangianBound(context, self._hints, self._exact) if parameters.lagrangian else None
         self._repair: Repair | None = None
         self._bounding = threading.Lock()
         self._spent: dict[str, float] = dict.fromkeys([_ANNEALING, "subsets", "start", "paths", "lagrangian"], 0.0)

@@ -4,22 +4,11 @@ import threading
 
 import numpy as np
 
-from netwright.kernels.design_cuts import Rows
 from netwright.model.arrays import Floats, Ints
+from netwright.model.design_rows import NO_ROWS
 
 # Every node reads all the rows, so the pool stops growing here.
 _MOST_ENTRIES = 30_000
-NO_ROWS = Rows(np.zeros(1, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty(0), np.empty(0))
-
-
-def joined(rows: Rows, more: list[tuple[Ints, Floats, float]]) -> Rows:
-    arcs, coefficients, needs = zip(*more, strict=True)
-    return Rows(
-        np.concatenate([rows.start, rows.start[-1] + np.cumsum([len(each) for each in arcs])]),
-        np.concatenate([rows.arc, *arcs]),
-        np.concatenate([rows.coefficient, *coefficients]),
-        np.concatenate([rows.least, needs]),
-    )
 
 
 class CutPool:
@@ -45,7 +34,7 @@ class CutPool:
                     factor = 1 / abs(coefficient[first:end]).max()
                     fresh.append((arc[first:end], factor * coefficient[first:end], factor * needed))
             if fresh:
-                self.rows = joined(self.rows, fresh)
+                self.rows = self.rows.joined(fresh)
             return len(fresh)
 
     def add_row(self, arcs: Ints, coefficients: Floats, least: float) -> int:

@@ -9,7 +9,7 @@ from netwright.algorithms.lagrangian import paces
 from netwright.algorithms.lagrangian.dual import Dual
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.heuristics.routing import Routing, route
-from netwright.kernels.potentials import all_distances
+from netwright.kernels.distances import all_distances
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats
 from netwright.model.design import Design
 
@@ -81,7 +81,7 @@ class Designer:
 
     def _learn(self, is_open: Flags, routing: Routing) -> None:
         problem, pool = self._problem, self._dual.pool
-        if routing.partial is not None and self._parameters.feasibility_cuts:
+        if routing.is_proof and self._parameters.feasibility_cuts:
             helpful = np.flatnonzero(self._shortcuts(is_open, routing.prices))
             self._context.count("feasibility_cuts", pool.add_row(helpful, np.ones(len(helpful)), 1.0))
         elif (

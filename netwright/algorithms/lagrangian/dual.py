@@ -6,12 +6,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from netwright.algorithms.lagrangian.cut_pool import NO_ROWS, CutPool
-from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle, padded
+from netwright.algorithms.lagrangian.cut_pool import CutPool
+from netwright.algorithms.lagrangian.flow_bounds import BoundedOracle, FlowBounds
+from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle
 from netwright.kernels.ascent import ascend
-from netwright.kernels.design_cuts import Rows, adjust_multipliers, charge_cuts, choose_cuts, cut_slopes
+from netwright.kernels.design_cuts import adjust_multipliers, charge_cuts, choose_cuts, cut_slopes
+from netwright.kernels.lanes import padded
 from netwright.kernels.volume import BEST_VALUE, GAUGES, ITERATION, Pace, Volume, advance, restart
 from netwright.model.arrays import FREE, Fixings, Floats, Ints, Singles
+from netwright.model.design_rows import NO_ROWS, DesignRows
 from netwright.search.context import Context
 
 # Work is counted in estimated nanoseconds, which unlike measured ones are the same in every run.
@@ -52,10 +55,16 @@ class WarmStart(NamedTuple):
     multipliers: Singles
     average: Singles
     active: Ints
-    local_rows: Rows = NO_ROWS  # that hold only below this node
+    # These two hold only below this node.
+    local_rows: DesignRows = NO_ROWS
+    flow_bounds: FlowBounds | None = None
 
     def size(self) -> int:
-        return self.multipliers.nbytes + self.average.nbytes + self.active.nbytes + 2 * self.local_rows.arc.nbytes + 400
+        local = 2 * self.local_rows.arc.nbytes + (2 * self.flow_bounds.floor.nbytes if self.flow_bounds else 0)
+        return self.multipliers.nbytes + self.average.nbytes + self.active.nbytes + local + 400
+
+    def for_any_node(self) -> "WarmStart":
+        return WarmStart(self.multipliers, self.average, self.active)
 
 
 class Dual:
@@ -81,9 +90,9 @@ class Dual:
         twin.spread = self.spread
         return twin
 
-    def save(self, local_rows: Rows = NO_ROWS) -> WarmStart:
+    def save(self, local_rows: DesignRows = NO_ROWS, flow_bounds: FlowBounds | None = None) -> WarmStart:
         kept = self.volume.best[: self.oracle.size + len(self.active)]
-        return WarmStart(kept.copy(), self.average.astype(np.float32), self.active.copy(), local_rows)
+        return WarmStart(kept.copy(), self.average.astype(np.float32), self.active.copy(), local_rows, flow_bounds)
 
     def load(self, start: WarmStart) -> None:
         volume, count = self.volume, len(start.active)
@@ -92,14 +101,16 @@ class Dual:
         self.average[:] = start.average
         self._slots[:count] = start.active
         self.active, self._rows = self._slots[:count], self.pool.rows
+        if isinstance(self.oracle, BoundedOracle):
+            self.oracle.restrict(start.flow_bounds)
 
     def price_violated_cuts(self) -> int:
         """Trade the cuts that have no price for those that the fractional design violates, and count the latter."""
         self._rows = rows = self.pool.rows
-        if not len(rows.least):
+        if not len(rows.bound):
             return 0
         prices = self.volume.best[self.oracle.size :]
-        kept, score = int(np.count_nonzero(prices)), np.empty(len(rows.least))
+        kept, score = int(np.count_nonzero(prices)), np.empty(len(rows.bound))
         count = choose_cuts(rows, self._slots, len(self.active), prices, self.average, _LEAST_VIOLATION, score)
         self.active = self._slots[:count]
         self.volume.direction[self.oracle.size :] = 0

@@ -6,15 +6,23 @@ E among the entering ones, with an excess λ = b(C) − b(E) − d > 0, the flow
 
     Σ_C [x_a + (b_a − λ)⁺ (1 − y_a)]  ≤  d + b(E) + Σ_{entering, not in E} min(x_a, min(b_a, λ) y_a)
 
-with either term of each minimum. Since the balance is an equation, the flow cover of the set's complement is the
-flow pack of the set. A priced row changes fixed costs and commodity costs, so the relaxation keeps its form.
+with either term of each minimum. It is lifted by the superadditive function of mixed-integer rounding (Marchand and
+Wolsey, 2001), here with any δ > λ:
+
+    g(b) = λ ⌊b / δ⌋ + (b mod δ − δ + λ)⁺
+
+An arc of C then has b_a + g(−b_a) for (b_a − λ)⁺, and another entering arc −g(−b_a) for min(b_a, λ). An arc of E
+adds g(b_a) (1 − y_a) on the left, and any other leaving arc may add x_a − (b_a − g(b_a)) y_a.
+
+Since the balance is an equation, the flow cover of the set's complement is the flow pack of the set. A priced row
+changes fixed costs and commodity costs, so the relaxation keeps its form.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle
+from netwright.algorithms.lagrangian.flow_bounds import BoundedOracle
 from netwright.engines.interface import Limit
 from netwright.kernels.knapsack import Knapsacks
 from netwright.model.arrays import Fixings, Flags, Floats, Ints, Singles
@@ -52,36 +60,41 @@ def flow_cover(problem: Problem, inside: Flags, chosen: Flags, flow: Floats, des
     leaving = leaving[np.argsort(-(design + carried / np.maximum(most, 1e-300))[leaving], kind="stable")]
     cuts = []
     for size in range(1, len(leaving) + 1):
-        cover, allowed = leaving[:size], net + most[saturated].sum()
-        excess = most[cover].sum() - allowed
-        if not 1e-6 * most[cover].max() < excess < most[cover].max():
+        cover, others = np.isin(np.arange(count), leaving[:size]), (side < 0) & ~saturated
+        allowed = net + most[saturated].sum()
+        excess, unit = most[cover].sum() - allowed, most[cover].max()
+        if not 1e-6 * unit < excess < unit:
             continue
-        on_flow, on_design = np.zeros(count), np.zeros(count)
-        on_flow[cover], on_design[cover] = 1.0, -np.maximum(most[cover] - excess, 0.0)
-        constant = allowed + on_design.sum()
-        others, by_design = (side < 0) & ~saturated, np.minimum(most, excess) * design < carried
-        on_design[others & by_design] = -np.minimum(most, excess)[others & by_design]
-        on_flow[others & ~by_design] = -1.0
-        unit = most[cover].max()
-        cuts.append(FlowCut(chosen, on_flow / unit, on_design / unit, constant / unit + 1e-10))
+        for divisor in {unit, most[cover | others].max()}:
+            up, down = _rounded(most, divisor, excess), _rounded(-most, divisor, excess)
+            lifted = (side > 0) & ~cover & (carried > (most - up) * design)
+            by_design = others & (-down * design < carried)
+            when_closed = cover * (most + down) + saturated * up
+            on_flow = 1.0 * (cover | lifted) - (others & ~by_design)
+            on_design = by_design * down - lifted * (most - up) - when_closed
+            constant = allowed - when_closed.sum()
+            cuts.append(FlowCut(chosen, on_flow / unit, on_design / unit, constant / unit + 1e-10))
     return max(cuts, key=lambda cut: cut.excess(flow, design), default=None)
 
 
-class FlowCutOracle(KnapsackOracle):
-    """Its knapsacks have a row of costs for each arc. The cuts' multipliers follow the potentials."""
+def _rounded(amount: Floats, divisor: float, excess: float) -> Floats:
+    whole, rest = np.divmod(amount, divisor)
+    return excess * whole + np.maximum(rest - divisor + excess, 0.0)
+
+
+class FlowCutOracle(BoundedOracle):
+    """The cuts' multipliers follow the potentials."""
 
     def __init__(self, problem: Problem, knapsacks: Knapsacks) -> None:
-        table = knapsacks.cost_table
-        super().__init__(problem, knapsacks._replace(cost_table=table.copy(), cost_table32=table.astype(np.float32)))
+        super().__init__(problem, knapsacks)
         self.size += _SLOTS
         self.arc_work *= 20
         self.cuts: list[FlowCut] = []
-        self._plain = knapsacks
-        self.scratch = self.scratch._replace(flow=np.zeros(len(table), dtype=np.float32))
+        self.scratch = self.scratch._replace(flow=np.zeros(len(knapsacks.cost_table), dtype=np.float32))
         self._average_flow = np.zeros((problem.arc_count, problem.commodity_count))
 
     def fork(self) -> "FlowCutOracle":
-        twin = FlowCutOracle(self.problem, self._plain)
+        twin = FlowCutOracle(self.problem, self.plain)
         twin.cuts = self.cuts
         return twin
 
@@ -114,7 +127,8 @@ class FlowCutOracle(KnapsackOracle):
         constant, fixed_cost = self._charge(point, fixed_cost)
         self.scratch.flow[:] = 0
         value = super().evaluate(arcs, fixings, fixed_cost, point, slope, design)
-        flow = (self.scratch.flow.reshape(len(fixings), -1) * self.knapsacks.size)[:, : self.problem.commodity_count]
+        flow = (self.scratch.flow + self.bounds.floor).reshape(len(fixings), -1) * self.knapsacks.size
+        flow = flow[:, : self.problem.commodity_count]
         self._average_flow += _FLOW_WEIGHT * (flow - self._average_flow)
         slope[self.signed :][: len(self.cuts)] = [cut.excess(flow, design) for cut in self.cuts]
         return value + constant
@@ -129,7 +143,7 @@ class FlowCutOracle(KnapsackOracle):
         prices = point[self.signed :][: len(self.cuts)].astype(np.float64)
         chosen, on_flow, on_design, most = (np.array(part, dtype=np.float64) for part in zip(*self.cuts, strict=True))
         table = self.knapsacks.cost_table
-        table[:] = self._plain.cost_table
+        table[:] = self.plain.cost_table
         table.reshape(len(fixed_cost), -1)[:, : chosen.shape[1]] += (on_flow.T * prices) @ chosen
         self.knapsacks.cost_table32[:] = table
         return -float(prices @ most), fixed_cost + prices @ on_design

@@ -3,9 +3,9 @@
 import numpy as np
 
 from netwright.engines.interface import Limit
+from netwright.kernels.distances import all_distances
 from netwright.kernels.knapsack import Knapsacks, Scratch, certify, demand_terms, sweep
-from netwright.kernels.lanes import WIDTH
-from netwright.kernels.potentials import all_distances
+from netwright.kernels.lanes import padded
 from netwright.kernels.volume import Pace
 from netwright.model.arrays import FREE, Fixings, Floats, Ints, Singles
 from netwright.model.problem import Problem
@@ -13,10 +13,6 @@ from netwright.model.problem import Problem
 _THOROUGH, _EXACT = -1.0, 1e-6
 # Searches times arcs, between looks at the clock.
 _SLICE = 3_000_000
-
-
-def padded(count: int) -> int:
-    return -(-count // WIDTH) * WIDTH
 
 
 def knapsacks_of(problem: Problem, scaling: float, row_for_each_arc: bool = False) -> Knapsacks:

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from netwright.algorithms.lagrangian.cut_pool import NO_ROWS
 from netwright.algorithms.lagrangian.designs import Designer
 from netwright.algorithms.lagrangian.dual import Dual, WarmStart
 from netwright.algorithms.lagrangian.nodes import NodeBounds
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.model.arrays import FREE, Fixings, Flags, Singles
-from netwright.search.branching import ReliabilityBranching, WeightedBranching
+from netwright.search.branching import ArcBranching
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 
@@ -26,7 +25,7 @@ class Neighbourhoods:
         dual: Dual,
         designer: Designer,
         parameters: LagrangianParameters,
-        branching: ReliabilityBranching | WeightedBranching,
+        branching: ArcBranching,
     ) -> None:
         self._context, self._dual, self._designer = dual.context, dual, designer
         self._parameters, self._branching = parameters, branching
@@ -44,7 +43,7 @@ class Neighbourhoods:
         freed = self._kinds[kind](is_open, guide.average, self._freedom[kind])
         fixings = np.where(root != FREE, root, np.where(freed, FREE, is_open)).astype(np.int8)
         inner = context.child(restricted=context.problem)
-        start = Node(fixings, state=guide._replace(local_rows=NO_ROWS))
+        start = Node(fixings, state=guide)
         tree = Tree(inner, start, self._branching.without_probes(), plunge=_PLUNGE)
         bounds, last = NodeBounds(inner, self._dual, self._designer, self._parameters), self._dual.work + _MOST_WORK
         tree.work(bounds, _NODES, until=lambda: self._dual.work > last)

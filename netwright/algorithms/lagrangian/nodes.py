@@ -8,14 +8,15 @@ from netwright.algorithms.branch_and_price.master import PathMaster
 from netwright.algorithms.lagrangian import paces
 from netwright.algorithms.lagrangian.designs import Designer
 from netwright.algorithms.lagrangian.dual import Dual, WarmStart
-from netwright.algorithms.lagrangian.fixing import fix_by_probing, fix_by_reduced_cost, with_cardinality_cut
+from netwright.algorithms.lagrangian.fixing import fix_by_probing, with_cardinality_cut
+from netwright.algorithms.lagrangian.flow_bounds import BoundedOracle
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.lagrangian.separation import Separation
 from netwright.kernels.connectivity import fix_by_connectivity
 from netwright.kernels.design_cuts import propagate
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Floats
 from netwright.search.context import Context
-from netwright.search.relaxation import Node, Outcome
+from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
 
 # A node this many spreads short of its target gets a second, finer climb.
 _NEARLY_PRUNED = 0.08
@@ -71,12 +72,12 @@ class NodeBounds:
         dual = self._dual
         dual.load(child.state)
         dual.climb(child.fixings, paces.PROBE, self._context.target)
-        state = dual.save(child.state.local_rows)
+        state = dual.save(child.state.local_rows, child.state.flow_bounds)
         return Outcome(dual.certify(child.fixings), state=state, state_bytes=state.size())
 
     def _propagate(self, fixings: Fixings, state: WarmStart) -> bool:
         problem = self._context.problem
-        if not all(propagate(rows, fixings) for rows in (state.local_rows, self._dual.pool.rows) if len(rows.least)):
+        if not all(propagate(rows, fixings) for rows in (state.local_rows, self._dual.pool.rows) if len(rows.bound)):
             return False
         return not self._parameters.connectivity_fixing or fix_by_connectivity(
             problem.graph, problem.commodities, fixings
@@ -90,7 +91,10 @@ class NodeBounds:
             fix_by_reduced_cost(fixings, dual.reduced_cost, room)
         if parameters.cardinality_cuts:
             rows = with_cardinality_cut(rows, fixings, dual.reduced_cost, room)
-        state = dual.save(rows)
+        flow_bounds = None
+        if parameters.flow_bound_fixing and isinstance(dual.oracle, BoundedOracle):
+            flow_bounds = dual.oracle.tightened(dual.volume.best, fixings, dual.reduced_cost, room)
+        state = dual.save(rows, flow_bounds)
         if parameters.probing and room < _PROBING_GAP * bound:
             fix_by_probing(dual, fixings, state)
         if parameters.mode == "heuristic":

@@ -1,4 +1,4 @@
-"""How long and how boldly the dual climbs, in each of its uses. The figures come from a search over warm starts."""
+"""How long and how boldly the dual climbs, in each of its uses."""
 
 from netwright.kernels.volume import Pace
 

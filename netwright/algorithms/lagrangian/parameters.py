@@ -20,7 +20,7 @@ class LagrangianParameters(Parameters):
         0.5, ge=0, le=1, description="Price flow conservation in units (0), in shares of demand (1), or between."
     )
     cutset_cuts: bool = Field(True, description="Price lifted cover and minimum-cardinality inequalities.")
-    flow_cuts: bool = Field(False, description="Price flow cover and flow pack inequalities, found at the root.")
+    flow_cuts: bool = Field(False, description="Price lifted flow covers and packs, found at the root.")
     sensitivity_analysis: bool = Field(False, description="After each climb, move the cuts' multipliers one by one.")
     cardinality_cuts: bool = Field(False, description="Propagate that at most one arc may go against its reduced cost.")
     feasibility_cuts: bool = Field(True, description="When some arcs cannot carry the demand, ask for one more.")
@@ -29,7 +29,7 @@ class LagrangianParameters(Parameters):
         "reliability", description="Try candidates until their record is trusted, always, or weigh them by capacity."
     )
     reduced_cost_fixing: bool = Field(True, description="Fix the arcs whose reduced cost passes the gap.")
-    flow_bound_fixing: bool = Field(False, description="At the root, limit each flow by its reduced cost.")
+    flow_bound_fixing: bool = Field(False, description="At each node, bound each flow from above and below.")
     connectivity_fixing: bool = Field(False, description="Close arcs that no commodity reaches, and open bridges.")
     probing: bool = Field(False, description="Within 1% of pruning, try each nearly decided arc the other way.")
     exact_lp: Literal["tree", "nodes", "off"] = Field(
@@ -37,13 +37,16 @@ class LagrangianParameters(Parameters):
     )
     neighbourhoods: bool = Field(True, description="Look for designs in small trees around the incumbent.")
     annealing: bool = Field(True, description="Look for designs by ruin and recreate, guided by the fractional design.")
+    rewiring: bool | None = Field(
+        None, description="Look for designs by annealing over the open arcs; by default on large instances."
+    )
     topologies: bool = Field(False, description="Look for designs by a first topology, perturbation and combination.")
     feasibility_pump: bool | None = Field(
         None, description="Look for designs by the pump; by default in `heuristic` mode."
     )
 
     def for_exact_lp(self) -> BranchAndPriceParameters:
-        return BranchAndPriceParameters(**self.model_dump(include={"lp_engine"}, exclude_unset=True))
+        return BranchAndPriceParameters(**self.chosen_engine())
 
     @model_validator(mode="after")
     def _suits_the_relaxation(self) -> Self:

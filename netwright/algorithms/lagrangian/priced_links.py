@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from netwright.algorithms.lagrangian.knapsacks import padded, start_potentials
+from netwright.algorithms.lagrangian.knapsacks import start_potentials
 from netwright.engines.interface import Limit
 from netwright.kernels.dijkstra import new_labels
+from netwright.kernels.lanes import padded
 from netwright.kernels.priced_links import choose_design, route_by_signs, route_on_shortest_paths
 from netwright.kernels.volume import Pace
 from netwright.model.arrays import FREE, Fixings, Floats, Ints, Singles

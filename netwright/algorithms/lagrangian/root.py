@@ -8,7 +8,7 @@ from netwright.algorithms.lagrangian import paces
 from netwright.algorithms.lagrangian.bundle import BundleDual
 from netwright.algorithms.lagrangian.cut_pool import CutPool
 from netwright.algorithms.lagrangian.dual import Dual, Oracle, WarmStart
-from netwright.algorithms.lagrangian.fixing import limit_flows
+from netwright.algorithms.lagrangian.flow_bounds import BoundedOracle
 from netwright.algorithms.lagrangian.flow_cuts import FlowCutOracle
 from netwright.algorithms.lagrangian.knapsacks import KnapsackOracle, knapsacks_of
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
@@ -39,7 +39,8 @@ def new_dual(context: Context, parameters: LagrangianParameters) -> Dual:
         if by_arc and pairs > _MOST_TABLE:
             raise MemoryError("flow cuts and flow bounds need a table of arcs × commodities")
         splits = context.threads > 1 and pairs >= _SPLIT_FROM
-        kind = FlowCutOracle if parameters.flow_cuts else SplitOracle if splits else KnapsackOracle
+        by_row = FlowCutOracle if parameters.flow_cuts else BoundedOracle
+        kind = by_row if by_arc else SplitOracle if splits else KnapsackOracle
         oracle = kind(problem, knapsacks_of(problem, parameters.constraint_scaling, by_arc))
     method = BundleDual if parameters.dual == "bundle" else Dual
     return method(context, oracle, CutPool(), parameters.sensitivity_analysis)
@@ -63,8 +64,6 @@ def bound_root(dual: Dual, fixings: Fixings, parameters: LagrangianParameters) -
                 break
         if found:
             _climb(dual, fixings, paces.ROOT[-1])
-    if parameters.flow_bound_fixing and isinstance(oracle, KnapsackOracle) and context.incumbent:
-        limit_flows(dual, oracle, fixings)
 
 
 def _climb(dual: Dual, fixings: Fixings, pace: Pace) -> float:

@@ -8,6 +8,7 @@ Pricing flow conservation leaves a knapsack for each arc, and the Volume algorit
 strong LP's without ever forming the LP. Each thread shares its time between the tree and the design heuristics.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -20,12 +21,14 @@ from netwright.algorithms.lagrangian.neighbourhoods import Neighbourhoods
 from netwright.algorithms.lagrangian.nodes import NodeBounds
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.lagrangian.race import Race
+from netwright.algorithms.lagrangian.rewiring import GuidedRewiring
 from netwright.algorithms.lagrangian.root import bound_root, new_dual
 from netwright.algorithms.lagrangian.separation import Separation
 from netwright.algorithms.lagrangian.topologies import Topologies
 from netwright.heuristics.completion import offer_start
+from netwright.heuristics.rewiring import suits_rewiring
 from netwright.model.arrays import CLOSED, FREE, Fixings
-from netwright.search.branching import ReliabilityBranching, WeightedBranching
+from netwright.search.branching import ArcBranching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.portfolio import Activity, Portfolio
 from netwright.search.relaxation import Node
@@ -41,6 +44,7 @@ _TREE_TURN = 2e7
 _USUAL_PLAN = {"tree": (0.5, 0.0), "neighbourhood": (0.15, 4e7), "annealing": (0.03, 2e9)}
 _LP_PLAN = {"tree": (0.7, 0.0), "neighbourhood": (0.06, 1e9), "annealing": (0.02, 5e9)}
 _LARGE_PLAN = {"tree": (0.03, 0.0), "neighbourhood": (0.03, 2e9), "annealing": (0.6, 0.0)}
+_REWIRING_PLAN = _LARGE_PLAN | {"rewiring": (0.55, 0.0), "annealing": (0.1, 0.0)}
 _BY_REQUEST = (0.1, 0.0)
 # With this many arcs × commodities, branching can hardly move the bound, and designs come first.
 _LARGE = 400_000
@@ -98,19 +102,17 @@ class LagrangianSearch:
             if parameters.mode == "exact" and parameters.exact_lp == "tree":
                 self._race = Race(context, self._tree, self.level, parameters.for_exact_lp())
 
-    def work(self, thread: int = 0, rounds: int | None = None) -> bool:
-        """Go on with the tree and the heuristics, for some short `rounds` or to the end. Says whether more is left."""
-        done = 0
+    def work(self, thread: int = 0, amount: float = math.inf) -> bool:
+        """Go on with the tree and the heuristics, for about this `amount` of work. Says whether more is left."""
         while self._tree is not None and not self._tree.is_exhausted and not self._tree_context.should_stop():
-            if done == rounds:
+            if amount <= 0:
                 return True
             if thread not in self._portfolios:
                 self._portfolios[thread] = self._new_portfolio(self._tree, thread)
-            self._portfolios[thread].take_turn()
-            done += 1
+            amount -= self._portfolios[thread].take_turn()
         return False
 
-    def _new_branching(self) -> ReliabilityBranching | WeightedBranching:
+    def _new_branching(self) -> ArcBranching:
         problem, rule = self._context.problem, self._parameters.branching
         if rule == "capacity":
             return WeightedBranching(np.minimum(problem.arcs.capacity, problem.total_demand))
@@ -137,10 +139,12 @@ class LagrangianSearch:
         def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
             before, node = dual.work, tree.best_node()
             if context.incumbent:
-                search(self._fixings, node.state if node else self._root)
+                search(self._fixings, node.state.for_any_node() if node else self._root)
             return max(dual.work - before, _TREE_TURN / 20)
 
         turns: dict[str, Callable[[], float]] = {}
+        if (self._is_large if parameters.rewiring is None else parameters.rewiring) and suits_rewiring(context.problem):
+            turns["rewiring"] = GuidedRewiring(context, designer, self.level).turn
         if parameters.annealing:
             turns["annealing"] = GuidedAnnealing(context, designer, self.level, afresh=thread % 2 == 0).turn
         turns["tree"] = partial(self._race.turn, thread, grow_tree) if self._race else grow_tree
@@ -153,6 +157,7 @@ class LagrangianSearch:
         if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
             turns["pump"] = partial(around_best_node, Topologies(dual, designer).pump)
         plan = _LARGE_PLAN if self._is_large else _LP_PLAN if self._race and self._race.favours_lp else _USUAL_PLAN
+        plan = _REWIRING_PLAN if self._is_large and "rewiring" in turns else plan
         activities = [
             Activity(name, turn, *plan.get(name, _BY_REQUEST), name == "tree") for name, turn in turns.items()
         ]

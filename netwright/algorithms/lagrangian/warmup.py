@@ -1,11 +1,17 @@
 """Calls every kernel that `lagrangian` uses. The exact LP's and the annealer's are those of other methods."""
 
+import numpy as np
+
 from netwright.algorithms.samples import run_briefly, sample
 from netwright.algorithms.scope import Kind
+from netwright.heuristics.rewiring import Rewirer
+from netwright.search.context import Context
 
 
 def exercise() -> None:
     problem = sample(Kind.SPLIT)
     run_briefly("lagrangian", problem, sensitivity_analysis=True, connectivity_fixing=True, exact_lp="off")
     run_briefly("lagrangian", problem, mode="root", relaxation="shortest_path", dual="bundle")
-    run_briefly("lagrangian", problem, mode="root", relaxation="total")
+    context = run_briefly("lagrangian", problem, mode="root", relaxation="total")
+    assert context.incumbent is not None
+    Rewirer(Context(problem), context.incumbent, problem.usable, np.zeros(problem.arc_count)).cool(1e5)

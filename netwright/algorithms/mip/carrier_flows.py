@@ -16,7 +16,7 @@ from netwright.cuts.shortcuts import Detour, cycles, detours, length_limits, tie
 from netwright.engines.builder import MipBuilder
 from netwright.engines.interface import Mip
 from netwright.heuristics.carriers import design_on
-from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels
+from netwright.kernels.distances import all_distances
 from netwright.model.arrays import OPEN, Flags, Floats, Ints
 from netwright.model.design import Design
 from netwright.model.problem import Problem
@@ -39,13 +39,9 @@ class Row(NamedTuple):
 
 def distances(problem: Problem, is_open: Flags, backward: bool = True) -> Floats:
     """Commodities × nodes: the distance to each destination, or else from each origin."""
-    ends, end_of = np.unique(problem.commodities[1 if backward else 0], return_inverse=True)
-    length, labels = np.where(is_open, problem.arcs.length, np.inf), new_labels(problem.graph)
-    table = np.empty((len(ends), problem.node_count))
-    for row, end in enumerate(ends.tolist()):
-        dijkstra(problem.graph, length, end, NO_NODE, backward, labels)
-        table[row] = labels.distance
-    return table[end_of]
+    commodities = problem.commodities
+    ends, end_of = np.unique(commodities.destination if backward else commodities.origin, return_inverse=True)
+    return all_distances(problem.graph, np.where(is_open, problem.arcs.length, np.inf), ends, backward)[end_of]
 
 
 def _on_grid(lengths: Floats) -> Floats:

@@ -10,7 +10,10 @@ x[k, s] is the share of commodity k on step s, and z[k] the share rejected:
 
 import numpy as np
 
-from netwright.algorithms.mip.formulation import SMALL_SHARE, add_capacity_rows, add_linking_rows, require_room
+from netwright.algorithms.mip.formulation import (
+    link_shares,
+    require_room,
+)
 from netwright.engines.builder import MipBuilder
 from netwright.kernels.decomposition import decompose_flow
 from netwright.model.arrays import Flags, Floats
@@ -40,12 +43,7 @@ class CommodityFlows:
         price = (commodities.rejection_cost * commodities.demand)[self._optional]
         self._rejected = builder.add_columns(len(price), price, integer=self._whole)
         self._add_balance(builder)
-        capacity = np.minimum(problem.arcs.capacity, problem.total_demand)
-        if strong:
-            capacity[capacity >= problem.total_demand] = np.inf
-        linked = strong | (demand < SMALL_SHARE * capacity[arc])
-        add_linking_rows(builder, problem.arc_count, self.commodity[linked], arc[linked], self.column[linked])
-        add_capacity_rows(builder, capacity, arc, self.column, demand)
+        link_shares(builder, problem, self.commodity, arc, self.column, strong)
         if problem.has_transit_limits:
             self._add_transit_limits(builder)
 

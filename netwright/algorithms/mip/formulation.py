@@ -36,9 +36,19 @@ def require_room(columns: int) -> None:
         raise MemoryError(f"the model would have {columns} columns")
 
 
-def add_design_columns(builder: MipBuilder, problem: Problem) -> Ints:
+def add_design_columns(builder: MipBuilder, problem: Problem) -> None:
     lower, upper = problem.status == OPEN, problem.status != CLOSED
-    return builder.add_columns(problem.arc_count, problem.arcs.fixed_cost, lower, upper, integer=True)
+    builder.add_columns(problem.arc_count, problem.arcs.fixed_cost, lower, upper, integer=True)
+
+
+def link_shares(builder: MipBuilder, problem: Problem, commodity: Ints, arc: Ints, columns: Ints, strong: bool) -> None:
+    """Each column is a share of its `commodity` on its `arc`, which must be open and have room for it."""
+    capacity, demand = np.minimum(problem.arcs.capacity, problem.total_demand), problem.commodities.demand[commodity]
+    if strong:
+        capacity[capacity >= problem.total_demand] = np.inf
+    linked = strong | (demand < SMALL_SHARE * capacity[arc])
+    add_linking_rows(builder, problem.arc_count, commodity[linked], arc[linked], columns[linked])
+    add_capacity_rows(builder, capacity, arc, columns, demand)
 
 
 def add_capacity_rows(builder: MipBuilder, capacity: Floats, arc: Ints, columns: Ints, amount: Floats) -> None:

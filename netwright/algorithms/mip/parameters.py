@@ -26,7 +26,7 @@ class MipParameters(Parameters):
         None, description="The compact model; by default the first that fits."
     )
     strong: bool | None = Field(
-        None, description="Link each commodity to each arc. By default only while that keeps the model small."
+        None, description="Link each commodity to each arc. On by default; in `arc`, while the model stays small."
     )
     time_multiplier: float | None = Field(
         None,

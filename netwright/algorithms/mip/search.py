@@ -24,7 +24,7 @@ from netwright.search.relaxation import Node, Outcome
 from netwright.search.tree import Tree
 
 # Costs are scaled to put a typical design here, where an engine's absolute tolerances do no harm.
-_TYPICAL_COST = 1e5
+TYPICAL_COST = 1e5
 
 
 def run(context: Context, parameters: MipParameters) -> None:
@@ -37,24 +37,26 @@ def run(context: Context, parameters: MipParameters) -> None:
         solve_formulation(context, formulation, parameters.lp_engine)
 
 
-def solve_formulation(context: Context, formulation: Formulation, engine: LpEngine) -> None:
+def solve_formulation(
+    context: Context, formulation: Formulation, engine: LpEngine, node_limit: int | None = None
+) -> None:
     context.statistics |= {"columns": len(formulation.mip.cost), "rows": len(formulation.mip.row_lower)}
     if not formulation.exact:
         context.statistics["restricted_model"] = True
         context = context.child(restricted=context.problem)
     problem = context.problem
     tree = Tree(context, Node(problem.status.copy()), WeightedBranching(problem.arcs.fixed_cost), plunge=1.0)
-    tree.run([_WholeModel(context, formulation, engine)])
+    tree.run([_WholeModel(context, formulation, engine, node_limit)])
 
 
 def unscaled(bound: float, scale: float) -> float:
     """A bound far below the typical cost is lost in the engine's tolerances, and counts for nothing."""
-    return bound / scale if bound >= 1e-4 * _TYPICAL_COST else 0.0
+    return bound / scale if bound >= 1e-4 * TYPICAL_COST else 0.0
 
 
 class _WholeModel:
-    def __init__(self, context: Context, formulation: Formulation, engine: LpEngine) -> None:
-        self._context, self._formulation, self._engine = context, formulation, engine
+    def __init__(self, context: Context, formulation: Formulation, engine: LpEngine, node_limit: int | None) -> None:
+        self._context, self._formulation, self._engine, self._node_limit = context, formulation, engine, node_limit
         self._seed = int(context.rng.integers(2**30))
 
     def solve(self, node: Node) -> Outcome:
@@ -64,6 +66,7 @@ class _WholeModel:
             gap=0.99 * context.gap,
             seed=self._seed,
             start=formulation.encode(context.incumbent) if context.incumbent and node.depth == 0 else None,
+            node_limit=self._node_limit,
             on_solution=self._offer,
             on_bound=(lambda bound: context.raise_bound(unscaled(bound, scale))) if node.depth == 0 else None,
         )
@@ -79,7 +82,7 @@ class _WholeModel:
         if (
             result.status is Status.OPTIMAL
             and context.objective < objective
-            and context.objective < 1e-3 / scale * _TYPICAL_COST
+            and context.objective < 1e-3 / scale * TYPICAL_COST
         ):
             return self.solve(node)  # the scale was far off, so the bound is too coarse to keep
         if result.status is Status.OPTIMAL and outcome.bound < context.target:
@@ -104,9 +107,9 @@ class _WholeModel:
         upper[mip.integer & (lower == 0) & (mip.cost > objective * (1 + 1e-6))] = 0.0
         cost = np.where(upper > 0, mip.cost, 0.0)
         typical = objective if objective < np.inf else float(cost.max(initial=0.0))
-        scale = 2.0 ** np.round(np.log2(_TYPICAL_COST / typical)) if typical > 0 else 1.0
+        scale = 2.0 ** np.round(np.log2(TYPICAL_COST / typical)) if typical > 0 else 1.0
         # Only continuous columns reach the cap, and lowering a cost keeps the bound valid.
-        return replace(mip, cost=np.minimum(cost * scale, 1e14), lower=lower, upper=upper), float(scale)
+        return replace(mip, cost=np.minimum(cost * scale, 1e10), lower=lower, upper=upper), float(scale)
 
     def _around_trickle(self, node: Node, values: Floats) -> list[Node] | None:
         problem, level = self._context.problem, values[: len(node.fixings)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.algorithms.mip.formulation import SMALL_SHARE, add_capacity_rows, add_linking_rows
+from netwright.algorithms.mip.formulation import link_shares
 from netwright.engines.builder import MipBuilder
 from netwright.heuristics.routing import design_of_shares, in_time
 from netwright.model.arrays import Floats, Ints
@@ -24,16 +24,7 @@ class Shares:
 
     def link(self, commodity: Ints, arc: Ints, column: Ints, strong: bool) -> None:
         """Each `column` carries its `commodity` over its `arc`."""
-        problem = self._problem
-        capacity, demand = (
-            np.minimum(problem.arcs.capacity, problem.total_demand),
-            problem.commodities.demand[commodity],
-        )
-        if strong:
-            capacity[capacity >= problem.total_demand] = np.inf
-        linked = strong | (demand < SMALL_SHARE * capacity[arc])
-        add_linking_rows(self._builder, problem.arc_count, commodity[linked], arc[linked], column[linked])
-        add_capacity_rows(self._builder, capacity, arc, column, demand)
+        link_shares(self._builder, self._problem, commodity, arc, column, strong)
 
     def design(self, values: Floats, paths: Paths, share: Floats) -> Design | None:
         """Flow that trickles over a closed arc or a slow path is dropped, and the other paths make up for it."""

@@ -1,8 +1,8 @@
 """The time-indexed model (Hellsten and others, section 2.4): a flow for each commodity, step and time of entering it.
 
 Only times that the commodity can reach, and from which it can still arrive, are indexed. They need not be whole, so
-the model is exact unless a multiplier makes it round, or exact times would make it too large. Rounding is upward
-for arcs and downward for limits, and so leaves out designs.
+the model is exact unless a multiplier makes it round, or exact times would make it too large. Limits are rounded
+down, and arcs up unless rounding down lets no late path in, so rounding may leave out designs.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels
 from netwright.kernels.timely_paths import TIME_SLACK
 from netwright.model.arrays import Flags, Floats, Ints
 from netwright.model.design import Paths
-from netwright.model.network import grouped, starts
+from netwright.model.network import grouped, runs
 from netwright.model.problem import Problem
 
 # Moves beyond which times are rounded. A commodity may take its even share, or an eighth of what is left.
@@ -113,7 +113,7 @@ def _expand(problem: Problem, commodity: int, useful: Flags, time: Floats, limit
         if degree.sum() > 8 * most:
             return None
         state = np.repeat(np.arange(len(node)), degree)
-        step = steps[members[np.arange(len(state)) + (first[node] - starts(degree)[:-1])[state]]]
+        step = steps[members[runs(first[node], degree)]]
         arrival = now[state] + time[graph.arc[step]]
         timely = arrival + labels.distance[graph.head[step]] <= limit * TIME_SLACK
         state, step, arrival = state[timely], step[timely], arrival[timely]

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 
 import netwright
 from netwright.algorithms.dicut import ascent, designer, search
-from netwright.algorithms.dicut.from_commodities import is_one_flow, run_as_supplies
 from netwright.algorithms.dicut.junctions import is_steiner, offer_junctions
 from netwright.algorithms.dicut.parameters import BranchingRule, DicutParameters
+from netwright.algorithms.dicut.search import run
 from netwright.generators.supplies import GridParameters, generate_grid
 from netwright.heuristics.supply_network import SupplyNetwork
 from netwright.model.problem import Problem
@@ -146,8 +146,8 @@ def test_commodities_with_a_common_end_are_solved_as_supplies(seed):
         arc["commodity_costs"] = None
     instance = netwright.Instance.model_validate(fields)
     context = Context(Problem.of(instance))
-    assert is_one_flow(context.problem)
-    run_as_supplies(context, DicutParameters())
+    assert context.problem.is_one_flow
+    run(context, DicutParameters())
     assert (context.lower_bound, context.objective) == pytest.approx((optimum(instance),) * 2)
 
 

@@ -1,6 +1,7 @@
 """Each bound, cut and fixing rule, held against every design of a small instance."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,9 +11,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from netwright.algorithms.lagrangian import paces
-from netwright.algorithms.lagrangian.cut_pool import NO_ROWS, joined
 from netwright.algorithms.lagrangian.designs import Designer
-from netwright.algorithms.lagrangian.fixing import fix_by_probing, fix_by_reduced_cost, with_cardinality_cut
+from netwright.algorithms.lagrangian.fixing import fix_by_probing, with_cardinality_cut
 from netwright.algorithms.lagrangian.flow_cuts import flow_cover
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.lagrangian.root import bound_root, new_dual
@@ -20,8 +20,10 @@ from netwright.heuristics.routing import route
 from netwright.kernels.connectivity import fix_by_connectivity
 from netwright.kernels.design_cuts import propagate, shortfall
 from netwright.model.arrays import FREE
+from netwright.model.design_rows import NO_ROWS
 from netwright.model.problem import Problem
 from netwright.search.context import Context
+from netwright.search.relaxation import fix_by_reduced_cost
 from tests.support.brute_force import design_cost, designs
 from tests.support.instances import SEEDS, random_instance
 
@@ -42,7 +44,7 @@ def inside(rows, fixings):
 
 
 def meets(cuts, design):
-    return all(shortfall(cuts, row, design) <= 1e-9 for row in range(len(cuts.least)))
+    return all(shortfall(cuts, row, design) <= 1e-9 for row in range(len(cuts.bound)))
 
 
 def at_root(problem, **parameters):
@@ -85,6 +87,35 @@ def test_fixing_and_cardinality_cuts_keep_every_better_design(seed, slack):
     assert all(meets(cut, design) for design in rows[costs < cutoff])
 
 
+@pytest.mark.parametrize("flow_cuts", [False, True])
+def test_flow_bounds_keep_the_routing_of_every_better_design(flow_cuts):
+    floors = ceilings = 0
+    for seed in range(25):
+        problem, rows, costs = enumerated(seed)
+        if costs.min() == math.inf:
+            continue
+        dual, fixings = at_root(problem, flow_bound_fixing=True, flow_cuts=flow_cuts), problem.status.copy()
+        oracle, cutoff = dual.oracle, 1.03 * costs.min()
+        for _ in range(3):
+            room = cutoff - dual.certify(fixings)
+            fix_by_reduced_cost(fixings, dual.reduced_cost, room)
+            bounds = oracle.tightened(dual.volume.best, fixings, dual.reduced_cost, room)
+            dual.load(dual.save(flow_bounds=bounds))
+            dual.climb(fixings, paces.NODE, cutoff)
+            assert dual.certify(fixings) <= costs.min() + 1e-9
+        floor, ceiling = (part.reshape(problem.arc_count, -1) * oracle.knapsacks.size for part in bounds)
+        floors += floor.any()
+        ceilings += (bounds.ceiling < oracle.plain.limit_table).any()
+        for better in rows[costs < cutoff]:
+            design, flow = route(problem, better > 0, "clp", Context(problem)).design, np.zeros_like(floor)
+            owner = design.paths.owner()
+            np.add.at(
+                flow, (problem.graph.arc[design.paths.steps], design.paths.commodity[owner]), design.amount[owner]
+            )
+            assert (floor - 1e-7 <= flow).all() and (flow <= ceiling + 1e-7).all()
+    assert floors >= 5 and ceilings >= 5
+
+
 @settings(max_examples=25)
 @given(seed=FEW_SEEDS)
 def test_probing_keeps_every_design_cheaper_than_the_incumbent(seed):
@@ -125,8 +156,8 @@ def test_feasibility_and_optimality_cuts_keep_every_better_design(seed):
 @given(seed=SEEDS)
 def test_propagation_loses_no_point(seed):
     rng = np.random.default_rng(seed)
-    cuts = joined(
-        NO_ROWS, [(rng.permutation(6)[:4], rng.integers(-2, 4, 4) * 1.0, rng.integers(-1, 3)) for _ in range(3)]
+    cuts = NO_ROWS.joined(
+        [(rng.permutation(6)[:4], rng.integers(-2, 4, 4) * 1.0, rng.integers(-1, 3)) for _ in range(3)]
     )
     points = np.array(np.meshgrid(*[[0.0, 1.0]] * 6)).reshape(6, -1).T.copy()
     fixings = rng.choice([FREE, FREE, FREE, 0, 1], 6).astype(np.int8)
@@ -136,8 +167,9 @@ def test_propagation_loses_no_point(seed):
 
 def test_flow_covers_hold_for_the_worst_flow_of_every_design():
     rng, tested = np.random.default_rng(0), 0
-    for seed in range(500):
-        problem = Problem.of(random_instance(seed, nodes=(3, 4), arcs=(6, 6), commodities=(2, 3)))
+    for seed in range(400):
+        problem = Problem.of(random_instance(seed, nodes=(3, 4), arcs=(8, 8), commodities=(2, 3)))
+        problem = replace(problem, arcs=problem.arcs._replace(undirected=problem.arcs.undirected & (seed % 4 == 0)))
         arcs, count, commodities = problem.arc_count, problem.commodity_count, problem.commodities
         sides, chosen = rng.random(problem.node_count) < 0.5, rng.random(count) < 0.8
         cut = flow_cover(problem, sides, chosen, 6 * rng.random((arcs, count)), rng.random(arcs))
@@ -153,4 +185,4 @@ def test_flow_covers_hold_for_the_worst_flow_of_every_design():
             design[crossing] = pattern >> np.arange(len(crossing)) & 1
             worst = linprog(-cut.on_flow, A_eq=[side], b_eq=[net], bounds=[(0, each) for each in most * design])
             assert worst.status == 2 or cut.on_design @ design - worst.fun <= cut.most + 1e-7
-    assert tested >= 15
+    assert tested >= 50

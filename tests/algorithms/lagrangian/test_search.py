@@ -18,6 +18,7 @@ VARIANTS = [
     {"constraint_scaling": 0, "cutset_cuts": False, "branching": "capacity", "exact_lp": "nodes"},
     {"constraint_scaling": 1, "sensitivity_analysis": True, "branching": "strong"},
     {"flow_cuts": True, "flow_bound_fixing": True},
+    {"flow_bound_fixing": True, "probing": True},
     {"cardinality_cuts": True, "optimality_cuts": True, "connectivity_fixing": True, "probing": True},
     {"topologies": True, "feasibility_pump": True, "reduced_cost_fixing": False},
 ]
@@ -81,6 +82,14 @@ def test_sweeps_shared_among_threads_reach_the_same_bound(monkeypatch):
     alone = netwright.solve(instance, threads=1, **options)
     monkeypatch.setattr(root, "_SPLIT_FROM", 0)
     assert netwright.solve(instance, threads=3, **options).lower_bound == pytest.approx(alone.lower_bound, rel=5e-3)
+
+
+def test_rewiring_runs_beside_the_tree_and_changes_no_optimum():
+    instance = generate_multicommodity(MulticommodityParameters(nodes=7, arcs=30, commodities=35, fixed_ratio=0.5))
+    options = {"algorithm": "lagrangian", "gap": 0, "threads": 1}
+    solution = netwright.solve(instance, parameters={"rewiring": True}, **options)
+    assert solution.statistics["rewiring_turns"] >= 1
+    assert solution.objective == pytest.approx(netwright.solve(instance, **options).objective)
 
 
 def test_flow_cuts_are_refused_without_the_knapsack_relaxation():

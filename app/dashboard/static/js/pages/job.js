@@ -11,7 +11,7 @@ const isActive = () => job.state === "queued" || job.state === "running";
 const chart = new Convergence(byId("chart"), byId("chart-reading"));
 const events = [];
 const explorer = openDrawing(byId("network")).then((drawing) => {
-  document.body.classList.toggle("mapped", drawing?.network.placement === "map");
+  document.body.classList.toggle("mapped", Boolean(drawing) && drawing.network.placement !== "automatic");
   return drawing && new Explorer(drawing, job.id);
 });
 

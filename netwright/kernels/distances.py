@@ -1,16 +1,15 @@
-"""Starting potentials for the relaxations that price flow conservation."""
+"""Distances from many nodes in one call."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netwright.kernels.dijkstra import NO_NODE, dijkstra, new_labels
 from netwright.kernels.jit import kernel
-from netwright.model.arrays import Floats
+from netwright.model.arrays import Floats, Ints
 from netwright.model.network import Graph
 
 
 @kernel
-def all_distances(graph: Graph, arc_cost: Floats, wanted: NDArray[np.int64], backward: bool) -> Floats:
+def all_distances(graph: Graph, arc_cost: Floats, wanted: Ints, backward: bool) -> Floats:
     """One row for each wanted node: the distances from it, or to it."""
     labels = new_labels(graph)
     distances = np.empty((len(wanted), len(labels.distance)))

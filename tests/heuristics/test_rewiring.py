@@ -1,0 +1,63 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import netwright
+from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
+from netwright.heuristics import rewiring
+from netwright.heuristics.greedy import greedy_design
+from netwright.heuristics.routing import route
+from netwright.kernels.dijkstra import cheapest_paths
+from netwright.kernels.tree_routing import FAR, grow_trees, list_open_steps, load_trees
+from netwright.model.arrays import CLOSED, OPEN
+from netwright.model.design import Design
+from netwright.model.problem import Problem
+from netwright.search.context import Context
+from tests.support.instances import SEEDS, random_instance
+
+
+@given(seed=SEEDS)
+def test_the_trees_carry_what_shortest_paths_do(seed):
+    problem = Problem.of(random_instance(seed, nodes=(4, 12), arcs=(20, 40), commodities=(5, 30)))
+    graph, commodities, rng = problem.graph, problem.commodities, np.random.default_rng(seed)
+    is_open, weight = rng.random(problem.arc_count) < 0.8, rng.uniform(0.5, 2, problem.arc_count)
+    trees, load = rewiring._new_trees(problem, len(graph.arc), rng), np.zeros(problem.arc_count)
+    trees.factors[:] = 1
+    count = list_open_steps(graph, is_open, trees)
+    paid, _ = grow_trees(graph, weight, trees, count)
+    price, share = np.where(is_open, weight, np.inf), commodities.demand / problem.total_demand
+    distance, paths = cheapest_paths(graph, problem.free_arcs, commodities, price, np.arange(problem.commodity_count))
+    if np.isinf(distance).any():
+        assert paid > 1e-6 * FAR
+        return
+    load_trees(graph, weight, trees, count, load)
+    assert paid == pytest.approx(share @ distance, rel=1e-5)
+    assert load == pytest.approx(Design(paths, share, 0 * share).load(problem), abs=1e-5)
+
+
+def rewired(problem):
+    context = Context(problem)
+    rewirer = rewiring.Rewirer(context, greedy_design(problem), problem.usable, np.zeros(problem.arc_count))
+    return rewirer.cool(1e8)
+
+
+def network(seed):
+    size = MulticommodityParameters(nodes=8, arcs=40, commodities=40, capacity_ratio=3, fixed_ratio=0.5, seed=seed)
+    return generate_multicommodity(size)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_comes_near_the_optimum(seed):
+    problem = Problem.of(network(seed))
+    design = route(problem, rewired(problem), "clp", Context(problem)).design
+    assert design.cost(problem) <= 1.03 * netwright.solve(network(seed), threads=1).objective
+
+
+def test_forced_and_closed_arcs_stay_so():
+    problem = Problem.of(network(0))
+    status = problem.status.copy()
+    status[:3], status[-3:] = OPEN, CLOSED
+    is_open = rewired(replace(problem, status=status))
+    assert is_open[:3].all() and not is_open[-3:].any()
