@@ -7,11 +7,12 @@ all the others on routes that no longer suit. Routing everything again from each
 import numpy as np
 
 from netwright.kernels.arc_walks import MOST_CHANGES, Choice, switch
+from netwright.kernels.dijkstra import cheapest_paths
 from netwright.kernels.lanes import WIDTH, padded
 from netwright.kernels.rewiring import GAUGES, LEAST, Manner, Wiring, rewire
 from netwright.kernels.tree_routing import FACTOR_STARTS, Trees
 from netwright.model.arrays import OPEN, Flags, Floats, Singles
-from netwright.model.design import Design
+from netwright.model.design import Design, Paths
 from netwright.model.network import build_graph
 from netwright.model.problem import Problem
 from netwright.search.context import Context
@@ -24,11 +25,11 @@ _LEAST_STAGES = 20
 # Temperatures, as shares of an open arc's fixed cost.
 _HOT, _COLD = 0.16, 0.05
 # Penalties, as multiples of what a unit now costs on an arc. A high one from the start would freeze the search.
-_LENIENT, _STRICT, _HARSH = 0.15, 6.0, 30.0
+_LENIENT, _STRICT, _HARSH = 0.15, 10.0, 40.0
 _TOLL_MEMORY = 0.9
 # How differently the origins see a weight.
 _SPREAD = 0.2
-_GUIDE_DISCOUNT, _CHOOSINESS = 0.85, 5.0
+_GUIDE_DISCOUNT, _CHOOSINESS = 0.85, 6.0
 
 
 def suits_rewiring(problem: Problem) -> bool:
@@ -55,7 +56,7 @@ class Rewirer:
         load, fixed_cost = start.load(problem)[kept] / amount, (source.fixed_cost * (problem.status != OPEN))[kept]
         is_open = (load > 0) | (fixed_cost == 0)
         fixed, flow = fixed_cost @ is_open, amount * source.base_cost[kept] @ load
-        unit = (fixed + flow) / load.sum()
+        self._unit = unit = (fixed + flow) / load.sum()
         fixed_cost, unit_cost = fixed_cost / unit, source.base_cost[kept] * amount / unit + 1e-3
         self._stake, self._flow_ratio = float(fixed_cost[is_open & (fixed_cost > 0)].mean()), float(flow / fixed)
         price = fixed_cost * (1 - _GUIDE_DISCOUNT * guide[kept]) + load[load > 0].mean() * unit_cost
@@ -76,22 +77,20 @@ class Rewirer:
         )
         self._trees = _new_trees(problem, len(self._graph.arc), context.rng)
 
-    def cool(self, work: float) -> Flags:
-        """Anneal, ever stricter about capacities, and return the arcs to open."""
+    def cool(self, work: float) -> None:
+        """Anneal, ever stricter about capacities."""
         stages = max(_LEAST_STAGES, int(work / _SLICE))
         for progress in np.linspace(0, 1, stages).tolist():
             if progress < 0.9:
                 self._wiring.gauges[LEAST] = np.inf  # what was best under a lower penalty may not fit
             heat, penalty = _HOT * (_COLD / _HOT) ** progress, _LENIENT * (_STRICT / _LENIENT) ** (progress**2)
             self._advance(work / stages, heat, penalty)
-        return self._best()
 
-    def mend(self, work: float) -> Flags:
+    def mend(self, work: float) -> None:
         """Go on from a choice that turned out not to fit."""
         stages, self._wiring.gauges[LEAST] = 1 + int(work / _SLICE), np.inf
         for _ in range(stages):
             self._advance(work / stages, _COLD, _HARSH)
-        return self._best()
 
     def _advance(self, work: float, heat: float, penalty: float) -> None:
         if self._context.should_stop():
@@ -101,10 +100,19 @@ class Rewirer:
         manner = Manner(heat * stake, penalty, stake * (0.4 + self._flow_ratio), stake * 0.3 * self._flow_ratio)
         rewire(self._graph, self._choice, wiring, self._trees, manner, work, seed)
 
-    def _best(self) -> Flags:
-        is_open = self._context.problem.status == OPEN
-        is_open[self._kept[self._wiring.best_open]] = True
-        return is_open
+    @property
+    def best_cost(self) -> float:
+        """Roughly, with what overload is left counted at its penalty."""
+        return self._context.problem.forced_cost + self._unit * float(self._wiring.gauges[LEAST])
+
+    def best(self) -> tuple[Flags, Paths]:
+        """The arcs to open, and each commodity's cheapest path over them under the tolls."""
+        problem, wiring = self._context.problem, self._wiring
+        is_open, toll = problem.status == OPEN, np.full(problem.arc_count, np.inf)
+        chosen = self._kept[wiring.best_open]
+        is_open[chosen] = True
+        toll[chosen] = (wiring.weight - wiring.unit_cost)[wiring.best_open] * self._unit / problem.total_demand
+        return is_open, cheapest_paths(problem.graph, problem.arcs, problem.commodities, toll, problem.by_origin)[1]
 
 
 def _new_trees(problem: Problem, step_count: int, rng: np.random.Generator) -> Trees:

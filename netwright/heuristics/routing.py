@@ -12,11 +12,13 @@ commodity that must be served gets a high price for z_k; if some is still unserv
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from netwright.engines import new_lp
 from netwright.engines.interface import Limit, LpResult, Sparse, Status
+from netwright.engines.watch import run_watched
 from netwright.heuristics.greedy import insert_in_order
 from netwright.heuristics.path_pool import PathPool
 from netwright.kernels.timely_paths import TIME_SLACK, cheapest_timely_paths
@@ -29,6 +31,8 @@ _DUST = 1e-9
 _UNSERVED = 2e-7
 _PENALTY_GROWTH = 1e3
 _PENALTY_RISES = 4
+# On a larger LP an engine can pass its time limit by many seconds, and is left behind.
+_WATCHED_ROWS = 3000
 
 
 @dataclass(frozen=True)
@@ -167,7 +171,7 @@ class _Master:
         demand, capacity = problem.commodities.demand, problem.arcs.capacity[self._tight]
         scale = 1 / demand.mean() if self._phase_one else self._scale
         give_up = np.where(self._required, 1.0, 0.0) if self._phase_one else problem.commodities.rejection_cost
-        while (result := self._lp.solve(self._limit, primal=True)).status is Status.OPTIMAL:
+        while (result := self._solve_lp()).status is Status.OPTIMAL:
             self._prices[self._tight] = np.maximum(-result.duals[count:], 0.0) / (scale * capacity)
             distance, paths = _price(problem, self._prices + self._closed_price, not self._phase_one)
             paid, refund = float(demand @ np.minimum(distance, give_up)), float(self._prices[self._tight] @ capacity)
@@ -182,6 +186,12 @@ class _Master:
             if not self.add(paths.take(np.flatnonzero(improving[paths.commodity]))):
                 return result
         return None
+
+    def _solve_lp(self) -> LpResult:
+        solve = partial(self._lp.solve, self._limit, primal=True)
+        if self._lp.row_count < _WATCHED_ROWS:
+            return solve()
+        return run_watched(solve, self._limit, lambda: None) or LpResult(Status.LIMIT)
 
     def _unserved_costs(self) -> Floats:
         commodities = self._problem.commodities

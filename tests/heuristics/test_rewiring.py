@@ -40,7 +40,8 @@ def test_the_trees_carry_what_shortest_paths_do(seed):
 def rewired(problem):
     context = Context(problem)
     rewirer = rewiring.Rewirer(context, greedy_design(problem), problem.usable, np.zeros(problem.arc_count))
-    return rewirer.cool(1e8)
+    rewirer.cool(1e8)
+    return rewirer.best()[0]
 
 
 def network(seed):

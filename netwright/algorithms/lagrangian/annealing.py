@@ -45,7 +45,7 @@ class GuidedAnnealing:
             and annealer.best_cost < context.objective * (1 + _NEAR)
             and self._designer.route_work < work
         ):
-            self._designer.route(best.open_arcs(problem), 0.0, best)
+            self._designer.route(best.open_arcs(problem), 0.0, best.paths)
             work += self._designer.route_work
         self._afresh, self._length = not self._afresh, min(self._length * _GROWTH, self._longest)
         return work

@@ -11,7 +11,7 @@ from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.heuristics.routing import Routing, route
 from netwright.kernels.distances import all_distances
 from netwright.model.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats
-from netwright.model.design import Design
+from netwright.model.design import Paths
 
 _MOST_REMEMBERED = 200_000
 _WHOLE = 0.03
@@ -28,13 +28,13 @@ class Designer:
         self._context, self._dual, self._parameters, self._tried = dual.context, dual, parameters, tried
         self._engine = parameters.lp_engine
         self._problem = problem = dual.context.problem
-        self.route_work = 1e6 + 5e4 * problem.commodity_count * (1 + problem.commodity_count / 400)
+        count = problem.commodity_count
+        self.route_work = 1e6 + 5e4 * count * (1 + count / 400) * max(1.0, count / 1000) ** 0.7
 
-    def route(self, is_open: Flags, paid: float, near: Design | None = None) -> Routing:
+    def route(self, is_open: Flags, paid: float, seeds: Paths | None = None) -> Routing:
         """Offer the best routing over these arcs, unless with `paid` in fixed costs it cannot beat the incumbent."""
         context = self._context
-        near = near or context.incumbent
-        seeds = near.paths if near else None
+        seeds = context.incumbent.paths if seeds is None and context.incumbent else seeds
         routing = route(self._problem, is_open, self._engine, context, cutoff=context.objective - paid, seeds=seeds)
         context.offer(routing.design)
         context.count("routings")

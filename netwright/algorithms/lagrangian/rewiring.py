@@ -4,34 +4,46 @@ import math
 
 from netwright.algorithms.lagrangian.designs import Designer
 from netwright.heuristics.rewiring import Rewirer
-from netwright.model.arrays import Flags, Floats
+from netwright.model.arrays import Floats
 from netwright.search.context import Context
 
-# Work is in estimated nanoseconds.
-_FIRST_RUN, _GROWTH = 1e9, 2.5
-_LONGEST_SHARE = 0.2
+# Work is in estimated nanoseconds. A run is worth several times the LP that ends it.
+_FIRST_WORK, _FIRST_LPS = 1e6, 3.0  # the former for each commodity
+_GROWTH = 2.5
+_LONGEST_SHARE, _CLOCK_SHARE = 0.25, 0.75
 _MENDING_SHARE = 0.05
 _CANDIDATE = 0.003
+_NEAR = 0.01
 
 
 class GuidedRewiring:
-    def __init__(self, context: Context, designer: Designer, level: Floats) -> None:
-        self._context, self._designer, self._level = context, designer, level
+    """With `fit_to_clock`, the last run is made to end before time does, which is not repeatable."""
+
+    def __init__(self, context: Context, designer: Designer, level: Floats, fit_to_clock: bool) -> None:
+        self._context, self._designer, self._level, self._fit_to_clock = context, designer, level, fit_to_clock
+        first = max(_FIRST_WORK * context.problem.commodity_count, _FIRST_LPS * designer.route_work)
         self._longest = _LONGEST_SHARE * 1e9 * context.time_limit
-        self._length = min(max(_FIRST_RUN, designer.route_work), self._longest)
+        self._length, self.has_time = min(first, self._longest), first <= self._longest
 
     def turn(self) -> float:
         context, start, work = self._context, self._context.incumbent, self._length
         if start is None or start.costs(context.problem)[0] <= context.problem.forced_cost * (1 + 1e-9):
             return work
         self._length = min(_GROWTH * work, self._longest)
-        rewirer = Rewirer(context, start, self._level > _CANDIDATE, self._level)
-        if not self._fits(rewirer.cool(work)):
-            self._fits(rewirer.mend(_MENDING_SHARE * work))
-            work += _MENDING_SHARE * work + self._designer.route_work
+        left = _CLOCK_SHARE * 1e9 * context.remaining() - self._designer.route_work if self._fit_to_clock else work
+        if left < work / _GROWTH**2:
+            return work
+        work, rewirer = min(work, left), Rewirer(context, start, self._level > _CANDIDATE, self._level)
+        rewirer.cool(work)
+        if self._fails_to_carry(rewirer):
+            rewirer.mend(_MENDING_SHARE * work)
+            self._fails_to_carry(rewirer)
         return work + self._designer.route_work
 
-    def _fits(self, is_open: Flags) -> bool:
-        """Route over these arcs. They fit unless the LP proves otherwise."""
-        paid = float(self._context.problem.arcs.fixed_cost @ is_open)
-        return self._context.should_stop() or self._designer.route(is_open, paid).bound < math.inf
+    def _fails_to_carry(self, rewirer: Rewirer) -> bool:
+        """Route over a promising choice, and say whether that proved it too small for the demand."""
+        context = self._context
+        if rewirer.best_cost > context.objective * (1 + _NEAR) or context.should_stop():
+            return False
+        is_open, paths = rewirer.best()
+        return self._designer.route(is_open, 0.0, paths).bound == math.inf

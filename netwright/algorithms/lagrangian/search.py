@@ -44,7 +44,7 @@ _TREE_TURN = 2e7
 _USUAL_PLAN = {"tree": (0.5, 0.0), "neighbourhood": (0.15, 4e7), "annealing": (0.03, 2e9)}
 _LP_PLAN = {"tree": (0.7, 0.0), "neighbourhood": (0.06, 1e9), "annealing": (0.02, 5e9)}
 _LARGE_PLAN = {"tree": (0.03, 0.0), "neighbourhood": (0.03, 2e9), "annealing": (0.6, 0.0)}
-_REWIRING_PLAN = _LARGE_PLAN | {"rewiring": (0.55, 0.0), "annealing": (0.1, 0.0)}
+_REWIRING_PLAN = _LARGE_PLAN | {"rewiring": (0.7, 0.0), "annealing": (0.05, 0.0)}
 _BY_REQUEST = (0.1, 0.0)
 # With this many arcs × commodities, branching can hardly move the bound, and designs come first.
 _LARGE = 400_000
@@ -143,10 +143,12 @@ class LagrangianSearch:
             return max(dual.work - before, _TREE_TURN / 20)
 
         turns: dict[str, Callable[[], float]] = {}
-        if (self._is_large if parameters.rewiring is None else parameters.rewiring) and suits_rewiring(context.problem):
-            turns["rewiring"] = GuidedRewiring(context, designer, self.level).turn
         if parameters.annealing:
             turns["annealing"] = GuidedAnnealing(context, designer, self.level, afresh=thread % 2 == 0).turn
+        rewiring = GuidedRewiring(context, designer, self.level, fit_to_clock=self._context.threads > 1)
+        rewires = self._is_large and rewiring.has_time if parameters.rewiring is None else parameters.rewiring
+        if rewires and suits_rewiring(context.problem):
+            turns["rewiring"] = rewiring.turn
         turns["tree"] = partial(self._race.turn, thread, grow_tree) if self._race else grow_tree
         if parameters.neighbourhoods:
             turns["neighbourhood"] = partial(
