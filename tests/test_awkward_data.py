@@ -94,6 +94,6 @@ def test_mip_proves_an_optimum_beside_flows_that_cost_a_billion_times_as_much():
     for arc in fields["arcs"]:
         arc["fixed_cost"] *= rng.choice([1e-6, 1, 1, 1e4, 1e8])
         arc["unit_cost"] *= rng.choice([1e-6, 1, 1, 1e3])
-        arc["capacity"] = 1e9 if rng.random() < 0.3 else arc["capacity"]
+        arc["capacity"] = 1e9 if rng.random() < 0.3 else arc.get("capacity")
     solution = netwright.solve(netwright.Instance.model_validate(fields), algorithm="mip", gap=0)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(9.9e-5))
