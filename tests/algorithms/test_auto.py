@@ -1,7 +1,7 @@
 import pytest
 
 import netwright
-from netwright.algorithms.auto import engine_cuts
+from netwright.algorithms.auto import engine_cuts, structure
 from netwright.algorithms.branch_and_price.search import PriceSearch
 from tests.support.brute_force import assert_solves
 from tests.support.instances import random_instance
@@ -17,6 +17,11 @@ def changed(instance, arcs=None, commodities=None):
 def chosen(instances):
     """The methods that `auto` picks, where it gets as far as picking; each answer is held to brute force."""
     return {assert_solves(instance).statistics.get("chosen") for instance in instances} - {None}
+
+
+@pytest.fixture
+def none_is_tiny(monkeypatch):
+    monkeypatch.setattr(structure, "_TINY_PAIRS", 0)
 
 
 SEEDS = range(12)
@@ -38,11 +43,11 @@ UNLIMITED = {"capacity": None}
         ("branch_and_price", lambda seed: changed(random_instance(seed), {"transit_time": 2}, {"max_transit_time": 5})),
     ],
 )
-def test_each_kind_gets_its_method(method, make):
+def test_each_kind_gets_its_method(method, make, none_is_tiny):
     assert chosen(map(make, SEEDS)) == {method}
 
 
-def test_limits_and_capacities_that_cannot_bind_are_dropped():
+def test_limits_and_capacities_that_cannot_bind_are_dropped(none_is_tiny):
     loose = {"max_transit_time": 1000, "rejection_cost": 30}
     assert chosen(changed(random_instance(seed, "single_path"), UNLIMITED, loose) for seed in SEEDS) == {"lagrangian"}
 
@@ -60,7 +65,7 @@ def test_ip_search_takes_over_where_branch_and_price_does_not_finish(monkeypatch
     assert any("neighbourhoods" in assert_solves(instance).statistics for instance in instances)
 
 
-def test_the_engine_s_bound_joins_where_demands_exceed_capacities(monkeypatch):
+def test_the_engine_s_bound_joins_where_demands_exceed_capacities(monkeypatch, none_is_tiny):
     monkeypatch.setattr(engine_cuts, "_OWN_WORK", 0)
     monkeypatch.setattr(engine_cuts, "_WIDE_GAP", 0)
     small = {"capacity": 4}, {"demand": 5, "rejection_cost": 40}
@@ -71,5 +76,6 @@ def test_the_engine_s_bound_joins_where_demands_exceed_capacities(monkeypatch):
 def test_it_says_what_it_chose_and_why():
     solution = netwright.solve(changed(random_instance(3, "single_path"), UNLIMITED, {"rejection_cost": 30}))
     assert solution.statistics["choice"] == (
-        "Chose lagrangian: no capacity can bind, so splitting gains nothing; commodities may split over any paths."
+        "Chose branch_and_price: no capacity can bind, so splitting gains nothing; commodities may split over any "
+        "paths, and the network is so small that an exact LP is quickest."
     )

@@ -11,6 +11,7 @@ from netwright.model.problem import Problem
 _MOST_PRICED_PAIRS = 600_000
 # Up to here a root takes a moment, on the path model or the arc model.
 _FEW_PAIRS = 20_000
+_TINY_PAIRS = 2500
 
 
 def simplified(problem: Problem) -> tuple[Problem, list[str]]:
@@ -52,6 +53,8 @@ def choose(problem: Problem) -> Choice:
     if problem.is_one_flow and not problem.has_capacities:
         return Choice("dicut", "the commodities share one end and no capacity can bind, which makes them one flow")
     reason = "commodities may split over any paths"
+    if pairs <= _TINY_PAIRS:
+        return Choice("branch_and_price", f"{reason}, and the network is so small that an exact LP is quickest")
     if pairs <= _FEW_PAIRS and _must_split(problem):
         return Choice("lagrangian", f"{reason}; many arcs are too small for one, so mip may add a bound", "engine_cuts")
     return Choice("lagrangian", reason)
