@@ -29,6 +29,8 @@ class GuidedRewiring:
         context, start, work = self._context, self._context.incumbent, self._length
         if start is None or start.costs(context.problem)[0] <= context.problem.forced_cost * (1 + 1e-9):
             return work
+        if context.lower_bound > (1 - _NEAR) * context.objective:
+            return work  # its costs are too rough for so narrow a gap
         self._length = min(_GROWTH * work, self._longest)
         left = _CLOCK_SHARE * 1e9 * context.remaining() - self._designer.route_work if self._fit_to_clock else work
         if left < work / _GROWTH**2:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import netwright
-from netwright.algorithms.lagrangian import designs, root
+from netwright.algorithms.lagrangian import designs, rewiring, root
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
 from tests.support.brute_force import assert_solves, optimum
 from tests.support.instances import instances, random_instance
@@ -84,7 +84,8 @@ def test_sweeps_shared_among_threads_reach_the_same_bound(monkeypatch):
     assert netwright.solve(instance, threads=3, **options).lower_bound == pytest.approx(alone.lower_bound, rel=5e-3)
 
 
-def test_rewiring_runs_beside_the_tree_and_changes_no_optimum():
+def test_rewiring_runs_beside_the_tree_and_changes_no_optimum(monkeypatch):
+    monkeypatch.setattr(rewiring, "_NEAR", 0.0)
     instance = generate_multicommodity(MulticommodityParameters(nodes=7, arcs=30, commodities=35, fixed_ratio=0.5))
     options = {"algorithm": "lagrangian", "gap": 0, "threads": 1}
     solution = netwright.solve(instance, parameters={"rewiring": True}, **options)
