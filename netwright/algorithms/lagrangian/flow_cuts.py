@@ -58,13 +58,14 @@ def flow_cover(problem: Problem, inside: Flags, chosen: Flags, flow: Floats, des
     saturated = (side < 0) & (carried > 0.9 * most)
     leaving = np.flatnonzero(side > 0)
     leaving = leaving[np.argsort(-(design + carried / np.maximum(most, 1e-300))[leaving], kind="stable")]
+    sizes, allowed, others = most[leaving].tolist(), net + most[saturated].sum(), (side < 0) & ~saturated
     cuts = []
     for size in range(1, len(leaving) + 1):
-        cover, others = np.isin(np.arange(count), leaving[:size]), (side < 0) & ~saturated
-        allowed = net + most[saturated].sum()
-        excess, unit = most[cover].sum() - allowed, most[cover].max()
+        excess, unit = sum(sizes[:size]) - allowed, max(sizes[:size])
         if not 1e-6 * unit < excess < unit:
             continue
+        cover = np.zeros(count, np.bool_)
+        cover[leaving[:size]] = True
         for divisor in {unit, most[cover | others].max()}:
             up, down = _rounded(most, divisor, excess), _rounded(-most, divisor, excess)
             lifted = (side > 0) & ~cover & (carried > (most - up) * design)

@@ -11,7 +11,7 @@ from netwright.search.context import Context
 _LEAST_VIOLATION = 0.05
 # In the tree the wait between separations, in nodes, doubles each time that one finds nothing.
 _LEAST_WAIT, _MOST_WAIT = 10, 320
-_MOST_FLOW_SETS = 200
+_MOST_FLOW_SETS = 60
 
 
 class Separation:
