@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import summary
-from benchmarks.measure import Record, load_code, run_peer, run_product
+from benchmarks.measure import Record, load_code, run_product
+from benchmarks.peer import Peer, memory_share
 from benchmarks.plots import plot
 from benchmarks.suites import SUITES, Case, Suite, cases
 
@@ -40,8 +41,9 @@ def _run_suite(name: str, suite: Suite, given: argparse.Namespace) -> int:
     print(*lines, sep="\n")
     chosen = cases(suite, given.data, given.only)
     if given.peer:
-        peer = partial(run_peer, suite=suite, referee=referee)
-        for record in _each(peer, [case for case in chosen if case.name not in peers], given.cores):
+        missing = [case for case in chosen if case.name not in peers]
+        peer = Peer(referee / "peer.py", suite, memory_share(min(given.cores, len(missing)) or 1), given.peer_grace)
+        for record in _each(peer.run, missing, given.cores):
             peers[record["name"]] = _append(peer_file, record)
     if given.peer == "only":
         return 0
@@ -102,6 +104,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=0)
     add("--set", type=_setting, action="append", default=[], metavar="KEY=VALUE", help="an algorithm parameter")
     add("--peer", nargs="?", const="too", choices=["too", "only"], help="run the peer where it has no stored result")
+    add("--peer-grace", type=float, default=300, help="seconds beyond the limit before a run of the peer is given up")
     add("--resume", action="store_true", help="keep the product's stored results too")
     add("--out", type=Path, default=Path("benchmarks/results"))
     add("-v", "--verbose", action="store_true", help="print each solve's statistics")

@@ -1,10 +1,8 @@
-"""Run the product or the peer on one instance, and check the answer."""
+"""Run the product on one instance, and check the answer."""
 
 import contextlib
 import importlib
-import json
 import re
-import subprocess
 import sys
 from pathlib import Path
 from typing import Any
@@ -19,7 +17,6 @@ PROVED = ("optimal", "infeasible")
 # Published costs are rounded.
 _ROUNDING = 1.0
 _GAP = 1e-4
-_TRIAL = 0.04
 
 
 def load_code() -> None:
@@ -51,35 +48,6 @@ def run_product(case: Case, suite: Suite, referee: Path, parameters: dict[str, A
     if solution.has_design and referee.is_dir():
         faults += _referee_faults(case, suite, referee, answer)
     return record | {"faults": faults}
-
-
-def run_peer(case: Case, suite: Suite, referee: Path) -> Record:
-    """The best of the peer's solvers and models. A short trial of each spares the slow ones their whole limit."""
-    for limit in (suite.time_limit * _TRIAL, suite.time_limit):
-        runs = _peer_runs(case, suite, referee, limit)
-        if proved := [run for run in runs if run["status"] in PROVED]:
-            return min(proved, key=lambda run: run["seconds"]) | {"name": case.name}
-    # No run finished: the peer is credited with the best cost and the best bound that any of them reached.
-    objective = min((run["objective"] for run in runs if run["objective"] is not None), default=None)
-    bound = max(run["lower_bound"] for run in runs)
-    gap = None if objective is None else (objective - bound) / objective
-    status = "unknown" if objective is None else "feasible"
-    figures = {"objective": objective, "lower_bound": bound, "gap": gap, "seconds": suite.time_limit}
-    return {"name": case.name, "peer": "all", "status": status, **figures}
-
-
-def _peer_runs(case: Case, suite: Suite, referee: Path, limit: float) -> list[Record]:
-    """Once one variant has finished, the rest get only as long as it took."""
-    runs: list[Record] = []
-    for variant in suite.peers:
-        solver, model = variant.split("-")
-        if model == "strong" and case.sources > 1:
-            continue  # with several sources, the peer's two models are the same
-        seconds = min([limit] + [max(run["seconds"], 0.01) for run in runs if run["status"] in PROVED])
-        command = [sys.executable, str(referee / "peer.py"), str(case.path), "--solver", solver, "--model", model]
-        command += ["--time-limit", str(seconds), *(["--routing", suite.routing] if suite.routing else [])]
-        runs.append(json.loads(subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1]))
-    return runs
 
 
 def _against_reference(case: Case, record: Record) -> list[str]:

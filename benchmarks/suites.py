@@ -20,6 +20,7 @@ class Suite:
     gap: float = 1e-4
     routing: str | None = None
     peers: tuple[str, ...] = WEAK_FIRST
+    peer_may_prove: bool = True
     several_sources: bool = False
 
 
@@ -41,12 +42,12 @@ SUITES = {
     "canad-r": Suite("canad", r"r1", "lagrangian", threads=2),
     "canad-c": Suite("canad", _CANAD_C, "lagrangian", threads=2),
     "canad-c-plus": Suite("canad", r"c\d+_", "auto"),
-    "large": Suite("large", r"large-100-", "lagrangian", threads=2, time_limit=120),
-    "huge": Suite("large", r"large-200-", "lagrangian", threads=2, time_limit=600),
+    "large": Suite("large", r"large-100-", "lagrangian", threads=2, time_limit=120, peer_may_prove=False),
+    "huge": Suite("large", r"large-200-", "lagrangian", threads=2, time_limit=600, peer_may_prove=False),
     "transit": Suite("transit", "", "branch_and_price", peers=STRONG_FIRST),
     "single-path-exact": Suite("canad", r"c(33|36|41|44)$", "branch_and_price", routing="single_path"),
     "single-path-c": Suite("canad", _CANAD_C, "ip_search", threads=2, routing="single_path"),
-    "single-path-large": Suite("single_path", "", "ip_search", threads=2),
+    "single-path-large": Suite("single_path", "", "ip_search", threads=2, peer_may_prove=False),
     "shortest-path": Suite("shortest_path", "", "cutting_plane", peers=STRONG_FIRST),
     "fcnetlib-one": Suite("fcnetlib", "", "dicut", peers=STRONG_FIRST),
     "fcnetlib-several": Suite("fcnetlib", "", "dicut", several_sources=True),

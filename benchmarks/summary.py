@@ -69,6 +69,11 @@ def _against_peer(records: list[Record], peers: dict[str, Record]) -> list[str]:
         f"Behind the peer in both cost and bound: {', '.join(behind) or 'none'}.",
         f"Slower where the peer takes over a second: {', '.join(slower) or 'none'}.",
     ]
+    lines += [
+        f"The peer's {variant} gave no answer on {peer['name']}: {cause}."
+        for _, peer in pairs
+        for variant, cause in peer.get("lost", {}).items()
+    ]
     if left := [pair for pair in pairs if pair[0]["status"] not in PROVED]:
         own_gap, peer_gap = (fmean(map(gap_percent, side)) for side in zip(*left, strict=True))
         lines.append(f"On the {len(left)} not proved, a mean gap of {own_gap:.2f}%; the peer's is {peer_gap:.2f}%.")
