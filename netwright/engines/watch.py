@@ -1,4 +1,4 @@
-"""Run an engine's long call so that the caller can leave on time."""
+"""Run a long call that may not look at the clock, so that the caller can leave on time."""
 
 import threading
 from collections.abc import Callable
@@ -12,7 +12,9 @@ _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.4
 
 
-def run_watched(run: Callable[[], Result], limit: Limit, interrupt: Callable[[], object]) -> Result | None:
+def run_watched(
+    run: Callable[[], Result], limit: Limit, interrupt: Callable[[], object] = lambda: None
+) -> Result | None:
     """Return what `run` returns, or None if it ignores `interrupt` past the limit.
 
     MIP engines look at the clock rarely while they presolve or solve the root of a large model. The thread that is

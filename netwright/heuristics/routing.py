@@ -191,7 +191,7 @@ class _Master:
         solve = partial(self._lp.solve, self._limit, primal=True)
         if self._lp.row_count < _WATCHED_ROWS:
             return solve()
-        return run_watched(solve, self._limit, lambda: None) or LpResult(Status.LIMIT)
+        return run_watched(solve, self._limit) or LpResult(Status.LIMIT)
 
     def _unserved_costs(self) -> Floats:
         commodities = self._problem.commodities

@@ -1,9 +1,13 @@
+import threading
+
 import pytest
 from hypothesis import given, settings
 
 import netwright
+from netwright.algorithms.mip import arc
 from tests.support.brute_force import assert_solves
 from tests.support.instances import instances
+from tests.support.jobs import PATIENCE, TINY
 
 KINDS = {
     "split": instances("split"),
@@ -47,3 +51,18 @@ def test_no_flow_trickles_through_a_closed_arc(engine, as_supplies):
 def test_published_optima(shared, name, value):
     solution = netwright.solve(netwright.read(shared / f"data/canad/{name}.dow"), algorithm="mip", gap=0)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(value, abs=1))
+
+
+def test_a_stop_does_not_wait_for_the_model_to_be_built(monkeypatch):
+    stop, released, built = threading.Event(), threading.Event(), threading.Event()
+
+    def endless_build(*_):
+        stop.set()
+        released.wait(PATIENCE)
+        built.set()
+
+    monkeypatch.setattr(arc, "formulate", endless_build)
+    solution = netwright.solve(netwright.Instance.model_validate(TINY), algorithm="mip", stop=stop)
+    assert not built.is_set()
+    released.set()
+    assert (solution.status, solution.stop_reason) == ("feasible", "stopped")

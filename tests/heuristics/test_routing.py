@@ -1,14 +1,18 @@
 import math
+import threading
 
 import pytest
 from hypothesis import given, settings
 
+from netwright import Instance
+from netwright.engines.interface import LinearProgram
 from netwright.heuristics.routing import route
 from netwright.model.problem import Problem
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
 from tests.support.brute_force import design_cost
 from tests.support.instances import instances
+from tests.support.jobs import PATIENCE
 
 
 @pytest.mark.parametrize("engine", ["glop", "clp", "highs"])
@@ -26,3 +30,21 @@ def test_routing_matches_the_lp_over_every_path(engine, instance):
     else:
         assert routing.design is None
         assert routing.is_proof
+
+
+def test_an_engine_that_ignores_the_limit_is_left_behind(monkeypatch):
+    arcs = [{"from": "a", "to": "b", "unit_cost": cost, "capacity": 3} for cost in (1, 2)]
+    problem = Problem.of(Instance(arcs=arcs, commodities=[{"origin": "a", "destination": "b", "demand": 5}]))
+    stop, released, solved = threading.Event(), threading.Event(), threading.Event()
+
+    def endless_solve(*_, **__):
+        stop.set()
+        released.wait(PATIENCE)
+        solved.set()
+
+    monkeypatch.setattr("netwright.heuristics.routing._WATCHED_ROWS", 0)
+    monkeypatch.setattr(LinearProgram, "solve", endless_solve)
+    routing = route(problem, problem.usable, "highs", Context(problem, stop=stop))
+    assert not solved.is_set()
+    released.set()
+    assert (routing.design, routing.bound) == (None, 5)

@@ -15,6 +15,7 @@ from netwright.model.arrays import FREE, OPEN, Fixings, Floats, Ints, Singles
 from netwright.model.problem import Problem
 
 _MARGIN = 1 + 1e-6
+_OWN_ARRAYS = ("capacity", "cost_table", "cost_table32", "limit_table", "limit_table32")
 
 
 class FlowBounds(NamedTuple):
@@ -81,6 +82,3 @@ class BoundedOracle(KnapsackOracle):
             np.add.at(slope, np.concatenate([tail, head]), np.concatenate([flow, -flow], dtype=np.float32))
         cost = (knapsacks.base_cost[arc] + knapsacks.cost_table[self._floored]) * knapsacks.size[lane]
         return float(flow @ (cost + point[tail] - point[head]))
-
-
-_OWN_ARRAYS = ("capacity", "cost_table", "cost_table32", "limit_table", "limit_table32")

@@ -29,21 +29,26 @@ _SPREAD = 0.03
 
 
 def new_dual(context: Context, parameters: LagrangianParameters) -> Dual:
-    problem = context.problem
-    pairs = problem.arc_count * problem.commodity_count
-    oracle: Oracle
-    if parameters.relaxation != "knapsack":
-        oracle = PricedLinksOracle(problem, total=parameters.relaxation == "total")
-    else:
-        by_arc = parameters.flow_cuts or parameters.flow_bound_fixing
-        if by_arc and pairs > _MOST_TABLE:
-            raise MemoryError("flow cuts and flow bounds need a table of arcs × commodities")
-        splits = context.threads > 1 and pairs >= _SPLIT_FROM
-        by_row = FlowCutOracle if parameters.flow_cuts else BoundedOracle
-        kind = by_row if by_arc else SplitOracle if splits else KnapsackOracle
-        oracle = kind(problem, knapsacks_of(problem, parameters.constraint_scaling, by_arc))
     method = BundleDual if parameters.dual == "bundle" else Dual
-    return method(context, oracle, CutPool(), parameters.sensitivity_analysis)
+    return method(context, _new_oracle(context, parameters), CutPool(), parameters.sensitivity_analysis)
+
+
+def _new_oracle(context: Context, parameters: LagrangianParameters) -> Oracle:
+    problem = context.problem
+    if parameters.relaxation != "knapsack":
+        return PricedLinksOracle(problem, total=parameters.relaxation == "total")
+    pairs = problem.arc_count * problem.commodity_count
+    by_arc = parameters.flow_cuts or parameters.flow_bound_fixing
+    if by_arc and pairs > _MOST_TABLE:
+        raise MemoryError("flow cuts and flow bounds need a table of arcs × commodities")
+    knapsacks = knapsacks_of(problem, parameters.constraint_scaling, by_arc)
+    if parameters.flow_cuts:
+        return FlowCutOracle(problem, knapsacks)
+    if parameters.flow_bound_fixing:
+        return BoundedOracle(problem, knapsacks)
+    if context.threads > 1 and pairs >= _SPLIT_FROM:
+        return SplitOracle(problem, knapsacks)
+    return KnapsackOracle(problem, knapsacks)
 
 
 def bound_root(dual: Dual, fixings: Fixings, parameters: LagrangianParameters) -> None:

@@ -6,6 +6,7 @@ at fault and solves the model again on both sides.
 """
 
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -15,6 +16,7 @@ from netwright.algorithms.mip.parameters import MipParameters
 from netwright.algorithms.scope import classify
 from netwright.engines import solve_mip
 from netwright.engines.interface import Mip, MipSettings, Status
+from netwright.engines.watch import run_watched
 from netwright.heuristics.completion import offer_around, offer_start
 from netwright.model.arrays import CLOSED, FREE, OPEN, Floats
 from netwright.model.options import LpEngine
@@ -32,8 +34,8 @@ def run(context: Context, parameters: MipParameters) -> None:
     model = parameters.model_for(classify(problem.routing, problem.has_supplies, problem.has_transit_limits))
     context.statistics["model"] = model
     offer_start(context)
-    if not context.should_stop():
-        formulation = import_module(f"netwright.algorithms.mip.{model}").formulate(problem, parameters)
+    formulate = import_module(f"netwright.algorithms.mip.{model}").formulate
+    if not context.should_stop() and (formulation := run_watched(partial(formulate, problem, parameters), context)):
         solve_formulation(context, formulation, parameters.lp_engine)
 
 
