@@ -17,7 +17,8 @@ from netwright.model.network import build_graph
 from netwright.model.problem import Problem
 from netwright.search.context import Context
 
-_LEAST_COMMODITIES_AN_ORIGIN = 3
+# Commodities an origin: from where it helps, and from where it does better than ruin and recreate.
+_SOME, _MANY = 3, 12
 # Nodes × origins. Past this, too few moves are made in a second.
 _MOST_DISTANCES = 300_000
 _SLICE = 8e7
@@ -37,9 +38,13 @@ def suits_rewiring(problem: Problem) -> bool:
     return (
         len(problem.arcs.cost_table) == 1
         and bool(np.isinf(commodities.rejection_cost).all())
-        and problem.commodity_count >= _LEAST_COMMODITIES_AN_ORIGIN * origins
+        and problem.commodity_count >= _SOME * origins
         and problem.node_count * origins <= _MOST_DISTANCES
     )
+
+
+def favours_rewiring(problem: Problem) -> bool:
+    return problem.commodity_count >= _MANY * len(np.unique(problem.commodities.origin))
 
 
 class Rewirer:

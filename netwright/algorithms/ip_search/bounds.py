@@ -9,6 +9,7 @@ from netwright.algorithms.ip_search.hints import Hints
 from netwright.algorithms.ip_search.metered import Metered
 from netwright.algorithms.lagrangian.parameters import LagrangianParameters
 from netwright.algorithms.lagrangian.search import LagrangianSearch
+from netwright.heuristics.reheating import WIDE_GAP
 from netwright.model.problem import Problem
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
@@ -20,8 +21,6 @@ _LEAST_EFFORT = 0.03
 _MOST_MULTIPLIERS = 20_000_000
 # Annealing of its own would repeat ours, but past this size it spares the root a long dive.
 _MOST_DIVED_PAIRS = 2_000_000
-# A tree does little about a gap wider than this.
-WIDE_GAP = 0.08
 
 
 class PathBound:

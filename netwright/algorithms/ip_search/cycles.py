@@ -3,9 +3,9 @@
 import math
 
 from netwright.algorithms.ip_search.hints import Hints
+from netwright.heuristics.reheating import draw_heats
 from netwright.heuristics.routing import route
 from netwright.heuristics.ruin_recreate import COLD, HOT, SLICE, WORK_A_SECOND, Annealer
-from netwright.model.arrays import Floats
 from netwright.model.design import Design
 from netwright.model.options import LpEngine
 from netwright.search.context import Context
@@ -13,10 +13,6 @@ from netwright.search.context import Context
 _FIRST_WORK = 5000  # a commodity
 _GROWTH = 1.6
 _STAGES = 20
-# The more of the cost is in doubt, the hotter a cycle starts: about this many times the gap, between these limits.
-_HEAT_A_GAP = 1.5
-_LEAST_HEAT, _MOST_HEAT = 0.04, 0.25
-_COOLING = 0.25
 # With more commodities, a routing LP takes longer than it is worth.
 _MOST_ROUTED = 1000
 
@@ -61,20 +57,13 @@ class Cycles:
         is_fresh = split_design is not None and split_design is not self._started_from
         if is_fresh and split_design is not None and split_design.cost(context.problem) < context.objective:
             start = self._started_from = split_design
-        self._hot, self._cold = HOT, COLD
-        if context.incumbent is not None and context.objective > 0:
-            gap = 1 - context.lower_bound / context.objective
-            self._hot = min(max(_HEAT_A_GAP * gap, _LEAST_HEAT), _MOST_HEAT) * 2 ** context.rng.uniform(-1, 1)
-            self._cold = min(_COOLING * self._hot, COLD)
+        self._hot, self._cold = draw_heats(context)
         self._is_guided, self._began, self._seconds = hints.level is not None, context.elapsed(), math.inf
         if self._fit_to_clock and context.remaining() < (1 + _GROWTH) * self._pace * self._length:
             self._seconds = max(0.97 * context.remaining(), 1e-3)
-        self._annealer = Annealer(context.problem, context.rng, start=start, guide=self._guide())
+        guide = None if hints.level is None else hints.popularity.blended_with(hints.level)
+        self._annealer = Annealer(context.problem, context.rng, start=start, guide=guide)
         return self._annealer
-
-    def _guide(self) -> Floats | None:
-        level, popularity = self._hints.level, self._hints.popularity
-        return level if level is None or popularity is None else 0.7 * level + 0.3 * popularity
 
     def _end(self, annealer: Annealer) -> float:
         context, problem, gain = self._context, self._context.problem, 0.0
@@ -82,7 +71,7 @@ class Cycles:
         self._pace = (context.elapsed() - self._began) / max(annealer.work, 1)
         if (design := annealer.best()) is not None:
             self._hints.remember(design)
-            self._hints.vote(design)
+            self._hints.popularity.vote(design.open_arcs(problem))
             if problem.routing == "split" and problem.commodity_count <= _MOST_ROUTED:
                 routing = route(problem, design.open_arcs(problem), self._engine, context, seeds=design.paths)
                 gain = gain_from(context, routing.design)

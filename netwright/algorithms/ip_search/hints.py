@@ -5,12 +5,12 @@ import threading
 import numpy as np
 
 from netwright.heuristics.path_pool import PathPool
+from netwright.heuristics.reheating import Popularity
 from netwright.model.arrays import Floats, Ints
 from netwright.model.design import Design, Paths
 from netwright.model.problem import Problem
 
 _MOST_PATHS = 50_000
-_RECENT = 0.25
 
 
 class Hints:
@@ -28,8 +28,7 @@ class Hints:
         self.reduced_cost: Floats = problem.arcs.fixed_cost
         # The best design when demand may split and take its time. It need not hold in the problem.
         self.split_design: Design | None = None
-        # How often each arc was open in the designs of late.
-        self.popularity: Floats | None = None
+        self.popularity = Popularity()
 
     def remember(self, design: Design) -> None:
         with self._lock:
@@ -40,11 +39,6 @@ class Hints:
             counts = np.bincount(positions, minlength=len(self._pool))
             counts[: len(times)] += times
             self.seen = self._pool.paths, counts
-
-    def vote(self, design: Design) -> None:
-        is_open = design.open_arcs(self._problem).astype(np.float64)
-        earlier = is_open if self.popularity is None else self.popularity
-        self.popularity = earlier + _RECENT * (is_open - earlier)
 
     def path_counts(self) -> Ints:
         """How many paths are known for each commodity."""

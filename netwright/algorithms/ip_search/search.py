@@ -14,7 +14,7 @@ import threading
 from functools import partial
 
 from netwright.algorithms.branch_and_price.parameters import BranchAndPriceParameters
-from netwright.algorithms.ip_search.bounds import WIDE_GAP, LagrangianBound, PathBound
+from netwright.algorithms.ip_search.bounds import LagrangianBound, PathBound
 from netwright.algorithms.ip_search.cycles import Cycles, gain_from
 from netwright.algorithms.ip_search.hints import Hints
 from netwright.algorithms.ip_search.parameters import IpSearchParameters
@@ -22,6 +22,7 @@ from netwright.algorithms.ip_search.ranking import Ranking
 from netwright.algorithms.ip_search.start import Repair, route_by_slopes
 from netwright.algorithms.ip_search.subsets import Subsets
 from netwright.heuristics.completion import offer_start
+from netwright.heuristics.reheating import WIDE_GAP
 from netwright.heuristics.ruin_recreate import Annealer
 from netwright.search.context import Context
 from netwright.search.threads import run_in_threads

@@ -1,6 +1,7 @@
 """Ruin and recreate, guided by the fractional design, in runs that grow longer."""
 
 from netwright.algorithms.lagrangian.designs import Designer
+from netwright.heuristics.reheating import WIDE_GAP, Popularity, draw_heats
 from netwright.heuristics.ruin_recreate import COLD, HOT, WARM, WORK_A_SECOND, Annealer
 from netwright.model.arrays import Floats
 from netwright.search.context import Context
@@ -23,10 +24,11 @@ def anneal_briefly(context: Context) -> None:
 
 
 class GuidedAnnealing:
-    """Runs start afresh and from the incumbent by turns."""
+    """While the gap is wide, each run reheats the incumbent. After that, every other one starts afresh."""
 
     def __init__(self, context: Context, designer: Designer, level: Floats, afresh: bool) -> None:
         self._context, self._designer, self._level, self._afresh = context, designer, level, afresh
+        self._popularity = Popularity()
         self._longest = _LONGEST_SHARE * 1e9 * context.time_limit
         self._length = min(max(_FIRST_RUN, 2e5 * context.problem.commodity_count), self._longest)
 
@@ -37,15 +39,20 @@ class GuidedAnnealing:
             arcs = problem.usable
         else:
             arcs |= start.open_arcs(problem)
-        annealer = Annealer(problem, context.rng, start=None if self._afresh else start, guide=self._level, arcs=arcs)
-        annealer.cool(context, self._length / _PACE, HOT if self._afresh else WARM, COLD)
-        work, best = _PACE * annealer.work, annealer.best()
-        if (
-            best is not None
-            and annealer.best_cost < context.objective * (1 + _NEAR)
-            and self._designer.route_work < work
-        ):
-            self._designer.route(best.open_arcs(problem), 0.0, best.paths)
-            work += self._designer.route_work
+        if context.lower_bound < (1 - WIDE_GAP) * context.objective:
+            guide, heats = self._popularity.blended_with(self._level), draw_heats(context)
+        elif self._afresh:
+            start, guide, heats = None, self._level, (HOT, COLD)
+        else:
+            guide, heats = self._level, (WARM, COLD)
+        annealer = Annealer(problem, context.rng, start=start, guide=guide, arcs=arcs)
+        annealer.cool(context, self._length / _PACE, *heats)
+        work = _PACE * annealer.work
+        if (best := annealer.best()) is not None:
+            is_open = best.open_arcs(problem)
+            self._popularity.vote(is_open)
+            if annealer.best_cost < context.objective * (1 + _NEAR) and self._designer.route_work < work:
+                self._designer.route(is_open, 0.0, best.paths)
+                work += self._designer.route_work
         self._afresh, self._length = not self._afresh, min(self._length * _GROWTH, self._longest)
         return work

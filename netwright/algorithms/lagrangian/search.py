@@ -26,7 +26,7 @@ from netwright.algorithms.lagrangian.root import bound_root, new_dual
 from netwright.algorithms.lagrangian.separation import Separation
 from netwright.algorithms.lagrangian.topologies import Topologies
 from netwright.heuristics.completion import offer_start
-from netwright.heuristics.rewiring import suits_rewiring
+from netwright.heuristics.rewiring import favours_rewiring, suits_rewiring
 from netwright.model.arrays import CLOSED, FREE, Fixings
 from netwright.search.branching import ArcBranching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
@@ -43,7 +43,7 @@ _TREE_TURN = 2e7
 # Each activity's least share of the work, and the work that is done before its first turn.
 _USUAL_PLAN = {"tree": (0.5, 0.0), "neighbourhood": (0.15, 4e7), "annealing": (0.03, 2e9)}
 _LP_PLAN = {"tree": (0.7, 0.0), "neighbourhood": (0.06, 1e9), "annealing": (0.02, 5e9)}
-_LARGE_PLAN = {"tree": (0.03, 0.0), "neighbourhood": (0.03, 2e9), "annealing": (0.6, 0.0)}
+_LARGE_PLAN = {"tree": (0.03, 0.0), "neighbourhood": (0.03, 2e9), "annealing": (0.6, 0.0), "rewiring": (0.2, 0.0)}
 _REWIRING_PLAN = _LARGE_PLAN | {"rewiring": (0.7, 0.0), "annealing": (0.05, 0.0)}
 _BY_REQUEST = (0.1, 0.0)
 # With this many arcs × commodities, branching can hardly move the bound, and designs come first.
@@ -159,7 +159,8 @@ class LagrangianSearch:
         if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
             turns["pump"] = partial(around_best_node, Topologies(dual, designer).pump)
         plan = _LARGE_PLAN if self._is_large else _LP_PLAN if self._race and self._race.favours_lp else _USUAL_PLAN
-        plan = _REWIRING_PLAN if self._is_large and "rewiring" in turns else plan
+        if self._is_large and "rewiring" in turns and favours_rewiring(context.problem):
+            plan = _REWIRING_PLAN
         activities = [
             Activity(name, turn, *plan.get(name, _BY_REQUEST), name == "tree") for name, turn in turns.items()
         ]

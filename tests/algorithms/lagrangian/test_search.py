@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import netwright
-from netwright.algorithms.lagrangian import designs, rewiring, root
+from netwright.algorithms.lagrangian import annealing, designs, rewiring, root, search
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
 from tests.support.brute_force import assert_solves, optimum
 from tests.support.instances import instances, random_instance
@@ -91,6 +91,18 @@ def test_rewiring_runs_beside_the_tree_and_changes_no_optimum(monkeypatch):
     solution = netwright.solve(instance, parameters={"rewiring": True}, **options)
     assert solution.statistics["rewiring_turns"] >= 1
     assert solution.objective == pytest.approx(netwright.solve(instance, **options).objective)
+
+
+@pytest.mark.parametrize("wide_gap", [0.0, 1.0])
+def test_the_plan_for_large_networks_changes_no_optimum(monkeypatch, wide_gap):
+    instance = generate_multicommodity(MulticommodityParameters(nodes=7, arcs=30, commodities=35, fixed_ratio=0.5))
+    options = {"algorithm": "lagrangian", "gap": 0, "threads": 1}
+    usual = netwright.solve(instance, **options)
+    monkeypatch.setattr(search, "_LARGE", 0)
+    monkeypatch.setattr(annealing, "WIDE_GAP", wide_gap)
+    solution = netwright.solve(instance, parameters={"rewiring": False}, **options)
+    assert solution.statistics["annealing_turns"] >= 1
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(usual.objective))
 
 
 def test_flow_cuts_are_refused_without_the_knapsack_relaxation():

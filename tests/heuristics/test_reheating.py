@@ -1,0 +1,30 @@
+import numpy as np
+
+from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
+from netwright.heuristics.greedy import greedy_design
+from netwright.heuristics.reheating import Popularity, draw_heats
+from netwright.model.problem import Problem
+from netwright.search.context import Context
+
+
+def heats_at(gap):
+    problem = Problem.of(generate_multicommodity(MulticommodityParameters(nodes=6, arcs=20, commodities=5)))
+    context = Context(problem)
+    context.offer(greedy_design(problem))
+    context.raise_bound((1 - gap) * context.objective)
+    return draw_heats(context)
+
+
+def test_a_wider_gap_starts_hotter_and_every_run_cools():
+    narrow, wide = heats_at(0.03), heats_at(0.15)
+    assert wide[0] > narrow[0]
+    assert all(hot > cold > 0 for hot, cold in (narrow, wide))
+
+
+def test_the_guide_leans_toward_the_arcs_of_the_latest_runs():
+    popularity, level = Popularity(), np.full(3, 0.5)
+    assert popularity.blended_with(level).tolist() == level.tolist()
+    for is_open in [[True, False, False]] + 5 * [[False, True, False]]:
+        popularity.vote(np.array(is_open))
+    earlier, lately, never = popularity.blended_with(level)
+    assert 1 >= lately > 0.5 > earlier > never > 0
