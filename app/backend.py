@@ -10,11 +10,15 @@ from typing import Any, Protocol, TypeVar
 from sqlalchemy.orm import Session
 
 from app.access.rates import RateLimiter
+from app.database.columns import is_id
 from app.database.connection import Database
+from app.database.tables import Job, StoredSweep
+from app.problems import not_found
 from app.processes.readers import Readers
 from app.settings import Settings
 
 T = TypeVar("T")
+Owned = TypeVar("Owned", Job, StoredSweep)
 
 
 class JobQueue(Protocol):
@@ -57,6 +61,13 @@ class Scope:
     backend: Backend
     workspace_id: str
     key_id: str | None
+
+    def own(self, table: type[Owned], row_id: str, noun: str) -> Owned:
+        """The row with this id. Another workspace's is not found, like one that does not exist."""
+        row = self.session.get(table, row_id) if is_id(row_id) else None
+        if row is None or row.workspace_id != self.workspace_id:
+            raise not_found(noun)
+        return row
 
 
 @dataclass(frozen=True)

@@ -52,10 +52,7 @@ def _views(scope: Scope, jobs: Sequence[Job]) -> list[JobView]:
 
 
 def get(scope: Scope, job_id: str) -> Job:
-    job = scope.session.get(Job, job_id) if is_id(job_id) else None
-    if job is None or job.workspace_id != scope.workspace_id:
-        raise not_found("job")
-    return job
+    return scope.own(Job, job_id, "job")
 
 
 def lock(scope: Scope, job_id: str) -> Job:

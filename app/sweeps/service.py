@@ -49,10 +49,7 @@ def poll(caller: Caller, sweep_id: str) -> Glance:
 
 
 def get(scope: Scope, sweep_id: str) -> StoredSweep:
-    sweep = scope.session.get(StoredSweep, sweep_id) if is_id(sweep_id) else None
-    if sweep is None or sweep.workspace_id != scope.workspace_id:
-        raise not_found("sweep")
-    return sweep
+    return scope.own(StoredSweep, sweep_id, "sweep")
 
 
 def summary(scope: Scope, sweep_id: str) -> SweepSummary:

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats, Ints
+from netwright.core.arrays import FREE, OPEN, Fixings, Flags, Floats, Ints
 from netwright.core.network import starts
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.core.tiers import Tiers
-from netwright.jit.decorators import bare_kernel, kernel
+from netwright.cuts.propagation import propagate
+from netwright.jit.decorators import kernel
 from netwright.lp.rows import NO_ROWS, Rows
 
 # Every sum of capacities or costs is eased by this share, so that rounding cuts off no design.
@@ -115,27 +116,6 @@ def _limit_rows(problem: Problem, tiers: Tiers) -> list[Rows]:
     return rows
 
 
-@bare_kernel
-def propagate(rows: Rows, fixings: Fixings) -> bool:
-    """Fix each switch that some row leaves no choice, and say whether the rows can still hold."""
-    changed = True
-    while changed:
-        changed = False
-        for row in range(len(rows.lower)):
-            slack = -rows.lower[row]
-            for entry in range(rows.start[row], rows.start[row + 1]):
-                fixing, value = fixings[rows.column[entry]], rows.value[entry]
-                if fixing == OPEN or (fixing == FREE and value > 0):
-                    slack += value
-            if slack < 0:
-                return False
-            for entry in range(rows.start[row], rows.start[row + 1]):
-                if fixings[rows.column[entry]] == FREE and abs(rows.value[entry]) > slack:
-                    fixings[rows.column[entry]] = OPEN if rows.value[entry] > 0 else CLOSED
-                    changed = True
-    return True
-
-
 @kernel
 def round_switches(rows: Rows, order: Ints, values: Floats, fixings: Fixings) -> bool:
     """Fix the free switches in this order, each at its nearer value if the rows allow, and say whether all could be."""
@@ -145,10 +125,10 @@ def round_switches(rows: Rows, order: Ints, values: Floats, fixings: Fixings) ->
             for other in range(len(fixings)):
                 before[other] = fixings[other]
             fixings[switch] = values[switch] > 0.5
-            if not propagate(rows, fixings):
+            if not propagate(rows, fixings, 0.0):
                 for other in range(len(fixings)):
                     fixings[other] = before[other]
                 fixings[switch] = values[switch] <= 0.5
-                if not propagate(rows, fixings):
+                if not propagate(rows, fixings, 0.0):
                     return False
     return True

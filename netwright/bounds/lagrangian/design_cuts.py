@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats, Ints, Singles
+from netwright.core.arrays import FREE, OPEN, Fixings, Floats, Ints, Singles
 from netwright.jit.decorators import bare_kernel
 from netwright.lp.rows import Rows, price_out, row_violation
 
-_SLACK = 1e-9
+SLACK = 1e-9  # by which a row may fall short through rounding
 
 
 class PricedCuts(NamedTuple):
@@ -60,28 +60,6 @@ def choose_cuts(score: Floats, active: Ints, count: int, multipliers: Singles, v
 
 
 @bare_kernel
-def propagate(rows: Rows, fixings: Fixings) -> bool:
-    """Fix the arcs that some row leaves no choice about. Returns False if a row cannot be met."""
-    changed = True
-    while changed:
-        changed = False
-        for row in range(len(rows.lower)):
-            spare, largest = -rows.lower[row], 0.0
-            for entry in range(rows.start[row], rows.start[row + 1]):
-                coefficient, fixing = rows.value[entry], fixings[rows.column[entry]]
-                spare += coefficient * (fixing == OPEN or (fixing == FREE and coefficient > 0))
-                largest = max(largest, abs(coefficient) * (fixing == FREE))
-            if spare < -_SLACK:
-                return False
-            if largest > spare + _SLACK:
-                for entry in range(rows.start[row], rows.start[row + 1]):
-                    if fixings[rows.column[entry]] == FREE and abs(rows.value[entry]) > spare + _SLACK:
-                        fixings[rows.column[entry]] = OPEN if rows.value[entry] > 0 else CLOSED
-                        changed = changed or rows.value[entry] < 0
-    return True
-
-
-@bare_kernel
 def adjust_multipliers(cuts: PricedCuts, multipliers: Singles, fixings: Fixings, reduced_cost: Floats) -> None:
     """Sensitivity analysis: move each row's multiplier the way that raises the bound, until some arc would switch."""
     rows = cuts.rows
@@ -96,7 +74,7 @@ def adjust_multipliers(cuts: PricedCuts, multipliers: Singles, fixings: Fixings,
             arc, push = rows.column[entry], sign * rows.value[entry]
             if fixings[arc] == FREE and push != 0 and (push > 0) == (reduced_cost[arc] >= 0):
                 room = min(room, reduced_cost[arc] / push)
-        if abs(missing) > _SLACK and room < np.inf:
+        if abs(missing) > SLACK and room < np.inf:
             multipliers[slot] = max(multipliers[slot] + sign * room, 0.0)
             for entry in range(rows.start[row], rows.start[row + 1]):
                 reduced_cost[rows.column[entry]] -= sign * room * rows.value[entry]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from netwright.bounds.lagrangian import presets
-from netwright.bounds.lagrangian.design_cuts import propagate
+from netwright.bounds.lagrangian.design_cuts import SLACK
 from netwright.bounds.lagrangian.dual import Dual, WarmStart
 from netwright.bounds.lagrangian.fixing import fix_by_connectivity, fix_by_probing, with_cardinality_cut
 from netwright.bounds.lagrangian.parameters import LagrangianParameters
@@ -14,6 +14,7 @@ from netwright.bounds.lagrangian.relaxations.flow_bounds import BoundedOracle
 from netwright.bounds.lagrangian.separation import Separation
 from netwright.bounds.paths.master import PathMaster
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats
+from netwright.cuts.propagation import propagate
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
 
@@ -79,7 +80,8 @@ class NodeBounds:
         return Outcome(dual.certify(child.fixings), state=state, state_bytes=state.size())
 
     def _propagate(self, fixings: Fixings, state: WarmStart) -> bool:
-        if not all(propagate(rows, fixings) for rows in (state.local_rows, self._dual.pool.rows) if len(rows.lower)):
+        pools = state.local_rows, self._dual.pool.rows
+        if not all(propagate(rows, fixings, SLACK) for rows in pools if len(rows.lower)):
             return False
         return not self._parameters.connectivity_fixing or fix_by_connectivity(self._context, fixings)
 

@@ -12,7 +12,8 @@ from netwright.bounds.sites.subproblem import Model, Solution, evaluate
 from netwright.core.arrays import FREE, OPEN, Fixings, Flags, Floats, Ints
 from netwright.core.problem import Problem
 from netwright.core.tiers import Tiers
-from netwright.cuts.site_covers import ROUNDING, propagate, switch_rules
+from netwright.cuts.propagation import propagate
+from netwright.cuts.site_covers import ROUNDING, switch_rules
 from netwright.search.context import Context
 from netwright.search.work import MICROSECOND, MILLISECOND
 
@@ -116,11 +117,11 @@ class Dual:
         if counts is not None:
             model = model._replace(covers=model.covers._replace(fewest=counts[0], most=counts[1]))
         self.work += _CALL
-        if not propagate(shared.rules.rows, fixings):
+        if not propagate(shared.rules.rows, fixings, 0.0):
             return None
         feeds = open_feeds(tiers.trunks, tiers.loads, shared.is_priced, shared.width, fixings)
         remainder = remainder_of(tiers.legs, tiers.loads, tiers.demand, feeds, allowed, fixings)
-        if remainder.settled_cost == np.inf or not propagate(shared.rules.rows, fixings):
+        if remainder.settled_cost == np.inf or not propagate(shared.rules.rows, fixings, 0.0):
             return None
         served = np.zeros(len(remainder.choices.leg) if tiers.single_path else 0)
         trial, direction, slope = np.zeros((3, len(start)))

@@ -24,7 +24,6 @@ class Ascent:
     bound: float
     slack: Floats  # of each step
     share: Floats  # if asked for, nodes × terminals: the duals raised for the terminal, on sets without the node
-    work: float
 
     def tight_edges(self) -> Flags:
         """The edges of the steps with no slack. They join the terminals, unless the ascent was cut short."""
@@ -59,8 +58,7 @@ def ascend(
     priority = np.where(terminals == root, np.inf, rng.random(len(terminals)))  # fractions break ties
     joined = np.full((graph.node_count if shares else 0, len(terminals)), np.inf)
     state = Raising(terminals, waits, priority, np.zeros(len(terminals)), graph.length.copy(), joined)
-    work = 0
     while np.isfinite(priority).any() and limit.remaining() > 0:
-        work += raise_cuts(graph.steps, guide, state, STEPS_A_BATCH)
+        raise_cuts(graph.steps, guide, state, STEPS_A_BATCH)
     bound = graph.paid + float(state.height.sum())
-    return Ascent(graph, root, bound, state.slack, np.minimum(joined, state.height), work)
+    return Ascent(graph, root, bound, state.slack, np.minimum(joined, state.height))

@@ -23,8 +23,8 @@ class Raising(NamedTuple):
 
 
 @kernel
-def raise_cuts(graph: Graph, guide: Flags, state: Raising, most_work: int) -> int:
-    """Raise the set that fewest steps leave, again and again, and return the steps scanned.
+def raise_cuts(graph: Graph, guide: Flags, state: Raising, most_work: int) -> None:
+    """Raise the set that fewest steps leave, again and again, until about `most_work` steps are scanned.
 
     A terminal's set is all that it reaches with no slack. It stops on reaching a node that waits, whose own way to the
     root will then serve both.
@@ -79,4 +79,3 @@ def raise_cuts(graph: Graph, guide: Flags, state: Raising, most_work: int) -> in
                 if slack[step] <= 0 and turn_of[head[step]] != turn:
                     members[count], turn_of[head[step]], count = head[step], turn, count + 1
                     has_arrived |= waits[head[step]]
-    return work

@@ -15,7 +15,8 @@ from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.network import Graph
 from netwright.graph.dijkstra import heap_pop, heap_push
 from netwright.graph.union_find import find_leader
-from netwright.jit.decorators import bare_kernel, inline
+from netwright.jit.chance import Stream, below, uniform
+from netwright.jit.decorators import bare_kernel
 
 _MOST_CUTS = 24  # at one node
 _MOST_NEIGHBOURS = 6  # of a new junction, that lose a key path
@@ -23,7 +24,7 @@ _MOST_PARTS = 4 * _MOST_CUTS
 # Paths are sought with each cost lowered at random: by up to the first share to break ties, or by up to the second.
 _TIE_NOISE, _WIDE_NOISE = 1e-9, 0.25
 # Places in `Search.counts`.
-_CHANGES, _STUBS, _MEMBERS, _WORK, _RANDOM = range(5)
+_CHANGES, _STUBS, _MEMBERS, _WORK = range(4)
 
 
 class Search(NamedTuple):
@@ -31,6 +32,7 @@ class Search(NamedTuple):
     best: Flags
     degree: Ints  # of each node, in the tree
     terminal: Flags
+    stream: Stream
     counts: Ints
     changes: Ints  # the steps that this move has put in or taken out
     stubs: Ints  # the nodes where it has cut
@@ -45,15 +47,15 @@ class Search(NamedTuple):
     items: Ints
 
 
-def new_search(graph: Graph, terminal: Flags, tree: Flags, seed: int) -> Search:
+def new_search(graph: Graph, terminal: Flags, tree: Flags, stream: Stream) -> Search:
     """Every leaf of the tree must be a terminal."""
     nodes, room = len(terminal), len(graph.arc) + len(terminal)
-    degree, counts = np.bincount(graph.tail[tree[graph.arc]], minlength=nodes), np.array([0, 0, 0, 0, seed])
+    degree, counts = np.bincount(graph.tail[tree[graph.arc]], minlength=nodes), np.zeros(4, np.int64)
     stubs, leader, pending = np.empty((3, _MOST_PARTS), dtype=np.int64)
     members, via, touched = np.empty((3, nodes), dtype=np.int64)
     move = counts, np.empty(3 * nodes, dtype=np.int64), stubs, np.full(nodes, -1), members, leader, pending
     paths = np.full(nodes, np.inf), via, touched, np.empty(room), np.empty(room, dtype=np.int64)
-    return Search(tree.copy(), tree.copy(), degree, terminal, *move, *paths)
+    return Search(tree.copy(), tree.copy(), degree, terminal, stream, *move, *paths)
 
 
 @bare_kernel
@@ -62,7 +64,7 @@ def anneal_tree(graph: Graph, length: Floats, search: Search, excess: float, tem
     counts, degree, terminal = search.counts, search.degree, search.terminal
     counts[_WORK] = 0
     while counts[_WORK] < work:
-        node = _below(counts, len(degree))
+        node = below(search.stream, len(degree))
         counts[_WORK] += 1
         if degree[node] == 2 and not terminal[node]:
             continue
@@ -70,7 +72,7 @@ def anneal_tree(graph: Graph, length: Floats, search: Search, excess: float, tem
         saved, junction = _ruin(graph, length, search, node)
         if counts[_CHANGES] == 0:
             continue
-        allowed = saved * (1 + 1e-12) - temperature * np.log((_below(counts, 1 << 30) + 1) / (1 << 30))
+        allowed = saved * (1 + 1e-12) - temperature * np.log(1.0 - uniform(search.stream))
         spent = _repair(graph, length, search, junction, allowed)
         if spent > allowed:
             for position in range(counts[_CHANGES]):
@@ -82,12 +84,6 @@ def anneal_tree(graph: Graph, length: Floats, search: Search, excess: float, tem
                 for edge in range(len(search.used)):
                     search.best[edge] = search.used[edge]
     return excess
-
-
-@inline
-def _below(counts: Ints, count: int) -> int:
-    counts[_RANDOM] = counts[_RANDOM] * 6364136223846793005 + 1442695040888963407
-    return (((counts[_RANDOM] >> 33) & 0x7FFFFFFF) * count) >> 31
 
 
 @bare_kernel
@@ -117,20 +113,20 @@ def _ruin(graph: Graph, length: Floats, search: Search, node: int) -> tuple[floa
             neighbours += degree[graph.head[step]] > 0
         if neighbours < 3:
             return 0.0, -1
-        offset, cuts = _below(counts, edges), 2 + _below(counts, min(neighbours, _MOST_NEIGHBOURS) - 1)
+        offset, cuts = below(search.stream, edges), 2 + below(search.stream, min(neighbours, _MOST_NEIGHBOURS) - 1)
         for position in range(edges):
             neighbour = graph.head[start[node] + (position + offset) % edges]
             if degree[neighbour] > 0 and cuts > 0:
                 saved, cuts = saved + _cut(graph, length, search, neighbour, 1), cuts - 1
         return saved, node
-    kind = _below(counts, 8)
+    kind = below(search.stream, 8)
     saved = _cut(graph, length, search, node, 1 if kind < 2 else _MOST_CUTS)
     if kind >= 6:
-        saved += _cut(graph, length, search, search.stubs[_below(counts, counts[_STUBS])], _MOST_CUTS)
+        saved += _cut(graph, length, search, search.stubs[below(search.stream, counts[_STUBS])], _MOST_CUTS)
     if kind < 2 or kind % 2 == 0:
         return saved, -1
-    for _ in range(1 + _below(counts, 4)):  # the branching may be better placed a few steps away
-        node = graph.head[start[node] + _below(counts, start[node + 1] - start[node])]
+    for _ in range(1 + below(search.stream, 4)):  # the branching may be better placed a few steps away
+        node = graph.head[start[node] + below(search.stream, start[node + 1] - start[node])]
     return saved, node if degree[node] == 0 and not search.terminal[node] else -1
 
 
@@ -143,7 +139,7 @@ def _cut(graph: Graph, length: Floats, search: Search, node: int, most: int) -> 
     counts[_WORK] += graph.out_start[node + 1] - graph.out_start[node]
     for step in range(graph.out_start[node], graph.out_start[node + 1]):
         if search.used[graph.arc[step]]:
-            if _below(counts, left) < most:
+            if below(search.stream, left) < most:
                 _change(graph, search, step)
                 stubs[counts[_STUBS]], saved, most = graph.head[step], saved + length[step], most - 1
                 counts[_STUBS] += 1
@@ -208,10 +204,10 @@ def _repair(graph: Graph, length: Floats, search: Search, junction: int, allowed
     """Join the parts, and return the cost; inf as soon as it is more than is allowed."""
     counts, leader = search.counts, search.leader
     parts, largest = _list_parts(graph, search)
-    first, spent = _below(counts, parts), 0.0
-    noise = _WIDE_NOISE if _below(counts, 4) == 0 else _TIE_NOISE
+    first, spent = below(search.stream, parts), 0.0
+    noise = _WIDE_NOISE if below(search.stream, 4) == 0 else _TIE_NOISE
     # Half the moves may not put back the first edge that they cut, or most would change nothing.
-    banned = graph.arc[search.changes[0]] if _below(counts, 2) else -1
+    banned = graph.arc[search.changes[0]] if below(search.stream, 2) else -1
     if junction >= 0:
         _enrol(search, junction, parts)
         leader[parts], first, parts = parts, parts, parts + 1
@@ -233,7 +229,7 @@ def _join(
     """Merge a part into the nearest other, and return the cost of the path; inf if there is none within the limit."""
     counts, part, leader, degree, terminal = search.counts, search.part, search.leader, search.degree, search.terminal
     distance, via, touched, keys, items = search.distance, search.via, search.touched, search.keys, search.items
-    count, size, end, salt, work = 0, 0, -1, 2 * _below(counts, 1 << 30) + 1, counts[_MEMBERS]
+    count, size, end, salt, work = 0, 0, -1, 2 * below(search.stream, 1 << 30) + 1, counts[_MEMBERS]
     for position in range(counts[_MEMBERS]):
         node = search.members[position]
         if find_leader(leader, part[node]) == own:

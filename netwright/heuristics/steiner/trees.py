@@ -6,6 +6,7 @@ from netwright.core.arrays import Flags, Floats
 from netwright.heuristics.steiner.junction_search import anneal_junctions, spanning_cost
 from netwright.heuristics.steiner.local_search import anneal_tree, new_search
 from netwright.heuristics.supplies.arborescence import grow_arborescence
+from netwright.jit.chance import new_stream
 from netwright.search.context import Context
 from netwright.search.work import STEPS_A_BATCH
 from netwright.transform.steiner.graph import SteinerGraph
@@ -38,7 +39,7 @@ def grown(graph: SteinerGraph, cost: Floats, root: int) -> Flags:
 
 def improved(context: Context, graph: SteinerGraph, tree: Flags, work: float, heat: float) -> Flags:
     """The best tree met in so many steps of `work`. The first temperature is `heat` times a typical key path's cost."""
-    search, excess = new_search(graph.steps, graph.terminal, tree, int(context.rng.integers(2**62))), 0.0
+    search, excess = new_search(graph.steps, graph.terminal, tree, new_stream(context.rng)), 0.0
     key_nodes = np.count_nonzero(graph.terminal | (search.degree > 2))
     hottest = heat * float(np.median(graph.cost[tree])) * tree.sum() / key_nodes
     stages = max(Settings.least_stages, int(work / STEPS_A_BATCH))

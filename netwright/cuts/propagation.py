@@ -1,0 +1,27 @@
+"""What rows on 0-1 variables leave no choice about."""
+
+from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
+from netwright.jit.decorators import bare_kernel
+from netwright.lp.rows import Rows
+
+
+@bare_kernel
+def propagate(rows: Rows, fixings: Fixings, tolerance: float) -> bool:
+    """Fix each variable that some row forces, and say whether every row can still hold to within the tolerance."""
+    changed = True
+    while changed:
+        changed = False
+        for row in range(len(rows.lower)):
+            spare, largest = -rows.lower[row], 0.0
+            for entry in range(rows.start[row], rows.start[row + 1]):
+                coefficient, fixing = rows.value[entry], fixings[rows.column[entry]]
+                spare += coefficient * (fixing == OPEN or (fixing == FREE and coefficient > 0))
+                largest = max(largest, abs(coefficient) * (fixing == FREE))
+            if spare < -tolerance:
+                return False
+            if largest > spare + tolerance:
+                for entry in range(rows.start[row], rows.start[row + 1]):
+                    if fixings[rows.column[entry]] == FREE and abs(rows.value[entry]) > spare + tolerance:
+                        fixings[rows.column[entry]] = OPEN if rows.value[entry] > 0 else CLOSED
+                        changed = True
+    return True
