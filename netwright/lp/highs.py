@@ -97,18 +97,23 @@ class HighsLp(LinearProgram):
         self._highs.clearSolver()
 
 
-def solve_mip(mip: Mip, limit: Limit, settings: MipSettings) -> MipResult:
-    highs = _new_highs(
-        mip_rel_gap=settings.gap, mip_abs_gap=0.0, random_seed=settings.seed % 2**31, time_limit=limit.remaining()
-    )
-    if settings.node_limit is not None:
-        highs.setOptionValue("mip_max_nodes", settings.node_limit)
-    count = len(mip.cost)
+def loaded_mip(mip: Mip, **options: Any) -> Any:
+    """A HiGHS solver with these options that holds the model."""
+    highs, count = _new_highs(**options), len(mip.cost)
     _expect(highs.addCols(count, mip.cost, mip.lower, mip.upper, *_packed(Sparse.empty(count))))
     _expect(highs.addRows(len(mip.row_lower), mip.row_lower, mip.row_upper, *_packed(mip.rows)))
     _expect(highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), mip.integer.astype(np.uint8)))
+    return highs
+
+
+def solve_mip(mip: Mip, limit: Limit, settings: MipSettings) -> MipResult:
+    highs = loaded_mip(
+        mip, mip_rel_gap=settings.gap, mip_abs_gap=0.0, random_seed=settings.seed % 2**31, time_limit=limit.remaining()
+    )
+    if settings.node_limit is not None:
+        highs.setOptionValue("mip_max_nodes", settings.node_limit)
     if settings.start is not None:
-        highs.setSolution(count, np.arange(count, dtype=np.int32), settings.start)
+        highs.setSolution(len(mip.cost), np.arange(len(mip.cost), dtype=np.int32), settings.start)
 
     interrupted = threading.Event()
     latest = MipResult(Status.LIMIT)

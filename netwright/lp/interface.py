@@ -44,6 +44,8 @@ class LinearProgram(ABC):
 
     # Whether deleting rows or columns keeps the basis. Where not, the model is rebuilt and solved from cold.
     deletes_warm: bool
+    # An engine may end a solve once the cost passes this. The status is then LIMIT, with duals that are feasible.
+    cutoff = np.inf
     row_count = 0
     lower: Floats = np.empty(0)  # of each column
     upper: Floats = np.empty(0)
@@ -113,7 +115,7 @@ class LinearProgram(ABC):
         seconds, retried = _FIRST_SLICE, False
         while (remaining := limit.remaining()) > 0:
             result = self._run(min(seconds, remaining), primal)
-            if result.status is Status.LIMIT:
+            if result.status is Status.LIMIT and not len(result.duals):
                 seconds *= _SLICE_GROWTH
             elif result.status is Status.FAILED and not retried:
                 self._forget_basis()

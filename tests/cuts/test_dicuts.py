@@ -12,10 +12,13 @@ from netwright.bounds.supplies.root import ascent_cuts
 from netwright.core.arrays import CLOSED, FREE, OPEN
 from netwright.cuts.dicuts.flow_separator import FlowSeparator
 from netwright.cuts.dicuts.inequalities import write_dicuts, write_outflow_dicuts
+from netwright.cuts.dicuts.partitions import Partition, Support, write_partitions
 from netwright.cuts.dicuts.set_search import Point
 from netwright.cuts.dicuts.tree_separator import TreeSeparator
 from netwright.graph.one_way import mirrored
+from netwright.graph.reach import component_labels
 from netwright.heuristics.supplies.supply_flow import cheapest_flow
+from netwright.jit.chance import new_stream
 from netwright.lp.rows import RowWriter
 from netwright.search.context import Context
 from netwright.transform.supply_network import SupplyNetwork
@@ -59,6 +62,26 @@ def test_no_inequality_on_any_node_set_cuts_off_a_vertex(capacities):
         rows = model.rows.join(model.lazy_rows, separated, *found)
         assert min(least_excess(rows, np.append(flow > 0, flow / unit)) for flow in flows) > -1e-7
     assert (written > 100).all()
+
+
+def test_no_partition_inequality_cuts_off_a_set_of_arcs_whose_groups_are_all_balanced():
+    plain = doubled = 0
+    for context, network, _ in networks(60):
+        graph, count = network.graph, network.node_count
+        level = 0.4 * context.rng.random(network.arc_count)
+        support = Support(graph, level, network.demand, np.arange(count), network.least_amount)
+        seeds, writer = np.repeat(np.flatnonzero(network.demand), 5), RowWriter.with_room(50, 5000)
+        write_partitions(graph, support, seeds, count, 0.5, new_stream(context.rng), Partition.of(count), writer)
+        rows = writer.written()
+        assert (rows.violation(level) > 0).all()
+        plain, doubled = plain + (rows.value == 1).sum(), doubled + (rows.value == 2).sum()
+        edges = np.flatnonzero((graph.reverse < 0) | (graph.reverse > graph.arc))
+        for size in range(count if len(rows.lower) else 0):
+            for chosen in map(list, itertools.combinations(edges, size)):
+                label, _ = component_labels(count, graph.tail[chosen], graph.head[chosen])
+                if abs(np.bincount(label, network.demand)).max() <= network.least_amount:
+                    assert least_excess(rows, 1.0 * np.isin(graph.arc, chosen)) > -1e-9
+    assert plain > 100 and doubled > 100
 
 
 @pytest.mark.parametrize("detours", [False, True])

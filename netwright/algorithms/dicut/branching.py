@@ -29,7 +29,7 @@ _SCORES: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 def branching_rule(name: BranchingRule, context: Context, network: SupplyNetwork) -> Branching:
     if name == "pseudo_cost":
-        return ReliabilityBranching(context, network.fixed_cost, reliability=1, probes=4)
+        return ReliabilityBranching(context, network.fixed_cost, reliability=1, probes=1 if network.root is None else 4)
     return _PaperRule(name, network)
 
 

@@ -17,7 +17,7 @@ from netwright.algorithms.dicut.branching import branching_rule
 from netwright.algorithms.dicut.parameters import DicutParameters
 from netwright.bounds.supplies.ascent import shrink
 from netwright.bounds.supplies.handover import hand_over
-from netwright.bounds.supplies.models import FlowModel
+from netwright.bounds.supplies.models import FlowModel, Model
 from netwright.bounds.supplies.relaxation import DicutRelaxation
 from netwright.bounds.supplies.root import first_relaxation, solve_root
 from netwright.bounds.supplies.subsets import solve_by_subsets, subset_work
@@ -41,6 +41,8 @@ class Settings:
     subset_work_a_node = 1e8  # that part has a node for so much of the recursion's work
     moves_a_node = 300  # of the first annealing
     most_nodes = 3000  # that count for this
+    plunge, flow_plunge = 0.25, 0.05  # a thread goes on to a child whose bound is in this lowest share of the gap
+    most_built_in_arcs = 5000  # past this size, the tree's LP stays with HiGHS
 
 
 def run(context: Context, parameters: DicutParameters) -> None:
@@ -80,11 +82,22 @@ def _branch(context: Context, relaxation: DicutRelaxation, parameters: DicutPara
     if work < Settings.subsets_after_root:
         solve_by_subsets(context, network)
     root = Node(np.full(network.arc_count, FREE, dtype=np.int8), context.lower_bound)
-    tree, relaxations = Tree(context, root, branching_rule(parameters.branching, context, network)), [relaxation]
+    plunge = Settings.flow_plunge if isinstance(model, FlowModel) else Settings.plunge
+    tree = Tree(context, root, branching_rule(parameters.branching, context, network), plunge=plunge)
+    relaxations = [relaxation]
+    engine = None if _suits_built_in(model) and not parameters.chosen_engine() else parameters.lp_engine
+    if engine is None and not context.should_stop():
+        relaxation.change_engine(engine)
     while len(relaxations) < context.threads and not context.should_stop():
-        relaxations.append(DicutRelaxation(context.child(), model, parameters.lp_engine, relaxation.lp.cuts()))
+        relaxations.append(DicutRelaxation(context.child(), model, engine, relaxation.lp.cuts()))
     if Settings.subsets_after_root <= work < Settings.subsets_at_all:
         tree.run(relaxations, node_limit=work / Settings.subset_work_a_node)
         if not context.should_stop():
             solve_by_subsets(context, network)
     tree.run(relaxations)
+
+
+def _suits_built_in(model: Model) -> bool:
+    """The built-in simplex takes half the time a node, but has no defence against bad scaling."""
+    is_tame = isinstance(model, FlowModel) and not model.network.problem.is_widely_spread
+    return is_tame and model.network.arc_count <= Settings.most_built_in_arcs

@@ -6,10 +6,12 @@ from netwright.algorithms.samples import run_briefly
 from netwright.bounds.steiner import subtrees
 from netwright.bounds.steiner.ascent import ascend
 from netwright.bounds.supplies import ascent, models, root, subsets
+from netwright.bounds.supplies.relaxation import DicutRelaxation
 from netwright.cuts.dicuts.tree_separator import TreeSeparator
 from netwright.generators.supplies import GridParameters, generate_grid
 from netwright.heuristics.steiner.trees import best_junctions, grown, improved
 from netwright.heuristics.supplies.trees import offer_tree
+from netwright.lp.rows import NO_ROWS
 from netwright.search.context import Context
 from netwright.transform.steiner import reductions
 from netwright.transform.steiner.graph import SteinerGraph
@@ -21,6 +23,8 @@ def exercise() -> None:
     for sources in (5, 1):
         problem = to_core(generate_grid(GridParameters(width=4, height=4, sources=sources, sinks=6, seed=1)))
         run_briefly("dicut", problem, subsets=False)
+        if sources > 1:
+            _exercise_tree(Context(problem))
     # Dual ascent may settle so small a network with one source, so what follows it is called directly.
     context = Context(problem)
     dual = ascent.dual_ascent(context, SupplyNetwork.of(problem))
@@ -34,6 +38,12 @@ def exercise() -> None:
     subsets.solve_by_subsets(context, network)
     offer_tree(context, network, np.zeros(network.arc_count))
     _exercise_steiner(Context(problem))
+
+
+def _exercise_tree(context: Context) -> None:
+    """So small a network is settled at the root, before the built-in simplex takes over."""
+    model = models.flow_model(SupplyNetwork.of(context.problem), 1.0)
+    DicutRelaxation(context, model, None, (model.rows, NO_ROWS)).cut_root(30)
 
 
 def _exercise_steiner(context: Context) -> None:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.bounds.supplies.models import Model
+from netwright.bounds.supplies.models import FlowModel, Model
 from netwright.core.arrays import Fixings, Flags, Floats, Ints
 from netwright.lp import Limit, Status, new_lp
 from netwright.lp.cut_pool import CutPool
 from netwright.lp.cut_selection import spread_rows
 from netwright.lp.rows import NO_ROWS, Rows, price_out
+from netwright.lp.simplex.program import SimplexProgram
 from netwright.lp.sparse import Sparse
 from netwright.model.options import LpEngine
 
@@ -23,8 +24,8 @@ _NONE = np.empty(0, dtype=np.int64)
 
 class Settings:
     # A cut waits if its columns are, on average, in more than this many of the round's other cuts: cuts that share
-    # many columns make the LP slow, and add little to one another.
-    crowding = 2.0
+    # many columns make the LP slow, and add little to one another. The flow model's cuts are the longer ones.
+    crowding, flow_crowding = 2.0, 0.7
     idle_solves = 3  # for which a cut may stay in the LP without holding the bound up
     pool_entries = 1_500_000  # coefficients by which the pool may grow before it is halved
     work_a_row = 4500.0  # nanoseconds of a solve and its round of cuts; a column counts for half a row
@@ -50,9 +51,11 @@ class Basis(NamedTuple):
 class CutLp:
     """The LP's rows are the model's equations, then any rows of the node's own, then cuts from the pool."""
 
-    def __init__(self, model: Model, engine: LpEngine, active: Rows, waiting: Rows) -> None:
+    def __init__(self, model: Model, engine: LpEngine | None, active: Rows, waiting: Rows) -> None:
+        """With no `engine`, the built-in dual simplex solves it."""
         self.work = 0.0
-        self._model, self._lp, self._pool, self._solves = model, new_lp(engine), CutPool(), 0
+        self._model, self._pool, self._solves = model, CutPool(), 0
+        self._lp = new_lp(engine) if engine else SimplexProgram()
         self._lp.keep_scale()
         self._lp.add_columns(model.cost, np.zeros(len(model.cost)), model.upper, Sparse.empty(len(model.cost)))
         self._lp.add_rows(model.equations.lower, model.equations.lower, model.equations.entries)
@@ -92,8 +95,13 @@ class CutLp:
             return None
         return Basis(basis[0], basis[1][:equations].copy(), self._pool.keys[self._active[~basis[1][equations:]]])
 
-    def solve(self, limit: Limit) -> LpPoint:
+    def solve(self, limit: Limit, target: float = math.inf) -> LpPoint:
+        """The solve may end, with no values, once the bound reaches the `target`."""
+        self._lp.cutoff = (target - self._model.constant) / self._model.cost_unit * (1 + 1e-7)
         result = self._lp.solve(limit)
+        if result.status is Status.LIMIT and len(result.duals):
+            bound = self._priced(result.duals)[0]
+            return LpPoint(bound) if bound >= target else self.solve(limit)
         self._solves += 1
         self.work += Settings.work_a_row * (self._lp.row_count + self._lp.column_count // 2)
         if result.status is not Status.OPTIMAL:
@@ -116,7 +124,8 @@ class CutLp:
         if not len(violated):
             return 0
         ranked = violated[np.argsort(-violation[violated] / self._squared_norm[violated], kind="stable")]
-        count = spread_rows(self._pool.rows, ranked, most, Settings.crowding, np.zeros(len(values)))
+        crowding = Settings.flow_crowding if isinstance(self._model, FlowModel) else Settings.crowding
+        count = spread_rows(self._pool.rows, ranked, most, crowding, np.zeros(len(values)))
         self._activate(ranked[:count])
         return count
 

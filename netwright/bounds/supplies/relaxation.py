@@ -28,7 +28,7 @@ class Settings(NamedTuple):
     """How hard to cut while the LP is fractional."""
 
     root_violation: float = 1e-3  # the least that a cut must have, at the root
-    node_violation: float = 0.02  # and in the tree
+    node_violation: float = 0.1  # and in the tree
     node_rounds: int = 3  # of cutting, before a node branches
     node_cuts: int = 60  # in each of those rounds
     whole_rounds: int = 200  # while the LP stays whole there is nothing to branch on, and cutting goes on this long
@@ -41,7 +41,7 @@ FLOW_SETTINGS, TREE_SETTINGS = Settings(), Settings(_LEAST_VIOLATION, 1e-4, 5, 2
 
 class DicutRelaxation:
     def __init__(
-        self, context: Context, model: FlowModel | TreeModel, engine: LpEngine, cuts: tuple[Rows, Rows]
+        self, context: Context, model: FlowModel | TreeModel, engine: LpEngine | None, cuts: tuple[Rows, Rows]
     ) -> None:
         """Of the `cuts`, the first start in the LP and the second in the pool."""
         self.model, self.lp, self.designer = model, CutLp(model, engine, *cuts), Designer(context, model.network)
@@ -52,6 +52,10 @@ class DicutRelaxation:
         else:
             self._separator = TreeSeparator(context, model.network, model.detour, model.cost_unit)
         self._settings = FLOW_SETTINGS if isinstance(model, FlowModel) else TREE_SETTINGS
+
+    def change_engine(self, engine: LpEngine | None) -> None:
+        work, self.lp = self.lp.work, CutLp(self.model, engine, *self.lp.cuts())
+        self.lp.work = work
 
     def level_and_flow(self, values: Floats) -> tuple[Floats, Floats | None]:
         level, later = values[: self._network.arc_count], values[self._network.arc_count :]
@@ -111,7 +115,7 @@ class DicutRelaxation:
     def _cut_node(self) -> LpPoint:
         context, settings, rounds = self._context, self._settings, 0
         while True:
-            point = self.lp.solve(context)
+            point = self.lp.solve(context, context.target)
             if point.values is None or point.bound >= context.target:
                 return point
             rounds += 1

@@ -174,7 +174,8 @@ def iterate(
 ) -> tuple[int, int, float, Floats, Floats]:
     """Pivot until optimal, the cost passes `cutoff`, or the factors are full: the reason, pivots, cost, x and duals.
 
-    `rows` may leave out fixed columns. Costs are shifted where a step would go backwards, until the optimum.
+    `rows` may leave out fixed columns. Costs are shifted where a step would go backwards, until the optimum. For an
+    infeasible LP the duals are a ray.
     """
     lower, upper, status, shift = table[LOWER], table[UPPER], table[STATUS], table[SHIFT]
     count, room = len(status), len(factors.inverse)
@@ -205,6 +206,8 @@ def iterate(
         entering, flips = _ratio_test(table, point, entries, level[slot] - bound, candidates)
         if entering < 0:
             reason = PAUSED if pivots else INFEASIBLE
+            for row in range(0 if pivots else len(duals)):
+                duals[row] = inverse_row[factors.slot[row]] * (1.0 if level[slot] > bound else -1.0)
             break
         _clear(column)
         _add_column(columns, factors, entering, 1.0, column)

@@ -97,7 +97,7 @@ class Simplex:
             stalls = 0 if objective > best + 1e-9 * abs(objective) else stalls + 1
             best = max(best, objective)
             if reason == dual_simplex.INFEASIBLE:
-                return LpResult(Status.INFEASIBLE)
+                return LpResult(Status.INFEASIBLE, duals=duals)
             is_stuck = stalls > Settings.most_stalls or (reason == dual_simplex.PAUSED and not pivots)
             if is_stuck or not np.isfinite(objective):
                 return LpResult(Status.FAILED)
