@@ -1,11 +1,14 @@
 """The two bounds, raised in instalments: the path LP with its tree, and the Lagrangian bound of the split problem."""
 
+import math
+
 import numpy as np
 
 from netwright.algorithms.ip_search.hints import Hints
 from netwright.algorithms.ip_search.metered import Metered
 from netwright.bounds.lagrangian.parameters import LagrangianParameters
 from netwright.bounds.lagrangian.search import LagrangianSearch
+from netwright.bounds.lagrangian.whole import WholeClimbs
 from netwright.bounds.paths.parameters import BranchAndPriceParameters
 from netwright.heuristics.ruin_recreate.reheating import WIDE_GAP
 from netwright.search.admission import first_fault
@@ -23,6 +26,9 @@ class Settings:
     least_work = 30 * MILLISECOND  # is added to that
     most_multipliers = 20_000_000  # with more, the relaxation would take gigabytes
     most_dived_pairs = 2_000_000  # its own annealing repeats ours, but past this size spares it a long dive
+    # A lone thread first anneals for this part of the work of the root, in case time ends there, and of a later climb.
+    before_root, before_climb = 0.15, 2.0
+    whole_gap = 0.04  # within this gap, the path tree does more for single paths than whole knapsacks would
 
 
 class PathBound:
@@ -56,30 +62,50 @@ class PathBound:
 
 
 class LagrangianBound:
-    """Splitting demand and lifting transit limits only adds designs, so the bound holds for the problem too."""
+    """Splitting demand and lifting transit limits only adds designs, so the bound holds for the problem too.
+
+    On single paths, climbs with whole commodities follow the root.
+    """
 
     def __init__(self, context: Context, hints: Hints, parameters: BranchAndPriceParameters) -> None:
         problem = context.problem
         self._context, self._hints, self._engine = context, hints, parameters.chosen_engine()
         self._split = context.relaxed(with_split_routing(without_transit_limits(problem)))
         self._search: LagrangianSearch | None = None
+        self._whole: WholeClimbs | None = None
         self._pairs = problem.arc_count * problem.commodity_count
         self._is_exhausted = problem.node_count * problem.commodity_count > Settings.most_multipliers
-        self.turn_work = Settings.pair_work * self._pairs
+        self._turn_work = Settings.pair_work * self._pairs
 
     @property
     def is_started(self) -> bool:
         return self._search is not None
 
     @property
+    def due_at(self) -> float:
+        """The work after which a lone thread should give it its next turn, whatever the shares say; or inf."""
+        if self._search is None:
+            return Settings.before_root * self._turn_work if self.can_help else math.inf
+        return Settings.before_climb * self._climb_work or math.inf
+
+    @property
+    def _climb_work(self) -> float:
+        return self._whole.next_work if self._whole and not is_within(self._context, Settings.whole_gap) else 0.0
+
+    @property
     def can_help(self) -> bool:
         split = self._split
+        if self._climb_work:
+            return True
         if self._is_exhausted or split.is_closed or self._context.lower_bound >= split.target:
             return False
         return self._search is None or is_within(split, WIDE_GAP)
 
     def advance(self) -> float:
         context, split, hints = self._context, self._split, self._hints
+        if self._whole and (work := self._climb_work):
+            context.statistics["whole_bound"] = self._whole.climb()
+            return work
         split.offer(context.incumbent)
         if self._search is None:
             anneals = self._pairs > Settings.most_dived_pairs
@@ -87,10 +113,12 @@ class LagrangianBound:
             self._search = LagrangianSearch(split, parameters)
             self._search.bound_root()
             hints.level, hints.reduced_cost = self._search.level, self._search.reduced_cost
+            if context.problem.routing == "single_path" and context.problem.has_capacities:
+                self._whole = self._search.whole_climbs(context.child())
         else:
             self._is_exhausted = not self._search.work(0, 1)
         hints.split_design = design = split.incumbent
         if design is not None and first_fault(context.problem, design) is None:
             context.offer(design)
         context.statistics["lagrangian_bound"] = split.lower_bound
-        return self.turn_work + Settings.least_work
+        return self._turn_work + Settings.least_work

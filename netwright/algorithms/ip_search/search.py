@@ -50,8 +50,6 @@ class Settings:
     least_path_share = 0.02  # of all work, since the hints come from the path LP
     lagrangian_weights = 0.3, 1.0, 6.0  # against the path tree, while that leads, is level, and is behind
     level_with = 0.99  # of the bound
-    # A lone thread first anneals for this part of the Lagrangian root's work, in case time ends there.
-    before_root = 0.15
     most_greedy_pairs = 2_000_000  # arcs × commodities, past which the annealer has a design sooner than insertion
     slopes_work = 100.0  # of the start's first phase, for each such pair
 
@@ -142,10 +140,16 @@ class _Search:
         context, lagrangian, total = self._context, self._lagrangian, self._total()
         if self._anneals and context.incumbent is None and total < Settings.slopes_work * self._pairs:
             return False  # the annealer is likely to have a design before the two phases would
+        if self._is_lagrangian_due():
+            return True
         if lagrangian is not None and not lagrangian.is_started and lagrangian.can_help:
-            return context.threads > 1 or not self._anneals or total >= Settings.before_root * lagrangian.turn_work
+            return False
         is_starved = SECOND * self._spent["paths"] < Settings.least_path_share * total
         return is_starved or self._overall.next_of("bounds", "designs") == "bounds"
+
+    def _is_lagrangian_due(self) -> bool:
+        due_at = self._lagrangian.due_at if self._lagrangian else math.inf
+        return due_at < math.inf and (self._context.threads > 1 or not self._anneals or self._total() >= due_at)
 
     def _bounds_share(self) -> float:
         context, total, own_bound = self._context, self._total(), self._paths.metered.lower_bound
@@ -164,7 +168,8 @@ class _Search:
             self._has_started, design = True, route_by_slopes(context)
             self._repair = None if design is None else Repair(context, design, self._exact)
             return "start", MILLISECOND + Settings.slopes_work * self._pairs
-        account = self._among_bounds.next_of(*self._bound_weights())
+        is_due = context.incumbent is not None and self._is_lagrangian_due()
+        account = "lagrangian" if is_due else self._among_bounds.next_of(*self._bound_weights())
         if account == "start" and self._repair:
             return account, self._repair.step()
         if account == "lagrangian" and self._lagrangian:

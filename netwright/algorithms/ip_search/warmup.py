@@ -1,7 +1,9 @@
-"""Calls every kernel that `ip_search` uses. Those of its two bounds are called by their own algorithms."""
+"""Calls every kernel that `ip_search` uses. Most of its two bounds' are called by their own algorithms."""
 
 from netwright.algorithms.ip_search.start import route_by_slopes
 from netwright.algorithms.samples import Kind, run_briefly, sample
+from netwright.bounds.lagrangian.parameters import LagrangianParameters
+from netwright.bounds.lagrangian.search import LagrangianSearch
 from netwright.heuristics.ruin_recreate.search import COLD, WARM, Annealer
 from netwright.search.context import Context
 
@@ -10,3 +12,8 @@ def exercise() -> None:
     context = Context(sample(Kind.SINGLE_PATH_TIMED))
     Annealer(context, start=route_by_slopes(context)).cool(2e5, WARM, COLD)
     run_briefly("ip_search", context.problem)
+    problem = sample(Kind.SPLIT)
+    split = LagrangianSearch(Context(problem), LagrangianParameters())
+    split.bound_root()
+    if whole := split.whole_climbs(Context(problem)):
+        whole.climb()

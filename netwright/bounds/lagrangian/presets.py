@@ -16,3 +16,8 @@ ROOT = (
     Preset(0.06, 0.8, 0.15, 0.02, 3.0, 200, 200, 0.0, Accuracy(1e-3, 4.0)),
     Preset(0.03, 0.8, 0.15, 0.02, 1.5, 240, 240, 0.0, Accuracy(2e-4, 8.0)),
 )
+# With whole commodities, from where the root ended.
+WHOLE = (
+    Preset(0.03, 0.8, 0.15, 0.02, 1.5, 600, 600, 0.0, Accuracy(2e-4, 8.0)),
+    Preset(0.015, 0.8, 0.1, 0.01, 0.3, 2000, 2000, 0.0, Accuracy(1e-4, 2.0)),
+)

@@ -5,7 +5,8 @@
                 Σ_k x_ak ≤ u_a y_a,    x_ak ≤ min(d_k, u_a) y_a,    y_a in {0, 1}
 
 Pricing flow conservation leaves a knapsack for each arc, and the Volume algorithm brings that bound close to the
-strong LP's without ever forming the LP. Each thread shares its time between the tree and the design heuristics.
+strong LP's without forming that LP. Each thread shares its time between the tree and the design heuristics, and on a
+small problem a second tree, on the exact LP, races with the first.
 """
 
 import math
@@ -24,6 +25,7 @@ from netwright.bounds.lagrangian.primal.topologies import Topologies
 from netwright.bounds.lagrangian.race import Race
 from netwright.bounds.lagrangian.root import bound_root, new_dual
 from netwright.bounds.lagrangian.separation import Separation
+from netwright.bounds.lagrangian.whole import WholeClimbs
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
 from netwright.heuristics.completion import offer_start
 from netwright.heuristics.rewiring.search import favours_rewiring, suits_rewiring
@@ -106,6 +108,10 @@ class LagrangianSearch:
             self._tree = Tree(self._tree_context, root, self._branching, plunge=plunge, memory=memory)
             if parameters.mode == "exact" and parameters.exact_lp == "tree":
                 self._race = Race(context, self._tree, self.level, parameters.for_exact_lp())
+
+    def whole_climbs(self, context: Context) -> WholeClimbs | None:
+        """For the same problem on single paths. Call it before any `work`, whose cuts may rest on the incumbent."""
+        return None if self._tree is None else WholeClimbs(context, self._dual, self._root, self._fixings)
 
     def work(self, thread: int = 0, amount: float = math.inf) -> bool:
         """Go on with the tree and the heuristics, for about this `amount` of work. Says whether more is left."""

@@ -12,20 +12,22 @@ from scipy.optimize import linprog
 
 from netwright import Instance
 from netwright.bounds.lagrangian import presets
-from netwright.bounds.lagrangian.design_cuts import propagate
+from netwright.bounds.lagrangian.design_cuts import SLACK
 from netwright.bounds.lagrangian.fixing import fix_by_connectivity, fix_by_probing, with_cardinality_cut
 from netwright.bounds.lagrangian.parameters import LagrangianParameters
 from netwright.bounds.lagrangian.primal.designs import Designer
 from netwright.bounds.lagrangian.relaxations.flow_cuts import flow_cover
 from netwright.bounds.lagrangian.root import bound_root, new_dual
+from netwright.bounds.lagrangian.whole import WholeClimbs
 from netwright.core.arrays import FREE
+from netwright.cuts.propagation import propagate
 from netwright.heuristics.routing import route
 from netwright.lp.rows import NO_ROWS, Rows
 from netwright.search import work
 from netwright.search.context import Context
 from netwright.search.relaxation import fix_by_reduced_cost
 from netwright.transform.to_core import to_core
-from tests.support.brute_force import design_cost, designs
+from tests.support.brute_force import design_cost, designs, optimum
 from tests.support.instances import SEEDS, random_instance
 
 FEW_SEEDS = st.integers(0, 24)
@@ -71,6 +73,22 @@ def test_bound_plus_reduced_costs_is_under_every_design(parameters, seed, noise)
         dual.volume.best[:] *= 1 + blur * np.random.default_rng(noise).uniform(-1, 1, len(dual.volume.best))
         bound, reduced = dual.certify(problem.status), dual.reduced_cost * (problem.status == FREE)
         assert (bound + rows @ reduced - np.minimum(reduced, 0).sum() <= costs + 1e-9).all()
+
+
+def test_whole_knapsacks_pass_the_split_optimum_and_never_the_single_path_one():
+    passed = 0
+    for seed in range(60):
+        instance = random_instance(seed, "single_path", nodes=(3, 4), arcs=(6, 8), commodities=(3, 4))
+        split = instance.model_copy(update={"routing": "split"})
+        if (least := optimum(instance)) == math.inf:
+            continue
+        problem = to_core(split)
+        dual, context = at_root(problem), Context(to_core(instance))
+        climbs = WholeClimbs(context, dual, dual.save(), problem.status.copy())
+        bound = max(climbs.climb() for _ in presets.WHOLE)
+        assert bound <= least * (1 + 1e-9)
+        passed += bound > 1.001 * optimum(split)
+    assert passed >= 3
 
 
 @settings(max_examples=25)
@@ -163,7 +181,7 @@ def test_propagation_loses_no_point(seed):
     points = np.array(np.meshgrid(*[[0.0, 1.0]] * 6)).reshape(6, -1).T.copy()
     fixings = rng.choice([FREE, FREE, FREE, 0, 1], 6).astype(np.int8)
     valid = points[inside(points, fixings) & [meets(cuts, point) for point in points]]
-    assert inside(valid, fixings).all() if propagate(cuts, fixings) else not len(valid)
+    assert inside(valid, fixings).all() if propagate(cuts, fixings, SLACK) else not len(valid)
 
 
 def test_flow_covers_hold_for_the_worst_flow_of_every_design():
