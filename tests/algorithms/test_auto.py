@@ -1,8 +1,11 @@
+import time
+
 import pytest
 
 import netwright
-from netwright.algorithms.auto import engine_cuts, price_first, search, structure
+from netwright.algorithms.auto import engine_cuts, price_first, search, stand_in, structure
 from netwright.heuristics.completion import offer_start
+from netwright.jit import decorators
 from tests.support.brute_force import assert_solves, optimum
 from tests.support.instances import random_instance
 
@@ -79,6 +82,21 @@ def test_it_says_what_it_chose_and_why():
         "Chose branch_and_price: no capacity can bind, so splitting gains nothing; commodities may split over any "
         "paths, and the network is so small that an exact LP is quickest."
     )
+
+
+@pytest.mark.parametrize("routing", ["split", "single_path", "shortest_path"])
+def test_an_engine_answers_while_the_method_compiles(routing, monkeypatch):
+    def compiling(context, parameters):
+        context.statistics["chosen"] = "lagrangian"
+        while True:
+            for callback in list(decorators._compile_notice.callbacks):
+                callback()
+            time.sleep(0.01)
+
+    monkeypatch.setattr(search, "_run_chosen", compiling)
+    monkeypatch.setattr(stand_in.Settings, "head_start", 60)
+    solutions = [assert_solves(random_instance(seed, routing), threads=2) for seed in range(4)]
+    assert any(solution.statistics.get("answered_while_compiling") for solution in solutions)
 
 
 def _failing(after):

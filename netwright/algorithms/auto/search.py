@@ -11,6 +11,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from netwright.algorithms.auto.parameters import AutoParameters
+from netwright.algorithms.auto.stand_in import with_stand_in
 from netwright.algorithms.auto.structure import SIMPLIFICATIONS, choose, tiers_to_search
 from netwright.algorithms.catalog import ALGORITHMS
 from netwright.model.features import Feature
@@ -25,7 +26,7 @@ STRICT = "NETWRIGHT_STRICT"
 
 
 def run(context: Context, parameters: AutoParameters) -> None:
-    _surviving(context, _run_chosen, parameters)
+    with_stand_in(context, lambda own: _surviving(own, _run_chosen, parameters))
     is_settled = context.incumbent and is_proved(relative_gap(context.objective, context.lower_bound), context.gap)
     if not is_settled and not context.should_stop() and context.statistics.get("chosen") != "mip":
         # The method failed, or floating point kept it from a proof. `mip` judges doubtful designs exactly.
