@@ -3,7 +3,7 @@ BIN := .venv/bin
 HOST ?= 127.0.0.1
 PORT ?= 8000
 
-.PHONY: install run test lint pins
+.PHONY: install run test lint benchmark pins
 
 install: .venv/installed
 
@@ -27,6 +27,9 @@ lint: install
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+benchmark: install
+	$(BIN)/python -m benchmarks quick $(FLAGS)
 
 # Keeps the present pins where they still fit; `make pins UPGRADE=--upgrade` takes the newest versions.
 pins: install

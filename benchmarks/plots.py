@@ -1,4 +1,4 @@
-"""A suite's two plots: the performance profile, and the gap over time."""
+"""A suite's two plots, the performance profile and the gap over time, and one picture of many suites."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchmarks.measure import PROVED, Record
-from benchmarks.summary import SHIFT, gap_percent
+from benchmarks.summary import SHIFT, Result, gap_percent, mean_gap, mean_time
 
 _OURS, _THEIRS = "#0072b2", "#d55e00"
 
@@ -19,6 +19,26 @@ def plot(title: str, records: list[Record], peers: dict[str, Record], time_limit
     _gap_over_time(figure.add_subplot(1, 1 + bool(paired), 1), records, paired, time_limit)
     if paired:
         _profile(figure.add_subplot(1, 2, 2), paired)
+    figure.savefig(path, dpi=110)
+
+
+def overview(results: dict[str, Result], path: Path) -> None:
+    figure = Figure(figsize=(9, 1.2 + 0.25 * len(results)), layout="constrained")
+    times, gaps = figure.subplots(1, 2, sharey=True)
+    for axes, measure in ((times, mean_time), (gaps, mean_gap)):
+        own = [measure(result.records) for result in results.values()]
+        theirs = [measure(result.theirs) if result.theirs else np.nan for result in results.values()]
+        axes.hlines(list(results), own, theirs, color="0.75")
+        axes.plot(theirs, list(results), "s", color=_THEIRS, label="The best of HiGHS and SCIP", clip_on=False)
+        axes.plot(own, list(results), "o", color=_OURS, label="Netwright", clip_on=False)
+        axes.grid(axis="x", color="0.92")
+    times.set(xscale="log", xlabel="mean seconds to a proof, or to the limit")
+    gaps.set_xscale("symlog", linthresh=0.1)
+    gaps.set(xlabel="mean gap at the end, %", xlim=(0, 100))
+    for axes in (times, gaps):
+        axes.xaxis.set_major_formatter("{x:g}")
+    times.invert_yaxis()
+    figure.legend(*times.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     figure.savefig(path, dpi=110)
 
 

@@ -2,12 +2,14 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 # The order in which the peer's variants run. It changes no result, but the likely winner first saves time.
 WEAK_FIRST = ("highs-weak", "highs-strong", "scip-weak", "scip-strong")
 STRONG_FIRST = ("highs-strong", "scip-strong", "highs-weak", "scip-weak")
+# Seconds for each instance in the quick and the full tier.
+TIER_LIMIT = 10.0
 
 
 @dataclass(frozen=True)
@@ -64,10 +66,18 @@ SUITES = {
     "sndlib": Suite("sndlib", "", "auto"),
     "trucks": Suite("trucks", "", "auto"),
 }
+# Without `huge`, whose compact models do not fit in memory.
+FULL = {
+    name: replace(suite, algorithm="auto", threads=1, time_limit=TIER_LIMIT)
+    for name, suite in SUITES.items()
+    if name != "huge"
+}
 
 
 def cases(suite: Suite, data: Path, only: str = "") -> list[Case]:
     folder = data / suite.folder
+    if not folder.is_dir():
+        return []
     reference: dict[str, dict[str, str]] = {}
     if (folder / "reference.csv").exists():
         with open(folder / "reference.csv", newline="") as file:

@@ -1,10 +1,17 @@
-"""The benchmark runner gives the peer its due. A script that the test writes stands in for the peer."""
+"""The benchmark runner gives the peer its due. Most tests write a script that stands in for the peer."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from benchmarks import summary
+import netwright
+from benchmarks import summary, textbook
 from benchmarks.peer import Peer
-from benchmarks.suites import Case, Suite
+from benchmarks.store import completed, stored
+from benchmarks.suites import WEAK_FIRST, Case, Suite
+from tests.support.brute_force import optimum
+from tests.support.instances import random_instance
 
 SCRIPT = """
 import json, sys, time
@@ -43,6 +50,25 @@ def test_a_variant_that_runs_out_is_named_and_the_others_count(tmp_path):
     lines = summary.totals([own | {"known": None, "statistics": {}, "megabytes": 1}], {"case": best})
     assert "The peer's highs-strong gave no answer on case: out of memory." in lines
     assert "Behind the peer in both cost and bound: case." in lines
+
+
+@pytest.mark.parametrize("variant", WEAK_FIRST)
+@pytest.mark.parametrize(
+    "kind", [{}, {"routing": "single_path"}, {"routing": "shortest_path"}, {"timed": True}, {"supplies": True}], ids=str
+)
+def test_the_textbook_models_reach_the_optimum(tmp_path, variant, kind):
+    for seed in range(4):
+        netwright.write(instance := random_instance(seed, **kind), path := tmp_path / "case.json")
+        answer, least = textbook.solve(path, None, variant, 30), optimum(instance)
+        assert answer["objective"] == (None if least == math.inf else pytest.approx(least, rel=2e-4))
+
+
+def test_a_run_that_was_cut_off_goes_on_where_it_stopped(tmp_path):
+    path, cases = tmp_path / "results.jsonl", [Case(name, tmp_path) for name in "abc"]
+    path.write_text('{"name": "a", "run": 1}\n{"name": "b", "ru')
+    records = completed(path, cases, lambda case: {"name": case.name, "run": 2}, ThreadPoolExecutor(1), resume=True)
+    assert [record["run"] for record in records] == [1, 2, 2]
+    assert list(stored(path)) == ["a", "b", "c"]
 
 
 def test_a_broken_peer_is_no_win(tmp_path):

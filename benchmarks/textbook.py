@@ -1,0 +1,118 @@
+"""What a user would do without Netwright: write a textbook compact model, and hand it to HiGHS or SCIP.
+
+The models are those of the algorithm `mip`. Here the solver gets them bare: its own default settings, one thread, and
+no starting design. Only the solver's run is timed.
+"""
+
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import pyscipopt
+
+import netwright
+from benchmarks.measure import Record
+from netwright.algorithms.mip import bellman, time_indexed
+from netwright.algorithms.mip.parameters import MipParameters
+from netwright.bounds.compact.flows import Flows
+from netwright.bounds.compact.formulation import Formulation
+from netwright.lp.highs import loaded_mip
+from netwright.lp.interface import Mip
+from netwright.model.instance import Instance
+from netwright.search.context import Context
+from netwright.transform.to_core import to_core
+
+_GAP = 1e-4
+
+
+class _Result(NamedTuple):
+    is_finished: bool
+    objective: float | None
+    bound: float
+    seconds: float
+
+
+def solve(path: Path, routing: str | None, variant: str, seconds: float) -> Record:
+    """`variant` is a solver and a model, such as `scip-strong`."""
+    solver, strength = variant.split("-")
+    mip = model(netwright.read(path, routing=routing), strength == "strong")
+    is_finished, objective, bound, taken = {"highs": _by_highs, "scip": _by_scip}[solver](mip, seconds)
+    record: Record = {"peer": variant, "objective": objective, "lower_bound": max(bound, 0.0), "seconds": taken}
+    if objective is None:
+        return record | {"status": "infeasible" if is_finished else "unknown", "gap": None}
+    gap = max(1 - record["lower_bound"] / objective, 0.0) if objective else 0.0
+    return record | {"status": "optimal" if is_finished else "feasible", "gap": gap}
+
+
+def model(instance: Instance, strong: bool) -> Mip:
+    """A weak model ties only an arc's whole load to its opening. A strong one ties each commodity's flow."""
+    return _formulation(_one_way(instance) if strong and _is_tree(instance) else instance, strong).mip
+
+
+def has_two_models(instance: Instance) -> bool:
+    """Where not, the strong model would be the weak one again."""
+    if instance.has_supplies and to_core(instance).is_plain:
+        return sum(node.supply > 0 for node in instance.nodes) == 1
+    return instance.routing != "shortest_path"
+
+
+def _formulation(instance: Instance, strong: bool) -> Formulation:
+    problem, parameters = to_core(instance), MipParameters(strong=strong)
+    unlimited = Context(problem)
+    if problem.routing == "shortest_path":
+        return bellman.formulate(problem, parameters, unlimited)
+    if problem.routing == "split" and problem.has_transit_limits:
+        timed = time_indexed.formulate(problem, parameters, unlimited)
+        assert timed is not None
+        return timed
+    # As a modeller would, add up the demands from one start, unless the strong rows on arcs need them apart.
+    apart = strong and problem.arcs.fixed_cost.any()
+    pooled = problem.routing == "split" and not apart and (problem.has_supplies or not problem.is_plain)
+    return Flows(problem, strong, pooled).formulation()
+
+
+def _is_tree(instance: Instance) -> bool:
+    problem = to_core(instance)
+    return problem.has_supplies and problem.is_plain and not problem.has_capacities
+
+
+def _one_way(instance: Instance) -> Instance:
+    """A tree uses an edge in one direction, and a model with an arc for each has a far better bound."""
+    arcs = []
+    for arc in instance.arcs:
+        if arc.undirected and arc.status == "candidate":
+            forth = arc.model_copy(update={"undirected": False})
+            arcs += [forth, forth.model_copy(update={"id": f"{arc.id} back", "tail": arc.head, "head": arc.tail})]
+        else:
+            arcs.append(arc)
+    return instance.model_copy(update={"arcs": arcs})
+
+
+def _by_highs(mip: Mip, seconds: float) -> _Result:
+    highs = loaded_mip(mip, time_limit=float(seconds), mip_rel_gap=_GAP)
+    began = time.perf_counter()
+    if highs.run() == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS failed: {highs.getModelStatus()}")
+    taken, info, status = time.perf_counter() - began, highs.getInfo(), highs.getModelStatus()
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    is_finished = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+    bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else 0.0
+    return _Result(is_finished, info.objective_function_value if found else None, bound, taken)
+
+
+def _by_scip(mip: Mip, seconds: float) -> _Result:
+    scip: Any = pyscipopt.Model()
+    scip.hideOutput()
+    with tempfile.TemporaryDirectory() as folder:
+        file = str(Path(folder, "model.mps"))
+        loaded_mip(mip).writeModel(file)
+        scip.readProblem(file)
+    scip.setParam("limits/time", seconds)
+    scip.setParam("limits/gap", _GAP)
+    began = time.perf_counter()
+    scip.optimize()
+    taken, is_finished = time.perf_counter() - began, scip.getStatus() in ("optimal", "gaplimit", "infeasible")
+    return _Result(is_finished, scip.getObjVal() if scip.getNSols() else None, scip.getDualbound(), taken)
