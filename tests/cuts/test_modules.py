@@ -29,8 +29,8 @@ def simple_paths(graph, node, end, seen=()):
 
 
 class Case:
-    def __init__(self, seed):
-        self.problem = problem = to_core(loading_instance(seed, timed=seed % 2))
+    def __init__(self, seed, *routing, **sizes):
+        self.problem = problem = to_core(loading_instance(seed, *routing, timed=seed % 2, **sizes))
         self.sizes, self.rng = sizes_of(problem), np.random.default_rng(seed)
         self.width = len(problem.graph.arc) + 1
         self.first_share = self.sizes.column_count + self.width
@@ -146,6 +146,27 @@ def test_no_cut_on_an_arc_excludes_a_load_that_its_modules_hold():
                 if (spare := dense[:design] @ columns - rows.lower[row]) < weights.max(axis=1).sum():
                     assert most_of_shares(each, weights, room) <= spare + 1e-7
     assert sets > len(SEEDS)
+
+
+def test_no_cut_for_single_paths_excludes_whole_commodities_that_the_modules_hold():
+    past_split = 0
+    for each in (Case(seed, "single_path", commodities=(4, 6)) for seed in SEEDS):
+        paths, design, demand = Paths.of(each.routes), each.sizes.column_count, each.problem.commodities.demand
+        shares = each.rng.random(len(each.routes)) ** 3
+        shares /= np.bincount(paths.commodity, shares)[paths.commodity]
+        rows = each.separator.on_arcs(2 * each.fractional()[1], paths, shares, 12)
+        for row in range(len(rows.lower)):
+            dense = np.zeros(each.first_share + len(demand) * each.width)
+            one = rows.take(np.array([row]))
+            dense[one.column] = one.value
+            weights = -dense[each.first_share :].reshape(-1, each.width)
+            (arc,) = set(each.problem.graph.arc[np.nonzero(weights)[1]])
+            taken = np.array(list(itertools.product([0, 1], repeat=len(demand))))
+            for columns, room in each.purchases(arc):
+                spare = dense[:design] @ columns - rows.lower[row]
+                assert (taken @ weights.max(axis=1))[taken @ demand <= room + 1e-9].max() <= spare + 1e-7
+                past_split += most_of_shares(each, weights, room) > spare + 1e-3
+    assert past_split > len(SEEDS)
 
 
 def test_the_sizes_that_are_kept_hold_every_load_at_the_least_cost():

@@ -1,5 +1,8 @@
 """Choose the rows that enter the master: from the pool, and newly separated."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from netwright.bounds.modules.formulation import Formulation
@@ -17,6 +20,8 @@ class Settings:
     most_pooled = 100  # new cuts of one kind that are kept from one call
     near = 0.3  # the slack up to which a cutset is a part of {0, ½}-cuts
     loose = 0.7  # and likewise a pooled row
+    # The effort on cutsets, or on partitions, is multiplied by these after a search that finds none, and one that does.
+    giving_up, resuming, least_zeal = 0.4, 4.0, 0.03
 
 
 class Cutter:
@@ -28,6 +33,7 @@ class Cutter:
         self._formulation, self._master, self._parameters = formulation, master, parameters
         problem, sizes = formulation.problem, formulation.sizes
         self.separator = Separator(problem, sizes, formulation.first_share, formulation.width, rng)
+        self._zeal = dict.fromkeys(["cutsets", "partitions"], 1 / Settings.resuming)
 
     def from_pool(self, with_cuts: bool) -> Ints:
         """Every violated row of the model, and the deepest of the pooled cuts."""
@@ -56,9 +62,11 @@ class Cutter:
         (columns, counts), found = self._point(), [NO_ROWS]
         least = -Settings.near if parameters.zero_half_cuts else Settings.least_violation
         if parameters.cutset_inequalities:
-            found.append(separator.cutsets(counts, effort, least))
+            found.append(self._sought("cutsets", partial(separator.cutsets, counts, least=least), effort))
         if parameters.partition_inequalities:
-            found.append(separator.partitions(columns, counts, effort, least))
+            found.append(
+                self._sought("partitions", partial(separator.partitions, columns, counts, least=least), effort)
+            )
         if parameters.zero_half_cuts:
             listed = formulation.listed
             pooled = formulation.cuts.rows.take(listed[self._master.violations(listed) > -Settings.loose])
@@ -67,6 +75,13 @@ class Cutter:
             tight = np.flatnonzero((slack > -Settings.least_violation) & (rows.lower == np.round(rows.lower)))
             found.append(separator.zero_half(counts, rows, tight, np.maximum(slack[tight], 0.0)))
         formulation.add_listed(NO_ROWS.join(*(_deepest(rows, columns) for rows in found[1:])))
+
+    def _sought(self, kind: str, search: Callable[[float], Rows], effort: float) -> Rows:
+        rows = search(effort * self._zeal[kind])
+        is_fruitful = (rows.violation(self._master.point) > Settings.least_violation).any()
+        change = Settings.resuming if is_fruitful else Settings.giving_up
+        self._zeal[kind] = min(max(change * self._zeal[kind], Settings.least_zeal), 1.0)
+        return rows
 
     def _point(self) -> tuple[Floats, Floats]:
         columns = self._master.point[: self._formulation.column_count]

@@ -35,7 +35,10 @@ def _price_design(
     """
     for arc in range(len(sizes.room)):
         first, end = sizes.start[arc], sizes.start[arc + 1]
-        if first == end or sizes.installed[arc] > 0 or lower[first] > 0:
+        is_unused = first < end and sizes.installed[arc] == 0
+        for size in range(first, end):
+            is_unused &= lower[size] == 0  # reduced costs may raise a later column's bound alone
+        if not is_unused:
             continue
         price, total = np.inf, 0.0
         for size in range(first, end):

@@ -35,6 +35,14 @@ class ArcSets(NamedTuple):
     goes_one_way: bool
 
 
+class Users(NamedTuple):
+    """The commodities on each lane, in falling order of share. A lane is an arc, or one step of a duplex arc."""
+
+    start: Ints
+    commodity: Ints
+    share: Floats
+
+
 @bare_kernel
 def _best_divisor(sizes: Sizes, counts: Floats, arc: int, demand: float, flow: float) -> tuple[float, float]:
     """The greatest violation, in units of flow, for a set with this demand and flow on the arc; and its divisor."""
@@ -55,7 +63,7 @@ def _best_divisor(sizes: Sizes, counts: Floats, arc: int, demand: float, flow: f
 
 
 @bare_kernel
-def _write_shares(writer: RowWriter, sets: ArcSets, commodity: int, step: int, both_ways: bool, value: float) -> None:
+def write_shares(writer: RowWriter, sets: ArcSets, commodity: int, step: int, both_ways: bool, value: float) -> None:
     first = sets.first_share + commodity * sets.width
     add_entry(writer, first + step, value)
     if both_ways and sets.graph.reverse[step] >= 0:
@@ -74,7 +82,7 @@ def _write_residual(writer: RowWriter, sets: ArcSets, sizes: Sizes, step: int, m
     write_arc_term(writer, sizes, arc, 1.0, divisor, rest, count * rest, scale)
     both_ways = (len(members) == 1 and sets.goes_one_way) or not sets.duplex[arc]
     for commodity in members:
-        _write_shares(writer, sets, commodity, step, both_ways, -sets.demand[commodity] / scale)
+        write_shares(writer, sets, commodity, step, both_ways, -sets.demand[commodity] / scale)
     end_row(writer, (count * rest - demand) / scale)
 
 
@@ -90,22 +98,21 @@ def _separate_lane(
     least: float,
     depth: Floats,
 ) -> None:
-    """`users` are in falling order of `share`."""
     arc = sets.graph.arc[step]
     demand, flow, best, best_divisor, best_count = 0.0, 0.0, least, 0.0, 0
     for position in range(len(users)):
         commodity = users[position]
         own, switch = sets.demand[commodity], sizes.switch[arc]
-        violation, divisor = _best_divisor(sizes, counts, arc, own, own * share[commodity])
-        if switch >= 0 and share[commodity] - counts[switch] > max(least, violation / own) and has_room(writer, 3):
-            depth[writer.used[0]] = share[commodity] - counts[switch]
+        violation, divisor = _best_divisor(sizes, counts, arc, own, own * share[position])
+        if switch >= 0 and share[position] - counts[switch] > max(least, violation / own) and has_room(writer, 3):
+            depth[writer.used[0]] = share[position] - counts[switch]
             add_entry(writer, switch, 1.0)
-            _write_shares(writer, sets, commodity, step, True, -1.0)
+            write_shares(writer, sets, commodity, step, True, -1.0)
             end_row(writer, 0.0)
         elif violation > least * min(own, divisor):
             depth[writer.used[0]] = violation / min(own, divisor)
             _write_residual(writer, sets, sizes, step, users[position : position + 1], divisor)
-        demand, flow = demand + own, flow + own * share[commodity]
+        demand, flow = demand + own, flow + own * share[position]
         if position > 0:
             violation, divisor = _best_divisor(sizes, counts, arc, demand, flow)
             if violation > best * min(demand, divisor):
@@ -116,20 +123,8 @@ def _separate_lane(
 
 
 @kernel
-def separate_arcs(
-    writer: RowWriter,
-    sets: ArcSets,
-    sizes: Sizes,
-    counts: Floats,
-    paths: Paths,
-    shares: Floats,
-    least: float,
-    depth: Floats,
-) -> None:
-    """Write the inequalities that these paths, each with a share of its commodity, violate by at least `least`.
-
-    `depth` gets the violation of each, and has room for one more than the writer.
-    """
+def users_of(sets: ArcSets, paths: Paths, shares: Floats) -> Users:
+    """From paths that each carry a share of their commodity."""
     graph = sets.graph
     lane, owner = np.empty(len(paths.steps), np.int64), np.empty(len(paths.steps), np.int64)
     for path in range(len(shares)):
@@ -137,21 +132,35 @@ def separate_arcs(
             step = paths.steps[entry]
             lane[entry], owner[entry] = step if sets.duplex[graph.arc[step]] else graph.arc[step], path
     start, entries = group_by(lane, len(graph.arc))
-    share, users = np.zeros(len(sets.demand)), np.empty(len(sets.demand), np.int64)
+    share, users = np.zeros(len(sets.demand)), Users(np.zeros(len(start), np.int64), lane, np.empty(len(lane)))
     for step in range(len(graph.arc)):
-        arc, count = graph.arc[step], 0
-        if sizes.start[arc] == sizes.start[arc + 1]:
-            continue
+        listed, count = users.commodity[users.start[step] :], 0
         for entry in entries[start[step] : start[step + 1]]:
             commodity = paths.commodity[owner[entry]]
             if share[commodity] == 0:
-                users[count], count = commodity, count + 1
+                listed[count], count = commodity, count + 1
             share[commodity] += shares[owner[entry]]
         for position in range(1, count):
-            commodity = users[position]
-            while position > 0 and share[users[position - 1]] < share[commodity]:
-                users[position], position = users[position - 1], position - 1
-            users[position] = commodity
-        _separate_lane(writer, sets, sizes, counts, step, users[:count], share, least, depth)
-        for commodity in users[:count]:
-            share[commodity] = 0.0
+            commodity = listed[position]
+            while position > 0 and share[listed[position - 1]] < share[commodity]:
+                listed[position], position = listed[position - 1], position - 1
+            listed[position] = commodity
+        for position in range(count):
+            users.share[users.start[step] + position], share[listed[position]] = share[listed[position]], 0.0
+        users.start[step + 1] = users.start[step] + count
+    return users
+
+
+@bare_kernel
+def separate_arcs(
+    writer: RowWriter, sets: ArcSets, sizes: Sizes, counts: Floats, users: Users, least: float, depth: Floats
+) -> None:
+    """Write the inequalities that are violated by at least `least`.
+
+    `depth` gets the violation of each, and has room for one more than the writer.
+    """
+    for step in range(len(sets.graph.arc)):
+        arc, first, end = sets.graph.arc[step], users.start[step], users.start[step + 1]
+        if sizes.start[arc] < sizes.start[arc + 1]:
+            listed, share = users.commodity[first:end], users.share[first:end]
+            _separate_lane(writer, sets, sizes, counts, step, listed, share, least, depth)

@@ -7,9 +7,10 @@ from netwright.core.network import Commodities
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
 from netwright.core.sizes import Sizes
-from netwright.cuts.modules.arc_cuts import ArcSets, separate_arcs
+from netwright.cuts.modules.arc_cuts import ArcSets, separate_arcs, users_of
 from netwright.cuts.modules.cutsets import crossings_of, separate_cutsets
 from netwright.cuts.modules.partitions import separate_partitions
+from netwright.cuts.modules.whole_loads import separate_whole_loads
 from netwright.cuts.modules.zero_half import separate_zero_half
 from netwright.jit.chance import new_stream
 from netwright.lp.rows import NO_ROWS, Rows, RowWriter
@@ -20,7 +21,7 @@ class Settings:
     most_classes = 6  # of sizes that the search for cutsets tells apart, and rounds by
     most_rows = 4000  # from one call
     most_entries = 300_000
-    most_search_steps = 3e7  # nodes and links looked at in one call, so that large networks see the clock
+    most_search_steps = 5e6  # nodes and links looked at in one call, at full effort
     contractions = 12  # orders of contraction, at full effort
     order_noise = 0.6  # in modules
     most_summed = 300  # rows that {0, ½}-cuts are made from
@@ -46,8 +47,11 @@ class Separator:
     def on_arcs(self, counts: Floats, paths: Paths, shares: Floats, most: int) -> Rows:
         """At most `most` of them, the most violated."""
         depth = np.empty(Settings.most_rows + 1)
-        separate_arcs(self._writer, self._sets, self._sizes, counts, paths, shares, Settings.least_violation, depth)
+        point = self._sets, self._sizes, counts, users_of(self._sets, paths, shares), Settings.least_violation, depth
+        separate_arcs(self._writer, *point)
         self.work += 6e4 + 100 * len(paths.steps)
+        if self._problem.routing == "single_path":
+            self.work += separate_whole_loads(self._writer, *point, int(self._rng.integers(2**30)))
         rows = self._written()
         count = len(rows.lower)
         return rows if count <= most else rows.take(np.argsort(-depth[:count], kind="stable")[:most])
@@ -60,7 +64,7 @@ class Separator:
         nodes = self._problem.node_count
         for crossings in self._crossings:
             steps = (12 + nodes / 3) * (nodes * len(classes) + 4 * len(crossings.arc) / nodes)
-            searches = 1 + int(min(2 * effort * nodes * len(classes), Settings.most_search_steps / steps))
+            searches = 1 + int(effort * min(2 * nodes * len(classes), Settings.most_search_steps / steps))
             separate_cutsets(
                 self._writer, crossings, self._sizes, counts, classes, class_of, searches, least, self._stream
             )
@@ -73,7 +77,7 @@ class Separator:
             return NO_ROWS
         arcs, steps = np.flatnonzero(sizes.room > 0), min(problem.node_count, 100) * (2 * problem.arc_count + 500)
         level = np.where(sizes.gate >= 0, columns[sizes.gate], 1.0)[arcs]
-        count = 1 + int(min(effort * Settings.contractions, Settings.most_search_steps / steps))
+        count = 1 + int(effort * min(Settings.contractions, Settings.most_search_steps / steps))
         noise = self._rng.random((count, len(arcs))) * self._rng.random((count, 1)) * Settings.order_noise
         orders = arcs[np.argsort(-level - noise * (level > 0), axis=1)]
         divisors = self._classes(counts)[0]
