@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-COMPILING = "Compiling kernels. This happens once, and does not count toward the time limit."
+COMPILING = "Compiling kernels. They are kept for later solves, and this does not count toward the time limit."
 # How far an engine's tolerances may push a bound past the truth.
 BOUND_ERROR = 1e-6
 # A design is called optimal within the smaller of this gap and the one asked for, give or take the slack.

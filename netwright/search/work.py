@@ -1,6 +1,6 @@
 """The one unit of work: a nanosecond, as estimated from what a method has counted (pivots, arcs looked at, sweeps).
 
-Unlike a measured time it is the same in every run, so a search that is steered by it repeats exactly.
+Unlike a measured time it is the same in every run, so the machine's speed does not steer a search.
 """
 
 from collections.abc import Iterator

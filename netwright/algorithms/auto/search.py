@@ -1,7 +1,7 @@
 """Choose the method that suits the problem's structure, after dropping what cannot bind.
 
 The methods combine within themselves: each starts from a quick design, and `lagrangian` and `ip_search` share their
-threads among several bounds and heuristics by how fast each closes the gap. On small problems, two are paired.
+threads among several bounds and heuristics by how fast each closes the gap. On small single paths, two are paired.
 """
 
 import logging
@@ -26,7 +26,7 @@ STRICT = "NETWRIGHT_STRICT"
 
 
 def run(context: Context, parameters: AutoParameters) -> None:
-    with_stand_in(context, lambda own: _surviving(own, _run_chosen, parameters))
+    _surviving(context, _run_helped, parameters)
     is_settled = context.incumbent and is_proved(relative_gap(context.objective, context.lower_bound), context.gap)
     if not is_settled and not context.should_stop() and context.statistics.get("chosen") != "mip":
         # The method failed, or floating point kept it from a proof. `mip` judges doubtful designs exactly.
@@ -55,6 +55,10 @@ def _surviving(context: Context, method: Callable[[Context, AutoParameters], Non
         )
     finally:
         own.abort()
+
+
+def _run_helped(context: Context, parameters: AutoParameters) -> None:
+    with_stand_in(context, lambda own: _surviving(own, _run_chosen, parameters), parameters.chosen_engine())
 
 
 def _run_chosen(context: Context, parameters: AutoParameters) -> None:

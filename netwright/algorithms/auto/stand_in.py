@@ -3,10 +3,13 @@
 Whoever closes the gap first ends the solve. What was compiled by then is kept, so a few solves later all of it is.
 """
 
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -23,13 +26,15 @@ class Settings:
     most_pairs = 30_000  # arcs × commodities
     restart_seconds = 0.5  # a method that has run for longer is not started again
     head_start = 1.0  # once the method has run for this many more, it needs no help
+    switch_seconds = 1e-4  # after which a thread must let go of the interpreter
 
 
 class _Interrupted(BaseException):
     """Like Ctrl-C, it passes through the compiler and every handler of errors."""
 
 
-def with_stand_in(context: Context, method: Callable[[Context], None]) -> None:
+def with_stand_in(context: Context, method: Callable[[Context], None], chosen: dict[str, Any]) -> None:
+    """`chosen` holds the `lp_engine`, if the user named one."""
     problem = context.problem
     is_small = problem.arc_count * max(problem.commodity_count, 1) <= Settings.most_pairs
     # The model for transit limits starts each path from one node.
@@ -55,11 +60,18 @@ def with_stand_in(context: Context, method: Callable[[Context], None]) -> None:
     def lead() -> None:
         try:
             if not _completes(context.child(threads=context.threads), method, unless=context.should_stop):
-                context.statistics["answered_while_compiling"] = True
+                context.statistics |= {"answered_while_compiling": True, "finished_by": "mip"}
         finally:
             engine.abort()
 
-    return run_in_threads(context, [lead, lambda: solve_formulation(engine, formulation, "highs")])
+    helper = partial(solve_formulation, engine, formulation, chosen.get("lp_engine", "highs"))
+    # The compiler is Python, and the engine would wait for it at each of its callbacks.
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(Settings.switch_seconds)
+    try:
+        return run_in_threads(context, [lead, helper])
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def _completes(context: Context, method: Callable[[Context], None], unless: Callable[[], bool]) -> bool:

@@ -12,7 +12,9 @@ BranchingRule = Literal[
 
 
 class DicutParameters(Parameters):
-    lp_engine: LpEngine = Field("highs", description="The LP solver: `highs`, or `glop` or `clp` (both OR-Tools).")
+    lp_engine: LpEngine = Field(
+        "highs", description="The LP solver: `highs`, or `glop` or `clp` (both OR-Tools). Naming one uses no other."
+    )
     branching: BranchingRule = Field("pseudo_cost", description="How the method's own tree chooses what to branch on.")
     finish: Literal["tree", "mip"] = Field(
         "tree", description="After the root, search the method's own tree, or hand the tightened model to a MIP solver."
