@@ -27,6 +27,7 @@ def run_peer(folder, **behaviour):
     behaviour = {name.replace("_", "-"): code for name, code in behaviour.items()}
     script = folder / "peer.py"
     script.write_text(SCRIPT.format(behaviour=behaviour))
+    netwright.write(random_instance(0, commodities=(3, 3)), folder / "case.json")
     suite = Suite("", "", "auto", time_limit=1, peers=tuple(behaviour), peer_may_prove=False)
     return Peer(script, suite, memory=2**30, grace=2).run(Case("case", folder / "case.json"))
 

@@ -63,10 +63,20 @@ class WeightedBranching:
 
 class ReliabilityBranching:
     def __init__(
-        self, context: Context, prior: Floats, *, reliability: int = 2, probes: int = 6, least_distance: float = _WHOLE
+        self,
+        context: Context,
+        prior: Floats,
+        *,
+        reliability: int = 2,
+        probes: int = 6,
+        least_distance: float = _WHOLE,
+        power: float = 1.0,
     ) -> None:
-        """`prior` ranks the variables that have no record yet. At most `probes` variables are tried at a node."""
-        self._context = context
+        """`prior` ranks the variables that have no record yet. At most `probes` variables are tried at a node.
+
+        A gain is taken to grow with this `power` of the distance moved.
+        """
+        self._context, self._power = context, power
         self._reliability = reliability
         self._probes = probes
         self._least_distance = least_distance
@@ -87,7 +97,7 @@ class ReliabilityBranching:
         variable, value, distance, parent_bound = node.origin
         gain = min(bound, self._context.objective) - parent_bound
         if gain < np.inf and distance > self._least_distance:
-            gain = max(gain, 0.0) / distance
+            gain = max(gain, 0.0) / distance**self._power
             self._gain[value, variable] += gain
             self._seen[value, variable] += 1
             self._gain[value, -1] += gain
@@ -97,7 +107,7 @@ class ReliabilityBranching:
         assert outcome.values is not None
         floor, most = 1e-7 * max(abs(outcome.bound), 1e-9), max(self._probes, 1)
         ranked, scores = np.empty(most, dtype=np.int64), np.empty(most)
-        record = self._gain, self._seen, self._prior
+        record = self._gain, self._seen, self._prior, self._power
         count = rank_candidates(node.fixings, outcome.values, *record, self._least_distance, floor, ranked, scores)
         if not count:
             return children_on(node, int(fractionality(node, outcome.values).argmax()), outcome)

@@ -11,6 +11,7 @@ def rank_candidates(
     gain: Floats,
     seen: Floats,
     prior: Floats,
+    power: float,
     least_distance: float,
     floor: float,
     best: Ints,
@@ -29,7 +30,8 @@ def rank_candidates(
             continue
         closing = gain[0, variable] / seen[0, variable] if seen[0, variable] else down * prior[variable]
         opening = gain[1, variable] / seen[1, variable] if seen[1, variable] else up * prior[variable]
-        score, place = max(closing * level, floor) * max(opening * (1 - level), floor), count
+        fall, rise = (level, 1 - level) if power == 1 else (level**power, (1 - level) ** power)
+        score, place = max(closing * fall, floor) * max(opening * rise, floor), count
         count = min(count + 1, len(best))
         while place > 0 and scores[place - 1] < score:
             if place < count:

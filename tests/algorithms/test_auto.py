@@ -3,7 +3,7 @@ import time
 import pytest
 
 import netwright
-from netwright.algorithms.auto import engine_cuts, price_first, search, stand_in, structure
+from netwright.algorithms.auto import price_first, search, stand_in, structure
 from netwright.heuristics.completion import offer_start
 from netwright.jit import decorators
 from tests.support.brute_force import assert_solves, optimum
@@ -66,14 +66,6 @@ def test_ip_search_takes_over_where_branch_and_price_does_not_finish(monkeypatch
     monkeypatch.setattr(price_first, "branch_and_price", lambda *_: {})
     instances = [changed(random_instance(seed, "single_path", commodities=(3, 5)), {"capacity": 7}) for seed in SEEDS]
     assert any("neighbourhoods" in assert_solves(instance).statistics for instance in instances)
-
-
-def test_the_engine_s_bound_joins_where_demands_exceed_capacities(monkeypatch, none_is_tiny):
-    monkeypatch.setattr(engine_cuts.Settings, "own_work", 0)
-    monkeypatch.setattr(engine_cuts.Settings, "wide_gap", 0)
-    small = {"capacity": 4}, {"demand": 5, "rejection_cost": 40}
-    instances = [changed(random_instance(seed, arcs=(8, 10), commodities=(2, 4)), *small) for seed in SEEDS]
-    assert any("engine_nodes" in assert_solves(instance).statistics for instance in instances)
 
 
 def test_it_says_what_it_chose_and_why():

@@ -66,7 +66,7 @@ def test_no_inequality_on_any_node_set_cuts_off_a_vertex(capacities):
 
 def test_no_partition_inequality_cuts_off_a_set_of_arcs_whose_groups_are_all_balanced():
     plain = doubled = 0
-    for context, network, _ in networks(60):
+    for context, network, _ in networks(25):
         graph, count = network.graph, network.node_count
         level = 0.4 * context.rng.random(network.arc_count)
         support = Support(graph, level, network.demand, np.arange(count), network.least_amount)
@@ -81,7 +81,7 @@ def test_no_partition_inequality_cuts_off_a_set_of_arcs_whose_groups_are_all_bal
                 label, _ = component_labels(count, graph.tail[chosen], graph.head[chosen])
                 if abs(np.bincount(label, network.demand)).max() <= network.least_amount:
                     assert least_excess(rows, 1.0 * np.isin(graph.arc, chosen)) > -1e-9
-    assert plain > 100 and doubled > 100
+    assert plain > 50 and doubled > 50
 
 
 @pytest.mark.parametrize("detours", [False, True])

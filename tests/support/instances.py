@@ -78,3 +78,13 @@ def random_instance(
 
 def instances(routing="split", **options):
     return SEEDS.map(lambda seed: random_instance(seed, routing, **options))
+
+
+def crowded_instance(seed, **sizes):
+    """Demands that are larger than most arcs, so that they must split. Some may be rejected, at a high price."""
+    rng, fields = random.Random(seed), random_instance(seed, **{"commodities": (2, 3), **sizes}).model_dump()
+    for arc in fields["arcs"]:
+        arc["capacity"] = rng.choice([2, 3, 4.5, 5, 7, 30])
+    for commodity in fields["commodities"]:
+        commodity |= {"demand": rng.choice([4, 5.5, 6, 8]), "rejection_cost": rng.choice([None, 25, 40])}
+    return Instance.model_validate(fields)

@@ -19,7 +19,7 @@ from netwright.transform.tiers import NotTiered, tiers_of
 
 # Past this many arcs × commodities the path LP's root alone takes most of a minute.
 _MOST_PRICED_PAIRS = 600_000
-# Up to here a root takes a moment, on the path model or the arc model.
+# Up to here a root takes a moment, on the path model.
 _FEW_PAIRS = 20_000
 _TINY_PAIRS = 2500
 # A smaller network takes `mip` a moment, and spares a new user the wait for the site search to compile.
@@ -101,11 +101,4 @@ def choose(problem: Problem) -> Choice:
     reason = "commodities may split over any paths"
     if pairs <= _TINY_PAIRS:
         return Choice("branch_and_price", f"{reason}, and the network is so small that an exact LP is quickest")
-    if pairs <= _FEW_PAIRS and _must_split(problem):
-        return Choice("lagrangian", f"{reason}; many arcs are too small for one, so mip may add a bound", "engine_cuts")
     return Choice("lagrangian", reason)
-
-
-def _must_split(problem: Problem) -> bool:
-    small = problem.arcs.capacity[problem.usable] < problem.commodities.demand.mean()
-    return bool(4 * small.sum() > len(small))

@@ -99,5 +99,5 @@ def _branch(context: Context, relaxation: DicutRelaxation, parameters: DicutPara
 
 def _suits_built_in(model: Model) -> bool:
     """The built-in simplex takes half the time a node, but has no defence against bad scaling."""
-    is_tame = isinstance(model, FlowModel) and not model.network.problem.is_widely_spread
+    is_tame = isinstance(model, FlowModel) and not model.is_widely_spread
     return is_tame and model.network.arc_count <= Settings.most_built_in_arcs

@@ -8,7 +8,7 @@ from netwright.algorithms.ip_search.hints import Hints
 from netwright.algorithms.ip_search.metered import Metered
 from netwright.bounds.lagrangian.parameters import LagrangianParameters
 from netwright.bounds.lagrangian.search import LagrangianSearch
-from netwright.bounds.lagrangian.whole import WholeClimbs
+from netwright.bounds.lagrangian.tightening import Tightening
 from netwright.bounds.paths.parameters import BranchAndPriceParameters
 from netwright.heuristics.ruin_recreate.reheating import WIDE_GAP
 from netwright.search.admission import first_fault
@@ -28,7 +28,7 @@ class Settings:
     most_dived_pairs = 2_000_000  # its own annealing repeats ours, but past this size spares it a long dive
     # A lone thread first anneals for this part of the work of the root, in case time ends there, and of a later climb.
     before_root, before_climb = 0.15, 2.0
-    whole_gap = 0.04  # within this gap, the path tree does more for single paths than whole knapsacks would
+    climb_shares = 0.12, 0.35  # of the time limit, for the longest climb: with one thread, and with more
 
 
 class PathBound:
@@ -64,7 +64,7 @@ class PathBound:
 class LagrangianBound:
     """Splitting demand and lifting transit limits only adds designs, so the bound holds for the problem too.
 
-    On single paths, climbs with whole commodities follow the root.
+    While the gap is wide, climbs on tighter relaxations follow the root.
     """
 
     def __init__(self, context: Context, hints: Hints, parameters: BranchAndPriceParameters) -> None:
@@ -72,7 +72,7 @@ class LagrangianBound:
         self._context, self._hints, self._engine = context, hints, parameters.chosen_engine()
         self._split = context.relaxed(with_split_routing(without_transit_limits(problem)))
         self._search: LagrangianSearch | None = None
-        self._whole: WholeClimbs | None = None
+        self._tightening: Tightening | None = None
         self._pairs = problem.arc_count * problem.commodity_count
         self._is_exhausted = problem.node_count * problem.commodity_count > Settings.most_multipliers
         self._turn_work = Settings.pair_work * self._pairs
@@ -90,7 +90,7 @@ class LagrangianBound:
 
     @property
     def _climb_work(self) -> float:
-        return self._whole.next_work if self._whole and not is_within(self._context, Settings.whole_gap) else 0.0
+        return self._tightening.next_work if self._tightening else 0.0
 
     @property
     def can_help(self) -> bool:
@@ -103,8 +103,8 @@ class LagrangianBound:
 
     def advance(self) -> float:
         context, split, hints = self._context, self._split, self._hints
-        if self._whole and (work := self._climb_work):
-            context.statistics["whole_bound"] = self._whole.climb()
+        if self._tightening and self._climb_work:
+            work, hints.level = self._tightening.climb(), self._tightening.level
             return work
         split.offer(context.incumbent)
         if self._search is None:
@@ -113,8 +113,7 @@ class LagrangianBound:
             self._search = LagrangianSearch(split, parameters)
             self._search.bound_root()
             hints.level, hints.reduced_cost = self._search.level, self._search.reduced_cost
-            if context.problem.routing == "single_path" and context.problem.has_capacities:
-                self._whole = self._search.whole_climbs(context.child())
+            self._tightening = self._search.tightening(context.child(), Settings.climb_shares[context.threads > 1])
         else:
             self._is_exhausted = not self._search.work(0, 1)
         hints.split_design = design = split.incumbent

@@ -12,8 +12,7 @@ def exercise() -> None:
     context = Context(sample(Kind.SINGLE_PATH_TIMED))
     Annealer(context, start=route_by_slopes(context)).cool(2e5, WARM, COLD)
     run_briefly("ip_search", context.problem)
-    problem = sample(Kind.SPLIT)
-    split = LagrangianSearch(Context(problem), LagrangianParameters())
+    split = LagrangianSearch(Context(sample(Kind.SPLIT)), LagrangianParameters())
     split.bound_root()
-    if whole := split.whole_climbs(Context(problem)):
-        whole.climb()
+    if tightening := split.tightening(Context(sample(Kind.SINGLE_PATH)), share=1.0):
+        tightening.climb()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from netwright.algorithms.samples import Kind, run_briefly, sample
+from netwright.bounds.arc_flows.search import ArcSearch
 from netwright.heuristics.rewiring.search import COLD, HOT, Rewirer
 from netwright.search.context import Context
 
@@ -11,6 +12,7 @@ def exercise() -> None:
     problem = sample(Kind.SPLIT)
     run_briefly("lagrangian", problem, sensitivity_analysis=True, connectivity_fixing=True, exact_lp="off")
     run_briefly("lagrangian", problem, mode="root", relaxation="shortest_path", dual="bundle")
+    ArcSearch(Context(problem), problem.status, "clp").bound_root()
     context = run_briefly("lagrangian", problem, mode="root", relaxation="total")
     assert context.incumbent is not None
     Rewirer(Context(problem), context.incumbent, problem.usable, np.zeros(problem.arc_count)).cool(1e5, HOT, COLD)

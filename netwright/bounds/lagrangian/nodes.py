@@ -1,6 +1,7 @@
 """Bounding one node of the tree."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -41,7 +42,10 @@ class NodeBounds:
         designer: Designer,
         parameters: LagrangianParameters,
         separation: Separation | None = None,
+        outlook: Callable[[], float] = lambda: math.inf,
     ) -> None:
+        """A node that reaches the `outlook` is put back as it is, without branching."""
+        self._outlook = outlook
         self._context, self._dual, self._designer, self._separation = context, dual, designer, separation
         self._parameters, self._fixed_cost = parameters, context.problem.arcs.fixed_cost
         self._exact = PathMaster(context, parameters.for_exact_lp()) if parameters.exact_lp == "nodes" else None
@@ -53,7 +57,8 @@ class NodeBounds:
             return Outcome(math.inf)
         dual.load(node.state)
         dual.price_violated_cuts()
-        target = context.target
+        expected = self._outlook()
+        target = min(context.target, expected if expected > node.bound else math.inf)
         if 0 < target - dual.climb(fixings, presets.NODE, target) < Settings.nearly_pruned * dual.branching_gain:
             dual.price_violated_cuts()
             dual.climb(fixings, presets.CLOSING, target)
@@ -62,10 +67,13 @@ class NodeBounds:
             self._exact.generation.enter(Node(fixings, bound, 1))
             self._exact.evaluate()
             context.count("exact_lps")
-            if self._exact.generation.bound >= target:
+            if self._exact.generation.bound >= context.target:
                 return Outcome(self._exact.generation.bound)
-        if bound >= target:
+        if bound >= context.target:
             return Outcome(bound)
+        if bound >= target:
+            state = dual.save(node.state.local_rows, node.state.flow_bounds)
+            return Outcome(bound, children=[node.child()], state=state, state_bytes=2 * state.size())
         if self._separation:
             self._separation.at_node(dual)
         level = dual.average.copy()

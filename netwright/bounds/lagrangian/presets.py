@@ -21,3 +21,8 @@ WHOLE = (
     Preset(0.03, 0.8, 0.15, 0.02, 1.5, 600, 600, 0.0, Accuracy(2e-4, 8.0)),
     Preset(0.015, 0.8, 0.1, 0.01, 0.3, 2000, 2000, 0.0, Accuracy(1e-4, 2.0)),
 )
+
+
+def for_junctions(length: int, is_first: bool) -> Preset:
+    """No short step gains from where the root ended, so a long one shrinks to a schedule, whatever its success."""
+    return Preset(0.03, 0.2, 0.0, 6.5 / length, 4.0 if is_first else 2.5, length, length, 0.0, Accuracy(2e-4, 4.0))

@@ -6,7 +6,7 @@
 
 Pricing flow conservation leaves a knapsack for each arc, and the Volume algorithm brings that bound close to the
 strong LP's without forming that LP. Each thread shares its time between the tree and the design heuristics, and on a
-small problem a second tree, on the exact LP, races with the first.
+small problem trees on exact LPs race with its own.
 """
 
 import math
@@ -15,23 +15,25 @@ from functools import partial
 
 import numpy as np
 
-from netwright.bounds.lagrangian.dual import WarmStart
+from netwright.bounds.lagrangian.dual import Dual, WarmStart
 from netwright.bounds.lagrangian.nodes import NodeBounds
 from netwright.bounds.lagrangian.parameters import LagrangianParameters
 from netwright.bounds.lagrangian.primal.annealing import GuidedAnnealing, GuidedRewiring, anneal_briefly
 from netwright.bounds.lagrangian.primal.designs import Designer
 from netwright.bounds.lagrangian.primal.neighbourhoods import Neighbourhoods
 from netwright.bounds.lagrangian.primal.topologies import Topologies
-from netwright.bounds.lagrangian.race import Race
+from netwright.bounds.lagrangian.rivals import rivals
 from netwright.bounds.lagrangian.root import bound_root, new_dual
 from netwright.bounds.lagrangian.separation import Separation
-from netwright.bounds.lagrangian.whole import WholeClimbs
+from netwright.bounds.lagrangian.tightening import Tightening, tightening_of
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
 from netwright.heuristics.completion import offer_start
 from netwright.heuristics.rewiring.search import favours_rewiring, suits_rewiring
 from netwright.search.branching import ArcBranching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
+from netwright.search.outlook import Outlook
 from netwright.search.portfolio import Activity, Portfolio
+from netwright.search.race import Entrant, Race
 from netwright.search.relaxation import Node
 from netwright.search.tree import Tree
 from netwright.search.work import MILLISECOND, SECOND
@@ -43,6 +45,7 @@ _PLANS: dict[str, dict[str, tuple[float, float]]] = {
     "large": {"tree": (0.03, 0), "neighbourhood": (0.03, 2 * SECOND), "annealing": (0.6, 0), "rewiring": (0.2, 0)},
 }
 _PLANS["rewiring"] = _PLANS["large"] | {"rewiring": (0.7, 0.0), "annealing": (0.05, 0.0)}
+_BOUNDING = "tree", "tightening"
 
 
 class Settings:
@@ -52,12 +55,40 @@ class Settings:
     plunge = 0.02  # a thread goes on to a child whose bound is in this lowest share of the gap
     tree_bytes = 768 * 2**20  # for the open nodes, each of which holds its multipliers
     least_distance = 0.05  # the fractional design is rough: an arc within this of 0 or 1 counts as whole
+    power = 2.0  # the bound rises with about this power of the distance that a branch moves an arc
     probing = 1, 4  # how often an arc is tried before its pseudo-costs are trusted, and the most tried at a node
     large_probing = 1, 0  # the same, on a large problem
     strong_probing = 2**30, 5  # and for strong branching
     tree_turn = 20 * MILLISECOND
     least_turn = MILLISECOND  # what a heuristic is charged even if it had nothing to do
-    by_request = 0.1, 0.0  # the plan of a heuristic that is off by default
+    idle_turn = 10 * SECOND  # and the tightening, once it is over
+    tightening_share = 0.04  # of the time limit, for its longest climb
+    by_request = 0.1, 0.0  # the plan of an activity that no plan names
+
+
+class _OwnTree:
+    """As a runner in the race. Its root is bounded before that begins."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self.workers: dict[int, tuple[Dual, NodeBounds]] = {}
+
+    @property
+    def bound(self) -> float:
+        return self._tree.bound
+
+    @property
+    def is_finished(self) -> bool:
+        return self._tree.is_exhausted
+
+    def bound_root(self) -> float:
+        return 0.0
+
+    def turn(self, thread: int) -> float:
+        dual, bounds = self.workers[thread]
+        before = dual.work
+        self._tree.work(bounds, until=lambda: dual.work - before > Settings.tree_turn)
+        return dual.work - before
 
 
 class LagrangianSearch:
@@ -73,7 +104,6 @@ class LagrangianSearch:
         self._is_large = problem.arc_count * problem.commodity_count >= Settings.large
         self._tried: set[int] = set()
         self._tree: Tree | None = None
-        self._race: Race | None = None
         self._portfolios: dict[int, Portfolio] = {}
         # The root's fractional design and reduced costs.
         self.level, self.reduced_cost = np.zeros(problem.arc_count), np.zeros(problem.arc_count)
@@ -106,12 +136,15 @@ class LagrangianSearch:
             root = Node(fixings.copy(), context.lower_bound, state=self._root)
             plunge, memory = Settings.plunge, Settings.tree_bytes
             self._tree = Tree(self._tree_context, root, self._branching, plunge=plunge, memory=memory)
-            if parameters.mode == "exact" and parameters.exact_lp == "tree":
-                self._race = Race(context, self._tree, self.level, parameters.for_exact_lp())
+            self._outlook = Outlook(context) if context.threads > 1 else lambda: math.inf
+            races = parameters.mode == "exact" and parameters.exact_lp == "tree"
+            others = rivals(context, fixings, self.level, parameters.for_exact_lp()) if races else []
+            self._own, self._favours_lp = _OwnTree(self._tree), any(each.is_favoured for each in others)
+            self._race = Race(context, Entrant("dual", lambda: self._own), *others)
 
-    def whole_climbs(self, context: Context) -> WholeClimbs | None:
-        """For the same problem on single paths. Call it before any `work`, whose cuts may rest on the incumbent."""
-        return None if self._tree is None else WholeClimbs(context, self._dual, self._root, self._fixings)
+    def tightening(self, context: Context, share: float) -> Tightening | None:
+        """For the same problem on single paths, call it before any `work`, whose cuts may rest on the incumbent."""
+        return None if self._tree is None else tightening_of(context, self._dual, self._root, self._fixings, share)
 
     def work(self, thread: int = 0, amount: float = math.inf) -> bool:
         """Go on with the tree and the heuristics, for about this `amount` of work. Says whether more is left."""
@@ -129,19 +162,21 @@ class LagrangianSearch:
             return WeightedBranching(np.minimum(problem.arcs.capacity, problem.total_demand))
         usual = Settings.large_probing if self._is_large else Settings.probing
         reliability, probes = Settings.strong_probing if rule == "strong" else usual
-        prior, least = problem.arcs.fixed_cost, Settings.least_distance
-        return ReliabilityBranching(self._context, prior, reliability=reliability, probes=probes, least_distance=least)
+        return ReliabilityBranching(
+            self._context,
+            problem.arcs.fixed_cost,
+            reliability=reliability,
+            probes=probes,
+            least_distance=Settings.least_distance,
+            power=Settings.power,
+        )
 
     def _new_portfolio(self, tree: Tree, thread: int) -> Portfolio:
         context, parameters = self._context.child(), self._parameters
         dual = self._dual.fork(context)
         designer = Designer(dual, parameters, self._tried)
-        bounds = NodeBounds(context, dual, designer, parameters, Separation(context, parameters))
-
-        def grow_tree() -> float:
-            before = dual.work
-            tree.work(bounds, until=lambda: dual.work - before > Settings.tree_turn)
-            return dual.work - before
+        bounds = NodeBounds(context, dual, designer, parameters, Separation(context, parameters), self._outlook)
+        self._own.workers[thread] = dual, bounds
 
         def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
             before, node = dual.work, tree.best_node()
@@ -156,7 +191,10 @@ class LagrangianSearch:
         rewires = self._is_large and rewiring.has_time if parameters.rewiring is None else parameters.rewiring
         if rewires and suits_rewiring(context.problem):
             turns["rewiring"] = rewiring.advance
-        turns["tree"] = partial(self._race.turn, thread, grow_tree) if self._race else grow_tree
+        turns["tree"] = partial(self._race.turn, thread)
+        tightens = thread == 0 and self._is_large and parameters.mode == "exact"
+        if tightens and (tight := self.tightening(context, Settings.tightening_share)):
+            turns["tightening"] = lambda: tight.climb() if tight.next_work else Settings.idle_turn
         if parameters.neighbourhoods:
             neighbourhoods = Neighbourhoods(dual, designer, parameters, self._branching)
             turns["neighbourhood"] = partial(around_best_node, neighbourhoods.search)
@@ -164,8 +202,9 @@ class LagrangianSearch:
             turns["topology"] = partial(around_best_node, Topologies(dual, designer).perturb_and_combine)
         if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
             turns["pump"] = partial(around_best_node, Topologies(dual, designer).pump)
-        plan = _PLANS["large" if self._is_large else "lp" if self._race and self._race.favours_lp else "usual"]
+        plan = _PLANS["large" if self._is_large else "lp" if self._favours_lp else "usual"]
         if self._is_large and "rewiring" in turns and favours_rewiring(context.problem):
             plan = _PLANS["rewiring"]
         plan = dict.fromkeys(turns, Settings.by_request) | plan
-        return Portfolio(context, [Activity(name, turn, *plan[name], name == "tree") for name, turn in turns.items()])
+        activities = [Activity(name, turn, *plan[name], name in _BOUNDING) for name, turn in turns.items()]
+        return Portfolio(context, activities)

@@ -59,8 +59,11 @@ class PriceSearch:
     A `lean` one is for a caller with heuristics of its own: it runs none, and spends less on branching.
     """
 
-    def __init__(self, context: Context, parameters: BranchAndPriceParameters, lean: bool = False) -> None:
+    def __init__(
+        self, context: Context, parameters: BranchAndPriceParameters, lean: bool = False, plunge: float | None = None
+    ) -> None:
         self._context, self._parameters, self._is_lean = context, parameters, lean
+        self._plunge = Settings.plunge if plunge is None else plunge
         self.master = PathMaster(context, parameters)
         self.pools = self.master.pools
         self._branching: ArcBranching = WeightedBranching(self.pools.capacity)
@@ -95,7 +98,7 @@ class PriceSearch:
         if outcome.values is not None and not self.is_cut_short:
             if not self._is_lean:
                 designer.after_root(root)
-            self._tree = Tree(context, root.child(), self._branching, plunge=Settings.plunge)
+            self._tree = Tree(context, root.child(), self._branching, plunge=self._plunge)
         return designer.work
 
     def turn(self, thread: int, nodes: int = Settings.nodes_a_turn) -> float:

@@ -5,11 +5,13 @@ ways along an edge, and with one source and no capacities it enters each node on
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.network import runs
+from netwright.lp.cut_lp import LpModel
 from netwright.lp.rows import NO_ROWS, Rows
 from netwright.transform.supply_network import SupplyNetwork
 from netwright.transform.supply_reductions import flow_limits
@@ -20,20 +22,19 @@ _MOST_FEEDER_ENTRIES = 300_000  # in the rows that tie an arc to its neighbours
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(LpModel):
     network: SupplyNetwork
-    cost_unit: float  # the true cost of 1 in `cost`
-    constant: float
-    cost: Floats
-    upper: Floats
-    equations: Rows
-    rows: Rows  # in the LP from the start
-    lazy_rows: Rows  # in the pool from the start
+
+    @property
+    def is_widely_spread(self) -> bool:
+        return self.network.problem.is_widely_spread
 
 
 @dataclass(frozen=True, eq=False)
 class FlowModel(Model):
     """After the y come the flows x, in units of `flow_unit`, which are conserved; x_a ≤ limit_a y_a."""
+
+    crowding: ClassVar[float] = 0.7  # its cuts are the longer ones
 
     flow_unit: float
     limit: Floats
@@ -65,7 +66,7 @@ def flow_model(network: SupplyNetwork, cost_unit: float) -> FlowModel:
     left = Rows.of(np.ones(len(demand)), (graph.tail, arc, 1.0)).take(np.flatnonzero(demand < -network.least_amount))
     rows = linking.join(entered, left)
     upper, lazy = np.append(np.ones(arcs), limit / unit), one_way.join(fed, drained)
-    return FlowModel(network, cost_unit, network.constant, cost, upper, balance, rows, lazy, unit, limit)
+    return FlowModel(cost_unit, network.constant, cost, upper, balance, rows, lazy, network, unit, limit)
 
 
 def tree_model(
@@ -83,7 +84,7 @@ def tree_model(
     junctions = np.flatnonzero((demand == 0) & (np.diff(graph.in_start) > 0))
     fed = _neighbour_rows(network, graph.tail != network.root, graph.tail, graph.in_start, graph.in_steps)
     lazy = at_most_once.take(junctions).join(passed_on.take(junctions), fed)
-    return TreeModel(network, cost_unit, constant, cost, upper, entered.take(sinks), NO_ROWS, lazy, detour)
+    return TreeModel(cost_unit, constant, cost, upper, entered.take(sinks), NO_ROWS, lazy, network, detour)
 
 
 def _neighbour_rows(network: SupplyNetwork, applies: Flags, end: Ints, start: Ints, steps: Ints) -> Rows:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.bounds.supplies.cut_lp import CutLp, LpPoint
 from netwright.bounds.supplies.models import FlowModel, TreeModel
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats
 from netwright.cuts.dicuts.flow_separator import FlowSeparator
@@ -13,6 +12,7 @@ from netwright.cuts.dicuts.tree_separator import TreeSeparator
 from netwright.graph.reach import component_labels
 from netwright.heuristics.supplies.designer import Designer
 from netwright.heuristics.supplies.supply_flow import cheapest_flow, offer_flow, slopes
+from netwright.lp.cut_lp import CutLp, LpPoint
 from netwright.lp.rows import NO_ROWS, Rows
 from netwright.model.options import LpEngine
 from netwright.search.context import Context

@@ -11,14 +11,13 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from netwright import Instance
-from netwright.bounds.lagrangian import presets
+from netwright.bounds.lagrangian import presets, search
 from netwright.bounds.lagrangian.design_cuts import SLACK
 from netwright.bounds.lagrangian.fixing import fix_by_connectivity, fix_by_probing, with_cardinality_cut
 from netwright.bounds.lagrangian.parameters import LagrangianParameters
 from netwright.bounds.lagrangian.primal.designs import Designer
 from netwright.bounds.lagrangian.relaxations.flow_cuts import flow_cover
 from netwright.bounds.lagrangian.root import bound_root, new_dual
-from netwright.bounds.lagrangian.whole import WholeClimbs
 from netwright.core.arrays import FREE
 from netwright.cuts.propagation import propagate
 from netwright.heuristics.routing import route
@@ -27,8 +26,8 @@ from netwright.search import work
 from netwright.search.context import Context
 from netwright.search.relaxation import fix_by_reduced_cost
 from netwright.transform.to_core import to_core
-from tests.support.brute_force import design_cost, designs, optimum
-from tests.support.instances import SEEDS, random_instance
+from tests.support.brute_force import assert_solves, design_cost, designs
+from tests.support.instances import SEEDS, crowded_instance, random_instance
 
 FEW_SEEDS = st.integers(0, 24)
 
@@ -73,22 +72,6 @@ def test_bound_plus_reduced_costs_is_under_every_design(parameters, seed, noise)
         dual.volume.best[:] *= 1 + blur * np.random.default_rng(noise).uniform(-1, 1, len(dual.volume.best))
         bound, reduced = dual.certify(problem.status), dual.reduced_cost * (problem.status == FREE)
         assert (bound + rows @ reduced - np.minimum(reduced, 0).sum() <= costs + 1e-9).all()
-
-
-def test_whole_knapsacks_pass_the_split_optimum_and_never_the_single_path_one():
-    passed = 0
-    for seed in range(60):
-        instance = random_instance(seed, "single_path", nodes=(3, 4), arcs=(6, 8), commodities=(3, 4))
-        split = instance.model_copy(update={"routing": "split"})
-        if (least := optimum(instance)) == math.inf:
-            continue
-        problem = to_core(split)
-        dual, context = at_root(problem), Context(to_core(instance))
-        climbs = WholeClimbs(context, dual, dual.save(), problem.status.copy())
-        bound = max(climbs.climb() for _ in presets.WHOLE)
-        assert bound <= least * (1 + 1e-9)
-        passed += bound > 1.001 * optimum(split)
-    assert passed >= 3
 
 
 @settings(max_examples=25)
@@ -214,3 +197,11 @@ def test_connectivity_fixing_closes_nothing_when_the_clock_cuts_it_short(monkeyp
     monkeypatch.setattr(work, "STEPS_A_BATCH", 0)
     assert fix_by_connectivity(Context(problem, time_limit=0), fixings := problem.status.copy())
     assert fixings.tolist() == [1, FREE, FREE]
+
+
+@pytest.mark.parametrize("ahead", [1.0001, 1.02])
+def test_nodes_that_are_put_back_at_the_outlook_are_not_lost(ahead, monkeypatch):
+    monkeypatch.setattr(search, "Outlook", lambda context: lambda: ahead * context.lower_bound)
+    instances = [crowded_instance(seed, arcs=(8, 10)) for seed in range(15)]
+    options = {"algorithm": "lagrangian", "threads": 2, "parameters": {"exact_lp": "off", "cutset_cuts": False}}
+    assert sum(assert_solves(instance, **options).statistics.get("nodes", 0) for instance in instances) > 30

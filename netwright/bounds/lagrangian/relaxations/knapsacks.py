@@ -78,7 +78,7 @@ class KnapsackOracle:
         self.problem = problem
         arcs, lanes = np.zeros(problem.arc_count), np.zeros(len(knapsacks.size), dtype=np.float32)
         self.scratch = Scratch(arcs, arcs.copy(), arcs.astype(np.int64), lanes, lanes.copy(), lanes[:0])
-        self._spare_slope, self._spare_design = np.zeros(self.size, dtype=np.float32), arcs.copy()
+        self.spare_slope, self._spare_design = np.zeros(self.size, dtype=np.float32), arcs.copy()
 
     def prepare(self, accuracy: Accuracy) -> None:
         self.accuracy, self.scratch.skips[:] = accuracy, 0
@@ -93,6 +93,6 @@ class KnapsackOracle:
         return sweep(self.knapsacks, self.scratch, node, trial, self.accuracy) + demand_terms(self.knapsacks, trial)
 
     def certify(self, node: NodeArcs, point: Singles, reduced_cost: Floats) -> float:
-        knapsacks, trial = self.knapsacks, Trial(point, self._spare_slope, self._spare_design)
+        knapsacks, trial = self.knapsacks, Trial(point, self.spare_slope, self._spare_design)
         sweep(knapsacks, self.scratch, node, trial, _EXACT)
         return certify(knapsacks, self.scratch.price, node, point, reduced_cost) + demand_terms(knapsacks, trial)

@@ -30,7 +30,7 @@ class PricedLinksOracle:
         self.arc_work = 8.0 * problem.commodity_count
         capacity, cost = np.minimum(problem.arcs.capacity, problem.total_demand), np.empty(problem.arc_count)
         self._network = Network(problem.graph, problem.arcs, problem.commodities, capacity, self.signed, cost)
-        self._spare_slope, self._spare = np.zeros(self.size, dtype=np.float32), cost.copy()
+        self.spare_slope, self._spare = np.zeros(self.size, dtype=np.float32), cost.copy()
         self._labels = new_labels(problem.graph)
 
     def prepare(self, accuracy: Accuracy) -> None:
@@ -53,7 +53,7 @@ class PricedLinksOracle:
         return self._solve(node, trial, self._spare)
 
     def certify(self, node: NodeArcs, point: Singles, reduced_cost: Floats) -> float:
-        return self._solve(node, Trial(point, self._spare_slope, self._spare), reduced_cost)
+        return self._solve(node, Trial(point, self.spare_slope, self._spare), reduced_cost)
 
     def _solve(self, node: NodeArcs, trial: Trial, reduced_cost: Floats) -> float:
         value = choose_design(self._network, node, trial, reduced_cost)

@@ -127,7 +127,7 @@ class WholeKnapsackOracle(KnapsackOracle):
 
     def __init__(self, problem: Problem, knapsacks: Knapsacks) -> None:
         super().__init__(problem, knapsacks)
-        self.arc_work *= 16
+        self.arc_work *= 6
         demand, count = problem.commodities.demand, problem.commodity_count
         (listed, doubtful), best = np.zeros((2, count + 1), np.int64), np.zeros((count + 1, _CELLS + 1))
         self._packing = Packing(demand, bool((demand % 1 == 0).all()), np.zeros(count), listed, doubtful, best)
@@ -136,12 +136,12 @@ class WholeKnapsackOracle(KnapsackOracle):
         return WholeKnapsackOracle(self.problem, self.knapsacks)
 
     def evaluate(self, node: NodeArcs, trial: Trial) -> float:
-        sweep(self.knapsacks, self.scratch, node, trial._replace(slope=self._spare_slope), self.accuracy)
+        sweep(self.knapsacks, self.scratch, node, trial._replace(slope=self.spare_slope), self.accuracy)
         return self._value(node, trial, trial.design > 0)
 
     def certify(self, node: NodeArcs, point: Singles, reduced_cost: Floats) -> float:
         super().certify(node, point, reduced_cost)
-        trial = Trial(point, self._spare_slope, self._spare_design)
+        trial = Trial(point, self.spare_slope, self._spare_design)
         return self._value(node, trial, (reduced_cost < 0) | (node.fixings != FREE))
 
     def _value(self, node: NodeArcs, trial: Trial, may_open: Flags) -> float:

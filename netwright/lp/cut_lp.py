@@ -4,12 +4,12 @@ Every column is bounded, so any dual values give a true bound, whatever the engi
 """
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from netwright.bounds.supplies.models import FlowModel, Model
 from netwright.core.arrays import Fixings, Flags, Floats, Ints
 from netwright.lp import Limit, Status, new_lp
 from netwright.lp.cut_pool import CutPool
@@ -23,12 +23,31 @@ _NONE = np.empty(0, dtype=np.int64)
 
 
 class Settings:
-    # A cut waits if its columns are, on average, in more than this many of the round's other cuts: cuts that share
-    # many columns make the LP slow, and add little to one another. The flow model's cuts are the longer ones.
-    crowding, flow_crowding = 2.0, 0.7
     idle_solves = 3  # for which a cut may stay in the LP without holding the bound up
     pool_entries = 1_500_000  # coefficients by which the pool may grow before it is halved
     work_a_row = 4500.0  # nanoseconds of a solve and its round of cuts; a column counts for half a row
+
+
+@dataclass(frozen=True, eq=False)
+class LpModel(ABC):
+    """Each column lies between 0 and its `upper`. The first are the ones that a node fixes."""
+
+    # A cut waits if its columns are, on average, in more than this many of the round's other cuts: cuts that share
+    # many columns make the LP slow, and add little to one another.
+    crowding: ClassVar[float] = 2.0
+
+    cost_unit: float  # the true cost of 1 in `cost`
+    constant: float
+    cost: Floats
+    upper: Floats
+    equations: Rows
+    rows: Rows  # in the LP from the start
+    lazy_rows: Rows  # in the pool from the start
+
+    @property
+    @abstractmethod
+    def is_widely_spread(self) -> bool:
+        """Whether a whole demand could hide in an engine's tolerances."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +70,7 @@ class Basis(NamedTuple):
 class CutLp:
     """The LP's rows are the model's equations, then any rows of the node's own, then cuts from the pool."""
 
-    def __init__(self, model: Model, engine: LpEngine | None, active: Rows, waiting: Rows) -> None:
+    def __init__(self, model: LpModel, engine: LpEngine | None, active: Rows, waiting: Rows) -> None:
         """With no `engine`, the built-in dual simplex solves it."""
         self.work = 0.0
         self._model, self._pool, self._solves = model, CutPool(), 0
@@ -71,9 +90,11 @@ class CutLp:
         rows = self._pool.rows
         return rows.take(self._active), rows.take(np.delete(np.arange(len(self._pool)), self._active))
 
-    def restrict(self, fixings: Fixings, own: tuple[Rows, ...], basis: Basis | None) -> None:
-        """Set the node: its fixings, the rows that hold only in it, and the basis of its parent."""
-        self._lp.restrict(fixings)
+    def restrict(
+        self, fixings: Fixings, own: tuple[Rows, ...], basis: Basis | None, upper: Floats | None = None
+    ) -> None:
+        """Set the node: its fixings, its own rows, the basis of its parent, and the `upper` bounds of later columns."""
+        self._lp.restrict(fixings, upper)
         if own or len(self._own.lower):
             self._lp.delete(np.arange(self._equations, self._lp.row_count), _NONE)
             active, self._active, self._own = self._active, _NONE, NO_ROWS.join(*own)
@@ -124,8 +145,7 @@ class CutLp:
         if not len(violated):
             return 0
         ranked = violated[np.argsort(-violation[violated] / self._squared_norm[violated], kind="stable")]
-        crowding = Settings.flow_crowding if isinstance(self._model, FlowModel) else Settings.crowding
-        count = spread_rows(self._pool.rows, ranked, most, crowding, np.zeros(len(values)))
+        count = spread_rows(self._pool.rows, ranked, most, self._model.crowding, np.zeros(len(values)))
         self._activate(ranked[:count])
         return count
 
@@ -146,7 +166,7 @@ class CutLp:
     def _is_infeasible(self) -> bool:
         """Check the engine's proof. Without one, its word will do unless a demand could hide in its tolerances."""
         if (ray := self._lp.dual_ray()) is None:
-            return not self._model.network.problem.is_widely_spread
+            return not self._model.is_widely_spread
         return self._dual_value(ray, np.zeros(self._lp.column_count)) > 1e-9 * abs(ray).sum()
 
     def _priced(self, duals: Floats) -> tuple[float, Floats]:

@@ -1,0 +1,1 @@
+"""Branch and cut on the arc model, for split commodities that are larger than the arcs."""

@@ -1,0 +1,127 @@
+"""Several trees on one problem. The one whose bound promised most after the same work gets nearly all the turns.
+
+They share the incumbent, and the best of their bounds counts. Those behind keep a small share, so a lead can change.
+"""
+
+import math
+import threading
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial, reduce
+from typing import Protocol
+
+from netwright.search.context import Context
+from netwright.search.scheduler import Scheduler, is_within
+
+
+class Settings:
+    """The shares of the work."""
+
+    hopeful_share = 0.35  # of the trees that are behind, but on trial or catching up, together
+    trailing_share = 0.07  # and of the others that are behind
+    outlook = 1.5  # a bound is judged as if it went on rising as of late, for this many doublings of the work
+    far = 5.0  # a tree is catching up if it would lead after this many
+    favour = 0.7  # a favoured tree keeps the lead until another's gap is under this share of its own
+
+
+class Runner(Protocol):
+    """A search in steps, each of which returns its work."""
+
+    @property
+    def bound(self) -> float:
+        """Its own, whatever the context has from elsewhere."""
+
+    @property
+    def is_finished(self) -> bool: ...
+
+    def bound_root(self) -> float: ...
+
+    def turn(self, thread: int) -> float:
+        """Turns with different `thread` numbers may run at once."""
+
+
+@dataclass(eq=False)
+class Entrant:
+    name: str
+    start: Callable[[], Runner]
+    # Work to be done by the others first, so that an easy problem never sets it up.
+    delay: float = 0.0
+    is_favoured: bool = False
+    least_gap: float = 0.0  # if the gap is within this by then, it stays out
+    trial_roots: float = 3.0  # it is on trial until it has done this many times the work of its root
+    runner: Runner | None = None
+    history: list[tuple[float, float]] = field(default_factory=list)  # of its work so far, and its bound then
+
+    @property
+    def work(self) -> float:
+        return self.history[-1][0] if self.history else 0.0
+
+    @property
+    def is_on_trial(self) -> bool:
+        return self.work < self.trial_roots * self.history[0][0]
+
+    def outlook(self, work: float, doublings: float) -> float:
+        """The bound that it promised when it had done this much work."""
+        before, then = (self.history[bisect_left(self.history, (each, -math.inf))][1] for each in (work / 2, work))
+        return then + doublings * (then - before) if then < math.inf else then
+
+
+class Race:
+    """Shared by the threads. The first entrant starts at once, and must be able to finish the search alone."""
+
+    def __init__(self, context: Context, first: Entrant, *later: Entrant) -> None:
+        self._context, self._waiting = context, sorted(later, key=lambda each: each.delay)
+        self._running: list[Entrant] = []
+        self._scheduler, self._lock, self._work = Scheduler(), threading.Lock(), 0.0
+        self._enter(first)
+
+    def turn(self, thread: int) -> float:
+        """Give one of the trees a turn, and return its work."""
+        with self._lock:
+            newcomer = self._waiting.pop(0) if self._waiting and self._waiting[0].delay <= self._work else None
+            able = {each.name: each for each in self._able()}
+        if newcomer and not is_within(self._context, newcomer.least_gap):
+            return self._enter(newcomer)
+        chosen = able[self._scheduler.next_of(*able)]
+        assert chosen.runner is not None
+        self._context.count(f"{chosen.name}_turns")
+        return self._record(chosen, chosen.runner.turn(thread), chosen.runner.bound)
+
+    def _able(self) -> list[Entrant]:
+        first, *later = self._running
+        return [first, *(each for each in later if each.runner and not each.runner.is_finished)]
+
+    def _enter(self, entrant: Entrant) -> float:
+        entrant.runner = runner = entrant.start()
+        return self._record(entrant, runner.bound_root(), runner.bound)
+
+    def _record(self, entrant: Entrant, work: float, bound: float) -> float:
+        with self._lock:
+            if not entrant.history:
+                self._running.append(entrant)
+            entrant.history.append((entrant.work + work, bound))
+            self._work += work
+            self._scheduler.charge(entrant.name, work, self._shares())
+        return work
+
+    def _shares(self) -> dict[str, float]:
+        able = self._able()
+        leader = reduce(partial(self._better, doublings=Settings.outlook), able)
+        behind = [each for each in able if each is not leader]
+        hopeful = [each for each in behind if each.is_on_trial or self._better(leader, each, Settings.far) is each]
+        trailing = [each for each in behind if each not in hopeful]
+        shares = {each.name: Settings.hopeful_share / len(hopeful) for each in hopeful}
+        shares |= {each.name: Settings.trailing_share / len(trailing) for each in trailing}
+        return shares | {leader.name: 1 - sum(shares.values())}
+
+    def _better(self, one: Entrant, other: Entrant, doublings: float) -> Entrant:
+        if spared := [each for each in (other, one) if each.is_favoured and each.is_on_trial]:
+            return spared[0]
+        work = min(one.work, other.work)
+
+        def gap(entrant: Entrant) -> float:
+            left = self._context.objective - entrant.outlook(work, doublings)
+            return min(left, left * Settings.favour) if entrant.is_favoured else left
+
+        return min(one, other, key=gap)
