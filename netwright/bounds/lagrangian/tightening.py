@@ -21,7 +21,7 @@ from netwright.search.work import SECOND
 
 
 class Settings:
-    least_gap = 0.04  # within this gap, a tree does more
+    least_gap = 0.07  # within this gap, a tree does more
     worthwhile = 0.015  # the climbs go on while each closes this share of the gap
     lengths = 400, 20_000  # the least and the most iterations of a climb with junctions
     growth = 5  # from one such climb to the next
