@@ -1,7 +1,5 @@
 """A node of the tree: solve and cut in turn, fix by reduced costs, and route a design that is whole."""
 
-import math
-
 import numpy as np
 
 from netwright.bounds.arc_flows.model import ArcModel
@@ -101,4 +99,4 @@ class ArcRelaxation:
         paid = float(problem.arcs.fixed_cost[fixings == OPEN].sum())
         routing = route(problem, fixings != CLOSED, self._engine, context, cutoff=context.objective - paid)
         context.offer(routing.design)
-        return Outcome(paid + routing.bound if routing.bound < math.inf else math.inf)
+        return Outcome(paid + routing.bound)

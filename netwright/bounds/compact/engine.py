@@ -28,16 +28,14 @@ _ENGINE_ERROR = 3e-7
 _MOST_COST = 1e10
 
 
-def solve_formulation(
-    context: Context, formulation: Formulation, engine: LpEngine, node_limit: int | None = None
-) -> None:
+def solve_formulation(context: Context, formulation: Formulation, engine: LpEngine) -> None:
     context.statistics |= {"columns": len(formulation.mip.cost), "rows": len(formulation.mip.row_lower)}
     if not formulation.exact:
         context.statistics["restricted_model"] = True
         context = context.child(restricted=context.problem)
     # A node is a box of whole numbers: each of its decisions is some columns, with their lower and upper bounds.
     tree = Tree(context, Node(np.empty(0, dtype=np.int8)), WeightedBranching(np.empty(0)), plunge=1.0)
-    tree.run([_WholeModel(context, formulation, engine, node_limit)])
+    tree.run([_WholeModel(context, formulation, engine)])
 
 
 def unscaled(bound: float, scale: float) -> float:
@@ -46,8 +44,8 @@ def unscaled(bound: float, scale: float) -> float:
 
 
 class _WholeModel:
-    def __init__(self, context: Context, formulation: Formulation, engine: LpEngine, node_limit: int | None) -> None:
-        self._context, self._formulation, self._engine, self._node_limit = context, formulation, engine, node_limit
+    def __init__(self, context: Context, formulation: Formulation, engine: LpEngine) -> None:
+        self._context, self._formulation, self._engine = context, formulation, engine
         self._seed = int(context.rng.integers(2**30))
 
     def solve(self, node: Node) -> Outcome:
@@ -59,7 +57,6 @@ class _WholeModel:
             gap=0.99 * context.gap,
             seed=self._seed,
             start=formulation.encode(context.incumbent) if context.incumbent and node.depth == 0 else None,
-            node_limit=self._node_limit,
             on_solution=self._offer,
             on_bound=(lambda bound: context.raise_bound(unscaled(bound, scale))) if node.depth == 0 else None,
         )
