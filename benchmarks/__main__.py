@@ -57,7 +57,7 @@ def _run_suite(name: str, suite: Suite, given: argparse.Namespace) -> summary.Re
     data = given.out / "instances" if name in QUICK else given.data
     if name in QUICK:
         write_instances(name, data)
-    if not (chosen := cases(suite, data, given.only)):
+    if not (chosen := cases(suite, data, given.only)[:: given.every]):
         print(f"{name}: no instances in {data / suite.folder}\n")
         return None
     label = _label(name, suite, given)
@@ -88,7 +88,8 @@ def _run_peer(name: str, suite: Suite, chosen: list[Case], given: argparse.Names
     path = given.out / f"{name}-{'script' if given.peer_script else 'peer'}-{suite.time_limit:g}s.jsonl"
     if not given.peer:
         return stored(path)
-    peer = Peer(given.peer_script, suite, memory_share(min(given.cores, len(chosen))), given.peer_grace)
+    grace = given.peer_grace or max(2 * suite.time_limit, 20)
+    peer = Peer(given.peer_script, suite, memory_share(min(given.cores, len(chosen))), grace)
     return {each["name"]: each for each in completed(path, chosen, peer.run, ThreadPoolExecutor(given.cores), True)}
 
 
@@ -114,6 +115,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--data", type=Path, help="the folder of public instances, with one folder a source")
     add("--referee", type=Path, help="a folder with a second checker, check.py; by default `referee` beside the data")
     add("--only", default="", help="a regular expression that the instance's name must contain")
+    add("--every", type=int, default=1, metavar="N", help="only every Nth instance of a suite, from its first")
     add("--algorithm", nargs="+", help="each in turn, in place of the suite's own")
     add("--threads", type=int)
     add("--cores", type=int, help="run as many instances at once as have a core for each thread; 2 in a tier, else 1")
@@ -123,7 +125,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--set", type=_setting, action="append", default=[], metavar="KEY=VALUE", help="an algorithm parameter")
     add("--peer", nargs="?", const="too", choices=["too", "only"], help="run the peer where it has no stored result")
     add("--peer-script", type=Path, help="a program to run as the peer, in place of benchmarks/textbook.py")
-    add("--peer-grace", type=float, default=120, help="seconds beyond the limit before a run of the peer is given up")
+    add("--peer-grace", type=float, help="seconds that the peer may overrun: twice the limit, and at least 20")
     add("--resume", action="store_true", help="keep the product's stored results too")
     add("--out", type=Path, default=Path("benchmarks/results"))
     add("-v", "--verbose", action="store_true", help="print each solve's statistics")

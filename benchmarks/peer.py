@@ -52,7 +52,7 @@ class Peer:
     def _variants(self, case: Case) -> list[str]:
         from benchmarks.textbook import has_two_models
 
-        takes_both = has_two_models(netwright.read(case.path, routing=self.suite.routing))
+        takes_both = self.script or has_two_models(netwright.read(case.path, routing=self.suite.routing))
         return [each for each in self.suite.peers if takes_both or each.endswith("weak")]
 
     def _each_variant(self, case: Case, variants: list[str], limit: float) -> list[Record]:

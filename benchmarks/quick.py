@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import netwright
-from benchmarks.suites import STRONG_FIRST, TIER_LIMIT, WEAK_FIRST, Suite
+from benchmarks.suites import QUICK_LIMIT, STRONG_FIRST, WEAK_FIRST, Suite
 from netwright.generators import FAMILIES
 from netwright.model.instance import Instance
 
@@ -85,7 +85,7 @@ _RECIPES: dict[str, list[Callable[[], Instance]]] = {
 _WEAK_WINS = ("split", "single-paths", "depots-trucks")
 
 QUICK = {
-    name: Suite(name, "", "auto", time_limit=TIER_LIMIT, peers=WEAK_FIRST if name in _WEAK_WINS else STRONG_FIRST)
+    name: Suite(name, "", "auto", time_limit=QUICK_LIMIT, peers=WEAK_FIRST if name in _WEAK_WINS else STRONG_FIRST)
     for name in _RECIPES
 }
 

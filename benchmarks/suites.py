@@ -9,7 +9,7 @@ from pathlib import Path
 WEAK_FIRST = ("highs-weak", "highs-strong", "scip-weak", "scip-strong")
 STRONG_FIRST = ("highs-strong", "scip-strong", "highs-weak", "scip-weak")
 # Seconds for each instance in the quick and the full tier.
-TIER_LIMIT = 10.0
+QUICK_LIMIT, FULL_LIMIT = 10.0, 5.0
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,11 @@ SUITES = {
     "sndlib": Suite("sndlib", "", "auto"),
     "trucks": Suite("trucks", "", "auto"),
 }
-# Without `huge`, whose compact models do not fit in memory.
+# The compact models of `huge` do not fit in memory, and `single-path-exact` is part of `single-path-c`.
 FULL = {
-    name: replace(suite, algorithm="auto", threads=1, time_limit=TIER_LIMIT)
+    name: replace(suite, algorithm="auto", threads=1, time_limit=FULL_LIMIT)
     for name, suite in SUITES.items()
-    if name != "huge"
+    if name not in ("huge", "single-path-exact")
 }
 
 

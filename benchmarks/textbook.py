@@ -6,6 +6,7 @@ no starting design. Only the solver's run is timed.
 
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,14 +50,24 @@ def solve(path: Path, routing: str | None, variant: str, seconds: float) -> Reco
 
 def model(instance: Instance, strong: bool) -> Mip:
     """A weak model ties only an arc's whole load to its opening. A strong one ties each commodity's flow."""
-    return _formulation(_one_way(instance) if strong and _is_tree(instance) else instance, strong).mip
+    formulation = _formulation(_one_way(instance) if strong and _is_tree(instance) else instance, strong)
+    if not formulation.exact:
+        raise ValueError("the transit times are too fine for a time-indexed model")
+    return _without_idle_columns(formulation.mip)
 
 
 def has_two_models(instance: Instance) -> bool:
     """Where not, the strong model would be the weak one again."""
-    if instance.has_supplies and to_core(instance).is_plain:
-        return sum(node.supply > 0 for node in instance.nodes) == 1
     return instance.routing != "shortest_path"
+
+
+def _without_idle_columns(mip: Mip) -> Mip:
+    """`mip` has a column to open each arc. A modeller would write none for an arc that is free to use."""
+    kept = (np.bincount(mip.rows.position, minlength=len(mip.cost)) > 0) | (mip.cost != 0)
+    rows = mip.rows._replace(position=(np.cumsum(kept) - 1)[mip.rows.position])
+    return replace(
+        mip, cost=mip.cost[kept], lower=mip.lower[kept], upper=mip.upper[kept], integer=mip.integer[kept], rows=rows
+    )
 
 
 def _formulation(instance: Instance, strong: bool) -> Formulation:
