@@ -1,6 +1,6 @@
 """The dashboard's targets, in Chromium against a server that this starts on loopback.
 
-    python -m benchmarks.dashboard --data ../shared/data
+    python -m benchmarks.dashboard --data DATA
 
 Each page is opened with an empty browser cache, and timed until it shows all that it has. The first opening of the
 job also pays for the layout of its network. Exits with 1 if a target is missed. Run `netwright warmup` first.

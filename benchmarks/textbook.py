@@ -20,6 +20,7 @@ from netwright.algorithms.mip import bellman, time_indexed
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.bounds.compact.flows import Flows
 from netwright.bounds.compact.formulation import Formulation
+from netwright.core.problem import Problem
 from netwright.lp.highs import loaded_mip
 from netwright.lp.interface import Mip
 from netwright.model.instance import Instance
@@ -50,10 +51,12 @@ def solve(path: Path, routing: str | None, variant: str, seconds: float) -> Reco
 
 def model(instance: Instance, strong: bool) -> Mip:
     """A weak model ties only an arc's whole load to its opening. A strong one ties each commodity's flow."""
-    formulation = _formulation(_one_way(instance) if strong and _is_tree(instance) else instance, strong)
+    problem = to_core(_one_way(instance) if strong and _is_tree(instance) else instance)
+    formulation = _formulation(problem, strong)
     if not formulation.exact:
         raise ValueError("the transit times are too fine for a time-indexed model")
-    return _without_idle_columns(formulation.mip)
+    has_shares = problem.is_plain and (strong or not problem.has_supplies)
+    return _without_idle_columns(formulation.mip if has_shares else _in_units(formulation))
 
 
 def has_two_models(instance: Instance) -> bool:
@@ -70,9 +73,24 @@ def _without_idle_columns(mip: Mip) -> Mip:
     )
 
 
-def _formulation(instance: Instance, strong: bool) -> Formulation:
-    problem, parameters = to_core(instance), MipParameters(strong=strong)
-    unlimited = Context(problem)
+def _in_units(formulation: Formulation) -> Mip:
+    """Flows as amounts, where `mip` has shares. On one flow for many demands, HiGHS is then far faster."""
+    mip, rows = formulation.mip, formulation.mip.rows
+    unit = np.where(mip.integer, 1.0, 1.0 if formulation.column_unit is None else formulation.column_unit)
+    owner, value = np.repeat(np.arange(len(mip.row_lower)), np.diff(rows.start)), rows.value / unit[rows.position]
+    largest = np.zeros(len(mip.row_lower))
+    np.maximum.at(largest, owner, np.abs(value) * ~mip.integer[rows.position])
+    largest[largest == 0] = 1.0
+    # Rounding gives whole numbers back, which the solvers look for.
+    cost, value, row_lower, row_upper = (
+        np.round(each, 10)
+        for each in (mip.cost / unit, value / largest[owner], mip.row_lower / largest, mip.row_upper / largest)
+    )
+    return Mip(cost, mip.lower * unit, mip.upper * unit, mip.integer, row_lower, row_upper, rows._replace(value=value))
+
+
+def _formulation(problem: Problem, strong: bool) -> Formulation:
+    parameters, unlimited = MipParameters(strong=strong), Context(problem)
     if problem.routing == "shortest_path":
         return bellman.formulate(problem, parameters, unlimited)
     if problem.routing == "split" and problem.has_transit_limits:

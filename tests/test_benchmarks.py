@@ -1,17 +1,19 @@
 """The benchmark runner gives the peer its due. Most tests write a script that stands in for the peer."""
 
+import json
 import math
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import netwright
-from benchmarks import summary, textbook
+from benchmarks import summary, textbook, two_peers
 from benchmarks.peer import Peer
 from benchmarks.store import completed, stored
 from benchmarks.suites import WEAK_FIRST, Case, Suite
 from tests.support.brute_force import optimum
 from tests.support.instances import random_instance
+from tests.support.planning import planning_instance, planning_optimum
 
 SCRIPT = """
 import json, sys, time
@@ -62,6 +64,27 @@ def test_the_textbook_models_reach_the_optimum(tmp_path, variant, kind):
         netwright.write(instance := random_instance(seed, **kind), path := tmp_path / "case.json")
         answer, least = textbook.solve(path, None, variant, 30), optimum(instance)
         assert answer["objective"] == (None if least == math.inf else pytest.approx(least, rel=2e-4))
+
+
+@pytest.mark.parametrize("variant", WEAK_FIRST)
+def test_the_textbook_models_reach_the_optimum_with_sites(tmp_path, variant):
+    for seed in range(8):
+        netwright.write(instance := planning_instance(seed), path := tmp_path / "case.json")
+        answer, least = textbook.solve(path, None, variant, 30), planning_optimum(instance)
+        assert answer["objective"] == (None if least == math.inf else pytest.approx(least, rel=2e-4))
+
+
+def test_two_peers_are_compared_where_both_have_run(tmp_path):
+    times = {"a-script": {"x": 1, "y": 2}, "a-peer": {"y": 3, "z": 4}, "b-script": {"y": 5}, "b-peer": {"y": 6}}
+    for file, seconds in (times | {"c-script": {"x": 7}}).items():
+        lines = [json.dumps({"name": name, "seconds": taken}) for name, taken in seconds.items()]
+        (tmp_path / f"{file}-5s.jsonl").write_text("\n".join(lines))
+    results = two_peers.paired(tmp_path)
+    assert list(results) == ["a, 5s", "b, 5s", "all"]
+    assert [[each["seconds"] for each in side] for side in (results["all"].records, results["all"].theirs)] == [
+        [3, 6],
+        [2, 5],
+    ]
 
 
 def test_a_run_that_was_cut_off_goes_on_where_it_stopped(tmp_path):
