@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pytest
 
+import netwright
 from benchmarks.stack import Server
 from netwright.algorithms.catalog import ALGORITHMS
 from netwright.cli import main
+from netwright.examples import load_example
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -68,3 +70,14 @@ def test_examples_run(page, tmp_path, monkeypatch, request):
         strict = 'set -eo pipefail; curl() { command curl --silent --fail-with-body --noproxy "*" "$@"; }\n'
         done = subprocess.run(["bash", "-c", strict + script], capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, done.stdout[-1000:] + done.stderr
+
+
+def test_the_tutorial_quotes_what_its_example_gives():
+    page, instance = (ROOT / "docs/tutorial.md").read_text(), load_example("distribution")
+    swept = netwright.sweep(instance, vary={"open": range(3, 10)}, gap=0, threads=1, progress=False)
+    costs = dict(zip(range(3, 10), (point.objective for point in swept.items), strict=True))
+    solution = netwright.solve(instance, gap=0, threads=1)
+    assert costs.pop(3) is None and min(costs, key=costs.get) == 7 and costs[6] < 1.01 * costs[7]
+    figures = sum(each.demand for each in instance.commodities), solution.objective, costs[7]
+    depots = [site.id.removesuffix(" DC") for site in solution.open_sites if site.id.endswith(" DC")]
+    assert len(depots) == 5 and [each for each in (*depots, *map("{:,.0f}".format, figures)) if each not in page] == []

@@ -1,7 +1,12 @@
-"""Large delimited files that are one regular table. Reading them by columns takes a third of the time and memory."""
+"""Large delimited files that are one regular table. Keeping them by columns saves time and memory."""
 
-from collections.abc import Sequence
+import csv
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
+
+# So few rows stay in the processor's cache while they are turned into columns.
+_ROWS_AT_ONCE = 256
 
 
 class ColumnRows(Sequence[Any]):
@@ -18,33 +23,14 @@ class ColumnRows(Sequence[Any]):
         return list(zip(*cells, strict=True)) if isinstance(index, slice) else cells
 
 
-def regular_columns(text: str, delimiter: str) -> list[list[str]] | None:
-    """None unless each line is one row, all are equally long, and no quote or space could be read in two ways."""
-    import numpy as np
-    import pyarrow
-    from pyarrow import csv
-
-    if delimiter == " " or f"{delimiter} " in text or "\n " in text or text.count('"') % 2:
-        return None
-    width = text.count(delimiter, 0, text.find("\n")) + 1
-    names = list(map(str, range(width)))
+def regular_columns(rows: Iterator[list[str]]) -> list[list[str]] | None:
+    """None unless the rows can be read, and are all equally long. A column's equal cells become one object."""
     try:
-        table = csv.read_csv(
-            pyarrow.py_buffer(text.encode(errors="replace")),
-            csv.ReadOptions(use_threads=False, column_names=names),
-            csv.ParseOptions(delimiter=delimiter),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, pyarrow.string())),
-            pyarrow.system_memory_pool(),
-        )
-    except pyarrow.ArrowException:
+        columns = [[cell] for cell in next(rows, [])]
+        distinct: list[dict[str, str]] = [{} for _ in columns]
+        while some := list(islice(rows, _ROWS_AT_ONCE)):
+            for column, seen, cells in zip(columns, distinct, zip(*some, strict=True), strict=True):
+                column += map(seen.setdefault, cells, cells)
+    except (csv.Error, ValueError):
         return None
-    if table.num_rows != text.rstrip("\r\n").count("\n") + 1:
-        return None
-    columns = []
-    for column in table.columns:
-        # Equal cells become one object.
-        coded = column.combine_chunks().dictionary_encode()
-        distinct = np.array(coded.dictionary.to_pylist(), dtype=object)
-        columns.append(distinct[np.from_dlpack(coded.indices).astype(np.intp)].tolist())
-    pyarrow.default_memory_pool().release_unused()
     return columns

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from netwright.errors import Fault, InputError
@@ -14,7 +14,7 @@ from netwright.model.limits import Limits
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 60_000, 100
-# From here on, reading by columns repays the import of its library.
+# From here on, a regular table is kept by columns.
 _LARGE_CHARACTERS = 3_000_000
 # The csv module stops at 131,072 characters, and a road's geometry may be longer. This is the most that it takes.
 _LONGEST_CELL = 2**31 - 1
@@ -33,7 +33,7 @@ def read_delimited(file: str, text: str, recognised: Callable[[Row], int], limit
         if _is_spaced(lines):
             delimiter, text = " ", re.sub(r"(?m) +(?=\r?$)", "", text)
     grid = Grid([], file, delimiter=delimiter)
-    if len(text) > _LARGE_CHARACTERS and (columns := regular_columns(text, delimiter)):
+    if len(text) > _LARGE_CHARACTERS and (columns := regular_columns(_rows(text.rstrip("\r\n"), delimiter, limits))):
         grid.check_size(len(columns[0]), len(columns), limits)
         grid.rows = ColumnRows(columns)
         return grid
@@ -51,11 +51,14 @@ def read_delimited(file: str, text: str, recognised: Callable[[Row], int], limit
 
 
 def _fill(grid: Grid, text: str, limits: Limits) -> None:
+    grid.rows = rows = list[Row]()
+    rows.extend(_rows(text, grid.delimiter or ",", limits))
+
+
+def _rows(text: str, delimiter: str, limits: Limits) -> Iterator[list[str]]:
     # StringIO would hold four bytes for each character.
     stream = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
-    reader = csv.reader(stream, delimiter=grid.delimiter or ",", skipinitialspace=True, strict=True)
-    grid.rows = rows = list[Row]()
-    rows.extend(islice(reader, most_rows(limits) + 1))
+    return islice(csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True), most_rows(limits) + 1)
 
 
 def _fit(lines: list[str], delimiter: str, recognised: Callable[[Row], int]) -> tuple[bool, int, int, int]:
