@@ -21,6 +21,8 @@ class Activity:
     # Work to be done by the others before its first turn, so that an easy problem never pays for it.
     delay: float = 0.0
     raises_bound: bool = False
+    # While this is false it sits out, and the others' shares grow in proportion.
+    has_work: Callable[[], bool] = lambda: True
     recent_gain: float = 0.0
     recent_work: float = 0.0
 
@@ -33,7 +35,8 @@ class Portfolio:
     def take_turn(self) -> float:
         """Returns its work, which is at least 1."""
         context = self._context
-        ready = {each.name: each for each in self._activities if each.delay <= self._work}
+        begun = [each for each in self._activities if each.delay <= self._work]
+        ready = {each.name: each for each in begun if each.has_work()}
         chosen = ready[self._scheduler.next_of(*ready)]
         bound, gained = context.lower_bound, context.own_gain
         work = max(chosen.turn(), 1.0)
@@ -42,10 +45,11 @@ class Portfolio:
             gain += max(context.lower_bound - bound, 0.0)
         self._work += work
         fading = 0.5 ** (work / (_MEMORY * self._work))
-        for each in ready.values():
+        for each in begun:
             each.recent_gain = fading * each.recent_gain + gain * (each is chosen)
             each.recent_work = fading * each.recent_work + work * (each is chosen)
-        self._scheduler.charge(chosen.name, work, _shares(list(ready.values())))
+        shares = _shares(begun)
+        self._scheduler.charge(chosen.name, work, {name: shares[name] for name in ready})
         context.count(f"{chosen.name}_turns")
         return work
 

@@ -45,7 +45,6 @@ _PLANS: dict[str, dict[str, tuple[float, float]]] = {
     "large": {"tree": (0.03, 0), "neighbourhood": (0.03, 2 * SECOND), "annealing": (0.6, 0), "rewiring": (0.2, 0)},
 }
 _PLANS["rewiring"] = _PLANS["large"] | {"rewiring": (0.7, 0.0), "annealing": (0.05, 0.0)}
-_BOUNDING = "tree", "tightening"
 
 
 class Settings:
@@ -61,7 +60,6 @@ class Settings:
     strong_probing = 2**30, 5  # and for strong branching
     tree_turn = 20 * MILLISECOND
     least_turn = MILLISECOND  # what a heuristic is charged even if it had nothing to do
-    idle_turn = 10 * SECOND  # and the tightening, once it is over
     tightening_share = 0.04  # of the time limit, for its longest climb
     by_request = 0.1, 0.0  # the plan of an activity that no plan names
 
@@ -192,9 +190,6 @@ class LagrangianSearch:
         if rewires and suits_rewiring(context.problem):
             turns["rewiring"] = rewiring.advance
         turns["tree"] = partial(self._race.turn, thread)
-        tightens = thread == 0 and self._is_large and parameters.mode == "exact"
-        if tightens and (tight := self.tightening(context, Settings.tightening_share)):
-            turns["tightening"] = lambda: tight.climb() if tight.next_work else Settings.idle_turn
         if parameters.neighbourhoods:
             neighbourhoods = Neighbourhoods(dual, designer, parameters, self._branching)
             turns["neighbourhood"] = partial(around_best_node, neighbourhoods.search)
@@ -206,5 +201,8 @@ class LagrangianSearch:
         if self._is_large and "rewiring" in turns and favours_rewiring(context.problem):
             plan = _PLANS["rewiring"]
         plan = dict.fromkeys(turns, Settings.by_request) | plan
-        activities = [Activity(name, turn, *plan[name], name in _BOUNDING) for name, turn in turns.items()]
+        activities = [Activity(name, turn, *plan[name], name == "tree") for name, turn in turns.items()]
+        tightens = thread == 0 and self._is_large and parameters.mode == "exact"
+        if tightens and (tight := self.tightening(context, Settings.tightening_share)):
+            activities.append(Activity("tightening", tight.climb, *Settings.by_request, True, tight.has_work))
         return Portfolio(context, activities)

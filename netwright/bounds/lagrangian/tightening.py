@@ -45,6 +45,9 @@ class Tightening:
             return 0.0
         return self._left[0].most_iterations * len(self._fixings) * self._dual.oracle.arc_work
 
+    def has_work(self) -> bool:
+        return self.next_work > 0
+
     def climb(self) -> float:
         """Returns its work."""
         if self._bound > -np.inf and isinstance(oracle := self._dual.oracle, JunctionOracle):
