@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
-from netwright.jit.cache import SourceKeyedCache, cache_folder
+from netwright.jit.cache import KernelCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,7 +36,7 @@ def _cached(function: Function, **options: bool) -> Function:
         tuple(map(numba.types.unliteral, types)), keywords
     )
     if cache_folder() is not None and not numba.config.DISABLE_JIT:
-        dispatcher._cache = SourceKeyedCache(function)
+        dispatcher._cache = KernelCache(dispatcher)
     return dispatcher
 
 

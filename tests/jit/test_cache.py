@@ -9,11 +9,10 @@ import netwright
 SCRIPT = """
 import numpy as np
 from netwright.graph.dijkstra import with_room
-from netwright.jit.cache import source_key
 from netwright.jit.decorators import on_compile
 with on_compile(lambda: print("compiling")):
     size = len(with_room(np.zeros(1, np.int64), 3))
-print(size, source_key("netwright.graph.distances"), source_key("netwright.graph.union_find"))
+print(size)
 """
 
 
@@ -28,19 +27,29 @@ def copy_of_package(folder):
     return folder
 
 
-def test_copies_share_a_cache_until_a_callee_is_edited(tmp_path):
-    first = run_copy(copy_of_package(tmp_path / "first"))
+def test_copies_share_a_cache_though_the_python_around_a_kernel_differs(tmp_path):
+    assert run_copy(copy_of_package(tmp_path / "first"))[0] == "compiling"
     second = copy_of_package(tmp_path / "second")
-    assert first[0] == "compiling"
-    assert run_copy(second) == first[-3:]
-    with open(second / "netwright/graph/dijkstra.py", "a") as callee:
-        callee.write("# edited\n")
-    *_, caller_key, unrelated_key = run_copy(second)
-    assert caller_key != first[-2]
-    assert unrelated_key == first[-1]
-    with open(second / "netwright/core/arrays.py", "a") as layout:
-        layout.write("# edited\n")
-    assert run_copy(second)[-1] != first[-1]
+    module = second / "netwright/graph/dijkstra.py"
+    module.write_text("# edited\n" + module.read_text() + "\ndef unrelated():\n    pass\n")
+    assert run_copy(second) == ["6"]
+
+
+def test_a_kernel_follows_its_constants_and_the_fields_of_its_arguments(tmp_path):
+    folder = copy_of_package(tmp_path / "copy")
+    (folder / "netwright/graph/small.py").write_text(
+        "from netwright.jit.decorators import kernel\nfrom netwright.graph.layout import STEP\n"
+        "@kernel\ndef after(pair):\n    return pair.first + STEP\n"
+    )
+    script = (
+        "from netwright.graph.small import after; from netwright.graph.layout import Pair\n"
+        "print(after(Pair(first=1, second=2)))"
+    )
+    for fields, step in (("first second", 10), ("second first", 10), ("second first", 200)):
+        (folder / "netwright/graph/layout.py").write_text(
+            f"from collections import namedtuple\nPair = namedtuple('Pair', {fields!r})\nSTEP = {step}\n"
+        )
+        assert run_copy(folder, script, PYTHONDONTWRITEBYTECODE="1") == [str(1 + step)]
 
 
 def test_editing_a_called_kernel_in_another_package_recompiles_its_callers(tmp_path):
@@ -62,7 +71,7 @@ def test_kernels_run_where_nothing_is_writable(tmp_path):
     folder = copy_of_package(tmp_path / "copy")
     blocked = folder / "netwright/jit/__pycache__"
     blocked.write_text("a file, where a folder is wanted")
-    assert run_copy(folder, NETWRIGHT_KERNEL_CACHE=str(blocked), XDG_CACHE_HOME=str(blocked))[-3] == "6"
+    assert run_copy(folder, NETWRIGHT_KERNEL_CACHE=str(blocked), XDG_CACHE_HOME=str(blocked))[-1] == "6"
 
 
 def flip_the_middle(content):
