@@ -1,8 +1,9 @@
 """How to solve an instance."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, TypeAdapter, field_validator
 
 from netwright.machine import usable_cores
 from netwright.model.solution import Solution
@@ -11,6 +12,8 @@ from netwright.model.validation import Document
 LpEngine = Literal["glop", "clp", "highs"]
 
 _MOST_DEFAULT_THREADS = 4
+_SOLUTION = TypeAdapter(Solution)
+_ARC_IDS: TypeAdapter[list[str] | None] = TypeAdapter(list[str] | None, config=ConfigDict(coerce_numbers_to_str=True))
 
 
 class Options(Document):
@@ -25,7 +28,19 @@ class Options(Document):
     seed: int = Field(0, ge=0, lt=2**63, description="Seeds every random choice.")
     parameters: dict[str, Any] = Field(default_factory=dict, description="The algorithm's own parameters.")
     warm_start: Solution | None = Field(None, description="An earlier solution, repaired if it no longer fits.")
-    design: list[str] | None = Field(None, description="Open exactly the arcs with these ids, and only route.")
+    design: list[str] | Solution | None = Field(
+        None,
+        description="Price a design, and only route: a solution, whose sites, paid arcs and modules stay as they are; "
+        "or the ids of exactly the arcs to open.",
+    )
+
+    @field_validator("design", mode="before")
+    @classmethod
+    def _one_form_of_design(cls, value: Any) -> Any:
+        """Pydantic would complain once for each form that the value is not."""
+        if isinstance(value, str):
+            raise ValueError("must be a solution, or a list of arc ids")
+        return (_SOLUTION if isinstance(value, Solution | Mapping) else _ARC_IDS).validate_python(value)
 
 
 class Parameters(Document):
