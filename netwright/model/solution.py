@@ -1,8 +1,8 @@
 """What a solve gives back."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from netwright.model.fields import Id, optional
 from netwright.model.validation import Document
@@ -150,3 +150,17 @@ class Solution(Document):
     @property
     def has_design(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    @property
+    def numbers_parallel_arcs(self) -> bool:
+        """Whether an open arc without `parallel` is the first with its ends. That field came with `cost_detail`."""
+        return "cost_detail" in self.model_fields_set
+
+    @model_validator(mode="after")
+    def _upgrade(self) -> Self:
+        """The first release wrote every field that it had. It knew no sites, sources or modules, so only arcs cost."""
+        stated = self.model_fields_set
+        if self.cost and "saturated_arcs" in stated and stated.isdisjoint(("open_sites", "cost_detail")):
+            self.cost_detail = CostDetail(arcs=self.cost.fixed, transport=self.cost.flow, rejection=self.cost.rejection)
+            stated.remove("cost_detail")
+        return self

@@ -43,18 +43,18 @@ def test_a_database_from_a_newer_release_is_left_alone(empty_database):
         migrate(empty_database)
 
 
-def restore_version_1(database, folder, dump=None):
-    """The fixture is SQLite's own dump. Postgres gets the same rows, in the first migration's tables."""
+def restore(database, folder, dump):
+    """The dump is SQLite's own. Postgres gets the same rows, in the tables of the dump's revision."""
     on_sqlite = database.engine.dialect.name == "sqlite"
     file = database.engine.url.database if on_sqlite else folder / "source.db"
     with closing(sqlite3.connect(file)) as connection:
-        connection.executescript(dump or VERSION_1.read_text())
+        connection.executescript(dump)
     if on_sqlite:
         return
     with create_engine(f"sqlite:///{file}").connect() as source, database.engine.begin() as target:
         config, tables = alembic_config(), MetaData()
         config.attributes["connection"] = target
-        command.upgrade(config, "0001")
+        command.upgrade(config, source.scalar(text("SELECT version_num FROM alembic_version")))
         target.execute(text("DELETE FROM workspaces; DELETE FROM alembic_version; SET LOCAL TIME ZONE 'UTC'"))
         tables.reflect(source)
         for table in tables.sorted_tables:
@@ -63,7 +63,7 @@ def restore_version_1(database, folder, dump=None):
 
 
 def test_a_database_of_version_1_keeps_its_keys_results_and_queue(empty_database, tmp_path):
-    restore_version_1(empty_database, tmp_path)
+    restore(empty_database, tmp_path, VERSION_1.read_text())
     migrate(empty_database)
     settings = Settings()
     queue = Dispatcher(settings, empty_database)

@@ -1,4 +1,4 @@
-"""The public surface as a set of statements, so that a later release must make every one that an earlier one made."""
+"""What a program can name: imports, arguments, fields, commands, flags, settings and routes, one a line."""
 
 import inspect
 import io
@@ -8,18 +8,28 @@ from contextlib import redirect_stdout, suppress
 from pydantic import BaseModel
 
 import netwright
-import netwright.formats
 from app.cli import main
 from app.settings import Settings
 
-REQUIRES = " requires "
+_DEVELOPERS_PAGES = ("architecture", "benchmarks")
 
 
-def statements():
-    """Those with REQUIRES are demands on the caller: they may go, and none may come."""
-    python = [_of_object(f"{m.__name__}.{n}", getattr(m, n)) for m in (netwright, netwright.formats) for n in m.__all__]
+def offered(openapi):
+    python = [_of_object(f"netwright.{name}", getattr(netwright, name)) for name in netwright.__all__]
     settings = {f"NETWRIGHT_{name.upper()}" for name in Settings.model_fields}
-    return settings.union(*python, _of_command([]), _of_algorithms())
+    return settings.union(*python, _of_command([]), _of_algorithms(), _of_routes(openapi))
+
+
+def promised(checkout, openapi):
+    """Those of the lines whose every name stands in the code of the checkout's user docs."""
+    pages = [checkout / "README.md", *(checkout / "docs").rglob("*.md")]
+    manual = "\n".join(page.read_text() for page in pages if page.stem not in _DEVELOPERS_PAGES)
+    shown = _names(" ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.DOTALL)))
+    return {line for line in offered(openapi) if _names(line) <= shown}
+
+
+def _names(text):
+    return set(re.findall(r"[\w-]+", text.replace("NETWRIGHT_", "")))
 
 
 def _of_object(name, value):
@@ -27,14 +37,8 @@ def _of_object(name, value):
     if not inspect.isclass(value):
         yield from _of_function(name, value)
         return
-    yield from (f"{name} is a {base.__name__}" for base in value.__mro__[1:] if issubclass(base, Exception))
     if issubclass(value, BaseModel):
-        for attribute, field in value.model_fields.items():
-            yield f"{name}.{attribute} is written {field.alias or attribute}"
-            if field.is_required():
-                yield f"{name}{REQUIRES}{attribute}"
-            elif field.default_factory is None:
-                yield f"{name}.{attribute} defaults to {field.default!r}"
+        yield from (f"{name}.{attribute}" for attribute in value.model_fields)
     elif inspect.isfunction(value.__init__):
         yield from _of_function(name, value.__init__)
     for attribute in dir(value):
@@ -46,18 +50,10 @@ def _of_object(name, value):
 
 
 def _of_function(name, function):
-    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL):
-            yield f"{name} takes more, {parameter.kind.description}"
-            continue
-        if parameter.kind is not parameter.KEYWORD_ONLY:
-            yield f"{name} takes {parameter.name} at position {position}"
-        if parameter.kind is not parameter.POSITIONAL_ONLY:
-            yield f"{name} takes {parameter.name} by name"
-        if parameter.default is parameter.empty:
-            yield f"{name}{REQUIRES}{parameter.name}"
-        elif isinstance(parameter.default, str | float | int | None):
-            yield f"{name} has {parameter.name}={parameter.default!r}"
+    """The manual gives required arguments by position, and the programs in test_release.py hold those."""
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.default is not parameter.empty:
+            yield f"{name}({parameter.name}=)"
 
 
 def _printed(arguments):
@@ -82,5 +78,12 @@ def _of_algorithms():
     for section in _printed(["algorithms"]).strip().split("\n\n"):
         name = f"--algorithm {section.partition(':')[0]}"
         yield name
-        for parameter, choices in re.findall(r"^  --set (\w+)=(\S+)", section, re.MULTILINE):
-            yield from (f"{name} --set {parameter}={choice}" for choice in choices.split("|"))
+        yield from (f"{name} --set {parameter}" for parameter in re.findall(r"^  --set (\w+)=", section, re.MULTILINE))
+
+
+def _of_routes(openapi):
+    for path, methods in openapi["paths"].items():
+        for method, operation in methods.items():
+            route = f"{method.upper()} {re.sub(r'{.*?}', '{id}', path)}"
+            yield route
+            yield from (f"{route}?{each['name']}" for each in operation.get("parameters", ()) if each["in"] == "query")

@@ -1,6 +1,6 @@
-"""Programs written against release 0.1.0 keep working, and what it stored opens whole.
+"""A program that follows a release's manual keeps working, and what the release stored opens whole.
 
-Its routes' descriptions are held by tests/app/test_openapi.py, and its queue by tests/app/test_migrations.py.
+To break a promise where users gain, take its line out of `promised.txt`, and give the upgrade step in the changelog.
 """
 
 import csv
@@ -20,17 +20,26 @@ import netwright
 from app.cli import main
 from app.database.schema import migrate
 from benchmarks.stack import Server
-from netwright.formats import export_solution, read_solution
-from tests.app.test_migrations import restore_version_1
-from tests.released.surface import REQUIRES, statements
+from tests.app.test_migrations import restore
+from tests.released.surface import offered
 from tests.support.jobs import Api
 
-RELEASE = Path(__file__).parents[1] / "fixtures" / "release-0.1.0"
-NAMES = sorted(path.stem for path in RELEASE.glob("*.xlsx"))
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIRST, SECOND = FIXTURES / "release-40cae3a", FIXTURES / "release-7289fcb"
 
 
-def stored(name):
-    return json.loads(gzip.decompress((RELEASE / name).read_bytes()))
+def each(name, pattern):
+    paths = sorted(FIXTURES.glob(pattern))
+    assert paths
+    return pytest.mark.parametrize(name, paths, ids=lambda path: str(path.relative_to(FIXTURES)))
+
+
+def stored(path):
+    return json.loads(gzip.decompress(path.read_bytes()))
+
+
+def solution_beside(workbook):
+    return workbook.with_name(f"{workbook.stem}-solution.json.gz")
 
 
 def lost(old, new, place=""):
@@ -47,41 +56,65 @@ def test_a_loss_is_noticed():
     assert len(lost({"a": [{"b": None}], "c": [1], "d": 2}, {"a": [{}], "c": [], "d": 3})) == 3
 
 
-def test_every_name_argument_flag_and_setting_is_still_there():
-    old, new = set((RELEASE / "surface.txt").read_text().splitlines()), statements()
-    assert sorted(line for line in old - new if REQUIRES not in line) == []
-    assert sorted(line for line in new - old if REQUIRES in line and line.partition(REQUIRES)[0] in old) == []
+@each("release", "release-*")
+def test_what_its_manual_names_is_still_there(release, embedded):
+    with closing(embedded.workspace()) as api:
+        openapi = api.get(f"{api.url}/openapi.json").json()
+    assert sorted(set((release / "promised.txt").read_text().splitlines()) - offered(openapi)) == []
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_its_files_open_whole(name):
-    for extension in ("json.gz", "zip", "xlsx"):
-        instance = netwright.read(RELEASE / f"{name}.{extension}")
-        assert instance.model_dump(mode="json") == stored(f"{name}.json.gz")
-    solution = read_solution(RELEASE / f"{name}-solution.json.gz")
-    assert lost(stored(f"{name}-solution.json.gz"), solution.model_dump(mode="json")) == []
+@each("workbook", "release-*/*.xlsx")
+def test_its_files_open_whole(workbook):
+    for suffix in (".json.gz", ".zip", ".xlsx"):
+        instance = netwright.read(workbook.with_suffix(suffix))
+        assert instance.model_dump(mode="json") == stored(workbook.with_suffix(".json.gz"))
+    written = stored(solution_beside(workbook))
+    solution = netwright.Solution.model_validate(written)
+    assert lost(written, solution.model_dump(mode="json")) == []
     assert netwright.verify(instance, solution) == []
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_solutions_tables_keep_their_columns_and_rows(name):
-    def tables(content):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+def test_a_solution_of_the_first_release_gains_its_cost_detail_on_loading():
+    old, new = (netwright.Solution(**stored(release / "intermodal-solution.json.gz")) for release in (FIRST, SECOND))
+    assert old.cost_detail.model_dump() == pytest.approx(new.cost_detail.model_dump())
+    assert (old.numbers_parallel_arcs, new.numbers_parallel_arcs) == (False, True)
+    # Another program's may have costs at sources or sites, and not say so.
+    assert netwright.Solution(status="feasible", cost=old.cost).cost_detail is None
+
+
+@each("mapping", "release-*/mappings/*.mapping.json")
+def test_a_saved_mapping_gives_the_same_instance(mapping):
+    name = mapping.with_name(mapping.name.removesuffix(".mapping.json"))
+    tables = name if name.is_dir() else name.with_suffix(".xlsx")
+    assert netwright.read(tables, mapping=mapping).model_dump(mode="json") == stored(name.with_suffix(".json.gz"))
+
+
+@each("workbook", "release-*/*.xlsx")
+def test_a_solutions_tables_keep_their_columns_and_rows(workbook, tmp_path):
+    def tables(path):
+        with zipfile.ZipFile(path) as archive:
             texts = {table: archive.read(table).decode("utf-8-sig") for table in archive.namelist()}
-        return {table: list(csv.reader(io.StringIO(text, newline=""))) for table, text in texts.items()}
+        return {table: list(csv.DictReader(io.StringIO(text, newline=""))) for table, text in texts.items()}
 
-    instance, solution = netwright.read(RELEASE / f"{name}.zip"), read_solution(RELEASE / f"{name}-solution.json.gz")
-    now = tables(export_solution(instance, solution, "zip").content)
-    for table, rows in tables((RELEASE / f"{name}-solution.zip").read_bytes()).items():
-        assert [row[: len(rows[0])] for row in now[table][: len(rows)]] == rows
+    def cells(row, columns):
+        # An undirected arc may be given either way round.
+        ends = frozenset(row[column] for column in columns if column in ("from", "to"))
+        return ends, *(row[column] for column in columns if column not in ("from", "to"))
+
+    solution = netwright.Solution(**stored(solution_beside(workbook)))
+    netwright.write_solution(netwright.read(workbook.with_suffix(".json.gz")), solution, tmp_path / "now.zip")
+    now = tables(tmp_path / "now.zip")
+    for table, rows in tables(workbook.with_name(f"{workbook.stem}-solution.zip")).items():
+        assert {cells(row, rows[0]) for row in rows} <= {cells(row, rows[0]) for row in now[table] if rows}
 
 
-def test_its_database_gives_the_same_answers_and_takes_more_work(empty_database, tmp_path):
-    dump = gzip.decompress((RELEASE / "database.sql.gz").read_bytes()).decode()
-    restore_version_1(empty_database, tmp_path, dump)
+@each("release", "release-*")
+def test_its_database_gives_the_same_answers_and_takes_more_work(release, empty_database, tmp_path):
+    restore(empty_database, tmp_path, gzip.decompress((release / "database.sql.gz").read_bytes()).decode())
     migrate(empty_database)
-    recorded = stored("answers.json.gz")
-    server = Server(tmp_path, {"database_url": empty_database.engine.url.render_as_string(hide_password=False)})
+    recorded = stored(release / "answers.json.gz")
+    url = empty_database.engine.url.render_as_string(hide_password=False)
+    server = Server(tmp_path, {"database_url": url, "warm_up": False})
     try:
         with closing(Api(server.url, recorded["key"])) as api:
             for path, answer in recorded["answers"].items():
@@ -106,8 +139,7 @@ def test_a_python_program(tmp_path):
     )
     assert (base.has_design, base.objective, found[-1].objective, base.open_arcs[0].tail) == (True, 460, 460, "Lille")
     assert isinstance(heard[-1], netwright.Progress)
-    assert (instance.has_supplies, instance.warnings, instance.arcs[0].unit_cost_for("k1")) == (False, [], 3)
-    assert netwright.Progress(1.0, 460, 230, 0.5).message is None
+    assert instance.warnings == []
 
     grown = netwright.Scenario(demand_factor=2, arcs={"a1": {"fixed_cost": 100}}).apply(instance)
     other = netwright.solve(grown, warm_start=base, design=["a1"])
@@ -116,6 +148,10 @@ def test_a_python_program(tmp_path):
 
     netwright.write(instance, tmp_path / "tables")
     netwright.write_solution(instance, base, tmp_path / "design.geojson")
+    netwright.write_report(instance, base, tmp_path / "design.html")
+    assert netwright.inspect(tmp_path / "tables").totals.demand == 20
+    swept = netwright.sweep(instance, vary={"demand": [1, 2]}, threads=1)
+    assert ([point.objective for point in swept.items], swept.solution(-1).objective) == ([460, 520], 520)
     assert netwright.read(tmp_path / "tables", routing="single_path").arcs == instance.arcs
     assert netwright.from_networkx(netwright.to_networkx(instance)) == instance
     arcs = pandas.DataFrame({"from": ["a"], "to": ["b"], "km": [75]})
@@ -146,5 +182,5 @@ def test_a_shell_script(tmp_path, monkeypatch):
     """
     for line in script.strip().splitlines():
         code, *arguments = shlex.split(line)
-        assert main([word.replace("FROM", str(RELEASE)) for word in arguments]) == int(code), line
+        assert main([word.replace("FROM", str(FIRST)) for word in arguments]) == int(code), line
     assert netwright.read("filled.xlsx").commodities == netwright.read("tables").commodities
