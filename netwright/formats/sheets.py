@@ -14,7 +14,8 @@ from netwright.formats.tables.values import FORMULA
 SHEET_ROWS = 1_048_576
 CELL_CHARACTERS = 32_767
 
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# A workbook spells these as _x000D_: what XML cannot hold or would change, and what looks like such a spelling.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 @dataclass
@@ -30,8 +31,7 @@ class Sheet:
 def to_csv(sheet: Sheet) -> bytes:
     stream = io.StringIO()
     writer = csv.writer(stream)
-    writer.writerow(sheet.header)
-    writer.writerows([_csv_cell(value) for value in row] for row in sheet.rows)
+    writer.writerows(map(_csv_cell, row) for row in (sheet.header, *sheet.rows))
     text = stream.getvalue()
     # Excel needs the mark to see UTF-8, and some scripts trip on it, so it is there only where it matters.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
@@ -49,7 +49,7 @@ def to_workbook(sheets: Mapping[str, Sheet]) -> bytes:
     from openpyxl import Workbook
 
     for name, sheet in sheets.items():
-        longest = max((len(value) for row in sheet.rows for value in row if isinstance(value, str)), default=0)
+        longest = max((len(_escaped(cell)) for row in sheet.rows for cell in row if isinstance(cell, str)), default=0)
         if len(sheet.rows) >= SHEET_ROWS or longest > CELL_CHARACTERS:
             raise InputError(f"the {name} table has more rows, or a longer cell, than a workbook holds; use CSV")
     workbook = Workbook(write_only=True)
@@ -70,6 +70,10 @@ def _csv_cell(value: Any) -> Any:
     return value
 
 
+def _escaped(text: str) -> str:
+    return _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
 def _fill(worksheet: Any, sheet: Sheet) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.comments import Comment
@@ -80,7 +84,7 @@ def _fill(worksheet: Any, sheet: Sheet) -> None:
         if isinstance(value, str):
             # The reader takes an apostrophe off text that would otherwise be a formula.
             guard = "'" if value.startswith("'") and FORMULA.match(value) else ""
-            cell = WriteOnlyCell(worksheet, guard + _NOT_XML.sub("\ufffd", value))
+            cell = WriteOnlyCell(worksheet, guard + _escaped(value))
             cell.data_type = "s"
         elif isinstance(value, float):
             # Given a float, openpyxl would write 16 digits, one short of what it takes to read it back.
@@ -100,7 +104,7 @@ def _fill(worksheet: Any, sheet: Sheet) -> None:
         column.width = min(max(len(name) + 4, widest + 2), 70)
         if sheet.formats.get(name) == "@":
             column.number_format = "@"
-        cell = WriteOnlyCell(worksheet, name)
+        cell = cell_of(name, None)
         cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
         if name in sheet.notes:
             cell.comment = Comment(sheet.notes[name], "Netwright", height=90, width=320)

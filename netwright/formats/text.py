@@ -1,21 +1,14 @@
 """The one place where bytes become text."""
 
-import codecs
+import json
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
-from netwright.errors import Fault, InputError
-from netwright.formats.code_pages import detect
+from netwright.errors import Fault, InputError, quoted
 
-# UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+# What spreadsheets save CSV in, besides Unicode. The Baltic cp1257 is left out: a few Nordic names pass for it.
+_CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp874 cp932 cp949 gb18030 big5 mac-roman"
+_ADVICE = "save it as UTF-8, or give its encoding"
 
 
 def decode(
@@ -23,19 +16,32 @@ def decode(
 ) -> str:
     """Text without its byte-order mark.
 
-    A file with no such mark is in `encoding`, or else in UTF-8, or else in the code page that suits it and the files
-    `beside` it.
+    A file that is not in Unicode is in `encoding`, or else in the code page that chardet finds for it and the files
+    `beside` it. They are judged together so that a name is spelt alike in all of them.
     """
-    evident = _evident_encoding(content)
+    page: str = json.detect_encoding(content)
+    is_guess = page == "utf-8" and not encoding and _is_legacy(content)
+    if is_guess:
+        import chardet
+
+        lines = (line for each in dict.fromkeys([content, *beside]) if _is_legacy(each) for line in each.splitlines())
+        sample = b"\n".join(line for line in lines if not line.isascii())
+        encoding = chardet.detect(sample, include_encodings=_CODE_PAGES.split(), compat_names=False)["encoding"]
+    if encoding and page == "utf-8":
+        page = encoding
     try:
-        text = content.decode(evident or encoding or "utf-8")
+        text = content.decode(page).lstrip("\ufeff").rstrip("\x1a\0")
     except UnicodeError as error:
-        text = _legacy_text(file, content, error, evident or encoding, beside, warnings)
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        if b"\0" in content:
+            raise InputError(Fault("is not a text file", file=file)) from None
+        row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(Fault(f"has bytes that are not {page} text; {_ADVICE}", file=file, row=row)) from None
     if "\0" in text:
         raise InputError(Fault("is not a text file", file=file))
     if not text or text.isspace():
         raise InputError(Fault("is empty", file=file))
+    if is_guess and (word := re.search(r"\w{0,20}[^\0-\x7f]\w*", text)):
+        warnings.append(f"{file} is not UTF-8, and was read as {page}. If {quoted(word[0])} looks wrong, {_ADVICE}.")
     return text
 
 
@@ -46,37 +52,10 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, content
 
 
-def _evident_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[0:400:2], content[1:400:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0):
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0):
-        return "utf-16-be"
-    return None
-
-
-def _legacy_text(
-    file: str, content: bytes, error: UnicodeError, known: str | None, beside: Iterable[bytes], warnings: list[str]
-) -> str:
-    if not known and b"\0" in content:
-        raise InputError(Fault("is not a text file", file=file))
-    start = getattr(error, "start", 0)
-    # Lines of UTF-8 letters before the bad byte show a damaged or mixed file, which another encoding would garble.
-    whole_lines = content[: content.rfind(b"\n", 0, start) + 1]
-    if not known and whole_lines.isascii() and (page := detect(content, filter(_is_legacy, beside))):
-        with suppress(UnicodeError):
-            text, name = content.decode(page), re.sub(r"^cp(?=125)", "Windows-", page)
-            advice = "If names look wrong, save it as UTF-8, or set the encoding option (--encoding)"
-            warnings.append(f"{file} is not UTF-8, and was read as {name}. {advice}.")
-            return text
-    message = (
-        f"has bytes that are not {known or 'utf-8'} text; save it as UTF-8, or set the encoding option (--encoding)"
-    )
-    raise InputError(Fault(message, file=file, row=content.count(b"\n", 0, start) + 1))
-
-
 def _is_legacy(content: bytes) -> bool:
-    return b"\0" not in content and "\ufffd" in content.decode(errors="replace")
+    """Not UTF-8 from its first accented line on. A file that changes half way would spell one name in two ways."""
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        return b"\0" not in content and content[: content.rfind(b"\n", 0, error.start) + 1].isascii()
+    return False

@@ -4,6 +4,7 @@ import datetime
 import io
 from decimal import Decimal
 
+import pandas
 import pyarrow
 import pyarrow.parquet
 import pytest
@@ -66,3 +67,23 @@ def test_a_footer_that_names_billions_of_columns_is_an_error_and_no_crash():
     footer = b"\x15\x02\x19\xfc\xff\xff\xff\xff\x07"
     with pytest.raises(InputError, match="is not a readable Parquet file"):
         read_parquet("t.parquet", b"PAR1" + footer + len(footer).to_bytes(4, "little") + b"PAR1", Limits())
+
+
+def test_a_struct_is_a_column_for_each_of_its_fields():
+    content = written({"cost": [{"fixed": 5, "per": {"unit": 2}}, None]})
+    assert read_parquet("t.parquet", content, Limits()).rows == [("cost fixed", "cost per unit"), (5, 2), ("", "")]
+
+
+@pytest.mark.parametrize(
+    ("index", "first"),
+    [
+        (pandas.Index(["a", "b"], name="depot"), ["depot", "a", "b"]),
+        (pandas.Index(["a", "b"]), ["", "a", "b"]),
+        (pandas.RangeIndex(2, name="depot"), ["depot", 0, 1]),
+        (pandas.RangeIndex(1, 3), ["", 1, 2]),
+        (pandas.RangeIndex(2), ["cost", 5, 6]),
+    ],
+)
+def test_the_index_of_a_frame_is_its_first_column(index, first):
+    rows = read_parquet("t.parquet", pandas.DataFrame({"cost": [5, 6]}, index).to_parquet(), Limits()).rows
+    assert ([row[0] for row in rows], [row[-1] for row in rows]) == (first, ["cost", 5, 6])

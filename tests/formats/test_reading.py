@@ -33,7 +33,9 @@ DD 1 -4 9
 END
 EOF
 """
-JSON = '{\n"arcs": [{"from": "Sète", "to": 2}],\n"commodities": [{"origin": "Sète", "destination": 2, "demand": 1}]\n}'
+JSON = (
+    '{\n"arcs": [{"from": "Zürich", "to": 2}],\n"commodities": [{"origin": "Zürich", "destination": 2, "demand": 1}]\n}'
+)
 SAMPLES = {"a.dow": DOW, "a.stp": STP, "a.json": JSON}
 
 

@@ -24,10 +24,20 @@ class Unreadable:
 UNCALCULATED = Unreadable(
     "holds a formula with no saved value; open the workbook in a spreadsheet program and save it again"
 )
+_ERRORS: dict[object, str] = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+}
 
 
-def failed(error: str) -> Unreadable:
-    return Unreadable(f"holds the spreadsheet error {error}")
+def failed(error: str | int) -> Unreadable:
+    """From an error's text, or its number in a binary workbook."""
+    return Unreadable(f"holds the spreadsheet error {_ERRORS.get(error, error)}")
 
 
 class Shown(float):

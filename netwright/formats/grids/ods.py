@@ -1,18 +1,23 @@
 """The marks of an OpenDocument spreadsheet's sheets. Its cells carry the text that they show."""
 
 import re
+from datetime import timedelta
+from itertools import product
 from typing import Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from netwright.formats.grids.grid import UNCALCULATED, Area, Grid, failed
-from netwright.formats.grids.marks import Marks
-from netwright.formats.grids.number_formats import NumberFormat
+from pydantic import TypeAdapter
+
+from netwright.formats.grids.grid import UNCALCULATED, Area, Shown, failed
+from netwright.formats.grids.marks import Marks, check_sizes
+from netwright.formats.numerals import readings
 from netwright.model.limits import Limits
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 # Files repeat an empty row or column to the sheet's very end.
 _LONGEST_RUN = 20_000
+_DURATION = TypeAdapter(timedelta)
 
 
 def ods_marks(archive: ZipFile, file: str, limits: Limits) -> dict[str, Marks]:
@@ -26,7 +31,7 @@ def ods_marks(archive: ZipFile, file: str, limits: Limits) -> dict[str, Marks]:
 
 class _Walker:
     def __init__(self, file: str, limits: Limits) -> None:
-        self.limits, self.grid = limits, Grid([], file)
+        self.file, self.limits = file, limits
         self.sheets: dict[str, Marks] = {}
         self.marks = Marks()
         self.row = self.column = self.rows = 0
@@ -42,8 +47,7 @@ class _Walker:
             self.cell = attributes
             self.text.clear()
         elif tag == "table:table":
-            self.grid.sheet = attributes.get("table:name", "")
-            self.marks = self.sheets[self.grid.sheet] = Marks()
+            self.marks = self.sheets[attributes.get("table:name", "")] = Marks()
             self.row = self.column = 0
         elif tag == "table:table-column":
             count = int(attributes.get("table:number-columns-repeated", 1))
@@ -67,23 +71,34 @@ class _Walker:
             self.text.clear()
 
     def _note(self, count: int) -> None:
-        cell, marks, text = self.cell, self.marks, "".join(self.text).strip()
-        marks.height, marks.width = self.row + self.rows, max(marks.width, self.column + count)
-        self.grid.check_size(marks.height, marks.width, self.limits)
-        places = ((self.row + down, self.column + across) for down in range(self.rows) for across in range(count))
-        rows, columns = (int(cell.get(f"table:number-{what}-spanned", 1)) for what in ("rows", "columns"))
+        self.marks.reach(self.row + self.rows - 1, self.column + count - 1)
+        rows, columns = (int(self.cell.get(f"table:number-{what}-spanned", 1)) for what in ("rows", "columns"))
         if rows > 1 or columns > 1:
-            marks.merged.append(Area(self.row, self.column, self.row + rows - 1, self.column + columns - 1))
-        if cell.get("calcext:value-type") == "error" or ("table:formula" in cell and text.startswith(("#", "Err:"))):
-            marks.faults += [(*place, failed(text)) for place in places]
-        elif "office:value-type" not in cell and not text:
-            marks.faults += [(*place, UNCALCULATED) for place in places]
-        elif "office:value" in cell and (shown := _format_of(text, cell.get("office:currency"))):
-            marks.formats += [(*place, shown) for place in places]
+            self.marks.merged.append(Area(self.row, self.column, self.row + rows - 1, self.column + columns - 1))
+        if (value := _shown(self.cell, "".join(self.text).strip())) is not None:
+            if self.rows * count > 1:
+                check_sizes(self.file, self.sheets, self.limits)
+            places = product(range(self.row, self.row + self.rows), range(self.column, self.column + count))
+            self.marks.cells += [(*place, value) for place in places]
 
 
-def _format_of(text: str, currency: str | None) -> NumberFormat | None:
-    label = currency or re.sub(r"[\d\s.,'()−-]|E[+-]\d+", "", text)
-    is_code = re.fullmatch(r"[A-Za-z-]*0\d[\d -]*", text)
-    pattern = tuple(None if mark.isdecimal() else mark for mark in text) if is_code else ()
-    return NumberFormat(pattern, label) if pattern or label else None
+def _shown(cell: dict[str, str], text: str) -> Any:
+    """None for a cell that is no more than its value."""
+    if cell.get("calcext:value-type") == "error" or ("table:formula" in cell and text.startswith(("#", "Err:"))):
+        return failed(text)
+    if "office:value-type" not in cell and not text:
+        return UNCALCULATED
+    if "office:time-value" in cell:
+        return _DURATION.validate_python(cell["office:time-value"])
+    if "office:value" not in cell:
+        return None
+    value = float(cell["office:value"])
+    if re.fullmatch(r"[A-Za-z-]*0\d[\d -]*", text):
+        return Shown.of(value, text, "")
+    label = cell.get("office:currency") or re.sub(r"[\d\s.,'()−-]|E[+-]\d+", "", text)
+    if not label:
+        return None
+    # Where thousands are shown, the label is not that of the stored number.
+    numbers = readings(re.sub(r"[^\d.,]", "", text).strip(".,"))
+    is_whole = label == "%" or any(abs(number - abs(value)) <= 1 for number in numbers if number is not None)
+    return Shown.of(value, str(value).removesuffix(".0"), label) if is_whole else None

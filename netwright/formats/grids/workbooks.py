@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from zipfile import ZipFile
 
-from netwright.errors import Fault, InputError, TooLarge
-from netwright.formats.grids.grid import Grid, most_cells
-from netwright.formats.grids.marks import Marks
+from netwright.errors import Fault, InputError
+from netwright.formats.grids.grid import Grid
+from netwright.formats.grids.marks import Marks, check_sizes
 from netwright.formats.grids.ods import ods_marks
-from netwright.formats.grids.xlsb import BOOK, xlsb_marks
 from netwright.formats.grids.xlsx import xlsx_marks
 from netwright.model.limits import Limits
 
@@ -46,22 +45,20 @@ def _sheets(file: str, content: bytes, limits: Limits) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     marks = _marks(file, content, limits)
-    # calamine sets memory aside for a sheet's whole rectangle, so its size is checked first.
-    for name, each in marks.items():
-        Grid([], file, name).check_size(each.height, each.width, limits)
-    if sum(each.height * each.width for each in marks.values()) > most_cells(limits):
-        raise TooLarge(Fault("has too many cells", file=file))
+    check_sizes(file, marks, limits)
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         for sheet in book.sheets_metadata:
             if sheet.typ == SheetTypeEnum.WorkSheet:
                 grid = Grid([], file, sheet.name, hidden=sheet.visible != SheetVisibleEnum.Visible)
-                found = marks[sheet.name]
-                found.apply(grid, book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False), limits)
-                yield grid
+                yield marks[sheet.name].apply(grid, book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False))
 
 
 def _marks(file: str, content: bytes, limits: Limits) -> dict[str, Marks]:
     with ZipFile(io.BytesIO(content)) as archive:
         if "content.xml" in archive.namelist():
             return ods_marks(archive, file, limits)
-        return xlsb_marks(archive) if BOOK in archive.namelist() else xlsx_marks(archive)
+        if "xl/workbook.bin" in archive.namelist():
+            from netwright.formats.grids.xlsb import xlsb_marks
+
+            return xlsb_marks(archive)
+        return xlsx_marks(archive)

@@ -1,120 +1,126 @@
-"""The marks of an .xlsx workbook's sheets, transitional or strict.
-
-A sheet's XML is searched rather than parsed: few of its cells carry a mark, and parsing takes four times as long as
-reading the values does.
-"""
+"""The marks of an .xlsx workbook's sheets, transitional or strict."""
 
 import posixpath
-import re
 from collections.abc import Iterator
 from functools import lru_cache
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 from zipfile import ZipFile
 
-from netwright.formats.grids.grid import UNCALCULATED, Area, Unreadable, failed
-from netwright.formats.grids.marks import Marks, walk_xml
-from netwright.formats.grids.number_formats import BUILT_IN, NumberFormat, number_format
+from defusedxml.ElementTree import fromstring, iterparse
 
-_LAST_COLUMN = 16_384
-_PLACE = re.compile(rb'\sr="([A-Z]{1,3})(\d+)"')
-_FILLED = re.compile(rb' r="([A-Z]+)(\d+)"[^<>/]*>')
-_HIDDEN = re.compile(rb'hidden="(?:1|true)"')
-_ERROR = re.compile(rb't="e"[^<>/]*>(?:<f[^<>]*/>|<f[^<>]*>[^<>]*</f>)?(?:<v>([^<>]*))?')
-_NO_VALUE = re.compile(rb"(?:</f>|<f\s[^<>]*/>)\s*(?:<v ?/>|<v></v>)?\s*</c>")
-_MERGED = re.compile(rb'<mergeCell\s+ref="([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)"')
+from netwright.formats.grids.grid import UNCALCULATED, Area, failed
+from netwright.formats.grids.marks import LAST_COLUMN, Marks
+from netwright.formats.grids.number_formats import NumberFormat, formats_by_style
+
+_TRUE = ("1", "true")
+_CHUNK_BYTES = 1 << 14
+# A row is held whole as a tree, at some twenty times its size.
+_MOST_CHUNKS_A_ROW = 800
 
 
 def xlsx_marks(archive: ZipFile) -> dict[str, Marks]:
-    book = next((name for name in archive.namelist() if name.lower().endswith("workbook.xml")), "xl/workbook.xml")
-    parts, sheets = relationships(archive, book), dict[str, str]()
-    walk_xml(archive.read(book), lambda tag, a: sheets.update({a["name"]: a["id"]}) if tag == "sheet" else None)
-    styles = next((part for part in parts.values() if part.endswith("styles.xml")), "")
-    formats = _formats(archive.read(styles)) if styles in archive.namelist() else {}
-    return {name: _marks(archive.read(parts[key]), formats) for name, key in sheets.items() if key in parts}
+    path = next((name for name in archive.namelist() if name.lower().endswith("workbook.xml")), "xl/workbook.xml")
+    book, parts = fromstring(archive.read(path)), relationships(archive, path)
+    formats = {}
+    for part in parts.values():
+        if part.endswith("styles.xml") and part in archive.namelist():
+            styles = fromstring(archive.read(part))
+            codes = {int(each.get("numFmtId")): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
+            formats = formats_by_style(codes, [int(xf.get("numFmtId", 0)) for xf in styles.iterfind("{*}cellXfs/*")])
+    # Programs that cannot calculate save 0 as each formula's value, and leave this flag for one that can.
+    is_stale = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr"))
+    by_text = {str(style): shown for style, shown in formats.items()}
+    return {
+        sheet.get("name"): _marks(_entries(archive, parts[value]), by_text, is_stale)
+        for sheet in book.iterfind("{*}sheets/*")
+        for key, value in sheet.items()
+        if key.endswith("}id") and value in parts
+    }
 
 
 def relationships(archive: ZipFile, book: str) -> dict[str, str]:
     """The path in the archive of each part that the workbook refers to."""
     folder, name = posixpath.split(book)
-    parts = {}
-
-    def note(tag: str, attributes: dict[str, str]) -> None:
-        if tag == "Relationship":
-            parts[attributes["Id"]] = posixpath.normpath(posixpath.join(folder, attributes["Target"])).lstrip("/")
-
-    walk_xml(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")), note)
-    return parts
+    listed = fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    return {
+        each.get("Id"): posixpath.normpath(posixpath.join(folder, each.get("Target"))).lstrip("/") for each in listed
+    }
 
 
-def _formats(styles: bytes) -> dict[int, NumberFormat]:
-    """The styles, by number, whose format says something."""
-    codes, used, section = dict(BUILT_IN), list[int](), ""
+def _entries(archive: ZipFile, part: str) -> Iterator[Element]:
+    """A sheet's rows, columns and merged areas, each taken off the tree once it is whole.
 
-    def note(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal section
-        if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
-            section = tag
-        elif (section, tag) == ("numFmts", "numFmt"):
-            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
-        elif (section, tag) == ("cellXfs", "xf"):
-            used.append(int(attributes.get("numFmtId", 0)))
+    `iterparse` would report every cell too, which takes half as long again. Here it only refuses entities.
+    """
+    with archive.open(part) as stream:
+        next(iterparse(stream, ["start"], forbid_dtd=True))
+        stream.seek(0)
+        builder = TreeBuilder()
+        top, parser = builder.start("top", {}), XMLParser(target=builder)
+        waiting = 0
+        while chunk := stream.read(_CHUNK_BYTES):
+            parser.feed(chunk)
+            waiting += 1
+            for section in top.iterfind("*/*"):
+                if whole := section[:-1]:
+                    yield from whole
+                    del section[:-1]
+                    waiting = 0
+            if waiting > _MOST_CHUNKS_A_ROW:
+                raise ValueError("a row is too long")
+        parser.close()
+        yield from top.iterfind("*/*/*")
 
-    walk_xml(styles, note)
-    return {style: shown for style, code in enumerate(used) if (shown := number_format(codes.get(code, "")))}
 
-
-def _marks(xml: bytes, formats: dict[int, NumberFormat]) -> Marks:
-    if b"<!DOCTYPE" in xml:
-        raise ValueError("it declares XML entities, which are never expanded")
-    if prefixed := re.search(rb"<(\w+:)sheetData", xml[:100_000]):
-        xml = xml.replace(b"<" + prefixed[1], b"<").replace(b"</" + prefixed[1], b"</")
-    marks = Marks()
-    if filled := _FILLED.findall(xml):
-        marks.width = 1 + max(map(_column, {letters for letters, _ in filled}))
-        marks.height = max(map(int, {row for _, row in filled}))
-    for match in _HIDDEN.finditer(xml):
-        tag = _tag_around(xml, match.start())
-        numbers = {name: int(number) for name, number in re.findall(rb'\s(r|min|max)="(\d+)"', tag)}
-        if tag.startswith(b"<row"):
-            marks.hidden_rows.add(numbers.get(b"r", 0) - 1 if b"r" in numbers else _place(xml, match.start())[0])
-        elif tag.startswith(b"<col"):
-            marks.hidden_columns.update(range(numbers[b"min"] - 1, min(numbers[b"max"], _LAST_COLUMN)))
-    marks.faults = [(*_place(xml, start), fault) for start, fault in _faults(xml)]
-    for left, top, right, bottom in _MERGED.findall(xml):
-        marks.merged.append(Area(int(top) - 1, _column(left), int(bottom) - 1, _column(right)))
-    if formats:
-        styled = re.compile(rb'<c\s(?=[^<>]*?\bs="(%b)")[^<>/]*>' % b"|".join(b"%d" % style for style in formats))
-        for match in styled.finditer(xml):
-            if place := _PLACE.search(match[0]):
-                marks.formats.append((int(place[2]) - 1, _column(place[1]), formats[int(match[1])]))
+def _marks(entries: Iterator[Element], formats: dict[str, NumberFormat], is_stale: bool) -> Marks:
+    marks, row = Marks(), -1
+    for entry in entries:
+        tag, is_hidden = entry.tag.rpartition("}")[2], entry.get("hidden") in _TRUE
+        if tag == "row":
+            row = int(entry.get("r", row + 2)) - 1
+            if is_hidden:
+                marks.hidden_rows.add(row)
+            _note_cells(marks, row, entry, formats, is_stale)
+        elif tag == "col" and is_hidden:
+            marks.hidden_columns.update(range(int(entry.attrib["min"]) - 1, min(int(entry.attrib["max"]), LAST_COLUMN)))
+        elif tag == "mergeCell":
+            corners = entry.attrib["ref"].split(":")
+            marks.merged.append(Area(*_place(corners[0]), *_place(corners[-1])))
     return marks
 
 
-def _faults(xml: bytes) -> Iterator[tuple[int, Unreadable]]:
-    """Where each cell with no value starts. The reader of values gives such a cell as empty."""
-    for match in _ERROR.finditer(xml):
-        if xml.startswith(b"<c ", start := xml.rfind(b"<", 0, match.start())):
-            yield start, failed((match[1] or b"").decode(errors="replace"))
-    for match in _NO_VALUE.finditer(xml) if b"<f" in xml else ():
-        start = xml.rfind(b"<c", 0, match.start())
-        # A formula that gave empty text is typed as text; one that was never calculated is not.
-        if b't="str"' not in _tag_around(xml, start):
-            yield start, UNCALCULATED
+def _note_cells(marks: Marks, row: int, cells: Element, formats: dict[str, NumberFormat], is_stale: bool) -> None:
+    formula, value = (cells.tag.removesuffix("row") + tag for tag in "fv")
+    number = str(row + 1)
+    column, last, filled = -1, 0, 0
+    for cell in cells:
+        place = cell.get("r")
+        column = _column(place.removesuffix(number)) if place else column + 1
+        if len(cell):
+            filled += 1
+            if column > last:
+                last = column
+            is_formula = cell[0].tag == formula
+            if is_formula or cell.get("t") == "e" or cell.get("s", "0") in formats:
+                kind, text = cell.get("t", "n"), cell.findtext(value) or ""
+                # A formula that gave empty text is typed as text; one that was never calculated is not.
+                if is_formula and (text in ("", "0") if is_stale else not text and kind != "str"):
+                    marks.cells.append((row, column, UNCALCULATED))
+                elif kind == "e":
+                    marks.cells.append((row, column, failed(text)))
+                elif kind == "n" and text and (shown := formats.get(cell.get("s", "0"))):
+                    marks.cells.append((row, column, shown.apply(float(text))))
+    if filled:
+        marks.reach(row, last, filled)
 
 
-def _tag_around(xml: bytes, offset: int) -> bytes:
-    return xml[xml.rfind(b"<", 0, offset + 1) : xml.find(b">", offset)]
+def _place(reference: str) -> tuple[int, int]:
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column(letters)
 
 
-def _place(xml: bytes, offset: int) -> tuple[int, int]:
-    """The row and column of the cell that starts here. One that does not state them follows those before it."""
-    if stated := _PLACE.search(_tag_around(xml, offset)):
-        return int(stated[2]) - 1, _column(stated[1])
-    start = xml.rfind(b"<row", 0, offset + 4)
-    numbered = re.search(rb'\sr="(\d+)"', _tag_around(xml, start))
-    row = int(numbered[1]) - 1 if numbered else xml.count(b"<row", 0, start)
-    return row, len(re.findall(rb"<c[\s/>]", xml[start:offset]))
-
-
-@lru_cache(maxsize=1024)
-def _column(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters[:8]))) - 1
+@lru_cache(maxsize=LAST_COLUMN)
+def _column(letters: str) -> int:
+    if not letters.isalpha() or len(letters) > 3:
+        raise ValueError("a cell names a place outside its row")
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1])) - 1

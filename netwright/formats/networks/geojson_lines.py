@@ -56,7 +56,7 @@ def _refuse(file: str, number: int | None, message: str) -> NoReturn:
 
 
 def _features(file: str, content: bytes, request: Request, graph: Graph) -> Iterator[_Feature]:
-    data = load_json(file, content, request.limits, graph.warnings)
+    data = load_json(file, request.decode(file, content, graph.warnings).encode(), request.limits)
     features = (data.get("features") or [data] * (data.get("type") == "Feature")) if isinstance(data, dict) else None
     if not features or not isinstance(features, list):
         _refuse(file, None, "must be a GeoJSON FeatureCollection with some features")

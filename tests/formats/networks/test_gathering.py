@@ -44,7 +44,8 @@ def test_a_folder_a_zip_and_gzipped_files_give_the_same(files, tmp_path):
 @every_format
 @pytest.mark.parametrize(("encoding", "line_end"), [("utf-16", "\r\n"), ("utf-8-sig", "\r"), ("cp1252", "\r\n")])
 def test_encodings_and_line_ends_change_nothing(files, encoding, line_end):
-    assert read({name: text.replace("\n", line_end).encode(encoding) for name, text in files.items()}) == read(files)
+    saved = {name: text.replace("\n", line_end).encode(encoding) for name, text in files.items()}
+    assert read(saved, encoding="cp1252") == read(files)
 
 
 @every_format

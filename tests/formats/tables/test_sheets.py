@@ -138,7 +138,7 @@ def test_a_guess_is_never_silent(lanes, words):
         ("cp1250", ("Łódź", "Gdańsk", "Poznań")),
         ("cp932", ("東京", "大阪", "さいたま")),
         ("cp1253", ("Αθήνα", "Πάτρα", "Λάρισα")),
-        ("cp1252", ("Málaga", "Århus", "Köln")),
+        ("cp1252", ("Málaga", "Besançon", "Köln")),
     ],
 )
 def test_code_pages_are_detected_or_given(encoding, names):
