@@ -2,7 +2,8 @@
 
 from pydantic import BaseModel, Field
 
-from netwright.formats.mapping import Mapping, Option
+from netwright.formats.mapping import Mapping
+from netwright.formats.questions import Question
 
 
 class ColumnAccount(BaseModel):
@@ -34,17 +35,6 @@ class Omission(BaseModel):
     column: str | None = None
     row: int | None = None
     reason: str
-
-
-class Question(BaseModel):
-    """A choice that the reader will not make. The answer goes in the mapping, as `option[key]` or else as `option`."""
-
-    message: str
-    option: Option
-    key: str | None = None
-    choices: list[str] = Field([], description="Empty where the answer is free text, such as a rate.")
-    table: str | None = None
-    column: str | None = None
 
 
 class Problem(BaseModel):

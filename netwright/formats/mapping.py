@@ -9,7 +9,10 @@ from netwright.model.validation import Document
 
 MOST_MAPPING_BYTES = 1 << 20
 
-Option = Literal["tables", "columns", "units", "values", "only", "settings", "defaults", "decimal", "encoding"]
+Option = Literal[
+    "tables", "columns", "units", "values", "rows", "only", "settings", "defaults",
+    "decimal", "encoding", "hidden_rows", "leave_out_rest",
+]  # fmt: skip
 Scalar = str | bool | int | float | None
 
 
@@ -24,12 +27,16 @@ class Mapping(Document):
     )
     units: dict[str, str] = Field({}, description="A header's unit, or what a unit equals, as in `pallet`: `500 kg`.")
     values: dict[str, Scalar] = Field({}, description="What to read in place of a cell's text, or of `header.text`.")
+    rows: dict[str, Literal["read", "skip"]] = Field(
+        {}, description="What to do with a table's doubtful rows, by their kind, as in `Lanes.repeated`."
+    )
     only: dict[str, Scalar] = Field({}, description="Read only the rows that have this value under this header.")
     settings: dict[str, Scalar] = Field({}, description="Rows for the table of settings, as in `cost per km`: 0.4.")
     defaults: dict[str, Scalar] = Field({}, description="A field's value where its cell or column is missing.")
     decimal: Literal["point", "comma"] | None = Field(None, description="Settles numbers such as 1,234.")
     encoding: str | None = Field(None, description="Of text files, such as `cp1251`; by default it is detected.")
-    hidden_rows: Literal["read", "skip"] = Field("read", description="What to do with a sheet's hidden rows.")
+    hidden_rows: Literal["read", "skip"] | None = Field(None, description="What to do with a sheet's hidden rows.")
+    leave_out_rest: bool = Field(False, description="Leave out every column, table and setting that is not understood.")
 
     @field_validator("encoding")
     @classmethod

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from netwright.errors import Fault, InputError, quoted
+from netwright.errors import Fault, InputError, TooLarge, quoted
 from netwright.formats.archives import ZIP_MAGIC, File, is_clutter, path_of, unpack
 from netwright.formats.assembly.assembler import assemble
 from netwright.formats.draft import Draft
@@ -13,6 +13,7 @@ from netwright.formats.grids.workbooks import OLD_OFFICE_MAGIC, read_workbook
 from netwright.formats.json_files import read_json
 from netwright.formats.mapping import Mapping, is_mapping
 from netwright.formats.networks import SUFFIXES, Document, Request, find_networks
+from netwright.formats.questions import Unanswered
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.fields import field_of
 from netwright.formats.tables.headers import recognised
@@ -38,7 +39,15 @@ class Reader:
         self.warnings = self.survey.notes.warnings
 
     def read(self, given: list[File], routing: str | None, folder: str | None = None) -> Instance:
-        return self._draft(given, routing, folder).finish(routing, self.limits)
+        notes = self.survey.notes
+        try:
+            instance = self._draft(given, routing, folder).finish(routing, self.limits)
+        except InputError as error:
+            if notes.questions and not isinstance(error, Unanswered | TooLarge):
+                raise Unanswered(notes.questions, error.errors) from None
+            raise
+        notes.stop_on_faults()
+        return instance
 
     def _draft(self, given: list[File], routing: str | None, folder: str | None) -> Draft:
         mapping, survey = self.mapping, self.survey

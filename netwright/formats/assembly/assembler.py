@@ -50,8 +50,10 @@ def assemble(survey: Survey, routing: str | None, limits: Limits) -> Draft:
     notes, defaults = survey.notes, _read_defaults(survey.choices.mapping.defaults)
     survey.find_fields({name for own in defaults.values() for name in own}, routing == "shortest_path")
     survey.check_mapping_used()
-    if not notes.faults and not any(
-        t.role is COMMODITIES or t.fields & {"supply", "demand", "amount"} for t in survey.parts
+    if (
+        not notes.faults
+        and not notes.questions
+        and not any(t.role is COMMODITIES or t.fields & {"supply", "demand", "amount"} for t in survey.parts)
     ):
         message = "there is no demand: add a commodities table (origin, destination, demand), or supply to the nodes"
         notes.fail(Fault(message))
@@ -116,6 +118,8 @@ class _Assembler:
         demand.charge_handling(lanes)
         limits = attachments.limits_of(self.tables[roles.LIMITS], self.settings, places, lanes, notes)
         self.settings.warn_of_unused()
+        if notes.questions:
+            notes.stop_on_faults()
         parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
         parts |= {"sources": demand.sources, "limits": limits}
 

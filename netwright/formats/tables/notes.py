@@ -5,12 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from netwright.errors import MAX_FAULTS, Fault, InputError, quoted
-from netwright.formats.account import Question
 from netwright.formats.mapping import Mapping, Option
+from netwright.formats.questions import Question, Unanswered, answer
 from netwright.formats.tables.table import Column, Table
 
 _FLAGS = {"tables": "table", "columns": "column", "units": "unit", "values": "value", "settings": "setting"}
-_MOST_CHOICES = 4
 
 
 @dataclass
@@ -44,18 +43,17 @@ class Notes:
         example: str = "",
     ) -> None:
         """Stops the reading with a question. `example` shows the form of an answer where there are no `choices`."""
-        if len(self.questions) > MAX_FAULTS or any((q.option, q.key) == (option, key) for q in self.questions):
-            return
         header = column.header or column.letters if column else None
         if column:
             column.is_asked = True
-        name = table.name if table else None
-        self.questions.append(
-            Question(message=message, option=option, key=key, choices=list(choices), table=name, column=header)
-        )
-        others = f", or {listed(choices[1:], _MOST_CHOICES, 'or')}" if choices[1:] else ""
-        text = f"{message}. Answer with the {option} option, as in {flag(option, key, example or choices[0])}{others}"
-        self.fail(table.grid.fault(text, row or table.header_row, header) if table else Fault(text))
+        answers = [answer(each, option, key, each, fill_in=not choices) for each in choices or [example]]
+        place = table.grid.fault("", row or table.header_row, header).as_dict() if table else {}
+        self.put(Question(**place | {"message": message}, answers=answers, table=table.name if table else None))
+
+    def put(self, question: Question) -> None:
+        is_settled = question.can_leave_out and self.mapping.leave_out_rest
+        if not is_settled and all(each.answers != question.answers for each in self.questions):
+            self.questions.append(question)
 
     def ask_field(self, message: str, table: Table, column: Column, choices: Sequence[str]) -> None:
         self.ask(message, "columns", column_key(table, column), [*choices, "ignore"], table=table, column=column)
@@ -64,6 +62,8 @@ class Notes:
         return any(given.casefold().endswith(key.casefold()) for given in getattr(self.mapping, option))
 
     def stop_on_faults(self) -> None:
+        if self.questions:
+            raise Unanswered(self.questions, self.faults)
         if self.faults:
             raise InputError(self.faults)
 

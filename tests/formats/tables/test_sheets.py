@@ -75,7 +75,7 @@ def test_units_are_converted(lane, order, capacity, unit_cost):
 
 def test_units_that_do_not_convert_are_asked_about():
     files = csv_files(lanes="From,To,Unit cost,Capacity (pallets)|A,B,1,4", orders="From,To,Demand (kg)|A,B,1")
-    assert "--unit 'pallet=1 kg'" in str(refusal(read_files, files))
+    assert '{"pallet": "1 kg"}' in str(refusal(read_files, files))
     assert read_files(files, mapping={"units": {"pallet": "500 kg"}}).arcs[0].capacity == 2000
 
 
