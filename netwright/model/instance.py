@@ -1,13 +1,14 @@
 """A network design problem as the user states it."""
 
 from itertools import islice
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, PrivateAttr, field_validator, model_validator
 
 from netwright.errors import MAX_FAULTS
 from netwright.model.consistency import doubts, inconsistencies
 from netwright.model.fields import Amount, Ceiling, Count, Id, Latitude, Longitude, Number, Size, Text, optional
+from netwright.model.seal import Seal, assigned
 from netwright.model.validation import Document, refusal
 
 Routing = Literal["split", "single_path", "shortest_path"]
@@ -24,6 +25,13 @@ class _Part(Document):
         revalidate_instances="always",
         allow_inf_nan=False,
     )
+
+    # Hidden from type checkers, which would otherwise allow an assignment to any name.
+    if not TYPE_CHECKING:
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            assigned.add(id(self))
+            super().__setattr__(name, value)
 
 
 class Node(_Part):
@@ -140,7 +148,9 @@ class Limit(_Part):
 class Instance(Document):
     """A network and its demand. Once validated, arcs, commodities and limits have ids and `nodes` is whole."""
 
-    model_config = ConfigDict(extra="forbid", serialize_by_alias=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", serialize_by_alias=True, revalidate_instances="always", allow_inf_nan=False
+    )
 
     schema_version: Literal[1] = 1
     name: Text | None = None
@@ -153,6 +163,7 @@ class Instance(Document):
     metadata: Metadata = None
 
     _warnings: list[str] = PrivateAttr(default_factory=list)
+    _seal: Seal | None = PrivateAttr(None)
 
     @property
     def warnings(self) -> list[str]:
@@ -170,6 +181,14 @@ class Instance(Document):
         limited = {name for limit in self.limits for name in limit.nodes}
         return [node for node in self.nodes if node.has_site_fields or node.id in limited]
 
+    def checked(self) -> "Instance":
+        """Itself, or a validated copy if it was changed since it was made. Call it on every instance from a user."""
+        if self._seal and self._seal.is_intact(self):
+            return self
+        valid = Instance.model_validate(self)
+        valid._warnings = list(dict.fromkeys([*self._warnings, *valid._warnings]))
+        return valid
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.__dict__ == other.__dict__
 
@@ -185,13 +204,14 @@ class Instance(Document):
             raise refusal("Instance", problems)
         self._drop_idle_parts()
         self._warnings += [doubt for doubt in doubts(self) if doubt not in self._warnings]
+        self._seal = Seal(self)
         return self
 
     def _fill_defaults(self) -> None:
         self.name = self.name or None
         for position, arc in enumerate(self.arcs, 1):
             if not arc.id:
-                arc.id = f"a{position}"
+                vars(arc)["id"] = f"a{position}"  # an assignment takes ten times as long
             if arc.modules == [] or arc.product_costs == {}:
                 arc.modules, arc.product_costs = arc.modules or None, arc.product_costs or None
         for position, commodity in enumerate(self.commodities, 1):
