@@ -1,19 +1,18 @@
 """Run a long call that may not look at the clock, so that the caller can leave on time.
 
-The thread that is left behind must neither keep the process from ending nor be running while the process is taken
-apart: it would abort on its next call into the finalised interpreter, or read C++ statics that were destroyed.
+The thread that is left behind must neither keep the process from ending nor crash it: it would abort on its next call
+into the finalised interpreter, or read C++ statics that were destroyed. glibc has the means to prevent both. With any
+other C library, the process waits for the thread.
 """
 
 import atexit
+import ctypes
 import gc
 import io
-import os
-import signal
 import sys
 import threading
-import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from netwright.lp.interface import Limit
@@ -23,6 +22,8 @@ Result = TypeVar("Result")
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.4
 _THREAD_NAME = "netwright-engine"
+_LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
+_GLIBC = _LIBC if hasattr(_LIBC, "on_exit") and hasattr(_LIBC, "_pthread_cleanup_push") else None
 
 
 def run_watched(
@@ -38,7 +39,8 @@ def run_watched(
 
     def work() -> None:
         try:
-            results.append(run())
+            with _sleeping_if_ended():
+                results.append(run())
         except BaseException as error:
             errors.append(error)
 
@@ -60,31 +62,34 @@ def running_engines() -> list[threading.Thread]:
     return [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME and thread.is_alive()]
 
 
-def _exit_past_engines() -> None:
-    """End the process in good order, without waiting for an engine.
+@contextmanager
+def _sleeping_if_ended() -> Iterator[None]:
+    """Put this thread to sleep where an exiting interpreter would end it, as Python itself does from 3.14 on.
 
-    `os._exit` alone would lose the program's exit code, which Python tells to no exit handler, and whatever its open
-    files still buffer. A forked copy has no other thread, so it finishes the exit safely, and its code becomes ours.
+    Earlier ones call `pthread_exit`, and glibc then unwinds the engine's C++ frames, which aborts the process. It runs
+    a clean-up handler whose record is not on the stack before it unwinds any frame.
     """
-    if not (engines := running_engines()):
+    if _GLIBC is None:
+        yield
         return
+    record = (ctypes.c_void_p * 4)()
+    _GLIBC._pthread_cleanup_push(record, _GLIBC.pause, None)
     try:
-        signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # else the copy's code could be reaped before we read it
-        with warnings.catch_warnings(action="ignore"):  # Python warns of every fork beside a thread
-            copy = os.fork()
-    except (AttributeError, OSError, RuntimeError, ValueError):
-        # Without fork, as on Windows, waiting is the only safe way.
-        for thread in engines:
+        yield
+    finally:
+        _GLIBC._pthread_cleanup_pop(record, 0)
+
+
+def _exit_past_engines() -> None:
+    """Let Python finish as usual, and then end the process before the C++ statics are destroyed."""
+    if _GLIBC is None:
+        for thread in running_engines():
             thread.join()
-        return
-    if copy:
-        code = os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
-        if code < 0:
-            with suppress(OSError):  # SIGKILL has no handler to reset
-                signal.signal(-code, signal.SIG_DFL)
-            signal.raise_signal(-code)
-        os._exit(code)
-    _save_open_files()
+    elif running_engines():
+        _save_open_files()
+        # The C library calls its newest handler first, with the exit code, which Python tells to no handler of its own.
+        _GLIBC.on_exit(_GLIBC._exit, None)
+        _GLIBC.fflush(None)
 
 
 def _save_open_files() -> None:
@@ -102,7 +107,7 @@ def _save_open_files() -> None:
 class _AfterExitHandlers:
     """Python releases the exit handlers' arguments once all handlers have run, and before it takes anything apart.
 
-    A plain handler would come before those that were registered earlier, which may need this process and its threads.
+    A plain handler would come before those that were registered earlier, which may still write to the files.
     """
 
     def __del__(self) -> None:

@@ -16,14 +16,17 @@ ABANDON_AN_ENGINE = """
 import random, types, highspy
 from netwright.lp.watch import run_watched
 
-def abandon(log=None):
+def abandon(log=None, seconds=None):
     highs, draw = highspy.Highs(), random.Random(1)
     highs.silent()
     chosen = [highs.addBinary() for _ in range(70)]
     for _ in range(8):
         weights = [draw.randrange(100) for _ in chosen]
         highs.addConstr(sum(weight * x for weight, x in zip(weights, chosen)) == sum(weights) // 2)
-    highs.cbMipInterrupt.subscribe(lambda event: log)
+    if seconds:
+        highs.setOptionValue('time_limit', float(seconds))
+    else:
+        highs.cbMipInterrupt.subscribe(lambda event: log)
     assert run_watched(highs.run, types.SimpleNamespace(remaining=lambda: 0)) is None
 """
 
@@ -45,7 +48,7 @@ def run(script, folder):
     ],
 )
 def test_a_script_keeps_its_exit_code_its_output_and_its_exit_handlers(tmp_path, ending, code, complaint):
-    before = "import atexit, os; me = os.getpid(); atexit.register(lambda: print('first', os.getpid() == me))"
+    before = "import atexit, os; os.register_at_fork(before=os.abort); atexit.register(print, 'first')"
     after = """
 logs = [open('log', 'w')]; logs[0].write('held by the engine'); abandon(logs[0])
 import gzip; left = gzip.open('left', 'wt'); left.write('open')
@@ -53,15 +56,30 @@ atexit.register(print, 'last'); print('said')
 """
     ended = run("\n".join([before, ABANDON_AN_ENGINE, after, ending]), tmp_path)
     assert (ended.returncode, ended.stderr.splitlines()[-1:]) == (code, complaint)
-    assert ended.stdout == "said\nlast\nfirst True\n"
+    assert ended.stdout == "said\nlast\nfirst\n"
     assert (tmp_path / "log").read_text() == "held by the engine"
     assert gzip.decompress((tmp_path / "left").read_bytes()) == b"open"
 
 
-def test_the_command_ends_with_its_code_even_without_fork(tmp_path):
+def test_an_engine_may_return_while_the_interpreter_is_taken_apart(tmp_path):
+    script = """
+import time
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(1)
+        print("finalised")
+highspy.slow = Slow()
+abandon(seconds=1)
+raise SystemExit(7)
+"""
+    ended = run(ABANDON_AN_ENGINE + script, tmp_path)
+    assert (ended.returncode, ended.stdout, ended.stderr) == (7, "finalised\n", "")
+
+
+def test_the_command_ends_with_its_code_with_any_c_library(tmp_path):
     command = """
-import os, netwright.cli
-del os.fork
+import netwright.cli
+netwright.lp.watch._GLIBC = None
 netwright.cli.main = lambda: abandon() or print("the summary") or 4
 netwright.cli.run()
 """
