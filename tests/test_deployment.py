@@ -95,16 +95,18 @@ def test_large_uploads_and_workbooks_need_no_tmp(tmp_path):
     ("system", "processor", "package", "versions"),
     [
         ("win32", "AMD64", "uvloop", []),
-        ("linux", "x86_64", "uvloop", ["0.62.1", "99"]),
+        ("linux", "x86_64", "uvloop", ["0.62.1", "0.68.1", "10"]),
         ("darwin", "x86_64", "numba", ["0.62.1"]),
-        ("darwin", "arm64", "numba", ["0.62.1", "99"]),
+        ("darwin", "arm64", "numba", ["0.62.1", "0.68.1"]),
+        ("linux", "x86_64", "ortools", []),
     ],
 )
-def test_no_platform_is_asked_for_a_build_that_it_lacks(system, processor, package, versions):
+def test_no_platform_is_asked_for_a_build_that_it_lacks_or_that_would_break_us(system, processor, package, versions):
     listed = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
     platform = {"sys_platform": system, "platform_machine": processor}
     asked = [each for each in listed if each.name == package and (not each.marker or each.marker.evaluate(platform))]
-    assert [each for each in ("0.62.1", "99") if asked and all(each in one.specifier for one in asked)] == versions
+    tried = ("0.62.1", "0.68.1", "10")
+    assert [each for each in tried if asked and all(each in one.specifier for one in asked)] == versions
 
 
 @pytest.mark.parametrize("command", ["serve", "worker"])

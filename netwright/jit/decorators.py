@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
+from netwright.errors import Unsupported
 from netwright.jit.cache import KernelCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,12 +31,14 @@ def bare_kernel(function: Function) -> Function:
 
 def _cached(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
     # Left alone, numba compiles a callee once more for every constant that is passed to it.
     typed_call = dispatcher.get_call_template
     dispatcher.get_call_template = lambda types, keywords: typed_call(
         tuple(map(numba.types.unliteral, types)), keywords
     )
-    if cache_folder() is not None and not numba.config.DISABLE_JIT:
+    if cache_folder() is not None:
         dispatcher._cache = KernelCache(dispatcher)
     return dispatcher
 
@@ -43,6 +46,14 @@ def _cached(function: Function, **options: bool) -> Function:
 def inline(function: Function) -> Function:
     """A small part of other kernels, pasted into each; a call would count references on every array passed."""
     return numba.njit(inline="always", error_model="numpy")(function)
+
+
+def require_compiler() -> None:
+    """As plain Python, kernels would lack their SIMD values, their records and the wrapping of their integers."""
+    if numba.config.DISABLE_JIT:
+        raise Unsupported(
+            "Netwright cannot solve while NUMBA_DISABLE_JIT is set, since its methods are compiled. Unset it."
+        )
 
 
 class _CompilerTime(event.Listener):
