@@ -20,11 +20,15 @@ from netwright.algorithms.mip import bellman, time_indexed
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.bounds.compact.flows import Flows
 from netwright.bounds.compact.formulation import Formulation
+from netwright.core.arrays import Floats
+from netwright.core.design import Design
 from netwright.core.problem import Problem
 from netwright.lp.highs import loaded_mip
 from netwright.lp.interface import Mip
 from netwright.model.instance import Instance
+from netwright.search.admission import admitted
 from netwright.search.context import Context
+from netwright.transform.hubs import sources_as_arcs
 from netwright.transform.to_core import to_core
 
 _GAP = 1e-4
@@ -47,6 +51,34 @@ def solve(path: Path, routing: str | None, variant: str, seconds: float) -> Reco
         return record | {"status": "infeasible" if is_finished else "unknown", "gap": None}
     gap = max(1 - record["lower_bound"] / objective, 0.0) if objective else 0.0
     return record | {"status": "optimal" if is_finished else "feasible", "gap": gap}
+
+
+class Optimum(NamedTuple):
+    """The bound is inf if there is no design."""
+
+    design: Design | None
+    bound: float
+    is_proved: bool
+
+
+def optimum(problem: Problem, seconds: float) -> Optimum:
+    """HiGHS on the strong model, to a gap of nearly 0, with its answer as a design."""
+    if problem.has_sources and problem.has_transit_limits:  # the model of times starts each path from one node
+        step = sources_as_arcs(problem)
+        found = optimum(step.problem, seconds)
+        return found._replace(design=found.design and step.back(found.design))
+    is_one_flow = problem.has_supplies and problem.is_plain
+    formulation = Flows(problem, strong=True).formulation() if is_one_flow else _formulation(problem, strong=True)
+    mip = formulation.mip if problem.is_plain else _in_units(formulation)
+    highs = loaded_mip(mip, time_limit=float(seconds), mip_rel_gap=1e-7, mip_abs_gap=0.0)
+    result = _run_highs(highs)
+    if result.objective is None:
+        return Optimum(None, np.inf if result.is_finished else 0.0, result.is_finished)
+    values = np.array(highs.getSolution().col_value)
+    design = formulation.decode(values if problem.is_plain else values / _units(formulation))
+    design = design and admitted(problem, design)
+    is_true = design is not None and design.cost(problem) <= result.bound * (1 + 1e-6) + 1e-9
+    return Optimum(design, result.bound if formulation.exact else 0.0, formulation.exact and is_true)
 
 
 def model(instance: Instance, strong: bool) -> Mip:
@@ -76,7 +108,7 @@ def _without_idle_columns(mip: Mip) -> Mip:
 def _in_units(formulation: Formulation) -> Mip:
     """Flows as amounts, where `mip` has shares. On one flow for many demands, HiGHS is then far faster."""
     mip, rows = formulation.mip, formulation.mip.rows
-    unit = np.where(mip.integer, 1.0, 1.0 if formulation.column_unit is None else formulation.column_unit)
+    unit = _units(formulation)
     owner, value = np.repeat(np.arange(len(mip.row_lower)), np.diff(rows.start)), rows.value / unit[rows.position]
     largest = np.zeros(len(mip.row_lower))
     np.maximum.at(largest, owner, np.abs(value) * ~mip.integer[rows.position])
@@ -87,6 +119,10 @@ def _in_units(formulation: Formulation) -> Mip:
         for each in (mip.cost / unit, value / largest[owner], mip.row_lower / largest, mip.row_upper / largest)
     )
     return Mip(cost, mip.lower * unit, mip.upper * unit, mip.integer, row_lower, row_upper, rows._replace(value=value))
+
+
+def _units(formulation: Formulation) -> Floats:
+    return np.where(formulation.mip.integer, 1.0, 1.0 if formulation.column_unit is None else formulation.column_unit)
 
 
 def _formulation(problem: Problem, strong: bool) -> Formulation:
@@ -121,7 +157,10 @@ def _one_way(instance: Instance) -> Instance:
 
 
 def _by_highs(mip: Mip, seconds: float) -> _Result:
-    highs = loaded_mip(mip, time_limit=float(seconds), mip_rel_gap=_GAP)
+    return _run_highs(loaded_mip(mip, time_limit=float(seconds), mip_rel_gap=_GAP))
+
+
+def _run_highs(highs: highspy.Highs) -> _Result:
     began = time.perf_counter()
     if highs.run() == highspy.HighsStatus.kError:
         raise RuntimeError(f"HiGHS failed: {highs.getModelStatus()}")

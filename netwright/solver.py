@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from netwright.algorithms import catalog
-from netwright.core.arrays import CLOSED, OPEN
 from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
@@ -25,10 +24,12 @@ from netwright.model.progress import Progress, is_proved, relative_gap
 from netwright.model.solution import Infeasibility, Solution, StopReason
 from netwright.search.cleaning import cleaned
 from netwright.search.context import Context
+from netwright.search.debugging import debug_solution
 from netwright.search.finishing import Finishing
 from netwright.search.reporter import Reporter
+from netwright.second_opinion import run_checked
 from netwright.transform.from_core import describe
-from netwright.transform.to_core import to_core
+from netwright.transform.given_design import GivenDesign
 from netwright.verify import verify
 
 # An explanation of infeasibility may run this long past the time limit.
@@ -49,7 +50,7 @@ def solve(
     seed: int = 0,
     parameters: Mapping[str, Any] | None = None,
     warm_start: Solution | None = None,
-    design: Sequence[str] | None = None,
+    design: Sequence[str] | Solution | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_solution: Callable[[Solution], None] | None = None,
     stop: threading.Event | None = None,
@@ -78,7 +79,8 @@ def solve(
     settings = catalog.check(instance, options)
     run = catalog.ALGORITHMS[options.algorithm].load()
     began = running_time()
-    problem = _problem(instance, options)
+    given = GivenDesign(instance, options.design)
+    problem = given.problem()
     context = Context(
         problem,
         time_limit=options.time_limit,
@@ -88,11 +90,13 @@ def solve(
         stop=stop,
         began=began,
     )
+    if debug := debug_solution.get():
+        context.debug = debug(problem)
     finishing = Finishing(context)
 
     def hand_over() -> None:
         if on_solution and context.elapsed() + 2 * finishing.seconds() < context.time_limit:
-            on_solution(_solution(instance, context, options, "stopped"))
+            on_solution(_solution(given, context, options, "stopped"))
 
     reporter = Reporter(context, on_progress, hand_over)
 
@@ -101,18 +105,19 @@ def solve(
         if context.elapsed() + finishing.seconds() >= context.time_limit:
             context.abort()
 
+    def search(own: Context) -> None:
+        if start := options.warm_start or given.solution:
+            start_from(own, given.searched, start, settings.lp_engine)
+        run(own, settings)
+
     context.on_tick = tick
     infeasibility = None
     with on_compile(reporter.compiling):
         try:
             if problem.total_demand == 0 and _IDLE.takes(problem.features):
                 context.offer(Design(Paths.of([]), np.empty(0), np.empty(0)))
-            elif diagnose.has_quick_proof(problem, context):
-                context.raise_bound(math.inf)
             else:
-                if options.warm_start:
-                    start_from(context, instance, options.warm_start, settings.lp_engine)
-                run(context, settings)
+                run_checked(context, options.algorithm, search)
             reason = _stop_reason(context, options, finishing)
         except MemoryError:
             reason = "memory_limit"
@@ -121,19 +126,11 @@ def solve(
             context.on_tick = lambda: None
         if context.lower_bound == math.inf:
             seconds = max(options.time_limit - context.elapsed(), _EXPLANATION_SECONDS)
-            limit = Context(problem, time_limit=seconds, stop=stop)
-            infeasibility = diagnose.explain(instance, problem, settings.lp_engine, limit)
-        solution = _solution(instance, context, options, reason, infeasibility)
+            limit = context.apart(problem, time_limit=seconds)
+            infeasibility = given.reworded(diagnose.explain(given.searched, problem, settings.lp_engine, limit))
+        solution = _solution(given, context, options, reason, infeasibility)
     reporter.finish()
     return solution
-
-
-def _problem(instance: Instance, options: Options) -> Problem:
-    problem = to_core(instance)
-    if options.design is None:
-        return problem
-    chosen = set(options.design)
-    return problem.with_status(np.array([OPEN if arc.id in chosen else CLOSED for arc in instance.arcs]))
 
 
 def _stop_reason(context: Context, options: Options, finishing: Finishing) -> StopReason:
@@ -149,13 +146,14 @@ def _stop_reason(context: Context, options: Options, finishing: Finishing) -> St
 
 
 def _solution(
-    instance: Instance, context: Context, options: Options, reason: StopReason, why: Infeasibility | None = None
+    given: GivenDesign, context: Context, options: Options, reason: StopReason, why: Infeasibility | None = None
 ) -> Solution:
+    instance = given.whole
     bound, design = context.lower_bound, context.incumbent
     fields: dict[str, Any] = {"status": "unknown", "lower_bound": bound}
     if design is not None:
         problem, is_closed = context.problem, bound >= design.cost(context.problem)
-        design = cleaned(problem, design)
+        problem, design = given.restored(problem, cleaned(problem, design))
         objective = design.cost(problem)
         bound = _stated_bound(problem, objective if is_closed else min(bound, objective))
         gap = relative_gap(objective, bound)

@@ -143,23 +143,7 @@ def check(instance: Instance, options: Options) -> Parameters:
     if isinstance(parameters, MipParameters):
         parameters.model_for(features)
     if options.design is not None:
-        _check_design(instance, options.design)
+        from netwright.transform.given_design import GivenDesign  # it needs NumPy, which is slow to import
+
+        GivenDesign(instance, options.design)
     return parameters
-
-
-def _check_design(instance: Instance, design: list[str]) -> None:
-    status, chosen = {arc.id: arc.status for arc in instance.arcs}, set(design)
-
-    def faults() -> Any:
-        for position, name in enumerate(design):
-            if name not in status:
-                yield Fault(f"unknown arc {quoted(name)}{did_you_mean(name, status)}", f"design[{position}]")
-            elif status[name] == "closed":
-                yield Fault(f"arc {quoted(name)} has the status closed", f"design[{position}]")
-        for name in status:
-            if status[name] == "open" and name not in chosen:
-                yield Fault(f"leaves out arc {quoted(name)}, which has the status open", "design")
-
-    error = InputError(faults())
-    if error.errors:
-        raise error

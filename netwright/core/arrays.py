@@ -19,3 +19,10 @@ OPEN = 1
 
 # Widens a record's narrow field inside a kernel, so that a callee is compiled for one integer type only.
 as_int = cast(Callable[[Any], int], np.int64)
+
+_SUM_ROUNDING = 1e-14
+
+
+def exceeds(total: Floats | float, limit: Floats | float) -> Flags:
+    """Whether a sum is over a limit by more than its rounding. A limit is often that same sum, added up apart."""
+    return np.asarray(np.multiply(total, 1 - _SUM_ROUNDING) > limit)

@@ -1,11 +1,12 @@
 """A problem in the array form that solvers use. Only `netwright.transform` makes one, or one from another."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats, Ints, exceeds
 from netwright.core.network import Arcs, Commodities, Graph
 from netwright.core.planning import Modules, OpenLimit, Products, Sites, Sources, positions
 from netwright.model.features import PLAIN, Feature, Features
@@ -117,7 +118,8 @@ class Problem:
 
     @cached_property
     def total_demand(self) -> float:
-        return float(self.commodities.demand.sum() - self.supply[self.supply < 0].sum())
+        """Rounded once, so that it is the same in whatever order the demands stand."""
+        return math.fsum(np.append(self.commodities.demand, -self.supply[self.supply < 0]).tolist())
 
     @cached_property
     def most_flow(self) -> float:
@@ -142,7 +144,7 @@ class Problem:
     @cached_property
     def has_capacities(self) -> bool:
         """Whether some arc's own capacity could be filled."""
-        return bool((self.arcs.capacity[self.usable] < self.total_demand).any())
+        return bool(exceeds(self.total_demand, self.arcs.capacity[self.usable]).any())
 
     @cached_property
     def usable(self) -> Flags:

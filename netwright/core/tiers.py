@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import Fixings as Statuses
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import Flags, Floats, Ints, exceeds
 from netwright.core.network import runs
 
 # In place of an arc: a leg that starts at the customer, or the end of a short trunk; and a leg that rejects.
@@ -89,6 +89,13 @@ class Tiers:
     @cached_property
     def total_demand(self) -> float:
         return float(self.demand.sum())
+
+    @cached_property
+    def can_bind(self) -> Flags:
+        """Of each load. The last stands several times on a trunk, as a filler, and so must never have a price."""
+        can_bind = self.loads.is_minimum | exceeds(self.total_demand, self.loads.level)
+        can_bind[-1] = False
+        return can_bind
 
     def open_paths(self, is_open: Flags) -> tuple[Ints, Ints]:
         """The legs and the trunks that can be used when just these switches are open."""

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import numba
@@ -39,7 +39,7 @@ def _field_names(kind: Any) -> tuple[Any, ...]:
 @cache
 def _description(kernel: Dispatcher) -> tuple[str, list[Dispatcher]]:
     """The kernel's own part of the hash, and the kernels that it calls."""
-    function: FunctionType = kernel.py_func
+    function: Any = kernel.py_func
     names = sorted(set(_names(function.__code__)))
     values = {name: function.__globals__[name] for name in names if name in function.__globals__}
     for name, module in list(values.items()):
@@ -70,7 +70,7 @@ def _text(value: Any) -> str:
     if isinstance(value, type) and issubclass(value, tuple):
         return repr((value.__module__, value.__name__, vars(value)["_fields"], vars(value)["_field_defaults"]))
     if isinstance(value, Dispatcher):
-        return f"{value.__module__}.{value.__name__}"
+        return f"{value.__module__}.{value.py_func.__name__}"
     if isinstance(value, ModuleType):
         return value.__name__
     if callable(value):

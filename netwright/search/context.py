@@ -19,11 +19,13 @@ from netwright.core.problem import Problem
 from netwright.jit.decorators import running_time
 from netwright.model.progress import BOUND_ERROR
 from netwright.search.admission import admitted
+from netwright.search.debugging import DebugSolution
+from netwright.transform.step import Way
 
 # Two costs this close, relatively, are the same cost.
 ROUNDING = 1e-9
-
-Translation = Callable[[Design], Design | None]
+# A design this far below a bound refutes it. Both may be off by their tolerances.
+_UNDERCUT = 2 * BOUND_ERROR
 
 
 @dataclass
@@ -71,6 +73,10 @@ class Context:
         self.time_limit = time_limit
         # By how much the designs offered here, or to a child, have lowered the cost.
         self.own_gain = 0.0
+        self.debug: DebugSolution | None = None
+        # The bound that a design has shown to be false, since the last `attempt` began.
+        self.withdrawn_bound: float | None = None
+        self._attempt: Context | None = None
         self._best = _Best(problem)
         self._bound = problem.forced_cost
         self._parent: Context | None = None
@@ -87,21 +93,37 @@ class Context:
         """
         child = copy.copy(self)
         child._parent, child._exact, child.threads = self, restricted is None, threads
+        child._attempt = None
         child._deadline = min(self._deadline, running_time() + seconds)
         child.time_limit = min(self.time_limit, seconds)
         with self._best.lock:
             child.rng = self.rng.spawn(1)[0]
         if restricted is not None:
-            child.problem, child.statistics = restricted, {}
+            child.problem, child.statistics, child.debug = restricted, {}, None
         return child
 
-    def relaxed(self, relaxation: Problem, *, threads: int = 1, translate: Translation | None = None) -> "Context":
+    def apart(self, problem: Problem, *, time_limit: float, gap: float = 0.0) -> "Context":
+        """A context that shares nothing with this one but the user's wish to stop."""
+        return Context(problem, time_limit=time_limit, gap=gap, stop=self._stop)
+
+    def attempt(self) -> "Context":
+        """A child for a whole method. Once a design undercuts the bound, it is stopped and no longer believed."""
+        self._attempt = self.child(threads=self.threads)
+        self._attempt.rng = self.rng
+        self.withdrawn_bound = None
+        return self._attempt
+
+    def relaxed(
+        self, relaxation: Problem, *, threads: int = 1, translate: Way | None = None, forward: Way | None = None
+    ) -> "Context":
         """A child for a problem with more designs. It keeps its own incumbent, and its bounds count here.
 
-        With `translate`, each of its incumbents is offered here too, and it writes to these statistics.
+        With `translate`, each of its incumbents is offered here too, and it writes to these statistics. With a
+        way `forward`, the problem is a step's, and has the same optimum.
         """
         child = self.child(threads=threads)
         child.problem, child._best, child._bound = relaxation, _Best(relaxation), relaxation.forced_cost
+        child.debug = self.debug and self.debug.carried(relaxation, forward)
         if translate is None:
             child.statistics = {}
         else:
@@ -126,7 +148,8 @@ class Context:
     @property
     def cutoff(self) -> float:
         """Whatever provably costs more than this holds no better design, and may be fixed away without record."""
-        return self._best.cutoff
+        # A debug solution counts as better, or an early design would leave the fixing rules unchecked.
+        return self._best.cutoff if self.debug is None else max(self._best.cutoff, self.debug.ceiling)
 
     @property
     def target(self) -> float:
@@ -161,8 +184,9 @@ class Context:
 
     def raise_bound(self, bound: float) -> None:
         """Record that no design better than the incumbent costs less; inf says that there is none."""
+        self.check(float(bound))
         with self._best.lock:
-            if bound >= self.cutoff:
+            if bound >= self._best.cutoff:
                 bound = self._best.cost
             elif 0 < bound < 1e12 and self._best.problem.has_whole_optimum:
                 bound = max(bound, math.ceil(bound - BOUND_ERROR * max(bound, 1.0)))
@@ -172,6 +196,20 @@ class Context:
             self._parent.raise_bound(bound)
         else:
             self.on_tick()
+
+    def withdraw_bound(self) -> None:
+        """Take back every bound of the present attempt, and stop it."""
+        self.withdrawn_bound = self._bound
+        if self._attempt is not None:
+            self._attempt._exact = False
+            self._attempt.abort()
+        self._bound = self.problem.forced_cost
+        self.count("bounds_withdrawn")
+
+    def check(self, subject: Any, *details: Any) -> None:
+        """Show a bound, a model, some cuts or a reduced network to the debug solution, if there is one."""
+        if self.debug is not None:
+            self.debug.check(subject, *details)
 
     def count(self, name: str, amount: float = 1) -> None:
         with self._best.lock:
@@ -219,8 +257,11 @@ class Context:
         return self._aborted or self._stop.is_set()
 
     def _withdraw_bounds_above(self, cost: float) -> None:
-        """A design below the bound shows that an engine's arithmetic failed; the bound must not be reported."""
-        root = self._root
-        if root._bound > cost * (1 + BOUND_ERROR):
-            root._bound = root.problem.forced_cost
-            root.count("bounds_withdrawn")
+        """A design below the bound shows that the method has erred, wherever that bound has counted."""
+        context = self._root
+        if context._bound <= cost * (1 + _UNDERCUT):
+            return
+        while context._parent and context._exact:
+            context._bound = context.problem.forced_cost
+            context = context._parent
+        context.withdraw_bound()

@@ -12,7 +12,7 @@ from netwright.transform.step import Step
 
 def through(context: Context, step: Step) -> Context:
     """A context for the step's problem. Its bounds count in `context`, and its designs are carried back there."""
-    inner = context.relaxed(step.problem, threads=context.threads, translate=step.back)
+    inner = context.relaxed(step.problem, threads=context.threads, translate=step.back, forward=step.forward)
     if step.problem.graph is not context.problem.graph:
         inner.warm_arcs = None
     if context.incumbent is not None:

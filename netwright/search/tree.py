@@ -10,6 +10,7 @@ import itertools
 import math
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from netwright.core.arrays import FREE
@@ -38,6 +39,7 @@ class Tree:
         self._closed_bound = math.inf
         self._published = -math.inf
         self._changed = threading.Condition()
+        self._root = root if context.debug else None
         self._push(root)
 
     @property
@@ -67,7 +69,7 @@ class Tree:
         try:
             while solved < node_limit and not self._context.should_stop() and (stack or self._take(stack)):
                 # The node stays on the stack until its children replace it, so that an error loses nothing.
-                children = self._expand(stack[-1], relaxation)
+                children = self._still_open(self._checked_expansion(stack[-1], relaxation))
                 stack[-1:] = reversed(children)
                 solved += 1
                 self._share(stack, keep=self._kept(stack, bool(children)))
@@ -76,26 +78,35 @@ class Tree:
         finally:
             self._share(stack, keep=0)
 
+    def _checked_expansion(self, node: Node, relaxation: Relaxation) -> list[Node]:
+        if self._context.debug is None:
+            return self._expand(node, relaxation)
+        before = replace(node, fixings=node.fixings.copy())
+        children = self._expand(node, relaxation)
+        self._context.check(before, relaxation, node.bound, children, node is self._root)
+        return children
+
     def _expand(self, node: Node, relaxation: Relaxation) -> list[Node]:
+        """The nodes that take its place."""
         context = self._context
         if node.bound >= context.target:
-            return self._still_open([node])
+            return [node]
         outcome = relaxation.solve(node)
         context.count("nodes")
         node.bound = max(node.bound, outcome.bound)
         if context.should_stop():
-            return self._still_open([node])
+            return [node]
         self._branching.learn(node, outcome.bound)
         node.state, node.state_bytes = outcome.state, outcome.state_bytes
         if node.bound < context.target and outcome.children is not None:
             for child in outcome.children:
                 child.bound = max(child.bound, node.bound)
                 child.state, child.state_bytes = node.state, node.state_bytes
-            return self._still_open(outcome.children)
+            return outcome.children
         if node.bound < context.target and outcome.values is not None and (node.fixings == FREE).any():
             if node.depth == 0:
                 context.raise_bound(node.bound)  # now, since the probes may take long
-            return self._still_open(self._branching.branch(node, outcome, relaxation))
+            return self._branching.branch(node, outcome, relaxation)
         self._close(node)
         return []
 

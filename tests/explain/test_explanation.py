@@ -150,7 +150,7 @@ def test_proofs_and_explanations_agree_with_brute_force(kind, seed):
         problem, shortfall = to_core(instance), least_unserved(instance)
         if shortfall > 1e-7:
             break
-        assert not diagnose.has_quick_proof(problem, Context(problem))
+        assert diagnose.plainly_unservable(problem, Context(problem)) is None
     why = diagnose.explain(instance, problem, "clp", Context(problem))
     assert why.cause != "unexplained" and (why.commodities or why.nodes)
     if why.cause in ("no_path", "too_slow") and instance.routing == "single_path":

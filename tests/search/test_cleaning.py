@@ -20,7 +20,7 @@ def two_ways(capacity, demand, dearer=1):
 
 def with_amounts(instance, amounts):
     problem = to_core(instance)
-    design = design_of(instance, problem, netwright.solve(instance))
+    design = design_of(instance, problem, netwright.solve(instance, algorithm="mip"))
     return problem, replace(design, amount=np.array(amounts)[np.argsort(design.paths.steps)])
 
 

@@ -9,6 +9,10 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
+from traceback import walk_tb
+from types import ModuleType
+
+from numba.core.errors import NumbaError
 
 from netwright.algorithms.auto.parameters import AutoParameters
 from netwright.algorithms.auto.stand_in import with_stand_in
@@ -21,7 +25,7 @@ from netwright.search.transformed import through
 from netwright.transform.one_flow import as_supplies
 from netwright.transform.relaxations import with_divisible_modules
 
-# Set by the tests, and so inherited by the processes that they start: a method's failure is then raised.
+# Set by the tests, and so inherited by their processes: a method that fails, or gives up, is then an error.
 STRICT = "NETWRIGHT_STRICT"
 
 
@@ -30,6 +34,8 @@ def run(context: Context, parameters: AutoParameters) -> None:
     is_settled = context.incumbent and is_proved(relative_gap(context.objective, context.lower_bound), context.gap)
     if not is_settled and not context.should_stop() and context.statistics.get("chosen") != "mip":
         # The method failed, or floating point kept it from a proof. `mip` judges doubtful designs exactly.
+        if os.environ.get(STRICT) and not context.problem.is_widely_spread:
+            raise AssertionError(f"{context.statistics.get('chosen')} ended without a proof")
         context.statistics["finished_by"] = "mip"
         with suppress(MemoryError):
             _surviving(context, _run_mip, parameters)
@@ -45,7 +51,7 @@ def _surviving(context: Context, method: Callable[[Context, AutoParameters], Non
         raise
     except Exception as error:
         context.on_tick()  # an error in the caller's own callback is raised again here
-        if os.environ.get(STRICT):
+        if os.environ.get(STRICT) or _is_in_a_dependency(error):
             raise
         name = context.statistics.get("finished_by") or context.statistics.get("chosen", "auto")
         logging.getLogger(__name__).info("The method %s failed", name, exc_info=True)
@@ -55,6 +61,13 @@ def _surviving(context: Context, method: Callable[[Context, AutoParameters], Non
         )
     finally:
         own.abort()
+
+
+def _is_in_a_dependency(error: Exception) -> bool:
+    """Whether a library is missing, cannot be loaded, lacks a name, or cannot compile. No other method mends that."""
+    while_importing = any(frame.f_code.co_name == "<module>" for frame, _ in walk_tb(error.__traceback__))
+    lacks_a_name = isinstance(error, AttributeError) and isinstance(error.obj, ModuleType)
+    return while_importing or lacks_a_name or isinstance(error, ImportError | NumbaError)
 
 
 def _run_helped(context: Context, parameters: AutoParameters) -> None:

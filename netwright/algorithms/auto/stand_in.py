@@ -8,7 +8,6 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -57,14 +56,16 @@ def with_stand_in(context: Context, method: Callable[[Context], None], chosen: d
     engine, ends = context.child(), context.elapsed() + Settings.head_start
     engine.statistics, engine.on_tick = {}, lambda: engine.abort() if context.elapsed() > ends else None
 
+    name = chosen.get("lp_engine", "highs")
+
     def lead() -> None:
         try:
             if not _completes(context.child(threads=context.threads), method, unless=context.should_stop):
-                context.statistics |= {"answered_while_compiling": True, "finished_by": "mip"}
+                context.statistics |= {"answered_while_compiling": True, "finished_by": "mip", "engine": name}
         finally:
             engine.abort()
 
-    helper = partial(solve_formulation, engine, formulation, chosen.get("lp_engine", "highs"))
+    helper = partial(solve_formulation, engine, formulation, name)
     # The compiler is Python, and the engine would wait for it at each of its callbacks.
     usual = sys.getswitchinterval()
     sys.setswitchinterval(Settings.switch_seconds)
@@ -89,15 +90,11 @@ def _completes(context: Context, method: Callable[[Context], None], unless: Call
 
 
 def _quick_model(context: Context) -> Formulation:
-    """The smallest one. Its own kernels are compiled here, since the method will hardly let go of the compiler."""
-    from netwright.algorithms.mip.parameters import MipParameters
-    from netwright.bounds.compact.flows import Flows
+    """Its own kernels are compiled here, since the method will hardly let go of the compiler."""
+    from netwright.algorithms.mip.search import smallest_model
 
-    problem, weak = context.problem, MipParameters(strong=False)
-    if problem.routing == "split" and not problem.has_transit_limits:
-        formulation = Flows(problem, strong=False, pooled=True).formulation()
-    else:
-        model = import_module(f"netwright.algorithms.mip.{weak.model_for(problem.features)}")
-        formulation = model.formulate(problem, weak, context)
+    formulation = smallest_model(context)
+    if formulation is None:
+        raise MemoryError("the model was not built in time")
     context.offer(formulation.decode(np.zeros(len(formulation.mip.cost))))
     return formulation

@@ -61,6 +61,7 @@ def run(context: Context, parameters: DicutParameters) -> None:
     network = reduced(network, context.cutoff)
     dual = shrink(context, network) if network.root is not None else None
     network = dual.network if dual else network
+    context.check(network)
     if not network.arc_count:
         context.raise_bound(math.inf)
     if parameters.subsets and subset_work(network) < Settings.subsets_at_once:

@@ -55,6 +55,7 @@ class _Rounds:
         """The graph that is left, or None if it holds no better tree."""
         context, effort = self._context, Settings.first_effort
         while graph is not None and graph.edge_count and effort <= self._most_effort(graph):
+            self._check(graph)
             before, work = graph.edge_count, effort * graph.edge_count
             ascents = self._ascend_and_search(graph, work)
             if self._is_whole and effort > Settings.first_effort:
@@ -67,6 +68,7 @@ class _Rounds:
                 is_few = len(graph.terminals) <= Settings.few_terminals
                 is_last = self._is_whole and is_few and effort > self._most_effort(graph)
                 graph = self._by_subsets(graph, Settings.most_labels if is_last else int(Settings.labels_a_step * work))
+        self._check(graph)
         if graph is not None and not graph.edge_count:
             self._elite.add(graph, np.zeros(0, dtype=np.bool_))
             self._bound(graph.paid)
@@ -81,6 +83,10 @@ class _Rounds:
     def _most_effort(self, graph: SteinerGraph) -> float:
         most = Settings.most_effort if self._is_whole else Settings.mixing_effort
         return min(max(Settings.effort_an_edge * graph.edge_count, Settings.least_effort), most)
+
+    def _check(self, graph: SteinerGraph | None) -> None:
+        if self._is_whole and graph is not None:
+            self._context.check(graph, self._elite.form)
 
     def _bound(self, bound: float) -> None:
         if self._is_whole:

@@ -38,6 +38,7 @@ class PathBound:
         self._context, self._hints = context, hints
         self.metered = Metered(context, context.problem, parameters, context.gap)
         self.metered.on_tick = self._report
+        self.metered.debug = context.debug
         self.is_finished = False
 
     def advance(self, work: float) -> float:

@@ -1,22 +1,46 @@
 """Build a compact model, and hand it to an engine."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.bounds.compact.engine import solve_formulation
+from netwright.bounds.compact.flows import Flows
+from netwright.bounds.compact.formulation import Formulation
 from netwright.heuristics.completion import offer_start
 from netwright.lp.watch import run_watched
+from netwright.model.options import LpEngine
 from netwright.search.context import Context
 from netwright.search.transformed import through
 from netwright.transform.hubs import sources_as_arcs
 
 
 def run(context: Context, parameters: MipParameters) -> None:
-    model = context.statistics["model"] = parameters.model_for(context.problem.features)
+    context.statistics["model"] = parameters.model_for(context.problem.features)
     offer_start(context)
-    if model != "arc" and context.problem.has_sources:  # the models of paths start each from one node
-        context = through(context, sources_as_arcs(context.problem))
-    build = partial(import_module(f"netwright.algorithms.mip.{model}").formulate, context.problem, parameters, context)
-    if not context.should_stop() and (formulation := run_watched(build, context)):
+    _solve(context, partial(_formulate, parameters=parameters), parameters)
+
+
+def solve_smallest_model(context: Context, engine: LpEngine) -> None:
+    """With no start, so that no search of ours has a part in the answer."""
+    _solve(context, smallest_model, MipParameters(lp_engine=engine))
+
+
+def smallest_model(context: Context) -> Formulation | None:
+    problem = context.problem
+    if problem.routing == "split" and not problem.has_transit_limits:
+        return Flows(problem, strong=False, pooled=True).formulation()
+    return _formulate(context, MipParameters(strong=False))
+
+
+def _formulate(context: Context, parameters: MipParameters) -> Formulation | None:
+    model = import_module(f"netwright.algorithms.mip.{parameters.model_for(context.problem.features)}")
+    return model.formulate(context.problem, parameters, context)
+
+
+def _solve(context: Context, build: Callable[[Context], Formulation | None], parameters: MipParameters) -> None:
+    if context.problem.has_sources and parameters.model_for(context.problem.features) != "arc":
+        context = through(context, sources_as_arcs(context.problem))  # the models of paths start each from one node
+    if not context.should_stop() and (formulation := run_watched(partial(build, context), context)):
         solve_formulation(context, formulation, parameters.lp_engine)

@@ -33,6 +33,7 @@ class ArcRelaxation:
     def __init__(self, context: Context, model: ArcModel, engine: LpEngine, cuts: tuple[Rows, Rows]) -> None:
         """Of the `cuts`, the first start in the LP and the second in the pool. The `engine` routes designs."""
         self.lp, self._context, self._model, self._engine = CutLp(model, None, *cuts), context, model, engine
+        context.check(model, *cuts)
         self._covers = FlowCoverSeparator(model.problem, model.upper > 0, context.rng)
         self._cutsets = CutsetSeparator(model.problem, context.rng)
 
@@ -88,6 +89,7 @@ class ArcRelaxation:
                 return point
 
     def _add(self, values: Floats, found: Rows, most: int, least: float) -> int:
+        self._context.check(self._model, found)
         deep = found.take(np.flatnonzero(found.violation(values) > least))
         added = self.lp.add_violated(values, deep, most, least)
         self._context.count("cuts", added)

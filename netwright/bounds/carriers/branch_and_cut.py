@@ -33,19 +33,19 @@ def branch_and_cut(context: Context, method: str, engine: LpEngine) -> None:
     prior[:arcs] += prior.mean()  # an arc decides for every commodity at once
     cuts: list[Row] = []
     tree = Tree(context, Node(fixings), ReliabilityBranching(context, prior, reliability=1, probes=4))
-    relaxations: list[_FlowRelaxation] = []
+    relaxations: list[FlowRelaxation] = []
     while len(relaxations) < context.threads and not context.should_stop():
-        relaxations.append(_FlowRelaxation(context, model, mip, method, engine, cuts))
+        relaxations.append(FlowRelaxation(context, model, mip, method, engine, cuts))
     if relaxations:
         tree.run(relaxations)
 
 
-class _FlowRelaxation:
+class FlowRelaxation:
     def __init__(
         self, context: Context, model: CarrierFlows, mip: Mip, method: str, engine: LpEngine, cuts: list[Row]
     ) -> None:
         """`cuts` is shared by the threads, and only grows."""
-        self._context, self._model, self._mip, self._cuts = context, model, mip, cuts
+        self._context, self.model, self._mip, self._cuts = context, model, mip, cuts
         self._separate = model.path_cuts if method == "bc1" else model.cycle_cuts
         self._lp = new_lp(engine)
         self._lp.add_columns(np.zeros(len(mip.cost)), mip.lower, mip.upper, Sparse.empty(len(mip.cost)))
@@ -59,7 +59,7 @@ class _FlowRelaxation:
             if outcome.values is None or outcome.bound >= context.target:
                 return outcome
             values = outcome.values
-            context.offer(self._model.decode(values))
+            context.offer(self.model.decode(values))
             if (abs(values - np.round(values)) > _WHOLE).any():
                 context.offer(design_on(problem, values[: problem.arc_count] > _WHOLE))
                 fix_by_reduced_cost(node.fixings, reduced_costs, context.cutoff - outcome.bound)
@@ -67,6 +67,7 @@ class _FlowRelaxation:
             rows = self._separate(values)
             if not rows and not self._is_scale_stale():
                 return Outcome(outcome.bound)
+            context.check(self.model, rows)
             self._cuts.extend(rows)
             context.count("cuts", len(rows))
 

@@ -74,7 +74,7 @@ class PathRelaxation:
         context = self._context
         if not (node.fixings == FREE).any():
             context.offer(design_on(context.problem, node.fixings == OPEN))
-            return Outcome(np.inf)
+            return Outcome(context.objective)
         if 0 < context.objective * self.master.scale < 1e-2 * TYPICAL_COST:
             self.master = self._new_master(self.master)
         cut_rounds = Settings.node_cut_rounds if node.depth else Settings.root_cut_rounds
@@ -143,4 +143,5 @@ class PathRelaxation:
         if self._has_fixed_costs:
             rows = rows.join(self._forests.violated(point, self._pricing.is_strained))
         self._context.count("cuts", rows.size)
+        self._context.check(rows)
         return rows

@@ -29,13 +29,17 @@ _MOST_COST = 1e10
 
 
 def solve_formulation(context: Context, formulation: Formulation, engine: LpEngine) -> None:
-    context.statistics |= {"columns": len(formulation.mip.cost), "rows": len(formulation.mip.row_lower)}
+    context.statistics |= {
+        "columns": len(formulation.mip.cost),
+        "rows": len(formulation.mip.row_lower),
+        "engine": engine,
+    }
     if not formulation.exact:
         context.statistics["restricted_model"] = True
         context = context.child(restricted=context.problem)
     # A node is a box of whole numbers: each of its decisions is some columns, with their lower and upper bounds.
     tree = Tree(context, Node(np.empty(0, dtype=np.int8)), WeightedBranching(np.empty(0)), plunge=1.0)
-    tree.run([_WholeModel(context, formulation, engine)])
+    tree.run([WholeModel(context, formulation, engine)])
 
 
 def unscaled(bound: float, scale: float) -> float:
@@ -43,13 +47,14 @@ def unscaled(bound: float, scale: float) -> float:
     return bound / scale if bound >= 1e-4 * TYPICAL_COST else 0.0
 
 
-class _WholeModel:
+class WholeModel:
     def __init__(self, context: Context, formulation: Formulation, engine: LpEngine) -> None:
-        self._context, self._formulation, self._engine = context, formulation, engine
+        self._context, self.formulation, self._engine = context, formulation, engine
         self._seed = int(context.rng.integers(2**30))
 
     def solve(self, node: Node) -> Outcome:
-        context, formulation = self._context, self._formulation
+        context, formulation = self._context, self.formulation
+        context.check(formulation)
         mip, scale = self._scaled(node)
         if (mip.lower > mip.upper).any():
             return Outcome(np.inf)
@@ -73,7 +78,7 @@ class _WholeModel:
             return outcome
         if self._leaves_gap(outcome):
             if tighter := formulation.tighten(result.values):
-                self._formulation = replace(formulation, mip=tighter)
+                self.formulation = replace(formulation, mip=tighter)
                 return Outcome(outcome.bound, children=[replace(node)])
             offer_around(context, result.values[: context.problem.arc_count] > 0.5, self._engine)
         if self._leaves_gap(outcome):
@@ -89,10 +94,10 @@ class _WholeModel:
         return outcome.bound < self._context.target * (1 - _ENGINE_ERROR)
 
     def _offer(self, values: Floats) -> None:
-        self._context.offer(self._formulation.decode(values))
+        self._context.offer(self.formulation.decode(values))
 
     def _scaled(self, node: Node) -> tuple[Mip, float]:
-        mip, objective = self._formulation.mip, self._context.objective
+        mip, objective = self.formulation.mip, self._context.objective
         lower, upper = mip.lower.copy(), mip.upper.copy()
         for columns, least, most in node.decisions:
             lower[columns], upper[columns] = least, most
@@ -112,7 +117,7 @@ class _WholeModel:
         from netwright.bounds.compact.fixed_design import judge  # it needs SciPy, and few solves need it
 
         context, point = self._context, np.round(values)
-        verdict = judge(self._formulation, values, min(context.problem.least_demand, 1.0), context)
+        verdict = judge(self.formulation, values, min(context.problem.least_demand, 1.0), context)
         if verdict is None:
             return None
         if verdict.values is not None and verdict.cost is not None:

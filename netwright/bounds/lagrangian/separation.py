@@ -36,6 +36,7 @@ class Separation:
             inside = [np.isin(nodes, each) for each in members]
             found = dual.oracle.separate(inside, dual.average, self._context)
             self._context.count("flow_cuts", found)
+            self._context.check(dual.oracle)
         if self._is_on:
             self._add(dual, max(Settings.most_cuts, 2 * self._context.problem.node_count))
         return found + dual.price_violated_cuts()
@@ -48,6 +49,7 @@ class Separation:
 
     def _add(self, dual: Dual, most: int) -> int:
         cuts = self._separator.separate(dual.average, most=most)
+        self._context.check(cuts)
         added = dual.add_cuts(cuts.take(np.flatnonzero(cuts.violation(dual.average) > Settings.least_violation)))
         self._context.count("cuts", added)
         return added

@@ -11,6 +11,7 @@ from netwright.bounds.modules.parameters import ModulesParameters
 from netwright.core.arrays import Floats, Ints
 from netwright.cuts.modules.separation import Separator
 from netwright.lp.rows import NO_ROWS, Rows
+from netwright.search.context import Context
 
 
 class Settings:
@@ -28,11 +29,12 @@ class Cutter:
     """One for each master."""
 
     def __init__(
-        self, formulation: Formulation, master: Master, parameters: ModulesParameters, rng: np.random.Generator
+        self, context: Context, formulation: Formulation, master: Master, parameters: ModulesParameters
     ) -> None:
+        self._context = context
         self._formulation, self._master, self._parameters = formulation, master, parameters
         problem, sizes = formulation.problem, formulation.sizes
-        self.separator = Separator(problem, sizes, formulation.first_share, formulation.width, rng)
+        self.separator = Separator(problem, sizes, formulation.first_share, formulation.width, context.rng)
         self._zeal = dict.fromkeys(["cutsets", "partitions"], 1 / Settings.resuming)
 
     def from_pool(self, with_cuts: bool) -> Ints:
@@ -54,6 +56,7 @@ class Cutter:
         if not self._parameters.arc_inequalities:
             return np.empty(0, np.int64)
         rows = self.separator.on_arcs(self._point()[1], *self._master.flow(), most)
+        self._context.check(self._formulation, rows)
         return np.setdiff1d(self._formulation.cuts.add(rows), self._master.basis.rows["id"])
 
     def fill_pool(self, effort: float) -> None:
@@ -74,6 +77,7 @@ class Cutter:
             slack = -rows.violation(columns)
             tight = np.flatnonzero((slack > -Settings.least_violation) & (rows.lower == np.round(rows.lower)))
             found.append(separator.zero_half(counts, rows, tight, np.maximum(slack[tight], 0.0)))
+        self._context.check(formulation, NO_ROWS.join(*found))
         formulation.add_listed(NO_ROWS.join(*(_deepest(rows, columns) for rows in found[1:])))
 
     def _sought(self, kind: str, search: Callable[[float], Rows], effort: float) -> Rows:

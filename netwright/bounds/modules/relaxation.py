@@ -52,7 +52,8 @@ class CountRelaxation:
     def __init__(self, context: Context, formulation: Formulation, parameters: ModulesParameters) -> None:
         self.context, self.formulation = context, formulation
         self.master = Master(formulation, context)
-        self.cutter = Cutter(formulation, self.master, parameters, context.rng)
+        self.cutter = Cutter(context, formulation, self.master, parameters)
+        context.check(formulation, formulation.cuts.rows.take(np.append(formulation.capacity_rows, formulation.listed)))
         self._sums = formulation.sums.take(np.arange(len(formulation.sums.lower) * parameters.branch_on_sums))
         self.variable_count = formulation.column_count + len(self._sums.lower)
         self.cuts_arcs, self.is_heuristic, self.ended_branch = True, False, True
@@ -200,6 +201,8 @@ class CountRelaxation:
         if context.incumbent is None:
             return
         cutoff = min(context.cutoff, context.objective * (1 + 3e-7) - formulation.grain)
+        if context.debug:
+            cutoff = context.cutoff
         room = max(cutoff - self._last_bound, 0.0) / formulation.scale
         reduced_cost, span = master.reduced_cost, master.upper - master.lower
         if len(tightened := np.flatnonzero(abs(reduced_cost) * span > room * (1 + 1e-6) + 1e-9)):

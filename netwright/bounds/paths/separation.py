@@ -15,7 +15,7 @@ from netwright.cuts.path_rows import violations
 from netwright.cuts.residual_capacity import SETTINGS as RESIDUAL
 from netwright.cuts.residual_capacity import write_residual_capacity_rows
 from netwright.cuts.thin_cuts import thin_cutsets
-from netwright.lp.rows import RowWriter
+from netwright.lp.rows import Rows, RowWriter
 from netwright.search.context import Context
 
 
@@ -54,7 +54,7 @@ class Separation:
             return NOTHING
         cutsets, found = self._cutsets.cutsets(point.design, grow, self._thin_cutsets(point)), [NOTHING]
         if covers:
-            found.append(pools.add_cuts(self._cutsets.separate(point.design, cutsets, Settings.most_of_a_kind)))
+            found.append(self._pooled(self._cutsets.separate(point.design, cutsets, Settings.most_of_a_kind)))
         if parameters.flow_inequalities and problem.has_capacities:
             data = problem.graph, problem.commodities.demand, pools.capacity
             writer = RowWriter.with_room(len(cutsets.outward), RESIDUAL.most_entries * len(cutsets.outward))
@@ -85,7 +85,7 @@ class Separation:
             if not len(design := lp.solve(self._context).values[: problem.arc_count]) or self._context.should_stop():
                 break
             cuts = self._cutsets.separate(design, self._cutsets.cutsets(design, grow), 2 * problem.node_count)
-            if not lp.add_rows(pools.add_cuts(cuts)):
+            if not lp.add_rows(self._pooled(cuts)):
                 if grow:
                     break
                 grow = True
@@ -98,7 +98,11 @@ class Separation:
         return thin_cutsets(problem.graph, problem.commodities, pools.capacity, *point.flow, Settings.most_divisors)
 
     def _add(self, writer: RowWriter, depth: Floats) -> Ints:
-        return self._pools.add_cuts(writer.written().take(_deepest(depth))) if len(depth) else NOTHING
+        return self._pooled(writer.written().take(_deepest(depth))) if len(depth) else NOTHING
+
+    def _pooled(self, cuts: Rows) -> Ints:
+        self._context.check(self._pools, cuts)
+        return self._pools.add_cuts(cuts)
 
 
 def _deepest(depth: Floats) -> Ints:

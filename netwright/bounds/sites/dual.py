@@ -46,9 +46,7 @@ class Formulation:
         # A load needs no multiplier if the knapsack of its own depot holds all of it, or if it cannot bind.
         self.is_priced = loads.is_minimum.copy()
         self.is_priced[trunks.loads[trunks.loads != feed_depot[tiers.trunk_feed, None]]] = True
-        self.is_priced &= (
-            loads.is_minimum | (loads.level < tiers.total_demand) | (switches.status[loads.switch] == FREE)
-        )
+        self.is_priced &= tiers.can_bind | (switches.status[loads.switch] == FREE)
         self.width = int(self.is_priced[trunks.loads].sum(axis=1).max(initial=0))
 
         least = float(tiers.demand.min())
@@ -56,7 +54,8 @@ class Formulation:
         site_flow = tiers.total_demand / max(
             float(self.rules.covers.fewest.max(initial=0)), np.sqrt(len(switches.status))
         )
-        limit_size = np.maximum(limits.squared_norms(), 1e-300) / np.maximum(np.diff(limits.start), 1)
+        limit_size = limits.squared_norms() / np.maximum(np.diff(limits.start), 1)
+        limit_size[limit_size == 0] = np.inf  # no choice can change such a row, so its multiplier stays at 0
         free, zeros = np.full(len(tiers.demand), np.inf), np.zeros(len(limit_size))
         self.domain = Domain(
             np.concatenate([-free, np.where(loads.is_minimum, -np.inf, 0.0), zeros]),

@@ -45,13 +45,13 @@ class SiteNodes:
     def __init__(self, context: Context, designer: Designer, branches_on_legs: bool = True) -> None:
         self._branches_on_legs = branches_on_legs
         self._context, self._designer, self._dual = context, designer, designer.dual
-        self._tiers, self._covers = self._dual.formulation.tiers, self._dual.formulation.rules.covers
-        self._member_tier = np.repeat(np.arange(len(self._covers.need)), np.diff(self._covers.start))
+        self.tiers, self.covers = self._dual.formulation.tiers, self._dual.formulation.rules.covers
+        self._member_tier = np.repeat(np.arange(len(self.covers.need)), np.diff(self.covers.start))
         self._design_credit = 0.0
 
     def solve(self, node: Node) -> Outcome:
         context, dual, fixings, began = self._context, self._dual, node.fixings, self._dual.work
-        multipliers, counts, allowed = self._inherited(node)
+        multipliers, counts, allowed = self.inherited(node)
         bound = node.bound
         while True:
             estimate = dual.estimate(context, fixings, allowed, multipliers, Settings.node, counts)
@@ -66,7 +66,7 @@ class SiteNodes:
             if fixed < Settings.refix and (not free or (fixings == FREE).any()):
                 break
         self._design_credit += Settings.design_share * (dual.work - began)
-        state = State(multipliers, counts, np.packbits(allowed) if self._tiers.single_path else None)
+        state = State(multipliers, counts, np.packbits(allowed) if self.tiers.single_path else None)
         outcome = Outcome(bound, state=state, state_bytes=state.nbytes)
         if free:
             if self._design_credit > 0:
@@ -75,11 +75,11 @@ class SiteNodes:
                 self._design_credit -= dual.work - began
             outcome.values = np.where(fixings == FREE, estimate.ascent.opened.clip(0, 1), fixings)
             outcome.children = self._on_count(node, outcome.values, counts)
-        elif not self._tiers.single_path:
+        elif not self.tiers.single_path:
             return Outcome(max(bound, self._designer.route(context, fixings, estimate)))
         elif not len(estimate.remainder.choices.leg):
             self._designer.offer_settled(context, fixings, allowed, multipliers)
-            return Outcome(np.inf)
+            return Outcome(context.objective)
         else:
             if self._design_credit > 0 or not self._branches_on_legs or not _is_fractional(estimate):
                 began = dual.work
@@ -89,15 +89,15 @@ class SiteNodes:
         return outcome
 
     def probe(self, child: Node) -> Outcome:
-        multipliers, counts, allowed = self._inherited(child)
+        multipliers, counts, allowed = self.inherited(child)
         estimate = self._dual.estimate(self._context, child.fixings, allowed, multipliers, Settings.probe, counts)
         return Outcome(np.inf if estimate is None else estimate.bound)
 
-    def _inherited(self, node: Node) -> tuple[Floats, Ints, Flags]:
+    def inherited(self, node: Node) -> tuple[Floats, Ints, Flags]:
         """Earlier decisions are in the state already."""
         multipliers, counts, packed = node.state
         allowed = self._designer.every_leg
-        if self._tiers.single_path:
+        if self.tiers.single_path:
             allowed = allowed.copy() if packed is None else np.unpackbits(packed, count=len(allowed)).view(np.bool_)
         decision = node.decisions[-1] if node.decisions else None
         if isinstance(decision, Without):
@@ -113,14 +113,14 @@ class SiteNodes:
             return None
         fixings[is_free & too_dear[OPEN]], fixings[is_free & too_dear[CLOSED]] = CLOSED, OPEN
         share = int((is_free & too_dear.any(axis=0)).sum()) / max(int(is_free.sum()), 1)
-        if self._tiers.single_path and len(legs := estimate.remainder.choices.leg):
+        if self.tiers.single_path and len(legs := estimate.remainder.choices.leg):
             ruled_out = legs[self._dual.leg_bounds(estimate, bounds) > cutoff]
             allowed[ruled_out] = False
             share = max(share, 0.5 * len(ruled_out) / len(legs))
         return share
 
     def _on_count(self, node: Node, values: Floats, counts: Ints) -> list[Node] | None:
-        number = sum_by(self._member_tier, values[self._covers.member], counts.shape[1])
+        number = sum_by(self._member_tier, values[self.covers.member], counts.shape[1])
         below = np.floor(number)
         doubt = np.where((counts[0] <= below) & (below < counts[1]), 0.5 - abs(number - below - 0.5), 0.0)
         if doubt.max(initial=0.0) < Settings.doubtful_count:
@@ -134,7 +134,7 @@ class SiteNodes:
         """A large commodity that is in doubt takes its likeliest leg, or does not."""
         choices, served = estimate.remainder.choices, estimate.ascent.served
         doubt = np.minimum(served, 1 - served).clip(0) + 1e-3 * served + 1e-9
-        choice = int((doubt * self._tiers.demand[choices.commodity]).argmax())
+        choice = int((doubt * self.tiers.demand[choices.commodity]).argmax())
         rivals = np.flatnonzero(choices.commodity == choices.commodity[choice])
         choice = rivals[served[rivals].argmax()]
         sides = choices.leg[rivals[rivals != choice]], choices.leg[choice : choice + 1].copy()

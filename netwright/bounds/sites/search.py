@@ -13,6 +13,7 @@ from netwright.bounds.sites.nodes import SiteNodes, State
 from netwright.bounds.sites.settings import Settings
 from netwright.core.arrays import FREE, Fixings
 from netwright.core.tiers import Tiers
+from netwright.heuristics.completion import offer_start
 from netwright.search.branching import ReliabilityBranching
 from netwright.search.context import Context
 from netwright.search.portfolio import Activity, Portfolio
@@ -29,6 +30,7 @@ def search_sites(context: Context, tiers: Tiers, most_work: float = math.inf) ->
     """
     context.statistics |= {"switches": len(tiers.switches.element), "legs": len(tiers.legs.cost)}
     formulation, record = Formulation(context.problem, tiers), Record()
+    context.check(formulation)
     designer, fixings = Designer(Dual(formulation), record), tiers.switches.status.copy()
     estimate = _bound_root(context, designer, fixings)
     if estimate is None or context.should_stop():
@@ -77,6 +79,8 @@ def _bound_root(context: Context, designer: Designer, fixings: Fixings) -> Estim
         chosen = switches_of(context.problem, formulation.tiers, context.incumbent)
         designer.try_sites(context, np.where(fixings == FREE, chosen, fixings).astype(np.int8), estimate.multipliers)
     designer.round(context, fixings, estimate)
+    if context.incumbent is None:
+        offer_start(context)
     for iterations in Settings.root_iterations:
         if context.incumbent is None:
             designer.dive(context, fixings, estimate)

@@ -53,6 +53,7 @@ def shrink(context: Context, network: SupplyNetwork) -> Dual | None:
 
 
 def dual_ascent(context: Context, network: SupplyNetwork) -> Dual | None:
+    context.check(network)
     root, nodes = network.root, network.node_count
     assert root is not None
     distance = all_distances(network.graph, network.unit_cost, np.array([root]), False)[0]

@@ -46,6 +46,7 @@ class DicutRelaxation:
         """Of the `cuts`, the first start in the LP and the second in the pool."""
         self.model, self.lp, self.designer = model, CutLp(model, engine, *cuts), Designer(context, model.network)
         self._context, self._network = context, model.network
+        context.check(model, *cuts)
         self._separator: FlowSeparator | TreeSeparator
         if isinstance(model, FlowModel):
             self._separator = FlowSeparator(context, model.network, model.limit, model.flow_unit)
@@ -69,7 +70,7 @@ class DicutRelaxation:
             if point.values is None or context.should_stop():
                 break
             self.lp.drop_slack(point.values)
-            found = self._separator.separate(point.values, thorough=True)
+            found = self._separate(point.values, thorough=True)
             most = 2 * max(100, self._network.node_count)
             if not (added := self.lp.add_violated(point.values, found, most, self._settings.root_violation)):
                 break
@@ -125,11 +126,16 @@ class DicutRelaxation:
             least = settings.node_violation if fractional else _LEAST_VIOLATION
             added = self.lp.add_violated(point.values, NO_ROWS, settings.node_cuts, least)
             if not added:
-                found = self._separator.separate(point.values, thorough=False)
+                found = self._separate(point.values, thorough=False)
                 added = self.lp.add_violated(point.values, found, settings.node_cuts, least)
             if not added or rounds > settings.whole_rounds:
                 return point
             context.count("cuts", added)
+
+    def _separate(self, values: Floats, thorough: bool) -> Rows:
+        found = self._separator.separate(values, thorough=thorough)
+        self._context.check(self.model, found)
+        return found
 
     def _is_fractional(self, level: Floats) -> bool:
         return bool(((np.abs(level - 0.5) < 0.5 - _WHOLE) & (self._network.fixed_cost > 0)).any())

@@ -7,17 +7,25 @@ from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.explain.infeasibility.reach import MARGIN, stranded
 from netwright.lp.interface import Limit
-from netwright.transform.required_demand import required_demand
+from netwright.transform.required_demand import required_demand, with_commodities
 
 
-def has_quick_proof(problem: Problem, limit: Limit) -> bool:
-    """Whether some demand has no path that is fast enough, or a node has more demand than its arcs can carry."""
+def plainly_unservable(problem: Problem, limit: Limit) -> Problem | None:
+    """A part of the demand that has no path that is fast enough, or that is more than some node's arcs can carry."""
     if not problem.is_plain:
-        return False
+        return None
     required, _ = required_demand(problem)
     if not required.commodity_count:
-        return False
-    return overloaded_node(required) is not None or len(stranded(required, required.usable, limit)[0]) > 0
+        return None
+    if (prices := overloaded_node(required)) is not None:
+        graph, commodities = required.graph, required.commodities
+        is_full = prices[graph.arc] > 0
+        blamed = np.zeros(required.commodity_count, np.bool_)
+        for step_end, commodity_end in ((graph.tail, commodities.origin), (graph.head, commodities.destination)):
+            blamed |= ~np.isin(commodity_end, step_end[~is_full])
+        return with_commodities(required, np.flatnonzero(blamed))
+    cut_off, _ = stranded(required, required.usable, limit)
+    return with_commodities(required, cut_off[:1]) if len(cut_off) else None
 
 
 def overloaded_node(problem: Problem) -> Floats | None:

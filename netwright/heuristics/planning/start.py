@@ -10,6 +10,7 @@ from netwright.core.openings import arc_room, cheap_purchase, used_openings
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.heuristics.planning.insertion import Loads, Network, insert_all
+from netwright.search.admission import first_fault
 from netwright.search.context import Context
 from netwright.transform.supplies import supplies_as_sources
 
@@ -128,7 +129,7 @@ class _Closing:
             unserved=problem.commodities.demand.copy(),
         )
 
-    def _opened(self, design: Design) -> Design:
+    def _opened(self, design: Design) -> Design | None:
         """With its modules, and with the cheapest idle arcs and sites that some limit asks for."""
         problem = self._problem
         used = used_openings(problem, design, cheap_purchase(problem, design.peak_load(problem)))
@@ -137,6 +138,6 @@ class _Closing:
             idle = members[~is_open[members] & self._closable[members] & (self._least[members] == 0)]
             lacking = max(int(limit.min_open) - is_open[members].sum(), 0)
             is_open[idle[np.argsort(self._cost[idle], kind="stable")[:lacking]]] = True
-        return replace(
-            design, opened=Openings(is_open[: problem.arc_count], is_open[problem.arc_count :], used.modules)
-        )
+        opened = Openings(is_open[: problem.arc_count], is_open[problem.arc_count :], used.modules)
+        design = replace(design, opened=opened)
+        return None if first_fault(problem, design) else design

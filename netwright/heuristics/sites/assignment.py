@@ -38,7 +38,7 @@ def assign(
     is_liked[liked] = True
     for chosen in (np.flatnonzero(loss == 0), np.flatnonzero(is_liked[legs])):
         first[commodity[chosen]] = chosen
-    binds = is_open[loads.switch] & (loads.is_minimum | (loads.level < tiers.total_demand))
+    binds = is_open[loads.switch] & tiers.can_bind
     count = max(int(np.count_nonzero(binds)), 1)
     kept = np.union1d(first, lowest(loss, len(demand) + max(Settings.paths_a_load * count, len(demand)), np.inf))
     kept = kept[np.argsort(commodity[kept], kind="stable")]

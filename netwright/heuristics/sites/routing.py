@@ -50,7 +50,7 @@ class Router:
         # No trunk can reach this much, so the bound on its column never takes a load's price.
         self._trunk_size = (2 * sum_by(self._feed, tiers.demand[self._commodity], len(feeds)))[self._trunk_feed]
         loads = tiers.loads
-        self._loads = np.flatnonzero(is_open[loads.switch] & (loads.is_minimum | (loads.level < tiers.total_demand)))
+        self._loads = np.flatnonzero(is_open[loads.switch] & tiers.can_bind)
         self._load_row = np.full(len(loads.level), -1)
         self._load_row[self._loads] = len(feeds) + np.arange(len(self._loads))
         self._unit = tiers.total_demand / len(tiers.demand)

@@ -19,7 +19,7 @@ class Settings:
 class Elite:
     def __init__(self, context: Context, form: SteinerForm, base: SteinerGraph) -> None:
         """Every graph that trees come from is the `base`, or was reduced from it."""
-        self._context, self._form, self._base = context, form, base
+        self._context, self.form, self._base = context, form, base
         self._trees: dict[float, Flags] = {}  # by cost
 
     def add(self, graph: SteinerGraph, tree: Flags, is_kept: bool = True) -> None:
@@ -28,7 +28,7 @@ class Elite:
         if is_kept or cost < min(self._trees, default=np.inf):
             self._trees = dict(sorted((self._trees | {cost: edges}).items())[: Settings.trees])
         if cost < self._context.objective:
-            self._context.offer(self._form.design(edges))
+            self._context.offer(self.form.design(edges))
 
     def favouring_best(self, graph: SteinerGraph) -> Floats:
         """Costs under which a tree follows the best one, as far as this graph still holds it."""

@@ -5,7 +5,7 @@ Nodes and arcs are treated alike, as *elements*, so a site that was written as a
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, FREE, OPEN, Flags, Floats, Ints, exceeds
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.core.tiers import Loads, Switches
@@ -32,7 +32,7 @@ class Facilities:
         is_decision = (fixed_cost > 0) | (minimum > 0)
         for limit in problem.limits:
             is_decision[limit.nodes] = is_decision[nodes + limit.arcs] = True
-        binds = capacity < most
+        binds = exceeds(most, capacity)
         matters = binds | (minimum > 0) | (is_decision & (status == FREE))
         matters[problem.products.capped_node] = True
         element = np.flatnonzero(matters & (status != CLOSED))
@@ -90,7 +90,7 @@ class Facilities:
     def _number_loads(self, level: Floats, minimum: Floats, total: float) -> None:
         products, (_, _, sources, of_product), count = self._problem.products, self._demands, len(level)
         floors = np.flatnonzero(minimum > 0)
-        scarce = np.flatnonzero(sources.capacity < of_product[sources.product])
+        scarce = np.flatnonzero(exceeds(of_product[sources.product], sources.capacity))
         switches = [
             np.arange(count),
             floors,

@@ -1,0 +1,1 @@
+"""The differential campaign: random instances, large enough for the native searches, solved in ways that must agree."""

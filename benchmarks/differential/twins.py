@@ -1,0 +1,98 @@
+"""An instance's twin: tightened to one of its designs, in other units, and in another order.
+
+The design still holds in the twin and no other is added, so the twin's optimum is the instance's, in its own units.
+"""
+
+import copy
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from benchmarks.differential.instances import Draw, Record
+from netwright import Solution
+
+_AMOUNTS = ("capacity", "min_flow", "demand", "supply", "product_capacity")
+_COSTS = ("fixed_cost", "cost", "max_fixed_cost")
+_UNIT_COSTS = ("unit_cost", "rejection_cost", "commodity_costs", "product_costs")
+
+
+class Units(NamedTuple):
+    """What 1 becomes."""
+
+    amount: float
+    money: float
+
+    @classmethod
+    def drawn(cls, draw: Draw) -> "Units":
+        exponents = [draw.one_of(0, draw.whole(-5, 7), draw.rng.uniform(-5, 7)) for _ in cls._fields]
+        return cls(*(float(10.0**exponent) for exponent in exponents))
+
+
+def twin_of(draw: Draw, document: Record, solution: Solution | None, units: Units) -> Record:
+    twin = copy.deepcopy(document)
+    if solution is not None:
+        _tighten(draw, twin, solution)
+    factors = dict.fromkeys(_AMOUNTS, units.amount) | dict.fromkeys(_COSTS, units.money)
+    factors |= dict.fromkeys(_UNIT_COSTS, units.money / units.amount)
+    for table in ("nodes", "arcs", "commodities", "sources", "limits"):
+        draw.rng.shuffle(twin.get(table, []))
+        for record in twin.get(table, []):
+            _rescale(record, factors)
+    return twin
+
+
+def _rescale(record: Record, factors: dict[str, float]) -> None:
+    for field in record.keys() & factors:
+        value, factor = record[field], factors[field]
+        record[field] = (
+            {key: each * factor for key, each in value.items()} if isinstance(value, dict) else value * factor
+        )
+    if "modules" in record:
+        record["modules"] = [dict(module) for module in record["modules"]]
+    for module in record.get("modules", []):
+        _rescale(module, factors)
+
+
+def _tighten(draw: Draw, twin: Record, solution: Solution) -> None:
+    """Make some limits just what the design needs. Each is then a sum that the solver adds up in another order."""
+    if twin.get("routing") == "shortest_path":
+        return
+    nodes, arcs = ({record["id"]: record for record in twin[table]} for table in ("nodes", "arcs"))
+    is_study = "D0" in nodes
+    for site in draw.some(solution.open_sites, 0.6, 0.7):
+        _narrow(nodes[site.id], "min_flow" if is_study and draw.chance(0.3) else "capacity", site.flow)
+    for used in draw.some(solution.open_arcs, 0.1 if is_study else 0.5, 0.5):
+        if not arcs[used.id].get("duplex"):
+            _narrow(arcs[used.id], "capacity", used.flow)
+        if used.modules and draw.chance(0.5):
+            arcs[used.id]["max_modules"] = sum(used.modules)
+    _tighten_demand(draw, twin, solution)
+    is_open = {site.id for site in solution.open_sites} | {arc.id for arc in solution.open_arcs}
+    for limit in draw.some(twin.get("limits", []), 0.7):
+        members = [(nodes | arcs)[name] for name in limit["nodes"] + limit["arcs"] if name in is_open]
+        rule = draw.one_of("min_open", "max_open", "max_fixed_cost")
+        limit[rule] = sum(each.get("fixed_cost", 0) for each in members) if rule == "max_fixed_cost" else len(members)
+
+
+def _narrow(record: Record, field: str, flow: float) -> None:
+    """The flow may pass a limit by rounding, and a minimum above the capacity would be refused."""
+    if flow > 0:
+        record[field] = min(max(flow, record.get("min_flow", 0.0)), record.get("capacity", math.inf))
+
+
+def _tighten_demand(draw: Draw, twin: Record, solution: Solution) -> None:
+    commodities = {commodity["id"]: commodity for commodity in twin.get("commodities", [])}
+    drawn: Counter[tuple[str, str | None]] = Counter()
+    slowest: dict[str | None, float] = {}
+    for route in solution.routes:
+        slowest[route.commodity] = max(slowest.get(route.commodity, 0.0), route.transit_time or 0.0)
+        if "origin" not in commodities.get(route.commodity, {}):
+            drawn[route.nodes[0], route.product] += route.amount  # type: ignore[assignment]
+    for source in draw.some(twin.get("sources", []), 0.7, 0.5):
+        source["capacity"] = drawn[source["node"], source["product"]]
+    for node in draw.some(twin["nodes"], 0.7, 0.5):
+        if node.get("supply", 0) > 0 and drawn[node["id"], None]:
+            node["supply"] = drawn[node["id"], None]
+    for commodity in draw.some(list(commodities.values()), 0.5):
+        if "max_transit_time" in commodity and commodity["id"] in slowest:
+            commodity["max_transit_time"] = slowest[commodity["id"]]
