@@ -101,12 +101,6 @@ def describe_failure(error: Exception) -> str:
     return str(error.orig if isinstance(error, DBAPIError) else error).strip().partition("\n")[0]
 
 
-def is_read_only(error: Exception) -> bool:
-    """Whether a write was refused because the database takes none."""
-    cause = getattr(error, "orig", None)
-    return getattr(cause, "sqlstate", None) == "25006" or "READONLY" in getattr(cause, "sqlite_errorname", "")
-
-
 def _url(settings: Settings) -> URL:
     if settings.database_url is None:
         home = settings.home.expanduser()

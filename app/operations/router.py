@@ -5,11 +5,10 @@ from typing import Literal
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel, Field
-from sqlalchemy import delete, false
 
 from app.access.callers import ApiCaller, backend_of
+from app.database.failures import try_writing
 from app.database.schema import schema_fault
-from app.database.tables import Worker
 from app.operations.workers import count_live
 from app.problems import Problem
 from app.web.errors import refusals
@@ -34,15 +33,14 @@ async def health() -> Health:
 
 @router.get("/readyz", responses=refusals(503))
 def readiness(request: Request) -> Readiness:
-    """The database has this release's schema and takes writes, and the broker answers."""
+    """The database has this release's schema, takes writes and has room for them, and the broker answers."""
     backend = backend_of(request)
     if fault := schema_fault(backend.database):
         raise Problem(503, "unavailable", f"Not ready: {fault}.", retry_after=5)
     if backend.queue.backlog() is None:
         raise Problem(503, "unavailable", "The broker cannot be reached. Jobs are accepted, and wait.", retry_after=1)
     with backend.database.transaction() as session:
-        # A write to no row: it locks none and logs nothing, and a read-only database refuses it all the same.
-        session.execute(delete(Worker).where(false()))
+        try_writing(session)
         return Readiness(workers=count_live(session, backend.settings))
 
 

@@ -12,7 +12,8 @@ from sqlalchemy.exc import IntegrityError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from app.database.connection import UNAVAILABLE, describe_failure, is_read_only
+from app.database.connection import UNAVAILABLE, describe_failure
+from app.database.failures import cause_of, is_out_of_space
 from app.problems import Problem, from_input_error
 from netwright import Fault, InputError
 from netwright.model.validation import describe, path_of
@@ -29,7 +30,7 @@ _MEANINGS = {
     413: "Past a limit on size.",
     422: "The input is not valid; `errors` says where and why.",
     429: "Past the limit on requests or queued jobs; see `Retry-After`.",
-    503: "The database cannot be reached, or is read-only; see `Retry-After`.",
+    503: "The database cannot be reached, is busy or read-only, or a disk is full; see `Retry-After`.",
 }
 
 
@@ -73,8 +74,14 @@ def as_problem(error: Exception) -> Problem:
         logger.warning("conflicting change: %s", describe_failure(error))
         return Problem(409, "conflict", "Another request changed or removed what this one needs.")
     logger.warning("the database is unavailable: %s", describe_failure(error))
-    state = "is read-only" if is_read_only(error) else "cannot be reached"
-    return Problem(503, "unavailable", f"The database {state}. Try again shortly.", retry_after=1)
+    return Problem(503, "unavailable", f"{cause_of(error)} Try again shortly.", retry_after=1)
+
+
+def unexpected_problem(error: Exception) -> Problem:
+    """The problem for any other error."""
+    if is_out_of_space(error):
+        return Problem(503, "unavailable", "The server's disk is full.", retry_after=5)
+    return Problem(500, "internal_error", "The server failed. Its log has the cause, by request id.")
 
 
 EXPECTED = (Problem, RequestValidationError, HTTPException, ClientDisconnect, IntegrityError, *UNAVAILABLE)

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.logs import log_fields
 from app.operations.metrics import Metrics
 from app.problems import Problem
-from app.web.errors import problem_response
+from app.web.errors import problem_response, unexpected_problem
 from app.web.prefix import own_path
 
 logger = logging.getLogger("app.requests")
@@ -55,11 +55,10 @@ class RequestRecorder:
         with log_fields(request_id=request_id):
             try:
                 await self.app(scope, receive, send_marked)
-            except Exception:
+            except Exception as error:
                 logger.exception("the request failed")
                 if not status:
-                    problem = Problem(500, "internal_error", "The server failed. Its log has the cause, by request id.")
-                    await problem_response(problem, request_id)(scope, receive, send_marked)
+                    await problem_response(unexpected_problem(error), request_id)(scope, receive, send_marked)
             finally:
                 self._record(scope, status, time.perf_counter() - started)
 
