@@ -1,7 +1,12 @@
 # docs/operations.md has the steps: write two passwords to .env, make an API key, then `docker compose up`.
 name: netwright
 
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 10m, max-file: "5"}
+
 x-netwright: &netwright
+  logging: *logging
   build: .
   init: true
   read_only: true
@@ -14,8 +19,9 @@ x-netwright: &netwright
     # Blanked, so that the processes that read users' files do not inherit them.
     POSTGRES_PASSWORD: ""
     REDIS_PASSWORD: ""
-    NETWRIGHT_DATABASE_URL: postgresql://netwright:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/netwright
-    NETWRIGHT_BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
+    # What stands here comes before env_file, so each address is only a default.
+    NETWRIGHT_DATABASE_URL: ${NETWRIGHT_DATABASE_URL:-postgresql://netwright:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/netwright}
+    NETWRIGHT_BROKER_URL: ${NETWRIGHT_BROKER_URL:-redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0}
 
 x-after-migration: &after-migration
   restart: unless-stopped
@@ -29,6 +35,7 @@ x-after-migration: &after-migration
 services:
   postgres:
     image: postgres:17
+    logging: *logging
     restart: unless-stopped
     environment:
       POSTGRES_USER: netwright
@@ -43,6 +50,7 @@ services:
 
   redis:
     image: redis:7
+    logging: *logging
     restart: unless-stopped
     # It keeps nothing on disk: Postgres has every job, and lost messages are sent again.
     command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?set it in .env}"]

@@ -71,6 +71,13 @@ def test_every_setting_in_the_env_file_reaches_netwrights_read_only_containers()
     for service in (SERVICES[name] for name in ("migrate", "api", "worker")):
         assert [entry["path"] for entry in service["env_file"]] == [".env"]
         assert (service["read_only"], service["tmpfs"]) == (True, ["/tmp"])
+        for name, value in service["environment"].items():
+            assert not name.startswith("NETWRIGHT_") or value.startswith(f"${{{name}:-")
+
+
+def test_every_containers_log_rotates():
+    for service in SERVICES.values():
+        assert service["logging"]["options"].keys() == {"max-size", "max-file"}
 
 
 def test_large_uploads_and_workbooks_need_no_tmp(tmp_path):
