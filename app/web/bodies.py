@@ -5,7 +5,9 @@ would come before the key is checked, and would run in the event loop.
 """
 
 import re
+import unicodedata
 from typing import Annotated, Any
+from urllib.parse import quote
 
 from fastapi import Depends, Header, Query, Request, Response
 
@@ -51,8 +53,13 @@ def file_content(model: str | None, *extensions: str) -> dict[str, Any]:
 
 
 def download(file: Export, name: str | None) -> Response:
-    """A file to save. Only plain characters of a user's name reach the header."""
-    stem = re.sub(r"[^A-Za-z0-9_-]+", "-", name or "").strip("-")[:80] or "netwright"
+    """A file to save. Only the letters and digits of a user's name reach the header, in any script."""
+    kept = (each if each in "_-" or unicodedata.category(each)[0] in "LMN" else " " for each in (name or "")[:200])
+    stem = "-".join("".join(kept).split()).strip("-") or "netwright"
+    plain = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
+    plain = re.sub(r"[^\w-]", "", plain).strip("-") or "netwright"
     # A browser shows JSON, and saves it under this name if asked to.
-    disposition = f'{"inline" if file.format == "json" else "attachment"}; filename="{stem}.{file.format}"'
+    disposition = f'{"inline" if file.format == "json" else "attachment"}; filename="{plain}.{file.format}"'
+    if plain != stem:
+        disposition += f"; filename*=UTF-8''{quote(stem)}.{file.format}"
     return Response(file.content, media_type=file.media_type, headers={"Content-Disposition": disposition})
