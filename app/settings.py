@@ -90,7 +90,7 @@ class Settings(BaseSettings):
     retention_days: PositiveFloat | None = None
 
     callback_hosts: Annotated[str, AfterValidator(_host_list)] = ""
-    callback_attempts: PositiveInt = 10
+    callback_attempts: PositiveInt = 21
     callback_retry_seconds: PositiveFloat = 5
     callback_timeout_seconds: PositiveFloat = 15
 

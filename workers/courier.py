@@ -65,12 +65,13 @@ class Courier:
             with self._database.transaction() as session:
                 secret = signing.secret_of(session, delivery.workspace_id)
             headers = signing.signed_headers(secret, delivery.id, delivery.payload)
-            status, error = sending.send(
+            outcome = sending.send(
                 delivery.url, delivery.payload, headers, settings.allowed_hosts, settings.callback_timeout_seconds
             )
-            logger.log(logging.WARNING if error else logging.INFO, "callback: %s", error or "delivered", extra=fields)
+            level = logging.WARNING if outcome.error else logging.INFO
+            logger.log(level, "callback: %s", outcome.error or "delivered", extra=fields)
             with self._database.transaction() as session:
-                outbox.record(session, delivery, status, error, settings)
+                outbox.record(session, delivery, outcome, settings)
         except Exception:
             logger.exception("a callback's attempt broke off, and will be made again", extra=fields)
         else:

@@ -12,6 +12,7 @@ from datetime import timedelta
 from sqlalchemy import delete, select
 
 from app.backend import JobQueue
+from app.callbacks.outbox import has_none_due
 from app.database.connection import UNAVAILABLE, Database, describe_failure, now
 from app.database.tables import Job, StoredSweep
 from app.jobs import service as jobs
@@ -96,20 +97,22 @@ class Sweeper:
             self._queue.send(job_id)
 
     def expire(self) -> None:
-        """Forget silent workers, and remove the jobs and sweeps that ended before the retention period."""
+        """Forget silent workers, and remove the jobs and sweeps that ended before the retention period.
+
+        One whose callback is still due stays until that is delivered or given up.
+        """
         with self._database.transaction() as session:
             workers.forget_silent(session, self._settings)
             if self._settings.retention_days is None:
                 return
             limit = now(session) - timedelta(days=self._settings.retention_days)
-            expired = Job.finished_at < limit, Job.sweep_id.is_(None)
+            expired = Job.finished_at < limit, Job.sweep_id.is_(None), has_none_due(Job)
             found = dict(session.execute(select(Job.id, Job.stored_instance_id).where(*expired).limit(_BATCH)).all())
             if found:
                 with jobs.releasing(session, list(found.values())):
                     session.execute(delete(Job).where(Job.id.in_(found), *expired))
-            old_sweeps = session.scalars(
-                select(StoredSweep).where(StoredSweep.finished_at < limit).limit(_SWEEPS_A_BATCH)
-            ).all()
+            sweep_expired = StoredSweep.finished_at < limit, has_none_due(StoredSweep)
+            old_sweeps = session.scalars(select(StoredSweep).where(*sweep_expired).limit(_SWEEPS_A_BATCH)).all()
         for sweep in old_sweeps:
             with self._database.transaction() as session:
-                sweeps.discard(session, sweep, StoredSweep.finished_at < limit)
+                sweeps.discard(session, sweep, *sweep_expired)

@@ -1,12 +1,14 @@
 """Deliveries as the database holds them. One is written in the transaction of its result, so neither is ever alone."""
 
 import json
+import random
 from collections.abc import Sequence
 from datetime import timedelta
 
-from sqlalchemy import select, update
+from sqlalchemy import ColumnElement, select, update
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
+from app.callbacks.sending import Outcome
 from app.database.connection import announce, now
 from app.database.notices import Channel
 from app.database.tables import Job, StoredDelivery, StoredSweep
@@ -18,6 +20,9 @@ from netwright.model.sweep import SweepSummary
 SUBJECT = "deliveries"
 _BACK_OFF = 3
 _LONGEST_PAUSE_SECONDS = 6 * 3600
+_LONGEST_ASKED_SECONDS = 24 * 3600
+# A pause is lengthened by up to this share, so that deliveries that failed together do not come back together.
+_JITTER = 0.25
 # By which a receiver asks for no more, in the Standard Webhooks specification.
 _GONE = 410
 
@@ -52,6 +57,11 @@ def callbacks(
     return found
 
 
+def has_none_due(owner: type[Job | StoredSweep]) -> ColumnElement[bool]:
+    owner_id = StoredDelivery.job_id if owner is Job else StoredDelivery.sweep_id
+    return ~select(StoredDelivery.id).where(owner_id == owner.id, StoredDelivery.state == "pending").exists()
+
+
 def take_due(session: Session, most: int, hold_seconds: float) -> list[StoredDelivery]:
     """Begin an attempt at those that are due. If this process dies, they fall due again after `hold_seconds`."""
     is_due = StoredDelivery.next_attempt_at <= now(session)
@@ -63,16 +73,19 @@ def take_due(session: Session, most: int, hold_seconds: float) -> list[StoredDel
     return list(session.scalars(taking.returning(StoredDelivery)))
 
 
-def record(session: Session, taken: StoredDelivery, status: int | None, error: str | None, settings: Settings) -> None:
+def record(session: Session, taken: StoredDelivery, outcome: Outcome, settings: Settings) -> None:
     """The outcome of an attempt, unless a later one has begun."""
-    outcome: dict[str, object] = {"response_status": status, "error": error}
-    if error and status != _GONE and taken.attempts < settings.callback_attempts:
-        outcome["next_attempt_at"] = now(session) + timedelta(seconds=pause_after(taken.attempts, settings))
+    values: dict[str, object] = {"response_status": outcome.status, "error": outcome.error}
+    if outcome.error and outcome.status != _GONE and taken.attempts < settings.callback_attempts:
+        pause = pause_after(taken.attempts, outcome.retry_after, settings)
+        values["next_attempt_at"] = now(session) + timedelta(seconds=pause)
     else:
-        outcome |= {"state": "failed" if error else "delivered", "next_attempt_at": None, "finished_at": now(session)}
+        state = "failed" if outcome.error else "delivered"
+        values |= {"state": state, "next_attempt_at": None, "finished_at": now(session)}
     this_attempt = StoredDelivery.id == taken.id, StoredDelivery.attempts == taken.attempts
-    session.execute(update(StoredDelivery).where(*this_attempt).values(outcome))
+    session.execute(update(StoredDelivery).where(*this_attempt).values(values))
 
 
-def pause_after(attempt: int, settings: Settings) -> float:
-    return min(settings.callback_retry_seconds * _BACK_OFF ** min(attempt - 1, 30), _LONGEST_PAUSE_SECONDS)
+def pause_after(attempt: int, asked_seconds: float, settings: Settings) -> float:
+    usual = min(settings.callback_retry_seconds * _BACK_OFF ** min(attempt - 1, 30), _LONGEST_PAUSE_SECONDS)
+    return max(usual, min(asked_seconds, _LONGEST_ASKED_SECONDS)) * random.uniform(1, 1 + _JITTER)

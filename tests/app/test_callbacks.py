@@ -1,18 +1,35 @@
 """Callbacks go only to receivers that these tests start on loopback. The address rule touches no network."""
 
+import json
 import queue
+import socket
+import ssl
+import subprocess
 import threading
+import time
 from contextlib import closing
+from datetime import timedelta
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import httpx
 import pytest
+from sqlalchemy import update
 from standardwebhooks import Webhook
 
+from app.callbacks import outbox, sending
 from app.callbacks.addresses import AllowedHosts, NotAllowed, checked_url, permitted
-from app.callbacks.sending import send
+from app.callbacks.sending import Outcome, send
+from app.database.connection import now
+from app.database.tables import Job, StoredDelivery, StoredSweep
+from app.jobs import service as jobs
+from app.settings import Settings
+from app.sweeps import service as sweeps
+from app.sweeps import submission
 from benchmarks.stack import wait_for
 from tests.support.jobs import PATIENCE, TINY, TINY_OPTIMUM
 from tests.support.services import Deployment
+from tests.workers.test_sweeper import Office
 
 LISTED = AllowedHosts.parse("hooks.example.com, *.example.org 10.1.0.0/16")
 LOOPBACK = AllowedHosts.parse("127.0.0.1")
@@ -45,10 +62,13 @@ def test_a_name_may_not_resolve_to_a_private_address_that_is_not_listed(address)
 class Receiver(ThreadingHTTPServer):
     """Answers with `statuses` in turn, and then with 204. None is silence."""
 
-    def __init__(self, *statuses):
+    def __init__(self, *statuses, retry_after="", tls=None):
+        self.retry_after = retry_after
         self.statuses, self.posts, self.over = list(statuses), queue.Queue(), threading.Event()
         super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/hook"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}/hook"
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
     def close(self):
@@ -65,6 +85,7 @@ class Handler(BaseHTTPRequestHandler):
             return
         self.send_response(status)
         self.send_header("Location", self.server.url)
+        self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
 
     def log_message(self, *_):
@@ -74,8 +95,80 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.mark.parametrize(("status", "words"), [(307, "redirects are not followed"), (None, "No answer within 0.5 s")])
 def test_a_redirect_or_silence_fails_the_attempt(status, words):
     with closing(Receiver(status)) as receiver:
-        answer, error = send(receiver.url, b"{}", {}, LOOPBACK, 0.5)
-        assert answer == status and words in error and receiver.posts.qsize() <= 1
+        outcome = send(receiver.url, b"{}", {}, LOOPBACK, 0.5)
+        assert outcome.status == status and words in outcome.error and receiver.posts.qsize() <= 1
+
+
+def test_the_deadline_covers_a_resolver_that_never_answers(monkeypatch):
+    over = threading.Event()
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: over.wait())
+    with closing(Receiver()) as receiver:
+        outcome = send(receiver.url, b"{}", {}, LOOPBACK, 0.1)
+    over.set()
+    assert outcome == Outcome("The host's name was not resolved within 0.1 s.")
+
+
+def test_a_private_authority_is_trusted_beside_the_public_ones(tmp_path, monkeypatch, request):
+    key, certificate = tmp_path / "key", tmp_path / "certificate"
+    names = ["-subj", "/CN=private", "-addext", "subjectAltName=IP:127.0.0.1"]
+    files = ["-keyout", key, "-out", certificate]
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", *names, *files], check=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    request.addfinalizer(sending._trust.cache_clear)
+    with closing(Receiver(tls=tls)) as receiver:
+        assert "CERTIFICATE_VERIFY_FAILED" in send(receiver.url, b"{}", {}, LOOPBACK, PATIENCE).error
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        sending._trust.cache_clear()
+        assert send(receiver.url, b"{}", {}, LOOPBACK, PATIENCE) == Outcome(None, 204)
+    public = httpx.create_ssl_context(trust_env=False).get_ca_certs(binary_form=True)
+    assert set(public) < set(sending._trust().get_ca_certs(binary_form=True))
+
+
+def test_retry_after_is_seconds_or_a_date():
+    with closing(Receiver(429, retry_after="120")) as receiver:
+        assert send(receiver.url, b"{}", {}, LOOPBACK, PATIENCE) == Outcome("The answer was 429.", 429, 120)
+    assert sending.seconds_asked(formatdate(time.time() + 7200, usegmt=True)) == pytest.approx(7200, abs=60)
+    for header in ("", "soon", "-5", "²", "Sun, 06 Nov 1994 08:49:37 GMT", "Sun, 06 Nov 99999999999 08:49:37 GMT"):
+        assert sending.seconds_asked(header) == 0
+
+
+def test_attempts_go_on_for_three_days_with_jitter_and_wait_as_asked():
+    settings = Settings()
+    pauses = [outbox.pause_after(attempt, 0, settings) for attempt in range(1, settings.callback_attempts)]
+    assert pauses[0] < 10 and 3 < sum(pauses) / 86_400 < 4 and len(set(pauses)) == len(pauses)
+    assert 600 <= outbox.pause_after(1, 600, settings) <= 750
+    assert outbox.pause_after(1, sending.seconds_asked("9" * 5000), settings) <= 30 * 3600
+
+
+def test_retention_keeps_a_job_or_a_sweep_while_its_callback_is_due(empty_database):
+    office = Office(empty_database)
+    job_id = office.submit()
+    with office.caller.transaction() as scope:
+        sweep_id = submission.submit(scope, json.dumps({"instance": TINY, "vary": {"demand": [1]}}).encode()).id
+    with office.caller.transaction() as scope:
+        # No courier runs, so nothing is sent there.
+        for table, row_id in ((Job, job_id), (StoredSweep, sweep_id)):
+            scope.session.execute(
+                update(table).where(table.id == row_id).values(callback_url="http://receiver.invalid")
+            )
+        jobs.stop(scope, job_id)
+        sweeps.stop(scope, sweep_id)
+    with empty_database.transaction() as session:
+        for table in (Job, StoredSweep):
+            session.execute(update(table).values(finished_at=now(session) - timedelta(days=31)))
+        due = outbox.take_due(session, 10, 0)
+        for delivery in due:
+            outbox.record(session, delivery, Outcome("The answer was 429.", 429, 3600), Settings())
+        in_an_hour = now(session) + timedelta(minutes=59)
+    office.sweeper.expire()
+    assert [at > in_an_hour for at in office.read(StoredDelivery.next_attempt_at).values()] == [True, True]
+
+    with empty_database.transaction() as session:
+        for delivery in due:
+            outbox.record(session, delivery, Outcome(None, 204), Settings())
+    office.sweeper.expire()
+    assert office.read(Job.state) == office.read(StoredSweep.name) == {}
 
 
 def test_they_are_off_by_default(embedded):
