@@ -4,8 +4,8 @@ import re
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.cli import main
 from benchmarks.stack import wait_for
+from netwright.cli import main
 
 
 def test_probes_and_metrics_tell_of_workers_jobs_and_requests(api):

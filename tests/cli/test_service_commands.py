@@ -12,8 +12,8 @@ from netwright.cli import main, service
 ROOT = Path(__file__).parents[2]
 
 
-def netwright(*arguments, folder, module="netwright.cli"):
-    command = [sys.executable, "-m", module, *map(str, arguments)]
+def netwright(*arguments, folder):
+    command = [sys.executable, "-m", "netwright.cli", *map(str, arguments)]
     environment = os.environ | {"PYTHONPATH": str(ROOT), "NETWRIGHT_HOME": str(folder / "home")}
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
 
@@ -29,11 +29,6 @@ def test_a_shadowed_package_stops_only_the_service(tmp_path, theirs):
     refused = netwright("migrate", folder=tmp_path)
     assert refused.returncode == 2
     assert f"shadowed by {tmp_path / theirs}" in refused.stderr
-
-
-def test_the_old_module_still_runs_every_command(tmp_path):
-    assert "solve" in netwright("--help", folder=tmp_path, module="app.cli").stdout
-    assert "up to date" in netwright("migrate", folder=tmp_path, module="app.cli").stderr
 
 
 @pytest.mark.parametrize("command", service.COMMANDS)

@@ -8,8 +8,8 @@ from contextlib import redirect_stdout, suppress
 from pydantic import BaseModel
 
 import netwright
-from app.cli import main
 from app.settings import Settings
+from netwright.cli import main
 
 _DEVELOPERS_PAGES = ("architecture", "benchmarks")
 

@@ -17,9 +17,9 @@ import pandas
 import pytest
 
 import netwright
-from app.cli import main
 from app.database.schema import migrate
 from benchmarks.stack import Server
+from netwright.cli import main
 from tests.app.test_migrations import restore
 from tests.released.surface import offered
 from tests.support.jobs import Api
