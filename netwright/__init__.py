@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from netwright.errors import Fault as Fault
     from netwright.errors import InputError as InputError
     from netwright.errors import Unsupported as Unsupported
-    from netwright.explain.comparison import compare as compare
     from netwright.formats import Account as Account
     from netwright.formats import Mapping as Mapping
     from netwright.formats import inspect as inspect
@@ -34,6 +33,7 @@ if TYPE_CHECKING:
     from netwright.model.progress import Progress as Progress
     from netwright.model.solution import Solution as Solution
     from netwright.report.reports import write_report as write_report
+    from netwright.results.comparison import compare as compare
     from netwright.scenarios import Scenario as Scenario
     from netwright.solver import solve as solve
     from netwright.sweeps.local import sweep as sweep
@@ -59,7 +59,7 @@ _HOMES = {
     "Solution": "model.solution",
     "Source": "model.instance",
     "Unsupported": "errors",
-    "compare": "explain.comparison",
+    "compare": "results.comparison",
     "from_networkx": "formats.graphs",
     "from_pandas": "formats.frames",
     "inspect": "formats",

@@ -13,6 +13,8 @@ EXAMPLES = {
     "intermodal": "Rail contracts that each stay on a single path, or go by road at a price.",
     "hazmat": "Roads to allow to tankers, whose drivers take the shortest open path.",
     "heating": "District heating mains from three plants, given as node supplies.",
+    "telecom": "Fibre routes and line cards for a backbone, whose duplex links carry their capacity each way.",
+    "water": "Which trenches to dig for a town's water, and which size of pipe to lay in each.",
     "alps": "More freight than the Alpine crossings can carry: infeasible, with the reason.",
 }
 

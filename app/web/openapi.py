@@ -10,8 +10,8 @@ from app.jobs.schemas import JobRequest
 from app.problems import ProblemDocument
 from app.sweeps.schemas import SweepRequest
 from netwright import Instance, Solution
-from netwright.explain.comparison import Comparison
 from netwright.model.sweep import Sweep
+from netwright.results.comparison import Comparison
 from netwright.scenarios import Scenario
 
 DESCRIPTION = """Upload a network and its demand, start a job, and download which links to open, the routing and a

@@ -28,7 +28,7 @@ def deliver(instance: Instance, solution: Solution, arguments: argparse.Namespac
             if is_report(arguments.output):
                 from netwright.report.reports import write_report
 
-                write_report(instance, solution, arguments.output, given_design=arguments.design is not None)
+                write_report(instance, solution, arguments.output)
             else:
                 write_solution(instance, solution, arguments.output)
         except InputError:

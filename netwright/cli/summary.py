@@ -13,6 +13,8 @@ from netwright.cli.files import describe_size
 if TYPE_CHECKING:
     from netwright.model.instance import Instance
     from netwright.model.solution import Infeasibility, Solution
+    from netwright.results.design import Result
+    from netwright.results.rows import LimitUse
 
 _STOPS = {
     "completed": "",
@@ -26,86 +28,72 @@ _MOST_ARCS, _MOST_ARCS_BESIDE_SITES = 25, 10
 
 
 def summary(instance: Instance, solution: Solution) -> Iterator[str]:
+    from netwright.results.design import Result
+    from netwright.results.standing import caveats, is_given
+
     yield f"{instance.name or 'Instance'}: {describe_size(instance)}, {instance.routing} routing"
     yield ""
-    effort = f"{solution.algorithm}, {solution.seconds:.2f} s"
-    yield f"Status       {solution.status}{_STOPS[solution.stop_reason]} ({effort})"
+    status = f"{solution.status}{' for the given design' * is_given(solution)}{_STOPS[solution.stop_reason]}"
+    yield f"Status       {status} ({solution.algorithm}, {solution.seconds:.2f} s)"
+    for line in caveats(solution):
+        yield f"Note         {line}"
     if solution.infeasibility is not None:
         yield from _infeasibility(solution.infeasibility)
     elif solution.has_design:
-        yield from _figures(instance, solution)
-        yield from _sites(instance, solution)
-        yield from _arcs(instance, solution)
+        result = Result(instance, solution)
+        yield from (f"{title:<13}{text}" for title, text in _figures(result).items() if text)
+        yield from _sites(result)
+        yield from _arcs(result)
     else:
         yield f"Lower bound  {figure(solution.lower_bound)}"
         yield "No design was found yet, nor a proof that there is none. Try a longer --time-limit."
 
 
-def _figures(instance: Instance, solution: Solution) -> Iterator[str]:
-    detail = solution.cost_detail
+def _figures(result: Result) -> dict[str, str | None]:
+    from netwright.results.names import name_of
+
+    solution, sites = result.solution, result.candidate_sites()
+    detail, ties = solution.cost_detail, solution.ties
     costs = detail if detail and detail.goes_beyond_arcs else solution.cost
     parts = ", ".join(f"{kind} {figure(cost)}" for kind, cost in costs or () if cost)
-    yield f"Cost         {figure(solution.objective)}" + (f" ({parts})" if parts else "")
-    scope = f" for {solution.statistics['bound_scope']}" if "bound_scope" in solution.statistics else ""
-    yield f"Lower bound  {figure(solution.lower_bound)}{scope} (gap {percent(solution.gap)})"
-    if sites := instance.sites:
-        yield f"Open sites   {len(solution.open_sites):,} of {len(sites):,}"
-    yield f"Open arcs    {len(solution.open_arcs):,} of {len(instance.arcs):,}"
-    if bought := _modules_bought(instance, solution):
-        yield f"Modules      {listed([f'{count:,} x {name}' for name, count in bought.most_common()])}"
-    if instance.limits:
-        yield f"Limits       {listed(list(_limits(instance, solution)), 4)}"
-    if solution.saturated_arcs:
-        yield f"Saturated    {listed(solution.saturated_arcs)}"
-    if ties := solution.ties:
-        worst, tied = figure(ties.worst_case_objective), listed(ties.commodities)
-        yield f"Ties         the cost is {worst} if ties go against the design, for {tied}"
-    if solution.rejected:
-        yield f"Rejected     {listed([f'{entry.commodity} ({figure(entry.amount)})' for entry in solution.rejected])}"
+    bought = Counter[str]()
+    for purchase in result.modules:
+        bought[purchase.module] += purchase.number
+    refusals = [f"{name_of(vars(result.commodities[row.commodity]))} ({figure(row.amount)})" for row in result.rejected]
+    return {
+        "Cost": figure(solution.objective) + (parts and f" ({parts})"),
+        "Lower bound": f"{figure(solution.lower_bound)} (gap {percent(solution.gap)})",
+        "Open sites": f"{sum(site.id in sites for site in result.open_sites):,} of {len(sites):,}" if sites else None,
+        "Open arcs": f"{len(result.open_arcs):,} of {len(result.arcs):,}",
+        "Modules": listed([f"{count:,} x {name}" for name, count in bought.most_common()]),
+        "Limits": listed(list(map(_limit, result.limit_use)), 4),
+        "Saturated": listed(solution.saturated_arcs),
+        "Worst ties": f"cost {figure(ties.worst_case_objective)}, for {listed(ties.commodities)}" if ties else None,
+        "Rejected": listed(refusals),
+    }
 
 
-def _modules_bought(instance: Instance, solution: Solution) -> Counter[str]:
-    from netwright.formats.solution_tables import modules_bought
-
-    arcs, counts = {arc.id: arc for arc in instance.arcs if arc.modules}, Counter[str]()
-    for entry in solution.open_arcs:
-        for name, _, count in modules_bought(arcs[entry.id], entry) if entry.id in arcs else ():
-            counts[name] += count
-    return counts
+def _limit(use: LimitUse) -> str:
+    bounds = [f"at {end} {n:,}" for end, n in (("least", use.min_open), ("most", use.max_open)) if n is not None]
+    if use.max_fixed_cost is not None:
+        bounds.append(f"{figure(use.fixed_cost)} of a budget of {figure(use.max_fixed_cost)}")
+    return f"{use.id}: {use.open:,} open" + (f" ({', '.join(bounds)})" if bounds else "")
 
 
-def _limits(instance: Instance, solution: Solution) -> Iterator[str]:
-    open_sites, open_arcs = {site.id for site in solution.open_sites}, {arc.id for arc in solution.open_arcs}
-    site_cost = {node.id: node.fixed_cost for node in instance.nodes if node.id in open_sites}
-    arc_cost = {arc.id: arc.fixed_cost for arc in instance.arcs if arc.id in open_arcs}
-    for limit in instance.limits:
-        costs = [site_cost[name] for name in limit.nodes if name in site_cost]
-        costs += [arc_cost[name] for name in limit.arcs if name in arc_cost]
-        bounds = [
-            f"at {end} {n:,}" for end, n in (("least", limit.min_open), ("most", limit.max_open)) if n is not None
-        ]
-        if limit.max_fixed_cost is not None:
-            bounds.append(f"{figure(sum(costs))} of a budget of {figure(limit.max_fixed_cost)}")
-        yield f"{limit.id}: {len(costs):,} open" + (f" ({', '.join(bounds)})" if bounds else "")
-
-
-def _sites(instance: Instance, solution: Solution) -> Iterator[str]:
-    nodes = {node.id: node for node in instance.nodes}
+def _sites(result: Result) -> list[str]:
     # Those that were paid for come first: they are the decision.
-    sites = sorted(solution.open_sites, key=lambda site: (not nodes[site.id].fixed_cost, -site.flow))
-    rows = [(site.id, nodes[site.id].kind or "", figure(site.flow), _used(site.utilization)) for site in sites]
-    yield from _table(("Site", "Kind"), ("Throughput", "Used"), rows)
+    sites = sorted(result.open_sites, key=lambda site: (not site.fixed_cost, -site.flow))
+    rows = [(site.id, site.kind or "", figure(site.flow), _used(site.utilization)) for site in sites]
+    return _table(("Site", "Kind"), ("Throughput", "Used"), rows)
 
 
-def _arcs(instance: Instance, solution: Solution) -> Iterator[str]:
-    from netwright.formats.solution_tables import modules_in_words
-
-    arcs, rows = {arc.id: arc for arc in instance.arcs}, []
-    for entry in sorted(solution.open_arcs, key=lambda entry: -entry.flow):
-        words = (entry.id, entry.tail, entry.head, arcs[entry.id].mode or "", modules_in_words(arcs[entry.id], entry))
-        rows.append((*words, figure(entry.flow), _used(entry.utilization)))
-    most = _MOST_ARCS_BESIDE_SITES if solution.open_sites else _MOST_ARCS
-    yield from _table(("Arc", "From", "To", "Mode", "Modules"), ("Flow", "Used"), rows, most)
+def _arcs(result: Result) -> list[str]:
+    rows = []
+    for link in sorted(result.open_arcs, key=lambda link: -link.flow):
+        flows = figure(link.forward_flow), figure(link.return_flow) if link.return_flow else ""
+        rows.append((*link[:3], link.mode or "", link.modules, *flows, _used(link.utilization)))
+    most = _MOST_ARCS_BESIDE_SITES if result.open_sites else _MOST_ARCS
+    return _table(("Arc", "From", "To", "Mode", "Modules"), ("Flow", "Flow back", "Used"), rows, most)
 
 
 def _used(utilization: float | None) -> str:

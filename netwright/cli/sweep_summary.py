@@ -14,9 +14,14 @@ _MOST_NOTES = 5
 
 
 def sweep_summary(result: SweepTable) -> list[str]:
-    items = [*filter(None, [result.base]), *result.items]
+    from netwright.report.terms import verdict
+    from netwright.results.sweep import ranked
+
+    items = [*filter(None, [result.base]), *(result.items[position] for position in ranked(result))]
     header = ["Point", "Status", "Cost", "Gap", "From base", "Sites" if result.sites else "Arcs"]
     lines = table(header, [_row(result, item) for item in items], text_columns=2, most=_MOST_ROWS)
+    if sentences := verdict(result):
+        lines = [*sentences, "", *lines]
     if result.sites and result.design_count:
         lines += ["", *_site_use(result)]
     notes = [f"{item.name}: {why}" for item in items if (why := item.error or item.infeasibility)]
@@ -37,7 +42,7 @@ def _row(result: SweepTable, item: SweepItem) -> list[str]:
 def _site_use(result: SweepTable) -> list[str]:
     designs = result.design_count
     groups = {
-        "Open in every design": [site.id for site in result.sites if site.open_in == designs],
+        "Open in every design found": [site.id for site in result.sites if site.open_in == designs],
         "Open in some": [
             f"{site.id} ({site.open_in} of {designs})" for site in result.sites if 0 < site.open_in < designs
         ],

@@ -1,1 +1,1 @@
-"""Answers in the user's terms: infeasibility, the cost to serve, comparisons and ties."""
+"""Answers in the user's terms: infeasibility, the cost to serve, and ties."""

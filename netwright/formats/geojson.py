@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from netwright.errors import Fault, InputError
-from netwright.formats.solution_tables import open_arcs_table, open_sites_table
 from netwright.model.instance import Instance
 from netwright.model.solution import Solution
+from netwright.results.design import Result
+from netwright.results.standing import caveats
 
 Position = list[float]
 
@@ -27,27 +28,26 @@ def check_placed(instance: Instance) -> str | None:
 
 def to_geojson(instance: Instance, solution: Solution) -> dict[str, Any]:
     """A feature with no longitude and latitude has a null geometry."""
-    warning = check_placed(instance)
+    warnings = [*filter(None, [check_placed(instance)]), *caveats(solution)]
     places = {node.id: [node.lon, node.lat] for node in instance.nodes if node.lon is not None and node.lat is not None}
-    features = [*_arc_features(instance, solution, places), *_node_features(instance, solution, places)]
-    return {"type": "FeatureCollection", **({"warnings": [warning]} if warning else {}), "features": features}
+    result = Result(instance, solution)
+    features = [*_arc_features(result, places), *_node_features(result, places)]
+    return {"type": "FeatureCollection", **({"warnings": warnings} if warnings else {}), "features": features}
 
 
-def _arc_features(instance: Instance, solution: Solution, places: dict[str, Position]) -> Iterator[dict[str, Any]]:
-    undirected = {arc.id for arc in instance.arcs if arc.undirected}
-    table = open_arcs_table(instance, solution)
-    for row in table.rows:
-        facts = dict(zip(table.header, row, strict=True))
+def _arc_features(result: Result, places: dict[str, Position]) -> Iterator[dict[str, Any]]:
+    table = result.table("open_arcs")
+    for row in zip(*table.values(), strict=True):
+        facts = dict(zip(table, row, strict=True))
         start, end = places.get(facts["from"]), places.get(facts["to"])
         geometry = line_between(start, end) if start and end else None
-        yield _feature(geometry, {"kind": "arc", **facts, "undirected": facts["id"] in undirected})
+        yield _feature(geometry, {"kind": "arc", **facts, "undirected": result.arcs[facts["id"]].undirected})
 
 
-def _node_features(instance: Instance, solution: Solution, places: dict[str, Position]) -> Iterator[dict[str, Any]]:
-    table = open_sites_table(instance, solution)
-    open_sites = {row[0]: dict(zip(table.header, row, strict=True)) for row in table.rows}
-    sites = {node.id for node in instance.sites}
-    for node in instance.nodes:
+def _node_features(result: Result, places: dict[str, Position]) -> Iterator[dict[str, Any]]:
+    open_sites = {site.id: site._asdict() for site in result.open_sites}
+    sites = {node.id for node in result.instance.sites}
+    for node in result.instance.nodes:
         facts: dict[str, Any] = {"id": node.id, "supply": node.supply}
         if node.id in sites:
             facts |= {"open": node.id in open_sites, "capacity": node.capacity, "fixed_cost": node.fixed_cost}

@@ -14,9 +14,10 @@ from netwright.formats.instance_tables import PLANNING_TABLES, instance_tables
 from netwright.formats.json_files import to_json
 from netwright.formats.reading import PathName
 from netwright.formats.sheets import Sheet, to_csv, to_workbook, to_zip
-from netwright.formats.solution_tables import SOLUTION_TABLES, solution_table, solution_tables
 from netwright.model.instance import Instance
 from netwright.model.solution import Solution
+from netwright.results.design import Result
+from netwright.results.rows import ROWS, Table
 
 INSTANCE_FORMATS = ("json", "xlsx", "zip")
 SOLUTION_FORMATS = ("json", "csv", "xlsx", "zip", "geojson")
@@ -29,6 +30,27 @@ _MEDIA_TYPES = {
     "zip": "application/zip",
     "geojson": "application/geo+json",
     "html": "text/html; charset=utf-8",
+}
+_NUMBER_FORMATS = {
+    "objective": "#,##0.00",
+    "lower_bound": "#,##0.00",
+    "cost_per_unit": "#,##0.00##",
+    "utilization": "0.0%",
+    "gap": "0.00%",
+    "share": "0%",
+    "seconds": "0.0",
+    "difference": "+#,##0.00;-#,##0.00;0",
+    "relative_difference": "+0.0%;-0.0%;0.0%",
+}
+_NOTES = {
+    "cost_per_unit": "For each unit served. The price of demand turned away is left out.",
+    "usable_capacity": "The lesser of the arc's own capacity and that of the modules bought.",
+    "forward_flow": "The part of the flow that runs from 'from' to 'to'.",
+    "return_flow": "The part of the flow that runs from 'to' to 'from'.",
+    "duplex": "If so, each direction has the whole capacity, and the utilization is that of the busier one.",
+    "gap": "No design of this point is cheaper by more than this share.",
+    "difference": "This less the base. A change in cost that is smaller than the two gaps may mean nothing.",
+    "open_in": "The number of points in which it is open, of those that have a design.",
 }
 
 
@@ -53,14 +75,25 @@ def export_instance(instance: Instance, format: str) -> Export:
 def export_solution(instance: Instance, solution: Solution, format: str, table: str = "open_arcs") -> Export:
     """`csv` gives the one `table`; `zip` and `xlsx` give them all."""
     check_choice("format", format, SOLUTION_FORMATS)
-    check_choice("table", table, SOLUTION_TABLES)
+    check_choice("table", table, tuple(ROWS))
     if format == "json":
         return Export(to_json(solution).encode(), format)
     if format == "geojson":
         return Export(json.dumps(to_geojson(instance, solution), ensure_ascii=False).encode(), format)
     if format == "csv":
-        return Export(to_csv(solution_table(instance, solution, table)), format)
-    return pack(solution_tables(instance, solution), format)
+        return Export(to_csv(sheet_of(Result(instance, solution).table(table))), format)
+    return pack(_sheets(Result(instance, solution)), format)
+
+
+def sheet_of(table: Table) -> Sheet:
+    formats = {name: "#,##0.00" for name in table if name.endswith("_cost")} | _NUMBER_FORMATS
+    return Sheet(list(table), list(zip(*table.values(), strict=True)), formats, _NOTES)
+
+
+def _sheets(result: Result, folder: PathName | None = None) -> dict[str, Sheet]:
+    """A table that an earlier solution left in the folder must not pass for this one's, so it is written over."""
+    left = {name: result.table(name) for name in ROWS if folder and Path(folder, f"{name}.csv").exists()}
+    return {name: sheet_of(table) for name, table in (result.tables() | left).items()}
 
 
 def template(format: str, filled_with: Instance | None = None) -> Export:
@@ -71,6 +104,7 @@ def template(format: str, filled_with: Instance | None = None) -> Export:
 
 def write(instance: Instance, path: PathName) -> None:
     """Writes .json, .xlsx or .zip, perhaps with .gz; a path with no extension becomes a folder of CSV tables."""
+    instance = instance.checked()
     write_file(
         path, INSTANCE_FORMATS, lambda format: export_instance(instance, format), lambda: _tables(instance, path)
     )
@@ -78,22 +112,14 @@ def write(instance: Instance, path: PathName) -> None:
 
 def write_solution(instance: Instance, solution: Solution, path: PathName) -> None:
     """As `write`, and also .geojson, and .csv for the open arcs."""
-    check_belongs(instance, solution)
+    instance = instance.checked()
+    result = Result(instance, solution)
     write_file(
         path,
         SOLUTION_FORMATS,
         lambda format: export_solution(instance, solution, format),
-        # A table that an earlier solution left in the folder must not pass for this one's.
-        lambda: solution_tables(instance, solution, also=lambda name: Path(path, f"{name}.csv").exists()),
+        lambda: _sheets(result, path),
     )
-
-
-def check_belongs(instance: Instance, solution: Solution) -> None:
-    named = {entry.id for entry in solution.open_arcs}.union(*(route.arcs for route in solution.routes))
-    if unknown := named - {arc.id for arc in instance.arcs}:
-        raise InputError(Fault(f"is not of this instance, which has no arc {quoted(min(unknown))}", path="solution"))
-    if unknown := {site.id for site in solution.open_sites} - {node.id for node in instance.nodes}:
-        raise InputError(Fault(f"is not of this instance, which has no site {quoted(min(unknown))}", path="solution"))
 
 
 def write_export(export: Export, path: PathName) -> None:

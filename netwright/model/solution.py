@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from netwright.model.fields import Id, optional
+from netwright.model.instance import Instance
 from netwright.model.validation import Document
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -150,6 +151,12 @@ class Solution(Document):
     @property
     def has_design(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    def tables(self, instance: Instance) -> dict[str, dict[str, list[Any]]]:
+        """Every result table by name, as columns that `pandas.DataFrame` takes."""
+        from netwright.results.design import Result
+
+        return Result(instance.checked(), self).tables()
 
     @property
     def numbers_parallel_arcs(self) -> bool:

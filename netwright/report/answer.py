@@ -2,144 +2,113 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from netwright.model.solution import Cost, CostDetail, Infeasibility, Solution, Status
+from pydantic_core import to_json
+
+from netwright.model.solution import CostDetail, Infeasibility, Solution
 from netwright.report import terms
-from netwright.report.network import Network, column
+from netwright.report.network import Network, result_of
 from netwright.report.reach import Reach, reaches
+from netwright.results.comparison import detailed_cost
+from netwright.results.design import Result, served_routes
+from netwright.results.names import name_of
+from netwright.results.rows import Purchase, Site
 
 _VEHICLE = re.compile(r"truck|lorry|trailer|\bvans?\b|\bftl\b|lkw|camion|camión|caminhão|vrachtwagen", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Site:
-    id: str
-    kind: str | None
-    flow: float
-    capacity: float | None
-    fill: float | None
-
-
-@dataclass
-class Fleet:
-    """The modules of one size, or of all. Where an arc buys several sizes, they are taken to be equally full."""
+class Fleet(NamedTuple):
+    """The modules of one size, or of all."""
 
     name: str
-    count: int = 0
-    capacity: float = 0.0
-    load: float = 0.0
-    cost: float = 0.0
+    number: int
+    fill: float
 
-    @property
-    def fill(self) -> float | None:
-        return self.load / self.capacity if self.capacity else None
+
+_NO_FLEET = Fleet("Modules", 0, 0)
 
 
 @dataclass
 class Answer:
-    """Without a design it holds the status, the bound and the reason alone."""
+    """`solution` lacks its long lists. `sites` are the open ones among the `site_count` that were to be chosen from."""
 
-    status: Status
-    objective: float | None
-    lower_bound: float | None
-    gap: float | None
+    solution: Solution
     why: Infeasibility | None
-    warnings: list[str]
-    costs: dict[str, float] = field(default_factory=dict)
-    sites: list[Site] = field(default_factory=list)
-    site_count: int = 0
-    open_arc_count: int = 0
-    full_arc_count: int = 0
+    costs: dict[str, float]
+    open_arc_count: int
+    served: float
+    turned_away: float
     arc_count: int = 0
+    site_count: int = 0
+    sites: list[Site] = field(default_factory=list)
+    fleet: Fleet = _NO_FLEET
     fleets: list[Fleet] = field(default_factory=list)
-    demand: float = 0.0
-    served: float = 0.0
     reaches: list[Reach] = field(default_factory=list)
-    worst_tie: float | None = None
+    tables: str = "{}"
 
     @property
     def site_fill(self) -> float | None:
-        """Of the open sites that have a capacity, together."""
-        limited = [(site.flow, site.capacity) for site in self.sites if site.capacity]
-        return sum(flow for flow, _ in limited) / sum(capacity for _, capacity in limited) if limited else None
+        """Of the sites that have a capacity, together."""
+        capacity = sum(site.capacity or 0 for site in self.sites)
+        return sum(site.flow for site in self.sites if site.capacity) / capacity if capacity else None
 
     @property
-    def fleet(self) -> Fleet:
-        name = "Trucks" if all(_VEHICLE.search(fleet.name) for fleet in self.fleets) else "Modules"
-        totals = (sum(getattr(each, part) for each in self.fleets) for part in ("count", "capacity", "load", "cost"))
-        return Fleet(name, *totals)
-
-    @property
-    def served_share(self) -> float:
-        return self.served / self.demand if self.demand else 1.0
+    def unit_cost(self) -> float:
+        """For each unit served. The price of demand turned away is no part of it."""
+        return sum(cost for kind, cost in self.costs.items() if kind != "rejection") / self.served
 
     def cost_label(self, kind: str) -> str:
-        return self.fleet.name if kind == "modules" and self.fleets else terms.COSTS[kind]
+        return self.fleet.name if kind == "modules" else terms.COSTS[kind]
 
 
 def answer(network: Network | None, solution: Solution) -> Answer:
     """Without the network, only what the solution says by itself."""
-    found = Answer(
-        solution.status,
-        solution.objective,
-        solution.lower_bound,
-        solution.gap,
-        solution.infeasibility,
-        solution.warnings,
-    )
-    if solution.objective is None:
-        return found
-    found.costs = cost_parts(solution.cost, solution.cost_detail)
-    found.open_arc_count, found.full_arc_count = len(solution.open_arcs), len(solution.saturated_arcs)
-    found.worst_tie = solution.ties.worst_case_objective if solution.ties else None
-    # With node supplies, a route that ends where it starts only meets a minimum.
-    deliveries = [route for route in solution.routes if route.commodity or route.nodes[0] != route.nodes[-1]]
-    found.served = sum(route.amount for route in deliveries)
-    found.demand = found.served + sum(entry.amount for entry in solution.rejected)
-    if network is not None:
-        found.site_count, found.arc_count = len(network["sites"]), network["arc_count"]
-        found.sites = sorted(_sites(network, solution), key=lambda site: -site.flow)
-        found.fleets = _fleets(network, solution)
-        found.reaches = reaches(network, deliveries, found.demand)
+    result = result_of(network, solution) if network else None
+    found = figures_of(network, solution, result)
+    if result and solution.has_design:
+        # A script element ends at the first "</script", whatever quotes it stands in.
+        found.tables = to_json(result.tables()).decode().replace("<", r"\u003c")
     return found
 
 
-def cost_parts(cost: Cost | None, detail: CostDetail | None) -> dict[str, float]:
+def figures_of(network: Network | None, solution: Solution, result: Result | None) -> Answer:
+    routes = served_routes(solution)
+    found = Answer(
+        solution.model_copy(update={"open_arcs": [], "routes": [], "cost_to_serve": []}),
+        solution.infeasibility,
+        cost_parts(detailed_cost(solution)),
+        open_arc_count=len(solution.open_arcs),
+        served=sum(route.amount for route in routes),
+        turned_away=sum(entry.amount for entry in solution.rejected),
+    )
+    if not (network and result):
+        return found
+    if found.why:
+        names = {
+            "commodities": [name_of(vars(result.commodities[name])) for name in found.why.commodities],
+            "arcs": [name_of(result.arcs[name].model_dump()) for name in found.why.arcs],
+        }
+        found.why = found.why.model_copy(update=names)
+    candidates = result.candidate_sites()
+    found.arc_count, found.site_count = network["arc_count"], len(candidates)
+    found.sites = sorted((site for site in result.open_sites if site.id in candidates), key=lambda site: -site.flow)
+    found.reaches = reaches(result, routes, found.served + found.turned_away)
+    sizes = defaultdict(list)
+    for purchase in result.modules:
+        sizes[purchase.module].append(purchase)
+    if sizes:
+        found.fleet = _fleet("Trucks" if all(map(_VEHICLE.search, sizes)) else "Modules", result.modules)
+        found.fleets = sorted(map(_fleet, sizes, sizes.values()), key=lambda fleet: -fleet.number)
+    return found
+
+
+def cost_parts(detail: CostDetail | None) -> dict[str, float]:
     """The kinds of cost that are not 0, in the order in which they are shown."""
-    if detail is None:
-        # A solution from before there was any detail has costs on arcs alone.
-        detail = CostDetail(arcs=cost.fixed, transport=cost.flow, rejection=cost.rejection) if cost else CostDetail()
-    return {kind: getattr(detail, kind) for kind in terms.COSTS if getattr(detail, kind)}
+    return {kind: getattr(detail, kind) for kind in terms.COSTS if getattr(detail, kind, 0)}
 
 
-def _sites(network: Network, solution: Solution) -> Iterable[Site]:
-    nodes = network["nodes"]
-    facts = dict(zip(nodes["id"], zip(column(nodes, "kind"), column(nodes, "capacity"), strict=True), strict=True))
-    for site in solution.open_sites:
-        kind, capacity = facts.get(site.id, (None, None))
-        yield Site(site.id, kind, site.flow, capacity, site.utilization)
-
-
-def _fleets(network: Network, solution: Solution) -> list[Fleet]:
-    arcs = network["arcs"]
-    if "modules" not in arcs:
-        return []
-    offers = dict(zip(arcs["id"], zip(arcs["modules"], column(arcs, "capacity"), strict=True), strict=True))
-    fleets: dict[str, Fleet] = defaultdict(lambda: Fleet(""))
-    for arc in solution.open_arcs:
-        modules, ceiling = offers.get(arc.id, (None, None))
-        bought = [(module, count) for module, count in zip(modules or (), arc.modules or (), strict=False) if count]
-        room = sum(count * module["capacity"] for module, count in bought)
-        # From the utilisation, since a duplex arc's modules need only hold its busier direction.
-        load = (arc.utilization or 0) * (room if ceiling is None else min(room, ceiling))
-        for module, count in bought:
-            name = module.get("id") or f"Size {module['capacity']:g}"
-            fleet = fleets[name]
-            fleet.name = name
-            fleet.count += count
-            fleet.capacity += count * module["capacity"]
-            fleet.load += load * count * module["capacity"] / room
-            fleet.cost += count * module["cost"]
-    return sorted(fleets.values(), key=lambda fleet: -fleet.cost)
+def _fleet(name: str, purchases: list[Purchase]) -> Fleet:
+    load = sum(each.utilization * each.module_capacity for each in purchases)
+    return Fleet(name, sum(each.number for each in purchases), load / sum(each.module_capacity for each in purchases))

@@ -1,58 +1,71 @@
-"""Two solutions side by side: each one's answer, and what changed, cut down to what a page shows."""
+"""Two solutions side by side: each one's answer, what differs between their instances, and what that changed."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from netwright.explain.comparison import compare
-from netwright.model.solution import Route, Solution
-from netwright.report import terms
-from netwright.report.answer import Answer, Site, answer
-from netwright.report.network import Network
+from netwright.model.solution import Solution
+from netwright.report.answer import Answer, figures_of
+from netwright.report.network import DEFAULTS, PARTS, Network, result_of, rows_of
+from netwright.results.changes import comparison_tables
+from netwright.results.comparison import compare, pairs
+from netwright.results.names import name_of
+from netwright.results.rows import Table, as_columns
+
+# More parts than this with the same change, as from a factor, share one row.
+_MOST_ALIKE = 12
 
 
 @dataclass(frozen=True)
 class Difference:
-    """`changes` is a `Comparison`'s dump, with each rerouted demand as its name and its paths in words."""
+    """`changes` is for the page's script: a `Comparison`'s dump, and as `tables` the comparison's tables."""
 
     before: Answer
     after: Answer
     changes: dict[str, Any]
 
-    @property
-    def cost(self) -> float | None:
-        return self.changes["objective_difference"]
-
-    @property
-    def kinds(self) -> dict[str, str]:
-        """The kinds of cost that either has, and their labels."""
-        sides = (self.before, self.after)
-        return {kind: side.cost_label(kind) for kind in terms.COSTS for side in sides if kind in side.costs}
-
-    @property
-    def sites(self) -> list[tuple[str, Site | None, Site | None]]:
-        """Each site that either opens: first those opened or closed, then by the change in throughput."""
-        before, after = ({site.id: site for site in side.sites} for side in (self.before, self.after))
-
-        def rank(name: str) -> tuple[bool, float]:
-            was, now = (side[name].flow if name in side else 0 for side in (before, after))
-            return name in before and name in after, -abs(now - was)
-
-        return [(name, before.get(name), after.get(name)) for name in sorted(before | after, key=rank)]
-
 
 def difference(networks: tuple[Network | None, Network | None], base: Solution, other: Solution) -> Difference:
     comparison = compare(base, other)
-    changes = comparison.model_dump(mode="json", exclude={"rerouted", "base", "other"})
-    changes["rerouted"] = [
-        (
-            each.commodity or each.node,
-            _paths(each.before, each.rejected_before),
-            _paths(each.after, each.rejected_after),
-        )
-        for each in comparison.rerouted
-    ]
-    return Difference(answer(networks[0], base), answer(networks[1], other), changes)
+    first, second = networks
+    before, after, tables = None, None, {}
+    if first and second:
+        before, after = result_of(first, base), result_of(second, other)
+        tables = comparison_tables(before, after, comparison) | {"inputs": _inputs(first, second)}
+    changes = comparison.model_dump(mode="json", exclude={"rerouted"})
+    changes |= {"tables": tables, "rerouted": len(comparison.rerouted)}
+    return Difference(figures_of(first, base, before), figures_of(second, other, after), changes)
 
 
-def _paths(routes: list[Route], rejected: float) -> str:
-    return "; ".join([" → ".join(route.nodes) for route in routes] + (["turned away"] if rejected else []))
+def _inputs(first: Network, second: Network) -> Table:
+    alike = defaultdict(list)
+    for part, name, field, was, now in _edits(first, second):
+        change = str(now) if isinstance(now, str | bool) else "removed" if now is None else "changed"
+        if was and {type(was), type(now)} <= {int, float}:
+            change = f"{100 * (now / was - 1):+.4g}%"
+        elif was is None and field:
+            change = "set"
+        # Modules, and costs by product, are too much for a cell.
+        values = [None if isinstance(value, list | dict) or not field else value for value in (was, now)]
+        alike[part, field, change].append((part, name, field, *values, change))
+    rows: list[tuple[Any, ...]] = []
+    for (part, field, change), edits in alike.items():
+        rows += edits if len(edits) <= _MOST_ALIKE else [(part, f"{len(edits):,} {part}", field, None, None, change)]
+    return as_columns(("part", "name", "field", "base", "other", "change"), rows)
+
+
+def _edits(first: Network, second: Network) -> Iterator[tuple[str, str, str, Any, Any]]:
+    if first["routing"] != second["routing"]:
+        yield "settings", "Routing", "routing", first["routing"], second["routing"]
+    for part in PARTS:
+        if first[part] == second[part]:
+            continue
+        for old, new in pairs(rows_of(first, part), rows_of(second, part), name_of):
+            if not (old and new):
+                yield part, name_of(old or new or {}), "", None, new and "added"
+            elif old != new:
+                for field in sorted((old.keys() | new.keys()) - {"id"}):
+                    was, now = (row.get(field, DEFAULTS.get(field)) for row in (old, new))
+                    if was != now:
+                        yield part, name_of(new), field, was, now

@@ -1,7 +1,8 @@
 """Where to draw each node. Points are complex numbers in the unit square, with y growing downward.
 
-Nodes without coordinates are placed by stress majorisation, which moves them until distances on the page match
-distances in the network. On a large network only the distances to a few well-spread pivots are kept.
+Where most nodes have coordinates, the rest are set apart. Otherwise all are placed by stress majorisation, which moves
+them until distances on the page match distances in the network. On a large network only the distances to a few
+well-spread pivots are kept.
 """
 
 from collections.abc import Sequence
@@ -41,7 +42,8 @@ def place(
         known = ~np.isnan(points)
         if 2 * known.sum() > len(nodes) and (points[known] != points[known][0]).any():
             points[known] = _fitted(points[known])
-            return placement, _fitted(_among_neighbours(points, tail, head))
+            points[~known] = _tray((~known).sum(), points[known])
+            return placement, _fitted(points)
     tiers = in_tiers(len(nodes), tail, head) if is_chain else None
     return "automatic", _fitted(_by_distances(len(nodes), tail, head, lengths) if tiers is None else tiers)
 
@@ -86,18 +88,15 @@ def _spiral(count: int) -> Points:
     return np.sqrt((np.arange(count) + 0.5) / max(count, 1)) * _turns(count)
 
 
-def _among_neighbours(points: Points, tail: Indices, head: Indices) -> Points:
-    """Puts the nodes that lack coordinates near those of their neighbours that have them."""
-    count, nudge = len(points), 0.03 * _turns(len(points))
-    one, other = np.concatenate([tail, head]), np.concatenate([head, tail])
-    for _ in range(10):
-        useful = np.isnan(points[one]) & ~np.isnan(points[other])
-        neighbours = np.bincount(one[useful], minlength=count)
-        found = neighbours > 0
-        points[found] = _sum_by(one[useful], points[other[useful]], count)[found] / neighbours[found] + nudge[found]
-    lost = np.isnan(points)
-    points[lost] = 1.1 + 0.1 * _spiral(int(lost.sum()))
-    return points
+def _tray(count: int, placed: Points) -> Points:
+    """Rows below the placed nodes, where the drawing has a band for those without coordinates."""
+    across = max(3, int(2 * count**0.5))
+    row, column = np.divmod(np.arange(count), across)
+    return (
+        placed.real.max() / 2
+        + (column - (min(count, across) - 1) / 2) / across
+        + 1j * (placed.imag.max() + 0.14 + (0.3 * row + 0.1 * (column % 2)) / across)
+    )
 
 
 def _by_distances(count: int, tail: Indices, head: Indices, lengths: Sequence[float | None]) -> Points:

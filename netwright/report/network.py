@@ -1,27 +1,32 @@
 """An instance as the map and the figures take it: nodes with their places, and a column for each field in use."""
 
-from collections.abc import Collection
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from netwright.model.instance import Arc, Commodity, Instance, Limit, Node, Source
+from netwright.model.solution import Solution
 from netwright.report.basemap import Frame, outlines
 from netwright.report.layout import Points, place, projected
+from netwright.results.design import Result
 
 Network = dict[str, Any]
 Rows = list[dict[str, Any]]
 
+PARTS: dict[str, Any] = {"nodes": Node, "arcs": Arc, "commodities": Commodity, "sources": Source, "limits": Limit}
+_ENDS = ("from", "to", "origin", "destination")
 _NODE_FIELDS = (
     *("supply", "lat", "lon", "kind"),
     *("fixed_cost", "unit_cost", "capacity", "min_flow", "product_capacity", "status"),
 )
 _ARC_FIELDS = (
     *("fixed_cost", "unit_cost", "capacity", "undirected", "status", "transit_time", "length", "mode", "modules"),
-    *("max_modules", "duplex", "min_flow", "products", "product_costs"),
+    *("max_modules", "duplex", "min_flow", "products", "product_costs", "commodity_costs"),
 )
 _COMMODITY_FIELDS = ("demand", "max_transit_time", "rejection_cost", "product")
 # What a field is where it has no column, if not null. static/js/network.js has the same.
-_DEFAULTS = {
+DEFAULTS = {
     "supply": 0,
     "fixed_cost": 0,
     "unit_cost": 0,
@@ -32,8 +37,8 @@ _DEFAULTS = {
 EARTH_KM = 6371.0
 
 
-def describe(instance: dict[str, Any], only_arcs: Collection[str] | None = None, land: bool = True) -> Network:
-    """`instance` is a dump. Nodes are placed by all the arcs, whichever of them are kept."""
+def describe(instance: dict[str, Any], land: bool = True) -> Network:
+    """`instance` is a dump."""
     nodes, arcs, commodities = instance["nodes"], instance["arcs"], instance["commodities"]
     index = {node["id"]: position for position, node in enumerate(nodes)}
     limited = {name for limit in instance.get("limits", ()) for name in limit.get("nodes", ())}
@@ -41,26 +46,58 @@ def describe(instance: dict[str, Any], only_arcs: Collection[str] | None = None,
     ends = _ends(arcs, ("from", "to"), index)
     is_chain = bool(sites) and not any(arc.get("undirected") for arc in arcs)
     placement, points = place(nodes, ends["from"], ends["to"], [arc.get("length") for arc in arcs], is_chain)
-    if only_arcs is not None:
-        arcs = [arc for arc in arcs if arc["id"] in only_arcs]
-        ends = _ends(arcs, ("from", "to"), index)
+    given = {"map": "lat", "plane": "x"}.get(placement)
     coordinates = {"x": points.real.round(6).tolist(), "y": points.imag.round(6).tolist()}
     return {
+        "name": instance.get("name"),
+        "routing": instance.get("routing", "split"),
         "placement": placement,
+        "unplaced": [position for position, node in enumerate(nodes) if given and node.get(given) is None],
         "map": _map(nodes, points) if land and placement == "map" else None,
         "nodes": _columns(nodes, _NODE_FIELDS) | coordinates,
         "sites": sites,
         "arcs": _columns(arcs, _ARC_FIELDS) | ends,
-        "arc_count": len(instance["arcs"]),
+        "arc_count": len(arcs),
         "commodities": _columns(commodities, _COMMODITY_FIELDS) | _ends(commodities, ("origin", "destination"), index),
         "sources": instance.get("sources", []),
         "limits": instance.get("limits", []),
     }
 
 
+def cut_to(network: Network, solutions: Iterable[Solution]) -> Network:
+    """With only the arcs that these solutions speak of."""
+    named: set[str] = set()
+    for solution in solutions:
+        named.update(arc.id for arc in solution.open_arcs)
+        if why := solution.infeasibility:
+            named.update(why.arcs, (added.arc for added in why.added_capacity))
+    kept = [position for position, name in enumerate(network["arcs"]["id"]) if name in named]
+    return network | {"arcs": {field: [values[at] for at in kept] for field, values in network["arcs"].items()}}
+
+
+def result_of(network: Network, solution: Solution) -> Result:
+    """Building the models of a large network's idle arcs would take most of a page's time, so they are left out."""
+    used = cut_to(network, [solution])
+    parts: Any = {part: list(map(model.model_validate, rows_of(used, part))) for part, model in PARTS.items()}
+    return Result(Instance.model_construct(name=network["name"], **parts), solution)
+
+
+def rows_of(network: Network, part: str) -> Rows:
+    """One of `PARTS` as it was in the dump, but for the coordinates on the page."""
+    table, names = network[part], network["nodes"]["id"]
+    if isinstance(table, list):
+        return table
+    rows: Rows = [{} for _ in table["id"]]
+    for field in table.keys() - {"x", "y"}:
+        for row, value in zip(rows, table[field], strict=True):
+            if value is not None:
+                row[field] = names[value] if field in _ENDS else value
+    return rows
+
+
 def column(table: dict[str, list[Any]], field: str) -> list[Any]:
     """A column of one of a network's tables, whether or not it was worth keeping."""
-    return table.get(field) or [_DEFAULTS.get(field)] * len(table["id"])
+    return table.get(field) or [DEFAULTS.get(field)] * len(table["id"])
 
 
 def _has_site_fields(node: dict[str, Any]) -> bool:
@@ -75,7 +112,7 @@ def _ends(rows: Rows, fields: tuple[str, str], index: dict[str, int]) -> dict[st
 def _columns(rows: Rows, fields: tuple[str, ...]) -> dict[str, list[Any]]:
     columns = {"id": [row["id"] for row in rows]}
     for field in sorted(set().union(*rows).intersection(fields)):
-        default = _DEFAULTS.get(field)
+        default = DEFAULTS.get(field)
         values = [row.get(field, default) for row in rows]
         if values.count(default) < len(values):
             columns[field] = values

@@ -1,22 +1,24 @@
 """The reports: of a solution, of two side by side, and of a sweep."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from netwright.errors import Fault, InputError
 from netwright.formats import Export
 from netwright.formats.reading import PathName
-from netwright.formats.writing import check_belongs, write_export
+from netwright.formats.writing import check_choice, pack, sheet_of, write_export
 from netwright.model.instance import Instance
 from netwright.model.solution import Solution
 from netwright.model.sweep import SweepTable
 from netwright.report import terms
 from netwright.report.answer import answer
-from netwright.report.curve import cheapest, curve_of
+from netwright.report.curve import curve_of
 from netwright.report.difference import difference
-from netwright.report.network import Network, describe
+from netwright.report.network import Network, cut_to, describe
 from netwright.report.standalone import standalone
+from netwright.results.sweep import is_of_losses, leading, ranked
 
+COMPARISON_FORMATS = ("html", "xlsx", "zip")
 # Past this, the arcs that no design opens are only a haze on the map, and most of the file.
 _MOST_IDLE_ARCS = 5_000
 _MOST_MAPS = 24
@@ -27,36 +29,36 @@ Dump = dict[str, Any]
 def write_report(instance: Instance, solution: Solution, path: PathName, *, given_design: bool = False) -> None:
     """Writes one HTML file with the map, the figures and the tables, which needs no network and prints well.
 
-    Set `given_design` after a solve with `design`, so that the report does not call that design the best.
+    A solve with `design` is shown as the price of that design. `given_design` does the same for any solution, such as
+    that of a scenario that forces today's sites open.
     """
-    check_belongs(instance, solution)
+    if given_design:
+        solution = solution.model_copy(update={"statistics": solution.statistics | {"bound_scope": "the given design"}})
     if not str(path).lower().endswith((".html", ".htm")):
         raise InputError(Fault("must end in .html", file=str(path)))
-    write_export(solution_report(instance.model_dump(), solution, given=given_design), path)
+    write_export(solution_report(instance.checked().model_dump(), solution), path)
 
 
-def solution_report(instance: Dump, solution: Solution, given: bool = False) -> Export:
-    """`given` says that the design was the user's, and only routed."""
-    network = network_for(instance, [solution])
-    return standalone(
-        "solution",
-        {"network": network, "solution": solution},
-        name=instance.get("name") or terms.UNTITLED,
-        given_design=given,
-        solution=solution,
-        answer=answer(network, solution),
-    )
+def solution_report(instance: Dump, solution: Solution, given: bool = False, changes: Sequence[str] = ()) -> Export:
+    """`changes` are those of the scenario that made the instance, in words."""
+    network = describe(instance)
+    data = {"network": _drawn(network, [solution]), "solution": solution}
+    return standalone("solution", data, name=_title(instance), changes=changes, answer=answer(network, solution))
 
 
-def comparison_report(instances: tuple[Dump, Dump], solutions: tuple[Solution, Solution]) -> Export:
-    networks = network_for(instances[0], solutions), network_for(instances[1], solutions)
-    found = difference(networks, *solutions)
-    return standalone(
-        "comparison",
-        {"networks": networks, "solutions": solutions, "changes": found.changes},
-        names=[instance.get("name") or terms.UNTITLED for instance in instances],
-        difference=found,
-    )
+def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], format: str = "html") -> Export:
+    """A report, a workbook, or a zip of CSV tables."""
+    check_choice("format", format, COMPARISON_FORMATS)
+    first, second = (describe(instance, land=format == "html") for instance in instances)
+    found = difference((first, second), *solutions)
+    if format != "html":
+        return pack({name: sheet_of(table) for name, table in found.changes["tables"].items()}, format)
+    networks = _drawn(first, solutions), _drawn(second, solutions)
+    data = {"networks": networks, "solutions": solutions, "changes": found.changes}
+    return standalone("comparison", data, names=list(map(_title, instances)), difference=found)
+
+
+comparison_report = export_comparison
 
 
 def write_sweep_report(
@@ -68,31 +70,23 @@ def write_sweep_report(
 
 
 def mapped_points(table: SweepTable) -> list[int]:
-    """The points whose maps a report holds: those with an answer, evenly thinned, and the cheapest among them."""
+    """The points whose maps a report holds: the worst of losses, or an even sample; and the one that leads."""
     items = table.items
-    answered = [at for at, item in enumerate(items) if item.objective is not None or item.status == "infeasible"]
-    return sorted({*answered[:: -(-len(answered) // _MOST_MAPS) or 1], *filter(lambda at: at >= 0, [cheapest(items)])})
+    answered = [at for at in ranked(table) if items[at].objective is not None or items[at].status == "infeasible"]
+    step = 1 if is_of_losses(table) else 1 + (len(answered) - 1) // _MOST_MAPS
+    sample = answered[:: step or 1][:_MOST_MAPS]
+    return [at for at in answered if at in {*sample, leading(table)}]
 
 
 def sweep_report(instance: Dump, table: SweepTable, solutions: dict[int, Solution]) -> Export:
     maps = {at: solution.model_copy(update={"cost_to_serve": []}) for at, solution in solutions.items()}
-    return standalone(
-        "sweep",
-        {"network": network_for(instance, solutions.values()), "solutions": maps},
-        name=instance.get("name") or terms.UNTITLED,
-        sweep=table,
-        curve=curve_of(table),
-        mapped=set(maps),
-    )
+    data = {"network": _drawn(describe(instance), solutions.values()), "solutions": maps}
+    return standalone("sweep", data, name=_title(instance), sweep=table, curve=curve_of(table), mapped=set(maps))
 
 
-def network_for(instance: Dump, solutions: Iterable[Solution]) -> Network:
-    """A large network keeps only the arcs that these solutions speak of."""
-    if len(instance["arcs"]) <= _MOST_IDLE_ARCS:
-        return describe(instance)
-    named: set[str] = set()
-    for solution in solutions:
-        named.update(arc.id for arc in solution.open_arcs)
-        if why := solution.infeasibility:
-            named.update(why.arcs, (added.arc for added in why.added_capacity))
-    return describe(instance, named)
+def _title(instance: Dump) -> str:
+    return instance.get("name") or terms.UNTITLED
+
+
+def _drawn(network: Network, solutions: Collection[Solution]) -> Network:
+    return network if network["arc_count"] <= _MOST_IDLE_ARCS else cut_to(network, solutions)

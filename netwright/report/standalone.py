@@ -16,7 +16,7 @@ from pydantic_core import to_json
 from netwright.formats import Export
 from netwright.report.templating import STATIC, STYLES, environment
 
-_IMPORT = re.compile(r'(?<=from ")\.[^"]+\.js(?=";)')
+_IMPORT = re.compile(r'(?<= ")\.[^"]+\.js(?=";)')
 _templates = environment()
 
 

@@ -5,9 +5,10 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from netwright.report import figures, terms
+from netwright.results import standing, sweep
 
 STATIC = Path(__file__).with_name("static")
-STYLES = ("theme", "layout", "controls", "tables", "notices", "drawing", "results")
+STYLES = ("theme", "layout", "controls", "tables", "notices", "drawing", "results", "print")
 
 
 def environment(*own_folders: Path) -> Environment:
@@ -19,6 +20,7 @@ def environment(*own_folders: Path) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    made.globals.update(terms=terms)
+    made.globals.update(terms=terms, standing=standing, ranked=sweep.ranked)
+    made.tests.update(solved=sweep.is_solved)
     made.filters.update(figures.FILTERS)
     return made

@@ -1,6 +1,10 @@
 """A solution's terms in a planner's words."""
 
-from netwright.report.figures import amount, percent
+from netwright.model.solution import Solution
+from netwright.model.sweep import SweepItem, SweepTable
+from netwright.report.figures import amount, counted, percent
+from netwright.results.standing import is_given, is_running
+from netwright.results.sweep import is_of_losses, is_solved, leading, shortfall
 
 UNTITLED = "Untitled network"
 STATUSES = {"optimal": "Optimal", "feasible": "Feasible", "infeasible": "Infeasible", "unknown": "No design"}
@@ -30,6 +34,44 @@ ENDINGS = {
     "stopped": "Stopped on request",
     "memory_limit": "Reached the memory limit",
 }
+
+
+def status(solution: Solution) -> tuple[str, str]:
+    """The class and the label of a solution's badge."""
+    if is_running(solution):
+        return "running", "Still running"
+    if is_given(solution) and solution.has_design:
+        return "priced", "Given design, priced"
+    return solution.status, STATUSES[solution.status]
+
+
+def outcome(item: SweepItem) -> tuple[str, str]:
+    """The same for a point of a sweep."""
+    if item.status and (is_solved(item) or item.state == "succeeded"):
+        return item.status, STATUSES[item.status].replace("No design", "Not solved")
+    return item.state, item.state.capitalize()
+
+
+def verdict(table: SweepTable) -> list[str]:
+    """What a sweep has shown, in a few sentences."""
+    is_loss, partial, position = is_of_losses(table), shortfall(table), leading(table)
+    sentences = [partial] if partial else []
+    fatal = [item.name for item in table.items if is_loss and item.status == "infeasible"]
+    if fatal:
+        more = f", or after {counted(len(fatal) - 4, 'other loss', 'other losses')}" if fatal[4:] else ""
+        sentences.append(f"No design can serve the demand {', or '.join(fatal[:4])}{more}.")
+    if position is not None:
+        item = table.items[position]
+        what = "worst loss that leaves a design" if fatal else "worst loss" if is_loss else "cheapest point"
+        change = item.objective_difference or 0
+        against = f": {amount(abs(change))} {'more' if change > 0 else 'less'} than with no change"
+        against *= abs(change) > 1e-9 * (item.objective or 0)
+        sentences.append(
+            f"{'Of those, the' if partial else 'The'} {what} is “{item.name}”, at {amount(item.objective)}{against}."
+        )
+    if unproved := sum(item.status == "feasible" for item in filter(is_solved, table.items)):
+        sentences.append(f"{counted(unproved, 'point is', 'points are')} not proved optimal, so the order may change.")
+    return sentences
 
 
 def assurance(objective: float | None, lower_bound: float | None, given_design: bool = False) -> str:

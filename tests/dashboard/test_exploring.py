@@ -26,9 +26,9 @@ def test_the_drawing_pans_zooms_and_traces_by_keyboard_and_mouse(page, api):
     surface.press("Escape")
     assert picture(page) == seen[0]
 
-    page.get_by_role("button", name="Flow").press("Enter")
+    page.get_by_role("button", name="Flow").first.press("Enter")
     expect(page.locator("#tables tbody td:first-child")).to_have_text(["a2", "a3"])
-    expect(page.get_by_role("button", name="Flow")).to_be_focused()
+    expect(page.get_by_role("button", name="Flow").first).to_be_focused()
     page.get_by_role("tab", name="Open arcs").press("ArrowRight")
     page.get_by_label("Filter the rows").fill("lyon")
     expect(page.locator("#tables td.long")).to_have_text(["Lyon → Geneva → Turin"])

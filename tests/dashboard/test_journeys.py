@@ -136,7 +136,7 @@ def test_closing_an_arc_on_the_drawing_makes_a_scenario_to_compare(page, api):
     page.get_by_role("link", name="Compare with the original").click()
     expect(page.locator("h1")).to_contain_text("B costs 80 more than A")
     expect(page.locator("#costs tbody tr").first.locator("td")).to_have_text(["100", "160", "+60"])
-    expect(page.get_by_role("tab")).to_have_text(["Opened2", "Closed1", "Rerouted1"])
+    expect(page.get_by_role("tab")).to_have_text(["What was changed2", "Arcs3", "Rerouted1"])
     assert len({picture(page, figure) for figure in ("side-0", "side-1")}) == 2
     drawn(page, "difference").hover()
     expect(page.locator("#difference .tooltip")).to_contain_text("Flow in A10Flow in BNot open")

@@ -14,7 +14,7 @@ def test_a_site_is_inspected_closed_and_compared(page, api):
     expect(page.locator("#breakdown")).to_contain_text("Opening sites50040% Trucks500")
     expect(page.locator("#tables tbody td")).to_have_text(["North", "depot", "36", "80", "45%", "500", "36"])
     page.get_by_role("tab", name="Open arcs").click()
-    expect(page.locator("#tables tbody")).to_contain_text("road1 × truck, 1 × van363895%0500")
+    expect(page.locator("#tables tbody")).to_contain_text("road1 × truck, 1 × van363895%500")
     page.get_by_role("tab", name="Sourcing").click()
     expect(page.locator("#tables tbody tr").first).to_have_text("Millwheat3010030%120")
     page.get_by_label("Trace a commodity").fill("k2")
@@ -32,7 +32,9 @@ def test_a_site_is_inspected_closed_and_compared(page, api):
 
     page.get_by_role("link", name="Compare with the original").click()
     expect(page.locator("#costs")).to_contain_text("Opening sites500900+400")
-    expect(page.locator("#tables tbody td")).to_have_text(["South", "36"])
+    expect(page.locator("#tables tbody")).to_contain_text("Northstatuscandidateclosed")
+    page.get_by_role("tab", name="Sites").click()
+    expect(page.locator("#tables tbody tr")).to_have_text(["Northclosed36Not open", "SouthopenedNot open36"])
     expect(page.locator("#difference .legend")).to_contain_text("Site openedSite closed")
 
 

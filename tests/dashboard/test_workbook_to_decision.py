@@ -79,7 +79,7 @@ def test_a_workbook_becomes_a_decision_and_a_report(page, offline, shared, tmp_p
     expect(offline.locator("h1")).to_have_text(verdict)
     offline.goto(sweep_report)
     cheapest = picture(offline)
-    offline.locator("#curve [data-point='0']").press("Enter")
+    offline.locator("#curve .curve [data-point='0']").press("Enter")
     expect(offline.locator("#network .legend")).not_to_contain_text("show flow")
     assert picture(offline) != cheapest
 
@@ -97,7 +97,7 @@ def test_a_report_has_a_map_whose_sites_and_products_can_be_picked(offline, tmp_
     offline.set_viewport_size({"width": 360, "height": 740})
     assert offline.evaluate("document.documentElement.scrollWidth") == 360
     offline.emulate_media(media="print")
-    expect(offline.locator(".print-only").first).to_contain_text("Northdepot368045%", use_inner_text=False)
+    expect(offline.locator(".printed")).to_contain_text("Northdepot368045%")
     expect(offline.locator("#tables")).to_be_hidden()
 
 

@@ -5,19 +5,22 @@ import pytest
 import netwright
 from netwright import Instance, Solution
 from netwright.formats import export_solution
-from netwright.formats.solution_tables import solution_tables
 from tests.support.faults import refusal
 from tests.support.studies import BY_NORTH, BY_SOUTH, STUDY
 
 
 def tables_of(solution):
-    sheets = solution_tables(STUDY, solution)
-    return {name: [dict(zip(sheet.header, row, strict=True)) for row in sheet.rows] for name, sheet in sheets.items()}
+    tables = solution.tables(STUDY).items()
+    return {
+        name: [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+        for name, table in tables
+    }
 
 
 @pytest.mark.parametrize("solution", [BY_NORTH, BY_SOUTH])
 def test_every_part_of_the_cost_is_the_sum_of_a_column(solution):
-    tables, summary = tables_of(solution), dict(solution_tables(STUDY, solution)["summary"].rows)
+    tables = tables_of(solution)
+    summary = {row["item"]: row["value"] for row in tables["summary"]}
     columns = {
         "arc": ("open_arcs", "fixed_cost"),
         "site": ("open_sites", "fixed_cost"),
@@ -43,8 +46,8 @@ def test_rows_name_trucks_products_and_what_each_source_gives():
 
 def test_the_summary_keeps_warnings_and_what_is_in_the_way():
     why = {"message": "No.", "sites": ["North"], "sources": ["Mill"], "limits": ["depots"]}
-    rows = solution_tables(STUDY, Solution(status="infeasible", infeasibility=why, warnings=["Mind."]))["summary"].rows
-    assert [value for _, value in rows[-4:]] == ["North", "Mill", "depots", "Mind."]
+    summary = Solution(status="infeasible", infeasibility=why, warnings=["Mind."]).tables(STUDY)["summary"]
+    assert summary["value"][-4:] == ["North", "Mill", "depots", "Mind."]
 
 
 def test_a_folder_keeps_no_sites_of_an_earlier_solution(tmp_path):

@@ -16,8 +16,8 @@ def answer_to(instance):
 def test_costs_sites_and_trucks():
     found = answer(describe(STUDY.model_dump()), BY_NORTH)
     assert found.costs == {"sites": 500, "modules": 500, "transport": 78, "handling": 36, "sourcing": 150}
-    assert (found.site_count, found.site_fill, found.served_share) == (2, 36 / 80, 1)
-    assert (found.fleet.name, found.fleet.count, found.fleet.fill) == ("Trucks", 2, pytest.approx(36 / 38))
+    assert (found.site_count, found.site_fill, found.turned_away) == (2, 36 / 80, 0)
+    assert (found.fleet.name, found.fleet.number, found.fleet.fill) == ("Trucks", 2, pytest.approx(36 / 38))
 
 
 def test_distance_is_from_the_serving_site():
@@ -38,7 +38,7 @@ def test_demand_turned_away_is_within_no_time():
         ],
     )
     found = answer_to(instance)
-    assert (found.served, found.demand) == (8, 10)
+    assert (found.served, found.turned_away) == (8, 2)
     assert found.reaches[0].bands == [(1, 0.5), (3, pytest.approx(0.8))]
 
 

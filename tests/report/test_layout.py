@@ -22,10 +22,10 @@ def test_north_is_up_and_the_date_line_is_no_edge():
     assert list(points.imag.argsort()) == [0, 1, 2]
 
 
-def test_a_node_without_coordinates_goes_between_its_neighbours():
+def test_a_node_without_coordinates_is_set_apart_below_the_others():
     placement, points = place([{"x": -1e308, "y": 0}, {"x": 1e308, "y": 0}, {}], [0, 1], [2, 2], [None, None])
     assert placement == "plane"
-    assert abs(points[2] - (points[0] + points[1]) / 2) < 0.05
+    assert points[2].imag > points[:2].imag.max() + 0.1
 
 
 @pytest.mark.parametrize("side", [6, 40])

@@ -2,7 +2,7 @@
 
 import argparse
 
-from netwright.cli.console import Commands, ExitCode, printable
+from netwright.cli.console import Commands, ExitCode, printable, tell
 from netwright.cli.files import add_instance_arguments, load_instance
 from netwright.errors import MAX_FAULTS
 
@@ -20,6 +20,7 @@ def add_parser(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from netwright.formats import read_solution
+    from netwright.results.standing import caveats
     from netwright.verify import verify
 
     instance, solution = load_instance(arguments), read_solution(arguments.solution)
@@ -28,6 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         if len(faults) > MAX_FAULTS:
             print(f"and {len(faults) - MAX_FAULTS:,} more faults")
         return ExitCode.BAD_INPUT
+    for line in caveats(solution):
+        tell(f"note: {line}")
     if not solution.has_design:
         print(f"There is no design to check: the status is {solution.status}.")
         return ExitCode.INFEASIBLE if solution.status == "infeasible" else ExitCode.NO_DESIGN

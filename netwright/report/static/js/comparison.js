@@ -1,10 +1,12 @@
 // Two solutions: each one's design, the difference between them, and the tables of what changed.
+import { arrows, times } from "./design-tables.js";
 import { byId } from "./dom.js";
 import { describe } from "./drawing/cards.js";
 import { openDrawing } from "./drawing/drawing.js";
 import { bottleneck, candidates, designed, difference } from "./drawing/scenes.js";
+import { amount } from "./figures.js";
 import { designOf, including } from "./network.js";
-import { links, numbers, Tables } from "./tables.js";
+import { links, numbers, rowsOf, Tables, texts } from "./tables.js";
 
 let differenceDrawing = null;
 // The difference is drawn on B's network, where a generated id may stand for another arc than it did in A.
@@ -21,7 +23,7 @@ async function drawSide(figure, network, solution) {
   const design = objective == null ? null : designOf(drawing.network, await solution);
   drawing.describe = (item) => describe(item, design);
   if (design) drawing.show(designed(drawing.network, design));
-  else drawing.show(why ? bottleneck(drawing.network, why) : candidates(drawing.network));
+  else drawing.show({ ...(why ? bottleneck(drawing.network, why) : candidates(drawing.network)), caption: "No design" });
 }
 
 function withClosedArcs(network, comparison) {
@@ -65,33 +67,43 @@ function showArc(id) {
   differenceDrawing.reveal([arc.from, arc.to]);
 }
 
-const arcColumns = (idInB) => [
-  links(
-    "Arc",
-    (arc) => arc.id,
-    (arc) => showArc(idInB(arc)),
-  ),
-  { title: "From", value: (arc) => arc.from },
-  { title: "To", value: (arc) => arc.to },
-];
-const siteColumns = [{ title: "Site", value: (site) => site.id }];
-const byFlow = (title, rows, columns, sortBy) => ({
-  title,
-  rows,
-  columns: [...columns, numbers(sortBy, (row) => row.flow)],
-  sortBy,
-});
-const moduleColumns = [
-  ...arcColumns(({ id, after }) => (after.length ? id : inB(id))),
-  { title: "Bought in A", value: (change) => change.before.join(" + ") || "–" },
-  { title: "Bought in B", value: (change) => change.after.join(" + ") || "–" },
-];
-const [openedColumns, closedColumns] = [({ id }) => id, ({ id }) => inB(id)].map(arcColumns);
-const routeColumns = [
-  { title: "Demand", value: ([name]) => name },
-  { title: "In A", kind: "long", value: ([, before]) => before || "–" },
-  { title: "In B", kind: "long", value: ([, , after]) => after || "–" },
-];
+const ifOpen = (flow) => (flow == null ? "Not open" : amount(flow));
+const inWords = (value) => (value == null ? "–" : value.toFixed ? amount(value) : String(value));
+const inBoth = (column, title, field, show) =>
+  ["base", "other"].map((side, at) => column(`${title} ${"AB"[at]}`, side + field, show));
+const paths = (...column) => ({ ...texts(...column), kind: "long" });
+
+// For each of the tables of netwright/results/changes.py: its title, its columns, and the one that it is sorted by.
+const TABLES = {
+  inputs: [
+    "What was changed",
+    [texts("Of", "name"), texts("Field", "field", (field) => field.replaceAll("_", " ")), ...inBoth(texts, "In", "", inWords), texts("Change", "change")],
+  ],
+  sites: ["Sites", [texts("Site", "id"), texts("Change", "change"), ...inBoth(numbers, "Throughput in", "_flow", ifOpen)]],
+  moves: ["Who moves", [texts("Customer", "customer"), ...inBoth(paths, "Served in", ""), numbers("Amount moved", "amount")], "Amount moved"],
+  arcs: [
+    "Arcs",
+    [
+      links("Arc", "id", ({ id, change }) => showArc(change === "closed" ? inB(id) : id)),
+      texts("From", "from"),
+      texts("To", "to"),
+      texts("Change", "change"),
+      ...inBoth(texts, "Modules in", "_modules", times),
+      ...inBoth(numbers, "Flow in", "_flow", ifOpen),
+    ],
+  ],
+  rerouted: ["Rerouted", [texts("Demand", "demand"), ...inBoth(paths, "In", "", arrows)]],
+};
+
+function showTables(tables) {
+  const moved = new Set(tables.moves?.customer);
+  // On paper, "Who moves" stands for the routes and the delivery lanes that change with it.
+  const printed = { rerouted: !moved.size, arcs: (arc) => arc.base_modules || arc.other_modules || !moved.has(arc.to) };
+  const shown = Object.entries(TABLES)
+    .filter(([name]) => tables[name])
+    .map(([name, [title, columns, sortBy]]) => ({ title, columns, sortBy, rows: rowsOf(tables[name]), printed: printed[name] ?? true }));
+  new Tables(byId("tables")).show(shown);
+}
 
 /** `load` gives both networks and promises of both solutions, and is called only if they are drawn. */
 export function showComparison(comparison, load) {
@@ -101,13 +113,5 @@ export function showComparison(comparison, load) {
     if (byId("difference")) drawDifference(comparison, networks[1], solutions);
     for (const side of [0, 1]) drawSide(byId(`side-${side}`), networks[side], solutions[side]);
   }
-  const hasSites = comparison.sites_opened.length + comparison.sites_closed.length > 0;
-  new Tables(byId("tables")).show([
-    byFlow("Sites opened", comparison.sites_opened, siteColumns, "Throughput in B"),
-    byFlow("Sites closed", comparison.sites_closed, siteColumns, "Throughput in A"),
-    byFlow(hasSites ? "Arcs opened" : "Opened", comparison.arcs_opened, openedColumns, "Flow in B"),
-    byFlow(hasSites ? "Arcs closed" : "Closed", comparison.arcs_closed, closedColumns, "Flow in A"),
-    { title: "Modules", rows: comparison.modules_changed, columns: moduleColumns },
-    { title: "Rerouted", rows: comparison.rerouted, columns: routeColumns },
-  ]);
+  showTables(comparison.tables);
 }

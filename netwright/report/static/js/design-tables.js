@@ -1,121 +1,95 @@
-// The tables of a design: its sites, arcs and routes, what is sourced, the cost to serve, and what is turned away.
+// How the tables of netwright/results are headed and shown. No figure is worked out here.
 import { element } from "./dom.js";
 import { toneOf } from "./drawing/scenes.js";
 import { amount, load } from "./figures.js";
-import { bought, capacityOf, journey, moduleTotal } from "./network.js";
-import { links, numbers } from "./tables.js";
+import { isGenerated } from "./network.js";
+import { links, numbers, rowsOf, texts } from "./tables.js";
 
-function loadBar(share, [, use]) {
+function loadBar(share, { saturated }) {
   if (share == null) return load(null);
-  const fill = element("i", { style: { width: `${100 * share}%`, color: `var(--${toneOf({ ...use, full: use.full ?? share >= 1 - 1e-6 })})` } });
-  return element(
-    "span",
-    { class: "load" },
-    element("span", { class: "track" }, fill),
-    element("span", {}, load(share)),
-  );
+  const tone = toneOf({ utilization: share, full: saturated ?? share >= 1 - 1e-6 });
+  const fill = element("i", { style: { width: `${100 * share}%`, color: `var(--${tone})` } });
+  return element("span", { class: "load" }, element("span", { class: "track" }, fill), element("span", {}, load(share)));
 }
 
-const limit = (capacity) => (capacity == null ? "No limit" : amount(capacity));
-const nameOf = (product) => product ?? "–";
-
-function sitesTable(sites, show) {
-  const columns = [
-    links(
-      "Site",
-      ([node]) => node.id,
-      ([node]) => show(node),
-    ),
-    ...([...sites.keys()].some((node) => node.kind) ? [{ title: "Kind", value: ([node]) => node.kind ?? "" }] : []),
-    numbers("Throughput", ([, use]) => use.flow),
-    numbers("Capacity", ([node]) => node.capacity, limit),
-    numbers("Used", ([, use]) => use.utilization, loadBar),
-    numbers("Fixed cost", ([node]) => node.fixed_cost ?? 0),
-    numbers("Handling cost", ([node, use]) => use.flow * (node.unit_cost ?? 0)),
-  ];
-  return { title: "Open sites", rows: [...sites], columns, sortBy: "Throughput" };
+function limit(capacity, { duplex, return_flow: back }) {
+  return capacity == null ? "No limit" : `${amount(capacity)}${duplex ? " each way" : back ? " shared" : ""}`;
 }
 
-function sourcingTable(network, routes) {
-  const drawn = new Map(network.nodes.flatMap((node) => node.sources).map((source) => [source, 0]));
-  for (const route of drawn.size ? routes : []) {
-    const { origin, product } = network.traceable.get(route.commodity);
-    const source = !origin && network.node.get(route.nodes[0]).sources.find((each) => each.product == product);
-    if (source) drawn.set(source, drawn.get(source) + route.amount);
-  }
-  const rows = [...drawn].map(([source, flow]) => [
-    source,
-    { flow, utilization: source.capacity ? flow / source.capacity : null },
+const used = numbers("Used", "utilization", loadBar);
+export const arrows = (path) => path?.replaceAll(" > ", " → ");
+export const times = (modules) => modules?.replace(/(^|, )(\d+) x /g, "$1$2\u00a0×\u00a0");
+
+/** `showNode`, `showArc` and `trace` each take an id. */
+export function designTables(columns, { showNode, showArc, trace }) {
+  const rows = Object.fromEntries(Object.entries(columns).map(([name, table]) => [name, rowsOf(table)]));
+  const table = (name, title, sortBy, shown, printed = false) => ({ title, sortBy, printed, rows: rows[name] ?? [], columns: shown });
+  const place = (title, field) => links(title, field, (row) => showNode(row[field]));
+  const traced = (title, field) => links(title, field, (row) => trace(row.commodity ?? row.node ?? row.destination));
+  const hasNames = [...(rows.routes ?? []), ...(rows.rejected ?? [])].some((row) => row.commodity && !isGenerated(row.commodity));
+  const journey = [texts("From", "origin"), hasNames ? texts("To", "destination") : traced("To", "destination")];
+  const demand = [...(hasNames ? [traced("Commodity", "commodity")] : []), traced("Node served", "node"), ...journey, texts("Product", "product")];
+
+  const isTwoWay = rows.open_arcs?.some((arc) => arc.return_flow);
+  const arcs = table("open_arcs", "Open arcs", "Flow", [
+    links("Arc", "id", (row) => showArc(row.id)),
+    texts("From", "from"),
+    texts("To", "to"),
+    texts("Mode", "mode"),
+    texts("Modules", "modules", times),
+    ...(isTwoWay ? [numbers("Flow", "forward_flow"), numbers("Flow back", "return_flow")] : [numbers("Flow", "flow")]),
+    numbers("Capacity", columns.open_arcs?.usable_capacity ? "usable_capacity" : "capacity", limit),
+    used,
+    numbers("Fixed cost", "fixed_cost"),
+    numbers("Module cost", "module_cost"),
+    numbers("Flow cost", "flow_cost"),
   ]);
-  const columns = [
-    { title: "Source", value: ([source]) => source.node },
-    { title: "Product", value: ([source]) => nameOf(source.product) },
-    numbers("Amount", ([, use]) => use.flow),
-    numbers("Capacity", ([source]) => source.capacity, limit),
-    numbers("Used", ([, use]) => use.utilization, loadBar),
-    numbers("Cost", ([source, use]) => use.flow * source.unit_cost),
-  ];
-  return { title: "Sourcing", rows, columns, sortBy: "Amount" };
-}
+  // On paper, a lane that buys nothing and only delivers would repeat its row in "Who serves whom".
+  const delivered = new Set(rows.open_sites && rows.deliveries?.map((row) => JSON.stringify([row.site, row.customer])));
+  arcs.printed = (arc) => arc.modules || arc.fixed_cost || !delivered.has(JSON.stringify([arc.from, arc.to]));
 
-/** `show` takes an arc or a node, and `trace` the id of a commodity or a node. */
-export function designTables(network, { solution, open, sites }, { show, trace }) {
-  const who = network.commodities.length ? "Commodity" : "Node served";
-  const named = (idOf) => links(who, idOf, (row) => trace(idOf(row)));
-  const journeyOf = (row) => journey(network.traceable.get(row.commodity));
-  const journeys = network.commodities.length ? [{ title: "Journey", value: journeyOf }] : [];
-  const timed = solution.routes.some((route) => route.transit_time);
-  const where = (field, ...columns) => (network.arcs.some((arc) => arc[field]) ? columns : []);
-  const hasProducts = network.commodities.some((commodity) => commodity.product);
-  const arcs = [
-    links(
-      "Arc",
-      ([arc]) => arc.id,
-      ([arc]) => show(arc),
-    ),
-    { title: "From", value: ([arc]) => arc.from.id },
-    { title: "To", value: ([arc]) => arc.to.id },
-    ...where("mode", { title: "Mode", value: ([arc]) => arc.mode ?? "" }),
-    ...where("modules", { title: "Modules", value: ([arc, use]) => bought(arc, use.modules) ?? "" }),
-    numbers("Flow", ([, use]) => use.flow),
-    numbers("Capacity", ([arc, use]) => capacityOf(arc, use), limit),
-    numbers("Used", ([, use]) => use.utilization, loadBar),
-    numbers("Fixed cost", ([arc]) => arc.fixed_cost),
-    ...where(
-      "modules",
-      numbers("Module cost", ([arc, use]) => moduleTotal(arc, use, "cost")),
-    ),
-    numbers(
-      "Unit cost",
-      ([arc]) => arc.unit_cost,
-      (cost, [arc]) => (arc.product_costs ? "By product" : amount(cost)),
-    ),
-  ];
-  const routes = [
-    named((route) => route.commodity ?? route.nodes.at(-1)),
-    ...(hasProducts ? [{ title: "Product", value: (route) => nameOf(route.product) }] : []),
-    { title: "Path", kind: "long", value: (route) => route.nodes.join(" → ") },
-    numbers("Amount", (route) => route.amount),
-    numbers("Arcs", (route) => route.arcs.length),
-    ...(timed ? [numbers("Transit time", (route) => route.transit_time)] : []),
-  ];
-  const costs = [
-    named((row) => row.commodity ?? row.node),
-    ...journeys,
-    numbers("Served", (row) => row.served),
-    numbers("Share of fixed cost", (row) => row.fixed),
-    numbers("Flow cost", (row) => row.flow),
-    ...(solution.rejected.length ? [numbers("Turned away", (row) => row.rejection)] : []),
-    numbers("Total", (row) => row.total),
-    numbers("For each unit", (row) => (row.served ? (row.fixed + row.flow) / row.served : null)),
-  ];
-  const rejected = [named((row) => row.commodity), ...journeys, numbers("Amount", (row) => row.amount)];
   return [
-    sitesTable(sites, show),
-    { title: "Open arcs", rows: [...open], columns: arcs, sortBy: "Flow" },
-    sourcingTable(network, solution.routes),
-    { title: "Routes", rows: solution.routes, columns: routes, sortBy: "Amount" },
-    { title: "Cost to serve", rows: solution.cost_to_serve, columns: costs, sortBy: "Total" },
-    { title: "Turned away", rows: solution.rejected, columns: rejected, sortBy: "Amount" },
+    table("open_sites", "Open sites", "Throughput", [
+      place("Site", "id"),
+      texts("Kind", "kind"),
+      numbers("Throughput", "flow"),
+      numbers("Capacity", "capacity", limit),
+      used,
+      numbers("Fixed cost", "fixed_cost"),
+      numbers("Handling cost", "handling_cost"),
+    ], true),
+    arcs,
+    table("deliveries", "Who serves whom", "Customer", [
+      place("Customer", "customer"),
+      place("Served from", "site"),
+      texts("Products", "products"),
+      numbers("Amount", "amount"),
+      numbers("Of its demand", "share", load),
+    ], true),
+    table("sourcing", "Sourcing", "Amount", [
+      place("Source", "node"),
+      texts("Product", "product"),
+      numbers("Amount", "amount"),
+      numbers("Capacity", "capacity", limit),
+      used,
+      numbers("Cost", "sourcing_cost"),
+    ], true),
+    table("routes", "Routes", "Amount", [
+      hasNames ? demand[0] : journey[1],
+      texts("Product", "product"),
+      { ...texts("Path", "nodes", arrows), kind: "long" },
+      numbers("Amount", "amount"),
+      ...(rows.routes?.some((route) => route.transit_time) ? [numbers("Transit time", "transit_time")] : []),
+    ]),
+    table("cost_to_serve", "Cost to serve", "Total", [
+      ...demand,
+      numbers("Served", "served"),
+      numbers("Share of fixed cost", "fixed_cost"),
+      numbers("Flow cost", "flow_cost"),
+      ...(rows.rejected?.length ? [numbers("Cost of turning away", "rejection_cost")] : []),
+      numbers("Total", "total_cost"),
+      numbers("For each unit served", "cost_per_unit"),
+    ]),
+    table("rejected", "Turned away", "Amount", [...demand, numbers("Amount", "amount")], true),
   ];
 }

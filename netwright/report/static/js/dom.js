@@ -25,11 +25,14 @@ export function fact(name, ...values) {
   );
 }
 
+/** Text as it is searched: in lower case, and without accents. */
+export const folded = (text) => String(text).normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
 /** Offers the first matches of what is typed, since a datalist of thousands stalls the page. */
 export function suggest(input, items, describe) {
   const fill = () => {
-    const typed = input.value.toLowerCase();
-    const matches = items.filter((item) => `${item.id} ${describe(item)}`.toLowerCase().includes(typed));
+    const typed = folded(input.value);
+    const matches = items.filter((item) => folded(`${item.id} ${describe(item)}`).includes(typed));
     input.list.replaceChildren(...matches.slice(0, 60).map((item) => new Option(describe(item), item.id)));
   };
   input.addEventListener("input", fill);

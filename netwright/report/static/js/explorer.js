@@ -1,70 +1,97 @@
 // Ties a design's drawing and tables together: choosing in one shows in the other.
 import { designTables } from "./design-tables.js";
-import { byId, suggest } from "./dom.js";
+import { byId, folded, suggest } from "./dom.js";
 import { describe, describeService, flowFacts } from "./drawing/cards.js";
-import { around, bottleneck, candidates, designed, traced } from "./drawing/scenes.js";
+import { around, bottleneck, candidates, designed, marked, traced } from "./drawing/scenes.js";
 import { designOf, endsOf, journey, partFor, serviceOf } from "./network.js";
 import { Tables } from "./tables.js";
 
 export class Explorer {
+  #whole = null;
   #design = null;
   #why = null;
   #picked = null;
+  #demand = null;
 
   /** `actions(item, isOpen, why)` gives the links under a chosen arc's or site's card. */
   constructor(drawing, actions = () => []) {
-    Object.assign(this, { drawing, actions, network: drawing.network });
-    Object.assign(this, { finder: byId("traced"), product: byId("product") });
+    const { network } = drawing;
+    Object.assign(this, { drawing, actions, network, finder: byId("traced"), product: byId("product") });
     this.tables = new Tables(byId("tables"));
     drawing.describe = (item) => describe(item, this.#design);
-    drawing.onPick = (item) => this.#choose(item, item ? this.finder.value : "");
-    suggest(this.finder, [...this.network.traceable.values()], journey);
-    this.finder.addEventListener("input", () => this.#choose(null, this.finder.value));
-    this.product.append(...this.network.products.map((name) => new Option(name, name)));
-    this.product.addEventListener("change", () => this.#choose(this.#picked, ""));
+    drawing.onPick = (item) => this.#choose(item, item && this.#demand);
+    this.findable = [...network.nodes, ...network.commodities];
+    suggest(this.finder, this.findable, (item) => (item.destination ? journey(item) : item.kind || "Place"));
+    this.finder.addEventListener("input", () => this.#find(false));
+    this.finder.addEventListener("keydown", ({ key }) => key === "Enter" && this.#find(true));
+    this.product.append(...network.products.map((name) => new Option(name, name)));
+    this.product.addEventListener("change", () => this.#choose(this.#picked, null));
+    // The tables come inside the answer, which a running job's page replaces as the design improves.
+    new MutationObserver(() => this.#showTables()).observe(byId("answer").parentNode, { childList: true });
+    this.#showTables();
   }
 
   /** `solution` is null before there is one. */
   show(solution) {
     this.#why = solution?.infeasibility;
-    this.#design = solution?.objective != null ? designOf(this.network, solution) : null;
-    this.finder.hidden = !this.#design;
-    this.product.hidden = !this.#design || this.network.products.length < 2;
+    this.#whole = solution?.objective != null ? designOf(this.network, solution) : null;
+    this.product.hidden = !this.#whole || this.network.products.length < 2;
     this.#draw();
-    if (!this.#design) return this.tables.show([]);
-    const show = (item) => {
-      this.#choose(item, "");
-      this.drawing.reveal(item.from ? [item.from, item.to] : this.network.nodes);
-    };
-    const trace = (id) => {
-      this.#choose(null, id);
-      const demand = this.network.traceable.get(id);
-      const places = endsOf(this.network, demand, serviceOf(this.#design, demand).routes);
-      this.drawing.reveal(demand.destination ? places : this.network.nodes);
-    };
-    this.tables.show(designTables(this.network, this.#design, { show, trace }));
   }
 
-  #choose(item, tracedId) {
-    this.#picked = item;
-    this.finder.value = tracedId;
+  #showTables() {
+    const { node, arc, traceable } = this.network;
+    const actions = {
+      showNode: (id) => this.#reveal(node.get(id), null),
+      showArc: (id) => this.#reveal(arc.get(id), null),
+      trace: (id) => this.#reveal(null, traceable.get(id)),
+    };
+    this.tables.show(designTables(JSON.parse(byId("result-tables")?.textContent ?? "{}"), actions));
+  }
+
+  /** While typing, only a whole name is taken. Enter also takes a part of one, and completes it. */
+  #find(isFinal) {
+    const text = this.finder.value;
+    const typed = folded(text.trim());
+    const named = (test) => typed && this.findable.find((item) => test(folded(item.id)));
+    const exact = this.network.traceable.get(text) ?? this.network.node.get(text);
+    const found = exact || named((name) => name === typed) || (isFinal && named((name) => name.includes(typed)));
+    const demand = found && this.network.traceable.get(found.id) === found ? found : null;
+    if (found) this.#reveal(found.destination ? null : found, demand);
+    else this.#choose(null, null);
+    this.finder.value = isFinal && found ? found.id : text;
+    this.finder.setCustomValidity(isFinal && typed && !found ? "No place or demand has this name." : "");
+    if (isFinal) this.finder.reportValidity();
+  }
+
+  #reveal(item, demand) {
+    this.#choose(item, demand);
+    const routes = demand && this.#whole ? serviceOf(this.#whole, demand).routes : [];
+    const places = item?.from ? [item.from, item.to] : demand?.destination ? endsOf(this.network, demand, routes) : null;
+    this.drawing.reveal(places ?? this.network.nodes);
+  }
+
+  #choose(item, demand) {
+    [this.#picked, this.#demand] = [item, demand];
+    this.finder.value = demand?.id ?? "";
+    // A demand is traced in full, so no other product may seem to be the one shown.
+    if (demand) this.product.value = "";
     this.#draw();
   }
 
   #draw() {
-    const [{ network, drawing }, whole, picked] = [this, this.#design, this.#picked];
-    const design = whole && this.product.value ? partFor(network, whole, this.product.value) : whole;
-    const demand = whole && network.traceable.get(this.finder.value);
+    const [{ network, drawing }, whole, picked] = [this, this.#whole, this.#picked];
+    const design = (this.#design = whole && this.product.value ? partFor(network, whole, this.product.value) : whole);
+    const demand = whole && this.#demand;
     const service = demand && serviceOf(whole, demand);
+    const node = picked && !picked.from ? picked : null;
     if (demand) drawing.show(traced(network, whole, demand, service.routes));
-    else if (design && picked && !picked.from) drawing.show(around(designed(network, design), picked));
-    else if (design) drawing.show(designed(network, design));
-    else drawing.show(this.#why ? bottleneck(network, this.#why) : candidates(network));
+    else if (design) drawing.show(node ? around(designed(network, design), node) : designed(network, design));
+    else drawing.show(marked(this.#why ? bottleneck(network, this.#why) : candidates(network), node));
     if (!picked) return drawing.inspect(null, demand && describeService(demand, service));
-    const own = design === whole ? [] : [["Flows shown", this.product.value]];
-    const flows = !design ? [] : picked.from ? [] : [...own, ...flowFacts(network, design, picked)];
+    const flows = design && node ? flowFacts(network, design, node) : [];
     const isOpen = Boolean(whole?.open.has(picked) || whole?.sites.has(picked));
     const actions = picked.from || picked.isSite ? this.actions(picked, isOpen, this.#why) : [];
-    drawing.inspect(picked, [...describe(picked, whole, flows), ...actions]);
+    drawing.inspect(picked, [...describe(picked, design, flows), ...actions]);
   }
 }

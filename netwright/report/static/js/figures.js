@@ -1,4 +1,4 @@
-// Numbers as the pages show them. app/dashboard/figures.py follows the same rules.
+// Numbers as the pages show them. netwright/report/figures.py follows the same rules.
 
 const NOTHING = "–";
 const format = (options) => new Intl.NumberFormat("en", options).format;

@@ -1,6 +1,7 @@
 // An instance and a solution as linked objects.
 import { symbolsOf } from "./drawing/symbols.js";
 import { amount, total } from "./figures.js";
+import { rowsOf } from "./tables.js";
 
 const indexed = (items) => new Map(items.map((item) => [item.id, item]));
 
@@ -8,14 +9,8 @@ const indexed = (items) => new Map(items.map((item) => [item.id, item]));
 const NODE = { supply: 0, fixed_cost: 0, unit_cost: 0, status: "candidate" };
 const ARC = { fixed_cost: 0, unit_cost: 0, transit_time: 0, undirected: false, status: "candidate", capacity: null };
 
-function rowsOf(columns, defaults) {
-  const fields = Object.keys(columns);
-  return columns.id.map((_, index) => {
-    const row = { ...defaults };
-    for (const field of fields) row[field] = columns[field][index];
-    return row;
-  });
-}
+/** Whether an id only counts rows. netwright/results/names.py agrees. */
+export const isGenerated = (id) => /^[ak]\d+$/.test(id);
 
 /** From what netwright/report/network.py makes of an instance. */
 export function networkOf(document) {
@@ -23,8 +18,9 @@ export function networkOf(document) {
   const commodities = rowsOf(document.commodities, {});
   const isSite = new Set(document.sites);
   nodes.forEach((node, index) =>
-    Object.assign(node, { index, degree: 0, sends: 0, receives: 0, sources: [], isSite: isSite.has(index) }),
+    Object.assign(node, { index, degree: 0, sends: 0, receives: 0, sources: [], demands: [], isSite: isSite.has(index) }),
   );
+  for (const index of document.unplaced) nodes[index].isUnplaced = true;
   const named = indexed(nodes);
   for (const source of document.sources) named.get(source.node).sources.push(source);
   for (const node of nodes) node.isSource = node.supply > 0 || node.sources.length > 0;
@@ -37,6 +33,7 @@ export function networkOf(document) {
     [commodity.origin, commodity.destination] = [nodes[commodity.origin], nodes[commodity.destination]];
     if (commodity.origin) commodity.origin.sends += commodity.demand;
     commodity.destination.receives += commodity.demand;
+    commodity.destination.demands.push(commodity);
   }
   const sites = nodes.filter((node) => node.isSite);
   const { placement, map, limits } = document;
@@ -75,7 +72,11 @@ export function including(network, openArcs) {
     : network;
 }
 
-export const ends = (arc) => `${arc.from.id} ${arc.undirected ? "–" : "→"} ${arc.to.id}`;
+/** With its `use`, an undirected arc that is used one way is named along its flow. */
+export function ends({ from, to, undirected }, use) {
+  if (use?.direction < 0) return `${to.id} → ${from.id}`;
+  return `${from.id} ${undirected && !use?.direction ? "–" : "→"} ${to.id}`;
+}
 
 /** Of a commodity, or of a node with a supply. */
 export function journey({ origin, destination, product, supply }) {
@@ -101,7 +102,7 @@ export function bought(arc, counts) {
 export const offered = (module) => [moduleName(module), `${amount(module.capacity)} for ${amount(module.cost)}`];
 
 /** The sum of a field over the modules that an open arc buys. */
-export const moduleTotal = (arc, { modules }, field) =>
+const moduleTotal = (arc, { modules }, field) =>
   total([...(arc.modules ?? []).entries()], ([at, module]) => (modules?.[at] ?? 0) * module[field]);
 
 /** What an arc can carry, with the modules that it buys if it is open; null for no limit. */
@@ -114,17 +115,20 @@ export function limitInWords({ min_open: least, max_open: most, max_fixed_cost: 
   return given.map(([words, value]) => `${words} ${amount(value)}`).join(", ") || "any number";
 }
 
-/** For each arc that these routes use: the flow, and 1, -1 or 0 as it runs along the arc, against it or both ways. */
+/** For each arc that these routes use: the flow, the part of it that runs `back`, and 1, -1 or 0 as it runs along the
+ * arc, against it or both ways. */
 export function flowsOn(network, routes) {
   const flows = new Map();
   for (const route of routes) {
     route.arcs.forEach((id, step) => {
       const arc = network.arc.get(id);
       if (!arc) return;
-      const [direction, before] = [arc.from.id === route.nodes[step] ? 1 : -1, flows.get(arc)];
-      if (!before) return void flows.set(arc, { flow: route.amount, direction });
-      before.flow += route.amount;
-      if (before.direction !== direction) before.direction = 0;
+      const direction = arc.from.id === route.nodes[step] ? 1 : -1;
+      if (!flows.has(arc)) flows.set(arc, { flow: 0, back: 0, direction });
+      const use = flows.get(arc);
+      use.flow += route.amount;
+      if (direction < 0) use.back += route.amount;
+      if (use.direction !== direction) use.direction = 0;
     });
   }
   return flows;
@@ -137,23 +141,36 @@ export function designOf(network, solution) {
   const open = new Map();
   for (const { id, flow, utilization, modules } of solution.open_arcs) {
     const arc = network.arc.get(id);
-    const direction = flows.get(arc)?.direction ?? 0;
-    if (arc) open.set(arc, { flow, utilization, modules, full: full.has(id), direction });
+    const { direction = 0, back = 0 } = flows.get(arc) ?? {};
+    if (arc) open.set(arc, { flow, back, utilization, modules, full: full.has(id), direction });
   }
   // A solution that was stored before there were sites has no list of them.
   const sites = new Map((solution.open_sites ?? []).map((site) => [network.node.get(site.id), site]));
   sites.delete(undefined);
-  return { solution, open, sites, routes: solution.routes, servers: serversOf(network, solution.routes) };
+  const { routes, rejected } = solution;
+  return { solution, open, sites, routes, servers: serversOf(network, routes), refused: refusedAt(network, rejected) };
+}
+
+/** For each node, the demand to it that is turned away. */
+function refusedAt(network, rejected, product) {
+  const refused = new Map();
+  for (const { commodity, amount } of rejected) {
+    const demand = network.traceable.get(commodity);
+    if (!demand || (product && demand.product !== product)) continue;
+    refused.set(demand.destination, (refused.get(demand.destination) ?? 0) + amount);
+  }
+  return refused;
 }
 
 /** The part of a design that carries one product. How full an arc or a site is stays as it is for all of them. */
 export function partFor(network, design, product) {
   const routes = design.routes.filter((route) => route.product === product);
   const open = [...flowsOn(network, routes)].map(([arc, own]) => [arc, { ...design.open.get(arc), ...own }]);
-  return { ...design, open: new Map(open), routes, servers: serversOf(network, routes) };
+  const [servers, refused] = [serversOf(network, routes), refusedAt(network, design.solution.rejected, product)];
+  return { ...design, whole: design, product, open: new Map(open), routes, servers, refused };
 }
 
-/** For each node that is served, how much comes from each last site on the way. netwright/report/reach.py agrees. */
+/** For each node that is served, how much comes from each last site on the way. netwright/results/design.py agrees. */
 function serversOf(network, routes) {
   const servers = new Map();
   for (const { nodes, amount } of network.sites.length ? routes : []) {
@@ -167,10 +184,11 @@ function serversOf(network, routes) {
   return servers;
 }
 
-/** What it costs to serve the demand that ends at a node. */
+/** What it costs to serve the demand that ends at a node: of the design's one product, if it has been cut to one. */
 export function costToServe(network, design, node) {
+  const isOwn = (demand) => demand?.destination === node && (!design.product || demand.product === design.product);
   const own = design.solution.cost_to_serve.filter(({ commodity, node: id }) =>
-    commodity ? network.traceable.get(commodity)?.destination === node : id === node.id,
+    commodity ? isOwn(network.traceable.get(commodity)) : id === node.id,
   );
   return { cost: total(own, (entry) => entry.total - entry.rejection), served: total(own, (entry) => entry.served) };
 }
@@ -187,6 +205,6 @@ export function serviceOf(design, demand) {
       rejected.filter((entry) => entry.commodity === demand.id),
       (entry) => entry.amount,
     ),
-    cost: costs.find((entry) => (entry.commodity ?? entry.node) === demand.id)?.total,
+    cost: costs.find((entry) => (entry.commodity ?? entry.node) === demand.id),
   };
 }

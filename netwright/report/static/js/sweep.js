@@ -3,6 +3,7 @@ import { byId } from "./dom.js";
 import { describe } from "./drawing/cards.js";
 import { bottleneck, designed } from "./drawing/scenes.js";
 import { designOf, including } from "./network.js";
+import "./sortable.js";
 
 /** `solutionAt` gives a point's solution, or a promise of it. Returns what to call after the points have changed. */
 export function followPoints(drawing, solutionAt) {
@@ -11,23 +12,29 @@ export function followPoints(drawing, solutionAt) {
 
   async function show() {
     const marks = [...document.querySelectorAll("[data-point]")];
-    const first = marks.find((mark) => mark.classList.contains("cheapest")) ?? marks[0];
+    const first = marks.find((mark) => mark.classList.contains("lead")) ?? marks[0];
     const own = marks.filter(({ dataset }) => dataset.point === (chosen ?? first?.dataset.point));
     for (const mark of marks) mark.toggleAttribute("aria-current", own.includes(mark));
     for (const mark of own) mark.setAttribute("aria-current", "true");
-    const { point, name, stamp, href } = own[0]?.dataset ?? {};
-    if (!own.length || shown === `${point} ${stamp}`) return;
-    const turn = (shown = `${point} ${stamp}`);
-    const solution = await solutionAt(point, own[0].dataset);
+    const { point, name, stamp, href, unfinished } = own[0]?.dataset ?? {};
+    if (!own.length || shown === `${point} ${stamp} ${unfinished}`) return;
+    const turn = (shown = `${point} ${stamp} ${unfinished}`);
+    const solution = await Promise.resolve(solutionAt(point, own[0].dataset)).catch(() => null);
     if (turn !== shown) return;
-    drawing.figure.querySelector("h2").textContent = name;
+    drawing.figure.querySelector(".title").textContent = name;
     if (href) Object.assign(byId("open-point"), { href, hidden: false });
+    if (!solution) {
+      shown = null;
+      return drawing.fail("This point’s map could not be loaded. Choose it again to try once more.");
+    }
     const network = (drawing.network = including(whole, solution.open_arcs));
     const design = solution.objective == null ? null : designOf(network, solution);
     // The network is the unchanged one, whose costs and capacities this point may have changed.
     drawing.describe = (item) => describe(item, design, [], true);
     drawing.inspect(null);
-    drawing.show(design ? designed(network, design) : bottleneck(network, solution.infeasibility));
+    const scene = design ? designed(network, design) : bottleneck(network, solution.infeasibility);
+    const caption = !design ? "No design" : unfinished != null && "Not solved to the end: the best design so far";
+    drawing.show({ ...scene, caption });
   }
 
   function choose(event) {

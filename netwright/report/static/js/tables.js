@@ -1,11 +1,12 @@
 // Tabs of sortable tables. Only one page of rows is ever in the document, however many there are.
 //
-// A table is { title, rows, columns, sortBy }, and a column { title, value(row), show(value, row), kind }.
-// The kind is "number", "long" or none.
-import { element } from "./dom.js";
+// A table is { title, rows, columns, sortBy, printed }, and a column { title, field, show(value, row), kind }.
+// The kind is "number", "long" or none. `printed` is true for a table that goes on paper, or a test for its rows.
+import { element, folded } from "./dom.js";
 import { amount } from "./figures.js";
 
 const PAGE_ROWS = 12;
+const MOST_PRINTED_ROWS = 5000;
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 export class Tables {
@@ -29,11 +30,15 @@ export class Tables {
     [this.previous, this.next] = [turn("Previous", -1), turn("Next", 1)];
     const pager = element("div", { class: "pager" }, this.count, this.previous, this.next);
     card.append(element("header", {}, this.tabs, this.search), this.panel, pager);
+    this.paper = element("div", { class: "printed" });
+    card.after(this.paper);
+    addEventListener("beforeprint", () => this.#print());
+    matchMedia("print").addEventListener("change", (print) => print.matches && this.#print());
   }
 
-  /** The tab, the order and the page stay as the user left them. */
+  /** The tab, the order and the page stay as the user left them. Empty tables and columns are left out. */
   show(tables) {
-    this.#tables = tables.filter((table) => table.rows.length);
+    this.#tables = tables.filter((table) => table.rows.length).map(withoutEmptyColumns);
     this.card.hidden = !this.#tables.length;
     if (this.card.hidden) return;
     if (!this.#table) this.#title = this.#tables[0].title;
@@ -46,7 +51,7 @@ export class Tables {
 
   get #view() {
     if (!this.#views.has(this.#title)) {
-      this.#views.set(this.#title, { page: 0, sortBy: this.#table.sortBy, descending: true });
+      this.#views.set(this.#title, { page: 0, ...firstOrder(this.#table) });
     }
     return this.#views.get(this.#title);
   }
@@ -69,18 +74,27 @@ export class Tables {
 
   #rows() {
     const { columns, rows } = this.#table;
-    const typed = this.search.value.trim().toLowerCase();
-    const texts = columns.filter((column) => column.kind !== "number");
-    const kept = typed
-      ? rows.filter((row) => texts.some(({ value }) => value(row)?.toLowerCase().includes(typed)))
-      : rows;
-    const by = columns.find((column) => column.title === this.#view.sortBy);
-    if (!by) return kept;
-    const sign = this.#view.descending ? -1 : 1;
-    const compare = by.kind === "number" ? (a, b) => a - b : collator.compare;
-    const keyed = kept.map((row) => [by.value(row), row]);
-    keyed.sort(([a], [b]) => (a == null || b == null ? (a == null) - (b == null) : sign * compare(a, b)));
-    return keyed.map(([, row]) => row);
+    const typed = folded(this.search.value.trim());
+    const searched = columns.filter((column) => column.kind !== "number");
+    const matches = (row) => searched.some(({ field }) => folded(row[field] ?? "").includes(typed));
+    return sorted(typed ? rows.filter(matches) : rows, columns, this.#view);
+  }
+
+  /** Whole, whatever tab, page or filter is on the screen. */
+  #print() {
+    const sheets = this.#tables.filter((table) => table.printed).map((table) => {
+      const rows = table.printed === true ? table.rows : table.rows.filter(table.printed);
+      const { title, columns } = withoutEmptyColumns({ ...table, rows });
+      const shown = sorted(rows, columns, firstOrder(table)).slice(0, MOST_PRINTED_ROWS);
+      const notes = [
+        rows.length < table.rows.length && "Besides the lanes that only deliver.",
+        shown.length < rows.length && `The first ${amount(shown.length)} of ${amount(rows.length)}; the workbook has them all.`,
+      ];
+      const header = element("header", {}, element("h2", {}, title), element("p", { class: "hint" }, notes.filter(Boolean).join(" ")));
+      const headings = columns.map((column) => element("th", { class: column.kind }, column.title));
+      return rows.length ? element("section", { class: "card" }, header, grid(headings, columns, shown)) : "";
+    });
+    this.paper.replaceChildren(...sheets);
   }
 
   #render() {
@@ -88,27 +102,12 @@ export class Tables {
     const pages = Math.max(1, Math.ceil(rows.length / PAGE_ROWS));
     view.page = Math.min(view.page, pages - 1);
     const [first, last] = [view.page * PAGE_ROWS, Math.min(rows.length, (view.page + 1) * PAGE_ROWS)];
-    const body = rows.slice(first, last).map((row) =>
-      element(
-        "tr",
-        {},
-        columns.map((column) => cell(column, row)),
-      ),
-    );
-    const head = element(
-      "thead",
-      {},
-      element(
-        "tr",
-        {},
-        columns.map((column) => this.#heading(column)),
-      ),
-    );
+    const headings = columns.map((column) => this.#heading(column));
 
     const buttons = () => [...this.card.querySelectorAll("button")];
     const focused = buttons().indexOf(document.activeElement);
     this.tabs.replaceChildren(...this.#tables.map((table) => this.#tab(table)));
-    this.panel.replaceChildren(element("table", {}, head, element("tbody", {}, body)));
+    this.panel.replaceChildren(grid(headings, columns, rows.slice(first, last)));
     if (!this.card.contains(document.activeElement)) buttons()[focused]?.focus({ preventScroll: true });
 
     this.panel.ariaLabel = this.#title;
@@ -132,15 +131,49 @@ export class Tables {
   }
 }
 
-function cell({ value, show, kind }, row) {
-  const shown = show ?? (kind === "number" ? amount : (text) => text);
-  return element("td", { class: kind }, shown(value(row), row));
+function withoutEmptyColumns(table) {
+  // A kind of cost that nothing has says as little as a blank.
+  const isFilled = ({ field }) => table.rows.some((row) => row[field] || (row[field] === 0 && !field.endsWith("_cost")));
+  return { ...table, columns: table.columns.filter(isFilled) };
 }
 
-export const numbers = (title, value, show) => ({ title, value, show, kind: "number" });
+/** Figures start with the largest, and names with A. */
+const firstOrder = ({ columns, sortBy }) => ({
+  sortBy,
+  descending: columns.some(({ title, kind }) => title === sortBy && kind === "number"),
+});
+
+/** What has no value comes last, either way round. */
+export function compareBy(isNumber, descending) {
+  const [compare, sign] = [isNumber ? (a, b) => a - b : collator.compare, descending ? -1 : 1];
+  return (a, b) => (a == null || b == null ? (a == null) - (b == null) : sign * compare(a, b));
+}
+
+function sorted(rows, columns, { sortBy, descending }) {
+  const by = columns.find((column) => column.title === sortBy);
+  const compare = compareBy(by?.kind === "number", descending);
+  return by ? rows.toSorted((one, other) => compare(one[by.field], other[by.field])) : rows;
+}
+
+function grid(headings, columns, rows) {
+  const cells = (row) => columns.map(({ field, show, kind }) => element("td", { class: kind }, show(row[field], row)));
+  const body = element("tbody", {}, rows.map((row) => element("tr", {}, cells(row))));
+  return element("table", {}, element("thead", {}, element("tr", {}, headings)), body);
+}
+
+/** From a table as columns by name. */
+export function rowsOf(columns, defaults) {
+  const fields = Object.keys(columns);
+  return columns[fields[0]].map((_, index) => {
+    const row = { ...defaults };
+    for (const field of fields) row[field] = columns[field][index];
+    return row;
+  });
+}
+
+export const texts = (title, field, show = (text) => text) => ({ title, field, show });
+export const numbers = (title, field, show = amount) => ({ title, field, show, kind: "number" });
 
 /** A column of names, each of which shows its row on the drawing. */
-export function links(title, value, choose) {
-  const show = (name, row) => element("button", { class: "link", onclick: () => choose(row) }, name);
-  return { title, value, show };
-}
+export const links = (title, field, choose) =>
+  texts(title, field, (name, row) => element("button", { class: "link", onclick: () => choose(row) }, name));

@@ -34,4 +34,6 @@ export function switchTheme() {
 }
 
 prefersDark.addEventListener("change", changed);
+// Paper is light in either theme.
+matchMedia("print").addEventListener("change", changed);
 document.fonts.addEventListener("loadingdone", changed);

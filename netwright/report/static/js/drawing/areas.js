@@ -8,17 +8,22 @@ const MODES = [
   { shape: "mixed", dashes: [3, 2, 0.01, 2] },
 ];
 
-/** A tone for each site. Once all are in use, a site takes the one whose other sites are farthest from it. */
-export function areaTones(sites) {
+/**
+ * A tone for each site that serves. It has that of its place among the candidates if it can, and so mostly keeps it
+ * from one design to the next. Otherwise it takes a free one, or at last the one whose other sites are farthest away.
+ */
+export function areaTones(sites, candidates) {
   const holders = AREAS.map(() => []);
-  const tones = new Map();
+  const own = (site) => Math.max(candidates.indexOf(site), 0) % AREAS.length;
+  const waiting = [];
   for (const site of sites.toSorted((one, other) => one.index - other.index)) {
-    const room = holders.map((own) => Math.min(...own.map(({ x, y }) => Math.hypot(x - site.x, y - site.y))));
-    const best = room.indexOf(Math.max(...room));
-    holders[best].push(site);
-    tones.set(site, AREAS[best]);
+    (holders[own(site)].length ? waiting : holders[own(site)]).push(site);
   }
-  return tones;
+  for (const site of waiting) {
+    const room = holders.map((others) => Math.min(...others.map(({ x, y }) => Math.hypot(x - site.x, y - site.y))));
+    holders[room.indexOf(Math.max(...room))].push(site);
+  }
+  return new Map(holders.flatMap((others, place) => others.map((site) => [site, AREAS[place]])));
 }
 
 /** The commonest mode is drawn solid. With one mode or too many, there is nothing to tell. */

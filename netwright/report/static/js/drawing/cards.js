@@ -14,33 +14,48 @@ function card(title, subtitle, facts) {
 export function describe(item, design, more = [], onlyUse = false) {
   if (!onlyUse) return item.from ? arcCard(item, design, more) : nodeCard(item, design, more);
   const use = design?.open.get(item) ?? design?.sites.get(item);
-  return card(item.from ? ends(item) : item.id, item.from ? item.id : (item.kind ?? ""), [
-    [item.from ? "Flow" : "Throughput", use?.flow],
+  return card(item.from ? ends(item, use) : item.id, item.from ? item.id : (item.kind ?? ""), [
+    ...(item.from ? arcFlows(item, use) : [["Throughput", use?.flow]]),
+    ["Turned away", design?.refused.get(item)],
     ["Used", use?.utilization == null ? null : load(use.utilization)],
   ]);
 }
 
 const MOST_FLOWS = 4;
 
+/** Where goods go both ways, each direction has its own figure. */
+function arcFlows({ from, to }, use, flow = "Flow") {
+  if (!use?.flow || use.direction) return [[flow, use?.flow]];
+  return [
+    [`${flow} to ${to.id}`, use.flow - use.back],
+    [`${flow} to ${from.id}`, use.back],
+  ];
+}
+
+/** Under a product filter, each figure says whether it is of that product or of all. */
+const ofAll = (design, name) => (design?.product ? `${name}, all products` : name);
+
 /** What comes to a node and leaves it, the largest first, and what it costs to serve. */
 export function flowFacts(network, design, node) {
   const [coming, going] = [[], []];
-  for (const [arc, { flow, direction }] of design.open) {
+  for (const [arc, { flow, back, direction }] of design.open) {
     if (!flow || (arc.from !== node && arc.to !== node)) continue;
-    const leaves = (arc.from === node) === direction >= 0;
-    (leaves ? going : coming).push([(arc.from === node ? arc.to : arc.from).id, flow, direction]);
+    const [other, along, against] = arc.from === node ? [arc.to, going, coming] : [arc.from, coming, going];
+    if (direction >= 0) along.push([other.id, flow - back]);
+    if (direction <= 0) against.push([other.id, back]);
   }
   const listed = (word, flows) => {
     const rest = flows.sort((one, other) => other[1] - one[1]).splice(flows.length > MOST_FLOWS + 1 ? MOST_FLOWS : 9);
-    const rows = flows.map(([name, flow, direction]) => [`${direction ? word : "To and from"} ${name}`, flow]);
+    const rows = flows.map(([name, flow]) => [`${word} ${name}`, flow]);
     return rest.length ? [...rows, [`${word} ${amount(rest.length)} others`, total(rest, (row) => row[1])]] : rows;
   };
   const { cost, served } = costToServe(network, design, node);
   const through = design.sites.get(node)?.flow;
   return [
-    ["Cost to serve", served ? cost : null],
+    ["Flows shown", design.product],
+    [design.product ? `Cost to serve ${design.product}` : "Cost to serve", served ? cost : null],
     ["Cost to serve a unit", served ? cost / served : null],
-    ["Cost of the site", through == null ? null : node.fixed_cost + node.unit_cost * through],
+    [ofAll(design, "Cost of the site"), through == null ? null : node.fixed_cost + node.unit_cost * through],
     ...listed("From", coming),
     ...listed("To", going),
   ];
@@ -51,40 +66,42 @@ function stateOf({ status }, design, use) {
 }
 
 /** A card has room for a few products. */
-const byProduct = (words, values) =>
-  Object.entries(values ?? {})
-    .slice(0, 6)
-    .map(([product, value]) => [`${words} ${product}`, value]);
+function byProduct(words, values) {
+  const rows = Object.entries(values ?? {}).map(([product, value]) => [`${words} ${product}`, value]);
+  return rows.length > 6 ? [...rows.slice(0, 5), [`${words} ${amount(rows.length - 5)} others`, "Their own"]] : rows;
+}
 
 function arcCard(arc, design, more) {
-  const use = design?.open.get(arc);
+  const use = (design?.whole ?? design)?.open.get(arc);
   const capacity = capacityOf(arc, use);
   const unlimited = arc.modules ? null : "No limit";
-  return card(ends(arc), [arc.id, arc.mode, stateOf(arc, design, use)].filter(Boolean).join(" · "), [
+  return card(ends(arc, use), [arc.id, arc.mode, stateOf(arc, design, use)].filter(Boolean).join(" · "), [
     ...more,
-    ["Flow", use?.flow],
-    [arc.duplex ? "Capacity each way" : "Capacity", capacity === null ? unlimited : capacity],
+    ...(design?.product && use ? arcFlows(arc, design.open.get(arc) ?? { flow: 0 }, `Flow of ${design.product}`) : []),
+    ...arcFlows(arc, use, ofAll(design, "Flow")),
+    [arc.duplex ? "Capacity each way" : arc.undirected ? "Capacity, both ways together" : "Capacity", capacity === null ? unlimited : capacity],
     ["Minimum flow", arc.min_flow],
     ["Buys", bought(arc, use?.modules)],
     ...(arc.modules ?? []).slice(0, 6).map(offered),
     ["Modules, at most", arc.max_modules],
-    ["Used", use?.utilization == null ? null : load(use.utilization)],
+    [ofAll(design, arc.duplex ? "Used, the busier way" : "Used"), use?.utilization == null ? null : load(use.utilization)],
     ["Fixed cost", arc.fixed_cost],
-    ["Unit cost", arc.unit_cost],
+    ...byProduct("Unit cost of", arc.commodity_costs),
     ...byProduct("Unit cost of", arc.product_costs),
+    [arc.commodity_costs || arc.product_costs ? "Unit cost of the rest" : "Unit cost", arc.unit_cost],
     ["Only for", arc.products && (arc.products.map((name) => name ?? "unnamed").join(", ") || "no product")],
     ["Transit time", arc.transit_time || null],
     ["Length", arc.length],
   ]);
 }
 
-function siteFacts(node, use) {
+function siteFacts(node, design, use) {
   return [
-    ["Throughput", use?.flow],
+    [ofAll(design, "Throughput"), use?.flow],
     ["Capacity", node.capacity ?? "No limit"],
     ...byProduct("Capacity for", node.product_capacity),
     ["Minimum flow", node.min_flow],
-    ["Used", use?.utilization == null ? null : load(use.utilization)],
+    [ofAll(design, "Used"), use?.utilization == null ? null : load(use.utilization)],
     ["Fixed cost", node.fixed_cost],
     ["Handling cost a unit", node.unit_cost],
   ];
@@ -98,15 +115,19 @@ function sourceFact({ product, capacity, unit_cost: price }) {
 function nodeCard(node, design, more) {
   const use = design?.sites.get(node);
   const role = node.kind || (node.isSource ? "Source" : node.isSite ? "Site" : "Node");
-  const open = design && [...design.open.keys()].filter((arc) => arc.from === node || arc.to === node);
+  const product = design?.product;
+  const demands = node.demands.filter((each) => !product || each.product === product);
+  const open = design && [...(design.whole ?? design).open.keys()].filter((arc) => arc.from === node || arc.to === node);
   return card(node.id, [role, node.isSite && stateOf(node, design, use)].filter(Boolean).join(" · "), [
-    ...(node.isSite ? siteFacts(node, use) : []),
+    ...(node.isSite ? siteFacts(node, design, use) : []),
     ...more,
     ...node.sources.slice(0, 6).map(sourceFact),
     ["Can supply", node.supply > 0 ? node.supply : null],
     ["Needs", node.supply < 0 ? -node.supply : null],
-    ["Demand from here", node.sends || null],
-    ["Demand to here", node.receives || null],
+    [ofAll(design, "Demand from here"), node.sends || null],
+    [product ? `Demand for ${product}` : "Demand to here", total(demands, (each) => each.demand) || null],
+    ["Turned away", design?.refused.get(node)],
+    ["Coordinates", node.isUnplaced ? "None given" : null],
     open ? ["Open arcs", `${open.length} of ${amount(node.degree)}`] : ["Arcs", node.degree],
   ]);
 }
@@ -119,6 +140,7 @@ export function describeService(demand, { routes, rejected, cost }) {
     ["Paths", routes.length],
     [routes.length > 1 ? "Slowest path" : "Transit time", slowest || null],
     ["Transit limit", demand.max_transit_time],
-    ["Cost to serve", cost],
+    ["Cost to serve", cost && cost.fixed + cost.flow],
+    ["Cost of turning away", cost?.rejection || null],
   ]);
 }

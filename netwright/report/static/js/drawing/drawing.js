@@ -1,6 +1,6 @@
 // A network drawing in the frame that templates/shared/drawing.html makes.
 import { element } from "../dom.js";
-import { total } from "../figures.js";
+import { amount, total } from "../figures.js";
 import { onThemeChange } from "../theme.js";
 import { describe } from "./cards.js";
 import { itemAt, pointOf } from "./geometry.js";
@@ -11,6 +11,7 @@ import { Viewport } from "./viewport.js";
 // On a map, or past this many arcs, a gesture moves the last picture, and a new one is painted once the gesture rests.
 const MOST_ARCS_REPAINTED = 1200;
 const REST_MILLISECONDS = 250;
+const PRINT_DENSITY = 2.5;
 
 /** A frame's drawing, once its network has come; null if there is no frame, or after saying that it failed. */
 export async function openDrawing(figure, network) {
@@ -37,7 +38,7 @@ class Drawing {
   #rest = 0;
 
   constructor(figure, network) {
-    const parts = ["stage", "picture", "pointer", "tooltip", "inspector", "legend"];
+    const parts = ["stage", "picture", "pointer", "tooltip", "inspector", "legend", "caption"];
     for (const part of parts) this[part] = figure.querySelector(`.${part}`);
     Object.assign(this, { figure, network, viewport: new Viewport(network.nodes) });
     listen(this.pointer, this.viewport, {
@@ -57,12 +58,23 @@ class Drawing {
     matchMedia("print").addEventListener("change", () => this.#paintNow());
   }
 
+  /** Hides the picture, which is no longer of what was chosen, until `show` is called again. */
+  fail(message) {
+    this.#scene = null;
+    this.figure.classList.add("failed-map");
+    this.stage.querySelector(".placeholder")?.remove();
+    this.stage.append(element("p", { class: "placeholder", role: "alert" }, message));
+  }
+
   show(scene) {
     this.#scene = scene;
+    this.figure.classList.remove("failed-map");
     const key = ({ tone, label, shape = "" }) =>
       element("span", {}, element("i", { class: `key ${shape}`, style: { color: `var(--${tone})` } }), label);
     const origin = this.network.map ? "Map: Natural Earth" : this.network.placement === "automatic" && "Laid out automatically";
-    const remarks = [scene.remark, origin].filter(Boolean);
+    const unplaced = this.network.nodes.filter((node) => node.isUnplaced).length;
+    const remarks = [unplaced && `${amount(unplaced)} without coordinates, set apart below`, scene.remark, origin].filter(Boolean);
+    Object.assign(this.caption, { textContent: scene.caption || "", hidden: !scene.caption });
     this.legend.replaceChildren(...scene.legend.map(key), element("span", { class: "remark" }, remarks.join(" · ")));
     this.#repaint();
   }
@@ -143,6 +155,8 @@ class Drawing {
 
   #paintNow() {
     if (!this.#scene) return;
+    // Paper has no pan or zoom, so it gets the whole network.
+    if (matchMedia("print").matches) this.viewport.fit();
     Object.assign(this.viewport, { width: this.stage.clientWidth, height: this.stage.clientHeight });
     paint(this.#cleared(this.picture), this.network, this.#scene, this.viewport);
     this.#painted = this.viewport.transform;
@@ -161,10 +175,11 @@ class Drawing {
   }
 
   #cleared(canvas) {
-    canvas.width = Math.round(this.viewport.width * devicePixelRatio);
-    canvas.height = Math.round(this.viewport.height * devicePixelRatio);
+    const density = matchMedia("print").matches ? PRINT_DENSITY : devicePixelRatio;
+    canvas.width = Math.round(this.viewport.width * density);
+    canvas.height = Math.round(this.viewport.height * density);
     const context = canvas.getContext("2d");
-    context.scale(devicePixelRatio, devicePixelRatio);
+    context.scale(density, density);
     return context;
   }
 }

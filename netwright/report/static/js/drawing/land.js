@@ -1,4 +1,4 @@
-// Coasts and borders under a network, and a scale bar.
+// Coasts and borders under a network, a scale bar, and a band for the nodes that have no coordinates.
 import { amount } from "../figures.js";
 import { colour, font } from "../theme.js";
 
@@ -34,8 +34,23 @@ export function paintLand(context, map, { width, height, transform: { scale, x, 
   context.restore();
 }
 
+/** Covers the land under the nodes that have no place on it. Returns the height that is left to the map. */
+export function paintTray(context, nodes, { width, height, transform: { scale, y } }) {
+  const first = nodes.find((node) => node.isUnplaced);
+  if (!first) return height;
+  // netwright/report/layout.py leaves this much above the first row.
+  const top = y + scale * (first.y - 0.07);
+  context.fillStyle = colour("sunken");
+  context.fillRect(0, top, width, height - top);
+  context.fillStyle = colour("line-strong");
+  context.fillRect(0, top, width, 1);
+  Object.assign(context, { fillStyle: colour("muted"), font: font(600, 11), textAlign: "left" });
+  context.fillText("No coordinates: not on the map", 14, Math.max(top + 16, height - 12));
+  return Math.min(top, height);
+}
+
 /** It holds at the middle of the view, since Mercator's scale grows toward the poles. */
-export function paintScale(context, map, { height, centre, transform }) {
+export function paintScale(context, map, { centre, transform }, height) {
   const kmAPixel = map.earth_km / Math.cosh(map.top + centre.y / map.scale) / (map.scale * transform.scale);
   const power = 10 ** Math.floor(Math.log10(WIDEST_BAR * kmAPixel));
   const km = power * [5, 2, 1].find((step) => step * power <= WIDEST_BAR * kmAPixel);

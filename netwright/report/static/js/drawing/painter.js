@@ -2,7 +2,7 @@
 import { colour } from "../theme.js";
 import { along, curveOf, isOutside, pointOf } from "./geometry.js";
 import { paintLabels } from "./labels.js";
-import { paintLand, paintScale } from "./land.js";
+import { paintLand, paintScale, paintTray } from "./land.js";
 import { traceSymbol } from "./symbols.js";
 
 // With more arcs than this in view, arrows and casings are only clutter.
@@ -14,6 +14,7 @@ export function paint(context, network, scene, viewport) {
   const { transform } = viewport;
   context.lineCap = context.lineJoin = "round";
   if (network.map) paintLand(context, network.map, viewport);
+  const mapHeight = paintTray(context, network.nodes, viewport);
   if (scene.faintness !== 0) paintFaintArcs(context, network, scene, viewport);
 
   const strokes = [...scene.strokes]
@@ -31,8 +32,8 @@ export function paint(context, network, scene, viewport) {
   const matters = ({ node, tone, minor }) => Boolean(tone && !minor) + (node.isSite || node.isSource);
   spots.sort((one, other) => matters(one) - matters(other));
   for (const spot of spots) paintNode(context, spot, Math.min(5.5, Math.max(1.2, room / 16)));
-  paintLabels(context, spots, few ? strokes : strokes.filter((stroke) => stroke.layer > 0), viewport);
-  if (network.map) paintScale(context, network.map, viewport);
+  paintLabels(context, network, spots, few ? strokes : strokes.filter((stroke) => stroke.layer > 0), viewport);
+  if (network.map) paintScale(context, network.map, viewport, mapHeight);
 }
 
 function trace(context, { start, control, end }, straight) {
@@ -71,7 +72,9 @@ function paintArc(context, stroke, detailed, crowd) {
     Object.assign(context, { strokeStyle: colour("surface"), lineWidth: width + 2.5, globalAlpha: 0.9 });
     context.stroke();
   }
-  context.globalAlpha = (opacity ?? 1) * (detailed ? 1 : Math.max(0.3, Math.sqrt(FEW_ARCS / crowd)));
+  // An arc to a node without coordinates shows that they are joined, but its course on the map means nothing.
+  const fading = (arc.from.isUnplaced || arc.to.isUnplaced) && !stroke.emphasised ? 0.3 : 1;
+  context.globalAlpha = fading * (opacity ?? 1) * (detailed ? 1 : Math.max(0.3, Math.sqrt(FEW_ARCS / crowd)));
   Object.assign(context, { strokeStyle: colour(tone), fillStyle: colour(tone), lineWidth: width });
   context.setLineDash(dashed ? [2 + width, 3 + 1.6 * width] : dashes.map((part) => part * Math.max(width, 1.5)));
   context.stroke();
@@ -116,6 +119,11 @@ function paintNode(context, spot, usual) {
   context.lineWidth = isFacility ? 1.2 : Math.min(1.6, spot.radius / 2.5);
   context.fill();
   if (!filled || spot.radius >= 2) context.stroke();
+  if (!spot.refused) return;
+  spot.radius += 3;
+  traceSymbol(context, "dot", x, y, spot.radius);
+  Object.assign(context, { strokeStyle: colour("blocked"), lineWidth: 1.8 });
+  context.stroke();
 }
 
 /** The glow on a node or arc that is under the pointer, or chosen. */

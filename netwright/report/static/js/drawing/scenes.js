@@ -1,7 +1,8 @@
 // What a drawing shows. A scene gives each drawn arc a stroke, each active node a weight or a tone, and the legend.
+// One that shows only a part of the design says so in its `caption`, which is printed too.
 // Arcs with no stroke are faint. A tone is the name of one of theme.css's colours.
 import { amount, total } from "../figures.js";
-import { endsOf, flowsOn } from "../network.js";
+import { bought, endsOf, flowsOn, isGenerated, journey } from "../network.js";
 import { AREAS, areaTones, modeDashes } from "./areas.js";
 
 const LOADS = [
@@ -111,10 +112,10 @@ export function candidates(network) {
 }
 
 /** Each customer, and the lane that delivers to it, in the colour of the site that serves most of its demand. */
-function served(network, { open, sites, servers }) {
-  const used = new Set([...sites.keys(), ...[...servers.values()].flatMap((from) => [...from.keys()])]);
-  // Among few candidates, a site keeps its colour from one design to the next.
-  const tones = areaTones([...new Set([...(network.sites.length <= 2 * AREAS.length ? network.sites : []), ...used])]);
+function served(network, { open, sites, servers, whole }) {
+  const servingIn = (design) => new Set([...design.values()].flatMap((from) => [...from.keys()]));
+  const used = new Set([...sites.keys(), ...servingIn(servers)]);
+  const tones = areaTones([...servingIn(whole?.servers ?? servers)], network.sites);
   const delivers = ([arc]) => !arc.to.isSite && servers.get(arc.to)?.has(arc.from);
   const [legs, trunks] = [true, false].map((wanted) => new Map([...open].filter((use) => !!delivers(use) === wanted)));
   const [widthOf, trunkWidthOf, strokes] = [widthScale(legs), widthScale(trunks), new Map()];
@@ -147,15 +148,22 @@ function served(network, { open, sites, servers }) {
 
 /** Where sites deliver straight to customers, who serves whom is the answer; elsewhere, how full each arc is. */
 export function designed(network, design) {
-  const { open, sites, servers } = design;
+  const { open, sites, servers, refused, product } = design;
   const direct = [...open.keys()].filter((arc) => arc.from.isSite && servers.get(arc.to)?.has(arc.from));
-  if (sites.size && 2 * direct.length >= open.size) return served(network, design);
+  const scene = (sites.size && 2 * direct.length >= open.size ? served : loaded)(network, design);
+  for (const node of refused.keys()) scene.nodes.set(node, { weight: 0.3, ...scene.nodes.get(node), refused: true });
+  if (refused.size) scene.legend.push({ tone: "blocked", label: "Demand turned away", shape: "ring" });
+  return { ...scene, caption: product && `Only ${product} is drawn. The page’s figures are for all products` };
+}
+
+function loaded(network, { open, sites }) {
   const [widthOf, strokes] = [widthScale(open), new Map()];
   const most = largest([...open.values()].map(({ flow }) => flow));
   for (const [arc, use] of open) {
     // In a crowd, widths are too fine to tell apart, so the lesser arcs recede as well.
     const opacity = open.size > 150 ? 0.2 + 0.8 * (use.flow / most) ** 1.5 : 1;
-    strokes.set(arc, { tone: toneOf(use), width: widthOf(use.flow), direction: use.direction, opacity });
+    const tag = open.size <= 40 ? bought(arc, use.modules)?.replace(/^1 × (?!.*, )/, "") : null;
+    strokes.set(arc, { tone: toneOf(use), width: widthOf(use.flow), direction: use.direction, opacity, tag });
   }
   const limited = [...open.values()].filter(({ utilization }) => utilization != null).length;
   const loads = limited ? [...LOADS, { tone: "load-full", label: "Full" }] : [{ tone: "load-middle", label: "Open" }];
@@ -167,18 +175,29 @@ export function designed(network, design) {
   return { strokes, nodes, legend, faintness: faintnessOf(network), remark: "Width shows flow" };
 }
 
+/** The scene with one node standing out, if there is one. */
+export function marked(scene, node) {
+  if (node) scene.nodes.set(node, { ...scene.nodes.get(node), tone: "accent" });
+  return scene;
+}
+
 /** A scene in which only the arcs at one node stand out. */
 export function around(scene, node) {
-  const [strokes, nodes] = [new Map(), new Map([[node, { weight: scene.nodes.get(node)?.weight, tone: "accent" }]])];
+  const [strokes, nodes] = [new Map(), new Map([[node, { ...scene.nodes.get(node), tone: "accent", minor: false }]])];
   for (const [arc, stroke] of scene.strokes) {
     const neighbour = arc.from === node ? arc.to : arc.to === node ? arc.from : null;
     if (neighbour) nodes.set(neighbour, scene.nodes.get(neighbour));
     const emphasis = neighbour
-      ? { opacity: 1, width: Math.max(stroke.width, 1.4), layer: 1 }
-      : { opacity: 0.14, direction: 0, layer: 0 };
+      ? { opacity: 1, width: Math.max(stroke.width, 1.4), layer: 1, emphasised: true }
+      : { opacity: 0.14, direction: 0, layer: 0, tag: null };
     strokes.set(arc, { ...stroke, ...emphasis });
   }
-  return { ...scene, strokes, nodes, faintness: scene.faintness ?? 0.3 };
+  // The other sites in use stay solid, since a hollow one reads as not opened.
+  for (const [other, spot] of scene.nodes) {
+    if (other.isSite && spot?.tone && !nodes.has(other)) nodes.set(other, { ...spot, tone: "unchanged", minor: true });
+  }
+  const caption = scene.caption || `Only the flows at ${node.id} stand out`;
+  return { ...scene, strokes, nodes, caption, faintness: scene.faintness ?? 0.3 };
 }
 
 /** The design in grey, for something else to stand out against. */
@@ -196,11 +215,13 @@ export function traced(network, { open }, demand, routes) {
     strokes.set(arc, { tone: "traced", width: 0.55 * widthOf(flow) + 0.7, direction, tag, layer: 1 });
   }
   for (const node of endsOf(network, demand, routes)) nodes.set(node, { tone: "traced" });
+  const name = demand.destination && isGenerated(demand.id) ? journey(demand) : demand.id;
   const legend = [
-    { tone: "traced", label: `Paths of ${demand.id}` },
+    { tone: "traced", label: `Paths of ${name}` },
     { tone: "unchanged", label: "Other open arcs" },
   ];
-  return { strokes, nodes, faintness: faintnessOf(network) ?? 0.3, legend: [...legend, ...unusedKey(network)] };
+  const caption = `Only the paths of ${name} stand out`;
+  return { strokes, nodes, caption, faintness: faintnessOf(network) ?? 0.3, legend: [...legend, ...unusedKey(network)] };
 }
 
 export function bottleneck(network, why) {
@@ -208,7 +229,7 @@ export function bottleneck(network, why) {
   const added = new Map(why.added_capacity.map(({ arc, amount }) => [arc, amount]));
   for (const id of new Set([...why.arcs, ...added.keys()])) {
     const arc = network.arc.get(id);
-    const tag = added.has(id) ? `${id.slice(0, 16)} +${amount(added.get(id))}` : null;
+    const tag = added.has(id) ? `${isGenerated(id) || id.length > 24 ? "" : `${id} `}+${amount(added.get(id))}` : null;
     const width = why.arcs.length > 40 ? 2.5 : 5;
     if (arc) scene.strokes.set(arc, { tone: "blocked", width, tag, dashed: arc.status === "closed", layer: 1 });
   }

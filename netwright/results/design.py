@@ -1,0 +1,239 @@
+"""The tables of one design."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+from netwright.errors import Fault, InputError, quoted
+from netwright.model.instance import Instance, Module
+from netwright.model.solution import CostDetail, OpenArc, Route, Solution
+from netwright.results import rows
+from netwright.results.standing import caveats, is_running
+
+# The column for each kind of cost.
+COST_COLUMNS = {kind: f"{kind.removesuffix('s')}_cost" for kind in CostDetail.model_fields}
+
+
+class Result:
+    """A solution beside its instance. Each table is the attribute of its name: a list of rows, made when first used.
+
+    Of the instance's arcs it reads only those that the solution names.
+    """
+
+    def __init__(self, instance: Instance, solution: Solution) -> None:
+        self.instance = instance
+        self.solution = solution
+        self.nodes = {node.id: node for node in instance.nodes}
+        self.arcs = {arc.id: arc for arc in instance.arcs}
+        self.commodities = {commodity.id: commodity for commodity in instance.commodities}
+        self._open_sites = {site.id for site in solution.open_sites}
+        named = {arc.id for arc in solution.open_arcs}.union(*(route.arcs for route in solution.routes))
+        for part, unknown in (("arc", named - self.arcs.keys()), ("site", self._open_sites - self.nodes.keys())):
+            if unknown:
+                raise InputError(
+                    Fault(f"is not of this instance, which has no {part} {quoted(min(unknown))}", "solution")
+                )
+
+    def tables(self) -> dict[str, rows.Table]:
+        """Those that the instance can put something in."""
+        return {name: self.table(name) for name in rows.ROWS if name not in self._absent}
+
+    def table(self, name: str) -> rows.Table:
+        without = [field for field in rows.ROWS[name]._fields if f"{name}.{field}" in self._absent]
+        return rows.as_columns(rows.ROWS[name]._fields, getattr(self, name), without)
+
+    @cached_property
+    def _absent(self) -> set[str]:
+        """The tables and columns for what the instance lacks. So all designs of an instance have the same ones."""
+        instance, charges = self.instance, self.solution.cost_to_serve
+        sites = instance.sites
+        by_node = any(charge.node for charge in charges)
+        needs = {
+            "open_sites": sites,
+            "sourcing": instance.sources,
+            "limit_use": instance.limits,
+            "deliveries": sites or instance.sources or instance.has_supplies,
+            "open_arcs.mode": any(arc.mode for arc in instance.arcs),
+            "modules open_arcs.modules open_arcs.module_capacity open_arcs.module_cost open_arcs.usable_capacity": any(
+                arc.modules for arc in instance.arcs
+            ),
+            "open_arcs.forward_flow open_arcs.return_flow open_arcs.duplex": any(
+                arc.undirected for arc in instance.arcs
+            ),
+            "routes.product cost_to_serve.product rejected.product deliveries.products": any(
+                commodity.product or not commodity.origin for commodity in instance.commodities
+            ),
+            "cost_to_serve.node": by_node,
+            "cost_to_serve.commodity cost_to_serve.origin cost_to_serve.destination": not by_node,
+            "cost_to_serve.arc_cost cost_to_serve.site_cost cost_to_serve.module_cost cost_to_serve.transport_cost "
+            "cost_to_serve.handling_cost cost_to_serve.sourcing_cost": any(charge.detail for charge in charges),
+        }
+        return {name for names, is_there in needs.items() if not is_there for name in names.split()}
+
+    @cached_property
+    def summary(self) -> list[rows.Item]:
+        solution, why = self.solution, self.solution.infeasibility
+        figures = ("status", "stop_reason", "objective", "lower_bound", "gap", "algorithm", "seconds")
+        items = [("instance", self.instance.name), *((name, getattr(solution, name)) for name in figures)]
+        if is_running(solution):
+            items[2] = ("stop_reason", "still running")
+        items += [(f"{kind}_cost", cost) for kind, cost in solution.cost or ()]
+        if {"open_sites", "modules", "sourcing"} - self._absent:
+            detail = solution.cost_detail or ()
+            items += [(f"of_which_{COST_COLUMNS[kind]}", cost) for kind, cost in detail if kind != "rejection"]
+        if why:
+            items += [("infeasibility", why.message), ("shortfall", why.shortfall)]
+            items += [("cannot_be_served", name) for name in why.commodities + why.nodes]
+            items += [("arc_in_the_way", name) for name in why.arcs]
+            items += [(f"add_capacity_to {added.arc}", added.amount) for added in why.added_capacity]
+            for kind in ("site", "source", "limit"):
+                items += [(f"{kind}_in_the_way", name) for name in getattr(why, f"{kind}s")]
+        items += [("warning", line) for line in solution.warnings] + [("note", line) for line in caveats(solution)]
+        return [rows.Item(*item) for item in items]
+
+    @cached_property
+    def open_sites(self) -> list[rows.Site]:
+        found = []
+        for site in self.solution.open_sites:
+            node = self.nodes[site.id]
+            costs = node.fixed_cost, site.flow * node.unit_cost
+            found.append(rows.Site(site.id, node.kind, site.flow, node.capacity, site.utilization, *costs))
+        return found
+
+    def candidate_sites(self) -> set[str]:
+        """The sites that are counted: those with a fixed cost or in a limit. A plant with only a capacity is not one,
+        unless all are such."""
+        limited = {name for limit in self.instance.limits for name in limit.nodes}
+        sites = self.instance.sites
+        return {site.id for site in sites if site.fixed_cost or site.id in limited} or {site.id for site in sites}
+
+    @cached_property
+    def open_arcs(self) -> list[rows.Link]:
+        cost: dict[str, float] = defaultdict(float)
+        leaving: dict[tuple[str, str], float] = defaultdict(float)
+        for route in self.solution.routes:
+            for name, start in zip(route.arcs, route.nodes, strict=False):
+                cost[name] += route.amount * self.arcs[name].unit_cost_for(route.commodity, route.product)
+                leaving[name, start] += route.amount
+        full = set(self.solution.saturated_arcs)
+        found = []
+        for entry in self.solution.open_arcs:
+            arc = self.arcs[entry.id]
+            tail, head = arc.tail, arc.head
+            if leaving[arc.id, head] > leaving[arc.id, tail]:
+                tail, head = head, tail
+            bought = list(self._bought(entry))
+            room = sum(count * module.capacity for _, module, count in bought) if arc.modules else None
+            link = rows.Link(
+                *(arc.id, tail, head, entry.flow, arc.capacity, entry.utilization, arc.id in full),
+                *(arc.fixed_cost, cost[arc.id], arc.mode),
+                modules=", ".join(f"{count} x {name}" for name, _, count in bought),
+                module_capacity=room,
+                module_cost=sum(count * module.cost for _, module, count in bought),
+                usable_capacity=min((most for most in (room, arc.capacity) if most is not None), default=None),
+                forward_flow=leaving[arc.id, tail],
+                return_flow=leaving[arc.id, head],
+                duplex=arc.duplex,
+            )
+            found.append(link)
+        return found
+
+    def _bought(self, entry: OpenArc) -> Iterator[tuple[str, Module, int]]:
+        for module, count in zip(self.arcs[entry.id].modules or (), entry.modules or (), strict=False):
+            if count:
+                yield module.id or f"size {module.capacity:.12g}", module, count
+
+    @cached_property
+    def modules(self) -> list[rows.Purchase]:
+        found = []
+        for entry, link in zip(self.solution.open_arcs, self.open_arcs, strict=True):
+            for name, module, count in self._bought(entry):
+                # A duplex arc's modules need only hold its busier direction.
+                fill = (link.forward_flow if link.duplex else link.flow) / (link.module_capacity or 1)
+                found.append(rows.Purchase(*link[:3], name, count, count * module.capacity, count * module.cost, fill))
+        return found
+
+    @cached_property
+    def sourcing(self) -> list[rows.Draw]:
+        """Every source, the idle ones too."""
+        drawn: dict[tuple[str, str | None], float] = defaultdict(float)
+        for route in self.solution.routes:
+            if not self._demand(route.commodity)[2]:
+                drawn[route.nodes[0], route.product] += route.amount
+        found = []
+        for source in self.instance.sources:
+            amount = drawn[source.node, source.product]
+            used = amount / source.capacity if source.capacity else None
+            found.append(
+                rows.Draw(source.node, source.product, amount, source.capacity, used, amount * source.unit_cost)
+            )
+        return found if self.solution.has_design else []
+
+    @cached_property
+    def routes(self) -> list[rows.Path]:
+        join = " > ".join
+        return [
+            rows.Path(
+                r.commodity, r.nodes[0], r.nodes[-1], r.amount, r.transit_time, join(r.nodes), join(r.arcs), r.product
+            )
+            for r in self.solution.routes
+        ]
+
+    @cached_property
+    def cost_to_serve(self) -> list[rows.Charge]:
+        found = []
+        for each in self.solution.cost_to_serve:
+            # The price of demand turned away is no cost of serving the rest.
+            per_unit = (each.fixed + each.flow) / each.served if each.served else None
+            detail = each.detail or CostDetail(arcs=each.fixed, transport=each.flow)
+            parts = [cost for kind, cost in detail if kind != "rejection"]
+            whole = each.served, each.fixed, each.flow, each.rejection, each.total, per_unit
+            found.append(rows.Charge._make((each.commodity, each.node, *whole, *parts, *self._demand(each.commodity))))
+        return found
+
+    @cached_property
+    def rejected(self) -> list[rows.Refusal]:
+        return [
+            rows.Refusal(each.commodity, each.amount, *self._demand(each.commodity)) for each in self.solution.rejected
+        ]
+
+    def _demand(self, name: str | None) -> tuple[str | None, str | None, str | None]:
+        commodity = self.commodities.get(name or "")
+        return (commodity.destination, commodity.product, commodity.origin) if commodity else (None, None, None)
+
+    @cached_property
+    def deliveries(self) -> list[rows.Delivery]:
+        demand: dict[str | None, float] = defaultdict(float)
+        received: dict[tuple[str, str], list[Route]] = defaultdict(list)
+        for route in served_routes(self.solution):
+            demand[route.nodes[-1]] += route.amount
+            received[route.nodes[-1], route.nodes[self.serving_step(route)]].append(route)
+        for refusal in self.rejected:
+            demand[refusal.destination] += refusal.amount
+        found = []
+        for (customer, site), routes in received.items():
+            amount = sum(route.amount for route in routes)
+            products = ", ".join(sorted({route.product for route in routes if route.product}))
+            found.append(rows.Delivery(customer, site, amount, amount / (demand[customer] or 1), products))
+        return found
+
+    def serving_step(self, route: Route) -> int:
+        """Where on a route its last site before the end is; with none, its start. The map's colours agree."""
+        return max((at for at, node in enumerate(route.nodes[:-1]) if node in self._open_sites), default=0)
+
+    @cached_property
+    def limit_use(self) -> list[rows.LimitUse]:
+        found = []
+        for limit in self.instance.limits:
+            sites, arcs = set(limit.nodes), set(limit.arcs)
+            costs = [site.fixed_cost for site in self.open_sites if site.id in sites]
+            costs += [link.fixed_cost for link in self.open_arcs if link.id in arcs]
+            found.append(
+                rows.LimitUse(limit.id, len(costs), limit.min_open, limit.max_open, sum(costs), limit.max_fixed_cost)
+            )
+        return found if self.solution.has_design else []
+
+
+def served_routes(solution: Solution) -> list[Route]:
+    """With node supplies, a route that ends where it starts only meets a minimum."""
+    return [route for route in solution.routes if route.commodity or route.nodes[0] != route.nodes[-1]]

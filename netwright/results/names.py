@@ -1,0 +1,16 @@
+"""Names that a planner knows. A generated id (a7, k7) only counts rows, so it gives way to the places."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+GENERATED = re.compile(r"[ak]\d+")
+
+
+def name_of(part: Mapping[str, Any]) -> str:
+    """For the dump of a node, an arc, a commodity, a source or a limit."""
+    given = part.get("id", "")
+    if given and not GENERATED.fullmatch(given):
+        return str(given)
+    places = " → ".join(filter(None, map(part.get, ("from", "to", "origin", "destination", "node")))) or given
+    return f"{places} ({part['product']})" if part.get("product") else str(places)
