@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 ROUTINGS = ("split", "single_path", "shortest_path")
 # Each flag's part of the mapping, its form and its meaning.
-_ASSIGNMENTS = {
+ASSIGNMENTS = {
     "table": ("tables", "NAME=ROLE", "read a table in that role, as in 'Sheet2=customers'; NAME=ignore leaves it out"),
     "column": (
         "columns",
@@ -25,6 +25,7 @@ _ASSIGNMENTS = {
     ),
     "unit": ("units", "HEADER=UNIT", "a column's unit, as in 'Load=kg'; or a unit's size, as in 'pallet=500 kg'"),
     "value": ("values", "TEXT=VALUE", "what to read in place of a cell's text, as in 'Liège=Liege'"),
+    "rows": ("rows", "KIND=read|skip", "what to do with a table's doubtful rows, as in 'Lanes.repeated=skip'"),
     "only": ("only", "HEADER=VALUE", "read only the rows with that value, as in 'Year=2031'"),
     "setting": ("settings", "NAME=VALUE", "as a row of a settings sheet, as in 'max warehouses=5'"),
     "default": ("defaults", "FIELD=VALUE", "a field's value where a table gives none, as in 'undirected=yes'"),
@@ -40,11 +41,14 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--routing", choices=ROUTINGS, help="in place of the file's routing rule")
     group = parser.add_argument_group("reading tables", "`netwright inspect` shows how they are read without these.")
-    for name, (_, form, meaning) in _ASSIGNMENTS.items():
+    for name, (_, form, meaning) in ASSIGNMENTS.items():
         group.add_argument(f"--{name}", action="append", default=[], metavar=form, help=meaning)
     group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, to settle numbers like 1,234")
     group.add_argument("--encoding", metavar="NAME", help="of text files, such as cp1251 (default: detected)")
-    group.add_argument("--hidden-rows", choices=("read", "skip"), help="in a workbook (default: read, with a warning)")
+    group.add_argument("--hidden-rows", choices=("read", "skip"), help="in a workbook (default: ask)")
+    group.add_argument(
+        "--leave-out-rest", action="store_true", default=None, help="leave out all that is not understood, unasked"
+    )
     group.add_argument("--mapping", metavar="FILE", help="all these choices, as `inspect --save-mapping` wrote them")
 
 
@@ -54,17 +58,17 @@ def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
     parts: dict[str, Any] = {
         part: dict(assignment(text, f"--{name}", last=name != "default") for text in getattr(arguments, name))
-        for name, (part, _, _) in _ASSIGNMENTS.items()
+        for name, (part, _, _) in ASSIGNMENTS.items()
     }
-    parts |= {name: getattr(arguments, name) for name in ("decimal", "encoding", "hidden_rows")}
+    parts |= {name: getattr(arguments, name) for name in ("decimal", "encoding", "hidden_rows", "leave_out_rest")}
     return {"routing": arguments.routing, "mapping": mapping_of(arguments.mapping, **parts)}
 
 
 def load_instance(arguments: argparse.Namespace) -> Instance:
-    """Reads the files, and prints the warnings."""
-    from netwright.formats import read
+    """Reads the files, asking what must be asked, and prints the warnings."""
+    from netwright.cli.questions import read_asking
 
-    instance = read(arguments.files, **reading_options(arguments))
+    instance = read_asking(arguments.files, **reading_options(arguments), mapping_file=arguments.mapping)
     print_warnings(instance)
     return instance
 

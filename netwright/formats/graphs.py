@@ -9,7 +9,6 @@ from netwright.formats.json_files import drop_infinite_limits
 from netwright.model.instance import Arc, Commodity, Instance, Node
 
 _OF_GRAPH = ("name", "routing", "commodities", "sources", "limits", "metadata")
-_COSTS = ("fixed_cost", "unit_cost", "commodity_costs", "product_costs", "modules")
 
 
 def to_networkx(instance: Instance) -> Any:
@@ -22,7 +21,7 @@ def to_networkx(instance: Instance) -> Any:
     except ImportError:
         raise ImportError("to_networkx needs networkx: pip install networkx") from None
 
-    data = instance.model_dump()
+    data = instance.checked().model_dump()
     nodes, arcs = data.pop("nodes"), data.pop("arcs")
     # networkx lists edges by their tails, which loses the order of the arcs.
     graph = networkx.MultiDiGraph(**data, arc_order=[arc["id"] for arc in arcs])
@@ -51,10 +50,16 @@ def from_networkx(
     if unknown := sorted(set(renamed.values()) - node_fields - arc_fields - {"ignore"}):
         raise InputError(Fault(f"{quoted(unknown[0])} is no field of a node or an arc", path="attributes"))
     given = {name for *_, values in graph.edges(data=True) for name in values}
-    is_weighted = "weight" in given - renamed.keys() and "unit_cost" not in {renamed.get(name, name) for name in given}
+    if "weight" in given - renamed.keys() and "unit_cost" not in {renamed.get(name, name) for name in given}:
+        renamed["weight"] = "unit_cost"
 
     def fields(values: Mapping[Any, Any], known: set[str]) -> dict[str, Any]:
-        unused.update((str(name), None) for name in values if renamed.get(name, name) not in (*known, "ignore"))
+        for name, value in values.items():
+            if renamed.get(name, name) not in (*known, "ignore"):
+                if isinstance(value, Real):
+                    message = f"the numbers in {quoted(name)} could change the answer; give it a field, or ignore"
+                    raise InputError(Fault(message, path="attributes"))
+                unused[name] = None
         own = {name: value for name, value in values.items() if name in known and name not in renamed}
         return own | {field: values[name] for name, field in renamed.items() if name in values and field in known}
 
@@ -62,8 +67,6 @@ def from_networkx(
     for node in nodes:
         if "supply" not in node and isinstance(node.get("demand"), Real):
             node["supply"] = -node.pop("demand")
-    if is_weighted:
-        renamed["weight"] = "unit_cost"
     arcs = []
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     # Text keys serve as ids, unless they only tell parallel edges apart.
@@ -73,7 +76,6 @@ def from_networkx(
         arcs.append(arc | {"undirected": not graph.is_directed()} | fields(values, arc_fields))
     order = {name: position for position, name in enumerate(graph.graph.get("arc_order", ()))}
     arcs.sort(key=lambda arc: order.get(arc["id"], len(order)))
-    _check_priced(arcs, [values for *_, values in edges], given - renamed.keys() - arc_fields)
 
     data = {name: graph.graph[name] for name in _OF_GRAPH if name in graph.graph}
     data |= {"nodes": nodes, "arcs": arcs} | ({"routing": routing} if routing else {})
@@ -81,20 +83,9 @@ def from_networkx(
         data["commodities"] = [_with_ids(k) if isinstance(k, Mapping) else k for k in commodities]
     drop_infinite_limits(data)
     instance = Instance.model_validate(data)
-    if is_weighted:
-        instance.warnings.append("Each edge's weight was taken as its cost per unit.")
     if unused:
         instance.warnings.append(f"Attributes not used: {', '.join(map(quoted, unused))}.")
     return instance
-
-
-def _check_priced(arcs: list[dict[str, Any]], edges: list[Mapping[Any, Any]], left_out: set[Any]) -> None:
-    """Free arcs give an answer that looks right and means nothing."""
-    if any(name in arc for arc in arcs for name in _COSTS):
-        return
-    for name in (name for values in edges for name in values if name in left_out and isinstance(values[name], Real)):
-        message = f"no cost was read for the edges, and the numbers in {quoted(name)} were left out"
-        raise InputError(Fault(f"{message}; give it the field unit_cost or fixed_cost, or ignore", path="attributes"))
 
 
 def _id(node: Any) -> Any:

@@ -1,8 +1,10 @@
 """One reading: sorts the files by format, and reads the instance from whichever hold it."""
 
 from functools import partial
+from typing import get_args
 
 from netwright.errors import Fault, InputError, TooLarge, quoted
+from netwright.formats.account import Account
 from netwright.formats.archives import ZIP_MAGIC, File, is_clutter, path_of, unpack
 from netwright.formats.assembly.assembler import assemble
 from netwright.formats.draft import Draft
@@ -13,7 +15,7 @@ from netwright.formats.grids.workbooks import OLD_OFFICE_MAGIC, read_workbook
 from netwright.formats.json_files import read_json
 from netwright.formats.mapping import Mapping, is_mapping
 from netwright.formats.networks import SUFFIXES, Document, Request, find_networks
-from netwright.formats.questions import Unanswered
+from netwright.formats.questions import Question, Unanswered, answer
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.fields import field_of
 from netwright.formats.tables.headers import recognised
@@ -21,7 +23,7 @@ from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, ROLES
 from netwright.formats.text import decode
-from netwright.model.instance import Instance
+from netwright.model.instance import Instance, Routing
 from netwright.model.limits import Limits
 
 _FORMATS = {".json": "json", ".csv": "delimited", ".tsv": "delimited", ".parquet": "parquet"}
@@ -37,9 +39,12 @@ class Reader:
         self.mapping, self.limits = mapping, limits
         self.survey = Survey(Choices(mapping), Notes(mapping))
         self.warnings = self.survey.notes.warnings
+        fields = partial(field_of, self.survey.choices)
+        self.request = Request(limits, mapping, fields, self.survey.notes.put, self.warnings)
 
     def read(self, given: list[File], routing: str | None, folder: str | None = None) -> Instance:
-        notes = self.survey.notes
+        notes, mapped = self.survey.notes, self.request.given("settings", "routing")
+        routing = routing or (mapped if mapped in get_args(Routing) else None)
         try:
             instance = self._draft(given, routing, folder).finish(routing, self.limits)
         except InputError as error:
@@ -50,37 +55,35 @@ class Reader:
         return instance
 
     def _draft(self, given: list[File], routing: str | None, folder: str | None) -> Draft:
-        mapping, survey = self.mapping, self.survey
+        survey = self.survey
         files = unpack([file for file in given if len(given) == 1 or not is_clutter(file[0])], self.limits)
         if not files:
             raise InputError(Fault("holds no files", file=given[0][0]) if given else "no file was given")
-        fields = partial(field_of, survey.choices)
-        request = Request(self.limits, mapping.mark, mapping.columns, mapping.defaults, fields)
-        request.decode = partial(decode, encoding=mapping.encoding)
-        networks = find_networks(files, request)
-        documents, grids = self._sort_out(networks.others, len(files), request)
+        networks = find_networks(files, self.request)
+        documents, grids = self._sort_out(networks.others, len(files))
         documents += networks.documents
-        self.warnings += networks.warnings
         first_row = next((list(row[:10]) for grid in grids for row in grid.rows if any(row)), [])
         survey.find_tables(grids)
         graph = None
         if networks.graph_files and not survey.has_lanes and not documents:
             graph = networks.read_graph()
-            survey.find_tables([Grid(list(each.rows), each.file, each.title, is_frame=True) for each in graph.tables])
+            survey.find_tables(graph.grids)
         else:
-            self.warnings += [
-                f"{name} was not used: the network was read from other files." for name in networks.graph_files
-            ]
+            for name in networks.graph_files:
+                self._leave_out(name, "is not used, since other files hold the network")
         has_tables = any(table.role for table in survey.found)
         if len(documents) == 1 and not has_tables:
+            for table in survey.found:
+                if table.columns[1:] and any(column.is_numeric for column in table.columns):
+                    self._leave_out(table.name, f"holds numbers, but {documents[0].file} is the whole instance")
             draft = documents[0].read(folder)
-            unread = [f"{table} was not used: {table.reason}." for table in survey.found]
-            draft.warnings[:0] = [*self.warnings, *unread]
+            draft.warnings[:0] = self.warnings
             return draft
         has_rows = any(len(table.columns) > 1 and table.rows for table in survey.found)
         if not survey.has_lanes and (documents or not (has_tables or has_rows)):
             raise InputError(_no_instance([name for name, _ in files], len(documents), first_row))
-        self.warnings += [f"{each.file} was not used: the instance was read from the tables." for each in documents]
+        for document in documents:
+            self._leave_out(document.file, "is not used, since the tables hold an instance too")
         try:
             draft = assemble(survey, routing, self.limits)
         except InputError:
@@ -93,7 +96,12 @@ class Reader:
         draft.data.setdefault("name", folder or _name_of(given[0][0] if len(given) == 1 else lanes))
         return draft
 
-    def _sort_out(self, files: list[File], total: int, request: Request) -> tuple[list[Document], list[Grid]]:
+    def _leave_out(self, file: str, reason: str) -> None:
+        if self.request.given("tables", file) != "ignore":
+            answers = [answer("Leave it out", "tables", file, "ignore")]
+            self.request.ask(Question(message=reason, answers=answers, can_leave_out=True, file=file))
+
+    def _sort_out(self, files: list[File], total: int) -> tuple[list[Document], list[Grid]]:
         """The JSON instances among the files, and the grids of the others. `total` counts all the files given."""
         documents, grids, limits = [], [], self.limits
         for name, content in files:
@@ -110,17 +118,18 @@ class Reader:
                     score = partial(recognised, is_named=self.survey.choices.names_header)
                     grids.append(read_delimited(name, text, score, limits))
                 elif total > 1 and is_mapping(content):
-                    self.warnings.append(
-                        f"{name} was not used: to read by a mapping, give it as an option (--mapping)."
-                    )
+                    self.warnings.append(f"{name} was not used: to read by it, give it as the mapping.")
                 else:
                     documents.append(
-                        Document(name, partial(read_json, name, content, limits, self.mapping.encoding), request)
+                        Document(name, partial(read_json, name, content, limits, self.mapping.encoding), self.request)
                     )
             except InputError as error:
                 if not bystander:
                     raise
-                self.warnings.append(f"{name} was not used: {error.errors[0].message}.")
+                if path_of(name).suffix.lower() in (".txt", ".dat") and error.errors[0].row:
+                    self._leave_out(name, f"cannot be read as a table: {error.errors[0].message}")
+                else:
+                    self.warnings.append(f"{name} was not used: {error.errors[0].message}.")
         return documents, grids
 
     def _format_of(self, name: str, content: bytes) -> str:
@@ -138,6 +147,12 @@ class Reader:
         if suffix == ".xls" and start == "<":
             raise InputError(Fault("is a web page or XML, not a workbook; open it and save it as .xlsx", file=name))
         return "json" if start in "{[" else "delimited"
+
+
+def other_faults(account: Account) -> list[Fault]:
+    """The errors that are not also questions."""
+    asked = tuple(question.message for question in account.questions)
+    return [Fault(**error.model_dump()) for error in account.errors if not error.message.startswith(asked)]
 
 
 def _is_table_title(file: str) -> bool:

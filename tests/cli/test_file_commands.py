@@ -157,7 +157,7 @@ def test_inspect_asks_and_saves_a_mapping_that_solve_takes(run):
     Path("lanes.csv").write_text("From,To,Deal,Limit (kg)\nA,B,2,9000\n")
     Path("orders.csv").write_text("From,To,Demand (t)\nA,B,5\n")
     code, out, errors = run("inspect lanes.csv orders.csv")
-    assert code == 2 and "orders: commodities, 1 row" in out and "lanes.Deal" in errors
+    assert code == 2 and "orders: commodities, 1 row" in out and "--column lanes.Deal=" in errors
     code, out, _ = run("inspect lanes.csv orders.csv --column lanes.Deal=unit_cost --save-mapping saved.json")
     assert code == 0 and "kg x 0.001" in out and "Demand   5" in out
     solution = json.loads(run("solve lanes.csv orders.csv --mapping saved.json --json")[1])

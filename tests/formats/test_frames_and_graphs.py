@@ -60,8 +60,8 @@ def test_an_undirected_graph_with_tuples_for_nodes():
 def test_a_weight_is_the_unit_cost_and_other_numbers_are_asked_about():
     trips = [{"origin": "A", "destination": "B", "demand": 2}]
     assert netwright.from_networkx(networkx.DiGraph([("A", "B", {"weight": 3})]), trips).arcs[0].unit_cost == 3
-    unpriced = networkx.DiGraph([("A", "B", {"deal": 3})])
-    with pytest.raises(netwright.InputError, match="'deal' were left out"):
+    unpriced = networkx.DiGraph([("A", "B", {"deal": 3, "unit_cost": 1})])
+    with pytest.raises(netwright.InputError, match="'deal' could change the answer"):
         netwright.from_networkx(unpriced, trips)
     assert netwright.from_networkx(unpriced, trips, attributes={"deal": "ignore"}).warnings == []
 

@@ -73,7 +73,7 @@ def test_encoding_line_ends_gzip_and_a_missing_extension_change_nothing(name):
         ("a.dow", " 1 3 12\n", "", 4, "ends after 2 of 2 arcs and 0 of 1"),
         ("a.dow", "4 2 1", "4 3 1", 5, "expected arc 3 of 3"),
         ("a.dow", "4 2 1", "4 2 0", 5, "is past"),
-        ("a.dow", "4 2 1", "4 2", 2, "three whole numbers"),
+        ("a.dow", "4 2 1", "4 2", 2, "whole numbers that count"),
         ("a.dow", "1 3 12", "1 9 12", 5, "no node 9"),
         ("a.dow", "40", "forty", 4, "capacity: must be a number"),
         ("a.dow", "90", "-90", 4, "fixed_cost: must be at least 0"),

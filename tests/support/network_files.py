@@ -2,7 +2,8 @@
 
 import json
 
-from netwright.formats import read_files
+from netwright.formats import Mapping, read_files
+from tests.support.faults import refusal
 
 WAREHOUSES = {"depots.txt": " 2 3\n 50 700.\n 40 0.\n 10\n 20.0\n 35.0\n 4\n 12 6\n 25\n 50 100\n"}
 DIMACS = {"flow.min": "c two ways\np min 4 3\nn 1 7\nn 3 -7\na 1 2 2 9 4\na 2 3 0 -1 1\na 1 3 0 5 2\n"}
@@ -125,14 +126,28 @@ SAMPLES = {
 }
 
 
-def read(files, *changes, **options):
+# What the samples of roads are asked.
+ANSWERS = {
+    "town_net.tntp": {"columns": {"capacity": "capacity"}, "settings": {"toll factor": 0}},
+    "link.csv": {"columns": {"capacity": "capacity"}, "settings": {"toll factor": 0, "paths": "closed"}},
+}
+
+
+def read(files, *changes, answered=True, **options):
     """Reads a sample after replacing each (old, new) in it."""
+    for name in ANSWERS.keys() & files.keys() if answered else ():
+        options["mapping"] = Mapping(**ANSWERS[name]).overridden(**options.get("mapping", {}))
     for old, new in changes:
         assert any(old in text for text in files.values()), old
         files = {name: text.replace(old, new) for name, text in files.items()}
     return read_files(
         [(name, text.encode() if isinstance(text, str) else text) for name, text in files.items()], **options
     )
+
+
+def asked(files, *changes, **options):
+    """The key and the choices of each question."""
+    return {question.key: question.choices for question in refusal(read, files, *changes, **options).questions}
 
 
 def only(files, *names):

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netwright.cli.console import Commands, ExitCode, figure, printable, table, tell
 from netwright.cli.files import add_instance_arguments, check_writable, print_json, reading_options
-from netwright.errors import Fault
 
 if TYPE_CHECKING:
     from netwright.formats.account import Account, TableAccount, Totals
@@ -26,7 +24,9 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from netwright.cli.questions import save_mapping, with_flags
     from netwright.formats import inspect
+    from netwright.formats.reader import other_faults
 
     if arguments.save_mapping:
         check_writable(arguments.save_mapping)
@@ -37,11 +37,10 @@ def run(arguments: argparse.Namespace) -> int:
         print(printable("\n".join(_lines(account))), flush=True)
     for warning in account.warnings:
         tell(f"warning: {warning}")
-    for problem in account.errors:
-        tell(f"error: {Fault(**problem.model_dump())}")
+    for fault in with_flags(account.questions, other_faults(account)):
+        tell(f"error: {fault}")
     if arguments.save_mapping:
-        Path(arguments.save_mapping).write_text(account.mapping.model_dump_json(indent=2) + "\n", encoding="utf-8")
-        tell(f"Wrote {arguments.save_mapping}.")
+        save_mapping(account.mapping, arguments.save_mapping)
     return ExitCode.BAD_INPUT if account.errors else ExitCode.OK
 
 

@@ -7,47 +7,29 @@ numbers that mean nothing here; a line a commodity, `origin destination demand`.
 import re
 from itertools import dropwhile
 
-from netwright.formats.draft import Draft
+from netwright.formats.archives import File
 from netwright.formats.networks.numbered import NumberedFile, whole_number
-from netwright.formats.networks.request import Request
-from netwright.formats.text import numbered_lines
-
-ARC = ("from", "to", "unit_cost", "capacity", "fixed_cost")
-COMMODITY = ("origin", "destination", "demand")
 
 
-def read_dow(file: str, content: bytes, request: Request) -> Draft:
-    source = NumberedFile(file, request)
-    text = source.text(content)
-    rows = ((line, words) for line, row in numbered_lines(text) if (words := _words(row)))
-    rows_after_title = dropwhile(lambda row: _is_title(row[1]), rows)
-    header_line, header = next(rows_after_title, (1, []))
-    counts = [count for count in map(whole_number, header) if count is not None]
-    if len(header) != 3 or len(counts) != 3:
-        source.refuse(header_line, "expected three whole numbers: the counts of nodes, arcs and commodities")
-    for table, count in zip(("nodes", "arcs", "commodities"), counts, strict=True):
-        request.limits.check_count(table, count, file)
-    node_count, arc_count, commodity_count = counts
-
-    line, found = header_line, 0
-    for found, (line, words) in enumerate(rows_after_title, 1):
-        if found <= arc_count:
-            if not 5 <= len(words) <= 7:
-                expected = f"arc {found} of {arc_count} (tail, head, unit cost, capacity, fixed cost)"
-                source.refuse(line, f"expected {expected}, but the line has {len(words)} values")
-            source.add("arcs", line, ARC, words)
-        elif found <= arc_count + commodity_count:
-            if len(words) != 3:
-                expected = f"commodity {found - arc_count} of {commodity_count} (origin, destination, demand)"
-                source.refuse(line, f"expected {expected}, but the line has {len(words)} values")
-            source.add("commodities", line, COMMODITY, words)
+def read_dow(source: NumberedFile, file: File) -> None:
+    filled = ((line, words) for line, row in source.lines(file) if (words := _words(row)))
+    rows = dropwhile(lambda row: _is_title(row[1]), filled)
+    line, header = next(rows, (1, []))
+    nodes, arcs, commodities = source.counts(line, header, "nodes", "arcs", "commodities")
+    found = 0
+    for found, (line, words) in enumerate(rows, 1):
+        if found <= arcs:
+            source.expect(line, words, f"arc {found} of {arcs} (tail, head, unit cost, capacity, fixed cost)", 5, 6, 7)
+            source.add("arcs", line, ("from", "to", "unit_cost", "capacity", "fixed_cost"), words)
+        elif found <= arcs + commodities:
+            source.expect(line, words, f"commodity {found - arcs} of {commodities} (origin, destination, demand)", 3)
+            source.add("commodities", line, ("origin", "destination", "demand"), words)
         else:
-            source.refuse(line, f"is past the {arc_count} arcs and {commodity_count} commodities that are declared")
-    if found < arc_count + commodity_count:
-        got = f"{min(found, arc_count)} of {arc_count} arcs and {max(found - arc_count, 0)} of {commodity_count}"
+            source.refuse(line, f"is past the {arcs} arcs and {commodities} commodities that are declared")
+    if found < arcs + commodities:
+        got = f"{min(found, arcs)} of {arcs} arcs and {max(found - arcs, 0)} of {commodities}"
         source.refuse(line, f"the file ends after {got} commodities")
-    source.list_nodes(node_count)
-    return source.draft
+    source.list_nodes(nodes)
 
 
 def _words(row: str) -> list[str]:
@@ -56,4 +38,4 @@ def _words(row: str) -> list[str]:
 
 
 def _is_title(words: list[str]) -> bool:
-    return len(words) < 2 or whole_number(words[0]) is None or whole_number(words[1]) is None
+    return len(words) < 2 or None in map(whole_number, words[:2])

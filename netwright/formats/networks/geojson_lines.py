@@ -6,15 +6,15 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any, NoReturn
+from itertools import chain, pairwise
+from typing import Any
 
-from netwright.errors import Fault, InputError, quoted
+from netwright.errors import quoted
 from netwright.formats.archives import File
 from netwright.formats.json_files import load_json
 from netwright.formats.networks.attributes import Graph
 from netwright.formats.networks.lines import Entry, Position, on_globe
-from netwright.formats.networks.request import Request, is_per_distance
+from netwright.formats.networks.request import is_per_distance
 
 EARTH_RADIUS_KM = 6371.0088
 # Ends that agree to this many decimals are one node: about 10 cm, in degrees.
@@ -23,73 +23,73 @@ SAME_PLACE_DECIMALS = 6
 
 @dataclass
 class _Feature:
-    number: int
+    place: str
+    id: str
     properties: Entry
     # One position for a point, the vertices of a line, or none.
     path: list[Position]
     in_pieces: bool
 
 
-def read_geojson(files: list[File], request: Request, graph: Graph) -> None:
+def read_geojson(graph: Graph, files: list[File]) -> None:
     """The files are read together, since a layer of points names the ends of a layer of lines."""
-    layers = {file: list(_features(file, content, request, graph)) for file, content in files}
-    everywhere = (position for layer in layers.values() for feature in layer for position in feature.path)
-    graph.degrees = graph.degrees and on_globe(everywhere)
+    layers = {file[0]: list(_features(graph, file)) for file in files}
+    features = [feature for layer in layers.values() for feature in layer]
+    graph.degrees = graph.degrees and on_globe(position for feature in features for position in feature.path)
+    lines = [feature.properties for feature in features if len(feature.path) != 1]
+    ends = {_name(line.get(header, "")) for header in graph.headers(lines, "arcs", "from", "to") for line in lines}
     points = {file: [feature for feature in layer if len(feature.path) == 1] for file, layer in layers.items()}
     named: dict[Position, str] = {}
-    headers = {file: _name_points(layer, named, request, graph) for file, layer in points.items() if layer}
+    headers = {file: _name_points(graph, layer, named, ends) for file, layer in points.items() if layer}
     pointed = set(graph.positions)
     for file, layer in layers.items():
-        if lines := [feature for feature in layer if len(feature.path) != 1]:
-            _add_lines(file, lines, named, request, graph)
+        graph.file = file
+        _add_lines(graph, [feature for feature in layer if len(feature.path) != 1], named)
     # Lines may end where there is no point, and a table of nodes must list every node.
     junctions = [name for name in graph.positions if name and name not in pointed]
     for file, header in headers.items():
-        records = [point.properties for point in points[file]] + [{header: name} for name in junctions]
-        request.limits.check_count("nodes", len(records), file)
-        graph.add_table(file, "nodes", records, request.limits)
+        graph.file = file
+        graph.add_table("nodes", [point.properties for point in points[file]] + [{header: name} for name in junctions])
         junctions = []
 
 
-def _refuse(file: str, number: int | None, message: str) -> NoReturn:
-    raise InputError(Fault(message, path=None if number is None else f"features[{number}]", file=file))
-
-
-def _features(file: str, content: bytes, request: Request, graph: Graph) -> Iterator[_Feature]:
-    data = load_json(file, request.decode(file, content, graph.warnings).encode(), request.limits)
+def _features(graph: Graph, file: File) -> Iterator[_Feature]:
+    graph.file = file[0]
+    data = load_json(*file, graph.limits, graph.request.warnings, graph.request.mapping.encoding)
     features = (data.get("features") or [data] * (data.get("type") == "Feature")) if isinstance(data, dict) else None
     if not features or not isinstance(features, list):
-        _refuse(file, None, "must be a GeoJSON FeatureCollection with some features")
+        graph.refuse(None, "must be a GeoJSON FeatureCollection with some features")
     if data.get("crs") and not re.search("CRS84|4326|4269|4258", json.dumps(data["crs"])):
         graph.degrees = False
-    others: Counter[str] = Counter()
+    shapes = []
     for number, feature in enumerate(features):
-        if not isinstance(feature, dict):
-            _refuse(file, number, "must be a Feature")
-        geometry, properties = feature.get("geometry") or {}, feature.get("properties") or {}
-        if not isinstance(geometry, dict) or not isinstance(properties, dict):
-            _refuse(file, number, "its geometry and its properties must be objects")
-        if properties.get("kind") == "arc" and "saturated" in properties:
-            _refuse(file, None, "is a solution, not an instance")
-        shape = geometry.get("type")
-        if shape not in (None, "Point", "LineString", "MultiLineString"):
-            others[str(shape)] += 1
-            continue
+        place = f"features[{number}]"
         try:
-            parts = _parts(shape, geometry.get("coordinates")) if geometry else []
+            geometry = feature.get("geometry") or {}
+            cells = {name: _cell(value) for name, value in (feature.get("properties") or {}).items()}
+            parts = _parts(geometry.get("type"), geometry.get("coordinates"))
+        except AttributeError:
+            graph.refuse(None, f"{place}: must be a Feature, whose geometry and properties are objects")
         except ValueError as error:
-            _refuse(file, number, str(error))
-        cells = {name: _cell(value) for name, value in properties.items()}
-        in_pieces = any(before[-1] != after[0] for before, after in pairwise(parts))
-        yield _Feature(number, cells, [position for part in parts for position in part], in_pieces)
-    if others:
-        counts = ", ".join(f"{count:,} of type {quoted(shape)}" for shape, count in others.most_common(5))
-        graph.warnings.append(f"{file}: features that are neither lines nor points were not used: {counts}.")
+            graph.refuse(None, f"{place}: {error}")
+        if cells.get("kind") == "arc" and "saturated" in cells:
+            graph.refuse(None, "is a solution, not an instance")
+        if geometry and not parts:
+            shapes.append(cells)
+        else:
+            in_pieces = any(before[-1] != after[0] for before, after in pairwise(parts))
+            yield _Feature(place, _name(_cell(feature.get("id"))), cells, [*chain(*parts)], in_pieces)
+    if any(re.match(r"-?\d", str(value)) for cells in shapes for value in cells.values()):
+        graph.add_table("shapes", shapes)
+    elif shapes:
+        graph.warn("polygons, and other shapes that are neither lines nor points, hold no numbers and were not used")
 
 
-def _parts(shape: str | None, coordinates: Any) -> list[list[Position]]:
+def _parts(shape: Any, coordinates: Any) -> list[list[Position]]:
     if shape == "Point":
         return [[_position(coordinates)]]
+    if shape not in ("LineString", "MultiLineString"):
+        return []
     parts = coordinates if shape == "MultiLineString" else [coordinates]
     if not isinstance(parts, list) or not all(isinstance(part, list) and len(part) > 1 for part in parts):
         raise ValueError("a line must have at least two positions")
@@ -117,38 +117,38 @@ def _place_name(position: Position) -> str:
     return f"({position[0]:.15g} {position[1]:.15g})"
 
 
-def _headers(features: list[_Feature], table: str, field: str, request: Request) -> list[str]:
-    """The properties that the table reader would take for a field."""
-    headers = dict.fromkeys(name for feature in features for name in feature.properties)
-    return [header for header in headers if request.field_of(table, header) == field]
-
-
-def _name_points(points: list[_Feature], named: dict[Position, str], request: Request, graph: Graph) -> str:
-    """Returns the property that holds the names."""
-    headers = _headers(points, "nodes", "id", request)
+def _name_points(graph: Graph, points: list[_Feature], named: dict[Position, str], ends: set[str]) -> str:
+    """By a property or by the feature's id, whichever the lines' `ends` use. Returns the header of the names."""
+    headers = graph.headers([point.properties for point in points], "nodes", "id")
     header = min(headers, key=lambda text: text.lower() != "id", default="id")
-    for point in points:
-        name = _name(point.properties.get(header, "")) or _place_name(point.path[0])
-        point.properties[header] = name
+    names, ids = [_name(point.properties.get(header, "")) for point in points], [point.id for point in points]
+    by_id = len(ends.intersection(ids)) > len(ends.intersection(names))
+    for point, given in zip(points, ids if by_id else names, strict=True):
+        name = point.properties[header] = given or point.id or _place_name(point.path[0])
         graph.positions[name] = point.path[0]
         # Two points in one place leave open which of them a line ends at.
         named[point.path[0]] = "" if named.get(point.path[0], name) != name else name
     return header
 
 
-def _add_lines(file: str, lines: list[_Feature], named: dict[Position, str], request: Request, graph: Graph) -> None:
-    request.limits.check_count("arcs", len(lines), file)
-    tails, heads = (_headers(lines, "arcs", end, request) for end in ("from", "to"))
+def _add_lines(graph: Graph, lines: list[_Feature], named: dict[Position, str]) -> None:
+    graph.limits.check_count("arcs", len(lines), graph.file)
+    records = [line.properties for line in lines]
+    tails, heads = (graph.headers(records, "arcs", end) for end in ("from", "to"))
     if tails and heads:
         _locate_ends(lines, tails[0], heads[0], graph)
-    else:
-        _join_by_position(file, lines, named, tails + heads, graph)
-    rates = any(is_per_distance(name) for name in {name for line in lines for name in line.properties})
-    if rates and graph.degrees and not _headers(lines, "arcs", "length", request):
+    elif lines:
+        _join_by_position(graph, lines, named, tails + heads)
+        flags = graph.headers(records, "arcs", "undirected", "directed")
+        if not all(any(record.get(flag, "") != "" for flag in flags) for record in records):
+            graph.ask_direction(
+                "no properties name the lines' ends, so they join where their ends meet, and run as they are drawn"
+            )
+    rates = any(map(is_per_distance, {name for record in records for name in record}))
+    if rates and graph.degrees and not graph.headers(records, "arcs", "length"):
         for line in lines:
             line.properties["length (km)"] = _kilometres(line.path) if line.path and not line.in_pieces else ""
-        graph.warnings.append(f"{file}: each line's length was measured along it, in kilometres.")
-    graph.add_table(file, "arcs", [line.properties for line in lines], request.limits)
+    graph.add_table("arcs", records)
 
 
 def _locate_ends(lines: list[_Feature], tail: str, head: str, graph: Graph) -> None:
@@ -165,24 +165,18 @@ def _locate_ends(lines: list[_Feature], tail: str, head: str, graph: Graph) -> N
         taken.add(graph.positions[name])
 
 
-def _join_by_position(
-    file: str, lines: list[_Feature], named: dict[Position, str], rivals: list[str], graph: Graph
-) -> None:
+def _join_by_position(graph: Graph, lines: list[_Feature], named: dict[Position, str], rivals: list[str]) -> None:
+    advice = "name its ends in properties from and to"
     for line in lines:
         if not line.path or line.in_pieces:
-            _refuse(file, line.number, "is not one unbroken line; name its ends in properties from and to")
-        ends = {}
+            graph.refuse(None, f"{line.place}: is not one unbroken line; {advice}")
+        for rival in rivals:
+            line.properties.pop(rival, None)
         for end, position in (("from", line.path[0]), ("to", line.path[-1])):
             if named.get(position) == "":
-                _refuse(file, line.number, "ends where several points lie; name its ends in properties from and to")
-            ends[end] = named.get(position) or _place_name(position)
-            graph.positions[ends[end]] = position
-        line.properties = ends | {name: value for name, value in line.properties.items() if name not in rivals}
-    unused = f" {quoted(rivals[0])} was not used." if rivals else ""
-    graph.warnings.append(
-        f"{file}: no properties name both ends of a line, so lines were joined where their ends meet, and not where "
-        f"they cross. Each runs the way it is drawn, unless it is undirected (--default undirected=yes).{unused}"
-    )
+                graph.refuse(None, f"{line.place}: ends where several points lie; {advice}")
+            line.properties[end] = named.get(position) or _place_name(position)
+            graph.positions[line.properties[end]] = position
 
 
 def _kilometres(path: list[Position]) -> float:

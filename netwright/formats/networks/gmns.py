@@ -1,280 +1,204 @@
 """GMNS, the General Modeling Network Specification: link.csv, node.csv, config.csv, and a table of trips."""
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from functools import cache, cached_property, partial
+from statistics import median
 
 from netwright.errors import quoted
-from netwright.formats.archives import File
-from netwright.formats.draft import Draft
-from netwright.formats.networks.gmns_tables import Row, Tables, header_of, read_rows, trip_columns
-from netwright.formats.networks.lines import Entry, LineFile, Position, listed, place_nodes
-from netwright.formats.networks.request import Request, folded, is_per_distance
-from netwright.formats.networks.traffic import CAPACITY_ADVICE, Trip, add_trips, bar_through_traffic
+from netwright.formats.archives import File, path_of
+from netwright.formats.networks.gmns_tables import header_of, read_rows, trip_columns
+from netwright.formats.networks.lines import DIRECTIONS, Entry, LineFile, place_nodes, plain
+from netwright.formats.networks.request import folded
+from netwright.formats.networks.traffic import Row, add_links, add_trips, bar_through_traffic, needed, sort_columns
+from netwright.formats.numerals import readings
 
-
-def _by_name(units: dict[str, float]) -> dict[str, float]:
-    return {name: size for names, size in units.items() for name in names.split()}
-
-
-_METRES = _by_name(
-    {
-        "mi mile miles": 1609.344,
-        "km kilometer kilometers kilometre kilometres": 1000,
-        "m meter meters metre metres": 1,
-        "ft foot feet": 0.3048,
-    }
+# A unit's names, and its size in metres, or in metres an hour.
+_LENGTHS = {"km|kilomet(er|re)s?": 1000, "mi|miles?": 1609.344, "m|met(er|re)s?": 1, "ft|foot|feet": 0.3048}
+_SPEEDS = {"kph|kmp?hr?|kilometersperhour": 1000, "mph|mih|milesperhour": 1609.344, "mp?s|meterspersecond": 3600}
+# Where most links take longer than this, their lengths are not in the unit that the file says.
+_LONGEST_MINUTES = 600
+_NOT_MOTORISED = r"(\W*\b(walk|bike|ped|pedestrian|bicycle|(side|cross)walk|(bike|foot|cycle)way)\b)+\W*"
+# The columns that are read, or that only describe. The VDF columns tell of congestion, as the capacity does.
+_LABELS = r"(\w+_)?(ids?|name|type|code|coord|geometry)|notes"
+_LINK_COLUMNS = (
+    f"{_LABELS}|directed|dir_flag|free_speed|lanes|allowed_uses|grade|\\w+_facility|parking|jurisdiction|row_width"
+    r"|is_link|from_biway|vdf_(fftt|cap|alpha|beta|plf|phf|gamma|mu|theta)\d*"
 )
-_METRES_AN_HOUR = _by_name(
-    {"mph mih milesperhour": 1609.344, "kph kmh kmph kmhr kilometersperhour": 1000, "ms mps meterspersecond": 3600}
-)
-_TRUTHS = {"1": True, "true": True, "t": True, "yes": True, "0": False, "false": False, "f": False, "no": False}
-_NOT_MOTORISED = {
-    "walk",
-    "bike",
-    "ped",
-    "pedestrian",
-    "bicycle",
-    "sidewalk",
-    "crosswalk",
-    "bikeway",
-    "footway",
-    "cycleway",
-}
-_FREE_FLOW_TIMES = ("vdf_fftt", "vdf_fftt1")
-# Columns of a link that are read, or that only describe it.
-_ACCOUNTED_FOR = {
-    *("link_id", "road_link_id", "from_node_id", "to_node_id", "directed", "length", "free_speed", "capacity", "lanes"),
-    *("name", "geometry", "geometry_id", "dir_flag", "parent_link_id", "facility_type", "jurisdiction", "row_width"),
-    *_FREE_FLOW_TIMES,
-}
-_DESCRIBES_NODE = {"node_id", "name", "x_coord", "y_coord", "z_coord", "node_type", "zone_id", "geometry"}
+_DESCRIBING_FILES = r"(?i)(link_)?geometry|zone|location|poi|link_types?|use_\w+|\w+_performance|readme|licen[cs]e"
 
 
-def read_gmns(tables: Tables, request: Request) -> Draft:
-    reader = _Reader(tables.links[0], request)
-    if tables.demand is None:
-        reader.refuse(None, "is a GMNS network with no demand; add demand.csv, with o_zone_id, d_zone_id and volume")
-    reader.draft.data["name"] = None
-    if tables.config:
-        reader.read_config(tables.config)
-    if tables.nodes:
-        reader.read_nodes(tables.nodes)
-    reader.read_links(tables.links)
-    reader.read_trips(tables.demand)
-    reader.file = tables.links[0]
-    if split := bar_through_traffic(reader, reader.centroids):
-        reader.warn(
-            f"no route may pass through a centroid, so trips to {listed(split)} end at a node of their own, "
-            f"such as '{split[0]} (arrival)'"
-        )
-    return reader.draft
+def read_gmns(source: LineFile, tables: dict[str, File], others: list[File]) -> None:
+    if "demand" not in tables:
+        source.refuse(None, "is a GMNS network with no demand; add demand.csv, with o_zone_id, d_zone_id and volume")
+    configs = read_rows(source, tables["config"]) if "config" in tables else []
+    config = configs[0][1] if configs else {}
+    source.data["name"] = config.get("dataset_name")
+    zones, centroids = _read_nodes(source, tables["node"]) if "node" in tables else ({}, set())
+    links = _Links(source, tables["link"], config)
+    add_links(source, links.rows, _LINK_COLUMNS, links.arc, {})
+    if "node" not in tables:
+        for name in dict.fromkeys(arc[end] for arc in source.data["arcs"] for end in ("from", "to")):
+            source.append("nodes", None, {"id": name})
+    arrival = bar_through_traffic(source, centroids)
 
+    rows, columns = read_rows(source, tables["demand"]), trip_columns(header_of(tables["demand"]), source.request)
+    sort_columns(source, rows, "|".join([*map(re.escape, columns), "geometry"]), {})
+    trips = []
+    for line, row in rows:
+        origin, destination, amount = (_required(source, line, row, name) for name in columns)
+        trips.append((line, origin, destination, source.number(line, columns[2], amount)))
+    ends = {name: line for line, *names, _ in reversed(trips) for name in map(str, names)}
+    if not (zones and re.search("zone|taz", columns[0]) and _are_zones(source, ends, zones, centroids)):
+        zones = {}
 
-def _id(cell: str) -> str:
-    # Tools built on pandas write 7.0 in a column that has gaps.
-    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", cell)
-
-
-class _Reader(LineFile):
-    def __init__(self, file: str, request: Request) -> None:
-        super().__init__(file, request)
-        # Minutes for a unit of length at a unit of speed, once the units are known.
-        self.minutes: float | None = None
-        self.zones: dict[str, list[str]] = defaultdict(list)
-        self.centroids: set[str] = set()
-        # What was assumed, and of which links.
-        self.assumed: dict[str, list[str]] = defaultdict(list)
-
-    def read_config(self, file: File) -> None:
-        for line, row in read_rows(self, file):
-            self.draft.data["name"] = row.get("dataset_name")
-            if "long_length" in row and "speed" in row:
-                for name, known in (("long_length", _METRES), ("speed", _METRES_AN_HOUR)):
-                    if folded(row[name]) not in known:
-                        self.refuse(line, f"{name}: unknown unit {quoted(row[name])}; use one of {listed(known)}")
-                self.minutes = 60 * _METRES[folded(row["long_length"])] / _METRES_AN_HOUR[folded(row["speed"])]
-
-    def read_nodes(self, file: File) -> None:
-        positions: dict[str, Position] = {}
-        filled: dict[str, None] = {}
-        for line, row in read_rows(self, file):
-            name = self.append("nodes", line, {"id": self._required(line, row, "node_id")})["id"]
-            filled |= dict.fromkeys(row)
-            if "x_coord" in row and "y_coord" in row:
-                east, north = (self.number(line, axis, row[axis], signed=True) for axis in ("x_coord", "y_coord"))
-                positions[name] = east, north
-            if "zone_id" in row:
-                self.zones[_id(row["zone_id"])].append(name)
-            if "centroid" in row.get("node_type", "").lower():
-                self.centroids.add(name)
-        place_nodes(self.draft.data["nodes"], positions)
-        self._name_unused([name for name in filled if name not in _DESCRIBES_NODE])
-
-    def read_links(self, file: File) -> None:
-        rows = list(read_rows(self, file))
-        filled = dict.fromkeys(name for _, row in rows for name in row)
-        own = self._own_columns(list(filled))
-        speeds = [self.number(line, "free_speed", row["free_speed"]) for line, row in rows if "free_speed" in row]
-        slowest = min(filter(None, speeds), default=None)
-        if not rows:
-            self.refuse(None, "lists no links")
-        timed = any(name in filled for name in _FREE_FLOW_TIMES) or (slowest is not None and "length" in filled)
-        if not (timed or own or "length" in filled):
-            self.refuse(None, "gives no cost: its links need a length, or a unit_cost or fixed_cost")
-        limited = "capacity" in filled and not self.request.ignores("capacity")
-        # In a network of paths alone, the trips are on foot or by bicycle.
-        has_roads = not all(_is_path(row) for _, row in rows)
-        for line, row in rows:
-            arc = self.append("arcs", line, self._arc(line, row, limited))
-            if has_roads and _is_path(row):
-                arc["status"] = "closed"
-                self.assumed["links for walking or cycling only were closed"].append(arc["id"])
-                continue
-            if timed:
-                arc["transit_time"] = self._time(line, row, arc, slowest)
-            if "unit_cost" not in own:
-                arc["unit_cost"] = arc["transit_time"] if timed else self._length(arc)
-            for name, header in own.items():
-                if header in row:
-                    arc[name] = row[header].lower() if name == "status" else self.number(line, header, row[header])
-                elif name != "status":
-                    self.assumed[f"an empty {header} was taken as 0"].append(arc["id"])
-        if not self.lines["nodes"]:
-            for name in dict.fromkeys(arc[end] for arc in self.draft.data["arcs"] for end in ("from", "to")):
-                self.append("nodes", None, {"id": name})
-        self._explain(filled, own, timed, limited)
-
-    def read_trips(self, file: File) -> None:
-        columns = trip_columns(header_of(file[1]), self.request) or []
-        by_zone = any(word in columns[0] for word in ("zone", "taz"))
-        add_trips(self, self._trips(file, columns))
-        self._name_unused([name for name in header_of(file[1]) if name and name not in (*columns, "geometry")])
-        if by_zone and not self.zones:
-            self.warn("no node has a zone_id, so each zone was taken to be the node with its number")
-        if not (by_zone and self.zones):
-            return
-        ends: dict[tuple[str, str], str] = {}
-        for commodity, line in zip(self.draft.data["commodities"], self.lines["commodities"], strict=True):
-            for end in ("origin", "destination"):
-                if (commodity[end], end) not in ends:
-                    ends[commodity[end], end] = self._zone_node(line, commodity[end], end)
-                commodity[end] = ends[commodity[end], end]
-        self._tell_assumptions()
-
-    def _trips(self, file: File, columns: list[str]) -> Iterator[Trip]:
-        for line, row in read_rows(self, file):
-            origin, destination, amount = (self._required(line, row, name) for name in columns)
-            yield line, origin, destination, self.number(line, columns[2], amount)
-
-    def _zone_node(self, line: int | None, zone: str, end: str) -> str:
+    @cache
+    def node_of(end: str, zone: str) -> str:
         """The node at which a zone's trips start or end."""
-        members = self.zones.get(zone, [])
-        members = [name for name in members if name in self.centroids] or members
-        if not members:
-            self.refuse(line, f"no node has the zone_id {quoted(zone)}")
+        members = [arrival(name) if end == "arrival" else name for name in zones.get(zone, [zone])]
         if len(members) == 1:
             return members[0]
-        if members[0] in self.centroids:
-            self.refuse(line, f"the zone {quoted(zone)} has more than one centroid: {listed(members)}")
         # A node for each end, or the zone would be a free short cut between its members.
-        hub, files = f"zone {zone} ({'departure' if end == 'origin' else 'arrival'})", dict(self.files)
-        self.append("nodes", None, {"id": hub})
+        hub = source.append("nodes", None, {"id": f"zone {zone} ({end})"})["id"]
         for member in members:
-            tail, head = (hub, member) if end == "origin" else (member, hub)
-            self.append("arcs", None, {"id": f"{tail} to {head}", "from": tail, "to": head})
-        self.files = files
-        self.assumed["trips may use any node of their zone, through free arcs at an added node"].append(hub)
+            tail, head = (member, hub) if end == "arrival" else (hub, member)
+            source.append("arcs", None, {"id": f"{tail} to {head}", "from": tail, "to": head})
         return hub
 
-    def _own_columns(self, headers: list[str]) -> dict[str, str]:
-        """GMNS has no costs of building or using a link, so a planner adds columns. Their headers, by field."""
-        own: dict[str, str] = {}
-        for header in headers:
-            # Assignment tools write a column `cost` of their own, which counts only if the user maps it.
-            if self.request.mapped(header) or (header not in _ACCOUNTED_FOR and header not in ("cost", "toll")):
-                name = self.request.field_of("arcs", header)
-                if name in ("fixed_cost", "unit_cost") and is_per_distance(header):
-                    self.refuse(
-                        1, f"{quoted(header)} is a rate for each unit of distance; give each link's whole {name}"
-                    )
-                if name in own:
-                    self.refuse(1, f"the columns {listed([own[name], header])} could each be {name}; rename one")
-                if name in ("fixed_cost", "unit_cost", "status"):
-                    own[name] = header
-        return own
-
-    def _arc(self, line: int, row: Row, limited: bool) -> Entry:
-        name = self._required(line, row, "road_link_id" if "road_link_id" in row else "link_id")
-        arc: Entry = {"id": name}
-        arc |= {"from": self._required(line, row, "from_node_id"), "to": self._required(line, row, "to_node_id")}
-        if "length" in row:
-            arc["length"] = self.number(line, "length", row["length"])
-        if limited and "capacity" in row:
-            if "lanes" not in row:
-                self.assumed["links with no number of lanes were given one"].append(name)
-            capacity = self.number(line, "capacity", row["capacity"], endless=True)
-            if capacity < math.inf:
-                arc["capacity"] = capacity * self.number(line, "lanes", row.get("lanes", "1"))
-        if "directed" not in row:
-            if _id(row.get("dir_flag", "1")) != "1":
-                self.assumed["dir_flag tells how a link is drawn; without `directed`, these run one way"].append(name)
-        elif (directed := _TRUTHS.get(_id(row["directed"]).lower())) is None:
-            self.fault(line, f"directed: must be true or false, not {quoted(row['directed'])}")
-        elif not directed:
-            # Lanes and capacity are those of each direction of travel.
-            arc |= {"undirected": True, "duplex": "capacity" in arc}
-        return arc
-
-    def _length(self, arc: Entry) -> float:
-        if "length" not in arc:
-            self.assumed["a missing length was taken as 0"].append(arc["id"])
-        return arc.get("length", 0.0)
-
-    def _time(self, line: int, row: Row, arc: Entry, slowest: float | None) -> float:
-        for name in _FREE_FLOW_TIMES:
-            if name in row:
-                return self.number(line, name, row[name])
-        speed = self.number(line, "free_speed", row.get("free_speed", "0"))
-        if not speed:
-            if slowest is None:
-                self.refuse(line, "the link has neither a free-flow time nor a free_speed")
-            speed = slowest
-            self.assumed[f"links with no free_speed were given the lowest of the others, {speed:g}"].append(arc["id"])
-        if self.minutes is None:
-            self.minutes = 60
-            self.warn(
-                "free_speed was taken to be in units of length an hour. If not, as with metres and km/h, "
-                "give long_length and speed in config.csv"
+    add_trips(source, trips, partial(node_of, "departure"), partial(node_of, "arrival"))
+    for name, _ in others:
+        source.file, path = name, path_of(name)
+        if re.fullmatch(_DESCRIBING_FILES, path.stem):
+            source.warn("was not used, since it only describes the network")
+        else:
+            source.leave_out(
+                "tables", path.stem, "is not used: only links, nodes and trips are, and every turn is allowed"
             )
-        return self.minutes * self._length(arc) / speed
 
-    def _explain(self, filled: dict[str, None], own: dict[str, str], timed: bool, limited: bool) -> None:
-        if "unit_cost" not in own:
-            cost = "free-flow time in minutes" if timed else "length"
-            self.warn(f"a link's {cost} is its unit cost. Congestion is not modelled")
-        if limited:
-            self.warn(f"no link may carry more than its capacity × lanes, which is for one hour; {CAPACITY_ADVICE}")
-        self._tell_assumptions()
-        self._name_unused([name for name in filled if name not in _ACCOUNTED_FOR and name not in own.values()])
 
-    def _tell_assumptions(self) -> None:
-        for assumption, names in self.assumed.items():
-            self.warn(f"{assumption}: {listed(names)}")
-        self.assumed.clear()
+def _read_nodes(source: LineFile, file: File) -> tuple[dict[str, list[str]], set[str]]:
+    """Returns where each zone's trips start and end: its centroids, or else all its nodes. And the centroids."""
+    zones, centroids, positions = defaultdict(list), set(), {}
+    rows = read_rows(source, file)
+    sort_columns(source, rows, f"{_LABELS}|is_boundary", {})
+    for line, row in rows:
+        name = source.append("nodes", line, {"id": _required(source, line, row, "node_id")})["id"]
+        if "x_coord" in row and "y_coord" in row:
+            positions[name] = source.position(line, [row["x_coord"], row["y_coord"]])
+        if "zone_id" in row:
+            zones[_required(source, line, row, "zone_id")].append(name)
+        if "centroid" in row.get("node_type", "").lower():
+            centroids.add(name)
+    place_nodes(source.data["nodes"], positions)
+    return {zone: [name for name in names if name in centroids] or names for zone, names in zones.items()}, centroids
 
-    def _name_unused(self, headers: list[str]) -> None:
-        if unused := [header for header in headers if not self.request.ignores(header)]:
-            self.warn(f"columns not used: {', '.join(map(quoted, unused[:100]))}")
 
-    def _required(self, line: int, row: Row, name: str) -> str:
-        if name not in row:
-            self.refuse(line, f"{name} is empty")
-        return _id(row[name])
+def _are_zones(source: LineFile, ends: dict[str, int], zones: dict[str, list[str]], centroids: set[str]) -> bool:
+    """Whether the trips name zones, as their header says. Some name the node that stands for each zone."""
+    strays = [name for name in ends if name not in zones]
+    own = [name for name in ends if name in zones.get(name, ())]
+    if ends.keys() <= {node["id"] for node in source.data["nodes"]}:
+        if strays and len(own) > len(ends) / 2:
+            return False
+        if strays or any(len(zones[name]) > 1 and name not in centroids for name in own):
+            message = "the ends of the trips are all numbers of nodes, and may name nodes or zones"
+            labels = {"nodes": "They name nodes", "zones": "They name zones, of which any node will do"}
+            if source.choose("settings", "trip ends", message, labels) == "nodes":
+                return False
+    if strays:
+        source.refuse(ends[strays[0]], f"no node has the zone_id {quoted(strays[0])}")
+    return True
+
+
+def _required(source: LineFile, line: int, row: Row, name: str) -> str:
+    if name not in row:
+        source.refuse(line, f"{name} is empty")
+    # Tools built on pandas write 7.0 in a column that has gaps.
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", row[name])
+
+
+def _size(unit: str, units: dict[str, float]) -> float:
+    return next((size for names, size in units.items() if re.fullmatch(names, folded(unit))), 0)
 
 
 def _is_path(link: Row) -> bool:
     """Whether a link is closed to motor vehicles."""
-    uses = re.findall(r"\w+", link.get("allowed_uses", link.get("facility_type", "")).lower())
-    return bool(uses) and set(uses) <= _NOT_MOTORISED
+    return bool(re.fullmatch(_NOT_MOTORISED, link.get("allowed_uses", link.get("facility_type", "")).lower()))
+
+
+class _Links:
+    def __init__(self, source: LineFile, file: File, config: Row) -> None:
+        self.source, self.config = source, config
+        self.rows = read_rows(source, file)
+        # In a network of paths alone, the trips are on foot or by bicycle.
+        self.has_roads = not all(_is_path(row) for _, row in self.rows)
+        pairs = {(row.get("from_node_id"), row.get("to_node_id")) for _, row in self.rows}
+        # Links that run one way unless `dir_flag` says otherwise, since two-way roads are listed twice.
+        self.flag = "1" if any((head, tail) in pairs for tail, head in pairs) else ""
+        self.speeds, self.lengths = self._numbers("free_speed"), self._numbers("length")
+        self.stated = next((name for name in ("vdf_fftt", "vdf_fftt1") if self._numbers(name)), "")
+
+    def arc(self, line: int, row: Row) -> Entry:
+        source = self.source
+        names = {
+            "id": "road_link_id" if "road_link_id" in row else "link_id",
+            "from": "from_node_id",
+            "to": "to_node_id",
+        }
+        arc: Entry = {field: _required(source, line, row, name) for field, name in names.items()}
+        if "directed" in row:
+            directed = plain(_required(source, line, row, "directed"))
+            if directed not in ("yes", "no"):
+                source.fault(line, f"directed: must be true or false, not {quoted(row['directed'])}")
+            arc["undirected"] = directed == "no"
+        elif source.request.given("defaults", "undirected") or row.get("dir_flag", self.flag) not in ("1", "1.0"):
+            message = f"some links do not say if they are directed, the first on line {line}"
+            arc["undirected"] = source.choose("defaults", "undirected", message, DIRECTIONS) == "yes"
+        if self.has_roads and _is_path(row) and not self._may_use_paths(line):
+            arc["status"] = "closed"
+        elif self.stated in row or (self.stated and not self.speeds):
+            arc["transit_time"] = needed(source, line, row, self.stated)
+        elif self.speeds and self.lengths:
+            # A speed of 0 stands for one that is not known.
+            known = {name: cell for name, cell in row.items() if cell.strip("0.,")}
+            speed = needed(source, line, known, "free_speed", f"{min(self.speeds):g}")
+            if not speed:
+                source.refuse(line, "free_speed: must be above 0")
+            arc["transit_time"] = self.minutes * needed(source, line, row, "length") / speed
+        return arc
+
+    def _may_use_paths(self, line: int) -> bool:
+        message = f"some links are only for walking or cycling, the first on line {line}"
+        labels = {"closed": "The trips may not use them", "open": "The trips may use them"}
+        return self.source.choose("settings", "paths", message, labels) == "open"
+
+    @cached_property
+    def minutes(self) -> float:
+        """For one unit of length at one unit of speed."""
+        length, speed = self._unit("long_length", _LENGTHS), self._unit("speed", _SPEEDS)
+        typical = median(self.lengths)
+        if not (length and speed) or 60 * length * typical > _LONGEST_MINUTES * speed * median(self.speeds):
+            units = ("foot", "meter") if speed == 1609.344 else ("meter", "foot")
+            likely = (*units, "km", "mile") if typical > 50 else ("km", "mile", *units)
+            doubt = (
+                "which in config.csv's unit would take all day"
+                if length and speed
+                else "and no config.csv gives both units"
+            )
+            message = f"a typical link is {typical:g} long, {doubt}"
+            labels = {unit: f"The unit of length is the {unit}" for unit in likely}
+            length = _size(self.source.choose("settings", "long_length", message, labels), _LENGTHS)
+        # Kilometres an hour go with metric lengths, and miles an hour with the others.
+        return 60 * length / (speed or (1000 if length in (1, 1000) else 1609.344))
+
+    def _unit(self, name: str, units: dict[str, float]) -> float:
+        """0 for a unit that is not given."""
+        given = self.source.request.given("settings", name) or self.config.get(name, "")
+        size = _size(given, units)
+        if given and not size:
+            self.source.refuse(None, f"config.csv has the unknown unit {quoted(given)} as {name}")
+        return size
+
+    def _numbers(self, name: str) -> list[float]:
+        numbers = (readings(row.get(name, "")) for _, row in self.rows)
+        return [number for point, comma in numbers if (number := point or comma or 0) > 0]

@@ -1,20 +1,28 @@
-"""What the line-based formats share: a draft whose entries and faults know their file and line."""
+"""What the network formats share: a draft whose entries, faults and questions know their file and line."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
 from netwright.errors import MAX_FAULTS, Fault, InputError, quoted
-from netwright.formats.archives import path_of
+from netwright.formats.archives import File, path_of
 from netwright.formats.draft import Draft
-from netwright.formats.networks.request import Request
+from netwright.formats.mapping import Option
+from netwright.formats.networks.request import Request, folded
 from netwright.formats.numerals import choose, loose_number, readings
+from netwright.formats.questions import Question, answer
+from netwright.formats.text import decode, numbered_lines
 
 Entry = dict[str, Any]
 Position = tuple[float, float]
 
+LEAVE_OUT = {"ignore": "Leave it out"}
+COSTS = {"unit_cost": "It is the cost for each unit carried", "fixed_cost": "It is paid once, if the link is used"}
+DIRECTIONS = {"yes": "They are two-way", "no": "They are one-way"}
+
 _TABLES = ("nodes", "arcs", "commodities")
 _MOST_LISTED = 10
+_TRUTHS = dict.fromkeys(("1", "true", "t", "y"), "yes") | dict.fromkeys(("0", "false", "f", "n"), "no")
 
 
 def listed(names: Iterable[object]) -> str:
@@ -22,6 +30,17 @@ def listed(names: Iterable[object]) -> str:
     texts = [quoted(name) for name in names]
     more = f" and {len(texts) - _MOST_LISTED:,} more" if len(texts) > _MOST_LISTED else ""
     return ", ".join(texts[:_MOST_LISTED]) + more
+
+
+def at_most_one(files: list[File], what: str) -> File | None:
+    if len(files) > 1:
+        raise InputError(f"there are {len(files)} {what}: {listed(name for name, _ in files)}; give one")
+    return files[0] if files else None
+
+
+def plain(word: str) -> str:
+    """A word as it is compared, with each spelling of yes and no as that."""
+    return _TRUTHS.get(folded(word), folded(word))
 
 
 def on_globe(positions: Iterable[Position]) -> bool:
@@ -42,19 +61,23 @@ class LineFile:
     """Collects a draft from one file, or from several in turn. `file` is the one being read."""
 
     def __init__(self, file: str, request: Request) -> None:
-        self.file, self.request, self.limits, self.mark = file, request, request.limits, request.mark
-        self.lines: dict[str, list[int | None]] = {table: [] for table in _TABLES}
+        self.file, self.request, self.limits, self.mark = file, request, request.limits, request.mapping.mark
+        self.places: dict[str, list[tuple[str, int | None]]] = {table: [] for table in _TABLES}
         # Whether 1.500 might be fifteen hundred, as in a table saved with semicolons.
         self.points_may_group = False
-        self.files = dict.fromkeys(_TABLES, file)
-        data = {"name": path_of(file).stem, "nodes": [], "arcs": [], "commodities": []}
-        self.draft = Draft(data, file, self._place)
+        self.data: Entry = {"name": path_of(file).stem, "nodes": [], "arcs": [], "commodities": []}
+        self.draft = Draft(self.data, file, self._place)
+        self._answers: dict[str, str] = {}
 
-    def text(self, content: bytes) -> str:
-        return self.request.decode(self.file, content, self.draft.warnings)
+    def text(self, file: File) -> str:
+        self.file = file[0]
+        return decode(*file, self.request.warnings, self.request.mapping.encoding)
+
+    def lines(self, file: File) -> Iterator[tuple[int, str]]:
+        return numbered_lines(self.text(file))
 
     def warn(self, message: str) -> None:
-        self.draft.warnings.append(f"{self.file}: {message}.")
+        self.request.warnings.append(f"{self.file}: {message}.")
 
     def fault(self, line: int | None, message: str) -> None:
         if len(self.draft.faults) <= MAX_FAULTS:
@@ -62,13 +85,36 @@ class LineFile:
 
     def refuse(self, line: int | None, message: str) -> NoReturn:
         """For a fault after which the rest of the file cannot be understood."""
-        raise InputError([Fault(message, file=self.file, row=line), *self.draft.faults])
+        raise InputError([Fault(message, file=self.file, row=line), *self.draft.faults]) from None
+
+    def choose(self, option: Option, key: str, message: str, labels: dict[str, str], rest: str = "") -> str:
+        """The user's answer. Without one this asks, and goes on with the likeliest to find the other questions.
+
+        `labels` has each choice in words, the likeliest first; where that is a number, any number will do. `rest` is
+        the choice of a user who leaves out all that remains.
+        """
+        if key not in self._answers:
+            likely = next(iter(labels))
+            given = self.request.given(option, key) or (rest if self.request.mapping.leave_out_rest else "")
+            is_open = readings(likely).point is not None
+            if is_open and readings(given) != (None, None):
+                self._answers[key] = given
+            elif fitting := [choice for choice in labels if plain(choice) == plain(given)]:
+                self._answers[key] = fitting[0]
+            else:
+                answers = [answer(label, option, key, choice) for choice, label in labels.items()]
+                answers += [answer("Another number", option, key, "100", fill_in=True)] * is_open
+                self.request.ask(Question(message=message, answers=answers, can_leave_out=bool(rest), file=self.file))
+                self._answers[key] = likely
+        return self._answers[key]
+
+    def leave_out(self, option: Option, key: str, message: str) -> None:
+        self.choose(option, key, message, LEAVE_OUT, "ignore")
 
     def append(self, table: str, line: int | None, entry: Entry) -> Entry:
-        self.files[table] = self.file
-        self.lines[table].append(line)
-        self.draft.data[table].append(entry)
-        self.limits.check_count(table, len(self.lines[table]), self.file)
+        self.places[table].append((self.file, line))
+        self.data[table].append(entry)
+        self.limits.check_count(table, len(self.data[table]), self.file)
         return entry
 
     def number(self, line: int | None, name: str, word: str, *, signed: bool = False, endless: bool = False) -> float:
@@ -84,5 +130,9 @@ class LineFile:
             return 1.0
         return value
 
+    def position(self, line: int, words: Iterable[str]) -> Position:
+        east, north = (self.number(line, "coordinate", word, signed=True) for word in words)
+        return east, north
+
     def _place(self, table: str, index: int, name: str) -> dict[str, Any]:
-        return {"file": self.files[table], "row": self.lines[table][index]} if table in self.lines else {}
+        return dict(zip(("file", "row"), self.places[table][index], strict=True)) if table in self.places else {}

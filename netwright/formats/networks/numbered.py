@@ -1,14 +1,12 @@
 """Files whose nodes are numbered, and counted in a header."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import math
 
 from netwright.errors import quoted
-from netwright.formats.networks.lines import LineFile
+from netwright.formats.networks.lines import Entry, LineFile
 from netwright.formats.networks.request import Request
-from netwright.formats.numerals import loose_number
 
-_NODE_FIELDS = ("id", "from", "to", "origin", "destination")
+_NODE_FIELDS = ("from", "to", "origin", "destination")
 
 
 def whole_number(word: str) -> int | None:
@@ -26,22 +24,32 @@ class NumberedFile(LineFile):
     def node(self, line: int, word: str) -> str:
         number = whole_number(word)
         if number is None:
-            raise ValueError(f"must be a node number, not {quoted(word)}")
+            self.refuse(line, f"expected a node number, not {quoted(word)}")
         self.first_use.setdefault(number, line)
         return str(number)
 
-    def add(self, table: str, line: int, names: Sequence[str], words: Iterable[str], **fixed: Any) -> None:
-        entry, index = fixed, len(self.lines[table])
-        self.append(table, line, entry)
-        for name, word in zip(names, words, strict=False):
-            try:
-                entry[name] = self.node(line, word) if name in _NODE_FIELDS else loose_number(word, self.mark)
-            except ValueError as error:
-                self.draft.add_fault(table, index, name, str(error))
-        if entry.get("capacity") == float("inf"):
-            del entry["capacity"]
+    def counts(self, line: int, words: list[str], *tables: str) -> list[int]:
+        counts = [count for count in map(whole_number, words) if count is not None]
+        if not len(words) == len(counts) == len(tables):
+            self.refuse(line, f"expected whole numbers that count the {', '.join(tables)}")
+        for table, count in zip(tables, counts, strict=True):
+            self.limits.check_count(table, count, self.file)
+        return counts
 
-    def list_nodes(self, count: int) -> dict[str, dict[str, Any]]:
+    def expect(self, line: int, words: list[str], what: str, *lengths: int) -> None:
+        if len(words) not in lengths:
+            self.refuse(line, f"expected {what}, but the line has {len(words)} values")
+
+    def add(self, table: str, line: int, names: tuple[str, ...], words: list[str]) -> Entry:
+        entry: Entry = {}
+        for name, word in zip(names, words, strict=False):
+            if name in _NODE_FIELDS:
+                entry[name] = self.node(line, word)
+            elif (value := self.number(line, name, word, endless=name == "capacity")) < math.inf:
+                entry[name] = value
+        return self.append(table, line, entry)
+
+    def list_nodes(self, count: int) -> dict[str, Entry]:
         """Gives the draft its nodes, once every line is read, and returns them by id."""
         first = 0 if 0 in self.first_use and count not in self.first_use else 1
         numbers = range(first, first + count)
@@ -50,7 +58,5 @@ class NumberedFile(LineFile):
                 self.fault(line, f"there is no node {number}: the file declares {count} nodes")
         # A stray digit in the count must not fill memory with nodes that nothing touches.
         idle = numbers if count <= 2 * len(self.first_use) + 1000 else ()
-        nodes: dict[str, dict[str, Any]] = {str(n): {"id": str(n)} for n in sorted({*idle, *self.first_use})}
-        self.draft.data["nodes"] = list(nodes.values())
-        self.lines["nodes"] = [self.first_use.get(int(name)) for name in nodes]
-        return nodes
+        listed = sorted({*idle, *self.first_use})
+        return {str(n): self.append("nodes", self.first_use.get(n), {"id": str(n)}) for n in listed}

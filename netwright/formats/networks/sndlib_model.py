@@ -1,12 +1,10 @@
 """SNDlib's model file, which says what the numbers of a network file mean."""
 
 from netwright.errors import did_you_mean, quoted
+from netwright.formats.archives import File
 from netwright.formats.networks.lines import LineFile
-from netwright.formats.text import numbered_lines
 
-Model = dict[str, str]
-
-# The values that can be modelled. The first holds where there is no model file, or no such line in it.
+# The values that can be modelled. The first is the likeliest.
 SUPPORTED = {
     "LINK_MODEL": ("UNDIRECTED", "BIDIRECTED", "DIRECTED"),
     "DEMAND_MODEL": ("DIRECTED", "UNDIRECTED"),
@@ -24,30 +22,42 @@ SUPPORTED = {
     "NODE_MODEL": ("NO_NODE_HARDWARE",),
     "OBJECTIVE_MODEL": ("MINIMIZE_TOTAL_COST",),
 }
-DEFAULT_MODEL = {setting: values[0] for setting, values in SUPPORTED.items()}
+# What is asked where no model file says, and the network has such a thing.
+_QUESTIONS = {
+    "LINK_MODEL": "which way its links carry flow",
+    "LINK_CAPACITY_MODEL": "how modules are bought",
+    "FIXED_CHARGE_MODEL": "whether its set-up costs are paid",
+    "HOP_LIMIT_MODEL": "whether its hop limits hold",
+    "ADMISSIBLE_PATH_MODEL": "whether only its admissible paths may be used",
+}
 
 
-def read_model(source: LineFile, content: bytes) -> Model:
-    """Notes a fault for each setting that the instance could not honour."""
-    given: Model = {}
-    for line, text in numbered_lines(source.text(content)):
-        if text.startswith("?"):
-            continue
-        setting, _, value = (part.strip() for part in text.upper().partition("="))
-        if setting not in SUPPORTED:
-            source.fault(line, f"unknown setting {quoted(setting)}{did_you_mean(setting, SUPPORTED)}")
-        elif setting in given:
-            source.fault(line, f"{setting} is set twice")
-        elif value not in SUPPORTED[setting]:
-            source.fault(line, f"{setting} = {value[:80]} is not supported; use {' or '.join(SUPPORTED[setting])}")
-        else:
-            given[setting] = value
-    if missing := [f"{setting} = {value}" for setting, value in DEFAULT_MODEL.items() if setting not in given]:
-        source.warn(f"settings that are missing were taken as {', '.join(missing)}")
-    model = DEFAULT_MODEL | given
-    if model["DEMAND_MODEL"] == "UNDIRECTED" and model["LINK_MODEL"] != "UNDIRECTED":
-        source.fault(None, "DEMAND_MODEL = UNDIRECTED needs LINK_MODEL = UNDIRECTED")
-    if model["LINK_CAPACITY_MODEL"] == "LINEAR_LINK_CAPACITIES" and model["LINK_MODEL"] == "BIDIRECTED":
-        reason = "which prices only the busier direction of a link"
-        source.fault(None, f"LINEAR_LINK_CAPACITIES is not supported with LINK_MODEL = BIDIRECTED, {reason}")
-    return model
+class Model(dict[str, str]):
+    """A setting that no file gives is asked for when it is first needed."""
+
+    def __init__(self, source: LineFile, file: File | None) -> None:
+        self.source = source
+        if file:
+            self._read(source, file)
+
+    def _read(self, source: LineFile, file: File) -> None:
+        for line, text in source.lines(file):
+            setting, _, value = (part.strip() for part in text.upper().partition("="))
+            if text.startswith("?"):
+                continue
+            if setting not in SUPPORTED:
+                source.fault(line, f"unknown setting {quoted(setting)}{did_you_mean(setting, SUPPORTED)}")
+            elif setting in self:
+                source.fault(line, f"{setting} is set twice")
+            elif value not in SUPPORTED[setting]:
+                source.refuse(line, f"{setting} = {value[:80]} is not supported; use {' or '.join(SUPPORTED[setting])}")
+            else:
+                self[setting] = value
+
+    def __missing__(self, setting: str) -> str:
+        values = SUPPORTED[setting]
+        # The first value of these switches off what the file holds.
+        rest = "" if setting.startswith("LINK") else values[0]
+        message = f"no SNDlib model file says {_QUESTIONS[setting]}"
+        labels = {value: value.replace("_", " ").capitalize() for value in values}
+        return self.setdefault(setting, self.source.choose("settings", setting, message, labels, rest))

@@ -1,123 +1,80 @@
 """SteinLib's .stp and PACE's .gr formats. The root, or else the first terminal, supplies a unit to each other one."""
 
 import re
+from collections import Counter
 
 from netwright.errors import quoted
-from netwright.formats.draft import Draft
-from netwright.formats.networks.numbered import NumberedFile, whole_number
-from netwright.formats.networks.request import Request
-from netwright.formats.numerals import loose_number
-from netwright.formats.text import numbered_lines
+from netwright.formats.archives import File
+from netwright.formats.networks.lines import place_nodes
+from netwright.formats.networks.numbered import NumberedFile
 
-# The sections and keywords that turn a file into a problem which the model cannot state.
-VARIANTS = {
-    "maximumdegrees": "degree-constrained",
-    "md": "degree-constrained",
-    "nodeweights": "node-weighted",
-    "nw": "node-weighted",
-    "tp": "prize-collecting",
-    "rootp": "prize-collecting",
-    "tr": "revenue",
-    "budget": "budget-constrained",
-    "hoplimit": "hop-constrained",
-    "hopconstraint": "hop-constrained",
-    "obstacles": "obstacle-avoiding",
-    "rr": "obstacle-avoiding",
-    "groups": "group",
-    "g": "group",
+# Each problem that the model cannot state, with the sections and keywords that make a file one of them.
+_VARIANTS = {
+    "degree-constrained": "maximumdegrees md",
+    "node-weighted": "nodeweights nw",
+    "prize-collecting": "tp rootp",
+    "revenue": "tr",
+    "budget-constrained": "budget",
+    "hop-constrained": "hoplimit hopconstraint",
+    "obstacle-avoiding": "obstacles rr",
+    "group": "groups g",
 }
-_VARIANT_IN_TITLE = re.compile(r"prize|node.weight|maximum.weight|degree|hop|group|budget|forest", re.IGNORECASE)
+_VARIANT_OF = {word: name for name, words in _VARIANTS.items() for word in words.split()}
+_VARIANT_IN_TITLE = re.compile(r"problem\b.*(prize|node.weight|maximum.weight|degree|hop|group|budget|forest)", re.I)
 _COUNTED = {"edges": "e", "arcs": "a", "terminals": "t"}
 
 
-def read_steiner(file: str, content: bytes, request: Request) -> Draft:
-    reader = _Reader(file, request)
-    section = None
-    for line, text in numbered_lines(reader.text(content)):
-        first, *words = text.split()
-        keyword = first.lower()
+def read_steiner(source: NumberedFile, file: File) -> None:
+    section, root, node_count = "", None, None
+    declared: dict[str, tuple[int, int]] = {}
+    seen: Counter[str] = Counter()
+    terminals, positions = [], {}
+    for line, text in source.lines(file):
+        keyword, *words = text.lower().split()
         if keyword == "eof":
             break
-        if keyword == "section":
-            section = "".join(words).lower()
-            reader.begin(line, section)
-        elif keyword == "end":
-            section = None
-        elif section in ("graph", "terminals", "coordinates"):
-            reader.take(line, section, keyword, words)
-        elif section in ("comment", "comments") and keyword == "problem" and _VARIANT_IN_TITLE.search(text):
-            reader.refuse(line, f"the problem {' '.join(words)} is a Steiner variant that is not supported")
-        elif section is None and keyword in ("e", "a", "t", "root", *VARIANTS):
-            reader.refuse(line, f"{quoted(first)} stands outside any section")
-    return reader.complete()
-
-
-class _Reader(NumberedFile):
-    def __init__(self, file: str, request: Request) -> None:
-        super().__init__(file, request)
-        self.declared: dict[str, tuple[int, int]] = {}
-        self.seen = dict.fromkeys(_COUNTED.values(), 0)
-        self.terminals: list[str] = []
-        self.root: str | None = None
-        self.coordinates: dict[str, dict[str, float]] = {}
-
-    def begin(self, line: int, section: str) -> None:
-        self._refuse_variant(line, section)
-        if section not in ("comment", "comments", "graph", "terminals", "coordinates", "treedecomposition"):
-            self.draft.warnings.append(f"{self.file}: the section {quoted(section)} was not used.")
-
-    def take(self, line: int, section: str, keyword: str, words: list[str]) -> None:
-        self._refuse_variant(line, keyword)
-        if keyword in self.seen:
-            self.seen[keyword] += 1
-        try:
-            if section == "coordinates":
-                self._coordinates(line, keyword, words)
-            elif keyword in ("nodes", *_COUNTED):
-                if len(words) != 1 or (count := whole_number(words[0])) is None:
-                    raise ValueError(f"expected the number of {keyword}")
-                self.declared[keyword] = line, count
-            elif keyword in ("e", "a"):
-                if len(words) != 3:
-                    raise ValueError(f"expected two nodes and a cost, but the line has {len(words)} values")
-                self.add("arcs", line, ("from", "to", "fixed_cost"), words, undirected=keyword == "e")
+        if keyword in ("section", "end"):
+            section = "".join(words) if keyword == "section" else ""
+            _refuse_variant(source, line, section)
+            if not re.fullmatch("|comments?|graph|terminals|coordinates|treedecomposition|drawing", section):
+                source.leave_out("tables", section, f"the section {quoted(section)} has no place in the model")
+        elif section in ("graph", "terminals"):
+            _refuse_variant(source, line, keyword)
+            seen[keyword] += 1
+            if keyword in ("e", "a"):
+                source.expect(line, words, "two nodes and a cost", 3)
+                source.add("arcs", line, ("from", "to", "fixed_cost"), words)["undirected"] = keyword == "e"
             elif keyword in ("t", "root"):
-                if len(words) != 1:
-                    raise ValueError("expected one node; terminals with weights or prizes are not supported")
-                self.terminals.append(self.node(line, words[0]))
-                if keyword == "root":
-                    self.root = self.terminals[-1]
+                source.expect(line, words, "one node, with no weight or prize", 1)
+                terminals.append(source.node(line, words[0]))
+                root = terminals[-1] if keyword == "root" else root
+            elif keyword == "nodes":
+                (node_count,) = source.counts(line, words, "nodes")
+            elif keyword in _COUNTED:
+                declared[keyword] = line, source.counts(line, words, "nodes" if keyword == "terminals" else "arcs")[0]
             elif keyword != "optimal":
-                raise ValueError(f"unknown keyword {quoted(keyword)} in the section {section}")
-        except ValueError as error:
-            self.fault(line, str(error))
+                source.fault(line, f"unknown keyword {quoted(keyword)} in the section {section}")
+        elif section == "coordinates":
+            source.expect(line, words, "coordinates, as in 'DD node x y'", max(keyword.count("d"), 1) + 1)
+            positions[source.node(line, words[0])] = source.position(line, [*words, "0"][1:3])
+        elif section.startswith("comment") and _VARIANT_IN_TITLE.match(text):
+            source.refuse(line, f"the {text} is a Steiner variant that is not supported")
+        elif not section and keyword in ("e", "a", "t", "root", *_VARIANT_OF):
+            source.refuse(line, f"{quoted(keyword.upper())} stands outside any section")
+    if node_count is None:
+        source.refuse(None, "is not a SteinLib or PACE file: it has no SECTION Graph with a line 'Nodes N'")
+    for name, (line, count) in declared.items():
+        if count != seen[_COUNTED[name]]:
+            source.fault(line, f"declares {count} {name}, but lists {seen[_COUNTED[name]]}")
+    if not terminals:
+        source.refuse(None, "lists no terminals")
+    nodes = source.list_nodes(node_count)
+    for name in terminals:
+        nodes[name]["supply"] = -1
+    nodes[root or terminals[0]]["supply"] = len(set(terminals)) - 1
+    place_nodes(nodes.values(), positions, degrees=False)
 
-    def complete(self) -> Draft:
-        if "nodes" not in self.declared:
-            self.refuse(None, "is not a SteinLib or PACE file: it has no SECTION Graph with a line 'Nodes N'")
-        for name, keyword in _COUNTED.items():
-            line, count = self.declared.get(name, (None, self.seen[keyword]))
-            if count != self.seen[keyword]:
-                self.fault(line, f"declares {count} {name}, but lists {self.seen[keyword]}")
-        if not self.terminals:
-            self.refuse(None, "lists no terminals")
-        self.limits.check_count("nodes", self.declared["nodes"][1], self.file)
-        nodes = self.list_nodes(self.declared["nodes"][1])
-        root = self.root or self.terminals[0]
-        sinks = set(self.terminals) - {root}
-        nodes[root]["supply"] = len(sinks)
-        for name in sinks:
-            nodes[name]["supply"] = -1
-        for name, position in self.coordinates.items():
-            nodes[name].update(position)
-        return self.draft
 
-    def _coordinates(self, line: int, keyword: str, words: list[str]) -> None:
-        if set(keyword) != {"d"} or len(words) != len(keyword) + 1:
-            raise ValueError("expected coordinates, as in 'DD node x y'")
-        x, y, *_ = [*(loose_number(word, self.mark) for word in words[1:]), 0.0]
-        self.coordinates[self.node(line, words[0])] = {"x": x, "y": y}
-
-    def _refuse_variant(self, line: int, word: str) -> None:
-        if word in VARIANTS:
-            self.refuse(line, f"{VARIANTS[word]} Steiner problems are not supported")
+def _refuse_variant(source: NumberedFile, line: int, word: str) -> None:
+    if word in _VARIANT_OF:
+        source.refuse(line, f"{_VARIANT_OF[word]} Steiner problems are not supported")

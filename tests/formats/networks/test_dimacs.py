@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.faults import refusal
-from tests.support.network_files import DIMACS, fields, read, told
+from tests.support.network_files import DIMACS, asked, fields, read
 
 
 def test_a_lower_bound_always_holds():
@@ -11,17 +11,18 @@ def test_a_lower_bound_always_holds():
     assert (fields(instance.arcs, "min_flow", "status", "capacity", "unit_cost"), instance.warnings) == (expected, [])
 
 
-def test_supplies_that_do_not_balance_are_told():
-    assert "add up to 9 and the demands to 7" in told(read(DIMACS, ("n 1 7", "n 1 9")))
+def test_supplies_that_do_not_balance_are_asked_about():
+    assert asked(DIMACS, ("n 1 7", "n 1 9")) == {"supplies": ["at most"]}
+    assert read(DIMACS, ("n 1 7", "n 1 9"), mapping={"settings": {"supplies": "at most"}}).nodes[0].supply == 9
 
 
 @pytest.mark.parametrize(
     ("change", "line", "words"),
     [
-        (("p min", "p max"), 2, "'max' problem"),
+        (("p min", "p max"), 2, "'p max 4 3'; only minimum-cost"),
         (("min 4 3", "min 4 4"), 2, "declares 4 arcs, but lists 3"),
         (("n 3", "n 1"), 4, "already has a supply"),
-        (("2 9 4", "2 9 -4"), 5, "negative costs"),
+        (("2 9 4", "2 9 -4"), 5, "unit_cost: must be at least 0"),
         (("2 9 4", "12 9 4"), 5, "above the capacity"),
         (("2 9 4", "2 9 4 100"), 5, "6 values"),
         (("a 1 2", "a 2 2"), 5, "to itself"),

@@ -14,7 +14,7 @@ import netwright
 from netwright.errors import InputError, TooLarge
 from netwright.formats import to_json
 from netwright.model.limits import Limits
-from tests.support.network_files import SAMPLES, read
+from tests.support.network_files import ANSWERS, DIMACS, SAMPLES, asked, read
 
 MUTATIONS = int(os.environ.get("NETWRIGHT_FUZZ_ROUNDS", 300))
 PATCHES = [
@@ -36,8 +36,10 @@ def test_a_folder_a_zip_and_gzipped_files_give_the_same(files, tmp_path):
         for name, text in (files | {"README.md": "Some notes.\n"}).items():
             archive.writestr(f"study/{name}", text)
             (tmp_path / f"{name}.gz").write_bytes(gzip.compress(text.encode()))
+    options = {"mapping": next((ANSWERS[name] for name in files if name in ANSWERS), {})}
     expected = network(read(files))
-    assert network(read({"study.zip": stream.getvalue()})) == network(netwright.read(tmp_path)) == expected
+    assert network(read({"study.zip": stream.getvalue()}, **options)) == expected
+    assert network(netwright.read(tmp_path, **options)) == expected
     assert network(read(dict(reversed(files.items())))) == expected
 
 
@@ -51,7 +53,8 @@ def test_encodings_and_line_ends_change_nothing(files, encoding, line_end):
 @every_format
 def test_a_format_is_known_without_its_extension(files):
     renamed = {name if name.endswith(".csv") else name.partition(".")[0]: text for name, text in files.items()}
-    assert read(renamed) == read(files)
+    mapping = next((ANSWERS[name] for name in files if name in ANSWERS), {})
+    assert read(renamed, mapping=mapping) == read(files)
 
 
 @every_format
@@ -75,3 +78,29 @@ def test_any_bytes_give_a_sound_instance_or_an_input_error(files):
         with suppress(InputError):
             instance = read(files | {name: b"".join(pieces)})
         assert instance is None or read({"a.json": to_json(instance)}) == instance
+
+
+@pytest.mark.parametrize("name", ["warehouses", "dimacs", "geojson"])
+def test_every_number_of_a_file_that_draws_no_question_counts(name):
+    files = SAMPLES[name]
+    before, file = read(files), min(files)
+    for number in re.finditer(r"(?<=\s)\d[\d.]*(?=\s)" if name != "geojson" else r"(?<=: )\d+", files[file]):
+        changed = files[file][: number.start()] + f"{float(number[0]) + 1:g}" + files[file][number.end() :]
+        with suppress(InputError):
+            assert read(files | {file: changed}) != before
+
+
+def test_numbers_beside_a_whole_instance_are_asked_about():
+    files = DIMACS | {"extra.csv": "zork,frob\n1,2\n3,4\n", "notes.txt": "Ask Logistics first.\n"}
+    assert asked(files) == {"extra": ["ignore"]}
+    assert read(files, mapping={"tables": {"extra": "ignore"}}) == read(files, mapping={"leave_out_rest": True})
+
+
+@pytest.mark.parametrize("mapping", [{"only": {"Year": 2031}}, {"defaults": {"undirected": "yes"}}])
+def test_a_choice_that_only_tables_can_follow_is_refused(mapping):
+    with pytest.raises(InputError, match="is no table"):
+        read(DIMACS, mapping=mapping)
+
+
+def test_the_routing_of_a_mapping_holds_for_every_format():
+    assert read(SAMPLES["warehouses"], mapping={"settings": {"routing": "single_path"}}).routing == "single_path"

@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 from tests.support.faults import refusal
-from tests.support.network_files import GEOJSON, fields, layer, only, read, told
+from tests.support.network_files import GEOJSON, asked, fields, layer, only, read, told
 
 ROADS = layer(
     ("LineString", [[0, 0], [0.5, 0]], {"unit_cost": 1}),
@@ -22,10 +24,20 @@ def test_properties_are_columns_and_a_line_drawn_backwards_still_places_its_node
 
 
 def test_lines_without_named_ends_join_at_points_and_at_each_other():
-    instance = read({"roads.json": ROADS, "towns.geojson": layer(*TOWNS)})
+    files = {"roads.json": ROADS, "towns.geojson": layer(*TOWNS)}
+    assert asked(files) == {"undirected": ["yes", "no"]}
+    instance = read(files, defaults={"undirected": "yes"})
     assert fields(instance.arcs, "tail", "head") == [("West", "(0.5 0)"), ("(0.5 0)", "East")]
     assert fields(instance.nodes, "supply", "lon") == [(3, 0), (-3, 1), (0, 0.5)]
-    assert "the way it is drawn" in told(instance) and "Polygon" in told(instance)
+    assert all(arc.undirected for arc in instance.arcs) and "polygons" in told(instance)
+
+
+@pytest.mark.parametrize("label", [{}, {"name": "The mill"}])
+def test_a_point_is_named_by_its_features_id_if_the_lines_use_that(label):
+    line = ("LineString", [[3, 50], [4, 50]], {"from": "P1", "to": "P2", "unit_cost": 2})
+    data = json.loads(layer(("Point", [3, 50], {"supply": 9} | label), ("Point", [4, 50], {"supply": -9}), line))
+    data["features"][0]["id"], data["features"][1]["id"] = "P1", "P2"
+    assert fields(read({"map.geojson": json.dumps(data)}).nodes, "id", "supply") == [("P1", 9), ("P2", -9)]
 
 
 def test_projected_coordinates_are_not_degrees():
@@ -33,9 +45,10 @@ def test_projected_coordinates_are_not_degrees():
     assert fields(instance.nodes, "x", "lon")[1] == (2, None)
 
 
-def test_a_map_beside_a_table_of_lanes_is_left_out():
-    instance = read(GEOJSON | {"arcs.csv": "from,to,unit_cost\nSète,Albi,1\n"})
-    assert len(instance.arcs) == 1 and "lanes.geojson was not used" in told(instance)
+def test_a_map_beside_a_table_of_lanes_is_asked_about():
+    files = GEOJSON | {"arcs.csv": "from,to,unit_cost\nSète,Albi,1\n"}
+    assert asked(files) == {"lanes.geojson": ["ignore"]}
+    assert len(read(files, mapping={"tables": {"lanes.geojson": "ignore"}}).arcs) == 1
 
 
 @pytest.mark.parametrize(

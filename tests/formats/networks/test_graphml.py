@@ -3,9 +3,8 @@ import io
 import networkx
 import pytest
 
-from netwright.errors import TooLarge
 from tests.support.faults import refusal
-from tests.support.network_files import GRAPHML, fields, read, told
+from tests.support.network_files import GRAPHML, asked, fields, read
 
 ORDERS = {"orders.csv": "origin,destination,demand\nSète,Albi,5\n"}
 
@@ -33,7 +32,19 @@ def test_a_networkx_flow_problem_means_what_it_means_there():
     instance = read(written(graph))
     assert [node.supply for node in instance.nodes] == [4, -4]
     assert fields(instance.arcs, "unit_cost", "capacity") == [(3, 1), (5, None)]
-    assert "colour" in told(instance) and "crs" in told(instance)
+
+
+def test_a_weight_outside_a_flow_problem_and_a_missing_direction_are_asked_about():
+    changes = ("unit_cost", "weight"), (' edgedefault="undirected"', "")
+    questions = asked(GRAPHML, *changes)
+    assert (questions["weight"][0], questions["undirected"]) == ("unit_cost", ["yes", "no"])
+    assert read(GRAPHML, *changes, columns={"weight": "unit_cost"}, defaults={"undirected": "yes"}) == read(GRAPHML)
+
+
+def test_the_graphs_own_attributes_are_settings():
+    graph = networkx.DiGraph([("Sète", "Albi", {"unit_cost": 2})], name="coast", routing="single_path")
+    instance = read(written(graph) | ORDERS)
+    assert (instance.name, instance.routing) == ("coast", "single_path")
 
 
 def test_numbered_nodes_take_their_names_and_demand_comes_from_a_table():
@@ -41,7 +52,6 @@ def test_numbered_nodes_take_their_names_and_demand_comes_from_a_table():
     networkx.set_node_attributes(graph, {"n0": "Sète", "n1": "Albi"}, "name")
     instance = read(written(graph) | ORDERS)
     assert fields(instance.arcs, "tail", "head") == fields(instance.commodities, "origin", "destination")
-    assert "not used: 'from'" in told(instance)
 
 
 def test_the_column_mapping_applies():
@@ -71,9 +81,8 @@ def test_what_cannot_be_read_is_refused_by_name(change, words):
     assert words in str(refusal(read, GRAPHML, change))
 
 
-def test_deep_nesting_is_too_large():
-    with pytest.raises(TooLarge):
-        read(GRAPHML, ("</graph>", "<node><graph>" * 5000))
+def test_deep_nesting_is_an_error_and_no_crash():
+    assert "not valid XML" in str(refusal(read, GRAPHML, ("</graph>", "<node><graph>" * 5000)))
 
 
 def test_the_user_may_choose_the_attribute_that_names_the_nodes():

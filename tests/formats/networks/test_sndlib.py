@@ -2,7 +2,7 @@ import pytest
 
 import netwright
 from tests.support.faults import refusal
-from tests.support.network_files import SNDLIB, fields, only, read, told
+from tests.support.network_files import SNDLIB, asked, fields, only, read
 
 LINEAR = ("= MODULAR", "= LINEAR")
 
@@ -49,10 +49,14 @@ def test_capacity_models():
     ]
 
 
-def test_without_a_model_what_is_left_out_is_named():
-    instance = read(only(SNDLIB, "network.txt"))
-    assert instance == read(SNDLIB)
-    assert "set-up costs, hop limits, admissible paths" in told(instance)
+def test_without_a_model_what_the_numbers_mean_is_asked():
+    network = only(SNDLIB, "network.txt")
+    questions = asked(network)
+    assert questions["FIXED_CHARGE_MODEL"] == ["NO", "YES"] and len(questions) == 5
+    likely = {key: choices[0] for key, choices in questions.items()}
+    assert read(network, mapping={"settings": likely}) == read(SNDLIB)
+    assert read(network, mapping={"settings": likely | {"FIXED_CHARGE_MODEL": "yes"}}).arcs[0].fixed_cost == 30
+    assert list(asked(network, mapping={"leave_out_rest": True})) == ["LINK_MODEL", "LINK_CAPACITY_MODEL"]
 
 
 @pytest.mark.parametrize(
@@ -74,7 +78,7 @@ def test_what_cannot_be_modelled_is_refused_by_name(changes, words):
 
 def test_a_model_needs_one_network_and_a_network_at_most_one_model():
     assert "together with its network" in str(refusal(read, only(SNDLIB, "model.txt")))
-    assert "2 SNDlib models" in str(refusal(read, SNDLIB | {"other.txt": SNDLIB["model.txt"]}))
+    assert "2 sndlib model files" in str(refusal(read, SNDLIB | {"other.txt": SNDLIB["model.txt"]}))
 
 
 def test_a_published_folder(shared):

@@ -2,7 +2,7 @@ import pytest
 
 import netwright
 from tests.support.faults import refusal
-from tests.support.network_files import WAREHOUSES, fields, read, told
+from tests.support.network_files import WAREHOUSES, asked, fields, read, told
 
 
 def test_a_listed_cost_is_that_of_the_whole_demand():
@@ -24,7 +24,7 @@ def test_a_listed_cost_is_that_of_the_whole_demand():
 
 def test_the_word_capacity_takes_the_users_default():
     word = (" 50 700", " capacity 700")
-    assert "--default capacity=" in str(refusal(read, WAREHOUSES, word))
+    assert asked(WAREHOUSES, word) == {"capacity": ["unlimited"]}
     instance = read(WAREHOUSES, word, defaults={"capacity": "8000"})
     assert (instance.nodes[0].capacity, instance.warnings) == (8000, [])
     assert read(WAREHOUSES, word, defaults={"capacity": "unlimited"}).nodes[0].capacity is None
@@ -54,4 +54,4 @@ def test_a_published_file(shared):
 @pytest.mark.parametrize("separator", [" ", "\n"])
 def test_lines_may_break_anywhere(separator):
     text = "# three customers\n" + separator.join(WAREHOUSES["depots.txt"].split())
-    assert read({"depots.txt": text}) == read(WAREHOUSES)
+    assert read({"depots.txt": text}, mapping={"settings": {"order": "by customer"}}) == read(WAREHOUSES)
