@@ -12,6 +12,7 @@ from netwright.cli.files import add_instance_arguments, assignment, check_output
 
 if TYPE_CHECKING:
     from netwright.model.instance import Instance
+    from netwright.model.solution import Solution
 
 _PLAIN_OPTIONS = ("algorithm", "time_limit", "gap", "threads", "seed")
 
@@ -42,8 +43,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     options.add_argument("--warm-start", metavar="SOLUTION", help="start from this solution's design")
     options.add_argument(
         "--design",
-        metavar="ARCS",
-        help="open exactly these arcs and only route: ids with commas between, or a file (a solution, or an id a line)",
+        metavar="DESIGN",
+        help="price this design, and only route: a solution's file; or arc ids, with commas between or in a file",
     )
 
 
@@ -75,7 +76,7 @@ def _value(text: str) -> Any:
         return text
 
 
-def _design(text: str, instance: Instance) -> list[str]:
+def _design(text: str, instance: Instance) -> list[str] | Solution:
     from netwright.formats.designs import read_design
 
     names = [name.strip() for name in text.split(",") if name.strip()]
