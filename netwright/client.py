@@ -120,7 +120,7 @@ class Client:
 
     def upload(self, instance: Instance) -> str:
         """Store an instance, and give its id."""
-        return _parse(_Stored, self._request("POST", "/instances", body=instance, once=True)).id
+        return _parse(_Stored, self._request("POST", "/instances", body=instance.checked(), once=True)).id
 
     def submit(
         self,
@@ -134,13 +134,13 @@ class Client:
         parameters: Mapping[str, Any] | None = None,
         warm_start: Solution | None = None,
         warm_start_job_id: str | None = None,
-        design: Sequence[str] | None = None,
+        design: Sequence[str] | Solution | None = None,
         callback_url: str | None = None,
         idempotency_key: str | None = None,
     ) -> Job:
         """Queue a solve of an instance, or of a stored one by its id. None leaves an option at its default."""
         request = {
-            "instance_id" if isinstance(instance, str) else "instance": instance,
+            **_subject(instance),
             "algorithm": algorithm,
             "time_limit": time_limit,
             "gap": gap,
@@ -237,7 +237,7 @@ class Client:
     ) -> Sweep:
         """Queue a job for each point. `options` are those of a solve, and hold for each."""
         request = {
-            "instance_id" if isinstance(instance, str) else "instance": instance,
+            **_subject(instance),
             **Study.of(scenarios, vary, close_each).model_dump(mode="json", exclude_defaults=True),
             "name": name,
             "base_job_id": base_job_id,
@@ -283,6 +283,10 @@ class Client:
 
     def stop_sweep(self, sweep_id: str) -> SweepSummary:
         return _parse(SweepSummary, self._request("POST", f"{_sweep_path(sweep_id)}/stop"))
+
+    def resume_sweep(self, sweep_id: str) -> SweepSummary:
+        """Queue again the points that were stopped or failed."""
+        return _parse(SweepSummary, self._request("POST", f"{_sweep_path(sweep_id)}/resume"))
 
     def delete_sweep(self, sweep_id: str) -> None:
         self._request("DELETE", _sweep_path(sweep_id))
@@ -358,6 +362,11 @@ def is_this_machine(host: str) -> bool:
         return f".{host}".lower().removesuffix(".").endswith(".localhost")
     address = getattr(address, "ipv4_mapped", None) or address
     return address.is_loopback or address.is_unspecified
+
+
+def _subject(instance: Instance | str) -> dict[str, Any]:
+    """An instance may have been changed since it was made, and a NaN would be sent as null, which means no limit."""
+    return {"instance_id": instance} if isinstance(instance, str) else {"instance": instance.checked()}
 
 
 def _path(job_id: str) -> str:

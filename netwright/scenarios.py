@@ -78,6 +78,7 @@ class Scenario(Document):
 
     def apply(self, instance: Instance) -> Instance:
         """The changed copy. Ids are kept, so that a solution of the parent can be a warm start."""
+        instance = instance.checked()
         parent = instance.model_copy(update={"limits": []}) if "limits" in self.drop else instance
         names = Names(parent)
         if faults := list(islice(self.naming_faults(names), _MOST_FAULTS)):
@@ -184,4 +185,13 @@ def _by_id(fault: Fault, parent: Instance) -> Fault:
     parts = getattr(parent, table)
     if index >= len(parts):
         return replace(fault, path=f"add_{table}[{index - len(parts)}]{rest}")
-    return replace(fault, path=f"{table}.{source_name(parts[index]) if table == 'sources' else parts[index].id}{rest}")
+    part = parts[index]
+    name = source_name(part) if table == "sources" else part.id
+    message = fault.message
+    # A generated id is in the path, and tells a reader nothing.
+    if table == "arcs" and re.fullmatch(r"a\d+", name):
+        message = message.replace(f"arc {quoted(name)}", f"the arc from {quoted(part.tail)} to {quoted(part.head)}")
+    elif table == "commodities" and re.fullmatch(r"k\d+", name):
+        start = f"from {quoted(part.origin)} " if part.origin else ""
+        message = message.replace(f"commodity {quoted(name)}", f"the demand {start}to {quoted(part.destination)}")
+    return replace(fault, message=message, path=f"{table}.{name}{rest}")

@@ -56,9 +56,9 @@ class Lease:
     def note_design(self, design: Result) -> None:
         self._design = design
 
-    def write(self, session: Session) -> Job | None:
+    def write(self, session: Session, *, to_end: bool = True) -> Job | None:
         """Lock the job, renew the lease and store what is new. None means that the job is no longer this attempt's."""
-        job = states.lock_attempt(session, self._job_id, self._attempt)
+        job = states.lock_attempt(session, self._job_id, self._attempt, to_end=to_end)
         if job is None:
             return None
         states.renew(session, job, self._settings.lease_seconds)
@@ -112,7 +112,7 @@ class Lease:
         self._notified.clear()
         with self._database.transaction() as session:
             if must_write:
-                job = self.write(session)
+                job = self.write(session, to_end=False)
                 stop_requested = job.stop_requested if job else None
             else:
                 mine = (Job.id == self._job_id, Job.attempt == self._attempt, Job.state == "running")

@@ -48,6 +48,9 @@ class Workspace(Base):
     id: Mapped[Id] = mapped_column(primary_key=True, default=new_id)
     name: Mapped[str] = mapped_column(unique=True)
     callback_secret: Mapped[str | None]
+    # After a renewal it signs beside the new one until then, so that receivers can change over.
+    previous_callback_secret: Mapped[str | None]
+    previous_secret_expires_at: Mapped[datetime | None]
 
 
 class Turn(Base):
@@ -119,6 +122,7 @@ class StoredSweep(Base):
     idempotency_key: Mapped[str | None]
     request_digest: Mapped[str] = mapped_column(String(64))
     callback_url: Mapped[str | None]
+    given_design: Mapped[bool] = mapped_column(default=False, server_default=false())
     # A job that solves the unchanged instance for it, and is none of its points.
     extra_job_id: Mapped[Id | None]
     stop_requested: Mapped[bool] = mapped_column(default=False)
@@ -162,6 +166,7 @@ class Job(Base):
     algorithm: Mapped[str] = mapped_column(String(32))
     # All but `warm_start` and `design`, which can be large and stay in the job's document.
     options: Mapped[dict[str, Any]] = mapped_column(JSON)
+    given_design: Mapped[bool] = mapped_column(default=False, server_default=false())
     warm_start_job_id: Mapped[Id | None]
     callback_url: Mapped[str | None]
 
@@ -180,6 +185,7 @@ class Job(Base):
     lower_bound: Mapped[float | None]
     gap: Mapped[float | None]
     seconds: Mapped[float | None]
+    earlier_seconds: Mapped[float] = mapped_column(default=0.0, server_default="0")
     message: Mapped[str | None]
     error: Mapped[str | None]
 

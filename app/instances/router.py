@@ -87,7 +87,7 @@ def get_instance(caller: ApiCaller, instance_id: str) -> InstanceView:
 def get_instance_data(caller: ApiCaller, instance_id: str, format: Literal["json", "xlsx", "zip"] = "json") -> Response:
     """The instance itself, with its default ids filled in: JSON, a workbook, or a zip of CSV tables."""
     with caller.transaction() as scope:
-        name = service.get(scope, instance_id).name
+        name = service.file_name(service.get(scope, instance_id).name, "instance", instance_id)
         return download(service.export(scope, instance_id, format), name)
 
 
@@ -108,7 +108,7 @@ def create_scenario(
 
 @router.delete("/{instance_id}", status_code=204, responses=refusals(404, 409))
 def delete_instance(caller: ApiCaller, instance_id: str) -> None:
-    """Remove an instance and its jobs, once none is queued or running. Its scenarios stay."""
+    """Remove an instance with its jobs and sweeps, once none is queued or running. Its scenarios stay."""
     with caller.transaction() as scope:
         service.remove(scope, instance_id)
 

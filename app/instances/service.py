@@ -12,9 +12,14 @@ from app.database.tables import InstanceDocument, Job, StoredInstance
 from app.instances import documents, points
 from app.instances.documents import Prepared
 from app.instances.schemas import DryRun, InstanceView, Verdict
+from app.jobs import locks
 from app.problems import Problem, not_found
 from netwright.formats import Export
 from netwright.model.job import ACTIVE_STATES
+from netwright.report.figures import short_id
+
+# At three bytes a letter, the whole name still fits any file system.
+_MOST_NAME_LETTERS = 60
 
 
 def read_upload(backend: Backend, files: list[tuple[str, bytes]], **reading: Any) -> Prepared:
@@ -95,6 +100,11 @@ def export(scope: Scope, instance_id: str, format: str) -> Export:
     )
 
 
+def file_name(name: str | None, what: str, *ids: str) -> str:
+    """For a download. Many jobs, and even instances, share a name, so the ends of their ids tell the files apart."""
+    return "-".join([(name or "netwright")[:_MOST_NAME_LETTERS], what, *map(short_id, ids)])
+
+
 def page(
     scope: Scope, *, parent_id: str | None = None, name: str | None = None, cursor: str | None = None, limit: int = 50
 ) -> Page[InstanceView]:
@@ -111,11 +121,12 @@ def remove(scope: Scope, instance_id: str) -> None:
     instance = get(scope, instance_id)
     if instance not in scope.session:
         raise Problem(409, "in_use", "The instance is a point of a sweep. Delete the sweep.")
-    # The lock makes a job that is being submitted on Postgres either show below or fail its foreign key.
-    scope.session.execute(select(StoredInstance.id).where(StoredInstance.id == instance.id).with_for_update())
+    # Its scenarios are written to as well: they lose their parent.
+    locks.instances(scope.session, (StoredInstance.id == instance.id) | (StoredInstance.parent_id == instance.id))
     active = select(Job.id).where(Job.stored_instance_id == instance.id, Job.state.in_(ACTIVE_STATES)).exists()
     removal = delete(StoredInstance).where(StoredInstance.id == instance.id, ~active)
-    if not scope.session.connection().execute(removal).rowcount:
+    scope.session.execute(removal, execution_options={"synchronize_session": False})
+    if scope.session.scalar(select(StoredInstance.id).where(StoredInstance.id == instance.id)):
         raise Problem(409, "in_use", "The instance has jobs that are queued or running. Stop or delete them first.")
 
 

@@ -2,11 +2,11 @@
 
 from typing import TypeVar
 
-from sqlalchemy import func, select, update
+from sqlalchemy import func, select
 
 from app.backend import Scope
 from app.callbacks import addresses
-from app.database.tables import Job, StoredInstance, StoredSweep, Workspace
+from app.database.tables import Job, StoredInstance, StoredSweep
 from app.instances import service as instances
 from app.jobs import service
 from app.jobs.documents import Submission
@@ -14,11 +14,6 @@ from app.problems import Problem, invalid
 from app.settings import Settings
 
 Made = TypeVar("Made", Job, StoredSweep)
-
-
-def lock_workspace(scope: Scope) -> None:
-    """So that two requests cannot both find a key unused or the queue's last place free."""
-    scope.session.execute(update(Workspace).where(Workspace.id == scope.workspace_id).values(name=Workspace.name))
 
 
 def repeated(scope: Scope, table: type[Made], idempotency_key: str | None, submission: Submission) -> Made | None:

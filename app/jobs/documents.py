@@ -29,6 +29,7 @@ class Submission:
     instance: Prepared | None
     listed_options: dict[str, Any]
     options: bytes
+    given_design: bool
     warm_start: bytes | None
     warm_start_job_id: str | None
     warm_start_from_parent: bool
@@ -61,6 +62,7 @@ def submission_of(request: JobRequest, digest: str) -> Submission:
         instance=prepare(request.instance) if request.instance else None,
         listed_options=request.model_dump(mode="json", include=option_names - {"design"}),
         options=request.model_dump_json(include=option_names).encode(),
+        given_design=request.design is not None,
         warm_start=request.warm_start.model_dump_json().encode() if request.warm_start else None,
         warm_start_job_id=request.warm_start_job_id,
         warm_start_from_parent=request.warm_start_from_parent,

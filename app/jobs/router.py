@@ -44,6 +44,7 @@ def create_job(
 @router.get("")
 def list_jobs(
     caller: ApiCaller,
+    name: Annotated[str | None, Query(max_length=200, description="A part of its name, or its id's end.")] = None,
     state: Annotated[list[State] | None, Query(description="May be repeated.")] = None,
     status: Status | None = None,
     algorithm: str | None = None,
@@ -57,6 +58,7 @@ def list_jobs(
     with caller.transaction() as scope:
         return service.page(
             scope,
+            name=name,
             state=state or (),
             status=status,
             algorithm=algorithm,
@@ -100,7 +102,9 @@ def compare_jobs(caller: ApiCaller, job_id: str, other_id: str, format: Literal[
     """What differs in cost and design, from this job's solution to the other's. `html` is the report."""
     with caller.transaction() as scope:
         if format == "html":
-            return download(service.comparison_report(scope, job_id, other_id), "comparison")
+            return download(
+                service.comparison_report(scope, job_id, other_id), service.comparison_name(scope, job_id, other_id)
+            )
         return Response(service.comparison(scope, job_id, other_id), media_type="application/json")
 
 

@@ -1,10 +1,9 @@
 """Finding, stopping and removing a workspace's jobs, and reading what they found."""
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from sqlalchemy import bindparam, delete, select
+from sqlalchemy import bindparam, delete, false, select
 from sqlalchemy.orm import Session
 
 from app.backend import Caller, Scope
@@ -13,9 +12,10 @@ from app.database.columns import is_id
 from app.database.connection import announce
 from app.database.notices import Channel
 from app.database.pages import Page, read_rows
-from app.database.tables import Job, JobDocument, StoredDelivery, StoredInstance, SweepDocument
+from app.database.tables import Job, JobDocument, StoredDelivery, StoredInstance
 from app.instances import service as instances
-from app.jobs import documents, events, states, turns
+from app.instances.service import file_name
+from app.jobs import documents, events, locks, states, turns
 from app.jobs.schemas import JobEvent, JobView
 from app.problems import Problem, not_found
 from netwright.formats import Export
@@ -65,6 +65,7 @@ def lock(scope: Scope, job_id: str) -> Job:
 def page(
     scope: Scope,
     *,
+    name: str | None = None,
     state: Sequence[str] = (),
     status: str | None = None,
     algorithm: str | None = None,
@@ -75,6 +76,9 @@ def page(
     limit: int = 50,
 ) -> Page[JobView]:
     query = select(Job).where(Job.workspace_id == scope.workspace_id)
+    if name:
+        is_named = Job.instance_name.icontains(name, autoescape=True)
+        query = query.where(is_named | Job.id.endswith(name, autoescape=True) if name.isprintable() else false())
     if state:
         query = query.where(Job.state.in_(state))
     for column, wanted in ((Job.status, status), (Job.algorithm, algorithm), (Job.sweep_id, sweep_id)):
@@ -89,8 +93,9 @@ def page(
 
 
 def best_job(scope: Scope, instance_id: str, *, ended: bool = False) -> Job | None:
-    """The job with the cheapest design for an instance."""
-    mine = [Job.workspace_id == scope.workspace_id, Job.solves(instance_id), Job.objective.is_not(None)]
+    """The job with the cheapest design for an instance. One that only priced a given design did not look for it."""
+    has_searched = Job.objective.is_not(None) & ~Job.given_design
+    mine = [Job.workspace_id == scope.workspace_id, Job.solves(instance_id), has_searched]
     if ended:
         mine.append(Job.state.not_in(ACTIVE_STATES))
     return scope.session.scalar(select(Job).where(*mine).order_by(Job.objective, Job.id.desc()).limit(1))
@@ -112,22 +117,18 @@ def export(scope: Scope, job_id: str, format: str, table: str = "open_arcs") -> 
         return Export(document, format)
     data = instances.data(scope, get(scope, job_id).instance_id)
     if format == "html":
-        return scope.backend.readers.run(documents.report, data, document, given_design(scope, job_id) is not None)
+        return scope.backend.readers.run(documents.report, data, document, get(scope, job_id).given_design)
     return scope.backend.readers.run(documents.export, data, document, format, table)
 
 
-def given_design(scope: Scope, job_id: str) -> list[str] | None:
-    """The job's `design` option."""
-    job = get(scope, job_id)
-    own = select(JobDocument.options).where(JobDocument.job_id == job.id)
-    shared = select(SweepDocument.options).where(SweepDocument.sweep_id == job.sweep_id)
-    options = scope.session.scalar(shared if job.sweep_id else own)
-    return json.loads(options or b"{}").get("design")
-
-
 def export_name(scope: Scope, job_id: str, format: str, table: str) -> str:
-    what = {"csv": table, "html": "report"}.get(format, "solution")
-    return f"{get(scope, job_id).instance_name or 'netwright'}-{what}"
+    job = get(scope, job_id)
+    what = {"csv": table, "html": "report", "zip": "tables"}.get(format, "solution")
+    return file_name(job.instance_name, f"priced-{what}" if job.given_design else what, job.id)
+
+
+def comparison_name(scope: Scope, job_id: str, other_id: str) -> str:
+    return file_name(get(scope, other_id).instance_name, "comparison", job_id, other_id)
 
 
 def comparison(scope: Scope, job_id: str, other_id: str) -> bytes:
@@ -176,10 +177,8 @@ def remove(scope: Scope, job_id: str) -> None:
 @contextmanager
 def releasing(session: Session, instance_ids: Sequence[str]) -> Iterator[None]:
     """Around the removal of jobs: also remove each of these instances that came inline and has no job left."""
-    inline = StoredInstance.id.in_(instance_ids) & StoredInstance.inline
-    # The lock makes a job that is being submitted on Postgres either show below or fail its foreign key. Instances
-    # are locked before jobs, as when an instance is removed, or the two could deadlock.
-    session.execute(select(StoredInstance.id).where(inline).order_by(StoredInstance.id).with_for_update())
+    these = StoredInstance.id.in_(instance_ids)
+    locks.instances(session, these)
     yield
     in_use = select(Job.id).where(Job.stored_instance_id == StoredInstance.id).exists()
-    session.execute(delete(StoredInstance).where(inline, ~in_use))
+    session.execute(delete(StoredInstance).where(these, StoredInstance.inline, ~in_use))

@@ -11,7 +11,7 @@ import logging
 from datetime import timedelta
 from functools import partial
 
-from sqlalchemy import ColumnElement, select, update
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from app.backend import JobQueue
@@ -19,7 +19,7 @@ from app.callbacks import outbox
 from app.database.connection import after_commit, announce, now
 from app.database.notices import Channel
 from app.database.tables import Job, JobDocument
-from app.jobs import events
+from app.jobs import events, locks
 from app.jobs.results import Result, restate
 from app.jobs.schemas import JobView
 from app.sweeps import states as sweeps
@@ -30,27 +30,25 @@ from netwright.model.solution import StopReason
 
 logger = logging.getLogger(__name__)
 
+# What a job that has ended forgets when it is queued again.
+AFRESH: dict[str, object] = {"crashes": 0, "stop_requested": False}
+AFRESH |= dict.fromkeys(("error", "stop_reason", "seconds", "started_at", "finished_at"))
 
-def lock(session: Session, job_id: str, *conditions: ColumnElement[bool]) -> Job | None:
-    """The job, locked, if it meets the conditions. A write that changes nothing takes the lock on either database."""
-    session.flush()
-    touch = update(Job).where(Job.id == job_id, *conditions).values(attempt=Job.attempt)
-    if not session.connection().execute(touch).rowcount:
-        return None
-    return session.get(Job, job_id, populate_existing=True)
+lock = locks.job
 
 
-def lock_attempt(session: Session, job_id: str, attempt: int) -> Job | None:
-    return lock(session, job_id, Job.state == "running", Job.attempt == attempt)
+def lock_attempt(session: Session, job_id: str, attempt: int, *, to_end: bool = True) -> Job | None:
+    return lock(session, job_id, Job.state == "running", Job.attempt == attempt, with_sweep=to_end)
 
 
 def claim(session: Session, job_id: str, worker_id: str, lease_seconds: float) -> Job | None:
     """Take a queued job. None means that another worker took it, or that it was stopped or deleted."""
     # A worker claims only when idle. If the job is its own already, a connection broke as the first claim committed.
     already_its_own = (Job.state == "running") & (Job.worker_id == worker_id)
-    job = lock(session, job_id, (Job.state == "queued") | already_its_own)
+    job = lock(session, job_id, (Job.state == "queued") | already_its_own, with_sweep=False)
     if job is not None:
         job.attempt += 1
+        job.earlier_seconds += job.seconds or 0.0
         job.worker_id, job.started_at, job.seconds = worker_id, now(session), 0.0
         renew(session, job, lease_seconds)
         _enter(session, job, "running")
@@ -139,8 +137,9 @@ def stop_in_queue(session: Session, job: Job) -> None:
 
 def reopen(session: Session, job: Job, queue: JobQueue) -> None:
     """Queue an ended job again. A design and a bound carry over; a verdict without a design does not."""
-    job.crashes, job.stop_requested = 0, False
-    job.error = job.stop_reason = job.seconds = job.started_at = job.finished_at = None
+    job.earlier_seconds += job.seconds or 0.0
+    for name, value in AFRESH.items():
+        setattr(job, name, value)
     if job.objective is None:
         job.status = None
         session.execute(update(JobDocument).where(JobDocument.job_id == job.id).values(solution=None, outline=None))

@@ -4,7 +4,7 @@ from app.backend import Scope
 from app.database.connection import now
 from app.database.tables import Job, JobDocument
 from app.instances import service as instances
-from app.jobs import admission, documents, service, states
+from app.jobs import admission, documents, locks, service, states
 from app.problems import Problem
 
 
@@ -23,7 +23,7 @@ def submit(scope: Scope, body: bytes, idempotency_key: str | None = None) -> Job
     source = admission.warm_start_source(scope, submission, instance)
     warm_start = service.solution(scope, source.id) if source else submission.warm_start
 
-    admission.lock_workspace(scope)
+    locks.workspace(scope.session, scope.workspace_id)
     if earlier := admission.repeated(scope, Job, idempotency_key, submission):
         return earlier
     admission.check_room(scope)
@@ -37,6 +37,7 @@ def submit(scope: Scope, body: bytes, idempotency_key: str | None = None) -> Job
         request_digest=submission.digest,
         algorithm=submission.listed_options["algorithm"],
         options=submission.listed_options,
+        given_design=submission.given_design,
         warm_start_job_id=source.id if source else None,
         callback_url=submission.callback_url,
         created_at=now(scope.session),
@@ -51,7 +52,7 @@ def submit(scope: Scope, body: bytes, idempotency_key: str | None = None) -> Job
 
 def retry(scope: Scope, job_id: str) -> Job:
     """Run an ended job again, from its best design."""
-    admission.lock_workspace(scope)
+    locks.workspace(scope.session, scope.workspace_id)
     job = service.lock(scope, job_id)
     if not job.ended:
         raise Problem(409, "not_ended", f"The job is {job.state}. Only one that has ended can be retried.")

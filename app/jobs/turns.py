@@ -19,9 +19,10 @@ _IS_QUEUED = Job.state == "queued"
 
 
 def claim_next(session: Session, worker_id: str, lease_seconds: float) -> Job | None:
-    """Take the job whose turn it is, if any is queued."""
+    """Take the job whose turn it is, if any is queued. The transaction must have written nothing yet."""
     while job_id := _next(session):
-        # On SQLite nothing is locked yet, and another thread may be quicker.
+        # Looking locked the job ahead of its instance. Let go, although another worker may now be quicker.
+        session.rollback()
         if job := states.claim(session, job_id, worker_id, lease_seconds):
             _take_turn(session, job.workspace_id)
             return job
@@ -55,6 +56,7 @@ def _waiting() -> Select[Any]:
 
 
 def _next(session: Session) -> str | None:
+    """Passes over a job that another worker is claiming."""
     for workspace_id in session.scalars(_waiting()).all():
         oldest = select(Job.id).where(Job.workspace_id == workspace_id, _IS_QUEUED).order_by(Job.id).limit(1)
         oldest = oldest.with_for_update(skip_locked=True, key_share=True)

@@ -16,7 +16,7 @@ from netwright.model.sweep import Sweep, SweepItem, SweepSummary
 from netwright.report.reports import sweep_report
 from netwright.sweeps.checking import check_points
 from netwright.sweeps.nearness import places_of
-from netwright.sweeps.study import Study
+from netwright.sweeps.study import Study, uncounted_sites
 from netwright.sweeps.table import BASE_NAME, Outline, tabulate
 
 
@@ -72,6 +72,7 @@ def plan(data: bytes, study: bytes, options: bytes, base: tuple[SweepItem, bytes
         values=[point.values for point in points],
         places=places_of(instance, [point.scenario for point in points]),
         sites=[site.id for site in instance.sites],
+        uncounted=uncounted_sites(instance, points),
         given_base=outline.fill(base[0]) if base and outline else None,
     )
     return Planned(
@@ -92,7 +93,9 @@ def result(summary: SweepSummary, plan: bytes, rows: list[Row], extra: Row | Non
         base = items[stored.unchanged_at]
     open_arcs = ((name, tail, head) for row in rows for name, tail, head in json.loads(row.open_arcs or b"[]"))
     base = base and base.model_copy(update={"name": BASE_NAME})
-    return Sweep(**dict(summary), **dict(tabulate(base, items, stored.sites, open_arcs if arcs else None)))
+    table = tabulate(base, items, stored.sites, stored.uncounted, open_arcs if arcs else None)
+    # The points were read after the summary, and may have moved on since.
+    return Sweep(**dict(table) | dict(summary) | {"partial": table.partial or summary.partial})
 
 
 def export(format: str, table: str, *parts: object) -> Export:

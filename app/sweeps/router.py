@@ -99,6 +99,13 @@ def stop_sweep(caller: ApiCaller, sweep_id: str) -> SweepSummary:
         return service.summary(scope, service.stop(scope, sweep_id).id)
 
 
+@router.post("/{sweep_id}/resume", status_code=202, responses=refusals(404))
+def resume_sweep(caller: ApiCaller, sweep_id: str) -> SweepSummary:
+    """Queue again every point that was stopped or failed. Those that succeeded are kept."""
+    with caller.transaction() as scope:
+        return service.summary(scope, service.resume(scope, sweep_id).id)
+
+
 @router.delete("/{sweep_id}", status_code=204, responses=refusals(404))
 def delete_sweep(caller: ApiCaller, sweep_id: str) -> None:
     """Remove a sweep with its jobs, abandoning those that run."""

@@ -29,6 +29,8 @@ class Plan(BaseModel):
     values: list[dict[str, float]]
     places: list[Place]
     sites: list[str]
+    # Those of `sites` that a point's count leaves out.
+    uncounted: list[str] = Field(default_factory=list)
     # A copy, so that the job that it came from may be deleted.
     given_base: SweepItem | None
 

@@ -1,26 +1,29 @@
-"""Finding, stopping and removing a workspace's sweeps, and reading their tables."""
+"""Finding, stopping, resuming and removing a workspace's sweeps, and reading their tables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from sqlalchemy import bindparam, delete, insert, null, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, func, insert, null, select, update
 from sqlalchemy.orm import Session
 
 from app.backend import Caller, Scope
 from app.database.columns import is_id
-from app.database.connection import announce, now
+from app.database.connection import after_commit, announce, now
 from app.database.notices import Channel
 from app.database.pages import Page, read_rows
 from app.database.tables import Event, Job, JobDocument, StoredSweep, SweepDocument
 from app.instances import service as instances
+from app.jobs import admission, locks
 from app.jobs import service as jobs
+from app.jobs.states import AFRESH
+from app.operations.workers import count_live
 from app.problems import not_found
 from app.sweeps import documents, states
 from app.sweeps.documents import Row
 from netwright.formats import Export
-from netwright.model.job import ACTIVE_STATES
+from netwright.model.job import ACTIVE_STATES, State
 from netwright.model.sweep import Sweep, SweepSummary
 from netwright.report.reports import mapped_points
 from netwright.sweeps.table import FIGURES
@@ -30,6 +33,8 @@ T = TypeVar("T")
 _SHOWN = ("instance_id", "state", "error", *FIGURES)
 # What a point adds to the table besides its documents, roughly.
 _ROW_BYTES = 300
+# A worker that is woken goes on until the queue is empty, so one message each will do. These are for any just starting.
+_SPARE_MESSAGES = 8
 _FINISHED_AT = select(StoredSweep.finished_at).where(
     StoredSweep.id == bindparam("sweep_id"), StoredSweep.workspace_id == bindparam("workspace_id")
 )
@@ -83,7 +88,9 @@ def export(scope: Scope, sweep_id: str, format: str, table: str = "points", arcs
 
 def export_name(scope: Scope, sweep_id: str, format: str, table: str) -> str:
     sweep = get(scope, sweep_id)
-    return f"{sweep.name or sweep.instance_name or 'netwright'}-{table if format == 'csv' else 'sweep'}"
+    what = table if format == "csv" else "sweep"
+    is_partial = summary(scope, sweep_id).partial
+    return instances.file_name(sweep.name or sweep.instance_name, f"partial-{what}" if is_partial else what, sweep.id)
 
 
 def figures_of(job: Any) -> dict[str, object]:
@@ -93,17 +100,43 @@ def figures_of(job: Any) -> dict[str, object]:
 
 def stop(scope: Scope, sweep_id: str) -> StoredSweep:
     """Stop the waiting points now, and ask the running ones to. An ended sweep is left as it is."""
-    session, sweep = scope.session, get(scope, sweep_id)
-    active = _lock_jobs(session, sweep.id, Job.state.in_(ACTIVE_STATES))
-    if active and (locked := states.lock(session, sweep.id)):
-        locked.stop_requested = True
-        untouched = [job.id for job in active if job.last_event_id == 1]
-        _stop_untouched(session, untouched)
-        for job in active:
-            if job.last_event_id > 1:
-                jobs.stop(scope, job.id)
+    session, sweep = scope.session, _lock(scope, sweep_id)
+    if active := locks.jobs(session, Job.sweep_id == sweep.id, Job.state.in_(ACTIVE_STATES)):
+        sweep.stop_requested = True
+        has_nothing = Job.id.in_(active) & (Job.state == "queued") & Job.objective.is_(None)
+        ending = {"stop_reason": "stopped", "stop_requested": True, "finished_at": now(session)}
+        stopped = _move(session, has_nothing, "stopped", None, ending)
+        for job_id in sorted({*active} - {*stopped}):
+            jobs.stop(scope, job_id)
         states.settle(session, sweep.id)
     return sweep
+
+
+def resume(scope: Scope, sweep_id: str) -> StoredSweep:
+    """Queue again the points that were stopped or failed, each from its best design, as a retry of each would."""
+    session = scope.session
+    locks.workspace(session, scope.workspace_id)
+    sweep = _lock(scope, sweep_id)
+    if unfinished := locks.jobs(session, Job.sweep_id == sweep.id, Job.state.in_(("stopped", "failed"))):
+        admission.check_room(scope, len(unfinished))
+        has_no_design = Job.id.in_(unfinished) & Job.objective.is_(None)
+        emptied = update(JobDocument).where(JobDocument.job_id.in_(select(Job.id).where(has_no_design)))
+        session.execute(emptied.values(solution=None, outline=None))
+        session.execute(update(Job).where(has_no_design).values(status=None))
+        afresh = AFRESH | {
+            "earlier_seconds": Job.earlier_seconds + func.coalesce(Job.seconds, 0.0),
+            "key_id": scope.key_id,
+            "sent_at": now(session),
+        }
+        _move(session, Job.id.in_(unfinished), "queued", "Resumed.", afresh)
+        states.reopen(session, sweep.id)
+        wake_workers(scope, unfinished)
+    return sweep
+
+
+def wake_workers(scope: Scope, job_ids: list[str]) -> None:
+    for job_id in job_ids[: count_live(scope.session, scope.backend.settings) + _SPARE_MESSAGES]:
+        after_commit(scope.session, partial(scope.backend.queue.send, job_id))
 
 
 def remove(scope: Scope, sweep_id: str) -> None:
@@ -112,32 +145,35 @@ def remove(scope: Scope, sweep_id: str) -> None:
 
 
 def discard(session: Session, sweep: StoredSweep, *conditions: Any) -> None:
-    """Remove the sweep, if it still meets the conditions once its jobs are locked."""
+    """Remove the sweep, if it still meets the conditions once it is locked."""
     with jobs.releasing(session, [sweep.instance_id]):
-        for job in _lock_jobs(session, sweep.id):
-            if job.state == "running":
-                announce(session, job.id, Channel.API, Channel.WORKERS)
+        locks.sweep(session, sweep.id)
+        for job_id in locks.jobs(session, Job.sweep_id == sweep.id, Job.state == "running"):
+            announce(session, job_id, Channel.API, Channel.WORKERS)
         session.execute(delete(StoredSweep).where(StoredSweep.id == sweep.id, *conditions))
     announce(session, sweep.id, Channel.API)
 
 
-def _lock_jobs(session: Session, sweep_id: str, *conditions: Any) -> list[Any]:
-    mine = (Job.sweep_id == sweep_id, *conditions)
-    if session.get_bind().dialect.name == "sqlite":
-        # Any write takes its one lock.
-        states.lock(session, sweep_id)
-    query = select(Job.id, Job.state, Job.last_event_id).where(*mine).order_by(Job.id).with_for_update()
-    return list(session.execute(query))
+def _lock(scope: Scope, sweep_id: str) -> StoredSweep:
+    if (sweep := locks.sweep(scope.session, get(scope, sweep_id).id)) is None:
+        raise not_found("sweep")
+    return sweep
 
 
-def _stop_untouched(session: Session, job_ids: list[str]) -> None:
-    """As `jobs.stop` would for points that never ran, in two statements for all."""
-    if not job_ids:
-        return
-    ending = {"state": "stopped", "stop_reason": "stopped", "stop_requested": True, "finished_at": now(session)}
-    session.execute(update(Job).where(Job.id.in_(job_ids)).values(**ending, last_event_id=2))
-    event = {"id": 2, "kind": "state", "state": "stopped", "attempt": 0, "created_at": now(session)}
-    session.execute(insert(Event), [event | {"job_id": job_id} for job_id in job_ids])
+def _move(
+    session: Session, which: ColumnElement[bool], state: State, why: str | None, values: dict[str, Any]
+) -> list[str]:
+    """Changes the state of many locked jobs, and records that, in two statements for all. Gives their ids."""
+    moving = update(Job).where(which).values(**values, state=state, message=why, last_event_id=Job.last_event_id + 1)
+    figures = Job.attempt, Job.seconds, Job.objective, Job.lower_bound, Job.gap
+    moved = session.connection().execute(
+        moving.returning(Job.id.label("job_id"), Job.last_event_id.label("id"), *figures)
+    )
+    event = {"kind": "state", "state": state, "message": why, "created_at": now(session)}
+    events: list[dict[str, Any]] = [event | dict(row) for row in moved.mappings()]
+    if events:
+        session.execute(insert(Event), events)
+    return [each["job_id"] for each in events]
 
 
 def _tabulate(scope: Scope, sweep_id: str, arcs: bool, make: Callable[..., T], is_slow: bool = False) -> T:

@@ -1,12 +1,9 @@
-"""A sweep's state, which follows from those of its jobs.
-
-Jobs are locked before their sweep, by everyone, or a worker and a request could deadlock.
-"""
+"""A sweep's state, which follows from those of its jobs. Whoever changes it holds the sweep's lock."""
 
 from collections.abc import Sequence
 from typing import get_args
 
-from sqlalchemy import func, select, update
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.callbacks import outbox
@@ -16,19 +13,14 @@ from app.database.tables import Job, StoredDelivery, StoredSweep
 from netwright.model.job import ACTIVE_STATES, State
 from netwright.model.sweep import SweepSummary
 
-
-def lock(session: Session, sweep_id: str) -> StoredSweep | None:
-    session.flush()
-    touch = update(StoredSweep).where(StoredSweep.id == sweep_id).values(stop_requested=StoredSweep.stop_requested)
-    session.connection().execute(touch)
-    return session.get(StoredSweep, sweep_id, populate_existing=True)
+_COPIED = "id", "name", "instance_id", "instance_name", "given_design", "stop_requested", "created_at", "finished_at"
 
 
 def settle(session: Session, sweep_id: str) -> None:
     """End the sweep if its last job has ended. Of two that end at once, the second to get the lock sees both."""
-    sweep = lock(session, sweep_id)
+    sweep = session.get_one(StoredSweep, sweep_id)
     active = select(Job.id).where(Job.sweep_id == sweep_id, Job.state.in_(ACTIVE_STATES)).limit(1)
-    if sweep is None or sweep.finished_at or session.scalar(active):
+    if sweep.finished_at or session.scalar(active):
         return
     sweep.finished_at = now(session)
     announce(session, sweep.id, Channel.API)
@@ -37,26 +29,27 @@ def settle(session: Session, sweep_id: str) -> None:
 
 
 def reopen(session: Session, sweep_id: str) -> None:
-    """One of its jobs is being retried."""
-    if (sweep := lock(session, sweep_id)) and sweep.finished_at:
-        sweep.finished_at, sweep.stop_requested = None, False
+    """Some of its jobs are being queued again."""
+    sweep = session.get_one(StoredSweep, sweep_id)
+    sweep.finished_at = None
+    sweep.stop_requested = False
 
 
 def summaries(session: Session, sweeps: Sequence[StoredSweep]) -> list[SweepSummary]:
     counts = {sweep.id: dict.fromkeys(get_args(State), 0) for sweep in sweeps}
-    begun = set()
+    # Those of the job that solves its base too, which is none of its points.
+    states: dict[str, set[State]] = {sweep.id: set() for sweep in sweeps}
     is_extra = Job.id.in_([sweep.extra_job_id for sweep in sweeps if sweep.extra_job_id]).label("is_extra")
     jobs = select(Job.sweep_id, Job.state, is_extra).where(Job.sweep_id.in_(counts)).subquery()
     for sweep_id, state, extra, count in session.execute(select(jobs, func.count()).group_by(*jobs.c)):
         counts[sweep_id][state] += 0 if extra else count
-        if state != "queued":
-            begun.add(sweep_id)
+        states[sweep_id].add(state)
     callbacks = outbox.callbacks(session, StoredDelivery.sweep_id, sweeps)
-    copied = "id", "name", "instance_id", "instance_name", "stop_requested", "created_at", "finished_at"
     return [
         SweepSummary(
-            **{name: getattr(sweep, name) for name in copied},
-            state=_verdict(sweep, counts[sweep.id]) or ("running" if sweep.id in begun else "queued"),
+            **{name: getattr(sweep, name) for name in _COPIED},
+            state=_state(sweep, states[sweep.id], counts[sweep.id]),
+            partial=states[sweep.id] != {"succeeded"},
             point_count=sum(counts[sweep.id].values()),
             counts=counts[sweep.id],
             callback=callbacks.get(sweep.id),
@@ -65,9 +58,10 @@ def summaries(session: Session, sweeps: Sequence[StoredSweep]) -> list[SweepSumm
     ]
 
 
-def _verdict(sweep: StoredSweep, counts: dict[State, int]) -> State | None:
-    if sweep.finished_at is None:
-        return None
-    if sweep.stop_requested or (counts["stopped"] and not counts["succeeded"]):
+def _state(sweep: StoredSweep, states: set[State], counts: dict[State, int]) -> State:
+    # The jobs were read after the sweep, which may have been resumed in between.
+    if sweep.finished_at is None or states.intersection(ACTIVE_STATES):
+        return "queued" if states == {"queued"} else "running"
+    if "stopped" in states:
         return "stopped"
     return "succeeded" if counts["succeeded"] else "failed"

@@ -3,26 +3,20 @@
 A point costs two small rows until it runs: its job, and its changes. It has no copy of the instance or the options.
 """
 
-from functools import partial
-
 from sqlalchemy import insert
 
 from app.backend import Scope
 from app.database.columns import new_id
-from app.database.connection import after_commit, now
+from app.database.connection import now
 from app.database.tables import Job, JobDocument, StoredInstance, StoredSweep, SweepDocument
 from app.instances import service as instances
-from app.jobs import admission
+from app.jobs import admission, locks
 from app.jobs import service as jobs
-from app.operations.workers import count_live
 from app.problems import Problem, invalid
 from app.sweeps import documents
 from app.sweeps.documents import Planned, SweepSubmission
-from app.sweeps.service import figures_of
+from app.sweeps.service import figures_of, wake_workers
 from netwright.model.sweep import SweepItem
-
-# A worker that is woken goes on until the queue is empty, so one message each will do. These are for any just starting.
-_SPARE_MESSAGES = 8
 
 
 def submit(scope: Scope, body: bytes, idempotency_key: str | None = None) -> StoredSweep:
@@ -44,7 +38,7 @@ def submit(scope: Scope, body: bytes, idempotency_key: str | None = None) -> Sto
         source, warm_start = base_job, base[1]
     needs_extra_job = request.solve_base and not planned.has_base
 
-    admission.lock_workspace(scope)
+    locks.workspace(scope.session, scope.workspace_id)
     if earlier := admission.repeated(scope, StoredSweep, idempotency_key, shared):
         return earlier
     admission.check_room(scope, len(planned.points) + needs_extra_job)
@@ -56,6 +50,7 @@ def submit(scope: Scope, body: bytes, idempotency_key: str | None = None) -> Sto
         name=request.name,
         idempotency_key=idempotency_key,
         request_digest=shared.digest,
+        given_design=shared.given_design,
         callback_url=shared.callback_url,
         created_at=now(scope.session),
     )
@@ -98,6 +93,7 @@ def _queue_jobs(
         "request_digest": "",
         "algorithm": request.jobs.listed_options["algorithm"],
         "options": request.jobs.listed_options,
+        "given_design": sweep.given_design,
         "warm_start_job_id": source.id if source else None,
         # The first event says only that it was queued, and is not stored.
         "last_event_id": 1,
@@ -115,5 +111,4 @@ def _queue_jobs(
     scope.session.execute(
         insert(JobDocument), [{"job_id": job_id, "options": b"{}", "changes": changes} for job_id, _, changes in rows]
     )
-    for job_id in job_ids[: count_live(scope.session, scope.backend.settings) + _SPARE_MESSAGES]:
-        after_commit(scope.session, partial(scope.backend.queue.send, job_id))
+    wake_workers(scope, job_ids)

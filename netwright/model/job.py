@@ -47,12 +47,14 @@ class Job(BaseModel):
     lower_bound: float | None
     gap: float | None
     seconds: float | None = Field(description="The solving time of the latest attempt.")
+    earlier_seconds: float = Field(0.0, description="That of the attempts before it.")
     message: str | None = Field(description="What the solver last said that it was doing.")
     error: str | None = Field(description="Why it failed.")
     attempt: int = Field(description="How many times a worker has taken it up.")
     stop_requested: bool
     algorithm: str
     options: dict[str, Any] = Field(description="All but `warm_start` and `design`.")
+    given_design: bool = Field(False, description="It prices a `design`, of which its status and bound speak.")
     warm_start_job_id: str | None
     sweep_id: str | None = Field(None, description="The sweep of which it is a point.")
     queue_position: int | None = Field(None, description="While it is queued: 1 if it starts next, as things stand.")

@@ -25,6 +25,7 @@ class SweepItem(BaseModel):
     cost: Cost | None = None
     cost_detail: CostDetail | None = None
     open_sites: list[str] = Field(default_factory=list)
+    open_site_count: int | None = Field(None, description="How many of the sites to choose among: plants aside.")
     open_arc_count: int | None = None
     objective_difference: float | None = Field(None, description="Its cost less the base's, if both have a design.")
     cost_detail_difference: CostDetail | None = None
@@ -54,6 +55,8 @@ class SweepTable(BaseModel):
     varied: list[str] = Field(description="The fields that `vary` named, in full.")
     base: SweepItem | None = Field(description="The instance with no change.")
     items: list[SweepItem]
+    partial: bool = Field(False, description="Some point, or the base, has yet to end, was stopped or failed.")
+    given_design: bool = Field(False, description="Every point prices a `design`.")
     design_count: int = Field(description="The number of points that have a design.")
     sites: list[SiteUse] = Field(description="Every site, the most often open first.")
     arcs: list[ArcUse] | None = Field(description="Every arc that is open in some point. Null if not asked for.")
@@ -66,7 +69,11 @@ class SweepSummary(BaseModel):
     name: str | None
     instance_id: str
     instance_name: str | None
-    state: State = Field(description="`succeeded` once every point has ended, unless it was stopped or all failed.")
+    state: State = Field(
+        description="Once every point has ended: `stopped` if any was, `failed` if all did, and else `succeeded`."
+    )
+    partial: bool = Field(False, description="Some point, or the base, has yet to end, was stopped or failed.")
+    given_design: bool = Field(False, description="Every point prices a `design`.")
     point_count: int
     counts: dict[State, int] = Field(description="How many points are in each state.")
     stop_requested: bool

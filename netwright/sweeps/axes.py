@@ -1,6 +1,7 @@
 """One field that a sweep varies: what its name means in an instance, and the values that it takes."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Self
@@ -44,9 +45,11 @@ class Axis:
     field: str
     table: str | None = None
     part: str = ""
+    # The part is the `usual_limit`, which each point must add.
+    adds_limit: bool = False
 
     @classmethod
-    def named(cls, name: str, instance: Instance) -> Self:
+    def named(cls, name: str, instance: Instance, added_limits: Sequence[str] = ()) -> Self:
         """`demand_factor` or `limits.depots.max_open`; for short `demand`, `depots.max_open` or `max_open`."""
         if (factor := name.removesuffix("_factor") + "_factor") in SCALED:
             return cls(factor)
@@ -59,9 +62,9 @@ class Axis:
         if field not in NUMERIC_FIELDS["limits"]:
             hint = did_you_mean(name, [*SCALED, *NUMERIC_FIELDS["limits"]])
             raise ValueError(f"must be a factor such as demand_factor, or a field such as limits.ID.max_open{hint}")
-        limits = [limit.id for limit in instance.limits]
-        if not limits:
-            raise ValueError("the instance has no limit to vary; add one that lists the sites or arcs to count")
+        limits = [limit.id for limit in instance.limits] or added_limits
+        if not limits and not owner:
+            return cls(field, "limits", usual_limit(instance)["id"], adds_limit=True)
         if not owner and len(limits) > 1:
             raise ValueError(f"the instance has {len(limits)} limits; name one, as in limits.{limits[0]}.{field}")
         return cls(field, "limits", owner or limits[0])
@@ -131,6 +134,24 @@ class Axis:
             raise ValueError("the step must be above 0, also in a range that falls")
         step = float(numbers[2]) if numbers[2:] else None
         return Range.model_construct(start=values[0], to=values[1], step=step)
+
+
+def candidate_sites(instance: Instance) -> list[str]:
+    """The sites to choose among: those with a fixed cost or in a limit. Beside depots, plants are left out."""
+    limited = {name for limit in instance.limits for name in limit.nodes}
+    decided = [site.id for site in instance.sites if site.fixed_cost or site.id in limited]
+    # Whatever it is called, a plant is a site to which nothing can be sent.
+    reached = {arc.head for arc in instance.arcs} | {arc.tail for arc in instance.arcs if arc.undirected}
+    return [name for name in decided if name in reached] or decided
+
+
+def usual_limit(instance: Instance) -> dict[str, Any]:
+    """What `open` counts in an instance that has no limit, as a limit that does not yet bind."""
+    if sites := candidate_sites(instance):
+        return {"id": "sites", "nodes": sites}
+    if arcs := [arc.id for arc in instance.arcs if arc.fixed_cost]:
+        return {"id": "arcs", "arcs": arcs}
+    raise ValueError("no site or arc has a fixed cost, so there is nothing to count; add a limit that lists some")
 
 
 def too_many(count: int) -> str:

@@ -16,8 +16,8 @@ from netwright.model.options import Options
 from netwright.scenarios import SCALED, Scenario, edited_positions
 from netwright.sweeps.study import Point, located
 
-# Rows copied in all, some ten seconds' worth. A fault that is left unseen fails its own point, with the same message.
-_MOST_COPIED_ROWS = 1_000_000
+# Rows copied in all, about a second's worth. A fault that is left unseen fails its own point, with the same message.
+_MOST_COPIED_ROWS = 100_000
 _MOST_FAULTS = 10
 # No rule ties these to another part, except under shortest_path routing or beside a minimum flow.
 _LOOSE_FIELDS = {
@@ -42,11 +42,11 @@ def check_points(instance: Instance, points: Sequence[Point], options: Options, 
         takes_all = options.algorithm == "auto" and options.design is None
     screen, faults = Screen(instance), dict[tuple[str | None, str], Fault]()
     rows = len(instance.nodes) + len(instance.arcs) + len(instance.commodities)
-    copies_left = 1 + _MOST_COPIED_ROWS // (1 + rows)
+    rows_left = _MOST_COPIED_ROWS
     for point in points:
         found = screen.naming_faults(point.scenario)
-        if not found and copies_left and not (takes_all and screen.passes(point.scenario)):
-            copies_left -= 1
+        if not found and rows_left > 0 and not (takes_all and screen.passes(point.scenario)):
+            rows_left -= rows + sum(len(value) for _, value in point.scenario if isinstance(value, list | dict))
             found = _faults_of_copy(instance, point, options, limits or Limits())
         for fault in found:
             faults.setdefault((located(fault, point).path, fault.message), located(fault, point))

@@ -20,7 +20,7 @@ from netwright.solver import solve
 from netwright.sweeps.bar import Bar
 from netwright.sweeps.checking import check_points
 from netwright.sweeps.nearness import Place, nearest, places_of
-from netwright.sweeps.study import Point, Study
+from netwright.sweeps.study import Point, Study, uncounted_sites
 from netwright.sweeps.table import BASE_NAME, FIGURES, Outline, tabulate
 from netwright.verify import verify
 
@@ -76,6 +76,7 @@ def sweep(
     """
     if not isinstance(instance, Instance):
         raise InputError("sweep takes an Instance: make one with netwright.read or Instance.model_validate")
+    instance = instance.checked()
     study = Study.of(scenarios, vary, close_each)
     chosen = Options.model_validate({name: value for name, value in options.items() if value is not None})
     if base is not None and (faults := verify(instance, base) if base.has_design else ["it has no design"]):
@@ -148,8 +149,10 @@ class _Run:
             base and base.model_copy(update={"name": BASE_NAME}),
             [self.items[position] for position in range(len(points))],
             (site.id for site in self._instance.sites),
+            uncounted_sites(self._instance, points),
             (arc for position, outline in self.outlines.items() if position != _BASE for arc in outline.open_arcs),
         )
+        table.given_design = self._options.design is not None
         result = SweepResult(**dict(table))
         result._instance, result._scenarios = self._instance, [point.scenario for point in points]
         result._solutions = self._solutions | ({_BASE: self._solutions[base_at]} if base_at in self._solutions else {})

@@ -1,22 +1,25 @@
 """What a sweep is asked to try, and the points that this comes to."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, ValidationError, WrapValidator, field_validator, model_validator
+from pydantic_core import to_json
 
-from netwright.errors import Fault, InputError
+from netwright.errors import Fault, InputError, TooLarge
 from netwright.model.fields import Number
 from netwright.model.instance import Instance
 from netwright.model.validation import Document, refusal
 from netwright.scenarios import SCALED, Scenario
-from netwright.sweeps.axes import MOST_POINTS, Axis, Range, too_many
+from netwright.sweeps.axes import MOST_POINTS, Axis, Range, candidate_sites, too_many, usual_limit
 from netwright.sweeps.table import Outline
 
 _LONGEST_MADE_NAME = 80
+# What a request could hold, if it wrote out every point.
+_MOST_CHANGE_BYTES = 128 << 20
 
 
 def _one_complaint(value: Any, validate: Any) -> Any:
@@ -77,39 +80,79 @@ class Study(Document):
 
     def points(self, instance: Instance, base: Outline | None = None) -> list[Point]:
         """Without the `base` that it needs, `close_each` is left out."""
-        axes = self.axes(instance)
         given = [scenario.model_dump(exclude_defaults=True) for scenario in self.scenarios or ()] or [{}]
+        axes = self._axes(instance, given)
         closures = _closures(self.close_each, base) if self.close_each and base else [("", "", "")]
-        if (count := len(given) * len(closures) * math.prod(map(len, axes.values()))) > MOST_POINTS:
-            raise InputError(Fault(too_many(count), "close_each" if len(closures) > 1 else "vary"))
-        points = []
-        for (at, changes), (label, field, closed), *values in product(enumerate(given), closures, *axes.values()):
-            labels = [changes.get("name") or _name_of(changes, at) if self.scenarios else "", label]
-            if closed:
-                changes = changes | {field: [*changes.get(field, ()), closed]}
+        copies = len(closures) * math.prod(map(len, axes.values()))
+        multiplier = "close_each" if len(closures) > 1 else "vary"
+        if len(given) * copies > MOST_POINTS:
+            raise InputError(Fault(too_many(len(given) * copies), multiplier))
+        if copies > 1 and (size := copies * len(to_json(given))) > _MOST_CHANGE_BYTES:
+            message = (
+                f"each point repeats its scenario's changes, which comes to {size >> 20:,} MB, and the limit is "
+                f"{_MOST_CHANGE_BYTES >> 20} MB; make those changes once, as a scenario, and sweep that"
+            )
+            raise TooLarge(Fault(message, multiplier))
+        return [
+            point for at, changes in enumerate(given) for point in self._around(instance, at, changes, closures, axes)
+        ]
+
+    def _around(
+        self,
+        instance: Instance,
+        at: int,
+        given: dict[str, Any],
+        closures: list[tuple[str, str, str]],
+        axes: dict[Axis, list[float]],
+    ) -> Iterator[Point]:
+        """The points of one scenario. They share its changes, so that a long list is validated and held once."""
+        shared = self.scenarios[at] if self.scenarios else Scenario.model_validate({})
+        first_label = given.get("name") or _name_of(given, at) if self.scenarios else ""
+        start = given | _limit_to_add(instance, given, axes)
+        for (label, field, closed), values in product(closures, product(*axes.values())):
+            labels = [first_label, label]
+            changes = start | {field: [*given.get(field, ()), closed]} if closed else start
             for axis, value in zip(axes, values, strict=True):
                 changes = axis.changed(changes, value)
                 labels.append(axis.label(value))
             name = ", ".join(filter(None, labels))
-            scenario = Scenario.model_validate(changes | {"name": name})
+            own = {field: value for field, value in changes.items() if value is not given.get(field)} | {"name": name}
+            valid = Scenario.model_validate(own)
+            scenario = shared.model_copy(update={field: getattr(valid, field) for field in own})
             by_field = {axis.name: value for axis, value in zip(axes, values, strict=True)}
-            points.append(Point(name, scenario, by_field, at if self.scenarios else None))
-        return points
+            yield Point(name, scenario, by_field, at if self.scenarios else None)
 
-    def axes(self, instance: Instance) -> dict[Axis, list[float]]:
+    def _axes(self, instance: Instance, given: list[dict[str, Any]]) -> dict[Axis, list[float]]:
         axes: dict[Axis, list[float]] = {}
+        added = [limit["id"] for limit in given[0].get("add_limits", ()) if "id" in limit]
         for name, values in (self.vary or {}).items():
             try:
-                axis = Axis.named(name, instance)
+                axis = Axis.named(name, instance, added)
                 if any(_sets(axis.changed({}, 0), other) for other in axes):
                     raise ValueError("is varied twice")
-                for at, scenario in enumerate(self.scenarios or ()):
-                    if _sets(scenario.model_dump(exclude_defaults=True), axis):
+                for at, changes in enumerate(given):
+                    if _sets(changes, axis):
                         raise ValueError(f"is also set in scenarios[{at}]")
                 axes[axis] = axis.values(values)
             except ValueError as error:
                 raise InputError(Fault(str(error), f"vary.{name}")) from None
         return axes
+
+
+def uncounted_sites(instance: Instance, points: Sequence[Point]) -> list[str]:
+    """The sites that a point's count leaves out: all but those of the limit that is varied, or else the candidates."""
+    limits = [*instance.limits, *points[0].scenario.add_limits] if points else []
+    varied = {name.rpartition(".")[0] for point in points[:1] for name in point.values}
+    counted = {name for limit in limits if f"limits.{limit.id}" in varied for name in limit.nodes}
+    counted = counted or set(candidate_sites(instance))
+    return [site.id for site in instance.sites if counted and site.id not in counted]
+
+
+def _limit_to_add(instance: Instance, given: dict[str, Any], axes: Iterable[Axis]) -> dict[str, Any]:
+    """The change that gives a study with no limit the one whose count is varied."""
+    if not any(axis.adds_limit for axis in axes):
+        return {}
+    return {"add_limits": [*given.get("add_limits", ()), usual_limit(instance)]}
 
 
 def located(fault: Fault, point: Point) -> Fault:

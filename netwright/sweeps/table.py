@@ -42,9 +42,14 @@ class Outline(BaseModel):
 
 
 def tabulate(
-    base: SweepItem | None, items: Sequence[SweepItem], sites: Iterable[str], open_arcs: Iterable[ArcName] | None
+    base: SweepItem | None,
+    items: Sequence[SweepItem],
+    sites: Iterable[str],
+    uncounted: Iterable[str],
+    open_arcs: Iterable[ArcName] | None,
 ) -> SweepTable:
     """`sites` are those of the unchanged instance, and `open_arcs` has an arc once for each point that opens it."""
+    left_out = set(uncounted)
     site_counts = Counter(dict.fromkeys(sites, 0))
     site_counts.update(site for item in items for site in item.open_sites)
     arcs = [
@@ -53,12 +58,18 @@ def tabulate(
     ]
     return SweepTable(
         varied=list(items[0].values) if items else [],
-        base=base,
-        items=[_against(base, item) for item in items],
+        base=base and _counted(base, left_out),
+        items=[_against(base, _counted(item, left_out)) for item in items],
+        partial=any(item.state != "succeeded" for item in (base, *items) if item),
         design_count=sum(item.objective is not None for item in items),
         sites=[SiteUse(id=name, open_in=count) for name, count in site_counts.most_common()],
         arcs=None if open_arcs is None else arcs,
     )
+
+
+def _counted(item: SweepItem, left_out: set[str]) -> SweepItem:
+    count = None if item.objective is None else len({*item.open_sites} - left_out)
+    return item.model_copy(update={"open_site_count": count})
 
 
 def _against(base: SweepItem | None, item: SweepItem) -> SweepItem:

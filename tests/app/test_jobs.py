@@ -179,7 +179,8 @@ def test_a_solution_downloads_as_tables_and_as_a_map(embedded):
     solution = api.expect(200, "GET", path)
 
     table = api.get(f"{path}?format=csv")
-    assert table.headers["content-disposition"] == 'attachment; filename="a-Set-Cookie-b-open_arcs.csv"'
+    name = f"a-Set-Cookie-b-open_arcs-{path.split('/')[2][-6:]}.csv"
+    assert table.headers["content-disposition"] == f'attachment; filename="{name}"'
     rows = csv.DictReader(io.StringIO(table.content.decode("utf-8-sig")))
     assert [row["id"] for row in rows] == [arc["id"] for arc in solution["open_arcs"]]
     assert len(api.get(f"{path}?format=csv&table=routes").text.splitlines()) == 1 + len(solution["routes"])

@@ -55,6 +55,7 @@ def test_a_stop_keeps_the_points_so_far():
     stop = threading.Event()
     result = netwright.sweep(STUDY, vary={"demand": [0.5, 0.6, 0.7]}, stop=stop, on_point=lambda _: stop.set())
     assert [item.state for item in result.items] == ["succeeded", "stopped", "stopped"]
+    assert result.partial
 
 
 def test_the_command_writes_one_table_in_which_names_stay_text(tmp_path, monkeypatch, capsys):
@@ -72,3 +73,17 @@ def test_a_limit_that_a_scenario_adds_can_be_varied():
     adding = {"add_limits": [{"id": "count", "nodes": STUDY.limits[0].nodes}]}
     result = netwright.sweep(free, scenarios=[adding], vary={"limits.count.max_open": [0, 3]}, **EXACT)
     assert [item.objective for item in result.items] == [None, pytest.approx(netwright.solve(STUDY, **EXACT).objective)]
+
+
+def test_the_number_open_can_be_varied_in_a_study_with_no_limit():
+    plants = {source.node: {"fixed_cost": 5} for source in STUDY.sources}
+    free = netwright.Scenario(drop=["limits"], nodes=plants).apply(STUDY)
+    result = netwright.sweep(free, vary={"open": "3..5"}, **EXACT)
+    assert [item.open_site_count for item in result.items] == [3, 4, 5]
+    assert all(plants.keys() & item.open_sites for item in result.items)
+    assert not result.partial
+
+
+def test_plants_are_not_counted_as_sites_to_choose_among():
+    (item,) = netwright.sweep(STUDY, vary={"demand": [1]}, **EXACT).items
+    assert item.open_site_count == len({*item.open_sites} & {*STUDY.limits[0].nodes}) > 0
