@@ -1,11 +1,38 @@
 """What the pages and their scripts are given, made from stored JSON in a reader process."""
 
+from dataclasses import dataclass
+
 from pydantic_core import from_json, to_json
 
-from netwright import Solution
+from netwright import Instance, Solution
 from netwright.report.answer import Answer, answer
 from netwright.report.difference import Difference, difference
 from netwright.report.network import Network, describe
+from netwright.sweeps.axes import candidate_sites
+
+_USUAL_POINTS = 10
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What a sweep may count, by the id of its limit or "" for the candidate sites, and a range to begin with."""
+
+    groups: list[tuple[str, str]]
+    with_minimum: list[str]
+    fewest: int
+    most: int
+
+
+def counts_of(data: bytes) -> Counts | None:
+    instance = Instance.model_validate_json(data)
+    limits = instance.limits
+    if not limits:
+        size = len(candidate_sites(instance))
+        return Counts([("", "Candidate sites")], [], 1, min(size, _USUAL_POINTS)) if size else None
+    first = limits[0]
+    fewest = max(1, (first.max_open or 0) - 2)
+    most = max(fewest, min(len(first.nodes) + len(first.arcs), fewest + _USUAL_POINTS - 1))
+    return Counts([(each.id, each.id) for each in limits], [each.id for each in limits if each.min_open], fewest, most)
 
 
 def network_json(data: bytes) -> bytes:

@@ -1,15 +1,20 @@
 """The form of a job's options: its fields from each algorithm's schema, and a request from what was filled in."""
 
+import json
 import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from starlette.datastructures import FormData
+from starlette.datastructures import FormData, UploadFile
 
+from app.backend import Scope
 from app.dashboard.visitors import text
+from app.database.tables import Job
+from app.jobs import service as jobs
 from app.problems import invalid
 from netwright.algorithms.catalog import ALGORITHMS
+from netwright.formats import load_json
 
 
 @dataclass(frozen=True)
@@ -61,21 +66,57 @@ def number(form: FormData, name: str, path: str | None = None) -> float | None:
     raise invalid(path or name, "must be a number")
 
 
-def job_request(form: FormData, instance_id: str) -> dict[str, Any]:
+def job_request(scope: Scope, form: FormData, instance_id: str) -> dict[str, Any]:
     """The body of `POST /jobs`, which the service checks."""
-    algorithm, gap = text(form, "algorithm") or "auto", number(form, "gap")
-    if gap is not None and not 0 <= gap <= 100:
-        raise invalid("gap", "must be between 0% and 100%")
+    algorithm = text(form, "algorithm") or "auto"
     request = {
         "instance_id": instance_id,
         "algorithm": algorithm,
-        "gap": gap and gap / 100,
+        "gap": _gap(form),
         **{name: number(form, name) for name in ("time_limit", "threads", "seed")},
         "parameters": _parameters(form, algorithm) if algorithm in ALGORITHMS else None,
         "warm_start_job_id": text(form, "warm_start_job_id") or None,
-        "design": [line.strip() for line in text(form, "design").splitlines() if line.strip()] or None,
+        "design": _design(scope, form),
     }
     return {name: value for name, value in request.items() if value is not None}
+
+
+def options_after(scope: Scope, form: FormData, base: Job | None) -> dict[str, Any]:
+    """For a scenario or a sweep: what its form shows, and else the options of the job that it was started from.
+
+    That job's design is kept only if the form says so, whether or not it was a given one.
+    """
+    options = dict(base.options) if base else {}
+    shown = {"algorithm": text(form, "algorithm") or None, "time_limit": number(form, "time_limit"), "gap": _gap(form)}
+    options |= {name: value for name, value in shown.items() if value is not None}
+    if base and options["algorithm"] != base.algorithm:
+        del options["parameters"]
+    if base and text(form, "keep_design"):
+        options["design"] = json.loads(jobs.solution(scope, base.id))
+    return options
+
+
+def _gap(form: FormData) -> float | None:
+    percent = number(form, "gap")
+    if percent is not None and not 0 <= percent <= 100:
+        raise invalid("gap", "must be between 0% and 100%")
+    return percent and percent / 100
+
+
+def _design(scope: Scope, form: FormData) -> Any:
+    given: list[Any] = []
+    if job_id := text(form, "design_job"):
+        given.append(json.loads(jobs.solution(scope, job_id)))
+    file = form.get("design_file")
+    if isinstance(file, UploadFile) and file.filename:
+        content = file.file.read()
+        limits = scope.backend.settings.limits
+        given.append(scope.backend.readers.run(load_json, file.filename, content, limits, size=len(content)))
+    if arc_ids := [line.strip() for line in text(form, "design").splitlines() if line.strip()]:
+        given.append(arc_ids)
+    if len(given) > 1:
+        raise invalid("design", "choose one of a job, a file and a list of arcs")
+    return given[0] if given else None
 
 
 def _parameters(form: FormData, algorithm: str) -> dict[str, Any]:

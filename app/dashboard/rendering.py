@@ -28,6 +28,8 @@ def render(request: Request, template: str, status: int = 200, **values: Any) ->
         own_address=own_address(request),
         csrf=form_token(request, nonce),
         signed_in=getattr(request.state, "signed_in", False),
+        workspace_name=getattr(request.state, "workspace_name", None),
+        settings=request.app.state.backend.settings,
         theme=theme if theme in ("light", "dark") else None,
         **values,
     )

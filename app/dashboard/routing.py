@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 
+from app.dashboard import wording
 from app.dashboard.rendering import from_script, go_to, own_address, render
 from app.problems import Problem
 from app.web.errors import EXPECTED, as_problem
@@ -34,6 +35,7 @@ def refusal(request: Request, problem: Problem) -> Response:
         here = own_address(request) if request.method == "GET" else "/"
         return go_to(request, "/sign-in" if here == "/" else f"/sign-in?{urlencode({'next': here})}")
     if from_script(request):
+        problem.errors = wording.in_a_forms_words(problem.errors)
         # A form's faults are an ordinary answer to it; browsers log any other status as an error of the page.
         status = 200 if request.method == "POST" and problem.status in _MENDABLE else problem.status
         return render(request, "parts/refusal.html", status, problem=problem)

@@ -10,10 +10,12 @@ from collections.abc import AsyncIterator
 from typing import Annotated
 
 from fastapi import Depends, Request, Response
+from sqlalchemy import bindparam, select
 from starlette.datastructures import FormData
 
 from app.access.callers import authenticate
 from app.backend import Caller
+from app.database.tables import Workspace
 from app.instances.uploads import MOST_FILES
 from app.problems import Problem
 from app.web.forms import read_form
@@ -23,6 +25,7 @@ KEY_COOKIE = "netwright_key"
 NONCE_COOKIE = "netwright_csrf"
 # Room for a column mapping, or for the arcs that a scenario closes.
 _MOST_FIELDS = 5_000
+_WORKSPACE_NAME = select(Workspace.name).where(Workspace.id == bindparam("id"))
 
 
 def cookie_path(request: Request) -> str:
@@ -47,6 +50,8 @@ def form_token(request: Request, nonce: str) -> str:
 def _visitor(request: Request) -> Caller:
     caller = authenticate(request, request.cookies.get(KEY_COOKIE))
     request.state.signed_in = caller.key_id is not None
+    if request.state.signed_in and (row := caller.backend.database.lookup(_WORKSPACE_NAME, id=caller.workspace_id)):
+        request.state.workspace_name = row[0]
     return caller
 
 

@@ -118,14 +118,6 @@ def test_a_given_design_is_priced_and_not_called_the_best(visit, api):
     assert "no design costs less" not in page
 
 
-def test_a_scenario_of_a_given_design_keeps_that_design(visit, api):
-    instance_id = api.upload(diamond())
-    base = visit.submit(f"/instances/{instance_id}/solve", {"design": "up\r\ndown"}).headers["location"].split("/")[-1]
-    api.ended(base)
-    doubled = visit.submit(f"/instances/{instance_id}/scenario", {"job": base, "demand_factor": "100"})
-    assert api.ended(doubled.headers["location"].split("/")[-1])["objective"] == 200
-
-
 def test_a_list_is_typed_with_commas(visit, api):
     fields = {"algorithm": "ip_search", "ip_search.neighbourhoods": "nearby, few_paths"}
     started = visit.submit(f"/instances/{api.upload(diamond())}/solve", fields)

@@ -25,7 +25,7 @@ def test_a_site_is_inspected_closed_and_compared(page, api):
     expect(page.locator(".inspector")).to_contain_text("depot · openThroughput36")
     page.get_by_role("link", name="What if it closes?").click()
     expect(page.locator("#edits")).to_contain_text("North")
-    page.get_by_label("depots").fill("2")
+    page.get_by_label("depots: at most").fill("2")
     page.get_by_role("button", name="Save and solve").click()
     expect(page.locator("#against-original")).to_contain_text("558 more")
     expect(page.locator("#against-original .chip")).to_have_text(["North closed", "depots: at most 2 open"])

@@ -48,4 +48,4 @@ def comparison_page(request: Request, caller: Visitor, ids: Pair) -> Response:
 @router.get("/compare/report")
 def download_comparison(caller: Visitor, ids: Pair) -> Response:
     with caller.transaction() as scope:
-        return download(jobs.comparison_report(scope, *ids), "comparison")
+        return download(jobs.comparison_report(scope, *ids), jobs.comparison_name(scope, *ids))

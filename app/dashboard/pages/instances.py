@@ -11,6 +11,7 @@ from app.dashboard.routing import page_router
 from app.dashboard.visitors import PostedForm, Visitor
 from app.instances import service
 from app.jobs import service as jobs
+from app.sweeps import service as sweeps
 from app.web.bodies import download
 
 router = page_router()
@@ -44,6 +45,7 @@ def instance_page(request: Request, caller: Visitor, instance_id: str) -> Respon
             parent=service.get(scope, instance.parent_id) if instance.parent_id else None,
             jobs=jobs.page(scope, instance_id=instance.id, limit=_LATEST_JOBS),
             scenarios=scenarios,
+            sweeps=sweeps.page(scope, instance_id=instance.id, limit=_PAGE_SIZE),
             best={each: jobs.best_job(scope, each) for each in (instance.id, *(one.id for one in scenarios.items))},
         )
 
@@ -57,7 +59,8 @@ def instance_network(request: Request, caller: Visitor, instance_id: str) -> Res
 @router.get("/instances/{instance_id}/download")
 def download_instance(caller: Visitor, instance_id: str, format: Literal["json", "xlsx", "zip"]) -> Response:
     with caller.transaction() as scope:
-        return download(service.export(scope, instance_id, format), service.get(scope, instance_id).name)
+        name = service.file_name(service.get(scope, instance_id).name, "instance", instance_id)
+        return download(service.export(scope, instance_id, format), name)
 
 
 @router.post("/instances/{instance_id}/delete")

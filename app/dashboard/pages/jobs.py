@@ -33,16 +33,18 @@ _MOST_RIVALS = 8
 def jobs_page(
     request: Request,
     caller: Visitor,
+    name: str = "",
     state: str = "",
     status: str = "",
     algorithm: str = "",
     instance: str = "",
     cursor: str | None = None,
 ) -> Response:
-    filters = {"state": state, "status": status, "algorithm": algorithm, "instance": instance}
+    filters = {"name": name, "state": state, "status": status, "algorithm": algorithm, "instance": instance}
     with caller.transaction() as scope:
         page = service.page(
             scope,
+            name=name.strip(),
             state=[state if state.isalpha() else ""] if state else (),
             status=status or None,
             algorithm=algorithm or None,
@@ -62,7 +64,7 @@ def jobs_page(
         filters=filters,
         only=only,
         queue=queue,
-        algorithms=[(name, wording.label(name)) for name in ALGORITHMS],
+        algorithms=wording.labelled(ALGORITHMS),
         examples=gallery() if first_visit else None,
     )
 
@@ -82,7 +84,6 @@ def job_page(request: Request, caller: Visitor, job_id: str) -> Response:
             position=service.view(scope, job).queue_position,
             original=_original(scope, job, instance),
             rivals=_rivals(scope, job),
-            given_design=service.given_design(scope, job.id) is not None,
             no_workers=job.state == "queued" and not queue_status(scope).live_workers,
             why=Solution.model_validate_json(service.solution(scope, job.id)).infeasibility if infeasible else None,
         )
@@ -93,7 +94,11 @@ def _original(scope: Scope, job: Job, instance: StoredInstance) -> Job | None:
     if instance.parent_id is None:
         return None
     source = scope.session.get(Job, job.warm_start_job_id) if job.warm_start_job_id else None
-    if source is not None and source.instance_id == instance.parent_id:
+    if (
+        source is not None
+        and source.instance_id == instance.parent_id
+        and (job.given_design or not source.given_design)
+    ):
         return source
     return service.best_job(scope, instance.parent_id)
 

@@ -26,11 +26,18 @@ from netwright.formats import template
 router = page_router()
 
 _MOST_NAME_LENGTH = 200
+_MOST_DESIGNS = 10
 
 
 @router.get("/new")
 def new_job_page(request: Request, caller: Visitor) -> Response:
-    return render(request, "new.html", examples=gallery(), most_bytes=caller.backend.settings.max_upload_bytes)
+    return render(
+        request,
+        "new.html",
+        examples=gallery(),
+        most_bytes=caller.backend.settings.max_upload_bytes,
+        workspace=caller.workspace_id,
+    )
 
 
 @router.get("/new/template")
@@ -76,7 +83,9 @@ def upload_files(
 def options_page(request: Request, caller: Visitor, instance_id: str) -> Response:
     with caller.transaction() as scope:
         instance = instances.get(scope, instance_id)
-        starts = [jobs.best_job(scope, each) for each in (instance.id, instance.parent_id) if each]
+        family = [each for each in (instance.id, instance.parent_id) if each]
+        starts = [jobs.best_job(scope, each) for each in family]
+        latest = [job for each in family for job in jobs.page(scope, instance_id=each, limit=_MOST_DESIGNS).items]
     fitting = [algorithm for name, algorithm in ALGORITHMS.items() if name in instance.algorithms]
     return render(
         request,
@@ -85,12 +94,12 @@ def options_page(request: Request, caller: Visitor, instance_id: str) -> Respons
         drawn=can_draw(instance),
         algorithms=[(algorithm, parameters_of(algorithm.name)) for algorithm in fitting],
         starts=list(filter(None, starts)),
-        settings=caller.backend.settings,
+        designs=[job for job in latest if job.ended and job.objective is not None],
     )
 
 
 @router.post("/instances/{instance_id}/solve")
 def start_job(request: Request, caller: Visitor, form: PostedForm, instance_id: str) -> Response:
     with caller.transaction() as scope:
-        job = submission.submit(scope, json.dumps(job_request(form, instance_id)).encode())
+        job = submission.submit(scope, json.dumps(job_request(scope, form, instance_id)).encode())
     return go_to(request, f"/jobs/{job.id}")

@@ -8,11 +8,11 @@ from starlette.datastructures import FormData
 
 from app.dashboard import wording
 from app.dashboard.networks import can_draw
-from app.dashboard.options import number
+from app.dashboard.options import number, options_after
 from app.dashboard.rendering import go_to, render
 from app.dashboard.routing import page_router
 from app.dashboard.visitors import PostedForm, Visitor, text, texts
-from app.database.tables import Job, StoredInstance
+from app.database.tables import StoredInstance
 from app.instances import service as instances
 from app.jobs import service as jobs
 from app.jobs import submission
@@ -27,8 +27,7 @@ def scenario_page(request: Request, caller: Visitor, instance_id: str, job: str 
     with caller.transaction() as scope:
         instance = instances.get(scope, instance_id)
         base = jobs.get(scope, job) if job else jobs.best_job(scope, instance.id)
-    limit = base.options["time_limit"] if base else min(60, caller.backend.settings.max_time_limit)
-    return render(request, "scenario.html", instance=instance, drawn=can_draw(instance), base=base, time_limit=limit)
+    return render(request, "scenario.html", instance=instance, drawn=can_draw(instance), base=base)
 
 
 @router.post("/instances/{instance_id}/scenario")
@@ -42,8 +41,10 @@ def make_scenario(request: Request, caller: Visitor, form: PostedForm, instance_
     # In a transaction of its own, because checking a large job would hold SQLite's one write lock.
     try:
         with caller.transaction() as scope:
-            design = jobs.given_design(scope, base.id) if base else None
-            job = submission.submit(scope, json.dumps(_job_request(form, scenario, base, design)).encode())
+            body = options_after(scope, form, base) | {"instance_id": scenario.id}
+            if base and base.objective is not None:
+                body["warm_start_job_id"] = base.id
+            job = submission.submit(scope, json.dumps(body).encode())
     except Problem:
         # The form will be mended and sent again, and must not leave a twin behind.
         with caller.transaction() as scope:
@@ -66,8 +67,12 @@ def _changes(form: FormData, parent: StoredInstance) -> dict[str, Any]:
             else:
                 value = number(FormData(capacity=capacity), "capacity", f"{table}.{name}.capacity")
                 changes.setdefault(table, {})[name] = {"capacity": value}
-    limits = zip(texts(form, "limit"), texts(form, "max_open"), texts(form, "max_open_was"), strict=False)
-    changes["limits"] = {name: {"max_open": most or None} for name, most, was in limits if most != was}
+    for field in ("min_open", "max_open"):
+        for name, count, was in zip(
+            texts(form, "limit"), texts(form, field), texts(form, f"{field}_was"), strict=False
+        ):
+            if count != was:
+                changes.setdefault("limits", {}).setdefault(name, {})[field] = count or None
     changes = {field: value for field, value in changes.items() if value}
     for field in wording.FACTORS:
         if percent := number(form, field):
@@ -80,21 +85,3 @@ def _changes(form: FormData, parent: StoredInstance) -> dict[str, Any]:
         raise invalid("routing", f"must be one of {', '.join(wording.ROUTINGS)}")
     name = text(form, "name") or f"{parent.name or UNTITLED}: {', '.join(wording.changes(changes)[:3])}"
     return {"name": name, **changes}
-
-
-def _job_request(
-    form: FormData, scenario: StoredInstance, base: Job | None, design: list[str] | None
-) -> dict[str, Any]:
-    """The original's options, so that only the scenario differs between the two jobs."""
-    request: dict[str, Any] = {"instance_id": scenario.id}
-    changes = scenario.changes or {}
-    if design is not None:
-        request["design"] = sorted({*design, *changes.get("force_arcs", ())} - {*changes.get("close_arcs", ())})
-    if base is not None:
-        same_method = base.algorithm in scenario.algorithms and not changes.keys() & {"routing", "drop"}
-        kept = ("gap", "threads", "seed", *(("algorithm", "parameters") if same_method else ()))
-        request |= {name: base.options[name] for name in kept}
-        request["warm_start_job_id"] = base.id if base.objective is not None else None
-    if (time_limit := number(form, "time_limit")) is not None:
-        request["time_limit"] = time_limit
-    return request

@@ -28,14 +28,14 @@ export class Convergence {
     new ResizeObserver(() => this.#data[0].length && this.#draw()).observe(place);
   }
 
-  /** The clock restarts with each attempt, so only the latest is drawn. `seconds` carries its lines on to now. */
+  /** An event's clock restarts with each attempt, so attempts are laid end to end. `seconds` carries its lines on to now. */
   show(events, seconds, whenEmpty) {
-    const attempt = events.at(-1)?.attempt;
     const points = new Map();
-    let clock = 0;
-    for (const event of events.filter((each) => each.attempt === attempt && each.seconds != null)) {
+    let [clock, attempt, began] = [0, 0, 0];
+    for (const event of events.filter((each) => each.seconds != null)) {
+      if (event.attempt !== attempt) [attempt, began] = [event.attempt, clock];
       // The solver's own final time can fall just short of the worker's last reading.
-      clock = Math.max(clock, event.seconds);
+      clock = Math.max(clock, began + event.seconds);
       if (event.objective != null || event.lower_bound > 0) points.set(clock, event);
     }
     const times = [...points.keys()];

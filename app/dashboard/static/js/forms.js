@@ -3,11 +3,24 @@ import { byId, element, toast } from "../report/js/dom.js";
 import { refresh, stopRefreshing } from "./live.js";
 import { parse, request } from "./requests.js";
 
+const DOUBLE_CLICK = { milliseconds: 1000, pixels: 8 };
 const latestSent = new WeakMap();
+let sendingClick = null;
+
+/** Stop may have made way for Retry by the second half of a double click, which must then do nothing. */
+export function ignoreDoubleClick(event) {
+  const { target, clientX: x, clientY: y, timeStamp: time, detail: isPointer } = event;
+  const form = target.closest("button")?.form;
+  const action = form?.method === "post" && form.getAttribute("action");
+  const first = sendingClick;
+  const isSecond = first && time - first.time < DOUBLE_CLICK.milliseconds && Math.hypot(x - first.x, y - first.y) < DOUBLE_CLICK.pixels;
+  if (isSecond && action !== first.action && !target.closest("dialog")) event.preventDefault();
+  else if (action && isPointer) sendingClick = { action, x, y, time };
+}
 
 export async function submit(event) {
   const form = event.target;
-  if (form.method !== "post") return;
+  if (form.method !== "post" || event.defaultPrevented) return;
   event.preventDefault();
   if (form.hasAttribute("aria-busy")) return;
   const body = new FormData(form, event.submitter);
@@ -47,8 +60,8 @@ function show(form, content) {
   if (!place) return toast(content);
   const focused = place.contains(document.activeElement) && document.activeElement.id;
   place.replaceChildren(...content);
-  const faulty = new Set([...place.querySelectorAll("[data-path]")].map((fault) => fault.dataset.path));
-  for (const field of form.elements) field.ariaInvalid = field.name && faulty.has(field.name) ? "true" : null;
+  for (const field of form.querySelectorAll("[aria-invalid]")) field.ariaInvalid = null;
+  for (const fault of place.querySelectorAll("[data-path]")) pointAtField(form, fault);
   const again = focused && byId(focused);
   if (again) {
     again.closest("details")?.setAttribute("open", "");
@@ -56,6 +69,20 @@ function show(form, content) {
   } else {
     place.firstElementChild?.scrollIntoView({ block: "nearest" });
   }
+}
+
+/** A fault has a path in the request. It gets the label of the field with that `name`, or with its start in `data-for`. */
+function pointAtField(form, fault) {
+  const [{ path }, heading] = [fault.dataset, fault.querySelector("b")];
+  const owns = ({ name, dataset }) => name === path || (dataset.for && `${path}.`.replace("[", ".").startsWith(`${dataset.for}.`));
+  const field = [...form.querySelectorAll("[data-for]"), ...form.elements].find((each) => owns(each) && !each.matches(":disabled"));
+  // The message names such an arc or demand by its places.
+  if (!field && /^\w+\.[ak]\d+\./.test(path)) heading?.remove();
+  if (!field || !heading) return;
+  field.ariaInvalid = "true";
+  field.closest("details")?.setAttribute("open", "");
+  const label = field.closest("label")?.querySelector("span") ?? field.querySelector("legend, summary");
+  heading.textContent = `${label?.textContent.trim() ?? field.ariaLabel ?? heading.textContent.slice(0, -1)}:`;
 }
 
 function confirmed({ question, detail }) {

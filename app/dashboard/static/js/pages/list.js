@@ -7,7 +7,7 @@ keepCurrent(() => (document.querySelector(".badge.running, .badge.queued") ? 100
 
 const ticked = () => [...document.querySelectorAll("[form=compare]:checked")];
 
-document.addEventListener("change", ({ target }) => {
+document.addEventListener("input", ({ target }) => {
   if (target.form?.matches("[data-filters]")) {
     const query = new URLSearchParams([...new FormData(target.form)].filter(([, value]) => value));
     history.replaceState(null, "", query.size ? `?${query}` : location.pathname);

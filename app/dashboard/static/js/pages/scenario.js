@@ -18,18 +18,36 @@ const why = solution?.infeasibility;
 const scene = network && (design ? designed(network, design) : why ? bottleneck(network, why) : candidates(network));
 // By "arc:id" or "site:id", since an arc and a node may have the same id.
 const rows = new Map();
+const left = history.state;
 
 const field = (row, name) => row.querySelector(`[name$=${name}]`);
+const counts = () => [...byId("limits").querySelectorAll("[type=number]")];
 const find = (part, id) => (part === "arc" ? network?.arc : network?.node)?.get(id);
 
 function update() {
   const edits = new Map();
   for (const { row, item } of rows.values()) {
     const [change, capacity] = [field(row, "change").value, field(row, "capacity")];
-    capacity.hidden = change !== "capacity";
+    // Read-only while it is hidden, so that what was left in it cannot block the form.
+    capacity.hidden = capacity.readOnly = change !== "capacity";
     edits.set(item, { change, capacity: capacity.value });
   }
   drawing?.show(edited(scene, edits));
+  remember();
+}
+
+/** The browser's Back restores only the fields that came with the page. */
+function remember() {
+  const edits = [...rows.values()].map(({ row, part, id }) => [part, id, field(row, "change").value, field(row, "capacity").value]);
+  history.replaceState({ edits, counts: counts().map(({ value }) => value) }, "");
+}
+
+/** A generated id tells a reader nothing, so such an arc goes by its ends, unless another has the same. */
+function nameOf(item) {
+  if (!item.from || !/^a\d+$/.test(item.id)) return item.id;
+  const joins = (arc, from, to) => arc.from === from && arc.to === to;
+  const twins = network.arcs.filter((arc) => joins(arc, item.from, item.to) || (arc.undirected && joins(arc, item.to, item.from)));
+  return twins.length > 1 ? item.id : `${item.from.id} → ${item.to.id}`;
 }
 
 function remove(part, id) {
@@ -39,40 +57,49 @@ function remove(part, id) {
 }
 
 /** Without a drawing there is no network to check the id against, and the server does. */
-function add(part, id, change = "close", added = 0) {
+function add(part, id, change = "close", capacity = find(part, id)?.capacity ?? "") {
   const item = find(part, id);
   if (network && !item) return false;
   remove(part, id);
+  const name = item ? nameOf(item) : id;
   const row = byId("edit").content.firstElementChild.cloneNode(true);
-  row.querySelector("b").textContent = id;
-  row.querySelector("small").textContent = part === "site" ? item?.kind || "Site" : item ? ends(item) : "";
-  Object.assign(field(row, "arc"), { name: part, value: id });
-  const named = (name) => (part === "site" ? `site_${name}` : name);
-  Object.assign(field(row, "change"), { name: named("change"), value: change, ariaLabel: `Change to ${id}` });
-  const capacity = item?.capacity == null ? "" : item.capacity + added;
-  Object.assign(field(row, "capacity"), { name: named("capacity"), value: capacity, ariaLabel: `Capacity of ${id}` });
-  Object.assign(row.querySelector("button"), { ariaLabel: `Leave ${id} as it is`, onclick: () => remove(part, id) });
-  rows.set(`${part}:${id}`, { row: list.appendChild(row), item });
+  row.querySelector("b").textContent = name;
+  row.querySelector("small").textContent = part === "site" ? item?.kind || "Site" : item && name === id ? ends(item) : "";
+  Object.assign(field(row, "arc"), { name: part, value: name });
+  const named = (own) => (part === "site" ? `site_${own}` : own);
+  Object.assign(field(row, "change"), { name: named("change"), value: change, ariaLabel: `Change to ${name}` });
+  Object.assign(field(row, "capacity"), { name: named("capacity"), value: capacity, ariaLabel: `Capacity of ${name}` });
+  field(row, "capacity").dataset.for = `${part === "site" ? "nodes" : "arcs"}.${id}`;
+  Object.assign(row.querySelector("button"), { ariaLabel: `Leave ${name} as it is`, onclick: () => remove(part, id) });
+  rows.set(`${part}:${id}`, { row: list.appendChild(row), item, part, id });
   update();
   return true;
 }
 
+/** Whether what was typed could be added. */
 function addTyped() {
   const id = input.value.trim();
   const what = network?.sites.length ? "arc or site" : "arc";
-  const fault = id ? `There is no ${what} with this id.` : `Type an ${what}’s id, or click it on the drawing.`;
-  if (id && (add("arc", id) || (find("site", id)?.isSite && add("site", id)))) input.value = "";
+  const fault = id ? `There is no such ${what}. Choose one from the list.` : `Type an ${what}, or click it on the drawing.`;
+  const site = find("site", id) ?? network?.sites.find((each) => each.id.toLowerCase() === id.toLowerCase());
+  if (id && (add("arc", id) || (site?.isSite && add("site", site.id)))) input.value = "";
   else input.setCustomValidity(fault);
-  input.reportValidity();
+  return input.reportValidity();
 }
 
-function limitField({ id, max_open: most = "" }) {
+/** Both ends of a limit are shown, since a sweep's point may have set either. */
+function limitFields(limit) {
   const hidden = (name, value) => element("input", { type: "hidden", name, value: String(value) });
-  const count = element("input", { type: "number", name: "max_open", min: 0, value: most, placeholder: "No limit" });
-  const parts = [element("span", {}, id), count, hidden("limit", id), hidden("max_open_was", most)];
-  return element("label", { class: "field" }, parts);
+  const counted = Object.entries({ min_open: "at least", max_open: "at most" }).map(([name, words]) => {
+    const value = limit[name] ?? "";
+    const count = element("input", { type: "number", name, min: 0, value, placeholder: "No limit", autocomplete: "off" });
+    count.dataset.for = `limits.${limit.id}.${name}`;
+    return element("label", { class: "field" }, [element("span", {}, `${limit.id}: ${words}`), count, hidden(`${name}_was`, value)]);
+  });
+  return [hidden("limit", limit.id), ...counted];
 }
 
+input.disabled = false;
 byId("add-arc").addEventListener("click", addTyped);
 for (const type of ["input", "blur"]) input.addEventListener(type, () => input.setCustomValidity(""));
 input.addEventListener("keydown", (event) => {
@@ -80,12 +107,16 @@ input.addEventListener("keydown", (event) => {
   event.preventDefault();
   addTyped();
 });
+input.form.addEventListener("submit", (event) => {
+  if (input.value.trim() && !addTyped()) event.preventDefault();
+});
 list.addEventListener("input", update);
+byId("limits").addEventListener("input", remember);
 
 if (drawing) {
   suggest(input, [...network.sites, ...network.arcs], (item) => (item.from ? ends(item) : item.kind || "Site"));
   byId("limits").hidden = !network.limits.length;
-  byId("limits").lastElementChild.append(...network.limits.slice(0, MOST_LIMITS).map(limitField));
+  byId("limits").lastElementChild.append(...network.limits.slice(0, MOST_LIMITS).flatMap(limitFields));
   drawing.describe = (item) => describe(item, design);
   drawing.onPick = (item) => {
     const part = item?.from ? "arc" : item?.isSite ? "site" : null;
@@ -95,10 +126,18 @@ if (drawing) {
   };
 }
 
-const asked = new URLSearchParams(location.search);
-for (const change of ["close", "force", "capacity"]) {
-  asked.getAll(change).forEach((id) => add("arc", id, change));
-  asked.getAll(`${change}_site`).forEach((id) => add("site", id, change));
+if (left) {
+  for (const edit of left.edits) add(...edit);
+  counts().forEach((count, at) => (count.value = left.counts[at] ?? count.value));
+} else {
+  const asked = new URLSearchParams(location.search);
+  for (const change of ["close", "force", "capacity"]) {
+    asked.getAll(change).forEach((id) => add("arc", id, change));
+    asked.getAll(`${change}_site`).forEach((id) => add("site", id, change));
+  }
+  for (const { arc, amount } of (asked.has("mend") && why?.added_capacity) || []) {
+    const capacity = find("arc", arc)?.capacity;
+    if (capacity != null) add("arc", arc, "capacity", capacity + amount);
+  }
 }
-if (asked.has("mend")) why?.added_capacity.forEach(({ arc, amount }) => add("arc", arc, "capacity", amount));
 update();

@@ -14,8 +14,6 @@ function showParameters() {
 
 form.addEventListener("change", showParameters);
 addEventListener("pageshow", showParameters);
-// The browser cannot point at a faulty field that is folded away.
-form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
 
 const drawing = await drawingIn(byId("network"));
 drawing?.show(candidates(drawing.network));
