@@ -19,7 +19,7 @@ def instance_with(data: dict[str, Any], columns: dict[str, list[Any]]) -> Instan
     """As `Instance.model_validate`, with the arcs in columns. It raises a ValueError that names no place."""
     checked = _WithCheckedArcs.model_validate(data | {"arcs": _arcs(columns)})
     instance = Instance.model_construct(checked.model_fields_set, **vars(checked))
-    instance.warnings.extend(checked.warnings)
+    instance.__pydantic_private__ = checked.__pydantic_private__  # its warnings and its seal
     return instance
 
 
