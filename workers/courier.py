@@ -63,8 +63,7 @@ class Courier:
         settings, fields = self._settings, {name: value for name, value in ids.items() if value}
         try:
             with self._database.transaction() as session:
-                secret = signing.secret_of(session, delivery.workspace_id)
-            headers = signing.signed_headers(secret, delivery.id, delivery.payload)
+                headers = signing.signed_headers(session, delivery)
             outcome = sending.send(
                 delivery.url, delivery.payload, headers, settings.allowed_hosts, settings.callback_timeout_seconds
             )

@@ -28,5 +28,5 @@ def get_callback_secret(caller: ApiCaller, response: Response) -> CallbackSecret
 
 @router.post("/secret")
 def renew_callback_secret(caller: ApiCaller, response: Response) -> CallbackSecret:
-    """Replace the secret. Every attempt from now on is signed with the new one."""
+    """Replace the secret. For seven days, callbacks are signed with both the new one and the one before it."""
     return _answer(caller, response, renew=True)

@@ -7,21 +7,22 @@ import ssl
 import subprocess
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import timedelta
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import httpx
 import pytest
-from sqlalchemy import update
-from standardwebhooks import Webhook
+from sqlalchemy import select, update
+from standardwebhooks import Webhook, WebhookVerificationError
 
-from app.callbacks import outbox, sending
+from app.callbacks import outbox, sending, signing
 from app.callbacks.addresses import AllowedHosts, NotAllowed, checked_url, permitted
 from app.callbacks.sending import Outcome, send
 from app.database.connection import now
-from app.database.tables import Job, StoredDelivery, StoredSweep
+from app.database.schema import migrate
+from app.database.tables import DEFAULT_WORKSPACE_ID, Job, StoredDelivery, StoredSweep, Workspace
 from app.jobs import service as jobs
 from app.settings import Settings
 from app.sweeps import service as sweeps
@@ -139,6 +140,27 @@ def test_attempts_go_on_for_three_days_with_jitter_and_wait_as_asked():
     assert pauses[0] < 10 and 3 < sum(pauses) / 86_400 < 4 and len(set(pauses)) == len(pauses)
     assert 600 <= outbox.pause_after(1, 600, settings) <= 750
     assert outbox.pause_after(1, sending.seconds_asked("9" * 5000), settings) <= 30 * 3600
+
+
+def test_after_a_renewal_both_secrets_sign_for_a_week(empty_database):
+    def accepted():
+        with empty_database.transaction() as session:
+            headers = signing.signed_headers(session, delivery)
+        for secret in made:
+            with suppress(WebhookVerificationError):
+                Webhook(secret).verify(delivery.payload, headers)
+                yield secret
+
+    migrate(empty_database)
+    delivery, made = StoredDelivery(id="1", workspace_id=DEFAULT_WORKSPACE_ID, payload=b"{}"), []
+    for renew in (False, True, True):
+        with empty_database.transaction() as session:
+            made.append(signing.secret_of(session, DEFAULT_WORKSPACE_ID, renew=renew))
+        assert list(accepted()) == made[-2:]
+    with empty_database.transaction() as session:
+        assert (session.scalar(select(Workspace.previous_secret_expires_at)) - now(session)).days == 6
+        session.execute(update(Workspace).values(previous_secret_expires_at=now(session)))
+    assert list(accepted()) == made[-1:]
 
 
 def test_retention_keeps_a_job_or_a_sweep_while_its_callback_is_due(empty_database):
