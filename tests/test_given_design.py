@@ -58,6 +58,7 @@ def test_modules_are_neither_bought_afresh_nor_given_back(algorithm):
     assert (shrunk.cost_detail.modules, shrunk.cost_detail.arcs) == (450, 0)
     why = priced(PIPE, small, algorithm, demand_factor=2).infeasibility
     assert why.shortfall == 80
+    assert "on A → B to serve A → B" in why.message
     assert "given design" in why.message and "every design" not in why.message
 
 

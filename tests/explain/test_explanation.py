@@ -123,7 +123,7 @@ def test_packing_alone_is_told_apart_from_a_bottleneck():
 def test_separate_causes_are_all_given_and_add_up():
     why = reason(network([("A", "B", {"capacity": 1}), ("C", "A", {})], [("A", "B", 3), ("A", "C", 4)]))
     assert (why.cause, why.commodities, why.shortfall) == ("no_path", ["k2", "k1"], 6)
-    assert "too little capacity on a1" in why.message
+    assert "too little capacity on A → B" in why.message
 
 
 def test_with_no_time_it_claims_only_what_a_single_node_shows():

@@ -10,10 +10,11 @@ from netwright.core.problem import Problem
 from netwright.explain.infeasibility.bottleneck import Bottleneck, cheapest_overflow, find_bottleneck, overflow
 from netwright.explain.infeasibility.packing import pack
 from netwright.explain.infeasibility.reach import path_arcs, stranded
-from netwright.explain.infeasibility.wording import UNEXPLAINED, figure, named, shortfall_sentence, tidy
+from netwright.explain.infeasibility.wording import UNEXPLAINED, figure, named, named_parts, shortfall_sentence, tidy
 from netwright.model.instance import Instance
 from netwright.model.options import LpEngine
 from netwright.model.solution import AddedCapacity, Cause, Infeasibility
+from netwright.results.names import GENERATED
 from netwright.search.context import Context
 from netwright.transform.relaxations import with_capacity
 from netwright.transform.required_demand import required_demand, with_commodities
@@ -39,13 +40,13 @@ def explain(instance: Instance, problem: Problem, engine: LpEngine, limit: Conte
 
 
 class _Inquiry:
-    """Takes the causes in turn. `rest` is the demand that none has yet accounted for, and `names` its ids."""
+    """Takes the causes in turn. `rest` is the demand that none has yet accounted for, and `demands` its parts."""
 
     def __init__(self, instance: Instance, problem: Problem, engine: LpEngine, limit: Context) -> None:
         self.instance, self.engine, self.limit = instance, engine, limit
         self.has_supplies, self.own_arcs = problem.has_supplies, problem.arc_count
         self.rest, positions = required_demand(problem)
-        self.names = [(instance.nodes if self.has_supplies else instance.commodities)[i].id for i in positions]
+        self.demands = [(instance.nodes if self.has_supplies else instance.commodities)[i] for i in positions]
         self.causes: list[Cause] = []
         self.sentences: list[str] = []
         self.advice: list[str] = []
@@ -55,9 +56,9 @@ class _Inquiry:
         self.added: list[AddedCapacity] = []
 
     def run(self) -> Infeasibility:
-        if self.names:
+        if self.demands:
             self._stranded()
-        if self.names and self.instance.routing != "shortest_path":
+        if self.demands and self.instance.routing != "shortest_path":
             self._capacities()
         if not self.causes:
             self._found("unexplained", UNEXPLAINED, [])
@@ -80,15 +81,19 @@ class _Inquiry:
         self.arcs.extend(arcs)
 
     def _ids(self, commodities: Sequence[int] | Ints) -> list[str]:
-        return [self.names[position] for position in commodities]
+        return [self.demands[position].id for position in commodities]
 
     def _arc_ids(self, arcs: Iterable[int]) -> list[str]:
         return [self.instance.arcs[position].id for position in arcs if position < self.own_arcs]
 
+    def _arc_names(self, arcs: Iterable[int]) -> str:
+        return named_parts(self.instance.arcs, (position for position in arcs if position < self.own_arcs))
+
     def _trip(self, commodity: int) -> str:
         ends = self.rest.commodities.origin[commodity], self.rest.commodities.destination[commodity]
         origin, destination = (self.instance.nodes[end].id for end in ends)
-        return f"{self.names[commodity]} (from {origin} to {destination}"
+        name = self.demands[commodity].id
+        return f"{'the demand' if GENERATED.fullmatch(name) else name} (from {origin} to {destination}"
 
     def _stranded(self) -> None:
         rest, allowed = self.rest, self.rest.status != CLOSED
@@ -101,7 +106,7 @@ class _Inquiry:
             else:
                 sentence = f"There is no path for {named(self._trip(k) + ')' for k in cut_off)}."
             if closed:
-                sentence += f" Closed arcs are in the way: {named(self._arc_ids(closed))}."
+                sentence += f" Closed arcs are in the way: {self._arc_names(closed)}."
             self._found("no_path", sentence, cut_off, closed)
         if len(late):
             times = zip(late, fastest[np.isfinite(fastest)], rest.commodities.max_transit_time[late], strict=True)
@@ -109,8 +114,9 @@ class _Inquiry:
             arcs = path_arcs(rest, np.where(allowed, rest.arcs.transit_time, np.inf), late[:_MOST_TRACED])
             self._found("too_slow", f"Even the fastest path is too slow for {named(trips)}.", late, arcs)
         self.shortfall = float(rest.commodities.demand[found].sum())
-        kept = np.setdiff1d(np.arange(len(self.names)), found)
-        self.rest, self.names = with_commodities(rest, kept), self._ids(kept)
+        kept = np.setdiff1d(np.arange(len(self.demands)), found)
+        self.rest = with_commodities(rest, kept)
+        self.demands = [self.demands[position] for position in kept]
 
     def _capacities(self) -> None:
         lacking = self._too_little_supply() if self.has_supplies else 0.0
@@ -148,8 +154,8 @@ class _Inquiry:
         # An arc with no capacity at all has no price, but it is in the way if giving it some would help.
         empty = [] if added is None else np.flatnonzero((added > 0) & (self.rest.arcs.capacity == 0)).tolist()
         arcs = [*found.arcs.tolist(), *empty]
-        who = named(self._ids(found.commodities))
-        sentence = f"There is too little capacity on {named(self._arc_ids(arcs)) or 'the arcs'} to serve {who}."
+        who = named_parts(self.demands, found.commodities)
+        sentence = f"There is too little capacity on {self._arc_names(arcs) or 'the arcs'} to serve {who}."
         self._found("bottleneck", sentence, found.commodities, arcs)
 
     def _single_paths(self, found: Bottleneck) -> float:
@@ -165,8 +171,8 @@ class _Inquiry:
             left_out = served.left_out if served else np.empty(0, np.int64)
             sentence = "Only the packing of single paths is at fault: the demand would fit if commodities could split."
             if len(left_out):
-                sentence += f" All the rest fits without {named(self._ids(left_out))}."
-            who = left_out if len(left_out) else range(len(self.names))
+                sentence += f" All the rest fits without {named_parts(self.demands, left_out)}."
+            who = left_out if len(left_out) else range(len(self.demands))
             self._found("packing", sentence, who, [] if added is None else np.flatnonzero(added).tolist())
         else:
             self._bottleneck(found, added)
@@ -196,9 +202,9 @@ class _Inquiry:
     def _suggest(self, added: Floats | None, least: bool) -> None:
         if added is None or not added[: self.own_arcs].any():
             return
-        largest_first = sorted(np.flatnonzero(added[: self.own_arcs]), key=lambda arc: -added[arc])
+        largest_first = sorted(np.flatnonzero(added[: self.own_arcs]).tolist(), key=lambda arc: -added[arc])
         self.added = [AddedCapacity(arc=self.instance.arcs[arc].id, amount=tidy(added[arc])) for arc in largest_first]
-        amounts = named(f"{figure(entry.amount)} on {entry.arc}" for entry in self.added)
+        amounts = named(f"{figure(tidy(added[arc]))} on {self._arc_names([arc])}" for arc in largest_first)
         what = "it" if len(self.causes) == 1 else "the bottleneck"
         how = "The least added capacity that mends" if least else "Added capacity, perhaps not the least, that mends"
         self.advice = [f"{how} {what}: {amounts}."]

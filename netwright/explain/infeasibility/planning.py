@@ -14,7 +14,7 @@ from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.explain.infeasibility.reach import path_arcs, stranded
 from netwright.explain.infeasibility.shortfalls import Shortfall, least_needed, least_unserved, with_everything_open
-from netwright.explain.infeasibility.wording import UNEXPLAINED, figure, named, shortfall_sentence, tidy
+from netwright.explain.infeasibility.wording import UNEXPLAINED, figure, named, named_parts, shortfall_sentence, tidy
 from netwright.model.instance import Instance
 from netwright.model.solution import Cause, Infeasibility
 from netwright.search.context import Context
@@ -87,17 +87,15 @@ class _Inquiry:
         return [self._instance.arcs[arc].id for arc in dict.fromkeys(arcs)]
 
     def _arc_names(self, arcs: Iterable[int]) -> list[str]:
-        return [f"{(arc := self._instance.arcs[each]).id} ({arc.tail} to {arc.head})" for each in dict.fromkeys(arcs)]
+        return [named_parts(self._instance.arcs, [each]) for each in dict.fromkeys(arcs)]
 
     def _of_product(self, product: int, joint: str = "of") -> str:
         return f" {joint} {self._products[product]}" if self._products[product] else ""
 
     def _who(self, demands: Iterable[int]) -> str:
-        """A generated id says little, so each commodity comes with its destination."""
         if self._problem.has_supplies:
             return named(self._demands[each] for each in demands)
-        commodities = (self._instance.commodities[each] for each in demands)
-        return named(f"{k.id} ({f'{k.product} ' if k.product else ''}to {k.destination})" for k in commodities)
+        return named_parts(self._instance.commodities, demands)
 
     def _limits_by_themselves(self) -> Iterator[Infeasibility]:
         problem = self._problem

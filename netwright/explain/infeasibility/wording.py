@@ -1,6 +1,10 @@
 """Names and figures, as an explanation puts them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+from pydantic import BaseModel
+
+from netwright.results.names import name_of
 
 _MOST_NAMED = 6
 
@@ -10,6 +14,12 @@ def named(names: Iterable[str]) -> str:
     if len(listed) > _MOST_NAMED:
         listed[_MOST_NAMED - 1 :] = [f"{len(listed) - _MOST_NAMED + 1:,} more"]
     return " and ".join(filter(None, (", ".join(listed[:-1]), *listed[-1:])))
+
+
+def named_parts(parts: Sequence[BaseModel], positions: Iterable[int]) -> str:
+    """Arcs or commodities by their ids, or by their places where the ids were generated."""
+    listed = list(dict.fromkeys(positions))
+    return named(name_of(parts[each].model_dump()) if at < _MOST_NAMED else "" for at, each in enumerate(listed))
 
 
 def tidy(amount: float) -> float:

@@ -1,3 +1,0 @@
-from netwright.results.comparison import Comparison, compare, detailed_cost
-
-__all__ = ["Comparison", "compare", "detailed_cost"]
