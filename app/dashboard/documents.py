@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from pydantic_core import from_json, to_json
 
-from netwright import Instance, Solution
+from app.jobs.documents import Found
+from netwright import Instance
 from netwright.report.answer import Answer, answer
 from netwright.report.difference import Difference, difference
 from netwright.report.network import Network, describe
@@ -40,14 +41,14 @@ def network_json(data: bytes) -> bytes:
     return to_json(describe(from_json(data)))
 
 
-def answer_of(network: bytes | None, solution: bytes) -> Answer:
-    return answer(_network(network), Solution.model_validate_json(solution))
+def answer_of(network: bytes | None, found: Found) -> Answer:
+    return answer(_network(network), found.read())
 
 
-def difference_of(networks: list[bytes | None], solutions: list[bytes]) -> Difference:
+def difference_of(networks: list[bytes | None], pair: list[Found]) -> Difference:
     first = _network(networks[0])
     second = first if networks[1] == networks[0] else _network(networks[1])
-    return difference((first, second), *map(Solution.model_validate_json, solutions))
+    return difference((first, second), pair[0].read(), pair[1].read())
 
 
 def _network(document: bytes | None) -> Network | None:

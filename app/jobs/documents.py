@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -11,11 +12,12 @@ from app.instances.documents import Prepared, parse_json, prepare
 from app.jobs.schemas import JobRequest
 from netwright import Instance, Solution
 from netwright.algorithms.catalog import check
-from netwright.explain.comparison import compare
 from netwright.formats import Export, export_solution
 from netwright.model.limits import Limits
 from netwright.model.options import Options
-from netwright.report.reports import comparison_report, solution_report
+from netwright.report.reports import export_comparison, solution_report
+from netwright.results.comparison import compare
+from netwright.results.standing import while_running
 
 Request = TypeVar("Request", bound=JobRequest)
 
@@ -34,6 +36,18 @@ class Submission:
     warm_start_job_id: str | None
     warm_start_from_parent: bool
     callback_url: str | None
+
+
+@dataclass(frozen=True)
+class Found:
+    """A job's stored solution, which by itself does not say whether the job goes on."""
+
+    document: bytes
+    is_running: bool
+
+    def read(self) -> Solution:
+        solution = Solution.model_validate_json(self.document)
+        return while_running(solution) if self.is_running else solution
 
 
 def read_submission(body: bytes, limits: Limits) -> Submission:
@@ -74,18 +88,17 @@ def check_fit(data: bytes, options: bytes) -> None:
     check(Instance.model_validate_json(data), Options.model_validate_json(options))
 
 
-def report(data: bytes, solution: bytes, given_design: bool) -> Export:
-    return solution_report(from_json(data), Solution.model_validate_json(solution), given_design)
+def report(data: bytes, found: Found, changes: Sequence[str]) -> Export:
+    return solution_report(from_json(data), found.read(), changes=changes)
 
 
-def report_of_pair(data: list[bytes], solutions: list[bytes]) -> Export:
-    base, other = map(Solution.model_validate_json, solutions)
-    return comparison_report((from_json(data[0]), from_json(data[1])), (base, other))
+def export(data: bytes, found: Found, format: str, table: str) -> Export:
+    return export_solution(Instance.model_validate_json(data), found.read(), format, table)
 
 
-def export(data: bytes, solution: bytes, format: str, table: str) -> Export:
-    return export_solution(Instance.model_validate_json(data), Solution.model_validate_json(solution), format, table)
+def comparison(base: Found, other: Found) -> bytes:
+    return compare(base.read(), other.read()).model_dump_json().encode()
 
 
-def comparison(base: bytes, other: bytes) -> bytes:
-    return compare(Solution.model_validate_json(base), Solution.model_validate_json(other)).model_dump_json().encode()
+def export_of_pair(data: list[bytes], pair: list[Found], format: str) -> Export:
+    return export_comparison([from_json(each) for each in data], [each.read() for each in pair], format)

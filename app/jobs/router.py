@@ -13,8 +13,10 @@ from app.web.bodies import Cursor, IdempotencyKey, Limit, RawBody, download, fil
 from app.web.errors import refusals
 from netwright.model.job import State
 from netwright.model.solution import Status
+from netwright.results.rows import ROWS
 
 router = APIRouter(prefix="/jobs", tags=["jobs"])
+Table = Literal[*ROWS]  # type: ignore[valid-type]
 
 
 def _accepted(view: JobView, request: Request, response: Response) -> JobView:
@@ -83,7 +85,7 @@ def get_solution(
         Query(description="`zip` holds every table as CSV, and `html` is the report."),
     ] = "json",
     table: Annotated[
-        Literal["summary", "open_sites", "open_arcs", "modules", "sourcing", "routes", "cost_to_serve", "rejected"],
+        Table,
         Query(description="For `csv`."),
     ] = "open_arcs",
 ) -> Response:
@@ -96,16 +98,17 @@ def get_solution(
 @router.get(
     "/{job_id}/compare/{other_id}",
     response_class=Response,
-    responses={200: file_content("Comparison", "html"), **refusals(404, 409)},
+    responses={200: file_content("Comparison", "html", "xlsx", "zip"), **refusals(404, 409)},
 )
-def compare_jobs(caller: ApiCaller, job_id: str, other_id: str, format: Literal["json", "html"] = "json") -> Response:
+def compare_jobs(
+    caller: ApiCaller, job_id: str, other_id: str, format: Literal["json", "html", "xlsx", "zip"] = "json"
+) -> Response:
     """What differs in cost and design, from this job's solution to the other's. `html` is the report."""
     with caller.transaction() as scope:
-        if format == "html":
-            return download(
-                service.comparison_report(scope, job_id, other_id), service.comparison_name(scope, job_id, other_id)
-            )
-        return Response(service.comparison(scope, job_id, other_id), media_type="application/json")
+        if format == "json":
+            return Response(service.comparison(scope, job_id, other_id), media_type="application/json")
+        file = service.export_comparison(scope, job_id, other_id, format)
+        return download(file, service.comparison_name(scope, job_id, other_id))
 
 
 @router.post("/{job_id}/stop", status_code=202, responses=refusals(404))

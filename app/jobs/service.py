@@ -14,8 +14,10 @@ from app.database.notices import Channel
 from app.database.pages import Page, read_rows
 from app.database.tables import Job, JobDocument, StoredDelivery, StoredInstance
 from app.instances import service as instances
+from app.instances.changes import in_words as changes_in_words
 from app.instances.service import file_name
 from app.jobs import documents, events, locks, states, turns
+from app.jobs.documents import Found
 from app.jobs.schemas import JobEvent, JobView
 from app.problems import Problem, not_found
 from netwright.formats import Export
@@ -111,14 +113,20 @@ def solution(scope: Scope, job_id: str) -> bytes:
     return document
 
 
+def found(scope: Scope, job_id: str) -> Found:
+    """The solution, for whatever a person will read."""
+    return Found(solution(scope, job_id), is_running=not get(scope, job_id).ended)
+
+
 def export(scope: Scope, job_id: str, format: str, table: str = "open_arcs") -> Export:
-    document = solution(scope, job_id)
     if format == "json":
-        return Export(document, format)
-    data = instances.data(scope, get(scope, job_id).instance_id)
+        return Export(solution(scope, job_id), format)
+    result, instance_id = found(scope, job_id), get(scope, job_id).instance_id
+    data = instances.data(scope, instance_id)
     if format == "html":
-        return scope.backend.readers.run(documents.report, data, document, get(scope, job_id).given_design)
-    return scope.backend.readers.run(documents.export, data, document, format, table)
+        changes = changes_in_words(instances.get(scope, instance_id).changes)
+        return scope.backend.readers.run(documents.report, data, result, changes)
+    return scope.backend.readers.run(documents.export, data, result, format, table)
 
 
 def export_name(scope: Scope, job_id: str, format: str, table: str) -> str:
@@ -134,14 +142,14 @@ def comparison_name(scope: Scope, job_id: str, other_id: str) -> str:
 def comparison(scope: Scope, job_id: str, other_id: str) -> bytes:
     """The JSON of a `Comparison`, from the first job's solution to the second's."""
     get(scope, other_id)
-    base, other = solution(scope, job_id), solution(scope, other_id)
-    return scope.backend.readers.run(documents.comparison, base, other, size=len(base) + len(other))
+    base, other = found(scope, job_id), found(scope, other_id)
+    return scope.backend.readers.run(documents.comparison, base, other, size=len(base.document) + len(other.document))
 
 
-def comparison_report(scope: Scope, job_id: str, other_id: str) -> Export:
+def export_comparison(scope: Scope, job_id: str, other_id: str, format: str) -> Export:
     data = [instances.data(scope, get(scope, each).instance_id) for each in (job_id, other_id)]
-    solutions = [solution(scope, each) for each in (job_id, other_id)]
-    return scope.backend.readers.run(documents.report_of_pair, data, solutions)
+    pair = [found(scope, each) for each in (job_id, other_id)]
+    return scope.backend.readers.run(documents.export_of_pair, data, pair, format)
 
 
 def history(scope: Scope, job_id: str, after: int = 0, limit: int = events.MOST_EVENTS) -> Page[JobEvent]:

@@ -6,9 +6,9 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from netwright.explain.comparison import detailed_cost
 from netwright.model.solution import Cost, CostDetail, Solution
 from netwright.model.sweep import ArcUse, SiteUse, SweepItem, SweepTable
+from netwright.results.comparison import detailed_cost
 
 ArcName = tuple[str, str, str]
 BASE_NAME = "base"

@@ -1,8 +1,10 @@
 """Forms do what they show, and a job that priced a design is never taken for the best."""
 
+import io
 import json
 import re
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -182,3 +184,21 @@ def test_jobs_are_searched_in_a_named_workspace_and_their_downloads_differ(page,
         with page.expect_download() as download:
             page.get_by_role("link", name="Excel workbook").click()
         assert download.value.suggested_filename == f"Dépôts-à-Łódź-solution-{job['id'][-6:]}.xlsx"
+
+
+def test_a_comparison_has_a_workbook_and_a_report_says_what_changed_and_that_it_runs(page, api):
+    base = api.solved(api.upload(STUDY))
+    closed = api.expect(201, "POST", f"/instances/{base['instance_id']}/scenarios", json={"close_sites": ["A"]})
+    other = api.solved(closed["id"])
+    page.goto(f"/compare?job={base['id']}&job={other['id']}")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Workbook").click()
+    assert download.value.suggested_filename.endswith(f"comparison-{base['id'][-6:]}-{other['id'][-6:]}.xlsx")
+    from_the_api = api.get(f"/jobs/{base['id']}/compare/{other['id']}?format=xlsx").content
+    for content in (download.value.path().read_bytes(), from_the_api):
+        book = openpyxl.load_workbook(io.BytesIO(content))
+        assert any("C" in row for sheet in book for row in sheet.values)
+    assert "A closed" in api.get(f"/jobs/{other['id']}/solution?format=html").text
+
+    report = api.get(f"/jobs/{api.running_with_design()['id']}/solution?format=html").text
+    assert "still running" in report and "Stopped on request" not in report

@@ -1,6 +1,6 @@
 """Two jobs side by side."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import Depends, Query, Request, Response
 
@@ -31,9 +31,9 @@ def comparison_page(request: Request, caller: Visitor, ids: Pair) -> Response:
     with caller.transaction() as scope:
         pair = [jobs.get(scope, each) for each in ids]
         first, second = (instances.get(scope, each.instance_id) for each in pair)
-        solutions = [jobs.solution(scope, each) for each in ids]
+        solutions = [jobs.found(scope, each) for each in ids]
         networks = [network_if_drawn(scope, each.instance_id) for each in pair]
-    size = sum(map(len, filter(None, solutions + networks)))
+    size = sum(len(each.document) for each in solutions) + sum(len(each or b"") for each in networks)
     return render(
         request,
         "compare.html",
@@ -45,7 +45,7 @@ def comparison_page(request: Request, caller: Visitor, ids: Pair) -> Response:
     )
 
 
-@router.get("/compare/report")
-def download_comparison(caller: Visitor, ids: Pair) -> Response:
+@router.get("/compare/download")
+def download_comparison(caller: Visitor, ids: Pair, format: Literal["html", "xlsx"]) -> Response:
     with caller.transaction() as scope:
-        return download(jobs.comparison_report(scope, *ids), jobs.comparison_name(scope, *ids))
+        return download(jobs.export_comparison(scope, ids[0], ids[1], format), jobs.comparison_name(scope, *ids))

@@ -127,9 +127,9 @@ def job_solution(request: Request, caller: Visitor, job_id: str) -> Response:
 def job_answer(request: Request, caller: Visitor, job_id: str) -> Response:
     """The parts of a job's page that take its whole solution to work out."""
     with caller.transaction() as scope:
-        solution = service.solution(scope, job_id)
+        found = service.found(scope, job_id)
         network = network_if_drawn(scope, service.get(scope, job_id).instance_id)
-    answer = caller.backend.readers.run(answer_of, network, solution, size=len(solution) + len(network or b""))
+    answer = caller.backend.readers.run(answer_of, network, found, size=len(found.document) + len(network or b""))
     return render(request, "parts/job_answer.html", answer=answer)
 
 
