@@ -1,9 +1,13 @@
 """The account of a reading in a planner's words, and what the upload form may offer."""
 
-import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
-from app.dashboard.uploads import NOTHING
-from netwright.formats.account import Account, ColumnAccount, Problem, TableAccount
+from app.dashboard.uploads import Report
+from netwright.errors import Fault, quoted
+from netwright.formats.account import ColumnAccount, TableAccount
+from netwright.formats.questions import LEAVE_OUT_REST, Answer
+from netwright.formats.reader import other_faults
 from netwright.formats.tables.vocabulary import MONEY, NUMBERS
 
 ENCODINGS = {
@@ -13,6 +17,7 @@ ENCODINGS = {
     "cp1251": "Cyrillic",
     "cp1253": "Greek",
     "cp1254": "Turkish",
+    "cp1257": "Baltic",
     "gb18030": "Simplified Chinese",
     "cp950": "Traditional Chinese",
     "cp932": "Japanese",
@@ -26,8 +31,6 @@ CORRECTIONS = {
     "defaults": "Where a field is empty",
 }
 _WORDS = {
-    "": "An empty cell",
-    NOTHING: "An empty cell",
     "ignore": "Leave it out",
     "arcs": "Lanes",
     "commodities": "Demand",
@@ -61,9 +64,27 @@ _WORDS = {
 }
 # Road tables often have one distance that must stand for a cost too.
 _PAIRED = {"arcs": ["length,unit_cost", "length,fixed_cost"]}
-_FLAG = re.compile(r" \(--[^()]*(?:\([^()]*\)[^()]*)*\)")
-_MOST_WARNINGS = 100
-_QUESTION = ". Answer with the "
+_PARTS = {
+    "tables": "The table",
+    "columns": "The column",
+    "units": "The unit of",
+    "values": "The text",
+    "rows": "The rows",
+    "only": "Only rows with",
+    "settings": "The setting",
+    "decimal": "The decimal mark",
+    "encoding": "The letters",
+    "hidden_rows": "Hidden rows",
+}
+
+
+class Correction(NamedTuple):
+    """`fault` says why it does not fit these files."""
+
+    option: str
+    key: str | None
+    text: str
+    fault: Fault | None
 
 
 def word(name: str) -> str:
@@ -84,11 +105,19 @@ def has_unit(column: ColumnAccount) -> bool:
     return (column.field or "").partition(":")[0].split(",")[0] in NUMBERS | MONEY
 
 
-def warnings(account: Account) -> list[str]:
-    """Without the command line's flags, for which the page has controls."""
-    return [_FLAG.sub("", warning) for warning in account.warnings[:_MOST_WARNINGS]]
+def corrections(report: Report) -> Iterator[Correction]:
+    faults = other_faults(report.account)
+    for option, key, value in Answer(label="", mapping=report.given.mapping).entries():
+        own = (each for each in faults if each.path == option and (key is None or quoted(key) in each.message))
+        yield Correction(option, key, _in_words(option, key, value), next(own, None))
 
 
-def faults(account: Account) -> list[Problem]:
-    """The errors that are not also questions."""
-    return [error for error in account.errors if _QUESTION not in error.message]
+def _in_words(option: str, key: str | None, value: Any) -> str:
+    if option in LEAVE_OUT_REST.mapping:
+        return LEAVE_OUT_REST.label
+    if (option, key) == ("settings", "routing"):
+        return f"Routing: {word(str(value)).lower()}"
+    if option == "defaults":
+        return f"{word(key or '')}, where the file does not say: {value}"
+    said = word(str(value or "ignore")).lower() if option in ("tables", "columns") else value
+    return f"{_PARTS.get(option, option)} {key or ''}".rstrip() + f": {'nothing' if said in ('', None) else said}"

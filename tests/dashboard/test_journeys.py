@@ -73,11 +73,10 @@ def test_unrecognised_columns_can_be_assigned(page, api):
     page.goto("/new")
     files = {"lanes.csv": LANES.replace("fixed cost", "Cost"), "orders.csv": SHIPMENTS.replace("demand", "Lot 3")}
     choose_files(page, files)
-    page.locator(".questions select").select_option("fixed_cost")
-    expect(page.locator("main .notice.warning")).to_contain_text(["Lot 3"])
+    for header, field in (("Cost", "fixed_cost"), ("Lot 3", "demand")):
+        page.locator(f"#account select[data-key$='.{header}']").select_option(field, force=True)
+        expect(page.locator("#corrections")).to_contain_text(header)
     expect(page.locator(".questions")).to_have_count(0)
-    page.get_by_label("Lot 3", exact=True).select_option("demand")
-    expect(page.locator("main .notice.warning")).to_have_count(0)
     expect(page.locator(".balance")).to_have_text("Total demand: 20")
     button(page, "Continue").click()
     page.wait_for_url("**/solve")

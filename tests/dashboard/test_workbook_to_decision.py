@@ -124,7 +124,7 @@ def test_a_correction_is_offered_again_for_the_next_file_with_those_headers(page
 
     upload("A,B,7\n")
     page.get_by_label("zork", exact=True).select_option("fixed_cost")
-    expect(page.locator("#account[data-corrected]")).to_be_visible()
+    expect(page.locator("#corrections")).to_be_visible()
     page.get_by_role("button", name="Continue").click()
     drawn(page)
     upload("A,B,9\n")

@@ -90,7 +90,8 @@ def add_links(source: LineFile, rows: Rows, known: str, link: Callable[[int, Row
         if distance_factor:
             arc["unit_cost"] += distance_factor * needed(source, line, row, "length")
     if "unit_cost" not in own:
-        source.warn("a link's free-flow time is its unit cost, or else its length")
+        is_timed = any("transit_time" in arc for arc in source.data["arcs"])
+        source.warn(f"a link's unit cost is its {'free-flow time' if is_timed else 'length'}")
 
 
 def add_trips(source: LineFile, trips: Iterable[Trip], start: Callable[[str], str], end: Callable[[str], str]) -> float:

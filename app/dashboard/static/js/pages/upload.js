@@ -2,11 +2,14 @@
 import { byId, element, toast } from "../../report/js/dom.js";
 import { amount, total } from "../../report/js/figures.js";
 import { send } from "../forms.js";
-import { offerMapping, rememberMapping, saveMapping, withEarlierMapping } from "../mappings.js";
+import * as corrections from "../mappings.js";
 
 const form = byId("upload");
 const zone = form.querySelector(".dropzone");
-const files = new Map();
+const answer = form.querySelector("[data-answer]");
+// Larger files are not kept for the browser's Back, which would copy them at every correction.
+const MOST_KEPT_BYTES = 8e6;
+const files = new Map(corrections.restoreAfterBack().map((file) => [file.name, file]));
 
 const sizeOf = ({ size }) => (size < 1e6 ? `${amount(Math.ceil(size / 1e3))} kB` : `${(size / 1e6).toFixed(1)} MB`);
 
@@ -22,7 +25,7 @@ async function add(chosen) {
     }
     try {
       // A copy, because a browser refuses to send a file that was saved again after it was chosen.
-      files.set(file.name, new File([await file.arrayBuffer()], file.name));
+      files.set(file.name, { name: file.name, size: file.size, content: await file.arrayBuffer() });
     } catch {
       refuse(`${file.name} could not be read. For a folder, drop the files in it.`);
     }
@@ -47,34 +50,93 @@ function entry(file) {
 }
 
 function changed() {
-  byId("chosen").replaceChildren(...[...files.values()].map(entry));
-  byId("reading").hidden = !files.size;
-  if (files.size) send(form);
-  else form.querySelector("[data-answer]").replaceChildren();
+  corrections.filesChanged();
+  read();
 }
 
-form.addEventListener("formdata", ({ formData }) => files.forEach((file) => formData.append("file", file)));
+function read() {
+  show();
+  if (files.size) send(form);
+  else answer.replaceChildren();
+}
+
+function show() {
+  byId("chosen").replaceChildren(...[...files.values()].map(entry));
+  byId("reading").hidden = !files.size;
+  byId("kept").hidden = files.size > 0 || !corrections.hasCorrections();
+  const kept = [...files.values()];
+  corrections.keepForBack(total(kept, ({ size }) => size) > MOST_KEPT_BYTES ? [] : kept);
+}
+
+/** After each answer, which is a report or else says why there is none. */
+function answered() {
+  byId("retry").hidden = Boolean(byId("report"));
+  if (!byId("report")) return;
+  corrections.adopt();
+  for (const name of JSON.parse(byId("report").dataset.absorbed)) files.delete(name);
+  for (const control of form.querySelectorAll("[data-option]")) {
+    const { option, key } = control.dataset;
+    // The server has chosen for a table or a column, whose entry may be spelt in many ways.
+    if (option === "tables" || option === "columns" || control.closest(".questions")) continue;
+    const value = String(corrections.get(option, key) ?? "");
+    if (control.options && ![...control.options].some((each) => each.value === value)) control.add(new Option(value));
+    control.value = value;
+  }
+  show();
+}
+
+function correct({ dataset: { option, key }, value }) {
+  if (option === "tables") {
+    // The table's new role has other fields.
+    const columns = Object.keys(corrections.get("columns") ?? {}).filter((name) => name.startsWith(`${key}.`));
+    for (const name of columns) corrections.set("columns", name, undefined);
+  }
+  corrections.set(option, key, value.trim() || undefined);
+}
+
+function addCorrection() {
+  const { new_option, new_key, new_value } = form.elements;
+  if (new_key?.value.trim()) corrections.set(new_option.value, new_key.value.trim(), new_value.value.trim());
+}
+
+form.addEventListener("formdata", ({ formData }) => {
+  formData.set("corrections", JSON.stringify(corrections.current()));
+  for (const { name, content } of files.values()) formData.append("file", new File([content], name));
+});
 
 form.addEventListener("change", ({ target }) => {
-  if (target.type === "file") add([...target.files]).then(() => (target.value = ""));
-  else if (target.matches("select:not([name=new_option]), [data-choice]")) send(form);
+  if (target.type === "file") return void add([...target.files]).then(() => (target.value = ""));
+  if (target.matches("[data-option]")) correct(target);
+  else if (target.matches("[data-answers]")) corrections.merge(JSON.parse(target.value));
+  else return;
+  read();
 });
 
 // Enter in a correction applies it, and must not press Continue.
 form.addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || !event.target.matches("input[data-choice], #corrections input")) return;
+  if (event.key !== "Enter" || !event.target.matches("input[data-option], #more input")) return;
   event.preventDefault();
-  send(form);
+  if (event.target.dataset.option) correct(event.target);
+  else addCorrection();
+  read();
 });
 
-form.addEventListener("click", ({ target }) => {
-  if (target.id === "correct") send(form);
-  if (target.id === "save-mapping") saveMapping();
-  if (target.id === "reuse-mapping") send(form, withEarlierMapping(new FormData(form)));
+form.addEventListener("click", (event) => {
+  const { id, dataset } = event.target;
+  if (id === "save-mapping") return corrections.saveMapping();
+  if (dataset.merge) corrections.merge(JSON.parse(dataset.merge));
+  else if (dataset.remove) corrections.set(dataset.remove, dataset.key, undefined);
+  else if (id === "reuse-mapping") corrections.replace(corrections.earlier() ?? corrections.current());
+  else if (id === "clear") corrections.replace({ mapping: {}, layout: {} });
+  else if (id === "correct") addCorrection();
+  else return;
+  read();
 });
 
-form.addEventListener("submit", rememberMapping);
-new MutationObserver(offerMapping).observe(form.querySelector("[data-answer]"), { childList: true });
+form.addEventListener("submit", corrections.remember);
+new MutationObserver(answered).observe(answer, { childList: true });
+if (files.size) read();
+else show();
 
 // A drop anywhere counts, since a near miss would have the browser leave the page for the file.
 document.addEventListener("dragover", (event) => {
