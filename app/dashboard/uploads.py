@@ -43,7 +43,7 @@ class Report:
         """The same for any files with the same headers. A matrix's headers are places, which come and go."""
         tables = (table for table in self.account.tables if not (table.role or "").endswith("_matrix"))
         headers = sorted([column.header for column in table.columns] for table in tables)
-        known_by = headers or [question.key for question in self.account.questions]
+        known_by = headers or [[question.key or ""] for question in self.account.questions]
         return hashlib.sha256(json.dumps(known_by).encode()).hexdigest()[:24] if known_by else ""
 
     @property
