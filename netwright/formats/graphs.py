@@ -16,10 +16,7 @@ def to_networkx(instance: Instance) -> Any:
 
     An undirected arc is one edge, with `undirected=True`.
     """
-    try:
-        import networkx
-    except ImportError:
-        raise ImportError("to_networkx needs networkx: pip install networkx") from None
+    import networkx
 
     data = instance.checked().model_dump()
     nodes, arcs = data.pop("nodes"), data.pop("arcs")

@@ -14,7 +14,7 @@ from netwright.formats.grids.parquet import PARQUET_MAGIC, read_parquet
 from netwright.formats.grids.workbooks import OLD_OFFICE_MAGIC, read_workbook
 from netwright.formats.json_files import read_json
 from netwright.formats.mapping import Mapping, is_mapping
-from netwright.formats.networks import SUFFIXES, Document, Request, find_networks
+from netwright.formats.networks import SUFFIXES, Document, Networks, Request
 from netwright.formats.questions import Question, Unanswered, answer
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.fields import field_of
@@ -59,7 +59,7 @@ class Reader:
         files = unpack([file for file in given if len(given) == 1 or not is_clutter(file[0])], self.limits)
         if not files:
             raise InputError(Fault("holds no files", file=given[0][0]) if given else "no file was given")
-        networks = find_networks(files, self.request)
+        networks = Networks(files, self.request)
         documents, grids = self._sort_out(networks.others, len(files))
         documents += networks.documents
         first_row = next((list(row[:10]) for grid in grids for row in grid.rows if any(row)), [])

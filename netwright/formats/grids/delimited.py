@@ -37,22 +37,20 @@ def read_delimited(file: str, text: str, recognised: Callable[[Row], int], limit
         grid.check_size(len(columns[0]), len(columns), limits)
         grid.rows = ColumnRows(columns)
         return grid
+    rows: list[Row] = []
     try:
-        _fill(grid, text, limits)
+        rows.extend(_rows(text, delimiter, limits))
     except csv.Error:
         # A space after a closing quote is harmless. Any other slip with quotes could swallow whole rows.
+        rows.clear()
         try:
-            _fill(grid, re.sub(rf'" +(?=[{delimiter}\r\n]|\Z)', '"', text), limits)
+            rows.extend(_rows(re.sub(rf'" +(?=[{delimiter}\r\n]|\Z)', '"', text), delimiter, limits))
         except csv.Error as error:
             message = f"a double quote that opens here is not closed where its cell ends ({error})"
-            raise InputError(grid.fault(message, len(grid.rows) + 1)) from None
-    grid.check_size(len(grid.rows), max(map(len, grid.rows), default=0), limits)
+            raise InputError(grid.fault(message, len(rows) + 1)) from None
+    grid.rows = rows
+    grid.check_size(len(rows), max(map(len, rows), default=0), limits)
     return grid
-
-
-def _fill(grid: Grid, text: str, limits: Limits) -> None:
-    grid.rows = rows = list[Row]()
-    rows.extend(_rows(text, grid.delimiter or ",", limits))
 
 
 def _rows(text: str, delimiter: str, limits: Limits) -> Iterator[list[str]]:

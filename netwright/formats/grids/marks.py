@@ -33,7 +33,7 @@ class Marks:
 
     def apply(self, grid: Grid, rows: list[list[Any]]) -> Grid:
         """Gives the grid these rows, as they are shown."""
-        height, width = max(self.height, len(rows)), max([self.width, *map(len, rows)])
+        height, width = self.height, self.width
         rows += [[] for _ in range(height - len(rows))]
         for cells in rows:
             cells += [""] * (width - len(cells))

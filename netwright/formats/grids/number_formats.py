@@ -2,7 +2,6 @@
 
 import re
 from datetime import datetime, timedelta
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from netwright.formats.grids.grid import Shown
@@ -41,7 +40,6 @@ def formats_by_style(codes: dict[int, str], used: list[int]) -> dict[int, Number
     return {style: shown for style, code in enumerate(used) if (shown := _number_format(codes.get(code, "")))}
 
 
-@lru_cache(maxsize=256)
 def _number_format(code: str) -> NumberFormat | None:
     """None for a format that adds nothing to a number's meaning, and for dates."""
     pattern: list[str | None] = []

@@ -41,7 +41,7 @@ def read_parquet(file: str, content: bytes, limits: Limits) -> Grid:
 
 def _columns(batches: Any, grid: Grid, limits: Limits) -> list[list[Any]]:
     """Each begins with its header."""
-    columns: dict[tuple[int, str], list[Any]] = {}
+    columns: dict[int, list[Any]] = {}
     rows = size = 0
     for batch in batches:
         rows += batch.num_rows
@@ -54,7 +54,7 @@ def _columns(batches: Any, grid: Grid, limits: Limits) -> list[list[Any]]:
             size += array.nbytes
             if size > limits.unpacked_bytes:
                 raise TooLarge(grid.fault(f"unpacks to more than the limit of {limits.unpacked_bytes:,} bytes"))
-            columns.setdefault((position, name), [name]).extend(map(_cell, array.to_pylist()))
+            columns.setdefault(position, [name]).extend(map(_cell, array.to_pylist()))
     return list(columns.values()) or [[name] for name in batches.schema.names]
 
 

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 
 from netwright.errors import Fault, InputError
 from netwright.formats.grids.grid import Grid
-from netwright.formats.grids.marks import Marks, check_sizes
+from netwright.formats.grids.marks import check_sizes
 from netwright.formats.grids.ods import ods_marks
 from netwright.formats.grids.xlsx import xlsx_marks
 from netwright.model.limits import Limits
@@ -44,21 +44,18 @@ def damage_reported(file: str, kind: str) -> Iterator[None]:
 def _sheets(file: str, content: bytes, limits: Limits) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    marks = _marks(file, content, limits)
+    with ZipFile(io.BytesIO(content)) as archive:
+        if "content.xml" in archive.namelist():
+            marks = ods_marks(archive, file, limits)
+        elif "xl/workbook.bin" in archive.namelist():
+            from netwright.formats.grids.xlsb import xlsb_marks
+
+            marks = xlsb_marks(archive)
+        else:
+            marks = xlsx_marks(archive)
     check_sizes(file, marks, limits)
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         for sheet in book.sheets_metadata:
             if sheet.typ == SheetTypeEnum.WorkSheet:
                 grid = Grid([], file, sheet.name, hidden=sheet.visible != SheetVisibleEnum.Visible)
                 yield marks[sheet.name].apply(grid, book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False))
-
-
-def _marks(file: str, content: bytes, limits: Limits) -> dict[str, Marks]:
-    with ZipFile(io.BytesIO(content)) as archive:
-        if "content.xml" in archive.namelist():
-            return ods_marks(archive, file, limits)
-        if "xl/workbook.bin" in archive.namelist():
-            from netwright.formats.grids.xlsb import xlsb_marks
-
-            return xlsb_marks(archive)
-        return xlsx_marks(archive)

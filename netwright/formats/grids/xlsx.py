@@ -26,12 +26,12 @@ def xlsx_marks(archive: ZipFile) -> dict[str, Marks]:
         if part.endswith("styles.xml") and part in archive.namelist():
             styles = fromstring(archive.read(part))
             codes = {int(each.get("numFmtId")): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
-            formats = formats_by_style(codes, [int(xf.get("numFmtId", 0)) for xf in styles.iterfind("{*}cellXfs/*")])
+            used = [int(xf.get("numFmtId", 0)) for xf in styles.iterfind("{*}cellXfs/*")]
+            formats = {str(style): shown for style, shown in formats_by_style(codes, used).items()}
     # Programs that cannot calculate save 0 as each formula's value, and leave this flag for one that can.
     is_stale = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr"))
-    by_text = {str(style): shown for style, shown in formats.items()}
     return {
-        sheet.get("name"): _marks(_entries(archive, parts[value]), by_text, is_stale)
+        sheet.get("name"): _marks(_entries(archive, parts[value]), formats, is_stale)
         for sheet in book.iterfind("{*}sheets/*")
         for key, value in sheet.items()
         if key.endswith("}id") and value in parts

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from netwright.errors import Fault, InputError
@@ -15,7 +15,7 @@ from netwright.formats.networks.geojson_lines import read_geojson
 from netwright.formats.networks.gmns import read_gmns
 from netwright.formats.networks.gmns_tables import find_tables
 from netwright.formats.networks.graphml import read_graphml
-from netwright.formats.networks.lines import at_most_one, listed
+from netwright.formats.networks.lines import at_most_one
 from netwright.formats.networks.numbered import NumberedFile
 from netwright.formats.networks.recognition import format_of
 from netwright.formats.networks.request import Request
@@ -23,15 +23,16 @@ from netwright.formats.networks.sndlib import read_sndlib
 from netwright.formats.networks.steiner import read_steiner
 from netwright.formats.networks.tntp import read_tntp
 from netwright.formats.networks.warehouses import read_warehouses
+from netwright.formats.tables.notes import listed
 
 # Each format's reader, and the kinds of file that it takes beside the main one.
-_READERS: dict[str, tuple[Callable[..., None], tuple[str, ...]]] = {
-    "dow": (read_dow, ()),
-    "steiner": (read_steiner, ()),
-    "dimacs": (read_dimacs, ()),
-    "warehouses": (read_warehouses, ()),
-    "sndlib": (read_sndlib, ("sndlib model",)),
-    "tntp": (read_tntp, ("tntp trips", "tntp nodes")),
+_READERS: dict[str, list[Any]] = {
+    "dow": [read_dow],
+    "steiner": [read_steiner],
+    "dimacs": [read_dimacs],
+    "warehouses": [read_warehouses],
+    "sndlib": [read_sndlib, "sndlib model"],
+    "tntp": [read_tntp, "tntp trips", "tntp nodes"],
 }
 # Files that are no instance by themselves, and why.
 _COMPANIONS = {
@@ -69,56 +70,44 @@ class Document:
         return draft
 
 
-@dataclass
 class Networks:
     """An upload's files, sorted: whole instances, graphs that are read as tables, and the `others`."""
 
-    request: Request
-    documents: list[Document] = field(default_factory=list)
-    kinds: dict[str | None, list[File]] = field(default_factory=lambda: defaultdict(list))
-
-    @property
-    def others(self) -> list[File]:
-        return self.kinds[None]
-
-    @property
-    def graph_files(self) -> list[str]:
-        return [name for name, _ in self.kinds["graphml"] + self.kinds["geojson"]]
+    def __init__(self, files: list[File], request: Request) -> None:
+        self.request = request
+        self.documents: list[Document] = []
+        kinds = defaultdict(list)
+        if tables := find_tables(files, request):
+            self._add(tables["link"], read_gmns, tables, [file for file in files if file not in tables.values()])
+        else:
+            for file in files:
+                kinds[format_of(*file)].append(file)
+        for kind, (read, *companions) in _READERS.items():
+            if kinds[kind]:
+                beside = [at_most_one(kinds.pop(each, []), f"{each} files") for each in companions]
+                for file in kinds[kind]:
+                    self._add(file, read, file, *beside)
+        strays = [Fault(reason, file=name) for kind, reason in _COMPANIONS.items() for name, _ in kinds[kind]]
+        if len(strays) == len(files):
+            raise InputError(strays)
+        request.warnings += [f"{fault.file} was not used: it {fault.message}." for fault in strays]
+        self.others, self.graphml, self.geojson = kinds[None], kinds["graphml"], kinds["geojson"]
+        self.graph_files = [name for name, _ in self.graphml + self.geojson]
 
     def read_graph(self) -> Graph:
         graph = Graph(self.graph_files[0], self.request)
-        if graphml := at_most_one(self.kinds["graphml"], "graphs"):
+        if graphml := at_most_one(self.graphml, "graphs"):
             read_graphml(graph, graphml)
-            for name, _ in self.kinds["geojson"]:
+            for name, _ in self.geojson:
                 graph.leave_out("tables", name, f"is the network, so {name} is not used")
         else:
-            read_geojson(graph, self.kinds["geojson"])
+            read_geojson(graph, self.geojson)
         return graph
 
-    def add(self, file: str, read: Callable[..., None], *parts: Any) -> None:
+    def _add(self, file: File, read: Callable[..., None], *parts: Any) -> None:
         def parse() -> Draft:
-            source = NumberedFile(file, self.request)
+            source = NumberedFile(file[0], self.request)
             read(source, *parts)
             return source.draft
 
-        self.documents.append(Document(file, parse, self.request, read in (read_gmns, read_sndlib)))
-
-
-def find_networks(files: list[File], request: Request) -> Networks:
-    found = Networks(request)
-    if tables := find_tables(files, request):
-        found.add(tables["link"][0], read_gmns, tables, [file for file in files if file not in tables.values()])
-        return found
-    kinds = found.kinds
-    for file in files:
-        kinds[format_of(*file)].append(file)
-    for kind, (read, companions) in _READERS.items():
-        if kinds[kind]:
-            beside = [at_most_one(kinds.pop(each, []), f"{each} files") for each in companions]
-            for file in kinds[kind]:
-                found.add(file[0], read, file, *beside)
-    strays = [Fault(reason, file=name) for kind, reason in _COMPANIONS.items() for name, _ in kinds[kind]]
-    if len(strays) == len(files):
-        raise InputError(strays)
-    request.warnings += [f"{fault.file} was not used: it {fault.message}." for fault in strays]
-    return found
+        self.documents.append(Document(file[0], parse, self.request, read in (read_gmns, read_sndlib)))

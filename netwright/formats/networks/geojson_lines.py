@@ -15,6 +15,7 @@ from netwright.formats.json_files import load_json
 from netwright.formats.networks.attributes import Graph
 from netwright.formats.networks.lines import Entry, Position, on_globe
 from netwright.formats.networks.request import is_per_distance
+from netwright.formats.tables.values import text_of
 
 EARTH_RADIUS_KM = 6371.0088
 # Ends that agree to this many decimals are one node: about 10 cm, in degrees.
@@ -37,7 +38,7 @@ def read_geojson(graph: Graph, files: list[File]) -> None:
     features = [feature for layer in layers.values() for feature in layer]
     graph.degrees = graph.degrees and on_globe(position for feature in features for position in feature.path)
     lines = [feature.properties for feature in features if len(feature.path) != 1]
-    ends = {_name(line.get(header, "")) for header in graph.headers(lines, "arcs", "from", "to") for line in lines}
+    ends = {text_of(line.get(header, "")) for header in graph.headers(lines, "arcs", "from", "to") for line in lines}
     points = {file: [feature for feature in layer if len(feature.path) == 1] for file, layer in layers.items()}
     named: dict[Position, str] = {}
     headers = {file: _name_points(graph, layer, named, ends) for file, layer in points.items() if layer}
@@ -54,8 +55,7 @@ def read_geojson(graph: Graph, files: list[File]) -> None:
 
 
 def _features(graph: Graph, file: File) -> Iterator[_Feature]:
-    graph.file = file[0]
-    data = load_json(*file, graph.limits, graph.request.warnings, graph.request.mapping.encoding)
+    data = load_json(file[0], graph.text(file).encode(), graph.limits)
     features = (data.get("features") or [data] * (data.get("type") == "Feature")) if isinstance(data, dict) else None
     if not features or not isinstance(features, list):
         graph.refuse(None, "must be a GeoJSON FeatureCollection with some features")
@@ -78,7 +78,7 @@ def _features(graph: Graph, file: File) -> Iterator[_Feature]:
             shapes.append(cells)
         else:
             in_pieces = any(before[-1] != after[0] for before, after in pairwise(parts))
-            yield _Feature(place, _name(_cell(feature.get("id"))), cells, [*chain(*parts)], in_pieces)
+            yield _Feature(place, text_of(_cell(feature.get("id"))), cells, [*chain(*parts)], in_pieces)
     if any(re.match(r"-?\d", str(value)) for cells in shapes for value in cells.values()):
         graph.add_table("shapes", shapes)
     elif shapes:
@@ -109,10 +109,6 @@ def _cell(value: Any) -> Any:
     return "" if value is None or value != value else value
 
 
-def _name(cell: Any) -> str:
-    return cell.strip() if isinstance(cell, str) else str(cell).removesuffix(".0")
-
-
 def _place_name(position: Position) -> str:
     return f"({position[0]:.15g} {position[1]:.15g})"
 
@@ -121,9 +117,9 @@ def _name_points(graph: Graph, points: list[_Feature], named: dict[Position, str
     """By a property or by the feature's id, whichever the lines' `ends` use. Returns the header of the names."""
     headers = graph.headers([point.properties for point in points], "nodes", "id")
     header = min(headers, key=lambda text: text.lower() != "id", default="id")
-    names, ids = [_name(point.properties.get(header, "")) for point in points], [point.id for point in points]
-    by_id = len(ends.intersection(ids)) > len(ends.intersection(names))
-    for point, given in zip(points, ids if by_id else names, strict=True):
+    names = [text_of(point.properties.get(header, "")) for point in points]
+    names = max(names, [point.id for point in points], key=lambda each: len(ends.intersection(each)))
+    for point, given in zip(points, names, strict=True):
         name = point.properties[header] = given or point.id or _place_name(point.path[0])
         graph.positions[name] = point.path[0]
         # Two points in one place leave open which of them a line ends at.
@@ -132,7 +128,6 @@ def _name_points(graph: Graph, points: list[_Feature], named: dict[Position, str
 
 
 def _add_lines(graph: Graph, lines: list[_Feature], named: dict[Position, str]) -> None:
-    graph.limits.check_count("arcs", len(lines), graph.file)
     records = [line.properties for line in lines]
     tails, heads = (graph.headers(records, "arcs", end) for end in ("from", "to"))
     if tails and heads:
@@ -156,7 +151,7 @@ def _locate_ends(lines: list[_Feature], tail: str, head: str, graph: Graph) -> N
     votes: dict[str, Counter[Position]] = defaultdict(Counter)
     for line in lines:
         for header, own, other in ((tail, 0, -1), (head, -1, 0)) if line.path else ():
-            votes[_name(line.properties.get(header, ""))].update({line.path[own]: 3, line.path[other]: 2})
+            votes[text_of(line.properties.get(header, ""))].update({line.path[own]: 3, line.path[other]: 2})
     # The nodes with most lines choose first, which leaves a dead end the other end of its line.
     taken = set(graph.positions.values())
     for name in sorted((name for name in votes if name not in graph.positions), key=lambda name: -votes[name].total()):
@@ -180,8 +175,6 @@ def _join_by_position(graph: Graph, lines: list[_Feature], named: dict[Position,
 
 
 def _kilometres(path: list[Position]) -> float:
-    total = 0.0
-    for (lon1, lat1), (lon2, lat2) in pairwise([math.radians(lon), math.radians(lat)] for lon, lat in path):
-        across = math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-        total += 2 * EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(math.sin((lat2 - lat1) / 2) ** 2 + across)))
-    return total
+    angles = (map(math.radians, position) for position in path)
+    points = [(math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)) for lon, lat in angles]
+    return 2 * EARTH_RADIUS_KM * sum(math.asin(min(1, math.dist(*step) / 2)) for step in pairwise(points))

@@ -9,9 +9,9 @@ from netwright.errors import quoted
 from netwright.formats.archives import File, path_of
 from netwright.formats.networks.gmns_tables import header_of, read_rows, trip_columns
 from netwright.formats.networks.lines import DIRECTIONS, Entry, LineFile, place_nodes, plain
-from netwright.formats.networks.request import folded
 from netwright.formats.networks.traffic import Row, add_links, add_trips, bar_through_traffic, needed, sort_columns
 from netwright.formats.numerals import readings
+from netwright.formats.words.spelling import folded
 
 # A unit's names, and its size in metres, or in metres an hour.
 _LENGTHS = {"km|kilomet(er|re)s?": 1000, "mi|miles?": 1609.344, "m|met(er|re)s?": 1, "ft|foot|feet": 0.3048}
@@ -44,11 +44,11 @@ def read_gmns(source: LineFile, tables: dict[str, File], others: list[File]) -> 
 
     rows, columns = read_rows(source, tables["demand"]), trip_columns(header_of(tables["demand"]), source.request)
     sort_columns(source, rows, "|".join([*map(re.escape, columns), "geometry"]), {})
-    trips = []
+    trips, ends = [], {}
     for line, row in rows:
         origin, destination, amount = (_required(source, line, row, name) for name in columns)
         trips.append((line, origin, destination, source.number(line, columns[2], amount)))
-    ends = {name: line for line, *names, _ in reversed(trips) for name in map(str, names)}
+        ends[origin] = ends[destination] = line
     if not (zones and re.search("zone|taz", columns[0]) and _are_zones(source, ends, zones, centroids)):
         zones = {}
 

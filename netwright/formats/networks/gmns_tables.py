@@ -7,8 +7,9 @@ from netwright.formats.archives import File, path_of
 from netwright.formats.grids.delimited import read_delimited
 from netwright.formats.networks.lines import LineFile, at_most_one
 from netwright.formats.networks.recognition import opening
-from netwright.formats.networks.request import Request, folded
+from netwright.formats.networks.request import Request
 from netwright.formats.networks.traffic import Rows
+from netwright.formats.words.spelling import folded
 
 # The specification has no table of demand. These are the headers of the tools and samples built around it.
 _TRIP_HEADERS = {
@@ -19,7 +20,12 @@ _TRIP_HEADERS = {
 _HEADER_WORD = re.compile(r"(node|zone)[ _]?id|orig[ _]?taz|long[ _]?length", re.IGNORECASE)
 _HEADER_SEARCH_LINES = 20
 _MISSING = ("", "nan", "null", "(null)")
-_ROADS = {"directed", "dirflag", "freespeed", "lanes"}
+# Each table's header has a word of each of its patterns.
+_SIGNS = {
+    "link": ("(road)?linkid", "fromnodeid", "tonodeid", "directed|dirflag|freespeed|lanes"),
+    "node": ("nodeid", "xcoord|zoneid"),
+    "config": ("longlength|datasetname",),
+}
 
 
 def find_tables(files: list[File], request: Request) -> dict[str, File]:
@@ -27,26 +33,17 @@ def find_tables(files: list[File], request: Request) -> dict[str, File]:
 
     None are unless a table has GMNS's names for a link and its ends, and something that only roads have.
     """
-    if request.given("columns", "from_node_id") or any(
-        key.endswith(".from_node_id") for key in request.mapping.columns
-    ):
+    if any(folded(key).endswith("fromnodeid") for key in request.mapping.columns):
         return {}  # the user's own mapping says how to read it
-    found: dict[str, list[File]] = {"link": [], "node": [], "config": [], "demand": []}
     headers = {file: header_of(file) for file in files if path_of(file[0]).suffix.lower() in (".csv", ".tsv", ".txt")}
-    for file, header in headers.items():
-        has = set(map(folded, header))
-        if has & {"linkid", "roadlinkid"}:
-            if {"fromnodeid", "tonodeid"} <= has and has & _ROADS:
-                found["link"].append(file)
-        elif "nodeid" in has and has & {"xcoord", "zoneid"}:
-            found["node"].append(file)
-        elif has & {"longlength", "datasetname"}:
-            found["config"].append(file)
+    words = {file: " ".join(map(folded, header)) for file, header in headers.items()}
+    found = {
+        title: [file for file in headers if all(re.search(rf"\b({sign})\b", words[file]) for sign in signs)]
+        for title, signs in _SIGNS.items()
+    }
     if not found["link"]:
         return {}
-    found["demand"] = [
-        file for file, header in headers.items() if file not in found["link"] and trip_columns(header, request)
-    ]
+    found["demand"] = [file for file, header in headers.items() if trip_columns(header, request)]
     supplies = (request.field_of("nodes", text) == "supply" for header in headers.values() for text in header)
     if not found["demand"] and any(supplies):
         return {}  # a planner's tables, which only share some names with GMNS
@@ -65,7 +62,7 @@ def trip_columns(header: list[str], request: Request) -> list[str]:
     for name, words in _TRIP_HEADERS.items():
         found = [text for word in words.split() for text in header if folded(text) == word]
         columns += (found or [text for text in header if request.field_of("commodities", text) == name])[:1]
-    return columns if len(columns) == 3 and "link_id" not in header else []
+    return columns if len(columns) == 3 and not {"link_id", "road_link_id"} & set(header) else []
 
 
 def header_of(file: File) -> list[str]:
@@ -96,5 +93,5 @@ def _headers_in(row: Sequence[str]) -> int:
 
 def _find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
     """The number of rows above the header, and its cells as keys."""
-    header = max(rows, key=_headers_in, default=None) or []
-    return rows.index(header) if header else 0, ["_".join(cell.lower().split()) for cell in header]
+    header = max(rows, key=_headers_in)
+    return rows.index(header), ["_".join(cell.lower().split()) for cell in header]

@@ -12,7 +12,8 @@ from defusedxml.ElementTree import DefusedXMLParser
 from netwright.errors import quoted
 from netwright.formats.archives import File
 from netwright.formats.networks.attributes import Graph
-from netwright.formats.networks.lines import COSTS, LEAVE_OUT, Entry, listed, plain
+from netwright.formats.networks.lines import COSTS, LEAVE_OUT, Entry, plain
+from netwright.formats.tables.notes import listed
 
 # A declaration of UTF-8 often outlives the file's being saved as something else.
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,100}encoding=.((iso|cp|win|gb|big5|euc|shift|koi|mac)[\w.-]*)", re.I)
@@ -24,9 +25,8 @@ def read_graphml(graph: Graph, file: File) -> None:
     root = _parse(graph, file)
     if len(tops := root.findall("graph")) != 1:
         graph.refuse(None, f"holds {len(tops)} graphs; GraphML with exactly one is read")
-    for tag, what in (("hyperedge", "hyperedges"), ("locator", "graphs kept in another file")):
-        if root.find(f".//{tag}") is not None:
-            graph.refuse(None, f"has {what}, which are not supported")
+    if any(element.tag in ("hyperedge", "locator") for element in root.iter()):
+        graph.refuse(None, "has hyperedges, or graphs kept in another file, which are not supported")
     keys = _Keys(graph, root)
     nodes, arcs = [], []
     for inner in root.iter("graph"):

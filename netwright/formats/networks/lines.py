@@ -1,6 +1,7 @@
 """What the network formats share: a draft whose entries, faults and questions know their file and line."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
@@ -8,10 +9,12 @@ from netwright.errors import MAX_FAULTS, Fault, InputError, quoted
 from netwright.formats.archives import File, path_of
 from netwright.formats.draft import Draft
 from netwright.formats.mapping import Option
-from netwright.formats.networks.request import Request, folded
-from netwright.formats.numerals import choose, loose_number, readings
+from netwright.formats.networks.request import Request
+from netwright.formats.numerals import readings
 from netwright.formats.questions import Question, answer
+from netwright.formats.tables.notes import listed
 from netwright.formats.text import decode, numbered_lines
+from netwright.formats.words.spelling import folded
 
 Entry = dict[str, Any]
 Position = tuple[float, float]
@@ -21,15 +24,7 @@ COSTS = {"unit_cost": "It is the cost for each unit carried", "fixed_cost": "It 
 DIRECTIONS = {"yes": "They are two-way", "no": "They are one-way"}
 
 _TABLES = ("nodes", "arcs", "commodities")
-_MOST_LISTED = 10
 _TRUTHS = dict.fromkeys(("1", "true", "t", "y"), "yes") | dict.fromkeys(("0", "false", "f", "n"), "no")
-
-
-def listed(names: Iterable[object]) -> str:
-    """The first few names, for a message."""
-    texts = [quoted(name) for name in names]
-    more = f" and {len(texts) - _MOST_LISTED:,} more" if len(texts) > _MOST_LISTED else ""
-    return ", ".join(texts[:_MOST_LISTED]) + more
 
 
 def at_most_one(files: list[File], what: str) -> File | None:
@@ -71,7 +66,8 @@ class LineFile:
 
     def text(self, file: File) -> str:
         self.file = file[0]
-        return decode(*file, self.request.warnings, self.request.mapping.encoding)
+        # An accent typed apart from its letter makes no other name.
+        return unicodedata.normalize("NFC", decode(*file, self.request.warnings, self.request.mapping.encoding))
 
     def lines(self, file: File) -> Iterator[tuple[int, str]]:
         return numbered_lines(self.text(file))
@@ -119,11 +115,19 @@ class LineFile:
 
     def number(self, line: int | None, name: str, word: str, *, signed: bool = False, endless: bool = False) -> float:
         """A number that the reader computes with, and so must check itself. A faulty one is noted, and stands as 1."""
-        try:
-            doubtful = self.points_may_group and not signed
-            value = choose(word, readings(word), self.mark) if doubtful else loose_number(word, self.mark)
-        except ValueError as error:
-            self.fault(line, f"{name}: {error}")
+        if word.isdecimal() and len(word) < 300:
+            return float(word)
+        both = readings(word)
+        # The formats themselves have a decimal point.
+        mark = self.mark or (None if "," in word or (self.points_may_group and not signed) else ".")
+        if both.ambiguous and not mark:
+            answers = [answer(f"It is {each:g}", "decimal", None, key) for key, each in both._asdict().items()]
+            message = f"{name}: {quoted(word)} is ambiguous"
+            self.request.ask(Question(message=message, answers=answers, file=self.file, row=line))
+            self.mark = "."
+        value = both.comma if both.point is None or (both.ambiguous and mark == ",") else both.point
+        if value is None:
+            self.fault(line, f"{name}: must be a number, not {quoted(word)}")
             return 1.0
         if (value < 0 and not signed) or (math.isinf(value) and not endless):
             self.fault(line, f"{name}: must be {'at least 0' if value < 0 else 'finite'}, not {quoted(word)}")

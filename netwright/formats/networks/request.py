@@ -6,12 +6,8 @@ from dataclasses import dataclass, field
 
 from netwright.formats.mapping import Mapping
 from netwright.formats.questions import Question
+from netwright.formats.words.spelling import folded
 from netwright.model.limits import Limits
-
-
-def folded(name: object) -> str:
-    """A name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
 def is_per_distance(header: str) -> bool:

@@ -37,11 +37,8 @@ class Model(dict[str, str]):
 
     def __init__(self, source: LineFile, file: File | None) -> None:
         self.source = source
-        if file:
-            self._read(source, file)
-
-    def _read(self, source: LineFile, file: File) -> None:
-        for line, text in source.lines(file):
+        lines = source.lines(file) if file else ()
+        for line, text in lines:
             setting, _, value = (part.strip() for part in text.upper().partition("="))
             if text.startswith("?"):
                 continue

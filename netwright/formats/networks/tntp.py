@@ -10,9 +10,9 @@ from netwright.errors import quoted
 from netwright.formats.archives import File, path_of
 from netwright.formats.networks.lines import Entry, place_nodes
 from netwright.formats.networks.numbered import NumberedFile, whole_number
-from netwright.formats.networks.request import folded
 from netwright.formats.networks.traffic import Row, Rows, Trip, add_links, add_trips, bar_through_traffic, needed
 from netwright.formats.numerals import INFINITE
+from netwright.formats.words.spelling import folded
 
 # The standard order of a link's columns, and the headers that published files give each.
 COLUMNS = {
@@ -76,9 +76,7 @@ def read_tntp(source: NumberedFile, network: File, trips: File | None, nodes: Fi
     source.limits.check_count("arcs", count, source.file)
     if declared and count - declared not in (0, links.stated("NUMBER OF NEW LINKS")):
         source.fault(None, f"declares {declared:.12g} links, but lists {count}")
-    factors = {"toll": "TOLL FACTOR", "length": "DISTANCE FACTOR"}
-    weights = {name: links.metadata[key] for name, key in factors.items() if key in links.metadata}
-    add_links(source, _links(source, links), "|".join(COLUMNS), partial(_arc, source), weights)
+    add_links(source, _links(source, links), "|".join(COLUMNS), partial(_arc, source), links.metadata)
     numbers = sorted(source.first_use)
     place_nodes([source.append("nodes", None, {"id": str(number)}) for number in numbers], positions)
     first_through = links.stated("FIRST THRU NODE")

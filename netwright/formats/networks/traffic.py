@@ -48,8 +48,8 @@ def sort_columns(source: LineFile, rows: Rows, known: str, fields: dict[str, str
     return own
 
 
-def add_links(source: LineFile, rows: Rows, known: str, link: Callable[[int, Row], Entry], weights: Row) -> None:
-    """`link` gives an arc its ends and its time. `weights` are the file's own for `toll` and `length` in the cost."""
+def add_links(source: LineFile, rows: Rows, known: str, link: Callable[[int, Row], Entry], stated: Row) -> None:
+    """`link` gives an arc its ends and its time. `stated` may have TNTP's weights of the toll and the length."""
     if not rows:
         source.refuse(None, "lists no links")
     own = sort_columns(source, rows, f"{known}|capacity|length|toll", _OWN_FIELDS)
@@ -58,12 +58,12 @@ def add_links(source: LineFile, rows: Rows, known: str, link: Callable[[int, Row
     has_capacity = any("capacity" in row for _, row in rows)
     is_limit = has_capacity and source.choose("columns", "capacity", message, labels, "ignore") == "capacity"
     has_tolls = any(_SAYS_SOMETHING.match(row.get("toll", "")) for _, row in rows)
-    if has_tolls and "toll" not in (*weights, *own.values()):
+    if has_tolls and "TOLL FACTOR" not in stated and "toll" not in own.values():
         message = "some links have a toll, and nothing says what it is multiplied by in the unit cost"
         labels = {"0": "Leave the tolls out", "1": "Add them as they are"}
-        weights["toll"] = source.choose("settings", "toll factor", message, labels, "0")
+        stated["TOLL FACTOR"] = source.choose("settings", "toll factor", message, labels, "0")
     toll_factor, distance_factor = (
-        source.number(None, "factor", weights.get(name, "0")) for name in ("toll", "length")
+        source.number(None, name, stated.get(name, "0")) for name in ("TOLL FACTOR", "DISTANCE FACTOR")
     )
     for line, row in rows:
         arc = source.append("arcs", line, link(line, row))

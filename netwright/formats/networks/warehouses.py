@@ -4,8 +4,6 @@
 serving all of it from each warehouse in turn. Lines may break anywhere.
 """
 
-import math
-
 from netwright.formats.archives import File
 from netwright.formats.networks.numbered import NumberedFile
 
@@ -23,9 +21,8 @@ def read_warehouses(source: NumberedFile, file: File) -> None:
         if word.lower() == "capacity":
             message = "has the word 'capacity' in place of a number"
             word = source.choose("defaults", "capacity", message, {"unlimited": "There is no limit"})
-        node = source.append("nodes", line, {"id": site, "fixed_cost": source.number(cost_line, "fixed cost", cost)})
-        if (capacity := source.number(line, "capacity", word, endless=True)) < math.inf:
-            node["capacity"] = capacity
+        node = source.add("nodes", line, ("capacity",), [word])
+        node |= {"id": site, "fixed_cost": source.number(cost_line, "fixed cost", cost)}
     for j, (line, word) in enumerate(rest, 1):
         customer, demand = f"c{j}", source.number(line, f"demand of customer {j}", word)
         source.append("nodes", line, {"id": customer})
