@@ -1,6 +1,5 @@
 """The form of a job's options: its fields from each algorithm's schema, and a request from what was filled in."""
 
-import json
 import math
 from dataclasses import dataclass
 from functools import cache
@@ -92,7 +91,7 @@ def options_after(scope: Scope, form: FormData, base: Job | None) -> dict[str, A
     if base and options["algorithm"] != base.algorithm:
         del options["parameters"]
     if base and text(form, "keep_design"):
-        options["design"] = json.loads(jobs.solution(scope, base.id))
+        options["design"] = jobs.design(scope, base)
     return options
 
 
@@ -106,7 +105,7 @@ def _gap(form: FormData) -> float | None:
 def _design(scope: Scope, form: FormData) -> Any:
     given: list[Any] = []
     if job_id := text(form, "design_job"):
-        given.append(json.loads(jobs.solution(scope, job_id)))
+        given.append(jobs.design(scope, jobs.get(scope, job_id)))
     file = form.get("design_file")
     if isinstance(file, UploadFile) and file.filename:
         content = file.file.read()

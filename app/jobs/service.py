@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
+from pydantic_core import from_json
 from sqlalchemy import bindparam, delete, false, select
 from sqlalchemy.orm import Session
 
@@ -12,7 +14,7 @@ from app.database.columns import is_id
 from app.database.connection import announce
 from app.database.notices import Channel
 from app.database.pages import Page, read_rows
-from app.database.tables import Job, JobDocument, StoredDelivery, StoredInstance
+from app.database.tables import Job, JobDocument, StoredDelivery, StoredInstance, SweepDocument
 from app.instances import service as instances
 from app.instances.changes import in_words as changes_in_words
 from app.instances.service import file_name
@@ -111,6 +113,15 @@ def solution(scope: Scope, job_id: str) -> bytes:
         detail = f"The job {job.state} without a solution." if job.ended else "The job has no solution yet."
         raise Problem(409, "no_solution", detail)
     return document
+
+
+def design(scope: Scope, job: Job) -> Any:
+    """Its design as the option `design`: the one that it found, or else the one that it was given."""
+    if job.objective is not None or not job.given_design:
+        return from_json(solution(scope, job.id))
+    own = select(JobDocument.options).where(JobDocument.job_id == job.id)
+    shared = select(SweepDocument.options).where(SweepDocument.sweep_id == job.sweep_id)
+    return from_json(scope.session.scalars(shared if job.sweep_id else own).one())["design"]
 
 
 def found(scope: Scope, job_id: str) -> Found:

@@ -62,7 +62,7 @@ def test_a_given_design_is_marked_and_kept_only_when_asked(page, api):
     assert priced["given_design"]
     page.goto(f"/instances/{instance_id}")
     expect(page.locator("#best")).to_have_text("None yet")
-    expect(page.locator("#jobs .state")).to_have_text("Priced Given design")
+    expect(page.locator("#jobs .state")).to_have_text("Priced")
     api.expect(409, "POST", "/sweeps", json={"instance_id": instance_id, "close_each": "arc"})
 
     for keep, cost in ((False, 120), (True, 200)):
@@ -72,6 +72,12 @@ def test_a_given_design_is_marked_and_kept_only_when_asked(page, api):
         job = job_after(page, api, "Save and solve")
         assert (job["objective"], job["given_design"]) == (cost, keep)
     expect(page.locator("#against-original")).to_contain_text("20 more than the original’s given design")
+
+    what_if(page, api.solved(instance_id, design=["up"]))
+    page.get_by_label("Demand").fill("-50")
+    page.get_by_label("Keep that job’s design").check()
+    assert job_after(page, api, "Save and solve")["status"] == "infeasible"
+    expect(page.locator("#given")).to_contain_text("Other designs were not searched")
 
 
 @pytest.mark.parametrize("source", ["job", "file"])
@@ -147,8 +153,13 @@ def test_a_double_click_only_stops_and_a_retry_keeps_the_chart_and_the_clock(pag
     steps = page.locator("#chart path").first.get_attribute("d").count("H")
     press(page, "Retry")
     assert api.until(job_id, attempt=2)["earlier_seconds"] == first["seconds"]
-    second = api.stop(job_id)
+    press(page, "Stop")
+    page.get_by_role("button", name="Retry").hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
     page.reload()
+    second = api.job(job_id)
+    assert (second["state"], second["attempt"]) == ("stopped", 2)
     assert float(page.locator("#job").get_attribute("data-seconds")) == first["seconds"] + second["seconds"]
     assert page.locator("#chart path").first.get_attribute("d").count("H") > steps
 

@@ -90,7 +90,7 @@ def _reference(scope: Scope, instance_id: str, base: Job | None, is_kept: bool) 
 
 
 def _counts(scope: Scope, instance: StoredInstance) -> Counts | None:
-    if not (instance.site_count or instance.limit_count):
+    if not (instance.site_count or instance.limit_count) or not can_draw(instance):
         return None
     data = instances.data(scope, instance.id)
     return scope.backend.readers.run(counts_of, data, size=len(data))
@@ -98,6 +98,8 @@ def _counts(scope: Scope, instance: StoredInstance) -> Counts | None:
 
 def _study(form: FormData) -> dict[str, Any]:
     wanted, names, vary, study = texts(form, "study"), [], dict[str, Any](), dict[str, Any]()
+    if "count" in wanted and text(form, "keep_design"):
+        raise invalid("keep_design", "a design that is kept has only one number of sites; untick one of the two")
     if "count" in wanted:
         names.append("Number of sites")
         limit, rule = text(form, "limit"), text(form, "rule")

@@ -9,13 +9,15 @@ let sendingClick = null;
 
 /** Stop may have made way for Retry by the second half of a double click, which must then do nothing. */
 export function ignoreDoubleClick(event) {
-  const { target, clientX: x, clientY: y, timeStamp: time, detail: isPointer } = event;
+  const { target, clientX: x, clientY: y, timeStamp: time, detail: clicks } = event;
   const form = target.closest("button")?.form;
   const action = form?.method === "post" && form.getAttribute("action");
   const first = sendingClick;
-  const isSecond = first && time - first.time < DOUBLE_CLICK.milliseconds && Math.hypot(x - first.x, y - first.y) < DOUBLE_CLICK.pixels;
+  // A slow hand makes two single clicks of it.
+  const isNear = first && time - first.time < DOUBLE_CLICK.milliseconds && Math.hypot(x - first.x, y - first.y) < DOUBLE_CLICK.pixels;
+  const isSecond = first && (clicks > 1 || isNear);
   if (isSecond && action !== first.action && !target.closest("dialog")) event.preventDefault();
-  else if (action && isPointer) sendingClick = { action, x, y, time };
+  else if (action && clicks) sendingClick = { action, x, y, time };
 }
 
 export async function submit(event) {
