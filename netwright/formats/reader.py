@@ -59,6 +59,9 @@ class Reader:
         files = unpack([file for file in given if len(given) == 1 or not is_clutter(file[0])], self.limits)
         if not files:
             raise InputError(Fault("holds no files", file=given[0][0]) if given else "no file was given")
+        for file in [file for file in files if is_mapping(file[1])][: len(files) - 1]:
+            self.warnings.append(f"{file[0]} was not used: to read by it, give it as the mapping.")
+            files.remove(file)
         networks = Networks(files, self.request)
         documents, grids = self._sort_out(networks.others, len(files))
         documents += networks.documents
@@ -117,8 +120,6 @@ class Reader:
                     text = decode(name, content, self.warnings, self.mapping.encoding, (each for _, each in files))
                     score = partial(recognised, is_named=self.survey.choices.names_header)
                     grids.append(read_delimited(name, text, score, limits))
-                elif total > 1 and is_mapping(content):
-                    self.warnings.append(f"{name} was not used: to read by it, give it as the mapping.")
                 else:
                     documents.append(
                         Document(name, partial(read_json, name, content, limits, self.mapping.encoding), self.request)

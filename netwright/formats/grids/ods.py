@@ -64,7 +64,7 @@ class _Walker:
             self.row += self.rows
         elif tag in _CELLS:
             count = int(self.cell.get("table:number-columns-repeated", 1))
-            if "office:value-type" in self.cell or "table:formula" in self.cell:
+            if any(name.startswith(("office:", "table:formula")) for name in self.cell):
                 self._note(count)
             self.column += count
         elif tag == "office:annotation":

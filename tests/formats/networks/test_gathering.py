@@ -33,7 +33,7 @@ def network(instance):
 def test_a_folder_a_zip_and_gzipped_files_give_the_same(files, tmp_path):
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
-        for name, text in (files | {"README.md": "Some notes.\n"}).items():
+        for name, text in (files | {"README.md": "Some notes.\n", "saved.json": '{"columns": {}}'}).items():
             archive.writestr(f"study/{name}", text)
             (tmp_path / f"{name}.gz").write_bytes(gzip.compress(text.encode()))
     options = {"mapping": next((ANSWERS[name] for name in files if name in ANSWERS), {})}
