@@ -50,9 +50,10 @@ def summary(instance: Instance, solution: Solution) -> Iterator[str]:
 
 
 def _figures(result: Result) -> dict[str, str | None]:
+    from netwright.results.design import candidate_sites
     from netwright.results.names import name_of
 
-    solution, sites = result.solution, result.candidate_sites()
+    solution, sites = result.solution, set(candidate_sites(result.instance))
     detail, ties = solution.cost_detail, solution.ties
     costs = detail if detail and detail.goes_beyond_arcs else solution.cost
     parts = ", ".join(f"{kind} {figure(cost)}" for kind, cost in costs or () if cost)

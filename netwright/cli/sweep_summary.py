@@ -33,10 +33,12 @@ def sweep_summary(result: SweepTable) -> list[str]:
 
 
 def _row(result: SweepTable, item: SweepItem) -> list[str]:
-    status = item.status if item.state == "succeeded" and item.status else item.state
-    count = len(item.open_sites) if result.sites else item.open_arc_count
+    from netwright.report.terms import outcome
+
+    status = outcome(item, result.given_design)[1].lower()
+    count = item.open_site_count if result.sites else item.open_arc_count
     figures = figure(item.objective), percent(item.gap), figure(item.objective_difference, "+")
-    return [item.name, status, *figures, "-" if item.objective is None else f"{count:,}"]
+    return [item.name, status, *figures, "-" if count is None else f"{count:,}"]
 
 
 def _site_use(result: SweepTable) -> list[str]:

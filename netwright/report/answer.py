@@ -3,20 +3,23 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 from pydantic_core import to_json
 
 from netwright.model.solution import CostDetail, Infeasibility, Solution
 from netwright.report import terms
-from netwright.report.network import Network, result_of
+from netwright.report.network import Network, column, result_of
 from netwright.report.reach import Reach, reaches
-from netwright.results.comparison import detailed_cost
-from netwright.results.design import Result, served_routes
+from netwright.results.design import Result, candidate_sites, served_routes
 from netwright.results.names import name_of
-from netwright.results.rows import Purchase, Site
+from netwright.results.rows import ROWS, Purchase, Site, Table
 
 _VEHICLE = re.compile(r"truck|lorry|trailer|\bvans?\b|\bftl\b|lkw|camion|camión|caminhão|vrachtwagen", re.IGNORECASE)
+# These have a row for each demand. A page with many asks for them only when their tab is opened.
+_LONG_TABLES = {"routes", "cost_to_serve"}
+_MOST_ROUTES_AT_ONCE = 1_000
 
 
 class Fleet(NamedTuple):
@@ -68,9 +71,15 @@ def answer(network: Network | None, solution: Solution) -> Answer:
     result = result_of(network, solution) if network else None
     found = figures_of(network, solution, result)
     if result and solution.has_design:
+        names = ROWS.keys() - (_LONG_TABLES if len(solution.routes) > _MOST_ROUTES_AT_ONCE else set())
         # A script element ends at the first "</script", whatever quotes it stands in.
-        found.tables = to_json(result.tables()).decode().replace("<", r"\u003c")
+        found.tables = to_json(result.tables(names)).decode().replace("<", r"\u003c")
     return found
+
+
+def long_tables(network: Network, solution: Solution) -> dict[str, Table]:
+    """Those that `answer` leaves out; none for a small solution."""
+    return result_of(network, solution).tables(_LONG_TABLES) if len(solution.routes) > _MOST_ROUTES_AT_ONCE else {}
 
 
 def figures_of(network: Network | None, solution: Solution, result: Result | None) -> Answer:
@@ -78,7 +87,7 @@ def figures_of(network: Network | None, solution: Solution, result: Result | Non
     found = Answer(
         solution.model_copy(update={"open_arcs": [], "routes": [], "cost_to_serve": []}),
         solution.infeasibility,
-        cost_parts(detailed_cost(solution)),
+        cost_parts(solution.cost_detail),
         open_arc_count=len(solution.open_arcs),
         served=sum(route.amount for route in routes),
         turned_away=sum(entry.amount for entry in solution.rejected),
@@ -91,7 +100,9 @@ def figures_of(network: Network | None, solution: Solution, result: Result | Non
             "arcs": [name_of(result.arcs[name].model_dump()) for name in found.why.arcs],
         }
         found.why = found.why.model_copy(update=names)
-    candidates = result.candidate_sites()
+    arcs = network["arcs"]
+    reached = {network["nodes"]["id"][at] for at in {*arcs["to"], *compress(arcs["from"], column(arcs, "undirected"))}}
+    candidates = set(candidate_sites(result.instance, reached))
     found.arc_count, found.site_count = network["arc_count"], len(candidates)
     found.sites = sorted((site for site in result.open_sites if site.id in candidates), key=lambda site: -site.flow)
     found.reaches = reaches(result, routes, found.served + found.turned_away)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netwright.model.instance import Arc, Node
+from netwright.model.instance import Node
 from netwright.model.solution import Route
 from netwright.report.figures import round_step
 from netwright.report.layout import Floats
@@ -34,7 +34,8 @@ def reaches(result: Result, routes: list[Route], demand: float) -> list[Reach]:
         return []
     legs = [(route, result.serving_step(route)) for route in routes]
     origin = "the serving site" if result.open_sites else "the origin"
-    lengths = np.array([sum(_length(result.arcs[arc]) for arc in route.arcs[start:]) for route, start in legs])
+    length = {name: np.nan if arc.length is None else arc.length for name, arc in result.arcs.items()}
+    lengths = np.array([sum(map(length.__getitem__, route.arcs[start:])) for route, start in legs])
     distance = "distance", f"From {origin}, by the arcs’ lengths", "", lengths
     if np.isnan(lengths).any():
         starts = [result.nodes[route.nodes[start]] for route, start in legs]
@@ -47,10 +48,6 @@ def reaches(result: Result, routes: list[Route], demand: float) -> list[Reach]:
         for measure, basis, unit, values in (distance, time)
         if values.sum() > 0
     ]
-
-
-def _length(arc: Arc) -> float:
-    return np.nan if arc.length is None else arc.length
 
 
 def _straight_km(*ends: list[Node]) -> Floats:

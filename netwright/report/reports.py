@@ -11,7 +11,7 @@ from netwright.model.instance import Instance
 from netwright.model.solution import Solution
 from netwright.model.sweep import SweepTable
 from netwright.report import terms
-from netwright.report.answer import answer
+from netwright.report.answer import answer, long_tables
 from netwright.report.curve import curve_of
 from netwright.report.difference import difference
 from netwright.report.network import Network, cut_to, describe
@@ -42,7 +42,7 @@ def write_report(instance: Instance, solution: Solution, path: PathName, *, give
 def solution_report(instance: Dump, solution: Solution, given: bool = False, changes: Sequence[str] = ()) -> Export:
     """`changes` are those of the scenario that made the instance, in words."""
     network = describe(instance)
-    data = {"network": _drawn(network, [solution]), "solution": solution}
+    data = {"network": _drawn(network, [solution]), "solution": solution, "tables": long_tables(network, solution)}
     return standalone("solution", data, name=_title(instance), changes=changes, answer=answer(network, solution))
 
 

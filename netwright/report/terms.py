@@ -4,7 +4,7 @@ from netwright.model.solution import Solution
 from netwright.model.sweep import SweepItem, SweepTable
 from netwright.report.figures import amount, counted, percent
 from netwright.results.standing import is_given, is_running
-from netwright.results.sweep import is_of_losses, is_solved, leading, shortfall
+from netwright.results.sweep import GIVEN, is_of_losses, is_solved, leading, shortfall
 
 UNTITLED = "Untitled network"
 STATUSES = {"optimal": "Optimal", "feasible": "Feasible", "infeasible": "Infeasible", "unknown": "No design"}
@@ -45,8 +45,10 @@ def status(solution: Solution) -> tuple[str, str]:
     return solution.status, STATUSES[solution.status]
 
 
-def outcome(item: SweepItem) -> tuple[str, str]:
+def outcome(item: SweepItem, given_design: bool) -> tuple[str, str]:
     """The same for a point of a sweep."""
+    if given_design and is_solved(item) and item.objective is not None:
+        return "priced", "Priced"
     if item.status and (is_solved(item) or item.state == "succeeded"):
         return item.status, STATUSES[item.status].replace("No design", "Not solved")
     return item.state, item.state.capitalize()
@@ -55,11 +57,12 @@ def outcome(item: SweepItem) -> tuple[str, str]:
 def verdict(table: SweepTable) -> list[str]:
     """What a sweep has shown, in a few sentences."""
     is_loss, partial, position = is_of_losses(table), shortfall(table), leading(table)
-    sentences = [partial] if partial else []
+    sentences = [GIVEN] * table.given_design + [partial] * bool(partial)
     fatal = [item.name for item in table.items if is_loss and item.status == "infeasible"]
     if fatal:
         more = f", or after {counted(len(fatal) - 4, 'other loss', 'other losses')}" if fatal[4:] else ""
-        sentences.append(f"No design can serve the demand {', or '.join(fatal[:4])}{more}.")
+        subject = "That design cannot" if table.given_design else "No design can"
+        sentences.append(f"{subject} serve the demand {', or '.join(fatal[:4])}{more}.")
     if position is not None:
         item = table.items[position]
         what = "worst loss that leaves a design" if fatal else "worst loss" if is_loss else "cheapest point"

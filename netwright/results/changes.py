@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from netwright.model.solution import Route
-from netwright.results.comparison import SAME_SHARE, Comparison, detailed_cost
+from netwright.results.comparison import SAME_SHARE, Comparison
 from netwright.results.design import COST_COLUMNS, Result
 from netwright.results.names import name_of
 from netwright.results.rows import Table, as_columns
@@ -35,7 +35,7 @@ def _summary(*sides: Result) -> Iterator[Row]:
         {
             "instance": side.instance.name,
             **side.solution.model_dump(include={"status", "objective", "lower_bound"}),
-            **{COST_COLUMNS[kind]: cost for kind, cost in detailed_cost(side.solution) or ()},
+            **{COST_COLUMNS[kind]: cost for kind, cost in side.solution.cost_detail or ()},
             "turned_away": sum(row.amount for row in side.rejected) if side.solution.has_design else None,
             "infeasibility": side.solution.infeasibility and side.solution.infeasibility.message,
             "note": " ".join(caveats(side.solution)),

@@ -75,12 +75,12 @@ class Comparison(BaseModel):
 
 def compare(base: Solution, other: Solution) -> Comparison:
     """The change in cost by kind, the sites and arcs opened and closed, the modules, and the commodities rerouted."""
-    comparison = Comparison(base=_outcome(base), other=_outcome(other))
+    comparison = Comparison.model_validate({"base": base, "other": other}, from_attributes=True)
     if base.objective is None or other.objective is None:
         return comparison
     comparison.objective_difference = other.objective - base.objective
     comparison.cost_difference = _difference(base.cost, other.cost)
-    comparison.cost_detail_difference = _difference(comparison.base.cost_detail, comparison.other.cost_detail)
+    comparison.cost_detail_difference = _difference(base.cost_detail, other.cost_detail)
     for old, new in pairs(base.open_sites, other.open_sites, lambda site: site.id):
         if old is None and new is not None:
             comparison.sites_opened.append(new)
@@ -95,19 +95,6 @@ def compare(base: Solution, other: Solution) -> Comparison:
     comparison.modules_changed = list(_module_changes(arcs))
     comparison.rerouted = list(_rerouted(base, other, in_both))
     return comparison
-
-
-def detailed_cost(solution: Solution) -> CostDetail | None:
-    if solution.cost_detail is None and (cost := solution.cost) and not solution.open_sites:
-        # A solution from before there was any detail has costs on arcs alone.
-        return CostDetail(arcs=cost.fixed, transport=cost.flow, rejection=cost.rejection)
-    return solution.cost_detail
-
-
-def _outcome(solution: Solution) -> Outcome:
-    outcome = Outcome.model_validate(solution, from_attributes=True)
-    outcome.cost_detail = detailed_cost(solution)
-    return outcome
 
 
 def _difference(base: Costs | None, other: Costs | None) -> Costs | None:
@@ -137,8 +124,8 @@ def pairs(
 
 
 def _arc_identity(base: Solution, other: Solution) -> Callable[[OpenArc], Hashable]:
-    if base.cost_detail is None or other.cost_detail is None:
-        # Such a solution is also from before `parallel`, so only its ids tell apart two arcs with the same ends.
+    if not (base.numbers_parallel_arcs and other.numbers_parallel_arcs):
+        # Without `parallel`, only the ids tell apart two arcs with the same ends.
         ends = {arc.id: (arc.tail, arc.head) for arc in base.open_arcs}
         if all(ends.get(arc.id) in (None, (arc.tail, arc.head)) for arc in other.open_arcs):
             return lambda arc: arc.id
@@ -220,3 +207,7 @@ def _rerouted(base: Solution, other: Solution, arcs_in_both: Mapping[str, str]) 
             rejected_before=old.rejected,
             rejected_after=new.rejected,
         )
+
+
+def detailed_cost(solution: Solution) -> CostDetail | None:
+    return solution.cost_detail

@@ -1,7 +1,7 @@
 """The tables of one design."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
 from netwright.errors import Fault, InputError, quoted
@@ -34,9 +34,9 @@ class Result:
                     Fault(f"is not of this instance, which has no {part} {quoted(min(unknown))}", "solution")
                 )
 
-    def tables(self) -> dict[str, rows.Table]:
-        """Those that the instance can put something in."""
-        return {name: self.table(name) for name in rows.ROWS if name not in self._absent}
+    def tables(self, names: Iterable[str] = rows.ROWS) -> dict[str, rows.Table]:
+        """Of these, those that the instance can put something in."""
+        return {name: self.table(name) for name in names if name not in self._absent}
 
     def table(self, name: str) -> rows.Table:
         without = [field for field in rows.ROWS[name]._fields if f"{name}.{field}" in self._absent]
@@ -99,13 +99,6 @@ class Result:
             costs = node.fixed_cost, site.flow * node.unit_cost
             found.append(rows.Site(site.id, node.kind, site.flow, node.capacity, site.utilization, *costs))
         return found
-
-    def candidate_sites(self) -> set[str]:
-        """The sites that are counted: those with a fixed cost or in a limit. A plant with only a capacity is not one,
-        unless all are such."""
-        limited = {name for limit in self.instance.limits for name in limit.nodes}
-        sites = self.instance.sites
-        return {site.id for site in sites if site.fixed_cost or site.id in limited} or {site.id for site in sites}
 
     @cached_property
     def open_arcs(self) -> list[rows.Link]:
@@ -186,7 +179,7 @@ class Result:
             # The price of demand turned away is no cost of serving the rest.
             per_unit = (each.fixed + each.flow) / each.served if each.served else None
             detail = each.detail or CostDetail(arcs=each.fixed, transport=each.flow)
-            parts = [cost for kind, cost in detail if kind != "rejection"]
+            parts = detail.arcs, detail.sites, detail.modules, detail.transport, detail.handling, detail.sourcing
             whole = each.served, each.fixed, each.flow, each.rejection, each.total, per_unit
             found.append(rows.Charge._make((each.commodity, each.node, *whole, *parts, *self._demand(each.commodity))))
         return found
@@ -219,7 +212,10 @@ class Result:
 
     def serving_step(self, route: Route) -> int:
         """Where on a route its last site before the end is; with none, its start. The map's colours agree."""
-        return max((at for at, node in enumerate(route.nodes[:-1]) if node in self._open_sites), default=0)
+        step = len(route.nodes) - 2
+        while step > 0 and route.nodes[step] not in self._open_sites:
+            step -= 1
+        return max(step, 0)
 
     @cached_property
     def limit_use(self) -> list[rows.LimitUse]:
@@ -237,3 +233,15 @@ class Result:
 def served_routes(solution: Solution) -> list[Route]:
     """With node supplies, a route that ends where it starts only meets a minimum."""
     return [route for route in solution.routes if route.commodity or route.nodes[0] != route.nodes[-1]]
+
+
+def candidate_sites(instance: Instance, reached: Collection[str] | None = None) -> list[str]:
+    """The sites to choose among: those with a fixed cost or in a limit. Beside depots, plants are left out.
+
+    Whatever it is called, a plant is a site that no arc has `reached`. Give those for an instance that lacks some arcs.
+    """
+    limited = {name for limit in instance.limits for name in limit.nodes}
+    decided = [site.id for site in instance.sites if site.fixed_cost or site.id in limited]
+    if reached is None:
+        reached = {arc.head for arc in instance.arcs} | {arc.tail for arc in instance.arcs if arc.undirected}
+    return [name for name in decided if name in reached] or decided

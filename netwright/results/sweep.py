@@ -8,6 +8,7 @@ from netwright.model.sweep import SweepItem, SweepTable
 from netwright.results.design import COST_COLUMNS
 from netwright.results.rows import Table, as_columns
 
+GIVEN = "Every point prices one design that was given. Other designs were not searched."
 _CLOSURE = re.compile("(^|, )without ")
 
 
@@ -85,10 +86,10 @@ def _point(table: SweepTable, item: SweepItem) -> dict[str, Any]:
         "difference": difference,
         "relative_difference": difference / base_cost if base_cost and difference is not None else None,
         **{column: getattr(item.cost_detail, kind, None) for kind, column in COST_COLUMNS.items()},
-        "open_site_count": None if item.objective is None else len(item.open_sites),
+        "open_site_count": item.open_site_count,
         "open_arc_count": item.open_arc_count,
         **{field: "; ".join(getattr(item, field)) for field in ("open_sites", "sites_opened", "sites_closed")},
         "seconds": item.seconds,
-        "note": item.error or item.infeasibility or ("" if is_solved(item) else unsolved),
+        "note": item.error or item.infeasibility or (GIVEN * table.given_design if is_solved(item) else unsolved),
         "job_id": item.job_id,
     }

@@ -191,3 +191,11 @@ def test_a_map_that_fails_to_load_does_not_leave_another_in_its_place(opened):
     expect(page.locator(".picture")).to_be_hidden()
     page.locator("#points").get_by_role("button", name="without Oak").click()
     expect(page.locator(".picture")).to_be_visible()
+
+
+def test_the_long_tables_of_a_large_answer_come_when_their_tab_is_opened(opened, monkeypatch):
+    monkeypatch.setattr("netwright.report.answer._MOST_ROUTES_AT_ONCE", 1)
+    page = opened(report_of(STUDY, BY_NORTH))
+    assert "routes" not in page.locator("#result-tables").text_content()
+    page.get_by_role("tab", name="Routes").click()
+    expect(page.locator("#tables tbody tr").first).to_have_text("ShopwheatMill → North → Shop30")

@@ -119,6 +119,13 @@ def test_a_sweep_of_losses_leads_with_the_worst():
     assert [line[0] for line in points[1:]] == ["without Elm", "without Oak", "without Ash"]
 
 
+def test_a_sweep_of_a_given_design_calls_no_point_optimal():
+    priced = LOSSES.model_copy(update={"given_design": True})
+    text = "\n".join(sweep_summary(priced))
+    assert "design that was given" in text and "optimal" not in text and "No design can" not in text
+    assert b"design that was given" in export_sweep(priced, "csv").content
+
+
 def test_a_stopped_sweep_says_how_much_is_solved():
     assert sweep_summary(STOPPED)[:2] == [
         "Only 2 of 4 points are solved.",

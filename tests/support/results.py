@@ -53,7 +53,7 @@ def point(name, cost, state="succeeded", **values):
 
 
 def sweep_of(*points):
-    return tabulate(point("base", 100), points, [], [])
+    return tabulate(point("base", 100), points, [], [], [])
 
 
 LOSSES = sweep_of(point("without Ash", 105), point("without Elm", None), point("without Oak", 180))

@@ -20,10 +20,17 @@ const used = numbers("Used", "utilization", loadBar);
 export const arrows = (path) => path?.replaceAll(" > ", " → ");
 export const times = (modules) => modules?.replace(/(^|, )(\d+) x /g, "$1$2\u00a0×\u00a0");
 
-/** `showNode`, `showArc` and `trace` each take an id. */
-export function designTables(columns, { showNode, showArc, trace }) {
+/** `showNode`, `showArc` and `trace` each take an id. `load` asks for the long tables, if they were left out. */
+export function designTables(columns, { showNode, showArc, trace, load: loadRest }) {
   const rows = Object.fromEntries(Object.entries(columns).map(([name, table]) => [name, rowsOf(table)]));
-  const table = (name, title, sortBy, shown, printed = false) => ({ title, sortBy, printed, rows: rows[name] ?? [], columns: shown });
+  const table = (name, title, sortBy, shown, printed = false) => ({
+    title,
+    sortBy,
+    printed,
+    rows: rows[name] ?? [],
+    columns: shown,
+    load: !printed && !rows[name] && loadRest,
+  });
   const place = (title, field) => links(title, field, (row) => showNode(row[field]));
   const traced = (title, field) => links(title, field, (row) => trace(row.commodity ?? row.node ?? row.destination));
   const hasNames = [...(rows.routes ?? []), ...(rows.rejected ?? [])].some((row) => row.commodity && !isGenerated(row.commodity));

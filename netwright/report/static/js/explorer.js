@@ -13,10 +13,13 @@ export class Explorer {
   #picked = null;
   #demand = null;
 
-  /** `actions(item, isOpen, why)` gives the links under a chosen arc's or site's card. */
-  constructor(drawing, actions = () => []) {
+  /**
+   * `actions(item, isOpen, why)` gives the links under a chosen arc's or site's card, and `longTables()` promises the
+   * tables that a large answer leaves out.
+   */
+  constructor(drawing, actions = () => [], longTables = null) {
     const { network } = drawing;
-    Object.assign(this, { drawing, actions, network, finder: byId("traced"), product: byId("product") });
+    Object.assign(this, { drawing, actions, longTables, network, finder: byId("traced"), product: byId("product") });
     this.tables = new Tables(byId("tables"));
     drawing.describe = (item) => describe(item, this.#design);
     drawing.onPick = (item) => this.#choose(item, item && this.#demand);
@@ -39,14 +42,16 @@ export class Explorer {
     this.#draw();
   }
 
-  #showTables() {
+  #showTables(more = {}) {
     const { node, arc, traceable } = this.network;
     const actions = {
       showNode: (id) => this.#reveal(node.get(id), null),
       showArc: (id) => this.#reveal(arc.get(id), null),
       trace: (id) => this.#reveal(null, traceable.get(id)),
     };
-    this.tables.show(designTables(JSON.parse(byId("result-tables")?.textContent ?? "{}"), actions));
+    const given = JSON.parse(byId("result-tables")?.textContent ?? "{}");
+    const load = given.summary && this.longTables && (async () => this.#showTables(await this.longTables()));
+    this.tables.show(designTables({ ...given, ...more }, { ...actions, load }));
   }
 
   /** While typing, only a whole name is taken. Enter also takes a part of one, and completes it. */

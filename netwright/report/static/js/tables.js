@@ -2,6 +2,7 @@
 //
 // A table is { title, rows, columns, sortBy, printed }, and a column { title, field, show(value, row), kind }.
 // The kind is "number", "long" or none. `printed` is true for a table that goes on paper, or a test for its rows.
+// A table whose rows are yet to come has `load`, which is called when its tab is opened.
 import { element, folded } from "./dom.js";
 import { amount } from "./figures.js";
 
@@ -38,11 +39,12 @@ export class Tables {
 
   /** The tab, the order and the page stay as the user left them. Empty tables and columns are left out. */
   show(tables) {
-    this.#tables = tables.filter((table) => table.rows.length).map(withoutEmptyColumns);
+    this.#tables = tables.filter((table) => table.rows.length || table.load).map(withoutEmptyColumns);
     this.card.hidden = !this.#tables.length;
     if (this.card.hidden) return;
     if (!this.#table) this.#title = this.#tables[0].title;
     this.#render();
+    this.#fill();
   }
 
   get #table() {
@@ -65,6 +67,14 @@ export class Tables {
     this.#title = title;
     this.#render();
     this.tabs.querySelector("[aria-selected=true]").focus();
+    this.#fill();
+  }
+
+  #fill() {
+    const { load } = this.#table;
+    if (!load) return;
+    this.count.textContent = "Loading…";
+    load().catch(() => (this.count.textContent = "This table could not be loaded. Open its tab again to try once more."));
   }
 
   #arrow(event) {
@@ -119,7 +129,7 @@ export class Tables {
   #tab({ title, rows }) {
     const chosen = title === this.#title;
     const attributes = { role: "tab", "aria-selected": String(chosen), tabindex: chosen ? 0 : -1 };
-    const count = element("small", {}, amount(rows.length));
+    const count = rows.length ? element("small", {}, amount(rows.length)) : null;
     return element("button", { ...attributes, onclick: () => this.#open(title) }, title, count);
   }
 
@@ -134,7 +144,7 @@ export class Tables {
 function withoutEmptyColumns(table) {
   // A kind of cost that nothing has says as little as a blank.
   const isFilled = ({ field }) => table.rows.some((row) => row[field] || (row[field] === 0 && !field.endsWith("_cost")));
-  return { ...table, columns: table.columns.filter(isFilled) };
+  return table.load ? table : { ...table, columns: table.columns.filter(isFilled) };
 }
 
 /** Figures start with the largest, and names with A. */

@@ -5,4 +5,5 @@ import { Explorer } from "../explorer.js";
 import { networkOf } from "../network.js";
 import { data } from "./data.js";
 
-new Explorer(await openDrawing(byId("network"), networkOf(data.network))).show(data.solution);
+const drawing = await openDrawing(byId("network"), networkOf(data.network));
+new Explorer(drawing, () => [], async () => data.tables).show(data.solution);
