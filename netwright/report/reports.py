@@ -39,7 +39,7 @@ def write_report(instance: Instance, solution: Solution, path: PathName, *, give
     write_export(solution_report(instance.checked().model_dump(), solution), path)
 
 
-def solution_report(instance: Dump, solution: Solution, given: bool = False, changes: Sequence[str] = ()) -> Export:
+def solution_report(instance: Dump, solution: Solution, changes: Sequence[str] = ()) -> Export:
     """`changes` are those of the scenario that made the instance, in words."""
     network = describe(instance)
     data = {"network": _drawn(network, [solution]), "solution": solution, "tables": long_tables(network, solution)}
@@ -56,9 +56,6 @@ def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], 
     networks = _drawn(first, solutions), _drawn(second, solutions)
     data = {"networks": networks, "solutions": solutions, "changes": found.changes}
     return standalone("comparison", data, names=list(map(_title, instances)), difference=found)
-
-
-comparison_report = export_comparison
 
 
 def write_sweep_report(

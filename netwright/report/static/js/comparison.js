@@ -13,7 +13,7 @@ let differenceDrawing = null;
 const idsInB = new Map();
 const inB = (id) => idsInB.get(id) ?? id;
 
-async function drawSide(figure, network, solution) {
+async function drawSide(figure, network, solution, rival) {
   const drawing = await openDrawing(
     figure,
     solution.then(() => network),
@@ -21,6 +21,8 @@ async function drawSide(figure, network, solution) {
   if (!drawing) return;
   const { objective, infeasibility: why } = await solution;
   const design = objective == null ? null : designOf(drawing.network, await solution);
+  // So that a colour means the same site in both maps.
+  if (design) design.rivals = (await rival).open_sites?.map(({ id }) => drawing.network.node.get(id)).filter(Boolean);
   drawing.describe = (item) => describe(item, design);
   if (design) drawing.show(designed(drawing.network, design));
   else drawing.show({ ...(why ? bottleneck(drawing.network, why) : candidates(drawing.network)), caption: "No design" });
@@ -111,7 +113,7 @@ export function showComparison(comparison, load) {
   if (byId("side-0")) {
     const { networks, solutions } = load();
     if (byId("difference")) drawDifference(comparison, networks[1], solutions);
-    for (const side of [0, 1]) drawSide(byId(`side-${side}`), networks[side], solutions[side]);
+    for (const side of [0, 1]) drawSide(byId(`side-${side}`), networks[side], solutions[side], solutions[1 - side]);
   }
   showTables(comparison.tables);
 }

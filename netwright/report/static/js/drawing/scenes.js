@@ -112,10 +112,13 @@ export function candidates(network) {
 }
 
 /** Each customer, and the lane that delivers to it, in the colour of the site that serves most of its demand. */
-function served(network, { open, sites, servers, whole }) {
+function served(network, { open, sites, servers, whole, rivals = [] }) {
   const servingIn = (design) => new Set([...design.values()].flatMap((from) => [...from.keys()]));
   const used = new Set([...sites.keys(), ...servingIn(servers)]);
-  const tones = areaTones([...servingIn(whole?.servers ?? servers)], network.sites);
+  const own = servingIn(whole?.servers ?? servers);
+  const either = new Set([...own, ...rivals.filter((site) => !site.isSource || !sites.has(site))]);
+  // Telling this design's own sites apart comes first.
+  const tones = areaTones([...(own.size <= AREAS.length && either.size > AREAS.length ? own : either)], network.sites);
   const delivers = ([arc]) => !arc.to.isSite && servers.get(arc.to)?.has(arc.from);
   const [legs, trunks] = [true, false].map((wanted) => new Map([...open].filter((use) => !!delivers(use) === wanted)));
   const [widthOf, trunkWidthOf, strokes] = [widthScale(legs), widthScale(trunks), new Map()];
