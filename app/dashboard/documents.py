@@ -6,10 +6,10 @@ from pydantic_core import from_json, to_json
 
 from app.jobs.documents import Found
 from netwright import Instance
-from netwright.report.answer import Answer, answer
+from netwright.report.answer import Answer, answer, long_tables
 from netwright.report.difference import Difference, difference
 from netwright.report.network import Network, describe
-from netwright.sweeps.axes import candidate_sites
+from netwright.results.design import candidate_sites
 
 _USUAL_POINTS = 10
 
@@ -43,6 +43,10 @@ def network_json(data: bytes) -> bytes:
 
 def answer_of(network: bytes | None, found: Found) -> Answer:
     return answer(_network(network), found.read())
+
+
+def tables_of(network: bytes, found: Found) -> bytes:
+    return to_json(long_tables(from_json(network), found.read()))
 
 
 def difference_of(networks: list[bytes | None], pair: list[Found]) -> Difference:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from netwright.errors import did_you_mean, quoted
 from netwright.model.fields import Number, Size
 from netwright.model.instance import Instance
+from netwright.results.design import candidate_sites
 from netwright.scenarios import SCALED
 
 MOST_POINTS = 1_000
@@ -134,15 +135,6 @@ class Axis:
             raise ValueError("the step must be above 0, also in a range that falls")
         step = float(numbers[2]) if numbers[2:] else None
         return Range.model_construct(start=values[0], to=values[1], step=step)
-
-
-def candidate_sites(instance: Instance) -> list[str]:
-    """The sites to choose among: those with a fixed cost or in a limit. Beside depots, plants are left out."""
-    limited = {name for limit in instance.limits for name in limit.nodes}
-    decided = [site.id for site in instance.sites if site.fixed_cost or site.id in limited]
-    # Whatever it is called, a plant is a site to which nothing can be sent.
-    reached = {arc.head for arc in instance.arcs} | {arc.tail for arc in instance.arcs if arc.undirected}
-    return [name for name in decided if name in reached] or decided
 
 
 def usual_limit(instance: Instance) -> dict[str, Any]:

@@ -13,8 +13,9 @@ from netwright.errors import Fault, InputError, TooLarge
 from netwright.model.fields import Number
 from netwright.model.instance import Instance
 from netwright.model.validation import Document, refusal
+from netwright.results.design import candidate_sites
 from netwright.scenarios import SCALED, Scenario
-from netwright.sweeps.axes import MOST_POINTS, Axis, Range, candidate_sites, too_many, usual_limit
+from netwright.sweeps.axes import MOST_POINTS, Axis, Range, too_many, usual_limit
 from netwright.sweeps.table import Outline
 
 _LONGEST_MADE_NAME = 80

@@ -8,7 +8,6 @@ from pydantic import BaseModel, Field
 
 from netwright.model.solution import Cost, CostDetail, Solution
 from netwright.model.sweep import ArcUse, SiteUse, SweepItem, SweepTable
-from netwright.results.comparison import detailed_cost
 
 ArcName = tuple[str, str, str]
 BASE_NAME = "base"
@@ -30,7 +29,7 @@ class Outline(BaseModel):
     def of(cls, solution: Solution) -> Self:
         return cls(
             cost=solution.cost,
-            cost_detail=detailed_cost(solution),
+            cost_detail=solution.cost_detail,
             open_sites=[site.id for site in solution.open_sites],
             open_arc_count=len(solution.open_arcs) if solution.has_design else None,
             infeasibility=solution.infeasibility.message if solution.infeasibility else None,

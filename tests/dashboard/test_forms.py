@@ -213,3 +213,17 @@ def test_a_comparison_has_a_workbook_and_a_report_says_what_changed_and_that_it_
 
     report = api.get(f"/jobs/{api.running_with_design()['id']}/solution?format=html").text
     assert "still running" in report and "Stopped on request" not in report
+
+
+def test_a_large_jobs_routes_come_when_asked_for_and_a_cause_names_places(page, api):
+    customers = [f"c{number}" for number in range(1001)]
+    star = {
+        "arcs": [{"from": "hub", "to": name, "unit_cost": 1, "capacity": 1} for name in customers],
+        "commodities": [{"origin": "hub", "destination": name, "demand": 1} for name in customers],
+    }
+    page.goto(f"/jobs/{api.solved(star)['id']}")
+    page.get_by_role("tab", name="Routes").click()
+    expect(page.locator("#tables tbody tr").first).to_contain_text("hub → c")
+
+    page.goto(f"/jobs/{api.solved(TINY, design=['a3'])['id']}")
+    expect(page.locator("#explanation .chip").first).to_have_text("Lyon → Turin")

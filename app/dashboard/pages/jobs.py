@@ -7,9 +7,9 @@ from sqlalchemy import select
 
 from app.backend import Scope
 from app.dashboard import wording
-from app.dashboard.documents import answer_of
+from app.dashboard.documents import answer_of, tables_of
 from app.dashboard.gallery import gallery
-from app.dashboard.networks import can_draw, network_if_drawn
+from app.dashboard.networks import can_draw, network, network_if_drawn
 from app.dashboard.paging import page_links
 from app.dashboard.rendering import go_to, json_document, local_path, render
 from app.dashboard.routing import page_router
@@ -20,8 +20,8 @@ from app.jobs import service, submission
 from app.jobs.schemas import JobView
 from app.operations.workers import queue_status
 from app.web.bodies import download
-from netwright import Solution
 from netwright.algorithms.catalog import ALGORITHMS
+from netwright.report.answer import Answer
 
 router = page_router()
 
@@ -85,7 +85,7 @@ def job_page(request: Request, caller: Visitor, job_id: str) -> Response:
             original=_original(scope, job, instance),
             rivals=_rivals(scope, job),
             no_workers=job.state == "queued" and not queue_status(scope).live_workers,
-            why=Solution.model_validate_json(service.solution(scope, job.id)).infeasibility if infeasible else None,
+            why=_answer(scope, job).why if infeasible else None,
         )
 
 
@@ -127,10 +127,22 @@ def job_solution(request: Request, caller: Visitor, job_id: str) -> Response:
 def job_answer(request: Request, caller: Visitor, job_id: str) -> Response:
     """The parts of a job's page that take its whole solution to work out."""
     with caller.transaction() as scope:
+        return render(request, "parts/job_answer.html", answer=_answer(scope, service.get(scope, job_id)))
+
+
+@router.get("/jobs/{job_id}/tables")
+def job_tables(request: Request, caller: Visitor, job_id: str) -> Response:
+    """The long tables that a large answer leaves out."""
+    with caller.transaction() as scope:
         found = service.found(scope, job_id)
-        network = network_if_drawn(scope, service.get(scope, job_id).instance_id)
-    answer = caller.backend.readers.run(answer_of, network, found, size=len(found.document) + len(network or b""))
-    return render(request, "parts/job_answer.html", answer=answer)
+        drawn = network(scope, service.get(scope, job_id).instance_id)
+    return json_document(request, caller.backend.readers.run(tables_of, drawn, found))
+
+
+def _answer(scope: Scope, job: Job) -> Answer:
+    found = service.found(scope, job.id)
+    drawn = network_if_drawn(scope, job.instance_id)
+    return scope.backend.readers.run(answer_of, drawn, found, size=len(found.document) + len(drawn or b""))
 
 
 @router.get("/jobs/{job_id}/download")

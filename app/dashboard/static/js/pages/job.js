@@ -11,7 +11,7 @@ const chart = new Convergence(byId("chart"), byId("chart-reading"));
 const events = [];
 const explorer = drawingIn(byId("network")).then((drawing) => {
   document.body.classList.toggle("mapped", Boolean(drawing) && drawing.network.placement === "map");
-  return drawing && new Explorer(drawing, whatIf);
+  return drawing && new Explorer(drawing, whatIf, () => getJson(`${ROOT}/jobs/${job.id}/tables`));
 });
 
 function whatIf(item, isOpen, why) {
