@@ -60,9 +60,9 @@ def verdict(table: SweepTable) -> list[str]:
     sentences = [GIVEN] * table.given_design + [partial] * bool(partial)
     fatal = [item.name for item in table.items if is_loss and item.status == "infeasible"]
     if fatal:
-        more = f", or after {counted(len(fatal) - 4, 'other loss', 'other losses')}" if fatal[4:] else ""
+        more = f", or after {counted(len(fatal) - 5, 'other loss', 'other losses')}" if fatal[5:] else ""
         subject = "That design cannot" if table.given_design else "No design can"
-        sentences.append(f"{subject} serve the demand {', or '.join(fatal[:4])}{more}.")
+        sentences.append(f"{subject} serve the demand {', or '.join(fatal[:5])}{more}.")
     if position is not None:
         item = table.items[position]
         what = "worst loss that leaves a design" if fatal else "worst loss" if is_loss else "cheapest point"
@@ -84,7 +84,7 @@ def assurance(objective: float | None, lower_bound: float | None, given_design: 
         return f"No {rival} can cost less than {amount(lower_bound)}." if lower_bound else ""
     saving = objective - (lower_bound or 0)
     if saving <= 1e-9 * objective:
-        return f"This is proved to be the best: no {rival} costs less."
+        return f"{'It is proved that' if given_design else 'This is proved to be the best:'} no {rival} costs less."
     if not lower_bound:
         return f"Nothing is proved yet of how much another {rival} could save."
     most = f"{amount(saving)} ({percent(saving / objective)})"

@@ -6,6 +6,8 @@ const orders = new Map();
 const tables = () => [...document.querySelectorAll("[data-sortable]")];
 
 function valueIn(cell, isNumber) {
+  // A cell that spans the figures holds a reason in their place.
+  if (cell?.colSpan !== 1) return null;
   const text = cell.textContent.trim();
   const number = parseFloat(text.replace("−", "-").replace(/[,<]/g, ""));
   return isNumber ? (Number.isNaN(number) ? null : number) : text;
