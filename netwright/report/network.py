@@ -68,7 +68,7 @@ def cut_to(network: Network, solutions: Iterable[Solution]) -> Network:
     """With only the arcs that these solutions speak of."""
     named: set[str] = set()
     for solution in solutions:
-        named.update(arc.id for arc in solution.open_arcs)
+        named.update((arc.id for arc in solution.open_arcs), *(route.arcs for route in solution.routes))
         if why := solution.infeasibility:
             named.update(why.arcs, (added.arc for added in why.added_capacity))
     kept = [position for position, name in enumerate(network["arcs"]["id"]) if name in named]

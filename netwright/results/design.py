@@ -6,7 +6,7 @@ from functools import cached_property
 
 from netwright.errors import Fault, InputError, quoted
 from netwright.model.instance import Instance, Module
-from netwright.model.solution import CostDetail, OpenArc, Route, Solution
+from netwright.model.solution import CostDetail, Infeasibility, OpenArc, Route, Solution
 from netwright.results import rows
 from netwright.results.standing import caveats, is_running
 
@@ -27,12 +27,22 @@ class Result:
         self.arcs = {arc.id: arc for arc in instance.arcs}
         self.commodities = {commodity.id: commodity for commodity in instance.commodities}
         self._open_sites = {site.id for site in solution.open_sites}
-        named = {arc.id for arc in solution.open_arcs}.union(*(route.arcs for route in solution.routes))
-        for part, unknown in (("arc", named - self.arcs.keys()), ("site", self._open_sites - self.nodes.keys())):
-            if unknown:
-                raise InputError(
-                    Fault(f"is not of this instance, which has no {part} {quoted(min(unknown))}", "solution")
-                )
+        self._check_names()
+
+    def _check_names(self) -> None:
+        solution = self.solution
+        why = solution.infeasibility or Infeasibility(message="")
+        arcs = {arc.id for arc in solution.open_arcs}.union(why.arcs, *(route.arcs for route in solution.routes))
+        unknown = {
+            "arc": arcs - self.arcs.keys(),
+            "site": self._open_sites - self.nodes.keys(),
+            "commodity": {each.commodity for each in solution.rejected}.union(why.commodities)
+            - self.commodities.keys(),
+        }
+        for part, names in unknown.items():
+            if names:
+                message = f"is not of this instance, which has no {part} {quoted(min(names))}"
+                raise InputError(Fault(message, path="solution"))
 
     def tables(self, names: Iterable[str] = rows.ROWS) -> dict[str, rows.Table]:
         """Of these, those that the instance can put something in."""

@@ -85,7 +85,7 @@ def test_a_comparisons_workbook_holds_what_changed_and_who_moves(tmp_path):
         netwright.write(instance, files[name.upper()])
         netwright.write_solution(instance, solution, files[name])
     command = ["compare", files["a"], files["b"], "-o", str(tmp_path / "both.xlsx")]
-    assert main(command) == 2
+    assert main(command) == main([*command, "--instance", files["B"]]) == 2
     assert main([*command, "--instance", files["A"], "--instance", files["B"]]) == 0
     book = sheets((tmp_path / "both.xlsx").read_bytes())
     assert ("objective", 1264, 1822, 558) in book["summary"]

@@ -51,14 +51,20 @@ def _write(output: str, files: list[str], solutions: list[Solution]) -> None:
     from netwright.formats import read
     from netwright.formats.writing import write_export
     from netwright.report.reports import COMPARISON_FORMATS, export_comparison
+    from netwright.verify import verify
 
     if len(files) not in (1, 2):
         raise InputError("-o needs --instance: once if both solutions are of one instance, or else once for each")
     format = check_output(output, files, COMPARISON_FORMATS)
     if format is None:
         raise InputError(Fault("must end in .html, .xlsx or .zip", file=output))
-    instances = [read(file).model_dump() for file in files]
-    write_export(export_comparison([instances[0], instances[-1]], solutions, format), output)
+    instances = []
+    for file, solution in zip((files[0], files[-1]), solutions, strict=True):
+        instance = read(file)
+        if faults := verify(instance, solution):
+            raise InputError(Fault(f"is not the instance of its solution: {faults[0]}", file=file))
+        instances.append(instance.model_dump())
+    write_export(export_comparison(instances, solutions, format), output)
     tell(f"Wrote {output}.")
 
 

@@ -5,6 +5,8 @@ import { colour, font } from "../theme.js";
 // netwright/report/basemap.py counts in these, to the network's span.
 const STEPS = 10000;
 const WIDEST_BAR = 110;
+// Chromium prints a little more of a canvas than it shows, so backgrounds run past its edges.
+const BLEED = 1.2;
 const paths = new WeakMap();
 
 function pathOf(map) {
@@ -24,7 +26,7 @@ function pathOf(map) {
 export function paintLand(context, map, { width, height, transform: { scale, x, y } }) {
   context.save();
   context.fillStyle = colour("sea");
-  context.fillRect(0, 0, width, height);
+  context.fillRect(0, 0, BLEED * width, BLEED * height);
   context.transform(scale / STEPS, 0, 0, scale / STEPS, x, y);
   // A line of under one pixel takes the browser's quick way of drawing.
   const lineWidth = STEPS / scale / Math.max(devicePixelRatio, 1.05);
@@ -41,9 +43,9 @@ export function paintTray(context, nodes, { width, height, transform: { scale, y
   // netwright/report/layout.py leaves this much above the first row.
   const top = y + scale * (first.y - 0.07);
   context.fillStyle = colour("sunken");
-  context.fillRect(0, top, width, height - top);
+  context.fillRect(0, top, BLEED * width, BLEED * height - top);
   context.fillStyle = colour("line-strong");
-  context.fillRect(0, top, width, 1);
+  context.fillRect(0, top, BLEED * width, 1);
   Object.assign(context, { fillStyle: colour("muted"), font: font(600, 11), textAlign: "left" });
   context.fillText("No coordinates: not on the map", 14, Math.max(top + 16, height - 12));
   return Math.min(top, height);
