@@ -207,7 +207,3 @@ def _rerouted(base: Solution, other: Solution, arcs_in_both: Mapping[str, str]) 
             rejected_before=old.rejected,
             rejected_after=new.rejected,
         )
-
-
-def detailed_cost(solution: Solution) -> CostDetail | None:
-    return solution.cost_detail

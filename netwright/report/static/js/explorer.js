@@ -42,7 +42,7 @@ export class Explorer {
     this.#draw();
   }
 
-  #showTables(more = {}) {
+  #showTables(more = null) {
     const { node, arc, traceable } = this.network;
     const actions = {
       showNode: (id) => this.#reveal(node.get(id), null),
@@ -50,7 +50,7 @@ export class Explorer {
       trace: (id) => this.#reveal(null, traceable.get(id)),
     };
     const given = JSON.parse(byId("result-tables")?.textContent ?? "{}");
-    const load = given.summary && this.longTables && (async () => this.#showTables(await this.longTables()));
+    const load = given.summary && !more && this.longTables && (async () => this.#showTables(await this.longTables()));
     this.tables.show(designTables({ ...given, ...more }, { ...actions, load }));
   }
 
