@@ -82,6 +82,14 @@ def test_a_solution_of_the_first_release_gains_its_cost_detail_on_loading():
     assert netwright.Solution(status="feasible", cost=old.cost).cost_detail is None
 
 
+def test_one_design_on_parallel_arcs_is_the_same_in_both_releases():
+    old, new = (netwright.Solution(**stored(release / "untidy-solution.json.gz")) for release in (FIRST, SECOND))
+    # Without the first of the two arcs, only the id or `parallel` says which one is open.
+    del old.open_arcs[0], new.open_arcs[0]
+    comparison = netwright.compare(old, new)
+    assert (new.open_arcs[0].parallel, comparison.arcs_opened, comparison.arcs_closed) == (2, [], [])
+
+
 @each("mapping", "release-*/mappings/*.mapping.json")
 def test_a_saved_mapping_gives_the_same_instance(mapping):
     name = mapping.with_name(mapping.name.removesuffix(".mapping.json"))
