@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from netwright.cli.console import figure, listed, percent, table
 from netwright.cli.files import describe_size
+from netwright.report.figures import load
 
 if TYPE_CHECKING:
     from netwright.model.instance import Instance
@@ -98,7 +99,7 @@ def _arcs(result: Result) -> list[str]:
 
 
 def _used(utilization: float | None) -> str:
-    return "" if utilization is None else f"{utilization:.0%}"
+    return "" if utilization is None else load(utilization)
 
 
 def _table(texts: Sequence[str], figures: Sequence[str], rows: Sequence[Sequence[str]], most: int = 25) -> list[str]:

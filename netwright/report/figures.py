@@ -33,7 +33,7 @@ def percent(share: float | None) -> str:
 
 def load(share: float | None) -> str:
     """Only what is full, or all of it, shows as 100%."""
-    return NOTHING if share is None else f"{100 if share >= 1 - 1e-6 else min(99, round(100 * share))}%"
+    return NOTHING if share is None else f"{100 if share >= 1 - 1e-6 else min(99, int(100 * share + 0.5))}%"
 
 
 def round_step(least: float) -> float:

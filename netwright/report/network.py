@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
-from netwright.model.instance import Arc, Commodity, Instance, Limit, Node, Source
+from netwright.model.instance import Instance
 from netwright.model.solution import Solution
 from netwright.report.basemap import Frame, outlines
 from netwright.report.layout import Points, place, projected
@@ -14,7 +15,8 @@ from netwright.results.design import Result
 Network = dict[str, Any]
 Rows = list[dict[str, Any]]
 
-PARTS: dict[str, Any] = {"nodes": Node, "arcs": Arc, "commodities": Commodity, "sources": Source, "limits": Limit}
+PARTS = ("nodes", "arcs", "commodities", "sources", "limits")
+_ADAPTERS: dict[str, TypeAdapter[Any]] = {part: TypeAdapter(Instance.model_fields[part].annotation) for part in PARTS}
 _ENDS = ("from", "to", "origin", "destination")
 _NODE_FIELDS = (
     *("supply", "lat", "lon", "kind"),
@@ -78,7 +80,7 @@ def cut_to(network: Network, solutions: Iterable[Solution]) -> Network:
 def result_of(network: Network, solution: Solution) -> Result:
     """Building the models of a large network's idle arcs would take most of a page's time, so they are left out."""
     used = cut_to(network, [solution])
-    parts: Any = {part: list(map(model.model_validate, rows_of(used, part))) for part, model in PARTS.items()}
+    parts: Any = {part: _ADAPTERS[part].validate_python(rows_of(used, part)) for part in PARTS}
     return Result(Instance.model_construct(name=network["name"], **parts), solution)
 
 
