@@ -16,7 +16,7 @@ Network = dict[str, Any]
 Rows = list[dict[str, Any]]
 
 PARTS = ("nodes", "arcs", "commodities", "sources", "limits")
-_ADAPTERS: dict[str, TypeAdapter[Any]] = {part: TypeAdapter(Instance.model_fields[part].annotation) for part in PARTS}
+_ADAPTERS: dict[str, TypeAdapter[Any]] = {part: TypeAdapter(Instance.__annotations__[part]) for part in PARTS}
 _ENDS = ("from", "to", "origin", "destination")
 _NODE_FIELDS = (
     *("supply", "lat", "lon", "kind"),
