@@ -22,7 +22,7 @@ import psycopg
 T = TypeVar("T")
 
 ROOT = Path(__file__).resolve().parents[1]
-NETWRIGHT = [sys.executable, "-m", "app.cli"]
+NETWRIGHT = [sys.executable, "-m", "netwright.cli"]
 
 
 def wait_for(condition: Callable[[], T | None], what: str, seconds: float = 120) -> T:

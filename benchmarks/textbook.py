@@ -19,8 +19,7 @@ from benchmarks.measure import Record
 from netwright.algorithms.mip import bellman, time_indexed
 from netwright.algorithms.mip.parameters import MipParameters
 from netwright.bounds.compact.flows import Flows
-from netwright.bounds.compact.formulation import Formulation
-from netwright.core.arrays import Floats
+from netwright.bounds.compact.formulation import Formulation, in_units
 from netwright.core.design import Design
 from netwright.core.problem import Problem
 from netwright.lp.highs import loaded_mip
@@ -75,7 +74,7 @@ def optimum(problem: Problem, seconds: float) -> Optimum:
     if result.objective is None:
         return Optimum(None, np.inf if result.is_finished else 0.0, result.is_finished)
     values = np.array(highs.getSolution().col_value)
-    design = formulation.decode(values if problem.is_plain else values / _units(formulation))
+    design = formulation.decode(values if problem.is_plain else values / formulation.units)
     design = design and admitted(problem, design)
     is_true = design is not None and design.cost(problem) <= result.bound * (1 + 1e-6) + 1e-9
     return Optimum(design, result.bound if formulation.exact else 0.0, formulation.exact and is_true)
@@ -106,23 +105,8 @@ def _without_idle_columns(mip: Mip) -> Mip:
 
 
 def _in_units(formulation: Formulation) -> Mip:
-    """Flows as amounts, where `mip` has shares. On one flow for many demands, HiGHS is then far faster."""
-    mip, rows = formulation.mip, formulation.mip.rows
-    unit = _units(formulation)
-    owner, value = np.repeat(np.arange(len(mip.row_lower)), np.diff(rows.start)), rows.value / unit[rows.position]
-    largest = np.zeros(len(mip.row_lower))
-    np.maximum.at(largest, owner, np.abs(value) * ~mip.integer[rows.position])
-    largest[largest == 0] = 1.0
-    # Rounding gives whole numbers back, which the solvers look for.
-    cost, value, row_lower, row_upper = (
-        np.round(each, 10)
-        for each in (mip.cost / unit, value / largest[owner], mip.row_lower / largest, mip.row_upper / largest)
-    )
-    return Mip(cost, mip.lower * unit, mip.upper * unit, mip.integer, row_lower, row_upper, rows._replace(value=value))
-
-
-def _units(formulation: Formulation) -> Floats:
-    return np.where(formulation.mip.integer, 1.0, 1.0 if formulation.column_unit is None else formulation.column_unit)
+    mip = in_units(formulation.mip, formulation.units)
+    return replace(mip, cost=np.round(mip.cost, 10))
 
 
 def _formulation(problem: Problem, strong: bool) -> Formulation:

@@ -63,7 +63,7 @@ def _other_engine(context: Context) -> LpEngine:
 
 def _tell_of_withdrawal(context: Context, name: str) -> None:
     bound = context.withdrawn_bound
-    claim = "that there is no design" if bound == math.inf else f"that no design costs less than {bound:,.6g}"
+    claim = "that there is no design" if bound == math.inf else f"that no design costs less than {bound:,.2f}"
     context.warnings.append(
         f"The method {name} stated {claim}, and a design then showed that to be false. "
         "Its bound was withdrawn, and the bound given here owes nothing to it."

@@ -16,7 +16,7 @@ from netwright.explain import infeasibility as diagnose
 from netwright.explain.cost_to_serve import cost_to_serve
 from netwright.explain.ties import ties_that_matter
 from netwright.heuristics.warm_start import start_from
-from netwright.jit.decorators import on_compile, running_time
+from netwright.jit.decorators import on_compile, require_compiler, running_time
 from netwright.model.features import PLAIN, PLANNING, Feature, Scope
 from netwright.model.instance import Instance
 from netwright.model.options import Options, default_threads
@@ -64,6 +64,8 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance: make one with netwright.read or Instance.model_validate")
+    instance = instance.checked()
+    require_compiler()
     options = Options.model_validate(
         {
             "algorithm": algorithm,

@@ -7,11 +7,12 @@ from collections.abc import Callable
 from importlib import import_module
 
 from netwright.algorithms.catalog import ALGORITHMS
-from netwright.jit.decorators import on_compile
+from netwright.jit.decorators import on_compile, require_compiler
 
 
 def warm_up(report: Callable[[str], None] | None = None) -> None:
     """Compile the kernels, or load those that are cached. `report` hears what is being compiled."""
+    require_compiler()
     for name in reversed(ALGORITHMS):
         pending = [f"Compiling the kernels of {name}. This happens once."] if report else []
 

@@ -7,6 +7,7 @@ the claims that follow such a choice are passed over, and counted as `lost`. Bou
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property, singledispatchmethod
 from typing import Any
 
@@ -77,7 +78,7 @@ class DebugSolution:
         if self.design is None:
             return DebugSolution(problem, None, self._cost, False, self._counts)
         self._counts["step"] += 1
-        design = forward(self.design) if forward else _without_modules(problem, self.design)
+        design = forward(self.design) if forward else self._as_it_is(problem, self.design)
         if design is not None and admitted(problem, design) is not None and design.cost(problem) <= self.ceiling:
             return DebugSolution(problem, design, design.cost(problem), self._is_sole and bool(forward), self._counts)
         # The step has no way forward for this design, so the optimum is looked for again.
@@ -85,7 +86,15 @@ class DebugSolution:
         self._require(found.bound <= self.ceiling, f"a step has raised the optimum to {found.bound}")
         is_as_good = found.design is not None and found.design.cost(problem) <= self.ceiling
         self._counts["lost"] += not is_as_good
-        return DebugSolution(problem, found.design if is_as_good else None, self._cost, False, self._counts)
+        cost = found.design.cost(problem) if is_as_good and found.design else self._cost
+        return DebugSolution(problem, found.design if is_as_good else None, cost, False, self._counts)
+
+    def _as_it_is(self, relaxation: Problem, design: Design) -> Design | None:
+        if relaxation.graph is not self.problem.graph:
+            return None
+        if design.opened is None or len(relaxation.modules.cost):
+            return design
+        return replace(design, opened=design.opened._replace(modules=design.opened.modules[:0]))
 
     def check(self, subject: Any, *details: Any) -> None:
         if isinstance(subject, float):
@@ -222,10 +231,3 @@ class DebugSolution:
     def _require(self, condition: Any, culprit: str) -> None:
         if not condition:
             raise CutOff(f"The debug solution, which costs {self._cost}, is cut off by {culprit}")
-
-
-def _without_modules(relaxation: Problem, design: Design) -> Design:
-    if design.opened is None or len(relaxation.modules.cost):
-        return design
-    opened = design.opened._replace(modules=design.opened.modules[:0])
-    return Design(design.paths, design.amount, design.rejected, opened)

@@ -1,7 +1,7 @@
 """Random instances of 200 to 2,000 arcs, as JSON documents. Each field that a family can take is drawn at times."""
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,7 @@ class Draw:
 
 
 def study(draw: Draw) -> Record:
-    """Goods that flow one way: plants, at times hubs, depots and customers."""
+    """Plants, at times hubs, depots and customers."""
     counts = {"P": draw.whole(1, 3), "H": draw.one_of(0, 0, 0, 2, 3), "D": draw.whole(5, 12)}
     counts["C"] = -(-draw.arc_count // counts["D"]) - 1
     tiers = [[{"id": f"{kind}{number}"} for number in range(count)] for kind, count in counts.items() if count]
@@ -70,9 +70,28 @@ def study(draw: Draw) -> Record:
         _add_modules(draw, arc, 0.1 * total)
     for customer in draw.some(customers, 0.1, 0.15):
         customer[draw.one_of("unit_cost", "fixed_cost")] = draw.cost(2)
+    for arc in draw.some([arc for arc in document["arcs"] if arc["to"].startswith("C")], 0.6, 0.1):
+        arc["capacity"] = draw.amount(25)
     _add_limits(draw, document, depots, trunks)
+    if draw.chance(0.2):
+        _add_cycles(draw, document, plants, depots, customers)
     _add_extras(draw, document, 2 + len(tiers), 60)
     return document
+
+
+def _add_cycles(
+    draw: Draw, document: Record, plants: list[Record], depots: list[Record], customers: list[Record]
+) -> None:
+    """Transfers between depots, and at times returns. No minimum may lie on a cycle."""
+    for record in document["nodes"] + document["arcs"]:
+        record.pop("min_flow", None)
+    for tail, head in draw.some(list(permutations(depots, 2)), 0.25):
+        document["arcs"].append(_arc(draw, tail["id"], head["id"], 3) | {"undirected": draw.chance(0.2)})
+    for customer in draw.some(customers, 0.15, 0.4 * ("commodities" in document)):
+        depot, plant = draw.one_of(*depots)["id"], draw.one_of(*plants)["id"]
+        back = _arc(draw, depot, plant, 8) | {"id": f"from {customer['id']}"}
+        document["arcs"] += [_arc(draw, customer["id"], depot, 8), back]
+        document["commodities"].append({"origin": customer["id"], "destination": plant, "demand": draw.amount(4)})
 
 
 def _study_demand(draw: Draw, document: Record, plants: list[Record], customers: list[Record]) -> float:
@@ -190,7 +209,7 @@ def network(draw: Draw) -> Record:
     """The papers' problem: a fixed cost and a capacity on nearly every arc."""
     document = _mesh(draw, draw.one_of(6, 10), 5, draw.one_of(0, 0, 0.1, 1))
     document["routing"] = draw.one_of("split", "split", "single_path")
-    _shipments(draw, document, 3200)
+    _shipments(draw, document, draw.one_of(1200, 1200, 3400))
     for arc in draw.some(document["arcs"], 0.97):
         arc["fixed_cost"] = draw.cost(60)
     room = draw.one_of(20, 35, 70)
@@ -206,7 +225,7 @@ def loading(draw: Draw) -> Record:
     """Whole modules on a mesh."""
     document = _mesh(draw, 5, draw.one_of(0, 3, 3), draw.one_of(0, 1))
     document["routing"] = draw.one_of("split", "split", "single_path")
-    _shipments(draw, document, 1000)
+    _shipments(draw, document, 800)
     for arc in draw.some(document["arcs"], 0.95):
         _add_modules(draw, arc, 16)
         if arc.get("undirected") and draw.chance(0.3):
@@ -233,7 +252,7 @@ def one_flow(draw: Draw) -> Record:
     for arc in draw.some(document["arcs"], 0.6, 0.0 if is_tree else 0.35):
         arc["capacity"] = draw.amount(80)
     sources = 1 if is_tree else draw.one_of(1, 2, 3)
-    ends = draw.rng.choice(len(document["nodes"]), sources + draw.whole(3, 2 + 2400 // draw.arc_count), replace=False)
+    ends = draw.rng.choice(len(document["nodes"]), sources + draw.whole(3, 3 + 700 // draw.arc_count), replace=False)
     demand = [draw.amount(15) for _ in ends[sources:]]
     supply = [sum(demand) * share for share in draw.rng.dirichlet(np.ones(sources)) * draw.one_of(1, 1, 1.3)]
     for node, amount in zip(ends.tolist(), supply + [-each for each in demand], strict=True):

@@ -98,7 +98,10 @@ def _options(draw: Draw, instance: Instance, seconds: float) -> dict[str, Any]:
     features = to_core(instance).features
     at_home = [name for name in fitting(instance) if ALGORITHMS[name].native.takes(features)]
     at_home = [name for name in at_home if name not in ("auto", "mip")]
-    if any(node.id == "D0" for node in instance.nodes) or not at_home or draw.chance(0.5):
+    is_study = any(node.id == "D0" for node in instance.nodes)
+    if at_home != ["modules"] and draw.chance(0.8):
+        at_home = [name for name in at_home if name != "modules"]
+    if not at_home or draw.chance(0.9 if is_study else 0.5):
         return options
     name, parameters = draw.one_of(*at_home), {}
     for key, declared in draw.some(list(ALGORITHMS[name].parameters.model_fields.items()), 0.25, 0.4):

@@ -59,8 +59,11 @@ def _tighten(draw: Draw, twin: Record, solution: Solution) -> None:
         return
     nodes, arcs = ({record["id"]: record for record in twin[table]} for table in ("nodes", "arcs"))
     is_study = "D0" in nodes
+    has_cycles = any(arc["from"][0] in "DC" and arc["to"][0] != "C" for arc in arcs.values())
     for site in draw.some(solution.open_sites, 0.6, 0.7):
-        _narrow(nodes[site.id], "min_flow" if is_study and draw.chance(0.3) else "capacity", site.flow)
+        _narrow(
+            nodes[site.id], "min_flow" if is_study and not has_cycles and draw.chance(0.3) else "capacity", site.flow
+        )
     for used in draw.some(solution.open_arcs, 0.1 if is_study else 0.5, 0.5):
         if not arcs[used.id].get("duplex"):
             _narrow(arcs[used.id], "capacity", used.flow)

@@ -104,8 +104,9 @@ _LISTED = [
     Algorithm(
         "modules",
         "Branch, cut and price on whole counts of trucks, pipes or line cards.",
-        "split or single_path routing, with modules, sites, products and limits; no min_flow",
-        Scope(FREE_COMMODITIES | ONE_FLOW | PLANNING - {Feature.MIN_FLOW}),
+        "split or single_path routing, with modules, sites, products, minimums and limits",
+        # Node supplies may go round in a circle to meet a minimum, which no path does.
+        Scope(FREE_COMMODITIES | ONE_FLOW | PLANNING, apart=(frozenset({Feature.SUPPLIES, Feature.MIN_FLOW}),)),
         ModulesParameters,
     ),
     Algorithm(

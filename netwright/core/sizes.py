@@ -101,8 +101,8 @@ def sizes_of(problem: Problem) -> Sizes:
 
 
 def limited_arcs(problem: Problem) -> Flags:
-    """Those that some limit counts, and that may be open or not."""
-    is_limited = np.zeros(problem.arc_count, np.bool_)
+    """Those that a limit counts or that have a minimum, and that may be open or not."""
+    is_limited = problem.min_flow > 0
     for limit in problem.limits:
         is_limited[limit.arcs] = True
     return is_limited & (problem.status == FREE)

@@ -1,6 +1,6 @@
 """A network whose goods flow one way, through tiers of sites, in the form that the site methods read.
 
-Every path is a *trunk*, from a source to a node that delivers, and then a *leg*, the last free arc to the customer.
+Every path is a *trunk*, from a source to a node that delivers, and then a *leg*, the last arc to the customer.
 The trunks that a leg may follow are its *feed*. Commodities with one product and origin share their feeds, so the
 size is that of the trunks plus that of the legs, and not their product. `netwright.transform.tiers` makes this form.
 """
@@ -31,7 +31,7 @@ class Switches(NamedTuple):
 
 
 class Loads(NamedTuple):
-    """The flow on the trunks that name load `r` is at most `level[r]`, or at least, times the value of `switch[r]`.
+    """The flow on the trunks and legs that name load `r` is at most `level[r]`, or at least, if `switch[r]` is open.
 
     The last load limits nothing.
     """
@@ -58,6 +58,7 @@ class Legs(NamedTuple):
     feed: Ints
     cost: Floats  # of a unit
     arc: Ints
+    load: Ints  # its lane's capacity, or the last load. Only a split flow has any other
 
 
 class Flow(NamedTuple):

@@ -26,6 +26,9 @@ _STATUS = {
 _IS_BASIC = (highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
+# HiGHS does not count its work as it goes. This is about what it does between two polls, for each coefficient.
+_ROOT_POLL_WORK, _TREE_POLL_WORK = 2500.0, 200.0
+
 
 class HighsLp(LinearProgram):
     deletes_warm = True
@@ -134,7 +137,16 @@ def solve_mip(mip: Mip, limit: Limit, settings: MipSettings) -> MipResult:
             latest = MipResult(Status.LIMIT, bound, latest.values, event.data_out.mip_node_count)
             if settings.on_bound:
                 settings.on_bound(bound)
+        work = len(mip.rows.value) * (_TREE_POLL_WORK if event.data_out.mip_node_count > 1 else _ROOT_POLL_WORK)
+        if settings.goes_on and not settings.goes_on(work):
+            event.interrupt()
 
+    def on_request(event: Any) -> None:
+        if settings.better and (values := settings.better()) is not None:
+            event.data_in.setSolution(values)
+
+    if settings.better:
+        highs.cbMipUserSolution.subscribe(on_request)
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
     status = run_watched(lambda: _run(highs), limit, interrupted.set)

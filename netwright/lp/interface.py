@@ -138,6 +138,10 @@ class Mip:
     rows: Sparse
 
 
+# Hears the work that an engine has done since the last call, may keep it waiting, and says whether it is to go on.
+Pace = Callable[[float], bool]
+
+
 @dataclass(frozen=True)
 class MipSettings:
     """The callbacks may run on another thread; an engine that has none calls neither."""
@@ -148,6 +152,8 @@ class MipSettings:
     node_limit: int | None = None
     on_solution: Callable[[Floats], None] | None = None
     on_bound: Callable[[float], None] | None = None
+    goes_on: Pace | None = None
+    better: Callable[[], Floats | None] | None = None  # asked now and then for a solution from elsewhere
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,7 @@ class Context:
         """
         child = copy.copy(self)
         child._parent, child._exact, child.threads = self, restricted is None, threads
-        child._attempt = None
+        child._attempt, child._bound = None, self.problem.forced_cost
         child._deadline = min(self._deadline, running_time() + seconds)
         child.time_limit = min(self.time_limit, seconds)
         with self._best.lock:
@@ -144,6 +144,11 @@ class Context:
         """No design costs less; inf once infeasibility is proved."""
         inherited = self._parent.lower_bound if self._parent and self._parent._best is self._best else 0.0
         return min(max(self._bound, inherited), self._best.cost)
+
+    @property
+    def own_bound(self) -> float:
+        """What has been proved in this context or below it, whatever its parent has from elsewhere."""
+        return self._bound
 
     @property
     def cutoff(self) -> float:
@@ -227,6 +232,11 @@ class Context:
     @property
     def was_stopped(self) -> bool:
         return self._stop.is_set()
+
+    @property
+    def is_over(self) -> bool:
+        """As `should_stop`, for a thread that only waits: it calls nobody back."""
+        return self.is_closed or self._is_halted() or running_time() >= self._deadline
 
     def remaining(self) -> float:
         """Seconds left: 0 after the time limit, a stop, or once the gap is closed."""

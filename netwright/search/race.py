@@ -5,6 +5,7 @@ They share the incumbent, and the best of their bounds counts. Those behind keep
 
 import math
 import threading
+import time
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,6 +14,9 @@ from typing import Protocol
 
 from netwright.search.context import Context
 from netwright.search.scheduler import Scheduler, is_within
+
+# How long a thread waits while another sets up the only entrant that is left.
+_WAIT_SECONDS = 0.002
 
 
 class Settings:
@@ -48,7 +52,7 @@ class Entrant:
     # Work to be done by the others first, so that an easy problem never sets it up.
     delay: float = 0.0
     is_favoured: bool = False
-    least_gap: float = 0.0  # if the gap is within this by then, it stays out
+    least_gap: float = 0.0  # if the gap is within this by then, it stays out while another has work
     trial_roots: float = 3.0  # it is on trial until it has done this many times the work of its root
     runner: Runner | None = None
     history: list[tuple[float, float]] = field(default_factory=list)  # of its work so far, and its bound then
@@ -68,29 +72,48 @@ class Entrant:
 
 
 class Race:
-    """Shared by the threads. The first entrant starts at once, and must be able to finish the search alone."""
+    """Shared by the threads. The first entrant starts at once, and the next whenever all before it have finished."""
 
     def __init__(self, context: Context, first: Entrant, *later: Entrant) -> None:
-        self._context, self._waiting = context, sorted(later, key=lambda each: each.delay)
+        self._context, self._waiting = context, list(later)
         self._running: list[Entrant] = []
         self._scheduler, self._lock, self._work = Scheduler(), threading.Lock(), 0.0
+        self._entering = 1
         self._enter(first)
+
+    def run(self, thread: int) -> None:
+        """Take turns until the context stops, or every entrant has finished."""
+        while not self._context.should_stop() and (self._waiting or self._able() or self._entering):
+            self.turn(thread)
 
     def turn(self, thread: int) -> float:
         """Give one of the trees a turn, and return its work."""
         with self._lock:
-            newcomer = self._waiting.pop(0) if self._waiting and self._waiting[0].delay <= self._work else None
             able = {each.name: each for each in self._able()}
-        if newcomer and not is_within(self._context, newcomer.least_gap):
+            newcomer = self._newcomer(is_needed=not able and not self._entering)
+        if newcomer:
             return self._enter(newcomer)
+        if not able:
+            time.sleep(_WAIT_SECONDS)
+            return 0.0
         chosen = able[self._scheduler.next_of(*able)]
         assert chosen.runner is not None
         self._context.count(f"{chosen.name}_turns")
         return self._record(chosen, chosen.runner.turn(thread), chosen.runner.bound)
 
     def _able(self) -> list[Entrant]:
-        first, *later = self._running
-        return [first, *(each for each in later if each.runner and not each.runner.is_finished)]
+        return [each for each in self._running if each.runner and not each.runner.is_finished]
+
+    def _newcomer(self, is_needed: bool) -> Entrant | None:
+        """Where one is needed, the first that was listed."""
+        for each in self._waiting:
+            if not is_needed and each.delay <= self._work and is_within(self._context, each.least_gap):
+                each.delay = math.inf
+            if is_needed or each.delay <= self._work:
+                self._waiting.remove(each)
+                self._entering += 1
+                return each
+        return None
 
     def _enter(self, entrant: Entrant) -> float:
         entrant.runner = runner = entrant.start()
@@ -100,9 +123,11 @@ class Race:
         with self._lock:
             if not entrant.history:
                 self._running.append(entrant)
+                self._entering -= 1
             entrant.history.append((entrant.work + work, bound))
             self._work += work
-            self._scheduler.charge(entrant.name, work, self._shares())
+            if self._able():
+                self._scheduler.charge(entrant.name, work, self._shares())
         return work
 
     def _shares(self) -> dict[str, float]:

@@ -23,7 +23,7 @@ from netwright.transform.step import Step, steps_back
 
 def sites_as_arcs(problem: Problem) -> Step:
     """The new arcs and nodes follow the problem's own."""
-    assert not problem.features & {Feature.SOURCES, Feature.SUPPLIES, Feature.MIN_FLOW}
+    assert not problem.features & {Feature.SOURCES, Feature.SUPPLIES}
     rewriting = _Rewriting(problem)
     return Step(rewriting.problem, rewriting.back, rewriting.forward)
 
@@ -68,7 +68,7 @@ class _Rewriting:
             supply=np.zeros(self._nodes),
             status=self._with_sites(given.status, sites.status, FREE),
             duplex=longer(given.duplex, False),
-            min_flow=longer(given.min_flow, 0),
+            min_flow=self._with_sites(given.min_flow, sites.min_flow, 0),
             sites=Sites.none(self._nodes),
             products=Products(products.of_commodity, longer(products.arc_row, cost_row), np.array(self._cost_rows)),
             modules=given.modules._replace(

@@ -18,6 +18,7 @@ from netwright.verify.ledger import Faults, Ledger
 
 def verify(instance: Instance, solution: Solution | Mapping[str, Any]) -> list[str]:
     """The faults of a solution; empty when it is valid."""
+    instance = instance.checked()
     try:
         solution = Solution.model_validate(solution)
     except InputError as error:

@@ -16,14 +16,12 @@ from numba.core.errors import NumbaError
 
 from netwright.algorithms.auto.parameters import AutoParameters
 from netwright.algorithms.auto.stand_in import with_stand_in
-from netwright.algorithms.auto.structure import SIMPLIFICATIONS, choose, tiers_to_search
+from netwright.algorithms.auto.structure import SIMPLIFICATIONS, choose, tiered_form
 from netwright.algorithms.catalog import ALGORITHMS
-from netwright.model.features import Feature
 from netwright.model.progress import is_proved, relative_gap
 from netwright.search.context import Context
 from netwright.search.transformed import through
 from netwright.transform.one_flow import as_supplies
-from netwright.transform.relaxations import with_divisible_modules
 
 # Set by the tests, and so inherited by their processes: a method that fails, or gives up, is then an error.
 STRICT = "NETWRIGHT_STRICT"
@@ -84,24 +82,16 @@ def _run_chosen(context: Context, parameters: AutoParameters) -> None:
     def note(name: str, reason: str) -> None:
         context.statistics |= {"chosen": name, "choice": f"Chose {name}: {'; '.join([*reasons, reason])}."}
 
-    if tiers := tiers_to_search(context.problem):
-        from netwright.bounds.sites.search import search_sites
-
-        note("sites", "goods flow one way, and the decisions are few beside the free lanes")
-        search_sites(context, tiers)
-        return
-    if Feature.MODULES in context.problem.features and (
-        tiers := tiers_to_search(with_divisible_modules(context.problem))
-    ):
-        from netwright.algorithms.auto.trucked_sites import choose_sites_first
-
-        note("sites", "goods flow one way, so the sites are chosen first with divisible modules")
-        context = choose_sites_first(context, tiers)
-        if context.should_stop():
-            return
-        reasons.append("the sites were narrowed down with divisible modules")
-    name, reason, pairing = choose(context.problem)
+    form = tiered_form(context.problem)
+    name, reason, pairing = choose(context.problem, form)
     note(name, reason)
+    if name in ("sites", "modules"):
+        from netwright.algorithms.auto.planning import race
+
+        leader = race(context, form)
+        if leader != name:
+            note(name, f"{reason}; then {leader} got most of the work, as its bound promised most")
+        return
     if name == "dicut" and not context.problem.has_supplies:
         context = through(context, as_supplies(context.problem))
     method = import_module(f"netwright.algorithms.auto.{pairing}").run if pairing else ALGORITHMS[name].load()

@@ -3,7 +3,6 @@
 Whoever closes the gap first ends the solve. What was compiled by then is kept, so a few solves later all of it is.
 """
 
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +15,7 @@ from netwright.bounds.compact.formulation import Formulation
 from netwright.errors import Unsupported
 from netwright.jit.decorators import on_compile
 from netwright.search.context import Context
-from netwright.search.threads import run_in_threads
+from netwright.search.threads import quick_switching, run_in_threads
 
 
 class Settings:
@@ -25,7 +24,6 @@ class Settings:
     most_pairs = 30_000  # arcs × commodities
     restart_seconds = 0.5  # a method that has run for longer is not started again
     head_start = 1.0  # once the method has run for this many more, it needs no help
-    switch_seconds = 1e-4  # after which a thread must let go of the interpreter
 
 
 class _Interrupted(BaseException):
@@ -67,12 +65,8 @@ def with_stand_in(context: Context, method: Callable[[Context], None], chosen: d
 
     helper = partial(solve_formulation, engine, formulation, name)
     # The compiler is Python, and the engine would wait for it at each of its callbacks.
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(Settings.switch_seconds)
-    try:
+    with quick_switching:
         return run_in_threads(context, [lead, helper])
-    finally:
-        sys.setswitchinterval(usual)
 
 
 def _completes(context: Context, method: Callable[[Context], None], unless: Callable[[], bool]) -> bool:

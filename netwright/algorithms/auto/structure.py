@@ -1,7 +1,7 @@
 """What about a problem cannot matter, and which method suits the rest."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from netwright.transform.idle_rules import splittable, untimed
 from netwright.transform.one_flow import is_one_flow
 from netwright.transform.parallel_arcs import parallel_as_modules, parallel_groups
 from netwright.transform.plain_arcs import as_plain
+from netwright.transform.relaxations import with_divisible_modules
 from netwright.transform.step import Step
 from netwright.transform.tiers import NotTiered, tiers_of
+
+if TYPE_CHECKING:
+    from netwright.transform.one_way import OneWay
 
 # Past this many arcs × commodities the path LP's root alone takes most of a minute.
 _MOST_PRICED_PAIRS = 600_000
@@ -51,18 +55,44 @@ SIMPLIFICATIONS: dict[str, Callable[[Problem], Step | None]] = {
 }
 
 
-def tiers_to_search(problem: Problem) -> Tiers | None:
-    """The problem as tiers of sites, whether those are nodes or arcs, if that is the form in which to search it."""
+class TieredForm(NamedTuple):
+    """`problem` is the one given, or a relaxation that begins with the same nodes and arcs."""
+
+    problem: Problem
+    tiers: Tiers
+    one_way: "OneWay | None" = None
+
+
+def tiered_form(problem: Problem) -> TieredForm | None:
+    """The problem as tiers of sites. Failing that, with divisible modules, and failing that, with no cycles."""
+    if not _is_mostly_free_lanes(problem):
+        return None
+    relaxed = with_divisible_modules(problem) if Feature.MODULES in problem.features else problem
+    if tiers := tiers_to_search(relaxed):
+        return TieredForm(relaxed, tiers)
+    if not problem.has_sites or _LANES_A_DECISION * problem.modules.on_arc.sum() > problem.arc_count:
+        return None
+    from netwright.transform.one_way import one_way_relaxation  # it needs SciPy
+
+    one_way = one_way_relaxation(relaxed)
+    tiers = one_way and tiers_to_search(one_way.problem)
+    return TieredForm(one_way.problem, tiers, one_way) if one_way and tiers else None
+
+
+def _is_mostly_free_lanes(problem: Problem) -> bool:
     decided_arcs = np.count_nonzero((problem.arcs.fixed_cost > 0) & (problem.status == FREE))
     if problem.arc_count < _FEWEST_TIERED_ARCS or _LANES_A_DECISION * decided_arcs > problem.arc_count:
-        return None
-    if problem.is_widely_spread and problem.arc_count * max(problem.commodity_count, 1) <= _FEW_PAIRS:
-        return None
+        return False
+    return not (problem.is_widely_spread and problem.arc_count * max(problem.commodity_count, 1) <= _FEW_PAIRS)
+
+
+def tiers_to_search(problem: Problem) -> Tiers | None:
+    """The problem as tiers of sites, whether those are nodes or arcs, if that is the form in which to search it."""
     try:
         tiers = tiers_of(problem)
     except NotTiered:
         return None
-    # With a capacity on most lanes, the network is no longer one of sites.
+    # With a rule on most lanes, the network is no longer one of sites.
     return tiers if _LANES_A_DECISION * len(tiers.switches.element) <= max(problem.arc_count, 1) else None
 
 
@@ -72,13 +102,26 @@ class Choice(NamedTuple):
     pairing: str | None = None  # the module here that runs it together with another
 
 
-def choose(problem: Problem) -> Choice:
+def choose(problem: Problem, form: TieredForm | None = None) -> Choice:
+    if form is not None:
+        eased = ["divisible modules"] * (Feature.MODULES in problem.features) + ["no cycles"] * bool(form.one_way)
+        if eased:
+            return Choice(
+                "sites", f"the decisions are few beside the free lanes, and with {' and '.join(eased)} it takes them"
+            )
+        return Choice("sites", "goods flow one way, and the decisions are few beside the free lanes")
     pairs = problem.arc_count * problem.commodity_count
     size = pairs + problem.arc_count * np.count_nonzero(problem.supply < 0)
     if problem.is_widely_spread and size <= _FEW_PAIRS and problem.routing != "shortest_path":
         return Choice("mip", "some demands are a millionth of the total, so each design must be judged exactly")
     if Feature.MODULES in problem.features and ALGORITHMS["modules"].native.takes(problem.features):
         return Choice("modules", "capacity is bought in whole modules")
+    if (
+        not problem.is_plain
+        and problem.arc_count >= _FEWEST_TIERED_ARCS
+        and ALGORITHMS["modules"].native.takes(problem.features)
+    ):
+        return Choice("modules", "it takes sites, products, minimums and limits on any network")
     if not problem.is_plain:
         return Choice("mip", "it takes sites, products, modules, minimums and limits in any mix")
     if problem.has_supplies:

@@ -9,6 +9,7 @@ from netwright.bounds.compact.engine import solve_formulation
 from netwright.bounds.compact.flows import Flows
 from netwright.bounds.compact.formulation import Formulation
 from netwright.heuristics.completion import offer_start
+from netwright.lp.interface import Pace
 from netwright.lp.watch import run_watched
 from netwright.model.options import LpEngine
 from netwright.search.context import Context
@@ -17,9 +18,13 @@ from netwright.transform.hubs import sources_as_arcs
 
 
 def run(context: Context, parameters: MipParameters) -> None:
-    context.statistics["model"] = parameters.model_for(context.problem.features)
     offer_start(context)
-    _solve(context, partial(_formulate, parameters=parameters), parameters)
+    solve_model(context, parameters)
+
+
+def solve_model(context: Context, parameters: MipParameters, goes_on: Pace | None = None) -> None:
+    context.statistics["model"] = parameters.model_for(context.problem.features)
+    _solve(context, partial(_formulate, parameters=parameters), parameters, goes_on)
 
 
 def solve_smallest_model(context: Context, engine: LpEngine) -> None:
@@ -39,8 +44,13 @@ def _formulate(context: Context, parameters: MipParameters) -> Formulation | Non
     return model.formulate(context.problem, parameters, context)
 
 
-def _solve(context: Context, build: Callable[[Context], Formulation | None], parameters: MipParameters) -> None:
+def _solve(
+    context: Context,
+    build: Callable[[Context], Formulation | None],
+    parameters: MipParameters,
+    goes_on: Pace | None = None,
+) -> None:
     if context.problem.has_sources and parameters.model_for(context.problem.features) != "arc":
         context = through(context, sources_as_arcs(context.problem))  # the models of paths start each from one node
     if not context.should_stop() and (formulation := run_watched(partial(build, context), context)):
-        solve_formulation(context, formulation, parameters.lp_engine)
+        solve_formulation(context, formulation, parameters.lp_engine, goes_on)

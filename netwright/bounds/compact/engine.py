@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwright.bounds.compact.formulation import Formulation
+from netwright.bounds.compact.formulation import Formulation, in_units
 from netwright.core.arrays import Floats
 from netwright.heuristics.completion import offer_around
 from netwright.lp import solve_mip
-from netwright.lp.interface import Mip, MipSettings, Status
+from netwright.lp.interface import Mip, MipResult, MipSettings, Pace, Status
 from netwright.model.options import LpEngine
 from netwright.search.branching import WeightedBranching
 from netwright.search.context import Context
@@ -26,9 +26,13 @@ TYPICAL_COST = 1e5
 _ENGINE_ERROR = 3e-7
 # No scaled cost is higher. Only continuous columns reach this, and lowering a cost keeps the bound valid.
 _MOST_COST = 1e10
+# Between these, an engine's absolute tolerances suit amounts as they are.
+_LEAST_AMOUNT, _MOST_AMOUNT = 0.1, 1e5
 
 
-def solve_formulation(context: Context, formulation: Formulation, engine: LpEngine) -> None:
+def solve_formulation(
+    context: Context, formulation: Formulation, engine: LpEngine, goes_on: Pace | None = None
+) -> None:
     context.statistics |= {
         "columns": len(formulation.mip.cost),
         "rows": len(formulation.mip.row_lower),
@@ -39,7 +43,7 @@ def solve_formulation(context: Context, formulation: Formulation, engine: LpEngi
         context = context.child(restricted=context.problem)
     # A node is a box of whole numbers: each of its decisions is some columns, with their lower and upper bounds.
     tree = Tree(context, Node(np.empty(0, dtype=np.int8)), WeightedBranching(np.empty(0)), plunge=1.0)
-    tree.run([WholeModel(context, formulation, engine)])
+    tree.run([WholeModel(context, formulation, engine, goes_on)])
 
 
 def unscaled(bound: float, scale: float) -> float:
@@ -48,7 +52,8 @@ def unscaled(bound: float, scale: float) -> float:
 
 
 class WholeModel:
-    def __init__(self, context: Context, formulation: Formulation, engine: LpEngine) -> None:
+    def __init__(self, context: Context, formulation: Formulation, engine: LpEngine, goes_on: Pace | None) -> None:
+        self._goes_on, self._told = goes_on, context.incumbent
         self._context, self.formulation, self._engine = context, formulation, engine
         self._seed = int(context.rng.integers(2**30))
 
@@ -64,9 +69,11 @@ class WholeModel:
             start=formulation.encode(context.incumbent) if context.incumbent and node.depth == 0 else None,
             on_solution=self._offer,
             on_bound=(lambda bound: context.raise_bound(unscaled(bound, scale))) if node.depth == 0 else None,
+            goes_on=self._goes_on,
+            better=self._better if self._goes_on and node.depth == 0 else None,
         )
         objective = context.objective
-        result = solve_mip(self._engine, mip, context, settings)
+        result = self._by_engine(mip, settings)
         context.count("engine_nodes", result.nodes)
         if result.status is Status.INFEASIBLE and node.depth == 0 and formulation.exact and context.incumbent:
             return Outcome(node.bound)  # the engine is wrong: the incumbent is in the model
@@ -90,11 +97,27 @@ class WholeModel:
     def probe(self, child: Node) -> Outcome:
         return Outcome(child.bound)
 
+    def _by_engine(self, mip: Mip, settings: MipSettings) -> MipResult:
+        """Node supplies go to it in their own units, unless those are far from 1."""
+        problem, unit = self._context.problem, self.formulation.units
+        if not (problem.has_supplies and _LEAST_AMOUNT <= problem.least_demand <= problem.most_flow <= _MOST_AMOUNT):
+            return solve_mip(self._engine, mip, self._context, settings)
+        start = None if settings.start is None else settings.start * unit
+        settings = replace(settings, start=start, on_solution=lambda values: self._offer(values / unit), better=None)
+        result = solve_mip(self._engine, in_units(mip, unit), self._context, settings)
+        return result if result.values is None else replace(result, values=result.values / unit)
+
+    def _better(self) -> Floats | None:
+        """A design that another method has found since the engine last asked."""
+        told, self._told = self._told, self._context.incumbent
+        return None if self._told is told or self._told is None else self.formulation.encode(self._told)
+
     def _leaves_gap(self, outcome: Outcome) -> bool:
         return outcome.bound < self._context.target * (1 - _ENGINE_ERROR)
 
     def _offer(self, values: Floats) -> None:
-        self._context.offer(self.formulation.decode(values))
+        if self._context.offer(self.formulation.decode(values)):
+            self._told = self._context.incumbent
 
     def _scaled(self, node: Node) -> tuple[Mip, float]:
         mip, objective = self.formulation.mip, self._context.objective

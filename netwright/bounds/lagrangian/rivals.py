@@ -25,6 +25,7 @@ class Settings:
     favoured_ratio = 1.35  # below this it is favoured
     few_commodities = 25  # and with no more than these, whatever the ratio
     path_delay = 15 * MILLISECOND
+    root_instalment = SECOND / 2
     lean_plunge = 0.02  # of a path LP that is after the bound alone
     late_links, late_delay = 30_000, 3 * SECOND  # up to here, an LP of a favoured ratio has a trial later
     most_pairs = 20_000  # steps × commodities, for the arc model
@@ -38,7 +39,7 @@ def rivals(context: Context, fixings: Fixings, level: Floats, exact: BranchAndPr
     count, is_used = problem.commodity_count, level > Settings.in_use
     used_ratio, links = is_used.sum() / max(level.sum(), 1.0), count * (is_used & (level < 1 - Settings.in_use)).sum()
     is_favoured = bool(used_ratio <= Settings.favoured_ratio or count <= Settings.few_commodities)
-    start = partial(PriceSearch, context.child(), exact)
+    start = partial(PriceSearch, context.child(), exact, instalment=Settings.root_instalment)
     lean = partial(start, lean=True, plunge=Settings.lean_plunge)
     if links <= Settings.most_links and is_favoured:
         entrants.append(Entrant("exact_lp", start, Settings.path_delay, is_favoured=True))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.paths import Paths
 from netwright.graph.dijkstra import with_room
 from netwright.heuristics.modules.routing_costs import Routing
@@ -71,6 +71,7 @@ class _Entries(NamedTuple):
 
     row: Ints
     value: Floats
+    is_load: Flags  # and so counts the commodity's demand, where a share counts 1
     first: Ints
     following: Ints
 
@@ -95,11 +96,8 @@ def _add_path(
             cost += routing.unit_cost[routing.tariff[commodity], step]
         entry = entries.first[step]
         while entry >= 0:
-            value = entries.value[entry]
-            # Loads are stored with their signs turned, to tell them from shares.
-            column[entries.row[entry]] += sign * (
-                value if value < 0 else -value * routing.commodities.demand[commodity]
-            )
+            size = routing.commodities.demand[commodity] if entries.is_load[entry] else 1.0
+            column[entries.row[entry]] += sign * size * entries.value[entry]
             touched[count], count, entry = entries.row[entry], count + 1, entries.following[entry]
     return cost * routing.commodities.demand[commodity], count
 
@@ -120,7 +118,13 @@ def assemble(
         row_count += path_start[commodity + 1] > 2
         path_start[commodity + 1] += path_start[commodity]
     column_count = design + 1 + len(basis.paths) - commodities
-    entries = _Entries(np.zeros(size, np.int64), np.zeros(size), np.zeros(width, np.int64), np.zeros(size, np.int64))
+    entries = _Entries(
+        np.zeros(size, np.int64),
+        np.zeros(size),
+        np.zeros(size, np.bool_),
+        np.zeros(width, np.int64),
+        np.zeros(size, np.int64),
+    )
     group, step_of, table = (
         np.zeros(size, np.int64),
         np.zeros(size, np.int64),
@@ -139,7 +143,7 @@ def assemble(
                 block, step = (name - design) // width, (name - design) % width
                 group[size], step_of[size] = design + block, step
                 if block == 0:
-                    entries.value[size] = -entries.value[size]
+                    entries.is_load[size] = True
                     entries.following[size], entries.first[step] = entries.first[step], size
             size += 1
     group_start, grouped = group_by(group, design + 1 + commodities)

@@ -43,14 +43,17 @@ class Cutter:
         listed = formulation.listed if with_cuts else formulation.listed[:model_rows]
         violation = self._master.violations(listed)
         violated = np.flatnonzero(violation > Settings.model_tolerance)
+        lanes = formulation.lane_rows
+        if len(lanes):
+            lanes = lanes[self._master.violations(lanes) > Settings.model_tolerance]
         if not len(violated):
-            return violated
+            return lanes
         cuts = violated[(violated >= model_rows) & (violation[violated] > Settings.least_violation)]
         if len(cuts) > Settings.most_cuts:
             start, rows = formulation.cuts.rows.start, listed[cuts]
             depth = violation[cuts] / np.sqrt(1 + start[rows + 1] - start[rows])
             cuts = cuts[np.argsort(-depth, kind="stable")[: Settings.most_cuts]]
-        return listed[np.append(violated[violated < model_rows], cuts)]
+        return np.append(lanes, listed[np.append(violated[violated < model_rows], cuts)])
 
     def on_arcs(self, most: int) -> Ints:
         if not self._parameters.arc_inequalities:

@@ -1,8 +1,8 @@
 """The path formulation with whole counts, and the pools that every thread's LP draws on.
 
 A row's columns are, in order: the design's (see `Sizes`); the load on each step; and each commodity's share on each
-step. One step past the last stands for being turned away. Loads and shares have no positive coefficients, so that the
-prices on steps are never negative.
+step. One step past the last stands for being turned away. Shares have no positive coefficients, and loads only in
+minimums, so that a price can be negative only on a step that lies on no cycle.
 """
 
 import math
@@ -10,7 +10,7 @@ import threading
 
 import numpy as np
 
-from netwright.core.arrays import FREE, OPEN, Floats, Ints
+from netwright.core.arrays import CLOSED, FREE, OPEN, Floats, Ints
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.core.sizes import Sizes, limited_arcs
@@ -56,7 +56,9 @@ class Formulation:
         self.grain = _cost_grain(problem)
         self.sums = _sums(problem, sizes)
         self.paths, self.cuts = PathPool(problem), CutPool()
-        self.capacity_rows = np.unique(self.cuts.add(self._capacity_rows()))
+        self.capacity_rows = np.unique(self.cuts.add(self._capacity_rows().join(self._minimum_rows())))
+        # These wait until they are violated, since a study may have one for each of thousands of lanes.
+        self.lane_rows = np.unique(self.cuts.add(self._lane_rows()))
         # The rows that hold at every node, and have no shares. Those of the model come first.
         self.listed: Ints = np.empty(0, np.int64)
         self._is_listed: set[int] = set()
@@ -85,16 +87,16 @@ class Formulation:
         return max(bound, self.problem.forced_cost + self.grain * math.ceil(grains - 1e-7 * max(grains, 1.0)))
 
     def _capacity_rows(self) -> Rows:
-        """Each lane's load is within its modules, and within the arc's own capacity."""
+        """Where something can be bought, each lane's load is within its modules, and the arc's own capacity."""
         problem, sizes, routing = self.problem, self.sizes, self.routing
         rows, increments = [], sizes.increments(sizes.capacity)
-        for lane in np.unique(routing.lane).tolist():
+        for lane in np.unique(routing.lane[np.diff(sizes.start)[routing.arc] > 0]).tolist():
             arc, back = routing.arc[lane], routing.graph.reverse[lane]
             room, installed, own = sizes.room[arc], sizes.installed[arc], np.arange(*sizes.start[arc : arc + 2])
             if room <= 0 or installed >= problem.total_demand:
                 continue
             loads = [self.column_count + step for step in (lane, back) if step >= 0 and routing.lane[step] == lane]
-            unit = max(sizes.capacity[own[0]], sizes.capacity[own[-1]] / Settings.widest_row) if len(own) else room
+            unit = max(sizes.capacity[own[0]], sizes.capacity[own[-1]] / Settings.widest_row)
             own = own[increments[own] > 0]
             values = np.append(increments[own], [-1.0] * len(loads))
             rows.append(Rows.one(np.append(own, loads), values / unit, -installed / unit))
@@ -106,6 +108,28 @@ class Formulation:
                 if gate < 0 or self.upper[gate] > 1:
                     rows.append(Rows.one(np.array(loads), values, -room / unit))
         return NO_ROWS.join(*rows)
+
+    def _lane_rows(self) -> Rows:
+        """The other lanes' capacities. One that a single arc leads to has room only as far as that is open."""
+        problem, sizes, routing, graph = self.problem, self.sizes, self.routing, self.problem.graph
+        has_limit = (np.diff(sizes.start) == 0) & (sizes.room > 0) & (sizes.room < problem.total_demand)
+        steps = np.flatnonzero(has_limit[routing.arc])
+        lanes, row = np.unique(routing.lane[steps], return_inverse=True)
+        arc, tail = routing.arc[lanes], graph.tail[lanes]
+        gate = sizes.gate[graph.arc[graph.in_steps[graph.in_start[tail].clip(max=len(graph.arc) - 1)]]]
+        is_fed = (np.diff(graph.in_start)[tail] == 1) & ~np.isin(tail, problem.commodities.origin)
+        is_gated = is_fed & (gate >= 0) & (np.append(self.upper, 0)[gate] == 1) & ~problem.arcs.undirected[arc]
+        loads = row, self.column_count + steps, -1 / sizes.room[routing.arc[steps]]
+        return Rows.of(np.where(is_gated, 0.0, -1.0), (np.flatnonzero(is_gated), gate[is_gated], 1.0), loads)
+
+    def _minimum_rows(self) -> Rows:
+        problem = self.problem
+        arcs = np.flatnonzero((problem.min_flow > 0) & (problem.status != CLOSED))
+        is_free = problem.status[arcs] == FREE
+        loads = np.arange(len(arcs)), self.column_count + arcs, 1 / problem.min_flow[arcs]
+        return Rows.of(
+            np.where(is_free, 0.0, 1.0), (np.flatnonzero(is_free), self.sizes.gate[arcs[is_free]], -1.0), loads
+        )
 
     def _count_rows(self) -> Rows:
         """Each count lies between 0 and its most, and modules go with an open arc."""

@@ -61,6 +61,25 @@ def _price_design(
 
 
 @bare_kernel
+def _lift_negative_costs(graph: Graph, cost: Floats, potential: Floats) -> None:
+    """Add potential[tail] − potential[head] to each step's cost, so that none is negative (Johnson, 1977).
+
+    Only minimums give negative prices, and those lie on no cycle, so a few passes find the potentials.
+    """
+    for node in range(len(potential)):
+        potential[node] = 0.0
+    passes, has_fallen = 0, True
+    while has_fallen and passes < len(potential):
+        passes, has_fallen = passes + 1, False
+        for step in range(len(graph.arc)):
+            reached = potential[graph.tail[step]] + cost[step]
+            if reached < potential[graph.head[step]]:
+                potential[graph.head[step]], has_fallen = reached, True
+    for step in range(len(graph.arc) if passes > 1 else 0):
+        cost[step] = max(cost[step] + potential[graph.tail[step]] - potential[graph.head[step]], 0.0)
+
+
+@bare_kernel
 def _cost_along(step_cost: Floats, steps: Ints, first: int, end: int) -> float:
     cost = step_cost[len(step_cost) - 1] if first == end else 0.0
     for position in range(first, end):
@@ -144,17 +163,21 @@ def price(
     for position in range(len(basis.paths)):
         path_start[paths.commodity[basis.paths[position].id] + 1] = position + 1
     found, start, steps = np.empty(kinds, np.int64), np.zeros(kinds + 1, np.int64), np.empty(4 * nodes, np.int64)
-    count, tariff, origin, work = 0, -1, -1, 0
+    count, tariff, origin, work, potential = 0, -1, -1, 0, np.zeros(nodes)
     for commodity in searches.order:
         if routing.tariff[commodity] != tariff:
             tariff, origin = routing.tariff[commodity], -1
             for step in range(width - 1):
-                step_cost[step] = shared_cost[step] = routing.unit_cost[tariff, step] + step_price[step]
+                shared_cost[step] = routing.unit_cost[tariff, step] + step_price[step]
+            _lift_negative_costs(graph, shared_cost, potential)
+            for step in range(width - 1):
+                step_cost[step] = shared_cost[step]
         if commodities.origin[commodity] != origin:
             origin, work = commodities.origin[commodity], work + width + 8 * nodes
             dijkstra(graph, shared_cost, origin, NO_NODE, False, tree)
         destination, demand, first = commodities.destination[commodity], commodities.demand[commodity], start[count]
-        step_cost[width - 1], limit = commodities.rejection_cost[commodity], commodities.max_transit_time[commodity]
+        lift, limit = potential[origin] - potential[destination], commodities.max_transit_time[commodity]
+        step_cost[width - 1] = commodities.rejection_cost[commodity] + lift
         for place in range(own_start[commodity], own_start[commodity + 1]):
             step_cost[own_step[own_entries[place]]] += own_price[own_entries[place]] / demand
         known = np.inf
@@ -174,7 +197,7 @@ def price(
                 least, label = cheapest_label(searches.backward, step_cost, routing.transit_time, request, labelling)
                 while label > 0:
                     steps[end], label, end = labelling.links[1, label], labelling.links[0, label], end + 1
-        bound += demand * min(least, step_cost[width - 1])
+        bound += demand * (min(least, step_cost[width - 1]) - lift)
         if end > first or step_cost[width - 1] < known - _LEAST_SAVING / demand:
             found[count], start[count + 1], count = commodity, end, count + 1
         for place in range(own_start[commodity], own_start[commodity + 1]):

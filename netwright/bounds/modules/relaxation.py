@@ -53,7 +53,12 @@ class CountRelaxation:
         self.context, self.formulation = context, formulation
         self.master = Master(formulation, context)
         self.cutter = Cutter(context, formulation, self.master, parameters)
-        context.check(formulation, formulation.cuts.rows.take(np.append(formulation.capacity_rows, formulation.listed)))
+        context.check(
+            formulation,
+            formulation.cuts.rows.take(
+                np.concatenate([formulation.capacity_rows, formulation.lane_rows, formulation.listed])
+            ),
+        )
         self._sums = formulation.sums.take(np.arange(len(formulation.sums.lower) * parameters.branch_on_sums))
         self.variable_count = formulation.column_count + len(self._sums.lower)
         self.cuts_arcs, self.is_heuristic, self.ended_branch = True, False, True

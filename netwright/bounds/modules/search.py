@@ -22,6 +22,7 @@ from netwright.heuristics.modules.cycles import ReroutingCycles
 from netwright.heuristics.modules.rerouting import Flow, table_bytes
 from netwright.heuristics.modules.routing_costs import routing_of
 from netwright.heuristics.planning.start import offer_planned
+from netwright.model.features import Feature
 from netwright.search.branching import ReliabilityBranching
 from netwright.search.context import Context
 from netwright.search.portfolio import Activity, Portfolio
@@ -51,7 +52,7 @@ class Settings:
 
 def on_arcs_alone(context: Context) -> Context:
     """A context whose problem has no supplies, sources or sites, and no two commodities alike."""
-    if context.problem.limits or context.problem.has_sites:
+    if context.incumbent is None and context.problem.features & {Feature.LIMITS, Feature.SITES, Feature.MIN_FLOW}:
         offer_planned(context)  # annealing cannot choose what a limit counts
     if context.problem.has_supplies:
         context = through(context, supplies_as_sources(context.problem))
@@ -92,6 +93,20 @@ class ModuleSearch:
     def is_finished(self) -> bool:
         return self.has_failed or (self.tree is not None and self.tree.is_exhausted) or self.context.should_stop()
 
+    @property
+    def bound(self) -> float:
+        return self.context.own_bound
+
+    def bound_root(self) -> float:
+        """As far as the first LP, with cuts to come."""
+        work = 0.0
+        while self.root_state is None and not self.is_finished:
+            work += self.turn(0)
+        return work
+
+    def turn(self, thread: int) -> float:
+        return self._workers[thread].portfolio.take_turn()
+
     def run(self, most: float = math.inf) -> None:
         """`most` is the work of each thread."""
         run_in_threads(self.context, [partial(self.work, thread, most) for thread in range(len(self._workers))])
@@ -100,7 +115,7 @@ class ModuleSearch:
         """Go on for about this much work, and return how much it was. Different threads may be at work at once."""
         done = 0.0
         while done < most and not self.is_finished:
-            done += self._workers[thread].portfolio.take_turn()
+            done += self.turn(thread)
         return done
 
 

@@ -70,6 +70,7 @@ class Generation:
         self.context, self.pools, self._parameters, self._problem = context, pools, parameters, problem
         self.lp = RestrictedMaster(pools, parameters.lp_engine, parameters.uses_builtin_simplex)
         self.bound = 0.0  # for the node in hand
+        self.most_work = np.inf  # of the LP, at which a solve is cut short
         self.on_bound: Callable[[float], None] | None = None
         self._fixings, self._forbidden = problem.status, NOTHING
         self._fixed_cost = problem.arcs.fixed_cost
@@ -133,7 +134,7 @@ class Generation:
                 penalty = self._penalty
                 if penalty == Settings.typical_cost and self._is_infeasible():
                     self.bound = np.inf
-                if self.bound == np.inf or self.context.should_stop():
+                if self.bound == np.inf or self.lp.work >= self.most_work or self.context.should_stop():
                     return None
                 if penalty < MOST_COST:
                     self._set_costs(self.scale, min(penalty * Settings.penalty_growth, MOST_COST))
@@ -160,7 +161,9 @@ class Generation:
         strong, deep = self._parameters.strong_inequalities != "off", self._parameters.deep_dual_inequalities
         cutoff = target * scale * (1 + 1e-7) if scale else np.inf
         rounds = 0
-        while not context.should_stop() and len((result := lp.solve(context, cutoff)).values):
+        while (
+            lp.work < self.most_work and not context.should_stop() and len((result := lp.solve(context, cutoff)).values)
+        ):
             rounds += 1
             bound, reduced_cost, paths = self._price(lp.rows.ids, result.duals, deep)
             if scale:

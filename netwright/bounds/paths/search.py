@@ -9,6 +9,7 @@ Only paths within the commodity's transit limit are columns, so the limit holds 
 one pool serve the whole tree. Under `single_path`, x and z are whole too.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -21,6 +22,7 @@ from netwright.search.context import Context
 from netwright.search.relaxation import Node
 from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
+from netwright.search.work import MILLISECOND
 
 
 class Settings:
@@ -29,6 +31,7 @@ class Settings:
     probing = 2, 10  # how often an arc is tried before its pseudo-costs are trusted, and the most tried at a node
     lean_probing = 1, 4  # the same, in a lean search
     plunge = 0.25  # a thread goes on to a child whose bound is in this lowest share of the gap
+    idle_turn = 20 * MILLISECOND  # charged to a thread that finds the root unfinished
     nodes_a_turn = 12  # a turn ends any plunge, so it is not made shorter
     nodes_alone = 36  # in a turn, when no other method waits for one
 
@@ -56,13 +59,20 @@ def branch_and_price(
 class PriceSearch:
     """The search in steps, so that it can share its time with another method. Each step returns its work.
 
-    A `lean` one is for a caller with heuristics of its own: it runs none, and spends less on branching.
+    A `lean` one is for a caller with heuristics of its own: it runs none, and spends less on branching. Where costs
+    tie, the root can take very long. It is cut short after an `instalment` of work, and goes on in later turns.
     """
 
     def __init__(
-        self, context: Context, parameters: BranchAndPriceParameters, lean: bool = False, plunge: float | None = None
+        self,
+        context: Context,
+        parameters: BranchAndPriceParameters,
+        lean: bool = False,
+        plunge: float | None = None,
+        instalment: float = math.inf,
     ) -> None:
         self._context, self._parameters, self._is_lean = context, parameters, lean
+        self._instalment = instalment
         self._plunge = Settings.plunge if plunge is None else plunge
         self.master = PathMaster(context, parameters)
         self.pools = self.master.pools
@@ -89,12 +99,17 @@ class PriceSearch:
     def bound_root(self) -> float:
         """Solve and cut the root, and look for first designs. Call it before any turn."""
         context, designer, root = self._context, self._designers[0], self._root
-        if not self._is_lean:
+        generation = designer.master.generation
+        if not self._is_lean and not self.is_cut_short:
             designer.before_root()
+        generation.most_work = 2 * generation.lp.work + self._instalment
         outcome = designer.master.solve(root)
+        is_spent, generation.most_work = generation.lp.work >= generation.most_work, math.inf
         root.bound, root.state = outcome.bound, outcome.state
         context.raise_bound(root.bound)
-        self.is_cut_short = context.should_stop()
+        self.is_cut_short = context.should_stop() or (
+            is_spent and outcome.values is None and root.bound < context.target
+        )
         if outcome.values is not None and not self.is_cut_short:
             if not self._is_lean:
                 designer.after_root(root)
@@ -104,7 +119,8 @@ class PriceSearch:
     def turn(self, thread: int, nodes: int = Settings.nodes_a_turn) -> float:
         """Solve a few nodes, or look for a design. Turns with different `thread` numbers may run at once."""
         if self._tree is None:
-            return 0.0
+            began = self._designers[0].work
+            return self.bound_root() - began if self.is_cut_short and thread == 0 else Settings.idle_turn
         if thread not in self._designers:
             master = PathMaster(self._context.child(), self._parameters, self.pools)
             self._designers[thread] = Designer(master, self._branching)

@@ -22,6 +22,9 @@ _SLICE, _SLICE_ITERATIONS = 50 * MILLISECOND, 400
 # The work of an iteration for each leg, trunk, and multiplier or switch; and of the Python around an ascent.
 _LEG, _WHOLE_LEG, _TRUNK, _ROW, _CALL = 1.5, 3.0, 1.5, 15.0, 100 * MICROSECOND
 
+# And of the search in each depot's knapsack, on single paths.
+_WHOLE_DEPOT = 2 * MICROSECOND
+
 
 class Formulation:
     """What the threads share, and none changes."""
@@ -46,6 +49,7 @@ class Formulation:
         # A load needs no multiplier if the knapsack of its own depot holds all of it, or if it cannot bind.
         self.is_priced = loads.is_minimum.copy()
         self.is_priced[trunks.loads[trunks.loads != feed_depot[tiers.trunk_feed, None]]] = True
+        self.is_priced[legs.load] = True
         self.is_priced &= tiers.can_bind | (switches.status[loads.switch] == FREE)
         self.width = int(self.is_priced[trunks.loads].sum(axis=1).max(initial=0))
 
@@ -66,6 +70,7 @@ class Formulation:
         # To start with, each site spreads its fixed cost over its capacity, and each commodity pays its cheapest path.
         rate = np.where(switches.status == FREE, switches.fixed_cost / np.maximum(switches.capacity, least), 0.0)
         rate = np.where(loads.is_minimum, 0.0, rate[loads.switch])
+        rate[legs.load] = 0.0
         feed_price, dearest_feed = np.full(len(feed_depot), np.inf), trunks.cost.max(initial=0.0)
         np.minimum.at(feed_price, tiers.trunk_feed, trunks.cost + rate[trunks.loads].sum(axis=1))
         price = free.copy()
@@ -182,4 +187,5 @@ class Dual:
     def _iteration_work(self, remainder: Remainder) -> float:
         shared = self.formulation
         legs = len(remainder.choices.leg) * (_WHOLE_LEG if shared.model.whole else _LEG)
+        legs += _WHOLE_DEPOT * np.count_nonzero(np.diff(remainder.choices.start)) * shared.model.whole
         return legs + _TRUNK * float(remainder.feeds.start[-1]) + _ROW * (len(shared.start) + len(self.solution.value))

@@ -30,12 +30,20 @@ class Choices(NamedTuple):
     leg: Indices
     commodity: Indices
     feed: Indices
+    cost: Floats  # with the price of its lane, which `evaluate` adds
+
+
+class Lanes(NamedTuple):
+    """For each choice, its load and its cost without that load's price. Empty if no leg has a load."""
+
+    load: Indices
     cost: Floats
 
 
 class Remainder(NamedTuple):
     feeds: Feeds
     choices: Choices
+    lanes: Lanes
     demand: Floats  # 0 for a commodity that is settled
     room: Floats  # what those leave of each depot
     has_rivals: bool  # whether some depot has several legs for one commodity
@@ -74,7 +82,7 @@ def remainder_of(legs: Legs, loads: Loads, demand: Floats, feeds: Feeds, allowed
             total += legs.start[depot + 1] - legs.start[depot]
     start, cost = np.zeros(depots + 1, np.int64), np.empty(total)
     kept, commodities, feed_of = np.empty(total, np.uint32), np.empty(total, np.uint32), np.empty(total, np.uint32)
-    room, count = np.empty(depots), 0
+    room, count, has_lanes = np.empty(depots), 0, False
     for depot in range(depots):
         room[depot] = loads.level[depot] * (1 + ROUNDING)
         if fixings[loads.switch[depot]] != CLOSED:
@@ -82,7 +90,10 @@ def remainder_of(legs: Legs, loads: Loads, demand: Floats, feeds: Feeds, allowed
                 feed, commodity = legs.feed[leg], legs.commodity[leg]
                 if allowed[leg] and feeds.start[feed] < feeds.start[feed + 1]:
                     kept[count] = leg
-                    options[commodity] += 1
+                    # A leg with a load is never settled, so that its price always counts.
+                    has_load = legs.load[leg] != depots - 1
+                    options[commodity] += 1 + has_load
+                    has_lanes |= has_load
                     count += 1
         start[depot + 1] = count
     left, settled_cost, count, first = np.empty(len(demand)), 0.0, 0, 0
@@ -108,4 +119,7 @@ def remainder_of(legs: Legs, loads: Loads, demand: Floats, feeds: Feeds, allowed
         if room[depot] < 0:
             settled_cost = np.inf
     choices = Choices(start, kept[:count], commodities[:count], feed_of[:count], cost[:count])
-    return Remainder(feeds, choices, left, room, has_rivals, settled_cost)
+    lanes = Lanes(np.empty(count * has_lanes, np.uint32), np.empty(count * has_lanes))
+    for choice in range(len(lanes.load)):
+        lanes.load[choice], lanes.cost[choice] = legs.load[kept[choice]], cost[choice]
+    return Remainder(feeds, choices, lanes, left, room, has_rivals, settled_cost)

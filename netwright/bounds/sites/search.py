@@ -28,45 +28,79 @@ def search_sites(context: Context, tiers: Tiers, most_work: float = math.inf) ->
 
     If it ends otherwise, rounding has kept it from a proof.
     """
-    context.statistics |= {"switches": len(tiers.switches.element), "legs": len(tiers.legs.cost)}
-    formulation, record = Formulation(context.problem, tiers), Record()
-    context.check(formulation)
-    designer, fixings = Designer(Dual(formulation), record), tiers.switches.status.copy()
-    estimate = _bound_root(context, designer, fixings)
-    if estimate is None or context.should_stop():
-        return
-    guide = Guide(designer.dual, fixings, estimate)
-    branching = ReliabilityBranching(
-        context,
-        tiers.switches.fixed_cost,
-        reliability=Settings.reliability,
-        probes=Settings.probes,
-        least_distance=Settings.whole,
-    )
-    tree = Tree(
-        context, Node(fixings, estimate.bound, state=State(estimate.multipliers, formulation.counts)), branching
-    )
-    delay = Settings.neighbourhood_delay * designer.dual.work
+    search = SiteSearch(context, tiers, most_work)
+    search.bound_root()
 
-    def work(own: Context, designer: Designer) -> None:
-        nodes, neighbourhoods = SiteNodes(own, designer), Neighbourhoods(own, designer, guide, branching)
+    def work(thread: int) -> None:
+        while not search.is_finished:
+            search.turn(thread)
+
+    run_in_threads(context, [partial(work, thread) for thread in range(context.threads)])
+
+
+class SiteSearch:
+    """The search in turns, each of which returns its work."""
+
+    def __init__(self, context: Context, tiers: Tiers, most_work: float = math.inf) -> None:
+        context.statistics |= {"switches": len(tiers.switches.element), "legs": len(tiers.legs.cost)}
+        self.formulation = Formulation(context.problem, tiers)
+        context.check(self.formulation)
+        self._context, self._most_work, self._record = context, most_work * context.threads, Record()
+        self._designers = [Designer(Dual(self.formulation), self._record) for _ in range(context.threads)]
+        self._portfolios: list[Portfolio] = []
+        self._tree: Tree | None = None
+
+    @property
+    def bound(self) -> float:
+        return self._context.own_bound
+
+    @property
+    def objective(self) -> float:
+        return self._context.objective
+
+    @property
+    def is_finished(self) -> bool:
+        is_spent = sum(designer.dual.work for designer in self._designers) >= self._most_work
+        return self._tree is None or self._tree.is_exhausted or is_spent or self._context.should_stop()
+
+    def bound_root(self) -> float:
+        context, designer, switches = self._context, self._designers[0], self.formulation.tiers.switches
+        fixings = switches.status.copy()
+        estimate = _bound_root(context, designer, fixings)
+        if estimate is None or context.should_stop():
+            return designer.dual.work
+        guide = Guide(designer.dual, fixings, estimate)
+        branching = ReliabilityBranching(
+            context,
+            switches.fixed_cost,
+            reliability=Settings.reliability,
+            probes=Settings.probes,
+            least_distance=Settings.whole,
+        )
+        root = Node(fixings, estimate.bound, state=State(estimate.multipliers, self.formulation.counts))
+        self._tree = Tree(context, root, branching)
+        self._portfolios = [self._portfolio(each, self._tree, guide, branching) for each in self._designers]
+        return designer.dual.work
+
+    def turn(self, thread: int) -> float:
+        return self._portfolios[thread].take_turn()
+
+    def _portfolio(self, designer: Designer, tree: Tree, guide: Guide, branching: ReliabilityBranching) -> Portfolio:
+        own = self._context.child()
 
         def counted(turn: Callable[[], None]) -> float:
             began = designer.dual.work
             turn()
             return designer.dual.work - began + Settings.turn_work
 
-        grow, improve = partial(tree.work, nodes, Settings.nodes_a_turn), neighbourhoods.search
+        grow = partial(tree.work, SiteNodes(own, designer), Settings.nodes_a_turn)
+        improve = Neighbourhoods(own, designer, guide, branching).search
+        delay = Settings.neighbourhood_delay * self._designers[0].dual.work
         activities = [
             Activity("tree", partial(counted, grow), Settings.tree_share, raises_bound=True),
             Activity("neighbourhood", partial(counted, improve), Settings.neighbourhood_share, delay),
         ]
-        portfolio = Portfolio(own, activities)
-        while not tree.is_exhausted and not own.should_stop() and designer.dual.work < most_work:
-            portfolio.take_turn()
-
-    designers = [designer, *(Designer(Dual(formulation), record) for _ in range(context.threads - 1))]
-    run_in_threads(context, [partial(work, context.child(), each) for each in designers])
+        return Portfolio(own, activities)
 
 
 def _bound_root(context: Context, designer: Designer, fixings: Fixings) -> Estimate | None:

@@ -173,6 +173,9 @@ def evaluate(
     first_limit = len(demand) + len(model.load_level)
     load_price = multipliers[len(demand) : first_limit]
     bound, size = remainder.settled_cost + _price_feeds(remainder, load_price, solution), 0.0
+    lanes = remainder.lanes
+    for choice in range(len(lanes.load)):
+        remainder.choices.cost[choice] = lanes.cost[choice] + load_price[lanes.load[choice]]
     for commodity in range(len(demand)):
         term = demand[commodity] * multipliers[commodity]
         bound, size = bound + term, size + abs(term)
@@ -224,14 +227,16 @@ def subgradient(model: Model, remainder: Remainder, solution: Solution, slope: F
     for feed in range(len(flow)):
         flow[feed] = feeds.settled[feed]
     for load in range(len(model.load_level)):
-        is_open = solution.is_open[model.load_switch[load]]
-        slope[len(demand) + load] = -model.load_level[load] * is_open
-        if is_open:
+        slope[len(demand) + load] = -model.load_level[load] * solution.is_open[model.load_switch[load]]
+    for load in range(len(model.load_level)):
+        if solution.is_open[model.load_switch[load]]:
             first = choices.start[load]
             for place in range(np.uint64(first), np.uint64(first + solution.filled[load])):
                 choice = np.uint64(solution.served[place])
                 slope[choices.commodity[choice]] -= solution.amount[place]
                 flow[choices.feed[choice]] += solution.amount[place]
+                if len(remainder.lanes.load):
+                    slope[len(demand) + remainder.lanes.load[choice]] += solution.amount[place]
     for feed in range(len(flow)):
         if flow[feed] > 0:
             for place in range(feeds.loads.shape[1]):

@@ -42,8 +42,9 @@ class ReroutingCycles(Cycles[Rerouter]):
     def begin(self) -> Run[Rerouter] | None:
         context, routing, incumbent = self.context, self._routing, self.context.incumbent
         self._runs += 1
-        if context.problem.limits:
-            # The moves know nothing of limits, so what those count stays open or closed.
+        has_rules = bool(context.problem.limits) or context.problem.min_flow.any()
+        if has_rules:
+            # The moves know nothing of limits and minimums, so what has one stays open or closed.
             if incumbent is None:
                 return None
             is_limited, is_open = limited_arcs(context.problem), incumbent.open_arcs(context.problem)
@@ -51,7 +52,7 @@ class ReroutingCycles(Cycles[Rerouter]):
                 unit_cost=np.where((is_limited & ~is_open)[routing.arc], np.inf, routing.unit_cost)
             )
         start: Flow | None
-        if incumbent is not None and (self._runs % 2 == 0 or context.problem.limits):
+        if incumbent is not None and (self._runs % 2 == 0 or has_rules):
             start, hot = routes_of(incumbent), Settings.warm
         else:
             start, hot = self._lp_flow(), Settings.hot

@@ -8,6 +8,7 @@ from netwright.core.arrays import Floats, Ints
 from netwright.core.network import Commodities, Graph
 from netwright.core.problem import Problem
 from netwright.core.sizes import Sizes
+from netwright.heuristics.modules.purchase import LOAD_ERROR
 
 
 class Routing(NamedTuple):
@@ -28,10 +29,14 @@ class Routing(NamedTuple):
 
 def routing_of(problem: Problem, sizes: Sizes) -> Routing:
     graph, steps = problem.graph, np.arange(len(problem.graph.arc))
-    kinds = np.vstack([problem.products.of_commodity, problem.arcs.cost_table[:, : problem.commodity_count]])
+    # What takes a single path cannot use an arc that would not hold it all.
+    whole = problem.commodities.demand * (1 - LOAD_ERROR) * (problem.routing == "single_path")
+    too_small = np.searchsorted(np.unique(sizes.room), whole)
+    kinds = np.vstack([problem.products.of_commodity, too_small, problem.arcs.cost_table[:, : problem.commodity_count]])
     _, examples, tariff = np.unique(kinds, axis=1, return_index=True, return_inverse=True)
     unit_cost = np.array([problem.unit_cost(graph.arc, commodity) for commodity in examples.tolist()])
-    unit_cost[:, sizes.room[graph.arc] <= 0] = np.inf
+    room = sizes.room[graph.arc]
+    unit_cost[(room <= 0) | (room < whole[examples, None])] = np.inf
     lane = np.where(problem.duplex[graph.arc], steps, graph.arc)
     times = problem.arcs.transit_time[graph.arc]
     return Routing(graph._replace(arc=steps), graph.arc, lane, times, unit_cost, tariff.ravel(), problem.commodities)

@@ -49,10 +49,9 @@ class Router:
         self._trunk_cost, self._trunk_loads = tiers.trunks.cost[trunks], tiers.trunks.loads[trunks]
         # No trunk can reach this much, so the bound on its column never takes a load's price.
         self._trunk_size = (2 * sum_by(self._feed, tiers.demand[self._commodity], len(feeds)))[self._trunk_feed]
-        loads = tiers.loads
-        self._loads = np.flatnonzero(is_open[loads.switch] & tiers.can_bind)
-        self._load_row = np.full(len(loads.level), -1)
-        self._load_row[self._loads] = len(feeds) + np.arange(len(self._loads))
+        self._leg_load, loads = tiers.legs.load[legs], tiers.loads
+        self._can_bind = is_open[loads.switch] & tiers.can_bind
+        self._has_lanes = bool(self._can_bind[self._leg_load].any())
         self._unit = tiers.total_demand / len(tiers.demand)
 
     def route(self, limit: Limit, load_price: Floats, excess_price: float) -> Routing | None:
@@ -96,30 +95,49 @@ class Router:
         trunk_price = self._trunk_cost + load_price[self._trunk_loads].sum(axis=1)
         feed_price = least_by(self._trunk_feed, trunk_price, self._feed_count)
         leg_price = self._leg_cost + feed_price[self._feed]
+        if self._has_lanes:
+            leg_price += load_price[self._leg_load]
         return trunk_price, feed_price, leg_price, least_by(self._commodity, leg_price, len(self._tiers.demand))
 
     def _begin(self, key: Ints, typical_cost: float, excess_price: float) -> None:
-        """A row for each feed and each load, and a column for breaking each load."""
-        tiers, count, unit = self._tiers, len(self._loads), self._unit
+        """A row for each feed, and for each load but the lanes that no key takes."""
+        tiers = self._tiers
         self._lp, self._key, self._money = Simplex(), key, typical_cost / Settings.typical_cost
         self._has_leg, self._has_trunk = np.zeros(len(self._legs), np.bool_), np.zeros(len(self._trunks), np.bool_)
         self._has_leg[key] = True
         self._commodity_row = np.full(len(key), -1)
         self._leg_column, self._trunk_column = np.full(len(self._legs), -1), np.full(len(self._trunks), -1)
-        is_minimum, level = tiers.loads.is_minimum[self._loads], tiers.loads.level[self._loads] / unit
-        self._sign, most = np.where(is_minimum, -1.0, 1.0), 2 * np.maximum(level, len(key))
-        drawn = sum_by(self._feed[key], tiers.demand, self._feed_count) / unit
-        lower, upper = np.where(is_minimum, level, -most), np.where(is_minimum, 2 * most, level)
-        self._lp.add_rows(np.append(drawn, lower), np.append(drawn, upper), Sparse.empty(self._feed_count + count))
-        entries = Sparse(np.arange(count + 1), self._load_row[self._loads], -self._sign * most)
-        self._lp.add_columns(excess_price * most * unit / self._money, np.zeros(count), np.ones(count), entries)
-        self._excess_size = most * unit
+        drawn = sum_by(self._feed[key], tiers.demand, self._feed_count) / self._unit
+        self._lp.add_rows(drawn, drawn, Sparse.empty(self._feed_count))
+        self._excess_price, self._load_row = excess_price, np.full(len(self._can_bind), -1)
+        self._loads = self._excess_column = np.empty(0, np.int64)
+        self._sign = self._excess_size = np.empty(0)
+        self._on_keys = sum_by(self._leg_load[key], tiers.demand, len(self._can_bind))
+        is_wanted = self._can_bind.copy()
+        is_wanted[tiers.legs.load] &= self._on_keys[tiers.legs.load] > 0
+        self._add_loads(np.flatnonzero(is_wanted))
+
+    def _add_loads(self, loads: Ints) -> None:
+        """A row for each, and a column for breaking it."""
+        lp, tiers, count = self._lp, self._tiers, len(loads)
+        is_minimum, level = tiers.loads.is_minimum[loads], (tiers.loads.level - self._on_keys)[loads] / self._unit
+        sign, most = np.where(is_minimum, -1.0, 1.0), 2 * np.maximum(level, len(self._key))
+        self._loads, self._sign = np.append(self._loads, loads), np.append(self._sign, sign)
+        self._load_row[loads] = lp.row_count + np.arange(count)
+        self._excess_column = np.append(self._excess_column, lp.column_count + np.arange(count))
+        self._excess_size = np.append(self._excess_size, most * self._unit)
+        lp.add_rows(np.where(is_minimum, level, -most), np.where(is_minimum, 2 * most, level), Sparse.empty(count))
+        entries = Sparse(np.arange(count + 1), self._load_row[loads], -sign * most)
+        lp.add_columns(self._excess_price * most * self._unit / self._money, np.zeros(count), np.ones(count), entries)
 
     def _add(self, moves: Ints, trunks: Ints) -> None:
         lp, commodity = self._lp, self._commodity[moves]
         if len(new := np.unique(commodity[self._commodity_row[commodity] < 0])):
             self._commodity_row[new] = lp.row_count + np.arange(len(new))
             lp.add_rows(np.full(len(new), -1.0), np.ones(len(new)), Sparse.empty(len(new)))
+        lanes = self._leg_load[moves]
+        if len(new := np.unique(lanes[self._can_bind[lanes] & (self._load_row[lanes] < 0)])):
+            self._add_loads(new)
         key, demand, size = self._key[commodity], self._tiers.demand[commodity], self._trunk_size[trunks]
         move, trunk = np.arange(len(moves)), len(moves) + np.arange(len(trunks))
         differs = self._feed[moves] != self._feed[key]
@@ -132,6 +150,10 @@ class Router:
             (trunk, self._trunk_feed[trunks], size / self._unit),
             (trunk[owner], load_row[owner, place], size[owner] / self._unit),
         ]
+        for legs, sign in ((moves, 1.0), (key, -1.0)):
+            row = self._load_row[self._leg_load[legs]]
+            counts = (row >= 0) & (lanes != self._leg_load[key])
+            terms.append((move[counts], row[counts], sign * demand[counts] / self._unit))
         cost = np.append(demand * (self._leg_cost[moves] - self._leg_cost[key]), size * self._trunk_cost[trunks])
         self._leg_column[moves], self._trunk_column[trunks] = lp.column_count + move, lp.column_count + trunk
         self._has_leg[moves] = self._has_trunk[trunks] = True
@@ -140,7 +162,7 @@ class Router:
 
     def _flow(self, values: Floats) -> Flow | None:
         demand = self._tiers.demand
-        if (values[: len(self._loads)] * self._excess_size > Settings.noise * self._unit).any():
+        if (values[self._excess_column] * self._excess_size > Settings.noise * self._unit).any():
             return None
         moves, trunks = np.flatnonzero(self._leg_column >= 0), np.flatnonzero(self._has_trunk)
         share = values[self._leg_column[moves]]

@@ -15,7 +15,7 @@ NONE = -1
 
 
 class Facilities:
-    """The loads are numbered: one for each switch, then the minimums, the product capacities and the sources."""
+    """The loads are numbered: one for each switch, then the minimums, product capacities, sources and legs' lanes."""
 
     def __init__(self, problem: Problem, demands: Demands, usable: Flags, is_end: Flags) -> None:
         """`usable` are the arcs that can carry flow, and `is_end` the nodes that none of those leaves."""
@@ -32,10 +32,14 @@ class Facilities:
         is_decision = (fixed_cost > 0) | (minimum > 0)
         for limit in problem.limits:
             is_decision[limit.nodes] = is_decision[nodes + limit.arcs] = True
-        binds = exceeds(most, capacity)
+        binds = exceeds(most, capacity) & np.append(np.ones(nodes, np.bool_), usable)
         matters = binds | (minimum > 0) | (is_decision & (status == FREE))
         matters[problem.products.capped_node] = True
-        element = np.flatnonzero(matters & (status != CLOSED))
+        matters &= status != CLOSED
+        # The last lane to a customer may have a capacity and still be a leg, so that the trunks stay few.
+        is_customer = is_end & ~matters[:nodes] & (problem.routing == "split")
+        is_leg = np.append(np.zeros(nodes, np.bool_), is_customer[problem.graph.head]) & ~is_decision
+        element, lanes = np.flatnonzero(matters & ~is_leg), np.flatnonzero(matters & is_leg) - nodes
         count = len(element)
         self.switch_of = np.full(len(status), NONE)
         self.switch_of[element] = np.arange(count)
@@ -53,7 +57,10 @@ class Facilities:
             np.minimum(level, by_product.sum(axis=1)),
             by_product,
         )
-        self._number_loads(level[:-1], minimum[element], total)
+        # A lane carries nothing unless the site that it leaves is open, so its room counts only then.
+        tail = self.switch_of[np.append(np.arange(nodes), problem.graph.tail)[element]]
+        owner = np.where(is_decision[element] | (tail == NONE), np.arange(count), tail)
+        self._number_loads(owner, level[:-1], minimum[element], lanes, total)
 
     def passing(self, element: Ints, product: Ints, depot: Ints, source: Ints | None = None) -> tuple[Ints, Ints]:
         """The loads that each trunk adds to by passing an element, a column for each kind, and its depot after that.
@@ -87,14 +94,15 @@ class Facilities:
         room[-1] = of_product
         return room
 
-    def _number_loads(self, level: Floats, minimum: Floats, total: float) -> None:
+    def _number_loads(self, owner: Ints, level: Floats, minimum: Floats, lanes: Ints, total: float) -> None:
         products, (_, _, sources, of_product), count = self._problem.products, self._demands, len(level)
         floors = np.flatnonzero(minimum > 0)
         scarce = np.flatnonzero(exceeds(of_product[sources.product], sources.capacity))
         switches = [
-            np.arange(count),
+            owner,
             floors,
             *(self.switch_of[at] for at in (products.capped_node, sources.node[scarce])),
+            self.switch_of[self._problem.graph.tail[lanes]],
         ]
         capped = np.minimum(products.capacity, of_product[products.capped_product])
         first = np.cumsum([len(part) for part in switches])
@@ -103,12 +111,16 @@ class Facilities:
         is_minimum[first[0] : first[1]] = True
         self.loads = Loads(
             np.where(switch == NONE, count, switch),
-            np.concatenate([level, minimum[floors], capped, sources.capacity[scarce], [total]]),
+            np.concatenate(
+                [level, minimum[floors], capped, sources.capacity[scarce], self._problem.arcs.capacity[lanes], [total]]
+            ),
             is_minimum,
         )
         # Each of these ends in the last load, for an index of NONE.
-        self._minimum_load = np.full(count + 1, first[3])
+        self._minimum_load = np.full(count + 1, first[-1])
         self._minimum_load[floors] = np.arange(first[0], first[1])
-        self._product_load = np.append(np.arange(first[1], first[2]), first[3])
-        self._source_load = np.full(len(sources.node) + 1, first[3])
+        self._product_load = np.append(np.arange(first[1], first[2]), first[-1])
+        self._source_load = np.full(len(sources.node) + 1, first[-1])
         self._source_load[scarce] = np.arange(first[2], first[3])
+        self.lane_load = np.full(self._problem.arc_count + 2, first[-1])  # and likewise for NO_ARC and REJECTED
+        self.lane_load[lanes] = np.arange(first[3], first[4])

@@ -92,6 +92,7 @@ class _Listing:
         depot = np.append(trunks.depot, self._idle)[last]
         order = np.argsort(depot * len(commodities.demand) + commodity, kind="stable")
         start = starts(np.bincount(depot, minlength=self._idle + 1))
+        feed, arc = (np.cumsum(size > 0) - 1)[last[order]], arc[order]
         return Tiers(
             commodities.demand,
             self._demands.product,
@@ -99,7 +100,7 @@ class _Listing:
             self._facilities.switches,
             self._facilities.loads,
             Trunks(starts(size[ends]), unit_cost, loads, arcs),
-            Legs(start, commodity[order], (np.cumsum(size > 0) - 1)[last[order]], cost[order], arc[order]),
+            Legs(start, commodity[order], feed, cost[order], arc, self._facilities.lane_load[arc]),
         )
 
     def _trunks(self) -> _Partial:

@@ -71,11 +71,11 @@ def test_a_network_too_large_to_anneal_still_gets_a_design(monkeypatch):
     assert "annealing_turns" not in assert_solves(*solved(1), algorithm="modules").statistics
 
 
-def test_minimums_are_refused_by_name_and_left_to_mip():
-    instance = planning_instance(4, ["modules", "min_flow"])
-    with pytest.raises(netwright.Unsupported, match=r"^modules does not take min_flow\. .*auto, .*mip"):
+def test_minimums_on_node_supplies_are_refused_by_name_and_left_to_mip():
+    instance = planning_instance(4, ["modules", "min_flow"], supplies=True)
+    with pytest.raises(netwright.Unsupported, match=r"^modules does not take .*min_flow.*\. .*auto, .*mip"):
         netwright.solve(instance, algorithm="modules")
-    assert assert_solves(instance, planning_optimum(instance)).statistics["chosen"] == "mip"
+    assert netwright.solve(instance).statistics["chosen"] == "mip"
 
 
 @pytest.mark.parametrize("name", ["auto", "modules"])

@@ -4,7 +4,7 @@ import math
 import random
 import threading
 from functools import cache
-from itertools import pairwise, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -14,10 +14,12 @@ from netwright.algorithms.auto import structure
 from netwright.bounds.sites.dual import Formulation
 from netwright.bounds.sites.knapsacks import Items, choose_sites, fill_depot
 from netwright.bounds.sites.probing import probed_fixings
+from netwright.bounds.sites.search import search_sites
 from netwright.core.arrays import FREE
 from netwright.generators.distribution import DistributionParameters, generate_distribution
 from netwright.search.context import Context
 from netwright.transform.from_core import design_of
+from netwright.transform.one_way import one_way_relaxation
 from netwright.transform.tiers import switches_of, tiers_of
 from netwright.transform.to_core import to_core
 from tests.support.planning import planning_optimum
@@ -31,7 +33,7 @@ def at_any_size(monkeypatch):
     monkeypatch.setattr(structure, "_LANES_A_DECISION", 0)
 
 
-def tiered(seed, routing, sizes, trucks=False):
+def tiered(seed, routing, sizes, trucks=False, lanes=0.06, transfers=False):
     """Any mix of capacities, minimums, statuses, products, limits, deadlines and rejection."""
     rng = random.Random(seed)
 
@@ -54,7 +56,7 @@ def tiered(seed, routing, sizes, trucks=False):
     arcs = [
         {"from": tail, "to": head, "unit_cost": rng.randint(0, 9), "transit_time": rng.randint(1, 3)}
         | maybe(0.06, fixed_cost=rng.randint(1, 20))
-        | maybe(0.06, capacity=rng.randint(3, 12))
+        | maybe(lanes, capacity=rng.randint(3, 12))
         | maybe(0.1, product_costs={"oats": rng.randint(0, 9)})
         | maybe(0.05, products=products[:1])
         | maybe(trucks * (tail in tiers[0]), modules=[{"capacity": rng.randint(6, 12), "cost": rng.randint(3, 25)}])
@@ -74,6 +76,15 @@ def tiered(seed, routing, sizes, trucks=False):
     count = rng.choice([{"max_open": 1 + sizes[-2] // 2}, {"min_open": 2}, {"max_fixed_cost": 25 * sizes[-2]}])
     limits = [{"nodes": tiers[-2], **count}] * (rng.random() < 0.6)
     nodes += [{"id": name} for name in tiers[-1]]
+    if transfers:
+        nodes = [{field: value for field, value in node.items() if field != "min_flow"} for node in nodes]
+        ways = [*permutations(tiers[-2], 2), (tiers[-1][0], tiers[-2][0]), (tiers[-2][0], tiers[0][0])]
+        arcs += [
+            {"from": tail, "to": head, "unit_cost": rng.randint(0, 3), "transit_time": 1} | maybe(0.2, undirected=True)
+            for tail, head in ways
+            if rng.random() < 0.7
+        ]
+        commodities.append({"origin": tiers[-1][0], "destination": tiers[0][0], "demand": 2, "rejection_cost": 40})
     return netwright.Instance(
         routing=routing, nodes=nodes, arcs=arcs, commodities=commodities, sources=sources, limits=limits
     )
@@ -85,7 +96,7 @@ def assert_finds(instance, least, **options):
     assert solution.status == ("optimal" if least < math.inf else "infeasible")
     assert not solution.has_design or solution.lower_bound <= least + 1e-6
     assert "bounds_withdrawn" not in solution.statistics
-    assert solution.statistics.get("chosen") != "sites" or "designs_refused" not in solution.statistics
+    assert "designs_refused" not in solution.statistics or "one way" not in solution.statistics["choice"]
     return solution
 
 
@@ -114,6 +125,40 @@ def test_its_tree_and_its_fixing_lose_no_optimum(routing, threads):
 def test_with_trucks_the_sites_are_narrowed_down_and_no_optimum_is_lost(routing):
     statistics = [assert_finds(*by_mip(seed, routing, (2, 4, 7), True)[:2]).statistics for seed in range(16)]
     assert sum("sites_left" in each for each in statistics) > 4
+
+
+def test_a_capacity_on_each_last_lane_is_a_load_of_its_legs():
+    loaded = 0
+    for seed in range(25):
+        instance = tiered(seed, "split", (2, 3, 3), lanes=0.9)
+        instance = netwright.Scenario(demand_factor=1.3).apply(instance)
+        assert_finds(instance, planning_optimum(instance))
+        tiers = tiers_of(to_core(instance))
+        loaded += tiers.can_bind[tiers.legs.load].any()
+    assert loaded > 10
+
+
+@pytest.mark.parametrize("routing", ROUTINGS)
+def test_a_network_with_cycles_is_bounded_by_one_without(routing):
+    exact = 0
+    for seed in range(25):
+        instance = tiered(seed, routing, (2, 3, 2), transfers=True)
+        least = planning_optimum(instance)
+        assert_finds(instance, least)
+        if one_way := one_way_relaxation(to_core(instance)):
+            search_sites(relaxed := Context(one_way.problem), tiers_of(one_way.problem))
+            assert relaxed.objective <= least + 1e-6
+            exact += relaxed.objective == pytest.approx(least)
+    assert exact > 12
+
+
+def test_a_study_with_transfers_keeps_the_search_for_sites():
+    study = generate_distribution(DistributionParameters()).model_dump(exclude_unset=True, by_alias=True)
+    depots = [node["id"] for node in study["nodes"] if node["kind"] == "depot"]
+    study["arcs"] += [{"from": tail, "to": head, "unit_cost": 500} for tail, head in permutations(depots, 2)]
+    solution = netwright.solve(netwright.Instance.model_validate(study), threads=1)
+    assert solution.status == "optimal" and "no cycles" in solution.statistics["choice"]
+    assert "engine_nodes" not in solution.statistics and "cut_rounds" not in solution.statistics
 
 
 def test_probing_keeps_every_design_under_the_cutoff():

@@ -1,3 +1,0 @@
-from netwright.cli import run
-
-run()
