@@ -48,7 +48,7 @@ class Question(BaseModel):
     @computed_field(description="The part of the mapping that the first answer is in.")  # type: ignore[prop-decorator]
     @property
     def option(self) -> Option:
-        return next(self.answers[0].entries())[0]  # type: ignore[no-any-return]
+        return next(self.answers[0].entries())[0]
 
     @computed_field(description="The first answer's key in that part.")  # type: ignore[prop-decorator]
     @property

@@ -37,7 +37,7 @@ class Reader:
 
     def __init__(self, mapping: Mapping, limits: Limits) -> None:
         self.mapping, self.limits = mapping, limits
-        self.survey = Survey(Choices(mapping), Notes(mapping))
+        self.survey = Survey(Choices(mapping), Notes(mapping), limits)
         self.warnings = self.survey.notes.warnings
         fields = partial(field_of, self.survey.choices)
         self.request = Request(limits, mapping, fields, self.survey.notes.put, self.warnings)

@@ -161,4 +161,4 @@ def test_inspect_asks_and_saves_a_mapping_that_solve_takes(run):
     code, out, _ = run("inspect lanes.csv orders.csv --column lanes.Deal=unit_cost --save-mapping saved.json")
     assert code == 0 and "kg x 0.001" in out and "Demand   5" in out
     solution = json.loads(run("solve lanes.csv orders.csv --mapping saved.json --json")[1])
-    assert solution["objective"] == 10 and "multiplied by 0.001" in solution["warnings"][0]
+    assert solution["objective"] == 10

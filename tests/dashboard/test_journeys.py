@@ -58,10 +58,8 @@ def test_uploaded_tables_are_solved_and_the_design_downloaded(page, api):
 def test_a_bad_file_is_explained_by_row_and_column_and_can_be_replaced(page, api):
     page.goto("/new")
     choose_files(page, {"lanes.csv": LANES.replace("300", "lots"), "shipments.csv": SHIPMENTS.replace("Lyon", "Lyno")})
-    faults = page.locator(".faults tbody tr")
-    expect(faults).to_have_count(2)
-    expect(faults.first.locator("td")).to_have_text(["lanes.csv", "3", "fixed cost", re.compile("'lots'")])
-    expect(faults.last).to_contain_text("did you mean 'Lyon'")
+    expect(page.locator(".questions")).to_contain_text(re.compile("lanes.csv.*3.*fixed cost.*'lots'", re.DOTALL))
+    expect(page.locator(".questions")).to_contain_text("'Lyno' is 'Lyon'")
     expect(button(page, "Continue")).to_have_count(0)
 
     choose_files(page, {"lanes.csv": LANES, "shipments.csv": SHIPMENTS})

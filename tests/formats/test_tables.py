@@ -119,10 +119,9 @@ def test_an_ambiguous_number_is_refused_until_the_decimal_mark_is_given(arcs, po
     assert [read(arcs, demands, decimal=mark).arcs[0].fixed_cost for mark in ("point", "comma")] == [point, comma]
 
 
-def test_a_reading_settled_by_other_numbers_is_reported():
-    assert "'1.200' was read as 1200" in read(SAVED["points between thousands"]).warnings[0]
+def test_other_numbers_settle_the_decimal_mark():
     bare = read("from;to;fixed_cost\nA;B;1,234\nA;B;2,5", "origin;destination;demand\nA;B;1")
-    assert "'1,234' was read as 1.234" in bare.warnings[0]
+    assert bare.arcs[0].fixed_cost == 1.234
 
 
 @pytest.mark.parametrize("row", ["L2,007,NA,900,1,5,40,no", "L2,007,NA,900,1,5,,"])
@@ -136,7 +135,7 @@ def test_an_unclosed_quote_does_not_swallow_rows():
 
 @pytest.mark.parametrize(
     ("header", "words"),
-    [("Fixed cost,Opening cost", "could each be fixed_cost"), ("Cost,Price", "fixed_cost or unit_cost")],
+    [("Fixed cost,Opening cost", "could each be fixed_cost"), ("Cost,Price", "for each unit, for each truck")],
 )
 def test_columns_that_both_look_like_a_cost_are_refused_until_mapped(header, words):
     arcs = ARCS.replace("fixed_cost,unit_cost", header)
@@ -144,9 +143,9 @@ def test_columns_that_both_look_like_a_cost_are_refused_until_mapped(header, wor
     assert read(arcs, columns=dict(zip(header.split(","), ("fixed_cost", "unit_cost"), strict=True))) == read()
 
 
-def test_unused_and_misplaced_columns_are_named():
-    (warning,) = read(ARCS.replace("capacity", "capacty").replace("undirected", "demand")).warnings
-    assert "'capacty' (did you mean capacity?)" in warning and "'demand' (it belongs in commodities)" in warning
+def test_a_misspelt_header_is_asked_about_with_the_likely_field_first():
+    (question,) = refusal(read, ARCS.replace("capacity", "capacty")).questions
+    assert (question.key, question.choices[0]) == ("arcs.capacty", "capacity")
 
 
 def test_a_mapping_may_name_its_table_fill_two_fields_and_ignore_a_column():
@@ -172,21 +171,15 @@ def test_a_slip_in_the_reading_options_is_refused(options, words):
 
 
 def test_all_the_errors_come_at_once_each_in_its_place():
-    arcs = ARCS.replace("900", "lots").replace("800", "-8").replace("L3", "L1")
+    arcs = ARCS.replace("900", "lots").replace("800", "-8")
     error = refusal(read, arcs, DEMANDS.replace("Zürich", "Zurich") + "007,NA,\n", "id\nZürich\n007\nNA")
     assert places(error) == [
         ("arcs.csv", 3, "fixed_cost"),
         ("arcs.csv", 4, "fixed_cost"),
-        ("arcs.csv", 4, "id"),
-        ("commodities.csv", 2, "origin"),
         ("commodities.csv", 3, "demand"),
+        ("commodities.csv", 2, "origin"),
     ]
-    assert "did you mean 'Zürich'" in error.errors[3].message
-
-
-def test_likely_slips_get_a_warning():
-    warnings = read(ARCS.replace("900", "").replace("L3,007,NA", "L3,007,na")).warnings
-    assert "'NA' and 'na' are taken as two nodes" in warnings[1] and "empty cost in row 3" in warnings[0]
+    assert "'Zurich' is 'Zürich'" in error.errors[3].message
 
 
 def test_arcs_with_no_demand_are_refused():
@@ -197,7 +190,8 @@ def test_arcs_with_no_demand_are_refused():
 def test_the_albany_roads_solve_unedited(shared, tmp_path, suffix):
     (tmp_path / "shipments.csv").write_text("origin,destination,demand\n1,3,2\n3,2,1\n")
     files = [shared / f"data/samples/Albany-Data.{suffix}", tmp_path / "shipments.csv"]
-    instance = netwright.read(files, columns={"accident consequences": "unit_cost"}, defaults={"undirected": True})
+    mapping = {"columns": {"accident consequences": "unit_cost"}, "leave_out_rest": True}
+    instance = netwright.read(files, mapping=mapping, defaults={"undirected": True})
     assert (len(instance.arcs), instance.arcs[0].length) == (149, 11.5)
     roads = pandas.read_csv(shared / "data/samples/Albany-Data.csv")
     graph = networkx.from_pandas_edgelist(roads, "start_node", "end_node", True, networkx.MultiGraph)

@@ -25,7 +25,7 @@ LAYOUTS = {
     "a matrix with edges": (30, {"Sheet1": ",Ayr,Bath,Supply|North,1,5,50|South,6,1,50|Demand,10,20,"}),
     "a matrix with sites at its edge": (
         210,
-        {"Data": "Region,Ayr,Bath,Fixed cost,Capacity|North,1,5,100,50|South,6,1,300,50|Demand,10,20,,"},
+        {"Freight": "Region,Ayr,Bath,Fixed cost,Capacity|North,1,5,100,50|South,6,1,300,50|Demand,10,20,,"},
     ),
     "a table for each fact": (
         210,
@@ -76,8 +76,8 @@ LAYOUTS = {
             "origins": "Origin,Available|Mill,30",
             "hubs": "Hub,Opening cost,Max throughput|H1,10,100|H2,5,10",
             "destinations": "Destination,Required|Ayr,20",
-            "first_leg": "Origin,Hub,Cost|Mill,H1,1|Mill,H2,1",
-            "second_leg": "Hub,Destination,Cost|H1,Ayr,1|H2,Ayr,1",
+            "first_leg": "Origin,Hub,Rate|Mill,H1,1|Mill,H2,1",
+            "second_leg": "Hub,Destination,Rate|H1,Ayr,1|H2,Ayr,1",
         },
     ),
     "a column of kinds": (

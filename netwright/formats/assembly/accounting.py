@@ -7,7 +7,7 @@ from typing import Any
 from netwright.errors import InputError
 from netwright.formats.account import Account, Balance, ColumnAccount, Omission, Problem, TableAccount, Totals
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import column_key
+from netwright.formats.tables.leftovers import LABEL
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.table import Column, Table
 from netwright.model.instance import Instance
@@ -39,8 +39,8 @@ def _field(table: Table, column: Column) -> str | None:
 def _table(table: Table) -> TableAccount:
     columns = [
         ColumnAccount(
-            header=column.header or column.letters,
-            key=column_key(table, column),
+            header=column.name,
+            key=table.key(column),
             field=_field(table, column),
             unit=str(column.unit) or None,
             factor=column.factor,
@@ -64,31 +64,34 @@ def _table(table: Table) -> TableAccount:
 
 def _omissions(table: Table) -> list[Omission]:
     if table.role is None:
-        return [Omission(table=table.name, reason=table.reason)]
+        return [Omission(table=table.name, reason="the mapping leaves it out" if table.chosen else table.reason)]
     found = [Omission(table=table.name, row=row, reason=reason) for row, reason in table.skipped[:_MOST_ROWS]]
     if table.skipped[_MOST_ROWS:]:
         found.append(Omission(table=table.name, reason=f"and {len(table.skipped) - _MOST_ROWS:,} more rows"))
     for column in (column for column in table.columns[:_MOST_COLUMNS] if not _field(table, column)):
-        reason = "the mapping leaves it out" if column.chosen else "it was not taken for any field"
-        found.append(Omission(table=table.name, column=column.header or column.letters, reason=reason))
+        reason = "the mapping leaves it out" if column.chosen else column.reason
+        found.append(Omission(table=table.name, column=column.name, reason=reason))
     return found
 
 
 def _pinned(tables: list[Table]) -> dict[str, Any]:
     """The roles and fields as found. A matrix's columns are places, which may be others next time."""
     columns = {
-        column_key(table, column): _field(table, column) or roles.IGNORE
+        table.key(column): _field(table, column) or roles.IGNORE
         for table in tables
-        if table.role and not table.role.cells
         for column in table.columns
-        if column.header or column.fields
+        if table.role and not (table.role.cells and column.fields) and column.reason != LABEL
     }
-    # Giving a matrix its role would have its cells read, where only its edges were.
-    whole = [table for table in tables if not (table.role and table.role.cells) or "cells" in table.fields]
-    return {
-        "tables": {table.name: table.role.name if table.role else roles.IGNORE for table in whole},
-        "columns": columns,
+    roles_found = {
+        table.name: table.role.name if table.role else roles.IGNORE for table in tables if not _is_idle(table)
     }
+    # What was left out is now named, so that a column that is new next time is asked about.
+    return {"tables": roles_found, "columns": columns} | ({"leave_out_rest": False} if tables else {})
+
+
+def _is_idle(table: Table) -> bool:
+    """Whether only a matrix's edges were read. Giving it its role would have its cells read too."""
+    return bool(table.role and table.role.cells) and "cells" not in table.fields
 
 
 def _totals(instance: Instance) -> Totals:

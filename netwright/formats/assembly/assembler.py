@@ -1,23 +1,25 @@
 """Reads the tables' values, and puts one instance together from them."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
-from netwright.formats.assembly import attachments, distances, names
+from netwright.formats.assembly import attachments, distances
+from netwright.formats.assembly.cells import Cells, Doubt
+from netwright.formats.assembly.conversion import Converter
 from netwright.formats.assembly.demand import Demand, customers_in, orders_in, settle_signs
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.lanes import are_tiered, fill, gather
+from netwright.formats.assembly.names import Names
 from netwright.formats.assembly.places import SITE_FIELDS, Places
 from netwright.formats.assembly.rates import Pricing
+from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.draft import Draft
 from netwright.formats.grids import Unreadable
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.cells import Cells, Doubt
-from netwright.formats.tables.conversion import Converter
-from netwright.formats.tables.notes import listed
-from netwright.formats.tables.records import Entry, Records, by_role
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
 from netwright.model.limits import Limits
@@ -26,6 +28,7 @@ from netwright.model.limits import Limits
 _DEFAULTED = {
     ARCS: {name for name in ARCS.fields if name not in ("id", "metadata", "product") and "_lat" not in name},
     COMMODITIES: set(COMMODITIES.fields) - {"id", "metadata", "unit", "currency"},
+    roles.CUSTOMERS: {"demand"},
     NODES: {"lat", "lon", "x", "y", "supply"},
 }
 _NOT_DEFAULTED = ("unit", "currency", "from_", "to_")
@@ -46,18 +49,9 @@ _SOURCES = {
 
 
 def assemble(survey: Survey, routing: str | None, limits: Limits) -> Draft:
-    """Raises InputError if the tables' headers leave the reading open. Faults in cells are left in the draft."""
-    notes, defaults = survey.notes, _read_defaults(survey.choices.mapping.defaults)
+    """Raises `Unanswered` with every question that can be asked yet. Faults in cells are left in the draft."""
+    defaults = _read_defaults(survey.choices.mapping.defaults)
     survey.find_fields({name for own in defaults.values() for name in own}, routing == "shortest_path")
-    survey.check_mapping_used()
-    if (
-        not notes.faults
-        and not notes.questions
-        and not any(t.role is COMMODITIES or t.fields & {"supply", "demand", "amount"} for t in survey.parts)
-    ):
-        message = "there is no demand: add a commodities table (origin, destination, demand), or supply to the nodes"
-        notes.fail(Fault(message))
-    notes.stop_on_faults()
     return _Assembler(survey, defaults, limits).draft(routing)
 
 
@@ -71,9 +65,9 @@ def _read_defaults(given: Mapping[str, Any]) -> dict[Role, dict[str, Any]]:
         if not takers or name in _NOT_DEFAULTED[:2] or name.startswith(_NOT_DEFAULTED[2:]):
             hint = did_you_mean(key, set().union(*_DEFAULTED.values()))
             raise InputError(Fault(f"unknown field {quoted(key)}{hint}", path="defaults"))
-        (value,) = Cells(name, ["" if cell is None else str(cell)]).values(lambda text: "." if "." in text else None)
+        (value,) = Cells(name, ["" if cell is None else str(cell)]).values("." if "." in str(cell) else None)
         if isinstance(value, Unreadable | Doubt):
-            raise InputError(Fault(value.reason, path=f"defaults.{key}"))
+            raise InputError(Fault(f"{quoted(cell)} {value.reason}", path=f"defaults.{key}"))
         for role in takers if value is not None else ():
             defaults.setdefault(role, {})[name] = value
     return defaults
@@ -82,18 +76,31 @@ def _read_defaults(given: Mapping[str, Any]) -> dict[Role, dict[str, Any]]:
 class _Assembler:
     def __init__(self, survey: Survey, defaults: dict[Role, dict[str, Any]], limits: Limits) -> None:
         self.survey, self.notes, self.defaults, self.limits = survey, survey.notes, defaults, limits
+        notes = self.notes
+        # Until its table or its column is understood, a name may only seem to be unlisted.
+        is_understood = all(each.column for each in notes.questions)
+        is_faulty = bool(notes.faults)
+        self.has_rate = any(
+            (table.role is not ARCS and table.fields & {"lane_cost", "module_cost"}) or table.role is roles.VEHICLES
+            for table in survey.parts
+        )
         self.records = self._read()
-        self.tables = by_role(self.records)
-        self.converter = Converter(self.records, survey.choices, self.notes)
+        self.tables = defaultdict(list)
+        for each in self.records:
+            self.tables[each.role].append(each)
+        self.converter = Converter(self.records, survey.choices, notes)
         self.converter.convert()
         survey.units = self.converter.units
-        for key in survey.choices.unused("units"):
-            self.notes.fail(Fault(f"{quoted(key)} is neither a column nor a unit", "units"))
-        self.settings = Settings(self.tables[roles.SETTINGS], self.notes)
+        self.settings = Settings(self.tables[roles.SETTINGS], notes)
         listings = [each for each in self.records if each.role in PLACES]
         self.is_complete = any(map(_lists_every_node, listings))
-        names.reconcile(self.records, self.is_complete, self.notes)
-        self.places = Places(listings, self.notes)
+        names = Names(self.records, self.is_complete, notes)
+        if is_understood and not is_faulty:
+            names.check()
+        self.has_unlisted = not names.listed.keys() >= (names.tails | names.heads).keys()
+        if notes.questions or is_faulty:
+            notes.stop_on_faults()
+        self.places = Places(listings, notes)
 
     def draft(self, routing: str | None) -> Draft:
         notes, places, products = self.notes, self.places, self.survey.known.products
@@ -109,15 +116,29 @@ class _Assembler:
             places.take_as_the_model()
         places.build(customers_in(orders), may_split and bool(places.rows) and are_tiered(self.tables[ARCS]), may_split)
         demand = Demand(orders, places, products, notes)
+        places.check()
         lanes = self._lanes(demand)
-        self._add_unlisted(lanes, demand.commodities)
+        for name in dict.fromkeys(chain.from_iterable(lanes.pairs())) if self.has_unlisted else ():
+            if name is not None and name not in places.nodes:
+                places.add(name)
         places.apply(self.settings)
-        demand.settle(lanes, self.settings, routing or data.get("routing"))
+        if may_split:
+            demand.check_origins()
+        is_single = self.settings.value("single_source")
+        demand.settle(lanes, self.settings, "single_path" if is_single else routing or data.get("routing"))
+        if (
+            len(lanes)
+            and not any(k.get("demand") for k in demand.commodities)
+            and not any(n.get("supply", 0) < 0 for n in places.nodes.values())
+            and not notes.faults
+        ):
+            notes.fail(Fault("there is no demand: every customer's is 0 or empty, and no node has a negative supply"))
         attached = [*self.tables[roles.MODULES], *self.tables[roles.PRODUCT_COSTS], *self.tables[roles.COMMODITY_COSTS]]
         attachments.attach(attached, lanes, demand.commodities, notes)
         demand.charge_handling(lanes)
         limits = attachments.limits_of(self.tables[roles.LIMITS], self.settings, places, lanes, notes)
-        self.settings.warn_of_unused()
+        limits += demand.keep_to_one_source(lanes, data) if is_single else []
+        self.settings.ask_of_unused()
         if notes.questions:
             notes.stop_on_faults()
         parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
@@ -136,16 +157,15 @@ class _Assembler:
             assert table.role
             if table.role in (ARCS, COMMODITIES, NODES):
                 self.limits.check_count(table.role.name, len(table.rows), table.grid.file)
-            found.append(records := Records(table, choices, self.notes))
             shared = self.defaults.get(NODES, {}) if table.role in PLACES else {}
-            records.defaults = shared | self.defaults.get(table.role, {})
+            found.append(Records(table, shared | self.defaults.get(table.role, {}), choices, self.notes))
         # On a large table the cells are most of the memory, so each column is let go as soon as it has served.
         for table in self.survey.found + self.survey.parts:
             for column in table.columns:
                 column.cells = ()
         for records in found:
             alike = [other.marks for other in found if other.table.grid.delimiter == records.table.grid.delimiter]
-            records.read(choices.mapping.mark, set().union(*alike))
+            records.read(set().union(*alike), self.has_rate and records.role is ARCS)
         return found
 
     def _is_as_the_model(self) -> bool:
@@ -159,14 +179,11 @@ class _Assembler:
 
     def _lanes(self, demand: Demand) -> Lanes:
         notes, places, settings, tables = self.notes, self.places, self.settings, self.tables
-        has_rate = bool(
-            settings.all("lane_cost") or settings.all("module_cost") or tables[roles.VEHICLES] or places.lane_costs
-        )
-        lanes = gather(tables[ARCS], places, self.survey.known.products, has_rate, notes)
-        ruler = distances.Ruler(places, self.converter.kilometres, settings.value("circuity") or 1.0)
+        lanes = gather(tables[ARCS], places, self.survey.known.products, self.has_rate, notes)
+        ruler = distances.Ruler(places, self.converter.kilometres, settings)
         if not tables[ARCS]:
             self._tier_by_demand(demand.commodities)
-        steps = distances.missing_steps(lanes, places) if has_rate or not tables[ARCS] else []
+        steps = distances.missing_steps(lanes, places) if self.has_rate or not tables[ARCS] else []
         steps = [step for step in steps if all(any(map(ruler.knows, places.of_tier(tier))) for tier in step)]
         if not steps and not tables[ARCS]:
             message = "there is no arcs table: one named arcs or lanes, with the columns from and to, or a matrix"
@@ -183,6 +200,7 @@ class _Assembler:
         self._drop_long_lanes(lanes, ruler)
         quantity = self.converter.quantity
         pricing.make_modules(bool(quantity and quantity.dimension == "vehicle"))
+        pricing.share_out(demand.commodities)
         pricing.merge_products(self.survey.known.products)
         self._link_copies(lanes)
         return lanes
@@ -212,51 +230,17 @@ class _Assembler:
                 )
                 if length is None or not is_meant or length <= setting.use():
                     kept.append(index)
-            if len(kept) < len(lanes):
-                self.notes.warn(
-                    f"{len(lanes) - len(kept):,} lanes are past {quoted(setting.column.header)}, and were left out"
-                )
-                lanes.keep(kept)
+            lanes.keep(kept)
 
     def _link_copies(self, lanes: Lanes) -> None:
         present = set(lanes.pairs()) if self.places.copies else set()
         if missing := [pair for pair in self.places.free_links() if pair not in present]:
             lanes.extend(Lanes({"from": [tail for tail, _ in missing], "to": [head for _, head in missing]}))
-            example = " to ".join(map(quoted, missing[0]))
-            self.notes.warn(
-                f"No table has a lane within a place, as from {example}, so {len(missing):,} free ones were added"
-            )
-
-    def _add_unlisted(self, lanes: Lanes, commodities: list[Entry]) -> None:
-        places = self.places
-        if self.is_complete:
-            return
-        ends = dict.fromkeys(name for pair in lanes.pairs() for name in pair)
-        unlisted = [name for name in ends if name is not None and name not in places.nodes]
-        served = {k.get(end) for k in commodities for end in ("origin", "destination")}
-        tails, heads = set(lanes["from"]), set(lanes["to"])
-        has_sites = any(field in node for node in places.nodes.values() for field in SITE_FIELDS)
-        if has_sites and (free := [name for name in unlisted if name not in served and name in tails]):
-            self.notes.warn(f"No table of places lists {listed(free)}, so no cost or capacity applies there")
-        if len(places.tiers) > 1 and (
-            idle := [n for n in places.nodes if n not in tails and n not in heads and n in places.tier]
-        ):
-            self.notes.warn(f"No lane starts or ends at {listed(idle)}")
-        for name in unlisted:
-            places.add(name)
 
 
 def _lists_every_node(records: Records) -> bool:
     table = records.table
     if table.parent or not table.rows:
         return False
-    is_plain_sites = roles.SITES.is_titled(table.title_text) and table.fields <= {
-        "id",
-        "lat",
-        "lon",
-        "x",
-        "y",
-        "supply",
-        "metadata",
-    }
-    return NODES.is_titled(table.title_text) or (is_plain_sites and "supply" in table.fields)
+    is_plain = "supply" in table.fields and table.fields <= {"id", "supply", "metadata", *roles.POSITIONS}
+    return NODES.is_titled(table.title_text) or (is_plain and roles.SITES.is_titled(table.title_text))

@@ -3,21 +3,18 @@
 from collections import defaultdict
 from typing import Any
 
-from netwright.errors import did_you_mean, quoted
-from netwright.formats.assembly.lane_table import Lanes
+from netwright.errors import did_you_mean, nearest, quoted
+from netwright.formats.assembly.lane_table import Lanes, arc_ids
 from netwright.formats.assembly.places import Places
+from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.records import Entry, Records
 from netwright.formats.words.headings import heading
+from netwright.formats.words.spelling import folded
 
 _BOUNDS = ("min_open", "max_open", "open_count", "max_fixed_cost")
 _KEYS = {roles.COMMODITY_COSTS: "commodity", roles.PRODUCT_COSTS: "product"}
-
-
-def arc_ids(lanes: Lanes) -> list[str]:
-    return [name or f"a{position}" for position, name in enumerate(lanes.columns.get("id") or [None] * len(lanes), 1)]
 
 
 def attach(tables: list[Records], lanes: Lanes, commodities: list[Entry], notes: Notes) -> None:
@@ -58,8 +55,10 @@ def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: 
         limit["nodes"] = [places.node(member, None) for member in limit["nodes"]]
         if not limit["nodes"] and not limit["arcs"]:
             limit["nodes"] = _named_by(limit, places)
-    if idle := [name for members in groups.values() for name in members]:
-        notes.warn(f"No limit has the id of the groups {listed(idle)}, so they have no effect")
+    idle = [name for members in groups.values() for name in members]
+    for limit in limits:
+        if twins := [name for name in idle if nearest(folded(name), [folded(limit.get("id", ""))], cutoff=0.75)]:
+            notes.fail(limit.fault("id", f"does not count the group {listed(twins)}; spell them alike, or unlike"))
     limits += _from_settings(settings, places, lanes, notes)
     for limit in limits:
         if "open_count" in limit:
@@ -93,8 +92,8 @@ def _from_settings(settings: Settings, places: Places, lanes: Lanes, notes: Note
             if not any(members.values()):
                 notes.ask_field(f"{quoted(header)} limits sites, but no table lists them", table, setting.column, [])
                 continue
-            if field == "open_count":
-                message = f"{quoted(header)} was taken as exactly {setting.value:g}"
-                notes.warn(f"{message}; if it is the most, map it to max_open (--column)", table)
+            if field == "open_count" and not setting.is_given and not setting.said.has("opening"):
+                message = f"{quoted(header)} could be how many must open, the most that may, or how many are listed"
+                notes.ask_field(message, table, setting.column, [field, "max_open"])
             limits.append(setting.records.entry(0, {"id": header, field: setting.use(), **members}))
     return limits

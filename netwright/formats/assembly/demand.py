@@ -3,15 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import repeat
 from typing import Any
 
-from netwright.errors import Fault, quoted
-from netwright.formats.assembly.lane_table import Lanes
+from netwright.errors import Fault
+from netwright.formats.assembly.lane_table import Lanes, arc_ids
 from netwright.formats.assembly.places import SITE_FIELDS, SUPPLYING, Places, Row
+from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
+from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.records import Entry, Records
+from netwright.formats.tables.notes import Notes, as_fields
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 
 _OF_DEMAND = ("product", "demand", "max_transit_time", "rejection_cost")
@@ -34,29 +36,18 @@ def orders_in(tables: list[Records]) -> list[Entry]:
 
 def settle_signs(rows: list[Row], notes: Notes) -> None:
     """Leaves each row a `supply` and a `demand`, neither below 0, however its table tells them apart."""
-    tables = defaultdict(list)
-    for row in rows:
-        tables[row.entry.records].append(row)
-    for records, own in tables.items():
-        demands = [row.entry["demand"] for row in own if "demand" in row.entry]
-        all_negative = bool(demands) and max(demands) <= 0
-        is_signed = any(row.entry.get("amount", 0) < 0 for row in own)
-        if is_signed and not any(row.tier for row in own):
-            notes.warn("a positive number was taken as supply, and a negative one as demand", records.table)
-        for _, tier, entry, _ in own:
-            if amount := entry.pop("amount", 0):
-                if not tier and not is_signed:
-                    notes.fail(
-                        entry.fault("amount", "could be supply or demand; give demand a minus sign, or a column")
-                    )
-                is_demand = tier == "customer" or (tier is None and amount < 0)
-                entry["demand" if is_demand else "supply"] = abs(amount)
-            if entry.get("supply", 0) < 0:
-                entry["demand"] = abs(entry.get("demand", 0)) - entry.pop("supply")
-            elif entry.get("demand", 0) < 0 and all_negative:
-                entry["demand"] = -entry["demand"]
-            elif entry.get("demand", 0) < 0 and records.role is roles.NODES:
-                entry["supply"] = entry.get("supply", 0) - entry.pop("demand")
+    signed = {row.entry.records for row in rows if row.entry.get("amount", 0) < 0}
+    mixed = {row.entry.records for row in rows if row.entry.get("demand", 0) > 0}
+    for _, tier, entry, _ in rows:
+        if amount := entry.pop("amount", 0):
+            table = entry.records.table
+            if not tier and entry.records not in signed and (column := table.column("amount")):
+                notes.ask_field("could be supply or demand", table, column, ["demand", "supply"])
+            entry["demand" if tier == "customer" or (tier is None and amount < 0) else "supply"] = abs(amount)
+        if entry.get("supply", 0) < 0:
+            entry["demand"] = abs(entry.get("demand", 0)) - entry.pop("supply")
+        elif entry.get("demand", 0) < 0:
+            entry["supply" if entry.records in mixed else "demand"] = -entry.pop("demand")
 
 
 class Demand:
@@ -76,6 +67,8 @@ class Demand:
             if "product" in entry:
                 entry["product"] = products.get(entry["product"].casefold(), entry["product"])
         for order in orders:
+            if order.get("demand", 0) < 0:
+                order["demand"] *= -1
             for name in (name for name in _TERMS if name in terms.get(order.get("destination", ""), ())):
                 order.setdefault(name, terms[order["destination"]][name])
             if order.get("origin") in places.copies:
@@ -148,11 +141,11 @@ class Demand:
     def _offers(self, lanes: Lanes, is_wanted: bool) -> dict[str, list[Row]]:
         """The rows of each node that goods come from. A plant that suppliers feed only passes them on."""
         places, offers = self.places, defaultdict(list)
-        fed = (
-            {head for tail, head in lanes.pairs() if places.tier.get(tail) == "supplier"}
-            if "supplier" in places.tiers
-            else ()
+        has_suppliers = "supplier" in places.tiers
+        is_fed = has_suppliers and any(
+            places.tier.get(head) == "plant" != places.tier.get(tail) for tail, head in lanes.pairs()
         )
+        fed = set(places.of_tier("plant") if is_fed else ())
         names = {places.node(row.name, row.tier) for row in places.rows if _is_supplier(row) or row.entry.get("supply")}
         for row in places.rows:
             name = places.node(row.name, row.tier)
@@ -184,9 +177,6 @@ class Demand:
             _at_most(source, shared.get("capacity", math.inf))
             source["unit_cost"] = source.get("unit_cost", 0) + shared.get("unit_cost", 0)
         self.sources += sources.values()
-        unsaid = next((row.entry for row in rows if "supply" in row.entry.records.table.fields), None)
-        if unsaid is not None and not own and not any("supply" in row.entry or "capacity" in row.entry for row in rows):
-            self.notes.warn(f"{quoted(name)} has no supply, and was taken to have no limit", unsaid.records.table)
 
     def _limit_throughput(self, name: str, row: Row) -> None:
         """What a place offers, where nothing is drawn from it as a source, limits and prices what passes it."""
@@ -209,25 +199,83 @@ class Demand:
 
     def _find_sources(self, lanes: Lanes, wanted: list[str | None]) -> None:
         places = self.places
-        reached = {head for tail, head in lanes.pairs() if tail != head}
-        if "undirected" in lanes:
-            reached.update(tail for tail, both in zip(lanes["from"], lanes["undirected"], strict=True) if both)
-        facilities = [tier for tier in places.tiers if tier != "customer"]
-        starts = [name for name in dict.fromkeys(lanes["from"]) if name is not None and name not in reached]
-        upstream = (
-            [name for name in starts if name not in places.tier]
-            if reached & set(places.tier) - set(places.of_tier("customer"))
-            else []
-        )
-        names = upstream or list(dict.fromkeys([*(places.of_tier(facilities[0]) if facilities else []), *starts]))
+        tiers, fed = places.tier, {"customer"}
+        for (tail, head), both in zip(lanes.pairs(), lanes.columns.get("undirected") or repeat(False), strict=False):
+            for one, other in ((tail, head), (head, tail))[: 1 + bool(both)]:
+                if one != other and tiers.get(one) != "customer" and tiers.get(one, one) != tiers.get(other, other):
+                    fed.add(tiers.get(other, other))
+        # Goods start in the tiers that no other feeds, or at the places of no tier that no lane reaches.
+        starts = dict.fromkeys([*tiers, *filter(None, lanes["from"])])
+        names = [name for name in starts if tiers.get(name, name) not in fed]
+        names = names or [name for name, tier in tiers.items() if tier == places.tiers[0] != "customer"]
         if not names:
             first = next(k for k in self.commodities if "origin" not in k)
             message = "has no origin, and nothing says where goods come from; add a table of plants, or of supply"
             self.notes.fail(Fault(message, **first.place("origin", "destination", "id")))
             self.notes.stop_on_faults()
-        if not facilities or any(name not in places.tier for name in names):
-            self.notes.warn(f"No table gives a supply, so goods may come from {listed(names)}, where lanes start")
         self.sources = [Entry(node=name, product=product) for name in names for product in wanted]
+
+    def check_origins(self) -> None:
+        """Where goods came from in the past does not bind the future, if that is what is being chosen."""
+        places, asked = self.places, set()
+        for order in self.commodities:
+            origin, table = order.get("origin", ""), order.records.table
+            tier = places.tier.get(origin, "customer")
+            if (
+                table in asked
+                or tier == "customer"
+                or places.tier.get(order.get("destination", ""), "customer") != "customer"
+            ):
+                continue
+            column, is_past = (
+                table.column("origin"),
+                table.title.has("history") or "shipment" in table.title_text.lower(),
+            )
+            if (
+                column
+                and not column.chosen
+                and (is_past or tier not in SUPPLYING or places.nodes[origin].get("fixed_cost"))
+            ):
+                asked.add(table)
+                answers = [as_fields("Goods may come from any source", table, {column: roles.IGNORE})]
+                answers.append(as_fields("Each order must start there", table, {column: "origin"}))
+                if table.parent:
+                    answers = [
+                        answer("Each must start there", "tables", table.name, "demand_matrix"),
+                        answer("Leave it out", "tables", table.name, roles.IGNORE),
+                    ]
+                if not (table.parent and table.parent.chosen):
+                    self.notes.ask(
+                        "could be where goods came from in the past, or where they must start", answers, table, column
+                    )
+
+    def keep_to_one_source(self, lanes: Lanes, data: dict[str, Any]) -> list[Entry]:
+        """Single sourcing: all that a customer gets comes over one lane. Gives the limits that this needs."""
+        merged: dict[Any, Entry] = {}
+        for order in self.commodities:
+            first = merged.setdefault(tuple(map(order.get, ("origin", "destination", "product", *_TERMS))), order)
+            first["demand"] = first.get("demand", 0) + (first is not order) * order.get("demand", 0)
+        self.commodities = list(merged.values())
+        arriving: dict[Any, list[str]] = {order.get("destination"): [] for order in self.commodities}
+        total = sum(order["demand"] for order in self.commodities)
+        upstream = [index for index, head in enumerate(lanes["to"]) if head not in arriving]
+        tails = {lanes["from"][index] for index in upstream}
+        bounds = [lanes.get("capacity", index) for index in upstream] + [
+            source.get("capacity") for source in self.sources if source["node"] in tails
+        ]
+        bounds += [self.places.nodes[name].get("capacity") for name in tails]
+        # One path for each customer says the same, and is solved faster, if nothing upstream can force a split.
+        is_free = all(bound is None or bound >= total for bound in bounds) and not any(
+            lanes.get("modules", index) for index in upstream
+        )
+        if is_free and len(arriving) == len(self.commodities):
+            data.setdefault("routing", "single_path")
+            return []
+        for name, head in zip(arc_ids(lanes), lanes["to"], strict=True):
+            arriving.get(head, []).append(name)
+        return [
+            Entry(id=f"one source for {name}", arcs=arcs, max_open=1) for name, arcs in arriving.items() if arcs[1:]
+        ]
 
     def charge_handling(self, lanes: Lanes) -> None:
         for index, tail in enumerate(lanes["from"]) if self.handling else ():

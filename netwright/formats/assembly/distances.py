@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 from netwright.errors import Fault, quoted
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import Places
+from netwright.formats.assembly.settings import Settings
 from netwright.formats.numerals import tidy
 from netwright.formats.tables.notes import Notes
 from netwright.model.limits import Limits
@@ -16,10 +18,15 @@ _EARTH_RADIUS_KM = 6371.0
 
 
 class Ruler:
-    """`kilometres` is the instance's unit of distance; `circuity` is how much longer a road is than the line."""
+    """`kilometres` is the instance's unit of distance."""
 
-    def __init__(self, places: Places, kilometres: float, circuity: float) -> None:
-        self.places, self.kilometres, self.circuity = places, kilometres, circuity
+    def __init__(self, places: Places, kilometres: float, settings: Settings) -> None:
+        self.places, self.kilometres, self.settings = places, kilometres, settings
+
+    @cached_property
+    def circuity(self) -> float:
+        """How much longer a road is than the line."""
+        return self.settings.value("circuity") or 1.0
 
     def knows(self, name: str) -> bool:
         node = self._node(name)
@@ -39,11 +46,6 @@ class Ruler:
     def _node(self, name: str) -> Mapping[str, Any]:
         return self.places.nodes.get(name) or {}
 
-    def __str__(self) -> str:
-        on_globe = any("lat" in node for node in self.places.nodes.values())
-        line = "great-circle distance" if on_globe else "straight-line distance, in the unit of x and y"
-        return line if self.circuity == 1 else f"{line} times {self.circuity:g}"
-
 
 def missing_steps(lanes: Lanes, places: Places) -> list[tuple[str, str]]:
     """The steps from one tier to the next, where no lane leaves the first or none reaches the second."""
@@ -62,11 +64,11 @@ def lanes_between(steps: list[tuple[str, str]], ruler: Ruler, limits: Limits, no
         tails, heads = places.of_tier(one), places.of_tier(other)
         for name in (name for name in tails + heads if not ruler.knows(name)):
             message = f"{quoted(name)} has no coordinates, and no table gives its lanes"
-            notes.fail(
-                Fault(message, **places.nodes[name].place("lat", "x", "id")) if name in places.nodes else Fault(message)
-            )
+            notes.fail(Fault(message, **places.nodes[name].place("lat", "x", "id")))
         step = Lanes({"from": [tail for tail in tails for _ in heads], "to": heads * len(tails)})
         step.columns["length"] = [ruler.length(*pair) for pair in step.pairs()]
         lanes.extend(step)
-        notes.warn(f"No table has lanes from each {one} to each {other}, so {len(step):,} were built, by {ruler}")
+        notes.warn(
+            f"{len(step):,} lanes were built by great-circle or straight-line distance, from each {one} to each {other}"
+        )
     return lanes

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
-from netwright.errors import Fault
-from netwright.formats.tables.records import Records
+from netwright.errors import Fault, quoted
+from netwright.formats.assembly.records import Records
 
 # Two columns say where a lane stood: its table's records, and its index in them.
 RECORDS, INDEX = "@records", "@index"
@@ -66,6 +66,9 @@ class Lanes:
         columns = [values for name, values in self.columns.items() if name not in (*without, RECORDS, INDEX)]
         return (tuple(repr(v) if isinstance(v, list | dict) else v for v in row) for row in zip(*columns, strict=True))
 
+    def name(self, index: int) -> str:
+        return quoted(f"{self['from'][index]} to {self['to'][index]}")
+
     def records(self, index: int) -> Records | None:
         return self.get(RECORDS, index)
 
@@ -75,3 +78,7 @@ class Lanes:
 
     def fault(self, index: int, name: str, message: str) -> Fault:
         return Fault(message, **self.place(index, name))
+
+
+def arc_ids(lanes: Lanes) -> list[str]:
+    return [name or f"a{position}" for position, name in enumerate(lanes.columns.get("id") or [None] * len(lanes), 1)]

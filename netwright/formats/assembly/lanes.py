@@ -4,12 +4,11 @@ from collections import defaultdict
 from itertools import pairwise, product
 from typing import Any
 
-from netwright.errors import quoted
 from netwright.formats.assembly.lane_table import INDEX, RECORDS, Lanes
 from netwright.formats.assembly.places import Places, status_of
+from netwright.formats.assembly.records import BY_LENGTH, Records
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.records import BY_LENGTH, Records
 from netwright.formats.tables.rivals import subject_of
 from netwright.formats.words.headings import TIERS
 
@@ -35,14 +34,12 @@ def gather(tables: list[Records], places: Places, products: dict[str, str], has_
     ranks = {each: ("product" not in each.table.fields, not each.table.fields & roles.MONEY) for each in tables}
     for records in sorted(tables, key=ranks.__getitem__):
         batch = _by_label(records, products)
-        whole = records.table.parent or records.table
-        if tables[1:] and (subject := subject_of(whole, products)) and subject[0] not in batch:
+        if tables[1:] and (subject := subject_of(records.table, products)) and subject[0] not in batch:
             batch.columns[subject[0]] = [subject[1]] * len(batch)
         _place_ends(batch, records, places, notes)
         if len(lanes):
             _join(lanes, batch, records, has_rate, notes)
         lanes.extend(batch)
-    _settle_truths(lanes)
     return lanes
 
 
@@ -79,7 +76,8 @@ def _place_ends(lanes: Lanes, records: Records, places: Places, notes: Notes) ->
                 kept.append(index)
                 ends.append(pair)
         if len(set(kept)) < len(kept) and records.table.fields & roles.MONEY:
-            notes.warn("a row whose ends each stand in several tiers gave a lane for each step", records.table)
+            message = "some of its places stand in several tiers, so a row could be the lane of more than one step"
+            notes.ask_rows(message, records.table, "steps", read="Its costs hold for every step")
         lanes.keep(kept)
         lanes.columns |= {"from": [tail for tail, _ in ends], "to": [head for _, head in ends]}
     if records.table.parent:
@@ -100,7 +98,7 @@ def _steps(lanes: Lanes, records: Records, places: Places) -> list[tuple[str, st
         holding = [tier for tier in tiers if all(tier in places.tiers_of(name) for name in names)]
         sides.append([said] if said in tiers else holding or tiers)
     steps = [(one, other) for one, other in product(*sides) if TIERS.index(one) < TIERS.index(other)]
-    title = (table.parent or table).title
+    title = table.title
     named = [step for step in steps if all(title.has(tier) for tier in step)]
     sided = [step for step in steps if title.has("outbound" if step[1] == "customer" else "inbound")]
     return named or sided or steps
@@ -126,38 +124,37 @@ def _node_pairs(
 
 def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool, notes: Notes) -> None:
     """Moves the batch's facts onto the lanes that lack them, and leaves in it only the lanes that are new."""
+    table, found = records.table, defaultdict(list)
     facts = [name for name in batch.columns if name not in _KEYS]
-    numbers = {name for name in facts if name.removesuffix(BY_LENGTH) in roles.NUMBERS}
-    found = defaultdict(list)
-    for index, pair in enumerate(lanes.pairs()):
-        found[pair].append(index)
+    numbers = {name.removesuffix(BY_LENGTH) for name in facts} & roles.NUMBERS
     is_symmetric = bool(numbers) and numbers <= _SYMMETRIC
-    own_pairs, new, joined = set(batch.pairs()) if is_symmetric else set(), [], 0
-    lacks = {each: not (numbers - {"length"}) & each.field_names for each in set(lanes[RECORDS])}
+    lacking = {each for each in set(lanes[RECORDS]) if not (numbers - {"length"}) & each.table.fields}
+    for index, pair in enumerate(lanes.pairs()):
+        if lanes[RECORDS][index] in lacking:
+            found[pair].append(index)
+    own_pairs, new, joined = set(batch.pairs()), [], set()
     for row, pair in enumerate(batch.pairs()):
-        same = found.get(pair, [])
-        if is_symmetric and pair[::-1] not in own_pairs:
-            same = same + found.get(pair[::-1], [])
-        same = [index for index in same if lacks[lanes[RECORDS][index]] and _agree(lanes, index, batch, row)]
-        if numbers == {"length"} and "length" in lanes and not records.table.parent:
-            same = [index for index in same if lanes["length"][index] is None]
-        for index, name in product(same if numbers else (), facts):
-            if lanes.get(name, index) is None and (name != "undirected" or not records.table.parent):
+        back = found[pair[::-1]] if is_symmetric and pair[::-1] not in own_pairs else []
+        same = [index for index in found[pair] + back if _agree(lanes, index, batch, row)]
+        for index, name in product(same, facts):
+            if lanes.get(name, index) is None and (name != "undirected" or not table.parent):
                 lanes[name][index] = batch[name][row]
-        joined += bool(same and numbers)
-        if not (same and numbers):
+        joined.update(same)
+        if not same:
             new.append(row)
-    is_priced = any(each.table.fields & roles.MONEY for each in lacks)
-    if joined and new and is_priced and not records.table.fields & roles.MONEY and not (has_rate and is_symmetric):
-        example = " to ".join(quoted(batch[end][new[0]]) for end in ("from", "to"))
-        notes.warn(
-            f"{len(new):,} of its lanes, such as {example}, have no cost in any table, and were left out", records.table
-        )
-        new = []
-    elif joined and new and is_priced and records.table.fields & roles.MONEY:
-        notes.warn(
-            f"{len(new):,} of its lanes are in no other table, and have only the costs that it gives", records.table
-        )
+    is_priced = bool(table.fields & roles.MONEY)
+    touched = {lanes[RECORDS][index] for index in joined}
+    if new and any(each.table.fields & roles.MONEY for each in touched) and not (has_rate and is_symmetric):
+        message = f"{len(new):,} of its lanes, such as {batch.name(new[0])}, lack the costs that the others have"
+        if notes.ask_rows(message, table, "unpriced", skip="They are not on offer", read="They have none") != "read":
+            new = []
+    # A list of costs or of allowed lanes may leave out some of another table's.
+    tails, heads = set(batch["from"]), set(batch["to"])
+    rest = [i for i, (tail, head) in enumerate(lanes.pairs()) if i not in joined and tail in tails and head in heads]
+    if joined and rest and (is_priced or not numbers) and "status" not in facts:
+        message = f"it leaves out {len(rest):,} lanes of another table, such as {lanes.name(rest[0])}"
+        if notes.ask_rows(message, table, "missing", skip="They are not on offer", read="They may be used") == "skip":
+            lanes.keep(sorted(set(range(len(lanes))) - set(rest)))
     batch.keep(new)
 
 
@@ -170,8 +167,9 @@ def _settle_truths(lanes: Lanes) -> None:
     if "directed" in lanes:
         pairs = zip(lanes.pop("undirected"), lanes.pop("directed"), strict=True)
         lanes.columns["undirected"] = [both if one_way is None else both or not one_way for both, one_way in pairs]
-    if "existing" in lanes or "usable" in lanes:
-        lanes.columns["status"] = list(map(status_of, *map(lanes.pop, ("status", "existing", "usable"))))
+    lanes.columns.pop("existing", None)
+    if lanes.columns.keys() & {"status", "must_open", "usable"}:
+        lanes.columns["status"] = list(map(status_of, *map(lanes.pop, ("status", "must_open", "usable"))))
 
 
 def fill(lanes: Lanes, defaults: dict[str, Any]) -> None:

@@ -1,89 +1,175 @@
-"""One place under several spellings."""
+"""Gives each place one name in all the tables, and asks about the names that do not fit the others."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from itertools import filterfalse, islice
 
 from netwright.errors import nearest, quoted
+from netwright.formats.assembly.records import Records
+from netwright.formats.questions import Answer, answer
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, flag, listed
-from netwright.formats.tables.records import Records
+from netwright.formats.tables.notes import Notes, listed
+from netwright.formats.tables.table import Column
+from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES, SKIP
 from netwright.formats.words.spelling import likeness
 
-_MOST_WARNINGS = 10
 _MOST_COMPARED = 200
+_NAMING = (*roles.PLACE_NAMES, "id")
 
 
-def reconcile(tables: list[Records], is_complete: bool, notes: Notes) -> None:
-    """Gives each place one name in all the tables. `is_complete` says that tables of places list every node.
+class Names:
+    """`is_complete` says that a table lists every node, so that its spellings are beyond doubt."""
 
-    Names that differ only in how accents or spaces are encoded, or by the .0 of a float, are one. A name that a table
-    of places lists is changed only to that of another such table.
-    """
-    names = _listed_names(tables, is_complete, notes)
-    uses = [values for each in tables for (_, field), values in each.values.items() if field in roles.PLACE_NAMES]
-    named = dict.fromkeys(name for values in uses for name in dict.fromkeys(values) if name is not None)
-    spelling = {_plain(name): name for name in names} | {name: name for name in names}
-    for records in (each for each in tables if each.role in roles.PLACES):
-        for (_, field), aliases in records.values.items():
-            pairs = zip(aliases, records.field("id"), strict=True) if field == "alias" else ()
+    def __init__(self, tables: list[Records], is_complete: bool, notes: Notes) -> None:
+        self.tables, self.is_complete, self.notes = tables, is_complete, notes
+        self.listings = [each for each in tables if each.role in PLACES]
+        self.lanes = [each for each in tables if each.role is ARCS]
+        self.orders = [each for each in tables if each.role is COMMODITIES]
+        self.listed = _names(self.listings, "id")
+        self._unify()
+        self.tails, self.heads = _names(self.lanes, "from"), _names(self.lanes, "to")
+        self.ordered = _names(self.orders, "origin", "destination")
+
+    def check(self) -> None:
+        on_lanes = self.tails | self.heads
+        if self.is_complete:
+            unknown = [name for name in on_lanes | self.ordered if name not in self.listed]
+            self._ask("unlisted", "no table of places lists {}", unknown, self.listed)
+            return
+        everything = self.listed | on_lanes | self.ordered
+        first: dict[str, str] = {}
+        twins = {name: twin for name in everything if (twin := first.setdefault(likeness(name), name)) != name}
+        self._ask("twins", "{} may be another spelling", list(twins), (), twins)
+        twins |= dict.fromkeys(twins.values(), "")
+        idle = [name for name in self._need_lanes() if name not in on_lanes and name not in twins]
+        strangers = [name for name in on_lanes if not (name in self.listed or name in self.ordered or name in twins)]
+        doubtful = self._doubtful(strangers, everything)
+        meant = self._ask("unlisted", "no table of places or of demand lists {}", doubtful, [*idle, *everything])
+        self._ask("unreached", "no lane starts or ends at {}", [name for name in idle if name not in meant], everything)
+        self._check_products()
+
+    def _unify(self) -> None:
+        """Names that differ only in how accents or spaces are encoded, or by the .0 of a float, are one."""
+        spelling = {_plain(name): name for name in self.listed}
+        for records in self.listings:
+            pairs = zip(records.field("alias"), records.field("id"), strict=True)
             spelling = {_plain(alias): name for alias, name in pairs if alias and name} | spelling
-    meant = {name: spelling.setdefault(_plain(name), _plain(name)) for name in named if name not in names}
-    unlisted = list(dict.fromkeys(name for name in meant.values() if name not in names))
-    if not is_complete:
-        same = _same_as_listed(unlisted, names, notes)
-        meant = {name: same.get(plain, plain) for name, plain in meant.items()}
-        unlisted = [name for name in unlisted if name not in same]
-        _warn_of_twins(unlisted, notes)
-        used = {meant.get(name, name) for name in named}
-        _ask_of_near_misses(unlisted, [name for name in names if name not in used], notes)
-    _rename(uses, meant)
+        for records in self.lanes + self.orders + self.listings:
+            for field in roles.PLACE_NAMES & records.table.fields:
+                values = records.field(field)
+                # This also makes equal names one object, which saves much of a large table's memory.
+                same = {name: spelling.setdefault(_plain(name), _plain(name)) for name in set(values) - {None}}
+                same |= {name: name for name in same if name in self.listed}
+                values[:] = map(same.get, values)
+
+    def _need_lanes(self) -> Iterable[str]:
+        """The places that have demand, supply or costs, unless their lanes are yet to be built from coordinates."""
+        is_located = any(each.table.fields & roles.POSITIONS for each in self.listings)
+        for records in self.listings + self.orders if self.lanes else ():
+            names = _names([records], *(("id",) if records.role in PLACES else ("origin", "destination")))
+            is_linked = any(name in self.tails or name in self.heads for name in names)
+            if records.table.fields & roles.NUMBERS - roles.POSITIONS and (is_linked or not is_located):
+                yield from names
+
+    def _doubtful(self, strangers: list[str], everything: Collection[str]) -> list[str]:
+        """Of the ends of lanes that no other table has, those that are not plainly junctions or sources."""
+        # A flat table lists its places itself, so a slip there makes a new one.
+        flat = _names([each for each in self.listings if each.table.whole.role is ARCS], "id")
+        if not strangers and not flat:
+            return []
+        sited = [
+            each
+            for each in self.listings
+            if each.table.fields & {*roles.MONEY, "capacity", "supply"} or each.role.tier not in (None, "customer")
+        ]
+        sites = _names([each for each in sited if each.role is not roles.CUSTOMERS], "id")
+        between = [name for name in sites if name in self.tails and name in self.heads]
+        has_sources = len(between) < len(sites) or any("origin" in each.table.fields for each in self.orders)
+        is_tiered = any(each.role is not roles.NODES for each in self.listings) or not has_sources
+        pairs = [pair for each in self.lanes for pair in zip(each.field("from"), each.field("to"), strict=True)]
+        uses = Counter(name for pair in pairs for name in pair)
+        bypass = {tail for tail, head in pairs if sites and head not in sites}
+        odd = [name for name in flat if uses[name] == 1]
+        lone = [name for name in strangers if uses[name] == 1] + (odd if 2 * len(odd) < len(flat) else [])
+        slips = [name for name in lone[:_MOST_COMPARED] if _meant(name, everything)]
+
+        def is_plain(name: str) -> bool:
+            if name in self.tails and name in self.heads:
+                return not between
+            return not is_tiered or (name in self.tails and not has_sources and name not in bypass)
+
+        return [*slips, *filterfalse(is_plain, strangers)]
+
+    def _check_products(self) -> None:
+        wanting = [each for each in self.tables if "demand" in each.table.fields]
+        wanted = {name.casefold(): name for name in _names(wanting, "product")}
+        for records in self.tables:
+            field = "id" if records.role is roles.PRODUCTS else "product"
+            own = {name.casefold(): name for name in _names([records], field)}
+            others = own.values() if records in wanting else wanted.values()
+            counts = Counter(records.field(field))
+            odd = [name for key, name in own.items() if key not in wanted or (records in wanting and counts[name] == 1)]
+            slips = {name: match for name in odd[:_MOST_COMPARED] if (match := _meant(name, others, 0.8))}
+            self._ask("products", "the product {} may be another spelling", list(slips), (), slips, (field,))
+
+    def _ask(
+        self,
+        kind: str,
+        message: str,
+        names: list[str],
+        known: Collection[str],
+        meant: dict[str, str] | None = None,
+        fields: Collection[str] = _NAMING,
+    ) -> Collection[str]:
+        """One question for each table that has such names. Gives the names that they are thought to stand for."""
+        if not names:
+            return ()
+        meant = meant or {name: match for name in names[:_MOST_COMPARED] if (match := _meant(name, known))}
+        left = set(names)
+        for records in self.lanes + self.orders + self.tables:
+            table, cells = records.table, defaultdict(list)
+            for (column, field), values in records.values.items():
+                if field in fields and (field != "id" or records.role in (*PLACES, roles.PRODUCTS)):
+                    for name in left.intersection(values):
+                        cells[name].append((values.index(name), column))
+            left -= cells.keys()
+            if not cells or self.notes.rows(table, kind) == "read":
+                continue
+            own = sorted(cells, key=lambda name: cells[name][0][0])
+            keys = {table.cell_key(column, name): name for name in own for _, column in cells[name]}
+            guesses = ", ".join(f"{quoted(name)} is {quoted(meant[name])}" for name in own[:3] if name in meant)
+            renamed = {key: meant[name] for key, name in keys.items() if name in meant}
+            answers = [Answer(label=guesses or "They are misspelt", mapping={"values": renamed})] * bool(renamed)
+            answers.append(answer("They are right as they stand", "rows", f"{table.name}.{kind}", "read"))
+            answers.append(
+                Answer(label="Leave out the rows that have them", mapping={"values": dict.fromkeys(keys, SKIP)})
+            )
+            answers.append(answer(f"Say what {quoted(own[0])} stands for", "values", next(iter(keys)), own[0], True))
+            place = table.place(*cells[own[0]][0])
+            text = message.format(listed(own)) + (f"; perhaps {guesses}" if guesses else "")
+            self.notes.ask(text, answers, table, Column(place["column"], []), place["row"])
+        return set(meant.values())
 
 
-def _listed_names(tables: list[Records], is_complete: bool, notes: Notes) -> dict[str, None]:
+def _names(tables: list[Records], *fields: str) -> dict[str, None]:
     names: dict[str, None] = {}
-    for records in (each for each in tables if each.role in roles.PLACES):
-        ids = records.field("id")
-        new = [name for name in dict.fromkeys(ids) if name is not None and name not in names]
-        if (names and records.role is not roles.SOURCES) or not is_complete:
-            _rename([ids], _same_as_listed([name for name in new if not name.isdecimal()], names, notes))
-        _warn_of_twins(new if not is_complete else [], notes)
-        names |= dict.fromkeys(name for name in ids if name is not None)
+    for records in tables:
+        for field in records.table.fields.intersection(fields):
+            names |= dict.fromkeys(records.field(field))
+    names.pop(None, None)  # type: ignore[call-overload]
     return names
 
 
-def _same_as_listed(unlisted: list[str], names: Iterable[str], notes: Notes) -> dict[str, str]:
-    alike: dict[str, str | None] = {}
-    for name in names if unlisted else ():
-        alike[likeness(name)] = None if likeness(name) in alike else name
-    same = {name: match for name in unlisted if (match := alike.get(likeness(name)))}
-    for name in list(same)[:_MOST_WARNINGS]:
-        notes.warn(f"{quoted(name)} was taken as another spelling of {quoted(same[name])}")
-    return same
+def _meant(name: str, known: Iterable[str], cutoff: float = 0.65) -> str | None:
+    """The name that this may be a slip for. Depot 1 is none for Depot 2, nor Depot A for Depot B."""
 
+    def marks(text: str) -> list[str]:
+        return re.findall(r"\d+|\b[^\W\d]\b", text)
 
-def _warn_of_twins(names: list[str], notes: Notes) -> None:
-    first: dict[str, str] = {}
-    twins = [(earlier, name) for name in names if (earlier := first.setdefault(likeness(name), name)) != name]
-    for one, other in twins[:_MOST_WARNINGS]:
-        advice = f"If they are one place, say so ({flag('values', other, one)})"
-        notes.warn(f"{quoted(one)} and {quoted(other)} are taken as two nodes. {advice}")
-
-
-def _ask_of_near_misses(unlisted: list[str], idle: list[str], notes: Notes) -> None:
-    """A misspelt site would be a place with no cost and no capacity, which every route would prefer."""
-    for name in unlisted[:_MOST_COMPARED] if idle else ():
-        match = nearest(name, idle[:_MOST_COMPARED], cutoff=0.8)
-        if match and re.findall(r"\d+", match) == re.findall(r"\d+", name) and min(len(name), len(match)) > 3:
-            message = f"no table of places lists {quoted(name)}, and nothing else names {listed([match])}"
-            if not notes.is_answered("values", name):
-                notes.ask(f"{message}; they may be one place", "values", name, [match, name])
-
-
-def _rename(columns: list[list[str | None]], meant: dict[str, str]) -> None:
-    changed: dict[str | None, str] = {name: same for name, same in meant.items() if same != name}
-    for values in columns if changed else ():
-        values[:] = map(changed.get, values, values)
+    own = marks(name)
+    return nearest(name, (other for other in islice(known, 5000) if other != name and marks(other) == own), cutoff)
 
 
 def _plain(name: str) -> str:

@@ -10,11 +10,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from netwright.errors import quoted
+from netwright.formats.assembly.records import BY_LENGTH, Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.numerals import readings
+from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.records import BY_LENGTH, Entry, Records
 from netwright.formats.words.headings import TIERS, heading
 
 SITE_FIELDS = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
@@ -38,8 +39,8 @@ class Row(NamedTuple):
         return self.entry.records.role
 
 
-def status_of(status: str | None, existing: bool | None, usable: bool | None) -> str | None:
-    return "closed" if usable is False else status or ("open" if existing else None)
+def status_of(status: str | None, must_open: bool | None, usable: bool | None) -> str | None:
+    return "closed" if usable is False else "open" if must_open else None if status == "existing" else status
 
 
 class Places:
@@ -90,6 +91,28 @@ class Places:
         for name in (name for copies in self.copies.values() for name in copies.values() if name not in self.nodes):
             self.add(name)
 
+    def check(self) -> None:
+        """A place of an unknown kind, or one that a table of its tier's costs leaves out, would be free."""
+        for records in dict.fromkeys(row.entry.records for row in self.rows if not row.is_kind_a_label):
+            table, own = records.table, [row for row in self.rows if row.entry.records is records]
+            column, tiers = table.column("kind"), {row.tier for row in own}
+            kinds = {row.entry["kind"] for row in own if "kind" in row.entry and not row.tier and tiers != {None}}
+            for kind in sorted(kinds):
+                if not column or heading(kind).is_known:
+                    continue
+                answers = [
+                    answer(f"It is a {each}", "values", table.cell_key(column, kind), each)
+                    for each in (*TIERS, "junction")
+                ]
+                self.notes.ask(f"{quoted(kind)} is no known kind of place", answers, table, column)
+            named = {row.name for row in own}
+            missing = {row.name for row in self.rows if row.role is records.role and row.name not in named}
+            costs = table.fields & {"fixed_cost", "unit_cost", "supply_cost"}
+            missing -= {row.name for row in self.rows if row.entry.records.table.fields >= costs}
+            if missing and costs and records.role.tier:
+                message = f"has no row for {listed(sorted(missing))}, which would then have no {min(costs)}"
+                self.notes.ask_rows(message, table, "missing", read="They have none")
+
     def take_as_the_model(self) -> None:
         """In the model's table of nodes, a kind makes no source, and a supply of 0 is the default and no limit."""
         self.rows = [row._replace(is_kind_a_label=row.role is roles.NODES) for row in self.rows]
@@ -103,7 +126,6 @@ class Places:
             first = {row.name: row.entry for row in reversed(self.rows)}
             self.rows = [row._replace(tier="customer") for row in self.rows]
             self.rows += [Row(name, "site", first[name].like({"id": name})) for name in reversed(first)]
-            self.notes.warn("No table lists candidate sites, so each place was taken as one")
 
     def add(self, name: str) -> None:
         self.nodes[name] = Entry(id=name)
@@ -136,7 +158,7 @@ class Places:
                 continue
             kind = heading(entry["kind"]).tier if "kind" in entry else None
             tier = role.tier if role.tier not in (None, "site") else kind or role.tier
-            if status := status_of(entry.get("status"), entry.get("existing"), entry.get("usable")):
+            if status := status_of(entry.pop("status", None), entry.get("must_open"), entry.get("usable")):
                 entry["status"] = status
             if "coordinates" in entry:
                 self._split_coordinates(entry)
@@ -184,11 +206,6 @@ class Places:
             self._tiers_of[name] = ordered = sorted(tiers, key=TIERS.index)
             if may_split and ordered[1:] and (lanes_are_tiered or name in opened):
                 self.copies[name] = {tier: f"{name} ({tier})" for tier in ordered}
-        if self.copies:
-            example = listed(next(iter(self.copies.values())).values())
-            self.notes.warn(
-                f"{listed(self.copies, 3)} stand in several tiers, and are a node in each, as {example} are"
-            )
 
     def _take(self, name: str, row: Row) -> None:
         entry = row.entry

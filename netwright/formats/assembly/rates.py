@@ -7,18 +7,21 @@ from netwright.errors import quoted
 from netwright.formats.assembly.distances import Ruler
 from netwright.formats.assembly.lane_table import RECORDS, Lanes
 from netwright.formats.assembly.places import Places
+from netwright.formats.assembly.records import BY_LENGTH, CARRIAGE, Entry, Records
 from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.numerals import tidy
+from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.records import BY_LENGTH, Entry, Records
+from netwright.formats.tables.costs import ask_of_rate
+from netwright.formats.tables.notes import Notes, as_fields
+from netwright.formats.tables.table import Table
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.formats.words.headings import TIERS
 from netwright.formats.words.spelling import folded
 
-_CARRIAGE = tuple(name + suffix for name in ("unit_cost", "module_cost") for suffix in ("", BY_LENGTH))
+_CARRIAGE = tuple(name + suffix for name in CARRIAGE for suffix in ("", BY_LENGTH))
 _OF_MODULE = {"module": "id", "module_capacity": "capacity", "module_cost": "cost", "max_count": "max_count"}
-RATE_QUESTION = "cost per unit per km"
+_RATE_FOR = (("unit", "lane_cost"), ("truck", "module_cost"))
 
 
 class Pricing:
@@ -26,10 +29,12 @@ class Pricing:
 
     def __init__(self, lanes: Lanes, places: Places, settings: Settings, notes: Notes) -> None:
         self.lanes, self.places, self.settings, self.notes = lanes, places, settings, notes
+        self.fleets: list[Table] = []
 
     def use_vehicles(self, tables: list[Records]) -> None:
         """A lane that names a vehicle or a mode gets that one. Any other may use them all."""
         lanes, vehicles = self.lanes, [entry for records in tables for entry in records.entries()]
+        self.fleets = [records.table for records in tables]
         by_name = {folded(vehicle["id"]): vehicle for vehicle in vehicles if "id" in vehicle}
         uses: list[tuple[int, Entry | None]] = []
         for index in range(len(lanes)) if vehicles else ():
@@ -47,11 +52,8 @@ class Pricing:
         for index, (_, vehicle) in enumerate(uses):
             for field, value in (vehicle or {}).items():
                 if field == "id":
-                    is_truck = vehicle and "module_capacity" in vehicle
-                    lanes["module" if is_truck else "mode"][index] = (
-                        lanes.get("module" if is_truck else "mode", index) or value
-                    )
-                elif field in _CARRIAGE:
+                    field = "module" if vehicle and "module_capacity" in vehicle else "mode"
+                if field in _CARRIAGE:
                     lanes.add_to(field, index, value)
                 elif lanes[field][index] is None:
                     lanes[field][index] = value
@@ -74,36 +76,35 @@ class Pricing:
             if step not in fitting:
                 fitting[step] = _best_rates(rates, *step)
             for rate in () if is_priced or own else fitting[step]:
-                is_bare = rate.by_length and not rate.column.unit.per_quantity
-                field = "module_cost" if rate.field == "module_cost" or (is_bare and is_trucked) else "unit_cost"
-                if is_bare and not rate.is_used and rate.field == "lane_cost":
-                    each = "truck" if is_trucked else "unit"
-                    self.notes.warn(
-                        f"{quoted(rate.column.header)} was taken as a cost for each {each}", rate.records.table
+                is_for_truck = rate.field == "module_cost" or (is_trucked and rate.said.fits("per-distance !per-unit"))
+                lanes.add_to(
+                    ("module_cost" if is_for_truck else "unit_cost") + BY_LENGTH * rate.by_length, index, rate.use()
+                )
+        for rate in self.settings.all("lane_cost"):
+            table, unit = rate.records.table, rate.column.unit
+            is_vague = "length" in lanes and not any(each.by_length for each in rates) and not _reach(rate)
+            is_bare = not unit.per_quantity and not (is_trucked and rate.by_length)
+            if rate.is_used and not rate.is_given and (is_bare or is_vague):
+                answers = [as_fields(f"It is for each {each}", table, {rate.column: name}) for each, name in _RATE_FOR]
+                if is_vague:
+                    answers.insert(
+                        0, answer("It is for each unit and km", "units", table.key(rate.column), "per unit per km")
                     )
-                lanes.add_to(field + BY_LENGTH * rate.by_length, index, rate.use())
-        if "length" in lanes and not any(rate.by_length for rate in rates):
-            for rate in (rate for rate in rates if rate.is_used and rate.field == "lane_cost" and not _reach(rate)):
-                header = rate.column.header
-                if not self.notes.is_answered("units", header):
-                    message = f"{quoted(header)} does not say whether it is for each unit of distance"
-                    self.notes.ask(message, "units", header, ["per unit per km", "per unit"], table=rate.records.table)
+                self.notes.ask("does not say what the rate is for", answers, table, rate.column)
 
     def multiply_by_length(self, ruler: Ruler) -> None:
-        lanes, measured = self.lanes, 0
+        lanes = self.lanes
         for name in [name for name in lanes.columns if name.endswith(BY_LENGTH)]:
             field, lengths = name.removesuffix(BY_LENGTH), lanes["length"]
             for index, rate in enumerate(lanes.pop(name)):
                 if rate is not None and lengths[index] is None:
                     lengths[index] = ruler.length(lanes["from"][index], lanes["to"][index])
-                    measured += 1
                 if rate is not None and lengths[index] is None:
                     message = "has a rate for each km or mile, but no distance; add one, or coordinates for its ends"
                     self.notes.fail(lanes.fault(index, field, message))
-                elif rate is not None:
+                    break
+                if rate is not None:
                     lanes.add_to(field, index, tidy(rate * lengths[index]))
-        if measured:
-            self.notes.warn(f"{measured:,} lanes have no distance, and were measured by {ruler}")
 
     def check_priced(self, has_other_costs: bool) -> None:
         """Lanes with only a distance, beside others that have a cost, would be free."""
@@ -116,10 +117,21 @@ class Pricing:
             free = [index for index in rows if not self._is_priced(index) and not self._has(index, "fixed_cost")]
             table = records.table if records else None
             if free and lanes.get("length", free[0]) is not None:
-                message = f"{len(free):,} lanes have a distance, but no cost; give a rate, or 1 to minimise distance"
-                self.notes.ask(message, "settings", RATE_QUESTION, table=table, example="1")
-            elif free and len(tables) > 1:
-                self.notes.warn(f"{len(free):,} of its lanes have no cost, and were taken as free", table)
+                ask_of_rate(f"{len(free):,} lanes have a distance, but no cost", table, self.notes)
+            elif free and table:
+                self.notes.ask_rows(f"{len(free):,} of its lanes have no cost", table, "unpriced", read="They are free")
+
+    def share_out(self, commodities: list[Entry]) -> None:
+        """The cost of serving all of a customer's demand is, for each unit, its share."""
+        lanes, demand = self.lanes, Counter[str]()
+        for commodity in commodities if "serving_cost" in lanes else ():
+            demand[commodity.get("destination", "")] += commodity.get("demand", 0)
+        for index, cost in enumerate(lanes.pop("serving_cost") if demand else ()):
+            if cost and demand[lanes["to"][index]]:
+                lanes.add_to("unit_cost", index, cost / demand[lanes["to"][index]])
+            elif cost and lanes["to"][index] in lanes["from"]:
+                self.notes.fail(lanes.fault(index, "serving_cost", "is for a place that has no demand"))
+        lanes.columns.pop("serving_cost", None)
 
     def make_modules(self, demand_in_trucks: bool) -> None:
         """Rows that differ only in their truck are one lane, which may buy any of them."""
@@ -179,26 +191,22 @@ class Pricing:
             lanes["products"][first] = list(costs)
         lanes["unit_cost"][first] = costs.pop(None, None)
         lanes["product_costs"][first] = {name: cost for name, cost in costs.items() if cost is not None} or None
-        if (
-            rows[1:]
-            and (records := lanes.records(first))
-            and any(self._has(first, name) for name in ("capacity", "fixed_cost", "min_flow"))
-        ):
-            self.notes.warn(
-                "the products on a lane share the one capacity and fixed cost that their rows repeat", records.table
-            )
+        records = lanes.records(first)
+        if rows[1:] and records and records.table.fields & {"capacity", "min_flow"} and lanes.get("capacity", first):
+            message = "the rows of a lane's products repeat its capacity, which they could share or have each"
+            self.notes.ask_rows(message, records.table, "products", read="They share it")
 
     def _half_a_truck(self, index: int, module: dict[str, Any]) -> None:
         records = self.lanes.records(index)
         table = records.table if records else None
         if "cost" in module:
             message = "there is a cost for each truck, but nothing says what a truck holds"
-            self.notes.ask(message, "settings", "truck capacity", table=table, example="26")
-        elif "capacity" in module and self._has(index, "unit_cost"):
-            self.notes.warn("a truck's capacity was not used on the lanes that have no cost for each truck", table)
-        elif "capacity" in module:
+            self.notes.ask(message, [answer("Say what it holds", "settings", "truck capacity", "26", True)], table)
+        elif "capacity" in module and not ("module_cost" in self.lanes and self._has(index, "unit_cost")):
             message = "there is a truck's capacity, but no cost for each truck"
-            self.notes.fail(self.lanes.fault(index, "module_capacity", message))
+            for each in filter(None, (table, *self.fleets)):
+                if column := each.column("module_capacity"):
+                    self.notes.ask_field(message, each, column, [], can_leave_out=self._has(index, "unit_cost"))
         elif "id" in module and self.lanes.get("mode", index) is None:
             self.lanes["mode"][index] = module["id"]
 
@@ -206,7 +214,7 @@ class Pricing:
         return self.lanes.get(field, index) is not None or self.lanes.get(field + BY_LENGTH, index) is not None
 
     def _is_priced(self, index: int) -> bool:
-        return self._has(index, "unit_cost") or self._has(index, "module_cost")
+        return any(self._has(index, field) for field in CARRIAGE)
 
 
 def _reach(rate: Setting) -> list[str]:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from netwright.errors import Fault, quoted
+from netwright.formats.assembly.records import Records
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.records import Records
 from netwright.formats.tables.table import Column
 from netwright.formats.words.headings import TIERS, Heading
 from netwright.formats.words.spelling import folded
@@ -32,6 +32,11 @@ class Setting:
         return self.column.heading
 
     @property
+    def is_given(self) -> bool:
+        """Whether the user has said what it is."""
+        return self.column.chosen or self.records.table.name == roles.GIVEN_SETTINGS
+
+    @property
     def by_length(self) -> bool:
         return self.column.unit.per_of("distance") is not None
 
@@ -39,11 +44,7 @@ class Setting:
     def scope(self) -> tuple[Any, ...]:
         """Two settings of one field and one scope contradict each other."""
         is_cost = self.field in roles.MONEY
-        return self.field, self.said.ideas & _SCOPES, is_cost and self.by_length, is_cost and self.said.rest
-
-    @property
-    def place(self) -> dict[str, Any]:
-        return self.records.table.place(0, self.column)
+        return self.field, self.said.ideas & _SCOPES, is_cost and self.by_length
 
     def use(self) -> Any:
         self.is_used = True
@@ -76,7 +77,7 @@ class Settings:
 
     def of_instance(self) -> dict[str, Any]:
         """The instance's own fields."""
-        data = {"routing": "single_path"} if self.value("single_source") else {}
+        data = {}
         for setting in self._all:
             if setting.field in ("name", "metadata"):
                 data[setting.field] = setting.use()
@@ -85,11 +86,14 @@ class Settings:
                     data[setting.field] = choices[folded(setting.value)]
                 else:
                     message = f"must be {' or '.join(map(str, choices.values()))}, not {quoted(setting.value)}"
-                    self.notes.fail(Fault(message, **setting.place))
+                    self.notes.fail(Fault(message, **setting.records.table.place(0, setting.column)))
         return data
 
-    def warn_of_unused(self) -> None:
+    def ask_of_unused(self) -> None:
         for setting in self._all:
-            if not setting.is_used:
-                message = f"the setting {quoted(setting.column.header)} was not used: nothing lacks what it gives"
-                self.notes.warn(message, setting.records.table)
+            message = f"the setting {quoted(setting.column.header)} has no effect: nothing lacks what it gives"
+            table = setting.records.table
+            if not setting.is_used and setting.is_given:
+                self.notes.warn(message, table)
+            elif not setting.is_used:
+                self.notes.ask_field(message, table, setting.column, [], can_leave_out=True)

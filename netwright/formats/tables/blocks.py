@@ -5,19 +5,19 @@ An empty row or column does not end a table by itself, since people leave them i
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import filterfalse, islice, pairwise
 from typing import Any
 
 from netwright.formats.grids import Grid
 from netwright.formats.grids.columnar import ColumnRows
 from netwright.formats.tables.values import is_blank, is_number, text_of
-from netwright.formats.words.headings import TIERS, heading
+from netwright.formats.words.headings import heading
 
 MAX_COLUMNS = 20_000
 _MOST_CUTS, _MOST_BLOCKS = 4, 200
 # Past this many rows, a header is looked for only after an empty row.
 _SEARCHED_ROWS = 2000
-_OF_A_SETTING = ("max", "min", "count", "cost", "charge", "capacity", "budget", "single", "penalty", "circuity")
+_SETTING = "max|min|count|cost|charge|capacity|budget|single|penalty|circuity !total|demand|supply"
 
 
 @dataclass(frozen=True)
@@ -29,17 +29,30 @@ class Block:
     left: int
     right: int
 
+    def __len__(self) -> int:
+        return len(self.rows)
+
     def cells(self, position: int) -> list[Any]:
         cells = list(self.grid.rows[self.rows[position]][self.left : self.right])
         return cells + [""] * (self.right - self.left - len(cells))
 
+    def texts(self, position: int) -> list[str]:
+        # "Unnamed: 3" is what pandas calls a column that had no header.
+        texts = (" ".join(text_of(cell).split()) for cell in self.cells(position))
+        return ["" if text.startswith("Unnamed: ") else text for text in texts]
+
     def filled(self, position: int) -> list[Any]:
-        return [cell for cell in self.grid.rows[self.rows[position]][self.left : self.right] if not is_blank(cell)]
+        return list(filterfalse(is_blank, self.cells(position)))
+
+    def has_number(self, position: int) -> bool:
+        return any(map(is_number, self.cells(position)))
+
+    def opens_with(self, position: int, pattern: str) -> bool:
+        return heading(text_of(self.filled(position)[0])).fits(pattern)
 
     def is_caption(self, position: int) -> bool:
         """Whether the row holds one text, in one cell or merged over several."""
-        filled = self.filled(position)
-        return all(cell == filled[0] for cell in filled) and not any(map(is_number, filled[:1]))
+        return not self.has_number(position) and len(set(map(str, self.filled(position)))) < 2
 
     def follows_gap(self, position: int) -> bool:
         return position == 0 or self.rows[position] > self.rows[position - 1] + 1
@@ -48,9 +61,8 @@ class Block:
 def cut(grid: Grid) -> list[Block]:
     rows = grid.rows[:1] if isinstance(grid.rows, ColumnRows) else grid.rows
     width = min(max(map(len, rows), default=0), MAX_COLUMNS)
-    if grid.is_frame:
-        return [Block(grid, range(len(grid.rows)), 0, width)] if width else []
-    return list(islice(_cut(Block(grid, range(len(grid.rows)), 0, width), 0), _MOST_BLOCKS))
+    whole = Block(grid, range(len(grid.rows)), 0, width)
+    return [whole] if grid.is_frame and width else list(islice(_cut(whole, 0), _MOST_BLOCKS))
 
 
 def _cut(block: Block, depth: int) -> Iterator[Block]:
@@ -77,17 +89,16 @@ def _without_empty_rows(block: Block) -> Block:
 
 
 def _side_by_side(block: Block) -> list[Block]:
-    wide = [position for position in range(min(len(block.rows), _SEARCHED_ROWS)) if not block.is_caption(position)]
-    used: set[int] = set()
-    for position in wide:
+    wide, used = [], set[int]()
+    for position in filterfalse(block.is_caption, range(min(len(block), _SEARCHED_ROWS))):
+        wide.append(block.rows[position])
         used.update(offset for offset, cell in enumerate(block.cells(position), block.left) if not is_blank(cell))
         if len(used) == block.right - block.left:
             return []
     starts = [offset for offset in sorted(used)[1:] if offset - 1 not in used][:_MOST_BLOCKS]
     parts, left = [], block.left
-    for start, end in zip(starts, [*starts[1:], block.right], strict=False):
-        sample = replace(block, rows=[block.rows[position] for position in wide])
-        if _stands_alone(replace(sample, left=left, right=start), replace(sample, left=start, right=end)):
+    for start, end in pairwise([*starts, block.right]):
+        if _stands_alone(Block(block.grid, wide, left, start), Block(block.grid, wide, start, end)):
             parts.append(replace(block, left=left, right=start))
             left = start
     return [*parts, replace(block, left=left)] if parts else []
@@ -97,22 +108,17 @@ def _stands_alone(before: Block, block: Block) -> bool:
     """Whether the cells after an empty column are a table of their own, rather than more columns of the last."""
     before, block = _without_empty_rows(before), _without_empty_rows(block)
     if not set(block.rows) <= set(before.rows):
-        return len(block.rows) > 1
-    top = next((position for position in range(len(block.rows)) if not block.is_caption(position)), None)
-    corner = block.cells(top or 0)[0]
-    said = heading(text_of(corner))
+        return len(block) > 1
+    top = next(filterfalse(block.is_caption, range(len(block))), None)
+    is_shorter = len(block) < len(before)
     if top is None:
-        return said.is_known and said.only(*TIERS) and len(block.rows) < len(before.rows)
-    if is_blank(corner) or _is_setting(block, top):
+        return is_shorter and block.opens_with(0, "TIER ~")
+    if not block.texts(top)[0] or _is_setting(block, top):
         return True
-    if said.ideas and said.only(*TIERS, "place", "from", "setting", "id", "name") and not said.only("id", "name"):
+    if block.opens_with(top, "PLACE|from|setting ~ NAMING unknown"):
         # "Plant", an empty column, and then "Customer" and "Cost" are one table.
-        is_short = all(before.is_caption(position) for position in range(len(before.rows)))
-        has_numbers = any(is_number(cell) for position in range(len(before.rows)) for cell in before.filled(position))
-        return len(block.rows) != len(before.rows) or (has_numbers and not is_short)
-    names = [block.cells(position)[0] for position in range(top + 1, len(block.rows))]
-    is_keyed = bool(names) and not any(map(is_number, names)) and len(set(map(text_of, names))) == len(names)
-    return is_keyed and len(block.rows) < len(before.rows) and said.only("id", "name", "product", "vehicle", "means")
+        return is_shorter or any(map(before.has_number, range(len(before))))
+    return is_shorter and block.opens_with(top, "NAMING|product|vehicle ~ means in-vehicle")
 
 
 def _one_under_another(block: Block) -> list[Block]:
@@ -123,59 +129,41 @@ def _one_under_another(block: Block) -> list[Block]:
     for position in sorted(searched - {len(rows)}):
         if _starts_table(block, position) and (start := _with_captions(block, position)) > starts[-1]:
             starts.append(start)
-    ends = [*starts[1:], len(rows)]
-    return [replace(block, rows=rows[start:end]) for start, end in zip(starts, ends, strict=True)] if ends[1:] else []
+    return [replace(block, rows=rows[start:end]) for start, end in pairwise([*starts, len(rows)]) if starts[1:]]
 
 
 def _starts_table(block: Block, position: int) -> bool:
     after_break = block.follows_gap(position) or block.is_caption(position - 1)
-    filled = block.filled(position)
-    if any(map(is_number, filled)):
-        is_new = _is_setting(block, position) and not _is_setting(block, position - 1) and position > 1
+    if block.has_number(position):
+        is_new = position > 1 and _is_setting(block, position) and not _is_setting(block, position - 1)
         return after_break and (is_new or _is_numbered_header(block, position))
     if block.is_caption(position):
         # A list of names under a header such as "Customers".
-        said = heading(text_of(filled[0]))
-        is_list = position + 2 < len(block.rows) and block.is_caption(position + 1) and block.is_caption(position + 2)
-        return block.follows_gap(position) and said.is_known and said.only(*TIERS) and is_list
-    known = sum(heading(text_of(cell)).is_known for cell in filled[:50])
-    if after_break and is_blank(block.cells(position)[0]):
-        return _has_numbers_below(block, position) and not _has_header_above(block, position)
-    if not after_break and (known < 2 or not any(map(is_number, block.filled(position - 1)))):
+        is_list = position + 2 < len(block) and block.is_caption(position + 1) and block.is_caption(position + 2)
+        return is_list and block.follows_gap(position) and block.opens_with(position, "TIER ~")
+    header = block.texts(position)
+    known = sum(heading(text).is_known for text in header[:50])
+    if not after_break and (known < 2 or not block.has_number(position - 1)):
         return False
-    if _has_numbers_below(block, position):
-        return known > 0 and not _has_header_above(block, position)
-    return known == len(filled) and position + 1 < len(block.rows) and not block.follows_gap(position + 1)
-
-
-def _has_header_above(block: Block, position: int) -> bool:
-    """Whether the row is the second of a header that has an empty row in it."""
-    return position == 1 and not block.is_caption(0) and not any(map(is_number, block.filled(0)))
-
-
-def _has_numbers_below(block: Block, position: int) -> bool:
-    header = block.cells(position)
-    return any(
-        is_number(cell) and not is_blank(above)
-        for below in range(position + 1, min(position + 3, len(block.rows)))
-        for above, cell in zip(header, block.cells(below), strict=True)
-    )
+    below = map(block.cells, range(position + 1, min(position + 3, len(block))))
+    if any(text and is_number(cell) for row in below for text, cell in zip(header, row, strict=True)):
+        # A header of two rows may have an empty one between them.
+        is_second = position == 1 and not block.is_caption(0) and not block.has_number(0)
+        return bool(known or not header[0]) and not is_second
+    return known == len(block.filled(position)) and position + 1 < len(block) and not block.follows_gap(position + 1)
 
 
 def _is_numbered_header(block: Block, position: int) -> bool:
     """Whether the row is the top edge of a matrix whose places are 1, 2, 3 and so on."""
-    corner, *others = map(text_of, block.cells(position))
-    numbers = [text for text in others if text]
+    corner, *others = block.texts(position)
+    numbers = list(filter(None, others))
     is_corner = not corner or heading(corner).is_known
     return is_corner and len(numbers) > 1 and numbers == [str(number) for number in range(1, len(numbers) + 1)]
 
 
 def _is_setting(block: Block, position: int) -> bool:
-    filled = block.filled(position)
-    if not 2 <= len(filled) <= 4 or is_number(filled[0]) or list(map(is_number, filled[1:])).count(True) != 1:
-        return False
-    said = heading(text_of(filled[0]))
-    return is_number(filled[1]) and said.has(*_OF_A_SETTING) and not said.has("total", "demand", "supply")
+    numbers = list(map(is_number, block.filled(position)))
+    return len(numbers) <= 4 and numbers[1:2] == [True] and sum(numbers) == 1 and block.opens_with(position, _SETTING)
 
 
 def _with_captions(block: Block, position: int) -> int:
@@ -186,9 +174,5 @@ def _with_captions(block: Block, position: int) -> int:
         if block.follows_gap(start) and not block.follows_gap(start - 1):
             break
         start -= 1
-    return 0 if all(map(block.is_caption, range(min(start, 20)))) and not _is_list(block, start) else start
-
-
-def _is_list(block: Block, length: int) -> bool:
-    said = (heading(text_of(block.filled(position)[0])) for position in range(min(length - 1, 3)))
-    return any(each.is_known and each.only(*TIERS, "place", "name", "id") for each in said)
+    is_list = any(block.opens_with(above, "PLACE|NAMING ~") for above in range(min(start - 1, 3)))
+    return 0 if all(map(block.is_caption, range(min(start, 20)))) and not is_list else start

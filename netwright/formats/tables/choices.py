@@ -7,7 +7,7 @@ from typing import Any
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 from netwright.formats.mapping import Mapping
 from netwright.formats.tables.table import Column, Table
-from netwright.formats.tables.vocabulary import IGNORE, PLACES, ROLES, Role
+from netwright.formats.tables.vocabulary import EMPTY, IGNORE, PLACES, ROLES, Role
 from netwright.formats.words.headings import unit_of
 from netwright.formats.words.spelling import folded
 from netwright.formats.words.units import Unit
@@ -28,7 +28,7 @@ class Choices:
         self.mapping = mapping
         self._given = {option: {_key(key): key for key in getattr(mapping, option)} for option in _KEYED}
         self._given["values"] = {key.casefold(): key for key in mapping.values}
-        self._used: set[tuple[str, str]] = set()
+        self._used: set[tuple[str, str | None]] = set()
         # The name that the mapping has for a table whose own name has changed since.
         self._former: dict[str, str] = {}
         self._headers = {key for whole in self._given["columns"] for key in (whole, whole.partition(".")[2]) if key}
@@ -50,7 +50,7 @@ class Choices:
         free = [table for table in tables if _key(table.name) not in self._given["tables"]]
         for name in (key for key in self._given["tables"] if key not in present):
             headers = {key.removeprefix(f"{name}.") for key in self._given["columns"] if key.startswith(f"{name}.")}
-            alike = [table for table in free if headers <= {_key(c.header or c.letters) for c in table.columns}]
+            alike = [table for table in free if headers <= {_key(c.name) for c in table.columns}]
             if headers and len(alike) == 1:
                 self._former[alike[0].name] = name
                 free.remove(alike[0])
@@ -60,19 +60,25 @@ class Choices:
         given = self._find("tables", [self._former.get(table.name, table.name), table.grid.file or ""])
         return None if given is None else _ROLE_NAMES.get(folded(self.mapping.tables[given]), IGNORE)
 
-    def fields(
-        self, table: Table, column: Column, role: Role, claim: bool = False
-    ) -> tuple[list[str], str | None] | None:
+    def fields(self, table: Table, column: Column, role: Role) -> tuple[list[str], str | None] | None:
         """The fields that a column is given under this role, and the product that it is for."""
-        keys = list(self._keys(table, column, role))
+        keys = set(self._keys(table, column, role)) if self._headers else ()
         for given in reversed([given for key, given in self._given["columns"].items() if key in keys]):
             names, label = _parsed(self.mapping.columns[given])
-            own = [IGNORE if folded(name) == IGNORE else role.spellings.get(folded(name)) for name in names]
+            own = [role.spellings.get(folded(name), "") for name in names if folded(name) != IGNORE]
             if all(own):
-                if claim:
-                    self._used.update(("columns", self._given["columns"].get(key, "")) for key in keys)
-                return [name for name in own if name and name != IGNORE], label
+                return own, label
         return None
+
+    def claim(self, table: Table, role: Role) -> None:
+        """Gives a table's columns the fields that the mapping has for them."""
+        for column in table.columns:
+            if given := self.fields(table, column, role):
+                column.fields, column.label = given
+                column.chosen = True
+                self._used.update(
+                    ("columns", self._given["columns"].get(key)) for key in self._keys(table, column, role)
+                )
 
     def unit(self, table: Table, column: Column) -> Unit | None:
         given = self._find("units", self._keys(table, column, table.role))
@@ -84,22 +90,15 @@ class Choices:
             raise InputError(Fault(f"{quoted(text)} is no known unit; some are t, kg, pallet, h, km, €/t", "units"))
         return unit
 
-    def equivalences(self) -> Iterator[tuple[str, str]]:
-        """The entries of `units` that name no column. Ask once every column has been looked up."""
-        for name in self.unused("units"):
-            if unit_of(name):
-                self._used.add(("units", name))
-                yield name, self.mapping.units[name]
-
-    def only(self, table: Table, column: Column) -> Any:
+    def only(self, table: Table, column: Column) -> str | None:
+        """The key of the mapping's filter on this column."""
         given = self._find("only", self._keys(table, column, None))
-        return None if given is None else self.mapping.only[given]
+        return given if given and self.mapping.only[given] not in (None, "") else None
 
     def replacement(self, table: Table, column: Column, text: str) -> str | None:
-        owners = (f"{table.name}.{column.header}.", f"{column.header}.", f"{table.name}.", "")
-        for owner in owners if text else ():
-            if (given := self._given["values"].get(f"{owner}{text}".casefold())) is not None:
-                self._used.add(("values", given))
+        name = self._former.get(table.name, table.name)
+        for owner in (f"{name}.{column.name}.", f"{column.name}.", f"{name}.", ""):
+            if (given := self._given["values"].get(f"{owner}{text or EMPTY}".casefold())) is not None:
                 value = self.mapping.values[given]
                 return "" if value is None else str(value)
         return None
@@ -117,8 +116,7 @@ class Choices:
 
     def _find(self, option: str, keys: Any) -> str | None:
         given = next((self._given[option][key] for key in map(_key, keys) if key in self._given[option]), None)
-        if given is not None:
-            self._used.add((option, given))
+        self._used.add((option, given))
         return given
 
 

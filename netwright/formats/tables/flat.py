@@ -6,52 +6,48 @@ from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import is_blank, key_of
-from netwright.formats.tables.vocabulary import Role
+from netwright.formats.words.headings import heading
+
+_ROLES = {"demand": roles.CUSTOMERS, "supply": roles.SOURCES}
 
 
 def tables_within(lanes: Table, has_demand: bool, notes: Notes) -> list[Table]:
     """`has_demand` says whether another table gives the demand."""
-    if not {"from", "to"} <= lanes.fields:
+    start, found = lanes.column("from"), []
+    if not start or "to" not in lanes.fields:
         return []
-    if "to_demand" in lanes.fields and not has_demand:
-        _find_sites_columns(lanes)
-    found = []
-    for end in ("from", "to"):
-        columns = [column for column in lanes.columns if any(name.startswith(f"{end}_") for name in column.fields)]
-        for column in columns:
-            name = column.fields[0].removeprefix(f"{end}_")
-            keys = [end, "product"] if name in ("supply", "demand") else [end]
-            firsts = _first_rows(lanes, keys, column)
-            if name == "demand" and has_demand and not column.chosen:
-                column.fields = []
-            elif firsts is not None:
-                role = roles.CUSTOMERS if name == "demand" else roles.SOURCES if name == "supply" else roles.NODES
-                found.append(
-                    _table(lanes, role, {end: "id", **dict.fromkeys(keys[1:], "product")}, column, name, firsts)
-                )
-                if name not in roles.DEGREES:
-                    notes.warn(f"was taken as the {name} of each place, counted once", lanes, column)
-            elif name == "demand":
-                ends = {"from": "origin", "to": "destination", "product": "product"}
-                found.append(_table(lanes, roles.COMMODITIES, ends, column, name, list(range(len(lanes.rows)))))
-                notes.warn("was taken as what must go from each lane's start to its end", lanes, column)
-            elif name in roles.DEGREES and not column.chosen:
-                column.fields = []
-            else:
-                choices = [name] if name in roles.ARCS.fields else []
-                notes.ask_field(
-                    "differs between the rows of one place, so it is not that place's", lanes, column, choices
-                )
-    return found
-
-
-def _find_sites_columns(lanes: Table) -> None:
-    """Where demand is repeated down the rows, so is a fixed cost or a capacity that never varies for one start."""
-    start = lanes.column("from")
-    for name in ("fixed_cost", "capacity") if start and not start.is_unique else ():
+    for name in ("fixed_cost", "capacity") if "@unique" not in start.looks else ():
         column = lanes.column(name)
-        if column and not column.chosen and not column.heading.has("lane") and _first_rows(lanes, ["from"], column):
-            column.fields = [f"from_{name}"]
+        if (
+            column
+            and not column.chosen
+            and not heading(column.header).has("lane")
+            and _first_rows(lanes, ["from"], column)
+        ):
+            # It never varies for one start. Where demand is repeated down the rows, so is that.
+            if "to_demand" in lanes.fields and not has_demand:
+                column.fields = [f"from_{name}"]
+            elif start.heading.tier:
+                message = (
+                    f"is the same for all lanes of one {start.heading.tier}, so it could be its own or each lane's"
+                )
+                notes.ask_field(message, lanes, column, [f"from_{name}", name])
+    for column in lanes.columns:
+        end, _, name = "".join(column.fields[:1]).partition("_")
+        if end not in ("from", "to") or not name:
+            continue
+        keys = {end: "id", "product": "product"} if name in _ROLES else {end: "id"}
+        if name == "demand" and has_demand and not column.chosen:
+            column.fields = []
+        elif (firsts := _first_rows(lanes, list(keys), column)) is not None:
+            found.append(_part(lanes, _ROLES.get(name, roles.NODES), keys, column, name, firsts))
+        elif name == "demand" and column.chosen:
+            keys = {"from": "origin", "to": "destination", "product": "product"}
+            found.append(_part(lanes, roles.COMMODITIES, keys, column, name, list(range(len(lanes.rows)))))
+        else:
+            fields = {"demand": ["to_demand"], "capacity": [name], "fixed_cost": [name]}.get(name, [])
+            notes.ask_field("differs between the rows of one place, so it is not that place's", lanes, column, fields)
+    return found
 
 
 def _first_rows(lanes: Table, keys: list[str], column: Column) -> list[int] | None:
@@ -64,8 +60,7 @@ def _first_rows(lanes: Table, keys: list[str], column: Column) -> list[int] | No
     return list(first.values())
 
 
-def _table(lanes: Table, role: Role, keys: dict[str, str], column: Column, name: str, indexes: list[int]) -> Table:
+def _part(lanes: Table, role: roles.Role, keys: dict[str, str], column: Column, name: str, indexes: list[int]) -> Table:
     pairs = [*((lanes.column(key), field) for key, field in keys.items()), (column, name)]
     columns = [replace(each, cells=[each.cells[i] for i in indexes], fields=[field]) for each, field in pairs if each]
-    rows = [lanes.rows[index] for index in indexes]
-    return Table(lanes.grid, columns, rows, lanes.header_row, lanes.caption, lanes.name, role=role, parent=lanes)
+    return lanes.part(role, columns, [lanes.rows[index] for index in indexes])

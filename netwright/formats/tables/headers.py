@@ -1,9 +1,10 @@
 """Finds a block's header, which may take two rows and a row of units, and makes a table of it."""
 
-from collections import Counter
+import json
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from operator import itemgetter
+from statistics import mode
 from typing import Any
 
 from netwright.errors import MAX_FAULTS
@@ -12,13 +13,12 @@ from netwright.formats.grids.columnar import ColumnRows
 from netwright.formats.grids.grid import column_letters
 from netwright.formats.tables.blocks import Block
 from netwright.formats.tables.table import Column, Table
-from netwright.formats.tables.values import is_blank, is_number, text_of
-from netwright.formats.words.headings import TIERS, heading, unit_of
+from netwright.formats.tables.values import is_number
+from netwright.formats.words.headings import heading, unit_of
 
 HEADER_SEARCH_ROWS = 100
 # A lower header with one of these needs nothing from the row above.
-_NOUNS = ("cost", "capacity", "status", "time", "distance", "demand", "supply", "product", "mode")
-_CORNERS = ("from", "to", "place", "id", "name", "product", "area")
+_NOUNS = "cost|capacity|status|time|distance|demand|supply|product|mode"
 
 IsNamed = Callable[[str], bool]
 
@@ -33,22 +33,24 @@ def table_of(block: Block, is_named: IsNamed) -> Table:
     """`is_named` says whether the user's mapping has a header. A table with no header has letters for headers."""
     top = 0 if block.grid.is_frame else _header_position(block, is_named)
     if top is None:
-        first = body = next((p for p in range(len(block.rows)) if not block.is_caption(p)), 0)
-        headers = lowest = [column_letters(offset) for offset in range(block.left, block.right)]
+        first = body = next(filterfalse(block.is_caption, range(len(block))), 0)
+        headers = lowest = list(map(column_letters, range(block.left, block.right)))
     else:
         first, body = (0, 1) if block.grid.is_frame else _header_rows(block, top)
-        headers, lowest = _joined([[_tidy(cell) for cell in block.cells(p)] for p in range(first, body)])
-    above = [_tidy(block.filled(position)[0]) for position in range(first) if block.is_caption(position)]
-    caption = next((text for text in reversed(above) if not heading(text).only("from", "to")), "")
+        headers, lowest = _joined(list(map(block.texts, range(first, body))))
+    above = [" ".join(dict.fromkeys(filter(None, block.texts(position)))) for position in range(first)]
+    caption = next((text for text in reversed(above) if not heading(text).fits("~ from to unknown")), "")
     indexes = block.rows[body:]
     numbers = range(indexes.start + 1, indexes.stop + 1) if isinstance(indexes, range) else [i + 1 for i in indexes]
     header_row = None if top is None else block.rows[top] + 1
     table = Table(block.grid, [], numbers, header_row, caption or "".join(above[-1:]), banner=" ".join(above)[-160:])
     parts = zip(headers, lowest, _cells_by_column(block, indexes, table), strict=True)
     for offset, (header, own, cells) in enumerate(parts, block.left):
-        column = Column(header, cells, own, column_letters(offset))
-        column.hidden = offset in block.grid.hidden_columns
-        column.merged = _first_merged(block, offset, indexes)
+        if block.grid.is_frame and {dict, list} & set(map(type, cells)):
+            cells = [json.dumps(cell, default=str) if isinstance(cell, dict | list) else cell for cell in cells]
+        column = Column(header, cells, own, column_letters(offset), offset in block.grid.hidden_columns)
+        areas = (area for area in block.grid.merged if area.left <= offset <= area.right and area.top < area.bottom)
+        column.merged = next((area.top + 1 for area in areas if area.top in indexes), None)
         if column.sample or (header and top is not None):
             table.columns.append(column)
     return table
@@ -66,49 +68,39 @@ def _cells_by_column(block: Block, indexes: Sequence[int], table: Table) -> list
     return [list(map(itemgetter(offset), rows)) for offset in range(block.left, block.right)]
 
 
-def _tidy(cell: Any) -> str:
-    text = " ".join(text_of(cell).split())
-    # What pandas calls a column that had no header.
-    return "" if text.startswith("Unnamed: ") else text
-
-
 def _header_position(block: Block, is_named: IsNamed) -> int | None:
-    positions = range(min(len(block.rows), HEADER_SEARCH_ROWS))
-    widths = {position: len(block.filled(position)) for position in positions if not block.is_caption(position)}
-    usual = Counter(widths.values()).most_common(1)[0][0] if widths else 1
-    if not widths:
-        return max(positions[:4], key=lambda position: (recognised(block.filled(position), is_named), position == 0))
+    def score(position: int) -> int:
+        return recognised(block.filled(position), is_named)
+
+    positions = range(min(len(block), HEADER_SEARCH_ROWS))
+    widths = {position: len(block.filled(position)) for position in filterfalse(block.is_caption, positions)}
+    if max(widths.values(), default=1) == 1:
+        return max(positions[:4], key=score)
+    usual = mode(widths.values())
     wide = [position for position, width in widths.items() if 2 * width > usual or width > 2]
-    data = next((position for position in wide if any(map(is_number, block.filled(position)))), None)
+    data = next(filter(block.has_number, wide), None)
     texts = [position for position in wide if data is None or position < data]
-    if data is not None and _is_numbered(block, data, is_named) and not _names_columns(block, texts, data):
+    # A row of text above the numbers may already give most of them a name of their own.
+    most = max((len(set(block.filled(position))) for position in texts), default=0)
+    if data is not None and 2 * most <= widths[data] and _is_numbered(block, data, is_named):
         return data
     if not texts:
         return None
-    scores = {position: recognised(block.filled(position), is_named) for position in texts}
-    best = max(texts, key=lambda position: (scores[position], widths[position] >= usual - 1))
+    best = max(texts, key=lambda position: (score(position), widths[position] >= usual - 1))
     # Names across the top of a matrix score nothing, and lie below whatever spans them.
-    if data is not None and len(set(map(text_of, block.filled(best)))) < min(3, usual - 1) and best != texts[-1]:
-        return texts[-1]
-    return best
+    return texts[-1] if data is not None and len(set(block.filled(best))) < min(3, usual - 1) else best
 
 
 def _is_numbered(block: Block, position: int, is_named: IsNamed) -> bool:
     """Whether a row with numbers in it is a header all the same: of years, or of places that have numbers."""
-    cells = [text_of(cell) for cell in block.cells(position)]
-    while not cells[0] and all(is_blank(block.cells(p)[-len(cells)]) for p in range(min(len(block.rows), 20))):
+    cells = block.texts(position)
+    while not cells[0] and not any(block.texts(p)[-len(cells)] for p in range(min(len(block), 20))):
         del cells[0]
-    numbers = [text for text in cells if is_number(text)]
+    numbers = list(filter(is_number, cells))
     if len(set(numbers)) < len(numbers) or not all(text.replace("-", "").isalnum() for text in numbers):
         return False
-    said = heading(cells[0])
-    is_corner = not cells[0] or is_named(cells[0]) or (said.is_known and said.only(*TIERS, *_CORNERS))
+    is_corner = not cells[0] or is_named(cells[0]) or heading(cells[0]).fits("PLACE|NAMING|from|to|product|area ~")
     return is_corner or recognised(cells, is_named) >= max(4, len(cells))
-
-
-def _names_columns(block: Block, texts: list[int], data: int) -> bool:
-    """Whether a row of text above already gives most of this row's cells a name of their own."""
-    return any(2 * len(set(map(text_of, block.filled(position)))) > len(block.filled(data)) for position in texts)
 
 
 def _header_rows(block: Block, top: int) -> tuple[int, int]:
@@ -116,15 +108,15 @@ def _header_rows(block: Block, top: int) -> tuple[int, int]:
     first, body = top, top + 1
     if top > 0 and not block.follows_gap(top) and _spans(block, top - 1, top):
         first -= 1
-    while body < min(len(block.rows), first + 3) and _continues(block, body):
+    while body < min(len(block), first + 3) and not block.has_number(body) and _continues(block, body):
         body += 1
     return first, body
 
 
 def _spans(block: Block, upper: int, lower: int) -> bool:
     """Whether the upper row groups the lower one's headers, rather than being a title or a note."""
-    above, below = ([text_of(cell) for cell in block.cells(position)] for position in (upper, lower))
-    if any(map(is_number, above)):
+    above, below = block.texts(upper), block.texts(lower)
+    if block.has_number(upper):
         return False
     if block.is_caption(upper):
         start = next(offset for offset, text in enumerate(above) if text)
@@ -138,12 +130,11 @@ def _spans(block: Block, upper: int, lower: int) -> bool:
 
 def _continues(block: Block, position: int) -> bool:
     """Whether a row under the header is more of it: units, or the names of the columns in a group."""
-    above, cells = ([text_of(cell) for cell in block.cells(p)] for p in (position - 1, position))
-    later = [block.cells(p) for p in range(position + 1, min(position + 6, len(block.rows)))]
-    numeric = [offset for offset in range(len(cells)) if any(is_number(row[offset]) for row in later)]
-    said = [offset for offset in numeric if cells[offset].strip("-–")]
-    if any(map(is_number, cells)) or not said:
-        return False
+    above, cells = block.texts(position - 1), block.texts(position)
+    later = list(map(block.cells, range(position + 1, min(position + 6, len(block)))))
+    said = [
+        offset for offset, text in enumerate(cells) if text.strip("-–") and any(is_number(row[offset]) for row in later)
+    ]
     if 2 * sum(unit_of(cells[offset]) is not None for offset in said) > len(said):
         return True
     is_grouped = any(not above[offset] or above.count(above[offset]) > 1 for offset in said)
@@ -155,7 +146,7 @@ def _joined(rows: list[list[str]]) -> tuple[list[str], list[str]]:
     units = [""] * len(rows[0])
     if len(rows) > 1:
         said = [text for text in rows[-1] if text.strip("-–")]
-        are_names = any(heading(text).has(*_NOUNS, "from", "to", "fixed") for text in said)
+        are_names = any(heading(text).fits(f"{_NOUNS}|from|to|fixed") for text in said)
         if any(map(unit_of, said)) and not are_names and 2 * sum(map(bool, map(unit_of, said))) >= len(said) - 1:
             units = [text.strip("()[] ") if unit_of(text) else "" for text in rows.pop()]
     lowest = [next((text for text in reversed(texts) if text), "") for texts in zip(*rows, strict=True)]
@@ -165,18 +156,12 @@ def _joined(rows: list[list[str]]) -> tuple[list[str], list[str]]:
         is_repeated = lowest.count(own) > 1
         if len(rows) > 1 and rows[0][offset]:
             group = over
-        elif own and (is_repeated or not heading(own).has(*_NOUNS)):
+        elif own and (is_repeated or not heading(own).fits(_NOUNS)):
             # Saved as CSV, a merged cell keeps its text in its first column only.
             over = group
-        is_needed = is_repeated or bool(heading(over).ideas or heading(over).unit)
-        header = f"{over} {own}".strip() if is_needed else own
+        header = f"{over} {own}".strip() if is_repeated or heading(over).facts - {"unknown"} else own
         headers.append(f"{header} ({units[offset]})" if units[offset] else header)
     return headers, lowest
-
-
-def _first_merged(block: Block, offset: int, indexes: Sequence[int]) -> int | None:
-    areas = (area for area in block.grid.merged if area.left <= offset <= area.right and area.top < area.bottom)
-    return next((area.top + 1 for area in areas if indexes and indexes[0] <= area.top < indexes[-1]), None)
 
 
 def _check_widths(table: Table, rows: list[Row], width: int) -> None:

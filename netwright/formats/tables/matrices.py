@@ -1,75 +1,53 @@
 """Grids with names along both edges. Each becomes a row for every cell, and its edges become tables of places."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
+from netwright.formats.questions import Answer, answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.ends import Known
-from netwright.formats.tables.meanings import VAGUE_COST, is_measure, is_period, meaning
+from netwright.formats.tables.meanings import meaning
 from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.rules import BARE_COST, VAGUE
 from netwright.formats.tables.table import Column, Table
-from netwright.formats.tables.values import is_blank, key_of, text_of
+from netwright.formats.tables.values import key_of, text_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, MATRICES, NODES, Role
 from netwright.formats.words.cell_words import NO_LANE, TOTAL
 from netwright.formats.words.headings import TIERS, Heading, heading
-
-UNEXPLAINED = "nothing says what its numbers are"
+from netwright.formats.words.patterns import first
+from netwright.model.limits import Limits
 
 _EDGES = ("demand", "supply", "capacity", "fixed_cost", "min_flow", "supply_cost", "unit_cost")
-_OF_LANES = ("lane", "transport", "means", "inbound", "outbound")
 _SQUARE = 0.6
-# With more zeros than this off the diagonal, zero may be how the matrix says "no lane".
-_MANY_ZEROS = 0.25
+# What the cells are, where the title names no field of a lane. With products down the side they are never a lane's.
+_CELLS = """
+supply: @products supply|capacity|production ~ GOODS
+demand: @products !money ~ GOODS demand order
+nothing: @products
+demand: demand|order|quantity|amount !@edges ~ GOODS
+freight?: lane|transport|inbound|outbound|means ~
+"""
 
 
 def role_of(table: Table, known: Known) -> Role | None:
-    """The kind of matrix that a table is, if it is one."""
+    """The kind of matrix that a table is, if it is one. One of unexplained numbers is first taken for costs."""
     labels, across = _labels(table, known), _across(table, known)
     if labels is None or not across or table.header_row is None:
         return None
-    names, said = frozenset(key_of(column.lowest) for column in across), _subject(table, labels)
+    names, said = {key_of(column.lowest) for column in across}, _subject(table, labels)
     has_edge = any(_edge_field(cell) in ("demand", "supply") for cell in labels.cells[-3:])
     is_placed = known.has(names, table) and (len(across) > 1 or known.has(labels.names, table))
     is_square = len(names & labels.names) >= max(2, _SQUARE * len(names))
-    is_titled = (said.is_money or said.has("distance", "lane", "time")) and not said.has("production", "handling")
-    is_headed = (said.has("from") and said.has("to")) or all(column.heading.tier for column in across)
+    is_titled = said.fits("money|distance|lane|time !production|handling|fixed")
+    is_headed = labels.heading.fits("from to") or all(column.heading.tier for column in across)
     if not (is_placed or is_square or (len(across) > 1 and (has_edge or is_titled or is_headed))):
         return None
-    if _are_products(labels, known):
-        return (
-            MATRICES["supply" if said.has("supply", "capacity", "production") else "demand"]
-            if not said.is_money
-            else None
-        )
-    field = _field(said)
-    if field is None and said.has("demand", "order", "amount", "quantity") and not has_edge:
-        field = "demand"
-    has_edges = has_edge or any(_edge_field(column.lowest) for column in table.columns)
-    if field in (None, "capacity") and (has_edges or (field is None and said.has(*_OF_LANES))):
-        field = "unit_cost"
-    if field is None:
-        table.reason = UNEXPLAINED
-    return MATRICES[field] if field else None
-
-
-def holds_a_plan(table: Table, tables: list[Table], known: Known) -> bool:
-    """Whether a matrix has only its edges to give, as a solver's block of shipments beside the costs does."""
-
-    def is_priced(each: Table) -> bool:
-        labels = _labels(each, known)
-        return bool(labels and _subject(each, labels).is_money)
-
-    if table.chosen or table.role is not MATRICES["unit_cost"] or is_priced(table):
-        return False
-    names = {key_of(column.lowest) for column in _across(table, known)}
-    others = (each for each in tables if each is not table and each.role is table.role and is_priced(each))
-    labels = _labels(table, known)
-    return any(
-        names <= names_in(each, known) and labels and key_of(labels.sample[0]) in names_in(each, known)
-        for each in others
-    )
+    field = _field(table, labels, known)
+    return None if field == "nothing" else MATRICES.get(field, MATRICES["unit_cost"])
 
 
 def names_in(table: Table, known: Known) -> frozenset[str]:
@@ -79,203 +57,224 @@ def names_in(table: Table, known: Known) -> frozenset[str]:
 
 
 def _subject(table: Table, labels: Column) -> Heading:
-    """What the corner, the caption and the title say of the cells, the nearest first."""
+    """What the corner, the caption and the title say of the cells, the nearest first. Their names say nothing."""
     spanning = table.columns[-1].header.removesuffix(table.columns[-1].lowest)
     texts = (labels.header, spanning, table.caption, table.title_text, table.grid.title, table.banner)
-    said = [heading(text) for text in texts]
-    telling = next((each for each in said if _field(each) or each.has("demand", "order", "supply")), table.title)
+    said = list(map(heading, texts))
+    telling = next((each for each in said if each.fits("MEASURE|order|in-distance|in-time")), table.title)
     unit = next((each.unit for each in (telling, *said) if each.unit), telling.unit)
-    return Heading(telling.ideas | labels.heading.ideas & {"from", "to"}, unit)
+    return Heading(telling.ideas - {*TIERS, "place", "from", "to", "product"}, unit)
 
 
-def _field(said: Heading) -> str | None:
-    plain = Heading(said.ideas - {*TIERS, "from", "to", "total", "result", "supply", "demand"}, said.unit)
-    field = meaning(ARCS, plain)
-    return "unit_cost" if field == VAGUE_COST else field if field in MATRICES else None
+def _field(table: Table, labels: Column, known: Known) -> str:
+    facts = set(_subject(table, labels).facts)
+    if _are_products(labels, known):
+        return first(_CELLS, facts | {"@products"}) or "nothing"
+    if any(map(_edge_field, [*labels.cells[-3:], *(column.lowest for column in table.columns[-5:])])):
+        facts = facts - {"demand", "supply", "capacity"} | {"@edges"}
+    field = meaning(ARCS, facts)
+    is_of_lanes = field in MATRICES or field in VAGUE
+    return str(field) if is_of_lanes else first(_CELLS, facts) or (BARE_COST if facts == {"@edges"} else "unknown")
 
 
 def _labels(table: Table, known: Known) -> Column | None:
     """The column that names the rows."""
-    leading: list[Column] = []
-    for column in table.columns[:4]:
-        if leading and column.is_numeric:
-            break
-        leading.append(column)
-    named = [column for column in leading if column.could_name and column.sample and not _attribute(column)]
 
     def fit(column: Column) -> tuple[bool, ...]:
         is_known = known.has(column.names, table)
         return not _are_products(column, known), len(column.names) > 1, not column.is_numeric, is_known
 
-    return max(named, key=fit, default=None)
-
-
-def _of_rows(labels: Column) -> Heading:
-    """What a corner such as "Plant / Market" says of the rows."""
-    return heading(re.split(r"[\\/]", labels.header)[0])
-
-
-def _attribute(column: Column) -> str | None:
-    return "mode" if column.heading.has("mode") else None
+    leading = table.columns[:1]
+    for column in table.columns[1:4]:
+        if column.is_numeric:
+            break
+        leading.append(column)
+    return max(
+        (c for c in leading if c.could_name and c.sample and c.heading.fits("!mode|period")), key=fit, default=None
+    )
 
 
 def _are_products(column: Column, known: Known) -> bool:
-    return meaning(COMMODITIES, column.heading) == "product" or bool(
-        column.names and column.names <= known.products.keys()
-    )
+    return column.heading.fits("product ~ NAMING") or bool(column.names and column.names <= known.products.keys())
 
 
 def _across(table: Table, known: Known) -> list[Column]:
     labels = _labels(table, known)
 
     def is_place(column: Column) -> bool:
-        said, name = heading(column.lowest), key_of(column.lowest)
+        name = key_of(column.lowest)
         if column is labels or not name or name in known.products or TOTAL.fullmatch(name):
             return False
-        if not column.is_numeric and not all(key_of(cell) in NO_LANE for cell in column.sample):
+        if not column.is_numeric and not column.names <= NO_LANE:
             return False
-        if known.share([name], table) or (labels and name in labels.names and not _edge_field(name)):
+        if known.has([name], table) or (labels and name in labels.names and not _edge_field(name)):
             return True
-        return not (is_measure(said) or is_period(said) or said.has("other", "id", "total") or meaning(NODES, said))
+        said = heading(column.lowest)
+        return said.fits("!MEASURE|period|month|variant|id|label|total") and (bool(said.rest) or not said.is_known)
 
     return list(filter(is_place, table.columns))
 
 
 def _edge_field(cell: Any) -> str | None:
-    said = heading(text_of(cell))
-    field = meaning(NODES, replace(said, ideas=said.ideas - {"total"}))
-    return field if field in _EDGES and not said.rest else None
+    field = meaning(NODES, heading(text_of(cell)).facts - {"total"})
+    return field if field in _EDGES else None
 
 
-def unfold(table: Table, known: Known, choices: Choices, notes: Notes, only_edges: bool = False) -> list[Table]:
+def unfold(table: Table, known: Known, choices: Choices, notes: Notes, limits: Limits) -> list[Table]:
     """A table with a row for each cell, and the tables of places at the matrix's edges."""
-    assert table.role and table.role.cells
-    given = {column: choices.fields(table, column, table.role, claim=True) for column in table.columns}
-    for column, fields in given.items():
-        column.fields, column.chosen = (fields[0], True) if fields else ([], column.chosen)
-    labels = table.column("from") or table.column("to") or _labels(table, known)
+    assert table.role
+    choices.claim(table, table.role)
+    labels = table.column("from", "to") or _labels(table, known)
     found = set(_across(table, known)) - {labels}
-    across = [
-        column for column in table.columns if column.fields == ["cells"] or (not column.chosen and column in found)
-    ]
-    if labels is None or not across:
+    across = [column for column in table.columns if column.fields == ["cells"] or (column.is_free and column in found)]
+    if labels is None or not (across or found):
         notes.fail(table.grid.fault("is no matrix: it needs names down its first column, and across its top"))
         return []
-    edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell)]
-    body = [i for i, cell in enumerate(labels.cells) if i not in edge_rows and not is_blank(cell)]
+    edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell) and not known.has([key_of(cell)], table)]
+    body = [i for i in range(len(table.rows)) if i not in edge_rows]
     for column in table.columns:
-        if not column.chosen:
-            other = (
-                "product"
-                if _are_products(column, known)
-                else _attribute(column) or meaning(NODES, heading(column.lowest))
+        if column.is_free:
+            other = "product" if _are_products(column, known) else meaning(NODES, heading(column.lowest).facts)
+            other = "cells" if column in across else "mode" if column.heading.has("mode") else other
+            column.fields = (
+                [other] if other in table.role.fields and (column is not labels or other == "product") else []
             )
-            column.fields = ["cells"] if column in across else [other] if other in table.role.fields else []
-    if labels.fields != ["product"] and not labels.chosen:
-        labels.fields = ["to" if _rows_receive(table, labels, across, edge_rows, known) else "from"]
-    if only_edges:
-        notes.warn("seems to hold a plan's flows, so only the amounts at its edges were read", table)
-        for column in across:
-            column.fields, column.is_asked = [], True
-    cells = [] if only_edges else [_cells(table, labels, across, body, choices, notes)]
-    down = [column for column in table.columns if set(column.fields) - {"from", "to", "product", "mode", "cells"}]
-    edges = [_side(table, labels, down, body, known)] if down and labels.fields != ["product"] else []
+    # "Plant / Market" in the corner says what the rows are, and a header over the others what the columns are.
+    down, _, along = (heading(text) for text in re.sub(r"\\", "/", labels.header).partition("/"))
+    over = heading(table.columns[-1].header.removesuffix(table.columns[-1].lowest))
+    is_said = (
+        labels.chosen or down.has("from") != down.has("to") or over.has("from", "to") or labels.heading.has("from")
+    )
+    if not labels.fields:
+        labels.fields = ["to" if down.fits("to !from") or over.has("from") else "from"]
+    labels.heading = down
+    parts = []
+    if across:
+        limits.check_count("arcs", sum(len(body) - column.cells.count("") for column in across), table.grid.file)
+        parts.append(_cells(table, labels, across, body, known, choices, notes))
+        parts[0].is_turnable = not is_said and "product" not in labels.fields
+        parts[0].columns[1].heading = (
+            along if along.tier else over if over.tier else Heading(across[0].heading.ideas & set(TIERS))
+        )
+    if side := [column for column in table.columns if set(column.fields) - {"from", "to", "product", "mode", "cells"}]:
+        kept = [index for index in body if not all(key_of(column.cells[index]) in NO_LANE for column in side)]
+        columns = [_rows_of(column, kept, column.fields) for column in side]
+        for column in columns:
+            column.heading = heading(column.lowest)
+        parts.append(_edge(table, [_rows_of(labels, kept, ["id"]), *columns], [table.rows[i] for i in kept], known))
     if edge_rows:
-        edges.append(_foot(table, labels, across, edge_rows, known))
-    return [*cells, *edges]
+        ends = [c for c in table.columns if c in found and not all(key_of(c.cells[i]) in NO_LANE for i in edge_rows)]
+        names = [column.lowest for column in ends]
+        columns = [Column("", names, letters="names", headers=names, fields=["id"], row=table.header_row)]
+        for index in edge_rows:
+            label, cells = text_of(labels.cells[index]), [column.cells[index] for column in ends]
+            columns.append(Column(label, cells, headers=names, fields=[str(_edge_field(label))], row=table.rows[index]))
+        parts.append(_edge(table, columns, [table.header_row or 1] * len(names), known))
+    return parts
 
 
-def _rows_receive(table: Table, labels: Column, across: list[Column], edge_rows: list[int], known: Known) -> bool:
-    """Whether the lanes run from the columns to the rows."""
-    below = {_edge_field(labels.cells[index]) for index in edge_rows}
-    if "demand" in below or "demand" in table.fields:
-        return "demand" not in below
-    names = [key_of(column.lowest) for column in across]
-    tiers = [
-        known.tier(labels.names, table) or _of_rows(labels).tier,
-        known.tier(names, table) or across[0].heading.tier,
-    ]
-    if tiers[0] != tiers[1]:
-        down, along = (TIERS.index(tier) if tier else TIERS.index("warehouse") - 0.5 for tier in tiers)
-        return down > along
-    first = _of_rows(labels)
-    over = heading(across[0].header.removesuffix(across[0].lowest))
-    return bool(below) or (first.has("to") and not first.has("from")) or over.has("from")
+def _rows_of(column: Column, indexes: Sequence[int], fields: list[str]) -> Column:
+    part = replace(column, cells=[column.cells[index] for index in indexes], fields=fields)
+    part.heading = column.heading
+    return part
 
 
-def _cells(
-    table: Table, labels: Column, across: list[Column], body: list[int], choices: Choices, notes: Notes
-) -> Table:
-    assert table.role and table.role.cells
-    field, said = table.role.cells, _subject(table, labels)
-    zero = choices.replacement(table, across[0], "0")
-    absent = NO_LANE | {"0"} if zero == "" or field in ("demand", "supply") else NO_LANE
-    places = [(index, column) for index in body for column in across if key_of(column.cells[index]) not in absent]
-    names = [column.lowest for _, column in places]
-    values = Column(table.name, [column.cells[index] for index, column in places], headers=names, fields=[field])
-    values.heading = said
-    is_said = meaning(ARCS, Heading(said.ideas - {*TIERS, "from", "to"}, said.unit)) == field
-    if field == "unit_cost" and not is_said and not table.chosen:
-        notes.warn("its numbers were taken as costs per unit; if they are not, give its role (--table)", table)
-    role = {"demand": COMMODITIES, "supply": roles.SOURCES}.get(field, ARCS)
-    ends = {"from": "origin", "to": "destination"} if role is COMMODITIES else {}
-    other = {"from": "to", "to": "from"}.get(labels.fields[0], "id" if field == "supply" else "to")
-    columns = [values, Column("", names, headers=names, fields=[ends.get(other, other)], row=table.header_row)]
-    for column in table.columns:
-        if column is labels or column.fields in (["product"], ["mode"]):
-            fields = [ends.get(name, name) for name in column.fields]
-            columns.append(Column(column.header, [column.cells[index] for index, _ in places], fields=fields))
-    rows = [table.rows[index] for index, _ in places]
-    unfolded = Table(table.grid, columns, rows, table.header_row, table.caption, table.name, role=role, parent=table)
-    if role is ARCS:
-        pairs = [(key_of(labels.cells[index]), key_of(column.lowest)) for index, column in places]
-        _check_lanes(unfolded, pairs, zero is not None, notes)
-    return unfolded
-
-
-def _check_lanes(table: Table, pairs: list[tuple[str, str]], zero_is_settled: bool, notes: Notes) -> None:
-    values = table.columns[0]
-    apart = [cell for (one, other), cell in zip(pairs, values.cells, strict=True) if one != other]
-    zeros = sum(re.fullmatch(r"0([.,]0*)?", key_of(cell)) is not None for cell in apart)
-    if zeros and not zero_is_settled and values.fields[0] in ("unit_cost", "length", "module_cost"):
-        message = f"{zeros:,} of its {len(apart):,} cells are 0, which may mean a free lane or no lane"
-        if zeros > max(1, _MANY_ZEROS * len(apart)):
-            notes.ask(message, "values", f"{table.name}.0", ["", "0"], table=table)
-        else:
-            notes.warn(f"{message}; they were taken as free. Leave a cell empty for no lane", table)
-    names = {name for pair in pairs for name in pair}
-    lanes = {pair for pair in pairs if pair[0] != pair[1]}
-    is_half = len(lanes) == len(names) * (len(names) - 1) // 2 > 2 and not any(pair[::-1] in lanes for pair in lanes)
-    if is_half:
-        notes.warn("only half of the matrix is filled, so its lanes were taken to run both ways", table)
-        table.columns.append(Column("", [True] * len(pairs), fields=["undirected"]))
-
-
-def _side(table: Table, labels: Column, columns: list[Column], body: list[int], known: Known) -> Table:
-    kept = [index for index in body if not all(key_of(column.cells[index]) in NO_LANE for column in columns)]
-    names = Column(labels.header, [labels.cells[index] for index in kept], fields=["id"])
-    edges = [replace(column, cells=[column.cells[index] for index in kept]) for column in columns]
-    for edge in edges:
-        edge.heading = heading(edge.lowest)
-    tier = _of_rows(labels).tier
-    return _places(table, [names, *edges], [table.rows[index] for index in kept], tier, known)
-
-
-def _foot(table: Table, labels: Column, across: list[Column], rows: list[int], known: Known) -> Table:
-    kept = [column for column in across if not all(key_of(column.cells[index]) in NO_LANE for index in rows)]
-    names = [column.lowest for column in kept]
-    columns = [Column("", names, headers=names, fields=["id"], row=table.header_row)]
-    for index in rows:
-        label, cells = text_of(labels.cells[index]), [column.cells[index] for column in kept]
-        columns.append(Column(label, cells, headers=names, fields=[str(_edge_field(label))], row=table.rows[index]))
-    return _places(table, columns, [table.header_row or 1] * len(kept), across[0].heading.tier, known)
-
-
-def _places(table: Table, columns: list[Column], rows: list[int], tier: str | None, known: Known) -> Table:
-    edge = Table(table.grid, columns, rows, table.header_row, table.caption, table.name, parent=table)
-    tier = known.tier(columns[0].names, table) or tier
+def _edge(table: Table, columns: list[Column], rows: list[int], known: Known) -> Table:
+    edge = table.part(None, columns, rows)
+    tier = known.tier(columns[0].names, table) or columns[0].heading.tier
     if "demand" in edge.fields:
         edge.role = roles.CUSTOMERS if edge.fields.isdisjoint(_EDGES[1:]) else NODES
     else:
         edge.role = roles.BY_TIER[tier] if tier else roles.PLANTS if "supply" in edge.fields else roles.SITES
     return edge
+
+
+def _cells(
+    table: Table, labels: Column, across: list[Column], body: list[int], known: Known, choices: Choices, notes: Notes
+) -> Table:
+    assert table.role and table.role.cells
+    field = table.role.cells if table.chosen else _field(table, labels, known)
+    role = {"demand": COMMODITIES, "supply": roles.SOURCES}.get(field, ARCS)
+    zero = choices.replacement(table, Column("cells", []), "0")
+    absent = NO_LANE | {"0"} if zero == "" or role is not ARCS else NO_LANE
+    places = [(index, column) for index in body for column in across if key_of(column.cells[index]) not in absent]
+    indexes, names = [index for index, _ in places], [column.lowest for _, column in places]
+    values = Column("cells", [column.cells[i] for i, column in places], headers=names, fields=[field], is_cells=True)
+    values.heading, values.chosen = _subject(table, labels), table.chosen
+    ends = {"from": "origin", "to": "destination"} if role is COMMODITIES else {}
+    other = {"from": "to", "to": "from"}.get(labels.fields[0], "id" if field == "supply" else "to")
+    columns = [
+        values,
+        Column("", names, letters="names", headers=names, fields=[ends.get(other, other)], row=table.header_row),
+    ]
+    keys = [column for column in table.columns if column is labels or column.fields in (["product"], ["mode"])]
+    columns += [_rows_of(column, indexes, [ends.get(name, name) for name in column.fields]) for column in keys]
+    part = table.part(role, columns, [table.rows[index] for index in indexes])
+    if "@zeros" in values.looks and field not in MATRICES:
+        # A spreadsheet solver's block of shipments, before it has run.
+        part.role = None
+        for column in across:
+            column.fields = []
+            column.reason = "it holds only zeros"
+    elif field == "unknown":
+        values.fields = []
+        notes.ask_role("is a matrix, and nothing says what its numbers are", table, [r.name for r in MATRICES.values()])
+    elif role is ARCS:
+        _check_lanes(part, [(key_of(labels.cells[i]), key_of(column.lowest)) for i, column in places], zero, notes)
+    return part
+
+
+def _check_lanes(part: Table, pairs: list[tuple[str, str]], zero: str | None, notes: Notes) -> None:
+    values = part.columns[0]
+    apart = [cell for (one, other), cell in zip(pairs, values.cells, strict=True) if one != other]
+    zeros = sum(re.fullmatch(r"0([.,]0*)?", key_of(cell)) is not None for cell in apart)
+    # Two places may well be no distance apart.
+    usual = len(apart) / 4 if values.fields == ["length"] else 0
+    if zero is None and zeros > usual and values.fields[0] not in ("capacity", "transit_time", "fixed_cost"):
+        key = part.cell_key(values, "0")
+        answers = [answer("There is no such lane", "values", key, ""), answer("The lane is free", "values", key, "0")]
+        notes.ask(f"{zeros:,} of its {len(apart):,} cells are 0, which may mean no lane or a free one", answers, part)
+    count = len({name for pair in pairs for name in pair})
+    lanes = {pair for pair in pairs if pair[0] != pair[1]}
+    if len(lanes) == count * (count - 1) // 2 > 2 and not any(pair[::-1] in lanes for pair in lanes):
+        # Half of a square is how a table of distances says that they hold both ways.
+        part.columns.append(Column("", [True] * len(pairs), fields=["undirected"]))
+
+
+def name_by_position(table: Table, tables: list[Table], choices: Choices, notes: Notes) -> bool:
+    """A matrix saved from an array has no names. Gives it those of the tables that the mapping names, or asks."""
+    if len(table.columns) < 2 or not all(column.is_numeric for column in table.columns):
+        return False
+    if table.header_row is not None and not all(column.header.isdecimal() for column in table.columns):
+        return False
+    listings = {
+        each.name: names for each in tables if (names := each.column("id", "destination")) and each is not table
+    }
+    top = [key_of(column.cells[0]) for column in table.columns]
+    skipped = table.header_row is None and top == list(map(str, range(len(top))))
+    down, along = (choices.replacement(table, Column(edge, []), "names") for edge in ("rows", "columns"))
+    fitting = [
+        (one, other)
+        for one, other in product(listings, repeat=2)
+        if (len(listings[one].cells), len(listings[other].cells)) == (len(table.rows) - skipped, len(top))
+    ]
+    if (down, along) in fitting:
+        table.drop({0: "it numbers the columns"} if skipped else {})
+        table.columns = [Column("", listings[str(down)].cells, letters="names")] + [
+            Column(text_of(name), column.cells)
+            for name, column in zip(listings[str(along)].cells, table.columns, strict=True)
+        ]
+        table.header_row = table.rows[0]
+        return True
+    answers = [
+        Answer(
+            label=f"Its rows are {one} and its columns are {other}, each in their order",
+            mapping={"values": {f"{table.name}.rows.names": one, f"{table.name}.columns.names": other}},
+        )
+        for one, other in sorted(fitting, key=lambda pair: pair[0] == pair[1])
+    ]
+    if answers:
+        table.reason = "it has no names"
+        message = "is a matrix with no names along its edges, so it can only be matched by position"
+        notes.ask(message, [*answers, answer("Leave it out", "tables", table.name, "ignore")], table)
+    return False

@@ -1,15 +1,13 @@
 """What the reader has to say: warnings, faults and questions."""
 
-import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from netwright.errors import MAX_FAULTS, Fault, InputError, quoted
-from netwright.formats.mapping import Mapping, Option
-from netwright.formats.questions import Question, Unanswered, answer
+from netwright.formats.mapping import Mapping
+from netwright.formats.questions import Answer, Question, Unanswered, answer
 from netwright.formats.tables.table import Column, Table
-
-_FLAGS = {"tables": "table", "columns": "column", "units": "unit", "values": "value", "settings": "setting"}
+from netwright.formats.tables.vocabulary import IGNORE, MATRICES, plain
 
 
 @dataclass
@@ -19,10 +17,9 @@ class Notes:
     faults: list[Fault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
 
-    def warn(self, message: str, table: Table | None = None, column: Column | None = None) -> None:
-        named = f"column {column.header}" if column and column.header else ""
-        place = ", ".join(filter(None, (str(table or ""), named)))
-        text = f"{place}: {message}." if place else f"{message}."
+    def warn(self, message: str, table: Table | None = None) -> None:
+        """Only for what cannot change the answer."""
+        text = f"{table}: {message}." if table else f"{message}."
         if text not in self.warnings:
             self.warnings.append(text)
 
@@ -30,36 +27,54 @@ class Notes:
         if len(self.faults) <= MAX_FAULTS and fault not in self.faults:
             self.faults.append(fault)
 
+    def put(self, question: Question) -> None:
+        is_settled = question.can_leave_out and self.mapping.leave_out_rest
+        is_new = all(each.answers != question.answers for each in self.questions)
+        if is_new and not is_settled and len(self.questions) <= MAX_FAULTS:
+            self.questions.append(question)
+
     def ask(
         self,
         message: str,
-        option: Option,
-        key: str | None,
-        choices: Sequence[str] = (),
-        *,
+        answers: Iterable[Answer],
         table: Table | None = None,
         column: Column | None = None,
         row: int | None = None,
-        example: str = "",
+        can_leave_out: bool = False,
     ) -> None:
-        """Stops the reading with a question. `example` shows the form of an answer where there are no `choices`."""
-        header = column.header or column.letters if column else None
+        question = Question(message=message, answers=list(answers), can_leave_out=can_leave_out)
+        if table:
+            question.file, question.sheet, question.table = table.grid.file, table.grid.sheet, table.name
+            question.row = row or (column and column.row) or table.header_row
         if column:
-            column.is_asked = True
-        answers = [answer(each, option, key, each, fill_in=not choices) for each in choices or [example]]
-        place = table.grid.fault("", row or table.header_row, header).as_dict() if table else {}
-        self.put(Question(**place | {"message": message}, answers=answers, table=table.name if table else None))
+            question.column = column.name
+            column.reason = "it is not understood"
+        self.put(question)
 
-    def put(self, question: Question) -> None:
-        is_settled = question.can_leave_out and self.mapping.leave_out_rest
-        if not is_settled and all(each.answers != question.answers for each in self.questions):
-            self.questions.append(question)
+    def ask_field(
+        self, message: str, table: Table, column: Column, fields: Iterable[str], can_leave_out: bool = False
+    ) -> None:
+        """Asks which of these fields a column is, if any. The cells of a matrix have theirs from its role."""
+        if column.is_cells:
+            self.ask_role(message, table, [MATRICES[name].name for name in fields if name in MATRICES])
+        else:
+            answers = [as_field(table, column, name) for name in dict.fromkeys([*fields, IGNORE])]
+            self.ask(message, answers, table, column, can_leave_out=can_leave_out)
 
-    def ask_field(self, message: str, table: Table, column: Column, choices: Sequence[str]) -> None:
-        self.ask(message, "columns", column_key(table, column), [*choices, "ignore"], table=table, column=column)
+    def ask_role(self, message: str, table: Table, roles: Iterable[str], can_leave_out: bool = False) -> None:
+        answers = [answer(_label(name), "tables", table.name, name) for name in dict.fromkeys([*roles, IGNORE])]
+        self.ask(message, answers, table, can_leave_out=can_leave_out)
 
-    def is_answered(self, option: Option, key: str) -> bool:
-        return any(given.casefold().endswith(key.casefold()) for given in getattr(self.mapping, option))
+    def ask_rows(self, message: str, table: Table, kind: str, row: int | None = None, **labels: str) -> str | None:
+        """What the mapping says of this kind of row, "read" or "skip". If nothing, it offers those that have labels."""
+        if not (given := self.rows(table, kind)):
+            answers = [answer(label, "rows", f"{table.name}.{kind}", choice) for choice, label in labels.items()]
+            self.ask(message, answers, table, row=row)
+        return given
+
+    def rows(self, table: Table, kind: str) -> str | None:
+        given = {key.casefold(): choice for key, choice in self.mapping.rows.items()}
+        return given.get(f"{table.name}.{kind}".casefold(), given.get(kind))
 
     def stop_on_faults(self) -> None:
         if self.questions:
@@ -68,21 +83,20 @@ class Notes:
             raise InputError(self.faults)
 
 
-def column_key(table: Table, column: Column) -> str:
-    """How the mapping names a column: by its header, or by its letter if that does not tell it from the others."""
-    is_named = column.header and sum(other.header == column.header for other in table.columns) == 1
-    return f"{table.name}.{column.header if is_named else column.letters}"
+def _label(name: str) -> str:
+    return "Leave it out" if name == IGNORE else f"Read it as {plain(name)}"
 
 
-def flag(option: str, key: str | None, value: str) -> str:
-    """An answer as it is typed on the command line."""
-    name = _FLAGS.get(option, option.removesuffix("s"))
-    return f"--{name} {shlex.quote(value if key is None else f'{key[:120]}={value}')}"
+def as_field(table: Table, column: Column, name: str) -> Answer:
+    return answer(_label(name), "columns", table.key(column), name)
 
 
-def listed(names: Iterable[str], most: int = 5, last: str = "and") -> str:
-    names = list(names)
-    shown = list(map(quoted, names[:most]))
-    if len(names) > most:
-        return f"{', '.join(shown)} {last} {len(names) - most:,} more"
-    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+def as_fields(label: str, table: Table, fields: dict[Column, str]) -> Answer:
+    return Answer(label=label, mapping={"columns": {table.key(column): name for column, name in fields.items()}})
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    shown = list(map(quoted, names))
+    if shown[most:]:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if shown[1:] else "".join(shown)

@@ -2,12 +2,14 @@
 
 import math
 import re
-from contextlib import suppress
+from collections.abc import Iterable
 from typing import Any
 
 from netwright.errors import quoted
 from netwright.formats.numerals import readings
+from netwright.formats.questions import answer
 from netwright.formats.tables.choices import Choices
+from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import is_blank, is_number, key_of, split_amount, text_of
 from netwright.formats.words.cell_words import NAMED_TOTAL, NOTE, TOTAL
@@ -15,103 +17,99 @@ from netwright.formats.words.headings import heading
 
 _LAST_ROWS = 20
 _NOTE_WORDS = 4
+_MOST_CHOICES = 30
 _STRAY_WORDS = ("tota", "sum", "som", "gesamt", ":")
-_STRAY_START = re.compile(r"\n(?:[^\w\n]|\d\))")
-_MAY_BE_STRAY = re.compile(rf"{'|'.join(_STRAY_WORDS)}|^\W|^\d\)", re.IGNORECASE | re.MULTILINE)
+_MAY_BE_STRAY = re.compile(rf"{'|'.join(_STRAY_WORDS)}|^\W|^\d\)", re.IGNORECASE)
 
 
-def drop_stray_rows(table: Table, choices: Choices) -> None:
-    if not table.columns or not table.rows:
-        return
-    dropped = {} if table.grid.is_frame else _notes_and_totals(table)
-    rows_hidden = table.grid.hidden_rows
-    if rows_hidden and (hidden := [index for index, row in enumerate(table.rows) if row - 1 in rows_hidden]):
-        rows = listed_rows([table.rows[index] for index in hidden])
-        if choices.mapping.hidden_rows == "skip":
-            dropped |= dict.fromkeys(hidden, "it is hidden")
-        else:
-            advice = "To leave hidden rows out, set hidden_rows to skip (--hidden-rows skip)"
-            table.remarks.append(f"hidden {rows} read like the others. {advice}")
+def drop_stray_rows(table: Table, choices: Choices, notes: Notes) -> None:
+    if not table.grid.is_frame:
+        table.drop(_notes_and_totals(table, notes))
+    hidden = [index for index, row in enumerate(table.rows) if row - 1 in table.grid.hidden_rows]
+    skip_hidden = choices.mapping.hidden_rows == "skip"
+    if hidden and (skip_hidden or notes.rows(table, "hidden") == "skip"):
+        table.drop(dict.fromkeys(hidden, "it is hidden"))
     for column in table.columns:
-        if (wanted := choices.only(table, column)) is not None:
-            column.chosen = True
-            others = (index for index, cell in enumerate(column.cells) if key_of(cell) != key_of(wanted))
-            dropped |= dict.fromkeys(others, f"its {column.header} is not {wanted}")
-    if dropped:
-        table.skipped = [(table.rows[index], reason) for index, reason in sorted(dropped.items())]
-        table.keep([index for index in range(len(table.rows)) if index not in dropped])
+        if key := choices.only(table, column):
+            column.chosen, wanted = True, choices.mapping.only[key]
+            others = [index for index, cell in enumerate(column.cells) if key_of(cell) != key_of(wanted)]
+            if len(others) == len(table.rows) > 0:
+                notes.ask(f"no row has {quoted(wanted)} here", only_answers(key, column), table, column)
+            else:
+                table.drop(dict.fromkeys(others, f"its {column.header} is not {wanted}"))
 
 
-def listed_rows(rows: list[int]) -> str:
-    """As in "row 4 was" or "rows 4, 5 and 3 more were"."""
-    if len(rows) == 1:
-        return f"row {rows[0]} was"
-    return f"rows {', '.join(map(str, rows[:5]))}{f' and {len(rows) - 5:,} more' if rows[5:] else ''} were"
+def only_answers(key: str, column: Column) -> list[Any]:
+    texts = list(dict.fromkeys(map(text_of, column.cells)))[:_MOST_CHOICES]
+    return [
+        answer(f"Read only the rows with {text}" if text else "Read every row", "only", key, text) for text in texts
+    ]
 
 
-def _notes_and_totals(table: Table) -> dict[int, str]:
+def ask_of_hidden_rows(table: Table, notes: Notes) -> None:
+    hidden = [row for row in table.rows if row - 1 in table.grid.hidden_rows] if table.grid.hidden_rows else []
+    if hidden and notes.mapping.hidden_rows is None:
+        message = f"has hidden rows: {listed(hidden)}"
+        notes.ask_rows(message, table, "hidden", hidden[0], skip="Leave them out", read="Read them like the others")
+
+
+def _notes_and_totals(table: Table, notes: Notes) -> dict[int, str]:
     count = len(table.rows)
     suspects = set(range(max(0, count - _LAST_ROWS), count))
-    for column in [column for column in table.columns if not column.is_numeric][:3]:
-        if _may_hold_strays(column):
-            cells = (cell if isinstance(cell, str) else "" for cell in column.cells)
-            suspects.update(index for index, text in enumerate(cells) if _MAY_BE_STRAY.search(text))
+    for column in [column for column in table.columns[:9] if not column.is_numeric][:3]:
+        texts = {cell for cell in set(column.cells) if isinstance(cell, str)}
+        # One look at the whole column is many times faster than one at each cell.
+        whole = "\n".join(["", *texts]).lower()
+        if any(word in whole for word in _STRAY_WORDS) or re.search(r"\n(?:[^\w\n]|\d\))", whole):
+            texts = set(filter(_MAY_BE_STRAY.search, texts))
+            suspects.update(index for index, cell in enumerate(column.cells) if cell in texts)
     dropped: dict[int, str] = {}
     for index in sorted(suspects):
-        filled = {column: column.cells[index] for column in table.columns if not is_blank(column.cells[index])}
-        texts = list(dict.fromkeys(text_of(cell) for cell in filled.values() if not is_number(cell)))
-        if len(texts) == 1 and not any(map(is_number, filled.values())) and _is_note(table, index, texts[0], dropped):
-            dropped[index] = f"{quoted(texts[0])} is a note"
-        elif index and len(texts) <= 1 and _is_total(table, index, "".join(texts), filled, dropped):
+        filled = [column for column in table.columns if not is_blank(column.cells[index])]
+        texts = {text_of(column.cells[index]) for column in filled if not is_number(column.cells[index])}
+        if len(texts) > 1:
+            continue
+        label = "".join(texts)
+        numbers = [column for column in filled if is_number(column.cells[index])]
+        if not numbers and _is_note(table, index, label, dropped):
+            dropped[index] = f"{quoted(label)} is a note"
+            table.banner += f" {label}"
+        elif index and _is_total(table, index, label, numbers, dropped, notes):
             dropped[index] = "it is a total"
-            table.remarks.append(f"row {table.rows[index]} is a total, and was left out")
     return dropped
 
 
-def _may_hold_strays(column: Column) -> bool:
-    """The test of `_MAY_BE_STRAY` on a whole column at once, many times faster."""
-    try:
-        text = "\n".join(column.cells)
-    except TypeError:
-        text = "\n".join(cell for cell in column.cells if isinstance(cell, str))
-    text = f"\n{text.lower()}"
-    return any(word in text for word in _STRAY_WORDS) or bool(_STRAY_START.search(text))
-
-
 def _is_note(table: Table, index: int, text: str, dropped: dict[int, str]) -> bool:
-    if NOTE.match(text):
-        return True
     is_apart = index > 0 and (table.rows[index] > table.rows[index - 1] + 1 or index - 1 in dropped)
     is_last = all(is_blank(cell) or cell == text for column in table.columns[1:] for cell in column.cells[index:][:20])
-    return is_apart and is_last and len(text.split()) >= _NOTE_WORDS
+    return bool(NOTE.match(text)) or (is_apart and is_last and len(text.split()) >= _NOTE_WORDS)
 
 
-def _is_total(table: Table, index: int, label: str, filled: dict[Column, Any], dropped: dict[int, str]) -> bool:
-    # The demand row under a matrix is often called "Total demand".
-    if label and (not NAMED_TOTAL.fullmatch(label) or heading(label).has("demand", "supply", "capacity")):
+def _is_total(
+    table: Table, index: int, label: str, numbers: list[Column], dropped: dict[int, str], notes: Notes
+) -> bool:
+    if label:
+        # The demand row under a matrix is often called "Total demand".
+        may_be_total = NAMED_TOTAL.fullmatch(label) and not heading(label).has("demand", "supply", "capacity")
+    else:
+        may_be_total = index == len(table.rows) - 1 > 1 and table.columns[0] not in numbers
+    if not may_be_total:
         return False
-    is_nameless = any(not column.is_numeric and column.sample and column not in filled for column in table.columns[:2])
-    is_last = index >= len(table.rows) - 1 or all(map(is_blank, table.columns[-1].cells[index + 1 : index + 9]))
-    if label and (is_nameless or (TOTAL.fullmatch(label) and is_last and table.columns[0].is_numeric)):
+    starts = {0, max(dropped, default=-1) + 1}
+    above = [[each for each in range(start, index) if each not in dropped] for start in starts]
+    if any(adds_up((c.cells[each] for each in rows), c.cells[index]) for c in numbers for rows in above):
         return True
-    if not label and (index < 2 or not is_last or table.columns[0] in filled):
+    if not TOTAL.fullmatch(label):
         return False
-    since = max(dropped, default=-1) + 1
-    return any(_is_sum(column, start, index, dropped) for column in filled for start in {0, since})
+    message = f"{quoted(label)} looks like a total, but is not the sum of the rows above it"
+    labels = {"skip": "Leave it out", "read": "Read it like the others"}
+    return not numbers or notes.ask_rows(message, table, "totals", table.rows[index], **labels) != "read"
 
 
-def _is_sum(column: Column, start: int, index: int, dropped: dict[int, str]) -> bool:
-    cells = [column.cells[above] for above in range(start, index + 1) if above not in dropped]
-    for reading in (0, 1):
-        with suppress(TypeError, OverflowError, ValueError):
-            *parts, total = (_number(cell, reading) for cell in cells)
-            if total and math.isclose(math.fsum(parts), total, rel_tol=1e-3):
-                return True
-    return False
-
-
-def _number(cell: Any, reading: int) -> Any:
-    if not isinstance(cell, str):
-        return cell
-    amount = split_amount(cell)
-    return readings(amount[0])[reading] if amount else 0
+def adds_up(parts: Iterable[Any], total: Any) -> bool:
+    """With either decimal mark."""
+    amounts = filter(None, (split_amount(text_of(cell)) for cell in (*parts, total)))
+    columns: Any = zip(*(readings(number) for number, _ in amounts), strict=True)
+    return any(
+        None not in each and each[-1] and math.isclose(sum(each[:-1]), each[-1], rel_tol=1e-3) for each in columns
+    )

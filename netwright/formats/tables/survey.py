@@ -1,28 +1,30 @@
-"""From grids to tables whose roles and fields are known. No number is read yet."""
+"""The proposer: from grids to tables whose roles and fields are known, or asked about. No number is read yet."""
 
 from collections import Counter
 from dataclasses import dataclass, field
 
-from netwright.errors import Fault, did_you_mean, nearest, quoted
+from netwright.errors import Fault, did_you_mean, quoted
 from netwright.formats.archives import path_of
 from netwright.formats.grids import Grid
-from netwright.formats.tables import blocks, flat, matrices, rivals, turning
+from netwright.formats.questions import answer
+from netwright.formats.tables import blocks, costs, flat, leftovers, matrices, rivals, turning
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.costs import check_some_cost, settle_site_costs
+from netwright.formats.tables.directions import orient
+from netwright.formats.tables.doubtful_rows import check_rows
 from netwright.formats.tables.ends import Known
-from netwright.formats.tables.fields import assign_fields, check_fields
+from netwright.formats.tables.fields import assign_fields
 from netwright.formats.tables.headers import table_of
-from netwright.formats.tables.meanings import meaning
-from netwright.formats.tables.notes import Notes, column_key
-from netwright.formats.tables.roles import NO_HEADER, assign_roles
-from netwright.formats.tables.stray_rows import drop_stray_rows
+from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.roles import assign_roles
+from netwright.formats.tables.stray_rows import ask_of_hidden_rows, drop_stray_rows
 from netwright.formats.tables.table import Column, Table
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, SETTINGS
-from netwright.formats.words.headings import heading
-from netwright.formats.words.spelling import folded, without_brackets
+from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, CUSTOMERS, IGNORE, PLACES, SETTINGS
+from netwright.formats.words.spelling import folded
+from netwright.model.limits import Limits
 
-_MOST_NAMED = 30
+# No table of fields is wider: it is a matrix, with a lane or a demand in each cell.
+_WIDEST = 200
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Survey:
 
     choices: Choices
     notes: Notes
+    limits: Limits = field(default_factory=Limits)
     found: list[Table] = field(default_factory=list)
     parts: list[Table] = field(default_factory=list)
     known: Known = field(default_factory=Known)
@@ -44,6 +47,9 @@ class Survey:
         """Cuts the grids into tables, and tells their roles. This uses up the grids' rows."""
         titles, tables = Counter(grid.title.casefold() for grid in grids), []
         for grid in grids:
+            if any(len(row) > _WIDEST for row in grid.rows[:9]):
+                cells = sum(len(row) - row.count("") - 1 for row in grid.rows[1:])
+                self.limits.check_count("arcs", cells, grid.file)
             own = [table for block in blocks.cut(grid) if (table := table_of(block, self.choices.names_header)).columns]
             name = grid.title
             if titles[name.casefold()] > 1:
@@ -55,125 +61,108 @@ class Survey:
         self.found += tables
         self.choices.match_renamed(self.found)
         for table in tables:
-            drop_stray_rows(table, self.choices)
+            if self.choices.role(table) != IGNORE:
+                drop_stray_rows(table, self.choices, self.notes)
         self.known = assign_roles(self.found, self.choices)
-        rivals.leave_out_hidden(self.found, self.notes)
+        rivals.leave_out_stale(self.found, self.notes)
 
     def find_fields(self, supplied: set[str], by_length: bool) -> None:
         """`supplied` fields have a default. `by_length` says that routes are chosen by their length."""
-        notes = self.notes
-        self._add_given_settings()
-        # Demand comes first, since its columns may name the products of the others.
-        for table in sorted(self.found, key=lambda table: table.role not in (COMMODITIES, roles.CUSTOMERS)):
-            if table.role and not table.role.cells:
-                assign_fields(table, self.known, self.choices, self._dimensions(table), notes)
-        for table in (table for table in self.found if table.role):
-            if table.role and table.role.cells:
-                only_edges = matrices.holds_a_plan(table, self.found, self.known)
-                self.parts += matrices.unfold(table, self.known, self.choices, notes, only_edges)
-            else:
-                self.parts.append(table)
-        has_demand = any(table.fields & {"demand", "amount"} for table in self.parts)
-        for table in [table for table in self.parts if table.role is ARCS and not table.parent]:
-            self.parts += flat.tables_within(table, has_demand, notes)
-        settle_site_costs(self.parts, notes)
-        rivals.settle_rivals(self.parts, self.known.products, notes)
-        self.parts = [table for table in self.parts if table.role and (table.parent or table).role]
-        for table in self.parts:
-            check_fields(table, supplied, notes)
-        self._ask_of_unread_tables()
-        unread = [table for table in self.found if not table.role]
-        check_some_cost(self.parts + unread, bool(supplied & roles.MONEY), by_length, notes)
-        for table in self.found:
-            self._report(table)
-
-    def check_mapping_used(self) -> None:
-        """An entry that fits nothing is probably a slip. Leaving out what is not there does no harm, though."""
-        mapping, headers = self.choices.mapping, [column.header for table in self.found for column in table.columns]
-        for key in self.choices.unused("columns"):
-            if folded(mapping.columns[key] or roles.IGNORE) != roles.IGNORE or "." not in key:
-                keys = (column_key(table, column) for table in self.found for column in table.columns)
-                known = [*headers, *keys]
-                hint = ", in a table that has that field" if key in known else did_you_mean(key, known)
-                self.notes.fail(Fault(f"there is no column {quoted(key)}{hint}", "columns"))
-        for key in self.choices.unused("tables"):
-            if folded(mapping.tables[key]) != roles.IGNORE:
-                hint = did_you_mean(key, [table.name for table in self.found])
-                self.notes.fail(Fault(f"there is no table {quoted(key)}{hint}", "tables"))
-        for key in self.choices.unused("only"):
-            self.notes.fail(Fault(f"there is no column {quoted(key)}{did_you_mean(key, headers)}", "only"))
-
-    def _add_given_settings(self) -> None:
-        if given := self.choices.mapping.settings:
+        notes, choices = self.notes, self.choices
+        if given := choices.mapping.settings:
             columns = [turning.setting(name, "" if value is None else str(value)) for name, value in given.items()]
             grid = Grid([], "the settings option")
             self.found.append(Table(grid, columns, [0], None, name=roles.GIVEN_SETTINGS, role=SETTINGS, chosen=True))
+        self._propose()
+        for table in self.found:
+            if not table.role and not table.chosen:
+                choices.claim(table, ARCS)
+            if not table.reason and (table.role or not table.chosen):
+                leftovers.set_labels_aside(table, choices, notes)
+        costs.settle_costs(self.parts, notes)
+        self.parts = [table for table in self.parts if leftovers.ask_of_required(table, supplied, notes)]
+        rivals.ask_of_rivals(self.parts, self.known.products, notes)
+        if "demand" in supplied or self._may_have_demand():
+            orient(self.parts, self.known, notes)
+        else:
+            leftovers.ask_of_demand(self.found, notes)
+        if "demand" in supplied:
+            self._add_customers()
+        self._ask_of_the_rest(bool(supplied & roles.MONEY), by_length)
+        self._check_mapping_used()
 
-    def _dimensions(self, table: Table) -> set[str]:
-        """What the other tables measure capacities in, and give prices for."""
-        said = [column.heading for other in self.found if other.role and other is not table for column in other.columns]
-        measures = [each.unit.per_quantity for each in said if each.is_money]
-        measures += [
-            each.unit.measure for each in said if each.has("capacity", "supply") or each.unit.per_of("vehicle")
-        ]
-        return {measure.dimension for measure in measures if measure}
+    def _propose(self) -> None:
+        notes, choices = self.notes, self.choices
+        # Demand comes first, since its columns may name the products of the others.
+        for table in sorted(self.found, key=lambda table: table.role not in (COMMODITIES, CUSTOMERS)):
+            if table.role and not table.role.cells:
+                assign_fields(table, self.known, choices, notes)
+        for table in self.found:
+            may_be_matrix = table.role.cells if table.role else not table.chosen
+            if may_be_matrix and matrices.name_by_position(table, self.found, choices, notes):
+                table.role = table.role or matrices.role_of(table, self.known)
+            if table.role and not table.reason:
+                ask_of_hidden_rows(table, notes)
+                is_matrix = table.role.cells
+                self.parts += matrices.unfold(table, self.known, choices, notes, self.limits) if is_matrix else [table]
+        self.parts = [table for table in self.parts if table.role]
+        has_demand = any(table.fields & {"demand", "amount"} for table in self.parts)
+        for table in [table for table in self.parts if table.role is ARCS and not table.parent]:
+            self.parts += flat.tables_within(table, has_demand, notes)
 
-    def _ask_of_unread_tables(self) -> None:
-        for table in (table for table in self.found if not table.role and not table.chosen and not table.grid.hidden):
-            if table.reason == matrices.UNEXPLAINED:
-                message = "is a matrix, and nothing says what its numbers are"
-                choices = [*(role.name for role in roles.MATRICES.values()), roles.IGNORE]
-                self.notes.ask(message, "tables", table.name, choices, table=table)
-            elif table.reason == NO_HEADER and self._is_needed(table):
-                first = table.columns[0]
-                message = "has no header row; add one, or give each column its field, by its letter"
-                choices = ["from", "origin", "id", roles.IGNORE]
-                self.notes.ask(message, "columns", column_key(table, first), choices, table=table, row=table.rows[0])
+    def _may_have_demand(self) -> bool:
+        """Whether a table has it, or may turn out to have it once a question is answered."""
+        return any("demand" in each.message for each in self.notes.questions) or any(
+            table.role is COMMODITIES
+            or table.fields & {"demand", "amount", *["supply"] * (table.role is roles.NODES)}
+            or (not table.role and not table.chosen and (table.header_row is None or table.title.has("demand")))
+            for table in self.found + self.parts
+        )
 
-    def _is_needed(self, table: Table) -> bool:
-        is_shared = any(self.known.has(column.names, table) for column in table.columns[:2] if not column.is_numeric)
-        return len(table.columns) > 1 and (not self.parts or is_shared or heading(table.grid.title).is_known)
-
-    def _report(self, table: Table) -> None:
-        notes = self.notes
-        if table.role is None:
-            if not table.chosen and not any(question.table == table.name for question in notes.questions):
-                notes.warn(f"{table} was not used: {table.reason}")
+    def _add_customers(self) -> None:
+        """With a default demand and no list of customers, they are where the lanes end, and sites where they start."""
+        lanes = [table for table in self.parts if table.role is ARCS]
+        if len(lanes) != 1 or any(table.role in (COMMODITIES, *PLACES) for table in self.parts):
             return
-        for fault in table.faults:
-            notes.fail(fault)
-        for remark in table.remarks:
-            notes.warn(remark, table)
-        for column in table.columns:
-            if column.hidden and column.fields:
-                notes.warn("is hidden, but was read", table, column)
-        unused = [column for column in table.columns if not (column.fields or column.chosen or column.is_asked)]
-        if table.role is SETTINGS:
-            unused = [column for column in unused if not self._refuse_setting(table, column)]
-        if named := [quoted(column.header) + _advice(table, column) for column in unused if column.header]:
-            what, more = "settings" if table.role is SETTINGS else "columns", ", ..." * (len(named) > _MOST_NAMED)
-            notes.warn(f"{what} not used: {', '.join(named[:_MOST_NAMED])}{more}", table)
-        if stray := next((column for column in unused if not column.header), None):
-            notes.warn(f"column {stray.letters} has no header, and was not used", table)
+        for role, end in ((roles.SITES, "from"), (CUSTOMERS, "to")):
+            names = list(dict.fromkeys(lanes[0].column(end).cells))  # type: ignore[union-attr]
+            self.parts.append(lanes[0].whole.part(role, [Column("", names, fields=["id"])], [0] * len(names)))
+        if not any(table.fields & {"fixed_cost", "open_count", "max_open"} for table in self.parts):
+            wanted = answer("Say how many", "settings", "number of sites to open", "3", fill_in=True)
+            self.notes.ask("nothing says how many sites to open, or what each costs", [wanted], lanes[0])
 
-    def _refuse_setting(self, table: Table, column: Column) -> bool:
-        if table.name == roles.GIVEN_SETTINGS:
-            examples = "'cost per unit per km', 'truck capacity' and 'max warehouses'"
-            self.notes.fail(Fault(f"{quoted(column.header)} is no known setting; some are {examples}", "settings"))
-            return True
-        if meant := nearest(column.header, ("routing", "metadata"), cutoff=0.8):
-            message = f"{quoted(column.header)} is no known setting; did you mean {meant}?"
-            self.notes.fail(table.grid.fault(message, column.row))
-        return bool(meant)
+    def _ask_of_the_rest(self, has_default_cost: bool, by_length: bool) -> None:
+        notes = self.notes
+        priced = (table for table in self.parts if table.role not in PLACES or "lane_cost" in table.fields)
+        has_cost = has_default_cost or any(table.fields & roles.MONEY for table in priced)
+        for table in self.found:
+            if table.role is SETTINGS:
+                leftovers.check_settings(table, notes)
+            if table.role and not table.reason:
+                notes.faults += table.faults
+                check_rows(table, notes)
+                leftovers.ask_of_columns(table, has_cost, notes)
+            elif not table.chosen and not table.reason:
+                leftovers.ask_of_table(table, notes)
+        if not (
+            has_default_cost or by_length or any(each.column and not each.can_leave_out for each in notes.questions)
+        ):
+            costs.check_some_cost(self.parts, notes)
 
-
-def _advice(table: Table, column: Column) -> str:
-    assert table.role
-    name = without_brackets(column.header)
-    for other in (COMMODITIES, ARCS, NODES):
-        is_own = other is table.role or (other is NODES and table.role in PLACES)
-        if not is_own and name != "id" and name in map(folded, other.fields) and name not in table.role.spellings:
-            return f" (it belongs in {other.name})"
-    missing = [field for field in table.role.fields if field not in table.fields and folded(field) != name]
-    match = None if meaning(table.role, column.heading) else nearest(column.header, missing, cutoff=0.8)
-    return f" (did you mean {match}?)" if match else ""
+    def _check_mapping_used(self) -> None:
+        """An entry that fits nothing is probably a slip. Leaving out what is not there does no harm, though."""
+        mapping, headers = self.choices.mapping, [column.header for table in self.found for column in table.columns]
+        for key in self.choices.unused("columns"):
+            if folded(mapping.columns[key] or IGNORE) != IGNORE or "." not in key:
+                known = [*headers, *(f"{table.name}.{column.name}" for table in self.found for column in table.columns)]
+                hint = ", in a table that has that field" if key in known else did_you_mean(key, known)
+                self.notes.fail(Fault(f"there is no column {quoted(key)}{hint}", "columns"))
+        for key in self.choices.unused("tables"):
+            if folded(mapping.tables[key]) != IGNORE:
+                hint = did_you_mean(key, [table.name for table in self.found])
+                self.notes.fail(Fault(f"there is no table {quoted(key)}{hint}", "tables"))
+        for key in filter(mapping.only.get, self.choices.unused("only")):
+            message = (
+                f"the mapping picks rows by {quoted(key)}, and there is no such column{did_you_mean(key, headers)}"
+            )
+            self.notes.ask(message, [answer("Drop that filter", "only", key, "")])

@@ -1,23 +1,25 @@
 """A table as columns of cells, with what has been found out about it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import Any
 
 from netwright.errors import Fault
 from netwright.formats.archives import path_of
 from netwright.formats.grids import Grid, Unreadable
 from netwright.formats.tables.values import is_blank, is_number, key_of, text_of
-from netwright.formats.tables.vocabulary import Role
-from netwright.formats.words.cell_words import NO_LANE
-from netwright.formats.words.headings import Heading, heading
+from netwright.formats.tables.vocabulary import EMPTY, Role
+from netwright.formats.words import cell_words as words
+from netwright.formats.words.headings import Heading, heading, unit_of
+from netwright.formats.words.spelling import folded
 from netwright.formats.words.units import NO_UNIT, Unit
 
 # How many of a column's cells are looked at to judge it.
 SAMPLE = 200
-NOT_OURS = "it is not a table of lanes, places, demand or settings"
+_DATE = re.compile(r"\d{4}-\d\d(-\d\d.*)?|\d\d?[./-]\w{1,3}[./-]\d{2,4}( .*)?")
 
 
 @dataclass(eq=False)
@@ -34,23 +36,34 @@ class Column:
     # Where the cells stood in a matrix or across a row: the header of each, and their row.
     headers: Sequence[str] | None = None
     row: int | None = None
+    # Whether it holds the body of a matrix.
+    is_cells: bool = False
 
     fields: list[str] = field(default_factory=list)
     # The product or mode that its numbers are for.
     label: str | None = None
     chosen: bool = False
-    is_asked: bool = False
+    # Why it has no field, once that is settled or asked.
+    reason: str = ""
     unit: Unit = NO_UNIT
     factor: float = 1.0
 
     def __post_init__(self) -> None:
         self.lowest = self.lowest or self.header
         self.heading: Heading = heading(self.header)
-        self.sample = list(islice((cell for cell in self.cells if not is_blank(cell)), SAMPLE))
+        self.sample = list(islice(filterfalse(is_blank, self.cells), SAMPLE))
+
+    @property
+    def name(self) -> str:
+        return self.header or self.letters
+
+    @property
+    def is_free(self) -> bool:
+        return not (self.fields or self.chosen or self.reason)
 
     @cached_property
     def is_numeric(self) -> bool:
-        said = [cell for cell in self.sample if not isinstance(cell, Unreadable) and key_of(cell) not in NO_LANE]
+        said = [cell for cell in self.sample if not isinstance(cell, Unreadable) and key_of(cell) not in words.NO_LANE]
         return bool(said) and 2 * sum(map(is_number, said)) >= len(said)
 
     @cached_property
@@ -60,24 +73,44 @@ class Column:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        distinct = (cell for cell in self.cells if not isinstance(cell, dict | list))
-        if all(type(cell) is str for cell in self.sample):
-            distinct = (cell for cell in _distinct(self.cells))
-        return frozenset(map(key_of, distinct)) - {""}
+        return frozenset(map(key_of, set(self.cells))) - {""}
+
+    @cached_property
+    def looks(self) -> frozenset[str]:
+        """What its cells are like, as facts for the rules."""
+        texts = list(map(text_of, self.sample))
+        distinct = set(texts)
+        spelt = set(map(folded, distinct))
+        is_varied = len(distinct) > 1
+        is_text = not self.is_numeric and not all(text.lower() in words.NO_LANE for text in distinct)
+        looks = {
+            "@text": is_text,
+            "@numbers": any(re.match(r"\W*\d[^a-zA-Z]*$|#ERROR", text) or is_number(text) for text in distinct),
+            "@unique": len(distinct) == len(texts),
+            "@constant": not is_varied and len(set(self.cells) - {""}) == 1,
+            "@zeros": all(re.fullmatch(r"0([.,]0*)?", text) for text in distinct) and len(set(self.cells)) < 3,
+            "@counter": texts[1:] and texts in (list(map(str, range(start, start + len(texts)))) for start in (0, 1)),
+            "@flags": spelt <= words.TRUTHS.keys() | {""},
+            "@ways": spelt <= words.WAYS,
+            "@dates": all(map(_DATE.fullmatch, distinct)),
+            "@units": is_text and all(map(unit_of, distinct)),
+            "@statuses": is_varied and spelt <= words.STATUSES.keys(),
+            "@modes": all(heading(text).has("means") for text in distinct),
+            "@tiers": 1 < len(distinct) < len(texts) and all(heading(text).fits("TIER ~ PLACE") for text in distinct),
+        }
+        return frozenset(look for look, holds in looks.items() if holds) if texts else frozenset({"@unique", "@flags"})
 
     @property
-    def is_unique(self) -> bool:
-        return len(set(map(key_of, self.sample))) == len(self.sample)
+    def facts(self) -> frozenset[str]:
+        return self.heading.facts | self.looks
+
+    @property
+    def holds_data(self) -> bool:
+        """Whether it has numbers, dates or flags, any of which could change the answer."""
+        return bool(self.sample and self.looks & {"@numbers", "@dates", "@flags"})
 
     def examples(self, count: int = 3) -> list[str]:
         return list(dict.fromkeys(text_of(cell)[:40] for cell in self.sample))[:count]
-
-
-def _distinct(cells: Sequence[Any]) -> set[Any]:
-    try:
-        return set(cells)
-    except TypeError:
-        return set(map(str, cells))
 
 
 @dataclass(eq=False)
@@ -90,20 +123,25 @@ class Table:
     header_row: int | None
     caption: str = ""
     name: str = ""
-    # The text over the header that is no part of any column's name.
+    # The text over the header and in the footnotes.
     banner: str = ""
     role: Role | None = None
     chosen: bool = False
-    reason: str = NOT_OURS
+    reason: str = ""
     # The matrix or the table of lanes that this was taken from.
     parent: "Table | None" = None
+    # Whether nothing in its headers says which of its two ends is the start.
+    is_turnable: bool = False
     faults: list[Fault] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
     skipped: list[tuple[int, str]] = field(default_factory=list)
 
     def __str__(self) -> str:
-        whole = self.parent or self
+        whole = self.whole
         return f"{self.grid}, from row {whole.header_row or whole.rows[0]}" if "#" in self.name else str(self.grid)
+
+    @property
+    def whole(self) -> "Table":
+        return self.parent or self
 
     @cached_property
     def title_text(self) -> str:
@@ -117,25 +155,50 @@ class Table:
     def title(self) -> Heading:
         return heading(self.title_text)
 
-    def column(self, name: str) -> Column | None:
-        return next((column for column in self.columns if name in column.fields), None)
+    def column(self, *names: str) -> Column | None:
+        """The column of the first of these fields that has one."""
+        return next((column for name in names for column in self.columns if name in column.fields), None)
+
+    def names(self, *fields: str) -> frozenset[str]:
+        column = self.column(*fields)
+        return column.names if column else frozenset()
 
     @property
     def fields(self) -> set[str]:
         return {name for column in self.columns for name in column.fields}
 
+    def key(self, column: Column) -> str:
+        """How the mapping names a column: by its header, or by its letter if that does not tell it from the others."""
+        is_named = sum(other.header == column.header for other in self.columns) < 2
+        return f"{self.name}.{column.name if is_named else column.letters}"
+
+    def cell_key(self, column: Column, text: str) -> str:
+        """How the mapping names the cells of one column that have this text."""
+        return f"{self.name}.{column.name}.{text or EMPTY}"
+
     def place(self, index: int, column: Column | None) -> dict[str, Any]:
         """The fields of a Fault that say where a cell stood."""
-        header = column and (column.headers[index] if column.headers else column.header or column.letters)
+        header = column and (column.headers[index] if column.headers else column.name)
         row = column.row if column and column.row else self.rows[index]
         return {"file": self.grid.file, "sheet": self.grid.sheet, "row": row or None, "column": header}
 
-    def keep(self, indexes: Sequence[int]) -> None:
-        """Drops the other rows."""
-        self.rows = [self.rows[index] for index in indexes]
+    def part(self, role: Role | None, columns: list[Column], rows: Sequence[int]) -> "Table":
+        return Table(self.grid, columns, rows, self.header_row, self.caption, self.name, role=role, parent=self)
+
+    def drop(self, reasons: dict[int, str]) -> None:
+        """Leaves out the rows at these indexes."""
+        if not reasons:
+            return
+        self.whole.skipped += [(self.rows[index], reason) for index, reason in sorted(reasons.items())]
+        self.rows = without(self.rows, reasons)
         for column in self.columns:
-            column.cells = [column.cells[index] for index in indexes]
-            if column.headers:
-                column.headers = [column.headers[index] for index in indexes]
-            column.sample = list(islice((cell for cell in column.cells if not is_blank(cell)), SAMPLE))
-            vars(column).pop("names", None)
+            column.headers = column.headers and without(column.headers, reasons)
+            if column.cells:
+                column.cells = without(column.cells, reasons)
+                column.sample = list(islice(filterfalse(is_blank, column.cells), SAMPLE))
+                for name in ("names", "looks", "is_numeric"):
+                    vars(column).pop(name, None)
+
+
+def without(values: Sequence[Any], indexes: dict[int, str]) -> list[Any]:
+    return [value for index, value in enumerate(values) if index not in indexes]

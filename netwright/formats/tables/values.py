@@ -63,3 +63,10 @@ def _is_number_text(text: str) -> bool:
     # In a name such as M1 or T2, the letter is no unit.
     is_amount = found is not None and not (text[0].isalpha() and not re.match(r"[A-Za-z]{2,3}\.? |\w+\$", text))
     return is_amount or bool(re.fullmatch(r"\d+:\d\d(:\d\d)?", text))
+
+
+def label_of(cell: Any) -> str:
+    """The unit that a number's format shows. One with a scale is none: a format never changes a stored value."""
+    label = cell.label if isinstance(cell, Shown) else ""
+    unit = unit_of(label)
+    return label if label == "%" or (unit and unit.scale == 1) else ""

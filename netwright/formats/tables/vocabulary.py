@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from netwright.formats.words.spelling import folded, without_brackets
+from netwright.formats.words.spelling import folded
 
 IGNORE = "ignore"
+# In the mapping's `values`: the key of an empty cell, and the value that leaves out a cell's row.
+EMPTY, SKIP = "(empty)", "(skip)"
 # The name of the table that holds what the `settings` option gives.
 GIVEN_SETTINGS = "(settings)"
 
@@ -29,8 +31,7 @@ class Role:
         return {folded(name): name for name in self.fields} | others
 
     def field_of(self, header: str) -> str | None:
-        # Brackets usually hold a unit, but not in "Cost (fixed)".
-        return self.spellings.get(folded(header)) or self.spellings.get(without_brackets(header))
+        return None if "%" in header else self.spellings.get(folded(header))
 
     def is_titled(self, title: str) -> bool:
         return folded(title) in (folded(self.name), *self.titles.split())
@@ -47,9 +48,10 @@ _UNIT_COST = "unitcosts variablecost variablecosts costperunit perunitcost flowc
 ARCS = Role(
     "arcs",
     _names(
-        """id from to fixed_cost unit_cost capacity min_flow undirected directed duplex status existing usable
-        transit_time length mode product products module module_cost module_capacity max_count max_modules group
-        from_lat from_lon to_lat to_lon from_supply from_capacity from_fixed_cost to_demand unit currency metadata"""
+        """id from to fixed_cost unit_cost capacity min_flow undirected directed duplex status existing must_open
+        usable serving_cost transit_time length mode product products module module_cost module_capacity max_count
+        max_modules group from_lat from_lon to_lat to_lon from_supply from_capacity from_fixed_cost to_demand unit
+        currency metadata"""
     ),
     ("from", "to"),
     "arc lanes links edges legs roads connections",
@@ -81,8 +83,8 @@ COMMODITIES = Role(
 
 _PLACE_FIELDS = _names(
     """id alias kind lat lon coordinates x y supply supply_cost demand amount product fixed_cost unit_cost capacity
-    min_flow product_capacity status existing usable group lane_cost max_transit_time rejection_cost unit currency
-    metadata"""
+    min_flow product_capacity status existing must_open usable group lane_cost max_transit_time rejection_cost unit
+    currency metadata"""
 )
 _PLACE_SYNONYMS = {"id": "node", "x": "xcoordinate xcoord easting", "y": "ycoordinate ycoord northing"}
 
@@ -99,6 +101,7 @@ PLANTS = _places("plants", "", "plant")
 WAREHOUSES = _places("warehouses", "", "warehouse")
 CUSTOMERS = _places("customers", "", "customer")
 PLACES = (NODES, SITES, SOURCES, SUPPLIERS, PLANTS, WAREHOUSES, CUSTOMERS)
+SUPPLYING = (SOURCES, SUPPLIERS, PLANTS)
 BY_TIER = {role.tier: role for role in PLACES if role.tier}
 
 _OF_ARC = {"arc": "arcid lane laneid", "unit_cost": f"cost {_UNIT_COST}"}
@@ -116,6 +119,7 @@ MODULES = Role(
     synonyms={"arc": _OF_ARC["arc"], "id": "module"},
 )
 VEHICLES = Role("vehicles", _names("id module_capacity module_cost unit_cost max_count unit currency"), ())
+PRODUCTS = Role("products", ("id", "weight"), ("id", "weight"))
 LIMITS = Role(
     "limits", _names("id min_open max_open open_count max_fixed_cost nodes arcs metadata"), (), "", {"id": "group"}
 )
@@ -129,37 +133,69 @@ SETTINGS = Role(
     (),
 )
 
-_LANE_CELLS = ("unit_cost", "fixed_cost", "module_cost", "length", "transit_time", "capacity")
+_LANE_CELLS = ("unit_cost", "fixed_cost", "module_cost", "serving_cost", "length", "transit_time", "capacity")
 _MATRIX_FIELDS = ("from", "to", "product", "mode", "cells", *(name for name in _PLACE_FIELDS[2:] if name != "product"))
 MATRICES = {name: Role(f"{name}_matrix", _MATRIX_FIELDS, (), cells=name) for name in (*_LANE_CELLS, "demand", "supply")}
 LANE_ROLES = (ARCS, *(MATRICES[name] for name in _LANE_CELLS))
 
-_ALL = (ARCS, COMMODITIES, *PLACES, VEHICLES, MODULES, PRODUCT_COSTS, COMMODITY_COSTS, LIMITS, SETTINGS)
+_ALL = (ARCS, COMMODITIES, *PLACES, PRODUCTS, VEHICLES, MODULES, PRODUCT_COSTS, COMMODITY_COSTS, LIMITS, SETTINGS)
 ROLES = {role.name: role for role in (*_ALL, *MATRICES.values())}
 
-PLACE_NAMES = frozenset({"from", "to", "origin", "destination"})
-TEXTS = PLACE_NAMES | set(
-    _names("id alias kind arc commodity product mode module name routing schema_version coordinates unit currency")
-)
-LISTS = frozenset({"group", "products", "nodes", "arcs"})
-TRUTHS = frozenset({"undirected", "directed", "duplex", "existing", "usable", "single_source"})
-OBJECTS = frozenset({"metadata", "product_capacity"})
 
-UNIT_PRICES = frozenset({"unit_cost", "supply_cost", "rejection_cost", "lane_cost"})
-LUMP_SUMS = frozenset({"fixed_cost", "from_fixed_cost", "max_fixed_cost", "module_cost", "cost"})
-MONEY = UNIT_PRICES | LUMP_SUMS
-QUANTITIES = frozenset(
-    _names("capacity min_flow demand supply amount module_capacity from_supply from_capacity to_demand")
+def _kind(names: str) -> frozenset[str]:
+    return frozenset(_names(names))
+
+
+PLACE_NAMES = _kind("from to origin destination")
+TEXTS = PLACE_NAMES | _kind(
+    "id alias kind arc commodity product mode module name routing schema_version coordinates unit currency"
 )
-TIMES = frozenset({"transit_time", "max_transit_time"})
-DISTANCES = frozenset({"length", "max_length"})
-DEGREES = frozenset({"lat", "lon", "from_lat", "from_lon", "to_lat", "to_lon"})
-COUNTS = frozenset({"max_count", "max_modules", "min_open", "max_open", "open_count"})
-NUMBERS = MONEY | QUANTITIES | TIMES | DISTANCES | DEGREES | COUNTS | {"x", "y", "circuity", "conversion"}
+LISTS = _kind("group products nodes arcs")
+TRUTHS = _kind("undirected directed duplex existing must_open usable single_source")
+OBJECTS = _kind("metadata product_capacity")
+
+UNIT_PRICES = _kind("unit_cost supply_cost rejection_cost lane_cost")
+MONEY = UNIT_PRICES | _kind("fixed_cost from_fixed_cost max_fixed_cost module_cost serving_cost cost")
+QUANTITIES = _kind("capacity min_flow demand supply amount module_capacity from_supply from_capacity to_demand")
+TIMES = _kind("transit_time max_transit_time")
+DISTANCES = _kind("length max_length")
+DEGREES = _kind("lat lon from_lat from_lon to_lat to_lon")
+POSITIONS = DEGREES | _kind("x y coordinates")
+COUNTS = _kind("max_count max_modules min_open max_open open_count")
+NUMBERS = MONEY | QUANTITIES | TIMES | DISTANCES | DEGREES | COUNTS | _kind("x y circuity conversion weight")
 # Where an empty cell, and so infinity too, means no limit.
-CEILINGS = frozenset(
-    _names(
-        """capacity from_capacity max_transit_time rejection_cost max_count max_modules max_open max_fixed_cost
-        max_length"""
-    )
+CEILINGS = _kind(
+    "capacity from_capacity max_transit_time rejection_cost max_count max_modules max_open max_fixed_cost max_length"
 )
+# What tells one row of a table from another.
+KEYS = _names("from to origin destination id product mode module")
+
+_PLAIN = {
+    "arcs": "lanes",
+    "commodities": "demand",
+    "nodes": "places",
+    "id": "the name",
+    "from": "where lanes start",
+    "to": "where lanes end",
+    "unit_cost": "a cost per unit",
+    "fixed_cost": "a fixed cost",
+    "module_cost": "a cost per truck",
+    "module_capacity": "what a truck holds",
+    "serving_cost": "the cost of serving all of a customer's demand",
+    "supply_cost": "a production cost per unit",
+    "lane_cost": "a freight rate per unit",
+    "rejection_cost": "a cost per unit not served",
+    "capacity": "the most that may pass",
+    "min_flow": "the least that must pass",
+    "length": "distance",
+    "usable": "whether it may be used",
+    "open_count": "exactly how many are open",
+    "max_open": "the most that may be open",
+    "min_open": "the fewest that must be open",
+}
+
+
+def plain(name: str) -> str:
+    """A role or a field in a planner's words."""
+    name = name.removesuffix("_matrix")
+    return _PLAIN.get(name, name.replace("_", " "))

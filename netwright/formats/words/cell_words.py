@@ -8,12 +8,13 @@ def _meanings(**words: str) -> dict[str, str]:
 
 
 STATUSES = _meanings(
-    open="""open opened existing exists current committed fixed forced forceopen fixedopen mustopen mustuse
-        keep required
-        mandatory built operating operational inoperation inuse inservice contracted locked alwaysopen offen geoffnet
-        bestehend bestand vorhanden inbetrieb fest pflicht ouvert ouverte existant existante actuel actuelle impose
-        obligatoire enservice abierto abierta existente actual obligatorio aberto aberta atual obrigatorio aperto
-        aperta esistente attuale obbligatorio geopend bestaand bestaande huidig verplicht""",
+    open="""open opened committed fixed forced forceopen fixedopen mustopen mustuse keep required mandatory contracted
+        locked alwaysopen offen geoffnet fest pflicht ouvert ouverte impose obligatoire abierto abierta obligatorio
+        aberto aberta obrigatorio aperto aperta obbligatorio geopend verplicht""",
+    # What is there today may close, like any candidate.
+    existing="""existing exists current built operating operational inoperation inuse inservice bestehend bestand
+        vorhanden inbetrieb existant existante actuel actuelle enservice existente actual atual esistente attuale
+        bestaand bestaande huidig""",
     candidate="""candidate proposed potential possible optional option planned new consider considered available
         allowed active include included enabled underreview tbd kandidat geplant moglich neu vorschlag vorgeschlagen
         potenziell potentiell aktiv verfugbar candidat propose proposee potentiel potentielle prevu prevue envisage
@@ -21,25 +22,23 @@ STATUSES = _meanings(
         posible opcional planificado previsto prevista nuevo nueva activo proposto proposta possivel planejado planeado
         novo nova ativo potenziale possibile opzionale pianificato nuovo nuova attivo kandidaat voorgesteld voorstel
         mogelijk gepland nieuw optioneel potentieel actief""",
-    closed="""closed close excluded exclude forbidden prohibited blocked banned disabled inactive unavailable notallowed
-        notavailable donotuse shut shutdown retired discontinued decommissioned cancelled canceled forceclosed
-        fixedclosed mustclose geschlossen gesperrt ausgeschlossen stillgelegt verboten inaktiv ferme fermee exclu exclue
-        interdit interdite inactif bloque bloquee cerrado cerrada excluido excluida prohibido prohibida inactivo
-        bloqueado fechado fechada encerrado proibido proibida inativo chiuso chiusa escluso esclusa vietato vietata
-        inattivo gesloten uitgesloten verboden inactief geblokkeerd""",
+    closed="""closed close excluded exclude forbidden prohibited blocked banned disabled inactive unavailable
+        notallowed notavailable donotuse shut shutdown retired discontinued decommissioned cancelled canceled
+        forceclosed fixedclosed mustclose geschlossen gesperrt ausgeschlossen stillgelegt verboten inaktiv ferme
+        fermee exclu exclue interdit interdite inactif bloque bloquee cerrado cerrada excluido excluida prohibido
+        prohibida inactivo bloqueado fechado fechada encerrado proibido proibida inativo chiuso chiusa escluso esclusa
+        vietato vietata inattivo gesloten uitgesloten verboden inactief geblokkeerd""",
 )
-# Taken as "may be used", though they may be meant as "in use".
-DOUBTFUL_STATUSES = frozenset(
-    {"active", "include", "included", "aktiv", "actif", "activo", "ativo", "attivo", "actief"}
-)
-
 TRUTHS = {
     word: meaning == "yes"
     for word, meaning in _meanings(
-        yes="yes y true t 1 x wahr ja j vrai oui si sim verdadero verdadeiro vero waar ✓ ✔",
-        no="no n false f 0 falsch nein faux non nao falso nee onwaar",
+        yes="""yes y true t 1 x wahr ja j vrai oui si sim verdadero verdadeiro vero waar ✓ ✔
+            twoway bothways both bidirectional undirected""",
+        no="oneway directed no n false f 0 falsch nein faux non nao falso nee onwaar",
     ).items()
 }
+
+WAYS = frozenset({"twoway", "bothways", "both", "bidirectional", "undirected", "oneway", "directed"})
 
 DASHES = frozenset({"-", "--", "–", "—", "−"})
 ABSENT = frozenset({"na", "n/a", "n.a.", "nan", "null", "none", "nil", "k.a.", "n/d", "n.v.t."})

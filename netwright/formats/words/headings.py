@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from netwright.formats.words.lexicon import FILLERS, IDEAS, SHORT_ENDS
+from netwright.formats.words.patterns import fits
 from netwright.formats.words.spelling import unaccented
 from netwright.formats.words.units import (
     ANY_UNIT,
@@ -30,7 +31,21 @@ _PHRASES = _KNOWN | FILLERS
 _ENDINGS = (("", ""), ("s", ""), ("es", ""), ("ies", "y"), ("en", ""), ("n", ""), ("e", ""), ("i", "o"), ("i", "e"))
 _TOKEN = re.compile(r"\b(?:r|us|ca?|au?)\$|\b(?:m|ft)[23]\b|co2e?|\d+(?:[,.']000)*(?:s\b)?|[^\W\d_]+|[/%#()€£$¥₹₽₩₺]")
 _SHORT_FORMS = {"tkm": "t km", "keur": "k eur", "teur": "k eur", "kusd": "k usd", "meur": "mn eur", "musd": "mn usd"}
-_NOT_A_CHARGE = ("demand", "supply", "quantity", "amount", "capacity", "mode", "kind", "id", "time", "name")
+_NOT_A_CHARGE = (
+    "demand",
+    "supply",
+    "quantity",
+    "amount",
+    "capacity",
+    "mode",
+    "kind",
+    "id",
+    "time",
+    "name",
+    "production",
+)
+_KINDS = {name: name for name in ("time", "distance", "vehicle", "area")}
+_YEAR = re.compile(r"(19|20)\d\d")
 
 
 @dataclass(frozen=True)
@@ -39,36 +54,45 @@ class Heading:
     unit: Unit = NO_UNIT
     rest: tuple[str, ...] = ()
 
+    @cached_property
+    def facts(self) -> frozenset[str]:
+        """All that it says, for the rules. A year says nothing: two columns that differ in it alone are rivals."""
+        unit, facts = self.unit, set(self.ideas)
+        facts.update(word if word in ("x", "y") else "unknown" for word in self.rest if not _YEAR.fullmatch(word))
+        facts.update("per-" + _KINDS.get(each.dimension, "unit") for each in unit.per)
+        if unit.measure and unit.measure.dimension == "time" and unit.measure.size > 24 and not self.ideas:
+            facts.add("period")
+        if unit.measure:
+            facts.add("each" if unit.measure == ANY_UNIT else "in-" + _KINDS.get(unit.measure.dimension, "quantity"))
+        is_charge = self.has("charge") and (unit.per_quantity or not self.has(*_NOT_A_CHARGE))
+        if self.has("cost") or unit.currency or is_charge:
+            facts.add("money")
+        return frozenset(facts)
+
     def has(self, *ideas: str) -> bool:
         return not self.ideas.isdisjoint(ideas)
 
-    def only(self, *ideas: str) -> bool:
-        return self.ideas <= set(ideas)
+    def fits(self, pattern: str) -> bool:
+        return fits(self.facts, pattern)
 
     @property
     def is_known(self) -> bool:
         """Whether every word was understood."""
-        return bool(self.ideas or self.unit) and not self.rest
+        return bool(self.ideas or self.unit) and "unknown" not in self.facts
 
     @property
     def tier(self) -> str | None:
         return next((tier for tier in TIERS if tier in self.ideas), None)
 
-    @property
-    def dimension(self) -> str | None:
-        return self.unit.measure.dimension if self.unit.measure else None
-
-    @property
-    def is_money(self) -> bool:
-        if self.has("cost") or self.unit.currency:
-            return True
-        return self.has("charge") and (bool(self.unit.per_quantity) or not self.has(*_NOT_A_CHARGE))
-
     def under(self, title: "Heading") -> "Heading":
         """This heading, where the title of its table says what it leaves unsaid."""
+        ours, theirs = self.unit, title.unit
         # "Second leg" does not make its costs a price for each second.
-        unit = self.unit or (title.unit if title.is_money or not self.is_money else NO_UNIT)
-        return Heading(self.ideas - {"value"} | title.ideas - {*TIERS, "place", "product", "from", "to"}, unit)
+        if self.fits("money") and not title.fits("money"):
+            theirs = NO_UNIT
+        unit = replace(ours, per=ours.per or theirs.per) if ours else theirs
+        ideas = self.ideas - {"value"} | title.ideas - {*TIERS, "place", "product", "from", "to", "setting"}
+        return Heading(ideas, unit, self.rest)
 
 
 @lru_cache(maxsize=8192)
@@ -80,7 +104,7 @@ def heading(text: str, is_unit: bool = False) -> Heading:
 def unit_of(text: str) -> Unit | None:
     """The unit that is all that this text says."""
     said = heading(text, is_unit=True)
-    return said.unit if said.unit and not said.rest and said.only("vehicle", "means", "unit") else None
+    return said.unit if said.unit and not said.rest and said.ideas <= {"vehicle", "means", "unit"} else None
 
 
 def _words(text: str) -> Iterator[str]:
@@ -146,17 +170,21 @@ class _Parser:
                 self._word(word)
         said = Heading(frozenset(self.ideas), self.unit, tuple(self.rest))
         measure = self.unit.measure
-        if measure and said.is_money and not self.is_unit:
-            return replace(said, unit=as_price(self.unit))
-        return said
+        if not measure or self.is_unit or not said.fits("money"):
+            return said
+        if "pound" in self.words and measure == MEASURES["lb"]:
+            return replace(said, unit=replace(self.unit, measure=None, currency="£"))
+        return replace(said, unit=as_price(self.unit))
 
     def _word(self, word: str) -> None:
-        if word in IDEAS:
+        if word == "#" or "serial" in IDEAS.get(word, ()):
+            self.ideas.add(
+                "count" if self.position < len(self.words) and not self.ideas - {"min", "max", "total"} else "serial"
+            )
+        elif word in IDEAS:
             self.ideas |= IDEAS[word]
         elif word == "%":
             self.ideas.add("other")
-        elif word == "#":
-            self.ideas |= {"count", "id"}
         elif word not in FILLERS or (len(word) == 1 and self.position == len(self.words)):
             self.rest.append(word)
 
@@ -197,6 +225,8 @@ class _Parser:
             self.unit = replace(self.unit, measure=measure)
         elif measure.dimension in ("time", "distance") and earlier.dimension != measure.dimension:
             self.unit = replace(self.unit, per=(*self.unit.per, measure))
+        elif measure not in (earlier, ANY_UNIT):
+            self.ideas.add("other")
 
     @staticmethod
     def _scale(word: str, placed: bool, expected: bool) -> float | None:
@@ -224,12 +254,14 @@ class _Parser:
             self.position += 1
         if not found and word != "/" and self.position < len(self.words):
             following = self.words[self.position]
-            if following.isalpha() and not IDEAS.get(following, {"?"}) & {*TIERS, "place", "lane", "period", "amount"}:
-                found.append(Measure(following, following))
-                self.position += 1
-            elif "amount" in IDEAS.get(following, ()):
+            ideas = IDEAS.get(following, frozenset())
+            if ideas & {"amount", "quantity"}:
                 found.append(ANY_UNIT)
-                self.position += 1
+            elif following != "period":
+                # No rule takes a price for each order or each drum for a price for each unit.
+                self.ideas.add("apiece" if ideas & {*TIERS, "place", "lane"} else "other")
+                return
+            self.position += 1
         if found and count != 1:
             name, dimension, size = found[0]
             found[0] = Measure(f"{count:,.0f} {name}", dimension, size * count)

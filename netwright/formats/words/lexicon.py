@@ -6,19 +6,23 @@ accents, and with the spaces of a phrase left out. Plurals and compounds of thes
 
 from collections import defaultdict
 
+_OPENING = """setup opening open build building construction design installation activation establishment capex
+    investment eroffnung investition ouverture investissement apertura inversion abertura investimento investering"""
+_ONCE = "onetime oneoff once upfront nonrecurring einmalig einmal eenmalig"
+
 _WORDS = {
     # Places, and which end of a lane they are.
     "from": """from origin orig source src start tail shipfrom sender shipper consignor pickup departure upstream fr
         von quelle ursprung herkunft abgang absender versender versand origine depart expediteur provenance depuis
         origen desde salida remitente origem partida remetente partenza mittente provenienza van herkomst oorsprong
         vertrek bron afzender""",
-    "to": """to destination dest dst target end head sink shipto receiver recipient consignee dropoff arrival downstream
-        nach ziel senke empfanger empfang bis vers arrivee destinataire destino hasta hacia llegada destinatario
-        chegada destinazione arrivo naar bestemming aankomst ontvanger eind""",
+    "to": """to destination dest dst target end head sink shipto receiver recipient consignee dropoff arrival
+        downstream nach ziel senke empfanger empfang bis vers arrivee destinataire destino hasta hacia llegada
+        destinatario chegada destinazione arrivo naar bestemming aankomst ontvanger eind""",
     "supplier": """supplier vendor farm mine quarry lieferant zulieferer fournisseur proveedor fornecedor fornitore
         leverancier""",
-    "plant": """plant factory mill manufacturer producer refinery cannery brewery werk fabrik hersteller usine fabricant
-        planta fabrica usina stabilimento impianto fabbrica fabriek""",
+    "plant": """plant factory mill manufacturer producer refinery cannery brewery werk fabrik hersteller usine
+        fabricant planta fabrica usina stabilimento impianto fabbrica fabriek""",
     "warehouse": """warehouse wh whs whse dc rdc cdc ndc fc depot hub crossdock distributioncenter distributioncentre
         fulfillmentcenter fulfilmentcentre fulfillmentcentre distributor transshipment transhipment terminal lager
         verteilzentrum logistikzentrum entrepot plateforme centrededistribution almacen deposito bodega cedi cd
@@ -39,7 +43,9 @@ _WORDS = {
         collegamento percorso traject verbinding""",
     "inbound": "inbound primary trunk linehaul vorlauf amont entrada inkomend",
     "outbound": "outbound secondary lastmile nachlauf aval uitgaand",
-    "id": "id code key no nr num ref index idx identifier nummer kennung numero codigo codice",
+    "id": "id code key ref identifier kennung codigo codice",
+    # These name a thing after its noun, as in "Order no", and count things before it.
+    "serial": "no nr num number index idx row line nummer numero",
     "name": "name label bezeichnung nom libelle nombre nome naam",
     "kind": "type kind category class tier echelon role layer typ art kategorie categorie tipo categoria soort",
     "group": "group gruppe groupe grupo gruppo groep",
@@ -52,18 +58,21 @@ _WORDS = {
         investition investissement inversion investimento investering overhead toll duty maut peage peaje pedagio""",
     # A cost only where nothing else is named: a freight rate, but not a demand rate.
     "charge": "rate price freight preis satz fracht prix taux fret precio flete preco frete prezzo nolo prijs vracht",
-    "fixed": """fixed fix setup opening open build building construction design installation activation establishment
-        onetime oneoff rent lease capex investment overhead fixe fest eroffnung miete investition ouverture loyer
-        investissement fijo fija apertura alquiler inversion fixo fixa abertura aluguel investimento fisso fissi fissa
-        affitto vast vaste huur investering""",
+    "fixed": f"""fixed fix rent lease overhead fixe fest miete loyer fijo fija alquiler fixo fixa aluguel fisso fissi
+        fissa affitto vast vaste huur {_OPENING} {_ONCE}""",
+    "opening": _OPENING,
+    "once": _ONCE,
     "variable": """variable var unitary marginal variabel unitaire unitario unitaria variavel variaveis variabile
         unitari variabele""",
-    "operating": "operating operation operational running opex betrieb exploitation operacion operacao operativo",
-    "transport": """transport transportation shipping ship delivery distribution haul haulage freight logistics travel
-        transit transfer trans fracht lieferung liefer fahr livraison fret transporte envio entrega flete frete
-        trasporto spedizione consegna vervoer levering vracht reis""",
-    "handling": """handling processing storage warehousing picking throughput umschlag lagerung manutention stockage
-        manipulacion manejo almacenamiento manuseio movimentacao armazenagem movimentazione overslag opslag""",
+    "operating": """operating maintenance operation operational running opex betrieb exploitation operacion operacao
+        operativo""",
+    "transport": """transport transportation shipping shipped ship delivered delivery distribution haul haulage
+        freight logistics travel transit transfer trans fracht lieferung liefer fahr livraison fret transporte envio
+        entrega flete frete trasporto spedizione consegna vervoer levering vracht reis""",
+    "handling": """handling processing warehousing picking throughput umschlag manutention manipulacion manejo manuseio
+        movimentacao movimentazione overslag""",
+    "storage": "storage holding lagerung stockage almacenamiento armazenagem opslag",
+    "stock": "stock inventory onhand bestand vorrat estoque voorraad",
     "production": """production prod manufacturing mfg making purchase purchasing procurement sourcing produktion
         herstell herstellung fertigung einkauf fabrication achat produccion fabricacion compra producao produzione
         acquisto productie inkoop""",
@@ -74,25 +83,26 @@ _WORDS = {
     # Amounts.
     "capacity": """capacity cap capa throughput upperbound ub payload kapazitat kapazitaet durchsatz nutzlast capacite
         capacidad capacidade capacita portata capaciteit laadvermogen""",
-    "demand": """demand requirement required need forecast consumption sale bedarf nachfrage absatz demande besoin
-        demanda necesidad procura necessidade domanda fabbisogno richiesta vraag behoefte afzet""",
-    "supply": """supply availability available avail stock inventory onhand output inflow balance offer angebot bestand
-        vorrat verfugbar offre disponibilite disponible oferta suministro disponibilidad estoque disponibilidade
-        offerta disponibilita aanbod voorraad""",
+    "demand": """demand demanded ordered requirement required need forecast consumption sale bedarf nachfrage absatz
+        demande besoin demanda necesidad procura necessidade domanda fabbisogno richiesta vraag behoefte afzet""",
+    "supply": """supply availability available avail output inflow balance offer angebot
+        verfugbar offre disponibilite disponible oferta suministro disponibilidad disponibilidade
+        offerta disponibilita aanbod""",
     "quantity": """quantity qty qnty menge stuckzahl quantite qte cantidad quantidade qtd qtde quantita qta hoeveelheid
         aantal""",
-    "amount": """volume vol amount weight load tonnage size flow volumen gewicht fluss poids flux peso carga flujo fluxo
-        flusso stroom""",
+    "amount": "unitvolume volume vol amount load tonnage size flow volumen fluss flux carga flujo fluxo flusso stroom",
+    "weight": "weight mass gewicht poids peso unitweight stuckgewicht",
+    "of-one": "unitweight stuckgewicht unitvolume",
     "value": "value val wert valeur valor valore waarde",
     "min": "min minimum minimal least lower lowerbound lb moq mindest minimale minimo minima minimi",
-    "max": """max maximum maximal most upper limit allowed deadline hochst frist maximale limite maximo maxima massimo
+    "max": """max maximum maximal most upper limit deadline hochst frist maximale limite maximo maxima massimo
         massima limiet promised sla""",
-    "count": "number count howmany anzahl zahl nb nombre numero aantal cantidad",
+    "count": "count howmany anzahl zahl nb aantal cantidad",
     "total": "total sum overall gesamt summe totale totaal",
     "product": """product sku item article material good commodity part produkt artikel ware produit producto articulo
         produto artigo prodotto articolo merce""",
-    "order": """order shipment consignment trip od auftrag auftraege bestellung sendung commande expedition pedido
-        encomenda ordine ordini bestelling zending opdracht""",
+    "order": """order invoice po shipment consignment trip od auftrag auftraege bestellung sendung commande expedition
+        pedido encomenda ordine ordini bestelling zending opdracht""",
     # Lanes.
     "time": """time duration leadtime tt deadline sla zeit dauer laufzeit frist temps duree delai tiempo duracion plazo
         tempo duracao prazo durata tijd duur termijn""",
@@ -100,6 +110,7 @@ _WORDS = {
     "distance": """distance dist length mileage entfernung distanz lange longueur distancia comprimento distanza
         lunghezza afstand lengte""",
     "circuity": "circuity detour winding umweg",
+    "factor": "factor faktor facteur",
     "mode": "mode modality modal modus verkehrstrager verkehrsmittel modo modalita modaliteit",
     "means": """road rail train sea ocean ship barge air truck parcel ltl ftl intermodal pipeline strasse bahn schiene
         schiff luft lkw routier ferroviaire fer maritime aerien camion carretera tren ferrocarril maritimo aereo
@@ -107,8 +118,10 @@ _WORDS = {
     "vehicle": """vehicle truck lorry trailer wagon container ftl fleet module fahrzeug lkw vehicule camion vehiculo
         veiculo caminhao camiao veicolo voertuig vrachtwagen""",
     "status": "status statut etat estado estatus situacao stato zustand toestand",
-    "existing": """existing exists mustopen forced mandatory isopen bestehend existant existente esistente bestaand""",
-    "usable": "active enabled include included usable aktiv actif activo ativo attivo actief",
+    "existing": "existing exists isopen bestehend existant existente esistente bestaand",
+    "forced": "must mustopen mustuse force forced mandatory keepopen",
+    "usable": """active enabled allowed permitted feasible include included usable aktiv actif activo ativo attivo
+        actief""",
     "undirected": """undirected bidirectional twoway bothways bothdirections symmetric beidseitig bidirektional
         ungerichtet bidirectionnel doublesens bidireccional bidirecional bidirezionale tweerichting""",
     "directed": "directed oneway gerichtet einbahn sensunique unidireccional eenrichting",
@@ -121,22 +134,27 @@ _WORDS = {
     "result": """result solution optimal optimum decision sensitivity answer allocation assignment
         ergebnis losung
         resultat resultado solucion solucao risultato soluzione resultaat oplossing""",
+    "history": "history historic historical actual past ytd historie historique historico",
     "stale": "old backup bak copy previous archive obsolete alt kopie ancien copie antiguo copia antigo vecchio oud",
     "unit": "uom unitofmeasure einheit unite unidad unidade unita eenheid",
     "currency": "currency ccy wahrung devise moneda moeda valuta",
-    "period": """period scenario periode szenario periodo escenario cenario jan january feb february mar march apr april
+    "period": "period scenario season periode szenario periodo escenario cenario",
+    "month": """jan january feb february mar march apr april
         may jun june jul july aug august sep sept september oct october nov november dec december q januar februar marz
         mai juni juli okt oktober dez dezember janvier fevrier mars avril juin juillet aout enero febrero marzo abril
         janeiro fevereiro gennaio febbraio januari februari""",
-    "variant": "low high medium small large base best worst peak mean average avg optimistic pessimistic niedrig hoch",
-    # What a planner records and Netwright does not model. No header with one of these is taken for a field.
-    "other": """co2 co2e carbon emission ghg risk revenue profit margin selling invoice holding carrying safety
-        std stdev
-        sd deviation variance probability utilization utilisation used remaining spare free fill speed date phone email
-        address street comment note remark description score rating priority closing closure expansion discount
-        tax exchange interest share percent pct ratio reliability defect quality population income emissionen umsatz
-        rechnung datum adresse bemerkung kommentar facture ingreso factura fecha direccion receita fatura ricavo
-        fattura omzet factuur""",
+    "variant": "low high medium small large best worst peak optimistic pessimistic niedrig hoch",
+    "typical": "base baseline mean average avg standard",
+    "date": "date timestamp datum fecha",
+    # What only describes a row, whatever its cells hold.
+    "label": """phone telephone tel mobile fax email address street comment note remark description contact manager
+        owner zip zipcode postcode postalcode postal plz codepostal cep fips version revision updated modified author
+        colour color url geometry wkt carrier telefon telefono adresse bemerkung kommentar direccion""",
+    # What a planner records and Netwright does not model. No rule accounts for these, so they draw a question.
+    "other": """co2 co2e carbon emission ghg risk revenue profit margin selling carrying safety std stdev sd deviation
+        variance probability utilization utilisation used remaining spare free fill speed score rating priority closing
+        closure expansion discount tax exchange interest share percent pct ratio reliability defect quality population
+        income initial return area emissionen umsatz ingreso receita ricavo omzet""",
 }
 
 # Words that add nothing to a header.
@@ -145,6 +163,7 @@ FILLERS = frozenset(
     possible details tbl df des der die das je fur zum zur im de du la le les d l del el los las do da dos di della dei
     het voor en em tabelle liste tableau matrice tabla matriz tabela tabella tabel feuil hoja planilha foglio blad
     supplychain networkdesign facilitylocation network problem model
+    estimated est expected planned projected current assumed fy all our incl degrees deg decimal
     """.split()  # noqa: SIM905
 )
 # Headers that name an end only when they stand alone or beside a word for a place.

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from typing import Any
+from functools import lru_cache
 
 _LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "ı": "i"})
 
@@ -15,13 +15,10 @@ def unaccented(text: str) -> str:
     return "".join(part for part in parts if not "\u0300" <= part <= "\u036f")
 
 
-def folded(name: Any) -> str:
+@lru_cache(maxsize=4096)
+def folded(name: str) -> str:
     """A name without its case, accents, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unaccented(str(name)))
-
-
-def without_brackets(header: str) -> str:
-    return folded(re.sub(r"\(.*?\)|\[.*?\]", "", header[:200], flags=re.DOTALL))
+    return re.sub(r"[\W_]+", "", unaccented(name))
 
 
 def likeness(name: str) -> str:

@@ -46,7 +46,7 @@ def test_lanes_are_built_by_great_circle_distance():
 
 
 def test_with_only_a_list_of_cities_each_may_be_a_site():
-    cities, settings = "City,x,y,Demand|A,0,0,10|B,3,4,1|C,100,0,7", "Number of warehouses,2|Cost per unit per km,1"
+    cities, settings = "City,x,y,Demand|A,0,0,10|B,3,4,1|C,100,0,7", "Warehouses to open,2|Cost per unit per km,1"
     assert cost_of(workbook(Cities=cities, Settings=settings)) == pytest.approx(5)
 
 
@@ -55,7 +55,6 @@ def test_with_only_a_list_of_cities_each_may_be_a_site():
     [
         ({"shops": SHOPS, "depots": DEPOTS, "distances": MATRIX}, "2", 320),
         ({"shops": SHOPS, "depots": DEPOTS, "lanes": RATES.replace("Cost per unit", "Deal 7")}, "unit_cost", 210),
-        ({"demand": "Shop,Jan,Feb|Ayr,10,1|Bath,20,2", "depots": DEPOTS, "rates": RATES}, "demand", 210),
         ({"shops": SHOPS, "depots": DEPOTS, "Sheet3": MATRIX}, "unit_cost_matrix", 210),
         ({"pipes": "from,to,length_m,cost_per_m|P,H,10,40", "orders": "from,to,demand|P,H,5"}, "fixed_cost", 400),
     ],

@@ -35,8 +35,8 @@ def same(instance):
         ("Van,Naar,Vaste kosten,Kosten per eenheid,Capaciteit", "Herkomst,Bestemming,Hoeveelheid"),
         ("from_node_id,to_node_id,FixedCost,unitCost,cap", "o_zone_id,d_zone_id,volume"),
         ("Ship From,Ship To,Setup cost,Rate per unit,Max volume", "Pickup,Delivery,Qty"),
-        ("Node 1,Node 2,Fixed charge,Variable cost,Upper bound", "Sender,Receiver,Units"),
-        ("Node A,Node B,Build cost,Cost/unit,Limit", "Orig,Dest,Tonnes"),
+        ("Tail,Head,Fixed charge,Variable cost,Upper bound", "Sender,Receiver,Units"),
+        ("Node A (from),Node B (to),Build cost,Cost/unit,Limit", "Orig,Dest,Tonnes"),
         ("Ｆｒｏｍ,Ｔｏ,Ｆｉｘｅｄ ｃｏｓｔ,Unit cost,Capacity", "Source ID,Target ID,Flow"),
         ("Lane,,Cost,,Capacity|From,To,Fixed,Per unit,", "From,To,Demand|,,t"),
         ("From,To,Fixed cost,Unit cost,Capacity|,,€,€/t,t", "From,To,Demand (t)"),
@@ -49,7 +49,7 @@ def test_headers_in_other_words(lanes, orders, saved):
 
 @pytest.mark.parametrize(
     "words",
-    ["Existing,Proposed,Excluded", "Bestand,geplant,gesperrt", "ouvert,candidat,fermé", "bestaand,nieuw,gesloten"],
+    ["Forced,Existing,Excluded", "fest,Bestand,gesperrt", "ouvert,candidat,fermé", "verplicht,nieuw,gesloten"],
 )
 def test_status_words(words):
     rows = [f"{row},{word}" for row, word in zip(LANES.split("|"), ["Status", *words.split(",")], strict=True)]
@@ -88,8 +88,8 @@ def test_two_currencies_are_refused(lanes):
 
 def test_merged_cells_totals_and_footnotes():
     lanes = LANES.replace("Oslo,Graz", ",Graz") + "|Total,,180,,||* Rates of the spring tender"
-    instance = read_files(workbook(lambda book: book["Lanes"].merge_cells("A2:A3"), Lanes=lanes, Orders=ORDERS))
-    assert same(instance) and "row 5 is a total" in instance.warnings[0]
+    reading = examine_files(workbook(lambda book: book["Lanes"].merge_cells("A2:A3"), Lanes=lanes, Orders=ORDERS))
+    assert same(reading.instance) and [each.row for each in reading.account.left_out] == [5, 7]
 
 
 def test_what_is_hidden():
@@ -97,7 +97,8 @@ def test_what_is_hidden():
         book["Lanes"].sheet_state, book["Lanes new"].row_dimensions[2].hidden, book.active = "hidden", True, 1
 
     files = workbook(hide, Lanes=LANES.replace("30", "1"), Lanes__new=LANES, Orders=ORDERS)
-    assert same(read_files(files)) and all("hidden" in warning for warning in read_files(files).warnings)
+    assert "hidden rows" in str(refusal(read_files, files))
+    assert same(read_files(files, mapping={"hidden_rows": "read"}))
     assert len(read_files(files, mapping={"hidden_rows": "skip"}).arcs) == 2
 
 
@@ -120,14 +121,15 @@ def test_number_formats():
 @pytest.mark.parametrize(
     ("lanes", "words"),
     [
-        (LANES + "|Oslo,Graz,30,2,40", "row 5 was the same as an earlier row"),
-        (LANES.replace("Graz,Bern", "Gráz,Bern"), "'Gráz' and 'Graz' are taken as two nodes"),
-        (LANES.replace("15", "-"), "a dash was taken as no capacity limit"),
-        ("From,To,Cost|Oslo,Bern,2", "was taken as a cost per unit"),
+        (LANES + "|Oslo,Graz,30,2,40", "row 5: some rows are the same as earlier ones"),
+        (LANES.replace("Graz,Bern", "Gráz,Bern"), "may be another spelling"),
+        (LANES.replace("15", "-"), "column Capacity: '-' may be an accountant's zero"),
+        ("From,To,Cost|Oslo,Bern,2", "column Cost: nothing says"),
     ],
 )
-def test_a_guess_is_never_silent(lanes, words):
-    assert words in read_files(csv_files(lanes=lanes, orders=ORDERS)).warnings[0]
+def test_a_doubt_is_one_question(lanes, words):
+    (question,) = refusal(read_files, csv_files(lanes=lanes, orders=ORDERS)).questions
+    assert words in str(question.fault(""))
 
 
 @pytest.mark.parametrize(
@@ -278,7 +280,7 @@ def test_a_very_long_cell_is_read():
 )
 def test_a_large_file_is_read_as_a_small_one_is(extra, monkeypatch):
     files = csv_files(lanes=LANES + extra, orders=ORDERS)
-    small = read_files(files)
+    small = examine_files(files)
     monkeypatch.setattr("netwright.formats.grids.delimited._LARGE_CHARACTERS", 0)
-    large = read_files(files)
-    assert (large, large.warnings) == (small, small.warnings)
+    large = examine_files(files)
+    assert (large.instance, large.account) == (small.instance, small.account)

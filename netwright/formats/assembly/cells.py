@@ -3,38 +3,44 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import time, timedelta
 from typing import Any, NamedTuple
 
 from netwright.errors import quoted
 from netwright.formats import numerals
-from netwright.formats.grids import Shown, Unreadable
+from netwright.formats.grids import Unreadable
 from netwright.formats.grids.grid import failed
 from netwright.formats.json_files import load_json
-from netwright.formats.mapping import Option
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.values import is_blank, split_amount, text_of
+from netwright.formats.tables.values import label_of, split_amount, text_of
+from netwright.formats.tables.vocabulary import SKIP
 from netwright.formats.words import cell_words as words
 from netwright.formats.words.headings import as_price, unit_of
-from netwright.formats.words.spelling import folded, unaccented
+from netwright.formats.words.spelling import folded
 from netwright.formats.words.units import NO_UNIT, Unit, same_currency
 
 _CLOCK = re.compile(r"(\d{1,6})(?::|h ?)([0-5]\d)(?::([0-5]\d))?")
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
-_SIGNED = roles.DEGREES | {"x", "y", "supply", "demand", "amount"}
-_MAY_BE_ABSENT = roles.CEILINGS | roles.DEGREES | {"x", "y", "length"}
-# An accountant's dash is zero. In these it can hardly be anything else.
-_DASH_IS_ZERO = {"fixed_cost", "from_fixed_cost", "min_flow", "demand", "supply", "amount", "supply_cost"}
+_MAY_BE_ABSENT = roles.CEILINGS | roles.POSITIONS | {"length"}
+_FLOWS = ("supply", "demand", "amount")
+# What is left of a subtraction that should have given 0, beside the largest number of its column.
+_RESIDUE = 1e-14
+# Among a doubt's choices: the same number without its sign.
+POSITIVE = "(positive)"
 
 
-class Doubt(NamedTuple):
-    """Stands for a cell that the user can explain, through the option and with one of the choices."""
+@dataclass(frozen=True)
+class Doubt:
+    """Stands for a cell that the user can explain, by one of the choices."""
 
     reason: str
-    option: Option
-    choices: tuple[str, ...]
+    choices: tuple[str, ...] = ()
+
+
+AMBIGUOUS = Doubt("is ambiguous: its mark could be the decimal one, or set thousands apart")
+NOT_OFFERED = Doubt("may mean 0, or not possible", (SKIP, "0"))
 
 
 class _Amount(NamedTuple):
@@ -48,11 +54,11 @@ class Cells:
     `unit` starts as the header's. Where the cells have units of their own, it becomes the first of those.
     """
 
-    def __init__(self, name: str, cells: Sequence[Any], unit: Unit = NO_UNIT) -> None:
+    def __init__(self, name: str, cells: Sequence[Any], unit: Unit = NO_UNIT, is_signed: bool = True) -> None:
         self.name, self.cells, self.unit = name, cells, unit
+        self.is_signed = name in roles.POSITIONS or (is_signed and name in _FLOWS)
         self.amounts: dict[str, _Amount] = {}
         self.marks: set[str] = set()
-        self.remarks: dict[str, None] = {}
         self._factors: dict[str, float | Unreadable] = {}
         types = set(map(type, cells))
         # The values, where the whole column is clean enough to be read at once.
@@ -65,38 +71,35 @@ class Cells:
                 self._plain, self.marks = plain
             elif types <= {float, int} and all(cell < math.inf for cell in cells):
                 self._plain = list(cells)
-            if self._plain and name not in _SIGNED and min(filter(None, self._plain), default=0) < 0:
+            if self._plain is None or (not self.is_signed and min(filter(None, self._plain), default=0) < 0):
                 self._plain = None
-            if self._plain is None:
                 self._survey()
+        self.is_plain = self._plain is not None
         self.ambiguous = [text for text, amount in self.amounts.items() if amount.readings.ambiguous]
 
-    @property
-    def is_plain(self) -> bool:
-        """Whether every value is sound."""
-        return self._plain is not None
-
-    def values(self, mark_for: Callable[[str], str | None]) -> list[Any]:
-        """None for an empty cell. `mark_for` gives the decimal mark of an ambiguous number, if it is known."""
-        if self._plain is not None:
-            return self._plain
-        known = {text: self._value(text, mark_for) for text in dict.fromkeys(c for c in self.cells if type(c) is str)}
-        return [known[cell] if type(cell) is str else self._value(cell, mark_for) for cell in self.cells]
+    def values(self, mark: str | None) -> list[Any]:
+        """None for an empty cell. `mark` is the decimal mark of ambiguous numbers, if it is known."""
+        values = self._plain
+        if values is None:
+            known = {text: self._value(text, mark) for text in set(self.cells) if type(text) is str}
+            values = [known[cell] if type(cell) is str else self._value(cell, mark) for cell in self.cells]
+        numbers = [value for value in values if isinstance(value, int | float)] if self.name in _FLOWS else []
+        noise = min(1e-9, _RESIDUE * max(map(abs, numbers), default=0))
+        if (not self.is_plain and self.name in roles.NUMBERS) or numbers:
+            # Some write every demand as a negative number.
+            is_signed = self.is_signed or (self.name == "demand" and max(numbers, default=0) <= 0)
+            values = [_checked(value, noise, is_signed) for value in values]
+        return values
 
     def _survey(self) -> None:
         labels: dict[str, None] = {}
         for cell in self.cells:
-            if isinstance(cell, str):
-                if cell not in self.amounts:
-                    self.amounts[cell] = amount = self._amount(cell)
-                    if amount.readings != (None, None):
-                        labels[amount.label] = None
-            elif isinstance(cell, time | timedelta):
-                labels["h"] = None
-            else:
-                labels[cell.label if isinstance(cell, Shown) and (cell.label == "%" or unit_of(cell.label)) else ""] = (
-                    None
-                )
+            if not isinstance(cell, str):
+                labels["h" if isinstance(cell, time | timedelta) else label_of(cell)] = None
+            elif cell not in self.amounts:
+                self.amounts[cell] = amount = self._amount(cell)
+                if amount.readings != (None, None):
+                    labels[amount.label] = None
         self.marks = numerals.marks_shown(amount.readings for amount in self.amounts.values())
         self._settle_units(list(labels))
 
@@ -141,78 +144,73 @@ class Cells:
         scale = unit.scale if unit.scale != 1 or (unit.measure and header.measure) else header.scale
         return Unit(scale, unit.currency, unit.measure or header.measure, (*unit.per, *kept))
 
-    def _value(self, cell: Any, mark_for: Callable[[str], str | None]) -> Any:
-        if is_blank(cell) or isinstance(cell, Unreadable):
-            return None if isinstance(cell, str) else cell
-        if isinstance(cell, str) and cell.strip() in _SPREADSHEET_ERRORS:
-            return failed(cell.strip())
+    def _value(self, cell: Any, mark: str | None) -> Any:
+        text = text_of(cell)
+        if isinstance(cell, Unreadable) or not text or text == SKIP:
+            return cell if text else None
+        if text in _SPREADSHEET_ERRORS:
+            return failed(text)
+        if self.name in roles.NUMBERS:
+            return self._number(cell, mark)
+        if self.name in roles.TRUTHS:
+            return words.TRUTHS.get(folded(text) or text, Doubt("must be yes or no", ("yes", "no")))
+        if self.name == "status":
+            return words.STATUSES.get(folded(text), Doubt("is no known status", ("candidate", "open", "closed")))
         try:
-            if self.name in roles.NUMBERS:
-                return self._number(cell, mark_for)
             if self.name in roles.OBJECTS:
-                return json_object(cell, notes_allowed=self.name == "metadata")
-            if self.name in roles.LISTS:
-                return _names(cell, self.name)
-            if self.name in roles.TRUTHS:
-                return _truth(cell)
-            return self._status(text_of(cell)) if self.name == "status" else text_of(cell) or None
+                return _json_object(text, notes_allowed=self.name == "metadata")
+            return _names(text, self.name) if self.name in roles.LISTS else text
         except ValueError as error:
             return Unreadable(str(error))
 
-    def _status(self, text: str) -> Any:
-        word = folded(text)
-        if word in words.DOUBTFUL_STATUSES:
-            self.remarks[f"{quoted(text)} was taken as candidate; to keep it open, say so (--value {text}=open)"] = None
-        if word in words.STATUSES or text in words.DASHES:
-            return words.STATUSES.get(word)
-        return Doubt(
-            f"must be candidate, open or closed, not {quoted(text)}", "values", ("candidate", "open", "closed")
-        )
-
-    def _number(self, cell: Any, mark_for: Callable[[str], str | None]) -> Any:
-        label = ""
+    def _number(self, cell: Any, mark: str | None) -> Any:
         if isinstance(cell, str):
             number, label = self.amounts[cell]
             if number == (None, None):
                 return self._word(text_of(cell))
-            if number.ambiguous and not (mark := mark_for(cell)):
-                reason = f"{quoted(cell)} is ambiguous: it could be {number.point:g} or {number.comma:g}"
-                return Doubt(reason, "decimal", ("point", "comma"))
-            value = numerals.choose(cell, number, mark if number.ambiguous else None) / (100 if label == "%" else 1)
+            if number.ambiguous and not mark:
+                return AMBIGUOUS
+            value = numerals.choose(cell, number, mark)
         elif isinstance(cell, time | timedelta) and self.name in roles.TIMES:
             value, label = _hours(cell), "h"
         elif isinstance(cell, bool) or not isinstance(cell, int | float):
-            raise ValueError(f"must be a number, not {quoted(text_of(cell))}")
+            return self._word(text_of(cell))
         else:
-            value, label = (float(cell), cell.label) if isinstance(cell, Shown) else (cell, "")
+            value, label = float(cell), label_of(cell)
         if label == "%":
-            self.remarks["holds percentages, which were read as fractions: 5% is 0.05"] = None
+            return Doubt("is a percentage, and nothing says of what", (SKIP,))
         if isinstance(factor := self._factors.get(label, self._factors.get("", 1.0)), Unreadable):
             return factor
-        if value < 0 and self.name not in _SIGNED:
-            raise ValueError(f"must be at least 0, not {value:g}")
         if value == math.inf and self.name in roles.CEILINGS:
             return None
         return value if factor == 1 else numerals.tidy(value * factor)
 
     def _word(self, text: str) -> Any:
+        is_absent, is_unlimited = text.lower() in words.ABSENT, folded(text) in words.NO_LIMIT
         is_dash = text.strip("$€£ ") in words.DASHES
-        if is_dash and self.name in _DASH_IS_ZERO:
-            self.remarks["a dash was taken as 0"] = None
-            return 0.0
         if is_dash and self.name in roles.CEILINGS:
-            self.remarks[f"a dash was taken as no {self.name} limit; if it means 0, say so (--value=-=0)"] = None
-        if self.name in _MAY_BE_ABSENT and (is_dash or text.lower() in words.ABSENT or folded(text) in words.NO_LIMIT):
+            return Doubt("may be an accountant's zero, or mean no limit", ("0", "unlimited"))
+        if self.name in _MAY_BE_ABSENT and (is_dash or is_absent or is_unlimited):
             return None
-        if self.name in ("supply", "from_supply") and folded(text) in words.NO_LIMIT:
+        if self.name == "supply" and is_unlimited:
             return math.inf
-        if is_dash or text.lower() in words.ABSENT:
-            return Doubt(f"must be a number, not {quoted(text)}, which may mean 0 or not possible", "values", ("0",))
-        raise ValueError(f"must be a number, not {quoted(text)}")
+        if is_absent and self.name in ("unit_cost", "module_cost", "serving_cost"):
+            return NOT_OFFERED
+        if is_dash or is_absent:
+            return Doubt(NOT_OFFERED.reason, ("0", SKIP))
+        return Doubt("must be a number", (SKIP,))
+
+
+def _checked(value: Any, noise: float, is_signed: bool) -> Any:
+    if not isinstance(value, int | float):
+        return value
+    if abs(value) <= noise:
+        return 0.0
+    return value if value > 0 or is_signed else Doubt("is below 0", (POSITIVE, "0", SKIP))
 
 
 def _needs_care(text: str) -> bool:
-    return any(mark in text for mark in "#='\u200b\ufeff")
+    return any(mark in text for mark in (*"#='\u200b\ufeff", SKIP))
 
 
 def two_currencies(one: str, other: str) -> str:
@@ -251,21 +249,15 @@ def _degrees(text: str) -> numerals.Readings:
     return numerals.Readings(value, value)
 
 
-def json_object(cell: Any, notes_allowed: bool) -> Any:
+def _json_object(text: str, notes_allowed: bool) -> Any:
     """A JSON object as it stands; any other text as a note."""
-    if isinstance(cell, dict):
-        return cell
-    text = text_of(cell)
     if not text.startswith("{") and not notes_allowed:
         raise ValueError(f'must be an object such as {{"flour": 80}}, not {quoted(text)}')
     return load_json("the cell", text.encode()) if text.startswith("{") else {"note": text}
 
 
-def _names(cell: Any, field: str) -> list[Any] | None:
+def _names(text: str, field: str) -> list[Any] | None:
     """Names with semicolons between them, or a JSON list."""
-    if isinstance(cell, list):
-        return cell
-    text = text_of(cell)
     if text.startswith("["):
         names = load_json("the cell", text.encode())
         if not all(isinstance(name, str | None) for name in names):
@@ -274,9 +266,3 @@ def _names(cell: Any, field: str) -> list[Any] | None:
     if field == "products" and text.lower() in words.EVERY_PRODUCT:
         return None
     return [name.strip() for name in re.split("[;,|]" if field == "products" else "[;|]", text) if name.strip()]
-
-
-def _truth(cell: Any) -> Any:
-    text = text_of(cell)
-    truth = words.TRUTHS.get(unaccented(text).removesuffix(".0"))
-    return Doubt(f"must be yes or no, not {quoted(text)}", "values", ("yes", "no")) if truth is None else truth

@@ -1,0 +1,267 @@
+"""Brings all columns to one unit of quantity, time, distance and money, and to one period.
+
+Quantities take the demand's unit and period. A column with no unit is taken to be in those already. Where the demand
+states none, the other columns must agree on one.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import repeat
+from typing import Any, NamedTuple
+
+from netwright.errors import Fault, InputError, quoted
+from netwright.formats.assembly.cells import two_currencies
+from netwright.formats.assembly.records import Records
+from netwright.formats.numerals import readings, tidy
+from netwright.formats.questions import Answer, answer
+from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.choices import Choices
+from netwright.formats.tables.notes import Notes, as_fields, listed
+from netwright.formats.tables.table import Column
+from netwright.formats.tables.values import split_amount
+from netwright.formats.words.headings import heading, unit_of
+from netwright.formats.words.units import ANY_UNIT, KILOMETRE, MEASURES, Measure, Unit, same_currency
+
+_BY_PERIOD = (roles.QUANTITIES - {"module_capacity"}) | {"fixed_cost", "max_fixed_cost"}
+
+
+class _Use(NamedTuple):
+    """A column of numbers, as one field."""
+
+    records: Records
+    column: Column
+    name: str
+
+    @property
+    def quantity(self) -> Measure | None:
+        """What it counts, or is the price of. "Per unit" is per whatever the demand is in."""
+        unit = self.column.unit
+        if self.name in roles.UNIT_PRICES:
+            return None if unit.per_quantity == ANY_UNIT else unit.per_quantity or unit.per_of("vehicle")
+        is_label = self.name == "module_capacity" and unit.measure == MEASURES["truck"]
+        return unit.measure if self.name in roles.QUANTITIES and not is_label else None
+
+    @property
+    def period(self) -> Measure | None:
+        return self.column.unit.per_of("time") if self.name in _BY_PERIOD else None
+
+    @property
+    def products(self) -> list[Any]:
+        return [self.column.label or name for name in self.records.field("product")]
+
+    @property
+    def can_vary_by_product(self) -> bool:
+        table = self.records.table
+        is_alone = not self.records.labels and sum(self.name in column.fields for column in table.columns) == 1
+        is_price = self.name in ("unit_cost", "supply_cost") and self.records.role in (roles.ARCS, *roles.PLACES)
+        return all(self.products) or (is_price and is_alone and "product" not in table.fields)
+
+
+class Converter:
+    def __init__(self, records: list[Records], choices: Choices, notes: Notes) -> None:
+        self.choices, self.notes = choices, notes
+        uses = [_Use(each, column, name) for each in records for column, name in each.values if name in roles.NUMBERS]
+        self.uses = sorted(uses, key=lambda use: (use.name != "demand", use.name not in roles.QUANTITIES))
+        # How much of the second dimension's base there is in one of the first's.
+        self.rates: dict[tuple[str, str], float] = {}
+        self._learn_rates()
+        stated = [use.quantity for use in self.uses if use.quantity]
+        self.quantity = _single(stated)
+        self.period = _single([use.period for use in self.uses])
+        # The finest, so that whole numbers stay whole.
+        self.time = min(self._measures(roles.TIMES, "time"), key=lambda measure: measure.size, default=None)
+        rates = [use.column.unit.per_of("distance") for use in self.uses if use.name in roles.MONEY]
+        self.distance = _single([*self._measures(roles.DISTANCES, "distance"), *(r for r in rates if r and r.size)])
+        self.currency = next(filter(None, (use.column.unit.currency for use in self.uses)), None)
+        # For each dimension that some column is in, how much of its base one piece of each product is.
+        self.sizes: dict[str, dict[str, float]] = {}
+        demands = [use for use in self.uses if use.name == "demand"]
+        self._learn_sizes({measure.dimension for measure in stated}, demands)
+        self._check_demand([use for use in demands if choices.unit(use.records.table, use.column) is None])
+
+    @property
+    def units(self) -> dict[str, str]:
+        measures = {"quantity": self.quantity, "period": self.period, "time": self.time, "distance": self.distance}
+        named = {name: measure.name for name, measure in measures.items() if measure}
+        return named | ({"money": self.currency} if self.currency else {})
+
+    @property
+    def kilometres(self) -> float:
+        """In the instance's unit of distance."""
+        return (self.distance or KILOMETRE).size
+
+    def convert(self) -> None:
+        for use in self.uses:
+            if use.name not in ("conversion", "weight"):
+                self._check(use)
+                use.column.factor = tidy(self._factor(use))
+                if use.column.factor != 1:
+                    _multiply(use.records.values[use[1:]], repeat(use.column.factor))
+                if self.sizes and use.name in roles.QUANTITIES | roles.UNIT_PRICES:
+                    self._convert_by_product(use)
+
+    def _measures(self, names: frozenset[str], dimension: str) -> list[Measure]:
+        measures = (use.column.unit.measure for use in self.uses if use.name in names)
+        return [measure for measure in measures if measure and measure.dimension == dimension]
+
+    def _learn_rates(self) -> None:
+        """From the mapping, as in pallet = 500 kg, and from settings such as "kg per pallet"."""
+        for name in self.choices.unused("units"):
+            text = self.choices.mapping.units[name]
+            number, label = split_amount(text) or ("", "")
+            one, other, count = unit_of(name), unit_of(label), readings(number).point
+            if not (one and one.measure and other and other.measure and count and count > 0):
+                cause = (
+                    f"must equal an amount such as '500 kg', not {quoted(text)}"
+                    if one
+                    else "is neither a column nor a unit"
+                )
+                raise InputError(Fault(f"{quoted(name)} {cause}", "units"))
+            self._learn(one.measure, count, other.measure)
+        for records, column, name in self.uses:
+            given = records.values[column, name][:1]
+            if name == "conversion" and column.unit.measure and column.unit.per_quantity and any(given):
+                self._learn(column.unit.per_quantity, given[0], column.unit.measure)
+
+    def _learn(self, one: Measure, count: float, other: Measure) -> None:
+        rate = count * other.size / (one.size or 1) or 1
+        self.rates |= {(one.dimension, other.dimension): rate, (other.dimension, one.dimension): 1 / rate}
+
+    def _learn_sizes(self, dimensions: set[str], demands: list[_Use]) -> None:
+        """Demand in pieces stays so, unless something that all products share, such as a truck, is by weight."""
+        in_pieces = all(use.quantity in (None, ANY_UNIT) for use in demands)
+        for records, column, name in self.uses:
+            measure = column.unit.measure
+            if name == "weight" and in_pieces and measure and measure.dimension in dimensions - {"unit"}:
+                rows = zip(records.field("id"), records.values[column, name], strict=True)
+                self.sizes[measure.dimension] = {
+                    key.casefold(): size * measure.size for key, size in rows if key and size
+                }
+            elif name == "weight" and not column.chosen:
+                message = "nothing is known to be priced or limited by this, so it would not be used"
+                self.notes.ask_field(message, records.table, column, [], can_leave_out=True)
+        if self.sizes:
+            shared = (use.quantity for use in self.uses if use.quantity and not use.can_vary_by_product)
+            self.quantity = _single([each for each in shared if each and each.dimension in self.sizes]) or ANY_UNIT
+
+    def _check_demand(self, demands: list[_Use]) -> None:
+        """Where it states no unit or no period, there must be only one that it can be in."""
+        if not demands:
+            return
+        measures = list(dict.fromkeys(use.quantity for use in self.uses if use.quantity))
+        periods = list(dict.fromkeys(use.period for use in self.uses if use.period))
+        # Named products are as likely to be counted as to be weighed.
+        is_weighed = self.quantity and self.quantity.dimension in ("mass", "volume") and any(demands[0].products)
+        is_only_priced = not any(use.quantity for use in self.uses if use.name in roles.QUANTITIES)
+        unit, choices = demands[0].column.unit, []
+        if not unit.measure and not self.sizes and (measures[1:] or (is_weighed and is_only_priced)):
+            choices = [replace(unit, measure=_single([measure])) for measure in dict.fromkeys([*measures, ANY_UNIT])]
+        elif not demands[0].period and periods[1:]:
+            choices = [replace(unit, per=(period,)) for period in sorted(periods, key=lambda each: -each.size)]
+        if choices:
+            keys = [use.records.table.key(use.column) for use in demands]
+            answers = [
+                Answer(label=f"It is in {each}", mapping={"units": dict.fromkeys(keys, str(each))}) for each in choices
+            ]
+            message = f"does not say what it is in, and the other columns suit {listed(map(str, choices))}"
+            self.notes.ask(message, answers, demands[0].records.table, demands[0].column)
+
+    def _check(self, use: _Use) -> None:
+        """That a column's unit is one that its field can have, beside the others."""
+        (records, column, name), unit = use, use.column.unit
+        table, key = records.table, records.table.key(column)
+        if name in roles.MONEY and unit.currency and self.currency and not same_currency(unit.currency, self.currency):
+            self.notes.fail(
+                table.grid.fault(two_currencies(unit.currency, self.currency), table.header_row, column.name)
+            )
+        if column.chosen or self.choices.unit(table, column) is not None:
+            return
+        banner = heading(table.banner)
+        is_meant = name in (
+            roles.MONEY
+            if banner.fits("money")
+            else roles.QUANTITIES
+            if banner.fits("MEASURE")
+            else roles.MONEY | roles.QUANTITIES
+        )
+        dimension = "time" if name in roles.TIMES else "distance" if name in roles.DISTANCES else None
+        if name == "fixed_cost" and not use.period and column.heading.has("once", *["opening"] * bool(self.period)):
+            answers = [answer("Spread it over some years", "units", key, "per 10 years", fill_in=True)]
+            answers.append(as_fields("Count all of it against one period's flows", table, {column: name}))
+            self.notes.ask("is paid once, and the flows are those of one period", answers, table, column)
+        elif is_meant and banner.unit.scale != 1 == unit.scale:
+            units = (replace(unit, scale=banner.unit.scale), unit)
+            answers = [answer(f"It is in {each or 'ones'}", "units", key, str(each) or "none") for each in units]
+            self.notes.ask(f"the note {quoted(table.banner.strip())} may be about this column", answers, table, column)
+        elif unit.measure and dimension not in (None, unit.measure.dimension):
+            self.notes.ask_field(f"is in {unit}, which is no unit for {name}", table, column, [name])
+
+    def _factor(self, use: _Use) -> float:
+        name, unit = use.name, use.column.unit
+        factor = unit.scale if name not in roles.DEGREES | roles.COUNTS else 1.0
+        if (measure := use.quantity) and self.quantity:
+            ratio = self._rate(use, measure, self.quantity) * measure.size / self.quantity.size
+            factor *= ratio if name in roles.QUANTITIES else 1 / ratio
+        if use.period and self.period:
+            factor *= self.period.size / use.period.size
+        if name in roles.MONEY and (rate := unit.per_of("distance")) and rate.size and self.distance:
+            factor *= self.distance.size / rate.size
+        base = self.time if name in roles.TIMES else self.distance if name in roles.DISTANCES else None
+        if unit.measure and base and unit.measure.dimension == base.dimension:
+            factor *= unit.measure.size / base.size
+        return factor
+
+    def _rate(self, use: _Use, measure: Measure, base: Measure) -> float:
+        if measure.dimension == base.dimension or (self.sizes and measure.dimension in (*self.sizes, "unit")):
+            return 1.0
+        if (measure.dimension, base.dimension) not in self.rates:
+            # It is easier to say what a pallet weighs than how many pallets a kilogram is.
+            one, other = sorted(
+                (_single([measure]) or measure, base), key=lambda each: each.dimension in ("mass", "volume")
+            )
+            answers = [
+                answer(f"Say how many {other.name} one {one.name} is", "units", one.name, f"1 {other.name}", True)
+            ]
+            message = f"is in {use.column.unit}, and other quantities are in {base.name}"
+            self.notes.ask(message, answers, use.records.table, use.column)
+        return self.rates.get((measure.dimension, base.dimension), 1.0)
+
+    def _convert_by_product(self, use: _Use) -> None:
+        """Between pieces and a weight or a volume. `_factor` has left it in the base of its dimension."""
+        assert self.quantity
+        (records, column, name), own = use, use.quantity or ANY_UNIT
+        if own.dimension == self.quantity.dimension or own.dimension not in (*self.sizes, "unit"):
+            return
+        ours, theirs = (self.sizes.get(measure.dimension, {}) for measure in (own, self.quantity))
+        scale = 1 if use.quantity else self.quantity.size
+        power = 1 if name in roles.QUANTITIES else -1
+        factors = {key: (theirs.get(key, 1) / ours.get(key, 1) / scale) ** power for key in ours or theirs}
+        values, products = records.values[column, name], use.products
+        if missing := {each for each in products if each and each.casefold() not in factors}:
+            self.notes.fail(Fault(f"no weight is given for {listed(sorted(missing))}", **records.place(0, "product")))
+        elif all(products):
+            _multiply(values, (factors[each.casefold()] for each in products))
+        elif len(set(factors.values())) == 1:
+            _multiply(values, repeat(min(factors.values())))
+        elif use.can_vary_by_product:
+            del records.values[column, name]
+            for product, factor in factors.items():
+                own_values = records.values[replace(column, label=product), name] = list(values)
+                _multiply(own_values, repeat(factor))
+        elif any(values):
+            unit = Unit(per=(self.quantity,)) if power < 0 else replace(column.unit, measure=self.quantity)
+            answers = [answer(f"It is in {unit}", "units", records.table.key(column), str(unit))]
+            answers.append(as_fields("Leave it out", records.table, {column: roles.IGNORE}))
+            message = f"is for all products, whose weights differ, so it must be in {self.quantity.name} as others are"
+            self.notes.ask(message, answers, records.table, column)
+
+
+def _multiply(values: list[Any], factors: Any) -> None:
+    values[:] = [value and tidy(value * factor) for value, factor in zip(values, factors, strict=False)]
+
+
+def _single(measures: Iterable[Measure | None]) -> Measure | None:
+    """The first of these, as a mile for "1,000 mile"."""
+    measure = next(filter(None, measures), None)
+    unit = measure and unit_of(measure.name.lstrip("0123456789, "))
+    return unit.measure if unit else measure

@@ -1,0 +1,247 @@
+"""What a column or a table means, as rules in the language of `words.patterns`. The first that fits decides.
+
+To teach the reader a column, give its role the field in `vocabulary`, its words in `words.lexicon`, and a line here.
+A result that ends in a question mark is no field yet: `costs` settles it from the other tables, or asks.
+"""
+
+# A cost that says nothing more, one that says that it is for carriage, and one for each km or mile.
+BARE_COST, FREIGHT, BY_DISTANCE = VAGUE = ("cost?", "freight?", "distance_cost?")
+
+_UNITS = """
+unit: unit|each @units ~ in-quantity quantity amount weight demand capacity
+currency: currency @units ~
+"""
+_PRODUCT = """
+product: product @text ~ group kind NAMING
+product: product NAMING ~ group kind
+product: product ~
+product: @products ~ unknown
+"""
+_STATE = """
+must_open: forced @flags ~ opening PLACE lane
+usable: usable|supply @flags ~ PLACE lane
+existing: existing @flags ~ PLACE lane
+status: status ~ PLACE lane existing
+status: @statuses !other|label
+group: group ~ NAMING PLACE lane limit
+"""
+_TERMS = """
+rejection_cost: penalty ~ MONEY per-unit each in-quantity variable demand customer
+max_transit_time: max|deadline|demand time|in-time ~ max deadline time in-time transport usable customer
+max_transit_time: deadline !@dates|@text ~
+"""
+_DEMAND = """
+demand: demand ~ GOODS PLACE order charge transport
+demand: QUANTITY|in-vehicle !@text ~ GOODS PLACE order transport
+demand: for-product ~ GOODS order
+"""
+_POSITION = """
+coordinates: lat lon ~ coordinate PLACE
+lat: lat ~ coordinate PLACE y
+lon: lon ~ coordinate PLACE x
+x: x ~ coordinate PLACE in-distance
+y: y ~ coordinate PLACE in-distance
+coordinates: coordinate @text ~ PLACE
+kind: kind ~ PLACE
+kind: @tiers !NAMING
+"""
+_SITE = """
+lane_cost: money per-distance per-unit ~ MONEY CARRIAGE variable distance
+lane_cost: money transport per-unit !inbound ~ MONEY CARRIAGE variable
+fixed_cost: fixed ~ LUMP PLACE
+fixed_cost: money per-time ~ LUMP PLACE
+supply_cost: money production|supply ~ MONEY PLACE per-unit variable product for-product
+unit_cost: money handling ~ MONEY PLACE per-unit variable capacity operating for-product
+unit_cost: handling per-unit ~ PLACE
+unit_cost: handling ~
+unit_cost: money per-unit|variable|for-product ~ MONEY PLACE operating product
+unit_cost: variable ~
+cost?: money ~ MONEY PLACE
+min_flow: min QUANTITY|capacity|handling|production|supply ~ GOODS PLACE capacity handling production supply
+amount: supply demand ~ GOODS PLACE
+demand: demand ~ GOODS PLACE charge for-product
+capacity: capacity ~ GOODS PLACE max handling production supply transport outbound usable operating for-product
+capacity: max QUANTITY|production|handling ~ GOODS PLACE production handling limit usable for-product
+supply: supply ~ GOODS PLACE max limit production for-product
+supply: production !@text ~ GOODS for-product
+"""
+_SOURCE = """
+supply_cost: money per-unit|variable|charge|for-product !handling ~ MONEY PLACE from product production supply
+supply: stock ~ GOODS PLACE supply for-product
+supply: QUANTITY|for-product !@text ~ GOODS
+"""
+_LANE = """
+from_lat: lat from|supplier|plant ~ coordinate PLACE
+from_lon: lon from|supplier|plant ~ coordinate PLACE
+to_lat: lat to|customer ~ coordinate PLACE
+to_lon: lon to|customer ~ coordinate PLACE
+from_fixed_cost: fixed FACILITY ~ LUMP from
+module_cost: money per-vehicle|vehicle|order !per-unit ~ MONEY CARRIAGE fixed variable vehicle per-distance surcharge
+fixed_cost: fixed ~ LUMP CARRIAGE per-distance
+unit_cost: money per-unit|variable ~ MONEY CARRIAGE vehicle handling surcharge operating per-distance distance total
+    product for-product
+unit_cost: variable ~ lane
+distance_cost?: money per-distance ~ MONEY CARRIAGE distance
+freight?: money charge|transport|means|inbound|outbound|for-product ~ MONEY CARRIAGE
+cost?: money ~ MONEY CARRIAGE
+freight?: for-product ~ CARRIAGE
+cost?: weight ~
+max_modules: max in-vehicle !capacity|QUANTITY ~ vehicle means count per-time
+module_capacity: QUANTITY|capacity per-vehicle ~ QUANTITY capacity max vehicle means
+module_capacity: vehicle capacity|amount|weight ~ QUANTITY in-vehicle capacity max means
+min_flow: min ~ GOODS capacity lane transport
+from_capacity: capacity FACILITY ~ GOODS from max production handling
+capacity: capacity ~ GOODS CARRIAGE max usable
+capacity: max !@text ~ GOODS lane transport limit usable
+to_demand: demand ~ GOODS PLACE to
+from_supply: supply !@flags ~ GOODS PLACE from
+length: distance|in-distance ~ CARRIAGE distance in-distance total typical
+transit_time: time ~ CARRIAGE in-time total typical
+transit_time: in-time transport ~ CARRIAGE total typical
+transit_time: in-time !period ~
+undirected: undirected ~ lane
+directed: directed ~ lane
+undirected: @ways
+mode: mode ~ transport means kind NAMING
+module: vehicle ~ in-vehicle means kind NAMING
+mode: @modes
+id: lane|id @unique ~ lane means NAMING
+"""
+_VEHICLE = """
+unit_cost: money per-unit ~ MONEY CARRIAGE vehicle variable per-distance distance
+module_cost: money !variable ~ MONEY CARRIAGE fixed vehicle per-vehicle per-distance surcharge order operating
+module_cost: money per-distance|per-vehicle ~ MONEY CARRIAGE variable vehicle
+unit_cost: money variable ~ MONEY CARRIAGE
+module_capacity: capacity|amount|weight|per-vehicle ~ QUANTITY max vehicle in-vehicle means
+module_capacity: max QUANTITY ~
+id: vehicle|means|mode|kind|NAMING ~ in-vehicle transport
+"""
+_BY_ARC = """
+arc: lane ~ NAMING
+"""
+_LIMIT = """
+max_fixed_cost: budget ~ LUMP FACILITY max limit usable
+max_fixed_cost: max money fixed ~ LUMP FACILITY limit usable
+min_open: min {0} ~ count quantity fixed opening total to FACILITY place usable demand
+max_open: max {0} ~ count quantity fixed opening total to FACILITY place usable limit
+open_count: count|opening {0} ~ count quantity fixed opening total to FACILITY place
+"""
+_SETTING = """
+circuity: circuity ~ factor means distance
+single_source: single ~ production from PLACE usable forced demand
+rejection_cost: penalty ~ MONEY per-unit variable demand
+max_length: max distance|in-distance ~ CARRIAGE usable limit
+max_transit_time: max|deadline time|in-time ~ transport usable limit
+module_cost: money per-vehicle|vehicle !per-unit ~ MONEY CARRIAGE fixed variable per-distance
+lane_cost: money per-distance|transport|inbound|outbound|distance ~ MONEY CARRIAGE per-unit variable vehicle surcharge
+fixed_cost: money fixed FACILITY ~ LUMP
+unit_cost: money handling ~ MONEY FACILITY per-unit variable
+unit_cost: money FACILITY per-unit ~ MONEY variable operating
+module_capacity: QUANTITY|capacity per-vehicle ~ QUANTITY capacity max vehicle means typical
+module_capacity: vehicle capacity|amount|weight ~ QUANTITY in-vehicle capacity max means
+conversion: in-quantity|each per-unit ~ weight amount typical
+min_flow: min FACILITY QUANTITY|capacity|handling ~ GOODS capacity handling
+capacity: capacity FACILITY ~ GOODS max handling production
+"""
+_PLACE = _UNITS + _POSITION + _STATE + _TERMS + _PRODUCT
+
+FIELDS = {
+    "arcs": _UNITS + _STATE + _LANE + _PRODUCT,
+    "commodities": _UNITS
+    + _TERMS
+    + "id: id|order @unique !product ~ NAMING order demand\n"
+    + "id: product id @unique @routed ~\n"
+    + _PRODUCT
+    + _DEMAND,
+    "customers": _UNITS
+    + _POSITION
+    + _TERMS
+    + _PRODUCT
+    + _DEMAND
+    + "lane_cost: money transport per-unit ~ MONEY CARRIAGE per-distance",
+    "sources": _PLACE + _SOURCE + _SITE,
+    "sites": _PLACE + _SITE,
+    "nodes": _PLACE + _SITE + "amount: QUANTITY !@text ~ GOODS",
+    "products": """
+        weight: weight|amount|in-quantity ~ QUANTITY of-one per-unit product typical
+        id: product|NAMING ~ kind
+    """,
+    "vehicles": _UNITS + _VEHICLE,
+    "modules": _BY_ARC + "max_count: max count ~\n" + _VEHICLE.replace("module_", ""),
+    "product_costs": _BY_ARC + _PRODUCT + "unit_cost: money ~ MONEY per-unit variable transport",
+    "commodity_costs": _BY_ARC + "unit_cost: money ~ MONEY per-unit variable transport",
+    "limits": _LIMIT.format("") + "id: NAMING|group|kind|limit|TIER ~ max",
+    "settings": _LIMIT.format("FACILITY|place") + _SETTING,
+}
+
+# Columns that only describe, though they may hold numbers or dates.
+LABELS = """
+label: label !MEASURE
+label: label date ~ time unknown
+label: id|name !MEASURE|count|period|variant
+label: serial|area ~ NAMING PLACE area lane order product from to kind group
+label: order|PLACE|product|lane @unique|@text ~
+label: lat|lon|coordinate ~ PLACE from to x y
+label: period|date|in-time @constant ~ NAMING order
+label: @counter ~
+label: @zeros !capacity|max|usable|supply|demand
+"""
+
+# The facts of a table: what its `title` says and which role it is `titled` as, the fields that its columns would have
+# in each role, what the header of its `first` column and of its `key` column of places say, and what `roles` finds.
+_LANE_TITLE = "title:money|title:lane|title:distance|title:time|title:means|title:inbound|title:outbound"
+_LANE_COST = "arcs:fixed_cost|arcs:unit_cost|arcs:module_cost|arcs:cost?|arcs:freight?|arcs:distance_cost?"
+_SITE_FIELD = "nodes:fixed_cost|nodes:unit_cost|nodes:capacity|nodes:supply|nodes:supply_cost|nodes:cost?"
+_BOUND = "limits:min_open|limits:max_open|limits:open_count|limits:max_fixed_cost"
+
+# Whether a table's two columns of places are the ends of its rows. A list of customers may name each one's depot.
+LINKS = f"""
+links: named-ends
+links: ends {_LANE_TITLE}
+links: ends commodities:demand|{_LANE_COST}|arcs:length|arcs:transit_time|title:transport|title:TIER !listing|nodes:lat
+"""
+PLACES = """
+places: key key:from|key:to key:@text
+places: key key:PLACE|title:PLACE|title:from|title:to|title:demand|title:supply|known
+places: key nodes:lat|nodes:x|nodes:supply|nodes:demand
+"""
+ROLES = f"""
+results: title:result !title:money|title:demand|title:distance
+commodity_costs: commodity_costs:arc commodity_costs:commodity commodity_costs:unit_cost !ends
+product_costs: product_costs:arc product_costs:product product_costs:unit_cost !ends
+modules: modules:arc modules:capacity modules:cost !ends
+limits: spelt:min_open|spelt:max_open|spelt:open_count|spelt:max_fixed_cost
+limits: titled:limits spelt:nodes|spelt:arcs|one-column
+limits: {_BOUND} title:limit|title:group|title:budget !title:capacity|title:supply|ends|known
+matrix: matrix !named-ends
+arcs: titled:arcs
+commodities: links title:demand|title:order|title:product commodities:demand !{_LANE_TITLE}
+commodities: links title:demand|title:order !{_LANE_TITLE}|{_LANE_COST}
+arcs: links !commodities:demand
+arcs: links {_LANE_TITLE} !title:demand|title:amount|title:quantity
+arcs: links {_LANE_COST}|arcs:capacity !other-lanes
+commodities: links
+vehicles: title:vehicle|title:mode|first:vehicle|first:mode !title:TIER|first:PLACE
+    vehicles:module_capacity|vehicles:module_cost|vehicles:unit_cost
+products: title:product|first:product products:id products:weight !places|title:demand|title:order
+nodes: titled:nodes !title:product
+sources: places titled:sources
+nodes: places several-tiers
+nodes: places signed|nodes:kind !tiered
+nodes: places nodes:demand {_SITE_FIELD} !tiered
+nodes: places title:demand title:supply
+customers: places title:demand|title:order nodes:lat|nodes:x|nodes:coordinates !{_SITE_FIELD}
+commodities: places title:demand|title:order !tier:FACILITY
+commodities: places title:demand|title:order !{_SITE_FIELD}
+customers: places nodes:demand|key:to|title:to !tiered
+sources: places title:supply|title:production|title:from|key:from|key:supply !tiered
+sources: places nodes:supply nodes:product !tiered
+sites: places titled:sites
+suppliers: places tier:supplier
+plants: places tier:plant
+warehouses: places tier:warehouse
+sites: places tier:site
+customers: places tier:customer
+nodes: places
+commodities: titled:commodities
+"""
