@@ -22,6 +22,7 @@ Result = TypeVar("Result")
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.4
 _THREAD_NAME = "netwright-engine"
+_SET_TERMINATE = "_ZSt13set_terminatePFvvE"
 _LIBC = ctypes.CDLL(None) if sys.platform == "linux" else None
 _GLIBC = _LIBC if hasattr(_LIBC, "on_exit") and hasattr(_LIBC, "_pthread_cleanup_push") else None
 
@@ -87,6 +88,8 @@ def _exit_past_engines() -> None:
             thread.join()
     elif running_engines():
         _save_open_files()
+        # A thread that the engine started has no clean-up handler, so it is put to sleep where C++ would abort for it.
+        ctypes.CDLL("libstdc++.so.6")[_SET_TERMINATE](_GLIBC.pause)
         # The C library calls its newest handler first, with the exit code, which Python tells to no handler of its own.
         _GLIBC.on_exit(_GLIBC._exit, None)
         _GLIBC.fflush(None)
