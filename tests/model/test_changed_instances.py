@@ -6,6 +6,7 @@ from typing import get_args, get_origin
 
 import pytest
 
+import netwright
 from netwright import Arc, Commodity, InputError, Instance, Limit, Module, Node, Source
 from netwright.model.seal import CONTAINERS
 
@@ -66,6 +67,50 @@ def test_a_change_that_breaks_a_rule_is_refused_with_its_place(statement, place)
         with pytest.raises(InputError) as refusal:
             check(instance)
         assert refusal.value.errors[0].path.startswith(place)
+
+
+@pytest.mark.parametrize("statement", ["it.arcs[0].unit_cost = -5", "it.arcs.append(Arc(tail='mill', head='moon'))"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "solve(it)",
+        "verify(it, solution)",
+        "write(it, 'out.json')",
+        "write(it, 'out.xlsx')",
+        "write_solution(it, solution, 'out.zip')",
+        "write_report(it, solution, 'out.html')",
+        "solution.tables(it)",
+        "to_networkx(it)",
+        "sweep(it, vary={'demand': [1]})",
+        "Scenario(arcs={'a1': {'unit_cost': 1}}).apply(it)",
+        "client.solve(it)",
+        "client.upload(it)",
+        "client.submit(it)",
+        "client.sweep(it, vary={'demand': [1]})",
+    ],
+)
+def test_whatever_takes_an_instance_refuses_it_before_doing_anything(statement, call, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(netwright.Client, "_request", lambda *_, **__: pytest.fail("it was sent"))
+    names = {name: getattr(netwright, name) for name in netwright.__all__}
+    names |= {"it": changed(statement), "solution": netwright.Solution(status="unknown")}
+    with netwright.Client("http://service.invalid") as client, pytest.raises(InputError) as refusal:
+        eval(call, names | {"client": client})
+    assert [fault.path for fault in refusal.value.errors] == [FAULTS[statement]]
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_sound_change_is_solved():
+    assert netwright.solve(study()).objective == 5 + 2 * 3 + 6
+    assert netwright.solve(changed("it.arcs.append(Arc(tail='mill', head='shop', unit_cost=2))")).objective == 12
+
+
+@pytest.mark.parametrize("name", ["study.json", "study.zip", "lanes"])
+def test_what_was_read_is_not_validated_again(name, tmp_path):
+    lanes = Instance(arcs=[{"from": node, "to": node + 1} for node in range(6000)])
+    netwright.write(lanes if name == "lanes" else study(), tmp_path / name)
+    instance = netwright.read(tmp_path / name)
+    assert instance.checked() is instance
 
 
 def test_an_unchanged_instance_is_not_validated_again():

@@ -44,6 +44,9 @@ def solution_beside(workbook):
 
 def lost(old, new, place=""):
     """Where `new` lacks or alters something of `old`. An object may gain fields."""
+    if place.endswith("/algorithms"):
+        # Those that fit an instance are worked out, not the user's own, and more may come to fit.
+        new = [name for name in new if name in old]
     if isinstance(old, dict) and isinstance(new, dict):
         return [at for key in old for at in lost(old[key], new.get(key, ...), f"{place}/{key}")]
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
