@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.access.callers import ApiCaller
 from app.database.pages import Page
-from netwright.algorithms.catalog import ALGORITHMS
+from netwright.methods.catalog import ALGORITHMS
 
 router = APIRouter(tags=["algorithms"])
 

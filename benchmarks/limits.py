@@ -11,7 +11,7 @@ import time
 import netwright
 from benchmarks.service import Service, report, running
 from benchmarks.stack import wait_for
-from netwright.algorithms.catalog import fitting
+from netwright.methods.catalog import fitting
 from netwright.model.job import Job
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import netwright
 from benchmarks.suites import Case, Suite
-from netwright.algorithms.catalog import ALGORITHMS
+from netwright.methods.catalog import ALGORITHMS
 
 Record = dict[str, Any]
 
@@ -22,7 +22,7 @@ _GAP = 1e-4
 def load_code() -> None:
     """As the peer's start-up is not timed, neither is this."""
     for engine in ("highs", "or_tools"):
-        importlib.import_module(f"netwright.lp.{engine}")
+        importlib.import_module(f"netwright.numerics.lp.{engine}")
     for algorithm in ALGORITHMS.values():
         algorithm.load()
 

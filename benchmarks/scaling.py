@@ -10,14 +10,14 @@ import argparse
 import numpy as np
 
 import netwright
-from netwright.bounds.lagrangian import presets
-from netwright.bounds.lagrangian.dual import WarmStart
-from netwright.bounds.lagrangian.parameters import LagrangianParameters
-from netwright.bounds.lagrangian.root import new_dual
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
 from netwright.heuristics.completion import offer_start
+from netwright.methods.lagrangian import presets
+from netwright.methods.lagrangian.dual import WarmStart
+from netwright.methods.lagrangian.parameters import LagrangianParameters
+from netwright.methods.lagrangian.root import new_dual
+from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
-from netwright.transform.to_core import to_core
 
 _SIZES = [(30, 500, 100), (50, 1000, 500), (100, 2000, 2000), (150, 6000, 5000), (200, 12_000, 10_000)]
 # No arc sits out a sweep with this preset.

@@ -16,19 +16,19 @@ import pyscipopt
 
 import netwright
 from benchmarks.measure import Record
-from netwright.algorithms.mip import bellman, time_indexed
-from netwright.algorithms.mip.parameters import MipParameters
-from netwright.bounds.compact.flows import Flows
-from netwright.bounds.compact.formulation import Formulation, in_units
 from netwright.core.design import Design
 from netwright.core.problem import Problem
-from netwright.lp.highs import loaded_mip
-from netwright.lp.interface import Mip
+from netwright.methods.compact import bellman, time_indexed
+from netwright.methods.compact.flows import Flows
+from netwright.methods.compact.formulation import Formulation, in_units
+from netwright.methods.compact.parameters import MipParameters
 from netwright.model.instance import Instance
+from netwright.numerics.lp.highs import loaded_mip
+from netwright.numerics.lp.interface import Mip
+from netwright.presolve.hubs import sources_as_arcs
+from netwright.presolve.to_core import to_core
 from netwright.search.admission import admitted
 from netwright.search.context import Context
-from netwright.transform.hubs import sources_as_arcs
-from netwright.transform.to_core import to_core
 
 _GAP = 1e-4
 

@@ -34,9 +34,9 @@ if TYPE_CHECKING:
     from netwright.model.solution import Solution as Solution
     from netwright.report.reports import write_report as write_report
     from netwright.results.comparison import compare as compare
-    from netwright.scenarios import Scenario as Scenario
     from netwright.solver import solve as solve
-    from netwright.sweeps.local import sweep as sweep
+    from netwright.studies.local import sweep as sweep
+    from netwright.studies.scenarios import Scenario as Scenario
     from netwright.verify import verify as verify
 
 __version__ = "0.1.0"
@@ -54,7 +54,7 @@ _HOMES = {
     "Module": "model.instance",
     "Node": "model.instance",
     "Progress": "model.progress",
-    "Scenario": "scenarios",
+    "Scenario": "studies.scenarios",
     "ServiceError": "client",
     "Solution": "model.solution",
     "Source": "model.instance",
@@ -65,7 +65,7 @@ _HOMES = {
     "inspect": "formats",
     "read": "formats",
     "solve": "solver",
-    "sweep": "sweeps.local",
+    "sweep": "studies.local",
     "to_networkx": "formats.graphs",
     "verify": "verify",
     "write": "formats",

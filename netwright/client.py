@@ -22,9 +22,9 @@ from netwright.model.options import Options
 from netwright.model.progress import Progress
 from netwright.model.solution import Solution
 from netwright.model.sweep import Sweep, SweepSummary
-from netwright.scenarios import Scenario
-from netwright.sweeps.bar import Bar
-from netwright.sweeps.study import Study
+from netwright.studies.bar import Bar
+from netwright.studies.scenarios import Scenario
+from netwright.studies.study import Study
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _TRY_AGAIN = (429, 502, 503, 504)

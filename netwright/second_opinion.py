@@ -7,10 +7,10 @@ If that finds a design, or any design undercuts a bound, the bound is withdrawn 
 import math
 from collections.abc import Callable
 
-from netwright.algorithms.catalog import ALGORITHMS
-from netwright.algorithms.mip.parameters import MipParameters
 from netwright.core.problem import Problem
 from netwright.explain.infeasibility import plainly_unservable
+from netwright.methods.catalog import ALGORITHMS
+from netwright.methods.compact.parameters import MipParameters
 from netwright.model.options import LpEngine
 from netwright.search.context import Context
 
@@ -40,7 +40,7 @@ def run_checked(context: Context, name: str, method: Callable[[Context], None]) 
 
 def _second_route(context: Context, problem: Problem) -> Context:
     """Look for any design at all. The context that is returned holds it."""
-    from netwright.algorithms.mip.search import solve_smallest_model  # few solves get here
+    from netwright.methods.compact.search import solve_smallest_model  # few solves get here
 
     seconds = max(_SHARE * (context.time_limit - context.elapsed()), _LEAST_SECONDS)
     second = context.apart(problem, time_limit=seconds, gap=1.0)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from netwright.algorithms import catalog
 from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
@@ -16,20 +15,21 @@ from netwright.explain import infeasibility as diagnose
 from netwright.explain.cost_to_serve import cost_to_serve
 from netwright.explain.ties import ties_that_matter
 from netwright.heuristics.warm_start import start_from
-from netwright.jit.decorators import on_compile, require_compiler, running_time
+from netwright.methods import catalog
 from netwright.model.features import PLAIN, PLANNING, Feature, Scope
 from netwright.model.instance import Instance
 from netwright.model.options import Options, default_threads
 from netwright.model.progress import Progress, is_proved, relative_gap
 from netwright.model.solution import Infeasibility, Solution, StopReason
+from netwright.numerics.jit.decorators import on_compile, require_compiler, running_time
+from netwright.presolve.from_core import describe
+from netwright.presolve.given_design import GivenDesign
 from netwright.search.cleaning import cleaned
 from netwright.search.context import Context
 from netwright.search.debugging import debug_solution
 from netwright.search.finishing import Finishing
 from netwright.search.reporter import Reporter
 from netwright.second_opinion import run_checked
-from netwright.transform.from_core import describe
-from netwright.transform.given_design import GivenDesign
 from netwright.verify import verify
 
 # An explanation of infeasibility may run this long past the time limit.

@@ -6,8 +6,8 @@ An algorithm's package has a module `warmup`, whose `exercise()` calls each of i
 from collections.abc import Callable
 from importlib import import_module
 
-from netwright.algorithms.catalog import ALGORITHMS
-from netwright.jit.decorators import on_compile, require_compiler
+from netwright.methods.catalog import ALGORITHMS
+from netwright.numerics.jit.decorators import on_compile, require_compiler
 
 
 def warm_up(report: Callable[[str], None] | None = None) -> None:
@@ -21,4 +21,4 @@ def warm_up(report: Callable[[str], None] | None = None) -> None:
                 report(pending.pop())
 
         with on_compile(tell):
-            import_module(f"netwright.algorithms.{name}.warmup").exercise()
+            import_module(f"{ALGORITHMS[name].package}.warmup").exercise()

@@ -6,7 +6,7 @@ import pytest
 
 import netwright
 from netwright import Instance
-from netwright.algorithms.catalog import fitting
+from netwright.methods.catalog import fitting
 from tests.support.brute_force import assert_solves
 from tests.support.instances import random_instance
 

@@ -9,9 +9,9 @@ import pytest
 import netwright
 from benchmarks.stack import NETWRIGHT, environment, wait_for
 from netwright import Client, InputError, Instance, ServiceError, Unsupported
-from netwright.algorithms.catalog import ALGORITHMS, fitting
 from netwright.cli import main
 from netwright.examples import load_example
+from netwright.methods.catalog import ALGORITHMS, fitting
 from tests.support.jobs import HARD, TINY, TINY_OPTIMUM
 from tests.support.services import Deployment
 

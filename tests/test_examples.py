@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import netwright
-from netwright.algorithms.samples import Kind
 from netwright.examples import EXAMPLES, load_example
+from netwright.methods.samples import Kind
 from tests.support.instances import kind_of
 
 

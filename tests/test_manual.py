@@ -11,9 +11,9 @@ import pytest
 
 import netwright
 from benchmarks.stack import Server
-from netwright.algorithms.catalog import ALGORITHMS
 from netwright.cli import main
 from netwright.examples import load_example
+from netwright.methods.catalog import ALGORITHMS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

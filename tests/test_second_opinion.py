@@ -6,8 +6,8 @@ import pytest
 
 import netwright
 from netwright import second_opinion
-from netwright.algorithms.auto.search import STRICT
 from netwright.heuristics.completion import offer_start
+from netwright.methods.auto.search import STRICT
 from tests.support.brute_force import assert_solves, optimum
 from tests.support.instances import random_instance
 
@@ -19,7 +19,7 @@ TOO_NARROW = netwright.Instance(
 
 
 def solved_with(monkeypatch, method, algorithm):
-    monkeypatch.setattr("netwright.algorithms.dicut.search.run", method)
+    monkeypatch.setattr("netwright.methods.dicut.search.run", method)
     solution = netwright.solve(FEASIBLE, algorithm=algorithm, gap=0, threads=1)
     assert solution.status == "optimal" and solution.objective == pytest.approx(optimum(FEASIBLE))
     assert solution.statistics["finished_by"] == "mip" and solution.statistics["bounds_withdrawn"] == 1
@@ -46,7 +46,7 @@ def test_a_bound_that_a_design_undercuts_is_withdrawn_and_its_method_no_longer_h
 
 @pytest.mark.parametrize("algorithm", ["auto", "mip", "lagrangian"])
 def test_infeasible_is_confirmed_by_an_engine_that_has_had_no_say(monkeypatch, algorithm):
-    from netwright.algorithms.mip import search
+    from netwright.methods.compact import search
 
     engines, solve = [], search.solve_smallest_model
     monkeypatch.setattr(search, "solve_smallest_model", lambda *given: (engines.append(given[1]), solve(*given)))
@@ -59,7 +59,7 @@ def test_infeasible_stands_if_the_second_route_cannot_finish(monkeypatch):
     def too_large(context, engine):
         raise MemoryError
 
-    monkeypatch.setattr("netwright.algorithms.mip.search.solve_smallest_model", too_large)
+    monkeypatch.setattr("netwright.methods.compact.search.solve_smallest_model", too_large)
     solution = netwright.solve(TOO_NARROW, threads=1)
     assert (solution.status, solution.statistics["second_route"]) == ("infeasible", "did not finish")
 
@@ -79,12 +79,12 @@ def test_a_false_quick_proof_is_passed_over(monkeypatch):
 )
 def test_a_missing_or_broken_dependency_is_an_error_and_no_warning(monkeypatch, code, error):
     monkeypatch.delenv(STRICT)
-    monkeypatch.setattr("netwright.algorithms.dicut.search.run", lambda context, parameters: exec(code))
+    monkeypatch.setattr("netwright.methods.dicut.search.run", lambda context, parameters: exec(code))
     with pytest.raises(error):
         netwright.solve(FEASIBLE, threads=1)
 
 
 def test_in_tests_a_method_may_not_leave_mip_to_finish_for_it(monkeypatch):
-    monkeypatch.setattr("netwright.algorithms.dicut.search.run", lambda context, parameters: None)
+    monkeypatch.setattr("netwright.methods.dicut.search.run", lambda context, parameters: None)
     with pytest.raises(AssertionError, match="dicut ended without a proof"):
         netwright.solve(FEASIBLE, threads=1)

@@ -3,9 +3,9 @@ import threading
 import pytest
 
 import netwright
-from netwright.algorithms.catalog import ALGORITHMS, Algorithm
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
 from netwright.heuristics.completion import offer_start
+from netwright.methods.catalog import ALGORITHMS, Algorithm
 from tests.support.instances import random_instance
 
 

@@ -1,9 +1,8 @@
 import importlib
 import pkgutil
-from pathlib import Path
 
 import netwright
-from netwright.jit.cache import KernelCache
+from netwright.numerics.jit.cache import KernelCache, cache_folder
 from netwright.warmup import warm_up
 
 
@@ -15,10 +14,11 @@ def test_warming_up_leaves_every_kernel_in_the_cache():
         if not each.name.endswith("__main__")
     ]
     caches = {
-        f"{module.__name__}.{name}": value._cache
+        f"{module.__name__}.{name}": value
         for module in modules
         for name, value in vars(module).items()
         if isinstance(getattr(value, "_cache", None), KernelCache) and value.__module__ == module.__name__
     }
     assert len(caches) > 50
-    assert [name for name, cache in caches.items() if not Path(cache._cache_file._index_path).exists()] == []
+    stored = {path.name for path in cache_folder().glob("*/*.nbi")}
+    assert [name for name, kernel in caches.items() if f"{kernel._cache._impl.filename_base}.nbi" not in stored] == []

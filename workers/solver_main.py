@@ -14,8 +14,9 @@ from multiprocessing.connection import Connection
 from numba.core import event
 
 import netwright
-import netwright.algorithms
-import netwright.lp
+import netwright.engine
+import netwright.methods
+import netwright.numerics.lp
 from app.jobs.results import Result
 from app.processes.child import connect_to_parent
 from netwright import InputError, Instance, Progress, Scenario, Solution, Unsupported
@@ -113,7 +114,7 @@ def main() -> None:
     parent = Parent(connect_to_parent())
     # Importing compiles nothing, and would otherwise be charged to the first job of each algorithm.
     importlib.import_module("netwright.solver")
-    for package in (netwright.algorithms, netwright.lp):
+    for package in (netwright.engine, netwright.methods, netwright.numerics.lp):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
     gc.freeze()

@@ -12,8 +12,8 @@ from app.dashboard.visitors import text
 from app.database.tables import Job
 from app.jobs import service as jobs
 from app.problems import invalid
-from netwright.algorithms.catalog import ALGORITHMS
 from netwright.formats import load_json
+from netwright.methods.catalog import ALGORITHMS
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import netwright
 from app.instances.schemas import DryRun, InstanceFacts
 from app.problems import from_input_error
 from netwright import Instance, Solution
-from netwright.algorithms.catalog import fitting
 from netwright.formats import Export, examine_files, export_instance, load_json, read_files
+from netwright.methods.catalog import fitting
 from netwright.model.limits import Limits
-from netwright.scenarios import Scenario
+from netwright.studies.scenarios import Scenario
 
 _MOST_WARNINGS = 100
 

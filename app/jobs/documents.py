@@ -11,8 +11,8 @@ from pydantic_core import from_json
 from app.instances.documents import Prepared, parse_json, prepare
 from app.jobs.schemas import JobRequest
 from netwright import Instance, Solution
-from netwright.algorithms.catalog import check
 from netwright.formats import Export, export_solution
+from netwright.methods.catalog import check
 from netwright.model.limits import Limits
 from netwright.model.options import Options
 from netwright.report.reports import export_comparison, solution_report

@@ -8,7 +8,7 @@ from pydantic_core import to_json
 from netwright import Solution
 from netwright.model.progress import is_proved, relative_gap
 from netwright.model.solution import Status, StopReason
-from netwright.sweeps.table import Outline
+from netwright.studies.table import Outline
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from netwright.model.limits import Limits
 from netwright.model.options import Options
 from netwright.model.sweep import Sweep, SweepItem, SweepSummary
 from netwright.report.reports import sweep_report
-from netwright.sweeps.checking import check_points
-from netwright.sweeps.nearness import places_of
-from netwright.sweeps.study import Study, uncounted_sites
-from netwright.sweeps.table import BASE_NAME, Outline, tabulate
+from netwright.studies.checking import check_points
+from netwright.studies.nearness import places_of
+from netwright.studies.study import Study, uncounted_sites
+from netwright.studies.table import BASE_NAME, Outline, tabulate
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from pydantic import BaseModel, Field
 from app.jobs.schemas import JobRequest
 from netwright.model.fields import Text
 from netwright.model.sweep import SweepItem
-from netwright.sweeps.nearness import Place
-from netwright.sweeps.study import Study
+from netwright.studies.nearness import Place
+from netwright.studies.study import Study
 
 
 class SweepRequest(JobRequest, Study):

@@ -26,7 +26,7 @@ from netwright.formats import Export
 from netwright.model.job import ACTIVE_STATES, State
 from netwright.model.sweep import Sweep, SweepSummary
 from netwright.report.reports import mapped_points
-from netwright.sweeps.table import FIGURES
+from netwright.studies.table import FIGURES
 
 T = TypeVar("T")
 

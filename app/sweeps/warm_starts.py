@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 from app.database.tables import Job, JobDocument, StoredSweep, SweepDocument
 from app.sweeps.schemas import Plan
 from netwright.model.job import ACTIVE_STATES
-from netwright.sweeps.nearness import Place, nearest
+from netwright.studies.nearness import Place, nearest
 
 
 def choose(session: Session, job: Job, shared: SweepDocument) -> bytes | None:

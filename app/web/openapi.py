@@ -12,7 +12,7 @@ from app.sweeps.schemas import SweepRequest
 from netwright import Instance, Solution
 from netwright.model.sweep import Sweep
 from netwright.results.comparison import Comparison
-from netwright.scenarios import Scenario
+from netwright.studies.scenarios import Scenario
 
 DESCRIPTION = """Upload a network and its demand, start a job, and download which links to open, the routing and a
 proven bound.

@@ -6,23 +6,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from benchmarks.debugging import points
-from netwright.bounds.arc_flows.relaxation import ArcRelaxation
-from netwright.bounds.carriers.branch_and_cut import FlowRelaxation
-from netwright.bounds.carriers.branch_cut_price import PathRelaxation
-from netwright.bounds.compact.engine import WholeModel
-from netwright.bounds.lagrangian.nodes import NodeBounds
-from netwright.bounds.modules.assembly import PINNED
-from netwright.bounds.modules.relaxation import CountRelaxation
-from netwright.bounds.paths.master import PathMaster
-from netwright.bounds.sites.nodes import SiteNodes
-from netwright.bounds.supplies.relaxation import DicutRelaxation
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats
 from netwright.core.design import Design
 from netwright.core.paths import sum_by
-from netwright.core.tiers import NO_ARC, REJECTED, Tiers
-from netwright.lp.rows import NO_ROWS, Rows
+from netwright.engine.assembly import PINNED
+from netwright.engine.paths.master import PathMaster
+from netwright.engine.relaxation import CountRelaxation
+from netwright.methods.carriers.branch_and_cut import FlowRelaxation
+from netwright.methods.carriers.branch_cut_price import PathRelaxation
+from netwright.methods.compact.solving import WholeModel
+from netwright.methods.dicut.relaxation import DicutRelaxation
+from netwright.methods.lagrangian.arc_flows.relaxation import ArcRelaxation
+from netwright.methods.lagrangian.nodes import NodeBounds
+from netwright.methods.sites.form import switches_of
+from netwright.methods.sites.nodes import SiteNodes
+from netwright.methods.sites.tiers import NO_ARC, REJECTED, Tiers
+from netwright.numerics.lp.rows import NO_ROWS, Rows
 from netwright.search.relaxation import Node
-from netwright.transform.tiers import switches_of
 
 if TYPE_CHECKING:
     from benchmarks.debugging.solution import DebugSolution

@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from netwright.bounds.modules.formulation import Formulation as CountFormulation
-from netwright.bounds.supplies.models import FlowModel, TreeModel
 from netwright.core.arrays import Flags, Floats
 from netwright.core.design import Design
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
-from netwright.cuts.path_rows import DESIGN, LOAD
-from netwright.cuts.shortest_path.span_rows import SpanRows
-from netwright.cuts.shortest_path.spans import path_entries
-from netwright.graph.distances import all_distances
-from netwright.graph.reach import component_labels
-from netwright.heuristics.modules.purchase import columns_of_design
-from netwright.heuristics.supplies.supply_flow import cheapest_flow
-from netwright.lp.rows import Rows
+from netwright.engine.formulation import Formulation as CountFormulation
+from netwright.engine.heuristics.purchase import columns_of_design
+from netwright.engine.paths.rows import DESIGN, LOAD
+from netwright.heuristics.supply_flow import cheapest_flow
+from netwright.methods.carriers.cuts.span_rows import SpanRows
+from netwright.methods.carriers.cuts.spans import path_entries
+from netwright.methods.dicut.models import FlowModel, TreeModel
+from netwright.methods.dicut.steiner.graph import SteinerGraph
+from netwright.methods.dicut.steiner.network import SteinerForm, SteinerNetwork
+from netwright.numerics.graph.distances import all_distances
+from netwright.numerics.graph.reach import component_labels
+from netwright.numerics.lp.rows import Rows
+from netwright.presolve.supply_network import SupplyNetwork
 from netwright.search.context import Context
-from netwright.transform.steiner.graph import SteinerGraph
-from netwright.transform.steiner.network import SteinerForm, SteinerNetwork
-from netwright.transform.supply_network import SupplyNetwork
 
 
 def shares(problem: Problem, design: Design) -> Floats:

@@ -16,29 +16,29 @@ import numpy as np
 from benchmarks import textbook
 from benchmarks.debugging import points
 from benchmarks.debugging.nodes import holds
-from netwright.bounds.arc_flows.model import ArcModel
-from netwright.bounds.compact.carrier_flows import CarrierFlows, Row
-from netwright.bounds.compact.formulation import Formulation as CompactFormulation
-from netwright.bounds.lagrangian.relaxations.flow_cuts import FlowCutOracle
-from netwright.bounds.modules.formulation import Formulation as CountFormulation
-from netwright.bounds.paths.pools import Pools
-from netwright.bounds.sites.dual import Formulation as SiteFormulation
-from netwright.bounds.supplies.models import FlowModel, TreeModel
 from netwright.core.arrays import Floats
 from netwright.core.design import Design
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
-from netwright.cuts.shortest_path.span_rows import SpanRows
-from netwright.lp.cut_lp import LpModel
-from netwright.lp.rows import NO_ROWS, Rows
+from netwright.engine.formulation import Formulation as CountFormulation
+from netwright.engine.paths.pools import Pools
+from netwright.methods.carriers.cuts.span_rows import SpanRows
+from netwright.methods.compact.carrier_flows import CarrierFlows, Row
+from netwright.methods.compact.formulation import Formulation as CompactFormulation
+from netwright.methods.dicut.models import FlowModel, TreeModel
+from netwright.methods.dicut.steiner.graph import SteinerGraph
+from netwright.methods.dicut.steiner.network import SteinerForm
+from netwright.methods.lagrangian.arc_flows.model import ArcModel
+from netwright.methods.lagrangian.relaxations.flow_cuts import FlowCutOracle
+from netwright.methods.sites.dual import Formulation as SiteFormulation
+from netwright.methods.sites.form import switches_of
+from netwright.numerics.lp.cut_lp import LpModel
+from netwright.numerics.lp.rows import NO_ROWS, Rows
+from netwright.presolve.step import Way
+from netwright.presolve.supply_network import SupplyNetwork
 from netwright.search.admission import admitted
 from netwright.search.debugging import debug_solution
 from netwright.search.relaxation import Node
-from netwright.transform.steiner.graph import SteinerGraph
-from netwright.transform.steiner.network import SteinerForm
-from netwright.transform.step import Way
-from netwright.transform.supply_network import SupplyNetwork
-from netwright.transform.tiers import switches_of
 
 # The share by which a cost, or a row's terms, may be out: the design itself is only within tolerances.
 _COST_ERROR, _ROW_ERROR = 2e-6, 1e-5

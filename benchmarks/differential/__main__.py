@@ -10,7 +10,7 @@ from functools import partial
 from multiprocessing import get_context
 
 from benchmarks.differential.trial import Trial, run_trial
-from netwright.algorithms.auto.search import STRICT
+from netwright.methods.auto.search import STRICT
 
 
 def main() -> int:

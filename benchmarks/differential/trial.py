@@ -17,12 +17,12 @@ from benchmarks.debugging import debugging
 from benchmarks.differential.instances import FAMILIES, Draw
 from benchmarks.differential.twins import Units, twin_of
 from netwright import Instance, Solution
-from netwright.algorithms.catalog import ALGORITHMS, fitting
 from netwright.core.design import Design
 from netwright.core.problem import Problem
+from netwright.methods.catalog import ALGORITHMS, fitting
+from netwright.presolve.from_core import describe, design_of
+from netwright.presolve.to_core import to_core
 from netwright.search.balances import amounts_of, balances
-from netwright.transform.from_core import describe, design_of
-from netwright.transform.to_core import to_core
 
 # The share by which a bound may pass a design's cost: the tolerances of both.
 _ERROR = 3e-6

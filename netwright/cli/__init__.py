@@ -81,7 +81,7 @@ def run() -> NoReturn:
     """The whole process: `main`, and then an exit that does not wait for an engine that was left running."""
     code = main()
     # Only a solve can have left one, and other commands must not pay for the import.
-    watch = sys.modules.get("netwright.lp.watch")
+    watch = sys.modules.get("netwright.numerics.lp.watch")
     if watch and watch.running_engines():
         leave(code)
     sys.exit(code)

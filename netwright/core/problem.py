@@ -1,4 +1,4 @@
-"""A problem in the array form that solvers use. Only `netwright.transform` makes one, or one from another."""
+"""A problem in the array form that solvers use. Only `netwright.presolve` makes one, or one from another."""
 
 import math
 from dataclasses import dataclass, replace

@@ -7,9 +7,9 @@ import numpy as np
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.network import Commodities, Graph
 from netwright.cuts.lifting import VARIANTS, falling_order, lifted_inequality
-from netwright.jit.decorators import bare_kernel, kernel
-from netwright.lp.rows import RowWriter, add_entry, end_row, has_room
-from netwright.lp.sparse import group_by
+from netwright.numerics.jit.decorators import bare_kernel, kernel
+from netwright.numerics.lp.rows import RowWriter, add_entry, end_row, has_room
+from netwright.numerics.lp.sparse import group_by
 
 # A design may overfill an arc by the tolerance of its check, and must not be cut off for that.
 DEMAND_SHARE = 1 - 2e-6

@@ -11,7 +11,7 @@ from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
 from netwright.cuts.cutset_search import Covering, Cutsets, grow_cutsets, write_cutset_inequalities
 from netwright.cuts.lifting import VARIANTS
-from netwright.lp.rows import Rows, RowWriter
+from netwright.numerics.lp.rows import Rows, RowWriter
 
 
 class Settings:

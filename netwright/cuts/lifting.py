@@ -8,7 +8,7 @@ knapsack problem, solved from a table over the whole coefficients and not over t
 import numpy as np
 
 from netwright.core.arrays import Floats, Ints
-from netwright.jit.decorators import bare_kernel, kernel
+from netwright.numerics.jit.decorators import bare_kernel, kernel
 
 # Variant 0 is a minimal cover. The others count the core after holding open the items at or above these levels.
 _HELD_ABOVE = (0.0, 1 - 1e-6, 0.6, 2.0)

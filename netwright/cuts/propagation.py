@@ -1,8 +1,8 @@
 """What rows on 0-1 variables leave no choice about."""
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
-from netwright.jit.decorators import bare_kernel
-from netwright.lp.rows import Rows
+from netwright.numerics.jit.decorators import bare_kernel
+from netwright.numerics.lp.rows import Rows
 
 
 @bare_kernel

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from netwright.jit.decorators import bare_kernel
+from netwright.numerics.jit.decorators import bare_kernel
 
 
 def rounded_each(amount: Any, divisor: float, rest: float) -> Any:

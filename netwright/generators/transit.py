@@ -24,7 +24,7 @@ class TransitParameters(BaseModel):
 def add_transit_times(instance: Instance, parameters: TransitParameters) -> Instance:
     """Any times and limits that the instance has are replaced. A commodity that the design rejects gets no limit."""
     # Here, so that listing the families loads no solver.
-    from netwright.algorithms.catalog import fitting
+    from netwright.methods.catalog import fitting
     from netwright.solver import solve
 
     if not instance.commodities or instance.routing == "shortest_path":

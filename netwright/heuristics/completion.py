@@ -3,17 +3,17 @@
 import numpy as np
 
 from netwright.core.arrays import Flags
-from netwright.graph.dijkstra import cheapest_paths
 from netwright.heuristics.carriers.arc_search import offer_first
 from netwright.heuristics.carriers.designs import offer_rerouted
 from netwright.heuristics.greedy import greedy_design
 from netwright.heuristics.planning.start import offer_planned
 from netwright.heuristics.routing import route
-from netwright.heuristics.supplies.supply_flow import offer_flow_around, offer_relaxed_flow
+from netwright.heuristics.supply_flow import offer_flow_around, offer_relaxed_flow
 from netwright.model.options import LpEngine
+from netwright.numerics.graph.dijkstra import cheapest_paths
+from netwright.presolve.supply_network import SupplyNetwork
 from netwright.search.context import Context
 from netwright.search.work import STEPS_A_BATCH, batches
-from netwright.transform.supply_network import SupplyNetwork
 
 
 def offer_around(context: Context, preferred: Flags, engine: LpEngine) -> None:

@@ -7,7 +7,7 @@ from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.heuristics.insertion import Remainder, insert_commodities
-from netwright.lp.interface import Limit
+from netwright.numerics.lp.interface import Limit
 from netwright.search.work import batches
 
 # Less than this share of a demand is rounding error.

@@ -7,9 +7,9 @@ import numpy as np
 from netwright.core.arrays import Floats, Ints
 from netwright.core.network import Arcs, Commodities, Graph
 from netwright.core.paths import Paths
-from netwright.graph.dijkstra import dijkstra, new_labels, trace_path, with_room
-from netwright.graph.timely_paths import timely_path
-from netwright.jit.decorators import kernel
+from netwright.numerics.graph.dijkstra import dijkstra, new_labels, trace_path, with_room
+from netwright.numerics.graph.timely_paths import timely_path
+from netwright.numerics.jit.decorators import kernel
 
 # Less than this share of a demand is rounding error.
 _DUST = 1e-9

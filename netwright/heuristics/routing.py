@@ -10,7 +10,7 @@ With prices σ ≥ 0 on capacity, Σ_k d_k min(r_k, distance of k under c + σ) 
 the engine's tolerances did to σ. Both the bound and the proof of infeasibility are taken from that formula. A
 commodity that must be served gets a high price for z_k; if some is still unserved, a phase one decides.
 
-The master of `bounds.paths` with every arc fixed gives the same answer in about the same time. But a first solve would
+The master of `engine.paths` with every arc fixed gives the same answer in about the same time. But a first solve would
 then wait about a minute for its kernels to compile, even for a warm start or an explanation; this LP has none of its
 own. The two share the pool of paths, the labelling, the guard on the engine and the way from shares to a design.
 """
@@ -24,13 +24,13 @@ from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.design import Design
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
-from netwright.graph.timely_paths import TIME_SLACK, cheapest_timely_paths
 from netwright.heuristics.greedy import insert_in_order
 from netwright.heuristics.path_pool import PathPool
-from netwright.lp import new_lp
-from netwright.lp.interface import Limit, LinearProgram, LpResult, Sparse, Status
-from netwright.lp.watch import run_watched
 from netwright.model.options import LpEngine
+from netwright.numerics.graph.timely_paths import TIME_SLACK, cheapest_timely_paths
+from netwright.numerics.lp import new_lp
+from netwright.numerics.lp.interface import Limit, LinearProgram, LpResult, Sparse, Status
+from netwright.numerics.lp.watch import run_watched
 from netwright.search.work import batches
 
 # Less than this share of a demand is rounding error.

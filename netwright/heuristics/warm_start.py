@@ -6,9 +6,9 @@ from netwright.heuristics.planning.start import offer_planned
 from netwright.model.instance import Instance
 from netwright.model.options import LpEngine
 from netwright.model.solution import Solution
+from netwright.presolve.from_core import design_of, openings_of
 from netwright.search.admission import admitted
 from netwright.search.context import Context
-from netwright.transform.from_core import design_of, openings_of
 
 
 def start_from(context: Context, instance: Instance, solution: Solution, engine: LpEngine) -> None:

@@ -143,7 +143,7 @@ class Scope:
         return self.refusal(features) is None
 
 
-# What `transform.plain_arcs` turns into the papers' model.
+# What `presolve.plain_arcs` turns into the papers' model.
 REWRITABLE = Scope(
     FREE_COMMODITIES | ONE_FLOW | {F.SITES, F.SOURCES, F.PRODUCT_COSTS, F.MODULES, F.DUPLEX},
     apart=(frozenset({F.SINGLE_PATH, F.MODULES}),),

@@ -6,8 +6,8 @@ from netwright.core.arrays import CLOSED, OPEN
 from netwright.core.design import Design, Openings, path_ends, path_sources, path_unit_costs, visits
 from netwright.core.paths import NO_COMMODITY
 from netwright.core.problem import Problem
-from netwright.graph.dijkstra import cheapest_paths
 from netwright.model.features import Feature
+from netwright.numerics.graph.dijkstra import cheapest_paths
 from netwright.search.balances import TOLERANCE, amounts_of, balances
 from netwright.search.cleaning import mended
 

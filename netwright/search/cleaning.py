@@ -8,9 +8,9 @@ from netwright.core.arrays import Flags, Floats
 from netwright.core.design import Design, full_unit_costs
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
-from netwright.lp import solve_mip
-from netwright.lp.builder import MipBuilder
-from netwright.lp.interface import MipSettings
+from netwright.numerics.lp import solve_mip
+from netwright.numerics.lp.builder import MipBuilder
+from netwright.numerics.lp.interface import MipSettings
 from netwright.search.balances import Balance, amounts_of, balances
 
 # An engine misses a row by at most this share of it. A design that is further off is wrong, and is not mended.

@@ -16,11 +16,11 @@ import numpy as np
 from netwright.core.arrays import Flags
 from netwright.core.design import Design
 from netwright.core.problem import Problem
-from netwright.jit.decorators import running_time
 from netwright.model.progress import BOUND_ERROR
+from netwright.numerics.jit.decorators import running_time
+from netwright.presolve.step import Way
 from netwright.search.admission import admitted
 from netwright.search.debugging import DebugSolution
-from netwright.transform.step import Way
 
 # Two costs this close, relatively, are the same cost.
 ROUNDING = 1e-9

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from typing import Any, Protocol
 
 from netwright.core.problem import Problem
-from netwright.transform.step import Way
+from netwright.presolve.step import Way
 
 
 class DebugSolution(Protocol):

@@ -1,7 +1,7 @@
 """Rank branching candidates by their pseudo-costs."""
 
 from netwright.core.arrays import FREE, Fixings, Floats, Ints
-from netwright.jit.decorators import bare_kernel
+from netwright.numerics.jit.decorators import bare_kernel
 
 
 @bare_kernel

@@ -5,9 +5,9 @@ from typing import Any
 
 from netwright.errors import Unsupported
 from netwright.model.features import Scope
+from netwright.presolve.plain_arcs import as_plain
+from netwright.presolve.step import Step
 from netwright.search.context import Context
-from netwright.transform.plain_arcs import as_plain
-from netwright.transform.step import Step
 
 
 def through(context: Context, step: Step) -> Context:

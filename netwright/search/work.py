@@ -6,7 +6,7 @@ Unlike a measured time it is the same in every run, so the machine's speed does 
 from collections.abc import Iterator
 
 from netwright.core.arrays import Ints
-from netwright.lp.interface import Limit
+from netwright.numerics.lp.interface import Limit
 
 MICROSECOND, MILLISECOND, SECOND = 1e3, 1e6, 1e9
 # Path searches may scan this many steps between two looks at the clock, which takes some tens of milliseconds.

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from netwright import Instance
 from netwright.cuts.cutsets import CutsetSeparator
 from netwright.cuts.lifting import VARIANTS, falling_order, lifted_inequality
-from netwright.transform.to_core import to_core
+from netwright.presolve.to_core import to_core
 from tests.support.brute_force import design_cost, designs
 from tests.support.instances import SEEDS, random_instance
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.differential.trial import run_trial
-from netwright.core.tiers import Tiers
+from netwright.methods.sites.tiers import Tiers
 
 SLICE = range(130)
 # Long enough for most proofs. A solve that is cut short is checked all the same.
@@ -51,8 +51,8 @@ def _too_keen(fix):
     ("target", "spoil", "family", "culprit"),
     [
         ("netwright.cuts.cutsets.CutsetSeparator.separate", _too_strong, 1, "row"),
-        ("netwright.cuts.modules.separation.Separator.on_arcs", _too_strong, 4, "row"),
-        ("netwright.bounds.sites.nodes.SiteNodes._fix", _too_keen, 0, "the fixings at its node"),
+        ("netwright.engine.cuts.separation.Separator.on_arcs", _too_strong, 4, "row"),
+        ("netwright.methods.sites.nodes.SiteNodes._fix", _too_keen, 0, "the fixings at its node"),
     ],
 )
 def test_the_debug_solution_names_a_spoilt_cut_or_fixing(monkeypatch, target, spoil, family, culprit):

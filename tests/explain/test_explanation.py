@@ -9,9 +9,9 @@ from netwright import Instance, Scenario
 from netwright.examples import load_example
 from netwright.explain import infeasibility as diagnose
 from netwright.explain.infeasibility.congestion import congestion_prices
+from netwright.presolve.required_demand import required_demand
+from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
-from netwright.transform.required_demand import required_demand
-from netwright.transform.to_core import to_core
 from tests.support.brute_force import design_cost
 from tests.support.instances import SEEDS, random_instance
 

@@ -3,8 +3,8 @@ import pytest
 
 from netwright import InputError
 from netwright.generators.single_path import SinglePathParameters, generate_single_path
-from netwright.graph.dijkstra import cheapest_paths
-from netwright.transform.to_core import to_core
+from netwright.numerics.graph.dijkstra import cheapest_paths
+from netwright.presolve.to_core import to_core
 
 
 def generated(**fields):

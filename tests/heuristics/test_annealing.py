@@ -1,9 +1,9 @@
 import pytest
 
 from netwright.heuristics.annealing import Annealable, Cycles, Run
+from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
 from netwright.search.work import SECOND
-from netwright.transform.to_core import to_core
 from tests.support.instances import random_instance
 
 

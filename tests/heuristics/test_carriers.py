@@ -8,9 +8,9 @@ from netwright import Instance
 from netwright.heuristics.carriers.arc_search import ArcSearch
 from netwright.heuristics.carriers.designs import design_on
 from netwright.heuristics.completion import offer_around, offer_start
+from netwright.presolve.to_core import to_core
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
-from netwright.transform.to_core import to_core
 from tests.support.brute_force import design_cost, designs, optimum
 from tests.support.roads import ROADS, random_roads
 

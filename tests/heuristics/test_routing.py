@@ -6,11 +6,11 @@ from hypothesis import given, settings
 
 from netwright import Instance
 from netwright.heuristics.routing import route
-from netwright.lp.interface import LinearProgram
+from netwright.numerics.lp.interface import LinearProgram
+from netwright.presolve.to_core import to_core
 from netwright.search import work
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
-from netwright.transform.to_core import to_core
 from tests.support.brute_force import design_cost
 from tests.support.instances import instances, random_instance
 from tests.support.jobs import PATIENCE

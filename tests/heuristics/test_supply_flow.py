@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 
 from netwright.heuristics.completion import offer_around, offer_start
-from netwright.heuristics.supplies.supply_flow import cheapest_flow
+from netwright.heuristics.supply_flow import cheapest_flow
+from netwright.presolve.supply_network import SupplyNetwork
+from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
-from netwright.transform.supply_network import SupplyNetwork
-from netwright.transform.to_core import to_core
 from tests.support.brute_force import design_cost, designs, optimum
 from tests.support.instances import instances
 

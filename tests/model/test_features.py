@@ -4,10 +4,10 @@ import pytest
 from pydantic import BaseModel
 
 import netwright
-from netwright.algorithms.catalog import ALGORITHMS, fitting
+from netwright.methods.catalog import ALGORITHMS, fitting
 from netwright.model import instance as parts
 from netwright.model.features import FIELDS, PLANNING, Feature, Neutral, Scope, features_of
-from netwright.transform.to_core import to_core
+from netwright.presolve.to_core import to_core
 from tests.support.planning import planning_instance
 from tests.support.studies import STUDY
 

@@ -43,7 +43,9 @@ def solution_beside(workbook):
 
 
 def lost(old, new, place=""):
-    """Where `new` lacks or alters something of `old`. An object may gain fields."""
+    """Where `new` lacks or alters something of `old`. An object may gain fields, and more algorithms may fit."""
+    if place.endswith("/algorithms") and isinstance(new, list):
+        new = [name for name in new if name in old]
     if place.endswith("/algorithms"):
         # Those that fit an instance are worked out, not the user's own, and more may come to fit.
         new = [name for name in new if name in old]

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import netwright
+from netwright.presolve.from_core import design_of
+from netwright.presolve.to_core import to_core
 from netwright.search.admission import admitted
 from netwright.search.cleaning import cleaned
-from netwright.transform.from_core import design_of
-from netwright.transform.to_core import to_core
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 

@@ -2,9 +2,9 @@ from collections import Counter
 
 import pytest
 
+from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
 from netwright.search.portfolio import Activity, Portfolio
-from netwright.transform.to_core import to_core
 from tests.support.instances import random_instance
 
 

@@ -11,11 +11,11 @@ from netwright import Instance
 from netwright.core.arrays import FREE
 from netwright.core.design import Design
 from netwright.core.paths import Paths
+from netwright.presolve.to_core import to_core
 from netwright.search.branching import ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome
 from netwright.search.tree import Tree
-from netwright.transform.to_core import to_core
 
 FIXED = np.array([31.5, 17.25, 44.0, 23.5, 39.75, 12.5, 28.0, 35.25, 19.0, 26.5])
 CAPACITY = np.array([9.0, 5, 13, 7, 11, 3, 8, 10, 6, 7])

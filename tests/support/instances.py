@@ -8,7 +8,7 @@ import random
 from hypothesis import strategies as st
 
 from netwright import Instance
-from netwright.algorithms.samples import Kind
+from netwright.methods.samples import Kind
 from netwright.model.features import features_of
 
 SEEDS = st.integers(0, 2**32)

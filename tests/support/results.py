@@ -2,7 +2,7 @@
 
 from netwright import Instance
 from netwright.model.sweep import SweepItem
-from netwright.sweeps.table import tabulate
+from netwright.studies.table import tabulate
 
 # 95 go east and 106 west, on a link that holds 110 each way. The spur is written against its flow.
 DUPLEX = Instance(

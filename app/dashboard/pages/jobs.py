@@ -20,7 +20,7 @@ from app.jobs import service, submission
 from app.jobs.schemas import JobView
 from app.operations.workers import queue_status
 from app.web.bodies import download
-from netwright.algorithms.catalog import ALGORITHMS
+from netwright.methods.catalog import ALGORITHMS
 from netwright.report.answer import Answer
 
 router = page_router()

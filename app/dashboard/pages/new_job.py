@@ -19,9 +19,9 @@ from app.jobs import service as jobs
 from app.jobs import submission
 from app.problems import Problem, library_errors
 from app.web.bodies import download
-from netwright.algorithms.catalog import ALGORITHMS
 from netwright.examples import load_example
 from netwright.formats import template
+from netwright.methods.catalog import ALGORITHMS
 
 router = page_router()
 

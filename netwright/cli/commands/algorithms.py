@@ -11,7 +11,7 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netwright.algorithms.catalog import ALGORITHMS
+    from netwright.methods.catalog import ALGORITHMS
 
     for algorithm in ALGORITHMS.values():
         print(f"{algorithm.name}: {algorithm.summary}\n  Takes {algorithm.scope}.")

@@ -46,7 +46,7 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from netwright.scenarios import Scenario
+    from netwright.studies.scenarios import Scenario
 
     # The new routing rule may fit only after the other changes.
     parent = load_instance(argparse.Namespace(**vars(arguments) | {"routing": None}))
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
     from netwright.formats.reading import read_json_file
-    from netwright.scenarios import Scenario
+    from netwright.studies.scenarios import Scenario
 
     changes = Scenario.model_validate(read_json_file(arguments.changes) if arguments.changes else {}).model_dump()
     for name in ("name", "routing", *(f"{field}_factor" for field in _FACTORS)):

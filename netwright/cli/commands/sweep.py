@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     request |= given_options(arguments, instance)
     if arguments.url:
         return _on_a_server(instance, request, arguments)
-    from netwright.sweeps.local import sweep
+    from netwright.studies.local import sweep
 
     base = read_solution(arguments.base) if arguments.base else None
     with stop_on_interrupt() as stop:

@@ -14,12 +14,12 @@ from netwright.core.design import Design
 from netwright.core.problem import Problem
 from netwright.explain.infeasibility.congestion import congestion_prices
 from netwright.explain.infeasibility.quick import overloaded_node
-from netwright.graph.timely_paths import cheapest_timely_paths
 from netwright.heuristics.routing import route
-from netwright.lp.interface import Limit
 from netwright.model.options import LpEngine
-from netwright.transform.relaxations import with_capacity, with_rejection
-from netwright.transform.required_demand import with_arcs
+from netwright.numerics.graph.timely_paths import cheapest_timely_paths
+from netwright.numerics.lp.interface import Limit
+from netwright.presolve.relaxations import with_capacity, with_rejection
+from netwright.presolve.required_demand import with_arcs
 
 _DUST = 1e-9
 _PRICE_DUST = 1e-6

@@ -8,8 +8,8 @@ import numpy as np
 from netwright.core.arrays import Floats
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
-from netwright.graph.timely_paths import cheapest_timely_paths
-from netwright.lp.interface import Limit
+from netwright.numerics.graph.timely_paths import cheapest_timely_paths
+from netwright.numerics.lp.interface import Limit
 
 _ROUNDS = 150
 _STEP = 0.3

@@ -14,10 +14,10 @@ from netwright.explain.infeasibility.wording import UNEXPLAINED, figure, named, 
 from netwright.model.instance import Instance
 from netwright.model.options import LpEngine
 from netwright.model.solution import AddedCapacity, Cause, Infeasibility
+from netwright.presolve.relaxations import with_capacity
+from netwright.presolve.required_demand import required_demand, with_commodities
 from netwright.results.names import GENERATED
 from netwright.search.context import Context
-from netwright.transform.relaxations import with_capacity
-from netwright.transform.required_demand import required_demand, with_commodities
 
 # Paths are traced for this many stranded commodities, and each MIP gets this many seconds.
 _MOST_TRACED = 50

@@ -8,10 +8,10 @@ from netwright.core.arrays import CLOSED, Floats, Ints
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.explain.infeasibility.bottleneck import overflow
-from netwright.lp import solve_mip
-from netwright.lp.builder import MipBuilder
-from netwright.lp.interface import Limit, MipSettings, Status
 from netwright.model.options import LpEngine
+from netwright.numerics.lp import solve_mip
+from netwright.numerics.lp.builder import MipBuilder
+from netwright.numerics.lp.interface import Limit, MipSettings, Status
 
 # Past this many commodity-step pairs, the MIP is unlikely to help in the time that an explanation deserves.
 _MOST_COLUMNS = 60_000

@@ -17,12 +17,12 @@ from netwright.explain.infeasibility.shortfalls import Shortfall, least_needed, 
 from netwright.explain.infeasibility.wording import UNEXPLAINED, figure, named, named_parts, shortfall_sentence, tidy
 from netwright.model.instance import Instance
 from netwright.model.solution import Cause, Infeasibility
+from netwright.presolve import relaxations
+from netwright.presolve.hubs import sources_as_arcs
+from netwright.presolve.required_demand import with_arcs, with_commodities
+from netwright.presolve.supplies import supplies_as_sources
+from netwright.presolve.to_core import product_positions
 from netwright.search.context import Context
-from netwright.transform import relaxations
-from netwright.transform.hubs import sources_as_arcs
-from netwright.transform.required_demand import with_arcs, with_commodities
-from netwright.transform.supplies import supplies_as_sources
-from netwright.transform.to_core import product_positions
 
 # Paths are traced for this many stranded commodities, and this many limits or minimums are tried one by one.
 _MOST_TRACED = 50

@@ -6,8 +6,8 @@ from netwright.core.arrays import Floats
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.explain.infeasibility.reach import MARGIN, stranded
-from netwright.lp.interface import Limit
-from netwright.transform.required_demand import required_demand, with_commodities
+from netwright.numerics.lp.interface import Limit
+from netwright.presolve.required_demand import required_demand, with_commodities
 
 
 def plainly_unservable(problem: Problem, limit: Limit) -> Problem | None:

@@ -4,8 +4,8 @@ import numpy as np
 
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.problem import Problem
-from netwright.graph.dijkstra import NO_NODE, cheapest_paths, dijkstra, new_labels
-from netwright.lp.interface import Limit
+from netwright.numerics.graph.dijkstra import NO_NODE, cheapest_paths, dijkstra, new_labels
+from netwright.numerics.lp.interface import Limit
 
 # An excess smaller than this share is left for the algorithms to judge, with their own tolerances.
 MARGIN = 1e-6

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.bounds.compact.fixed_design import judge
-from netwright.bounds.compact.flows import Flows
 from netwright.core.arrays import CLOSED, OPEN, Floats, Ints
 from netwright.core.design import Design, Openings
 from netwright.core.openings import largest_purchase
 from netwright.core.paths import Paths
 from netwright.core.planning import OpenLimit
 from netwright.core.problem import Problem
-from netwright.lp import solve_mip
-from netwright.lp.interface import Limit, MipSettings, Status
+from netwright.methods.compact.fixed_design import judge
+from netwright.methods.compact.flows import Flows
+from netwright.numerics.lp import solve_mip
+from netwright.numerics.lp.interface import Limit, MipSettings, Status
 
 # A shortfall under this share of the least demand is an engine's noise, and so is a dual value under this.
 _NOISE = 1e-5

@@ -1,4 +1,4 @@
-"""Local search that closes, opens and swaps arcs, from the first design and from points of the path LP."""
+"""Local search that closes, opens and swaps arcs."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,12 @@ import numpy as np
 
 from netwright.core.arrays import FREE, OPEN, Flags
 from netwright.core.design import Design
-from netwright.cuts.shortest_path.span_rows import Point
-from netwright.graph.dijkstra import cheapest_paths
 from netwright.heuristics.annealing import Annealable
 from netwright.heuristics.carriers.designs import design_on, offer_rerouted
 from netwright.heuristics.carriers.road_closures import Roads, anneal_arcs
+from netwright.numerics.graph.dijkstra import cheapest_paths
 from netwright.search.context import Context
-from netwright.search.work import MICROSECOND, SECOND
+from netwright.search.work import SECOND
 
 
 class Settings:
@@ -22,12 +21,7 @@ class Settings:
     run_work = 4 * SECOND  # the most in one run
     first_work = 0.8 * SECOND  # and in the descent from the first design
     first_moves = 10  # for each commodity, in that descent
-    moves = 80  # for each commodity, in a run from a point of the LP
-    polish_share = 16  # a point that rounds to a better design gets a descent of one move in so many
     temperature = 0.15  # the first, at a heat of 1, as a share of what one commodity costs
-    heats = (0.3, 0.6, 0.15, 1.0)  # a run from a point of the LP draws one
-    work_a_row = 10 * MICROSECOND  # that one solve of the LP earns for the search, for each of its rows
-    patience = 10  # after this many runs in vain, it earns half as much
 
 
 def offer_first(context: Context) -> None:
@@ -86,31 +80,3 @@ class _Annealer(Annealable):
             context.offer(design_on(context.problem, best))
         context.count("moves", len(temperatures))
         return len(temperatures) * search.move_work
-
-
-class Rounding:
-    """Designs from points of the path LP, with local search in proportion to the work that the LP has taken."""
-
-    def __init__(self, context: Context, search: ArcSearch) -> None:
-        self._context, self._search = context, search
-        self._moves = search.affordable(Settings.moves * context.problem.commodity_count)
-        self._credit, self._failures = 0.0, 0
-
-    def after_solve(self, point: Point, rows: int, settled: bool) -> None:
-        context, search, before = self._context, self._search, self._context.objective
-        self._credit += Settings.work_a_row * rows / (1 + self._failures / Settings.patience)
-        if self._credit >= self._moves * search.move_work:
-            start = self._design(point) if settled or self._failures % 4 != 3 else None
-            search.improve(start or context.incumbent, self._moves, context.rng.choice(Settings.heats))
-            self._credit, self._failures = 0.0, 0 if context.objective < before else self._failures + 1
-        elif settled and context.offer(self._design(point)):
-            search.improve(context.incumbent, self._moves // Settings.polish_share, heat=0.0)
-
-    def _design(self, point: Point) -> Design | None:
-        """The carriers' answer to the arcs of each commodity's heaviest path."""
-        problem, paths = self._context.problem, point.paths
-        order = np.lexsort((-point.share, paths.commodity))
-        heaviest = paths.take(order[np.unique(paths.commodity[order], return_index=True)[1]])
-        is_open = np.zeros(problem.arc_count, dtype=np.bool_)
-        is_open[problem.graph.arc[heaviest.steps]] = True
-        return design_on(problem, is_open)

@@ -6,8 +6,8 @@ from netwright.core.arrays import OPEN, Flags
 from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
-from netwright.graph.carrier_paths import carrier_paths
 from netwright.heuristics.greedy import greedy_design
+from netwright.numerics.graph.carrier_paths import carrier_paths
 from netwright.search.admission import LENGTH_TOLERANCE
 from netwright.search.context import Context
 

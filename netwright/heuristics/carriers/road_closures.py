@@ -11,8 +11,8 @@ import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats, Ints
 from netwright.core.network import Arcs, Commodities, Graph
-from netwright.graph.dijkstra import Labels, dijkstra, heap_pop, heap_push, new_labels
-from netwright.jit.decorators import bare_kernel, kernel
+from netwright.numerics.graph.dijkstra import Labels, dijkstra, heap_pop, heap_push, new_labels
+from netwright.numerics.jit.decorators import bare_kernel, kernel
 
 _TIE = 1e-12  # lengths that differ by this share are equal
 

@@ -8,9 +8,9 @@ from netwright.core.arrays import Floats, Ints
 from netwright.core.network import Arcs, Commodities, Graph
 from netwright.core.paths import Paths
 from netwright.core.planning import Modules, Products, Sources
-from netwright.graph.dijkstra import Labels, heap_pop, heap_push, new_labels, with_room
-from netwright.graph.timely_paths import TIME_SLACK
-from netwright.jit.decorators import inline, kernel
+from netwright.numerics.graph.dijkstra import Labels, heap_pop, heap_push, new_labels, with_room
+from netwright.numerics.graph.timely_paths import TIME_SLACK
+from netwright.numerics.jit.decorators import inline, kernel
 
 # A path that is too slow is sought again with time priced at these multiples of its cost over its time.
 _TIME_PRICES = (0.0, 0.3, 1.0, 4.0, 1e9)

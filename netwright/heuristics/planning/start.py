@@ -10,9 +10,9 @@ from netwright.core.openings import arc_room, cheap_purchase, used_openings
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.heuristics.planning.insertion import Loads, Network, insert_all
+from netwright.presolve.supplies import supplies_as_sources
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
-from netwright.transform.supplies import supplies_as_sources
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from netwright.heuristics.ruin_recreate.loaded_network import (
 )
 from netwright.heuristics.ruin_recreate.recreate import insert, recreate
 from netwright.heuristics.ruin_recreate.ruin import RELATED, RELIEVE, end_trial, ruin
-from netwright.jit.decorators import bare_kernel
+from netwright.numerics.jit.decorators import bare_kernel
 
 # A move is a ruin and one level of each of these traits.
 SIZE, SHARING, TOLL, NOISE, LOOKAHEAD, TOURNAMENT, EJECTIONS, GUIDANCE = range(8)

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netwright.core.arrays import Floats, Ints
-from netwright.graph.dijkstra import heap_pop, heap_push
 from netwright.heuristics.ruin_recreate.loaded_network import DUST, NONE, LoadedNetwork, Records
-from netwright.jit.decorators import bare_kernel
+from netwright.numerics.graph.dijkstra import heap_pop, heap_push
+from netwright.numerics.jit.decorators import bare_kernel
 
 # A split commodity does not bother with room for less than this share of what it has to send.
 SLIVER = 0.05

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netwright.core.arrays import Floats, Ints, as_int
-from netwright.jit.decorators import bare_kernel, inline
+from netwright.numerics.jit.decorators import bare_kernel, inline
 
 Records = NDArray[Any]
 NONE = -1

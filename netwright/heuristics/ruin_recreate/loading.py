@@ -7,12 +7,12 @@ from netwright.core.design import Design, path_unit_costs
 from netwright.core.network import starts
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
-from netwright.graph.distances import all_distances
 from netwright.heuristics.routing import in_time
 from netwright.heuristics.ruin_recreate import loaded_network as records
 from netwright.heuristics.ruin_recreate.annealing import lay_routes
 from netwright.heuristics.ruin_recreate.detour import Scratch
 from netwright.heuristics.ruin_recreate.loaded_network import DUST, NONE, LoadedNetwork, Records
+from netwright.numerics.graph.distances import all_distances
 
 # Building the times to go may visit this many steps; the destinations past it are searched without them.
 _MOST_TIMED_STEPS = 20_000_000

@@ -15,7 +15,7 @@ from netwright.heuristics.ruin_recreate.loaded_network import (
     uniform,
 )
 from netwright.heuristics.ruin_recreate.ruin import take_users
-from netwright.jit.decorators import bare_kernel
+from netwright.numerics.jit.decorators import bare_kernel
 
 
 class Settings(NamedTuple):

@@ -6,7 +6,7 @@ from netwright.core.arrays import Floats
 from netwright.core.network import Graph
 from netwright.core.paths import Paths
 from netwright.heuristics.ruin_recreate.loaded_network import LoadedNetwork
-from netwright.jit.decorators import kernel
+from netwright.numerics.jit.decorators import kernel
 
 
 @kernel

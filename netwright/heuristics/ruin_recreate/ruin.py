@@ -12,7 +12,7 @@ from netwright.heuristics.ruin_recreate.loaded_network import (
     take_out,
     uniform,
 )
-from netwright.jit.decorators import bare_kernel
+from netwright.numerics.jit.decorators import bare_kernel
 
 # A few related commodities; all those of an arc and its neighbours; the same, with a closed arc opened in its place;
 # some that a newly opened arc might serve; some of an overloaded arc.

@@ -3,8 +3,8 @@ import numpy as np
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
 from netwright.heuristics.greedy import greedy_design
 from netwright.heuristics.ruin_recreate.reheating import Popularity, draw_temperatures
+from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
-from netwright.transform.to_core import to_core
 
 
 def temperatures_at(gap):

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from netwright import Instance
 from netwright.heuristics.greedy import greedy_design
 from netwright.heuristics.ruin_recreate.search import COLD, HOT, Annealer
+from netwright.presolve.to_core import to_core
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
-from netwright.transform.to_core import to_core
 from tests.support.brute_force import optimum
 from tests.support.instances import instances, random_instance
 

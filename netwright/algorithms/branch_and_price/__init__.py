@@ -1,1 +1,0 @@
-"""Branch and price on paths, with transit limits."""

@@ -1,1 +1,0 @@
-"""Design under shortest-path routing."""

@@ -1,1 +1,0 @@
-"""Branch-and-cut with dicut inequalities, for node supplies."""

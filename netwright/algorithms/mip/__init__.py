@@ -1,1 +1,0 @@
-"""Compact models, handed to a general MIP solver."""

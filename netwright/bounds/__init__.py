@@ -1,1 +1,0 @@
-"""Relaxations, which prove lower bounds."""

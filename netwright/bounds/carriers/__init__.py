@@ -1,1 +1,0 @@
-"""Bounds under shortest-path routing, where carriers choose their own paths."""

@@ -1,1 +1,0 @@
-"""Compact models for a general MIP engine: the parts that several methods share."""

@@ -1,1 +1,0 @@
-"""Lagrangian bounds for split commodities."""

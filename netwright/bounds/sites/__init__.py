@@ -1,1 +1,0 @@
-"""Bounds for choosing sites: a knapsack for each depot while sites are free, and an LP once they are chosen."""

@@ -1,0 +1,235 @@
+"""The bound of a node, by column and cut generation.
+
+The tree knows only 0-1 variables. Here variable `v` says which way a whole number is rounded from its value in the
+parent: the numbers are the design's columns and then `Formulation.sums`. A node's fixings are turned into bounds, or
+into a row, when it is first solved, and are then free again.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright.core.arrays import FREE, OPEN, Floats
+from netwright.core.paths import Paths
+from netwright.engine.assembly import Basis
+from netwright.engine.cutting import Cutter
+from netwright.engine.formulation import Formulation
+from netwright.engine.heuristics.purchase import design_of
+from netwright.engine.master import Master
+from netwright.engine.master import Settings as MasterSettings
+from netwright.engine.parameters import ModulesParameters
+from netwright.engine.single_paths import divergence_rows
+from netwright.numerics.lp.interface import Status
+from netwright.numerics.lp.rows import Rows
+from netwright.search.context import Context
+from netwright.search.relaxation import Node, Outcome
+
+
+class Settings:
+    whole = 1e-6  # a number this near a whole one is not branched on while any other is
+    oldest_path = 8  # solves for which an idle path stays in the LP
+    oldest_row = 2  # and a slack row
+    priced_out = 0.02  # the share of a node's distance from the target that its pricing may leave
+    node_rounds = 1  # of cuts at a node
+    root_arc_cuts, node_arc_cuts = 600, 100  # the most that enter at once
+    probe_rounds = 2  # solves in a trial of a branch
+    separate_every = 8  # nodes, between searches for new cuts on the design
+    node_effort = 0.15  # of those
+    penalty_rise = 100.0  # when an LP that is priced out still overflows
+    most_penalty = 1e10
+    node_work = 1.5e5
+
+
+class State(NamedTuple):
+    basis: Basis
+    lower: Floats
+    upper: Floats
+    levels: Floats  # of the numbers that are branched on
+
+
+class CountRelaxation:
+    def __init__(self, context: Context, formulation: Formulation, parameters: ModulesParameters) -> None:
+        self.context, self.formulation = context, formulation
+        self.master = Master(formulation, context)
+        self.cutter = Cutter(context, formulation, self.master, parameters)
+        context.check(
+            formulation,
+            formulation.cuts.rows.take(
+                np.concatenate([formulation.capacity_rows, formulation.lane_rows, formulation.listed])
+            ),
+        )
+        self._sums = formulation.sums.take(np.arange(len(formulation.sums.lower) * parameters.branch_on_sums))
+        self.variable_count = formulation.column_count + len(self._sums.lower)
+        self.cuts_arcs, self.is_heuristic, self.ended_branch = True, False, True
+        self._nodes, self._last_bound = 0, 0.0
+        # Whether the master holds an optimum, which is priced out or nearly so.
+        self.is_solved = False
+
+    @property
+    def work(self) -> float:
+        return self.master.work + self.cutter.separator.work + Settings.node_work * self._nodes
+
+    def state(self) -> State:
+        master, columns = self.master, self.master.point[: self.formulation.column_count]
+        columns = np.minimum(np.maximum(columns, master.lower), master.upper)
+        basis = master.trimmed(master.basis, Settings.oldest_path, Settings.oldest_row)
+        return State(basis, master.lower, master.upper, np.concatenate([columns, -self._sums.violation(columns)]))
+
+    def node(self, state: State, bound: float) -> Node:
+        return Node(np.full(self.variable_count, FREE, np.int8), bound, state=state)
+
+    def solve(self, node: Node) -> Outcome:
+        self._nodes += 1
+        self.take_up(node)
+        effort = Settings.node_effort * (self._nodes % Settings.separate_every == 0)
+        bound = self.optimise(node.bound, Settings.node_rounds, effort)
+        self.ended_branch = not self.is_solved or self._nodes % 16 == 0
+        if not self.is_solved:
+            return Outcome(bound)
+        self._fix_by_reduced_cost()
+        state = self.state()
+        fractions = state.levels - np.floor(state.levels)
+        size = sum(part.nbytes for part in (*state.basis, *state[1:]))
+        if _is_whole(state.levels[: self.formulation.column_count]):
+            return self._finish(node, bound, state, size)
+        return Outcome(bound, fractions, state=state, state_bytes=size)
+
+    def probe(self, child: Node) -> Outcome:
+        self._nodes += 1
+        self.take_up(child)
+        bound = self.optimise(child.bound, Settings.probe_rounds, most_solves=Settings.probe_rounds)
+        master = self.master
+        estimate = max(bound, (bound + min(master.objective, self.context.objective)) / 2)
+        state = State(master.basis, master.lower, master.upper, child.state.levels)
+        return Outcome(bound, state=state, state_bytes=child.state_bytes, estimate=estimate)
+
+    def take_up(self, node: Node) -> None:
+        """Put the node's LP in the master."""
+        master, (basis, lower, upper, levels) = self.master, node.state
+        master.basis, master.penalty, rows = master.trimmed(basis), MasterSettings.penalty, list(node.decisions)
+        for variable in np.flatnonzero(node.fixings != FREE).tolist():
+            is_up, floor = node.fixings[variable] == OPEN, math.floor(levels[variable])
+            if variable >= len(lower):
+                first, end = self._sums.start[variable - len(lower) :][:2]
+                rows.append(Rows.one(self._sums.column[first:end], *((1.0, floor + 1) if is_up else (-1.0, -floor))))
+            elif is_up:
+                lower = lower.copy()
+                lower[variable] = floor + 1
+            else:
+                upper = upper.copy()
+                upper[variable] = floor
+            if variable < len(self.formulation.sizes.arc):
+                # No column of an arc is above the one before it.
+                first, end = self.formulation.sizes.start[self.formulation.sizes.arc[variable] :][:2]
+                if is_up:
+                    np.maximum(lower[first:variable], floor + 1, out=lower[first:variable])
+                else:
+                    np.minimum(upper[variable:end], floor, out=upper[variable:end])
+        master.lower, master.upper = lower, upper
+        for row in rows:
+            master.pin(int(self.formulation.cuts.add(row)[0]))
+        node.fixings[:], node.decisions = FREE, ()
+        node.state = State(master.trimmed(master.basis) if rows else basis, lower, upper, levels)
+
+    def optimise(self, bound: float, rounds: int, effort: float = 0.0, most_solves: float = math.inf) -> float:
+        """Generate paths, and for so many `rounds` cuts too, and return the best bound that was met.
+
+        New cuts on the design are sought once, with this `effort`. The other rounds take them from the pool.
+        """
+        context, master, formulation = self.context, self.master, self.formulation
+        self.is_solved, stops_early = False, True
+        if (master.lower > master.upper).any():
+            return math.inf
+        while most_solves > 0 and not context.should_stop():
+            most_solves, enough = most_solves - 1, self._enough()
+            status = master.solve(enough * (1 + 1e-7) if stops_early else math.inf)
+            if status is Status.FAILED:
+                return bound
+            self._last_bound, paths = master.price()
+            bound = max(bound, self._last_bound)
+            if bound >= enough:
+                return math.inf if bound > 2 * formulation.ceiling + 1 else max(formulation.rounded_bound(bound), bound)
+            if status is Status.LIMIT:
+                stops_early = len(paths.commodity) > 0
+                master.add_paths(paths)
+                continue
+            is_priced = not len(paths.commodity) or (
+                master.objective - bound < Settings.priced_out * (min(enough, 1.05 * bound) - master.objective)
+                and not _is_whole(master.point[: formulation.column_count])
+            )
+            if effort and is_priced:
+                self.cutter.fill_pool(effort)
+                effort, rounds = 0.0, max(rounds, 1)
+            rows = self.cutter.from_pool(rounds > 0)
+            if rounds > 0 and self.cuts_arcs:
+                rows = np.append(
+                    rows, self.cutter.on_arcs(Settings.node_arc_cuts if self._nodes else Settings.root_arc_cuts)
+                )
+            if is_priced and not len(rows):
+                if master.overflow < 1e-9 or master.penalty >= Settings.most_penalty:
+                    self.is_solved = True
+                    break
+                master.penalty *= Settings.penalty_rise
+            if len(rows):
+                rounds -= 1
+                master.add_rows(rows)
+            master.add_paths(paths)
+        return bound
+
+    def amounts(self) -> tuple[Paths, Floats]:
+        """The master's paths, and what each carries."""
+        paths, shares = self.master.flow()
+        shares = shares / np.bincount(paths.commodity, shares)[paths.commodity]
+        return paths, shares * self.formulation.problem.commodities.demand[paths.commodity]
+
+    def offer_flow(self, counts: Floats | None = None) -> None:
+        """Offer the master's flow, with these modules or with the cheapest that hold it."""
+        problem, (paths, amount) = self.formulation.problem, self.amounts()
+        if problem.routing == "single_path":
+            paths, amount = paths.take(np.flatnonzero(np.diff(paths.commodity, prepend=-1))), problem.commodities.demand
+        if counts is None or not self.context.offer(design_of(problem, self.formulation.sizes, paths, amount, counts)):
+            self.context.offer(design_of(problem, self.formulation.sizes, paths, amount, None))
+
+    def _enough(self) -> float:
+        """A bound that ends a node."""
+        context, formulation = self.context, self.formulation
+        if context.incumbent is None:
+            return 2 * formulation.ceiling + 2
+        target = context.target
+        if formulation.grain:
+            return min(target, formulation.rounded_bound(target) - formulation.grain + 3e-7 * target)
+        return target
+
+    def _fix_by_reduced_cost(self) -> None:
+        context, master, formulation = self.context, self.master, self.formulation
+        if context.incumbent is None:
+            return
+        cutoff = min(context.cutoff, context.objective * (1 + 3e-7) - formulation.grain)
+        if context.debug:
+            cutoff = context.cutoff
+        room = max(cutoff - self._last_bound, 0.0) / formulation.scale
+        reduced_cost, span = master.reduced_cost, master.upper - master.lower
+        if len(tightened := np.flatnonzero(abs(reduced_cost) * span > room * (1 + 1e-6) + 1e-9)):
+            cost, lower, upper = reduced_cost[tightened], master.lower.copy(), master.upper.copy()
+            steps = np.floor(room / abs(cost) + 1e-6)
+            upper[tightened] = np.where(cost > 0, lower[tightened] + steps, upper[tightened])
+            lower[tightened] = np.where(cost < 0, upper[tightened] - steps, lower[tightened])
+            master.lower, master.upper = lower, upper
+
+    def _finish(self, node: Node, bound: float, state: State, size: int) -> Outcome:
+        """The counts are whole. What is left is a commodity that splits, or a count that is whole only nearly."""
+        formulation, columns = self.formulation, state.levels[: self.formulation.column_count]
+        self.offer_flow(formulation.sizes.counts_of(np.round(columns)))
+        if bound >= self._enough() or self.context.objective <= bound * (1 + 1e-7):
+            return Outcome(formulation.rounded_bound(bound))
+        children, distance = None, abs(columns - np.round(columns))
+        if formulation.problem.routing == "single_path" and (bans := divergence_rows(formulation, *self.master.flow())):
+            children = [node.child(decision=ban) for ban in bans]
+        elif distance.any():
+            children = [node.child(int(distance.argmax()), way) for way in (1, 0)]
+        return Outcome(bound, children=children, state=state, state_bytes=size)
+
+
+def _is_whole(columns: Floats) -> bool:
+    return not (abs(columns - np.rint(columns)) > Settings.whole).any()

@@ -1,0 +1,185 @@
+"""Network loading by branch, cut and price on paths, with whole counts of modules.
+
+    minimise    Σ_j cost_j n_j  +  Σ_p d_k c_p x_p
+    subject to  Σ_{p of k} x_p = 1                                  for each commodity k
+                Σ_{p through a} d_k x_p ≤ Σ_{j of a} capacity_j n_j  for each arc a, or each way along a duplex one
+
+That LP is weak, and `engine.cuts` closes most of its gap. Each thread shares its work among the tree, annealing and
+searches around the incumbent, by how fast each has been closing the gap.
+"""
+
+import math
+from functools import cached_property, partial
+
+from netwright.core.design import Design
+from netwright.core.sizes import sizes_of
+from netwright.engine.formulation import Formulation
+from netwright.engine.heuristics.cycles import ReroutingCycles
+from netwright.engine.heuristics.rerouting import Flow, table_bytes
+from netwright.engine.heuristics.routing_costs import routing_of
+from netwright.engine.neighbourhoods import Neighbourhoods
+from netwright.engine.parameters import ModulesParameters
+from netwright.engine.relaxation import CountRelaxation, State
+from netwright.engine.root import Root
+from netwright.heuristics.planning.start import offer_planned
+from netwright.model.features import Feature
+from netwright.presolve.hubs import sources_as_arcs
+from netwright.presolve.merged_commodities import with_merged_commodities
+from netwright.presolve.site_arcs import sites_as_arcs
+from netwright.presolve.supplies import supplies_as_sources
+from netwright.search.branching import ReliabilityBranching
+from netwright.search.context import Context
+from netwright.search.portfolio import Activity, Portfolio
+from netwright.search.threads import run_in_threads
+from netwright.search.transformed import through
+from netwright.search.tree import Tree
+from netwright.search.work import MILLISECOND
+
+
+class Settings:
+    """The tree, and the least share of the work that each activity has."""
+
+    turn = 30 * MILLISECOND
+    reliability = 1  # how often a number is tried before its pseudo-costs are trusted
+    probes = 3  # the most that are tried at a node
+    plunge = 0.25  # a thread goes on to a child whose bound is in this lowest share of the gap
+    tree_share = 0.6
+    annealing_share = 0.05
+    neighbourhood_share = 0.12
+    most_cut_commodities = 150  # with more, cuts on single arcs make a dive take longer than the root
+    most_annealing_bytes = 400 * 2**20  # of a thread; past this it does not anneal
+
+
+def run(context: Context, parameters: ModulesParameters) -> None:
+    ModuleSearch(on_arcs_alone(context), parameters).run()
+
+
+def on_arcs_alone(context: Context) -> Context:
+    """A context whose problem has no supplies, sources or sites, and no two commodities alike."""
+    if context.incumbent is None and context.problem.features & {Feature.LIMITS, Feature.SITES, Feature.MIN_FLOW}:
+        offer_planned(context)  # annealing cannot choose what a limit counts
+    if context.problem.has_supplies:
+        context = through(context, supplies_as_sources(context.problem))
+    if context.problem.has_sources:
+        context = through(context, sources_as_arcs(context.problem))
+    if context.problem.has_sites:
+        context = through(context, sites_as_arcs(context.problem))
+    merged = with_merged_commodities(context.problem)
+    return through(context, merged) if merged else context
+
+
+class ModuleSearch:
+    """What the threads share. The first of them cuts the root, while the others look for designs."""
+
+    def __init__(self, context: Context, parameters: ModulesParameters) -> None:
+        self.context, self.parameters = context, parameters
+        self.sizes = sizes_of(context.problem)
+        self.routing = routing_of(context.problem, self.sizes)
+        self.tree: Tree | None = None
+        self.root_state: State | None = None
+        self.root_flow: Flow | None = None
+        self.has_failed = False  # whether the LP has, at the root
+        self.anneals = parameters.annealing and table_bytes(context.problem) <= Settings.most_annealing_bytes
+        if not self.anneals and context.incumbent is None:
+            offer_planned(context)
+        self._workers = [_Worker(self, context.child(), thread == 0) for thread in range(context.threads)]
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        return Formulation(self.context.problem, self.sizes, self.routing, self.context.objective)
+
+    @cached_property
+    def branching(self) -> ReliabilityBranching:
+        prior = self.formulation.branching_prior(self.parameters.branch_on_sums)
+        return ReliabilityBranching(self.context, prior, reliability=Settings.reliability, probes=Settings.probes)
+
+    @property
+    def is_finished(self) -> bool:
+        return self.has_failed or (self.tree is not None and self.tree.is_exhausted) or self.context.should_stop()
+
+    @property
+    def bound(self) -> float:
+        return self.context.own_bound
+
+    def bound_root(self) -> float:
+        """As far as the first LP, with cuts to come."""
+        work = 0.0
+        while self.root_state is None and not self.is_finished:
+            work += self.turn(0)
+        return work
+
+    def turn(self, thread: int) -> float:
+        return self._workers[thread].portfolio.take_turn()
+
+    def run(self, most: float = math.inf) -> None:
+        """`most` is the work of each thread."""
+        run_in_threads(self.context, [partial(self.work, thread, most) for thread in range(len(self._workers))])
+
+    def work(self, thread: int, most: float = math.inf) -> float:
+        """Go on for about this much work, and return how much it was. Different threads may be at work at once."""
+        done = 0.0
+        while done < most and not self.is_finished:
+            done += self.turn(thread)
+        return done
+
+
+class _Worker:
+    def __init__(self, search: ModuleSearch, context: Context, leads: bool) -> None:
+        self._search, self._context, self._leads = search, context, leads
+        self._root: Root | None = None
+        activities = [Activity("tree", self._bound, Settings.tree_share, raises_bound=True)]
+        if search.anneals:
+            cycles = ReroutingCycles(context, search.sizes, search.routing, lambda: search.root_flow, self._polish)
+            activities.insert(
+                0, Activity("annealing", partial(cycles.advance, Settings.turn), Settings.annealing_share)
+            )
+        if search.parameters.diving:
+            activities.append(Activity("neighbourhood", self._search_nearby, Settings.neighbourhood_share))
+        self.portfolio = Portfolio(context, activities)
+
+    @cached_property
+    def _relaxation(self) -> CountRelaxation:
+        return CountRelaxation(self._context, self._search.formulation, self._search.parameters)
+
+    @cached_property
+    def _neighbourhoods(self) -> Neighbourhoods:
+        relaxation = CountRelaxation(self._context, self._search.formulation, self._search.parameters)
+        relaxation.cuts_arcs = self._context.problem.commodity_count <= Settings.most_cut_commodities
+        return Neighbourhoods(relaxation, self._search.branching)
+
+    def _bound(self) -> float:
+        tree = self._search.tree
+        if tree is None and not self._leads:
+            return Settings.turn
+        relaxation = self._relaxation
+        began = relaxation.work
+        if tree is None:
+            self._tighten_root()
+        else:
+            tree.work(relaxation, until=lambda: relaxation.work > began + Settings.turn and relaxation.ended_branch)
+        return relaxation.work - began
+
+    def _tighten_root(self) -> None:
+        search, relaxation = self._search, self._relaxation
+        root = self._root = self._root or Root(relaxation)
+        root.tighten()
+        if relaxation.is_solved:
+            search.root_state, search.root_flow = relaxation.state(), relaxation.amounts()
+        if root.is_done and search.root_state is None:
+            search.has_failed = True
+        elif root.is_done and search.root_state is not None:
+            node = relaxation.node(search.root_state, root.bound)
+            search.tree = Tree(search.context, node, search.branching, plunge=Settings.plunge)
+
+    def _search_nearby(self) -> float:
+        search = self._search
+        if search.root_state is None:
+            return Settings.turn
+        best = search.tree and search.tree.best_node()
+        return self._neighbourhoods.turn(search.root_state, best.state if best else search.root_state)
+
+    def _polish(self, design: Design) -> float:
+        state = self._search.root_state
+        return (
+            0.0 if state is None or not self._search.parameters.diving else self._neighbourhoods.polish(state, design)
+        )

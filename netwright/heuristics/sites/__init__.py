@@ -1,1 +1,0 @@
-"""Designs for a tiered network whose open sites are given."""

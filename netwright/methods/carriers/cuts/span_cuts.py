@@ -1,0 +1,208 @@
+"""Cuts that make the commodities agree on the distance between two nodes.
+
+Write S(k, u, v, I) for the share of commodity k whose span from u to v has a length in the interval I.
+
+    clique    Σ_i S(k_i, u, v, I_i) ≤ 1                       for disjoint intervals I_i
+    chain     S(k, u_0, u_n, > Σ_i L_i) + Σ_i S(k_i, u_{i−1}, u_i, ≤ L_i) ≤ n
+
+An arc from u to v, when open, puts the distance at its length or less. So y may stand for any share "≤ L".
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.network import Graph
+from netwright.core.paths import Paths
+from netwright.methods.carriers.cuts.spans import Spans
+from netwright.numerics.graph.dijkstra import heap_pop, heap_push
+from netwright.numerics.jit.decorators import bare_kernel, kernel
+
+_LABELS_A_NODE = 12  # room in the search for chains
+_MOST_DEFICIT = 0.98  # a chain with more cannot be violated by enough
+
+
+class Cuts(NamedTuple):
+    """Cut `c` has the parts `:size[c]` of its row of each matrix. A part is a span, and the lengths that count."""
+
+    violation: Floats
+    upper: Floats
+    size: Ints
+    span: Ints
+    low: Floats
+    high: Floats
+
+
+@kernel
+def list_spans(graph: Graph, length: Floats, paths: Paths, share: Floats, junction: Flags) -> Spans:
+    """The spans of these paths that begin and end at junctions."""
+    room, size, nodes = 0, 0, len(junction)
+    for path in range(len(share)):
+        stops = 1
+        for entry in range(paths.start[path], paths.start[path + 1]):
+            stops += junction[graph.head[paths.steps[entry]]]
+        room += stops * (stops - 1) // 2
+    spans = Spans(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room), np.empty(room))
+    for path in range(len(share)):
+        for begin in range(paths.start[path], paths.start[path + 1]):
+            first, total = graph.tail[paths.steps[begin]], 0.0
+            for entry in range(begin, paths.start[path + 1] if junction[first] else begin):
+                last = graph.head[paths.steps[entry]]
+                total += length[graph.arc[paths.steps[entry]]]
+                if junction[last]:
+                    spans.pair[size], spans.owner[size] = first * nodes + last, paths.commodity[path]
+                    spans.length[size], spans.share[size] = total, share[path]
+                    size += 1
+    return spans
+
+
+@bare_kernel
+def _claim(cuts: Cuts, slot: int, violation: float, span_length: float, lengths: Floats) -> bool:
+    """Whether a cut beats the one in its slot. Of two that are equally violated, the tighter cycle wins."""
+    margin = -1e-6 if span_length < lengths[slot] else 1e-6
+    is_better = violation > cuts.violation[slot] + margin
+    if is_better:
+        cuts.violation[slot], cuts.size[slot], lengths[slot] = violation, 0, span_length
+    return is_better
+
+
+@bare_kernel
+def _add_part(cuts: Cuts, slot: int, span: int, low: float, high: float) -> None:
+    part = cuts.size[slot]
+    cuts.span[slot, part], cuts.low[slot, part], cuts.high[slot, part] = span, low, high
+    cuts.size[slot] += 1
+
+
+@bare_kernel
+def _release(held: Floats, spans: Spans, begin: int, end: int) -> None:
+    """Set the commodities' sums over these spans back to zero."""
+    for span in range(begin, end):
+        held[max(spans.owner[span], 0)] = 0.0
+
+
+@kernel
+def clique_cuts(spans: Spans, commodities: int, slack: float, cuts: Cuts) -> None:
+    """Fill each commodity's slot with the best cut in which it is the longest. Spans come by pair and length."""
+    count, held, lengths = len(spans.pair), np.zeros(commodities), np.zeros(len(cuts.size))
+    most = cuts.span.shape[1] - 1
+    leader, floor = np.empty(most, np.int64), np.empty(most)
+    end = count
+    while end > 0:
+        pair, groups, total, best, best_groups, best_arc = spans.pair[end - 1], 0, 0.0, 0.0, 0, -1
+        while end > 0 and spans.pair[end - 1] == pair:
+            # A group is a run of lengths that may tie; the commodity with the largest share of it stands for it.
+            begin = end - 1
+            while begin > 0 and spans.pair[begin - 1] == pair:
+                if spans.length[begin] - spans.length[begin - 1] > 4 * slack:
+                    break
+                begin -= 1
+            largest, chosen = 0.0, -1
+            for span in range(begin, end):
+                if spans.owner[span] >= 0:
+                    held[spans.owner[span]] += spans.share[span]
+                    if held[spans.owner[span]] > largest:
+                        largest, chosen = held[spans.owner[span]], span
+                elif total + spans.share[span] > best + 1e-6:
+                    best, best_groups, best_arc = total + spans.share[span], groups, span
+            _release(held, spans, begin, end)
+            if chosen >= 0 and groups < most:
+                shorter = begin > 0 and spans.pair[begin - 1] == pair
+                leader[groups], floor[groups] = chosen, spans.length[begin - 1] + slack if shorter else -1.0
+                groups, total = groups + 1, total + largest
+                if total > best + 1e-6:
+                    best, best_groups, best_arc = total, groups, -1
+            end = begin
+        if best_groups and best > 1:
+            slot = spans.owner[leader[0]]
+            if _claim(cuts, slot, best - 1, spans.length[leader[0]], lengths):
+                high = np.inf
+                for group in range(best_groups):
+                    low = floor[group] + slack
+                    if group == best_groups - 1:
+                        low = -1.0 if best_arc < 0 else spans.length[best_arc] + slack
+                    _add_part(cuts, slot, leader[group], low, high)
+                    high = floor[group]
+                if best_arc >= 0:
+                    _add_part(cuts, slot, best_arc, 0.0, 0.0)
+                cuts.upper[slot] = 1.0
+
+
+@kernel
+def chain_cuts(spans: Spans, commodities: int, nodes: int, two_way: bool, slack: float, cuts: Cuts) -> None:
+    """Fill each commodity's slot with the best cut in which it has the long span. Spans come by pair and length.
+
+    From each node, a search keeps the chains that are best in length and in deficit, the sum of 1 − share.
+    """
+    count, held, lengths = len(spans.pair), np.zeros(commodities), np.zeros(len(cuts.size))
+    newest, older, deficit = np.zeros(nodes, np.int64), np.empty(2 * count + 1, np.int64), np.empty(count)
+    length, begin, largest = spans.length, 0, 0.0
+    for span in range(count):  # link 2s + 1 runs along span s, and link 2s + 2 against it
+        if spans.pair[span] != spans.pair[begin]:
+            _release(held, spans, begin, span)
+            begin, largest = span, 0.0
+        share = spans.share[span]
+        if spans.owner[span] >= 0:
+            share = held[spans.owner[span]] = held[spans.owner[span]] + share
+        if share > largest + 1e-6:
+            largest, deficit[span] = share, max(1.0 - share, 0.0) + 1e-4
+            first, last = divmod(spans.pair[span], nodes)
+            older[2 * span + 1], newest[first] = newest[first], 2 * span + 1
+            if two_way:
+                older[2 * span + 2], newest[last] = newest[last], 2 * span + 2
+    _release(held, spans, begin, count)
+
+    room = _LABELS_A_NODE * nodes + 8 * count
+    keys, items, far, short_by = np.empty(room), np.empty(room, np.int64), np.empty(room), np.empty(room)
+    links = np.empty((5, room), np.int64)
+    # Of each label: its node, the label before it, the span between them, and the node's last label, which is longer.
+    at, parent, along, hops, rival = links[0], links[1], links[2], links[3], links[4]
+    settled, shortest = np.empty(nodes, np.int64), np.empty(nodes)
+    end = count
+    while end > 0:
+        source, begin, longest = spans.pair[end - 1] // nodes, end, 0.0
+        while begin > 0 and spans.pair[begin - 1] // nodes == source:
+            begin -= 1
+            longest = max(longest, length[begin])
+        for node in range(nodes):
+            settled[node], shortest[node] = -1, longest
+        at[0], parent[0], hops[0], far[0], short_by[0], keys[0], items[0] = source, -1, 0, 0.0, 0.0, 0.0, 0
+        labels, size = 1, 1
+        while size > 0:
+            label = items[0]
+            size, node = heap_pop(keys, items, size), at[label]
+            if far[label] >= shortest[node] - slack:
+                continue
+            shortest[node], rival[label], settled[node] = far[label], settled[node], label
+            link = newest[node] if hops[label] < cuts.span.shape[1] - 1 else 0
+            while link > 0 and labels < room:
+                span = (link - 1) >> 1
+                head = spans.pair[span] % nodes if link & 1 else spans.pair[span] // nodes
+                total, missing = far[label] + length[span], short_by[label] + deficit[span]
+                if missing < _MOST_DEFICIT and total < shortest[head] - slack:
+                    at[labels], parent[labels], along[labels], hops[labels] = head, label, span, hops[label] + 1
+                    far[labels], short_by[labels] = total, missing
+                    size = heap_push(keys, items, size, missing, labels)
+                    labels += 1
+                link = older[link]
+        same_pair = end
+        for span in range(end - 1, begin - 1, -1):
+            if spans.pair[span] != spans.pair[same_pair - 1]:
+                _release(held, spans, span + 1, same_pair)
+                same_pair = span + 1
+            slot = spans.owner[span]
+            if slot < 0:
+                continue
+            held[slot] += spans.share[span]
+            label, best = settled[spans.pair[span] % nodes], -1
+            while label >= 0 and far[label] + 2 * slack < length[span]:
+                best, label = label, rival[label]
+            if best < 0 or hops[best] < 2 or not _claim(cuts, slot, held[slot] - short_by[best], length[span], lengths):
+                continue
+            cuts.upper[slot] = hops[best]
+            _add_part(cuts, slot, span, far[best] + 1.5 * slack, np.inf)
+            while parent[best] >= 0:
+                _add_part(cuts, slot, along[best], -1.0, length[along[best]] + slack / (4 * cuts.span.shape[1]))
+                best = parent[best]
+        _release(held, spans, begin, same_pair)
+        end = begin

@@ -1,0 +1,1 @@
+"""Compact models, handed to a general MIP solver: the algorithm `mip`."""

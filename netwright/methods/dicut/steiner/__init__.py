@@ -1,0 +1,1 @@
+"""Undirected Steiner trees: reductions, bounds and local search."""

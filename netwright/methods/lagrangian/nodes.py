@@ -1,0 +1,129 @@
+"""Bounding one node of the tree."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats
+from netwright.cuts.propagation import propagate
+from netwright.engine.paths.master import PathMaster
+from netwright.methods.lagrangian import presets
+from netwright.methods.lagrangian.design_cuts import SLACK
+from netwright.methods.lagrangian.dual import Dual, WarmStart
+from netwright.methods.lagrangian.fixing import fix_by_connectivity, fix_by_probing, with_cardinality_cut
+from netwright.methods.lagrangian.parameters import LagrangianParameters
+from netwright.methods.lagrangian.primal.designs import Designer
+from netwright.methods.lagrangian.relaxations.flow_bounds import BoundedOracle
+from netwright.methods.lagrangian.separation import Separation
+from netwright.search.context import Context
+from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
+
+
+class Settings:
+    """When a node gets more than its one climb."""
+
+    nearly_pruned = 0.08  # this many branching gains short of its target, it gets a finer climb
+    lp_reach = 0.1  # and within this many, the exact LP, if that was asked for
+    whole = 0.05  # a fractional design with every arc within this of 0 or 1 is tried as a design
+    rounding_reach = 10.0  # others are rounded if the fixed costs in doubt are under this many gaps
+    rounding_share = 0.07  # of the work, at most
+    thresholds = 0.15, 0.5  # a rounding opens the arcs above a level drawn from this range
+    probing_gap = 0.01  # within which probing is tried
+    narrowing = 0.002  # the heuristic tree settles the arcs within this of 0 or 1, times the depth
+    narrowing_depths = 10  # past which that margin stops growing
+
+
+class NodeBounds:
+    def __init__(
+        self,
+        context: Context,
+        dual: Dual,
+        designer: Designer,
+        parameters: LagrangianParameters,
+        separation: Separation | None = None,
+        outlook: Callable[[], float] = lambda: math.inf,
+    ) -> None:
+        """A node that reaches the `outlook` is put back as it is, without branching."""
+        self._outlook = outlook
+        self._context, self._dual, self._designer, self._separation = context, dual, designer, separation
+        self._parameters, self._fixed_cost = parameters, context.problem.arcs.fixed_cost
+        self._exact = PathMaster(context, parameters.for_exact_lp()) if parameters.exact_lp == "nodes" else None
+        self._began, self._rounding_work = dual.work, 0.0
+
+    def solve(self, node: Node) -> Outcome:
+        context, dual, fixings = self._context, self._dual, node.fixings
+        if not self._propagate(fixings, node.state):
+            return Outcome(math.inf)
+        dual.load(node.state)
+        dual.price_violated_cuts()
+        expected = self._outlook()
+        target = min(context.target, expected if expected > node.bound else math.inf)
+        if 0 < target - dual.climb(fixings, presets.NODE, target) < Settings.nearly_pruned * dual.branching_gain:
+            dual.price_violated_cuts()
+            dual.climb(fixings, presets.CLOSING, target)
+        bound = dual.certify(fixings)
+        if self._exact and 0 < target - bound < Settings.lp_reach * dual.branching_gain:
+            self._exact.generation.enter(Node(fixings, bound, 1))
+            self._exact.evaluate()
+            context.count("exact_lps")
+            if self._exact.generation.bound >= context.target:
+                return Outcome(self._exact.generation.bound)
+        if bound >= context.target:
+            return Outcome(bound)
+        if bound >= target:
+            state = dual.save(node.state.local_rows, node.state.flow_bounds)
+            return Outcome(bound, children=[node.child()], state=state, state_bytes=2 * state.size())
+        if self._separation:
+            self._separation.at_node(dual)
+        level = dual.average.copy()
+        state = self._fix(node, bound)
+        return Outcome(self._look_for_design(fixings, level, bound), level, state=state, state_bytes=state.size())
+
+    def probe(self, child: Node) -> Outcome:
+        dual = self._dual
+        dual.load(child.state)
+        dual.climb(child.fixings, presets.PROBE, self._context.target)
+        state = dual.save(child.state.local_rows, child.state.flow_bounds)
+        return Outcome(dual.certify(child.fixings), state=state, state_bytes=state.size())
+
+    def _propagate(self, fixings: Fixings, state: WarmStart) -> bool:
+        pools = state.local_rows, self._dual.pool.rows
+        if not all(propagate(rows, fixings, SLACK) for rows in pools if len(rows.lower)):
+            return False
+        return not self._parameters.connectivity_fixing or fix_by_connectivity(self._context, fixings)
+
+    def _fix(self, node: Node, bound: float) -> WarmStart:
+        """Fix what can be fixed, and return the children's warm start."""
+        dual, parameters, fixings = self._dual, self._parameters, node.fixings
+        room, rows = self._context.cutoff - bound, node.state.local_rows
+        if parameters.reduced_cost_fixing:
+            fix_by_reduced_cost(fixings, dual.reduced_cost, room)
+        if parameters.cardinality_cuts:
+            rows = with_cardinality_cut(rows, fixings, dual.reduced_cost, room)
+        flow_bounds = None
+        if parameters.flow_bound_fixing and isinstance(dual.oracle, BoundedOracle):
+            flow_bounds = dual.oracle.tightened(dual.volume.best, fixings, dual.reduced_cost, room)
+        state = dual.save(rows, flow_bounds)
+        if parameters.probing and room < Settings.probing_gap * bound:
+            fix_by_probing(dual, fixings, state)
+        if parameters.mode == "heuristic":
+            level, margin = state.average, Settings.narrowing * min(node.depth, Settings.narrowing_depths)
+            np.copyto(fixings, level > 0.5, where=(fixings == FREE) & (np.minimum(level, 1 - level) < margin))
+        return state
+
+    def _look_for_design(self, fixings: Fixings, level: Floats, bound: float) -> float:
+        """Route a leaf, or now and then a rounding of the fractional design. Returns the node's bound."""
+        context, dual, free = self._context, self._dual, fixings == FREE
+        if not free.any():
+            paid = float(self._fixed_cost[fixings == OPEN].sum())
+            return max(bound, paid + self._designer.route(fixings != CLOSED, paid).bound)
+        doubt = np.minimum(level, 1 - level) * free
+        may_round = self._rounding_work < Settings.rounding_share * (dual.work - self._began)
+        if doubt.max() < Settings.whole:
+            self._designer.consider(np.where(free, level > 0.5, fixings == OPEN))
+        elif may_round and doubt @ self._fixed_cost < Settings.rounding_reach * (context.objective - bound):
+            before = dual.work
+            self._designer.consider(np.where(free, level > context.rng.uniform(*Settings.thresholds), fixings == OPEN))
+            self._rounding_work += dual.work - before
+        return bound

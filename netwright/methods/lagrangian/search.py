@@ -1,0 +1,215 @@
+"""Lagrangian branch-and-cut, after chapters 3 to 5 of Shibasaki's thesis (2020).
+
+    minimise    Σ_a f_a y_a + Σ_a Σ_k c_ak x_ak + Σ_k r_k z_k
+    subject to  flow conservation for each commodity k, less its rejected part z_k
+                Σ_k x_ak ≤ u_a y_a,    x_ak ≤ min(d_k, u_a) y_a,    y_a in {0, 1}
+
+Pricing flow conservation leaves a knapsack for each arc, and the Volume algorithm brings that bound close to the
+strong LP's without forming that LP. Each thread shares its time between the tree and the design heuristics, and on a
+small problem trees on exact LPs race with its own.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
+from netwright.heuristics.completion import offer_start
+from netwright.methods.lagrangian.dual import Dual, WarmStart
+from netwright.methods.lagrangian.nodes import NodeBounds
+from netwright.methods.lagrangian.parameters import LagrangianParameters
+from netwright.methods.lagrangian.primal.annealing import GuidedAnnealing, GuidedRewiring, anneal_briefly
+from netwright.methods.lagrangian.primal.designs import Designer
+from netwright.methods.lagrangian.primal.neighbourhoods import Neighbourhoods
+from netwright.methods.lagrangian.primal.topologies import Topologies
+from netwright.methods.lagrangian.rewiring.search import favours_rewiring, suits_rewiring
+from netwright.methods.lagrangian.rivals import rivals
+from netwright.methods.lagrangian.root import bound_root, new_dual
+from netwright.methods.lagrangian.separation import Separation
+from netwright.methods.lagrangian.tightening import Tightening, tightening_of
+from netwright.search.branching import ArcBranching, ReliabilityBranching, WeightedBranching
+from netwright.search.context import Context
+from netwright.search.outlook import Outlook
+from netwright.search.portfolio import Activity, Portfolio
+from netwright.search.race import Entrant, Race
+from netwright.search.relaxation import Node
+from netwright.search.threads import run_in_threads
+from netwright.search.tree import Tree
+from netwright.search.work import MILLISECOND, SECOND
+
+# Each activity's least share of the work, and the work that is done before its first turn.
+_PLANS: dict[str, dict[str, tuple[float, float]]] = {
+    "usual": {"tree": (0.5, 0.0), "neighbourhood": (0.15, 0.04 * SECOND), "annealing": (0.03, 2 * SECOND)},
+    "lp": {"tree": (0.7, 0.0), "neighbourhood": (0.06, SECOND), "annealing": (0.02, 5 * SECOND)},
+    "large": {"tree": (0.03, 0), "neighbourhood": (0.03, 2 * SECOND), "annealing": (0.6, 0), "rewiring": (0.2, 0)},
+}
+_PLANS["rewiring"] = _PLANS["large"] | {"rewiring": (0.7, 0.0), "annealing": (0.05, 0.0)}
+
+
+class Settings:
+    """The tree, and its turns."""
+
+    large = 400_000  # arcs × commodities, from which branching can hardly move the bound and designs come first
+    plunge = 0.02  # a thread goes on to a child whose bound is in this lowest share of the gap
+    tree_bytes = 768 * 2**20  # for the open nodes, each of which holds its multipliers
+    least_distance = 0.05  # the fractional design is rough: an arc within this of 0 or 1 counts as whole
+    power = 2.0  # the bound rises with about this power of the distance that a branch moves an arc
+    probing = 1, 4  # how often an arc is tried before its pseudo-costs are trusted, and the most tried at a node
+    large_probing = 1, 0  # the same, on a large problem
+    strong_probing = 2**30, 5  # and for strong branching
+    tree_turn = 20 * MILLISECOND
+    least_turn = MILLISECOND  # what a heuristic is charged even if it had nothing to do
+    tightening_share = 0.04  # of the time limit, for its longest climb
+    by_request = 0.1, 0.0  # the plan of an activity that no plan names
+
+
+def run(context: Context, parameters: LagrangianParameters) -> None:
+    search = LagrangianSearch(context, parameters)
+    search.bound_root()
+    run_in_threads(context, [partial(search.work, thread) for thread in range(context.threads)])
+
+
+class _OwnTree:
+    """As a runner in the race. Its root is bounded before that begins."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+        self.workers: dict[int, tuple[Dual, NodeBounds]] = {}
+
+    @property
+    def bound(self) -> float:
+        return self._tree.bound
+
+    @property
+    def is_finished(self) -> bool:
+        return self._tree.is_exhausted
+
+    def bound_root(self) -> float:
+        return 0.0
+
+    def turn(self, thread: int) -> float:
+        dual, bounds = self.workers[thread]
+        before = dual.work
+        self._tree.work(bounds, until=lambda: dual.work - before > Settings.tree_turn)
+        return dual.work - before
+
+
+class LagrangianSearch:
+    """Call `bound_root` once, then `work` from each thread."""
+
+    def __init__(self, context: Context, parameters: LagrangianParameters) -> None:
+        problem = context.problem
+        self._context, self._parameters = context, parameters
+        self._fixings = problem.status.copy()
+        self._fixings[(self._fixings == FREE) & ~problem.usable] = CLOSED
+        # Branching on an arc that costs nothing moves no bound, and doubles the tree.
+        self._fixings[(self._fixings == FREE) & (problem.arcs.fixed_cost == 0)] = OPEN
+        self._is_large = problem.arc_count * problem.commodity_count >= Settings.large
+        self._tried: set[int] = set()
+        self._tree: Tree | None = None
+        self._portfolios: dict[int, Portfolio] = {}
+        # The root's fractional design and reduced costs.
+        self.level, self.reduced_cost = np.zeros(problem.arc_count), np.zeros(problem.arc_count)
+
+    def bound_root(self) -> None:
+        context, parameters, fixings = self._context, self._parameters, self._fixings
+        offer_start(context)
+        if self._is_large and parameters.annealing and not context.should_stop():
+            anneal_briefly(context)
+        if context.should_stop():
+            return
+        self._dual = dual = new_dual(context, parameters)
+        designer = Designer(dual, parameters, self._tried)
+        if context.incumbent is None or not (fixings == FREE).any():
+            context.raise_bound(context.problem.forced_cost + designer.route(context.problem.usable, 0.0).bound)
+        if context.should_stop():
+            return
+        bound_root(dual, fixings, parameters)
+        context.statistics["root_bound"] = context.lower_bound
+        self._root = dual.save()
+        self.level, self.reduced_cost = dual.average.copy(), dual.reduced_cost.copy()
+        if not self._is_large or parameters.mode == "root" or not parameters.annealing:
+            designer.dive(fixings)
+        if parameters.topologies:
+            Topologies(dual, designer).first(fixings, self._root)
+        if parameters.mode != "root":
+            # What the heuristic tree proves holds only for the designs that it kept.
+            self._tree_context = context.child(restricted=context.problem if parameters.mode == "heuristic" else None)
+            self._branching = self._new_branching()
+            root = Node(fixings.copy(), context.lower_bound, state=self._root)
+            plunge, memory = Settings.plunge, Settings.tree_bytes
+            self._tree = Tree(self._tree_context, root, self._branching, plunge=plunge, memory=memory)
+            self._outlook = Outlook(context) if context.threads > 1 else lambda: math.inf
+            races = parameters.mode == "exact" and parameters.exact_lp == "tree"
+            others = rivals(context, fixings, self.level, parameters.for_exact_lp()) if races else []
+            self._own, self._favours_lp = _OwnTree(self._tree), any(each.is_favoured for each in others)
+            self._race = Race(context, Entrant("dual", lambda: self._own), *others)
+
+    def tightening(self, context: Context, share: float) -> Tightening | None:
+        """For the same problem on single paths, call it before any `work`, whose cuts may rest on the incumbent."""
+        return None if self._tree is None else tightening_of(context, self._dual, self._root, self._fixings, share)
+
+    def work(self, thread: int = 0, amount: float = math.inf) -> bool:
+        """Go on with the tree and the heuristics, for about this `amount` of work. Says whether more is left."""
+        while self._tree is not None and not self._tree.is_exhausted and not self._tree_context.should_stop():
+            if amount <= 0:
+                return True
+            if thread not in self._portfolios:
+                self._portfolios[thread] = self._new_portfolio(self._tree, thread)
+            amount -= self._portfolios[thread].take_turn()
+        return False
+
+    def _new_branching(self) -> ArcBranching:
+        problem, rule = self._context.problem, self._parameters.branching
+        if rule == "capacity":
+            return WeightedBranching(np.minimum(problem.arcs.capacity, problem.total_demand))
+        usual = Settings.large_probing if self._is_large else Settings.probing
+        reliability, probes = Settings.strong_probing if rule == "strong" else usual
+        return ReliabilityBranching(
+            self._context,
+            problem.arcs.fixed_cost,
+            reliability=reliability,
+            probes=probes,
+            least_distance=Settings.least_distance,
+            power=Settings.power,
+        )
+
+    def _new_portfolio(self, tree: Tree, thread: int) -> Portfolio:
+        context, parameters = self._context.child(), self._parameters
+        dual = self._dual.fork(context)
+        designer = Designer(dual, parameters, self._tried)
+        bounds = NodeBounds(context, dual, designer, parameters, Separation(context, parameters), self._outlook)
+        self._own.workers[thread] = dual, bounds
+
+        def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
+            before, node = dual.work, tree.best_node()
+            if context.incumbent:
+                search(self._fixings, node.state.for_any_node() if node else self._root)
+            return max(dual.work - before, Settings.least_turn)
+
+        turns: dict[str, Callable[[], float]] = {}
+        if parameters.annealing:
+            turns["annealing"] = GuidedAnnealing(context, designer, self.level, afresh=thread % 2 == 0).advance
+        rewiring = GuidedRewiring(context, designer, self.level, fit_to_clock=self._context.threads > 1)
+        rewires = self._is_large and rewiring.has_time if parameters.rewiring is None else parameters.rewiring
+        if rewires and suits_rewiring(context.problem):
+            turns["rewiring"] = rewiring.advance
+        turns["tree"] = partial(self._race.turn, thread)
+        if parameters.neighbourhoods:
+            neighbourhoods = Neighbourhoods(dual, designer, parameters, self._branching)
+            turns["neighbourhood"] = partial(around_best_node, neighbourhoods.search)
+        if parameters.topologies:
+            turns["topology"] = partial(around_best_node, Topologies(dual, designer).perturb_and_combine)
+        if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
+            turns["pump"] = partial(around_best_node, Topologies(dual, designer).pump)
+        plan = _PLANS["large" if self._is_large else "lp" if self._favours_lp else "usual"]
+        if self._is_large and "rewiring" in turns and favours_rewiring(context.problem):
+            plan = _PLANS["rewiring"]
+        plan = dict.fromkeys(turns, Settings.by_request) | plan
+        activities = [Activity(name, turn, *plan[name], name == "tree") for name, turn in turns.items()]
+        tightens = thread == 0 and self._is_large and parameters.mode == "exact"
+        if tightens and (tight := self.tightening(context, Settings.tightening_share)):
+            activities.append(Activity("tightening", tight.climb, *Settings.by_request, True, tight.has_work))
+        return Portfolio(context, activities)

@@ -1,0 +1,101 @@
+"""Bounds past the strong LP's, from where the root ended, for a gap that is too wide for a tree.
+
+Subproblems at the nodes tighten it for any routing, and whole commodities for single paths.
+"""
+
+import numpy as np
+
+from netwright.core.arrays import Fixings, Floats, Singles
+from netwright.methods.lagrangian import presets
+from netwright.methods.lagrangian.dual import Dual, WarmStart
+from netwright.methods.lagrangian.oracle import Oracle
+from netwright.methods.lagrangian.relaxations.junctions import JunctionOracle, suits_junctions
+from netwright.methods.lagrangian.relaxations.knapsacks import KnapsackOracle
+from netwright.methods.lagrangian.relaxations.split_sweep import SplitOracle
+from netwright.methods.lagrangian.relaxations.whole_knapsacks import WholeKnapsackOracle
+from netwright.methods.lagrangian.volume import Preset
+from netwright.numerics.lp.cut_pool import CutPool
+from netwright.search.context import Context
+from netwright.search.scheduler import is_within
+from netwright.search.work import SECOND
+
+
+class Settings:
+    least_gap = 0.07  # within this gap, a tree does more
+    worthwhile = 0.015  # the climbs go on while each closes this share of the gap
+    lengths = 400, 20_000  # the least and the most iterations of a climb with junctions
+    growth = 5  # from one such climb to the next
+
+
+class Tightening:
+    """Each climb is longer than the last. One thread uses it at a time."""
+
+    def __init__(self, dual: Dual, fixings: Fixings, climbs: list[Preset]) -> None:
+        self._context, self._dual, self._fixings, self._left, self._bound = dual.context, dual, fixings, climbs, -np.inf
+
+    @property
+    def level(self) -> Floats:
+        """The fractional design."""
+        return self._dual.average.copy()
+
+    @property
+    def next_work(self) -> float:
+        """Of the next climb, or 0 if none is worth its while."""
+        if not self._left or is_within(self._context, Settings.least_gap):
+            return 0.0
+        return self._left[0].most_iterations * len(self._fixings) * self._dual.oracle.arc_work
+
+    def has_work(self) -> bool:
+        return self.next_work > 0
+
+    def climb(self) -> float:
+        """Returns its work."""
+        if self._bound > -np.inf and isinstance(oracle := self._dual.oracle, JunctionOracle):
+            last = self._dual.save()
+            wider, point = oracle.widened(self._dual.average, last.multipliers[: oracle.size])
+            self._dual = _moved(self._context, self._dual, last, wider, point)
+        context, dual, began = self._context, self._dual, self._dual.work
+        dual.climb(self._fixings, self._left.pop(0), context.target)
+        before, self._bound = self._bound, dual.certify(self._fixings)
+        context.raise_bound(self._bound)
+        context.statistics["tightened_bound"] = self._bound
+        if self._bound - before < Settings.worthwhile * (context.objective - self._bound):
+            self._left.clear()
+        return dual.work - began
+
+
+def tightening_of(context: Context, split: Dual, root: WarmStart, fixings: Fixings, share: float) -> Tightening | None:
+    """`split` is the dual of the context's problem with split routing. Its cuts must hold in the context.
+
+    The longest climb with junctions takes at most this `share` of the time limit, in work.
+    """
+    if type(split.oracle) not in (KnapsackOracle, SplitOracle):
+        return None
+    assert isinstance(split.oracle, KnapsackOracle)
+    problem, potentials = split.oracle.problem, root.multipliers[: split.oracle.size]
+    is_whole = context.problem.routing == "single_path" and problem.has_capacities
+    arcs = (WholeKnapsackOracle if is_whole else KnapsackOracle)(problem, split.oracle.knapsacks)
+    oracle: Oracle = arcs
+    climbs = list(presets.WHOLE) if is_whole else []
+    if suits_junctions(problem, root.average):
+        junctions = JunctionOracle(arcs, root.average, potentials)
+        if planned := _climbs(share * SECOND * context.time_limit / (len(fixings) * junctions.arc_work)):
+            oracle, climbs, potentials = junctions, planned, junctions.start(context)
+    return Tightening(_moved(context, split, root, oracle, potentials), fixings, climbs) if climbs else None
+
+
+def _moved(context: Context, old: Dual, start: WarmStart, oracle: Oracle, point: Singles) -> Dual:
+    """A dual on another relaxation, at this point there, with the cuts of the `old` one and their prices."""
+    dual = Dual(context, oracle, CutPool())
+    dual.pool.add(old.pool.rows)
+    dual.load(start._replace(multipliers=np.append(point, start.multipliers[old.oracle.size :])))
+    dual.branching_gain, dual.on_bound = old.branching_gain, context.raise_bound
+    return dual
+
+
+def _climbs(most_iterations: float) -> list[Preset]:
+    lengths, length = [], int(min(most_iterations, Settings.lengths[1]))
+    while length >= Settings.lengths[0]:
+        lengths.append(length)
+        length //= Settings.growth
+    return [presets.for_junctions(length, length == lengths[-1]) for length in reversed(lengths)]

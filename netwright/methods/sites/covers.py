@@ -1,0 +1,134 @@
+"""Rows on the switches alone: the user's limits, and "the open sites of a tier have room for what must pass it".
+
+Such a cover adds nothing to the LP, but it is a knapsack, and so it tightens a bound that keeps it whole (Cornuéjols,
+Sridharan and Thizy, 1991). Rounded, it says how many sites the tier needs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright.core.arrays import FREE, OPEN, Fixings, Flags, Floats, Ints
+from netwright.core.network import starts
+from netwright.core.paths import sum_by
+from netwright.core.problem import Problem
+from netwright.cuts.propagation import propagate
+from netwright.methods.sites.tiers import Tiers
+from netwright.numerics.jit.decorators import kernel
+from netwright.numerics.lp.rows import NO_ROWS, Rows
+
+# Every sum of capacities or costs is eased by this share, so that rounding cuts off no design.
+ROUNDING = 1e-11
+
+
+class Covers(NamedTuple):
+    """Tier `t` has the free switches `member[start[t]:start[t + 1]]`, of which no other tier has any.
+
+    Those that open have room for `need[t]`, and number from `fewest[t]` to `most[t]`.
+    """
+
+    start: Ints
+    member: Ints
+    capacity: Floats  # of each switch
+    need: Floats
+    fewest: Ints
+    most: Ints
+
+
+class SwitchRules(NamedTuple):
+    covers: Covers
+    other_limits: Rows  # those that `covers` does not hold
+    rows: Rows  # all the rules, with a cover for each product too
+
+
+def switch_rules(problem: Problem, tiers: Tiers) -> SwitchRules:
+    switches = tiers.switches
+    is_free, limits = switches.status == FREE, _limit_rows(problem, tiers)
+    is_held = np.zeros(len(limits), np.bool_)
+    members, needs, fewest, most, rows = [], [], [], [], []
+    for in_tier, passing in _tiers(tiers):
+        member = np.flatnonzero(in_tier & is_free)
+        if not len(member):
+            continue
+        room = np.column_stack([switches.capacity, switches.product_capacity])
+        need = np.append(passing.sum(), passing) * (1 - ROUNDING) - room[in_tier & ~is_free].sum(axis=0)
+        largest_first = np.cumsum(-np.sort(-room[member], axis=0), axis=0)
+        low, high = int(((largest_first < need).sum(axis=0) + (need > 0)).max()), len(member)
+        for position, limit in enumerate(limits):
+            if np.array_equal(limit.column, member) and (abs(limit.value) == 1).all():
+                is_held[position] = True
+                if limit.value[0] > 0:
+                    low = max(low, int(np.ceil(limit.lower[0])))
+                else:
+                    high = min(high, int(np.floor(-limit.lower[0])))
+        kinds = np.flatnonzero(need[: 1 if len(passing) == 1 else None] > 0)
+        rows += [Rows.one(member, room[member, kind], need[kind]) for kind in kinds]
+        rows.append(Rows.one(member, 1.0, low))
+        members.append(member), needs.append(need[0]), fewest.append(low), most.append(high)  # type: ignore[func-returns-value]
+    covers = Covers(
+        starts(np.array([len(member) for member in members], np.int64)),
+        np.concatenate([np.empty(0, np.int64), *members]),
+        switches.capacity,
+        np.array(needs, np.float64),
+        np.array(fewest, np.int64),
+        np.array(most, np.int64),
+    )
+    others = [limit for limit, held in zip(limits, is_held, strict=True) if not held]
+    return SwitchRules(covers, NO_ROWS.join(*others), NO_ROWS.join(*limits, *rows))
+
+
+def _tiers(tiers: Tiers) -> list[tuple[Flags, Floats]]:
+    """The sites of each tier, counted from the customers, and how much of each product has no way round them."""
+    switches, legs = tiers.switches, tiers.legs
+    passed = tiers.trunk_switches
+    counts = switches.is_site[passed] & (np.diff(passed, axis=1, append=-1) != 0)
+    sites_after = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1] - 1
+    tier = np.full(len(switches.status), -1)
+    np.maximum.at(tier, passed[counts], sites_after[counts])
+    found = []
+    for number in range(tier.max() + 1):
+        in_tier = tier == number
+        avoids = np.zeros(len(tiers.trunks.start) - 1, np.bool_)
+        avoids[tiers.trunk_feed[~in_tier[passed].any(axis=1)]] = True
+        bound = tiers.demand.copy()
+        if avoids.any():
+            bound[legs.commodity[avoids[legs.feed]]] = 0.0
+        found.append((in_tier, sum_by(tiers.product, bound, switches.product_capacity.shape[1])))
+    return found
+
+
+def _limit_rows(problem: Problem, tiers: Tiers) -> list[Rows]:
+    """A row for each side of each limit, on the free switches."""
+    status = np.concatenate([problem.sites.status, problem.status])
+    fixed_cost = np.concatenate([problem.sites.fixed_cost, problem.arcs.fixed_cost])
+    rows = []
+    for limit in problem.limits:
+        listed = np.sort(np.concatenate([limit.nodes, problem.node_count + limit.arcs]))
+        free, forced = listed[status[listed] == FREE], listed[status[listed] == OPEN]
+        switch = np.searchsorted(tiers.switches.element, free)
+        if limit.min_open > len(forced):
+            rows.append(Rows.one(switch, 1.0, limit.min_open - len(forced)))
+        if limit.max_open < len(free) + len(forced):
+            rows.append(Rows.one(switch, -1.0, len(forced) - limit.max_open))
+        if limit.max_fixed_cost < np.inf:
+            budget = limit.max_fixed_cost * (1 + ROUNDING) - fixed_cost[forced].sum()
+            rows.append(Rows.one(switch, -fixed_cost[free], -budget))
+    return rows
+
+
+@kernel
+def round_switches(rows: Rows, order: Ints, values: Floats, fixings: Fixings) -> bool:
+    """Fix the free switches in this order, each at its nearer value if the rows allow, and say whether all could be."""
+    before = np.empty(len(fixings), np.int8)
+    for switch in order:
+        if fixings[switch] == FREE:
+            for other in range(len(fixings)):
+                before[other] = fixings[other]
+            fixings[switch] = values[switch] > 0.5
+            if not propagate(rows, fixings, 0.0):
+                for other in range(len(fixings)):
+                    fixings[other] = before[other]
+                fixings[switch] = values[switch] <= 0.5
+                if not propagate(rows, fixings, 0.0):
+                    return False
+    return True

@@ -1,0 +1,20 @@
+"""Distances from many nodes in one call."""
+
+import numpy as np
+
+from netwright.core.arrays import Floats, Ints
+from netwright.core.network import Graph
+from netwright.numerics.graph.dijkstra import NO_NODE, dijkstra, new_labels
+from netwright.numerics.jit.decorators import kernel
+
+
+@kernel
+def all_distances(graph: Graph, arc_cost: Floats, wanted: Ints, backward: bool) -> Floats:
+    """One row for each wanted node: the distances from it, or to it."""
+    labels = new_labels(graph)
+    distances = np.empty((len(wanted), len(labels.distance)))
+    for row, node in enumerate(wanted):
+        dijkstra(graph, arc_cost, node, NO_NODE, backward, labels)
+        for other in range(len(labels.distance)):
+            distances[row, other] = labels.distance[other]
+    return distances

@@ -1,0 +1,179 @@
+"""The option `design`: what it has decided stays as it is, and only the routing is left to find.
+
+A list of arc ids opens those arcs and closes the rest. A solution decides the sites, the arcs that cost something to
+open or are in a limit, and the modules; every other arc may be used. Where the instance closes a part, or forces it
+open, the instance has the last word, so that today's design can be priced without one of its sites.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from netwright.core.arrays import CLOSED, OPEN
+from netwright.core.design import Design
+from netwright.core.problem import Problem
+from netwright.errors import Fault, InputError, did_you_mean, quoted
+from netwright.model.instance import Arc, Instance, Limit
+from netwright.model.solution import Infeasibility, OpenArc, Solution
+from netwright.presolve.to_core import to_core
+
+
+class GivenDesign:
+    """An instance under the option `design`, which may be None. Raises InputError if the two do not fit."""
+
+    def __init__(self, instance: Instance, design: list[str] | Solution | None) -> None:
+        self.whole = instance
+        self._design = design
+        self.solution = design if isinstance(design, Solution) else None
+        # By the ids of the instance.
+        self._listed: dict[str, OpenArc] = {}
+        if isinstance(design, Solution):
+            found = _counterparts(instance, design)
+            error = InputError(_solution_faults(instance, design, found))
+            self._listed = {arc.id: entry for arc, entry in zip(found, design.open_arcs, strict=True) if arc}
+        else:
+            error = InputError(() if design is None else _list_faults(instance, design))
+        if error.errors:
+            raise error
+
+    @cached_property
+    def searched(self) -> Instance:
+        """The instance to search, whose parts keep their positions. A solution's decisions are statuses in it."""
+        if self.solution is None:
+            return self.whole
+        whole = self.whole
+        sites = {site.id for site in whole.sites}
+        # A node that has only since become a site is not listed as one, though the design goes through it.
+        used = {site.id for site in self.solution.open_sites}
+        used.update(end for arc in self.solution.open_arcs if arc.flow for end in (arc.tail, arc.head))
+        used.update(route.nodes[0] for route in self.solution.routes if route.nodes)
+        nodes = [
+            node.model_copy(update={"status": "open" if node.id in used else "closed"})
+            if node.id in sites and node.status == "candidate"
+            else node
+            for node in whole.nodes
+        ]
+        limited = {name for limit in whole.limits for name in limit.arcs}
+        arcs = [self._decided(arc) if arc.fixed_cost or arc.modules or arc.id in limited else arc for arc in whole.arcs]
+        # All that a limit counts is decided, so one that holds has no more to say.
+        open_sites = {node.id: node.fixed_cost for node in nodes if node.status == "open"}
+        open_arcs = {old.id: old.fixed_cost for old, new in zip(whole.arcs, arcs, strict=True) if new.status == "open"}
+        broken = [limit for limit in whole.limits if not _holds(limit, open_sites, open_arcs)]
+        return whole.model_copy(update={"nodes": nodes, "arcs": arcs, "limits": broken})
+
+    def problem(self) -> Problem:
+        problem = to_core(self.searched)
+        if not isinstance(self._design, list):
+            return problem
+        chosen = set(self._design)
+        return problem.with_status(np.array([OPEN if arc.id in chosen else CLOSED for arc in self.whole.arcs]))
+
+    def restored(self, problem: Problem, design: Design) -> tuple[Problem, Design]:
+        """A design of `problem()` as one of the whole instance, where modules are modules again."""
+        if self.solution is None:
+            return problem, design
+        counts = [count for arc in self.whole.arcs if arc.modules for count in self._counts(arc)]
+        opened = design.openings(problem)._replace(modules=np.array(counts, dtype=np.int64))
+        return self._whole_problem, replace(design, opened=opened)
+
+    def reworded(self, why: Infeasibility) -> Infeasibility:
+        """What was proved of this design says nothing of any other."""
+        if self._design is None:
+            return why
+        message = why.message.replace("in every design", "with this design").replace("No design can", "No routing can")
+        return why.model_copy(update={"message": f"The given design does not work. {message}"})
+
+    @cached_property
+    def _whole_problem(self) -> Problem:
+        return to_core(self.whole)
+
+    def _counts(self, arc: Arc) -> list[int]:
+        entry = self._listed.get(arc.id) if arc.status != "closed" else None
+        return (entry and entry.modules) or [0] * len(arc.modules or ())
+
+    def _decided(self, arc: Arc) -> Arc:
+        """Modules that are bought already are a capacity and a fixed cost."""
+        changes: dict[str, Any] = {}
+        if arc.status == "candidate":
+            changes["status"] = "open" if arc.id in self._listed else "closed"
+        if arc.modules:
+            bought = list(zip(self._counts(arc), arc.modules, strict=True))
+            room = sum(count * module.capacity for count, module in bought)
+            changes["capacity"] = room if arc.capacity is None else min(room, arc.capacity)
+            changes["fixed_cost"] = arc.fixed_cost + sum(count * module.cost for count, module in bought)
+            changes |= {"modules": None, "max_modules": None}
+        return arc.model_copy(update=changes)
+
+
+def _holds(limit: Limit, open_sites: dict[str, float], open_arcs: dict[str, float]) -> bool:
+    costs = [open_sites[name] for name in limit.nodes if name in open_sites]
+    costs += [open_arcs[name] for name in limit.arcs if name in open_arcs]
+    most = len(costs) if limit.max_open is None else limit.max_open
+    # A design that spends its whole budget may pass it by the rounding of the sum.
+    is_affordable = limit.max_fixed_cost is None or sum(costs) <= limit.max_fixed_cost * (1 + 1e-12)
+    return (limit.min_open or 0) <= len(costs) <= most and is_affordable
+
+
+def _counterparts(instance: Instance, solution: Solution) -> list[Arc | None]:
+    """The instance's arc for each that the solution opens. A new row shifts generated ids, so the ends decide."""
+    by_ends = defaultdict(list)
+    for arc in instance.arcs:
+        by_ends[arc.tail, arc.head].append(arc)
+    found: list[Arc | None] = []
+    for entry in solution.open_arcs:
+        parallel = by_ends.get((entry.tail, entry.head), [])
+        found.append(next((arc for arc in parallel if arc.id == entry.id), None))
+    if all(found):
+        return found
+    # Among parallel arcs a shifted id may be a neighbour's, so then only the place counts.
+    for at, entry in enumerate(solution.open_arcs):
+        parallel = by_ends.get((entry.tail, entry.head), [])
+        place = entry.parallel or 1
+        is_named = not (entry.id[:1] == "a" and entry.id[1:].isdecimal())
+        if not (is_named and (found[at] or len(parallel) > 1)):
+            found[at] = parallel[place - 1] if 0 < place <= len(parallel) else None
+    return found
+
+
+def _solution_faults(instance: Instance, solution: Solution, found: list[Arc | None]) -> Iterator[Fault]:
+    if not solution.has_design:
+        yield Fault(f"holds no design: its status is {solution.status}", "design")
+    nodes = dict.fromkeys(node.id for node in instance.nodes)
+    for at, site in enumerate(solution.open_sites):
+        if site.id not in nodes:
+            yield Fault(f"unknown site {quoted(site.id)}{did_you_mean(site.id, nodes)}", f"design.open_sites[{at}]")
+    # The lanes to a customer that has gone were no decision, if none of the design's arcs cost anything to open.
+    has_free_arcs = solution.cost_detail is not None and not solution.cost_detail.arcs and any(found)
+    for at, (arc, entry) in enumerate(zip(found, solution.open_arcs, strict=True)):
+        name, path = f"from {quoted(entry.tail)} to {quoted(entry.head)}", f"design.open_arcs[{at}]"
+        counts = entry.modules or []
+        if arc is None:
+            if any(counts) or not has_free_arcs:
+                yield Fault(f"the instance has no arc {quoted(entry.id)} {name}", path)
+        elif len(counts) != len(arc.modules or ()):
+            sizes = len(arc.modules or ())
+            yield Fault(f"the arc {name} has {sizes} sizes of module in the instance, and {len(counts)} here", path)
+        elif arc.status != "closed" and not _may_buy(arc, counts):
+            yield Fault(f"the instance does not allow these numbers of modules on the arc {name}: {counts}", path)
+
+
+def _may_buy(arc: Arc, counts: list[int]) -> bool:
+    pairs = [(count, module.max_count) for count, module in zip(counts, arc.modules or (), strict=True)]
+    pairs.append((sum(counts), arc.max_modules))
+    return all(0 <= count <= (2**53 if most is None else most) for count, most in pairs)
+
+
+def _list_faults(instance: Instance, design: list[str]) -> Iterator[Fault]:
+    status, chosen = {arc.id: arc.status for arc in instance.arcs}, set(design)
+    for position, name in enumerate(design):
+        if name not in status:
+            yield Fault(f"unknown arc {quoted(name)}{did_you_mean(name, status)}", f"design[{position}]")
+        elif status[name] == "closed":
+            yield Fault(f"arc {quoted(name)} has the status closed", f"design[{position}]")
+    for name in status:
+        if status[name] == "open" and name not in chosen:
+            yield Fault(f"leaves out arc {quoted(name)}, which has the status open", "design")

@@ -1,0 +1,156 @@
+"""Sites, sources, product costs, modules and duplex links as plain arcs, for the methods that know nothing else.
+
+A site becomes two nodes and an arc between them; routes start at the first and end at the second. Modules become
+parallel arcs that hold 1, 2, 4, ... of them, so that any count can be made up. That is not exact for a single path,
+which could not span two of those arcs, and `max_modules` would tie them together.
+
+An undirected arc at a site, or a duplex one, becomes a funnel: both ends lead into one directed arc that bears the
+costs, and from there arcs lead out to both ends. A simple path leaves by the end that it did not enter from.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright.core.arrays import FREE, Floats, Ints
+from netwright.core.design import Design
+from netwright.core.network import Arcs, build_graph
+from netwright.core.openings import used_openings
+from netwright.core.paths import sum_by
+from netwright.core.problem import Problem
+from netwright.model.features import REWRITABLE
+from netwright.presolve.hubs import sources_as_arcs
+from netwright.presolve.step import Step, steps_back
+
+
+def as_plain(problem: Problem) -> Step:
+    assert REWRITABLE.takes(problem.features)
+    if problem.has_sources:
+        hubs = sources_as_arcs(problem)
+        return hubs.then(as_plain(hubs.problem))
+    return _Rewriting(problem).step()
+
+
+class _Link(NamedTuple):
+    tail: int
+    head: int
+    fixed_cost: float = 0.0
+    capacity: float = math.inf
+    status: int = FREE
+    undirected: bool = False
+    handling: float = 0.0
+    priced_as: int = -1  # the arc whose unit costs and transit time it bears
+    stands_for: int = -1  # the step that a path takes by crossing it
+    module: int = -1
+    multiple: int = 0  # how many of that module it buys
+
+
+class _Rewriting:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, sites = problem, problem.sites
+        split = np.flatnonzero(sites.is_site)
+        self._exit = np.arange(problem.node_count)
+        self._exit[split] = problem.node_count + np.arange(len(split))
+        self._node_count = problem.node_count + len(split)
+        self._links = [link for arc in range(problem.arc_count) for link in self._arc(arc)]
+        self._links += [
+            _Link(n, self._exit[n], sites.fixed_cost[n], sites.capacity[n], sites.status[n], False, sites.unit_cost[n])
+            for n in split.tolist()
+        ]
+
+    def _new_node(self) -> int:
+        self._node_count += 1
+        return self._node_count - 1
+
+    def _arc(self, arc: int) -> Iterator[_Link]:
+        problem, arcs = self._problem, self._problem.arcs
+        tail, head = problem.graph.tail[arc], problem.graph.head[arc]
+        has_modules = problem.modules.start[arc] < problem.modules.start[arc + 1]
+        whole = _Link(self._exit[tail], head, arcs.fixed_cost[arc], arcs.capacity[arc], problem.status[arc])
+        if problem.duplex[arc] or (arcs.undirected[arc] and (self._exit[tail], self._exit[head]) != (tail, head)):
+            yield from self._funnel(arc, whole._replace(priced_as=arc), has_modules)
+            return
+        whole = whole._replace(undirected=arcs.undirected[arc], priced_as=arc, stands_for=arc)
+        if not has_modules:
+            yield whole
+        elif (whole.fixed_cost, whole.capacity, whole.status) == (0, math.inf, FREE):
+            yield from self._bundles(arc, whole)
+        else:
+            yield whole._replace(head=(middle := self._new_node()))
+            yield from self._bundles(arc, _Link(middle, head, undirected=whole.undirected))
+
+    def _funnel(self, arc: int, whole: _Link, has_modules: bool) -> Iterator[_Link]:
+        graph, is_duplex = self._problem.graph, self._problem.duplex[arc]
+        ends, entry, spout = (graph.tail[arc], graph.head[arc]), self._new_node(), self._new_node()
+        yield _Link(self._exit[ends[0]], entry, stands_for=arc)
+        yield _Link(self._exit[ends[1]], entry, stands_for=graph.reverse[arc])
+        yield whole._replace(tail=entry, head=spout, capacity=math.inf if is_duplex else whole.capacity)
+        outlets = [spout, spout]
+        if has_modules and is_duplex:
+            outlets = [self._new_node(), self._new_node()]
+            for bundle in self._bundles(arc, _Link(spout, spout)):
+                yield bundle._replace(head=(fork := self._new_node()), capacity=math.inf)
+                yield from (_Link(fork, outlet, capacity=bundle.capacity) for outlet in outlets)
+        elif has_modules:
+            outlets = [self._new_node()] * 2
+            yield from self._bundles(arc, _Link(spout, outlets[0]))
+        for outlet, end in zip(outlets, ends, strict=True):
+            yield _Link(outlet, end, capacity=whole.capacity if is_duplex else math.inf)
+
+    def _bundles(self, arc: int, pattern: _Link) -> Iterator[_Link]:
+        modules, most = self._problem.modules, min(self._problem.total_demand, self._problem.arcs.capacity[arc])
+        for module in range(modules.start[arc], modules.start[arc + 1]):
+            left, size = int(min(modules.max_count[module], math.ceil(most / modules.capacity[module]))), 1
+            while left > 0:
+                size = min(size, left)
+                cost, capacity = size * modules.cost[module], size * modules.capacity[module]
+                yield pattern._replace(fixed_cost=cost, capacity=capacity, module=module, multiple=size)
+                left, size = left - size, 2 * size
+
+    def _column(self, field: str, kind: type = np.int64) -> np.ndarray:
+        return np.array([getattr(link, field) for link in self._links], dtype=kind)
+
+    def step(self) -> Step:
+        problem, column = self._problem, self._column
+        undirected, priced_as = column("undirected", np.bool_), column("priced_as")
+        graph = build_graph(self._node_count, column("tail"), column("head"), undirected)
+        base_cost, cost_row, cost_table = _unit_costs(problem)
+        arcs = Arcs(
+            fixed_cost=column("fixed_cost", float),
+            capacity=column("capacity", float),
+            transit_time=np.append(problem.arcs.transit_time, 0.0)[priced_as],
+            length=np.zeros(len(priced_as)),
+            undirected=undirected,
+            base_cost=np.append(base_cost, 0.0)[priced_as] + column("handling", float),
+            cost_row=np.append(cost_row, 0)[priced_as],
+            cost_table=cost_table,
+        )
+        supply, nodes = np.zeros(self._node_count), np.arange(problem.node_count)
+        supply[np.where(problem.supply < 0, self._exit, nodes)] = problem.supply
+        commodities = problem.commodities._replace(destination=self._exit[problem.commodities.destination])
+        plain = Problem.plain(graph, arcs, commodities, supply, column("status", np.int8), problem.routing)
+        forward, module, multiple = column("stands_for"), column("module"), column("multiple", float)
+        stands_for = np.append(forward, np.append(problem.graph.reverse, -1)[forward[undirected]])
+
+        def back(design: Design) -> Design:
+            bought = design.open_arcs(plain) & (module >= 0)
+            counts = sum_by(module[bought], multiple[bought], len(problem.modules.cost)).astype(np.int64)
+            routed = Design(steps_back(design.paths, stands_for), design.amount, design.rejected)
+            return replace(routed, opened=used_openings(problem, routed, counts))
+
+        return Step(plain, back)
+
+
+def _unit_costs(problem: Problem) -> tuple[Floats, Ints, Floats]:
+    """As in `Arcs`, with product costs spelt out for each commodity."""
+    arcs, products = problem.arcs, problem.products
+    priced = np.flatnonzero(np.take(products.arc_cost.any(axis=1), products.arc_row))
+    if not len(priced) or not problem.commodity_count:
+        return arcs.base_cost, arcs.cost_row, arcs.cost_table
+    cost_row = arcs.cost_row.copy()
+    cost_row[priced] = len(arcs.cost_table) + np.arange(len(priced))
+    by_commodity = products.arc_cost[products.arc_row[priced]][:, products.of_commodity]
+    return arcs.base_cost, cost_row, np.ascontiguousarray(np.vstack([arcs.cost_table, by_commodity]))

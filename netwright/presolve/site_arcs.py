@@ -1,0 +1,139 @@
+"""Sites as arcs, with modules, products and limits kept as they are.
+
+A site becomes two nodes and an arc between them; routes start at the first and end at the second. Where it caps some
+products, parallel arcs follow: one for each of those, and one for all the rest. An undirected arc reaches a site
+through a *port*, a node of its own that leads to the first of the two and is led to from the second.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from netwright.core.arrays import FREE, Floats
+from netwright.core.design import Design, Openings, path_ends
+from netwright.core.network import Arcs, build_graph
+from netwright.core.paths import Paths
+from netwright.core.planning import OpenLimit, Products, Sites
+from netwright.core.problem import Problem
+from netwright.model.features import Feature
+from netwright.presolve.step import Step, steps_back
+
+
+def sites_as_arcs(problem: Problem) -> Step:
+    """The new arcs and nodes follow the problem's own."""
+    assert not problem.features & {Feature.SOURCES, Feature.SUPPLIES}
+    rewriting = _Rewriting(problem)
+    return Step(rewriting.problem, rewriting.back, rewriting.forward)
+
+
+class _Rewriting:
+    def __init__(self, given: Problem) -> None:
+        self._given, self._sites, self._nodes = given, np.flatnonzero(given.sites.is_site), given.node_count
+        own, sites, products = given.arc_count, given.sites, given.products
+        # Each new arc's tail, head, capacity and row of product costs. The sites' own come first.
+        self._added: list[tuple[int, int, float, int]] = []
+        self._exit, self._cost_rows = np.arange(given.node_count), list(products.arc_cost)
+        for site in self._sites.tolist():
+            self._exit[site] = self._new_node()
+            self._added.append((site, self._exit[site], sites.capacity[site], 0))
+        for site in np.unique(products.capped_node).tolist():
+            self._cap_products(site)
+        tail, head = given.graph.tail[:own].copy(), given.graph.head[:own].copy()
+        is_two_way = given.arcs.undirected
+        tail[~is_two_way] = self._exit[tail[~is_two_way]]
+        for ends in (tail, head):
+            two_way = np.flatnonzero(is_two_way)
+            for arc in two_way[sites.is_site[ends[two_way]]].tolist():
+                site, ends[arc] = ends[arc], self._new_node()
+                self._added += [(self._exit[site], ends[arc], np.inf, 0), (ends[arc], site, np.inf, 0)]
+        added_tail, added_head, capacity, cost_row = np.array(self._added).T
+        undirected, longer = self._longer(is_two_way, False), self._longer
+        site_arc = own + np.cumsum(sites.is_site) - 1
+        self.problem = replace(
+            given,
+            graph=build_graph(self._nodes, longer(tail, added_tail), longer(head, added_head), undirected),
+            arcs=Arcs(
+                fixed_cost=self._with_sites(given.arcs.fixed_cost, sites.fixed_cost, 0),
+                capacity=longer(given.arcs.capacity, capacity),
+                transit_time=longer(given.arcs.transit_time, 0),
+                length=longer(given.arcs.length, 0),
+                undirected=undirected,
+                base_cost=self._with_sites(given.arcs.base_cost, sites.unit_cost, 0),
+                cost_row=longer(given.arcs.cost_row, 0),
+                cost_table=given.arcs.cost_table,
+            ),
+            commodities=given.commodities._replace(destination=self._exit[given.commodities.destination]),
+            supply=np.zeros(self._nodes),
+            status=self._with_sites(given.status, sites.status, FREE),
+            duplex=longer(given.duplex, False),
+            min_flow=self._with_sites(given.min_flow, sites.min_flow, 0),
+            sites=Sites.none(self._nodes),
+            products=Products(products.of_commodity, longer(products.arc_row, cost_row), np.array(self._cost_rows)),
+            modules=given.modules._replace(
+                start=longer(given.modules.start, given.modules.start[-1]),
+                max_total=longer(given.modules.max_total, np.inf),
+            ),
+            limits=tuple(
+                OpenLimit(limit.nodes[:0], np.append(limit.arcs, site_arc[limit.nodes]), *limit[2:])
+                for limit in given.limits
+            ),
+        )
+
+    def _new_node(self) -> int:
+        self._nodes += 1
+        return self._nodes - 1
+
+    def _cap_products(self, site: int) -> None:
+        products, middle = self._given.products, self._exit[site]
+        caps, kinds, self._exit[site] = products.capped_node == site, np.arange(products.kinds), self._new_node()
+        admitted = [kinds == product for product in products.capped_product[caps]]
+        for is_admitted, capacity in zip(
+            [*admitted, ~np.any(admitted, axis=0)], [*products.capacity[caps], np.inf], strict=True
+        ):
+            self._added.append((middle, self._exit[site], capacity, len(self._cost_rows)))
+            self._cost_rows.append(np.where(is_admitted, 0.0, np.inf))
+
+    def _longer(self, column: np.ndarray, rest: Floats | float) -> np.ndarray:
+        return np.concatenate([column, np.full(len(self._added), rest).astype(column.dtype)])
+
+    def _with_sites(self, of_arcs: np.ndarray, of_nodes: np.ndarray, rest: float) -> np.ndarray:
+        column = self._longer(of_arcs, rest)
+        column[len(of_arcs) :][: len(self._sites)] = of_nodes[self._sites]
+        return column
+
+    def back(self, design: Design) -> Design:
+        given, opened, own = self._given, design.openings(self.problem), self._given.arc_count
+        stands_for = np.insert(np.arange(len(given.graph.arc)), own, np.full(len(self._added), -1))
+        sites = np.zeros(given.node_count, np.bool_)
+        sites[self._sites] = opened.arcs[own:][: len(self._sites)]
+        kept = Openings(opened.arcs[:own], sites, opened.modules)
+        return Design(steps_back(design.paths, stands_for), design.amount, design.rejected, kept)
+
+    def forward(self, design: Design) -> Design:
+        given, graph, own, paths = self._given, self.problem.graph, self._given.arc_count, design.paths
+        leaving: dict[Any, list[int]] = {}
+        for position, (tail, *_) in enumerate(self._added):
+            leaving.setdefault(tail, []).append(position)
+
+        def between(node: int, end: int, product: int) -> list[int]:
+            """The new arcs from one node to another. Only the last of them can have a choice of heads."""
+            if node == end:
+                return []
+            ways = [each for each in leaving[node] if self._cost_rows[self._added[each][3]][product] == 0]
+            way = next((each for each in ways if self._added[each][1] == end), ways[0])
+            return [own + way, *between(self._added[way][1], end, product)]
+
+        moved, routes = paths.steps + len(self._added) * (paths.steps >= own), []
+        ends = zip(paths.commodity.tolist(), *path_ends(given, paths), pairwise(paths.start.tolist()), strict=True)
+        for commodity, node, last, (first, end) in ends:
+            product, steps = given.products.of_commodity[commodity], list[int]()
+            for step in moved[first:end].tolist():
+                steps += [*between(node, graph.tail[step], product), step]
+                node = graph.head[step]
+            routes.append((commodity, steps + between(node, self._exit[last], product)))
+        opened = design.openings(given)
+        arcs = self._with_sites(opened.arcs, opened.sites, True)
+        no_sites = np.zeros(self._nodes, np.bool_)
+        return Design(Paths.of(routes), design.amount, design.rejected, Openings(arcs, no_sites, opened.modules))

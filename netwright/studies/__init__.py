@@ -1,0 +1,1 @@
+"""Scenarios, and sweeps: many scenarios of one instance, with one table of their results."""

@@ -1,1 +1,0 @@
-"""Sweeps: many scenarios of one instance, and one table of their results."""

@@ -1,1 +1,0 @@
-"""Undirected Steiner trees: the graph, the tests that shrink it, and the way back."""
