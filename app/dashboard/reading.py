@@ -43,6 +43,8 @@ _WORDS = {
     "lon": "Longitude",
     "unit_cost": "Cost per unit",
     "supply_cost": "Production cost per unit",
+    "serving_cost": "Cost of serving a customer",
+    "weight": "Weight of one unit",
     "lane_cost": "Freight rate",
     "module": "Truck type",
     "module_cost": "Cost per truck",
@@ -120,4 +122,5 @@ def _in_words(option: str, key: str | None, value: Any) -> str:
     if option == "defaults":
         return f"{word(key or '')}, where the file does not say: {value}"
     said = word(str(value or "ignore")).lower() if option in ("tables", "columns") else value
-    return f"{_PARTS.get(option, option)} {key or ''}".rstrip() + f": {'nothing' if said in ('', None) else said}"
+    said = {"": "as an empty cell", "(skip)": "leave those rows out"}.get("" if said is None else str(said), said)
+    return f"{_PARTS.get(option, option)} {key or ''}".rstrip() + f": {said}"

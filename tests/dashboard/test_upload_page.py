@@ -1,7 +1,9 @@
 """The upload page in Chromium: what is stored is what was shown, and no correction is lost or leaks."""
 
+import json
 from contextlib import closing
 
+import pytest
 from playwright.sync_api import expect
 
 from app.dashboard.visitors import KEY_COOKIE
@@ -108,6 +110,29 @@ def test_corrections_outlive_a_network_error_a_refusal_a_new_name_and_back(page,
     page.reload()
     expect(page.locator("#chosen")).to_contain_text("plan (2).xlsx")
     assert stored(page, api) == first and is_corrected(first) and first["routing"] == "single_path"
+
+
+@pytest.mark.parametrize("saved", [{"Year": "2030"}, {"Season": "2031"}])
+def test_a_filter_that_no_longer_fits_is_asked_about(page, saved):
+    page.goto("/new")
+    files = {"lanes.csv": LANES.replace("|", "\n"), "orders.csv": YEARS.format(2031, 2032)}
+    choose_files(page, files | {"mapping.json": json.dumps({"only": saved})})
+    expect(page.locator(".questions")).to_contain_text(next(iter(saved)))
+    expect(button(page, "Continue")).to_have_count(0)
+
+
+def test_a_remembered_filter_that_matches_no_row_is_asked_again(page, api):
+    for years in ((2030, 2031), (2031, 2032)):
+        page.goto("/new")
+        choose_files(page, {"lanes.csv": LANES.replace("|", "\n"), "orders.csv": YEARS.format(*years)})
+        settled(page)
+        if 2030 in years:
+            add_correction(page, "only", "Year", "2030")
+            assert [each["demand"] for each in stored(page, api)["commodities"]] == [5]
+    button(page, "Use the same choices").click()
+    expect(page.locator("#corrections")).to_contain_text("2030")
+    page.locator(".questions").get_by_role("button", name="2032").click()
+    assert [each["demand"] for each in stored(page, api)["commodities"]] == [7]
 
 
 def test_corrections_stay_in_their_workspace(page, api, embedded):
