@@ -145,3 +145,13 @@ def test_corrections_stay_in_their_workspace(page, api, embedded):
         drop_workbook(page, Lanes=LANES, Orders=ORDERS)
         expect(page.locator("#earlier")).to_be_hidden()
         expect(page.locator("#corrections")).to_have_count(0)
+
+
+def test_the_api_names_the_key_of_the_mapping_and_no_flag(api):
+    files = [("file", (name, text.encode())) for name, text in TNTP.items()]
+    refused = api.post("/instances", files=files)
+    messages = " ".join(error["message"] for error in refused.json()["errors"])
+    assert refused.status_code == 422 and '{"columns": {"capacity": "ignore"}}' in messages and "--" not in messages
+    questions = api.post("/instances?dry_run=true", files=files).json()["account"]["questions"]
+    assert [question["answers"][0]["mapping"] for question in questions][1] == {"settings": {"toll factor": "0"}}
+    assert api.post("/instances", files=files, data={"mapping": '{"leave_out_rest": true}'}).status_code == 201
