@@ -58,7 +58,7 @@ def study(draw: Draw) -> Record:
     total = _study_demand(draw, document, plants, customers)
     for tier in tiers[1:-1] + [plants] * draw.chance(0.3):
         _make_sites(draw, tier, total)
-    for arc in draw.some(trunks, 0.4, 0.25) + draw.some(document["arcs"], 0.03, 0.2):
+    for arc in draw.some(trunks, draw.one_of(0.4, 1.0), 0.3) + draw.some(document["arcs"], 0.03, 0.2):
         arc["fixed_cost"] = draw.cost(0.2 * total)
     for arc in draw.some(trunks, 0.3, 0.25):
         arc["capacity"] = draw.amount(0.4 * total)

@@ -13,6 +13,7 @@ from netwright.core.network import starts
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.cuts.propagation import propagate
+from netwright.methods.sites.inlets import Inlets
 from netwright.methods.sites.tiers import Tiers
 from netwright.numerics.jit.decorators import kernel
 from netwright.numerics.lp.rows import NO_ROWS, Rows
@@ -41,12 +42,12 @@ class SwitchRules(NamedTuple):
     rows: Rows  # all the rules, with a cover for each product too
 
 
-def switch_rules(problem: Problem, tiers: Tiers) -> SwitchRules:
+def switch_rules(problem: Problem, tiers: Tiers, inlets: Inlets) -> SwitchRules:
     switches = tiers.switches
     is_free, limits = switches.status == FREE, _limit_rows(problem, tiers)
     is_held = np.zeros(len(limits), np.bool_)
     members, needs, fewest, most, rows = [], [], [], [], []
-    for in_tier, passing in _tiers(tiers):
+    for in_tier, passing in _tiers(tiers, inlets):
         member = np.flatnonzero(in_tier & is_free)
         if not len(member):
             continue
@@ -73,15 +74,21 @@ def switch_rules(problem: Problem, tiers: Tiers) -> SwitchRules:
         np.array(fewest, np.int64),
         np.array(most, np.int64),
     )
+    # An inlet of a closed depot is of no use, unless a limit counts it.
+    is_plain = ~np.isin(inlets.switch, NO_ROWS.join(*limits).column)
+    depot, each = np.repeat(tiers.loads.switch, np.diff(inlets.start))[is_plain], np.arange(is_plain.sum())
+    rows.append(Rows.of(np.zeros(len(each)), (each, depot, 1.0), (each, inlets.switch[is_plain], -1.0)))
     others = [limit for limit, held in zip(limits, is_held, strict=True) if not held]
     return SwitchRules(covers, NO_ROWS.join(*others), NO_ROWS.join(*limits, *rows))
 
 
-def _tiers(tiers: Tiers) -> list[tuple[Flags, Floats]]:
+def _tiers(tiers: Tiers, inlets: Inlets) -> list[tuple[Flags, Floats]]:
     """The sites of each tier, counted from the customers, and how much of each product has no way round them."""
     switches, legs = tiers.switches, tiers.legs
     passed = tiers.trunk_switches
-    counts = switches.is_site[passed] & (np.diff(passed, axis=1, append=-1) != 0)
+    is_site = switches.is_site.copy()
+    is_site[inlets.switch] = False
+    counts = is_site[passed] & (np.diff(passed, axis=1, append=-1) != 0)
     sites_after = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1] - 1
     tier = np.full(len(switches.status), -1)
     np.maximum.at(tier, passed[counts], sites_after[counts])

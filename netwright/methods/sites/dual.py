@@ -10,6 +10,7 @@ from netwright.cuts.propagation import propagate
 from netwright.methods.sites.ascent import BOUND, Ascent, Domain, Pace, ascend
 from netwright.methods.sites.covers import ROUNDING, switch_rules
 from netwright.methods.sites.fixing import leg_penalties, switch_penalties
+from netwright.methods.sites.inlets import UNFED, inlets_of
 from netwright.methods.sites.remainder import Remainder, open_feeds, remainder_of
 from netwright.methods.sites.settings import Effort
 from netwright.methods.sites.subproblem import Model, Solution, evaluate
@@ -24,24 +25,24 @@ _LEG, _WHOLE_LEG, _TRUNK, _ROW, _CALL = 1.5, 3.0, 1.5, 15.0, 100 * MICROSECOND
 
 # And of the search in each depot's knapsack, on single paths.
 _WHOLE_DEPOT = 2 * MICROSECOND
+# And of each leg, in choosing inlets.
+_INLET_LEG = 3.0
 
 
 class Formulation:
     """What the threads share, and none changes."""
 
     def __init__(self, problem: Problem, tiers: Tiers) -> None:
-        self.tiers, self.rules = tiers, switch_rules(problem, tiers)
-        switches, loads, trunks, legs, limits = (
-            tiers.switches,
-            tiers.loads,
-            tiers.trunks,
-            tiers.legs,
-            self.rules.other_limits,
-        )
-        self.model = Model(switches.fixed_cost, loads.switch, loads.level, self.rules.covers, limits, tiers.single_path)
-        self.counts = np.stack([self.rules.covers.fewest, self.rules.covers.most])
+        switches, loads, trunks, legs = tiers.switches, tiers.loads, tiers.trunks, tiers.legs
         feed_depot = np.empty(len(trunks.start) - 1, np.int64)
         feed_depot[legs.feed] = np.repeat(np.arange(len(loads.level)), np.diff(legs.start))
+        inlets = inlets_of(tiers, feed_depot)
+        is_inlet = np.isin(np.arange(len(switches.status)), inlets.switch)
+        self.tiers = tiers
+        self.rules = switch_rules(problem, tiers, inlets)
+        covers, limits = self.rules.covers, self.rules.other_limits
+        self.model = Model(switches.fixed_cost, loads.switch, loads.level, covers, limits, tiers.single_path, inlets)
+        self.counts = np.stack([covers.fewest, covers.most])
         self.usable = np.ones(len(legs.cost), np.bool_)
         if tiers.single_path:
             room = np.where(loads.is_minimum, np.inf, loads.level)[trunks.loads].min(axis=1)
@@ -50,7 +51,8 @@ class Formulation:
         self.is_priced = loads.is_minimum.copy()
         self.is_priced[trunks.loads[trunks.loads != feed_depot[tiers.trunk_feed, None]]] = True
         self.is_priced[legs.load] = True
-        self.is_priced &= tiers.can_bind | (switches.status[loads.switch] == FREE)
+        self.is_priced |= inlets.depots
+        self.is_priced &= tiers.can_bind | ((switches.status == FREE) & ~is_inlet)[loads.switch]
         self.width = int(self.is_priced[trunks.loads].sum(axis=1).max(initial=0))
 
         least = float(tiers.demand.min())
@@ -102,7 +104,7 @@ class Dual:
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, self.work, tiers = formulation, 0.0, formulation.tiers
         sizes = len(tiers.trunks.start) - 1, len(tiers.loads.level), len(tiers.switches.status), len(tiers.demand)
-        self.solution = Solution.with_room(*sizes, len(tiers.legs.cost) + 1)
+        self.solution = Solution.with_room(*sizes, len(tiers.legs.cost) + 1, formulation.model.inlets)
 
     def estimate(
         self,
@@ -123,10 +125,11 @@ class Dual:
         self.work += _CALL
         if not propagate(shared.rules.rows, fixings, 0.0):
             return None
-        feeds = open_feeds(tiers.trunks, tiers.loads, shared.is_priced, shared.width, fixings)
+        feeds = open_feeds(tiers.trunks, tiers.loads, model.inlets.of_trunk, shared.is_priced, shared.width, fixings)
         remainder = remainder_of(tiers.legs, tiers.loads, tiers.demand, feeds, allowed, fixings)
         if remainder.settled_cost == np.inf or not propagate(shared.rules.rows, fixings, 0.0):
             return None
+        remainder.room[model.inlets.depots] = UNFED
         served = np.zeros(len(remainder.choices.leg) if tiers.single_path else 0)
         trial, direction, slope = np.zeros((3, len(start)))
         ascent = Ascent(
@@ -187,5 +190,6 @@ class Dual:
     def _iteration_work(self, remainder: Remainder) -> float:
         shared = self.formulation
         legs = len(remainder.choices.leg) * (_WHOLE_LEG if shared.model.whole else _LEG)
+        legs += _INLET_LEG * len(remainder.choices.leg) * bool(len(shared.model.inlets.switch))
         legs += _WHOLE_DEPOT * np.count_nonzero(np.diff(remainder.choices.start)) * shared.model.whole
         return legs + _TRUNK * float(remainder.feeds.start[-1]) + _ROW * (len(shared.start) + len(self.solution.value))

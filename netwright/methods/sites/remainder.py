@@ -20,6 +20,7 @@ class Feeds(NamedTuple):
     start: Ints
     cost: Floats
     loads: Indices
+    inlet: Ints
     settled: Floats  # the flow of the commodities that have one leg left
 
 
@@ -51,11 +52,11 @@ class Remainder(NamedTuple):
 
 
 @kernel
-def open_feeds(trunks: Trunks, loads: Loads, is_priced: Flags, width: int, fixings: Fixings) -> Feeds:
+def open_feeds(trunks: Trunks, loads: Loads, inlets: Ints, is_priced: Flags, width: int, fixings: Fixings) -> Feeds:
     """`width` is the most priced loads on a trunk."""
     feed_count, count, idle = len(trunks.start) - 1, 0, len(is_priced) - 1
     start, cost = np.zeros(feed_count + 1, np.int64), np.empty(len(trunks.cost))
-    priced = np.empty((len(trunks.cost), width), np.uint32)
+    priced, inlet = np.empty((len(trunks.cost), width), np.uint32), np.empty(len(trunks.cost), np.int64)
     for feed in range(feed_count):
         for trunk in range(trunks.start[feed], trunks.start[feed + 1]):
             is_open, filled = True, 0
@@ -67,10 +68,10 @@ def open_feeds(trunks: Trunks, loads: Loads, is_priced: Flags, width: int, fixin
                     filled += 1
             for place in range(filled, width):
                 priced[count, place] = idle
-            cost[count] = trunks.cost[trunk]
+            cost[count], inlet[count] = trunks.cost[trunk], inlets[trunk]
             count += is_open
         start[feed + 1] = count
-    return Feeds(start, cost, priced, np.zeros(feed_count))
+    return Feeds(start, cost, priced, inlet, np.zeros(feed_count))
 
 
 @kernel

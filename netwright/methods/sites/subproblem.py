@@ -16,6 +16,7 @@ import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats, Ints, as_int
 from netwright.methods.sites.covers import Covers
+from netwright.methods.sites.inlets import Inlets, Offers, choose_inlets, open_inlets
 from netwright.methods.sites.knapsacks import Items, choose_sites, fill_depot
 from netwright.methods.sites.remainder import Remainder
 from netwright.numerics.jit.decorators import bare_kernel
@@ -34,6 +35,7 @@ class Model(NamedTuple):
     covers: Covers
     limits: Rows
     whole: bool
+    inlets: Inlets
 
 
 class Solution(NamedTuple):
@@ -51,13 +53,17 @@ class Solution(NamedTuple):
     served: Ints
     amount: Floats
     items: Items
+    offers: Offers
 
     @classmethod
-    def with_room(cls, feeds: int, loads: int, switches: int, commodities: int, legs: int) -> "Solution":
+    def with_room(
+        cls, feeds: int, loads: int, switches: int, commodities: int, legs: int, inlets: Inlets
+    ) -> "Solution":
         return cls(
             *(np.zeros(feeds), np.zeros(feeds, np.int64), np.zeros(feeds), np.zeros(loads), np.zeros(loads)),
             *(np.zeros(switches), np.zeros(switches), np.zeros(loads), np.zeros(loads, np.int64)),
             *(np.empty(legs, np.int64), np.empty(legs), Items.with_room(max(commodities, switches) + 1)),
+            Offers.with_room(inlets, switches),
         )
 
 
@@ -79,7 +85,7 @@ def open_tier(covers: Covers, tier: int, fixings: Fixings, value: Floats, items:
 
 @bare_kernel
 def _price_feeds(remainder: Remainder, load_price: Floats, solution: Solution) -> float:
-    (start, cost, loads, settled), total = remainder.feeds, 0.0
+    (start, cost, loads, _, settled), total = remainder.feeds, 0.0
     for feed in range(len(settled)):
         least, cheapest = np.inf, 0
         for trunk in range(np.uint64(start[feed]), np.uint64(start[feed + 1])):
@@ -198,6 +204,8 @@ def evaluate(
     )
     for depot in range(len(filled)):
         switch = switch_of[depot]
+        if model.inlets.start[depot] < model.inlets.start[depot + 1]:
+            value[switch] += choose_inlets(model, remainder, depot, fixings, multipliers, solution)
         if start[depot] == start[depot + 1]:
             filled[depot], solution.room_price[depot] = 0, 0.0
             continue
@@ -214,6 +222,7 @@ def evaluate(
                 value[switch_of[depot]] += rise
                 has_risen |= rise > 0
         if not has_risen:
+            open_inlets(model, solution)
             return bound + opening - _CANCELLATION * size
 
 

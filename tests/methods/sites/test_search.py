@@ -33,7 +33,7 @@ def at_any_size(monkeypatch):
     monkeypatch.setattr(structure, "_LANES_A_DECISION", 0)
 
 
-def tiered(seed, routing, sizes, trucks=False, lanes=0.06, transfers=False):
+def tiered(seed, routing, sizes, trucks=False, lanes=0.06, transfers=False, inlets=False):
     """Any mix of capacities, minimums, statuses, products, limits, deadlines and rejection."""
     rng = random.Random(seed)
 
@@ -55,7 +55,7 @@ def tiered(seed, routing, sizes, trucks=False, lanes=0.06, transfers=False):
     pairs = [pair for one, other in pairwise(tiers) for pair in product(one, other) if rng.random() < 0.9]
     arcs = [
         {"from": tail, "to": head, "unit_cost": rng.randint(0, 9), "transit_time": rng.randint(1, 3)}
-        | maybe(0.06, fixed_cost=rng.randint(1, 20))
+        | maybe(0.8 if inlets and head in tiers[-2] else 0.06, fixed_cost=rng.randint(1, 20))
         | maybe(lanes, capacity=rng.randint(3, 12))
         | maybe(0.1, product_costs={"oats": rng.randint(0, 9)})
         | maybe(0.05, products=products[:1])
@@ -125,6 +125,17 @@ def test_its_tree_and_its_fixing_lose_no_optimum(routing, threads):
 def test_with_trucks_the_sites_are_narrowed_down_and_no_optimum_is_lost(routing):
     statistics = [assert_finds(*by_mip(seed, routing, (2, 4, 7), True)[:2]).statistics for seed in range(16)]
     assert sum("sites_left" in each for each in statistics) > 4
+
+
+def test_a_depot_chooses_its_inlets_exactly():
+    chosen = 0
+    for seed in range(30):
+        instance = tiered(seed, "split", (2, 2, 3) if seed < 15 else (4, 5, 12), inlets=True)
+        other = netwright.solve(instance, algorithm="mip", gap=0, threads=1)
+        assert_finds(instance, planning_optimum(instance) if seed < 15 else other.objective or math.inf)
+        problem = to_core(instance)
+        chosen += len(Formulation(problem, tiers_of(problem)).model.inlets.switch) > 0
+    assert chosen > 20
 
 
 def test_a_capacity_on_each_last_lane_is_a_load_of_its_legs():
