@@ -161,6 +161,7 @@ PLAIN = {
             "Trips": "From,To,Demand|Ely,York,1",
         },
     ),
+    "a sheet of notes": (530, study(Read__me="Exported from the planning system|Exported on 2031-11-02")),
     "last year's sheet": (530, study(Rates__old=RATES.replace(",1|", ",7|"))),
 }
 
@@ -385,6 +386,26 @@ TREACHEROUS = {
         "Cost per km",
         ["It is for each unit"],
         haulage(Lanes="From,To,km|Alder,Corby,4|Birch,Derby,4", Settings="Setting,Value|Cost per km,0.5"),
+    ),
+    "sales": (530, "Sales", ["It is Sales"], study(Customers=SHOPS.replace("Demand", "Sales"))),
+    "a rate that is missing": (
+        420,
+        "NaN",
+        ["Read it as 0"],
+        study(Rates=RATES.replace("Tours,Nancy,12", "Tours,Nancy,NaN")),
+    ),
+    "a list of numbers": (530, "numbers", ["Leave it out"], study(Extra="Bonus|5|7")),
+    "pairs of places": (530, "leaves out", ["They may"], study(Sheet9="Depot,Customer|Tours,Brest|Reims,Nancy")),
+    "times and no costs": (70, "time", ["Read it as a cost"], haulage(Lanes=HAULS.replace("Cost per unit", "Hours"))),
+    "x and y": (
+        2.5,
+        "degrees",
+        ["They are in km", "They are in km"],
+        {
+            "Depots": "Depot,x,y|Ely,0,0.5",
+            "Shops": "Shop,x,y,Demand|Hull,1.5,2.5,1",
+            "Settings": "Cost per unit per km,1",
+        },
     ),
     "a bill of materials": (530, "Component", ["Leave it out"], study(BOM="Product,Component,Qty per|Sofa,Leg,4")),
     "a demand under another name": (

@@ -194,7 +194,11 @@ class Cells:
             return None
         if self.name == "supply" and is_unlimited:
             return math.inf
-        if is_absent and self.name in ("unit_cost", "module_cost", "serving_cost"):
+        if (
+            is_absent
+            and text.lower() not in words.MISSING
+            and self.name in ("unit_cost", "module_cost", "serving_cost")
+        ):
             return NOT_OFFERED
         if is_dash or is_absent:
             return Doubt(NOT_OFFERED.reason, ("0", SKIP))

@@ -193,6 +193,16 @@ class Converter:
             units = (replace(unit, scale=banner.unit.scale), unit)
             answers = [answer(f"It is in {each or 'ones'}", "units", key, str(each) or "none") for each in units]
             self.notes.ask(f"the note {quoted(table.banner.strip())} may be about this column", answers, table, column)
+        elif (
+            name == "x"
+            and self.distance
+            and not self._measures(roles.DISTANCES, "distance")
+            and _may_be_degrees(records)
+        ):
+            position = {column: "lon", **dict.fromkeys(filter(None, [table.column("y")]), "lat")}
+            answers = [as_fields("They are longitude and latitude", table, position)]
+            answers.append(as_fields(f"They are in {self.distance.name}", table, {column: name}))
+            self.notes.ask("x and y could be degrees, or distances on a plane", answers, table, column)
         elif unit.measure and dimension not in (None, unit.measure.dimension):
             self.notes.ask_field(f"is in {unit}, which is no unit for {name}", table, column, [name])
 
@@ -254,6 +264,11 @@ class Converter:
             answers.append(as_fields("Leave it out", records.table, {column: roles.IGNORE}))
             message = f"is for all products, whose weights differ, so it must be in {self.quantity.name} as others are"
             self.notes.ask(message, answers, records.table, column)
+
+
+def _may_be_degrees(records: Records) -> bool:
+    values = list(filter(None, records.field("x") + records.field("y")))
+    return all(abs(value) <= 180 for value in values) and any(value % 1 for value in values)
 
 
 def _multiply(values: list[Any], factors: Any) -> None:

@@ -60,9 +60,13 @@ def check_some_cost(tables: list[Table], notes: Notes) -> None:
     ):
         return
     for table in tables:
-        column = table.column("length")
-        if column and table.rows and column.header != "length" and not (column.chosen and not column.is_cells):
+        column = table.column("length", "transit_time")
+        if not column or not table.rows:
+            continue
+        if "length" in column.fields and (column.is_cells or not column.chosen):
             ask_of_rate("the lanes have a distance, but no cost", table, notes)
+        elif not column.chosen:
+            notes.ask_field("the lanes have a time, but no cost", table, column, ["unit_cost", "transit_time"])
 
 
 def ask_of_rate(message: str, table: Table | None, notes: Notes) -> None:

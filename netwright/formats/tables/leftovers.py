@@ -109,10 +109,8 @@ def ask_of_table(table: Table, notes: Notes) -> None:
     texts = [column for column in table.columns if not column.is_numeric]
     if any(question.table == table.name for question in notes.questions):
         return
-    if (
-        not any(column.holds_data and not first(LABELS, column.facts) for column in table.columns)
-        or not table.columns[1:]
-    ):
+    data = [column for column in table.columns if column.holds_data and (column.is_numeric or table.columns[1:])]
+    if all(first(LABELS, column.facts) for column in data):
         notes.warn(f"{table} was not used: {table.reason}")
     elif table.header_row is None:
         keys = ("from", "to") if texts[1:] else ("id",)

@@ -59,6 +59,8 @@ def _role_of(table: Table, tables: list[Table], known: Known, choices: Choices) 
     found = {
         "ends": ends,
         "named-ends": ends and ends.named == 2,
+        "known-ends": ends and known.has(ends.tail.names | ends.head.names, table),
+        "numbers": any(column.is_numeric for column in columns),
         "matrix": matrix,
         "key": key,
         "known": key and known.has(key.names, table),

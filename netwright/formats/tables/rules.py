@@ -31,24 +31,26 @@ max_transit_time: max|deadline|demand time|in-time ~ max deadline time in-time t
 max_transit_time: deadline !@dates|@text ~
 """
 _DEMAND = """
-demand: demand ~ GOODS PLACE order charge transport
-demand: QUANTITY|in-vehicle !@text ~ GOODS PLACE order transport
-demand: for-product ~ GOODS order
+unsure: size ~ amount
+demand: demand ~ GOODS PLACE order charge transport sale
+demand: sale QUANTITY|demand ~ GOODS PLACE
+demand: QUANTITY|in-vehicle !@text ~ GOODS PLACE order transport size
+demand: for-product ~ GOODS order sale
 """
 _POSITION = """
 coordinates: lat lon ~ coordinate PLACE
 lat: lat ~ coordinate PLACE y
 lon: lon ~ coordinate PLACE x
-x: x ~ coordinate PLACE in-distance
-y: y ~ coordinate PLACE in-distance
+x: x ~ coordinate PLACE
+y: y ~ coordinate PLACE
 coordinates: coordinate @text ~ PLACE
 kind: kind ~ PLACE
-kind: @tiers !NAMING
+kind: @tiers !NAMING|group
 """
 _SITE = """
 lane_cost: money per-distance per-unit ~ MONEY CARRIAGE variable distance
 lane_cost: money transport per-unit !inbound ~ MONEY CARRIAGE variable
-fixed_cost: fixed ~ LUMP PLACE
+fixed_cost: fixed ~ LUMP PLACE to
 fixed_cost: money per-time ~ LUMP PLACE
 supply_cost: money production|supply ~ MONEY PLACE per-unit variable product for-product
 unit_cost: money handling ~ MONEY PLACE per-unit variable capacity operating for-product
@@ -59,8 +61,8 @@ unit_cost: variable ~
 cost?: money ~ MONEY PLACE
 min_flow: min QUANTITY|capacity|handling|production|supply ~ GOODS PLACE capacity handling production supply
 amount: supply demand ~ GOODS PLACE
-demand: demand ~ GOODS PLACE charge for-product
-capacity: capacity ~ GOODS PLACE max handling production supply transport outbound usable operating for-product
+demand: demand ~ GOODS PLACE charge sale for-product
+capacity: capacity ~ GOODS PLACE max limit handling production supply transport outbound usable operating for-product
 capacity: max QUANTITY|production|handling ~ GOODS PLACE production handling limit usable for-product
 supply: supply ~ GOODS PLACE max limit production for-product
 supply: production !@text ~ GOODS for-product
@@ -88,7 +90,7 @@ freight?: for-product ~ CARRIAGE
 cost?: weight ~
 max_modules: max in-vehicle !capacity|QUANTITY ~ vehicle means count per-time
 module_capacity: QUANTITY|capacity per-vehicle ~ QUANTITY capacity max vehicle means
-module_capacity: vehicle capacity|amount|weight ~ QUANTITY in-vehicle capacity max means
+module_capacity: vehicle capacity|amount|weight ~ size QUANTITY in-vehicle capacity max means
 min_flow: min ~ GOODS capacity lane transport
 from_capacity: capacity FACILITY ~ GOODS from max production handling
 capacity: capacity ~ GOODS CARRIAGE max usable
@@ -112,7 +114,7 @@ unit_cost: money per-unit ~ MONEY CARRIAGE vehicle variable per-distance distanc
 module_cost: money !variable ~ MONEY CARRIAGE fixed vehicle per-vehicle per-distance surcharge order operating
 module_cost: money per-distance|per-vehicle ~ MONEY CARRIAGE variable vehicle
 unit_cost: money variable ~ MONEY CARRIAGE
-module_capacity: capacity|amount|weight|per-vehicle ~ QUANTITY max vehicle in-vehicle means
+module_capacity: capacity|amount|weight|per-vehicle ~ size QUANTITY max vehicle in-vehicle means
 module_capacity: max QUANTITY ~
 id: vehicle|means|mode|kind|NAMING ~ in-vehicle transport
 """
@@ -138,7 +140,7 @@ fixed_cost: money fixed FACILITY ~ LUMP
 unit_cost: money handling ~ MONEY FACILITY per-unit variable
 unit_cost: money FACILITY per-unit ~ MONEY variable operating
 module_capacity: QUANTITY|capacity per-vehicle ~ QUANTITY capacity max vehicle means typical
-module_capacity: vehicle capacity|amount|weight ~ QUANTITY in-vehicle capacity max means
+module_capacity: vehicle capacity|amount|weight ~ size QUANTITY in-vehicle capacity max means
 conversion: in-quantity|each per-unit ~ weight amount typical
 min_flow: min FACILITY QUANTITY|capacity|handling ~ GOODS capacity handling
 capacity: capacity FACILITY ~ GOODS max handling production
@@ -176,10 +178,9 @@ FIELDS = {
 
 # Columns that only describe, though they may hold numbers or dates.
 LABELS = """
-label: label !MEASURE
-label: label date ~ time unknown
-label: id|name !MEASURE|count|period|variant
-label: serial|area ~ NAMING PLACE area lane order product from to kind group
+label: label ~ NAMING PLACE area lane order product from to date time kind group transport
+label: id|name !MEASURE|count|period|variant|size|surcharge|factor
+label: serial|area ~ NAMING PLACE paper area lane order product from to kind group
 label: order|PLACE|product|lane @unique|@text ~
 label: lat|lon|coordinate ~ PLACE from to x y
 label: period|date|in-time @constant ~ NAMING order
@@ -197,12 +198,14 @@ _BOUND = "limits:min_open|limits:max_open|limits:open_count|limits:max_fixed_cos
 # Whether a table's two columns of places are the ends of its rows. A list of customers may name each one's depot.
 LINKS = f"""
 links: named-ends
+links: known-ends !listing|numbers
 links: ends {_LANE_TITLE}
 links: ends commodities:demand|{_LANE_COST}|arcs:length|arcs:transit_time|title:transport|title:TIER !listing|nodes:lat
 """
 PLACES = """
-places: key key:from|key:to key:@text
-places: key key:PLACE|title:PLACE|title:from|title:to|title:demand|title:supply|known
+places: key key:from|key:to key:@text !key:unknown
+places: key key:PLACE !key:unknown
+places: key title:PLACE|title:from|title:to|title:demand|title:supply|known
 places: key nodes:lat|nodes:x|nodes:supply|nodes:demand
 """
 ROLES = f"""

@@ -146,7 +146,9 @@ class Table:
     @cached_property
     def title_text(self) -> str:
         """The nearest of its caption, its sheet's name and its file's name that says anything."""
-        names = (self.caption, self.grid.title, path_of(self.grid.file or "").stem)
+        # A sheet's own name, even an unknown one, comes before its workbook's.
+        is_nameless = not any(map(str.isalpha, heading(self.grid.title).rest))
+        names = (self.caption, self.grid.title, path_of(self.grid.file or "").stem * is_nameless)
         if "#" not in self.name and heading(self.grid.title).is_known and not heading(self.caption).is_known:
             return self.grid.title
         return next((name for name in names if heading(name).ideas), self.grid.title)

@@ -41,7 +41,9 @@ TRUTHS = {
 WAYS = frozenset({"twoway", "bothways", "both", "bidirectional", "undirected", "oneway", "directed"})
 
 DASHES = frozenset({"-", "--", "–", "—", "−"})
-ABSENT = frozenset({"na", "n/a", "n.a.", "nan", "null", "none", "nil", "k.a.", "n/d", "n.v.t."})
+# What a program writes where it has no value, which does not say that there is none.
+MISSING = frozenset({"nan", "null", "none", "nil"})
+ABSENT = MISSING | {"na", "n/a", "n.a.", "k.a.", "n/d", "n.v.t."}
 NO_LIMIT = frozenset(
     """uncapacitated unbounded unrestricted unconstrained unbegrenzt unbeschrankt illimite illimitee ilimitado ilimitada
     sinlimite semlimite illimitato illimitata onbeperkt""".split()  # noqa: SIM905

@@ -47,17 +47,18 @@ _WORDS = {
     # These name a thing after its noun, as in "Order no", and count things before it.
     "serial": "no nr num number index idx row line nummer numero",
     "name": "name label bezeichnung nom libelle nombre nome naam",
+    "paper": "account contract vat reference",
     "kind": "type kind category class tier echelon role layer typ art kategorie categorie tipo categoria soort",
     "group": "group gruppe groupe grupo gruppo groep",
     "lat": "lat latitude breitengrad breite latitud latitudine breedtegraad",
     "lon": "lon lng long longitude langengrad longitud longitudine lengtegraad",
     "coordinate": "coord coordinate position pos gps geo koordinate coordonnee coordenada coordinaat",
     # Money.
-    "cost": """cost charge fee expense spend tariff kosten kost gebuhr tarif cout frais costo coste gasto tarifa custo
+    "cost": """purchaseprice cost charge fee expense spend tariff kosten kost gebuhr tarif cout frais costo coste gasto tarifa custo
         costi tariffa tarief tarieven rent lease miete loyer alquiler aluguel affitto huur capex opex investment
         investition investissement inversion investimento investering overhead toll duty maut peage peaje pedagio""",
     # A cost only where nothing else is named: a freight rate, but not a demand rate.
-    "charge": "rate price freight preis satz fracht prix taux fret precio flete preco frete prezzo nolo prijs vracht",
+    "charge": "purchaseprice rate tariff tarif price freight preis satz fracht prix taux fret precio flete preco frete prezzo nolo prijs vracht",
     "fixed": f"""fixed fix rent lease overhead fixe fest miete loyer fijo fija alquiler fixo fixa aluguel fisso fissi
         fissa affitto vast vaste huur {_OPENING} {_ONCE}""",
     "opening": _OPENING,
@@ -66,14 +67,14 @@ _WORDS = {
         unitari variabele""",
     "operating": """operating maintenance operation operational running opex betrieb exploitation operacion operacao
         operativo""",
-    "transport": """transport transportation shipping shipped ship delivered delivery distribution haul haulage
+    "transport": """transport transportation shipping shipped ship delivered delivery distribution haul haulage drive driving
         freight logistics travel transit transfer trans fracht lieferung liefer fahr livraison fret transporte envio
         entrega flete frete trasporto spedizione consegna vervoer levering vracht reis""",
-    "handling": """handling processing warehousing picking throughput umschlag manutention manipulacion manejo manuseio
+    "handling": """handling processing warehousing pick picking throughput umschlag manutention manipulacion manejo manuseio
         movimentacao movimentazione overslag""",
     "storage": "storage holding lagerung stockage almacenamiento armazenagem opslag",
     "stock": "stock inventory onhand bestand vorrat estoque voorraad",
-    "production": """production prod manufacturing mfg making purchase purchasing procurement sourcing produktion
+    "production": """purchaseprice production prod manufacturing mfg make making purchase purchasing procurement sourcing produktion
         herstell herstellung fertigung einkauf fabrication achat produccion fabricacion compra producao produzione
         acquisto productie inkoop""",
     "surcharge": "toll duty surcharge customs fuel maut zoll peage douane peaje arancel pedagio pedaggio dazio tol",
@@ -83,8 +84,11 @@ _WORDS = {
     # Amounts.
     "capacity": """capacity cap capa throughput upperbound ub payload kapazitat kapazitaet durchsatz nutzlast capacite
         capacidad capacidade capacita portata capaciteit laadvermogen""",
-    "demand": """demand demanded ordered requirement required need forecast consumption sale bedarf nachfrage absatz
+    "demand": """demand demanded ordered requirement required need forecast consumption bedarf nachfrage absatz
         demande besoin demanda necesidad procura necessidade domanda fabbisogno richiesta vraag behoefte afzet""",
+    # Goods, or as likely money.
+    "sale": "sale sold ventes ventas vendas",
+    "size": "size",
     "supply": """supply availability available avail output inflow balance offer angebot
         verfugbar offre disponibilite disponible oferta suministro disponibilidad disponibilidade
         offerta disponibilita aanbod""",
@@ -147,7 +151,7 @@ _WORDS = {
     "typical": "base baseline mean average avg standard",
     "date": "date timestamp datum fecha",
     # What only describes a row, whatever its cells hold.
-    "label": """phone telephone tel mobile fax email address street comment note remark description contact manager
+    "label": """costcentre costcenter gln ean phone telephone tel mobile fax email address street comment note remark description contact manager
         owner zip zipcode postcode postalcode postal plz codepostal cep fips version revision updated modified author
         colour color url geometry wkt carrier telefon telefono adresse bemerkung kommentar direccion""",
     # What a planner records and Netwright does not model. No rule accounts for these, so they draw a question.
@@ -163,7 +167,7 @@ FILLERS = frozenset(
     possible details tbl df des der die das je fur zum zur im de du la le les d l del el los las do da dos di della dei
     het voor en em tabelle liste tableau matrice tabla matriz tabela tabella tabel feuil hoja planilha foglio blad
     supplychain networkdesign facilitylocation network problem model
-    estimated est expected planned projected current assumed fy all our incl degrees deg decimal
+    estimated est expected planned projected current assumed fy all our one incl degrees deg decimal
     """.split()  # noqa: SIM905
 )
 # Headers that name an end only when they stand alone or beside a word for a place.
