@@ -161,6 +161,17 @@ PLAIN = {
             "Trips": "From,To,Demand|Ely,York,1",
         },
     ),
+    "two steps in one matrix": (
+        530,
+        study(Rates=None, Freight=",Lens,Reims,Tours|Reims,1,-,-|Tours,2,-,-|Brest,-,2,9|Nancy,-,1,12"),
+    ),
+    "numbers that only describe": (
+        530,
+        study(
+            Customers="Row ID,Customer,Loyalty number,Cost centre,Last updated,Demand"
+            "|7,Brest,41,88,2030-01-05,30|9,Nancy,52,88,2030-02-01,20"
+        ),
+    ),
     "a sheet of notes": (530, study(Read__me="Exported from the planning system|Exported on 2031-11-02")),
     "last year's sheet": (530, study(Rates__old=RATES.replace(",1|", ",7|"))),
 }
@@ -341,7 +352,7 @@ TREACHEROUS = {
     "lanes written backwards": (
         70,
         "starts at a customer",
-        ["From Alder to Corby"],
+        ["From Alder"],
         haulage(Lanes="From,To,Cost per unit|Corby,Alder,1|Derby,Birch,2"),
     ),
     "ends with no direction": (
@@ -407,6 +418,37 @@ TREACHEROUS = {
             "Settings": "Cost per unit per km,1",
         },
     ),
+    "a rate's basis": (
+        70,
+        "Basis",
+        ["Leave it out"],
+        haulage(Lanes=with_column(HAULS, "Basis", "unit", "flat", "unit", "unit")),
+    ),
+    "a demand's frequency": (
+        70,
+        "Every",
+        ["Leave it out"],
+        haulage(Customers=with_column(TOWNS, "Every", "week", "month")),
+    ),
+    "a unit among the settings": (70, "unit", ["Leave it out"], haulage(Settings="Setting,Value|Distance unit,miles")),
+    "grades that must match": (
+        70,
+        "Wants",
+        ["Leave it out"],
+        haulage(Mills=with_column(MILLS, "Makes", "Oats", "Rye"), Customers=with_column(TOWNS, "Wants", "Rye", "Oats")),
+    ),
+    "an old rate beside a new one": (
+        70,
+        "same",
+        ["Read only the first"],
+        haulage(Lanes=with_column(HAULS + "|Birch,Derby,1", "Note", "", "", "", "new", "expired")),
+    ),
+    "a square of two tiers numbered alike": (
+        170,
+        "which way",
+        ["From 1 (column A)"],
+        {"Depots": "id,fixed cost|1,100|2,120", "Shops": "id,demand|1,10|2,15", "Freight": ",1,2|1,1,4|2,9,3"},
+    ),
     "a bill of materials": (530, "Component", ["Leave it out"], study(BOM="Product,Component,Qty per|Sofa,Leg,4")),
     "a demand under another name": (
         530,
@@ -441,7 +483,7 @@ TREACHEROUS = {
     "a depot's cost on each of its lanes": (
         480,
         "own",
-        ["Read it as from fixed cost"],
+        ["Read it as the fixed cost of the place"],
         {
             "Customers": SHOPS,
             "Lanes": "Depot,Customer,Unit cost,Fixed cost|Reims,Brest,2,400|Reims,Nancy,1,400"

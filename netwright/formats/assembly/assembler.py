@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
-from netwright.formats.assembly import attachments, distances
+from netwright.formats.assembly import attachments, distances, sourcing
 from netwright.formats.assembly.cells import Cells, Doubt
 from netwright.formats.assembly.conversion import Converter
 from netwright.formats.assembly.demand import Demand, customers_in, orders_in, settle_signs
@@ -107,37 +107,26 @@ class _Assembler:
         data = self.settings.of_instance()
         orders = orders_in(self.tables[COMMODITIES])
         settle_signs(places.rows, notes)
-        is_choice = any(self.settings.all(field) for field in ("open_count", "max_open", "fixed_cost"))
-        if not self.tables[ARCS] and not orders and is_choice:
-            places.offer_each_as_site()
         may_split = not self._is_as_the_model()
-        has_sources = any(row.role is roles.SOURCES for row in places.rows)
-        if not may_split and (has_sources or not any(customers_in(orders))):
-            places.take_as_the_model()
-        places.build(customers_in(orders), may_split and bool(places.rows) and are_tiered(self.tables[ARCS]), may_split)
+        self._build_places(list(customers_in(orders)), bool(orders), may_split)
+        for records in self.tables[COMMODITIES] if may_split else ():
+            sourcing.check_origins(records, places, notes)
         demand = Demand(orders, places, products, notes)
-        places.check()
         lanes = self._lanes(demand)
         for name in dict.fromkeys(chain.from_iterable(lanes.pairs())) if self.has_unlisted else ():
             if name is not None and name not in places.nodes:
                 places.add(name)
         places.apply(self.settings)
-        if may_split:
-            demand.check_origins()
+        has_demand = any(order.get("demand") for order in demand.commodities)
+        if len(lanes) and not has_demand and not notes.faults:
+            notes.fail(Fault("there is no demand: every customer's is 0 or empty, and no node has a negative supply"))
         is_single = self.settings.value("single_source")
         demand.settle(lanes, self.settings, "single_path" if is_single else routing or data.get("routing"))
-        if (
-            len(lanes)
-            and not any(k.get("demand") for k in demand.commodities)
-            and not any(n.get("supply", 0) < 0 for n in places.nodes.values())
-            and not notes.faults
-        ):
-            notes.fail(Fault("there is no demand: every customer's is 0 or empty, and no node has a negative supply"))
         attached = [*self.tables[roles.MODULES], *self.tables[roles.PRODUCT_COSTS], *self.tables[roles.COMMODITY_COSTS]]
         attachments.attach(attached, lanes, demand.commodities, notes)
         demand.charge_handling(lanes)
         limits = attachments.limits_of(self.tables[roles.LIMITS], self.settings, places, lanes, notes)
-        limits += demand.keep_to_one_source(lanes, data) if is_single else []
+        limits += sourcing.keep_to_one_source(demand, lanes, data) if is_single else []
         self.settings.ask_of_unused()
         if notes.questions:
             notes.stop_on_faults()
@@ -150,6 +139,16 @@ class _Assembler:
 
         columns = {name: values for name, values in lanes.columns.items() if not name.startswith("@")}
         return Draft(data | parts, place=place, faults=notes.faults, warnings=notes.warnings, arc_columns=columns)
+
+    def _build_places(self, customers: list[str], has_orders: bool, may_split: bool) -> None:
+        places = self.places
+        is_choice = any(map(self.settings.all, ("open_count", "max_open", "fixed_cost")))
+        if is_choice and not self.tables[ARCS] and not has_orders:
+            places.offer_each_as_site()
+        if not may_split and (not customers or any(row.role is roles.SOURCES for row in places.rows)):
+            places.take_as_the_model()
+        places.build(customers, may_split and bool(places.rows) and are_tiered(self.tables[ARCS]), may_split)
+        places.check()
 
     def _read(self) -> list[Records]:
         choices, found = self.survey.choices, []

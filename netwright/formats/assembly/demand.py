@@ -7,13 +7,12 @@ from itertools import repeat
 from typing import Any
 
 from netwright.errors import Fault
-from netwright.formats.assembly.lane_table import Lanes, arc_ids
+from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import SITE_FIELDS, SUPPLYING, Places, Row
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
-from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, as_fields
+from netwright.formats.tables.notes import Notes
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 
 _OF_DEMAND = ("product", "demand", "max_transit_time", "rejection_cost")
@@ -214,68 +213,6 @@ class Demand:
             self.notes.fail(Fault(message, **first.place("origin", "destination", "id")))
             self.notes.stop_on_faults()
         self.sources = [Entry(node=name, product=product) for name in names for product in wanted]
-
-    def check_origins(self) -> None:
-        """Where goods came from in the past does not bind the future, if that is what is being chosen."""
-        places, asked = self.places, set()
-        for order in self.commodities:
-            origin, table = order.get("origin", ""), order.records.table
-            tier = places.tier.get(origin, "customer")
-            if (
-                table in asked
-                or tier == "customer"
-                or places.tier.get(order.get("destination", ""), "customer") != "customer"
-            ):
-                continue
-            column, is_past = (
-                table.column("origin"),
-                table.title.has("history") or "shipment" in table.title_text.lower(),
-            )
-            if (
-                column
-                and not column.chosen
-                and (is_past or tier not in SUPPLYING or places.nodes[origin].get("fixed_cost"))
-            ):
-                asked.add(table)
-                answers = [as_fields("Goods may come from any source", table, {column: roles.IGNORE})]
-                answers.append(as_fields("Each order must start there", table, {column: "origin"}))
-                if table.parent:
-                    answers = [
-                        answer("Each must start there", "tables", table.name, "demand_matrix"),
-                        answer("Leave it out", "tables", table.name, roles.IGNORE),
-                    ]
-                if not (table.parent and table.parent.chosen):
-                    self.notes.ask(
-                        "could be where goods came from in the past, or where they must start", answers, table, column
-                    )
-
-    def keep_to_one_source(self, lanes: Lanes, data: dict[str, Any]) -> list[Entry]:
-        """Single sourcing: all that a customer gets comes over one lane. Gives the limits that this needs."""
-        merged: dict[Any, Entry] = {}
-        for order in self.commodities:
-            first = merged.setdefault(tuple(map(order.get, ("origin", "destination", "product", *_TERMS))), order)
-            first["demand"] = first.get("demand", 0) + (first is not order) * order.get("demand", 0)
-        self.commodities = list(merged.values())
-        arriving: dict[Any, list[str]] = {order.get("destination"): [] for order in self.commodities}
-        total = sum(order["demand"] for order in self.commodities)
-        upstream = [index for index, head in enumerate(lanes["to"]) if head not in arriving]
-        tails = {lanes["from"][index] for index in upstream}
-        bounds = [lanes.get("capacity", index) for index in upstream] + [
-            source.get("capacity") for source in self.sources if source["node"] in tails
-        ]
-        bounds += [self.places.nodes[name].get("capacity") for name in tails]
-        # One path for each customer says the same, and is solved faster, if nothing upstream can force a split.
-        is_free = all(bound is None or bound >= total for bound in bounds) and not any(
-            lanes.get("modules", index) for index in upstream
-        )
-        if is_free and len(arriving) == len(self.commodities):
-            data.setdefault("routing", "single_path")
-            return []
-        for name, head in zip(arc_ids(lanes), lanes["to"], strict=True):
-            arriving.get(head, []).append(name)
-        return [
-            Entry(id=f"one source for {name}", arcs=arcs, max_open=1) for name, arcs in arriving.items() if arcs[1:]
-        ]
 
     def charge_handling(self, lanes: Lanes) -> None:
         for index, tail in enumerate(lanes["from"]) if self.handling else ():

@@ -86,7 +86,7 @@ class Names:
         ]
         sites = _names([each for each in sited if each.role is not roles.CUSTOMERS], "id")
         between = [name for name in sites if name in self.tails and name in self.heads]
-        has_sources = len(between) < len(sites) or any("origin" in each.table.fields for each in self.orders)
+        has_sources = len(between) < len(sites) or any(each.table.fields & {"origin", "supply"} for each in self.tables)
         is_tiered = any(each.role is not roles.NODES for each in self.listings) or not has_sources
         pairs = [pair for each in self.lanes for pair in zip(each.field("from"), each.field("to"), strict=True)]
         uses = Counter(name for pair in pairs for name in pair)

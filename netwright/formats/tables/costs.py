@@ -6,7 +6,7 @@ from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import BARE_COST, BY_DISTANCE, FREIGHT, VAGUE
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import ARCS, MONEY, PLACES
-from netwright.formats.words.patterns import first
+from netwright.formats.words.patterns import first, holding
 
 # What a vague cost is, from the fields of its table and of `any` table. `rivalled` is beside another vague cost.
 _SETTLED = f"""
@@ -34,7 +34,7 @@ def settle_costs(tables: list[Table], notes: Notes) -> None:
                 "rivalled": sum(other.label == column.label for other in vague) > 1,
                 "elsewhere": any(other.names("to") & table.names("to") for other in priced if other is not table),
             }
-            facts = shared | fields | {fact for fact, holds in found.items() if holds}
+            facts = shared | fields | holding(found)
             name, column.fields = first(_SETTLED, facts), []
             if name in MONEY:
                 column.fields = [str(name)]

@@ -1,57 +1,58 @@
 """Rows that may not mean what they would be read as: repeated ones, and those that share a merged cell."""
 
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.leftovers import LABEL, ask_of_sorting
-from netwright.formats.tables.notes import Notes, listed
+from netwright.formats.tables.leftovers import ask_of_sorting
+from netwright.formats.tables.notes import NOT_UNDERSTOOD, Notes, listed
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES
-from netwright.formats.words.patterns import fits
+from netwright.formats.words.patterns import first, holding
 
-# Tables in which two different rows may well have the same ends: links to choose between, and lists of orders.
-_MAY_REPEAT = ("fixed_cost|module_cost !min_flow|place", "origin", "title:order demand")
+# Rows with the same ends that need no question, by the fields of their table and by whether they are exact `copies`.
+_HARMLESS = """
+# Links to choose between, orders, and a place's facts said twice.
+yes: fixed_cost|module_cost !min_flow|place|copies
+yes: demand origin|title:order !copies
+yes: place !demand|supply
+yes: place !demand|copies
+# The model has parallel arcs, and a copy of one that has only costs changes nothing.
+yes: titled:arcs copies ~ from to fixed_cost unit_cost title:lane
+"""
+_SHARED_OUT = roles.QUANTITIES - {"module_capacity"} | {"fixed_cost"}
 
 
 def check_rows(table: Table, notes: Notes) -> None:
     for column in table.columns:
-        if (
-            column.merged
-            and not column.chosen
-            and set(column.fields) & {*roles.QUANTITIES, "fixed_cost"} - {"module_capacity"}
-        ):
+        if column.merged and not column.chosen and _SHARED_OUT.intersection(column.fields):
             message = f"the merged cell in row {column.merged} could hold for each of its rows, or for all together"
             notes.ask_field(f"{message}; confirm the first, or split the cell", table, column, column.fields)
-    keys = list(filter(None, map(table.column, roles.KEYS)))
-    is_sorted = any(not column.fields and column.reason not in ("", LABEL) for column in table.columns)
-    if table.role not in (ARCS, COMMODITIES, *PLACES) or is_sorted or not (repeats := _repeats(keys)):
+    # A question about a column may be what tells the rows apart.
+    if table.role not in (ARCS, COMMODITIES, *PLACES) or any(
+        column.reason == NOT_UNDERSTOOD for column in table.columns
+    ):
         return
-    if copies := _repeats(table.columns):
-        # The model has parallel arcs, and a copy of one that has only costs changes nothing.
-        filled = {name for column in table.columns if column.sample for name in column.fields}
-        is_idle = table.title_text == ARCS.name and filled <= {"from", "to", *roles.MONEY}
-        if not is_idle and (table.role not in PLACES or filled & {"demand", "supply"}):
-            _ask(table, copies, "some rows are the same as earlier ones", notes)
-        repeats = _repeats(keys)
+    keys = [column for column in table.columns if _tells_rows_apart(column)]
+    if not _repeats(keys):
+        return
+    facts = {name for column in table.columns if column.sample for name in column.fields}
+    facts |= {f"title:{idea}" for idea in table.title.ideas}
+    facts |= holding({"place": table.role in PLACES, "titled:arcs": table.title_text == ARCS.name})
+    if (copies := _repeats(table.columns)) and not first(_HARMLESS, facts | {"copies"}):
+        _ask(table, copies, "some rows are the same as earlier ones", notes)
+    repeats = _repeats(keys)
     if len(repeats) == len(_repeats(table.columns)):
         return
     for column in table.columns:
-        is_unknown = column.reason == LABEL and column.heading.fits("!NAMING|label|order|date|area")
-        if (
-            is_unknown
-            and column.sample
-            and len(_repeats([*keys, column])) < len(repeats)
-            and "@unique" not in column.looks
-        ):
+        if column.reason and not column.heading.has("label") and len(_repeats([*keys, column])) < len(repeats):
             ask_of_sorting(table, column, notes)
             return
-    facts = table.fields | {f"title:{idea}" for idea in table.title.ideas} | {"place" if table.role in PLACES else ""}
-    labels = [column for column in table.columns if not column.fields]
-    is_told_apart = len(_repeats(keys + labels)) < len(repeats)
-    if (
-        not is_told_apart
-        and not any(fits(facts, each) for each in _MAY_REPEAT)
-        and (table.role not in PLACES or "demand" in facts)
-    ):
+    if not first(_HARMLESS, facts):
         _ask(table, repeats, f"some rows have the same {listed(column.name for column in keys)} as earlier ones", notes)
+
+
+def _tells_rows_apart(column: Column) -> bool:
+    if column.fields:
+        return not set(column.fields).isdisjoint(roles.KEYS)
+    return column.chosen or column.heading.fits("NAMING|order|date|area")
 
 
 def _repeats(columns: list[Column]) -> list[int]:

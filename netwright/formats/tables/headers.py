@@ -44,6 +44,7 @@ def table_of(block: Block, is_named: IsNamed) -> Table:
     numbers = range(indexes.start + 1, indexes.stop + 1) if isinstance(indexes, range) else [i + 1 for i in indexes]
     header_row = None if top is None else block.rows[top] + 1
     table = Table(block.grid, [], numbers, header_row, caption or "".join(above[-1:]), banner=" ".join(above)[-160:])
+    table.above = [block.rows[position] + 1 for position in filter(block.has_number, range(first))]
     parts = zip(headers, lowest, _cells_by_column(block, indexes, table), strict=True)
     for offset, (header, own, cells) in enumerate(parts, block.left):
         if block.grid.is_frame and {dict, list} & set(map(type, cells)):

@@ -7,63 +7,76 @@ from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.meanings import suggestions
-from netwright.formats.tables.notes import Notes, as_field, as_fields, listed
-from netwright.formats.tables.rules import LABELS
+from netwright.formats.tables.notes import NOT_UNDERSTOOD, Notes, as_fields, listed
+from netwright.formats.tables.rules import LEFTOVERS
 from netwright.formats.tables.stray_rows import adds_up, only_answers
 from netwright.formats.tables.table import Column, Table
-from netwright.formats.tables.values import is_blank
 from netwright.formats.tables.vocabulary import ARCS, IGNORE, PLACES, SETTINGS
-from netwright.formats.words.patterns import first
+from netwright.formats.words.patterns import first, fits, holding
 
 LABEL = "it is a label"
 # Past this many, a table's unknown columns are one question.
 _MOST_ASKED = 6
-# A column that sorts rows into periods, futures or states, which must not be added up unasked.
-_SORTS_ROWS = """
-yes: period|status|variant|stale @text !MEASURE|@constant|@dates
-yes: period|status !@constant ~ NAMING in-time
-"""
 
 
-def set_labels_aside(table: Table, choices: Choices, notes: Notes) -> None:
-    for column in table.columns:
-        if not column.is_free or (table.role is None and column is not table.columns[0]):
-            continue
-        if column.sample and first(_SORTS_ROWS, column.facts) and not (column.is_numeric and column.heading.rest):
+def set_labels_aside(table: Table, tables: list[Table], choices: Choices, notes: Notes) -> None:
+    """Of a table with no role, only the first column is looked at: it may hold the scenarios of a matrix."""
+    demand = table.column("demand")
+    for column in (column for column in table.columns[: None if table.role else 1] if column.is_free):
+        found = {
+            "@of-demand": demand,
+            "@adds-up": _adds_up(table, column),
+            "@shared": _is_shared(table, column, tables),
+        }
+        verdict = first(LEFTOVERS, column.facts | holding(found))
+        if verdict == "sorts":
             ask_of_sorting(table, column, notes)
-        elif table.role is None:
-            continue
-        elif "@dates" in column.looks and (demand := table.column("demand")) and not first(LABELS, column.facts):
-            _ask_of_dates(table, column, demand, choices, notes)
-        elif not column.holds_data or first(LABELS, column.facts) or _is_row_total(table, column):
+        elif verdict and table.role:
             column.reason = LABEL
+        if verdict == "dates" and demand and choices.unit(table, demand) is None:
+            _ask_of_dates(table, column, demand, notes)
+
+
+def _adds_up(table: Table, column: Column) -> bool:
+    """Whether it is the total of each row's products or cells."""
+    parts = (other.cells for other in table.columns if other.label or other.fields == ["cells"])
+    return column.heading.has("total") and all(
+        adds_up(row, total) for total, *row in zip(column.cells, *parts, strict=True)
+    )
+
+
+def _is_shared(table: Table, column: Column, tables: list[Table]) -> bool:
+    """Whether unknown words match between the demand and the places that serve it, as products or grades would."""
+
+    def is_unknown(each: Column) -> bool:
+        return not each.fields and not each.chosen and fits(each.facts, "@text !area|place|label|NAMING")
+
+    serving = (
+        each for other in tables if other.role in PLACES and "demand" not in other.fields for each in other.columns
+    )
+    return (
+        "demand" in table.fields
+        and is_unknown(column)
+        and any(is_unknown(each) and column.names <= each.names for each in serving)
+    )
 
 
 def ask_of_sorting(table: Table, column: Column, notes: Notes) -> None:
     # By its header alone, so that one answer serves every table that has the column.
     key = column.header or table.key(column)
     answers = [*only_answers(key, column), answer("Read all the rows together", "columns", key, IGNORE)]
-    message = f"has rows for {listed(column.examples(9), 4)}, and a design is for one period and one scenario"
+    message = f"has rows for {listed(column.examples(9), 4)}, which may not belong in one design"
     notes.ask(message, answers, table, column)
 
 
-def _ask_of_dates(table: Table, column: Column, demand: Column, choices: Choices, notes: Notes) -> None:
-    column.reason = LABEL
-    if choices.unit(table, demand) is None:
-        years = {year for name in column.names for year in re.findall(r"\d{4}", name)}
-        measure = demand.heading.unit.measure
-        span = f"{measure.name if measure else ''} per {len(years) or 1} years".strip()
-        answers = [
-            answer("Say how long the orders took to come in", "units", table.key(demand), span, fill_in=True),
-            as_fields("They are the demand of the period that the costs are for", table, {column: IGNORE}),
-        ]
-        notes.ask("the demand has dates, and nothing says how long a time the design is for", answers, table, column)
-
-
-def _is_row_total(table: Table, column: Column) -> bool:
-    parts = [other for other in table.columns if other.label or other.fields == ["cells"]]
-    rows = (index for index, cell in enumerate(column.cells) if not is_blank(cell))
-    return column.heading.has("total") and all(adds_up((c.cells[i] for c in parts), column.cells[i]) for i in rows)
+def _ask_of_dates(table: Table, column: Column, demand: Column, notes: Notes) -> None:
+    years = set(re.findall(r"\d{4}", " ".join(column.names)))
+    span = f"{demand.heading.unit} per {len(years) or 1} years".strip()
+    answers = [
+        answer("Say how long the orders took to come in", "units", table.key(demand), span, fill_in=True),
+        as_fields("They are the demand of the period that the costs are for", table, {column: IGNORE}),
+    ]
+    notes.ask("the demand has dates, and nothing says how long a time the design is for", answers, table, column)
 
 
 def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
@@ -79,15 +92,14 @@ def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
         leaving = as_fields("Leave them out", table, dict.fromkeys(unknown, IGNORE))
         notes.ask(message, [leaving], table, can_leave_out=not may_be_cost)
     for column in unknown:
-        column.reason = "it is not understood"
+        column.reason = NOT_UNDERSTOOD
+    for column in () if unknown[_MOST_ASKED:] else unknown:
         meant = nearest(column.header, set(table.role.fields) - table.fields, cutoff=0.8)
-        fields = [*filter(None, [meant]), *suggestions(table.role, column), *["unit_cost", "fixed_cost"] * may_be_cost]
-        answers = [as_field(table, column, name) for name in dict.fromkeys(fields)]
-        answers.insert(0 if column.heading.has("other", "storage") else len(answers), as_field(table, column, IGNORE))
-        what = "this setting" if table.role is SETTINGS else "its header"
-        message = f"{what} is not understood, and values such as {listed(column.examples(2))} could change the answer"
-        if not unknown[_MOST_ASKED:]:
-            notes.ask(message, answers, table, column, can_leave_out=not may_be_cost)
+        # What is known to be no part of the model is most likely to be left out.
+        fields = [IGNORE if column.heading.has("other", "storage") else meant, *suggestions(table.role, column)]
+        fields += ["unit_cost", "fixed_cost"] if may_be_cost else []
+        message = f"is not understood, and values such as {listed(column.examples(2))} could change the answer"
+        notes.ask_field(message, table, column, filter(None, fields), can_leave_out=not may_be_cost)
 
 
 def check_settings(table: Table, notes: Notes) -> None:
@@ -107,10 +119,12 @@ def ask_of_table(table: Table, notes: Notes) -> None:
     """Of one that has no role."""
     table.reason = "it is not a table of lanes, places, demand or settings"
     texts = [column for column in table.columns if not column.is_numeric]
-    if any(question.table == table.name for question in notes.questions):
+    if notes.has_asked(table):
         return
-    data = [column for column in table.columns if column.holds_data and (column.is_numeric or table.columns[1:])]
-    if all(first(LABELS, column.facts) for column in data):
+    data = (
+        column for column in table.columns if fits(column.looks, "@numbers|@flags" if table.columns[1:] else "!@text")
+    )
+    if all(first(LEFTOVERS, column.facts) == "label" for column in data):
         notes.warn(f"{table} was not used: {table.reason}")
     elif table.header_row is None:
         keys = ("from", "to") if texts[1:] else ("id",)
@@ -130,8 +144,7 @@ def ask_of_required(table: Table, supplied: set[str], notes: Notes) -> bool:
     """Whether a table has the columns that it cannot do without. `supplied` fields have a default."""
     assert table.role
     missing = [name for name in table.role.required if name not in table.fields | supplied]
-    is_asked = any(question.table == table.name for question in notes.questions)
-    for name in missing[:1] if not is_asked else ():
+    for name in () if notes.has_asked(table) else missing[:1]:
         free = [column for column in table.columns if not column.fields and not column.chosen]
         free = [column for column in free if column.is_numeric == (name in roles.NUMBERS)] or free
         answers = [as_fields(f"It is {column.name}", table, {column: name}) for column in free[:9]]
@@ -140,7 +153,7 @@ def ask_of_required(table: Table, supplied: set[str], notes: Notes) -> bool:
             answers.insert(0, as_fields("Each is a product's", table, {c: f"demand:{c.name}" for c in free}))
         notes.ask(message, [*answers, answer("Leave the table out", "tables", table.name, IGNORE)], table)
         for column in free:
-            column.reason = "it is not understood"
+            column.reason = NOT_UNDERSTOOD
     seen: dict[tuple[str, str | None], Column] = {}
     for column in table.columns if table.role is not SETTINGS else ():
         for name in set(column.fields) - roles.MONEY - {"alias", "unit", "weight"}:
@@ -172,4 +185,4 @@ def ask_of_demand(tables: list[Table], notes: Notes) -> None:
     )
     notes.ask(f"there is no demand; {could}", answers, free[0][0] if free else None)
     for column in wanted:
-        column.reason = "it is not understood"
+        column.reason = NOT_UNDERSTOOD

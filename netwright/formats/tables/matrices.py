@@ -186,6 +186,7 @@ def _edge(table: Table, columns: list[Column], rows: list[int], known: Known) ->
         edge.role = roles.CUSTOMERS if edge.fields.isdisjoint(_EDGES[1:]) else NODES
     else:
         edge.role = roles.BY_TIER[tier] if tier else roles.PLANTS if "supply" in edge.fields else roles.SITES
+    known.by_table[edge] = (columns[0].names, edge.role.tier)
     return edge
 
 

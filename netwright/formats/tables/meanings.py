@@ -6,7 +6,7 @@ from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.rules import FIELDS, VAGUE
 from netwright.formats.tables.table import Column
 from netwright.formats.tables.vocabulary import Role
-from netwright.formats.words.patterns import first, nearly
+from netwright.formats.words.patterns import first, fits, nearly
 
 
 def _rules(role: Role) -> str:
@@ -27,7 +27,7 @@ def proposal(role: Role, column: Column) -> str | None:
 
 def suggestions(role: Role, column: Column) -> list[str]:
     """What a column that is not understood could be, the likeliest first."""
-    kind = roles.MONEY if "money" in column.facts else roles.TRUTHS if "@flags" in column.facts else ()
+    kind = roles.MONEY if "money" in column.facts else roles.TRUTHS if fits(column.looks, "@flags !@constant") else ()
     rules = _rules(role) + FIELDS["sources"] * (role in roles.PLACES)
     names = [*nearly(rules, column.facts), *(name for name in role.fields if name in kind)]
     return [name for name in dict.fromkeys(names) if name in role.fields and name not in roles.TEXTS][:4]

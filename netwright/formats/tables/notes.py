@@ -9,6 +9,8 @@ from netwright.formats.questions import Answer, Question, Unanswered, answer
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import IGNORE, MATRICES, plain
 
+NOT_UNDERSTOOD = "it is not understood"
+
 
 @dataclass
 class Notes:
@@ -48,7 +50,7 @@ class Notes:
             question.row = row or (column and column.row) or table.header_row
         if column:
             question.column = column.name
-            column.reason = "it is not understood"
+            column.reason = NOT_UNDERSTOOD
         self.put(question)
 
     def ask_field(
@@ -58,7 +60,9 @@ class Notes:
         if column.is_cells:
             self.ask_role(message, table, [MATRICES[name].name for name in fields if name in MATRICES])
         else:
-            answers = [as_field(table, column, name) for name in dict.fromkeys([*fields, IGNORE])]
+            answers = [
+                answer(_label(name), "columns", table.key(column), name) for name in dict.fromkeys([*fields, IGNORE])
+            ]
             self.ask(message, answers, table, column, can_leave_out=can_leave_out)
 
     def ask_role(self, message: str, table: Table, roles: Iterable[str], can_leave_out: bool = False) -> None:
@@ -71,6 +75,9 @@ class Notes:
             answers = [answer(label, "rows", f"{table.name}.{kind}", choice) for choice, label in labels.items()]
             self.ask(message, answers, table, row=row)
         return given
+
+    def has_asked(self, table: Table) -> bool:
+        return any(question.table == table.name for question in self.questions)
 
     def rows(self, table: Table, kind: str) -> str | None:
         given = {key.casefold(): choice for key, choice in self.mapping.rows.items()}
@@ -85,10 +92,6 @@ class Notes:
 
 def _label(name: str) -> str:
     return "Leave it out" if name == IGNORE else f"Read it as {plain(name)}"
-
-
-def as_field(table: Table, column: Column, name: str) -> Answer:
-    return answer(_label(name), "columns", table.key(column), name)
 
 
 def as_fields(label: str, table: Table, fields: dict[Column, str]) -> Answer:

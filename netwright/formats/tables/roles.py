@@ -9,7 +9,7 @@ from netwright.formats.tables.table import Table
 from netwright.formats.tables.values import key_of, text_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
 from netwright.formats.words.headings import TIERS
-from netwright.formats.words.patterns import first
+from netwright.formats.words.patterns import first, holding
 
 # Each round can use the names that the one before has found.
 _ROUNDS = 3
@@ -71,7 +71,7 @@ def _role_of(table: Table, tables: list[Table], known: Known, choices: Choices) 
         "signed": any(text_of(cell).startswith(("-", "−")) for column in amounts for cell in column.sample),
         "other-lanes": any(other.role in roles.LANE_ROLES for other in tables if other is not table),
     }
-    facts.update(fact for fact, holds in found.items() if holds)
+    facts |= holding(found)
     if key:
         facts.update(f"key:{fact}" for fact in key.facts)
         facts.add(f"tier:{tier if 'tiered' in facts else known.tier(key.names, table) or tier}")

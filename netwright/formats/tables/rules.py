@@ -176,16 +176,23 @@ FIELDS = {
     "settings": _LIMIT.format("FACILITY|place") + _SETTING,
 }
 
-# Columns that only describe, though they may hold numbers or dates.
-LABELS = """
+# What to do with a column that has no field. One that `sorts` its rows into periods, futures or states must not be
+# added up unasked, nor may the `dates` of demand. A `label` only describes. What no rule fits is not understood.
+LEFTOVERS = """
+label: @blank
+sorts: period|status|variant|stale @text !MEASURE|@constant|@dates
+sorts: period|status !@constant ~ NAMING in-time
 label: label ~ NAMING PLACE area lane order product from to date time kind group transport
-label: id|name !MEASURE|count|period|variant|size|surcharge|factor
-label: serial|area ~ NAMING PLACE paper area lane order product from to kind group
+label: id|name|serial !MEASURE|count|period|variant|size|surcharge|factor
+label: index|area ~ NAMING PLACE area lane order product from to kind group
 label: order|PLACE|product|lane @unique|@text ~
 label: lat|lon|coordinate ~ PLACE from to x y
 label: period|date|in-time @constant ~ NAMING order
 label: @counter ~
 label: @zeros !capacity|max|usable|supply|demand
+label: @adds-up
+dates: @dates @of-demand
+label: !@numbers|@dates|@flags|@terms|@shared|forced|usable|single|fixed|limit|result|demand
 """
 
 # The facts of a table: what its `title` says and which role it is `titled` as, the fields that its columns would have
@@ -218,6 +225,7 @@ limits: titled:limits spelt:nodes|spelt:arcs|one-column
 limits: {_BOUND} title:limit|title:group|title:budget !title:capacity|title:supply|ends|known
 matrix: matrix !named-ends
 arcs: titled:arcs
+commodities: titled:commodities links
 commodities: links title:demand|title:order|title:product commodities:demand !{_LANE_TITLE}
 commodities: links title:demand|title:order !{_LANE_TITLE}|{_LANE_COST}
 arcs: links !commodities:demand

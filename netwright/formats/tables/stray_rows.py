@@ -46,7 +46,9 @@ def only_answers(key: str, column: Column) -> list[Any]:
     ]
 
 
-def ask_of_hidden_rows(table: Table, notes: Notes) -> None:
+def ask_of_stray_rows(table: Table, notes: Notes) -> None:
+    if table.above and not notes.mapping.leave_out_rest:
+        notes.ask_rows("has numbers over its header", table, "above", table.above[0], skip="Leave them out")
     hidden = [row for row in table.rows if row - 1 in table.grid.hidden_rows] if table.grid.hidden_rows else []
     if hidden and notes.mapping.hidden_rows is None:
         message = f"has hidden rows: {listed(hidden)}"

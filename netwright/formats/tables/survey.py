@@ -17,7 +17,7 @@ from netwright.formats.tables.fields import assign_fields
 from netwright.formats.tables.headers import table_of
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.roles import assign_roles
-from netwright.formats.tables.stray_rows import ask_of_hidden_rows, drop_stray_rows
+from netwright.formats.tables.stray_rows import ask_of_stray_rows, drop_stray_rows
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, CUSTOMERS, IGNORE, PLACES, SETTINGS
 from netwright.formats.words.spelling import folded
@@ -78,7 +78,7 @@ class Survey:
             if not table.role and not table.chosen:
                 choices.claim(table, ARCS)
             if not table.reason and (table.role or not table.chosen):
-                leftovers.set_labels_aside(table, choices, notes)
+                leftovers.set_labels_aside(table, self.parts, choices, notes)
         costs.settle_costs(self.parts, notes)
         self.parts = [table for table in self.parts if leftovers.ask_of_required(table, supplied, notes)]
         rivals.ask_of_rivals(self.parts, self.known.products, notes)
@@ -102,7 +102,7 @@ class Survey:
             if may_be_matrix and matrices.name_by_position(table, self.found, choices, notes):
                 table.role = table.role or matrices.role_of(table, self.known)
             if table.role and not table.reason:
-                ask_of_hidden_rows(table, notes)
+                ask_of_stray_rows(table, notes)
                 is_matrix = table.role.cells
                 self.parts += matrices.unfold(table, self.known, choices, notes, self.limits) if is_matrix else [table]
         self.parts = [table for table in self.parts if table.role]
@@ -122,12 +122,19 @@ class Survey:
     def _add_customers(self) -> None:
         """With a default demand and no list of customers, they are where the lanes end, and sites where they start."""
         lanes = [table for table in self.parts if table.role is ARCS]
-        if len(lanes) != 1 or any(table.role in (COMMODITIES, *PLACES) for table in self.parts):
+        if any(table.role in (COMMODITIES, CUSTOMERS) for table in self.parts):
             return
-        for role, end in ((roles.SITES, "from"), (CUSTOMERS, "to")):
-            names = list(dict.fromkeys(lanes[0].column(end).cells))  # type: ignore[union-attr]
+        tails, heads = (
+            dict.fromkeys(cell for t in lanes for c in t.columns if end in c.fields for cell in c.cells)
+            for end in ("from", "to")
+        )
+        lists = {CUSTOMERS: [name for name in heads if name not in tails] or list(heads)}
+        if not any(table.role in PLACES for table in self.parts):
+            lists[roles.SITES] = list(tails)
+        for role, names in lists.items() if lanes else ():
             self.parts.append(lanes[0].whole.part(role, [Column("", names, fields=["id"])], [0] * len(names)))
-        if not any(table.fields & {"fixed_cost", "open_count", "max_open"} for table in self.parts):
+        is_bounded = any(table.fields & {"fixed_cost", "open_count", "max_open"} for table in self.parts)
+        if lanes and roles.SITES in lists and not is_bounded:
             wanted = answer("Say how many", "settings", "number of sites to open", "3", fill_in=True)
             self.notes.ask("nothing says how many sites to open, or what each costs", [wanted], lanes[0])
 
@@ -144,9 +151,8 @@ class Survey:
                 leftovers.ask_of_columns(table, has_cost, notes)
             elif not table.chosen and not table.reason:
                 leftovers.ask_of_table(table, notes)
-        if not (
-            has_default_cost or by_length or any(each.column and not each.can_leave_out for each in notes.questions)
-        ):
+        is_cost_asked = any(each.column and not each.can_leave_out for each in notes.questions)
+        if not (has_default_cost or by_length or is_cost_asked):
             costs.check_some_cost(self.parts, notes)
 
     def _check_mapping_used(self) -> None:

@@ -14,6 +14,7 @@ from netwright.formats.tables.values import is_blank, is_number, key_of, text_of
 from netwright.formats.tables.vocabulary import EMPTY, Role
 from netwright.formats.words import cell_words as words
 from netwright.formats.words.headings import Heading, heading, unit_of
+from netwright.formats.words.patterns import holding
 from netwright.formats.words.spelling import folded
 from netwright.formats.words.units import NO_UNIT, Unit
 
@@ -95,22 +96,28 @@ class Column:
             "@dates": all(map(_DATE.fullmatch, distinct)),
             "@units": is_text and all(map(unit_of, distinct)),
             "@statuses": is_varied and spelt <= words.STATUSES.keys(),
+            "@terms": is_text and len(distinct) < 20 and any(map(_is_term, distinct)),
             "@modes": all(heading(text).has("means") for text in distinct),
             "@tiers": 1 < len(distinct) < len(texts) and all(heading(text).fits("TIER ~ PLACE") for text in distinct),
         }
-        return frozenset(look for look, holds in looks.items() if holds) if texts else frozenset({"@unique", "@flags"})
+        return holding(looks) if texts else frozenset({"@blank", "@unique", "@flags"})
 
     @property
     def facts(self) -> frozenset[str]:
         return self.heading.facts | self.looks
 
-    @property
-    def holds_data(self) -> bool:
-        """Whether it has numbers, dates or flags, any of which could change the answer."""
-        return bool(self.sample and self.looks & {"@numbers", "@dates", "@flags"})
-
     def examples(self, count: int = 3) -> list[str]:
         return list(dict.fromkeys(text_of(cell)[:40] for cell in self.sample))[:count]
+
+
+def _is_term(text: str) -> bool:
+    """Whether a word such as "weekly", "per truck" or "closed" could change what the numbers of its row mean."""
+    unit = unit_of(text) if len(text) > 1 else None
+    return (
+        bool(unit and (unit.per or unit.measure))
+        or folded(text) in words.TERMS
+        or words.STATUSES.get(folded(text)) == "closed"
+    )
 
 
 @dataclass(eq=False)
@@ -132,6 +139,8 @@ class Table:
     parent: "Table | None" = None
     # Whether nothing in its headers says which of its two ends is the start.
     is_turnable: bool = False
+    # The rows over its header that hold numbers.
+    above: list[int] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     skipped: list[tuple[int, str]] = field(default_factory=list)
 

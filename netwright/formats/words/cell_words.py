@@ -16,7 +16,7 @@ STATUSES = _meanings(
         vorhanden inbetrieb existant existante actuel actuelle enservice existente actual atual esistente attuale
         bestaand bestaande huidig""",
     candidate="""candidate proposed potential possible optional option planned new consider considered available
-        allowed active include included enabled underreview tbd kandidat geplant moglich neu vorschlag vorgeschlagen
+        allowed active enabled underreview tbd kandidat geplant moglich neu vorschlag vorgeschlagen
         potenziell potentiell aktiv verfugbar candidat propose proposee potentiel potentielle prevu prevue envisage
         envisagee projet nouveau nouvelle optionnel actif disponible candidato candidata propuesto propuesta potencial
         posible opcional planificado previsto prevista nuevo nueva activo proposto proposta possivel planejado planeado
@@ -38,6 +38,8 @@ TRUTHS = {
     ).items()
 }
 
+# Beside a number, these say what it is for.
+TERMS = frozenset({"flat", "fixed", "lumpsum", "minimum", "pauschal", "forfait"})
 WAYS = frozenset({"twoway", "bothways", "both", "bidirectional", "undirected", "oneway", "directed"})
 
 DASHES = frozenset({"-", "--", "–", "—", "−"})

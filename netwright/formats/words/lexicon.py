@@ -43,22 +43,24 @@ _WORDS = {
         collegamento percorso traject verbinding""",
     "inbound": "inbound primary trunk linehaul vorlauf amont entrada inkomend",
     "outbound": "outbound secondary lastmile nachlauf aval uitgaand",
-    "id": "id code key ref identifier kennung codigo codice",
+    "id": "id code key ref reference account identifier kennung codigo codice",
     # These name a thing after its noun, as in "Order no", and count things before it.
-    "serial": "no nr num number index idx row line nummer numero",
+    "serial": "no nr num number nummer numero",
+    "index": "index idx row line seq",
     "name": "name label bezeichnung nom libelle nombre nome naam",
-    "paper": "account contract vat reference",
     "kind": "type kind category class tier echelon role layer typ art kategorie categorie tipo categoria soort",
     "group": "group gruppe groupe grupo gruppo groep",
     "lat": "lat latitude breitengrad breite latitud latitudine breedtegraad",
     "lon": "lon lng long longitude langengrad longitud longitudine lengtegraad",
     "coordinate": "coord coordinate position pos gps geo koordinate coordonnee coordenada coordinaat",
     # Money.
-    "cost": """purchaseprice cost charge fee expense spend tariff kosten kost gebuhr tarif cout frais costo coste gasto tarifa custo
-        costi tariffa tarief tarieven rent lease miete loyer alquiler aluguel affitto huur capex opex investment
-        investition investissement inversion investimento investering overhead toll duty maut peage peaje pedagio""",
+    "cost": """purchaseprice cost charge fee expense spend tariff kosten kost gebuhr tarif cout frais costo coste
+        gasto tarifa custo costi tariffa tarief tarieven rent lease miete loyer alquiler aluguel affitto huur capex
+        opex investment investition investissement inversion investimento investering overhead toll duty maut peage
+        peaje pedagio""",
     # A cost only where nothing else is named: a freight rate, but not a demand rate.
-    "charge": "purchaseprice rate tariff tarif price freight preis satz fracht prix taux fret precio flete preco frete prezzo nolo prijs vracht",
+    "charge": """purchaseprice rate tariff tarif price freight preis satz fracht prix taux fret precio flete preco
+        frete prezzo nolo prijs vracht""",
     "fixed": f"""fixed fix rent lease overhead fixe fest miete loyer fijo fija alquiler fixo fixa aluguel fisso fissi
         fissa affitto vast vaste huur {_OPENING} {_ONCE}""",
     "opening": _OPENING,
@@ -67,16 +69,16 @@ _WORDS = {
         unitari variabele""",
     "operating": """operating maintenance operation operational running opex betrieb exploitation operacion operacao
         operativo""",
-    "transport": """transport transportation shipping shipped ship delivered delivery distribution haul haulage drive driving
-        freight logistics travel transit transfer trans fracht lieferung liefer fahr livraison fret transporte envio
-        entrega flete frete trasporto spedizione consegna vervoer levering vracht reis""",
-    "handling": """handling processing warehousing pick picking throughput umschlag manutention manipulacion manejo manuseio
-        movimentacao movimentazione overslag""",
+    "transport": """transport transportation shipping shipped ship delivered delivery distribution haul haulage drive
+        driving freight logistics travel transit transfer trans fracht lieferung liefer fahr livraison fret transporte
+        envio entrega flete frete trasporto spedizione consegna vervoer levering vracht reis""",
+    "handling": """handling processing warehousing pick picking throughput umschlag manutention manipulacion manejo
+        manuseio movimentacao movimentazione overslag""",
     "storage": "storage holding lagerung stockage almacenamiento armazenagem opslag",
     "stock": "stock inventory onhand bestand vorrat estoque voorraad",
-    "production": """purchaseprice production prod manufacturing mfg make making purchase purchasing procurement sourcing produktion
-        herstell herstellung fertigung einkauf fabrication achat produccion fabricacion compra producao produzione
-        acquisto productie inkoop""",
+    "production": """purchaseprice production prod manufacturing mfg make making purchase purchasing procurement
+        sourcing produktion herstell herstellung fertigung einkauf fabrication achat produccion fabricacion compra
+        producao produzione acquisto productie inkoop""",
     "surcharge": "toll duty surcharge customs fuel maut zoll peage douane peaje arancel pedagio pedaggio dazio tol",
     "penalty": """penalty rejection unserved unmet shortage shortfall lostsale stockout backorder strafe straf
         fehlmenge penalite rupture penalizacion penalidad multa penalidade penale penalita boete""",
@@ -115,7 +117,7 @@ _WORDS = {
         lunghezza afstand lengte""",
     "circuity": "circuity detour winding umweg",
     "factor": "factor faktor facteur",
-    "mode": "mode modality modal modus verkehrstrager verkehrsmittel modo modalita modaliteit",
+    "mode": "carrier mode modality modal modus verkehrstrager verkehrsmittel modo modalita modaliteit",
     "means": """road rail train sea ocean ship barge air truck parcel ltl ftl intermodal pipeline strasse bahn schiene
         schiff luft lkw routier ferroviaire fer maritime aerien camion carretera tren ferrocarril maritimo aereo
         rodoviario ferroviario strada gomma ferrovia nave weg spoor binnenvaart""",
@@ -135,7 +137,7 @@ _WORDS = {
         parametre hypothese reglage parametro ajuste supuesto configuracion premissa configuracao impostazione
         instelling""",
     "limit": "limit constraint restriction grenze beschrankung contrainte limite restriccion restricao vincolo limiet",
-    "result": """result solution optimal optimum decision sensitivity answer allocation assignment
+    "result": """result solution optimal optimum decision sensitivity answer allocation assignment assigned
         ergebnis losung
         resultat resultado solucion solucao risultato soluzione resultaat oplossing""",
     "history": "history historic historical actual past ytd historie historique historico",
@@ -151,9 +153,10 @@ _WORDS = {
     "typical": "base baseline mean average avg standard",
     "date": "date timestamp datum fecha",
     # What only describes a row, whatever its cells hold.
-    "label": """costcentre costcenter gln ean phone telephone tel mobile fax email address street comment note remark description contact manager
-        owner zip zipcode postcode postalcode postal plz codepostal cep fips version revision updated modified author
-        colour color url geometry wkt carrier telefon telefono adresse bemerkung kommentar direccion""",
+    "label": """costcentre costcenter gln ean phone telephone tel mobile fax email address street comment note remark
+        description contact manager owner zip zipcode postcode postalcode postal plz codepostal cep fips version
+        revision updated modified author colour color url geometry wkt telefon telefono adresse bemerkung kommentar
+        direccion""",
     # What a planner records and Netwright does not model. No rule accounts for these, so they draw a question.
     "other": """co2 co2e carbon emission ghg risk revenue profit margin selling carrying safety std stdev sd deviation
         variance probability utilization utilisation used remaining spare free fill speed score rating priority closing
@@ -164,10 +167,10 @@ _WORDS = {
 # Words that add nothing to a header.
 FILLERS = frozenset(
     """of the for in at and is by with net data table list sheet tab matrix master info input file export potential
-    possible details tbl df des der die das je fur zum zur im de du la le les d l del el los las do da dos di della dei
-    het voor en em tabelle liste tableau matrice tabla matriz tabela tabella tabel feuil hoja planilha foglio blad
-    supplychain networkdesign facilitylocation network problem model
-    estimated est expected planned projected current assumed fy all our one incl degrees deg decimal
+    possible details tbl df des der die das je fur zum zur im de du la le les d l del el los las do da dos di della
+    dei het voor en em tabelle liste tableau matrice tabla matriz tabela tabella tabel feuil hoja planilha foglio
+    blad supplychain networkdesign facilitylocation network problem model estimated est expected planned projected
+    current assumed fy all our one incl degrees deg decimal
     """.split()  # noqa: SIM905
 )
 # Headers that name an end only when they stand alone or beside a word for a place.

@@ -13,7 +13,7 @@ A list of rules has a line for each, as `result: pattern`; a line that is indent
 """
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
 from functools import cache, lru_cache
 from textwrap import dedent
 from typing import NamedTuple
@@ -22,7 +22,7 @@ GROUPS = {
     "FACILITY": "supplier plant warehouse site",
     "TIER": "FACILITY customer",
     "PLACE": "TIER place",
-    "NAMING": "id name serial",
+    "NAMING": "id name serial index",
     "CARRIAGE": "lane transport means inbound outbound from to PLACE",
     "MONEY": "money cost charge typical",
     "QUANTITY": "quantity amount weight each in-quantity",
@@ -83,3 +83,8 @@ def _first(rules: str, facts: frozenset[str]) -> str | None:
 def nearly(rules: str, facts: Set[str]) -> Iterator[str]:
     """The results of the rules that would fit, if the facts that they do not account for were left aside."""
     return (result for result, pattern in _rules(rules) if _parsed(pattern).is_met(facts))
+
+
+def holding(facts: Mapping[str, object]) -> frozenset[str]:
+    """Those of these facts whose value is true."""
+    return frozenset(filter(facts.get, facts))

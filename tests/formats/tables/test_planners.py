@@ -5,8 +5,10 @@ import re
 
 import pytest
 
+from netwright.errors import TooLarge
 from netwright.formats import Mapping, Unanswered, examine_files, read_files
 from netwright.formats.questions import LEAVE_OUT_REST
+from netwright.model.limits import Limits
 from tests.support.planners import DEPOTS, PLAIN, RATES, SHOPS, TREACHEROUS, study, with_column
 from tests.support.sheets import LAYOUTS, cost_of, csv_files, workbook
 
@@ -118,3 +120,11 @@ def test_a_filter_that_no_longer_fits_asks_again():
 def test_one_row_of_a_matrix_of_scenarios():
     files = csv_files(**study(Customers=None, X="Scenario,Brest,Nancy|0,30,20|1,40,10"))
     assert cost_of(files, mapping={"tables": {"X": "demand_matrix"}, "only": {"Scenario": 0}}) == 530
+
+
+@pytest.mark.parametrize("width", [30, 300])
+def test_a_matrix_past_the_limit_is_refused_before_it_is_read(width, monkeypatch):
+    monkeypatch.delattr("netwright.formats.tables.matrices._cells")
+    rows = ["," + ",".join(f"C{n}" for n in range(width)), *(f"W{n}" + ",7" * width for n in range(5))]
+    with pytest.raises(TooLarge, match="100 arcs"):
+        read_files(csv_files(rates="|".join(rows)), limits=Limits(arcs=100))
