@@ -63,20 +63,11 @@ def inspect(path: PathName | Iterable[PathName], *, routing: str | None = None, 
 
 
 def read_files(
-    files: list[File],
-    *,
-    routing: str | None = None,
-    columns: abc.Mapping[str, str | None] | None = None,
-    defaults: abc.Mapping[str, Any] | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    mapping: MappingSource = None,
-    limits: Limits | None = None,
+    files: list[File], *, routing: str | None = None, limits: Limits | None = None, **options: Any
 ) -> Instance:
-    """As `read`, from (name, content) pairs. A name that shows no format is judged by its content."""
-    given = mapping_of(mapping, columns=columns, defaults=defaults, decimal=decimal, encoding=encoding)
+    """As `read`, with its options, from (name, content) pairs. A name that shows no format is judged by its content."""
     with _collector_paused():
-        return Reader(given, limits or Limits()).read(files, routing)
+        return Reader(mapping_of(**options), limits or Limits()).read(files, routing)
 
 
 def examine_files(

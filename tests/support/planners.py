@@ -64,7 +64,7 @@ PLAIN = {
     ),
     "thousands in the header": (530, study(Depots="Depot,Fixed cost (k€)|Reims,0.4|Tours,0.05")),
     "an existing depot closes": (530, study(Depots=with_column(DEPOTS, "Existing?", "no", "yes"))),
-    "a depot must stay": (580, study(Depots=with_column(DEPOTS, "Must open", "no", "yes"))),
+    "a depot must stay": (580, study(Depots=with_column(DEPOTS, "Must open (Y/N)", "no", "yes"))),
     "a depot is switched off": (660, study(Depots=with_column(DEPOTS, "Active", 0, 1))),
     "a lane is not offered": (660, study(Rates=RATES.replace("Lens,Reims,1", "Lens,Reims,N/A"))),
     "no table of plants": (530, study(Plants=None)),
@@ -448,6 +448,22 @@ TREACHEROUS = {
         "which way",
         ["From 1 (column A)"],
         {"Depots": "id,fixed cost|1,100|2,120", "Shops": "id,demand|1,10|2,15", "Freight": ",1,2|1,1,4|2,9,3"},
+    ),
+    "a rate for the last leg only": (
+        480,
+        "no cost",
+        ["They are free"],
+        study(
+            Rates="From,To|Lens,Reims|Reims,Brest|Reims,Nancy",
+            Depots="Depot,Fixed cost|Reims,400",
+            Settings="Outbound cost per unit,1.6",
+        ),
+    ),
+    "a matrix's row twice": (
+        70,
+        "same",
+        ["Read only the first"],
+        haulage(Lanes=None, Rates=",Corby,Derby|Alder,1,4|Birch,3,2|Birch,3,1"),
     ),
     "a bill of materials": (530, "Component", ["Leave it out"], study(BOM="Product,Component,Qty per|Sofa,Leg,4")),
     "a demand under another name": (

@@ -77,8 +77,9 @@ class _Assembler:
     def __init__(self, survey: Survey, defaults: dict[Role, dict[str, Any]], limits: Limits) -> None:
         self.survey, self.notes, self.defaults, self.limits = survey, survey.notes, defaults, limits
         notes = self.notes
-        # Until its table or its column is understood, a name may only seem to be unlisted.
+        # Until every table is understood, a name may only seem to be unlisted.
         is_understood = all(each.column for each in notes.questions)
+        # A fault in the mapping or the layout leaves too little to build on.
         is_faulty = bool(notes.faults)
         self.has_rate = any(
             (table.role is not ARCS and table.fields & {"lane_cost", "module_cost"}) or table.role is roles.VEHICLES
@@ -195,7 +196,8 @@ class _Assembler:
         fill(lanes, self.defaults.get(ARCS, {}))
         pricing.multiply_by_length(ruler)
         by_id = (*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS])
-        pricing.check_priced(any(each.table.rows for each in by_id))
+        if not any(each.table.rows for each in by_id):
+            pricing.check_priced()
         self._drop_long_lanes(lanes, ruler)
         quantity = self.converter.quantity
         pricing.make_modules(bool(quantity and quantity.dimension == "vehicle"))

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
-from itertools import filterfalse, islice
+from functools import lru_cache
+from itertools import chain, filterfalse, islice
 
 from netwright.errors import nearest, quoted
 from netwright.formats.assembly.records import Records
@@ -56,12 +57,13 @@ class Names:
         for records in self.listings:
             pairs = zip(records.field("alias"), records.field("id"), strict=True)
             spelling = {_plain(alias): name for alias, name in pairs if alias and name} | spelling
-        for records in self.lanes + self.orders + self.listings:
+        same = {name: name for name in self.listed}
+        for records in self.lanes + self.orders:
             for field in roles.PLACE_NAMES & records.table.fields:
                 values = records.field(field)
                 # This also makes equal names one object, which saves much of a large table's memory.
-                same = {name: spelling.setdefault(_plain(name), _plain(name)) for name in set(values) - {None}}
-                same |= {name: name for name in same if name in self.listed}
+                for name in set(values).difference(same, [None]):
+                    same[name] = spelling.setdefault(_plain(name), _plain(name))
                 values[:] = map(same.get, values)
 
     def _need_lanes(self) -> Iterable[str]:
@@ -88,9 +90,9 @@ class Names:
         between = [name for name in sites if name in self.tails and name in self.heads]
         has_sources = len(between) < len(sites) or any(each.table.fields & {"origin", "supply"} for each in self.tables)
         is_tiered = any(each.role is not roles.NODES for each in self.listings) or not has_sources
-        pairs = [pair for each in self.lanes for pair in zip(each.field("from"), each.field("to"), strict=True)]
-        uses = Counter(name for pair in pairs for name in pair)
-        bypass = {tail for tail, head in pairs if sites and head not in sites}
+        uses = Counter(chain.from_iterable(each.field(end) for each in self.lanes for end in ("from", "to")))
+        pairs = chain.from_iterable(zip(each.field("from"), each.field("to"), strict=True) for each in self.lanes)
+        bypass = {tail for tail, head in pairs if head not in sites} if sites else ()
         odd = [name for name in flat if uses[name] == 1]
         lone = [name for name in strangers if uses[name] == 1] + (odd if 2 * len(odd) < len(flat) else [])
         slips = [name for name in lone[:_MOST_COMPARED] if _meant(name, everything)]
@@ -105,12 +107,13 @@ class Names:
     def _check_products(self) -> None:
         wanting = [each for each in self.tables if "demand" in each.table.fields]
         wanted = {name.casefold(): name for name in _names(wanting, "product")}
-        for records in self.tables:
-            field = "id" if records.role is roles.PRODUCTS else "product"
+        fields = {each: "id" if each.role is roles.PRODUCTS else "product" for each in self.tables}
+        fields = {each: field for each, field in fields.items() if field in each.table.fields}
+        uses = Counter(name.casefold() for each, field in fields.items() for name in each.field(field) if name)
+        for records, field in fields.items():
             own = {name.casefold(): name for name in _names([records], field)}
             others = own.values() if records in wanting else wanted.values()
-            counts = Counter(records.field(field))
-            odd = [name for key, name in own.items() if key not in wanted or (records in wanting and counts[name] == 1)]
+            odd = [name for key, name in own.items() if key not in wanted or (records in wanting and uses[key] == 1)]
             slips = {name: match for name in odd[:_MOST_COMPARED] if (match := _meant(name, others, 0.8))}
             self._ask("products", "the product {} may be another spelling", list(slips), (), slips, (field,))
 
@@ -139,9 +142,9 @@ class Names:
                 continue
             own = sorted(cells, key=lambda name: cells[name][0][0])
             keys = {table.cell_key(column, name): name for name in own for _, column in cells[name]}
-            guesses = ", ".join(f"{quoted(name)} is {quoted(meant[name])}" for name in own[:3] if name in meant)
+            guesses = ", ".join(f"{quoted(name)} is {quoted(meant[name])}" for name in list(filter(meant.get, own))[:3])
             renamed = {key: meant[name] for key, name in keys.items() if name in meant}
-            answers = [Answer(label=guesses or "They are misspelt", mapping={"values": renamed})] * bool(renamed)
+            answers = [Answer(label=guesses, mapping={"values": renamed})] if renamed else []
             answers.append(answer("They are right as they stand", "rows", f"{table.name}.{kind}", "read"))
             answers.append(
                 Answer(label="Leave out the rows that have them", mapping={"values": dict.fromkeys(keys, SKIP)})
@@ -164,12 +167,13 @@ def _names(tables: list[Records], *fields: str) -> dict[str, None]:
 
 def _meant(name: str, known: Iterable[str], cutoff: float = 0.65) -> str | None:
     """The name that this may be a slip for. Depot 1 is none for Depot 2, nor Depot A for Depot B."""
+    alike = (other for other in islice(known, 5000) if other != name and _marks(other) == _marks(name))
+    return None if name.isdecimal() else nearest(name, alike, cutoff)
 
-    def marks(text: str) -> list[str]:
-        return re.findall(r"\d+|\b[^\W\d]\b", text)
 
-    own = marks(name)
-    return nearest(name, (other for other in islice(known, 5000) if other != name and marks(other) == own), cutoff)
+@lru_cache(maxsize=8192)
+def _marks(name: str) -> list[str]:
+    return re.findall(r"\d+|\b[^\W\d]\b", name)
 
 
 def _plain(name: str) -> str:

@@ -16,6 +16,7 @@ from netwright.formats.numerals import readings
 from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes, listed
+from netwright.formats.tables.table import Column, Table
 from netwright.formats.words.headings import TIERS, heading
 
 SITE_FIELDS = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
@@ -93,25 +94,28 @@ class Places:
 
     def check(self) -> None:
         """A place of an unknown kind, or one that a table of its tier's costs leaves out, would be free."""
-        for records in dict.fromkeys(row.entry.records for row in self.rows if not row.is_kind_a_label):
-            table, own = records.table, [row for row in self.rows if row.entry.records is records]
-            column, tiers = table.column("kind"), {row.tier for row in own}
-            kinds = {row.entry["kind"] for row in own if "kind" in row.entry and not row.tier and tiers != {None}}
-            for kind in sorted(kinds):
-                if not column or heading(kind).is_known:
-                    continue
-                answers = [
-                    answer(f"It is a {each}", "values", table.cell_key(column, kind), each)
-                    for each in (*TIERS, "junction")
-                ]
-                self.notes.ask(f"{quoted(kind)} is no known kind of place", answers, table, column)
-            named = {row.name for row in own}
-            missing = {row.name for row in self.rows if row.role is records.role and row.name not in named}
+        by_table = defaultdict(list)
+        for row in self.rows:
+            if not row.is_kind_a_label:
+                by_table[row.entry.records.table].append(row)
+        for table, rows in by_table.items():
+            column = table.column("kind")
+            if column and any(row.tier for row in rows):
+                self._ask_of_kinds(table, column, {row.entry.get("kind", "") for row in rows if not row.tier})
             costs = table.fields & {"fixed_cost", "unit_cost", "supply_cost"}
-            missing -= {row.name for row in self.rows if row.entry.records.table.fields >= costs}
-            if missing and costs and records.role.tier:
+            peers = [other for other in by_table if other.role is table.role]
+            priced = {row.name for other in peers if other.fields >= costs for row in by_table[other]}
+            missing = {row.name for other in peers for row in by_table[other]} - priced
+            if missing and rows[0].role.tier:
                 message = f"has no row for {listed(sorted(missing))}, which would then have no {min(costs)}"
                 self.notes.ask_rows(message, table, "missing", read="They have none")
+
+    def _ask_of_kinds(self, table: Table, column: Column, kinds: set[str]) -> None:
+        for kind in sorted(kinds):
+            if heading(kind).fits("unknown"):
+                key = table.cell_key(column, kind)
+                answers = [answer(f"It is a {each}", "values", key, each) for each in (*TIERS, "junction")]
+                self.notes.ask(f"{quoted(kind)} is no known kind of place", answers, table, column)
 
     def take_as_the_model(self) -> None:
         """In the model's table of nodes, a kind makes no source, and a supply of 0 is the default and no limit."""

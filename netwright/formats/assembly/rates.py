@@ -1,6 +1,6 @@
 """What lanes cost: rates from settings, vehicles and sites, rates by distance, trucks, and prices by product."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 from netwright.errors import quoted
@@ -21,7 +21,6 @@ from netwright.formats.words.spelling import folded
 
 _CARRIAGE = tuple(name + suffix for name in CARRIAGE for suffix in ("", BY_LENGTH))
 _OF_MODULE = {"module": "id", "module_capacity": "capacity", "module_cost": "cost", "max_count": "max_count"}
-_RATE_FOR = (("unit", "lane_cost"), ("truck", "module_cost"))
 
 
 class Pricing:
@@ -68,29 +67,31 @@ class Pricing:
             is_priced = self._is_priced(index)
             step = (places.tier.get(tail), places.tier.get(head))
             own = places.lane_costs.get(tail, {}) if step[0] != "customer" else {}
-            for field, value in (
-                *own.items(),
-                *(places.lane_costs.get(head, {}) if step[1] == "customer" else {}).items(),
-            ):
+            arriving = places.lane_costs.get(head, {}) if step[1] == "customer" else {}
+            for field, value in (*own.items(), *arriving.items()):
                 lanes.add_to(field.replace("lane_cost", "unit_cost"), index, value)
             if step not in fitting:
                 fitting[step] = _best_rates(rates, *step)
             for rate in () if is_priced or own else fitting[step]:
                 is_for_truck = rate.field == "module_cost" or (is_trucked and rate.said.fits("per-distance !per-unit"))
-                lanes.add_to(
-                    ("module_cost" if is_for_truck else "unit_cost") + BY_LENGTH * rate.by_length, index, rate.use()
-                )
+                field = "module_cost" if is_for_truck else "unit_cost"
+                lanes.add_to(field + BY_LENGTH * rate.by_length, index, rate.use())
+        # Beside distances, a freight rate that is not by distance may be meant to be.
+        may_be_by_length = "length" in lanes and not any(rate.by_length for rate in rates)
         for rate in self.settings.all("lane_cost"):
-            table, unit = rate.records.table, rate.column.unit
-            is_vague = "length" in lanes and not any(each.by_length for each in rates) and not _reach(rate)
-            is_bare = not unit.per_quantity and not (is_trucked and rate.by_length)
+            is_vague = may_be_by_length and not _reach(rate)
+            is_bare = not rate.column.unit.per_quantity and not (is_trucked and rate.by_length)
             if rate.is_used and not rate.is_given and (is_bare or is_vague):
-                answers = [as_fields(f"It is for each {each}", table, {rate.column: name}) for each, name in _RATE_FOR]
-                if is_vague:
-                    answers.insert(
-                        0, answer("It is for each unit and km", "units", table.key(rate.column), "per unit per km")
-                    )
-                self.notes.ask("does not say what the rate is for", answers, table, rate.column)
+                self._ask_what_for(rate, is_vague)
+
+    def _ask_what_for(self, rate: Setting, may_be_by_length: bool) -> None:
+        table, column = rate.records.table, rate.column
+        answers = [
+            answer("It is for each unit and km", "units", table.key(column), "per unit per km"),
+            as_fields("It is for each unit", table, {column: "lane_cost"}),
+            as_fields("It is for each truck", table, {column: "module_cost"}),
+        ]
+        self.notes.ask("does not say what the rate is for", answers if may_be_by_length else answers[1:], table, column)
 
     def multiply_by_length(self, ruler: Ruler) -> None:
         lanes = self.lanes
@@ -106,32 +107,37 @@ class Pricing:
                 if rate is not None:
                     lanes.add_to(field, index, tidy(rate * lengths[index]))
 
-    def check_priced(self, has_other_costs: bool) -> None:
-        """Lanes with only a distance, beside others that have a cost, would be free."""
+    def check_priced(self) -> None:
+        """Lanes with no cost, beside others that have one, would be free."""
         lanes = self.lanes
-        tables = set(lanes[RECORDS])
-        for records in () if has_other_costs or (len(tables) < 2 and None not in tables) else tables:
-            if records and records.table.fields & roles.MONEY:
-                continue
-            rows = (index for index, each in enumerate(lanes[RECORDS]) if each is records)
-            free = [index for index in rows if not self._is_priced(index) and not self._has(index, "fixed_cost")]
-            table = records.table if records else None
-            if free and lanes.get("length", free[0]) is not None:
-                ask_of_rate(f"{len(free):,} lanes have a distance, but no cost", table, self.notes)
-            elif free and table:
-                self.notes.ask_rows(f"{len(free):,} of its lanes have no cost", table, "unpriced", read="They are free")
+        costs = [lanes[name] for name in (*CARRIAGE, "fixed_cost") if name in lanes]
+        if any(None not in values for values in costs):
+            return
+        free = defaultdict(list)
+        for index, records in enumerate(lanes[RECORDS]):
+            if all(values[index] is None for values in costs) and lanes.get("status", index) != "closed":
+                free[records and records.table].append(index)
+        for table, rows in free.items():
+            message = f"{len(rows):,} lanes, such as {lanes.name(rows[0])}, have no cost"
+            if not table or (costs and lanes.get("length", rows[0]) is not None and not table.fields & roles.MONEY):
+                ask_of_rate(f"{message}, but a distance", table, self.notes)
+            elif costs and len(rows) < len(lanes):
+                self.notes.ask_rows(message, table, "free", read="They are free")
 
     def share_out(self, commodities: list[Entry]) -> None:
         """The cost of serving all of a customer's demand is, for each unit, its share."""
-        lanes, demand = self.lanes, Counter[str]()
-        for commodity in commodities if "serving_cost" in lanes else ():
-            demand[commodity.get("destination", "")] += commodity.get("demand", 0)
-        for index, cost in enumerate(lanes.pop("serving_cost") if demand else ()):
-            if cost and demand[lanes["to"][index]]:
-                lanes.add_to("unit_cost", index, cost / demand[lanes["to"][index]])
-            elif cost and lanes["to"][index] in lanes["from"]:
+        lanes, demand = self.lanes, Counter[Any]()
+        if "serving_cost" not in lanes:
+            return
+        for order in commodities:
+            for product in {"", order.get("product", "").casefold()}:
+                demand[order.get("destination"), product] += order.get("demand", 0)
+        tails = set(lanes["from"])
+        for index, (cost, head) in enumerate(zip(lanes.pop("serving_cost"), lanes["to"], strict=True)):
+            if cost and (whole := demand[head, (lanes.get("product", index) or "").casefold()]):
+                lanes.add_to("unit_cost", index, cost / whole)
+            elif cost and head in tails:
                 self.notes.fail(lanes.fault(index, "serving_cost", "is for a place that has no demand"))
-        lanes.columns.pop("serving_cost", None)
 
     def make_modules(self, demand_in_trucks: bool) -> None:
         """Rows that differ only in their truck are one lane, which may buy any of them."""

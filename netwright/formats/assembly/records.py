@@ -25,6 +25,8 @@ CARRIAGE = ("unit_cost", "module_cost", "serving_cost")
 
 # An empty cell among filled ones would make a lane or a site free, or a customer go without.
 _NEEDED = (*CARRIAGE, "fixed_cost", "supply_cost", "demand", "supply", "transit_time", "weight")
+# A flat table gives these to its places, and a currency joins the numbers of its row.
+_READ_ELSEWHERE = ("from_", "to_", "currency")
 _LABELS = {SKIP: "Leave those rows out", POSITIVE: "Drop the minus sign", "unlimited": "There is no limit"}
 
 
@@ -60,17 +62,12 @@ class Records:
             table.drop({i: "it is empty" for i in range(len(table.rows)) if all(is_blank(c.cells[i]) for c in used)})
         for column in used:
             given = choices.unit(table, column)
+            unit = column.heading.unit if given is None else given
             for name in column.fields:
-                if (
-                    name in self.role.fields
-                    and not name.startswith(("from_", "to_"))
-                    and name not in ("unit", "currency")
-                ):
-                    unit = column.heading.unit if given is None else given
-                    unit = NO_UNIT if name not in roles.NUMBERS else as_price(unit) if name in roles.MONEY else unit
-                    self._cells[column, name] = Cells(
-                        name, self._prepared(column, name, choices), unit, self._is_signed(name)
-                    )
+                if name in self.role.fields and not name.startswith(_READ_ELSEWHERE) and name != "unit":
+                    own = as_price(unit) if name in roles.MONEY else unit if name in roles.NUMBERS else NO_UNIT
+                    cells = self._prepared(column, name, choices)
+                    self._cells[column, name] = Cells(name, cells, own, self._is_signed(name))
         self.marks = set().union(*(cells.marks for cells in self._cells.values()))
 
     def read(self, marks_elsewhere: set[str], has_rate: bool) -> None:
@@ -90,20 +87,14 @@ class Records:
                 elif isinstance(value, Doubt | Unreadable):
                     doubtful.append((column, value, index, text_of(cells.cells[index])))
         for (column, name), values in self.values.items():
-            if (
-                name in _NEEDED
-                and name not in self.defaults
-                and not column.label
-                and not (has_rate and name in CARRIAGE)
-            ):
-                doubt = Doubt("is empty", ("unlimited" if name == "supply" else SKIP, "0"))
-                doubtful += [(column, doubt, index, "") for index in self._gaps(column, name, values)]
-        self._ask([each for each in doubtful if each[2] not in skipped])
-        for values in self.values.values():
-            if doubtful or skipped:
-                values[:] = [
-                    None if isinstance(value, Doubt | Unreadable) else value for value in without(values, skipped)
+            if name in _NEEDED and not (name in self.defaults or column.label or (has_rate and name in CARRIAGE)):
+                choices = (SKIP, "0") if self.role is roles.ARCS else ("unlimited", "0") if name == "supply" else ("0",)
+                doubtful += [
+                    (column, Doubt("is empty", choices), index, "") for index in self._gaps(column, name, values)
                 ]
+        self._ask([each for each in doubtful if each[2] not in skipped])
+        for values in self.values.values() if doubtful or skipped else ():
+            values[:] = [None if isinstance(value, Doubt | Unreadable) else value for value in without(values, skipped)]
         self.table.drop(skipped)
         self._settle_existing()
 
@@ -155,14 +146,12 @@ class Records:
             cells = [cell if (given := found.get(text_of(cell))) is None else given for cell in cells]
         for labels in _units_of(table, column, name):
             cells = list(map(_with_unit, cells, map(text_of, labels.cells)))
-        is_key = name in roles.KEYS and (name != "id" or "product" in table.fields)
-        if is_key and column is table.columns[0] and "@unique" in column.looks and cells.count("") > 1:
+        is_group = name in ("from", "to", "destination", "product", "mode") or (
+            name == "id" and "product" in table.fields
+        )
+        if is_group and column is table.columns[0] and "@unique" in column.looks and cells.count("") > 1:
             # A pivot table, or merged cells saved as CSV, names each group once, in its first row.
-            cells = (
-                list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))
-                if name != "origin"
-                else cells
-            )
+            return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))
         return cells
 
     def _mark(self, cells: Cells, marks_elsewhere: set[str]) -> str | None:
@@ -202,35 +191,16 @@ class Records:
             causes[column, doubt][index] = text
         names = [self.field(key) for key in roles.KEYS if key in table.fields]
         for (column, doubt), texts in causes.items():
-            place, keys = (
-                table.place(min(texts), column),
-                {table.cell_key(column, text): text for text in texts.values()},
-            )
+            place = table.place(min(texts), column)
             rows = (" to ".join(each[index] for each in names[:2] if isinstance(each[index], str)) for index in texts)
             subjects = listed(filter(None, rows), 3)
-            where = f", for {subjects}" if subjects else f", in {len(texts):,} rows" if len(texts) > 1 else ""
+            message = doubt.reason + (f", for {subjects}" if subjects else "")
             if isinstance(doubt, Unreadable):
-                self.notes.fail(Fault(doubt.reason + where, **place))
-                continue
-            answers = [
-                Answer(
-                    label=_LABELS.get(choice, f"Read it as {choice}"),
-                    mapping={
-                        "values": {
-                            key: text.strip("-−() ") if choice == POSITIVE else choice for key, text in keys.items()
-                        }
-                    },
-                )
-                for choice in doubt.choices
-            ]
-            if doubt is AMBIGUOUS:
-                answers = [
-                    answer(f"The decimal mark is a {mark}", "decimal", None, mark) for mark in ("point", "comma")
-                ]
-            elif len(keys) == 1:
-                answers.append(answer("Read it as another value", "values", min(keys), "1", fill_in=True))
-            message = f"{listed(filter(None, keys.values()), 3)} {doubt.reason}{where}".strip()
-            self.notes.ask(message, answers, table, Column(place["column"], []), place["row"])
+                self.notes.fail(Fault(message, **place))
+            else:
+                keys = {table.cell_key(column, text): text for text in texts.values()}
+                message = f"{listed(filter(None, keys.values()), 3)} {message}".strip()
+                self.notes.ask(message, _answers(doubt, keys), table, Column(place["column"], []), place["row"])
 
     def _settle_existing(self) -> None:
         """What exists may close, so it is a candidate. But it may not have to pay for being opened."""
@@ -251,17 +221,28 @@ class Records:
                     costs[index] = 0
 
 
+def _answers(doubt: Doubt, texts: dict[str, str]) -> Iterator[Answer]:
+    """`texts` are the doubtful ones, by their keys in the mapping."""
+    if doubt is AMBIGUOUS:
+        yield from (answer(f"The decimal mark is a {mark}", "decimal", None, mark) for mark in ("point", "comma"))
+        return
+    for choice in doubt.choices:
+        values = {key: text.strip("-−() ") if choice == POSITIVE else choice for key, text in texts.items()}
+        yield Answer(label=_LABELS.get(choice, f"Read it as {choice}"), mapping={"values": values})
+    if len(texts) == 1:
+        yield answer("Read it as another value", "values", min(texts), "1", fill_in=True)
+
+
 def _units_of(table: Table, column: Column, name: str) -> Iterable[Column]:
     """The columns such as "Currency" and "UOM" that speak for this one: of several alike, the next to its right."""
     position, found = table.columns.index(column), dict[bool, Column]()
     for labels in table.columns[position:] + table.columns[:position]:
-        unit = (
-            unit_of(text_of(labels.sample[0])) if labels.sample and {"unit", "currency"} & set(labels.fields) else None
-        )
+        is_unit = labels.sample and labels.fields in (["unit"], ["currency"])
+        unit = unit_of(text_of(labels.sample[0])) if is_unit else None
         if unit is None:
             continue
         dimension = unit.measure and unit.measure.dimension
-        if unit.currency or (unit.per and not dimension):
+        if unit.currency or (unit.per and not dimension and not unit.per_of("time")):
             fields = roles.UNIT_PRICES if unit.per else roles.MONEY
         else:
             fields = {"time": roles.TIMES, "distance": roles.DISTANCES}.get(

@@ -52,7 +52,8 @@ class Block:
 
     def is_caption(self, position: int) -> bool:
         """Whether the row holds one text, in one cell or merged over several."""
-        return not self.has_number(position) and len(set(map(str, self.filled(position)))) < 2
+        filled = self.filled(position)
+        return all(cell == filled[0] for cell in filled) and not any(map(is_number, filled[:1]))
 
     def follows_gap(self, position: int) -> bool:
         return position == 0 or self.rows[position] > self.rows[position - 1] + 1
@@ -135,8 +136,8 @@ def _one_under_another(block: Block) -> list[Block]:
 def _starts_table(block: Block, position: int) -> bool:
     after_break = block.follows_gap(position) or block.is_caption(position - 1)
     if block.has_number(position):
-        is_new = position > 1 and _is_setting(block, position) and not _is_setting(block, position - 1)
-        return after_break and (is_new or _is_numbered_header(block, position))
+        is_new = after_break and position > 1 and _is_setting(block, position) and not _is_setting(block, position - 1)
+        return is_new or (after_break and _is_numbered_header(block, position))
     if block.is_caption(position):
         # A list of names under a header such as "Customers".
         is_list = position + 2 < len(block) and block.is_caption(position + 1) and block.is_caption(position + 2)

@@ -31,15 +31,17 @@ def check_rows(table: Table, notes: Notes) -> None:
     ):
         return
     keys = [column for column in table.columns if _tells_rows_apart(column)]
-    if not _repeats(keys):
+    repeats = _repeats(keys)
+    if not repeats:
         return
     facts = {name for column in table.columns if column.sample for name in column.fields}
     facts |= {f"title:{idea}" for idea in table.title.ideas}
     facts |= holding({"place": table.role in PLACES, "titled:arcs": table.title_text == ARCS.name})
-    if (copies := _repeats(table.columns)) and not first(_HARMLESS, facts | {"copies"}):
+    copies = _repeats(table.columns)
+    if copies and not first(_HARMLESS, facts | {"copies"}):
         _ask(table, copies, "some rows are the same as earlier ones", notes)
-    repeats = _repeats(keys)
-    if len(repeats) == len(_repeats(table.columns)):
+        repeats, copies = _repeats(keys), _repeats(table.columns)
+    if len(repeats) == len(copies):
         return
     for column in table.columns:
         if column.reason and not column.heading.has("label") and len(_repeats([*keys, column])) < len(repeats):
@@ -57,10 +59,10 @@ def _tells_rows_apart(column: Column) -> bool:
 
 def _repeats(columns: list[Column]) -> list[int]:
     """The indexes of the rows that agree with an earlier one in all these columns."""
-    if not columns or any("@unique" in c.looks and len(set(c.cells)) == len(c.cells) for c in columns):
+    rows = list(map(hash, zip(*(column.cells for column in columns), strict=True)))
+    if len(set(rows)) == len(rows):
         return []
     first: dict[int, int] = {}
-    rows = map(hash, zip(*(column.cells for column in columns), strict=True))
     return [index for index, row in enumerate(rows) if first.setdefault(row, index) != index]
 
 

@@ -14,6 +14,7 @@ from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import key_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, IGNORE, NUMBERS, PLACES, SETTINGS
 from netwright.formats.words.headings import heading
+from netwright.formats.words.patterns import holding
 
 _PARTS = frozenset({"handling", "surcharge", "production", "operating"})
 _NUMBERED_PRODUCT = re.compile(r"(?i)(?:product|sku|item|commodity|produ[ki]t|producto)[ _-]*(?:\d+|[a-z])(?![^\W_])")
@@ -28,8 +29,9 @@ def assign_fields(table: Table, known: Known, choices: Choices, notes: Notes) ->
     for column in table.columns:
         if column.is_free and (name := _propose(table, column, known)):
             proposed[name].append(column)
-        elif column.chosen and meaning(table.role, (said := column.heading.under(table.title)).facts) in column.fields:
-            column.heading = said if table.title.is_known else column.heading
+        elif column.chosen and table.title.is_known:
+            said = column.heading.under(table.title)
+            column.heading = said if meaning(table.role, said.facts) in column.fields else column.heading
     if table.role is ARCS:
         _label_modes([column for name in proposed for column in proposed[name] if not column.label])
     for name, columns in proposed.items():
@@ -68,18 +70,12 @@ def _assign_places(table: Table, known: Known, choices: Choices, notes: Notes) -
 def _propose(table: Table, column: Column, known: Known) -> str | None:
     role, title = table.role, table.title
     assert role
-    facts = set(column.looks)
-    if "@text" in facts and known.products.keys() >= set(map(key_of, column.sample)):
-        facts.add("@products")
-    if "origin" in table.fields:
-        facts.add("@routed")
-    if (
-        column.is_numeric
-        and role is not SETTINGS
-        and not role.field_of(column.header)
-        and _label_product(column, known)
-    ):
-        facts.add("for-product")
+    may_be_labelled = column.is_numeric and role is not SETTINGS and not role.field_of(column.header)
+    if may_be_labelled:
+        _label_product(column, known)
+    are_products = "@text" in column.looks and known.products.keys() >= set(map(key_of, column.sample))
+    found = {"@products": are_products, "@routed": "origin" in table.fields, "for-product": column.label}
+    facts = column.looks | holding(found)
     name = (role.field_of(column.header) and proposal(role, column)) or meaning(role, column.heading.facts | facts)
     if role is not SETTINGS and column.is_numeric and column.header and title.is_known:
         # The title says what "Value" is, that "Cost" is fixed, or that "Quantity" is for each week.
@@ -93,7 +89,7 @@ def _propose(table: Table, column: Column, known: Known) -> str | None:
     return None if is_place else name
 
 
-def _label_product(column: Column, known: Known) -> bool:
+def _label_product(column: Column, known: Known) -> None:
     """Takes the name of a product out of a column's heading, and makes it the column's label."""
     words = list(_WORD.finditer(column.header))[:12]
     spans = [column.header[one.start() : other.end()] for at, one in enumerate(words) for other in words[at:]]
@@ -102,7 +98,6 @@ def _label_product(column: Column, known: Known) -> bool:
         name = max(spans, key=len)
         column.label = known.products.get(name.casefold(), name)
         column.heading = heading(column.header.replace(name, " "))
-    return bool(spans)
 
 
 def _label_modes(columns: list[Column]) -> None:
@@ -123,7 +118,9 @@ def _choose(table: Table, name: str, columns: list[Column], notes: Notes) -> Non
         chosen = columns
     elif given:
         chosen = []
-    elif columns[1:] and name in (*NUMBERS, "status"):
+    elif columns[1:] and (
+        name in (*NUMBERS, "status") or (name == "product" and len({len(c.names) for c in columns}) > 1)
+    ):
         chosen = []
         _ask_of_rivals(table, name, columns, notes)
     else:

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
-from netwright.formats.questions import Answer, answer
+from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.ends import Known
@@ -132,45 +131,52 @@ def unfold(table: Table, known: Known, choices: Choices, notes: Notes, limits: L
         return []
     edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell) and not known.has([key_of(cell)], table)]
     body = [i for i in range(len(table.rows)) if i not in edge_rows]
-    for column in table.columns:
-        if column.is_free:
-            other = "product" if _are_products(column, known) else meaning(NODES, heading(column.lowest).facts)
-            other = "cells" if column in across else "mode" if column.heading.has("mode") else other
-            column.fields = (
-                [other] if other in table.role.fields and (column is not labels or other == "product") else []
-            )
+    for column in (column for column in table.columns if column.is_free):
+        name = "cells" if column in found else _side_field(column, known)
+        if name in table.role.fields and (column is not labels or name == "product"):
+            column.fields = [str(name)]
     # "Plant / Market" in the corner says what the rows are, and a header over the others what the columns are.
-    down, _, along = (heading(text) for text in re.sub(r"\\", "/", labels.header).partition("/"))
+    down, _, along = map(heading, labels.header.replace("\\", "/").partition("/"))
     over = heading(table.columns[-1].header.removesuffix(table.columns[-1].lowest))
-    is_said = (
-        labels.chosen or down.has("from") != down.has("to") or over.has("from", "to") or labels.heading.has("from")
-    )
-    if not labels.fields:
-        labels.fields = ["to" if down.fits("to !from") or over.has("from") else "from"]
+    is_said = labels.fields or any(said.has("from", "to") for said in (down, over))
+    labels.fields = labels.fields or ["to" if down.fits("to !from") or over.has("from") else "from"]
     labels.heading = down
     parts = []
     if across:
         limits.check_count("arcs", sum(len(body) - column.cells.count("") for column in across), table.grid.file)
         parts.append(_cells(table, labels, across, body, known, choices, notes))
-        parts[0].is_turnable = not is_said and "product" not in labels.fields
-        parts[0].columns[1].heading = (
-            along if along.tier else over if over.tier else Heading(across[0].heading.ideas & set(TIERS))
-        )
+        parts[0].is_turnable = not is_said
+        tier = along.tier or over.tier or across[0].heading.tier
+        parts[0].columns[1].heading = heading(tier or "")
     if side := [column for column in table.columns if set(column.fields) - {"from", "to", "product", "mode", "cells"}]:
-        kept = [index for index in body if not all(key_of(column.cells[index]) in NO_LANE for column in side)]
-        columns = [_rows_of(column, kept, column.fields) for column in side]
-        for column in columns:
-            column.heading = heading(column.lowest)
-        parts.append(_edge(table, [_rows_of(labels, kept, ["id"]), *columns], [table.rows[i] for i in kept], known))
+        parts.append(_side(table, labels, side, body, known))
     if edge_rows:
-        ends = [c for c in table.columns if c in found and not all(key_of(c.cells[i]) in NO_LANE for i in edge_rows)]
-        names = [column.lowest for column in ends]
-        columns = [Column("", names, letters="names", headers=names, fields=["id"], row=table.header_row)]
-        for index in edge_rows:
-            label, cells = text_of(labels.cells[index]), [column.cells[index] for column in ends]
-            columns.append(Column(label, cells, headers=names, fields=[str(_edge_field(label))], row=table.rows[index]))
-        parts.append(_edge(table, columns, [table.header_row or 1] * len(names), known))
+        parts.append(_foot(table, labels, [column for column in table.columns if column in found], edge_rows, known))
     return parts
+
+
+def _side_field(column: Column, known: Known) -> str | None:
+    if _are_products(column, known):
+        return "product"
+    return "mode" if column.heading.has("mode") else meaning(NODES, heading(column.lowest).facts)
+
+
+def _side(table: Table, labels: Column, side: list[Column], body: list[int], known: Known) -> Table:
+    kept = [index for index in body if not all(key_of(column.cells[index]) in NO_LANE for column in side)]
+    for column in side:
+        column.heading = heading(column.lowest)
+    columns = [_rows_of(labels, kept, ["id"]), *(_rows_of(column, kept, column.fields) for column in side)]
+    return _edge(table, columns, [table.rows[index] for index in kept], known)
+
+
+def _foot(table: Table, labels: Column, across: list[Column], rows: list[int], known: Known) -> Table:
+    kept = [column for column in across if not all(key_of(column.cells[index]) in NO_LANE for index in rows)]
+    names = [column.lowest for column in kept]
+    columns = [Column("", names, letters="names", headers=names, fields=["id"], row=table.header_row)]
+    for index in rows:
+        label, cells = text_of(labels.cells[index]), [column.cells[index] for column in kept]
+        columns.append(Column(label, cells, headers=names, fields=[str(_edge_field(label))], row=table.rows[index]))
+    return _edge(table, columns, [table.header_row or 1] * len(names), known)
 
 
 def _rows_of(column: Column, indexes: Sequence[int], fields: list[str]) -> Column:
@@ -240,42 +246,3 @@ def _check_lanes(part: Table, pairs: list[tuple[str, str]], zero: str | None, no
     if len(lanes) == count * (count - 1) // 2 > 2 and not any(pair[::-1] in lanes for pair in lanes):
         # Half of a square is how a table of distances says that they hold both ways.
         part.columns.append(Column("", [True] * len(pairs), fields=["undirected"]))
-
-
-def name_by_position(table: Table, tables: list[Table], choices: Choices, notes: Notes) -> bool:
-    """A matrix saved from an array has no names. Gives it those of the tables that the mapping names, or asks."""
-    if len(table.columns) < 2 or not all(column.is_numeric for column in table.columns):
-        return False
-    if table.header_row is not None and not all(column.header.isdecimal() for column in table.columns):
-        return False
-    listings = {
-        each.name: names for each in tables if (names := each.column("id", "destination")) and each is not table
-    }
-    top = [key_of(column.cells[0]) for column in table.columns]
-    skipped = table.header_row is None and top == list(map(str, range(len(top))))
-    down, along = (choices.replacement(table, Column(edge, []), "names") for edge in ("rows", "columns"))
-    fitting = [
-        (one, other)
-        for one, other in product(listings, repeat=2)
-        if (len(listings[one].cells), len(listings[other].cells)) == (len(table.rows) - skipped, len(top))
-    ]
-    if (down, along) in fitting:
-        table.drop({0: "it numbers the columns"} if skipped else {})
-        table.columns = [Column("", listings[str(down)].cells, letters="names")] + [
-            Column(text_of(name), column.cells)
-            for name, column in zip(listings[str(along)].cells, table.columns, strict=True)
-        ]
-        table.header_row = table.rows[0]
-        return True
-    answers = [
-        Answer(
-            label=f"Its rows are {one} and its columns are {other}, each in their order",
-            mapping={"values": {f"{table.name}.rows.names": one, f"{table.name}.columns.names": other}},
-        )
-        for one, other in sorted(fitting, key=lambda pair: pair[0] == pair[1])
-    ]
-    if answers:
-        table.reason = "it has no names"
-        message = "is a matrix with no names along its edges, so it can only be matched by position"
-        notes.ask(message, [*answers, answer("Leave it out", "tables", table.name, "ignore")], table)
-    return False

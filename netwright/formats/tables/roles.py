@@ -48,18 +48,17 @@ def _role_of(table: Table, tables: list[Table], known: Known, choices: Choices) 
             is_mapped |= bool(given and given[0])
     if table.header_row is None and not is_mapped:
         return None
-    ends, key, matrix = (
-        find_ends(table, known, choices),
-        find_place(table, known, choices),
-        matrices.role_of(table, known),
-    )
+    ends = find_ends(table, known, choices)
+    are_named = ends and ends.named == 2
+    key = None if are_named else find_place(table, known, choices)
+    matrix = None if are_named else matrices.role_of(table, known)
     tier = title.tier or (key and key.heading.tier)
     kinds = len(title.ideas.intersection(TIERS))
     amounts = (column for column in columns if proposal(NODES, column) in ("supply", "amount"))
     found = {
         "ends": ends,
-        "named-ends": ends and ends.named == 2,
-        "known-ends": ends and known.has(ends.tail.names | ends.head.names, table),
+        "named-ends": are_named,
+        "known-ends": key and ends and known.has(ends.tail.names | ends.head.names, table),
         "numbers": any(column.is_numeric for column in columns),
         "matrix": matrix,
         "key": key,

@@ -223,7 +223,7 @@ modules: modules:arc modules:capacity modules:cost !ends
 limits: spelt:min_open|spelt:max_open|spelt:open_count|spelt:max_fixed_cost
 limits: titled:limits spelt:nodes|spelt:arcs|one-column
 limits: {_BOUND} title:limit|title:group|title:budget !title:capacity|title:supply|ends|known
-matrix: matrix !named-ends
+matrix: matrix
 arcs: titled:arcs
 commodities: titled:commodities links
 commodities: links title:demand|title:order|title:product commodities:demand !{_LANE_TITLE}

@@ -9,6 +9,7 @@ from netwright.formats.grids import Grid
 from netwright.formats.questions import answer
 from netwright.formats.tables import blocks, costs, flat, leftovers, matrices, rivals, turning
 from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.arrays import name_by_position
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.directions import orient
 from netwright.formats.tables.doubtful_rows import check_rows
@@ -99,7 +100,7 @@ class Survey:
                 assign_fields(table, self.known, choices, notes)
         for table in self.found:
             may_be_matrix = table.role.cells if table.role else not table.chosen
-            if may_be_matrix and matrices.name_by_position(table, self.found, choices, notes):
+            if may_be_matrix and name_by_position(table, self.found, choices, notes):
                 table.role = table.role or matrices.role_of(table, self.known)
             if table.role and not table.reason:
                 ask_of_stray_rows(table, notes)
@@ -147,7 +148,9 @@ class Survey:
                 leftovers.check_settings(table, notes)
             if table.role and not table.reason:
                 notes.faults += table.faults
-                check_rows(table, notes)
+                for rows in [part for part in self.parts if part.parent is table] if table.role.cells else [table]:
+                    if rows is table or not notes.has_asked(table):
+                        check_rows(rows, notes)
                 leftovers.ask_of_columns(table, has_cost, notes)
             elif not table.chosen and not table.reason:
                 leftovers.ask_of_table(table, notes)

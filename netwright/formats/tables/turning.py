@@ -1,9 +1,9 @@
 """Tables that run across the sheet, and tables of settings: their rows become columns."""
 
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
-from netwright.formats.grids import Shown
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.meanings import meaning
 from netwright.formats.tables.table import Column, Table
@@ -45,7 +45,9 @@ def turn_settings(table: Table, choices: Choices) -> None:
     values = max(others, key=lambda c: (not choices.fields(table, c, SETTINGS), c.heading.has("value"), c.is_numeric))
     others.remove(values)
     units = next((c for c in others if "@units" in c.looks or c.heading.fits("unit|each ~")), None)
-    rows: list[Any] = list(zip(keys.cells, values.cells, units.cells if units else [""] * _MOST_ROWS, table.rows))  # noqa: B905
+    rows: list[Any] = list(
+        zip(keys.cells, values.cells, units.cells if units else repeat(""), table.rows, strict=False)
+    )
     # With no header of its own, the first setting may have been taken for one.
     is_setting = SETTINGS.field_of(keys.header) or meaning(SETTINGS, keys.heading.facts)
     if table.header_row and is_setting and not values.heading.has("value"):
@@ -58,7 +60,7 @@ def turn_settings(table: Table, choices: Choices) -> None:
 def setting(name: Any, value: Any, unit: Any = "", row: int | None = None) -> Column:
     """A unit beside the value says as much about the setting as its name does, so it joins the name."""
     name, unit = text_of(name).rstrip(":= "), text_of(unit)
-    if isinstance(value, Shown) and not unit and unit_of(value.label):
+    if not unit and unit_of(label_of(value)):
         unit, value = label_of(value), float(value)
     elif isinstance(value, str) and not unit and not SETTINGS.field_of(name) and is_number(value):
         amount = split_amount(value)
@@ -73,9 +75,7 @@ def turn_if_across(table: Table) -> None:
     if table.header_row is None or not 0 < len(table.rows) <= _MOST_ROWS or len(places) < 2:
         return
     cells = table.role and table.role.cells
-    if any(
-        column.heading.is_known and not column.heading.has("total") and not column.heading.tier for column in places[1:]
-    ):
+    if any(column.heading.is_known and column.heading.fits("!total|TIER") for column in places[1:]):
         return
     labels = list(map(text_of, places[0].cells))
     if not cells and all(meaning(NODES, heading(label).facts) for label in labels):

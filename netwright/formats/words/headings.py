@@ -108,6 +108,7 @@ def unit_of(text: str) -> Unit | None:
 
 
 def _words(text: str) -> Iterator[str]:
+    text = re.sub(r"(?i)\by(es)? ?/ ?no?\b|\((1/0|0/1)\)", "", text)
     text = re.sub(r"(?i)\bfy ?(?=\d\d\b)", "20", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", unicodedata.normalize("NFKC", text))
     tokens = _TOKEN.findall(unaccented(text).replace("[", "(").replace("]", ")").replace("p.a.", "pa"))
