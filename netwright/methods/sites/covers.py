@@ -11,10 +11,12 @@ import numpy as np
 from netwright.core.arrays import FREE, OPEN, Fixings, Flags, Floats, Ints
 from netwright.core.network import starts
 from netwright.core.paths import sum_by
+from netwright.core.planning import positions
 from netwright.core.problem import Problem
 from netwright.cuts.propagation import propagate
+from netwright.methods.sites.form.demands import demands_of
 from netwright.methods.sites.inlets import Inlets
-from netwright.methods.sites.tiers import Tiers
+from netwright.methods.sites.tiers import NO_ARC, Tiers
 from netwright.numerics.jit.decorators import kernel
 from netwright.numerics.lp.rows import NO_ROWS, Rows
 
@@ -79,7 +81,25 @@ def switch_rules(problem: Problem, tiers: Tiers, inlets: Inlets) -> SwitchRules:
     depot, each = np.repeat(tiers.loads.switch, np.diff(inlets.start))[is_plain], np.arange(is_plain.sum())
     rows.append(Rows.of(np.zeros(len(each)), (each, depot, 1.0), (each, inlets.switch[is_plain], -1.0)))
     others = [limit for limit, held in zip(limits, is_held, strict=True) if not held]
-    return SwitchRules(covers, NO_ROWS.join(*others), NO_ROWS.join(*limits, *rows))
+    return SwitchRules(covers, NO_ROWS.join(*others), NO_ROWS.join(*limits, *rows, _lane_covers(problem, tiers)))
+
+
+def _lane_covers(problem: Problem, tiers: Tiers) -> Rows:
+    """Where a customer's lanes have capacities, those from open sites must hold its demand."""
+    legs, graph, nodes = tiers.legs, problem.graph, problem.node_count
+    if not tiers.can_bind[legs.load].any():
+        return NO_ROWS
+    commodities = demands_of(problem).commodities
+    required = np.where(np.isinf(commodities.rejection_cost), commodities.demand, 0.0)
+    need = sum_by(commodities.destination, required, nodes) * (1 - ROUNDING)
+    need[commodities.destination[legs.commodity[legs.arc == NO_ARC]]] = 0.0
+    lanes = np.unique(legs.arc[legs.arc >= 0])
+    customer, switch = graph.head[lanes], positions(tiers.switches.element, graph.tail[lanes])
+    share = np.minimum(problem.arcs.capacity[lanes], need[customer]) / np.where(need > 0, need, 1.0)[customer]
+    is_short = (need > 0) & (sum_by(customer, 1.0 * (share < 1), nodes) > 0)
+    return Rows.of(np.ones(nodes), (customer, switch % len(tiers.switches.status), share)).take(
+        np.flatnonzero(is_short)
+    )
 
 
 def _tiers(tiers: Tiers, inlets: Inlets) -> list[tuple[Flags, Floats]]:

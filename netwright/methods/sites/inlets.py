@@ -127,7 +127,7 @@ def choose_inlets(
     load_price, count = multipliers[len(demand) :], 0
     for switch in switches:
         # One that is open already, or that pays by itself, counts among the depot's other trunks.
-        is_choice = fixings[switch] == FREE and value[switch] > 0
+        is_choice = fixings[switch] == FREE and value[switch] >= 0
         offers.place[switch] = count if is_choice else MOST_INLETS
         if is_choice:
             offers.cost[count], count = value[switch], count + 1

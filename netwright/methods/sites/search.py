@@ -112,10 +112,13 @@ def _bound_root(context: Context, designer: Designer, fixings: Fixings) -> Estim
     if context.incumbent is not None:
         chosen = switches_of(context.problem, formulation.tiers, context.incumbent)
         designer.try_sites(context, np.where(fixings == FREE, chosen, fixings).astype(np.int8), estimate.multipliers)
-    designer.round(context, fixings, estimate)
+    # With a capacity on thousands of lanes, routing takes seconds unless their prices are nearly right.
+    routes_early = len(formulation.tiers.loads.level) <= Settings.most_loads_to_route_early
+    if routes_early:
+        designer.round(context, fixings, estimate)
     if context.incumbent is None:
         offer_start(context)
-    for iterations in Settings.root_iterations:
+    for iterations in Settings.root_iterations if routes_early else [sum(Settings.root_iterations)]:
         if context.incumbent is None:
             designer.dive(context, fixings, estimate)
         if context.should_stop():

@@ -21,6 +21,7 @@ _BRISK = Pace(blend=0.2, patience=4, shrink=0.6, grow=1.2, least_step=1e-3, reac
 class Settings:
     first = Effort(30, 0.1, _PATIENT)  # at the root, before the first design
     root_iterations = (120, 450)  # and then, with a design after each
+    most_loads_to_route_early = 3000
     # A step is a share of the way to the cutoff, which is near in the tree. A short one would never get there.
     node = Effort(60, 0.8, _BRISK)
     probe = Effort(15, 0.5, _BRISK)
