@@ -41,8 +41,9 @@ class Settings:
     mip_delay, mip_delay_a_column = 0.1 * SECOND, 150 * MICROSECOND
     mip_gap_a_column = 2e-7  # within this gap at that time, it stays out
     mip_trial_columns = 1e5  # HiGHS closes a small gap all at once, so its trial is this many turns over its columns
+    mip_delay_on_modules, few_commodities = 5 * SECOND, 10  # with more commodities, the engine's cuts nearly always win
     engine_delay, engine_delay_a_leg = 0.5 * SECOND, 40 * MICROSECOND
-    engine_gap = 0.02
+    engine_gap = 0.05  # its first LP can take long, so it stays out of an exact search for sites that is within this
     relaxed_work, relaxed_gap = 5 * SECOND, 2e-4  # of the search for sites, where modules keep it from the optimum
     fitting_work, fitting_gap = 5 * SECOND, 2e-3  # of modules to its sites
     probing_work = 3 * SECOND
@@ -62,15 +63,21 @@ def race(context: Context, form: TieredForm | None) -> str:
     if engine_takes(problem):
         entrants.append(_engine(context, sites))
     if (columns := likely_columns(problem)) <= Settings.mip_columns or not engine_takes(problem):
-        delay = Settings.mip_delay + Settings.mip_delay_a_column * columns
-        least_gap, trial = Settings.mip_gap_a_column * columns, Settings.mip_trial_columns / max(columns, 1)
-        entrants.append(Entrant("mip", lambda: mip, delay, least_gap=least_gap, trial_roots=trial))
+        entrants.append(_mip(problem, mip, columns))
     try:
         contest = Race(context, *entrants)
         run_in_threads(context, [partial(contest.run, thread) for thread in range(context.threads)])
     finally:
         mip.end()
     return max(entrants, key=lambda entrant: entrant.work).name
+
+
+def _mip(problem: Problem, mip: MipTurns, columns: int) -> Entrant:
+    delay = Settings.mip_delay + Settings.mip_delay_a_column * columns
+    trial = Settings.mip_trial_columns / max(columns, 1)
+    if Feature.MODULES in problem.features and problem.commodity_count > Settings.few_commodities:
+        delay, trial = delay + Settings.mip_delay_on_modules, 1.0
+    return Entrant("mip", lambda: mip, delay, least_gap=Settings.mip_gap_a_column * columns, trial_roots=trial)
 
 
 def _engine(context: Context, sites: "_Sites | None") -> Entrant:
