@@ -1,6 +1,7 @@
 """The user's word on how files are to be read. It can be saved, and used again."""
 
 import json
+import re
 from typing import Any, Literal
 
 from pydantic import ConfigDict, Field, field_validator
@@ -50,6 +51,14 @@ class Mapping(Document):
     @property
     def mark(self) -> str | None:
         return {None: None, "point": ".", "comma": ","}[self.decimal]
+
+    def renamed(self, old: str, new: str) -> "Mapping":
+        """A copy for files in which a table has another name."""
+        pattern, data = re.compile(rf"(?i)^{re.escape(old)}(?=\.)"), self.model_dump()
+        data["tables"][new] = data["tables"].pop(old)
+        for part in ("columns", "units", "values", "rows", "only"):
+            data[part] = {pattern.sub(lambda _: new, key): value for key, value in data[part].items()}
+        return Mapping.model_validate(data)
 
     def overridden(self, /, **options: Any) -> "Mapping":
         """A copy in which these options, where they are given, come first."""

@@ -80,7 +80,7 @@ def _pinned(tables: list[Table]) -> dict[str, Any]:
         table.key(column): _field(table, column) or roles.IGNORE
         for table in tables
         for column in table.columns
-        if table.role and not (table.role.cells and column.fields) and column.reason != LABEL
+        if table.role and (not table.role.cells if column.fields else column.reason not in ("", LABEL))
     }
     roles_found = {
         table.name: table.role.name if table.role else roles.IGNORE for table in tables if not _is_idle(table)

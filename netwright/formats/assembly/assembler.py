@@ -78,7 +78,7 @@ class _Assembler:
         self.survey, self.notes, self.defaults, self.limits = survey, survey.notes, defaults, limits
         notes = self.notes
         # Until every table is understood, a name may only seem to be unlisted.
-        is_understood = all(each.column for each in notes.questions)
+        is_understood = all(each.column or each.option == "rows" for each in notes.questions)
         # A fault in the mapping or the layout leaves too little to build on.
         is_faulty = bool(notes.faults)
         self.has_rate = any(
@@ -119,7 +119,9 @@ class _Assembler:
                 places.add(name)
         places.apply(self.settings)
         has_demand = any(order.get("demand") for order in demand.commodities)
-        if len(lanes) and not has_demand and not notes.faults:
+        # The model's own tables may hold a network alone, and must read back as they were written.
+        is_bare = not may_split and self.tables[COMMODITIES] and not orders
+        if len(lanes) and not (has_demand or is_bare or notes.faults):
             notes.fail(Fault("there is no demand: every customer's is 0 or empty, and no node has a negative supply"))
         is_single = self.settings.value("single_source")
         demand.settle(lanes, self.settings, "single_path" if is_single else routing or data.get("routing"))

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 from itertools import chain, filterfalse, islice
+from typing import Any
 
 from netwright.errors import nearest, quoted
 from netwright.formats.assembly.records import Records
@@ -145,10 +146,10 @@ class Names:
             guesses = ", ".join(f"{quoted(name)} is {quoted(meant[name])}" for name in list(filter(meant.get, own))[:3])
             renamed = {key: meant[name] for key, name in keys.items() if name in meant}
             answers = [Answer(label=guesses, mapping={"values": renamed})] if renamed else []
-            answers.append(answer("They are right as they stand", "rows", f"{table.name}.{kind}", "read"))
-            answers.append(
-                Answer(label="Leave out the rows that have them", mapping={"values": dict.fromkeys(keys, SKIP)})
-            )
+            keeping = answer("They are right as they stand", "rows", f"{table.name}.{kind}", "read")
+            leaving = Answer(label="Leave out the rows that have them", mapping={"values": dict.fromkeys(keys, SKIP)})
+            # A place that nothing lists would cost nothing, and so draw every route.
+            answers += [leaving, keeping] if kind == "unlisted" else [keeping, leaving]
             answers.append(answer(f"Say what {quoted(own[0])} stands for", "values", next(iter(keys)), own[0], True))
             place = table.place(*cells[own[0]][0])
             text = message.format(listed(own)) + (f"; perhaps {guesses}" if guesses else "")
@@ -157,11 +158,11 @@ class Names:
 
 
 def _names(tables: list[Records], *fields: str) -> dict[str, None]:
-    names: dict[str, None] = {}
+    names: dict[Any, None] = {}
     for records in tables:
         for field in records.table.fields.intersection(fields):
             names |= dict.fromkeys(records.field(field))
-    names.pop(None, None)  # type: ignore[call-overload]
+    names.pop(None, None)
     return names
 
 

@@ -25,13 +25,8 @@ def _key(text: Any) -> str:
 
 class Choices:
     def __init__(self, mapping: Mapping) -> None:
-        self.mapping = mapping
-        self._given = {option: {_key(key): key for key in getattr(mapping, option)} for option in _KEYED}
-        self._given["values"] = {key.casefold(): key for key in mapping.values}
+        self._take(mapping)
         self._used: set[tuple[str, str | None]] = set()
-        # The name that the mapping has for a table whose own name has changed since.
-        self._former: dict[str, str] = {}
-        self._headers = {key for whole in self._given["columns"] for key in (whole, whole.partition(".")[2]) if key}
         for name, role in mapping.tables.items():
             if folded(role) not in (*_ROLE_NAMES, IGNORE):
                 hint = did_you_mean(role, ROLES) or f"; the roles are {', '.join(ROLES)}"
@@ -41,6 +36,12 @@ class Choices:
                 hint = did_you_mean(str(target), _FIELDS.values()) or "; give the header first, then the field"
                 raise InputError(Fault(f"{quoted(header)} is mapped to {quoted(target)}, no field{hint}", "columns"))
 
+    def _take(self, mapping: Mapping) -> None:
+        self.mapping = mapping
+        self._given = {option: {_key(key): key for key in getattr(mapping, option)} for option in _KEYED}
+        self._given["values"] = {key.casefold(): key for key in mapping.values}
+        self._headers = {key for whole in self._given["columns"] for key in (whole, whole.partition(".")[2]) if key}
+
     def names_header(self, header: str) -> bool:
         return bool(self._headers) and _key(header) in self._headers
 
@@ -48,16 +49,16 @@ class Choices:
         """Next month's files may have other names. A table is then known by having the headers that were mapped."""
         present = {_key(table.name) for table in tables}
         free = [table for table in tables if _key(table.name) not in self._given["tables"]]
-        for name in (key for key in self._given["tables"] if key not in present):
+        for name, spelt in [each for each in self._given["tables"].items() if each[0] not in present]:
             headers = {key.removeprefix(f"{name}.") for key in self._given["columns"] if key.startswith(f"{name}.")}
             alike = [table for table in free if headers <= {_key(c.name) for c in table.columns}]
             if headers and len(alike) == 1:
-                self._former[alike[0].name] = name
+                self._take(self.mapping.renamed(spelt, alike[0].name))
                 free.remove(alike[0])
 
     def role(self, table: Table) -> Role | str | None:
         """A role, `IGNORE`, or None if the mapping does not say."""
-        given = self._find("tables", [self._former.get(table.name, table.name), table.grid.file or ""])
+        given = self._find("tables", [table.name, table.grid.file or ""])
         return None if given is None else _ROLE_NAMES.get(folded(self.mapping.tables[given]), IGNORE)
 
     def fields(self, table: Table, column: Column, role: Role) -> tuple[list[str], str | None] | None:
@@ -96,8 +97,7 @@ class Choices:
         return given if given and self.mapping.only[given] not in (None, "") else None
 
     def replacement(self, table: Table, column: Column, text: str) -> str | None:
-        name = self._former.get(table.name, table.name)
-        for owner in (f"{name}.{column.name}.", f"{column.name}.", f"{name}.", ""):
+        for owner in (f"{table.name}.{column.name}.", f"{column.name}.", f"{table.name}.", ""):
             if (given := self._given["values"].get(f"{owner}{text or EMPTY}".casefold())) is not None:
                 value = self.mapping.values[given]
                 return "" if value is None else str(value)
@@ -107,7 +107,7 @@ class Choices:
         return [key for key in getattr(self.mapping, option) if (option, key) not in self._used]
 
     def _keys(self, table: Table, column: Column, role: Role | None) -> Iterator[str]:
-        owners = [self._former.get(table.name, table.name), *([role.name] if role else [])]
+        owners = [table.name, *([role.name] if role else [])]
         owners += ["nodes"] if role in PLACES else []
         for name in filter(None, (column.header, column.letters)):
             yield from (_key(f"{owner}.{name}") for owner in owners)

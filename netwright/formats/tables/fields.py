@@ -55,8 +55,8 @@ def _assign_places(table: Table, known: Known, choices: Choices, notes: Notes) -
                 column.fields = [name]
         table.is_turnable = not ends.named
         if ends.rival:
-            name = names[ends.rival.heading.has("to")]
-            _ask_of_rivals(table, name, [ends[names.index(name)], ends.rival], notes)  # type: ignore[list-item]
+            name, column = (names[1], ends.head) if ends.rival.heading.has("to") else (names[0], ends.tail)
+            _ask_of_rivals(table, name, [column, ends.rival], notes)
     elif table.role in (*PLACES, COMMODITIES) and (place := find_place(table, known, choices)):
         if not place.chosen:
             place.fields = ["id" if table.role in PLACES else "origin" if place.heading.has("from") else "destination"]

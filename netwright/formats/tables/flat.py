@@ -1,7 +1,5 @@
 """Tables of lanes that also hold what is true of their ends: coordinates, a plant's supply, a customer's demand."""
 
-from dataclasses import replace
-
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.table import Column, Table
@@ -61,6 +59,5 @@ def _first_rows(lanes: Table, keys: list[str], column: Column) -> list[int] | No
 
 
 def _part(lanes: Table, role: roles.Role, keys: dict[str, str], column: Column, name: str, indexes: list[int]) -> Table:
-    pairs = [*((lanes.column(key), field) for key, field in keys.items()), (column, name)]
-    columns = [replace(each, cells=[each.cells[i] for i in indexes], fields=[field]) for each, field in pairs if each]
-    return lanes.part(role, columns, [lanes.rows[index] for index in indexes])
+    columns = [each.rows_of(indexes, field) for key, field in keys.items() if (each := lanes.column(key))]
+    return lanes.part(role, [*columns, column.rows_of(indexes, name)], indexes)

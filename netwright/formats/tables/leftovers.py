@@ -95,8 +95,10 @@ def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
         column.reason = NOT_UNDERSTOOD
     for column in () if unknown[_MOST_ASKED:] else unknown:
         meant = nearest(column.header, set(table.role.fields) - table.fields, cutoff=0.8)
-        # What is known to be no part of the model is most likely to be left out.
-        fields = [IGNORE if column.heading.has("other", "storage") else meant, *suggestions(table.role, column)]
+        likely = [meant, *suggestions(table.role, column)]
+        # What is known to be no part of the model, or what another column gives, is most likely to be left out.
+        is_foreign = column.heading.has("other", "storage", "stock") or table.fields.intersection(likely[:2])
+        fields = [IGNORE, *likely] if is_foreign else likely
         fields += ["unit_cost", "fixed_cost"] if may_be_cost else []
         message = f"is not understood, and values such as {listed(column.examples(2))} could change the answer"
         notes.ask_field(message, table, column, filter(None, fields), can_leave_out=not may_be_cost)

@@ -1,8 +1,6 @@
 """Grids with names along both edges. Each becomes a row for every cell, and its edges become tables of places."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from netwright.formats.questions import answer
@@ -165,28 +163,19 @@ def _side(table: Table, labels: Column, side: list[Column], body: list[int], kno
     kept = [index for index in body if not all(key_of(column.cells[index]) in NO_LANE for column in side)]
     for column in side:
         column.heading = heading(column.lowest)
-    columns = [_rows_of(labels, kept, ["id"]), *(_rows_of(column, kept, column.fields) for column in side)]
-    return _edge(table, columns, [table.rows[index] for index in kept], known)
+    return _edge(table, [labels.rows_of(kept, "id"), *(each.rows_of(kept, *each.fields) for each in side)], kept, known)
 
 
 def _foot(table: Table, labels: Column, across: list[Column], rows: list[int], known: Known) -> Table:
     kept = [column for column in across if not all(key_of(column.cells[index]) in NO_LANE for index in rows)]
-    names = [column.lowest for column in kept]
-    columns = [Column("", names, letters="names", headers=names, fields=["id"], row=table.header_row)]
-    for index in rows:
-        label, cells = text_of(labels.cells[index]), [column.cells[index] for column in kept]
-        columns.append(Column(label, cells, headers=names, fields=[str(_edge_field(label))], row=table.rows[index]))
-    return _edge(table, columns, [table.header_row or 1] * len(names), known)
+    columns = table.turned(kept, {index: text_of(labels.cells[index]) for index in rows})
+    for column in columns:
+        column.fields = [_edge_field(column.header) or "id"]
+    return _edge(table, columns, rows[:1] * len(kept), known)
 
 
-def _rows_of(column: Column, indexes: Sequence[int], fields: list[str]) -> Column:
-    part = replace(column, cells=[column.cells[index] for index in indexes], fields=fields)
-    part.heading = column.heading
-    return part
-
-
-def _edge(table: Table, columns: list[Column], rows: list[int], known: Known) -> Table:
-    edge = table.part(None, columns, rows)
+def _edge(table: Table, columns: list[Column], indexes: list[int], known: Known) -> Table:
+    edge = table.part(None, columns, indexes)
     tier = known.tier(columns[0].names, table) or columns[0].heading.tier
     if "demand" in edge.fields:
         edge.role = roles.CUSTOMERS if edge.fields.isdisjoint(_EDGES[1:]) else NODES
@@ -210,13 +199,9 @@ def _cells(
     values.heading, values.chosen = _subject(table, labels), table.chosen
     ends = {"from": "origin", "to": "destination"} if role is COMMODITIES else {}
     other = {"from": "to", "to": "from"}.get(labels.fields[0], "id" if field == "supply" else "to")
-    columns = [
-        values,
-        Column("", names, letters="names", headers=names, fields=[ends.get(other, other)], row=table.header_row),
-    ]
     keys = [column for column in table.columns if column is labels or column.fields in (["product"], ["mode"])]
-    columns += [_rows_of(column, indexes, [ends.get(name, name) for name in column.fields]) for column in keys]
-    part = table.part(role, columns, [table.rows[index] for index in indexes])
+    columns = [column.rows_of(indexes, *map(ends.get, column.fields, column.fields)) for column in keys]
+    part = table.part(role, [values, table.across(names, ends.get(other, other)), *columns], indexes)
     if "@zeros" in values.looks and field not in MATRICES:
         # A spreadsheet solver's block of shipments, before it has run.
         part.role = None
@@ -226,13 +211,14 @@ def _cells(
     elif field == "unknown":
         values.fields = []
         notes.ask_role("is a matrix, and nothing says what its numbers are", table, [r.name for r in MATRICES.values()])
-    elif role is ARCS:
-        _check_lanes(part, [(key_of(labels.cells[i]), key_of(column.lowest)) for i, column in places], zero, notes)
+    elif {"from", "to"} <= part.fields:
+        _check_lanes(part, zero, notes)
     return part
 
 
-def _check_lanes(part: Table, pairs: list[tuple[str, str]], zero: str | None, notes: Notes) -> None:
+def _check_lanes(part: Table, zero: str | None, notes: Notes) -> None:
     values = part.columns[0]
+    pairs = list(zip(*(map(key_of, c.cells) for c in part.columns if c.fields in (["from"], ["to"])), strict=True))
     apart = [cell for (one, other), cell in zip(pairs, values.cells, strict=True) if one != other]
     zeros = sum(re.fullmatch(r"0([.,]0*)?", key_of(cell)) is not None for cell in apart)
     # Two places may well be no distance apart.

@@ -65,7 +65,7 @@ def _shared_fact(one: Table, other: Table) -> str | None:
         shared.discard("length")
     keys = [name for name in roles.KEYS if name in one.fields & other.fields and (name != "id" or one.role in PLACES)]
     # Plant 1 to depot 1 is not depot 1 to customer 1.
-    tiers = [{table.column(key).heading.tier for table in pair} - {None} for key in keys]  # type: ignore[union-attr]
+    tiers = [{c.heading.tier for table in pair for c in table.columns if key in c.fields} - {None} for key in keys]
     for name in sorted(shared) if all(len(each) < 2 for each in tiers) else ():
         first, second = (_facts(table, keys, name) for table in pair)
         # A place's capacity may be said twice, but two equal orders or lanes would both count.

@@ -7,7 +7,7 @@ from typing import Any
 
 from netwright.errors import quoted
 from netwright.formats.numerals import readings
-from netwright.formats.questions import answer
+from netwright.formats.questions import Answer, answer
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.table import Column, Table
@@ -34,16 +34,19 @@ def drop_stray_rows(table: Table, choices: Choices, notes: Notes) -> None:
             column.chosen, wanted = True, choices.mapping.only[key]
             others = [index for index, cell in enumerate(column.cells) if key_of(cell) != key_of(wanted)]
             if len(others) == len(table.rows) > 0:
-                notes.ask(f"no row has {quoted(wanted)} here", only_answers(key, column), table, column)
+                notes.ask(
+                    f"no row has {quoted(wanted)} here",
+                    [*only_answers(key, column), answer("Drop that filter", "only", key, "")],
+                    table,
+                    column,
+                )
             else:
                 table.drop(dict.fromkeys(others, f"its {column.header} is not {wanted}"))
 
 
-def only_answers(key: str, column: Column) -> list[Any]:
-    texts = list(dict.fromkeys(map(text_of, column.cells)))[:_MOST_CHOICES]
-    return [
-        answer(f"Read only the rows with {text}" if text else "Read every row", "only", key, text) for text in texts
-    ]
+def only_answers(key: str, column: Column) -> list[Answer]:
+    texts = list(dict.fromkeys(filter(None, map(text_of, column.cells))))[:_MOST_CHOICES]
+    return [answer(f"Read only the rows with {text}", "only", key, text) for text in texts]
 
 
 def ask_of_stray_rows(table: Table, notes: Notes) -> None:

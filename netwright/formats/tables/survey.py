@@ -61,6 +61,7 @@ class Survey:
             grid.rows = []
         self.found += tables
         self.choices.match_renamed(self.found)
+        self.notes.mapping = self.choices.mapping
         for table in tables:
             if self.choices.role(table) != IGNORE:
                 drop_stray_rows(table, self.choices, self.notes)

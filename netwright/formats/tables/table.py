@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import filterfalse, islice
 from typing import Any
@@ -106,6 +106,12 @@ class Column:
     def facts(self) -> frozenset[str]:
         return self.heading.facts | self.looks
 
+    def rows_of(self, indexes: Sequence[int], *fields: str) -> "Column":
+        """These cells alone, as those fields."""
+        part = replace(self, cells=[self.cells[index] for index in indexes], fields=list(fields))
+        part.heading = self.heading
+        return part
+
     def examples(self, count: int = 3) -> list[str]:
         return list(dict.fromkeys(text_of(cell)[:40] for cell in self.sample))[:count]
 
@@ -193,8 +199,22 @@ class Table:
         row = column.row if column and column.row else self.rows[index]
         return {"file": self.grid.file, "sheet": self.grid.sheet, "row": row or None, "column": header}
 
-    def part(self, role: Role | None, columns: list[Column], rows: Sequence[int]) -> "Table":
+    def part(self, role: Role | None, columns: list[Column], indexes: Sequence[int]) -> "Table":
+        """A table taken from this one. `indexes` are the rows that its own came from."""
+        rows = [self.rows[index] for index in indexes]
         return Table(self.grid, columns, rows, self.header_row, self.caption, self.name, role=role, parent=self)
+
+    def across(self, names: list[str], *fields: str) -> Column:
+        """Headers that are names, as a column."""
+        return Column("", names, letters="names", headers=names, fields=list(fields), row=self.header_row)
+
+    def turned(self, columns: list[Column], labels: dict[int, str]) -> list[Column]:
+        """The headers of these columns, and then each of the labelled rows, as a column."""
+        names = [column.lowest for column in columns]
+        return [self.across(names)] + [
+            Column(label, [column.cells[index] for column in columns], headers=names, row=self.rows[index])
+            for index, label in labels.items()
+        ]
 
     def drop(self, reasons: dict[int, str]) -> None:
         """Leaves out the rows at these indexes."""

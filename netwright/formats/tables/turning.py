@@ -89,12 +89,9 @@ def turn_if_across(table: Table) -> None:
         table.role = {"demand": COMMODITIES, "supply": SOURCES}.get(str(cells), table.role)
     else:
         return
-    names = [column.lowest for column in places]
-    table.columns = [Column(corner, names, letters="names", headers=names, row=table.header_row)] + [
-        Column(label, [column.cells[index] for column in places], headers=names, row=table.rows[index])
-        for index, label in enumerate(labels)
-    ]
+    places = [column for column in places if not TOTAL.fullmatch(column.lowest)]
+    table.columns = table.turned(places, dict(enumerate(labels)))
+    table.columns[0] = replace(table.columns[0], header=corner)
     for column in table.columns:
         column.heading = replace(column.heading, ideas=column.heading.ideas - {"period"})
     table.rows = [table.header_row] * len(places)
-    table.drop({index: "it is a total" for index, name in enumerate(names) if TOTAL.fullmatch(name)})

@@ -112,7 +112,7 @@ def test_leaving_out_the_rest_drops_no_cost(depots):
 def test_a_filter_that_no_longer_fits_asks_again():
     files = csv_files(**study(Customers="Customer,Year,Demand|Brest,2032,30|Nancy,2032,20|Brest,2033,9"))
     (question,) = questions_of(files, only={"Year": 2031})
-    assert question.choices == ["2032", "2033"]
+    assert question.choices == ["2032", "2033", ""]
     (question,) = questions_of(csv_files(**study()), only={"Year": 2031})
     assert cost_of(csv_files(**study()), mapping=question.answers[0].mapping) == 530
 
@@ -128,3 +128,13 @@ def test_a_matrix_past_the_limit_is_refused_before_it_is_read(width, monkeypatch
     rows = ["," + ",".join(f"C{n}" for n in range(width)), *(f"W{n}" + ",7" * width for n in range(5))]
     with pytest.raises(TooLarge, match="100 arcs"):
         read_files(csv_files(rates="|".join(rows)), limits=Limits(arcs=100))
+
+
+def test_a_saved_mapping_follows_a_renamed_table_and_keeps_no_filter_but_its_own():
+    shops = "Customer,Year,Units sold|Brest,2032,30|Brest,2032,30|Nancy,2032,20|Brest,2033,9"
+    given = {"only": {"Year": 2032}, "rows": {"Customers.repeated": "skip"}}
+    saved = examine_files(csv_files(**study(Customers=shops)), mapping=given).account.mapping
+    files = csv_files(**study(Customers=None, Export=shops))
+    again = examine_files(files, mapping=saved).account.mapping
+    assert cost_of(files, mapping=again) == 530
+    assert [question.column for question in questions_of(files, **again.model_dump(exclude={"only"}))] == ["Year"]
