@@ -8,7 +8,7 @@ from app.jobs.documents import Found
 from netwright import Instance
 from netwright.report.answer import Answer, answer, long_tables
 from netwright.report.difference import Difference, difference
-from netwright.report.network import Network, describe
+from netwright.report.network import Network, describe, result_of
 from netwright.results.design import candidate_sites
 
 _USUAL_POINTS = 10
@@ -46,7 +46,7 @@ def answer_of(network: bytes | None, found: Found) -> Answer:
 
 
 def tables_of(network: bytes, found: Found) -> bytes:
-    return to_json(long_tables(from_json(network), found.read()))
+    return to_json(long_tables(result_of(from_json(network), found.read())))
 
 
 def difference_of(networks: list[bytes | None], pair: list[Found]) -> Difference:

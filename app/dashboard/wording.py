@@ -53,7 +53,7 @@ def clock(job: Job) -> float | None:
 def activity(job: Job, queue_position: int | None) -> str:
     """What a job is doing, or why it ended."""
     if job.ended:
-        return ENDINGS.get(job.stop_reason or "", "Failed")
+        return ENDINGS[job.state if job.state == "failed" else job.stop_reason or "completed"]
     if job.state == "queued" and queue_position and queue_position > 1:
         return f"Waiting, number {queue_position:,} in the queue"
     message = job.message or ("Waiting for a worker" if job.state == "queued" else "Searching")

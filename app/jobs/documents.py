@@ -17,7 +17,7 @@ from netwright.model.limits import Limits
 from netwright.model.options import Options
 from netwright.report.reports import export_comparison, solution_report
 from netwright.results.comparison import compare
-from netwright.results.standing import while_running
+from netwright.results.standing import marked
 
 Request = TypeVar("Request", bound=JobRequest)
 
@@ -40,14 +40,14 @@ class Submission:
 
 @dataclass(frozen=True)
 class Found:
-    """A job's stored solution, which by itself does not say whether the job goes on."""
+    """A job's stored solution, which by itself does not say how the job stands."""
 
     document: bytes
-    is_running: bool
+    state: str
+    given_design: bool
 
     def read(self) -> Solution:
-        solution = Solution.model_validate_json(self.document)
-        return while_running(solution) if self.is_running else solution
+        return marked(Solution.model_validate_json(self.document), self.state, self.given_design)
 
 
 def read_submission(body: bytes, limits: Limits) -> Submission:

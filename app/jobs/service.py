@@ -126,7 +126,8 @@ def design(scope: Scope, job: Job) -> Any:
 
 def found(scope: Scope, job_id: str) -> Found:
     """The solution, for whatever a person will read."""
-    return Found(solution(scope, job_id), is_running=not get(scope, job_id).ended)
+    job = get(scope, job_id)
+    return Found(solution(scope, job_id), job.state if job.ended else "running", job.given_design)
 
 
 def export(scope: Scope, job_id: str, format: str, table: str = "open_arcs") -> Export:

@@ -1,22 +1,17 @@
 """Hands a solution to the user: the file, the summary or JSON, and the exit code."""
 
-from __future__ import annotations
-
 import argparse
-from typing import TYPE_CHECKING
 
 from netwright.cli.console import ExitCode, printable, tell
 from netwright.cli.files import is_report, print_json
 from netwright.cli.summary import summary
 from netwright.errors import InputError
-
-if TYPE_CHECKING:
-    from netwright.model.instance import Instance
-    from netwright.model.solution import Solution
+from netwright.formats import to_json, write_solution
+from netwright.model.instance import Instance
+from netwright.model.solution import Solution
 
 
 def deliver(instance: Instance, solution: Solution, arguments: argparse.Namespace) -> int:
-    from netwright.formats import to_json, write_solution
 
     # The reader's warnings were shown when the instance was read.
     for warning in solution.warnings:

@@ -1,21 +1,17 @@
 """A solution in a screenful of text."""
 
-from __future__ import annotations
-
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from netwright.cli.console import figure, listed, percent, table
 from netwright.cli.files import describe_size
+from netwright.model.instance import Instance
+from netwright.model.solution import Infeasibility, Solution
 from netwright.report.figures import load
-
-if TYPE_CHECKING:
-    from netwright.model.instance import Instance
-    from netwright.model.solution import Infeasibility, Solution
-    from netwright.results.design import Result
-    from netwright.results.rows import LimitUse
+from netwright.results.design import Result, candidate_sites
+from netwright.results.rows import LimitUse
+from netwright.results.standing import caveats, is_given
 
 _STOPS = {
     "completed": "",
@@ -29,8 +25,6 @@ _MOST_ARCS, _MOST_ARCS_BESIDE_SITES = 25, 10
 
 
 def summary(instance: Instance, solution: Solution) -> Iterator[str]:
-    from netwright.results.design import Result
-    from netwright.results.standing import caveats, is_given
 
     yield f"{instance.name or 'Instance'}: {describe_size(instance)}, {instance.routing} routing"
     yield ""
@@ -51,8 +45,6 @@ def summary(instance: Instance, solution: Solution) -> Iterator[str]:
 
 
 def _figures(result: Result) -> dict[str, str | None]:
-    from netwright.results.design import candidate_sites
-    from netwright.results.names import name_of
 
     solution, sites = result.solution, set(candidate_sites(result.instance))
     detail, ties = solution.cost_detail, solution.ties
@@ -61,7 +53,8 @@ def _figures(result: Result) -> dict[str, str | None]:
     bought = Counter[str]()
     for purchase in result.modules:
         bought[purchase.module] += purchase.number
-    refusals = [f"{name_of(vars(result.commodities[row.commodity]))} ({figure(row.amount)})" for row in result.rejected]
+    refusals = [f"{result.demand_name(row.commodity)} ({figure(row.amount)})" for row in result.rejected]
+    tied = list(map(result.demand_name, ties.commodities if ties else ()))
     return {
         "Cost": figure(solution.objective) + (parts and f" ({parts})"),
         "Lower bound": f"{figure(solution.lower_bound)} (gap {percent(solution.gap)})",
@@ -69,8 +62,8 @@ def _figures(result: Result) -> dict[str, str | None]:
         "Open arcs": f"{len(result.open_arcs):,} of {len(result.arcs):,}",
         "Modules": listed([f"{count:,} x {name}" for name, count in bought.most_common()]),
         "Limits": listed(list(map(_limit, result.limit_use)), 4),
-        "Saturated": listed(solution.saturated_arcs),
-        "Worst ties": f"cost {figure(ties.worst_case_objective)}, for {listed(ties.commodities)}" if ties else None,
+        "Saturated": listed(list(map(result.arc_name, solution.saturated_arcs))),
+        "Worst ties": f"cost {figure(ties.worst_case_objective)}, for {listed(tied)}" if ties else None,
         "Rejected": listed(refusals),
     }
 

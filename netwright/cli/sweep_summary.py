@@ -1,21 +1,15 @@
 """A sweep's table, as lines for a terminal."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from netwright.cli.console import figure, listed, percent, table
-
-if TYPE_CHECKING:
-    from netwright.model.sweep import SweepItem, SweepTable
+from netwright.model.sweep import SweepItem, SweepTable
+from netwright.report.terms import outcome, verdict
+from netwright.results.sweep import ranked
 
 _MOST_ROWS = 100
 _MOST_NOTES = 5
 
 
 def sweep_summary(result: SweepTable) -> list[str]:
-    from netwright.report.terms import verdict
-    from netwright.results.sweep import ranked
 
     items = [*filter(None, [result.base]), *(result.items[position] for position in ranked(result))]
     header = ["Point", "Status", "Cost", "Gap", "From base", "Sites" if result.sites else "Arcs"]
@@ -33,7 +27,6 @@ def sweep_summary(result: SweepTable) -> list[str]:
 
 
 def _row(result: SweepTable, item: SweepItem) -> list[str]:
-    from netwright.report.terms import outcome
 
     status = outcome(item, result.given_design)[1].lower()
     count = item.open_site_count if result.sites else item.open_arc_count

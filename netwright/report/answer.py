@@ -12,13 +12,12 @@ from netwright.model.solution import CostDetail, Infeasibility, Solution
 from netwright.report import terms
 from netwright.report.network import Network, column, result_of
 from netwright.report.reach import Reach, reaches
-from netwright.results.design import Result, candidate_sites, served_routes
-from netwright.results.names import name_of
+from netwright.results.design import COST_COLUMNS, Result, candidate_sites, served_routes
 from netwright.results.rows import ROWS, Purchase, Site, Table
 
 _VEHICLE = re.compile(r"truck|lorry|trailer|\bvans?\b|\bftl\b|lkw|camion|camión|caminhão|vrachtwagen", re.IGNORECASE)
 # These have a row for each demand. A page with many asks for them only when their tab is opened.
-_LONG_TABLES = {"routes", "cost_to_serve"}
+_LONG_TABLES = {"routes": ["arcs", "origin"], "cost_to_serve": set(COST_COLUMNS.values()) - {"rejection_cost"}}
 _MOST_ROUTES_AT_ONCE = 1_000
 
 
@@ -66,38 +65,42 @@ class Answer:
         return self.fleet.name if kind == "modules" else terms.COSTS[kind]
 
 
-def answer(network: Network | None, solution: Solution) -> Answer:
-    """Without the network, only what the solution says by itself."""
-    result = result_of(network, solution) if network else None
+def answer(network: Network | None, solution: Solution, result: Result | None = None) -> Answer:
+    """Without the network, only what the solution says by itself. Give the `result` if it is made already."""
+    if network and not result:
+        result = result_of(network, solution)
     found = figures_of(network, solution, result)
     if result and solution.has_design:
-        names = ROWS.keys() - (_LONG_TABLES if len(solution.routes) > _MOST_ROUTES_AT_ONCE else set())
+        tables = result.tables(ROWS.keys() - _LONG_TABLES)
+        if len(solution.routes) <= _MOST_ROUTES_AT_ONCE:
+            tables |= long_tables(result)
         # A script element ends at the first "</script", whatever quotes it stands in.
-        found.tables = to_json(result.tables(names)).decode().replace("<", r"\u003c")
+        found.tables = to_json(tables).decode().replace("<", r"\u003c")
     return found
 
 
-def long_tables(network: Network, solution: Solution) -> dict[str, Table]:
-    """Those that `answer` leaves out; none for a small solution."""
-    return result_of(network, solution).tables(_LONG_TABLES) if len(solution.routes) > _MOST_ROUTES_AT_ONCE else {}
+def long_tables(result: Result) -> dict[str, Table]:
+    """Those that `answer` leaves out of a large one. The columns that no page shows would be half their size."""
+    return {name: result.table(name, unshown) for name, unshown in _LONG_TABLES.items()}
 
 
 def figures_of(network: Network | None, solution: Solution, result: Result | None) -> Answer:
-    routes = served_routes(solution)
     found = Answer(
         solution.model_copy(update={"open_arcs": [], "routes": [], "cost_to_serve": []}),
         solution.infeasibility,
         cost_parts(solution.cost_detail),
         open_arc_count=len(solution.open_arcs),
-        served=sum(route.amount for route in routes),
+        served=sum(route.amount for route in served_routes(solution)),
         turned_away=sum(entry.amount for entry in solution.rejected),
     )
     if not (network and result):
         return found
     if found.why:
         names = {
-            "commodities": [name_of(vars(result.commodities[name])) for name in found.why.commodities],
-            "arcs": [name_of(result.arcs[name].model_dump()) for name in found.why.arcs],
+            "commodities": list(map(result.demand_name, found.why.commodities)),
+            "arcs": list(map(result.arc_name, found.why.arcs)),
+            # The page offers to try these, and its form cannot raise what modules hold.
+            "added_capacity": [added for added in found.why.added_capacity if not result.arcs[added.arc].modules],
         }
         found.why = found.why.model_copy(update=names)
     arcs = network["arcs"]
@@ -105,7 +108,7 @@ def figures_of(network: Network | None, solution: Solution, result: Result | Non
     candidates = set(candidate_sites(result.instance, reached))
     found.arc_count, found.site_count = network["arc_count"], len(candidates)
     found.sites = sorted((site for site in result.open_sites if site.id in candidates), key=lambda site: -site.flow)
-    found.reaches = reaches(result, routes, found.served + found.turned_away)
+    found.reaches = reaches(result, found.served + found.turned_away)
     sizes = defaultdict(list)
     for purchase in result.modules:
         sizes[purchase.module].append(purchase)

@@ -16,7 +16,9 @@ Network = dict[str, Any]
 Rows = list[dict[str, Any]]
 
 PARTS = ("nodes", "arcs", "commodities", "sources", "limits")
-_ADAPTERS: dict[str, TypeAdapter[Any]] = {part: TypeAdapter(Instance.__annotations__[part]) for part in PARTS}
+_ADAPTERS: dict[str, TypeAdapter[Any]] = {
+    part: TypeAdapter(Instance.__annotations__[part]) for part in PARTS if part != "commodities"
+}
 _ENDS = ("from", "to", "origin", "destination")
 _NODE_FIELDS = (
     *("supply", "lat", "lon", "kind"),
@@ -80,8 +82,11 @@ def cut_to(network: Network, solutions: Iterable[Solution]) -> Network:
 def result_of(network: Network, solution: Solution) -> Result:
     """Building the models of a large network's idle arcs would take most of a page's time, so they are left out."""
     used = cut_to(network, [solution])
-    parts: Any = {part: _ADAPTERS[part].validate_python(rows_of(used, part)) for part in PARTS}
-    return Result(Instance.model_construct(name=network["name"], **parts), solution)
+    parts: Any = {part: adapter.validate_python(rows_of(used, part)) for part, adapter in _ADAPTERS.items()}
+    table, place = network["commodities"], dict(enumerate(network["nodes"]["id"])).get
+    demands = zip(map(place, table["destination"]), column(table, "product"), map(place, table["origin"]), strict=True)
+    instance = Instance.model_construct(name=network["name"], **parts)
+    return Result(instance, solution, dict(zip(table["id"], demands, strict=True)))
 
 
 def rows_of(network: Network, part: str) -> Rows:

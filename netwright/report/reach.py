@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from netwright.model.instance import Node
-from netwright.model.solution import Route
 from netwright.report.figures import round_step
 from netwright.report.layout import Floats
 from netwright.report.network import EARTH_KM
@@ -27,21 +26,21 @@ class Reach:
     bands: list[tuple[float, float]]
 
 
-def reaches(result: Result, routes: list[Route], demand: float) -> list[Reach]:
+def reaches(result: Result, demand: float) -> list[Reach]:
     """Time is that of the whole route, as in a transit limit. Distance is from the site that serves the customer."""
-    amounts = np.array([route.amount for route in routes])
+    legs = result.legs
+    amounts = np.array([route.amount for route, _ in legs])
     if not amounts.sum() > 0:
         return []
-    legs = [(route, result.serving_step(route)) for route in routes]
     origin = "the serving site" if result.open_sites else "the origin"
     length = {name: np.nan if arc.length is None else arc.length for name, arc in result.arcs.items()}
     lengths = np.array([sum(map(length.__getitem__, route.arcs[start:])) for route, start in legs])
     distance = "distance", f"From {origin}, by the arcs’ lengths", "", lengths
     if np.isnan(lengths).any():
         starts = [result.nodes[route.nodes[start]] for route, start in legs]
-        ends = [result.nodes[route.nodes[-1]] for route in routes]
+        ends = [result.nodes[route.nodes[-1]] for route, _ in legs]
         distance = "distance", f"From {origin}, in a straight line", "km", _straight_km(starts, ends)
-    time = "time", "Transit time of the whole route", "", np.array([route.transit_time or 0 for route in routes])
+    time = "time", "Transit time of the whole route", "", np.array([route.transit_time or 0 for route, _ in legs])
     # A place without coordinates makes the sum no number, and then nothing is said of distance.
     return [
         Reach(measure, basis, unit, float(values @ amounts / amounts.sum()), _bands(values, amounts / demand))

@@ -14,8 +14,9 @@ from netwright.report import terms
 from netwright.report.answer import answer, long_tables
 from netwright.report.curve import curve_of
 from netwright.report.difference import difference
-from netwright.report.network import Network, cut_to, describe
+from netwright.report.network import Network, cut_to, describe, result_of
 from netwright.report.standalone import standalone
+from netwright.results.standing import marked
 from netwright.results.sweep import is_of_losses, leading, ranked
 
 COMPARISON_FORMATS = ("html", "xlsx", "zip")
@@ -32,18 +33,19 @@ def write_report(instance: Instance, solution: Solution, path: PathName, *, give
     A solve with `design` is shown as the price of that design. `given_design` does the same for any solution, such as
     that of a scenario that forces today's sites open.
     """
-    if given_design:
-        solution = solution.model_copy(update={"statistics": solution.statistics | {"bound_scope": "the given design"}})
     if not str(path).lower().endswith((".html", ".htm")):
         raise InputError(Fault("must end in .html", file=str(path)))
-    write_export(solution_report(instance.checked().model_dump(), solution), path)
+    write_export(solution_report(instance.checked().model_dump(), marked(solution, given_design=given_design)), path)
 
 
 def solution_report(instance: Dump, solution: Solution, changes: Sequence[str] = ()) -> Export:
     """`changes` are those of the scenario that made the instance, in words."""
     network = describe(instance)
-    data = {"network": _drawn(network, [solution]), "solution": solution, "tables": long_tables(network, solution)}
-    return standalone("solution", data, name=_title(instance), changes=changes, answer=answer(network, solution))
+    result = result_of(network, solution)
+    data = {"network": _drawn(network, [solution]), "solution": _mapped(solution), "tables": long_tables(result)}
+    return standalone(
+        "solution", data, name=_title(instance), changes=changes, answer=answer(network, solution, result)
+    )
 
 
 def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], format: str = "html") -> Export:
@@ -54,7 +56,7 @@ def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], 
     if format != "html":
         return pack({name: sheet_of(table) for name, table in found.changes["tables"].items()}, format)
     networks = _drawn(first, solutions), _drawn(second, solutions)
-    data = {"networks": networks, "solutions": solutions, "changes": found.changes}
+    data = {"networks": networks, "solutions": list(map(_mapped, solutions)), "changes": found.changes}
     return standalone("comparison", data, names=list(map(_title, instances)), difference=found)
 
 
@@ -76,9 +78,14 @@ def mapped_points(table: SweepTable) -> list[int]:
 
 
 def sweep_report(instance: Dump, table: SweepTable, solutions: dict[int, Solution]) -> Export:
-    maps = {at: solution.model_copy(update={"cost_to_serve": []}) for at, solution in solutions.items()}
+    maps = {at: _mapped(solution) for at, solution in solutions.items()}
     data = {"network": _drawn(describe(instance), solutions.values()), "solutions": maps}
     return standalone("sweep", data, name=_title(instance), sweep=table, curve=curve_of(table), mapped=set(maps))
+
+
+def _mapped(solution: Solution) -> Solution:
+    """What a map needs of it. Costs come from the tables."""
+    return solution.model_copy(update={"cost_to_serve": []})
 
 
 def _title(instance: Dump) -> str:

@@ -3,7 +3,7 @@
 from netwright.model.solution import Solution
 from netwright.model.sweep import SweepItem, SweepTable
 from netwright.report.figures import amount, counted, percent
-from netwright.results.standing import is_given, is_running
+from netwright.results.standing import ending, is_given
 from netwright.results.sweep import GIVEN, is_of_losses, is_solved, leading, shortfall
 
 UNTITLED = "Untitled network"
@@ -33,13 +33,15 @@ ENDINGS = {
     "time_limit": "Reached the time limit",
     "stopped": "Stopped on request",
     "memory_limit": "Reached the memory limit",
+    "running": "Still running",
+    "failed": "Failed",
 }
 
 
 def status(solution: Solution) -> tuple[str, str]:
     """The class and the label of a solution's badge."""
-    if is_running(solution):
-        return "running", "Still running"
+    if (state := ending(solution)) in ("running", "failed"):
+        return state, ENDINGS[state]
     if is_given(solution) and solution.has_design:
         return "priced", "Given design, priced"
     return solution.status, STATUSES[solution.status]

@@ -7,7 +7,6 @@ from typing import Any
 from netwright.model.solution import Route
 from netwright.results.comparison import SAME_SHARE, Comparison
 from netwright.results.design import COST_COLUMNS, Result
-from netwright.results.names import name_of
 from netwright.results.rows import Table, as_columns
 from netwright.results.standing import caveats
 
@@ -103,9 +102,11 @@ def _arcs(base: Result, other: Result, comparison: Comparison) -> Iterator[Row]:
 
 def _rerouted(base: Result, other: Result, comparison: Comparison) -> Iterator[Row]:
     for each in comparison.rerouted:
-        commodity = (other if each.after or each.rejected_after else base).commodities.get(each.commodity or "")
-        name = name_of(vars(commodity)) if commodity else each.node
-        yield name, _paths(each.before, each.rejected_before), _paths(each.after, each.rejected_after)
+        if each.before and not each.after:
+            name = base.demand_name(each.before[0].commodity)
+        else:
+            name = (other if each.after or each.rejected_after else base).demand_name(each.commodity)
+        yield each.node or name, _paths(each.before, each.rejected_before), _paths(each.after, each.rejected_after)
 
 
 def _paths(routes: list[Route], rejected: float) -> str:

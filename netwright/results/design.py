@@ -8,24 +8,29 @@ from netwright.errors import Fault, InputError, quoted
 from netwright.model.instance import Instance, Module
 from netwright.model.solution import CostDetail, Infeasibility, OpenArc, Route, Solution
 from netwright.results import rows
-from netwright.results.standing import caveats, is_running
+from netwright.results.names import name_of
+from netwright.results.standing import caveats, ending
 
 # The column for each kind of cost.
 COST_COLUMNS = {kind: f"{kind.removesuffix('s')}_cost" for kind in CostDetail.model_fields}
+# The destination, the product and the origin of each commodity, by its id.
+Demands = dict[str | None, tuple[str | None, str | None, str | None]]
+NO_DEMAND = None, None, None
 
 
 class Result:
     """A solution beside its instance. Each table is the attribute of its name: a list of rows, made when first used.
 
-    Of the instance's arcs it reads only those that the solution names.
+    Of the instance's arcs it reads only those that the solution names. `demands` stands in for its commodities,
+    whose models would be most of the work on a large study.
     """
 
-    def __init__(self, instance: Instance, solution: Solution) -> None:
+    def __init__(self, instance: Instance, solution: Solution, demands: Demands | None = None) -> None:
         self.instance = instance
         self.solution = solution
         self.nodes = {node.id: node for node in instance.nodes}
         self.arcs = {arc.id: arc for arc in instance.arcs}
-        self.commodities = {commodity.id: commodity for commodity in instance.commodities}
+        self.demands = demands or {k.id: (k.destination, k.product, k.origin) for k in instance.commodities}
         self._open_sites = {site.id for site in solution.open_sites}
         self._check_names()
 
@@ -36,8 +41,7 @@ class Result:
         unknown = {
             "arc": arcs - self.arcs.keys(),
             "site": self._open_sites - self.nodes.keys(),
-            "commodity": {each.commodity for each in solution.rejected}.union(why.commodities)
-            - self.commodities.keys(),
+            "commodity": {each.commodity for each in solution.rejected}.union(why.commodities) - self.demands.keys(),
         }
         for part, names in unknown.items():
             if names:
@@ -48,9 +52,10 @@ class Result:
         """Of these, those that the instance can put something in."""
         return {name: self.table(name) for name in names if name not in self._absent}
 
-    def table(self, name: str) -> rows.Table:
-        without = [field for field in rows.ROWS[name]._fields if f"{name}.{field}" in self._absent]
-        return rows.as_columns(rows.ROWS[name]._fields, getattr(self, name), without)
+    def table(self, name: str, without: Iterable[str] = ()) -> rows.Table:
+        fields = rows.ROWS[name]._fields
+        absent = {field for field in fields if f"{name}.{field}" in self._absent}
+        return rows.as_columns(fields, getattr(self, name), absent.union(without))
 
     @cached_property
     def _absent(self) -> set[str]:
@@ -71,7 +76,7 @@ class Result:
                 arc.undirected for arc in instance.arcs
             ),
             "routes.product cost_to_serve.product rejected.product deliveries.products": any(
-                commodity.product or not commodity.origin for commodity in instance.commodities
+                product or not origin for _, product, origin in self.demands.values()
             ),
             "cost_to_serve.node": by_node,
             "cost_to_serve.commodity cost_to_serve.origin cost_to_serve.destination": not by_node,
@@ -85,8 +90,7 @@ class Result:
         solution, why = self.solution, self.solution.infeasibility
         figures = ("status", "stop_reason", "objective", "lower_bound", "gap", "algorithm", "seconds")
         items = [("instance", self.instance.name), *((name, getattr(solution, name)) for name in figures)]
-        if is_running(solution):
-            items[2] = ("stop_reason", "still running")
+        items[2] = "stop_reason", ending(solution)
         items += [(f"{kind}_cost", cost) for kind, cost in solution.cost or ()]
         if {"open_sites", "modules", "sourcing"} - self._absent:
             detail = solution.cost_detail or ()
@@ -161,7 +165,7 @@ class Result:
         """Every source, the idle ones too."""
         drawn: dict[tuple[str, str | None], float] = defaultdict(float)
         for route in self.solution.routes:
-            if not self._demand(route.commodity)[2]:
+            if not self.demands.get(route.commodity, NO_DEMAND)[2]:
                 drawn[route.nodes[0], route.product] += route.amount
         found = []
         for source in self.instance.sources:
@@ -191,26 +195,30 @@ class Result:
             detail = each.detail or CostDetail(arcs=each.fixed, transport=each.flow)
             parts = detail.arcs, detail.sites, detail.modules, detail.transport, detail.handling, detail.sourcing
             whole = each.served, each.fixed, each.flow, each.rejection, each.total, per_unit
-            found.append(rows.Charge._make((each.commodity, each.node, *whole, *parts, *self._demand(each.commodity))))
+            demand = self.demands.get(each.commodity, NO_DEMAND)
+            found.append(rows.Charge._make((each.commodity, each.node, *whole, *parts, *demand)))
         return found
 
     @cached_property
     def rejected(self) -> list[rows.Refusal]:
         return [
-            rows.Refusal(each.commodity, each.amount, *self._demand(each.commodity)) for each in self.solution.rejected
+            rows.Refusal(each.commodity, each.amount, *self.demands[each.commodity]) for each in self.solution.rejected
         ]
 
-    def _demand(self, name: str | None) -> tuple[str | None, str | None, str | None]:
-        commodity = self.commodities.get(name or "")
-        return (commodity.destination, commodity.product, commodity.origin) if commodity else (None, None, None)
+    def demand_name(self, commodity: str | None) -> str:
+        destination, product, origin = self.demands.get(commodity, NO_DEMAND)
+        return name_of({"id": commodity, "origin": origin, "destination": destination, "product": product})
+
+    def arc_name(self, arc: str) -> str:
+        return name_of(self.arcs[arc].model_dump())
 
     @cached_property
     def deliveries(self) -> list[rows.Delivery]:
         demand: dict[str | None, float] = defaultdict(float)
         received: dict[tuple[str, str], list[Route]] = defaultdict(list)
-        for route in served_routes(self.solution):
+        for route, step in self.legs:
             demand[route.nodes[-1]] += route.amount
-            received[route.nodes[-1], route.nodes[self.serving_step(route)]].append(route)
+            received[route.nodes[-1], route.nodes[step]].append(route)
         for refusal in self.rejected:
             demand[refusal.destination] += refusal.amount
         found = []
@@ -220,12 +228,16 @@ class Result:
             found.append(rows.Delivery(customer, site, amount, amount / (demand[customer] or 1), products))
         return found
 
-    def serving_step(self, route: Route) -> int:
-        """Where on a route its last site before the end is; with none, its start. The map's colours agree."""
-        step = len(route.nodes) - 2
-        while step > 0 and route.nodes[step] not in self._open_sites:
-            step -= 1
-        return max(step, 0)
+    @cached_property
+    def legs(self) -> list[tuple[Route, int]]:
+        """Each route that serves, and where its last site before the end is, or 0. The map's colours agree."""
+        found = []
+        for route in served_routes(self.solution):
+            step = max(len(route.nodes) - 2, 0)
+            while step and route.nodes[step] not in self._open_sites:
+                step -= 1
+            found.append((route, step))
+        return found
 
     @cached_property
     def limit_use(self) -> list[rows.LimitUse]:

@@ -9,7 +9,7 @@ GENERATED = re.compile(r"[ak]\d+")
 
 def name_of(part: Mapping[str, Any]) -> str:
     """For the dump of a node, an arc, a commodity, a source or a limit."""
-    given = part.get("id", "")
+    given = part.get("id") or ""
     if given and not GENERATED.fullmatch(given):
         return str(given)
     places = " → ".join(filter(None, map(part.get, ("from", "to", "origin", "destination", "node")))) or given

@@ -3,6 +3,10 @@
 from netwright.model.solution import Solution
 
 _CUT_SHORT = {"stopped": "was stopped", "time_limit": "reached its time limit", "memory_limit": "ran out of memory"}
+_UNFINISHED = {
+    "running": "The search was still running. This is what it had found so far, and it may change.",
+    "failed": "The job failed before its search had ended. This is what it had found by then.",
+}
 
 
 def is_given(solution: Solution) -> bool:
@@ -10,13 +14,19 @@ def is_given(solution: Solution) -> bool:
     return "bound_scope" in solution.statistics
 
 
-def is_running(solution: Solution) -> bool:
-    return "running" in solution.statistics
+def ending(solution: Solution) -> str:
+    """Its `stop_reason`; or "running" or "failed", if that is how its job stands."""
+    return str(solution.statistics.get("job", solution.stop_reason))
 
 
-def while_running(solution: Solution) -> Solution:
-    """A copy that says that its search goes on. By itself, a best design so far looks as if it had been stopped."""
-    return solution.model_copy(update={"statistics": solution.statistics | {"running": True}})
+def marked(solution: Solution, state: str = "", given_design: bool = False) -> Solution:
+    """A copy that says what only its job knows. By itself, a best design so far looks as if it had been stopped."""
+    statistics = dict(solution.statistics)
+    if state in _UNFINISHED:
+        statistics["job"] = state
+    if given_design:
+        statistics["bound_scope"] = "routings of the given design"
+    return solution.model_copy(update={"statistics": statistics})
 
 
 def caveats(solution: Solution) -> list[str]:
@@ -26,8 +36,8 @@ def caveats(solution: Solution) -> list[str]:
         found.append("The design that was given cannot carry the demand. Another design may.")
     elif is_given(solution):
         found.append("This prices a design that was given. Other designs were not searched, and may cost less.")
-    if is_running(solution):
-        found.append("The search was still running. This is what it had found so far, and it may change.")
+    if ending(solution) in _UNFINISHED:
+        found.append(_UNFINISHED[ending(solution)])
     elif solution.status == "feasible" and solution.stop_reason in _CUT_SHORT:
         found.append(f"The search {_CUT_SHORT[solution.stop_reason]} before it could prove this the cheapest.")
     return found

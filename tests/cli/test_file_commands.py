@@ -110,7 +110,7 @@ def test_a_what_if_from_scenario_to_comparison(run):
     assert run("scenario plan.json --close a1 --demand-factor 4 --arc a2 capacity= -o copy.json")[0] == 0
     assert run("solve copy.json --warm-start base.json -o other.json")[0] == 0
     code, out, _ = run("compare base.json other.json")
-    assert code == 0 and "+190" in out and "Opened    a2" in out
+    assert code == 0 and "+190" in out and "Arcs opened" in out
     assert json.loads(run("compare base.json other.json --json")[1])["cost_difference"]["flow"] == 90
 
 

@@ -26,8 +26,9 @@ def test_a_comparison_shows_sites_and_trucks(tmp_path, capfd):
         netwright.write_solution(STUDY, solution, file)
     assert main(["compare", *files]) == 0
     assert set(squeezed(capfd.readouterr().out.splitlines())) >= {
-        "Sites 500 900 +400",
+        "Site cost 500 900 +400",
         "Sites opened South",
         "Sites closed North",
-        "Modules a1 (Mill -> North) 1+1 to 0",
+        "Arcs closed Mill → North (1 x size no. 1, 1 x size no. 2), North → Shop",
+        "Moved Shop",
     }

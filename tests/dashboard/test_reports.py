@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import netwright
 from netwright.examples import load_example
 from netwright.report.reports import export_comparison, solution_report, sweep_report
-from netwright.results.standing import while_running
+from netwright.results.standing import marked
 from tests.support.dashboard import picture
 from tests.support.results import DUPLEX, LOSSES, SHOPS, STOPPED, point, sweep_of
 from tests.support.studies import BY_NORTH, BY_SOUTH, STUDY
@@ -65,7 +65,7 @@ def printed(page, title):
 
 def test_a_running_search_and_a_given_design_are_not_passed_off_as_final(opened):
     so_far = BY_NORTH.model_copy(update={"status": "feasible", "stop_reason": "stopped", "lower_bound": 1000})
-    page = opened(report_of(STUDY, while_running(so_far), changes=["South closed"]))
+    page = opened(report_of(STUDY, marked(so_far, "running"), changes=["South closed"]))
     expect(page.locator(".heading")).to_contain_text(re.compile("Still running.*South closed", re.DOTALL))
     expect(page.locator(".total")).to_contain_text("Total cost so far")
     expect(page.locator("main")).not_to_contain_text("Stopped on request")

@@ -14,7 +14,7 @@ from netwright.examples import load_example
 from netwright.formats import export_solution
 from netwright.formats.sweep_tables import export_sweep
 from netwright.report.reports import export_comparison
-from netwright.results.standing import while_running
+from netwright.results.standing import marked
 from tests.support.results import DUPLEX, LOSSES, SHOPS, STOPPED
 from tests.support.studies import BY_NORTH, BY_SOUTH, STUDY
 
@@ -73,9 +73,9 @@ def test_a_given_design_and_a_running_search_say_so(tmp_path, capfd):
     for command in (["compare", solution, solution], ["verify", instance, solution]):
         assert main(command) == 0 and "design that was given" in "".join(capfd.readouterr())
 
-    running = while_running(BY_NORTH.model_copy(update={"status": "feasible", "stop_reason": "stopped"}))
+    running = marked(BY_NORTH.model_copy(update={"status": "feasible", "stop_reason": "stopped"}), "running")
     items = dict(sheets(export_solution(STUDY, running, "xlsx").content)["summary"])
-    assert items["stop_reason"] == "still running" and "still running" in items["note"]
+    assert items["stop_reason"] == "running" and "still running" in items["note"]
 
 
 def test_a_comparisons_workbook_holds_what_changed_and_who_moves(tmp_path):

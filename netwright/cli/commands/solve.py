@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 from netwright.cli.console import Commands, ExitCode, leave
 from netwright.cli.files import load_instance
 from netwright.cli.progress_line import ProgressLine
-from netwright.cli.results import deliver
 from netwright.cli.solve_options import add_solve_arguments, options_of
 
 if TYPE_CHECKING:
@@ -37,6 +36,8 @@ def run(arguments: argparse.Namespace) -> int:
     # Looking for garbage among the libraries' objects, as they load and again at exit, would take a third of a second.
     gc.set_threshold(_OBJECTS_A_COLLECTION)
     atexit.register(gc.freeze)
+    from netwright.cli.results import deliver
+
     instance = load_instance(arguments)
     search = _Search(instance, options_of(arguments, instance))
     handlers = {number: signal.signal(number, search.interrupt) for number in (signal.SIGINT, signal.SIGTERM)}

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from netwright.cli.console import Commands, ExitCode, stop_on_interrupt, tell
 from netwright.cli.files import load_instance
 from netwright.cli.progress_line import ProgressLine
-from netwright.cli.results import deliver
 from netwright.cli.solve_options import add_solve_arguments, options_of
 from netwright.errors import InputError
 
@@ -30,6 +29,7 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from netwright.cli.results import deliver
     from netwright.client import Client, ServiceError, with_warnings_of
 
     if arguments.detach and (arguments.output or arguments.json):

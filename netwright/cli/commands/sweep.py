@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from netwright.cli.console import Commands, ExitCode, printable, stop_on_interrupt, tell
 from netwright.cli.files import add_instance_arguments, assignment, check_output, is_report, load_instance, print_json
 from netwright.cli.solve_options import add_options, given_options
-from netwright.cli.sweep_summary import sweep_summary
 from netwright.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -105,6 +104,7 @@ def _on_a_server(instance: Instance, request: dict[str, Any], arguments: argpars
 def _deliver(
     instance: Instance, table: SweepTable, solution_at: Callable[[int], Solution | None], arguments: argparse.Namespace
 ) -> int:
+    from netwright.cli.sweep_summary import sweep_summary
     from netwright.formats.sweep_tables import write_sweep
 
     if arguments.output not in (None, "-"):

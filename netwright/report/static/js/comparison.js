@@ -22,7 +22,7 @@ async function drawSide(figure, network, solution, rival) {
   const { objective, infeasibility: why } = await solution;
   const design = objective == null ? null : designOf(drawing.network, await solution);
   // So that a colour means the same site in both maps.
-  if (design) design.rivals = (await rival).open_sites?.map(({ id }) => drawing.network.node.get(id)).filter(Boolean);
+  if (design) design.rivals = (await rival).open_sites.map(({ id }) => drawing.network.node.get(id)).filter(Boolean);
   drawing.describe = (item) => describe(item, design);
   if (design) drawing.show(designed(drawing.network, design));
   else drawing.show({ ...(why ? bottleneck(drawing.network, why) : candidates(drawing.network)), caption: "No design" });

@@ -3,7 +3,7 @@ import { element } from "./dom.js";
 import { toneOf } from "./drawing/scenes.js";
 import { amount, load } from "./figures.js";
 import { isGenerated } from "./network.js";
-import { links, numbers, rowsOf, texts } from "./tables.js";
+import { links, numbers, texts } from "./tables.js";
 
 function loadBar(share, { saturated }) {
   if (share == null) return load(null);
@@ -21,8 +21,7 @@ export const arrows = (path) => path?.replaceAll(" > ", " → ");
 export const times = (modules) => modules?.replace(/(^|, )(\d+) x /g, "$1$2\u00a0×\u00a0");
 
 /** `showNode`, `showArc` and `trace` each take an id. `load` asks for the long tables, if they were left out. */
-export function designTables(columns, { showNode, showArc, trace, load: loadRest }) {
-  const rows = Object.fromEntries(Object.entries(columns).map(([name, table]) => [name, rowsOf(table)]));
+export function designTables(rows, { showNode, showArc, trace, load: loadRest }) {
   const table = (name, title, sortBy, shown, printed = false) => ({
     title,
     sortBy,
@@ -45,7 +44,7 @@ export function designTables(columns, { showNode, showArc, trace, load: loadRest
     texts("Mode", "mode"),
     texts("Modules", "modules", times),
     ...(isTwoWay ? [numbers("Flow", "forward_flow"), numbers("Flow back", "return_flow")] : [numbers("Flow", "flow")]),
-    numbers("Capacity", columns.open_arcs?.usable_capacity ? "usable_capacity" : "capacity", limit),
+    numbers("Capacity", rows.open_arcs?.some((arc) => arc.usable_capacity != null) ? "usable_capacity" : "capacity", limit),
     used,
     numbers("Fixed cost", "fixed_cost"),
     numbers("Module cost", "module_cost"),

@@ -4,7 +4,7 @@ import { byId, folded, suggest } from "./dom.js";
 import { describe, describeService, flowFacts } from "./drawing/cards.js";
 import { around, bottleneck, candidates, designed, marked, traced } from "./drawing/scenes.js";
 import { designOf, endsOf, journey, partFor, serviceOf } from "./network.js";
-import { Tables } from "./tables.js";
+import { rowsOf, Tables } from "./tables.js";
 
 export class Explorer {
   #whole = null;
@@ -12,12 +12,14 @@ export class Explorer {
   #why = null;
   #picked = null;
   #demand = null;
+  #rows = {};
+  #load = null;
 
   /**
    * `actions(item, isOpen, why)` gives the links under a chosen arc's or site's card, and `longTables()` promises the
    * tables that a large answer leaves out.
    */
-  constructor(drawing, actions = () => [], longTables = null) {
+  constructor(drawing, actions, longTables) {
     const { network } = drawing;
     Object.assign(this, { drawing, actions, longTables, network, finder: byId("traced"), product: byId("product") });
     this.tables = new Tables(byId("tables"));
@@ -50,8 +52,11 @@ export class Explorer {
       trace: (id) => this.#reveal(null, traceable.get(id)),
     };
     const given = JSON.parse(byId("result-tables")?.textContent ?? "{}");
-    const load = given.summary && !more && this.longTables && (async () => this.#showTables(await this.longTables()));
-    this.tables.show(designTables({ ...given, ...more }, { ...actions, load }));
+    this.#rows = Object.fromEntries(Object.entries({ ...given, ...more }).map(([name, table]) => [name, rowsOf(table)]));
+    this.#load = given.summary && !this.#rows.routes && (async () => this.#showTables(await this.longTables()));
+    this.tables.show(designTables(this.#rows, { ...actions, load: this.#load }));
+    // A card takes its costs from the tables.
+    if (this.#picked || this.#demand) this.#draw();
   }
 
   /** While typing, only a whole name is taken. Enter also takes a part of one, and completes it. */
@@ -93,8 +98,9 @@ export class Explorer {
     if (demand) drawing.show(traced(network, whole, demand, service.routes));
     else if (design) drawing.show(node ? around(designed(network, design), node) : designed(network, design));
     else drawing.show(marked(this.#why ? bottleneck(network, this.#why) : candidates(network), node));
-    if (!picked) return drawing.inspect(null, demand && describeService(demand, service));
-    const flows = design && node ? flowFacts(network, design, node) : [];
+    if (this.#load && (demand || node?.receives || node?.supply < 0)) this.#load().catch(() => null);
+    if (!picked) return drawing.inspect(null, demand && describeService(demand, service, this.#rows));
+    const flows = design && node ? flowFacts(design, node, this.#rows) : [];
     const isOpen = Boolean(whole?.open.has(picked) || whole?.sites.has(picked));
     const actions = picked.from || picked.isSite ? this.actions(picked, isOpen, this.#why) : [];
     drawing.inspect(picked, [...describe(picked, design, flows), ...actions]);

@@ -144,8 +144,7 @@ export function designOf(network, solution) {
     const { direction = 0, back = 0 } = flows.get(arc) ?? {};
     if (arc) open.set(arc, { flow, back, utilization, modules, full: full.has(id), direction });
   }
-  // A solution that was stored before there were sites has no list of them.
-  const sites = new Map((solution.open_sites ?? []).map((site) => [network.node.get(site.id), site]));
+  const sites = new Map(solution.open_sites.map((site) => [network.node.get(site.id), site]));
   sites.delete(undefined);
   const { routes, rejected } = solution;
   return { solution, open, sites, routes, servers: serversOf(network, routes), refused: refusedAt(network, rejected) };
@@ -184,18 +183,9 @@ function serversOf(network, routes) {
   return servers;
 }
 
-/** What it costs to serve the demand that ends at a node: of the design's one product, if it has been cut to one. */
-export function costToServe(network, design, node) {
-  const isOwn = (demand) => demand?.destination === node && (!design.product || demand.product === design.product);
-  const own = design.solution.cost_to_serve.filter(({ commodity, node: id }) =>
-    commodity ? isOwn(network.traceable.get(commodity)) : id === node.id,
-  );
-  return { cost: total(own, (entry) => entry.total - entry.rejection), served: total(own, (entry) => entry.served) };
-}
-
 /** How one commodity travels, or with node supplies what one node sends or receives. */
 export function serviceOf(design, demand) {
-  const { routes, rejected, cost_to_serve: costs } = design.solution;
+  const { routes, rejected } = design.solution;
   const belongs = demand.destination
     ? (route) => route.commodity === demand.id
     : (route) => route.nodes.at(demand.supply > 0 ? 0 : -1) === demand.id;
@@ -205,6 +195,5 @@ export function serviceOf(design, demand) {
       rejected.filter((entry) => entry.commodity === demand.id),
       (entry) => entry.amount,
     ),
-    cost: costs.find((entry) => (entry.commodity ?? entry.node) === demand.id),
   };
 }

@@ -1,7 +1,7 @@
 // What a tooltip or the inspector says of a node, an arc or a commodity.
 import { element } from "../dom.js";
 import { amount, load, total } from "../figures.js";
-import { bought, capacityOf, costToServe, ends, journey, offered } from "../network.js";
+import { bought, capacityOf, ends, isGenerated, journey, offered } from "../network.js";
 
 function card(title, subtitle, facts) {
   const rows = facts
@@ -22,6 +22,7 @@ export function describe(item, design, more = [], onlyUse = false) {
 }
 
 const MOST_FLOWS = 4;
+const costOfServing = (charge) => charge.fixed_cost + charge.flow_cost;
 
 /** Where goods go both ways, each direction has its own figure. */
 function arcFlows({ from, to }, use, flow = "Flow") {
@@ -35,8 +36,8 @@ function arcFlows({ from, to }, use, flow = "Flow") {
 /** Under a product filter, each figure says whether it is of that product or of all. */
 const ofAll = (design, name) => (design?.product ? `${name}, all products` : name);
 
-/** What comes to a node and leaves it, the largest first, and what it costs to serve. */
-export function flowFacts(network, design, node) {
+/** What comes to a node and leaves it, the largest first, and its costs from the `rows` of the result tables. */
+export function flowFacts(design, node, rows) {
   const [coming, going] = [[], []];
   for (const [arc, { flow, back, direction }] of design.open) {
     if (!flow || (arc.from !== node && arc.to !== node)) continue;
@@ -49,13 +50,15 @@ export function flowFacts(network, design, node) {
     const rows = flows.map(([name, flow]) => [`${word} ${name}`, flow]);
     return rest.length ? [...rows, [`${word} ${amount(rest.length)} others`, total(rest, (row) => row[1])]] : rows;
   };
-  const { cost, served } = costToServe(network, design, node);
-  const through = design.sites.get(node)?.flow;
+  const isOwn = (row) => (row.destination ?? row.node) === node.id && (!design.product || row.product === design.product);
+  const charges = rows.cost_to_serve?.filter(isOwn) ?? [];
+  const [cost, served] = [total(charges, costOfServing), total(charges, (row) => row.served)];
+  const site = rows.open_sites?.find((row) => row.id === node.id);
   return [
     ["Flows shown", design.product],
     [design.product ? `Cost to serve ${design.product}` : "Cost to serve", served ? cost : null],
     ["Cost to serve a unit", served ? cost / served : null],
-    [ofAll(design, "Cost of the site"), through == null ? null : node.fixed_cost + node.unit_cost * through],
+    [ofAll(design, "Cost of the site"), site && site.fixed_cost + site.handling_cost],
     ...listed("From", coming),
     ...listed("To", going),
   ];
@@ -132,15 +135,17 @@ function nodeCard(node, design, more) {
   ]);
 }
 
-export function describeService(demand, { routes, rejected, cost }) {
+export function describeService(demand, { routes, rejected }, rows) {
+  const charge = rows.cost_to_serve?.find((row) => (row.commodity ?? row.node) === demand.id);
   const slowest = routes.reduce((most, route) => Math.max(most, route.transit_time ?? 0), 0);
-  return card(demand.id, journey(demand), [
+  const names = isGenerated(demand.id) && demand.destination ? [journey(demand), demand.id] : [demand.id, journey(demand)];
+  return card(...names, [
     ["Carried", total(routes, (route) => route.amount)],
     ["Turned away", rejected || null],
     ["Paths", routes.length],
     [routes.length > 1 ? "Slowest path" : "Transit time", slowest || null],
     ["Transit limit", demand.max_transit_time],
-    ["Cost to serve", cost && cost.fixed + cost.flow],
-    ["Cost of turning away", cost?.rejection || null],
+    ["Cost to serve", charge && costOfServing(charge)],
+    ["Cost of turning away", charge?.rejection_cost || null],
   ]);
 }
