@@ -138,7 +138,7 @@ function nodeCard(node, design, more) {
 export function describeService(demand, { routes, rejected }, rows) {
   const charge = rows.cost_to_serve?.find((row) => (row.commodity ?? row.node) === demand.id);
   const slowest = routes.reduce((most, route) => Math.max(most, route.transit_time ?? 0), 0);
-  const names = isGenerated(demand.id) && demand.destination ? [journey(demand), demand.id] : [demand.id, journey(demand)];
+  const names = isGenerated(demand.id) && demand.destination ? [journey(demand), ""] : [demand.id, journey(demand)];
   return card(...names, [
     ["Carried", total(routes, (route) => route.amount)],
     ["Turned away", rejected || null],
