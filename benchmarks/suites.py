@@ -63,14 +63,17 @@ SUITES = {
     "two-echelon-products": Suite("two_echelon", r".*-\d+-\d+$", "auto", threads=2, peer_may_prove=False),
     "distribution": Suite("distribution", r"(?!.*trucks)", "auto", peers=STRONG_FIRST),
     "distribution-trucks": Suite("distribution", r".*trucks", "auto", peers=STRONG_FIRST),
+    "variants": Suite("variants", "", "auto", time_limit=30, peers=STRONG_FIRST),
+    "stalls": Suite("faults", "false|no-|idle|tight|high|five", "auto", time_limit=10, peers=STRONG_FIRST),
     "sndlib": Suite("sndlib", "", "auto"),
     "trucks": Suite("trucks", "", "auto"),
 }
 # The compact models of `huge` do not fit in memory, and `single-path-exact` is part of `single-path-c`.
+# `variants` and `stalls` are no public sets.
 FULL = {
     name: replace(suite, algorithm="auto", threads=1, time_limit=FULL_LIMIT)
     for name, suite in SUITES.items()
-    if name not in ("huge", "single-path-exact")
+    if name not in ("huge", "single-path-exact", "variants", "stalls")
 }
 
 

@@ -126,12 +126,11 @@ class Race:
                 self._entering -= 1
             entrant.history.append((entrant.work + work, bound))
             self._work += work
-            if self._able():
-                self._scheduler.charge(entrant.name, work, self._shares())
+            if able := self._able():
+                self._scheduler.charge(entrant.name, work, self._shares(able))
         return work
 
-    def _shares(self) -> dict[str, float]:
-        able = self._able()
+    def _shares(self, able: list[Entrant]) -> dict[str, float]:
         leader = reduce(partial(self._better, doublings=Settings.outlook), able)
         behind = [each for each in able if each is not leader]
         hopeful = [each for each in behind if each.is_on_trial or self._better(leader, each, Settings.far) is each]

@@ -62,3 +62,10 @@ def test_a_tree_stays_out_if_the_gap_is_narrow_by_then():
 def test_a_tree_waits_for_its_delay_and_gets_no_turn_once_it_has_finished():
     assert run(100, rising(80), rising(90), delay=200)[1] == 0
     assert run(100, rising(80), Climber(lambda work: 99, last=5))[1] == 0.05
+
+
+def test_one_that_stayed_out_enters_once_the_others_have_finished_and_the_race_ends_with_the_last():
+    first, late = Climber(lambda work: 80, last=3), Climber(lambda work: 90, last=4)
+    context = SimpleNamespace(objective=100.0, lower_bound=50.0, count=lambda name: None, should_stop=lambda: False)
+    Race(context, Entrant("first", lambda: first), Entrant("late", lambda: late, least_gap=0.6)).run(0)
+    assert (first.work, late.work) == (3, 4)

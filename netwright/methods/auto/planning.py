@@ -41,9 +41,9 @@ class Settings:
     mip_delay, mip_delay_a_column = 0.1 * SECOND, 150 * MICROSECOND
     mip_gap_a_column = 2e-7  # within this gap at that time, it stays out
     mip_trial_columns = 1e5  # HiGHS closes a small gap all at once, so its trial is this many turns over its columns
-    mip_delay_on_modules, few_commodities = 5 * SECOND, 10  # with more commodities, the engine's cuts nearly always win
-    engine_delay, engine_delay_a_leg = 0.5 * SECOND, 40 * MICROSECOND
-    engine_gap = 0.05  # its first LP can take long, so it stays out of an exact search for sites that is within this
+    mip_delay_on_modules, few_commodities = 5 * SECOND, 10  # with more, and no site, the engine nearly always wins
+    engine_delay, engine_delay_a_leg = 0.3 * SECOND, 40 * MICROSECOND
+    engine_gap_a_leg, engine_gap = 1e-6, 0.05  # likewise, up to a point: its first LP can take long
     relaxed_work, relaxed_gap = 5 * SECOND, 2e-4  # of the search for sites, where modules keep it from the optimum
     fitting_work, fitting_gap = 5 * SECOND, 2e-3  # of modules to its sites
     probing_work = 3 * SECOND
@@ -75,7 +75,11 @@ def race(context: Context, form: TieredForm | None) -> str:
 def _mip(problem: Problem, mip: MipTurns, columns: int) -> Entrant:
     delay = Settings.mip_delay + Settings.mip_delay_a_column * columns
     trial = Settings.mip_trial_columns / max(columns, 1)
-    if Feature.MODULES in problem.features and problem.commodity_count > Settings.few_commodities:
+    if (
+        Feature.MODULES in problem.features
+        and not problem.has_sites
+        and problem.commodity_count > Settings.few_commodities
+    ):
         delay, trial = delay + Settings.mip_delay_on_modules, 1.0
     return Entrant("mip", lambda: mip, delay, least_gap=Settings.mip_gap_a_column * columns, trial_roots=trial)
 
@@ -85,10 +89,13 @@ def _engine(context: Context, sites: "_Sites | None") -> Entrant:
         own = context.child(threads=context.threads)
         return ModuleSearch(on_arcs_alone(sites.narrowed(own) if sites else own), ModulesParameters())
 
-    if sites is None or Feature.MODULES in context.problem.features:
-        return Entrant("modules", start, math.inf if sites else 0.0, is_favoured=True)
-    delay = Settings.engine_delay + Settings.engine_delay_a_leg * len(sites.form.tiers.legs.cost)
-    return Entrant("modules", start, delay, least_gap=Settings.engine_gap)
+    if sites is None:
+        return Entrant("modules", start, is_favoured=True)
+    legs = len(sites.form.tiers.legs.cost)
+    delay = Settings.engine_delay + Settings.engine_delay_a_leg * legs
+    if Feature.MODULES in context.problem.features:
+        return Entrant("modules", start, delay, is_favoured=True)
+    return Entrant("modules", start, delay, least_gap=min(Settings.engine_gap_a_leg * legs, Settings.engine_gap))
 
 
 class _Sites:
