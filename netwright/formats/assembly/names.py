@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 from itertools import chain, filterfalse, islice
+from operator import ne
 from typing import Any
 
 from netwright.errors import nearest, quoted
@@ -58,14 +59,13 @@ class Names:
         for records in self.listings:
             pairs = zip(records.field("alias"), records.field("id"), strict=True)
             spelling = {_plain(alias): name for alias, name in pairs if alias and name} | spelling
-        same = {name: name for name in self.listed}
         for records in self.lanes + self.orders:
             for field in roles.PLACE_NAMES & records.table.fields:
                 values = records.field(field)
-                # This also makes equal names one object, which saves much of a large table's memory.
-                for name in set(values).difference(same, [None]):
-                    same[name] = spelling.setdefault(_plain(name), _plain(name))
-                values[:] = map(same.get, values)
+                unlisted = set(values).difference(self.listed, [None])
+                same = {name: spelling.setdefault(_plain(name), _plain(name)) for name in unlisted}
+                if any(map(ne, same, same.values())):
+                    values[:] = map(same.get, values, values)
 
     def _need_lanes(self) -> Iterable[str]:
         """The places that have demand, supply or costs, unless their lanes are yet to be built from coordinates."""
