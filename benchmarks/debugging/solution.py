@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import textbook
 from benchmarks.debugging import points
 from benchmarks.debugging.nodes import holds
 from netwright.core.arrays import Floats
@@ -25,6 +24,8 @@ from netwright.engine.paths.pools import Pools
 from netwright.methods.carriers.cuts.span_rows import SpanRows
 from netwright.methods.compact.carrier_flows import CarrierFlows, Row
 from netwright.methods.compact.formulation import Formulation as CompactFormulation
+from netwright.methods.compact.parameters import MipParameters
+from netwright.methods.compact.search import solve_model
 from netwright.methods.dicut.models import FlowModel, TreeModel
 from netwright.methods.dicut.steiner.graph import SteinerGraph
 from netwright.methods.dicut.steiner.network import SteinerForm
@@ -37,6 +38,7 @@ from netwright.numerics.lp.rows import NO_ROWS, Rows
 from netwright.presolve.step import Way
 from netwright.presolve.supply_network import SupplyNetwork
 from netwright.search.admission import admitted
+from netwright.search.context import Context
 from netwright.search.debugging import debug_solution
 from netwright.search.relaxation import Node
 
@@ -82,12 +84,13 @@ class DebugSolution:
         if design is not None and admitted(problem, design) is not None and design.cost(problem) <= self.ceiling:
             return DebugSolution(problem, design, design.cost(problem), self._is_sole and bool(forward), self._counts)
         # The step has no way forward for this design, so the optimum is looked for again.
-        found = textbook.optimum(problem, _SECONDS_TO_FIND_AGAIN)
-        self._require(found.bound <= self.ceiling, f"a step has raised the optimum to {found.bound}")
-        is_as_good = found.design is not None and found.design.cost(problem) <= self.ceiling
-        self._counts["lost"] += not is_as_good
-        cost = found.design.cost(problem) if is_as_good and found.design else self._cost
-        return DebugSolution(problem, found.design if is_as_good else None, cost, False, self._counts)
+        again = Context(problem, time_limit=_SECONDS_TO_FIND_AGAIN)
+        solve_model(again, MipParameters())
+        self._require(again.lower_bound <= self.ceiling, f"a step that raises the optimum to {again.lower_bound}")
+        if again.objective > self.ceiling:
+            self._counts["lost"] += 1
+            return DebugSolution(problem, None, self._cost, False, self._counts)
+        return DebugSolution(problem, again.incumbent, again.objective, False, self._counts)
 
     def _as_it_is(self, relaxation: Problem, design: Design) -> Design | None:
         if relaxation.graph is not self.problem.graph:

@@ -66,6 +66,8 @@ def race(context: Context, form: TieredForm | None) -> str:
         entrants.append(_mip(problem, mip, columns))
     try:
         contest = Race(context, *entrants)
+        if context.incumbent is None and not context.should_stop():
+            offer_start(context)  # a relaxation's designs may not hold
         run_in_threads(context, [partial(contest.run, thread) for thread in range(context.threads)])
     finally:
         mip.end()
@@ -137,8 +139,6 @@ class _Sites:
             restriction = one_way.without_shortcuts()
             inner = context.child(restricted=context.problem).relaxed(restriction, translate=self._back)
             search_sites(inner, tiers_of(restriction), Settings.restricted_work)
-        if context.incumbent is None:
-            offer_start(context)
 
     def _fit_modules(self, context: Context) -> None:
         """Where lanes carry many modules each, the relaxation's sites are nearly right."""
