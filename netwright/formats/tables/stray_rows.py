@@ -62,11 +62,11 @@ def _notes_and_totals(table: Table, notes: Notes) -> dict[int, str]:
     count = len(table.rows)
     suspects = set(range(max(0, count - _LAST_ROWS), count))
     for column in [column for column in table.columns[:9] if not column.is_numeric][:3]:
-        texts = column.cells if table.grid.delimiter else list(map(str, column.cells))
+        cells = column.cells if table.grid.delimiter else list(map(str, column.cells))
         # One look at the whole column is many times faster than one at each cell.
-        whole = "\n".join(["", *texts]).lower()
+        whole = "\n".join(["", *cells]).lower()
         if any(word in whole for word in _STRAY_WORDS) or re.search(r"\n(?:[^\w\n]|\d\))", whole):
-            suspects.update(index for index, text in enumerate(texts) if _MAY_BE_STRAY.search(text))
+            suspects.update(index for index, text in enumerate(cells) if _MAY_BE_STRAY.search(text))
     dropped: dict[int, str] = {}
     for index in sorted(suspects):
         filled = [column for column in table.columns if not is_blank(column.cells[index])]
