@@ -7,6 +7,7 @@ from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.explain.infeasibility.reach import MARGIN, stranded
 from netwright.numerics.lp.interface import Limit
+from netwright.presolve.relaxations import with_split_routing
 from netwright.presolve.required_demand import required_demand, with_commodities
 
 
@@ -17,6 +18,8 @@ def plainly_unservable(problem: Problem, limit: Limit) -> Problem | None:
     required, _ = required_demand(problem)
     if not required.commodity_count:
         return None
+    if required.routing == "shortest_path":  # any path is as good a sign of a design as the shortest
+        required = with_split_routing(required)
     if (prices := overloaded_node(required)) is not None:
         graph, commodities = required.graph, required.commodities
         is_full = prices[graph.arc] > 0

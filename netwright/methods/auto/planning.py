@@ -77,11 +77,8 @@ def race(context: Context, form: TieredForm | None) -> str:
 def _mip(problem: Problem, mip: MipTurns, columns: int) -> Entrant:
     delay = Settings.mip_delay + Settings.mip_delay_a_column * columns
     trial = Settings.mip_trial_columns / max(columns, 1)
-    if (
-        Feature.MODULES in problem.features
-        and not problem.has_sites
-        and problem.commodity_count > Settings.few_commodities
-    ):
+    is_loading = Feature.MODULES in problem.features and not problem.has_sites
+    if is_loading and problem.commodity_count > Settings.few_commodities:
         delay, trial = delay + Settings.mip_delay_on_modules, 1.0
     return Entrant("mip", lambda: mip, delay, least_gap=Settings.mip_gap_a_column * columns, trial_roots=trial)
 
@@ -128,6 +125,9 @@ class _Sites:
         if fixings is None:
             context.raise_bound(context.objective)
             return context
+        if self.form.one_way is not None:
+            # The relaxation closes the inlets of a closed depot. Here they may still serve a transfer.
+            fixings[self.search.formulation.model.inlets.switch] = FREE
         context.statistics["sites_left"] = int(np.count_nonzero(fixings == FREE))
         return self._fixed(context, fixings)
 
