@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 from app.backend import Backend, Scope
 from app.database.columns import is_id
 from app.database.connection import now
-from app.database.pages import Page, read_page
+from app.database.pages import Order, Page, read_page
 from app.database.tables import InstanceDocument, Job, StoredInstance
 from app.instances import documents, points
 from app.instances.documents import Prepared
@@ -106,14 +106,20 @@ def file_name(name: str | None, what: str, *ids: str) -> str:
 
 
 def page(
-    scope: Scope, *, parent_id: str | None = None, name: str | None = None, cursor: str | None = None, limit: int = 50
+    scope: Scope,
+    *,
+    parent_id: str | None = None,
+    name: str | None = None,
+    cursor: str | None = None,
+    limit: int = 50,
+    order: Order | None = None,
 ) -> Page[InstanceView]:
     query = select(StoredInstance).where(StoredInstance.workspace_id == scope.workspace_id)
     if parent_id is not None:
         query = query.where(StoredInstance.parent_id == (parent_id if is_id(parent_id) else ""))
     if name:
         query = query.where(StoredInstance.name.icontains(name, autoescape=True))
-    return read_page(scope.session, query, StoredInstance.id, InstanceView, cursor, limit)
+    return read_page(scope.session, query, StoredInstance.id, InstanceView, cursor, limit, order)
 
 
 def remove(scope: Scope, instance_id: str) -> None:

@@ -13,7 +13,7 @@ from app.callbacks import outbox
 from app.database.columns import is_id
 from app.database.connection import announce
 from app.database.notices import Channel
-from app.database.pages import Page, read_rows
+from app.database.pages import Order, Page, read_rows
 from app.database.tables import Job, JobDocument, StoredDelivery, StoredInstance, SweepDocument
 from app.instances import service as instances
 from app.instances.changes import in_words as changes_in_words
@@ -78,6 +78,7 @@ def page(
     points: bool = True,
     cursor: str | None = None,
     limit: int = 50,
+    order: Order | None = None,
 ) -> Page[JobView]:
     query = select(Job).where(Job.workspace_id == scope.workspace_id)
     if name:
@@ -92,7 +93,7 @@ def page(
         query = query.where(Job.solves(instance_id if is_id(instance_id) else ""))
     if not points:
         query = query.where(Job.sweep_id.is_(None))
-    jobs, next_cursor = read_rows(scope.session, query, Job.id, cursor, limit)
+    jobs, next_cursor = read_rows(scope.session, query, Job.id, cursor, limit, order)
     return Page(items=_views(scope, jobs), next_cursor=next_cursor)
 
 

@@ -12,7 +12,7 @@ from app.backend import Caller, Scope
 from app.database.columns import is_id
 from app.database.connection import after_commit, announce, now
 from app.database.notices import Channel
-from app.database.pages import Page, read_rows
+from app.database.pages import Order, Page, read_rows
 from app.database.tables import Event, Job, JobDocument, StoredSweep, SweepDocument
 from app.instances import service as instances
 from app.jobs import admission, locks
@@ -62,12 +62,17 @@ def summary(scope: Scope, sweep_id: str) -> SweepSummary:
 
 
 def page(
-    scope: Scope, *, instance_id: str | None = None, cursor: str | None = None, limit: int = 50
+    scope: Scope,
+    *,
+    instance_id: str | None = None,
+    cursor: str | None = None,
+    limit: int = 50,
+    order: Order | None = None,
 ) -> Page[SweepSummary]:
     query = select(StoredSweep).where(StoredSweep.workspace_id == scope.workspace_id)
     if instance_id is not None:
         query = query.where(StoredSweep.instance_id == (instance_id if is_id(instance_id) else ""))
-    sweeps, next_cursor = read_rows(scope.session, query, StoredSweep.id, cursor, limit)
+    sweeps, next_cursor = read_rows(scope.session, query, StoredSweep.id, cursor, limit, order)
     return Page(items=states.summaries(scope.session, sweeps), next_cursor=next_cursor)
 
 

@@ -73,6 +73,9 @@ def _base_job(scope: Scope, request: SweepSubmission, instance: StoredInstance |
         return job
     if not request.needs_a_design:
         return None
+    if request.jobs.given_design:
+        # The best design has other sites to close, and is no base for the price of this one.
+        raise invalid("base_job_id", "must name a job that priced this design, to close each of its parts in turn")
     if best := instance and jobs.best_job(scope, instance.id, ended=True):
         return best
     raise Problem(409, "no_design", "To close each in turn, solve the instance first: its design says what is open.")

@@ -4,7 +4,7 @@ from typing import Literal
 
 from fastapi import Request, Response
 
-from app.dashboard import networks
+from app.dashboard import networks, sorting
 from app.dashboard.paging import page_links
 from app.dashboard.rendering import go_to, json_document, render
 from app.dashboard.routing import page_router
@@ -22,14 +22,17 @@ _LATEST_JOBS = 10
 
 @router.get("/instances")
 def instances_page(
-    request: Request, caller: Visitor, name: str = "", parent: str = "", cursor: str | None = None
+    request: Request, caller: Visitor, name: str = "", parent: str = "", sort: str = "", cursor: str | None = None
 ) -> Response:
     with caller.transaction() as scope:
         only = service.get(scope, parent) if parent else None
-        page = service.page(scope, name=name, parent_id=parent or None, cursor=cursor, limit=_PAGE_SIZE)
+        order = sorting.order_of(sort, sorting.INSTANCES)
+        page = service.page(scope, name=name, parent_id=parent or None, cursor=cursor, limit=_PAGE_SIZE, order=order)
         best = {instance.id: jobs.best_job(scope, instance.id) for instance in page.items}
     links = page_links(request, page.next_cursor)
-    return render(request, "instances.html", instances=page.items, best=best, links=links, name=name, only=only)
+    return render(
+        request, "instances.html", instances=page.items, best=best, links=links, name=name, only=only, sort=sort
+    )
 
 
 @router.get("/instances/{instance_id}")

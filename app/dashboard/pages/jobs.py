@@ -6,7 +6,7 @@ from fastapi import Query, Request, Response
 from sqlalchemy import select
 
 from app.backend import Scope
-from app.dashboard import wording
+from app.dashboard import sorting, wording
 from app.dashboard.documents import answer_of, tables_of
 from app.dashboard.gallery import gallery
 from app.dashboard.networks import can_draw, network, network_if_drawn
@@ -38,6 +38,7 @@ def jobs_page(
     status: str = "",
     algorithm: str = "",
     instance: str = "",
+    sort: str = "",
     cursor: str | None = None,
 ) -> Response:
     filters = {"name": name, "state": state, "status": status, "algorithm": algorithm, "instance": instance}
@@ -52,6 +53,7 @@ def jobs_page(
             points=bool(instance),
             cursor=cursor,
             limit=PAGE_SIZE,
+            order=sorting.order_of(sort, sorting.JOBS),
         )
         only = instances.get(scope, instance) if instance else None
         queue = queue_status(scope)
@@ -62,6 +64,7 @@ def jobs_page(
         jobs=page.items,
         links=page_links(request, page.next_cursor),
         filters=filters,
+        sort=sort,
         only=only,
         queue=queue,
         algorithms=wording.labelled(ALGORITHMS),

@@ -7,7 +7,7 @@ from fastapi import Request, Response
 from starlette.datastructures import FormData
 
 from app.backend import Scope
-from app.dashboard import wording
+from app.dashboard import sorting, wording
 from app.dashboard.documents import Counts, counts_of
 from app.dashboard.networks import can_draw
 from app.dashboard.options import number, options_after
@@ -29,10 +29,10 @@ _PAGE_SIZE = 25
 
 
 @router.get("/sweeps")
-def sweeps_page(request: Request, caller: Visitor, cursor: str | None = None) -> Response:
+def sweeps_page(request: Request, caller: Visitor, sort: str = "", cursor: str | None = None) -> Response:
     with caller.transaction() as scope:
-        page = service.page(scope, cursor=cursor, limit=_PAGE_SIZE)
-    return render(request, "sweeps.html", sweeps=page.items, links=page_links(request, page.next_cursor))
+        page = service.page(scope, cursor=cursor, limit=_PAGE_SIZE, order=sorting.order_of(sort, sorting.SWEEPS))
+    return render(request, "sweeps.html", sweeps=page.items, links=page_links(request, page.next_cursor), sort=sort)
 
 
 @router.get("/instances/{instance_id}/sweep")

@@ -58,10 +58,11 @@ export class Convergence {
     const y = (value) => bottom - ((bottom - TOP) * (Math.min(Math.max(value, low), high) - low)) / (high - low);
     const steps = (values) => {
       const known = times.map((time, at) => [x(time), values[at]]).filter(([, value]) => value != null);
-      return known.map(([across, value], at) => (at ? `H${across}V${y(value)}` : `M${across - 2} ${y(value)}h2`)).join("");
+      return known.map(([across, value], at) => (at ? `H${across}V${y(value)}` : `M${across - 6} ${y(value)}h6`)).join("");
     };
     const [levels, cursor] = [roundValues(low, high, 4), shape("line", { class: "cursor", y1: TOP, y2: TOP })];
-    const chart = shape("svg", {});
+    // Printing narrows the page and draws nothing afresh, so the chart must be able to shrink.
+    const chart = shape("svg", { viewBox: `0 0 ${right + RIGHT} ${bottom + BOTTOM}` });
     ticks(levels).forEach((label, at) =>
       chart.append(
         shape("line", { x1: LEFT, x2: right, y1: y(levels[at]), y2: y(levels[at]) }),
