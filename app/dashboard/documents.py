@@ -6,7 +6,7 @@ from pydantic_core import from_json, to_json
 
 from app.jobs.documents import Found
 from netwright import Instance
-from netwright.report.answer import Answer, answer, long_tables
+from netwright.report.answer import MOST_ROUTES_AT_ONCE, Answer, answer, long_tables
 from netwright.report.difference import Difference, difference
 from netwright.report.network import Network, describe, result_of
 from netwright.results.design import candidate_sites
@@ -42,7 +42,10 @@ def network_json(data: bytes) -> bytes:
 
 
 def answer_of(network: bytes | None, found: Found) -> Answer:
-    return answer(_network(network), found.read())
+    drawn, solution = _network(network), found.read(with_costs=False)
+    if len(solution.routes) <= MOST_ROUTES_AT_ONCE:
+        solution = found.read()
+    return answer(drawn, solution, result_of(drawn, solution) if drawn else None)
 
 
 def tables_of(network: bytes, found: Found) -> bytes:
@@ -52,7 +55,7 @@ def tables_of(network: bytes, found: Found) -> bytes:
 def difference_of(networks: list[bytes | None], pair: list[Found]) -> Difference:
     first = _network(networks[0])
     second = first if networks[1] == networks[0] else _network(networks[1])
-    return difference((first, second), pair[0].read(), pair[1].read())
+    return difference((first, second), *(each.read(with_costs=False) for each in pair))
 
 
 def _network(document: bytes | None) -> Network | None:

@@ -9,6 +9,7 @@ from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 
 from app.dashboard import assets, wording
 from app.dashboard.visitors import NONCE_COOKIE, form_token, nonce_of, set_cookie
+from app.database.columns import short_id
 from app.web.prefix import own_path, prefix_of
 from netwright.report.templating import STYLES, environment
 
@@ -17,6 +18,7 @@ _WORTH_COMPRESSING_BYTES = 32_768
 
 templates = environment(Path(__file__).with_name("templates"))
 templates.globals.update(wording=wording, styles=STYLES)
+templates.filters.update(ago=wording.ago, short_id=short_id)
 
 
 def render(request: Request, template: str, status: int = 200, **values: Any) -> Response:

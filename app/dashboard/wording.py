@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import UTC, datetime
 
 from markupsafe import Markup, escape
 
@@ -43,6 +44,16 @@ def sweep_verdict(sweep: SweepSummary) -> tuple[str, str]:
     if sweep.state == "succeeded":
         return ("failed", "Partly failed") if sweep.partial else ("optimal", "Done")
     return sweep.state, "Stopping" if sweep.stop_requested and not sweep.ended else sweep.state.capitalize()
+
+
+def ago(moment: datetime) -> str:
+    seconds = (datetime.now(UTC) - moment).total_seconds()
+    if seconds >= 7 * 86_400:
+        return f"{moment.day} {moment:%b %Y}"
+    for length, unit in ((86_400, "d"), (3_600, "h"), (60, "min")):
+        if seconds >= length:
+            return f"{seconds // length:.0f} {unit} ago"
+    return f"{seconds:.0f} s ago" if seconds >= 5 else "just now"
 
 
 def clock(job: Job) -> float | None:

@@ -56,3 +56,8 @@ class Compressed(TypeDecorator[bytes]):
 
     def process_result_value(self, value: bytes | None, dialect: Dialect) -> bytes | None:
         return value and zlib.decompress(value)
+
+
+def short_id(identifier: str) -> str:
+    """An id begins with the time, so only its end tells it from its neighbours."""
+    return identifier[-6:]

@@ -127,5 +127,7 @@ def _sqlite(url: URL) -> Engine:
     def configure(connection: Any, _record: object) -> None:
         for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
             connection.execute(f"PRAGMA {pragma}")
+        # Its own knows only ASCII, so that a search for "école" would miss "École".
+        connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
 
     return engine

@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import delete, select
 
 from app.backend import Backend, Scope
-from app.database.columns import is_id
+from app.database.columns import is_id, short_id
 from app.database.connection import now
 from app.database.pages import Order, Page, read_page
 from app.database.tables import InstanceDocument, Job, StoredInstance
@@ -16,7 +16,6 @@ from app.jobs import locks
 from app.problems import Problem, not_found
 from netwright.formats import Export
 from netwright.model.job import ACTIVE_STATES
-from netwright.report.figures import short_id
 
 # At three bytes a letter, the whole name still fits any file system.
 _MOST_NAME_LETTERS = 60

@@ -6,15 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from pydantic import Field
 from pydantic_core import from_json
 
 from app.instances.documents import Prepared, parse_json, prepare
-from app.jobs.schemas import JobRequest
+from app.jobs.results import restate
+from app.jobs.schemas import JobRequest, JobView
 from netwright import Instance, Solution
 from netwright.formats import Export, export_solution
 from netwright.methods.catalog import check
 from netwright.model.limits import Limits
 from netwright.model.options import Options
+from netwright.model.solution import CostToServe
 from netwright.report.reports import export_comparison, solution_report
 from netwright.results.comparison import compare
 from netwright.results.standing import marked
@@ -38,16 +41,26 @@ class Submission:
     callback_url: str | None
 
 
+class _WithoutCosts(Solution):
+    """Leaves the cost to serve unread, which is half the work of reading a large solution."""
+
+    cost_to_serve: list[CostToServe] = Field([], validation_alias="unread")
+
+
 @dataclass(frozen=True)
 class Found:
     """A job's stored solution, which by itself does not say how the job stands."""
 
     document: bytes
-    state: str
-    given_design: bool
+    job: JobView
 
-    def read(self) -> Solution:
-        return marked(Solution.model_validate_json(self.document), self.state, self.given_design)
+    def read(self, with_costs: bool = True) -> Solution:
+        model = Solution if with_costs else _WithoutCosts
+        solution, job = model.model_validate_json(self.document), self.job
+        if job.stop_reason is None:
+            # It was stored when its design was found, and the bound has risen since.
+            solution = restate(solution, job.lower_bound, "stopped", job.seconds or 0.0, job.options["gap"])
+        return marked(solution, job.state if job.ended else "running", job.given_design)
 
 
 def read_submission(body: bytes, limits: Limits) -> Submission:
@@ -97,8 +110,8 @@ def export(data: bytes, found: Found, format: str, table: str) -> Export:
 
 
 def comparison(base: Found, other: Found) -> bytes:
-    return compare(base.read(), other.read()).model_dump_json().encode()
+    return compare(base.read(with_costs=False), other.read(with_costs=False)).model_dump_json().encode()
 
 
 def export_of_pair(data: list[bytes], pair: list[Found], format: str) -> Export:
-    return export_comparison([from_json(each) for each in data], [each.read() for each in pair], format)
+    return export_comparison([from_json(each) for each in data], [each.read(with_costs=False) for each in pair], format)

@@ -38,8 +38,8 @@ class Result:
 
 def restate(
     solution: Solution, lower_bound: float | None, stop_reason: StopReason, seconds: float, wanted_gap: float
-) -> Result:
-    """An earlier solution as a job's last word: the same design, with the best bound proved since."""
+) -> Solution:
+    """An earlier solution as its job now stands: the same design, with the best bound proved since."""
     # No cost is negative, so 0 is always a bound.
     bound = max(solution.lower_bound or 0.0, lower_bound or 0.0)
     changes: dict[str, object] = {"lower_bound": bound, "stop_reason": stop_reason, "seconds": seconds}
@@ -48,4 +48,4 @@ def restate(
         proved = solution.status == "optimal" or is_proved(gap, wanted_gap)
         status = "optimal" if proved else "feasible"
         changes |= {"lower_bound": min(bound, solution.objective), "gap": gap, "status": status}
-    return Result.of(solution.model_copy(update=changes))
+    return solution.model_copy(update=changes)

@@ -127,8 +127,9 @@ def design(scope: Scope, job: Job) -> Any:
 
 def found(scope: Scope, job_id: str) -> Found:
     """The solution, for whatever a person will read."""
-    job = get(scope, job_id)
-    return Found(solution(scope, job_id), job.state if job.ended else "running", job.given_design)
+    # The job is read first, so a design that comes in between is never called final.
+    job = JobView.model_validate(get(scope, job_id))
+    return Found(solution(scope, job_id), job)
 
 
 def export(scope: Scope, job_id: str, format: str, table: str = "open_arcs") -> Export:

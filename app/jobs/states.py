@@ -102,7 +102,8 @@ def cut_short(session: Session, job: Job, stop_reason: StopReason) -> None:
     solution = (
         Solution.model_validate_json(document) if document else Solution(status="unknown", algorithm=job.algorithm)
     )
-    _end(session, job, restate(solution, job.lower_bound, stop_reason, job.seconds or 0.0, job.options["gap"]))
+    restated = restate(solution, job.lower_bound, stop_reason, job.seconds or 0.0, job.options["gap"])
+    _end(session, job, Result.of(restated))
 
 
 def hand_back(session: Session, job: Job, queue: JobQueue, why: str) -> None:

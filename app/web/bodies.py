@@ -54,8 +54,8 @@ def file_content(model: str | None, *extensions: str) -> dict[str, Any]:
 
 def download(file: Export, name: str | None) -> Response:
     """A file to save. Only the letters and digits of a user's name reach the header, in any script."""
-    kept = (each if each in "_-" or unicodedata.category(each)[0] in "LMN" else " " for each in (name or "")[:200])
-    stem = "-".join("".join(kept).split()).strip("-") or "netwright"
+    kept = (each if each == "_" or unicodedata.category(each)[0] in "LMN" else " " for each in (name or "")[:200])
+    stem = "-".join("".join(kept).split()) or "netwright"
     plain = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
     plain = re.sub(r"[^\w-]", "", plain).strip("-") or "netwright"
     # A browser shows JSON, and saves it under this name if asked to.

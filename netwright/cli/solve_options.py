@@ -21,14 +21,13 @@ def add_solve_arguments(parser: argparse.ArgumentParser) -> None:
     """The instance, the options, and where the result goes."""
     add_instance_arguments(parser)
     add_options(parser)
+    add_result_arguments(parser, "a .json, .xlsx, .zip, .geojson or .csv file")
+
+
+def add_result_arguments(parser: argparse.ArgumentParser, files: str) -> None:
     results = parser.add_argument_group("results")
-    results.add_argument(
-        "-o",
-        "--output",
-        metavar="OUT",
-        help="an .html report; a .json, .xlsx, .zip, .geojson or .csv file; or a folder",
-    )
-    results.add_argument("--json", action="store_true", help="print the solution's JSON in place of the summary")
+    results.add_argument("-o", "--output", metavar="OUT", help=f"an .html report; {files}; or a folder")
+    results.add_argument("--json", action="store_true", help="print the result's JSON in place of the summary")
     results.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
 

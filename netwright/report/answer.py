@@ -10,7 +10,7 @@ from pydantic_core import to_json
 
 from netwright.model.solution import CostDetail, Infeasibility, Solution
 from netwright.report import terms
-from netwright.report.network import Network, column, result_of
+from netwright.report.network import Network, column
 from netwright.report.reach import Reach, reaches
 from netwright.results.design import COST_COLUMNS, Result, candidate_sites, served_routes
 from netwright.results.rows import ROWS, Purchase, Site, Table
@@ -18,7 +18,7 @@ from netwright.results.rows import ROWS, Purchase, Site, Table
 _VEHICLE = re.compile(r"truck|lorry|trailer|\bvans?\b|\bftl\b|lkw|camion|camión|caminhão|vrachtwagen", re.IGNORECASE)
 # These have a row for each demand. A page with many asks for them only when their tab is opened.
 _LONG_TABLES = {"routes": ["arcs", "origin"], "cost_to_serve": set(COST_COLUMNS.values()) - {"rejection_cost"}}
-_MOST_ROUTES_AT_ONCE = 1_000
+MOST_ROUTES_AT_ONCE = 1_000
 
 
 class Fleet(NamedTuple):
@@ -65,14 +65,12 @@ class Answer:
         return self.fleet.name if kind == "modules" else terms.COSTS[kind]
 
 
-def answer(network: Network | None, solution: Solution, result: Result | None = None) -> Answer:
-    """Without the network, only what the solution says by itself. Give the `result` if it is made already."""
-    if network and not result:
-        result = result_of(network, solution)
+def answer(network: Network | None, solution: Solution, result: Result | None) -> Answer:
+    """Without the network and its `result`, only what the solution says by itself."""
     found = figures_of(network, solution, result)
     if result and solution.has_design:
         tables = result.tables(ROWS.keys() - _LONG_TABLES)
-        if len(solution.routes) <= _MOST_ROUTES_AT_ONCE:
+        if len(solution.routes) <= MOST_ROUTES_AT_ONCE:
             tables |= long_tables(result)
         # A script element ends at the first "</script", whatever quotes it stands in.
         found.tables = to_json(tables).decode().replace("<", r"\u003c")

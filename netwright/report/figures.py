@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from datetime import UTC, datetime
 
 NOTHING = "–"
 
@@ -52,25 +51,10 @@ def duration(seconds: float | None) -> str:
     return " ".join(f"{count} {unit}" for count, unit in parts if count)
 
 
-def ago(moment: datetime) -> str:
-    seconds = (datetime.now(UTC) - moment).total_seconds()
-    if seconds >= 7 * 86_400:
-        return f"{moment.day} {moment:%b %Y}"
-    for length, unit in ((86_400, "d"), (3_600, "h"), (60, "min")):
-        if seconds >= length:
-            return f"{seconds // length:.0f} {unit} ago"
-    return f"{seconds:.0f} s ago" if seconds >= 5 else "just now"
-
-
 def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
-def short_id(identifier: str) -> str:
-    """An id begins with the time, so only its end tells it from its neighbours."""
-    return identifier[-6:]
-
-
 FILTERS: dict[str, Callable[..., str]] = {
-    each.__name__: each for each in (amount, signed, percent, load, duration, ago, counted, short_id)
+    each.__name__: each for each in (amount, signed, percent, load, duration, counted)
 }

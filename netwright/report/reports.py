@@ -6,6 +6,7 @@ from typing import Any
 from netwright.errors import Fault, InputError
 from netwright.formats import Export
 from netwright.formats.reading import PathName
+from netwright.formats.sweep_tables import write_sweep
 from netwright.formats.writing import check_choice, pack, sheet_of, write_export
 from netwright.model.instance import Instance
 from netwright.model.solution import Solution
@@ -33,7 +34,7 @@ def write_report(instance: Instance, solution: Solution, path: PathName, *, give
     A solve with `design` is shown as the price of that design. `given_design` does the same for any solution, such as
     that of a scenario that forces today's sites open.
     """
-    if not str(path).lower().endswith((".html", ".htm")):
+    if not _is_report(path):
         raise InputError(Fault("must end in .html", file=str(path)))
     write_export(solution_report(instance.checked().model_dump(), marked(solution, given_design=given_design)), path)
 
@@ -60,9 +61,12 @@ def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], 
     return standalone("comparison", data, names=list(map(_title, instances)), difference=found)
 
 
-def write_sweep_report(
+def write_sweep_result(
     instance: Instance, table: SweepTable, solution_at: Callable[[int], Solution | None], path: PathName
 ) -> None:
+    """As a report, or in any format of `write_sweep`."""
+    if not _is_report(path):
+        return write_sweep(table, path)
     found = {position: solution_at(position) for position in mapped_points(table)}
     solutions = {position: solution for position, solution in found.items() if solution}
     write_export(sweep_report(instance.model_dump(), table, solutions), path)
@@ -81,6 +85,10 @@ def sweep_report(instance: Dump, table: SweepTable, solutions: dict[int, Solutio
     maps = {at: _mapped(solution) for at, solution in solutions.items()}
     data = {"network": _drawn(describe(instance), solutions.values()), "solutions": maps}
     return standalone("sweep", data, name=_title(instance), sweep=table, curve=curve_of(table), mapped=set(maps))
+
+
+def _is_report(path: PathName) -> bool:
+    return str(path).lower().endswith((".html", ".htm"))
 
 
 def _mapped(solution: Solution) -> Solution:

@@ -79,8 +79,8 @@ def compare(base: Solution, other: Solution) -> Comparison:
     if base.objective is None or other.objective is None:
         return comparison
     comparison.objective_difference = other.objective - base.objective
-    comparison.cost_difference = _difference(base.cost, other.cost)
-    comparison.cost_detail_difference = _difference(base.cost_detail, other.cost_detail)
+    comparison.cost_difference = cost_change(base.cost, other.cost)
+    comparison.cost_detail_difference = cost_change(base.cost_detail, other.cost_detail)
     for old, new in pairs(base.open_sites, other.open_sites, lambda site: site.id):
         if old is None and new is not None:
             comparison.sites_opened.append(new)
@@ -97,7 +97,7 @@ def compare(base: Solution, other: Solution) -> Comparison:
     return comparison
 
 
-def _difference(base: Costs | None, other: Costs | None) -> Costs | None:
+def cost_change(base: Costs | None, other: Costs | None) -> Costs | None:
     if base is None or other is None:
         return None
     return type(other)(**{kind: cost - getattr(base, kind) for kind, cost in other})

@@ -10,7 +10,6 @@ from typing import Any, Literal
 from pydantic import PrivateAttr
 
 from netwright.errors import Fault, InputError, Unsupported
-from netwright.formats.sweep_tables import write_sweep
 from netwright.model.instance import Instance
 from netwright.model.options import Options
 from netwright.model.solution import Solution
@@ -45,12 +44,9 @@ class SweepResult(SweepTable):
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes .json, .xlsx, .zip, .csv for the points alone, a folder of CSV tables, or an .html report."""
-        if os.fspath(path).lower().endswith((".html", ".htm")):
-            from netwright.report.reports import write_sweep_report
+        from netwright.report.reports import write_sweep_result
 
-            write_sweep_report(self._instance, self, self.solution, path)
-        else:
-            write_sweep(self, path)
+        write_sweep_result(self._instance, self, self.solution, path)
 
 
 def sweep(

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from netwright.model.solution import Cost, CostDetail, Solution
 from netwright.model.sweep import ArcUse, SiteUse, SweepItem, SweepTable
+from netwright.results.comparison import cost_change
 
 ArcName = tuple[str, str, str]
 BASE_NAME = "base"
@@ -79,8 +80,6 @@ def _against(base: SweepItem | None, item: SweepItem) -> SweepItem:
         "objective_difference": item.objective - base.objective,
         "sites_opened": [site for site in item.open_sites if site not in before],
         "sites_closed": [site for site in base.open_sites if site not in after],
+        "cost_detail_difference": cost_change(base.cost_detail, item.cost_detail),
     }
-    if base.cost_detail and item.cost_detail:
-        by_kind = {kind: cost - getattr(base.cost_detail, kind) for kind, cost in item.cost_detail}
-        differences["cost_detail_difference"] = CostDetail(**by_kind)
     return item.model_copy(update=differences)

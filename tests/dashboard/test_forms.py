@@ -54,6 +54,7 @@ def test_a_site_that_is_only_typed_counts_and_back_brings_it_back(page, api):
     page.go_back()
     expect(page.locator("#edits b")).to_have_text(["B → y", "A"])
     expect(page.get_by_label("Capacity of B → y")).to_have_value("40")
+    expect(page.get_by_label("Name", exact=True)).to_have_value("Without A")
 
 
 def test_a_given_design_is_marked_and_kept_only_when_asked(page, api):

@@ -115,7 +115,7 @@ def test_a_link_gives_each_direction_and_what_its_flow_really_costs(opened):
     page.get_by_role("button", name="trunk").click()
     expect(page.locator(".inspector")).to_contain_text("Flow to East95Flow to West106Capacity each way110")
     page.get_by_role("button", name="spur").click()
-    expect(page.locator(".inspector")).to_contain_text(re.compile("^East → Isle.*Unit cost of k37"))
+    expect(page.locator(".inspector")).to_contain_text(re.compile("^East → Isle.*Unit cost of East → Isle7"))
 
 
 def test_paper_gives_the_size_on_each_link(opened):
@@ -194,8 +194,10 @@ def test_a_map_that_fails_to_load_does_not_leave_another_in_its_place(opened):
 
 
 def test_the_long_tables_of_a_large_answer_come_when_their_tab_is_opened(opened, monkeypatch):
-    monkeypatch.setattr("netwright.report.answer._MOST_ROUTES_AT_ONCE", 1)
+    monkeypatch.setattr("netwright.report.answer.MOST_ROUTES_AT_ONCE", 1)
     page = opened(report_of(STUDY, BY_NORTH))
     assert "routes" not in page.locator("#result-tables").text_content()
+    page.locator("#traced").fill("Shop")
+    expect(page.locator(".inspector")).to_contain_text("Cost to serve1,264")
     page.get_by_role("tab", name="Routes").click()
     expect(page.locator("#tables tbody tr").first).to_have_text("ShopwheatMill → North → Shop30")

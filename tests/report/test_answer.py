@@ -5,23 +5,26 @@ import pytest
 import netwright
 from netwright.report import terms
 from netwright.report.answer import answer
-from netwright.report.network import describe
+from netwright.report.network import describe, result_of
 from tests.support.studies import BY_NORTH, STUDY
 
+PIPE = {"capacity": 5, "cost": 1}
 
-def answer_to(instance):
-    return answer(describe(instance.model_dump()), netwright.solve(instance))
+
+def answer_to(instance, solution=None):
+    network, solution = describe(instance.model_dump()), solution or netwright.solve(instance)
+    return answer(network, solution, result_of(network, solution))
 
 
 def test_costs_sites_and_trucks():
-    found = answer(describe(STUDY.model_dump()), BY_NORTH)
+    found = answer_to(STUDY, BY_NORTH)
     assert found.costs == {"sites": 500, "modules": 500, "transport": 78, "handling": 36, "sourcing": 150}
     assert (found.site_count, found.site_fill, found.turned_away) == (2, 36 / 80, 0)
     assert (found.fleet.name, found.fleet.number, found.fleet.fill) == ("Trucks", 2, pytest.approx(36 / 38))
 
 
 def test_distance_is_from_the_serving_site():
-    (reach,) = answer(describe(STUDY.model_dump()), BY_NORTH).reaches
+    (reach,) = answer_to(STUDY, BY_NORTH).reaches
     # 1.3° of latitude is 144.6 km, and 0.9° of longitude at 50° north is 64.4 km.
     assert (reach.unit, reach.average) == ("km", pytest.approx(158.3, abs=0.3))
 
@@ -65,3 +68,11 @@ def test_a_report_is_refused_for_another_instance_or_extension(tmp_path):
     with pytest.raises(netwright.InputError, match=r"must end in \.html"):
         netwright.write_report(STUDY, BY_NORTH, tmp_path / "report.pdf")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("room", "offers"), [({"capacity": 5}, 1), ({"modules": [PIPE], "max_modules": 1}, 0)])
+def test_added_capacity_is_offered_only_where_the_form_can_add_it(room, offers):
+    lane = netwright.Instance(
+        arcs=[{"from": "A", "to": "B", **room}], commodities=[{"origin": "A", "destination": "B", "demand": 8}]
+    )
+    assert len(answer_to(lane).why.added_capacity) == offers

@@ -16,6 +16,13 @@ from netwright.cli.files import (
 )
 
 _FACTORS = ("demand", "supply", "fixed_cost", "unit_cost", "capacity", "max_transit_time")
+_LISTS = {
+    "drop": ("--drop", "FIELD", "clear a limit everywhere"),
+    "close_arcs": ("--close", "ARC", "never open it: an id or 'A->B'"),
+    "force_arcs": ("--force", "ARC", "always open this arc"),
+    "close_sites": ("--close-site", "NODE", "never open this site"),
+    "force_sites": ("--force-site", "NODE", "always open this site"),
+}
 _TABLES = {"node": "nodes", "arc": "arcs", "commodity": "commodities", "source": "sources", "limit": "limits"}
 
 
@@ -27,11 +34,8 @@ def add_parser(commands: Commands) -> None:
     changes.add_argument("--name", help="the copy's name")
     for field in _FACTORS:
         changes.add_argument(f"--{field.replace('_', '-')}-factor", metavar="X", help=f"scale every {field}")
-    changes.add_argument("--drop", action="append", default=[], metavar="FIELD", help="clear a limit everywhere")
-    changes.add_argument("--close", action="append", default=[], metavar="ARC", help="never open it: an id or 'A->B'")
-    changes.add_argument("--force", action="append", default=[], metavar="ARC", help="always open this arc")
-    changes.add_argument("--close-site", action="append", default=[], metavar="NODE", help="never open this site")
-    changes.add_argument("--force-site", action="append", default=[], metavar="NODE", help="always open this site")
+    for field, (flag, value, purpose) in _LISTS.items():
+        changes.add_argument(flag, dest=field, action="append", default=[], metavar=value, help=purpose)
     for part in _TABLES:
         changes.add_argument(
             f"--{part}",
@@ -64,11 +68,8 @@ def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
     for name in ("name", "routing", *(f"{field}_factor" for field in _FACTORS)):
         if getattr(arguments, name) is not None:
             changes[name] = getattr(arguments, name)
-    changes["drop"] += arguments.drop
-    changes["close_arcs"] += arguments.close
-    changes["force_arcs"] += arguments.force
-    changes["close_sites"] += arguments.close_site
-    changes["force_sites"] += arguments.force_site
+    for field in _LISTS:
+        changes[field] += getattr(arguments, field)
     for part, table in _TABLES.items():
         for name, text in getattr(arguments, part):
             field, value = assignment(text, f"--{part}")

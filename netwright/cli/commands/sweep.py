@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from netwright.cli.console import Commands, ExitCode, printable, stop_on_interrupt, tell
-from netwright.cli.files import add_instance_arguments, assignment, check_output, is_report, load_instance, print_json
-from netwright.cli.solve_options import add_options, given_options
+from netwright.cli.console import Commands, ExitCode, stop_on_interrupt
+from netwright.cli.files import add_instance_arguments, assignment, check_output, load_instance
+from netwright.cli.solve_options import add_options, add_result_arguments, given_options
 from netwright.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -38,12 +39,7 @@ def add_parser(commands: Commands) -> None:
     base.add_argument("--base", metavar="SOLUTION", help="a solution of the unchanged instance (default: find one)")
     base.add_argument("--no-base", action="store_true", help="do not solve the unchanged instance")
     add_options(parser)
-    results = parser.add_argument_group("results")
-    results.add_argument(
-        "-o", "--output", metavar="OUT", help="an .html report; a .xlsx, .csv, .json or .zip file, or a folder"
-    )
-    results.add_argument("--json", action="store_true", help="print the table's JSON in place of the summary")
-    results.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    add_result_arguments(parser, "a .xlsx, .csv, .json or .zip file")
     parser.add_argument("--url", metavar="U", help="solve on this server's workers, with the key in NETWRIGHT_API_KEY")
     parser.set_defaults(run=run)
 
@@ -104,26 +100,12 @@ def _on_a_server(instance: Instance, request: dict[str, Any], arguments: argpars
 def _deliver(
     instance: Instance, table: SweepTable, solution_at: Callable[[int], Solution | None], arguments: argparse.Namespace
 ) -> int:
+    from netwright.cli.results import hand_over
     from netwright.cli.sweep_summary import sweep_summary
-    from netwright.formats.sweep_tables import write_sweep
+    from netwright.report.reports import write_sweep_result
 
-    if arguments.output not in (None, "-"):
-        try:
-            if is_report(arguments.output):
-                from netwright.report.reports import write_sweep_report
-
-                write_sweep_report(instance, table, solution_at, arguments.output)
-            else:
-                write_sweep(table, arguments.output)
-        except InputError:
-            tell("The table could not be saved, so it follows on standard output.")
-            print_json(table.model_dump_json(indent=1))
-            raise
-        tell(f"Wrote {arguments.output}.")
-    if arguments.json or arguments.output == "-":
-        print_json(table.model_dump_json(indent=1))
-    else:
-        print(printable("\n".join(sweep_summary(table))))
+    write = partial(write_sweep_result, instance, table, solution_at)
+    hand_over("table", write, partial(table.model_dump_json, indent=1), sweep_summary(table), arguments)
     if table.design_count:
         return ExitCode.OK
     if table.items and all(item.status == "infeasible" for item in table.items):

@@ -25,8 +25,15 @@ export function fact(name, ...values) {
   );
 }
 
+// These have no accent that Unicode could take off.
+const PLAIN = { æ: "ae", œ: "oe", ß: "ss", ø: "o", ł: "l", đ: "d", ð: "d", þ: "th", ı: "i", "’": "'" };
+
 /** Text as it is searched: in lower case, and without accents. */
-export const folded = (text) => String(text).normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+export const folded = (text) =>
+  String(text)
+    .toLowerCase()
+    .normalize("NFD")
+    .replace(/[^\0-\x7f]/gu, (letter) => PLAIN[letter] ?? letter.replace(/\p{M}/u, ""));
 
 /** Offers the first matches of what is typed, since a datalist of thousands stalls the page. */
 export function suggest(input, items, describe) {

@@ -35,6 +35,9 @@ export function networkOf(document) {
     commodity.destination.receives += commodity.demand;
     commodity.destination.demands.push(commodity);
   }
+  const demands = indexed(commodities);
+  const nameOf = (id) => (isGenerated(id) && demands.has(id) ? journey(demands.get(id)) : id);
+  for (const arc of arcs) arc.commodity_costs &&= Object.entries(arc.commodity_costs).map(([id, cost]) => [nameOf(id), cost]);
   const sites = nodes.filter((node) => node.isSite);
   const { placement, map, limits } = document;
   const products = [...new Set(commodities.map(({ product }) => product).filter(Boolean))].sort();

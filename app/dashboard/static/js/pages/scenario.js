@@ -19,6 +19,7 @@ const scene = network && (design ? designed(network, design) : why ? bottleneck(
 // By "arc:id" or "site:id", since an arc and a node may have the same id.
 const rows = new Map();
 const left = history.state;
+const ownFields = [...input.form.querySelectorAll("[name]:not(button, [type=hidden])")];
 
 const field = (row, name) => row.querySelector(`[name$=${name}]`);
 const counts = () => [...byId("limits").querySelectorAll("[type=number]")];
@@ -36,10 +37,11 @@ function update() {
   remember();
 }
 
-/** The browser's Back restores only the fields that came with the page. */
+/** The browser's Back restores no field that a script added, and none at all once those have changed the form. */
 function remember() {
   const edits = [...rows.values()].map(({ row, part, id }) => [part, id, field(row, "change").value, field(row, "capacity").value]);
-  history.replaceState({ edits, counts: counts().map(({ value }) => value) }, "");
+  const own = ownFields.map(({ value, checked }) => ({ value, checked }));
+  history.replaceState({ edits, own, counts: counts().map(({ value }) => value) }, "");
 }
 
 /** A generated id tells a reader nothing, so such an arc goes by its ends, unless another has the same. */
@@ -111,7 +113,7 @@ input.form.addEventListener("submit", (event) => {
   if (input.value.trim() && !addTyped()) event.preventDefault();
 });
 list.addEventListener("input", update);
-byId("limits").addEventListener("input", remember);
+input.form.addEventListener("input", remember);
 
 if (drawing) {
   suggest(input, [...network.sites, ...network.arcs], (item) => (item.from ? ends(item) : item.kind || "Site"));
@@ -127,6 +129,7 @@ if (drawing) {
 }
 
 if (left) {
+  ownFields.forEach((each, at) => Object.assign(each, left.own?.[at]));
   for (const edit of left.edits) add(...edit);
   counts().forEach((count, at) => (count.value = left.counts[at] ?? count.value));
 } else {

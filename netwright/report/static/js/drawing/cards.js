@@ -68,9 +68,9 @@ function stateOf({ status }, design, use) {
   return { open: "always open", closed: "closed" }[status] ?? (design ? (use ? "open" : "not opened") : null);
 }
 
-/** A card has room for a few products. */
+/** From an object, or from pairs of a name and a value. A card has room for a few. */
 function byProduct(words, values) {
-  const rows = Object.entries(values ?? {}).map(([product, value]) => [`${words} ${product}`, value]);
+  const rows = (Array.isArray(values) ? values : Object.entries(values ?? {})).map(([product, value]) => [`${words} ${product}`, value]);
   return rows.length > 6 ? [...rows.slice(0, 5), [`${words} ${amount(rows.length - 5)} others`, "Their own"]] : rows;
 }
 
