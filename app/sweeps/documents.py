@@ -66,13 +66,15 @@ def plan(data: bytes, study: bytes, options: bytes, base: tuple[SweepItem, bytes
     """`base` is a job of the unchanged instance, and its solution."""
     instance = Instance.model_validate_json(data)
     outline = Outline.of(Solution.model_validate_json(base[1])) if base else None
-    points = Study.model_validate_json(study).points(instance, outline)
+    asked = Study.model_validate_json(study)
+    points = asked.points(instance, outline)
     check_points(instance, points, Options.model_validate_json(options), limits)
     made = Plan(
         values=[point.values for point in points],
         places=places_of(instance, [point.scenario for point in points]),
         sites=[site.id for site in instance.sites],
         uncounted=uncounted_sites(instance, points),
+        of_losses=asked.of_losses,
         given_base=outline.fill(base[0]) if base and outline else None,
     )
     return Planned(
@@ -94,6 +96,7 @@ def result(summary: SweepSummary, plan: bytes, rows: list[Row], extra: Row | Non
     open_arcs = ((name, tail, head) for row in rows for name, tail, head in json.loads(row.open_arcs or b"[]"))
     base = base and base.model_copy(update={"name": BASE_NAME})
     table = tabulate(base, items, stored.sites, stored.uncounted, open_arcs if arcs else None)
+    table.of_losses = stored.of_losses
     # The points were read after the summary, and may have moved on since.
     return Sweep(**dict(table) | dict(summary) | {"partial": table.partial or summary.partial})
 

@@ -31,6 +31,7 @@ class Plan(BaseModel):
     sites: list[str]
     # Those of `sites` that a point's count leaves out.
     uncounted: list[str] = Field(default_factory=list)
+    of_losses: bool = False
     # A copy, so that the job that it came from may be deleted.
     given_base: SweepItem | None
 

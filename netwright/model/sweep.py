@@ -57,6 +57,7 @@ class SweepTable(BaseModel):
     items: list[SweepItem]
     partial: bool = Field(False, description="Some point, or the base, has yet to end, was stopped or failed.")
     given_design: bool = Field(False, description="Every point prices a `design`.")
+    of_losses: bool = Field(False, description="The points differ by what they close, so the dearest matters most.")
     design_count: int = Field(description="The number of points that have a design.")
     sites: list[SiteUse] = Field(description="Every site, the most often open first.")
     arcs: list[ArcUse] | None = Field(description="Every arc that is open in some point. Null if not asked for.")

@@ -18,7 +18,7 @@ from netwright.report.difference import difference
 from netwright.report.network import Network, cut_to, describe, result_of
 from netwright.report.standalone import standalone
 from netwright.results.standing import marked
-from netwright.results.sweep import is_of_losses, leading, ranked
+from netwright.results.sweep import leading, ranked
 
 COMPARISON_FORMATS = ("html", "xlsx", "zip")
 # Past this, the arcs that no design opens are only a haze on the map, and most of the file.
@@ -76,7 +76,7 @@ def mapped_points(table: SweepTable) -> list[int]:
     """The points whose maps a report holds: the worst of losses, or an even sample; and the one that leads."""
     items = table.items
     answered = [at for at in ranked(table) if items[at].objective is not None or items[at].status == "infeasible"]
-    step = 1 if is_of_losses(table) else 1 + (len(answered) - 1) // _MOST_MAPS
+    step = 1 if table.of_losses else 1 + (len(answered) - 1) // _MOST_MAPS
     sample = answered[:: step or 1][:_MOST_MAPS]
     return [at for at in answered if at in {*sample, leading(table)}]
 

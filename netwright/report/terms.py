@@ -4,7 +4,7 @@ from netwright.model.solution import Solution
 from netwright.model.sweep import SweepItem, SweepTable
 from netwright.report.figures import amount, counted, percent
 from netwright.results.standing import ending, is_given
-from netwright.results.sweep import GIVEN, is_of_losses, is_solved, leading, shortfall
+from netwright.results.sweep import GIVEN, is_solved, leading, shortfall
 
 UNTITLED = "Untitled network"
 STATUSES = {"optimal": "Optimal", "feasible": "Feasible", "infeasible": "Infeasible", "unknown": "No design"}
@@ -58,13 +58,13 @@ def outcome(item: SweepItem, given_design: bool) -> tuple[str, str]:
 
 def verdict(table: SweepTable) -> list[str]:
     """What a sweep has shown, in a few sentences."""
-    is_loss, partial, position = is_of_losses(table), shortfall(table), leading(table)
+    is_loss, partial, position = table.of_losses, shortfall(table), leading(table)
     sentences = [GIVEN] * table.given_design + [partial] * bool(partial)
-    fatal = [item.name for item in table.items if is_loss and item.status == "infeasible"]
+    fatal = [f"“{item.name}”" for item in table.items if is_loss and item.status == "infeasible"]
     if fatal:
-        more = f", or after {counted(len(fatal) - 5, 'other loss', 'other losses')}" if fatal[5:] else ""
+        more = f" and {len(fatal) - 5:,} more" if fatal[5:] else ""
         subject = "That design cannot" if table.given_design else "No design can"
-        sentences.append(f"{subject} serve the demand {', or '.join(fatal[:5])}{more}.")
+        sentences.append(f"{subject} serve the demand after these losses: {', '.join(fatal[:5])}{more}.")
     if position is not None:
         item = table.items[position]
         what = "worst loss that leaves a design" if fatal else "worst loss" if is_loss else "cheapest point"

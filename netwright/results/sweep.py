@@ -1,7 +1,6 @@
 """The tables of a sweep, and the order in which its points are shown."""
 
 import math
-import re
 from typing import Any
 
 from netwright.model.sweep import SweepItem, SweepTable
@@ -9,17 +8,11 @@ from netwright.results.design import COST_COLUMNS
 from netwright.results.rows import Table, as_columns
 
 GIVEN = "Every point prices one design that was given. Other designs were not searched."
-_CLOSURE = re.compile("(^|, )without ")
 
 
 def is_solved(item: SweepItem) -> bool:
     """Whether its search ran to its end, and gave a design or the proof that there is none."""
     return item.status in ("optimal", "infeasible") or (item.state == "succeeded" and item.status == "feasible")
-
-
-def is_of_losses(table: SweepTable) -> bool:
-    """Whether every point closes something. The question is then which loss is the worst, not which is the cheapest."""
-    return all(_CLOSURE.search(item.name) for item in table.items)
 
 
 def ranked(table: SweepTable) -> list[int]:
@@ -30,12 +23,12 @@ def ranked(table: SweepTable) -> list[int]:
         return is_solved(item), math.inf if item.status == "infeasible" else item.objective or 0
 
     positions = range(len(table.items))
-    return sorted(positions, key=harm, reverse=True) if is_of_losses(table) else list(positions)
+    return sorted(positions, key=harm, reverse=True) if table.of_losses else list(positions)
 
 
 def leading(table: SweepTable) -> int | None:
     """The position of the worst loss, or else of the cheapest point, among those solved with a design."""
-    sign = -1 if is_of_losses(table) else 1
+    sign = -1 if table.of_losses else 1
     items = enumerate(table.items)
     costs = {at: sign * item.objective for at, item in items if is_solved(item) and item.objective is not None}
     return min(costs, key=costs.__getitem__, default=None)

@@ -100,7 +100,9 @@ def sweep(
             run.solve(position, point, place)
             if on_point and is_reached:
                 on_point(run.items[position])
-    return run.result(points, _BASE if unchanged is None else unchanged)
+    result = run.result(points, _BASE if unchanged is None else unchanged)
+    result.of_losses = study.of_losses
+    return result
 
 
 class _Run:

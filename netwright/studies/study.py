@@ -19,6 +19,7 @@ from netwright.studies.scenarios import SCALED, Scenario
 from netwright.studies.table import Outline
 
 _LONGEST_MADE_NAME = 80
+_CLOSING = {"name", "close_sites", "close_arcs"}
 # What a request could hold, if it wrote out every point.
 _MOST_CHANGE_BYTES = 128 << 20
 
@@ -78,6 +79,13 @@ class Study(Document):
         """From a caller's arguments, where any iterable of scenarios will do."""
         is_series = isinstance(scenarios, Iterable) and not isinstance(scenarios, str | Mapping | Scenario)
         return cls(scenarios=list(scenarios) if is_series else scenarios, vary=vary, close_each=close_each)
+
+    @property
+    def of_losses(self) -> bool:
+        """Whether the question is which loss is the worst. One closure that all points share is only their setting."""
+        given = self.scenarios or []
+        only_close = all((each.close_sites or each.close_arcs) and each.model_fields_set <= _CLOSING for each in given)
+        return bool(self.close_each) or (len(given) > 1 and only_close)
 
     def points(self, instance: Instance, base: Outline | None = None) -> list[Point]:
         """Without the `base` that it needs, `close_each` is left out."""

@@ -3,20 +3,23 @@
 import re
 
 from playwright.sync_api import expect
-from sqlalchemy import update
+from sqlalchemy import insert, select, update
 
 from app.dashboard.pages.jobs import PAGE_SIZE
+from app.database.columns import new_id
 from app.database.tables import Job
 from tests.support.dashboard import diamond, drawn
 from tests.support.jobs import TINY
 
 
-def test_a_heading_sorts_every_page_and_the_order_outlasts_a_search(page, api):
+def test_a_heading_sorts_every_page_and_the_order_outlasts_a_search(page, api, embedded):
     instance_id = api.upload(diamond(name="École"))
     cheap = api.solved(instance_id)
     dear = api.solved(TINY)
-    for _ in range(PAGE_SIZE - 1):
-        api.stop(api.submit(instance_id, design=["up", "down"]))
+    with embedded.database.transaction() as session:
+        row = session.execute(select(Job.__table__).where(Job.id == cheap["id"])).mappings().one()
+        copies = [{**row, "id": new_id(), "objective": 180} for _ in range(PAGE_SIZE - 1)]
+        session.execute(insert(Job.__table__), copies)
     costs = page.locator("[data-label=Cost]")
     page.goto("/")
     page.get_by_role("link", name="Cost").click()

@@ -174,7 +174,7 @@ def test_a_stopped_sweep_looks_stopped_and_an_infeasible_point_does_not_look_fre
 
 def test_losses_lead_with_the_worst_and_many_points_keep_their_names(opened):
     page = opened(sweep_report(STUDY.model_dump(), LOSSES, {0: BY_NORTH, 2: BY_SOUTH}))
-    expect(page.locator("#verdict b")).to_have_text("No design can serve the demand without Elm.")
+    expect(page.locator("#verdict b")).to_have_text("No design can serve the demand after these losses: “without Elm”.")
     expect(page.locator("#points tbody th")).to_have_text(["without Elm", "without Oak", "without Ash"])
     expect(page.locator("#network .title")).to_have_text("without Oak")
 
@@ -195,7 +195,7 @@ def test_a_map_that_fails_to_load_does_not_leave_another_in_its_place(opened):
 
 def test_the_long_tables_of_a_large_answer_come_when_their_tab_is_opened(opened, monkeypatch):
     monkeypatch.setattr("netwright.report.answer.MOST_ROUTES_AT_ONCE", 1)
-    page = opened(report_of(STUDY, BY_NORTH))
+    page = opened(report_of(STUDY, netwright.solve(STUDY, design=BY_NORTH)))
     assert "routes" not in page.locator("#result-tables").text_content()
     page.locator("#traced").fill("Shop")
     expect(page.locator(".inspector")).to_contain_text("Cost to serve1,264")

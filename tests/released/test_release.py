@@ -132,6 +132,9 @@ def test_its_database_gives_the_same_answers_and_takes_more_work(release, empty_
         with closing(Api(server.url, recorded["key"])) as api:
             for path, answer in recorded["answers"].items():
                 assert lost(answer, api.expect(200, "GET", path), path) == []
+            for sweep in api.expect(200, "GET", "/sweeps")["items"]:
+                table = api.expect(200, "GET", f"/sweeps/{sweep['id']}")
+                assert table["of_losses"] is table["items"][0]["name"].startswith("without")
             routed = next(job for job in recorded["answers"]["/jobs"]["items"] if job["algorithm"] == "mip")
             api.expect(202, "POST", f"/jobs/{routed['id']}/retry")
             assert api.ended(routed["id"])["state"] == "succeeded"

@@ -111,12 +111,27 @@ def test_a_comparison_gives_a_factor_once_and_the_cause_of_an_infeasible_side():
 def test_a_sweep_of_losses_leads_with_the_worst():
     lines = squeezed(sweep_summary(LOSSES))
     assert lines[:2] == [
-        "No design can serve the demand without Elm.",
+        "No design can serve the demand after these losses: “without Elm”.",
         "The worst loss that leaves a design is “without Oak”, at 180: 80 more than with no change.",
     ]
     assert [line.split()[1] for line in lines if line.startswith("without")] == ["Elm", "Oak", "Ash"]
     points = sheets(export_sweep(LOSSES, "xlsx").content)["points"]
     assert [line[0] for line in points[1:]] == ["without Elm", "without Oak", "without Ash"]
+
+
+@pytest.mark.parametrize(
+    ("study", "of_losses"),
+    [
+        ({"close_each": "site"}, True),
+        ({"scenarios": [{"name": "Fire", "close_sites": ["North"]}, {"close_arcs": ["a1"]}]}, True),
+        ({"scenarios": [{"name": f"without {name}", "demand_factor": 0.5} for name in ("exports", "rye")]}, False),
+        ({"scenarios": [{"close_sites": ["North"]}], "vary": {"demand": [0.5, 1]}}, False),
+    ],
+)
+def test_what_the_points_change_makes_a_sweep_one_of_losses(study, of_losses):
+    table = netwright.sweep(STUDY, **study, base=BY_NORTH, threads=1)
+    assert table.of_losses is of_losses
+    assert ("cheapest" in " ".join(sweep_summary(table))) is not of_losses
 
 
 def test_a_sweep_of_a_given_design_calls_no_point_optimal():

@@ -52,11 +52,11 @@ def point(name, cost, state="succeeded", **values):
     return SweepItem(name=name, state=state, values=values, status=status, open_arc_count=1, **costs)
 
 
-def sweep_of(*points):
-    return tabulate(point("base", 100), points, [], [], [])
+def sweep_of(*points, **fields):
+    return tabulate(point("base", 100), points, [], [], []).model_copy(update=fields)
 
 
-LOSSES = sweep_of(point("without Ash", 105), point("without Elm", None), point("without Oak", 180))
+LOSSES = sweep_of(point("without Ash", 105), point("without Elm", None), point("without Oak", 180), of_losses=True)
 STOPPED = sweep_of(
     point("less", 98, demand_factor=0.975),
     point("more", None, demand_factor=1.025),
