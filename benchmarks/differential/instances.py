@@ -85,8 +85,13 @@ def _add_cycles(
     """Transfers between depots, and at times returns. No minimum may lie on a cycle."""
     for record in document["nodes"] + document["arcs"]:
         record.pop("min_flow", None)
+    has_trucks = draw.chance(0.15)
     for tail, head in draw.some(list(permutations(depots, 2)), 0.25):
-        document["arcs"].append(_arc(draw, tail["id"], head["id"], 3) | {"undirected": draw.chance(0.2)})
+        arc = _arc(draw, tail["id"], head["id"], 3) | {"undirected": draw.chance(0.2)}
+        document["arcs"].append(arc)
+        if has_trucks:
+            _add_modules(draw, arc, 15)
+            arc["duplex"] = arc["undirected"]
     for customer in draw.some(customers, 0.15, 0.4 * ("commodities" in document)):
         depot, plant = draw.one_of(*depots)["id"], draw.one_of(*plants)["id"]
         back = _arc(draw, depot, plant, 8) | {"id": f"from {customer['id']}"}

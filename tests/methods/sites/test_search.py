@@ -13,6 +13,7 @@ import netwright
 from netwright.core.arrays import FREE
 from netwright.generators.distribution import DistributionParameters, generate_distribution
 from netwright.methods.auto import structure
+from netwright.methods.catalog import ALGORITHMS
 from netwright.methods.sites.dual import Formulation
 from netwright.methods.sites.form import switches_of, tiers_of
 from netwright.methods.sites.form.one_way import one_way_relaxation
@@ -20,6 +21,7 @@ from netwright.methods.sites.knapsacks import Items, choose_sites, fill_depot
 from netwright.methods.sites.probing import probed_fixings
 from netwright.methods.sites.search import search_sites
 from netwright.presolve.from_core import design_of
+from netwright.presolve.relaxations import with_divisible_modules
 from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
 from tests.support.planning import planning_optimum
@@ -161,6 +163,18 @@ def test_a_network_with_cycles_is_bounded_by_one_without(routing):
             assert relaxed.objective <= least + 1e-6
             exact += relaxed.objective == pytest.approx(least)
     assert exact > 12
+
+
+def test_a_duplex_truck_is_paid_for_once_for_both_directions():
+    truck = {"undirected": True, "duplex": True, "modules": [{"capacity": 10, "cost": 100}]}
+    instance = netwright.Instance(
+        nodes=[{"id": "A"}, {"id": "B"}, {"id": "Depot", "fixed_cost": 1}],
+        arcs=[{"from": "A", "to": "Depot", **truck}, {"from": "Depot", "to": "B", "undirected": True}],
+        commodities=[{"origin": one, "destination": other, "demand": 10} for one, other in permutations("AB")],
+    )
+    relaxed = Context(with_divisible_modules(to_core(instance)))
+    ALGORITHMS["mip"].load()(relaxed, ALGORITHMS["mip"].parameters())
+    assert relaxed.objective == pytest.approx(assert_finds(instance, 101).objective)
 
 
 def test_a_study_with_transfers_keeps_the_search_for_sites():
