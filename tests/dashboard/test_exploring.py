@@ -66,7 +66,7 @@ def test_markup_in_a_name_shows_as_text_everywhere(page, api):
     choose_files(page, {"arcs.csv": f"from,to,{MARKUP}\nA,B,1\n", "demands.csv": f"from,to,demand\nA,B,{MARKUP}\n"})
     shows_text(None, "#account")
     choose_files(page, {"arcs.csv": "from,to,fixed cost\nA,B,1\n"})
-    shows_text(None, ".faults")
+    shows_text(None, "[data-answer] :text('must be a number')")
 
 
 def test_the_list_is_live_and_keeps_what_was_ticked(page, api):

@@ -199,7 +199,7 @@ export function around(scene, node) {
   for (const [other, spot] of scene.nodes) {
     if (other.isSite && spot?.tone && !nodes.has(other)) nodes.set(other, { ...spot, tone: "unchanged", minor: true });
   }
-  const caption = scene.caption || `Only the flows at ${node.id} stand out`;
+  const caption = [scene.caption, `Only the flows at ${node.id} stand out`].filter(Boolean).join(". ");
   return { ...scene, strokes, nodes, caption, faintness: scene.faintness ?? 0.3 };
 }
 
