@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from netwright.errors import Fault, InputError, quoted
 from netwright.formats import read
+from netwright.formats.writing import check_choice
 from netwright.model.instance import Instance
 
 EXAMPLES = {
@@ -20,8 +20,7 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> Instance:
-    if name not in EXAMPLES:
-        raise InputError(Fault(f"must be one of {', '.join(EXAMPLES)}, not {quoted(name)}", path="example"))
+    check_choice("example", name, tuple(EXAMPLES))
     # A wheel carries the checkout's examples folder inside the package.
     package = Path(__file__).resolve().parent
     folder = package / "example_files"

@@ -1,7 +1,6 @@
 """Numbers and times as the pages show them. static/js/figures.js follows the same rules."""
 
 import math
-from collections.abc import Callable
 
 NOTHING = "–"
 
@@ -53,8 +52,3 @@ def duration(seconds: float | None) -> str:
 
 def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
-FILTERS: dict[str, Callable[..., str]] = {
-    each.__name__: each for each in (amount, signed, percent, load, duration, counted)
-}

@@ -9,6 +9,7 @@ from netwright.results import standing, sweep
 
 STATIC = Path(__file__).with_name("static")
 STYLES = ("theme", "layout", "controls", "tables", "notices", "drawing", "results", "print")
+_FILTERS = ("amount", "signed", "percent", "load", "duration", "counted")
 
 
 def environment(*own_folders: Path) -> Environment:
@@ -22,5 +23,5 @@ def environment(*own_folders: Path) -> Environment:
     )
     made.globals.update(terms=terms, standing=standing, ranked=sweep.ranked)
     made.tests.update(solved=sweep.is_solved)
-    made.filters.update(figures.FILTERS)
+    made.filters.update({name: getattr(figures, name) for name in _FILTERS})
     return made
