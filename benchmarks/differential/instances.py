@@ -70,7 +70,7 @@ def study(draw: Draw) -> Record:
         _add_modules(draw, arc, 0.1 * total)
     for customer in draw.some(customers, 0.1, 0.15):
         customer[draw.one_of("unit_cost", "fixed_cost")] = draw.cost(2)
-    for arc in draw.some([arc for arc in document["arcs"] if arc["to"].startswith("C")], 0.6, 0.1):
+    for arc in draw.some([arc for arc in document["arcs"] if arc["to"].startswith("C")], draw.one_of(0.6, 0.9), 0.15):
         arc["capacity"] = draw.amount(25)
     _add_limits(draw, document, depots, trunks)
     if draw.chance(0.2):

@@ -4,6 +4,9 @@ from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
 from netwright.numerics.jit.decorators import bare_kernel
 from netwright.numerics.lp.rows import Rows
 
+# The share of a row's terms by which their sum may be out.
+_ROUNDING = 1e-14
+
 
 @bare_kernel
 def propagate(rows: Rows, fixings: Fixings, tolerance: float) -> bool:
@@ -12,11 +15,13 @@ def propagate(rows: Rows, fixings: Fixings, tolerance: float) -> bool:
     while changed:
         changed = False
         for row in range(len(rows.lower)):
-            spare, largest = -rows.lower[row], 0.0
+            spare, largest, size = -rows.lower[row], 0.0, 0.0
             for entry in range(rows.start[row], rows.start[row + 1]):
                 coefficient, fixing = rows.value[entry], fixings[rows.column[entry]]
                 spare += coefficient * (fixing == OPEN or (fixing == FREE and coefficient > 0))
                 largest = max(largest, abs(coefficient) * (fixing == FREE))
+                size += abs(coefficient)
+            spare += _ROUNDING * size
             if spare < -tolerance:
                 return False
             if largest > spare + tolerance:

@@ -165,6 +165,20 @@ def test_a_network_with_cycles_is_bounded_by_one_without(routing):
     assert exact > 12
 
 
+@pytest.mark.parametrize("narrow", [1, 2, 4, 5, 7])
+def test_a_narrow_lane_beside_a_full_one_is_never_forced_open(narrow):
+    instance = netwright.Instance(
+        nodes=[{"id": "Mill"}, {"id": "Dear", "fixed_cost": 500}, {"id": "Near", "fixed_cost": 5}, {"id": "Shop"}],
+        arcs=[
+            *({"from": "Mill", "to": depot} for depot in ("Dear", "Near")),
+            {"from": "Dear", "to": "Shop", "capacity": narrow},
+            {"from": "Near", "to": "Shop"},
+        ],
+        commodities=[{"origin": "Mill", "destination": "Shop", "demand": 9}],
+    )
+    assert assert_finds(instance, 5).statistics["chosen"] == "sites"
+
+
 def test_a_duplex_truck_is_paid_for_once_for_both_directions():
     truck = {"undirected": True, "duplex": True, "modules": [{"capacity": 10, "cost": 100}]}
     instance = netwright.Instance(
