@@ -63,7 +63,7 @@ def _figures(result: Result) -> dict[str, str | None]:
         "Modules": listed([f"{count:,} x {name}" for name, count in bought.most_common()]),
         "Limits": listed(list(map(_limit, result.limit_use)), 4),
         "Saturated": listed(list(map(result.arc_name, solution.saturated_arcs))),
-        "Worst ties": f"cost {figure(ties.worst_case_objective)}, for {listed(tied)}" if ties else None,
+        "Ties": ties and f"the cost is {figure(ties.worst_case_objective)} if they go against it, for {listed(tied)}",
         "Rejected": listed(refusals),
     }
 

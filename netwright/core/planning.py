@@ -65,7 +65,8 @@ class Products(NamedTuple):
 
     def cap_at(self, nodes: Ints, products: Ints) -> Ints:
         """The entry of `capacity` for each node and product, pair by pair; -1 where there is none."""
-        return positions(self.capped_node * self.kinds + self.capped_product, nodes * self.kinds + products)
+        found = positions(self.capped_node * self.kinds + self.capped_product, nodes * self.kinds + products)
+        return np.where(products < 0, -1, found)  # no product must not pass for the last one of the node before
 
 
 class Modules(NamedTuple):

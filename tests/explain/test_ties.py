@@ -37,4 +37,4 @@ def test_a_warm_start_has_its_ties_broken_by_the_new_costs():
 def test_the_summary_mentions_the_tie(tmp_path, capsys):
     (tmp_path / "roads.json").write_text(two_roads().model_dump_json())
     assert main(["solve", str(tmp_path / "roads.json")]) == 0
-    assert "the cost is 100 if ties go against the design, for k2" in capsys.readouterr().out
+    assert "the cost is 100 if they go against it, for a → c" in capsys.readouterr().out

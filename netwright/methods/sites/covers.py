@@ -96,10 +96,8 @@ def _lane_covers(problem: Problem, tiers: Tiers) -> Rows:
     lanes = np.unique(legs.arc[legs.arc >= 0])
     customer, switch = graph.head[lanes], positions(tiers.switches.element, graph.tail[lanes])
     share = np.minimum(problem.arcs.capacity[lanes], need[customer]) / np.where(need > 0, need, 1.0)[customer]
-    is_short = (need > 0) & (sum_by(customer, 1.0 * (share < 1), nodes) > 0)
-    return Rows.of(np.ones(nodes), (customer, switch % len(tiers.switches.status), share)).take(
-        np.flatnonzero(is_short)
-    )
+    short = np.unique(customer[(need[customer] > 0) & (share < 1)])
+    return Rows.of(np.ones(nodes), (customer, switch % len(tiers.switches.status), share)).take(short)
 
 
 def _tiers(tiers: Tiers, inlets: Inlets) -> list[tuple[Flags, Floats]]:

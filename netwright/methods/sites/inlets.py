@@ -76,10 +76,10 @@ class Offers(NamedTuple):
     @classmethod
     def with_room(cls, inlets: Inlets, switches: int) -> "Offers":
         width = int(np.diff(inlets.feed_start)[inlets.depots].max(initial=0))
-        tables = np.zeros((2, MOST_INLETS + 1, width))
+        worth, reached = np.zeros((2, MOST_INLETS + 1, width))
         cost, taken = np.zeros(MOST_INLETS), np.zeros(MOST_INLETS + 1, np.int64)
-        of_trunks = np.zeros((2, len(inlets.of_trunk)))
-        return cls(*tables, cost, taken, np.zeros(switches, np.bool_), np.zeros(switches, np.int64), *of_trunks)
+        price, gain = np.zeros((2, len(inlets.of_trunk)))
+        return cls(worth, reached, cost, taken, np.zeros(switches, np.bool_), np.zeros(switches, np.int64), price, gain)
 
 
 @bare_kernel

@@ -179,6 +179,19 @@ def test_a_narrow_lane_beside_a_full_one_is_never_forced_open(narrow):
     assert assert_finds(instance, 5).statistics["chosen"] == "sites"
 
 
+def test_the_last_node_s_cap_on_the_last_product_does_not_fall_on_the_first_arc():
+    depots = [{"id": "Near", "fixed_cost": 5}, {"id": "Far", "fixed_cost": 500, "product_capacity": {"rye": 1}}]
+    instance = netwright.Instance(
+        nodes=[{"id": "Mill"}, {"id": "Shop"}, *depots],
+        arcs=[{"from": "Mill", "to": each["id"]} for each in depots]
+        + [{"from": each["id"], "to": "Shop"} for each in depots],
+        commodities=[
+            {"origin": "Mill", "destination": "Shop", "product": each, "demand": 4} for each in ("oats", "rye")
+        ],
+    )
+    assert assert_finds(instance, 5).statistics["chosen"] == "sites"
+
+
 def test_a_duplex_truck_is_paid_for_once_for_both_directions():
     truck = {"undirected": True, "duplex": True, "modules": [{"capacity": 10, "cost": 100}]}
     instance = netwright.Instance(
