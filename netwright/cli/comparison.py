@@ -11,6 +11,7 @@ from netwright.formats import read, read_solution, to_json
 from netwright.formats.writing import write_export
 from netwright.model.instance import Arc, Instance, Module, Node
 from netwright.model.solution import Infeasibility, Solution
+from netwright.model.table import validated
 from netwright.results.changes import comparison_tables
 from netwright.results.comparison import compare
 from netwright.results.design import NO_DEMAND, Demands, Result
@@ -48,13 +49,13 @@ def _alone(solution: Solution) -> Result:
     arcs = []
     for arc in solution.open_arcs:
         modules = [Module(id=f"size no. {n}", capacity=1, cost=0) for n, _ in enumerate(arc.modules or (), 1)]
-        arcs.append(Arc.model_construct(id=arc.id, tail=arc.tail, head=arc.head, modules=modules))
+        arcs.append({"id": arc.id, "from": arc.tail, "to": arc.head, "modules": modules})
     demands: Demands = {each.commodity: NO_DEMAND for each in solution.rejected}
     demands |= {r.commodity: (r.nodes[-1], r.product, None if r.product else r.nodes[0]) for r in solution.routes}
     if why := solution.infeasibility:
         solution = solution.model_copy(update={"infeasibility": Infeasibility(message=why.message)})
     nodes = [Node(id=site.id) for site in solution.open_sites]
-    return Result(Instance.model_construct(nodes=nodes, arcs=arcs), solution, demands)
+    return Result(Instance.model_construct(nodes=validated(Node, nodes), arcs=validated(Arc, arcs)), solution, demands)
 
 
 def _write(output: str, files: list[str], *sides: Result) -> None:

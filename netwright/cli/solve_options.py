@@ -79,7 +79,7 @@ def _design(text: str, instance: Instance) -> list[str] | Solution:
     from netwright.formats.designs import read_design
 
     names = [name.strip() for name in text.split(",") if name.strip()]
-    if {arc.id for arc in instance.arcs}.issuperset(names) or not os.path.exists(text):
+    if set(instance.columns("arcs")["id"]).issuperset(names) or not os.path.exists(text):
         return names
     return read_design(text)
 

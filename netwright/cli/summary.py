@@ -59,7 +59,7 @@ def _figures(result: Result) -> dict[str, str | None]:
         "Cost": figure(solution.objective) + (parts and f" ({parts})"),
         "Lower bound": f"{figure(solution.lower_bound)} (gap {percent(solution.gap)})",
         "Open sites": f"{sum(site.id in sites for site in result.open_sites):,} of {len(sites):,}" if sites else None,
-        "Open arcs": f"{len(result.open_arcs):,} of {len(result.arcs):,}",
+        "Open arcs": f"{len(result.open_arcs):,} of {len(result.instance.arcs):,}",
         "Modules": listed([f"{count:,} x {name}" for name, count in bought.most_common()]),
         "Limits": listed(list(map(_limit, result.limit_use)), 4),
         "Saturated": listed(list(map(result.arc_name, solution.saturated_arcs))),

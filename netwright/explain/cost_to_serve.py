@@ -16,11 +16,15 @@ def cost_to_serve(instance: Instance, problem: Problem, design: Design) -> list[
     if problem.has_supplies:
         first, payer = path_ends(problem, paths)
         amount, rejection = design.amount * (first != payer), np.zeros(problem.node_count)
-        payers = {position: (None, node.id) for position, node in enumerate(instance.nodes) if node.supply < 0}
+        payers = {
+            position: (None, node.id)
+            for position, node in instance.columns("nodes").having("supply")
+            if node.supply < 0
+        }
     else:
         payer, amount = paths.commodity, design.amount
         rejection = design.rejected * np.where(design.rejected > 0, problem.commodities.rejection_cost, 0.0)
-        payers = {position: (commodity.id, None) for position, commodity in enumerate(instance.commodities)}
+        payers = {position: (name, None) for name, position in instance.columns("commodities").position.items()}
     arcs, (path, node) = problem.graph.arc[paths.steps], visits(problem, paths)
     load, modules = design.load(problem)[arcs], problem.modules
     per_unit = (  # in the order of `CostDetail`

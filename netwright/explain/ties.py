@@ -21,6 +21,6 @@ def ties_that_matter(instance: Instance, problem: Problem, design: Design) -> Ti
     if not len(tied):
         return None
     return Ties(
-        commodities=[instance.commodities[position].id for position in tied.tolist()],
+        commodities=instance.columns("commodities").values("id", tied),
         worst_case_objective=design.cost(problem) + float(problem.commodities.demand[tied] @ (dearest - planned)[tied]),
     )

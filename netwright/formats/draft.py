@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from netwright.errors import MAX_FAULTS, Fault, InputError
-from netwright.formats.assembly.quick_arcs import instance_with
-from netwright.model.instance import Instance
+from netwright.errors import Fault, InputError
+from netwright.model.columns import Columns, declared
+from netwright.model.instance import Arc, Instance
 from netwright.model.limits import Limits
+from netwright.model.table import Table
 
 _ENTRY = re.compile(r"(nodes|arcs|commodities|sources|limits)\[(\d+)\]\.([^.\[]+)")
 _STAND_INS: dict[str, dict[str, Any]] = {
@@ -36,10 +37,6 @@ class Draft:
 
     _explained: list[Fault] = field(default_factory=list)
 
-    def add_fault(self, table: str, index: int, name: str, message: str) -> None:
-        if len(self.faults) <= MAX_FAULTS:
-            self.faults.append(self._placed(Fault(message, f"{table}[{index}].{name}")))
-
     def finish(self, routing: str | None, limits: Limits) -> Instance:
         """The instance, or an InputError with all the faults, in the file's order."""
         limits.check_rows(self.data, self.file)
@@ -61,8 +58,14 @@ class Draft:
             return None
         limits.check_count("arcs", len(columns["from"]), self.file)
         if not self.faults:
-            with suppress(ValueError):
-                return instance_with(self.data, columns)
+            defaults = {name: column.default for name, column in declared(Arc).items()}
+            filled = {
+                name: [defaults.get(name) if value is None else value for value in values] if None in values else values
+                for name, values in columns.items()
+            }
+            with suppress(ValueError, OverflowError):
+                arcs = Table.over(Columns.of_lists(Arc, filled))
+                return Instance.model_validate(self.data | {"arcs": arcs})
         rows = (zip(columns, row, strict=True) for row in zip(*columns.values(), strict=True))
         self.data["arcs"] = [{name: value for name, value in row if value is not None} for row in rows]
         return None

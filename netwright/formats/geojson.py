@@ -19,9 +19,9 @@ _NO_DEGREES = (
 
 def check_placed(instance: Instance) -> str | None:
     """Refuses an instance with no coordinates, and gives a warning for one that has only x and y."""
-    if any(node.lat is not None for node in instance.nodes):
+    if instance.columns("nodes").given("lat").any():
         return None
-    if all(node.x is None for node in instance.nodes):
+    if not instance.columns("nodes").given("x").any():
         raise InputError(Fault("GeoJSON needs coordinates: give the nodes lat and lon", path="nodes"))
     return _NO_DEGREES
 

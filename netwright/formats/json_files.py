@@ -4,9 +4,9 @@ import json
 import math
 import re
 from collections import Counter
-from itertools import accumulate
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 from netwright.errors import Fault, InputError, TooLarge, quoted
@@ -15,7 +15,8 @@ from netwright.formats.numerals import INFINITE
 from netwright.formats.text import decode
 from netwright.model.limits import Limits
 
-_NOT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"|[^"\[\]{}]++')
+_NOT_MARKS = bytes(set(range(256)) - set(b'"[]{}:'))
+_DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
@@ -30,8 +31,18 @@ def load_json(
     depth = (limits or Limits()).json_depth
     too_deep = TooLarge(Fault(f"is nested more than {depth} deep", file=file))
     text = re.sub(r"\r\n?", "\n", decode(file, content, [] if warnings is None else warnings, encoding))
+    marks = _marks(text)
+    sizes = []
+
+    def counted(entry: dict[str, Any]) -> dict[str, Any]:
+        sizes.append(len(entry))
+        return entry
+
     try:
-        data = json.loads(text, object_pairs_hook=_object)
+        data = json.loads(text, object_hook=counted)
+        # Each key has its colon. Looking for the one that was lost takes twice as long.
+        if sum(sizes) < marks.count(b":"):
+            json.loads(text, object_pairs_hook=_object)
         if _SURROGATE.search(text):
             json.dumps(data, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
@@ -43,7 +54,7 @@ def load_json(
         raise InputError(Fault("has a \\u escape that is half of a character", file=file)) from None
     except ValueError as error:
         raise InputError(Fault(str(error).partition(";")[0], file=file)) from None
-    if max(accumulate(1 if mark in "[{" else -1 for mark in _NOT_BRACKETS.sub("", text)), default=0) > depth:
+    if np.frombuffer(marks.translate(_DEPTH_STEPS, b":"), np.int8).cumsum().max(initial=0) > depth:
         raise too_deep
     return data
 
@@ -65,7 +76,7 @@ def drop_infinite_limits(data: dict[str, Any]) -> None:
     """Other tools write "no limit" as infinity, which the model spells by leaving the field out."""
     for table, name in (("arcs", "capacity"), ("commodities", "max_transit_time")):
         for entry in data[table] if isinstance(data.get(table), list) else ():
-            if isinstance(entry, dict) and _is_unlimited(entry.get(name)):
+            if isinstance(entry, dict) and name in entry and _is_unlimited(entry[name]):
                 del entry[name]
 
 
@@ -79,6 +90,14 @@ def to_json(document: BaseModel) -> str:
         else:
             fields.append(f'  "{name}": {encode(value)}')
     return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _marks(text: str) -> bytes:
+    """The brackets and colons that are outside strings."""
+    unescaped = re.sub(rb"\\.", b"", text.encode())
+    # Most strings hold no mark, and go at once.
+    marks = unescaped.translate(None, _NOT_MARKS).replace(b'""', b"")
+    return b"".join(marks.split(b'"')[::2])
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

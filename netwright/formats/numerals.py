@@ -95,13 +95,6 @@ def choose(text: str, number: Readings, mark: str | None) -> float:
     return value
 
 
-def loose_number(text: str, mark: str | None) -> float:
-    """A number in a format whose decimal mark is the point, unless `mark` says otherwise."""
-    if text.isdecimal():
-        return float(text)
-    return choose(text, readings(text), mark or (None if "," in text else "."))
-
-
 def tidy(value: float) -> float:
     """Without the noise of a conversion, so that 0.8333333333333334 days are 20 hours."""
     return float(f"{value:.13g}")

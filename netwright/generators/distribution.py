@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from netwright.core.arrays import Floats, Ints
+from netwright.generators.rows import rows
 from netwright.model.instance import Instance
 
 # Latitude and longitude of the corners of the map, which is most of the United States.
@@ -63,9 +64,7 @@ def generate_distribution(given: DistributionParameters) -> Instance:
     capacity = np.maximum(capacity, np.bincount(home, orders.sum(axis=1), given.depots))
     rent = np.ceil(rng.uniform(*_RENT, given.depots) * capacity / 100) * 100
     handling = rng.integers(*_HANDLING, given.depots)
-    depot_nodes = _nodes("D", "depot", depots)
-    for node, *figures in zip(depot_nodes, capacity.tolist(), rent.tolist(), handling.tolist(), strict=True):
-        node.update(zip(("capacity", "fixed_cost", "unit_cost"), figures, strict=True))
+    depot_nodes = _nodes("D", "depot", depots, capacity=capacity, fixed_cost=rent, unit_cost=handling)
 
     sizes = f"{given.plants}-{given.depots}-{given.customers}-{given.products}"
     return Instance.model_validate(
@@ -113,9 +112,9 @@ def _home_depots(rng: np.random.Generator, depots: Floats, customers: Floats, co
     return chosen[_nearest(depots[chosen], customers, 1)[:, 0]]
 
 
-def _nodes(letter: str, kind: str, places: Floats) -> list[dict[str, Any]]:
-    numbered = enumerate(places.tolist(), 1)
-    return [{"id": f"{letter}{number}", "kind": kind, "lat": lat, "lon": lon} for number, (lat, lon) in numbered]
+def _nodes(letter: str, kind: str, places: Floats, **figures: Any) -> list[dict[str, Any]]:
+    ids = [f"{letter}{position + 1}" for position in range(len(places))]
+    return rows(id=ids, kind=kind, lat=places[:, 0], lon=places[:, 1], **figures)
 
 
 def _trunk_lanes(plants: Floats, depots: Floats, trucks: bool) -> list[dict[str, Any]]:

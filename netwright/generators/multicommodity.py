@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from netwright.generators.rows import rows
 from netwright.model.instance import Instance
 
 
@@ -46,15 +47,9 @@ def generate_multicommodity(given: MulticommodityParameters) -> Instance:
     capacity, fixed_cost = rng.uniform(0.5, 1.5, (2, given.arcs))
     capacity = np.maximum(np.round(capacity / capacity.mean() * demand.sum() / given.capacity_ratio), 1)
     fixed_cost = np.round(fixed_cost / fixed_cost.sum() * given.fixed_ratio * demand.sum() * unit_cost.sum())
-    arcs = zip(*(part.tolist() for part in (tails + 1, heads + 1, unit_cost, capacity, fixed_cost)), strict=True)
-    demands = zip(*(part.tolist() for part in (origins + 1, destinations + 1, demand)), strict=True)
     ratios = f"C{given.capacity_ratio:g}-F{given.fixed_ratio:g}"
-    return Instance.model_validate(
-        {
-            "name": f"multicommodity-{nodes}-{given.arcs}-{given.commodities}-{ratios}-s{given.seed}",
-            "arcs": [
-                dict(zip(("from", "to", "unit_cost", "capacity", "fixed_cost"), arc, strict=True)) for arc in arcs
-            ],
-            "commodities": [dict(zip(("origin", "destination", "demand"), each, strict=True)) for each in demands],
-        }
+    return Instance(
+        name=f"multicommodity-{nodes}-{given.arcs}-{given.commodities}-{ratios}-s{given.seed}",
+        arcs=rows(tail=tails + 1, head=heads + 1, unit_cost=unit_cost, capacity=capacity, fixed_cost=fixed_cost),
+        commodities=rows(origin=origins + 1, destination=destinations + 1, demand=demand),
     )

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from netwright.core.arrays import Floats, Ints
 from netwright.errors import Fault, InputError
+from netwright.generators.rows import rows
 from netwright.model.instance import Instance
 
 _LARGEST = 200
@@ -32,27 +33,19 @@ def generate_shortest_path(parameters: ShortestPathParameters) -> Instance:
         raise InputError(Fault(f"{nodes} nodes have only {pairs} pairs of origin and destination", "commodities"))
     tails, heads = _connected_graph(rng, nodes, round(parameters.density * pairs / 2))
     cost, length = _at_angle(rng, len(tails), parameters.angle)
-    columns = (part.tolist() for part in (tails + 1, heads + 1, rng.integers(50, 501, len(tails)), cost, length))
+    fixed_cost = rng.integers(50, 501, len(tails))
     origins, hops = np.divmod(rng.choice(pairs, parameters.commodities, replace=False), nodes - 1)
-    return Instance.model_validate(
-        {
-            "name": f"shortest-{nodes}-{parameters.density:g}-{len(hops)}-angle{parameters.angle:g}-s{parameters.seed}",
-            "routing": "shortest_path",
-            "nodes": [{"id": node + 1} for node in range(nodes)],
-            "arcs": [
-                dict(zip(("from", "to", "fixed_cost", "unit_cost", "length"), row, strict=True), undirected=True)
-                for row in zip(*columns, strict=True)
-            ],
-            "commodities": [
-                {
-                    "origin": origin + 1,
-                    "destination": (origin + hop + 1) % nodes + 1,
-                    "demand": int(rng.integers(1, 101)),
-                }
-                for origin, hop in zip(origins.tolist(), hops.tolist(), strict=True)
-            ],
-            "metadata": {"angle": round(_angle(cost, length), 2)},
-        }
+    return Instance(
+        name=f"shortest-{nodes}-{parameters.density:g}-{len(hops)}-angle{parameters.angle:g}-s{parameters.seed}",
+        routing="shortest_path",
+        nodes=rows(id=np.arange(nodes) + 1),
+        arcs=rows(
+            tail=tails + 1, head=heads + 1, fixed_cost=fixed_cost, unit_cost=cost, length=length, undirected=True
+        ),
+        commodities=rows(
+            origin=origins + 1, destination=(origins + hops + 1) % nodes + 1, demand=rng.integers(1, 101, len(hops))
+        ),
+        metadata={"angle": round(_angle(cost, length), 2)},
     )
 
 

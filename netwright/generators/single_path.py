@@ -9,9 +9,8 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from netwright.core.arrays import Ints
-from netwright.core.network import runs
 from netwright.errors import Fault, InputError
+from netwright.generators.rows import rows
 from netwright.model.instance import Instance
 
 _UNIT_COST = (5, 50)
@@ -34,46 +33,33 @@ class SinglePathParameters(BaseModel):
 
 
 def generate_single_path(parameters: SinglePathParameters) -> Instance:
+    from scipy.sparse import csgraph, csr_array  # here, so that listing the families stays quick
+
     nodes, count, rng = parameters.nodes, parameters.arcs, np.random.default_rng(parameters.seed)
     if count > nodes * (nodes - 1):
         raise InputError(Fault(f"{nodes} nodes have room for only {nodes * (nodes - 1)} arcs", "arcs"))
     tails, hops = np.divmod(np.sort(rng.choice(nodes * (nodes - 1), count, replace=False)), nodes - 1)
     heads = (tails + hops + 1) % nodes
     ratio, fit = _FIXED_TO_UNIT[parameters.costs], _MOST_THAT_FIT[parameters.capacities]
-    columns = {
-        "from": tails + 1,
-        "to": heads + 1,
-        "unit_cost": rng.integers(*_UNIT_COST, count, endpoint=True),
-        "fixed_cost": rng.integers(ratio * _UNIT_COST[0], ratio * _UNIT_COST[1], count, endpoint=True),
-        "capacity": np.maximum(rng.integers(1, fit, count, endpoint=True) * _DEMAND[1], _LEAST_CAPACITY),
-    }
-    first = np.searchsorted(tails, np.arange(nodes + 1))
+    arcs = rows(
+        tail=tails + 1,
+        head=heads + 1,
+        unit_cost=rng.integers(*_UNIT_COST, count, endpoint=True),
+        fixed_cost=rng.integers(ratio * _UNIT_COST[0], ratio * _UNIT_COST[1], count, endpoint=True),
+        capacity=np.maximum(rng.integers(1, fit, count, endpoint=True) * _DEMAND[1], _LEAST_CAPACITY),
+    )
+    network = csr_array((np.ones(count), (tails, heads)), shape=(nodes, nodes))
     commodities = []
     for origin in rng.choice(np.unique(tails), parameters.commodities).tolist():
-        destination = int(rng.choice(_reachable(first, heads, origin)))
+        reached, _ = csgraph.breadth_first_order(network, origin)
+        destination = int(rng.choice(np.sort(reached[1:])))
         demand = int(rng.integers(*_DEMAND, endpoint=True))
         commodities.append({"origin": origin + 1, "destination": destination + 1, "demand": demand})
     kind = parameters.costs + parameters.capacities
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return Instance.model_validate(
-        {
-            "name": f"single-{nodes}-{count}-{len(commodities)}-{kind}-s{parameters.seed}",
-            "routing": "single_path",
-            "nodes": [{"id": node + 1} for node in range(nodes)],
-            "arcs": [dict(zip(columns, row, strict=True)) for row in rows],
-            "commodities": commodities,
-        }
+    return Instance(
+        name=f"single-{nodes}-{count}-{len(commodities)}-{kind}-s{parameters.seed}",
+        routing="single_path",
+        nodes=rows(id=np.arange(nodes) + 1),
+        arcs=arcs,
+        commodities=commodities,
     )
-
-
-def _reachable(first: Ints, heads: Ints, origin: int) -> Ints:
-    """The other nodes that a path leads to, where `heads[first[i]:first[i + 1]]` follow node `i`."""
-    seen, frontier = np.zeros(len(first) - 1, np.bool_), np.array([origin])
-    while len(frontier):
-        seen[frontier] = True
-        sizes = first[frontier + 1] - first[frontier]
-        reached = np.zeros_like(seen)
-        reached[heads[runs(first[frontier], sizes)]] = True
-        frontier = np.flatnonzero(reached & ~seen)
-    seen[origin] = False
-    return np.flatnonzero(seen)

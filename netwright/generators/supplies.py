@@ -1,10 +1,13 @@
 """Families with node supplies, after Ortega and Wolsey (2000). Every instance is feasible, and has whole data."""
 
+from typing import Any
+
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from netwright.core.arrays import Ints
 from netwright.errors import Fault, InputError
+from netwright.generators.rows import rows
 from netwright.model.instance import Instance
 
 _MOST = 10**9
@@ -109,7 +112,7 @@ def _instance(
     supply: Ints,
     tail: Ints,
     head: Ints,
-    places: tuple[Ints, Ints] | None = None,
+    places: tuple[Any, Any] = (None, None),
     charged: int | None = None,
 ) -> Instance:
     """Only the first `charged` arcs have fixed costs; by default all do."""
@@ -118,11 +121,6 @@ def _instance(
     fixed = rng.integers(costs.min_fixed_cost, costs.max_fixed_cost + 1, len(tail))
     fixed[len(tail) if charged is None else charged :] = 0
     unit = rng.integers(min(costs.max_unit_cost, 1), costs.max_unit_cost + 1, len(tail))
-    nodes = [{"id": node, "supply": amount} for node, amount in enumerate(supply.tolist(), 1)]
-    if places is not None:
-        for node, x, y in zip(nodes, places[0].tolist(), places[1].tolist(), strict=True):
-            node |= {"x": x, "y": y}
-    rows = np.column_stack([tail + 1, head + 1, fixed, unit]).tolist()
-    arcs = [dict(zip(("from", "to", "fixed_cost", "unit_cost"), row, strict=True)) for row in rows]
-    name = f"{family}-{len(nodes)}x{len(arcs)}-s{costs.seed}"
-    return Instance.model_validate({"name": name, "nodes": nodes, "arcs": arcs})
+    nodes = rows(id=np.arange(len(supply)) + 1, supply=supply, x=places[0], y=places[1])
+    arcs = rows(tail=tail + 1, head=head + 1, fixed_cost=fixed, unit_cost=unit)
+    return Instance(name=f"{family}-{len(nodes)}x{len(arcs)}-s{costs.seed}", nodes=nodes, arcs=arcs)

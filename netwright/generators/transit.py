@@ -29,12 +29,12 @@ def add_transit_times(instance: Instance, parameters: TransitParameters) -> Inst
 
     if not instance.commodities or instance.routing == "shortest_path":
         raise InputError("transit limits need an instance with commodities, and split or single_path routing")
-    fields = instance.model_dump(by_alias=True, exclude_none=True)
+    fields = instance.model_dump()
     for commodity in fields["commodities"]:
         commodity.pop("max_transit_time", None)
-    dearest = max((arc.fixed_cost for arc in instance.arcs), default=0.0)
-    for arc, original in zip(fields["arcs"], instance.arcs, strict=True):
-        time = parameters.longest * (original.fixed_cost / dearest if dearest else 1.0)
+    dearest = max(instance.columns("arcs").values("fixed_cost"), default=0.0)
+    for arc in fields["arcs"]:
+        time = parameters.longest * (arc["fixed_cost"] / dearest if dearest else 1.0)
         arc["transit_time"] = max(round(time), 1) if parameters.whole else time
     untimed = Instance.model_validate(fields)
     algorithm = "branch_and_price" if "branch_and_price" in fitting(untimed) else "auto"

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
-from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from netwright.errors import did_you_mean, quoted
+from netwright.model.columns import declared
 from netwright.model.features import PLANNING, Feature, first_uses
 from netwright.model.validation import Location
 
 if TYPE_CHECKING:
-    from netwright.model.instance import Arc, Commodity, Instance, Limit, Node
+    from netwright.model.instance import Arc, Instance, Node
 
 Problems = Iterator[tuple[Location, str]]
 
 _MOST_DOUBTS = 10
+# The fields that name a node.
+_ENDS = {"arcs": ("tail", "head"), "commodities": ("origin", "destination"), "sources": ("node",)}
 _BY_PRODUCT = frozenset(
     {Feature.SOURCES, Feature.PRODUCT_COSTS, Feature.PRODUCT_RESTRICTIONS, Feature.PRODUCT_CAPACITY}
 )
@@ -24,10 +28,7 @@ _BY_PRODUCT = frozenset(
 
 def inconsistencies(instance: Instance) -> Problems:
     """Each broken rule, with the field at fault. Ids and nodes must already be filled in."""
-    yield from _repeated_ids("nodes", instance.nodes)
-    yield from _repeated_ids("arcs", instance.arcs)
-    yield from _repeated_ids("commodities", instance.commodities)
-    yield from _repeated_ids("limits", instance.limits)
+    yield from _repeated_ids(instance)
     yield from _unknown_names(instance)
     yield from _node_rules(instance)
     yield from _arc_rules(instance)
@@ -44,59 +45,52 @@ def inconsistencies(instance: Instance) -> Problems:
 
 def doubts(instance: Instance) -> Iterator[str]:
     """Warnings of what is valid but has no effect, and so is probably a slip."""
-    products = [k.product for k in instance.commodities] + [source.product for source in instance.sources]
-    known = dict.fromkeys(filter(None, products))
-    named = {name: f"site {quoted(node.id)}" for node in instance.nodes for name in node.product_capacity or ()}
-    for arc in instance.arcs:
-        if arc.product_costs or arc.products:
-            named |= {n: f"arc {quoted(arc.id)}" for n in (*(arc.product_costs or ()), *(arc.products or ())) if n}
+    arcs, commodities = instance.columns("arcs"), instance.columns("commodities")
+    known = dict.fromkeys(filter(None, commodities.values("product") + instance.columns("sources").values("product")))
+    capped = instance.columns("nodes").having("product_capacity")
+    named = {name: f"site {quoted(node.id)}" for _, node in capped for name in node.product_capacity}
+    for _, arc in arcs.having("product_costs", "products"):
+        named |= {n: f"arc {quoted(arc.id)}" for n in (*(arc.product_costs or ()), *(arc.products or ())) if n}
     for name, place in islice(((n, place) for n, place in named.items() if n not in known), _MOST_DOUBTS):
         hint = did_you_mean(name, known) or "."
         yield f"No demand or source has the product {quoted(name)}, which {place} names{hint}"
-    if instance.sources and instance.commodities and all(k.origin is not None for k in instance.commodities):
+    if instance.sources and instance.commodities and commodities.given("origin").all():
         yield "The sources are not used: every commodity has its own origin."
-    if idle := next((arc for arc in instance.arcs if arc.max_modules is not None and not arc.modules), None):
-        yield f"max_modules has no effect on arc {quoted(idle.id)}, which has no modules."
+    for name in arcs.values("id", arcs.given("max_modules") & ~arcs.given("modules"))[:1]:
+        yield f"max_modules has no effect on arc {quoted(name)}, which has no modules."
 
 
-def unknown_node(name: str, known: Collection[str]) -> str:
-    return f"unknown node {quoted(name)}{did_you_mean(name, known)}"
-
-
-def _repeated_ids(table: str, parts: Sequence[Node | Arc | Commodity | Limit]) -> Problems:
-    if len(set(map(attrgetter("id"), parts))) == len(parts):
-        return
-    first: dict[str, int] = {}
-    for index, part in enumerate(parts):
-        if first.setdefault(part.id, index) != index:
-            yield (table, index, "id"), f"{quoted(part.id)} is already the id of entry {first[part.id] + 1} in {table}"
+def _repeated_ids(instance: Instance) -> Problems:
+    for table in ("nodes", "arcs", "commodities", "limits"):
+        columns = instance.columns(table)
+        first: dict[str, int] = {}
+        for index, name in enumerate(columns.values("id") if columns.may_repeat_ids else ()):
+            if first.setdefault(name, index) != index:
+                yield (table, index, "id"), f"{quoted(name)} is already the id of entry {first[name] + 1} in {table}"
 
 
 def _unknown_names(instance: Instance) -> Problems:
-    nodes = {node.id: None for node in instance.nodes}
-    commodities = {commodity.id: None for commodity in instance.commodities}
-    are_known = nodes.keys() >= {*map(attrgetter("tail"), instance.arcs), *map(attrgetter("head"), instance.arcs)}
-    is_sound = are_known and not any(map(attrgetter("commodity_costs"), instance.arcs))
-    for index, arc in enumerate(() if is_sound else instance.arcs):
-        if arc.tail not in nodes:
-            yield ("arcs", index, "from"), unknown_node(arc.tail, nodes)
-        if arc.head not in nodes:
-            yield ("arcs", index, "to"), unknown_node(arc.head, nodes)
-        for name in arc.commodity_costs or ():
-            if name not in commodities:
-                message = f"unknown commodity {quoted(name)}{did_you_mean(name, commodities)}"
+    nodes = instance.columns("nodes").position
+    for table, ends in _ENDS.items():
+        columns: Any = instance.columns(table)
+        unknown = set().union(*map(columns.values, ends)).difference(nodes, [None])
+        for index, names in enumerate(zip(*map(columns.values, ends), strict=True) if unknown else ()):
+            for field, name in zip(ends, names, strict=True):
+                if name in unknown:
+                    place = table, index, declared(columns.model)[field].key
+                    yield place, f"unknown node {quoted(name)}{did_you_mean(name, nodes)}"
+    commodities = instance.columns("commodities")
+    for index, arc in instance.columns("arcs").having("commodity_costs"):
+        for name in arc.commodity_costs:
+            if name not in commodities.position:
+                message = f"unknown commodity {quoted(name)}{did_you_mean(name, commodities.position)}"
                 yield ("arcs", index, "commodity_costs", name), message
-    for index, commodity in enumerate(instance.commodities):
-        for field, end in (("origin", commodity.origin), ("destination", commodity.destination)):
-            if end is not None and end not in nodes:
-                yield ("commodities", index, field), unknown_node(end, nodes)
-    for index, source in enumerate(instance.sources):
-        if source.node not in nodes:
-            yield ("sources", index, "node"), unknown_node(source.node, nodes)
 
 
 def _node_rules(instance: Instance) -> Problems:
-    for index, node in enumerate(instance.nodes):
+    nodes = instance.columns("nodes")
+    is_half_placed = (nodes.given("lat") != nodes.given("lon")) | (nodes.given("x") != nodes.given("y"))
+    for index, node in nodes.where(is_half_placed | nodes.given("min_flow", "supply")):
         if (node.lat is None) != (node.lon is None):
             yield ("nodes", index, "lat" if node.lat is None else "lon"), "lat and lon go together"
         if (node.x is None) != (node.y is None):
@@ -110,7 +104,7 @@ def _node_rules(instance: Instance) -> Problems:
 
 
 def _arc_rules(instance: Instance) -> Problems:
-    for index, arc in enumerate(instance.arcs):
+    for index, arc in instance.columns("arcs").having("duplex", "min_flow"):
         if arc.duplex and not arc.undirected:
             yield ("arcs", index, "duplex"), f"duplex is for undirected arcs, and arc {quoted(arc.id)} is directed"
         if arc.min_flow and arc.undirected:
@@ -126,11 +120,10 @@ def _above_capacity(part: Node | Arc, noun: str) -> str:
 
 
 def _limit_rules(instance: Instance) -> Problems:
-    if not instance.limits:
-        return
-    nodes = dict.fromkeys(node.id for node in instance.nodes)
-    arcs = dict.fromkeys(arc.id for arc in instance.arcs if arc.tail != arc.head)
-    for index, limit in enumerate(instance.limits):
+    limits, lanes = instance.columns("limits"), instance.columns("arcs")
+    nodes = instance.columns("nodes").position
+    arcs = lanes.take(lanes["tail"] != lanes["head"]).position if any(limits["arcs"]) else {}
+    for index, limit in enumerate(limits.parts()):
         name = f"limit {quoted(limit.id)}"
         if not limit.nodes and not limit.arcs:
             yield ("limits", index, "nodes"), f"{name} has no sites and no arcs; list those that it counts"
@@ -150,16 +143,16 @@ def _limit_rules(instance: Instance) -> Problems:
 
 def _source_rules(instance: Instance) -> Problems:
     first: dict[tuple[str, str | None], int] = {}
-    for index, source in enumerate(instance.sources):
+    for index, source in enumerate(instance.columns("sources").parts()):
         if (earlier := first.setdefault((source.node, source.product), index)) != index:
             message = (
                 f"{quoted(source.node)} is already a source of {product_name(source.product)}, in entry {earlier + 1}"
             )
             yield ("sources", index, "node"), message
     offered = dict.fromkeys(product for _, product in first)
-    for index, commodity in enumerate(instance.commodities):
-        if commodity.origin is not None or not commodity.demand or commodity.product in offered:
-            continue
+    commodities = instance.columns("commodities")
+    is_offered = np.fromiter(map(offered.__contains__, commodities["product"]), bool)
+    for index, commodity in commodities.where(~is_offered & ~commodities.given("origin") & (commodities["demand"] > 0)):
         if commodity.product is None and not offered:
             yield ("commodities", index, "origin"), "is required, unless sources say where the demand may come from"
         else:
@@ -173,23 +166,26 @@ def product_name(product: str | None) -> str:
 
 def _minimums_on_cycles(instance: Instance) -> Problems:
     """Commodities never circle to meet a minimum. No model can rule that out cheaply, so it must be impossible."""
-    if not instance.commodities or not any(
-        part.min_flow for parts in (instance.nodes, instance.arcs) for part in parts
-    ):
+    nodes, arcs = instance.columns("nodes"), instance.columns("arcs")
+    if not instance.commodities or not (nodes["min_flow"].any() or arcs["min_flow"].any()):
         return
-    from netwright.model.cycles import strong_components  # few instances need SciPy, which is slow to import
+    # Few instances need SciPy, which is slow to import.
+    from scipy.sparse import coo_array, csgraph
 
-    steps = [(arc.tail, arc.head) for arc in instance.arcs if arc.status != "closed" and arc.tail != arc.head]
-    steps += [(arc.head, arc.tail) for arc in instance.arcs if arc.status != "closed" and arc.undirected]
-    component = strong_components(steps)
+    tail, head = nodes.find(arcs["tail"]), nodes.find(arcs["head"])
+    is_used = (arcs["status"] != "closed") & (tail != head) & (np.minimum(tail, head) >= 0)
+    is_two_way = is_used & arcs["undirected"]
+    steps = np.r_[tail[is_used], head[is_two_way]], np.r_[head[is_used], tail[is_two_way]]
+    network = coo_array((np.ones(len(steps[0])), steps), shape=(nodes.count, nodes.count))
+    _, component = csgraph.connected_components(network, connection="strong")
     why = "lies on a directed cycle, where commodities cannot take a min_flow; make the links around it one-way"
-    for index, node in enumerate(instance.nodes):
-        if node.min_flow and node.id in component:
-            yield ("nodes", index, "min_flow"), f"site {quoted(node.id)} {why}"
-    for index, arc in enumerate(instance.arcs):
-        is_used = arc.min_flow and arc.status != "closed" and arc.tail != arc.head
-        if is_used and component.get(arc.tail, -1) == component.get(arc.head):
-            yield ("arcs", index, "min_flow"), f"arc {quoted(arc.id)} {why}"
+    for table, noun, is_on_cycle in (
+        ("nodes", "site", np.bincount(component)[component] > 1),
+        ("arcs", "arc", is_used & (component[tail] == component[head])),
+    ):
+        parts = instance.columns(table)
+        for index, part in parts.where(is_on_cycle & parts.given("min_flow")):
+            yield (table, index, "min_flow"), f"{noun} {quoted(part.id)} {why}"
 
 
 def _refused(instance: Instance, features: frozenset[Feature], message: str) -> Problems:
@@ -199,15 +195,14 @@ def _refused(instance: Instance, features: frozenset[Feature], message: str) -> 
 
 
 def _shortest_path_rules(instance: Instance) -> Problems:
-    for index, arc in enumerate(instance.arcs):
-        if arc.tail == arc.head:
-            continue
+    arcs = instance.columns("arcs")
+    for index, arc in arcs.where((~(arcs["length"] > 0) | arcs.given("capacity")) & (arcs["tail"] != arcs["head"])):
         name = f"arc {quoted(arc.id)}"
         if not arc.length:
             yield ("arcs", index, "length"), f"shortest_path routing needs a length above 0 on every arc ({name})"
         if arc.capacity is not None:
             yield ("arcs", index, "capacity"), f"shortest_path routing does not take capacity ({name})"
-    for index, commodity in enumerate(instance.commodities):
+    for index, commodity in instance.columns("commodities").having("max_transit_time", "rejection_cost"):
         name = f"commodity {quoted(commodity.id)}"
         for field in ("max_transit_time", "rejection_cost"):
             if getattr(commodity, field) is not None:

@@ -2,13 +2,27 @@
 
 import numbers
 import operator
-from functools import partial
-from typing import Annotated, Any
+from functools import cache, partial
+from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import BeforeValidator, Field
 
 # Far above any real figure, and low enough that sums of products stay finite.
 LARGEST = 1e100
+
+
+@cache
+def marked(model: Any, kind: Any) -> dict[str, Any]:
+    """For each field that is annotated with something of this kind, that thing."""
+    fields = model.model_fields.items()
+    return {name: mark for name, field in fields for mark in field.metadata if isinstance(mark, kind)}
+
+
+def kinds_in(annotation: Any) -> set[Any]:
+    """The types that a field may have, not counting those inside a list or a dict."""
+    if get_origin(annotation) in (list, dict, None):
+        return {get_origin(annotation) or annotation}
+    return set().union(*map(kinds_in, get_args(annotation)[: 1 if get_origin(annotation) is Annotated else None]))
 
 
 def _as_text(value: Any) -> Any:

@@ -1,40 +1,34 @@
-"""A network design problem as the user states it."""
+"""A network design problem as the user states it.
 
-from itertools import islice
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+Each field is declared here, once: its type and limits, its feature, and the name of the scenario's factor that scales
+it. Its column, its validation, its place in dumps, tables and maps, and whether a sweep can vary it all follow.
+"""
 
+from copy import deepcopy
+from itertools import chain, compress, islice
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
 from pydantic import ConfigDict, Field, JsonValue, PrivateAttr, field_validator, model_validator
 
 from netwright.errors import MAX_FAULTS
+from netwright.model.columns import Array, Columns
 from netwright.model.consistency import doubts, inconsistencies
+from netwright.model.features import F
 from netwright.model.fields import Amount, Ceiling, Count, Id, Latitude, Longitude, Number, Size, Text, optional
-from netwright.model.seal import Seal, assigned
-from netwright.model.validation import Document, refusal
+from netwright.model.table import Part, Table, unchanged, validated
+from netwright.model.validation import Document, as_input_error, refusal
 
 Routing = Literal["split", "single_path", "shortest_path"]
 ArcStatus = Literal["candidate", "open", "closed"]
 Metadata = Annotated[dict[str, JsonValue] | None, optional("Anything of your own; kept, and never used.")]
 
 
-class _Part(Document):
-    # An instance fills in its parts' ids, so it takes copies of those that it is given.
-    model_config = ConfigDict(
-        extra="forbid",
-        validate_by_name=True,
-        serialize_by_alias=True,
-        revalidate_instances="always",
-        allow_inf_nan=False,
-    )
-
-    # Hidden from type checkers, which would otherwise allow an assignment to any name.
-    if not TYPE_CHECKING:
-
-        def __setattr__(self, name: str, value: Any) -> None:
-            assigned.add(id(self))
-            super().__setattr__(name, value)
+def _null_is_empty(value: Any) -> Any:
+    return [] if value is None else value
 
 
-class Node(_Part):
+class Node(Part):
     """A place in the network. With a cost, a capacity, a minimum or a status, or in a limit, it is a site."""
 
     id: Id
@@ -42,69 +36,101 @@ class Node(_Part):
     lon: Annotated[Longitude | None, optional("Longitude in degrees, for drawing.")] = None
     x: Annotated[Number | None, optional("Plane coordinate, for drawing.")] = None
     y: Annotated[Number | None, optional("Plane coordinate, for drawing.")] = None
-    supply: Number = Field(0.0, description="Positive: the most that it can send. Negative: what it must receive.")
-    kind: Annotated[Text | None, optional("Free text, such as plant or customer, for tables and the map.")] = None
-    fixed_cost: Annotated[Amount, optional("Paid once if the site is open.", 0)] = 0.0
-    status: Annotated[ArcStatus, optional("open: always open and paid for. closed: never open.", "candidate")] = (
-        "candidate"
+    supply: Annotated[Number, F.SUPPLIES] = Field(
+        0.0, description="Positive: the most that it can send. Negative: what it must receive."
     )
-    unit_cost: Annotated[Amount, optional("Paid for each unit that starts at, passes or ends at it.", 0)] = 0.0
-    capacity: Annotated[Ceiling | None, optional("The most throughput; unlimited by default.")] = None
-    min_flow: Annotated[Amount, optional("The least throughput if it is open.", 0)] = 0.0
-    product_capacity: Annotated[dict[Id, Ceiling] | None, optional("The most throughput of each product.")] = None
+    kind: Annotated[Text | None, optional("Free text, such as plant or customer, for tables and the map.")] = None
+    fixed_cost: Annotated[Amount, F.SITES, "fixed_cost_factor", optional("Paid once if the site is open.", 0)] = 0.0
+    status: Annotated[
+        ArcStatus, F.SITES, optional("open: always open and paid for. closed: never open.", "candidate")
+    ] = "candidate"
+    unit_cost: Annotated[
+        Amount, F.SITES, "unit_cost_factor", optional("Paid for each unit that starts at, passes or ends at it.", 0)
+    ] = 0.0
+    capacity: Annotated[
+        Ceiling | None, F.SITES, "capacity_factor", optional("The most throughput; unlimited by default.")
+    ] = None
+    min_flow: Annotated[Amount, F.MIN_FLOW, optional("The least throughput if it is open.", 0)] = 0.0
+    product_capacity: Annotated[
+        dict[Id, Ceiling] | None,
+        F.PRODUCT_CAPACITY,
+        "capacity_factor",
+        optional("The most throughput of each product."),
+    ] = None
     metadata: Metadata = None
 
-    @property
-    def has_site_fields(self) -> bool:
-        """Whether its own fields make it a site; `Instance.sites` adds those that a limit names."""
-        priced = self.fixed_cost or self.unit_cost
-        bounded = self.capacity is not None or self.min_flow or self.product_capacity
-        return bool(priced or bounded or self.status != "candidate")
 
-
-class Source(_Part):
+class Source(Part):
     """A node's supply of one product, for the commodities that have no origin."""
 
     node: Id
     product: Annotated[Id | None, optional("By default the unnamed product.")] = None
-    capacity: Annotated[Ceiling | None, optional("The most that it gives; unlimited by default.")] = None
-    unit_cost: Amount = Field(0.0, description="The price of a unit.")
+    capacity: Annotated[Ceiling | None, "supply_factor", optional("The most that it gives; unlimited by default.")] = (
+        None
+    )
+    unit_cost: Annotated[Amount, "unit_cost_factor"] = Field(0.0, description="The price of a unit.")
     metadata: Metadata = None
 
 
-class Module(_Part):
+class Module(Part):
     """A size of truck, pipe or line card, of which an arc buys a whole number."""
 
     id: Annotated[Id | None, optional("A name for tables.")] = None
-    capacity: Size
-    cost: Amount
+    capacity: Annotated[Size, "capacity_factor"]
+    cost: Annotated[Amount, "fixed_cost_factor"]
     max_count: Annotated[Count | None, optional("The most of this size; unlimited by default.")] = None
     metadata: Metadata = None
 
 
-class Arc(_Part):
+class Arc(Part):
     """A link that may be opened."""
 
     id: Text = Field("", description="By default a1, a2, ... by position.")
     tail: Id = Field(alias="from")
     head: Id = Field(alias="to")
-    fixed_cost: Amount = Field(0.0, description="Paid once if the arc is open.")
-    unit_cost: Amount = Field(0.0, description="Paid for each unit of flow.")
-    commodity_costs: Annotated[dict[Id, Amount] | None, optional("Unit costs by commodity, in place of unit_cost.")] = (
-        None
+    fixed_cost: Annotated[Amount, "fixed_cost_factor"] = Field(0.0, description="Paid once if the arc is open.")
+    unit_cost: Annotated[Amount, "unit_cost_factor"] = Field(0.0, description="Paid for each unit of flow.")
+    commodity_costs: Annotated[
+        dict[Id, Amount] | None,
+        F.COMMODITY_COSTS,
+        "unit_cost_factor",
+        optional("Unit costs by commodity, in place of unit_cost."),
+    ] = None
+    capacity: Annotated[
+        Ceiling | None,
+        F.CAPACITIES,
+        "capacity_factor",
+        optional("The most flow that it carries; unlimited by default."),
+    ] = None
+    undirected: Annotated[bool, F.UNDIRECTED] = Field(
+        False, description="One fixed cost opens both directions, which share the capacity."
     )
-    capacity: Annotated[Ceiling | None, optional("The most flow that it carries; unlimited by default.")] = None
-    undirected: bool = Field(False, description="One fixed cost opens both directions, which share the capacity.")
-    status: ArcStatus = Field("candidate", description="open: always open and paid for. closed: never open.")
+    status: Annotated[ArcStatus, F.ARC_STATUS] = Field(
+        "candidate", description="open: always open and paid for. closed: never open."
+    )
+    # These two count only under a transit limit and under shortest_path routing, which are features of their own.
     transit_time: Amount = 0.0
     length: Annotated[Amount | None, optional("Above 0, and required, under shortest_path routing.")] = None
     mode: Annotated[Text | None, optional("Free text, such as rail, for tables and the map.")] = None
-    product_costs: Annotated[dict[Id, Amount] | None, optional("Unit costs by product, in place of unit_cost.")] = None
-    products: Annotated[list[Id | None] | None, optional("The only products allowed; null is the unnamed one.")] = None
-    modules: Annotated[list[Module] | None, optional("Sizes to buy; the flow must fit in those bought.")] = None
-    max_modules: Annotated[Count | None, optional("The most modules in all; 1 means choose a size.")] = None
-    duplex: Annotated[bool, optional("On an undirected arc: each direction has the whole capacity.", False)] = False
-    min_flow: Annotated[Amount, optional("The least flow if it is open; directed arcs only.", 0)] = 0.0
+    product_costs: Annotated[
+        dict[Id, Amount] | None,
+        F.PRODUCT_COSTS,
+        "unit_cost_factor",
+        optional("Unit costs by product, in place of unit_cost."),
+    ] = None
+    products: Annotated[
+        list[Id | None] | None, F.PRODUCT_RESTRICTIONS, optional("The only products allowed; null is the unnamed one.")
+    ] = None
+    modules: Annotated[list[Module] | None, F.MODULES, optional("Sizes to buy; the flow must fit in those bought.")] = (
+        None
+    )
+    max_modules: Annotated[Count | None, F.MAX_MODULES, optional("The most modules in all; 1 means choose a size.")] = (
+        None
+    )
+    duplex: Annotated[
+        bool, F.DUPLEX, optional("On an undirected arc: each direction has the whole capacity.", False)
+    ] = False
+    min_flow: Annotated[Amount, F.MIN_FLOW, optional("The least flow if it is open; directed arcs only.", 0)] = 0.0
     metadata: Metadata = None
 
     def unit_cost_for(self, commodity: str | None, product: str | None = None) -> float:
@@ -115,20 +141,24 @@ class Arc(_Part):
         return self.unit_cost
 
 
-class Commodity(_Part):
+class Commodity(Part):
     """A demand to carry to a node, from its origin or from any source of its product."""
 
     id: Text = Field("", description="By default k1, k2, ... by position.")
     origin: Annotated[Id | None, optional("By default any source of its product.")] = None
     destination: Id
-    product: Annotated[Id | None, optional("By default the unnamed product.")] = None
-    demand: Amount
-    max_transit_time: Annotated[Ceiling | None, optional("The limit on each of its paths.")] = None
-    rejection_cost: Annotated[Amount | None, optional("The price of a unit not served; else all must be.")] = None
+    product: Annotated[Id | None, F.PRODUCTS, optional("By default the unnamed product.")] = None
+    demand: Annotated[Amount, "demand_factor"]
+    max_transit_time: Annotated[
+        Ceiling | None, F.TRANSIT_LIMITS, "max_transit_time_factor", optional("The limit on each of its paths.")
+    ] = None
+    rejection_cost: Annotated[
+        Amount | None, F.REJECTION, optional("The price of a unit not served; else all must be.")
+    ] = None
     metadata: Metadata = None
 
 
-class Limit(_Part):
+class Limit(Part):
     """A limit on how many of a set of sites and arcs are open, or on their fixed costs."""
 
     id: Text = Field("", description="By default l1, l2, ... by position.")
@@ -139,31 +169,45 @@ class Limit(_Part):
     max_fixed_cost: Annotated[Ceiling | None, optional("The most that those open may cost, in fixed costs.")] = None
     metadata: Metadata = None
 
-    @field_validator("nodes", "arcs", mode="before")
-    @classmethod
-    def _null_is_empty(cls, value: Any) -> Any:
-        return [] if value is None else value
+    _lists = field_validator("nodes", "arcs", mode="before")(_null_is_empty)
+
+
+TABLES: dict[str, type[Part]] = {
+    "nodes": Node,
+    "arcs": Arc,
+    "commodities": Commodity,
+    "sources": Source,
+    "limits": Limit,
+}
+ID_PREFIXES = {"arcs": "a", "commodities": "k", "limits": "l"}
+SITE_FIELDS = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
 
 
 class Instance(Document):
     """A network and its demand. Once validated, arcs, commodities and limits have ids and `nodes` is whole."""
 
     model_config = ConfigDict(
-        extra="forbid", serialize_by_alias=True, revalidate_instances="always", allow_inf_nan=False
+        extra="forbid",
+        serialize_by_alias=True,
+        revalidate_instances="always",
+        allow_inf_nan=False,
+        validate_default=True,
     )
 
     schema_version: Literal[1] = 1
     name: Text | None = None
     routing: Routing = "split"
-    nodes: list[Node] = Field(default_factory=list, description="Every node; by default those that the arcs name.")
-    arcs: list[Arc]
-    commodities: list[Commodity] = Field(default_factory=list)
-    sources: Annotated[list[Source], optional("Where products come from.", [])] = Field(default_factory=list)
-    limits: Annotated[list[Limit], optional("Limits on what is open.", [])] = Field(default_factory=list)
+    nodes: Table[Node] = Field(default_factory=Table, description="Every node; by default those that the arcs name.")
+    arcs: Table[Arc]
+    commodities: Annotated[Table[Commodity], F.COMMODITIES] = Field(default_factory=Table)
+    sources: Annotated[Table[Source], F.SOURCES, optional("Where products come from.", [])] = Field(
+        default_factory=Table
+    )
+    limits: Annotated[Table[Limit], F.LIMITS, optional("Limits on what is open.", [])] = Field(default_factory=Table)
     metadata: Metadata = None
 
     _warnings: list[str] = PrivateAttr(default_factory=list)
-    _seal: Seal | None = PrivateAttr(None)
+    _validated: list[Any] | None = PrivateAttr(None)
 
     @property
     def warnings(self) -> list[str]:
@@ -173,17 +217,29 @@ class Instance(Document):
     @property
     def has_supplies(self) -> bool:
         """Whether the demand is given as node supplies."""
-        return any(node.supply for node in self.nodes)
+        return bool(self.columns("nodes")["supply"].any())
 
     @property
     def sites(self) -> list[Node]:
         """The nodes that are opened, paid for or limited."""
-        limited = {name for limit in self.limits for name in limit.nodes}
-        return [node for node in self.nodes if node.has_site_fields or node.id in limited]
+        return list(compress(self.nodes, self.site_mask()))
+
+    def site_mask(self) -> Array:
+        """Which of the nodes are sites."""
+        nodes = self.columns("nodes")
+        return nodes.given(*SITE_FIELDS) | nodes.among(chain(*self.columns("limits")["nodes"]))
+
+    def columns(self, table: str) -> Columns[Any]:
+        """One of `TABLES`, to read. A loop over these is far quicker than one over its parts."""
+        rows = getattr(self, table)
+        if columns := unchanged(rows):
+            return columns
+        with as_input_error(Instance, (table,)):
+            return validated(TABLES[table], rows)._columns
 
     def checked(self) -> "Instance":
         """Itself, or a validated copy if it was changed since it was made. Call it on every instance from a user."""
-        if self._seal and self._seal.is_intact(self):
+        if self._state() == self._validated:
             return self
         valid = Instance.model_validate(self)
         valid._warnings = list(dict.fromkeys([*self._warnings, *valid._warnings]))
@@ -192,10 +248,7 @@ class Instance(Document):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.__dict__ == other.__dict__
 
-    @field_validator("nodes", "commodities", "sources", "limits", mode="before")
-    @classmethod
-    def _null_is_empty(cls, value: Any) -> Any:
-        return [] if value is None else value
+    _tables = field_validator("nodes", "commodities", "sources", "limits", mode="before")(_null_is_empty)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -204,46 +257,56 @@ class Instance(Document):
             raise refusal("Instance", problems)
         self._drop_idle_parts()
         self._warnings += [doubt for doubt in doubts(self) if doubt not in self._warnings]
-        self._seal = Seal(self)
+        self._validated = deepcopy(self._state())
         return self
+
+    def _state(self) -> list[Any]:
+        """Equal to an earlier one only if nothing has changed, since columns are compared by identity."""
+        return [unchanged(value) if name in TABLES else value for name, value in vars(self).items()]
+
+    def _hold(self, table: str, columns: Columns[Any]) -> None:
+        vars(self)[table] = Table.over(columns, table)
 
     def _fill_defaults(self) -> None:
         self.name = self.name or None
-        for position, arc in enumerate(self.arcs, 1):
-            if not arc.id:
-                vars(arc)["id"] = f"a{position}"  # an assignment takes ten times as long
-            if arc.modules == [] or arc.product_costs == {}:
-                arc.modules, arc.product_costs = arc.modules or None, arc.product_costs or None
-        for position, commodity in enumerate(self.commodities, 1):
-            if not commodity.id:
-                commodity.id = f"k{position}"
-        for position, limit in enumerate(self.limits, 1):
-            if not limit.id:
-                limit.id = f"l{position}"
+        for table in TABLES:
+            columns = self.columns(table)
+            if table in ID_PREFIXES and not all(columns["id"].tolist()):
+                prefix = ID_PREFIXES[table]
+                ids = [name or f"{prefix}{number}" for number, name in enumerate(columns.values("id"), 1)]
+                columns = columns.replace(id=np.array(ids, object))
+            self._hold(table, columns)
+        arcs = self.columns("arcs")
+        for name in arcs.arrays.keys() & {"modules", "product_costs", "commodity_costs"}:
+            arcs = arcs.replace(**{name: np.where(arcs[name].astype(bool), arcs[name], np.array(None))})
+            self._hold("arcs", arcs)
         if not self.nodes:
-            named = dict.fromkeys(end for arc in self.arcs for end in (arc.tail, arc.head))
-            self.nodes = [Node(id=name) for name in named]
+            named = list(dict.fromkeys(np.column_stack([arcs["tail"], arcs["head"]]).ravel().tolist()))
+            self._hold("nodes", Columns(Node, {"id": np.array(named, object)}))
 
     def _drop_idle_parts(self) -> None:
-        loops = [arc.id for arc in self.arcs if arc.tail == arc.head]
-        empty = [k.id for k in self.commodities if k.demand == 0]
-        local = [k.id for k in self.commodities if k.demand and k.origin == k.destination]
+        arcs = self.columns("arcs")
+        commodities = self.columns("commodities")
+        is_loop = arcs["tail"] == arcs["head"]
+        is_empty = commodities["demand"] == 0
+        is_local = commodities["origin"] == commodities["destination"]
         for dropped, what in (
-            (loops, "arcs from a node to itself"),
-            (empty, "commodities with zero demand"),
-            (local, "commodities from a node to itself"),
+            (arcs.values("id", is_loop), "arcs from a node to itself"),
+            (commodities.values("id", is_empty), "commodities with zero demand"),
+            (commodities.values("id", is_local & ~is_empty), "commodities from a node to itself"),
         ):
             if dropped:
                 more = f" and {len(dropped) - 10} more" if len(dropped) > 10 else ""
                 self._warnings.append(f"Dropped {what}: {', '.join(dropped[:10])}{more}.")
-        if loops:
-            self.arcs = [arc for arc in self.arcs if arc.tail != arc.head]
-        idle = {*empty, *local}
-        if idle:
-            self.commodities = [k for k in self.commodities if k.id not in idle]
-        for arc in self.arcs:
-            if arc.commodity_costs is not None:
-                arc.commodity_costs = {k: cost for k, cost in arc.commodity_costs.items() if k not in idle} or None
+        if is_loop.any():
+            arcs = arcs.take(~is_loop)
+        if idle := set(commodities["id"][is_empty | is_local]):
+            self._hold("commodities", commodities.take(~is_empty & ~is_local))
+            costs = arcs["commodity_costs"].copy()
+            for position in np.flatnonzero(costs):
+                costs[position] = {name: cost for name, cost in costs[position].items() if name not in idle} or None
+            arcs = arcs.replace(commodity_costs=costs)
+        self._hold("arcs", arcs)
         no_demand = "There is nothing to route: no commodities, and no node with a negative supply."
-        if not self.commodities and all(node.supply >= 0 for node in self.nodes) and no_demand not in self._warnings:
+        if not self.commodities and all(self.columns("nodes")["supply"] >= 0) and no_demand not in self._warnings:
             self._warnings.append(no_demand)

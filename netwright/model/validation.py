@@ -37,10 +37,10 @@ def path_of(location: Iterable[str | int]) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).removeprefix(".")
 
 
-def faults_of(error: ValidationError, model: type[BaseModel]) -> Iterator[Fault]:
-    """The faults in an error from validating `model`."""
+def faults_of(error: ValidationError, model: type[BaseModel], place: Location = ()) -> Iterator[Fault]:
+    """The faults in an error from validating `model`, which may stand at a place in something larger."""
     for detail in error.errors(include_url=False):
-        yield Fault(describe(detail, model), path_of(detail["loc"]) or None)
+        yield Fault(describe(detail, model), path_of(place + detail["loc"]) or None)
 
 
 def describe(detail: Mapping[str, Any], model: type[BaseModel]) -> str:
@@ -72,12 +72,12 @@ def refusal(title: str, problems: Iterable[tuple[Location, str]]) -> ValidationE
 
 
 @contextmanager
-def as_input_error(model: type[BaseModel]) -> Iterator[None]:
+def as_input_error(model: type[BaseModel], place: Location = ()) -> Iterator[None]:
     """Raises InputError in place of an error from validating `model`."""
     try:
         yield
     except ValidationError as error:
-        raise InputError(faults_of(error, model)) from None
+        raise InputError(faults_of(error, model, place)) from None
 
 
 class Document(BaseModel):

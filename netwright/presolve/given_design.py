@@ -6,19 +6,21 @@ open, the instance has the last word, so that today's design can be priced witho
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, OPEN
+from netwright.core.arrays import CLOSED, OPEN, Flags
 from netwright.core.design import Design
 from netwright.core.problem import Problem
 from netwright.errors import Fault, InputError, did_you_mean, quoted
+from netwright.model.columns import Columns
 from netwright.model.instance import Arc, Instance, Limit
 from netwright.model.solution import Infeasibility, OpenArc, Solution
+from netwright.model.table import Table
 from netwright.presolve.to_core import to_core
 
 
@@ -46,37 +48,30 @@ class GivenDesign:
         if self.solution is None:
             return self.whole
         whole = self.whole
-        sites = {site.id for site in whole.sites}
+        nodes, arcs = whole.columns("nodes"), whole.columns("arcs")
         # A node that has only since become a site is not listed as one, though the design goes through it.
         used = {site.id for site in self.solution.open_sites}
         used.update(end for arc in self.solution.open_arcs if arc.flow for end in (arc.tail, arc.head))
         used.update(route.nodes[0] for route in self.solution.routes if route.nodes)
-        nodes = [
-            node.model_copy(update={"status": "open" if node.id in used else "closed"})
-            if node.id in sites and node.status == "candidate"
-            else node
-            for node in whole.nodes
-        ]
-        limited = {name for limit in whole.limits for name in limit.arcs}
-        arcs = [self._decided(arc) if arc.fixed_cost or arc.modules or arc.id in limited else arc for arc in whole.arcs]
+        nodes = _decided(nodes, whole.site_mask(), used)
+        is_limited = arcs.among(name for limit in whole.limits for name in limit.arcs)
+        arcs = _decided(arcs, arcs.given("fixed_cost", "modules") | is_limited, self._listed)
         # All that a limit counts is decided, so one that holds has no more to say.
-        open_sites = {node.id: node.fixed_cost for node in nodes if node.status == "open"}
-        open_arcs = {old.id: old.fixed_cost for old, new in zip(whole.arcs, arcs, strict=True) if new.status == "open"}
-        broken = [limit for limit in whole.limits if not _holds(limit, open_sites, open_arcs)]
-        return whole.model_copy(update={"nodes": nodes, "arcs": arcs, "limits": broken})
+        broken = [limit for limit in whole.limits if not _holds(limit, nodes, arcs)]
+        arcs = arcs.patched({position: self._bought(arc) for position, arc in arcs.having("modules")})
+        return whole.model_copy(update={"nodes": Table.over(nodes), "arcs": Table.over(arcs), "limits": broken})
 
     def problem(self) -> Problem:
         problem = to_core(self.searched)
         if not isinstance(self._design, list):
             return problem
-        chosen = set(self._design)
-        return problem.with_status(np.array([OPEN if arc.id in chosen else CLOSED for arc in self.whole.arcs]))
+        return problem.with_status(np.where(self.whole.columns("arcs").among(self._design), OPEN, CLOSED))
 
     def restored(self, problem: Problem, design: Design) -> tuple[Problem, Design]:
         """A design of `problem()` as one of the whole instance, where modules are modules again."""
         if self.solution is None:
             return problem, design
-        counts = [count for arc in self.whole.arcs if arc.modules for count in self._counts(arc)]
+        counts = [count for _, arc in self.whole.columns("arcs").having("modules") for count in self._counts(arc)]
         opened = design.openings(problem)._replace(modules=np.array(counts, dtype=np.int64))
         return self._whole_problem, replace(design, opened=opened)
 
@@ -95,23 +90,23 @@ class GivenDesign:
         entry = self._listed.get(arc.id) if arc.status != "closed" else None
         return (entry and entry.modules) or [0] * len(arc.modules or ())
 
-    def _decided(self, arc: Arc) -> Arc:
+    def _bought(self, arc: Arc) -> Arc:
         """Modules that are bought already are a capacity and a fixed cost."""
-        changes: dict[str, Any] = {}
-        if arc.status == "candidate":
-            changes["status"] = "open" if arc.id in self._listed else "closed"
-        if arc.modules:
-            bought = list(zip(self._counts(arc), arc.modules, strict=True))
-            room = sum(count * module.capacity for count, module in bought)
-            changes["capacity"] = room if arc.capacity is None else min(room, arc.capacity)
-            changes["fixed_cost"] = arc.fixed_cost + sum(count * module.cost for count, module in bought)
-            changes |= {"modules": None, "max_modules": None}
-        return arc.model_copy(update=changes)
+        bought = list(zip(self._counts(arc), arc.modules or (), strict=True))
+        room = sum(count * module.capacity for count, module in bought)
+        capacity = room if arc.capacity is None else min(room, arc.capacity)
+        cost = arc.fixed_cost + sum(count * module.cost for count, module in bought)
+        return arc.model_copy(update={"capacity": capacity, "fixed_cost": cost, "modules": None, "max_modules": None})
 
 
-def _holds(limit: Limit, open_sites: dict[str, float], open_arcs: dict[str, float]) -> bool:
-    costs = [open_sites[name] for name in limit.nodes if name in open_sites]
-    costs += [open_arcs[name] for name in limit.arcs if name in open_arcs]
+def _decided(parts: Columns[Any], is_decision: Flags, opened: Iterable[str]) -> Columns[Any]:
+    chosen = np.where(parts.among(opened), "open", "closed")
+    return parts.replace(status=np.where(is_decision & ~parts.given("status"), chosen, parts["status"]))
+
+
+def _holds(limit: Limit, nodes: Columns[Any], arcs: Columns[Any]) -> bool:
+    counted = nodes.parts(nodes.find(limit.nodes)) + arcs.parts(arcs.find(limit.arcs))
+    costs = [part.fixed_cost for part in counted if part.status == "open"]
     most = len(costs) if limit.max_open is None else limit.max_open
     # A design that spends its whole budget may pass it by the rounding of the sum.
     is_affordable = limit.max_fixed_cost is None or sum(costs) <= limit.max_fixed_cost * (1 + 1e-12)
@@ -121,7 +116,9 @@ def _holds(limit: Limit, open_sites: dict[str, float], open_arcs: dict[str, floa
 def _counterparts(instance: Instance, solution: Solution) -> list[Arc | None]:
     """The instance's arc for each that the solution opens. A new row shifts generated ids, so the ends decide."""
     by_ends = defaultdict(list)
-    for arc in instance.arcs:
+    arcs = instance.columns("arcs")
+    wanted = {(entry.tail, entry.head) for entry in solution.open_arcs}
+    for arc in arcs.parts([ends in wanted for ends in zip(arcs["tail"], arcs["head"], strict=True)]):
         by_ends[arc.tail, arc.head].append(arc)
     found: list[Arc | None] = []
     for entry in solution.open_arcs:
@@ -142,7 +139,7 @@ def _counterparts(instance: Instance, solution: Solution) -> list[Arc | None]:
 def _solution_faults(instance: Instance, solution: Solution, found: list[Arc | None]) -> Iterator[Fault]:
     if not solution.has_design:
         yield Fault(f"holds no design: its status is {solution.status}", "design")
-    nodes = dict.fromkeys(node.id for node in instance.nodes)
+    nodes = instance.columns("nodes").position
     for at, site in enumerate(solution.open_sites):
         if site.id not in nodes:
             yield Fault(f"unknown site {quoted(site.id)}{did_you_mean(site.id, nodes)}", f"design.open_sites[{at}]")
@@ -168,7 +165,8 @@ def _may_buy(arc: Arc, counts: list[int]) -> bool:
 
 
 def _list_faults(instance: Instance, design: list[str]) -> Iterator[Fault]:
-    status, chosen = {arc.id: arc.status for arc in instance.arcs}, set(design)
+    arcs = instance.columns("arcs")
+    status, chosen = dict(zip(arcs["id"], arcs["status"], strict=True)), set(design)
     for position, name in enumerate(design):
         if name not in status:
             yield Fault(f"unknown arc {quoted(name)}{did_you_mean(name, status)}", f"design[{position}]")

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter
 
-from netwright.model.instance import Instance
+from netwright.model.instance import SITE_FIELDS, TABLES, Instance
 from netwright.model.solution import Solution
+from netwright.model.table import validated
 from netwright.report.basemap import Frame, outlines
 from netwright.report.layout import Points, place, projected
 from netwright.results.design import Result
@@ -15,20 +15,10 @@ from netwright.results.design import Result
 Network = dict[str, Any]
 Rows = list[dict[str, Any]]
 
-PARTS = ("nodes", "arcs", "commodities", "sources", "limits")
-_ADAPTERS: dict[str, TypeAdapter[Any]] = {
-    part: TypeAdapter(Instance.__annotations__[part]) for part in PARTS if part != "commodities"
-}
+PARTS = tuple(TABLES)
 _ENDS = ("from", "to", "origin", "destination")
-_NODE_FIELDS = (
-    *("supply", "lat", "lon", "kind"),
-    *("fixed_cost", "unit_cost", "capacity", "min_flow", "product_capacity", "status"),
-)
-_ARC_FIELDS = (
-    *("fixed_cost", "unit_cost", "capacity", "undirected", "status", "transit_time", "length", "mode", "modules"),
-    *("max_modules", "duplex", "min_flow", "products", "product_costs", "commodity_costs"),
-)
-_COMMODITY_FIELDS = ("demand", "max_transit_time", "rejection_cost", "product")
+# The fields that a network holds in another form, or not at all.
+_APART = {"id", "x", "y", "metadata", *_ENDS}
 # What a field is where it has no column, if not null. static/js/network.js has the same.
 DEFAULTS = {
     "supply": 0,
@@ -58,11 +48,11 @@ def describe(instance: dict[str, Any], land: bool = True) -> Network:
         "placement": placement,
         "unplaced": [position for position, node in enumerate(nodes) if given and node.get(given) is None],
         "map": _map(nodes, points) if land and placement == "map" else None,
-        "nodes": _columns(nodes, _NODE_FIELDS) | coordinates,
+        "nodes": _columns(nodes) | coordinates,
         "sites": sites,
-        "arcs": _columns(arcs, _ARC_FIELDS) | ends,
+        "arcs": _columns(arcs) | ends,
         "arc_count": len(arcs),
-        "commodities": _columns(commodities, _COMMODITY_FIELDS) | _ends(commodities, ("origin", "destination"), index),
+        "commodities": _columns(commodities) | _ends(commodities, ("origin", "destination"), index),
         "sources": instance.get("sources", []),
         "limits": instance.get("limits", []),
     }
@@ -82,7 +72,7 @@ def cut_to(network: Network, solutions: Iterable[Solution]) -> Network:
 def result_of(network: Network, solution: Solution) -> Result:
     """Building the models of a large network's idle arcs would take most of a page's time, so they are left out."""
     used = cut_to(network, [solution])
-    parts: Any = {part: adapter.validate_python(rows_of(used, part)) for part, adapter in _ADAPTERS.items()}
+    parts: Any = {part: validated(TABLES[part], rows_of(used, part)) for part in PARTS if part != "commodities"}
     table, place = network["commodities"], dict(enumerate(network["nodes"]["id"])).get
     demands = zip(map(place, table["destination"]), column(table, "product"), map(place, table["origin"]), strict=True)
     instance = Instance.model_construct(name=network["name"], **parts)
@@ -108,17 +98,16 @@ def column(table: dict[str, list[Any]], field: str) -> list[Any]:
 
 
 def _has_site_fields(node: dict[str, Any]) -> bool:
-    priced = any(node.get(field) for field in ("fixed_cost", "unit_cost", "min_flow", "product_capacity"))
-    return priced or node.get("capacity") is not None or node.get("status", "candidate") != "candidate"
+    return node.get("capacity") == 0 or any(node.get(field) and node[field] != "candidate" for field in SITE_FIELDS)
 
 
 def _ends(rows: Rows, fields: tuple[str, str], index: dict[str, int]) -> dict[str, list[Any]]:
     return {field: [index.get(row.get(field, "")) for row in rows] for field in fields}
 
 
-def _columns(rows: Rows, fields: tuple[str, ...]) -> dict[str, list[Any]]:
+def _columns(rows: Rows) -> dict[str, list[Any]]:
     columns = {"id": [row["id"] for row in rows]}
-    for field in sorted(set().union(*rows).intersection(fields)):
+    for field in sorted(set().union(*rows) - _APART):
         default = DEFAULTS.get(field)
         values = [row.get(field, default) for row in rows]
         if values.count(default) < len(values):

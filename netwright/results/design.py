@@ -29,8 +29,8 @@ class Result:
         self.instance = instance
         self.solution = solution
         self.nodes = {node.id: node for node in instance.nodes}
-        self.arcs = {arc.id: arc for arc in instance.arcs}
-        self.demands = demands or {k.id: (k.destination, k.product, k.origin) for k in instance.commodities}
+        ids, *facts = map(instance.columns("commodities").values, ("id", "destination", "product", "origin"))
+        self.demands = demands or dict(zip(ids, zip(*facts, strict=True), strict=True))
         self._open_sites = {site.id for site in solution.open_sites}
         self._check_names()
 
@@ -38,6 +38,8 @@ class Result:
         solution = self.solution
         why = solution.infeasibility or Infeasibility(message="")
         arcs = {arc.id for arc in solution.open_arcs}.union(why.arcs, *(route.arcs for route in solution.routes))
+        lanes = self.instance.columns("arcs")
+        self.arcs = lanes.by_id(lanes.among(arcs))
         unknown = {
             "arc": arcs - self.arcs.keys(),
             "site": self._open_sites - self.nodes.keys(),
@@ -61,20 +63,18 @@ class Result:
     def _absent(self) -> set[str]:
         """The tables and columns for what the instance lacks. So all designs of an instance have the same ones."""
         instance, charges = self.instance, self.solution.cost_to_serve
-        sites = instance.sites
+        sites, arcs = instance.sites, instance.columns("arcs")
         by_node = any(charge.node for charge in charges)
         needs = {
             "open_sites": sites,
             "sourcing": instance.sources,
             "limit_use": instance.limits,
             "deliveries": sites or instance.sources or instance.has_supplies,
-            "open_arcs.mode": any(arc.mode for arc in instance.arcs),
+            "open_arcs.mode": any(arcs["mode"]),
             "modules open_arcs.modules open_arcs.module_capacity open_arcs.module_cost open_arcs.usable_capacity": any(
-                arc.modules for arc in instance.arcs
+                arcs["modules"]
             ),
-            "open_arcs.forward_flow open_arcs.return_flow open_arcs.duplex": any(
-                arc.undirected for arc in instance.arcs
-            ),
+            "open_arcs.forward_flow open_arcs.return_flow open_arcs.duplex": any(arcs["undirected"]),
             "routes.product cost_to_serve.product rejected.product deliveries.products": any(
                 product or not origin for _, product, origin in self.demands.values()
             ),
@@ -265,5 +265,6 @@ def candidate_sites(instance: Instance, reached: Collection[str] | None = None) 
     limited = {name for limit in instance.limits for name in limit.nodes}
     decided = [site.id for site in instance.sites if site.fixed_cost or site.id in limited]
     if reached is None:
-        reached = {arc.head for arc in instance.arcs} | {arc.tail for arc in instance.arcs if arc.undirected}
+        arcs = instance.columns("arcs")
+        reached = {*arcs["head"], *arcs["tail"][arcs["undirected"]]}
     return [name for name in decided if name in reached] or decided

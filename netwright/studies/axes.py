@@ -9,8 +9,8 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from netwright.errors import did_you_mean, quoted
-from netwright.model.fields import Number, Size
-from netwright.model.instance import Instance
+from netwright.model.fields import Number, Size, kinds_in
+from netwright.model.instance import TABLES, Instance
 from netwright.results.design import candidate_sites
 from netwright.studies.scenarios import SCALED
 
@@ -19,12 +19,14 @@ MOST_POINTS = 1_000
 # `open` is no field of a limit: it sets `min_open` and `max_open` together.
 _COUNTS = ("max_open", "min_open", "open", "max_modules")
 NUMERIC_FIELDS = {
-    "limits": ("max_open", "min_open", "open", "max_fixed_cost"),
-    "nodes": ("fixed_cost", "unit_cost", "capacity", "min_flow", "supply"),
-    "arcs": ("fixed_cost", "unit_cost", "capacity", "min_flow", "transit_time", "length", "max_modules"),
-    "commodities": ("demand", "max_transit_time", "rejection_cost"),
-    "sources": ("capacity", "unit_cost"),
+    table: [
+        name
+        for name, field in model.model_fields.items()
+        if kinds_in(field.annotation) & {float, int} and name not in ("lat", "lon", "x", "y")
+    ]
+    for table, model in TABLES.items()
 }
+NUMERIC_FIELDS["limits"].append("open")
 _NUMBER = re.compile(r"[+-]?(\d{1,30}(\.\d{1,30})?|\.\d{1,30})([eE][+-]?\d{1,2})?%?")
 _RANGE = re.compile(r"(.+?)\.\.(.+?)(?::(.+))?")
 
@@ -141,7 +143,7 @@ def usual_limit(instance: Instance) -> dict[str, Any]:
     """What `open` counts in an instance that has no limit, as a limit that does not yet bind."""
     if sites := candidate_sites(instance):
         return {"id": "sites", "nodes": sites}
-    if arcs := [arc.id for arc in instance.arcs if arc.fixed_cost]:
+    if arcs := [arc.id for _, arc in instance.columns("arcs").having("fixed_cost")]:
         return {"id": "arcs", "arcs": arcs}
     raise ValueError("no site or arc has a fixed cost, so there is nothing to count; add a limit that lists some")
 

@@ -6,12 +6,15 @@ from dataclasses import replace
 from itertools import islice
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, JsonValue
 
 from netwright.errors import Fault, InputError, quoted
-from netwright.model.fields import Amount, Id, Text
-from netwright.model.instance import Arc, Commodity, Instance, Limit, Node, Routing, Source
+from netwright.model.columns import Columns
+from netwright.model.fields import LARGEST, Amount, Id, Text, marked
+from netwright.model.instance import ID_PREFIXES, TABLES, Arc, Commodity, Instance, Limit, Module, Node, Routing, Source
 from netwright.model.names import Names, arc_name, source_name
+from netwright.model.table import Part, Table
 from netwright.model.validation import Document, field_names
 
 Edits = Annotated[dict[Id, dict[str, JsonValue]], Field(default_factory=dict)]
@@ -19,27 +22,9 @@ Ids = Annotated[list[Id], Field(default_factory=list)]
 ArcNames = Annotated[list[Annotated[Id, BeforeValidator(arc_name)]], Field(default_factory=list)]
 Entry = dict[str, Any]
 
-_PARTS: dict[str, type[Document]] = {
-    "nodes": Node,
-    "arcs": Arc,
-    "commodities": Commodity,
-    "sources": Source,
-    "limits": Limit,
-}
-_ID_PREFIXES = {"arcs": "a", "commodities": "k", "limits": "l"}
-_STATUS_CHANGES = (("arcs", "close_arcs", "force_arcs"), ("nodes", "close_sites", "force_sites"))
-# The fields that each factor scales, by table. A factor scales all that a solution counts as that kind of cost.
-SCALED: dict[str, dict[str, tuple[str, ...]]] = {
-    "demand_factor": {"commodities": ("demand",)},
-    "supply_factor": {"sources": ("capacity",)},
-    "fixed_cost_factor": {"nodes": ("fixed_cost",), "arcs": ("fixed_cost",), "modules": ("cost",)},
-    "unit_cost_factor": {
-        "nodes": ("unit_cost",),
-        "arcs": ("unit_cost", "commodity_costs", "product_costs"),
-        "sources": ("unit_cost",),
-    },
-    "capacity_factor": {"nodes": ("capacity", "product_capacity"), "arcs": ("capacity",), "modules": ("capacity",)},
-    "max_transit_time_factor": {"commodities": ("max_transit_time",)},
+_STATUS_CHANGES = {
+    "arcs": {"close_arcs": "closed", "force_arcs": "open"},
+    "nodes": {"close_sites": "closed", "force_sites": "open"},
 }
 # Suggestions are slow on a large network, and a few make the point.
 _MOST_FAULTS = 10
@@ -83,20 +68,9 @@ class Scenario(Document):
         names = Names(parent)
         if faults := list(islice(self.naming_faults(names), _MOST_FAULTS)):
             raise InputError(faults)
-        data: Entry = {table: [] for table in _PARTS} | parent.model_dump()
+        data = dict(parent) | {table: self._changed(table, parent.columns(table), names) for table in TABLES}
         data["name"] = self.name or f"{parent.name or 'unnamed'} (scenario)"
         data["routing"] = self.routing or parent.routing
-        self._scale(data)
-        self._drop(data)
-        for table, closed, forced in _STATUS_CHANGES:
-            for field, status in ((closed, "closed"), (forced, "open")):
-                for name in getattr(self, field):
-                    data[table][names.position(table, name)]["status"] = status
-        for table, model in _PARTS.items():
-            for name, values in getattr(self, table).items():
-                for position in edited_positions(names, table, name, values):
-                    _edit(data[table][position], values, field_names(model))
-            data[table] += _numbered(getattr(self, f"add_{table}"), _ID_PREFIXES.get(table), data[table])
         try:
             return Instance.model_validate(data)
         except InputError as error:
@@ -104,16 +78,16 @@ class Scenario(Document):
 
     def naming_faults(self, names: Names) -> Iterator[Fault]:
         """What is wrong with the parts that it names, which takes no copy to find."""
-        for table, closed, forced in _STATUS_CHANGES:
+        for table, fields in _STATUS_CHANGES.items():
             first_named_in: dict[int, str] = {}
-            for field in (closed, forced):
+            for field in fields:
                 for name in getattr(self, field):
                     try:
                         if first_named_in.setdefault(names.position(table, name), field) != field:
                             yield Fault(f"{quoted(name)} cannot be both closed and forced open", path=field)
                     except LookupError as error:
                         yield Fault(str(error), path=field)
-        for table in _PARTS:
+        for table in TABLES:
             for name, values in getattr(self, table).items():
                 try:
                     edited_positions(names, table, name, values)
@@ -123,30 +97,59 @@ class Scenario(Document):
                     what = "a source's node" if table == "sources" else "an id"
                     yield Fault(f"{what} cannot be changed", path=f"{table}.{name}.{identity}")
 
-    def _scale(self, data: Entry) -> None:
-        for node in data["nodes"]:
-            node["supply"] *= self.supply_factor if node["supply"] > 0 else self.demand_factor
-        modules = [module for arc in data["arcs"] for module in arc.get("modules", ())]
-        for name, tables in SCALED.items():
-            if (factor := getattr(self, name)) == 1:
-                continue
-            for table, fields in tables.items():
-                if (name, table, factor) == ("capacity_factor", "modules", 0):
-                    # A module must hold something, so no capacity is said as none to be had.
-                    for module in modules:
-                        module["max_count"] = 0
-                    continue
-                for entry in modules if table == "modules" else data[table]:
-                    entry |= {field: _times(entry[field], factor) for field in fields if field in entry}
+    def _changed(self, table: str, columns: Columns[Any], names: Names) -> Table[Any]:
+        """Numbers are scaled a column at a time. A row that needs more is dumped, edited and validated again."""
+        dropped = {*self.drop, *["product_capacity"] * ("capacity" in self.drop)} if table != "sources" else set()
+        if dropped & columns.arrays.keys():
+            kept = {name: array for name, array in columns.arrays.items() if name not in dropped}
+            columns = Columns(columns.model, kept)
+        factors: dict[str, Any] = self._factors(columns.model)
+        if table == "nodes":
+            factors["supply"] = np.where(columns["supply"] > 0, self.supply_factor, self.demand_factor)
+        is_edited = columns.given("modules") & bool(self._factors(Module))
+        for name in columns.arrays.keys() & factors:
+            if columns[name].dtype == float:
+                with np.errstate(over="ignore"):
+                    columns = columns.replace(**{name: columns[name] * factors[name]})
+                is_edited |= abs(columns[name]) > LARGEST
+            else:
+                is_edited |= columns.given(name)
+        edits = [
+            (names.position(table, name), {"status": status})
+            for field, status in _STATUS_CHANGES.get(table, {}).items()
+            for name in getattr(self, field)
+        ]
+        for name, values in getattr(self, table).items():
+            edits += [(position, values) for position in edited_positions(names, table, name, values)]
+        is_edited[[position for position, _ in edits]] = True
+        entries = {position: self._scaled(part) for position, part in columns.where(is_edited)}
+        known = field_names(columns.model)
+        for position, values in edits:
+            # Null restores a default. Under an unknown name it stays, to be refused.
+            edited = entries[position] | values
+            entries[position] = {key: value for key, value in edited.items() if value is not None or key not in known}
+        added = _numbered(getattr(self, f"add_{table}"), ID_PREFIXES.get(table), columns)
+        return Table.over(columns, edits=entries | dict(enumerate(added, columns.count)))
 
-    def _drop(self, data: Entry) -> None:
-        for field in (*self.drop, *(["product_capacity"] if "capacity" in self.drop else [])):
-            for entry in (*data["nodes"], *data["arcs"], *data["commodities"]):
-                entry.pop(field, None)
+    def _factors(self, model: type[Part]) -> dict[str, float]:
+        """By field, those that change something."""
+        factors = {name: getattr(self, factor) for name, factor in marked(model, str).items()}
+        return {name: factor for name, factor in factors.items() if factor != 1}
+
+    def _scaled(self, part: Part) -> Entry:
+        """Its dump, with its dicts and its modules scaled."""
+        entry = part.model_dump()
+        for name, factor in self._factors(type(part)).items():
+            if isinstance(entry.get(name), dict):
+                entry[name] = {key: each * factor for key, each in entry[name].items()}
+        for module in entry.get("modules", ()):
+            for name, factor in self._factors(Module).items():
+                # A module must hold something, so no capacity is said as none to be had.
+                module |= {"max_count": 0} if (name, factor) == ("capacity", 0) else {name: module[name] * factor}
+        return entry
 
 
-def _times(value: float | dict[str, float], factor: float) -> float | dict[str, float]:
-    return {key: each * factor for key, each in value.items()} if isinstance(value, dict) else value * factor
+SCALED = [name for name in Scenario.model_fields if name.endswith("_factor")]
 
 
 def edited_positions(names: Names, table: str, name: str, values: Mapping[str, Any]) -> list[int]:
@@ -156,19 +159,11 @@ def edited_positions(names: Names, table: str, name: str, values: Mapping[str, A
     return names.sources(name, [values["product"]] if "product" in values else None)
 
 
-def _edit(entry: Entry, values: Mapping[str, Any], known: Sequence[str]) -> None:
-    for field, value in values.items():
-        if value is None and field in known:
-            entry.pop(field, None)
-        else:
-            entry[field] = value
-
-
-def _numbered(parts: Sequence[Any], prefix: str | None, existing: list[Entry]) -> list[Entry]:
+def _numbered(parts: Sequence[Any], prefix: str | None, existing: Columns[Any]) -> list[Entry]:
     """Gives new parts the next free default ids. By position alone they could clash, after the parent's drops."""
     entries = [part.model_dump() for part in parts]
     if prefix and entries:
-        taken, number = {entry["id"] for entry in (*existing, *entries)}, len(existing)
+        taken, number = {*existing["id"], *(entry["id"] for entry in entries)}, existing.count
         for entry in entries:
             number += 1
             while f"{prefix}{number}" in taken:

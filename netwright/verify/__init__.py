@@ -9,11 +9,14 @@ from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from netwright.errors import InputError
 from netwright.model.instance import Instance
 from netwright.model.solution import Solution
 from netwright.verify import carriers, costs, openings
-from netwright.verify.ledger import Faults, Ledger
+from netwright.verify.ledger import Ledger
+from netwright.verify.tolerances import Faults
 
 
 def verify(instance: Instance, solution: Solution | Mapping[str, Any]) -> list[str]:
@@ -25,8 +28,10 @@ def verify(instance: Instance, solution: Solution | Mapping[str, Any]) -> list[s
         return [str(fault) for fault in error.errors]
     if not solution.has_design:
         return list(_without_design(instance, solution))
-    ledger = Ledger(instance, solution)
-    return list(chain(ledger.enter(), openings.faults(ledger), carriers.faults(ledger), costs.faults(ledger)))
+    # A false amount may be too large to multiply. It is reported as a fault, and needs no warning.
+    with np.errstate(all="ignore"):
+        ledger = Ledger(instance, solution)
+        return list(chain(ledger.faults(), openings.faults(ledger), carriers.faults(ledger), costs.faults(ledger)))
 
 
 def _without_design(instance: Instance, solution: Solution) -> Faults:
@@ -39,16 +44,13 @@ def _without_design(instance: Instance, solution: Solution) -> Faults:
     if (why is None) == (solution.status == "infeasible"):
         yield "infeasibility must be given when the status is infeasible, and only then"
     if why is not None:
+        nodes = instance.columns("nodes")
         for kind, named, known in (
-            ("commodity", why.commodities, {k.id for k in instance.commodities}),
-            ("arc", why.arcs, {arc.id for arc in instance.arcs}),
-            ("node", why.nodes, {node.id for node in instance.nodes}),
+            ("commodity", why.commodities, instance.columns("commodities").position),
+            ("arc", why.arcs, instance.columns("arcs").position),
+            ("node", why.nodes, nodes.position),
             ("site", why.sites, {site.id for site in instance.sites}),
-            (
-                "source",
-                why.sources,
-                {s.node for s in instance.sources} | {n.id for n in instance.nodes if n.supply > 0},
-            ),
-            ("limit", why.limits, {limit.id for limit in instance.limits}),
+            ("source", why.sources, {*instance.columns("sources")["node"], *nodes["id"][nodes["supply"] > 0]}),
+            ("limit", why.limits, instance.columns("limits").position),
         ):
             yield from (f"infeasibility names the unknown {kind} {name}" for name in named if name not in known)

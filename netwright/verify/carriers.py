@@ -4,13 +4,19 @@ import heapq
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import compress
+from operator import attrgetter
 
 from netwright.model.instance import Arc
 from netwright.model.solution import Route
-from netwright.verify.ledger import Faults, Ledger, exceeds, unit_cost
+from netwright.verify.ledger import Ledger
+from netwright.verify.tolerances import Faults, exceeds
+from netwright.verify.trips import unit_cost
 
 # Lengths that differ only by the rounding of their sums are equal.
 LENGTH_TIE = 1e-12
+
+_length = attrgetter("length")
 
 Steps = Mapping[str, list[tuple[str, Arc]]]
 
@@ -24,7 +30,7 @@ def faults(ledger: Ledger) -> Faults:
         if arc.undirected:
             leaving[arc.head].append((arc.tail, arc))
     routes_from: dict[str, list[Route]] = defaultdict(list)
-    for route in ledger.sound_routes:
+    for route in compress(ledger.trips.routes, ledger.trips.is_sound):
         routes_from[route.nodes[0]].append(route)
     own_costs = {name for arc in ledger.open_arcs.values() for name in arc.commodity_costs or ()}
     for origin, routes in routes_from.items():
@@ -33,21 +39,17 @@ def faults(ledger: Ledger) -> Faults:
             tail: [(head, a) for head, a in leaving[tail] if far + _length(a) <= distance[head] * (1 + LENGTH_TIE)]
             for tail, far in distance.items()
         }
-        common_cost = _distances(shortest, origin, partial(unit_cost, None))
+        common_cost = _distances(shortest, origin, partial(unit_cost, None, None))
         for route in routes:
             arcs, end = [ledger.arcs[name] for name in route.arcs], route.nodes[-1]
             if end not in distance:
                 continue
-            own_cost = partial(unit_cost, ledger.commodities[route.commodity or ""])
+            own_cost = partial(unit_cost, route.commodity, None)
             cheapest = _distances(shortest, origin, own_cost) if route.commodity in own_costs else common_cost
             if exceeds(length := sum(map(_length, arcs)), distance[end]):
                 yield f"commodity {route.commodity}: its path has length {length}; one of {distance[end]} is open"
             elif exceeds(sum(map(own_cost, arcs)), cheapest[end]):
                 yield f"commodity {route.commodity}: an equally short open path is cheaper"
-
-
-def _length(arc: Arc) -> float:
-    return arc.length or 0.0
 
 
 def _distances(leaving: Steps, origin: str, weight: Callable[[Arc], float]) -> dict[str, float]:

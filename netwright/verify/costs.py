@@ -1,78 +1,87 @@
 """Prices a design afresh, and compares that with every cost that the solution states."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
+from itertools import compress, repeat
+from typing import Any
 
-from netwright.model.solution import Cost, CostDetail, CostToServe
-from netwright.verify.ledger import TOLERANCE, Faults, Ledger, differs, exceeds
+import numpy as np
+
+from netwright.model.columns import Array
+from netwright.verify.ledger import Ledger
+from netwright.verify.tolerances import TOLERANCE, Faults, are_off, differs, exceeds
 
 OPTIMAL_GAP = 1e-4
-_KINDS = {
-    "fixed": ("arcs", "sites", "modules"),
-    "flow": ("transport", "handling", "sourcing"),
-    "rejection": ("rejection",),
-}
+_PARTS = ("arcs", "sites", "modules", "transport", "handling", "sourcing", "rejection")
+_KINDS = ("fixed", "flow", "rejection")
+# Where each kind begins among the parts.
+_FIRST_PARTS = (0, 3, 6)
 
 
 def faults(ledger: Ledger) -> Faults:
+    solution = ledger.solution
     module_cost = {
         entry.id: sum(n * module.cost for n, module in zip(entry.modules, arc.modules or (), strict=False))
-        for entry in ledger.solution.open_arcs
+        for entry in solution.open_arcs
         if entry.modules and (arc := ledger.arcs.get(entry.id))
     }
-    due = _shares(ledger, module_cost)
-    totals = {
-        "arcs": sum(arc.fixed_cost for arc in ledger.open_arcs.values()),
-        "sites": sum(site.fixed_cost for site in ledger.open_sites.values()),
-        "modules": sum(module_cost.values()),
-        **{part: sum(share[part] for share in due.values()) for part in (*_KINDS["flow"], "rejection")},
-    }
-    solution = ledger.solution
-    yield from (f"cost.{fault}" for fault in _by_kind(solution.cost, totals))
-    yield from (f"cost_detail.{fault}" for fault in _by_part(solution.cost_detail, totals))
-    yield from _objective(ledger, sum(totals.values()))
-    for entry in solution.cost_to_serve:
-        name = entry.commodity or entry.node
-        share = due[name]
-        total = sum(share[part] for part in totals)
-        is_off = differs(entry.served, share["served"]) or differs(entry.total, total)
-        if is_off or any(_by_kind(entry, share)) or any(_by_part(entry.detail, share)):
-            yield f"cost_to_serve of {name} does not match its routes"
+    payers = [entry.commodity or entry.node for entry in solution.cost_to_serve]
+    row_of, due = _shares(ledger, module_cost, payers)
+    # What is open is paid for whether or not anybody uses it.
+    totals = [
+        sum(arc.fixed_cost for arc in ledger.open_arcs.values()),
+        sum(site.fixed_cost for site in ledger.open_sites.values()),
+        sum(module_cost.values()),
+        *due[:, 4:].sum(axis=0).tolist(),
+    ]
+    for field, names, costs in (
+        ("cost", _KINDS, np.add.reduceat(totals, _FIRST_PARTS)),
+        ("cost_detail", _PARTS, totals),
+    ):
+        claimed = getattr(solution, field)
+        for name, cost in zip(names if claimed else (), costs, strict=False):
+            if differs(getattr(claimed, name), cost):
+                yield f"{field}.{name} is {getattr(claimed, name)}, but should be {cost}"
+    yield from _objective(ledger, sum(totals))
+    entries = solution.cost_to_serve
+    served, *parts = due[[row_of[payer] for payer in payers]].T
+    is_off = _are_off(
+        entries, ("served", "total", *_KINDS), [served, sum(parts), *np.add.reduceat(parts, _FIRST_PARTS)]
+    )
+    is_off |= _are_off([entry.detail for entry in entries], _PARTS, parts)
+    yield from (f"cost_to_serve of {payer} does not match its routes" for payer in compress(payers, is_off))
 
 
-def _shares(ledger: Ledger, module_cost: Mapping[str, float]) -> dict[str | None, dict[str, float]]:
-    """What each commodity or sink bears. A circle serves nobody."""
-    due: dict[str | None, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    throughput = {name: sum(through.values()) for name, through in ledger.throughput.items()}
-    arc_share = {name: ledger.arcs[name].fixed_cost / load for name, load in ledger.load.items()}
-    for route, sites, transport, sourcing in ledger.trips:
-        is_circle = bool(route.arcs) and route.nodes[0] == route.nodes[-1]
-        share, amount = due[route.commodity or (None if is_circle else route.nodes[-1])], route.amount
-        share["served"] += amount
-        share["transport"] += amount * transport
-        share["sourcing"] += amount * sourcing
-        share["arcs"] += amount * sum(map(arc_share.__getitem__, route.arcs))
-        if module_cost:
-            share["modules"] += amount * sum(module_cost.get(name, 0.0) / ledger.load[name] for name in route.arcs)
-        for site in sites:
-            share["sites"] += site.fixed_cost * amount / throughput[site.id]
-            share["handling"] += site.unit_cost * amount
-    for commodity, cost in ledger.rejection_cost.items():
-        due[commodity]["rejection"] += cost
-    return due
+def _are_off(claims: list[Any], names: tuple[str, ...], due: Any) -> Any:
+    """`due` has an array for each name. A claim that is None is right."""
+    stated = [list(map(getattr, claims, repeat(name), row.tolist())) for name, row in zip(names, due, strict=True)]
+    return are_off(stated, due).any(axis=0)
 
 
-def _by_kind(claimed: Cost | CostToServe | None, parts: Mapping[str, float]) -> Faults:
-    for kind, members in _KINDS.items() if claimed else ():
-        if differs(getattr(claimed, kind), cost := sum(parts[part] for part in members)):
-            yield f"{kind} is {getattr(claimed, kind)}, but should be {cost}"
-
-
-def _by_part(claimed: CostDetail | None, parts: Mapping[str, float]) -> Faults:
-    for part, cost in claimed or ():
-        if differs(cost, parts[part]):
-            yield f"{part} is {cost}, but should be {parts[part]}"
+def _shares(ledger: Ledger, module_cost: Mapping[str, float], payers: list[Any]) -> tuple[dict[Any, int], Array]:
+    """A row for each commodity or sink, with the amount that it is served and then the parts of its cost."""
+    trips = ledger.trips
+    nodes, arcs, sources = map(ledger.instance.columns, ("nodes", "arcs", "sources"))
+    # A circle serves nobody.
+    bearers = np.where(trips.is_anonymous & ~trips.is_circle, trips.end, trips.name)
+    row_of = {payer: row for row, payer in enumerate(dict.fromkeys([*payers, *bearers, *ledger.rejection_cost]))}
+    modules = np.zeros(arcs.count)
+    modules[arcs.find(module_cost)] = list(module_cost.values())
+    # A node that is no site costs nothing, and neither does the one that stands for those unknown.
+    node = nodes.find(trips.stop) + 1
+    throughput = np.bincount(node, trips.amount[trips.visitor])[node]
+    for_a_unit = (
+        1.0,
+        trips.total((arcs["fixed_cost"] / ledger.load)[trips.arc]),
+        np.bincount(trips.visitor, np.append(0, nodes["fixed_cost"])[node] / throughput),
+        trips.total((modules / ledger.load)[trips.arc]),
+        trips.transport,
+        np.bincount(trips.visitor, np.append(0, nodes["unit_cost"])[node]),
+        np.append(sources["unit_cost"], 0)[trips.source],
+    )
+    rows = np.fromiter(map(row_of.get, bearers), int)
+    shares = [np.bincount(rows, trips.amount * each, len(row_of)) for each in for_a_unit]
+    return row_of, np.column_stack([*shares, [ledger.rejection_cost[payer] for payer in row_of]])
 
 
 def _objective(ledger: Ledger, total: float) -> Faults:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from netwright.model.instance import Arc, Node
 from netwright.model.solution import OpenArc, OpenSite
-from netwright.verify.ledger import Faults, Ledger, differs, exceeds
+from netwright.verify.ledger import Ledger
+from netwright.verify.tolerances import Faults, differs, exceeds
 
 # A sum of fixed costs may pass its budget by rounding, and no more.
 _BUDGET_ROUNDING = 1e-12
@@ -32,12 +33,11 @@ def _arcs(ledger: Ledger) -> Faults:
             bought = sum(n * module.capacity for n, module in zip(entry.modules or (), arc.modules or (), strict=False))
             room[arc.id] = min(room[arc.id], bought)
             yield from (f"arc {arc.id}: {fault}" for fault in _modules(ledger, arc, entry.modules or [], bought))
-        yield from _claims("arc", entry, ledger.load.get(arc.id, 0.0), ledger.peak_load(arc), room[arc.id])
+        yield from _claims("arc", entry, *ledger.loads(arc), room[arc.id])
     for name, arc in ledger.arcs.items():
-        if name in ledger.load or name in ledger.open_arcs or arc.status == "open":
-            yield from _use(ledger, "arc", arc, name in ledger.open_arcs, ledger.peak_load(arc))
+        yield from _use(ledger, "arc", arc, name in ledger.open_arcs, ledger.loads(arc)[1])
     for name in solution.saturated_arcs:
-        if room.get(name, math.inf) == math.inf or exceeds(room[name], ledger.peak_load(ledger.arcs[name])):
+        if room.get(name, math.inf) == math.inf or exceeds(room[name], ledger.loads(ledger.arcs[name])[1]):
             yield f"arc {name}: is called saturated, but is not an open arc that is full"
 
 
@@ -51,8 +51,9 @@ def _modules(ledger: Ledger, arc: Arc, counts: list[int], bought: float) -> Faul
             yield f"has {count} of module {module.id or position}, over its max_count of {module.max_count}"
     if arc.max_modules is not None and sum(counts) > arc.max_modules:
         yield f"has {sum(counts)} modules, over its max_modules of {arc.max_modules}"
-    if ledger.is_more(ledger.peak_load(arc), bought):
-        yield f"carries {ledger.peak_load(arc)}, but its modules hold {bought}"
+    _, peak = ledger.loads(arc)
+    if ledger.is_more(peak, bought):
+        yield f"carries {peak}, but its modules hold {bought}"
 
 
 def _sites(ledger: Ledger) -> Faults:

@@ -38,7 +38,7 @@ def test_an_instance_that_takes_no_limits_is_refused():
 
 def test_an_infeasible_instance_is_refused_with_the_cause():
     fields = {"arcs": [{"from": "a", "to": "b"}], "commodities": [{"origin": "b", "destination": "a", "demand": 1}]}
-    with pytest.raises(netwright.InputError, match=r"there is none: .*k1"):
+    with pytest.raises(netwright.InputError, match=r"there is none: .*from b to a"):
         add_transit_times(netwright.Instance.model_validate(fields), TransitParameters())
 
 

@@ -2,13 +2,12 @@
 
 import copy
 import pickle
-from typing import get_args, get_origin
 
 import pytest
 
 import netwright
-from netwright import Arc, Commodity, InputError, Instance, Limit, Module, Node, Source
-from netwright.model.seal import CONTAINERS
+from netwright import Arc, InputError, Instance
+from netwright.model.instance import TABLES
 
 
 def study():
@@ -26,8 +25,6 @@ def study():
 
 
 FAULTS = {
-    "it.arcs[0].unit_cost = -5": "arcs[0].unit_cost",
-    "it.arcs[1].capacity = float('nan')": "arcs[1].capacity",
     "it.arcs[1].head = 'moon'": "arcs[1].to",
     "it.arcs[1].id = 'a1'": "arcs[1].id",
     "it.arcs.append(Arc(tail='mill', head='moon'))": "arcs[2].to",
@@ -41,16 +38,15 @@ FAULTS = {
     "it.arcs[1].metadata['a'].append(object())": "arcs[1].metadata",
     "it.nodes[1].product_capacity['oats'] = 'lots'": "nodes[1].product_capacity.oats",
     "del it.nodes[2]": "arcs[1].to",
-    "it.commodities[0].demand = -6": "commodities[0].demand",
     "it.sources.clear()": "commodities[0].product",
     "it.limits[0].nodes.append('moon')": "limits[0].nodes[1]",
     "it.routing = 'fastest'": "routing",
     "it.arcs = None": "arcs",
     "it = it.model_copy(update={'routing': 'shortest_path'})": "arcs[0].length",
-    "it.arcs[0].unit_cost = -5; it = copy.deepcopy(it)": "arcs[0].unit_cost",
-    "it.arcs[0].unit_cost = -5; it = pickle.loads(pickle.dumps(it))": "arcs[0].unit_cost",
-    "it.arcs[0].unit_cost = -5; study()": "arcs[0].unit_cost",
-    "it.arcs[0].unit_cost = -5; it = Instance.model_construct(**vars(it))": "arcs[0].unit_cost",
+    "it.arcs[0].duplex = True; it = copy.deepcopy(it)": "arcs[0].duplex",
+    "it.arcs[0].duplex = True; it = pickle.loads(pickle.dumps(it))": "arcs[0].duplex",
+    "it.arcs[0].duplex = True; study()": "arcs[0].duplex",
+    "it.arcs[0].duplex = True; it = Instance.model_construct(**vars(it))": "arcs[0].duplex",
 }
 
 
@@ -69,7 +65,7 @@ def test_a_change_that_breaks_a_rule_is_refused_with_its_place(statement, place)
         assert refusal.value.errors[0].path.startswith(place)
 
 
-@pytest.mark.parametrize("statement", ["it.arcs[0].unit_cost = -5", "it.arcs.append(Arc(tail='mill', head='moon'))"])
+@pytest.mark.parametrize("statement", ["it.arcs[1].head = 'moon'", "it.arcs.append(Arc(tail='mill', head='moon'))"])
 @pytest.mark.parametrize(
     "call",
     [
@@ -116,7 +112,7 @@ def test_what_was_read_is_not_validated_again(name, tmp_path):
 def test_an_unchanged_instance_is_not_validated_again():
     instance = study()
     other = Instance.model_validate(instance)
-    other.arcs[0].unit_cost = -5
+    other.arcs[0].duplex = True
     assert instance.checked() is instance
 
 
@@ -128,13 +124,79 @@ def test_a_sound_change_gives_a_completed_copy_and_leaves_the_users_parts_in_pla
     assert valid.checked() is valid and instance.arcs[0] is first
 
 
-def test_the_seal_knows_every_field_that_can_be_changed_in_place():
-    def is_container(kind):
-        return get_origin(kind) in (list, dict) or any(map(is_container, get_args(kind)))
+@pytest.mark.parametrize(
+    ("statement", "fault"),
+    [
+        ("it.arcs[0].unit_cost = -5", "arcs[0].unit_cost: must be at least 0, not -5"),
+        ("it.arcs[1].capacity = float('nan')", "arcs[1].capacity: must be a finite number"),
+        ("it.arcs[1].modules = [{'capacity': 0, 'cost': 1}]", "arcs[1].modules[0].capacity: a module needs"),
+        ("it.commodities[0].demand = -6", "commodities[0].demand: must be at least 0"),
+        ("it.sites[0].status = 'shut'", "nodes[1].status: must be"),
+        ("last = it.arcs[1]; it.arcs.reverse(); last.length = True", "arcs[0].length: must be a number"),
+    ],
+)
+def test_a_bad_value_is_refused_as_it_is_written_and_changes_nothing(statement, fault):
+    it = study()
+    with pytest.raises(InputError) as refusal:
+        exec(statement)
+    assert str(refusal.value.errors[0]).startswith(fault)
+    it.arcs.sort(key=lambda arc: arc.id)
+    assert it.checked() == study()
 
-    models = {"nodes": Node, "arcs": Arc, "commodities": Commodity, "sources": Source, "limits": Limit}
-    lists = {name for name, field in Instance.model_fields.items() if get_origin(field.annotation) is list}
-    assert lists == set(models)
-    for table, model in (models | {"modules": Module}).items():
-        found = {name for name, field in model.model_fields.items() if is_container(field.annotation)}
-        assert found - {"modules"} == set(CONTAINERS[table])
+
+COPIES = {
+    "deepcopy": copy.deepcopy,
+    "pickle": lambda it: pickle.loads(pickle.dumps(it)),
+    "model_copy": lambda it: it.model_copy(deep=True),
+    "model_validate": Instance.model_validate,
+    "scenario": netwright.Scenario().apply,
+}
+CHANGES = [
+    "it.arcs[0].unit_cost = 9",
+    "it.arcs[0].modules[0].cost = 9",
+    "it.arcs[1].metadata['a'].append(2)",
+    "it.arcs[0].metadata = own = {}; own['a'] = 1",
+    "it.limits[0].arcs.append('a1')",
+    "it.nodes[1].product_capacity['oats'] = 8",
+    "held = it.arcs[1]; it.arcs.insert(0, Arc(id='new', tail='mill', head='shop')); held.unit_cost = 9",
+    "it.arcs[:1][0].mode = 'rail'",
+    "it.arcs = it.arcs + [Arc(tail='mill', head='shop')]",
+    "it.arcs += [Arc(tail='mill', head='shop')]",
+    "it.nodes.sort(key=lambda node: node.id)",
+]
+
+
+@pytest.mark.parametrize("statement", CHANGES)
+@pytest.mark.parametrize("copied", COPIES.values(), ids=COPIES)
+def test_a_change_reaches_later_copies_and_no_earlier_one(statement, copied):
+    def tables(instance):
+        return {name: rows for name, rows in instance.checked().model_dump().items() if name != "name"}
+
+    instance = study()
+    earlier = copied(instance)
+    # The same change, to objects that no table holds.
+    loose = {name: [part.model_copy(deep=True) for part in getattr(instance, name)] for name in TABLES}
+    plain = Instance.model_construct(**loose)
+    for it in (instance, plain):
+        exec(statement, {"it": it, "Arc": Arc})
+    assert tables(earlier) == tables(study()) != tables(plain)
+    assert tables(instance) == tables(copied(instance)) == tables(plain)
+
+
+def test_a_dump_shares_nothing_with_its_instance():
+    instance = study()
+    dump = instance.model_dump()
+    dump["arcs"][1]["metadata"]["a"].append(2)
+    dump["arcs"][0]["modules"][0]["cost"] = 9
+    dump["limits"][0]["nodes"].clear()
+    assert instance == study()
+
+
+def test_a_table_reads_as_a_list():
+    arcs = study().arcs
+    first, second = arcs
+    assert arcs[0] is first and arcs[-1] is second and type(first) is Arc
+    assert arcs == [first, second] == arcs[:] and arcs != [first] and repr(arcs) == repr([first, second])
+    assert second in arcs and arcs.index(second) == 1 and arcs + arcs == [first, second] * 2
+    with pytest.raises(IndexError):
+        study().arcs[2]

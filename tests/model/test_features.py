@@ -1,32 +1,32 @@
-import inspect
-
 import pytest
-from pydantic import BaseModel
 
 import netwright
 from netwright.methods.catalog import ALGORITHMS, fitting
-from netwright.model import instance as parts
-from netwright.model.features import FIELDS, PLANNING, Feature, Neutral, Scope, features_of
+from netwright.model.features import PLANNING, Feature, Scope, features_of
+from netwright.model.fields import marked
+from netwright.model.instance import TABLES
 from netwright.presolve.to_core import to_core
 from tests.support.planning import planning_instance
 from tests.support.studies import STUDY
 
-MODELS = [
-    model
-    for _, model in inspect.getmembers(parts, inspect.isclass)
-    if issubclass(model, BaseModel) and model.__module__ == parts.__name__ and not model.__name__.startswith("_")
-]
 
-
-def test_every_field_of_every_model_belongs_to_a_feature():
-    assert {model.__name__: set(model.model_fields) for model in MODELS} == {
-        name: set(fields) for name, fields in FIELDS.items()
+def test_every_field_belongs_to_a_feature_or_needs_none():
+    descriptive = {"id", "lat", "lon", "x", "y", "kind", "mode", "metadata"}
+    taken_by_all = {
+        netwright.Node: set(),
+        netwright.Arc: {"tail", "head", "fixed_cost", "unit_cost", "transit_time", "length"},
+        netwright.Commodity: {"origin", "destination", "demand"},
     }
+    for model, basic in taken_by_all.items():
+        assert set(model.model_fields) - set(marked(model, Feature)) - descriptive == basic
+    # The other parts exist only inside a list that is itself the feature.
+    assert set(TABLES) - set(marked(netwright.Instance, Feature)) == {"nodes", "arcs"}
+    assert set(netwright.Instance.model_fields) - set(TABLES) == {"schema_version", "name", "routing", "metadata"}
 
 
 def test_every_feature_has_a_field():
-    uses = [use for fields in FIELDS.values() for use in fields.values() if not isinstance(use, Neutral)]
-    assert {each for use in uses for each in ([use] if isinstance(use, Feature) else use.values())} == set(Feature)
+    used = {feature for model in (netwright.Instance, *TABLES.values()) for feature in marked(model, Feature).values()}
+    assert set(Feature) - used == {Feature.SPLIT, Feature.SINGLE_PATH, Feature.SHORTEST_PATH}
 
 
 def test_a_study_reports_what_it_uses_and_no_more():

@@ -7,8 +7,8 @@ import pytest
 import netwright
 from netwright import Instance, Scenario
 from netwright.cli import main
+from netwright.model.fields import marked
 from netwright.model.instance import Arc, Commodity, Limit, Module, Node, Source
-from netwright.studies.scenarios import SCALED
 from tests.support.faults import refusal
 from tests.support.studies import STUDY
 
@@ -24,7 +24,7 @@ def test_no_change_keeps_every_field():
 def test_every_cost_and_capacity_has_a_factor_or_a_reason_for_none():
     models = {"nodes": Node, "arcs": Arc, "commodities": Commodity, "sources": Source, "modules": Module, "l": Limit}
     fields = {(table, name) for table, model in models.items() for name in model.model_fields}
-    scaled = {(table, name) for tables in SCALED.values() for table, names in tables.items() for name in names}
+    scaled = {(table, name) for table, model in models.items() for name in marked(model, str)}
     unscaled = {(table, name) for table, name in fields - scaled if "cost" in name or "capacity" in name}
     # A price of lost sales and a budget do not move with the cost of running the network.
     assert scaled <= fields and unscaled == {("commodities", "rejection_cost"), ("l", "max_fixed_cost")}

@@ -46,7 +46,7 @@ class _Inquiry:
         self.instance, self.engine, self.limit = instance, engine, limit
         self.has_supplies, self.own_arcs = problem.has_supplies, problem.arc_count
         self.rest, positions = required_demand(problem)
-        self.demands = [(instance.nodes if self.has_supplies else instance.commodities)[i] for i in positions]
+        self.demands = instance.columns("nodes" if self.has_supplies else "commodities").parts(list(positions))
         self.causes: list[Cause] = []
         self.sentences: list[str] = []
         self.advice: list[str] = []
@@ -84,7 +84,7 @@ class _Inquiry:
         return [self.demands[position].id for position in commodities]
 
     def _arc_ids(self, arcs: Iterable[int]) -> list[str]:
-        return [self.instance.arcs[position].id for position in arcs if position < self.own_arcs]
+        return self.instance.columns("arcs").values("id", [position for position in arcs if position < self.own_arcs])
 
     def _arc_names(self, arcs: Iterable[int]) -> str:
         return named_parts(self.instance.arcs, (position for position in arcs if position < self.own_arcs))

@@ -53,8 +53,8 @@ class _Inquiry:
         self._instance, self._problem, self._limit = instance, problem, limit
         self._by_commodity = supplies_as_sources(problem).problem
         self._required = np.isinf(self._by_commodity.commodities.rejection_cost)
-        sinks = [node.id for node in instance.nodes if node.supply < 0]
-        self._demands = sinks or [commodity.id for commodity in instance.commodities]
+        sinks = [node.id for _, node in instance.columns("nodes").having("supply") if node.supply < 0]
+        self._demands = sinks or instance.columns("commodities").values("id")
         self._products = list(product_positions(instance))
 
     def causes(self) -> Iterator[Infeasibility]:
@@ -81,10 +81,10 @@ class _Inquiry:
         return Infeasibility(message=message, cause=cause, shortfall=shortfall, **who, **places)
 
     def _node_ids(self, nodes: Iterable[int]) -> list[str]:
-        return [self._instance.nodes[node].id for node in dict.fromkeys(nodes)]
+        return self._instance.columns("nodes").values("id", list(dict.fromkeys(nodes)))
 
     def _arc_ids(self, arcs: Iterable[int]) -> list[str]:
-        return [self._instance.arcs[arc].id for arc in dict.fromkeys(arcs)]
+        return self._instance.columns("arcs").values("id", list(dict.fromkeys(arcs)))
 
     def _arc_names(self, arcs: Iterable[int]) -> list[str]:
         return [named_parts(self._instance.arcs, [each]) for each in dict.fromkeys(arcs)]
@@ -225,7 +225,7 @@ class _Inquiry:
                     )
                     at_fault.append(given)
         if not at_fault:
-            at_fault = self._instance.limits
+            at_fault = list(self._instance.limits)
             sentences = [
                 f"The demand cannot be served within the limits on what is open: {named(each.id for each in at_fault)}."
             ]

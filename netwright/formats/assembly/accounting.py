@@ -96,24 +96,25 @@ def _is_idle(table: Table) -> bool:
 
 def _totals(instance: Instance) -> Totals:
     demand, supply = defaultdict[str | None, float](float), defaultdict[str | None, float](float)
-    capacities = {node.id: node.capacity for node in instance.nodes if node.capacity is not None}
+    nodes, commodities = instance.columns("nodes"), instance.columns("commodities")
+    capacities = {node.id: node.capacity for _, node in nodes.having("capacity")}
     by_node = defaultdict[str, float](float)
-    for commodity in instance.commodities:
-        demand[commodity.product] += commodity.demand
+    for product, amount in zip(commodities["product"], commodities.values("demand"), strict=True):
+        demand[product] += amount
     for source in instance.sources:
         most = min(math.inf if source.capacity is None else source.capacity, capacities.get(source.node, math.inf))
         supply[source.product] += most
         by_node[source.node] += most
     offered = sum(min(amount, capacities.get(name, math.inf)) for name, amount in by_node.items()) if by_node else None
     if instance.has_supplies:
-        demand[None] = sum(-node.supply for node in instance.nodes if node.supply < 0)
-        offered = sum(node.supply for node in instance.nodes if node.supply > 0)
+        demand[None] = abs(nodes["supply"].clip(max=0).sum())
+        offered = nodes["supply"].clip(min=0).sum()
     products = [
         Balance(product=name, demand=amount, supply=_finite(supply.get(name))) for name, amount in demand.items()
     ]
     return Totals(
         nodes=len(instance.nodes),
-        sites=len(instance.sites),
+        sites=int(instance.site_mask().sum()),
         arcs=len(instance.arcs),
         commodities=len(instance.commodities),
         sources=len(instance.sources),

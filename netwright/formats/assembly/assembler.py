@@ -13,7 +13,7 @@ from netwright.formats.assembly.demand import Demand, customers_in, orders_in, s
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.lanes import are_tiered, fill, gather
 from netwright.formats.assembly.names import Names
-from netwright.formats.assembly.places import SITE_FIELDS, Places
+from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.rates import Pricing
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
@@ -22,6 +22,7 @@ from netwright.formats.grids import Unreadable
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
+from netwright.model.instance import SITE_FIELDS
 from netwright.model.limits import Limits
 
 # A default with no role before it is for the lanes, if they have such a field.

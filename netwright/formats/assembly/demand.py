@@ -8,12 +8,13 @@ from typing import Any
 
 from netwright.errors import Fault
 from netwright.formats.assembly.lane_table import Lanes
-from netwright.formats.assembly.places import SITE_FIELDS, SUPPLYING, Places, Row
+from netwright.formats.assembly.places import SUPPLYING, Places, Row
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
 from netwright.formats.words.cell_words import EVERY_PRODUCT
+from netwright.model.instance import SITE_FIELDS
 
 _OF_DEMAND = ("product", "demand", "max_transit_time", "rejection_cost")
 _TERMS = ("max_transit_time", "rejection_cost")

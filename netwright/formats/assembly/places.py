@@ -18,8 +18,8 @@ from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.words.headings import TIERS, heading
+from netwright.model.instance import SITE_FIELDS
 
-SITE_FIELDS = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
 SUPPLYING = ("supplier", "plant")
 
 _POSITION = ("lat", "lon", "x", "y")
