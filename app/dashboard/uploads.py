@@ -16,7 +16,6 @@ from app.dashboard.visitors import text
 from app.instances.documents import Prepared, prepare
 from netwright.errors import InputError
 from netwright.formats import Account, Mapping, examine_files, load_json
-from netwright.formats.account import Problem
 from netwright.formats.mapping import is_mapping
 from netwright.model.limits import Limits
 from netwright.model.validation import Document
@@ -69,7 +68,7 @@ def examine(files: list[tuple[str, bytes]], choices: str, name: str, routing: st
     try:
         mapping = Mapping.model_validate(load_json(*saved[-1]) if saved else {}).overridden(**given.mapping)
     except InputError as error:
-        return Report(Account(errors=[Problem(**fault.as_dict()) for fault in error.errors]), given)
+        return Report(Account(errors=error.errors), given)
     reading = examine_files(files, routing=routing, limits=limits, mapping=mapping)
     layout = {table.name: [column.header for column in table.columns] for table in reading.account.tables}
     names = _new_names(given.layout, layout)

@@ -45,6 +45,8 @@ def complete_openapi(app: FastAPI) -> None:
             _, definitions = models_json_schema(
                 [(model, "validation") for model in _DOCUMENTS], ref_template="#/components/schemas/{model}"
             )
+            # FastAPI's own copy of it omits the defaults of null, which version 1 states.
+            schemas.pop("Fault", None)
             document["components"]["schemas"] = definitions["$defs"] | schemas
         return document
 

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, Field
 
+from netwright.errors import Fault
 from netwright.formats.mapping import Mapping
 from netwright.formats.questions import Question
 
@@ -37,17 +38,6 @@ class Omission(BaseModel):
     reason: str
 
 
-class Problem(BaseModel):
-    """Why there is no instance, with the place."""
-
-    message: str
-    path: str | None = None
-    file: str | None = None
-    sheet: str | None = None
-    row: int | None = None
-    column: str | None = None
-
-
 class Balance(BaseModel):
     product: str | None
     demand: float
@@ -76,6 +66,6 @@ class Account(BaseModel):
     totals: Totals | None = Field(None, description="Null if there is no instance.")
     warnings: list[str] = []
     questions: list[Question] = []
-    errors: list[Problem] = Field([], description="Everything that stopped the reading, the questions included.")
+    errors: list[Fault] = Field([], description="Everything that stopped the reading, the questions included.")
     roles: list[str] = Field([], description="The roles that a table may be given.")
     mapping: Mapping = Field(default_factory=Mapping, description="Gives this reading again; change it to correct it.")

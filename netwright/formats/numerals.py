@@ -8,9 +8,13 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from netwright.errors import quoted
+from netwright.formats.words.spelling import unaccented
 
-INFINITE = {"inf", "+inf", "infinity", "+infinity", "infinite", "unlimited", "nolimit", "∞"}
+INFINITE = frozenset(
+    """inf +inf infinity +infinity infinite ∞ unlimited nolimit no-limit no_limit uncapacitated unbounded unrestricted
+    unconstrained unbegrenzt unbeschrankt illimite illimitee ilimitado ilimitada sinlimite semlimite illimitato
+    illimitata onbeperkt""".split()  # noqa: SIM905
+)
 
 _LONGEST = 400
 _PROBED = 30_000
@@ -36,14 +40,18 @@ class Readings(NamedTuple):
 
     @property
     def ambiguous(self) -> bool:
-        return self.point is not None and self.comma is not None and self.point != self.comma
+        return None not in self and self.point != self.comma
+
+    def value(self, mark: str | None = None) -> float | None:
+        """Where both readings are numbers, that with a point, unless `mark` is the comma."""
+        return self.comma if self.point is None or (self.ambiguous and mark == ",") else self.point
 
 
 def readings(text: str) -> Readings:
     if len(text) > _LONGEST:
         return Readings(None, None)
     text = " ".join(_CURRENCY.sub("", text.strip().lower()).split()).replace("−", "-").replace("- ", "-")
-    if text.replace(" ", "") in INFINITE:
+    if unaccented(text).replace(" ", "") in INFINITE:
         return Readings(math.inf, math.inf)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
@@ -80,19 +88,6 @@ def plain_numbers(texts: Sequence[str]) -> tuple[list[float | None], set[str]] |
 def marks_shown(numbers: Iterable[Readings]) -> set[str]:
     """The decimal marks that these numbers prove to be in use."""
     return {"," if point is None else "." for point, comma in numbers if (point is None) != (comma is None)}
-
-
-def choose(text: str, number: Readings, mark: str | None) -> float:
-    """The value of a text, given the decimal mark if that is known. Raises ValueError with the reason."""
-    if number.ambiguous and mark is None:
-        raise ValueError(
-            f"{quoted(text)} is ambiguous: it could be {number.point:g} or {number.comma:g}. "
-            "Set the decimal option to 'point' or 'comma', or write it without a thousands separator"
-        )
-    value = number.comma if number.point is None or (number.ambiguous and mark == ",") else number.point
-    if value is None:
-        raise ValueError(f"must be a number, not {quoted(text)}")
-    return value
 
 
 def tidy(value: float) -> float:

@@ -1,5 +1,8 @@
 """One reading: sorts the files by format, and reads the instance from whichever hold it."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import get_args
 
@@ -15,11 +18,12 @@ from netwright.formats.grids.workbooks import OLD_OFFICE_MAGIC, read_workbook
 from netwright.formats.json_files import read_json
 from netwright.formats.mapping import Mapping, is_mapping
 from netwright.formats.networks import SUFFIXES, Document, Networks, Request
-from netwright.formats.questions import Question, Unanswered, answer
+from netwright.formats.networks.lines import LineFile
+from netwright.formats.questions import Unanswered
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.fields import field_of
 from netwright.formats.tables.headers import recognised
-from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, ROLES
 from netwright.formats.text import decode
@@ -32,16 +36,34 @@ _FORMATS |= dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers"
 READABLE = (*_FORMATS, *SUFFIXES)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles, which the garbage collector would walk in vain."""
+    was_on = gc.isenabled()
+    if was_on:  # otherwise another thread has paused it, and may have resumed it by now
+        gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            # Moves them to the oldest generation, or the next collection would walk them all the same.
+            if not gc.get_freeze_count():
+                gc.freeze()
+                gc.unfreeze()
+            gc.enable()
+
+
 class Reader:
     """After `read`, whether or not it succeeded, `survey` has what was found out about the tables."""
 
     def __init__(self, mapping: Mapping, limits: Limits) -> None:
         self.mapping, self.limits = mapping, limits
-        self.survey = Survey(Choices(mapping), Notes(mapping), limits)
-        self.warnings = self.survey.notes.warnings
-        fields = partial(field_of, self.survey.choices)
-        self.request = Request(limits, mapping, fields, self.survey.notes.put, self.warnings)
+        choices, notes = Choices(mapping), Notes(mapping)
+        self.survey = Survey(choices, notes, limits)
+        self.warnings = notes.warnings
+        self.request = Request(limits, mapping, partial(field_of, choices), notes.put, self.warnings)
 
+    @_collector_paused()
     def read(self, given: list[File], routing: str | None, folder: str | None = None) -> Instance:
         notes, mapped = self.survey.notes, self.request.given("settings", "routing")
         routing = routing or (mapped if mapped in get_args(Routing) else None)
@@ -100,9 +122,7 @@ class Reader:
         return draft
 
     def _leave_out(self, file: str, reason: str) -> None:
-        if self.request.given("tables", file) != "ignore":
-            answers = [answer("Leave it out", "tables", file, "ignore")]
-            self.request.ask(Question(message=reason, answers=answers, can_leave_out=True, file=file))
+        LineFile(file, self.request).leave_out("tables", file, reason)
 
     def _sort_out(self, files: list[File], total: int) -> tuple[list[Document], list[Grid]]:
         """The JSON instances among the files, and the grids of the others. `total` counts all the files given."""
@@ -153,7 +173,7 @@ class Reader:
 def other_faults(account: Account) -> list[Fault]:
     """The errors that are not also questions."""
     asked = tuple(question.message for question in account.questions)
-    return [Fault(**error.model_dump()) for error in account.errors if not error.message.startswith(asked)]
+    return [error for error in account.errors if not error.message.startswith(asked)]
 
 
 def _is_table_title(file: str) -> bool:
@@ -165,14 +185,13 @@ def _name_of(file: str | None) -> str | None:
 
 
 def _no_instance(names: list[str], documents: int, first_row: list[object]) -> Fault:
-    listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
     if documents > 1:
-        return Fault(f"there are {documents} instances among {listed}; give one at a time")
+        return Fault(f"there are {documents} instances among {listed(names)}; give one at a time")
     if documents:
-        return Fault(f"give either one instance file or tables, not both: {listed}")
+        return Fault(f"give either one instance file or tables, not both: {listed(names)}")
     message = "there is no arcs table: one named arcs, or with the columns from and to"
     if len(names) > 1:
-        return Fault(f"{message}. The files are {listed}")
+        return Fault(f"{message}. The files are {listed(names)}")
     found = f". The first row is {quoted([cell for cell in first_row if cell != ''])}" if first_row else ""
     formats = ", ".join((".json", ".csv", ".xlsx", ".xls", ".ods", ".parquet", ".zip", *SUFFIXES))
     return Fault(f"{message}{found}. Instances are read from {formats}", file=names[0])

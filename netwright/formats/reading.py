@@ -1,10 +1,8 @@
 """From files, in whatever format, to an instance or a solution."""
 
-import gc
 import os
 from collections import abc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -52,8 +50,7 @@ def read(
     """
     files, folder = load_files(path)
     given = mapping_of(mapping, columns=columns, defaults=defaults, decimal=decimal, encoding=encoding)
-    with _collector_paused():
-        return Reader(given, Limits()).read(files, routing, folder)
+    return Reader(given, Limits()).read(files, routing, folder)
 
 
 def inspect(path: PathName | Iterable[PathName], *, routing: str | None = None, **options: Any) -> Account:
@@ -66,8 +63,7 @@ def read_files(
     files: list[File], *, routing: str | None = None, limits: Limits | None = None, **options: Any
 ) -> Instance:
     """As `read`, with its options, from (name, content) pairs. A name that shows no format is judged by its content."""
-    with _collector_paused():
-        return Reader(mapping_of(**options), limits or Limits()).read(files, routing)
+    return Reader(mapping_of(**options), limits or Limits()).read(files, routing)
 
 
 def examine_files(
@@ -77,14 +73,13 @@ def examine_files(
     try:
         return _examine(files, routing, mapping_of(**options), limits or Limits(), None)
     except InputError as error:
-        return Reading(None, error, account_of(Reader(Mapping(), Limits()).survey, None, error))
+        return Reading(None, error, Account(errors=error.errors))
 
 
 def _examine(files: list[File], routing: str | None, mapping: Mapping, limits: Limits, folder: str | None) -> Reading:
     reader = Reader(mapping, limits)
     try:
-        with _collector_paused():
-            instance = reader.read(files, routing, folder)
+        instance = reader.read(files, routing, folder)
     except InputError as error:
         return Reading(None, error, account_of(reader.survey, None, error))
     return Reading(instance, None, account_of(reader.survey, instance, None))
@@ -99,13 +94,11 @@ def mapping_of(mapping: MappingSource = None, **options: Any) -> Mapping:
             mapping = Mapping.model_validate(read_json_file(file := mapping))
         except InputError as error:
             raise InputError(replace(fault, file=str(file)) for fault in error.errors) from None
-    return (mapping if isinstance(mapping, Mapping) else Mapping().overridden(**_parts(mapping))).overridden(**options)
-
-
-def _parts(mapping: Any) -> dict[str, Any]:
-    if not isinstance(mapping, abc.Mapping | None):
+    elif isinstance(mapping, abc.Mapping | None):
+        mapping = Mapping().overridden(**{str(name): value for name, value in (mapping or {}).items()})
+    elif not isinstance(mapping, Mapping):
         raise InputError(Fault("must be an object, with parts such as tables and columns", path="mapping"))
-    return {str(name): value for name, value in (mapping or {}).items()}
+    return mapping.overridden(**options)
 
 
 def load_files(path: PathName | Iterable[PathName]) -> tuple[list[File], str | None]:
@@ -135,23 +128,6 @@ def read_solution(path: PathName) -> Solution:
         return Solution.model_validate(data)
     except InputError as error:
         raise InputError((replace(fault, file=str(path)) for fault in error.errors), error.truncated) from None
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles, which the garbage collector would walk in vain."""
-    was_on = gc.isenabled()
-    if was_on:  # otherwise another thread has paused it, and may have resumed it by now
-        gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            # Moves them to the oldest generation, or the next collection would walk them all the same.
-            if not gc.get_freeze_count():
-                gc.freeze()
-                gc.unfreeze()
-            gc.enable()
 
 
 def _bytes(path: Path) -> bytes:

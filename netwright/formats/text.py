@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 from netwright.errors import Fault, InputError, quoted
 
 # What spreadsheets save CSV in, besides Unicode. The Baltic cp1257 is left out: a few Nordic names pass for it.
 _CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp874 cp932 cp949 gb18030 big5 mac-roman"
+_SAMPLE_LINES = 5000
 _ADVICE = "save it as UTF-8, or give its encoding"
 
 
@@ -24,8 +26,11 @@ def decode(
     if is_guess:
         import chardet
 
-        lines = (line for each in dict.fromkeys([content, *beside]) if _is_legacy(each) for line in each.splitlines())
-        sample = b"\n".join(line for line in lines if not line.isascii())
+        lines = (enumerate(each.splitlines()) for each in dict.fromkeys([content, *beside]) if _is_legacy(each))
+        telling = (line for number, line in chain(*lines) if number == 0 or not line.isascii())
+        # Each cell counts once, as a word does in prose: one name repeated down a table would outweigh all the others.
+        cells = re.findall(rb"[^,;\t\n0-9]+", b"\n".join(islice(telling, _SAMPLE_LINES)))
+        sample = b"\n".join(dict.fromkeys(cells))
         encoding = chardet.detect(sample, include_encodings=_CODE_PAGES.split(), compat_names=False)["encoding"]
     if encoding and page == "utf-8":
         page = encoding

@@ -59,7 +59,10 @@ PLAIN = {
     "a period in the title": (
         530,
         study(
-            Customers=None, Weekly__demand=SHOPS.replace("Demand", "Quantity"), Plants="Plant,Capacity per day|Lens,8"
+            Customers=None,
+            Weekly__demand=SHOPS.replace("Demand", "Quantity"),
+            Plants="Plant,Capacity per day|Lens,8",
+            Depots=DEPOTS.replace("cost", "cost per week"),
         ),
     ),
     "thousands in the header": (530, study(Depots="Depot,Fixed cost (k€)|Reims,0.4|Tours,0.05")),
@@ -67,6 +70,10 @@ PLAIN = {
     "a depot must stay": (580, study(Depots=with_column(DEPOTS, "Must open (Y/N)", "no", "yes"))),
     "a depot is switched off": (660, study(Depots=with_column(DEPOTS, "Active", 0, 1))),
     "a lane is not offered": (660, study(Rates=RATES.replace("Lens,Reims,1", "Lens,Reims,N/A"))),
+    "handling in and out": (
+        630,
+        study(Depots=with_column(with_column(DEPOTS, "Inbound handling cost", 1, 1), "Outbound handling cost", 1, 1)),
+    ),
     "no table of plants": (530, study(Plants=None)),
     "a caption on thousands": (530, study(Depots="All costs in thousands||Depot,Fixed cost|Reims,0.4|Tours,0.05")),
     "freight and tolls": (
@@ -176,7 +183,56 @@ PLAIN = {
     "last year's sheet": (530, study(Rates__old=RATES.replace(",1|", ",7|"))),
 }
 
+TRIANGLE = {
+    "Nodes": "Node,Supply,Demand|Ayr,0,10|Bath,0,0|Cork,10,0",
+    "Rates": ",Ayr,Bath,Cork|Ayr,,1,9|Bath,,,1|Cork,,,",
+}
+
 TREACHEROUS = {
+    "half a square of rates": (20, "half", ["They run both"], TRIANGLE),
+    "half a square of one-way rates": (
+        20,
+        "half",
+        ["One way only", "From Ayr"],
+        TRIANGLE | {"Nodes": "Node,Supply,Demand|Ayr,10,0|Bath,0,0|Cork,0,10"},
+    ),
+    "a month's rent and demand of no period": (
+        1210,
+        "per month",
+        ["It is in per year"],
+        study(Depots=DEPOTS.replace("Fixed cost", "Monthly rent")),
+    ),
+    "a month's demand and a cost of no period": (
+        230,
+        "what time",
+        ["It is in per year"],
+        study(Depots="Depot,Fixed cost|Reims,1200|Tours,600", Customers=SHOPS.replace("Demand", "Monthly demand")),
+    ),
+    "a sheet of notes on thousands": (
+        530,
+        "thousands",
+        ["It is in 1,000", "It is in per unit"],
+        study(Depots="Depot,Fixed cost|Reims,0.4|Tours,0.05", Notes="Notes|Fixed costs are in thousands"),
+    ),
+    "capacities of 0": (530, "no limit", ["Leave it out"], study(Depots=with_column(DEPOTS, "Capacity", 0, 0))),
+    "returns among the orders": (
+        530,
+        "Return",
+        ["Read only the rows with Sale"],
+        study(Customers=None, Orders="Order no,Customer,Qty,Type|71,Brest,30,Sale|72,Nancy,20,Sale|73,Nancy,5,Return"),
+    ),
+    "a customer's own depot": (
+        530,
+        "Dedicated",
+        ["Leave it out"],
+        study(Customers=with_column(SHOPS, "Dedicated depot", "Tours", "Reims")),
+    ),
+    "every depot left out": (
+        1000,
+        "must be a number",
+        ["Leave those rows out", "Leave out the rows"],
+        study(Depots="Depot,Fixed cost|Reims,tbd|Tours,tbd", Rates=RATES + "|Lens,Brest,20|Lens,Nancy,20"),
+    ),
     "a bare cost beside depots": (
         530,
         "Cost",

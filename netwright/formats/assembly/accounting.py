@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from netwright.errors import InputError
-from netwright.formats.account import Account, Balance, ColumnAccount, Omission, Problem, TableAccount, Totals
+from netwright.formats.account import Account, Balance, ColumnAccount, Omission, TableAccount, Totals
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.leftovers import LABEL
 from netwright.formats.tables.survey import Survey
@@ -25,7 +25,7 @@ def account_of(survey: Survey, instance: Instance | None, error: InputError | No
         totals=_totals(instance) if instance else None,
         warnings=instance.warnings if instance else survey.notes.warnings,
         questions=survey.notes.questions,
-        errors=[Problem(**fault.as_dict()) for fault in (error.errors if error else ())],
+        errors=error.errors if error else [],
         roles=[*roles.ROLES, roles.IGNORE],
         mapping=survey.choices.mapping.overridden(**_pinned(tables)) if instance else survey.choices.mapping,
     )

@@ -27,12 +27,11 @@ from netwright.model.limits import Limits
 
 # A default with no role before it is for the lanes, if they have such a field.
 _DEFAULTED = {
-    ARCS: {name for name in ARCS.fields if name not in ("id", "metadata", "product") and "_lat" not in name},
-    COMMODITIES: set(COMMODITIES.fields) - {"id", "metadata", "unit", "currency"},
+    ARCS: set(ARCS.fields) - {"id", "metadata", "product"},
+    COMMODITIES: set(COMMODITIES.fields) - {"id", "metadata"},
     roles.CUSTOMERS: {"demand"},
     NODES: {"lat", "lon", "x", "y", "supply"},
 }
-_NOT_DEFAULTED = ("unit", "currency", "from_", "to_")
 # The columns that a field of the model may have come from.
 _SOURCES = {
     "destination": ("id",),
@@ -63,7 +62,7 @@ def _read_defaults(given: Mapping[str, Any]) -> dict[Role, dict[str, Any]]:
         takers = [role for role, fields in _DEFAULTED.items() if name in fields]
         if owner:
             takers = [ROLES[owner]] if owner in ROLES and name in ROLES[owner].fields else []
-        if not takers or name in _NOT_DEFAULTED[:2] or name.startswith(_NOT_DEFAULTED[2:]):
+        if not takers or name in ("unit", "currency") or name.startswith(("from_", "to_")):
             hint = did_you_mean(key, set().union(*_DEFAULTED.values()))
             raise InputError(Fault(f"unknown field {quoted(key)}{hint}", path="defaults"))
         (value,) = Cells(name, ["" if cell is None else str(cell)]).values("." if "." in str(cell) else None)
@@ -110,7 +109,7 @@ class _Assembler:
         orders = orders_in(self.tables[COMMODITIES])
         settle_signs(places.rows, notes)
         may_split = not self._is_as_the_model()
-        self._build_places(list(customers_in(orders)), bool(orders), may_split)
+        self._build_places(customers_in(orders), bool(orders), may_split)
         for records in self.tables[COMMODITIES] if may_split else ():
             sourcing.check_origins(records, places, notes)
         demand = Demand(orders, places, products, notes)
@@ -123,7 +122,7 @@ class _Assembler:
         # The model's own tables may hold a network alone, and must read back as they were written.
         is_bare = not may_split and self.tables[COMMODITIES] and not orders
         if len(lanes) and not (has_demand or is_bare or notes.faults):
-            notes.fail(Fault("there is no demand: every customer's is 0 or empty, and no node has a negative supply"))
+            notes.fail("there is no demand: every customer's is 0 or empty, and no node has a negative supply")
         is_single = self.settings.value("single_source")
         demand.settle(lanes, self.settings, "single_path" if is_single else routing or data.get("routing"))
         attached = [*self.tables[roles.MODULES], *self.tables[roles.PRODUCT_COSTS], *self.tables[roles.COMMODITY_COSTS]]
@@ -190,7 +189,7 @@ class _Assembler:
         steps = [step for step in steps if all(any(map(ruler.knows, places.of_tier(tier))) for tier in step)]
         if not steps and not tables[ARCS]:
             message = "there is no arcs table: one named arcs or lanes, with the columns from and to, or a matrix"
-            notes.fail(Fault(f"{message}. Without one, sites and customers need coordinates"))
+            notes.fail(f"{message}. Without one, sites and customers need coordinates")
             notes.stop_on_faults()
         lanes.extend(distances.lanes_between(steps, ruler, self.limits, notes))
         pricing = Pricing(lanes, places, settings, notes)

@@ -24,18 +24,18 @@ def attach(tables: list[Records], lanes: Lanes, commodities: list[Entry], notes:
         role = records.role
         for entry in records.entries():
             if missing := next((name for name in role.required if name not in entry), None):
-                notes.fail(entry.fault(missing, "is required"))
+                notes.fail("is required", **entry.place(missing))
             elif (arc := entry.pop("arc")) not in arcs:
-                notes.fail(entry.fault("arc", f"unknown arc {quoted(arc)}{did_you_mean(arc, arcs)}"))
+                notes.fail(f"unknown arc {quoted(arc)}{did_you_mean(arc, arcs)}", **entry.place("arc"))
             elif role is roles.MODULES:
                 lanes["modules"][arcs[arc]] = [*(lanes["modules"][arcs[arc]] or ()), entry]
             elif role is roles.COMMODITY_COSTS and entry["commodity"] not in known:
                 hint = did_you_mean(entry["commodity"], known)
-                notes.fail(entry.fault("commodity", f"unknown commodity {quoted(entry['commodity'])}{hint}"))
+                notes.fail(f"unknown commodity {quoted(entry['commodity'])}{hint}", **entry.place("commodity"))
             else:
                 costs = lanes[role.name][arcs[arc]] = lanes[role.name][arcs[arc]] or {}
                 if entry[_KEYS[role]] in costs:
-                    notes.fail(entry.fault(_KEYS[role], f"already has a cost on the arc {quoted(arc)}"))
+                    notes.fail(f"already has a cost on the arc {quoted(arc)}", **entry.place(_KEYS[role]))
                 costs[entry[_KEYS[role]]] = entry["unit_cost"]
 
 
@@ -45,9 +45,8 @@ def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: 
         for name, own in zip(arc_ids(lanes), lanes.pop("group"), strict=True):
             for group in own or ():
                 groups["arcs"][group].append(name)
-    limits = [
-        entry for records in tables for entry in records.entries() if entry.keys() - {"id"} or _is_group(entry, groups)
-    ]
+    named = {*groups["nodes"], *groups["arcs"]}
+    limits = [entry for each in tables for entry in each.entries() if entry.keys() - {"id"} or entry.get("id") in named]
     for position, limit in enumerate(limits, 1):
         name = limit.get("id", f"l{position}")
         for part, members in groups.items():
@@ -58,16 +57,12 @@ def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: 
     idle = [name for members in groups.values() for name in members]
     for limit in limits:
         if twins := [name for name in idle if nearest(folded(name), [folded(limit.get("id", ""))], cutoff=0.75)]:
-            notes.fail(limit.fault("id", f"does not count the group {listed(twins)}; spell them alike, or unlike"))
+            notes.fail(f"does not count the group {listed(twins)}; spell them alike, or unlike", **limit.place("id"))
     limits += _from_settings(settings, places, lanes, notes)
     for limit in limits:
         if "open_count" in limit:
             limit["min_open"] = limit["max_open"] = limit.pop("open_count")
     return limits
-
-
-def _is_group(limit: Entry, groups: dict[str, dict[str, list[str]]]) -> bool:
-    return any(limit.get("id") in members for members in groups.values())
 
 
 def _named_by(limit: Entry, places: Places) -> list[str]:

@@ -166,17 +166,17 @@ class Cells:
     def _number(self, cell: Any, mark: str | None) -> Any:
         if isinstance(cell, str):
             number, label = self.amounts[cell]
-            if number == (None, None):
-                return self._word(text_of(cell))
             if number.ambiguous and not mark:
                 return AMBIGUOUS
-            value = numerals.choose(cell, number, mark)
+            value = number.value(mark)
         elif isinstance(cell, time | timedelta) and self.name in roles.TIMES:
             value, label = _hours(cell), "h"
-        elif isinstance(cell, bool) or not isinstance(cell, int | float):
-            return self._word(text_of(cell))
-        else:
+        elif isinstance(cell, int | float) and not isinstance(cell, bool):
             value, label = float(cell), label_of(cell)
+        else:
+            value = None
+        if value is None:
+            return self._word(text_of(cell))
         if label == "%":
             return Doubt("is a percentage, and nothing says of what", (SKIP,))
         if isinstance(factor := self._factors.get(label, self._factors.get("", 1.0)), Unreadable):
@@ -186,19 +186,13 @@ class Cells:
         return value if factor == 1 else numerals.tidy(value * factor)
 
     def _word(self, text: str) -> Any:
-        is_absent, is_unlimited = text.lower() in words.ABSENT, folded(text) in words.NO_LIMIT
+        is_absent = text.lower() in words.ABSENT
         is_dash = text.strip("$€£ ") in words.DASHES
         if is_dash and self.name in roles.CEILINGS:
             return Doubt("may be an accountant's zero, or mean no limit", ("0", "unlimited"))
-        if self.name in _MAY_BE_ABSENT and (is_dash or is_absent or is_unlimited):
+        if self.name in _MAY_BE_ABSENT and (is_dash or is_absent):
             return None
-        if self.name == "supply" and is_unlimited:
-            return math.inf
-        if (
-            is_absent
-            and text.lower() not in words.MISSING
-            and self.name in ("unit_cost", "module_cost", "serving_cost")
-        ):
+        if is_absent and text.lower() not in words.MISSING and self.name in roles.CARRIAGE:
             return NOT_OFFERED
         if is_dash or is_absent:
             return Doubt(NOT_OFFERED.reason, ("0", SKIP))
@@ -248,7 +242,7 @@ def _degrees(text: str) -> numerals.Readings:
     if not match or not any(match.groups()[1:]) or number == (None, None):
         return number
     parts = (numerals.readings(part or "0").point or 0 for part in match.groups()[1:3])
-    value = abs(number.point or number.comma or 0) + sum(part / 60**place for place, part in enumerate(parts, 1))
+    value = abs(number.value() or 0) + sum(part / 60**place for place, part in enumerate(parts, 1))
     value = -value if match[4] in ("S", "W") or text.startswith("-") else value
     return numerals.Readings(value, value)
 

@@ -23,6 +23,7 @@ from netwright.formats.words.headings import heading, unit_of
 from netwright.formats.words.units import ANY_UNIT, KILOMETRE, MEASURES, Measure, Unit, same_currency
 
 _BY_PERIOD = (roles.QUANTITIES - {"module_capacity"}) | {"fixed_cost", "max_fixed_cost"}
+_YEAR = MEASURES["year"]
 
 
 class _Use(NamedTuple):
@@ -149,20 +150,20 @@ class Converter:
         if not demands:
             return
         measures = list(dict.fromkeys(use.quantity for use in self.uses if use.quantity))
-        periods = list(dict.fromkeys(use.period for use in self.uses if use.period))
+        periods = dict.fromkeys(use.period for use in self.uses if use.period)
+        if any(use.period for use in self.uses if use.name == "fixed_cost"):
+            # Rent is quoted by the month even where demand is a year's.
+            periods[_YEAR] = None
         # Named products are as likely to be counted as to be weighed.
         is_weighed = self.quantity and self.quantity.dimension in ("mass", "volume") and any(demands[0].products)
         is_only_priced = not any(use.quantity for use in self.uses if use.name in roles.QUANTITIES)
         unit, choices = demands[0].column.unit, []
         if not unit.measure and not self.sizes and (measures[1:] or (is_weighed and is_only_priced)):
             choices = [replace(unit, measure=_single([measure])) for measure in dict.fromkeys([*measures, ANY_UNIT])]
-        elif not demands[0].period and periods[1:]:
+        elif not demands[0].period and len(periods) > 1:
             choices = [replace(unit, per=(period,)) for period in sorted(periods, key=lambda each: -each.size)]
         if choices:
-            keys = [use.records.table.key(use.column) for use in demands]
-            answers = [
-                Answer(label=f"It is in {each}", mapping={"units": dict.fromkeys(keys, str(each))}) for each in choices
-            ]
+            answers = _in_units(choices, *(use.records.table.key(use.column) for use in demands))
             message = f"does not say what it is in, and the other columns suit {listed(map(str, choices))}"
             self.notes.ask(message, answers, demands[0].records.table, demands[0].column)
 
@@ -171,9 +172,8 @@ class Converter:
         (records, column, name), unit = use, use.column.unit
         table, key = records.table, records.table.key(column)
         if name in roles.MONEY and unit.currency and self.currency and not same_currency(unit.currency, self.currency):
-            self.notes.fail(
-                table.grid.fault(two_currencies(unit.currency, self.currency), table.header_row, column.name)
-            )
+            message = two_currencies(unit.currency, self.currency)
+            self.notes.faults.append(table.grid.fault(message, table.header_row, column.name))
         if column.chosen or self.choices.unit(table, column) is not None:
             return
         banner = heading(table.banner)
@@ -189,9 +189,12 @@ class Converter:
             answers = [answer("Spread it over some years", "units", key, "per 10 years", fill_in=True)]
             answers.append(as_fields("Count all of it against one period's flows", table, {column: name}))
             self.notes.ask("is paid once, and the flows are those of one period", answers, table, column)
+        elif name == "fixed_cost" and not use.period and self.period not in (None, _YEAR) and any(records.field(name)):
+            units = (replace(unit, per=(*unit.per, period)) for period in (self.period, _YEAR) if period)
+            message = "does not say what time it is for, and the flows are not those of a year"
+            self.notes.ask(message, _in_units(units, key), table, column)
         elif is_meant and banner.unit.scale != 1 == unit.scale:
-            units = (replace(unit, scale=banner.unit.scale), unit)
-            answers = [answer(f"It is in {each or 'ones'}", "units", key, str(each) or "none") for each in units]
+            answers = _in_units([replace(unit, scale=banner.unit.scale), unit], key)
             self.notes.ask(f"the note {quoted(table.banner.strip())} may be about this column", answers, table, column)
         elif (
             name == "x"
@@ -248,7 +251,7 @@ class Converter:
         factors = {key: (theirs.get(key, 1) / ours.get(key, 1) / scale) ** power for key in ours or theirs}
         values, products = records.values[column, name], use.products
         if missing := {each for each in products if each and each.casefold() not in factors}:
-            self.notes.fail(Fault(f"no weight is given for {listed(sorted(missing))}", **records.place(0, "product")))
+            self.notes.fail(f"no weight is given for {listed(sorted(missing))}", **records.place(0, "product"))
         elif all(products):
             _multiply(values, (factors[each.casefold()] for each in products))
         elif len(set(factors.values())) == 1:
@@ -260,10 +263,18 @@ class Converter:
                 _multiply(own_values, repeat(factor))
         elif any(values):
             unit = Unit(per=(self.quantity,)) if power < 0 else replace(column.unit, measure=self.quantity)
-            answers = [answer(f"It is in {unit}", "units", records.table.key(column), str(unit))]
+            answers = _in_units([unit], records.table.key(column))
             answers.append(as_fields("Leave it out", records.table, {column: roles.IGNORE}))
             message = f"is for all products, whose weights differ, so it must be in {self.quantity.name} as others are"
             self.notes.ask(message, answers, records.table, column)
+
+
+def _in_units(units: Iterable[Unit], *keys: str) -> list[Answer]:
+    """An answer for each unit that these columns could be in."""
+    return [
+        Answer(label=f"It is in {unit or 'ones'}", mapping={"units": dict.fromkeys(keys, str(unit) or "none")})
+        for unit in units
+    ]
 
 
 def _may_be_degrees(records: Records) -> bool:

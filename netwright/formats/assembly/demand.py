@@ -2,11 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
-from netwright.errors import Fault
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import SUPPLYING, Places, Row
 from netwright.formats.assembly.records import Entry, Records
@@ -88,7 +86,8 @@ class Demand:
         offers = self._offers(lanes, bool(wanted))
         by_product = {self.places.tier.get(name) for name, rows in offers.items() if any(map(_is_for_one, rows))}
         for name, rows in offers.items():
-            is_idle = self.places.tier.get(name) in by_product and not any(map(_states_supply, rows))
+            states_supply = any(_is_for_one(row) or "supply" in row.entry for row in rows)
+            is_idle = self.places.tier.get(name) in by_product and not states_supply
             if not is_idle or not any(row.tier in SUPPLYING for row in rows):
                 self._add_sources(name, rows, wanted)
         for row in self.places.rows:
@@ -160,10 +159,9 @@ class Demand:
             for row in rows
             if _is_for_one(row) and row.entry.get("product", "").casefold() not in EVERY_PRODUCT
         ]
-        own = [entry for entry in own if _states_supply(Row(name, None, entry))]
         shared: dict[str, Any] = {}
         for row in (row for row in rows if not any(row.entry is entry for entry in own)):
-            shared |= _terms(row.entry, "product" in row.entry or row.role is roles.SOURCES)
+            shared |= _terms(row.entry, row.is_of_source)
         is_shared = len({entry.get("product") for entry in own} or wanted) > 1
         if is_shared and "capacity" in shared:
             _at_most(self.places.nodes[name], shared.pop("capacity"))
@@ -184,7 +182,7 @@ class Demand:
         if entry.get("supply") and row.role is roles.NODES and not row.tier and "product" not in entry:
             node["supply"] = entry["supply"]  # beside commodities that have origins, which the model refuses
             return
-        terms, product = _terms(entry, "product" in entry or row.role is roles.SOURCES), entry.get("product")
+        terms, product = _terms(entry, row.is_of_source), entry.get("product")
         if entry.get("supply") == 0 and not _is_supplier(row):
             del terms["capacity"]
         if product is None:
@@ -211,7 +209,7 @@ class Demand:
         if not names:
             first = next(k for k in self.commodities if "origin" not in k)
             message = "has no origin, and nothing says where goods come from; add a table of plants, or of supply"
-            self.notes.fail(Fault(message, **first.place("origin", "destination", "id")))
+            self.notes.fail(message, **first.place("origin", "destination", "id"))
             self.notes.stop_on_faults()
         self.sources = [Entry(node=name, product=product) for name in names for product in wanted]
 
@@ -233,10 +231,6 @@ def _is_for_one(row: Row) -> bool:
     return is_offer and ("product" in row.entry or (row.role is roles.SOURCES and "product" in table.fields))
 
 
-def _states_supply(row: Row) -> bool:
-    return _is_for_one(row) or "supply" in row.entry
-
-
 def _terms(entry: Entry, is_of_source: bool) -> dict[str, float]:
     """A row's most supply and its price. With `is_of_source`, its capacity and unit cost are those too."""
     limits = [entry[name] for name in ("supply", "capacity")[: 1 + is_of_source] if name in entry]
@@ -250,5 +244,5 @@ def _at_most(part: Entry, amount: float) -> None:
         part["capacity"] = amount
 
 
-def customers_in(orders: list[Entry]) -> Iterator[str]:
-    return (order["destination"] for order in orders if "origin" not in order and "destination" in order)
+def customers_in(orders: list[Entry]) -> list[str]:
+    return [order["destination"] for order in orders if "origin" not in order and "destination" in order]

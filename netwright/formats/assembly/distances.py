@@ -1,12 +1,11 @@
 """Lengths from coordinates, and the lanes between tiers that no table lists."""
 
 import math
-from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
-from netwright.errors import Fault, quoted
+from netwright.errors import quoted
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.settings import Settings
@@ -17,11 +16,13 @@ from netwright.model.limits import Limits
 _EARTH_RADIUS_KM = 6371.0
 
 
+@dataclass
 class Ruler:
     """`kilometres` is the instance's unit of distance."""
 
-    def __init__(self, places: Places, kilometres: float, settings: Settings) -> None:
-        self.places, self.kilometres, self.settings = places, kilometres, settings
+    places: Places
+    kilometres: float
+    settings: Settings
 
     @cached_property
     def circuity(self) -> float:
@@ -29,22 +30,25 @@ class Ruler:
         return self.settings.value("circuity") or 1.0
 
     def knows(self, name: str) -> bool:
-        node = self._node(name)
-        return ("lat" in node and "lon" in node) or ("x" in node and "y" in node)
+        return bool(self._position(name, "lon", "lat") or self._position(name, "x", "y"))
 
     def length(self, tail: str, head: str) -> float | None:
-        one, other = self._node(tail), self._node(head)
-        if all(field in node for node in (one, other) for field in ("lat", "lon")):
-            north, south, east = map(math.radians, (one["lat"], other["lat"], one["lon"] - other["lon"]))
-            haversine = math.sin((north - south) / 2) ** 2 + math.cos(north) * math.cos(south) * math.sin(east / 2) ** 2
-            arc = 2 * math.asin(math.sqrt(min(1, max(0, haversine))))
-            return tidy(arc * _EARTH_RADIUS_KM / self.kilometres * self.circuity)
-        if all(field in node for node in (one, other) for field in ("x", "y")):
-            return tidy(math.hypot(one["x"] - other["x"], one["y"] - other["y"]) * self.circuity)
-        return None
+        one, other = self._position(tail, "lon", "lat"), self._position(head, "lon", "lat")
+        if one and other:
+            return tidy(great_circle(one, other) / self.kilometres * self.circuity)
+        one, other = self._position(tail, "x", "y"), self._position(head, "x", "y")
+        return tidy(math.dist(one, other) * self.circuity) if one and other else None
 
-    def _node(self, name: str) -> Mapping[str, Any]:
-        return self.places.nodes.get(name) or {}
+    def _position(self, name: str, east: str, north: str) -> tuple[float, float] | None:
+        node = self.places.nodes.get(name)
+        return (node[east], node[north]) if node and east in node and north in node else None
+
+
+def great_circle(one: tuple[float, float], other: tuple[float, float]) -> float:
+    """In kilometres, between two pairs of a longitude and a latitude."""
+    north, south, east = map(math.radians, (one[1], other[1], one[0] - other[0]))
+    haversine = math.sin((north - south) / 2) ** 2 + math.cos(north) * math.cos(south) * math.sin(east / 2) ** 2
+    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(min(1, max(0, haversine))))
 
 
 def missing_steps(lanes: Lanes, places: Places) -> list[tuple[str, str]]:
@@ -64,7 +68,7 @@ def lanes_between(steps: list[tuple[str, str]], ruler: Ruler, limits: Limits, no
         tails, heads = places.of_tier(one), places.of_tier(other)
         for name in (name for name in tails + heads if not ruler.knows(name)):
             message = f"{quoted(name)} has no coordinates, and no table gives its lanes"
-            notes.fail(Fault(message, **places.nodes[name].place("lat", "x", "id")))
+            notes.fail(message, **places.nodes[name].place("lat", "x", "id"))
         step = Lanes({"from": [tail for tail in tails for _ in heads], "to": heads * len(tails)})
         step.columns["length"] = [ruler.length(*pair) for pair in step.pairs()]
         lanes.extend(step)

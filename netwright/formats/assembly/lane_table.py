@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
-from netwright.errors import Fault, quoted
+from netwright.errors import quoted
 from netwright.formats.assembly.records import Records
 
 # Two columns say where a lane stood: its table's records, and its index in them.
@@ -75,9 +75,6 @@ class Lanes:
     def place(self, index: int, *names: str) -> dict[str, Any]:
         records = self.records(index)
         return records.place(self[INDEX][index], *names) if records else {}
-
-    def fault(self, index: int, name: str, message: str) -> Fault:
-        return Fault(message, **self.place(index, name))
 
 
 def arc_ids(lanes: Lanes) -> list[str]:

@@ -163,16 +163,13 @@ def _agree(lanes: Lanes, index: int, batch: Lanes, row: int) -> bool:
     return all(one is None or other is None or one.casefold() == other.casefold() for one, other in pairs)
 
 
-def _settle_truths(lanes: Lanes) -> None:
+def fill(lanes: Lanes, defaults: dict[str, Any]) -> None:
+    """Gives the lanes their defaults, and then one column each for their direction and their status."""
+    for name, default in defaults.items():
+        lanes.columns[name] = [default if value is None else value for value in lanes.pop(name)]
     if "directed" in lanes:
         pairs = zip(lanes.pop("undirected"), lanes.pop("directed"), strict=True)
         lanes.columns["undirected"] = [both if one_way is None else both or not one_way for both, one_way in pairs]
     lanes.columns.pop("existing", None)
     if lanes.columns.keys() & {"status", "must_open", "usable"}:
         lanes.columns["status"] = list(map(status_of, *map(lanes.pop, ("status", "must_open", "usable"))))
-
-
-def fill(lanes: Lanes, defaults: dict[str, Any]) -> None:
-    for name, default in defaults.items():
-        lanes.columns[name] = [default if value is None else value for value in lanes.pop(name)]
-    _settle_truths(lanes)

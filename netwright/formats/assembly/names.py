@@ -15,6 +15,7 @@ from netwright.formats.questions import Answer, answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.table import Column
+from netwright.formats.tables.values import text_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES, SKIP
 from netwright.formats.words.spelling import likeness
 
@@ -97,8 +98,13 @@ class Names:
         odd = [name for name in flat if uses[name] == 1]
         lone = [name for name in strangers if uses[name] == 1] + (odd if 2 * len(odd) < len(flat) else [])
         slips = [name for name in lone[:_MOST_COMPARED] if _meant(name, everything)]
+        ids = filter(None, (each.table.column("id") for each in self.listings))
+        left_out = {text_of(cell) for column in ids for cell in column.dropped}
 
         def is_plain(name: str) -> bool:
+            if name in left_out:
+                # Without its row, a depot would stay on its lanes as a junction that costs nothing.
+                return False
             if name in self.tails and name in self.heads:
                 return not between
             return not is_tiered or (name in self.tails and not has_sources and name not in bypass)

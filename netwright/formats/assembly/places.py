@@ -39,6 +39,11 @@ class Row(NamedTuple):
     def role(self) -> roles.Role:
         return self.entry.records.role
 
+    @property
+    def is_of_source(self) -> bool:
+        """Whether its capacity and unit cost are those of one product or source, and not of the whole site."""
+        return "product" in self.entry or self.role is roles.SOURCES
+
 
 def status_of(status: str | None, must_open: bool | None, usable: bool | None) -> str | None:
     return "closed" if usable is False else "open" if must_open else None if status == "existing" else status
@@ -82,7 +87,7 @@ class Places:
             first = seen.setdefault((entry.records, name, entry.get("product")), entry)
             if first is not entry and row.role is not roles.CUSTOMERS and (first != entry or "supply" in entry):
                 where = first.place("id")["row"]
-                self.notes.fail(entry.fault("id", f"{quoted(row.name)} is already listed, in row {where}"))
+                self.notes.fail(f"{quoted(row.name)} is already listed, in row {where}", **entry.place("id"))
             for each in self.copies[row.name].values() if row.name in self.copies else [name]:
                 self._merge(each, entry, _POSITION)
             self._take(name, row)
@@ -158,7 +163,7 @@ class Places:
         role, labels = records.role, [records.entries(label) for label in records.labels]
         for entry, *parts in zip(records.entries(), *labels, strict=True):
             if "id" not in entry:
-                self.notes.fail(entry.fault("id", "is required"))
+                self.notes.fail("is required", **entry.place("id"))
                 continue
             kind = heading(entry["kind"]).tier if "kind" in entry else None
             tier = role.tier if role.tier not in (None, "site") else kind or role.tier
@@ -174,15 +179,12 @@ class Places:
     def _split_coordinates(self, entry: Entry) -> None:
         text = entry["coordinates"]
         words = text.upper().removeprefix("POINT").strip(" ()[]").replace(";", " ").replace(", ", " ").split()
-        numbers = [readings(word) for word in (words if words[1:] else "".join(words).split(","))]
-        values = [number.comma if number.point is None else number.point for number in numbers]
+        values = [readings(word).value() for word in (words if words[1:] else "".join(words).split(","))]
         if len(values) != 2 or None in values:
-            self.notes.fail(entry.fault("coordinates", f"must be a latitude and a longitude, not {quoted(text)}"))
+            self.notes.fail(f"must be a latitude and a longitude, not {quoted(text)}", **entry.place("coordinates"))
             return
         column = entry.records.table.column("coordinates")
-        is_reversed = text.upper().startswith("POINT") or bool(
-            column and column.header.lower().startswith(("lon", "lng"))
-        )
+        is_reversed = text.upper().startswith("POINT") or (column and column.header.lower().startswith(("lon", "lng")))
         entry["lat"], entry["lon"] = values[::-1] if is_reversed else values
 
     def _find_tiers(self, customers: Iterable[str], lanes_are_tiered: bool, may_split: bool) -> None:
@@ -213,11 +215,10 @@ class Places:
 
     def _take(self, name: str, row: Row) -> None:
         entry = row.entry
-        is_by_product = "product" in entry or row.role is roles.SOURCES
-        fields = [field for field in _OWN if not is_by_product or field not in ("capacity", "unit_cost", "min_flow")]
+        fields = [field for field in _OWN if not row.is_of_source or field not in ("capacity", "unit_cost", "min_flow")]
         self._merge(name, entry, [field for field in fields if field != "metadata" or row.role is not roles.SOURCES])
-        if is_by_product and entry.get("min_flow"):
-            self.notes.fail(entry.fault("min_flow", "can be set for a site, but not for one product or source of it"))
+        if row.is_of_source and entry.get("min_flow"):
+            self.notes.fail("can be set for a site, but not for one product or source of it", **entry.place("min_flow"))
         if row.role.tier not in (None, "site"):
             self.nodes[name].setdefault("kind", row.role.tier)
         for field in ("lane_cost", "lane_cost" + BY_LENGTH):
@@ -233,7 +234,7 @@ class Places:
         for field in fields:
             if field in entry and node.setdefault(field, entry[field]) != entry[field] and field in SITE_FIELDS:
                 message = f"{quoted(name)} already has the {field} {quoted(node[field])}, from another row"
-                self.notes.fail(entry.fault(field, message))
+                self.notes.fail(message, **entry.place(field))
 
     def free_links(self) -> Iterator[tuple[str, str]]:
         """Between the nodes that one name stands for. Numbers name different places in each tier."""

@@ -1,13 +1,15 @@
 """What lanes cost: rates from settings, vehicles and sites, rates by distance, trucks, and prices by product."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from netwright.errors import quoted
 from netwright.formats.assembly.distances import Ruler
 from netwright.formats.assembly.lane_table import RECORDS, Lanes
 from netwright.formats.assembly.places import Places
-from netwright.formats.assembly.records import BY_LENGTH, CARRIAGE, Entry, Records
+from netwright.formats.assembly.records import BY_LENGTH, Entry, Records
 from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.numerals import tidy
 from netwright.formats.questions import answer
@@ -19,39 +21,42 @@ from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.formats.words.headings import TIERS
 from netwright.formats.words.spelling import folded
 
-_CARRIAGE = tuple(name + suffix for name in CARRIAGE for suffix in ("", BY_LENGTH))
+_CARRIAGE = tuple(name + suffix for name in roles.CARRIAGE for suffix in ("", BY_LENGTH))
 _OF_MODULE = {"module": "id", "module_capacity": "capacity", "module_cost": "cost", "max_count": "max_count"}
 
 
+@dataclass
 class Pricing:
     """Each step changes `lanes`. Take them in the order in which they stand."""
 
-    def __init__(self, lanes: Lanes, places: Places, settings: Settings, notes: Notes) -> None:
-        self.lanes, self.places, self.settings, self.notes = lanes, places, settings, notes
-        self.fleets: list[Table] = []
+    lanes: Lanes
+    places: Places
+    settings: Settings
+    notes: Notes
+    fleets: Sequence[Table] = ()
 
     def use_vehicles(self, tables: list[Records]) -> None:
         """A lane that names a vehicle or a mode gets that one. Any other may use them all."""
         lanes, vehicles = self.lanes, [entry for records in tables for entry in records.entries()]
         self.fleets = [records.table for records in tables]
+        if not vehicles:
+            return
         by_name = {folded(vehicle["id"]): vehicle for vehicle in vehicles if "id" in vehicle}
-        uses: list[tuple[int, Entry | None]] = []
-        for index in range(len(lanes)) if vehicles else ():
+        uses: list[tuple[int, dict[str, Any]]] = []
+        for index in range(len(lanes)):
             names = [name for field in ("module", "mode") if (name := lanes.get(field, index))]
             own = [by_name[folded(name)] for name in names if folded(name) in by_name][:1]
             has_truck = all(self._has(index, field) for field in ("module_cost", "module_capacity"))
             if not own and names and vehicles[1:] and not self._is_priced(index):
                 message = f"{quoted(names[0])} is not in {tables[0].table}"
-                self.notes.fail(lanes.fault(index, "module" if "module" in lanes else "mode", message))
+                self.notes.fail(message, **lanes.place(index, "module" if "module" in lanes else "mode"))
             is_open = not has_truck and (not names or not vehicles[1:])
-            uses += [(index, vehicle) for vehicle in own or (vehicles if is_open else [])] or [(index, None)]
-        if not uses:
-            return
+            uses += [(index, vehicle) for vehicle in own or (vehicles if is_open else [])] or [(index, {})]
         lanes.keep([index for index, _ in uses])
         for index, (_, vehicle) in enumerate(uses):
-            for field, value in (vehicle or {}).items():
+            for field, value in vehicle.items():
                 if field == "id":
-                    field = "module" if vehicle and "module_capacity" in vehicle else "mode"
+                    field = "module" if "module_capacity" in vehicle else "mode"
                 if field in _CARRIAGE:
                     lanes.add_to(field, index, value)
                 elif lanes[field][index] is None:
@@ -98,19 +103,20 @@ class Pricing:
         for name in [name for name in lanes.columns if name.endswith(BY_LENGTH)]:
             field, lengths = name.removesuffix(BY_LENGTH), lanes["length"]
             for index, rate in enumerate(lanes.pop(name)):
-                if rate is not None and lengths[index] is None:
+                if rate is None:
+                    continue
+                if lengths[index] is None:
                     lengths[index] = ruler.length(lanes["from"][index], lanes["to"][index])
-                if rate is not None and lengths[index] is None:
+                if lengths[index] is None:
                     message = "has a rate for each km or mile, but no distance; add one, or coordinates for its ends"
-                    self.notes.fail(lanes.fault(index, field, message))
+                    self.notes.fail(message, **lanes.place(index, field))
                     break
-                if rate is not None:
-                    lanes.add_to(field, index, tidy(rate * lengths[index]))
+                lanes.add_to(field, index, tidy(rate * lengths[index]))
 
     def check_priced(self) -> None:
         """Lanes with no cost, beside others that have one, would be free."""
         lanes = self.lanes
-        costs = [lanes[name] for name in (*CARRIAGE, "fixed_cost") if name in lanes]
+        costs = [lanes[name] for name in (*roles.CARRIAGE, "fixed_cost") if name in lanes]
         if any(None not in values for values in costs):
             return
         free = defaultdict(list)
@@ -137,7 +143,7 @@ class Pricing:
             if cost and (whole := demand[head, (lanes.get("product", index) or "").casefold()]):
                 lanes.add_to("unit_cost", index, cost / whole)
             elif cost and head in tails:
-                self.notes.fail(lanes.fault(index, "serving_cost", "is for a place that has no demand"))
+                self.notes.fail("is for a place that has no demand", **lanes.place(index, "serving_cost"))
 
     def make_modules(self, demand_in_trucks: bool) -> None:
         """Rows that differ only in their truck are one lane, which may buy any of them."""
@@ -220,7 +226,7 @@ class Pricing:
         return self.lanes.get(field, index) is not None or self.lanes.get(field + BY_LENGTH, index) is not None
 
     def _is_priced(self, index: int) -> bool:
-        return any(self._has(index, field) for field in CARRIAGE)
+        return any(self._has(index, field) for field in roles.CARRIAGE)
 
 
 def _reach(rate: Setting) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from netwright.errors import Fault, quoted
+from netwright.errors import quoted
 from netwright.formats.assembly.cells import AMBIGUOUS, NOT_OFFERED, POSITIVE, Cells, Doubt
 from netwright.formats.grids import Shown, Unreadable
 from netwright.formats.questions import Answer, answer
@@ -15,13 +15,12 @@ from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.table import Column, Table, without
 from netwright.formats.tables.values import is_blank, is_number, key_of, label_of, text_of
-from netwright.formats.tables.vocabulary import SKIP
+from netwright.formats.tables.vocabulary import CARRIAGE, SKIP
 from netwright.formats.words.headings import as_price, unit_of
 from netwright.formats.words.units import ANY_UNIT, NO_UNIT
 
 # After a field's name: its values are still to be multiplied by a lane's length.
 BY_LENGTH = "/length"
-CARRIAGE = ("unit_cost", "module_cost", "serving_cost")
 
 # An empty cell among filled ones would make a lane or a site free, or a customer go without.
 _NEEDED = (*CARRIAGE, "fixed_cost", "supply_cost", "demand", "supply", "transit_time", "weight")
@@ -44,9 +43,6 @@ class Entry(dict[str, Any]):
 
     def place(self, *names: str) -> dict[str, Any]:
         return self.records.place(self.index, *names) if hasattr(self, "records") else {}
-
-    def fault(self, name: str, message: str) -> Fault:
-        return Fault(message, **self.place(name))
 
 
 class Records:
@@ -93,6 +89,8 @@ class Records:
                     (column, Doubt("is empty", choices), index, "") for index in self._gaps(column, name, values)
                 ]
         self._ask([each for each in doubtful if each[2] not in skipped])
+        if skipped and (ids := self.table.column("id")):
+            ids.dropped.update(map(self.field("id").__getitem__, skipped))
         for values in self.values.values() if doubtful or skipped else ():
             values[:] = [None if isinstance(value, Doubt | Unreadable) else value for value in without(values, skipped)]
         self.table.drop(skipped)
@@ -196,7 +194,7 @@ class Records:
             subjects = listed(filter(None, rows), 3)
             message = doubt.reason + (f", for {subjects}" if subjects else "")
             if isinstance(doubt, Unreadable):
-                self.notes.fail(Fault(message, **place))
+                self.notes.fail(message, **place)
             else:
                 keys = {table.cell_key(column, text): text for text in texts.values()}
                 message = f"{listed(filter(None, keys.values()), 3)} {message}".strip()

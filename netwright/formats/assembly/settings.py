@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from netwright.errors import Fault, quoted
+from netwright.errors import quoted
 from netwright.formats.assembly.records import Records
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
@@ -86,7 +86,7 @@ class Settings:
                     data[setting.field] = choices[folded(setting.value)]
                 else:
                     message = f"must be {' or '.join(map(str, choices.values()))}, not {quoted(setting.value)}"
-                    self.notes.fail(Fault(message, **setting.records.table.place(0, setting.column)))
+                    self.notes.fail(message, **setting.records.table.place(0, setting.column))
         return data
 
     def ask_of_unused(self) -> None:

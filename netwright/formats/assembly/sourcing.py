@@ -23,10 +23,12 @@ def check_origins(orders: Records, places: Places, notes: Notes) -> None:
     is_open = any(
         is_past or places.tier[name] not in SUPPLYING or places.nodes[name].get("fixed_cost") for name in sites
     )
+    if not (is_delivery and is_open):
+        return
     message = "could be where goods came from in the past, or where they must start"
-    if is_delivery and is_open and table.parent:
+    if table.parent:
         notes.ask_role(f"its rows {message}", table, ["demand_matrix"])
-    elif is_delivery and is_open:
+    else:
         notes.ask_field(message, table, column, ["ignore", "origin"])
 
 

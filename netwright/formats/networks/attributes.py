@@ -41,5 +41,4 @@ class Graph(LineFile):
 
     def complete(self, draft: Draft) -> None:
         """Adds what is not in the tables to the draft that was read from them."""
-        if self.positions:
-            place_nodes(draft.data["nodes"], self.positions, self.degrees)
+        place_nodes(draft.data["nodes"], self.positions, self.degrees)

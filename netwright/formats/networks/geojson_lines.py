@@ -1,23 +1,22 @@
 """GeoJSON: each line is an arc and each point a node, with their properties as columns."""
 
 import json
-import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, pairwise, starmap
 from typing import Any
 
 from netwright.errors import quoted
 from netwright.formats.archives import File
+from netwright.formats.assembly.distances import great_circle
 from netwright.formats.json_files import load_json
 from netwright.formats.networks.attributes import Graph
 from netwright.formats.networks.lines import Entry, Position, on_globe
 from netwright.formats.networks.request import is_per_distance
 from netwright.formats.tables.values import text_of
 
-EARTH_RADIUS_KM = 6371.0088
 # Ends that agree to this many decimals are one node: about 10 cm, in degrees.
 SAME_PLACE_DECIMALS = 6
 
@@ -142,7 +141,8 @@ def _add_lines(graph: Graph, lines: list[_Feature], named: dict[Position, str]) 
     rates = any(map(is_per_distance, {name for record in records for name in record}))
     if rates and graph.degrees and not graph.headers(records, "arcs", "length"):
         for line in lines:
-            line.properties["length (km)"] = _kilometres(line.path) if line.path and not line.in_pieces else ""
+            if line.path and not line.in_pieces:
+                line.properties["length (km)"] = sum(starmap(great_circle, pairwise(line.path)))
     graph.add_table("arcs", records)
 
 
@@ -172,9 +172,3 @@ def _join_by_position(graph: Graph, lines: list[_Feature], named: dict[Position,
                 graph.refuse(None, f"{line.place}: ends where several points lie; {advice}")
             line.properties[end] = named.get(position) or _place_name(position)
             graph.positions[line.properties[end]] = position
-
-
-def _kilometres(path: list[Position]) -> float:
-    angles = (map(math.radians, position) for position in path)
-    points = [(math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)) for lon, lat in angles]
-    return 2 * EARTH_RADIUS_KM * sum(math.asin(min(1, math.dist(*step) / 2)) for step in pairwise(points))

@@ -200,5 +200,5 @@ class _Links:
         return size
 
     def _numbers(self, name: str) -> list[float]:
-        numbers = (readings(row.get(name, "")) for _, row in self.rows)
-        return [number for point, comma in numbers if (number := point or comma or 0) > 0]
+        numbers = (readings(row.get(name, "")).value() or 0 for _, row in self.rows)
+        return [number for number in numbers if number > 0]

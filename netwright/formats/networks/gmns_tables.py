@@ -9,6 +9,8 @@ from netwright.formats.networks.lines import LineFile, at_most_one
 from netwright.formats.networks.recognition import opening
 from netwright.formats.networks.request import Request
 from netwright.formats.networks.traffic import Rows
+from netwright.formats.tables.values import is_number
+from netwright.formats.words.cell_words import TOTAL
 from netwright.formats.words.spelling import folded
 
 # The specification has no table of demand. These are the headers of the tools and samples built around it.
@@ -84,6 +86,12 @@ def read_rows(source: LineFile, file: File) -> Rows:
         pairs = zip(header, map(str.strip, cells), strict=False)
         if row := {name or "(no header)": cell for name, cell in pairs if cell.lower() not in _MISSING}:
             rows.append((line, row))
+    for line, row in rows[1:][-1:]:
+        label, *others = row.values()
+        # A zone may be called SUM, but then a name follows it, and no gap or sum.
+        if TOTAL.fullmatch(label) and all(map(is_number, others)):
+            source.warn(f"line {line} is a total, and was left out")
+            rows.pop()
     return rows
 
 

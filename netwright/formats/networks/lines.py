@@ -14,6 +14,7 @@ from netwright.formats.numerals import readings
 from netwright.formats.questions import Question, answer
 from netwright.formats.tables.notes import listed
 from netwright.formats.text import decode, numbered_lines
+from netwright.formats.words.cell_words import YES_OR_NO
 from netwright.formats.words.spelling import folded
 
 Entry = dict[str, Any]
@@ -24,7 +25,6 @@ COSTS = {"unit_cost": "It is the cost for each unit carried", "fixed_cost": "It 
 DIRECTIONS = {"yes": "They are two-way", "no": "They are one-way"}
 
 _TABLES = ("nodes", "arcs", "commodities")
-_TRUTHS = dict.fromkeys(("1", "true", "t", "y"), "yes") | dict.fromkeys(("0", "false", "f", "n"), "no")
 
 
 def at_most_one(files: list[File], what: str) -> File | None:
@@ -35,7 +35,7 @@ def at_most_one(files: list[File], what: str) -> File | None:
 
 def plain(word: str) -> str:
     """A word as it is compared, with each spelling of yes and no as that."""
-    return _TRUTHS.get(folded(word), folded(word))
+    return YES_OR_NO.get(folded(word), folded(word))
 
 
 def on_globe(positions: Iterable[Position]) -> bool:
@@ -125,7 +125,7 @@ class LineFile:
             message = f"{name}: {quoted(word)} is ambiguous"
             self.request.ask(Question(message=message, answers=answers, file=self.file, row=line))
             self.mark = "."
-        value = both.comma if both.point is None or (both.ambiguous and mark == ",") else both.point
+        value = both.value(mark)
         if value is None:
             self.fault(line, f"{name}: must be a number, not {quoted(word)}")
             return 1.0

@@ -132,7 +132,7 @@ def _choose(table: Table, name: str, columns: list[Column], notes: Notes) -> Non
 def are_parts(columns: list[Column]) -> bool:
     """Whether these costs are different things that add up, as freight and tolls do, and not two versions of one."""
     said = [column.heading for column in columns]
-    parts = {(each.ideas & _PARTS, each.fits("per-distance !per-unit")) for each in said}
+    parts = {(each.ideas & _PARTS, each.fits("per-distance !per-unit"), each.fits("handling inbound")) for each in said}
     return len(parts) == len(said) and all(each.fits("money|handling !total") for each in said)
 
 

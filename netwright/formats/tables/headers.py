@@ -23,7 +23,7 @@ _NOUNS = "cost|capacity|status|time|distance|demand|supply|product|mode"
 IsNamed = Callable[[str], bool]
 
 
-def recognised(row: Row, is_named: IsNamed = lambda header: False) -> int:
+def recognised(row: Row, is_named: IsNamed) -> int:
     """How much a row looks like a header: 2 for each cell that is understood, and 1 for each that partly is."""
     texts = {cell.strip() for cell in row[:200] if isinstance(cell, str) and not is_number(cell)}
     return sum(2 if heading(text).is_known or is_named(text) else bool(heading(text).ideas) for text in texts)

@@ -2,7 +2,7 @@
 
 import re
 
-from netwright.errors import Fault, nearest, quoted
+from netwright.errors import nearest, quoted
 from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.choices import Choices
@@ -12,6 +12,7 @@ from netwright.formats.tables.rules import LEFTOVERS
 from netwright.formats.tables.stray_rows import adds_up, only_answers
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import ARCS, IGNORE, PLACES, SETTINGS
+from netwright.formats.words.headings import heading
 from netwright.formats.words.patterns import first, fits, holding
 
 LABEL = "it is a label"
@@ -46,7 +47,10 @@ def _adds_up(table: Table, column: Column) -> bool:
 
 
 def _is_shared(table: Table, column: Column, tables: list[Table]) -> bool:
-    """Whether unknown words match between the demand and the places that serve it, as products or grades would."""
+    """Whether unknown words match between the demand and the places that serve it, as products or grades would.
+
+    So do the depots in a column such as "Dedicated depot".
+    """
 
     def is_unknown(each: Column) -> bool:
         return not each.fields and not each.chosen and fits(each.facts, "@text !area|place|label|NAMING")
@@ -54,11 +58,9 @@ def _is_shared(table: Table, column: Column, tables: list[Table]) -> bool:
     serving = (
         each for other in tables if other.role in PLACES and "demand" not in other.fields for each in other.columns
     )
-    return (
-        "demand" in table.fields
-        and is_unknown(column)
-        and any(is_unknown(each) and column.names <= each.names for each in serving)
-    )
+    may_bind = column.heading.fits("FACILITY unknown")
+    matches = (each for each in serving if is_unknown(each) or (may_bind and "id" in each.fields))
+    return "demand" in table.fields and is_unknown(column) and any(column.names <= each.names for each in matches)
 
 
 def ask_of_sorting(table: Table, column: Column, notes: Notes) -> None:
@@ -85,15 +87,25 @@ def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
     for column in table.columns:
         if column.hidden and column.fields and not column.chosen and not table.role.cells:
             notes.ask_field("is hidden", table, column, column.fields)
+        elif (
+            column.fields == ["capacity"]
+            and column.header != "capacity"
+            and "@zeros" in column.looks
+            and not column.chosen
+        ):
+            notes.ask_field(
+                "is 0 in every row, which some programs write for no limit", table, column, [IGNORE, "capacity"]
+            )
     unknown = [column for column in table.columns if column.is_free]
     may_be_cost = table.role is ARCS and not has_cost
     if unknown[_MOST_ASKED:]:
         message = f"the columns {listed(column.name for column in unknown)} hold numbers, and are not understood"
         leaving = as_fields("Leave them out", table, dict.fromkeys(unknown, IGNORE))
         notes.ask(message, [leaving], table, can_leave_out=not may_be_cost)
+        for column in unknown:
+            column.reason = NOT_UNDERSTOOD
+        return
     for column in unknown:
-        column.reason = NOT_UNDERSTOOD
-    for column in () if unknown[_MOST_ASKED:] else unknown:
         meant = nearest(column.header, set(table.role.fields) - table.fields, cutoff=0.8)
         likely = [meant, *suggestions(table.role, column)]
         # What is known to be no part of the model, or what another column gives, is most likely to be left out.
@@ -112,7 +124,7 @@ def check_settings(table: Table, notes: Notes) -> None:
             message = f"{quoted(column.header)} is no known setting"
             if table.name == roles.GIVEN_SETTINGS:
                 column.reason = message
-                notes.fail(Fault(f"{message}; some are 'cost per unit per km' and 'max warehouses'", "settings"))
+                notes.fail(f"{message}; some are 'cost per unit per km' and 'max warehouses'", path="settings")
             elif meant:
                 notes.ask_field(message, table, column, [meant])
 
@@ -140,6 +152,18 @@ def ask_of_table(table: Table, notes: Notes) -> None:
         headers = listed(column.name for column in table.columns)
         names = ("arcs", "commodities") if texts[1:] else ("customers", "warehouses", "plants", "settings")
         notes.ask_role(f"its columns {headers} hold numbers, and are not understood", table, [IGNORE, *names], True)
+
+
+def share_remarks(tables: list[Table]) -> None:
+    """A sheet of notes may say that the numbers of the others are in thousands."""
+    texts = []
+    for table in tables:
+        if not table.chosen and table.role in (None, SETTINGS):
+            columns = (column for column in table.columns if not column.fields and not column.is_numeric)
+            texts += [table.banner, *(f"{column.header} {text}" for column in columns for text in ["", *column.sample])]
+    remark = next((text for text in texts if heading(text).unit.scale != 1), "")
+    for table in set(tables):
+        table.banner = f"{remark} {table.banner}"
 
 
 def ask_of_required(table: Table, supplied: set[str], notes: Notes) -> bool:

@@ -20,6 +20,8 @@ from netwright.model.limits import Limits
 
 _EDGES = ("demand", "supply", "capacity", "fixed_cost", "min_flow", "supply_cost", "unit_cost")
 _SQUARE = 0.6
+# Lanes from tier to tier fill less of their half of a square than this.
+_NEARLY_HALF = 0.8
 # What the cells are, where the title names no field of a lane. With products down the side they are never a lane's.
 _CELLS = """
 supply: @products supply|capacity|production ~ GOODS
@@ -125,7 +127,7 @@ def unfold(table: Table, known: Known, choices: Choices, notes: Notes, limits: L
     found = set(_across(table, known)) - {labels}
     across = [column for column in table.columns if column.fields == ["cells"] or (column.is_free and column in found)]
     if labels is None or not (across or found):
-        notes.fail(table.grid.fault("is no matrix: it needs names down its first column, and across its top"))
+        notes.faults.append(table.grid.fault("is no matrix: it needs names down its first column, and across its top"))
         return []
     edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell) and not known.has([key_of(cell)], table)]
     body = [i for i in range(len(table.rows)) if i not in edge_rows]
@@ -229,6 +231,12 @@ def _check_lanes(part: Table, zero: str | None, notes: Notes) -> None:
         notes.ask(f"{zeros:,} of its {len(apart):,} cells are 0, which may mean no lane or a free one", answers, part)
     count = len({name for pair in pairs for name in pair})
     lanes = {pair for pair in pairs if pair[0] != pair[1]}
-    if len(lanes) == count * (count - 1) // 2 > 2 and not any(pair[::-1] in lanes for pair in lanes):
-        # Half of a square is how a table of distances says that they hold both ways.
+    half = count * (count - 1) // 2
+    is_half = len(lanes) > max(2, _NEARLY_HALF * half) and not any(pair[::-1] in lanes for pair in lanes)
+    if not is_half or "undirected" in notes.mapping.defaults:
+        return
+    # Half of a square is how a table of distances says that they hold both ways. Rates need not.
+    is_chart = values.fields == ["length"] and len(lanes) == half
+    message = "only half of it is filled, and nothing says whether its lanes also run back"
+    if is_chart or notes.ask_rows(message, part, "mirrored", read="They run both ways", skip="One way only") == "read":
         part.columns.append(Column("", [True] * len(pairs), fields=["undirected"]))

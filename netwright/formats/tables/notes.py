@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from netwright.errors import MAX_FAULTS, Fault, InputError, quoted
 from netwright.formats.mapping import Mapping
@@ -14,7 +15,7 @@ NOT_UNDERSTOOD = "it is not understood"
 
 @dataclass
 class Notes:
-    mapping: Mapping = field(default_factory=Mapping)
+    mapping: Mapping
     warnings: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
@@ -25,7 +26,8 @@ class Notes:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def fail(self, fault: Fault) -> None:
+    def fail(self, message: str, **place: Any) -> None:
+        fault = Fault(message, **place)
         if len(self.faults) <= MAX_FAULTS and fault not in self.faults:
             self.faults.append(fault)
 

@@ -53,7 +53,7 @@ lane_cost: money transport per-unit !inbound ~ MONEY CARRIAGE variable
 fixed_cost: fixed ~ LUMP PLACE to
 fixed_cost: money per-time ~ LUMP PLACE
 supply_cost: money production|supply ~ MONEY PLACE per-unit variable product for-product
-unit_cost: money handling ~ MONEY PLACE per-unit variable capacity operating for-product
+unit_cost: money handling ~ MONEY PLACE per-unit variable capacity operating for-product inbound outbound
 unit_cost: handling per-unit ~ PLACE
 unit_cost: handling ~
 unit_cost: money per-unit|variable|for-product ~ MONEY PLACE operating product
@@ -182,6 +182,7 @@ LEFTOVERS = """
 label: @blank
 sorts: period|status|variant|stale @text !MEASURE|@constant|@dates
 sorts: period|status !@constant ~ NAMING in-time
+sorts: kind @terms @of-demand !@constant
 label: label ~ NAMING PLACE area lane order product from to date time kind group transport
 label: id|name|serial !MEASURE|count|period|variant|size|surcharge|factor
 label: index|area ~ NAMING PLACE area lane order product from to kind group
@@ -210,12 +211,13 @@ links: ends {_LANE_TITLE}
 links: ends commodities:demand|{_LANE_COST}|arcs:length|arcs:transit_time|title:transport|title:TIER !listing|nodes:lat
 """
 PLACES = """
-places: key key:from|key:to key:@text !key:unknown
+places: key key:from|key:to key:@text numbers|known !key:unknown
 places: key key:PLACE !key:unknown
 places: key title:PLACE|title:from|title:to|title:demand|title:supply|known
 places: key nodes:lat|nodes:x|nodes:supply|nodes:demand
 """
 ROLES = f"""
+notes: title:label !numbers|known|known-ends|title:PLACE|title:lane
 results: title:result !title:money|title:demand|title:distance
 commodity_costs: commodity_costs:arc commodity_costs:commodity commodity_costs:unit_cost !ends
 product_costs: product_costs:arc product_costs:product product_costs:unit_cost !ends

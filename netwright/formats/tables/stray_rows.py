@@ -26,8 +26,7 @@ def drop_stray_rows(table: Table, choices: Choices, notes: Notes) -> None:
     if not table.grid.is_frame:
         table.drop(_notes_and_totals(table, notes))
     hidden = [index for index, row in enumerate(table.rows) if row - 1 in table.grid.hidden_rows]
-    skip_hidden = choices.mapping.hidden_rows == "skip"
-    if hidden and (skip_hidden or notes.rows(table, "hidden") == "skip"):
+    if "skip" in (choices.mapping.hidden_rows, notes.rows(table, "hidden")):
         table.drop(dict.fromkeys(hidden, "it is hidden"))
     for column in table.columns:
         if key := choices.only(table, column):

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from netwright.errors import Fault, did_you_mean, quoted
+from netwright.errors import did_you_mean, quoted
 from netwright.formats.archives import path_of
 from netwright.formats.grids import Grid
 from netwright.formats.questions import answer
@@ -34,7 +34,7 @@ class Survey:
 
     choices: Choices
     notes: Notes
-    limits: Limits = field(default_factory=Limits)
+    limits: Limits
     found: list[Table] = field(default_factory=list)
     parts: list[Table] = field(default_factory=list)
     known: Known = field(default_factory=Known)
@@ -91,6 +91,7 @@ class Survey:
         if "demand" in supplied:
             self._add_customers()
         self._ask_of_the_rest(bool(supplied & roles.MONEY), by_length)
+        leftovers.share_remarks(self.found + self.parts)
         self._check_mapping_used()
 
     def _propose(self) -> None:
@@ -166,11 +167,11 @@ class Survey:
             if folded(mapping.columns[key] or IGNORE) != IGNORE or "." not in key:
                 known = [*headers, *(f"{table.name}.{column.name}" for table in self.found for column in table.columns)]
                 hint = ", in a table that has that field" if key in known else did_you_mean(key, known)
-                self.notes.fail(Fault(f"there is no column {quoted(key)}{hint}", "columns"))
+                self.notes.fail(f"there is no column {quoted(key)}{hint}", path="columns")
         for key in self.choices.unused("tables"):
             if folded(mapping.tables[key]) != IGNORE:
                 hint = did_you_mean(key, [table.name for table in self.found])
-                self.notes.fail(Fault(f"there is no table {quoted(key)}{hint}", "tables"))
+                self.notes.fail(f"there is no table {quoted(key)}{hint}", path="tables")
         for key in filter(mapping.only.get, self.choices.unused("only")):
             message = (
                 f"the mapping picks rows by {quoted(key)}, and there is no such column{did_you_mean(key, headers)}"

@@ -48,6 +48,8 @@ class Column:
     reason: str = ""
     unit: Unit = NO_UNIT
     factor: float = 1.0
+    # Its cells in the rows that were left out.
+    dropped: set[Any] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.lowest = self.lowest or self.header
@@ -92,7 +94,7 @@ class Column:
             "@zeros": all(re.fullmatch(r"0([.,]0*)?", text) for text in distinct) and len(set(self.cells)) < 3,
             "@counter": texts[1:] and texts in (list(map(str, range(start, start + len(texts)))) for start in (0, 1)),
             "@flags": spelt <= words.TRUTHS.keys() | {""},
-            "@ways": spelt <= words.WAYS,
+            "@ways": spelt <= words.WAYS.keys(),
             "@dates": all(map(_DATE.fullmatch, distinct)),
             "@units": is_text and all(map(unit_of, distinct)),
             "@statuses": is_varied and spelt <= words.STATUSES.keys(),
@@ -225,6 +227,7 @@ class Table:
         for column in self.columns:
             column.headers = column.headers and without(column.headers, reasons)
             if column.cells:
+                column.dropped = column.dropped | {column.cells[index] for index in reasons}
                 column.cells = without(column.cells, reasons)
                 column.sample = list(islice(filterfalse(is_blank, column.cells), SAMPLE))
                 for name in ("names", "looks", "is_numeric"):

@@ -156,6 +156,7 @@ OBJECTS = _kind("metadata product_capacity")
 
 UNIT_PRICES = _kind("unit_cost supply_cost rejection_cost lane_cost")
 MONEY = UNIT_PRICES | _kind("fixed_cost from_fixed_cost max_fixed_cost module_cost serving_cost cost")
+CARRIAGE = _names("unit_cost module_cost serving_cost")
 QUANTITIES = _kind("capacity min_flow demand supply amount module_capacity from_supply from_capacity to_demand")
 TIMES = _kind("transit_time max_transit_time")
 DISTANCES = _kind("length max_length")

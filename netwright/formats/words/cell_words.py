@@ -29,27 +29,21 @@ STATUSES = _meanings(
         prohibida inactivo bloqueado fechado fechada encerrado proibido proibida inativo chiuso chiusa escluso esclusa
         vietato vietata inattivo gesloten uitgesloten verboden inactief geblokkeerd""",
 )
-TRUTHS = {
-    word: meaning == "yes"
-    for word, meaning in _meanings(
-        yes="""yes y true t 1 x wahr ja j vrai oui si sim verdadero verdadeiro vero waar ✓ ✔
-            twoway bothways both bidirectional undirected""",
-        no="oneway directed no n false f 0 falsch nein faux non nao falso nee onwaar",
-    ).items()
-}
+YES_OR_NO = _meanings(
+    yes="yes y true t 1 x wahr ja j vrai oui si sim verdadero verdadeiro vero waar ✓ ✔",
+    no="no n false f 0 falsch nein faux non nao falso nee onwaar",
+)
+# Whether a lane runs both ways.
+WAYS = _meanings(yes="twoway bothways both bidirectional undirected", no="oneway directed")
+TRUTHS = {word: meaning == "yes" for word, meaning in (YES_OR_NO | WAYS).items()}
 
 # Beside a number, these say what it is for.
-TERMS = frozenset({"flat", "fixed", "lumpsum", "minimum", "pauschal", "forfait"})
-WAYS = frozenset({"twoway", "bothways", "both", "bidirectional", "undirected", "oneway", "directed"})
+TERMS = frozenset({"flat", "fixed", "lumpsum", "minimum", "pauschal", "forfait", "return", "returned", "retoure"})
 
 DASHES = frozenset({"-", "--", "–", "—", "−"})
 # What a program writes where it has no value, which does not say that there is none.
 MISSING = frozenset({"nan", "null", "none", "nil"})
 ABSENT = MISSING | {"na", "n/a", "n.a.", "k.a.", "n/d", "n.v.t."}
-NO_LIMIT = frozenset(
-    """uncapacitated unbounded unrestricted unconstrained unbegrenzt unbeschrankt illimite illimitee ilimitado ilimitada
-    sinlimite semlimite illimitato illimitata onbeperkt""".split()  # noqa: SIM905
-)
 # In a matrix, these say that there is no lane. M is the textbooks' prohibitive cost.
 NO_LANE = DASHES | ABSENT | {"", "x", "m", ".", "inf", "infinity", "∞", "no"}
 EVERY_PRODUCT = frozenset({"all", "any", "*", "alle", "tous", "todos", "tutti"})

@@ -156,7 +156,7 @@ _WORDS = {
     "label": """costcentre costcenter gln ean phone telephone tel mobile fax email address street comment note remark
         description contact manager owner zip zipcode postcode postalcode postal plz codepostal cep fips version
         revision updated modified lastupdated lastupdate lastmodified author colour color url geometry wkt telefon
-        telefono adresse bemerkung kommentar direccion""",
+        readme instruction legend glossary telefono adresse bemerkung kommentar direccion""",
     # What a planner records and Netwright does not model. No rule accounts for these, so they draw a question.
     "other": """co2 co2e carbon emission ghg risk revenue profit margin selling carrying safety std stdev sd deviation
         variance probability utilization utilisation used remaining spare free fill speed score rating priority closing

@@ -15,6 +15,12 @@ def test_lanes_units_directions_and_zones():
     assert (instance.name, instance.nodes[0].lat) == ("Town", 50.5)
 
 
+@pytest.mark.parametrize("file", ["node.csv", "demand.csv"])
+def test_a_row_of_totals_is_no_node_and_no_trip(file):
+    instance = read(GMNS | {file: GMNS[file].rstrip() + "\nTotal,,120\n"})
+    assert (instance.nodes, instance.commodities) == (read(GMNS).nodes, read(GMNS).commodities)
+
+
 def test_capacities_tolls_and_paths_are_asked_about_together():
     assert list(asked(GMNS, answered=False)) == ["capacity", "toll factor", "paths"]
     assert read(GMNS, mapping={"settings": {"toll factor": 1}}).arcs[1].unit_cost == pytest.approx(5)

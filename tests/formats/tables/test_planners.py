@@ -88,6 +88,14 @@ def test_a_misspelt_name_never_changes_the_answer(name):
         assert examine_files(files).error or cost_of(files) == pytest.approx(cost), place
 
 
+@pytest.mark.parametrize(
+    "notes", ["Source,Comment|ERP,March|Carrier,quotes", "Sheet,Description|Plants,ours|Depots,new"]
+)
+@pytest.mark.parametrize("title", ["Notes", "ReadMe"])
+def test_a_sheet_of_notes_adds_no_place(title, notes):
+    assert read_files(csv_files(**study(**{title: notes}))).nodes == read_files(csv_files(**study())).nodes
+
+
 def test_questions_come_at_once_and_one_for_each_cause():
     shops = "Customer,Demand,Rank|Brest,,4|Nancy,20,7" + "".join(f"|Shop {n},,{n}" for n in range(60))
     rates = RATES.replace("Reims,Nancy", "Reims,Nanncy") + "".join(f"|Reims,Shop {n},1" for n in range(60))

@@ -141,6 +141,9 @@ def test_a_doubt_is_one_question(lanes, words):
         ("cp932", ("東京", "大阪", "さいたま")),
         ("cp1253", ("Αθήνα", "Πάτρα", "Λάρισα")),
         ("cp1252", ("Málaga", "Besançon", "Köln")),
+        ("cp1252", ("Sète", "Lyon", "Paris")),
+        ("cp1252", ("Liège", "Sète", "Nîmes")),
+        ("cp1252", ("A Coruña", "León", "Cádiz")),
     ],
 )
 def test_code_pages_are_detected_or_given(encoding, names):
