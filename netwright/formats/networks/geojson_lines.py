@@ -1,6 +1,5 @@
 """GeoJSON: each line is an arc and each point a node, with their properties as columns."""
 
-import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -58,7 +57,7 @@ def _features(graph: Graph, file: File) -> Iterator[_Feature]:
     features = (data.get("features") or [data] * (data.get("type") == "Feature")) if isinstance(data, dict) else None
     if not features or not isinstance(features, list):
         graph.refuse(None, "must be a GeoJSON FeatureCollection with some features")
-    if data.get("crs") and not re.search("CRS84|4326|4269|4258", json.dumps(data["crs"])):
+    if data.get("crs") and not re.search("CRS84|4326|4269|4258", str(data["crs"])):
         graph.degrees = False
     shapes = []
     for number, feature in enumerate(features):
@@ -103,8 +102,8 @@ def _position(value: Any) -> Position:
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, dict | list) or (isinstance(value, int) and abs(value) > 2**63):
-        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, int) and abs(value) > 2**63:
+        return str(value)
     return "" if value is None or value != value else value
 
 

@@ -125,7 +125,7 @@ class Survey:
     def _add_customers(self) -> None:
         """With a default demand and no list of customers, they are where the lanes end, and sites where they start."""
         lanes = [table for table in self.parts if table.role is ARCS]
-        if any(table.role in (COMMODITIES, CUSTOMERS) for table in self.parts):
+        if not lanes or any(table.role in (COMMODITIES, CUSTOMERS) for table in self.parts):
             return
         tails, heads = (
             dict.fromkeys(cell for t in lanes for c in t.columns if end in c.fields for cell in c.cells)
@@ -134,10 +134,10 @@ class Survey:
         lists = {CUSTOMERS: [name for name in heads if name not in tails] or list(heads)}
         if not any(table.role in PLACES for table in self.parts):
             lists[roles.SITES] = list(tails)
-        for role, names in lists.items() if lanes else ():
+        for role, names in lists.items():
             self.parts.append(lanes[0].whole.part(role, [Column("", names, fields=["id"])], [0] * len(names)))
         is_bounded = any(table.fields & {"fixed_cost", "open_count", "max_open"} for table in self.parts)
-        if lanes and roles.SITES in lists and not is_bounded:
+        if roles.SITES in lists and not is_bounded:
             wanted = answer("Say how many", "settings", "number of sites to open", "3", fill_in=True)
             self.notes.ask("nothing says how many sites to open, or what each costs", [wanted], lanes[0])
 
