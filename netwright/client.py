@@ -6,7 +6,7 @@ import random
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import Any, Generic, Literal, Self, TypeVar
 from urllib.parse import quote
@@ -122,12 +122,37 @@ class Client:
         """Store an instance, and give its id."""
         return _parse(_Stored, self._request("POST", "/instances", body=instance.checked(), once=True)).id
 
-    def submit(self, instance: Instance | str, *, idempotency_key: str | None = None, **options: Any) -> Job:
-        """Queue a solve of an instance, or of a stored one by its id.
-
-        `options` are those of a solve, `warm_start_job_id` and `callback_url`. None leaves one at its default.
-        """
-        return _parse(Job, self._create("/jobs", _subject(instance) | options, idempotency_key))
+    def submit(
+        self,
+        instance: Instance | str,
+        *,
+        algorithm: str | None = None,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        threads: int | None = None,
+        seed: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        warm_start: Solution | None = None,
+        warm_start_job_id: str | None = None,
+        design: Sequence[str] | Solution | None = None,
+        callback_url: str | None = None,
+        idempotency_key: str | None = None,
+    ) -> Job:
+        """Queue a solve of an instance, or of a stored one by its id. None leaves an option at its default."""
+        request = {
+            **_subject(instance),
+            "algorithm": algorithm,
+            "time_limit": time_limit,
+            "gap": gap,
+            "threads": threads,
+            "seed": seed,
+            "parameters": parameters,
+            "warm_start": warm_start,
+            "warm_start_job_id": warm_start_job_id,
+            "design": design,
+            "callback_url": callback_url,
+        }
+        return _parse(Job, self._create("/jobs", request, idempotency_key))
 
     def wait(
         self,
@@ -203,15 +228,23 @@ class Client:
         *,
         vary: Mapping[str, Any] | None = None,
         close_each: Literal["site", "arc"] | None = None,
+        name: str | None = None,
+        base_job_id: str | None = None,
+        solve_base: bool = True,
+        callback_url: str | None = None,
         idempotency_key: str | None = None,
         **options: Any,
     ) -> Sweep:
-        """Queue a job for each point.
-
-        `options` are `name`, `base_job_id`, `solve_base`, `callback_url`, and those of a solve, which hold for each.
-        """
-        study = Study.of(scenarios, vary, close_each).model_dump(mode="json", exclude_defaults=True)
-        return _parse(Sweep, self._create("/sweeps", _subject(instance) | study | options, idempotency_key))
+        """Queue a job for each point. `options` are those of a solve, and hold for each."""
+        request = {
+            **_subject(instance),
+            **Study.of(scenarios, vary, close_each).model_dump(mode="json", exclude_defaults=True),
+            "name": name,
+            "base_job_id": base_job_id,
+            "solve_base": solve_base,
+            "callback_url": callback_url,
+        }
+        return _parse(Sweep, self._create("/sweeps", request | options, idempotency_key))
 
     def wait_sweep(
         self,
