@@ -54,6 +54,7 @@ def _figures(result: Result) -> dict[str, str | None]:
     for purchase in result.modules:
         bought[purchase.module] += purchase.number
     refusals = [f"{result.demand_name(row.commodity)} ({figure(row.amount)})" for row in result.rejected]
+    worst = figure(ties.worst_case_objective) if ties else None
     tied = list(map(result.demand_name, ties.commodities if ties else ()))
     return {
         "Cost": figure(solution.objective) + (parts and f" ({parts})"),
@@ -63,7 +64,7 @@ def _figures(result: Result) -> dict[str, str | None]:
         "Modules": listed([f"{count:,} x {name}" for name, count in bought.most_common()]),
         "Limits": listed(list(map(_limit, result.limit_use)), 4),
         "Saturated": listed(list(map(result.arc_name, solution.saturated_arcs))),
-        "Ties": ties and f"the cost is {figure(ties.worst_case_objective)} if they go against it, for {listed(tied)}",
+        "Ties": f"the cost is {worst} if they go against it, for {listed(tied)}" if ties else None,
         "Rejected": listed(refusals),
     }
 
