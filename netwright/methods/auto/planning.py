@@ -18,8 +18,7 @@ from netwright.engine.heuristics.purchase import with_modules
 from netwright.engine.parameters import ModulesParameters
 from netwright.engine.search import ModuleSearch, on_arcs_alone
 from netwright.heuristics.completion import offer_start
-from netwright.methods.auto.structure import TieredForm
-from netwright.methods.catalog import ALGORITHMS
+from netwright.methods.auto.structure import TieredForm, engine_takes
 from netwright.methods.compact.turns import MipTurns, likely_columns
 from netwright.methods.sites.form import tiers_of
 from netwright.methods.sites.probing import probed_fixings
@@ -48,10 +47,6 @@ class Settings:
     fitting_work, fitting_gap = 5 * SECOND, 2e-3  # of modules to its sites
     probing_work = 3 * SECOND
     restricted_work = 2 * SECOND  # of a search without shortcuts, if those have spoilt its designs
-
-
-def engine_takes(problem: Problem) -> bool:
-    return ALGORITHMS["modules"].native.takes(problem.features)
 
 
 def race(context: Context, form: TieredForm | None) -> str:

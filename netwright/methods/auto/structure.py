@@ -102,6 +102,10 @@ class Choice(NamedTuple):
     pairing: str | None = None  # the module here that runs it together with another
 
 
+def engine_takes(problem: Problem) -> bool:
+    return ALGORITHMS["modules"].native.takes(problem.features)
+
+
 def choose(problem: Problem, form: TieredForm | None = None) -> Choice:
     if form is not None:
         eased = ["divisible modules"] * (Feature.MODULES in problem.features) + ["no cycles"] * bool(form.one_way)
@@ -114,13 +118,9 @@ def choose(problem: Problem, form: TieredForm | None = None) -> Choice:
     size = pairs + problem.arc_count * np.count_nonzero(problem.supply < 0)
     if problem.is_widely_spread and size <= _FEW_PAIRS and problem.routing != "shortest_path":
         return Choice("mip", "some demands are a millionth of the total, so each design must be judged exactly")
-    if Feature.MODULES in problem.features and ALGORITHMS["modules"].native.takes(problem.features):
+    if Feature.MODULES in problem.features and engine_takes(problem):
         return Choice("modules", "capacity is bought in whole modules")
-    if (
-        not problem.is_plain
-        and problem.arc_count >= _FEWEST_TIERED_ARCS
-        and ALGORITHMS["modules"].native.takes(problem.features)
-    ):
+    if not problem.is_plain and problem.arc_count >= _FEWEST_TIERED_ARCS and engine_takes(problem):
         return Choice("modules", "it takes sites, products, minimums and limits on any network")
     if not problem.is_plain:
         return Choice("mip", "it takes sites, products, modules, minimums and limits in any mix")
