@@ -51,8 +51,7 @@ class KernelFiles(caching.IndexDataCacheFile):
             return None
         try:
             content, label = Path(self._data_path(name)).read_bytes(), name.split(".")[-2]
-            is_damaged = len(label) == _CHECKSUM_LENGTH and label != _checksum(content)
-            return None if is_damaged else pickle.loads(content)
+            return pickle.loads(content) if label == _checksum(content) else None
         except Exception:
             return None
 
