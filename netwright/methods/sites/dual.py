@@ -190,6 +190,8 @@ class Dual:
     def _iteration_work(self, remainder: Remainder) -> float:
         shared = self.formulation
         legs = len(remainder.choices.leg) * (_WHOLE_LEG if shared.model.whole else _LEG)
-        legs += _INLET_LEG * len(remainder.choices.leg) * bool(len(shared.model.inlets.switch))
-        legs += _WHOLE_DEPOT * np.count_nonzero(np.diff(remainder.choices.start)) * shared.model.whole
+        if len(shared.model.inlets.switch):
+            legs += _INLET_LEG * len(remainder.choices.leg)
+        if shared.model.whole:
+            legs += _WHOLE_DEPOT * np.count_nonzero(np.diff(remainder.choices.start))
         return legs + _TRUNK * float(remainder.feeds.start[-1]) + _ROW * (len(shared.start) + len(self.solution.value))
