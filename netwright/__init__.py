@@ -27,9 +27,14 @@ if TYPE_CHECKING:
     from netwright.model.instance import Commodity as Commodity
     from netwright.model.instance import Instance as Instance
     from netwright.model.instance import Limit as Limit
+    from netwright.model.instance import Measure as Measure
     from netwright.model.instance import Module as Module
     from netwright.model.instance import Node as Node
+    from netwright.model.instance import Size as Size
     from netwright.model.instance import Source as Source
+    from netwright.model.instance import Term as Term
+    from netwright.model.plans import Case as Case
+    from netwright.model.plans import Period as Period
     from netwright.model.progress import Progress as Progress
     from netwright.model.solution import Solution as Solution
     from netwright.report.reports import write_report as write_report
@@ -44,6 +49,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Account": "formats",
     "Arc": "model.instance",
+    "Case": "model.plans",
     "Client": "client",
     "Commodity": "model.instance",
     "Fault": "errors",
@@ -51,13 +57,17 @@ _HOMES = {
     "Instance": "model.instance",
     "Limit": "model.instance",
     "Mapping": "formats",
+    "Measure": "model.instance",
     "Module": "model.instance",
     "Node": "model.instance",
+    "Period": "model.plans",
     "Progress": "model.progress",
     "Scenario": "studies.scenarios",
     "ServiceError": "client",
+    "Size": "model.instance",
     "Solution": "model.solution",
     "Source": "model.instance",
+    "Term": "model.instance",
     "Unsupported": "errors",
     "compare": "results.comparison",
     "from_networkx": "formats.graphs",

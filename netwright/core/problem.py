@@ -82,7 +82,7 @@ class Problem:
             Feature.MIN_FLOW: self.min_flow.any() or self.sites.min_flow.any(),
             Feature.LIMITS: bool(self.limits),
         }
-        return frozenset(feature for feature in Feature if uses[feature])
+        return frozenset(feature for feature, is_used in uses.items() if is_used)
 
     @property
     def is_plain(self) -> bool:

@@ -49,7 +49,7 @@ def cost_to_serve(instance: Instance, problem: Problem, design: Design) -> list[
             flow=sum(share[3:6]),
             rejection=share[6],
             total=sum(share),
-            detail=CostDetail(**dict(zip(CostDetail.model_fields, share, strict=True))) if has_detail else None,
+            detail=CostDetail(**dict(zip(CostDetail.model_fields, share, strict=False))) if has_detail else None,
         )
         for position, (commodity, sink) in payers.items()
     ]

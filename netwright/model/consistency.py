@@ -10,13 +10,14 @@ import numpy as np
 
 from netwright.errors import did_you_mean, quoted
 from netwright.model.columns import declared
-from netwright.model.features import PLANNING, Feature, first_uses
-from netwright.model.validation import Location
+from netwright.model.cycles import rewarded_circles
+from netwright.model.features import MARKS, PLANNING, STAGED, Feature, features_of, first_uses
+from netwright.model.plan_rules import NOUNS, changed_values, member_faults, plan_rules, too_large
+from netwright.model.validation import Problems
 
 if TYPE_CHECKING:
-    from netwright.model.instance import Arc, Instance, Node
+    from netwright.model.instance import Instance
 
-Problems = Iterator[tuple[Location, str]]
 
 _MOST_DOUBTS = 10
 # The fields that name a node.
@@ -28,19 +29,26 @@ _BY_PRODUCT = frozenset(
 
 def inconsistencies(instance: Instance) -> Problems:
     """Each broken rule, with the field at fault. Ids and nodes must already be filled in."""
+    if refused := list(too_large(instance)):
+        yield from refused
+        return
     yield from _repeated_ids(instance)
     yield from _unknown_names(instance)
     yield from _node_rules(instance)
     yield from _arc_rules(instance)
+    # In a staged instance it only cannot be open, and a case or a period may give it room.
+    yield from (problem for problem in _above_capacities(instance) if not features_of(instance) & STAGED)
     yield from _limit_rules(instance)
     if instance.routing == "shortest_path":
         yield from _shortest_path_rules(instance)
-        yield from _refused(instance, PLANNING, "shortest_path routing does not take {}")
-    elif instance.has_supplies:
+        yield from _refused(instance, PLANNING | STAGED | MARKS, "shortest_path routing does not take {}")
+        return
+    if instance.has_supplies:
         yield from _refused(instance, _BY_PRODUCT, "{} goes with commodities, not with node supplies")
     else:
         yield from _source_rules(instance)
-        yield from _minimums_on_cycles(instance)
+    yield from plan_rules(instance)
+    yield from rewarded_circles(instance)
 
 
 def doubts(instance: Instance) -> Iterator[str]:
@@ -54,6 +62,10 @@ def doubts(instance: Instance) -> Iterator[str]:
     for name, place in islice(((n, place) for n, place in named.items() if n not in known), _MOST_DOUBTS):
         hint = did_you_mean(name, known) or "."
         yield f"No demand or source has the product {quoted(name)}, which {place} names{hint}"
+    for _, message in islice(_above_capacities(instance), _MOST_DOUBTS):
+        yield f"It cannot be open while {message}."
+    if not instance.periods and instance.columns("nodes").given("storage_cost", "storage_capacity").any():
+        yield "Storage has no effect without periods."
     if instance.sources and instance.commodities and commodities.given("origin").all():
         yield "The sources are not used: every commodity has its own origin."
     for name in arcs.values("id", arcs.given("max_modules") & ~arcs.given("modules"))[:1]:
@@ -61,7 +73,7 @@ def doubts(instance: Instance) -> Iterator[str]:
 
 
 def _repeated_ids(instance: Instance) -> Problems:
-    for table in ("nodes", "arcs", "commodities", "limits"):
+    for table in ("nodes", "arcs", "commodities", "limits", "measures", "cases", "periods"):
         columns = instance.columns(table)
         first: dict[str, int] = {}
         for index, name in enumerate(columns.values("id") if columns.may_repeat_ids else ()):
@@ -90,13 +102,11 @@ def _unknown_names(instance: Instance) -> Problems:
 def _node_rules(instance: Instance) -> Problems:
     nodes = instance.columns("nodes")
     is_half_placed = (nodes.given("lat") != nodes.given("lon")) | (nodes.given("x") != nodes.given("y"))
-    for index, node in nodes.where(is_half_placed | nodes.given("min_flow", "supply")):
+    for index, node in nodes.where(is_half_placed | nodes.given("supply")):
         if (node.lat is None) != (node.lon is None):
             yield ("nodes", index, "lat" if node.lat is None else "lon"), "lat and lon go together"
         if (node.x is None) != (node.y is None):
             yield ("nodes", index, "x" if node.x is None else "y"), "x and y go together"
-        if node.capacity is not None and node.min_flow > node.capacity:
-            yield ("nodes", index, "min_flow"), _above_capacity(node, "site")
         if node.supply and instance.commodities:
             yield ("nodes", index, "supply"), "supply cannot stand beside commodities; give the demand one way"
         elif node.supply and instance.routing != "split":
@@ -109,33 +119,25 @@ def _arc_rules(instance: Instance) -> Problems:
             yield ("arcs", index, "duplex"), f"duplex is for undirected arcs, and arc {quoted(arc.id)} is directed"
         if arc.min_flow and arc.undirected:
             yield ("arcs", index, "min_flow"), f"min_flow is for directed arcs, and arc {quoted(arc.id)} is undirected"
-        elif arc.min_flow and arc.capacity is not None and arc.min_flow > arc.capacity:
-            yield ("arcs", index, "min_flow"), _above_capacity(arc, "arc")
 
 
-def _above_capacity(part: Node | Arc, noun: str) -> str:
-    return (
-        f"the min_flow of {noun} {quoted(part.id)}, {part.min_flow:.12g}, is above its capacity, {part.capacity:.12g}"
-    )
+def _above_capacities(instance: Instance) -> Problems:
+    for table, noun in NOUNS.items():
+        parts = instance.columns(table)
+        for index, part in parts.where(parts["min_flow"] > parts["capacity"]):
+            name = f"{noun} {quoted(part.id)}"
+            message = f"the min_flow of {name}, {part.min_flow:.12g}, is above its capacity, {part.capacity:.12g}"
+            yield (table, index, "min_flow"), message
 
 
 def _limit_rules(instance: Instance) -> Problems:
-    limits, lanes = instance.columns("limits"), instance.columns("arcs")
-    nodes = instance.columns("nodes").position
-    arcs = lanes.take(lanes["tail"] != lanes["head"]).position if any(limits["arcs"]) else {}
-    for index, limit in enumerate(limits.parts()):
+    for index, limit in enumerate(instance.columns("limits").parts()):
         name = f"limit {quoted(limit.id)}"
         if not limit.nodes and not limit.arcs:
             yield ("limits", index, "nodes"), f"{name} has no sites and no arcs; list those that it counts"
-        for field, noun, known in (("nodes", "site", nodes), ("arcs", "arc", arcs)):
-            seen = set()
-            for position, member in enumerate(getattr(limit, field)):
-                place = ("limits", index, field, position)
-                if member not in known:
-                    yield place, f"{name} names the unknown {noun} {quoted(member)}{did_you_mean(member, known)}"
-                elif member in seen:
-                    yield place, f"{name} names the {noun} {quoted(member)} twice"
-                seen.add(member)
+        for table in ("nodes", "arcs"):
+            if members := getattr(limit, table):
+                yield from member_faults(instance, ("limits", index, table), name, members)
         if limit.max_open is not None and (limit.min_open or 0) > limit.max_open:
             message = f"the min_open of {name}, {limit.min_open}, is above its max_open, {limit.max_open}"
             yield ("limits", index, "min_open"), message
@@ -152,7 +154,8 @@ def _source_rules(instance: Instance) -> Problems:
     offered = dict.fromkeys(product for _, product in first)
     commodities = instance.columns("commodities")
     is_offered = np.fromiter(map(offered.__contains__, commodities["product"]), bool)
-    for index, commodity in commodities.where(~is_offered & ~commodities.given("origin") & (commodities["demand"] > 0)):
+    is_wanted = (commodities["demand"] > 0) | commodities.among(dict(changed_values(instance, "commodities", "demand")))
+    for index, commodity in commodities.where(~is_offered & ~commodities.given("origin") & is_wanted):
         if commodity.product is None and not offered:
             yield ("commodities", index, "origin"), "is required, unless sources say where the demand may come from"
         else:
@@ -162,30 +165,6 @@ def _source_rules(instance: Instance) -> Problems:
 
 def product_name(product: str | None) -> str:
     return "the unnamed product" if product is None else f"product {quoted(product)}"
-
-
-def _minimums_on_cycles(instance: Instance) -> Problems:
-    """Commodities never circle to meet a minimum. No model can rule that out cheaply, so it must be impossible."""
-    nodes, arcs = instance.columns("nodes"), instance.columns("arcs")
-    if not instance.commodities or not (nodes["min_flow"].any() or arcs["min_flow"].any()):
-        return
-    # Few instances need SciPy, which is slow to import.
-    from scipy.sparse import coo_array, csgraph
-
-    tail, head = nodes.find(arcs["tail"]), nodes.find(arcs["head"])
-    is_used = (arcs["status"] != "closed") & (tail != head) & (np.minimum(tail, head) >= 0)
-    is_two_way = is_used & arcs["undirected"]
-    steps = np.r_[tail[is_used], head[is_two_way]], np.r_[head[is_used], tail[is_two_way]]
-    network = coo_array((np.ones(len(steps[0])), steps), shape=(nodes.count, nodes.count))
-    _, component = csgraph.connected_components(network, connection="strong")
-    why = "lies on a directed cycle, where commodities cannot take a min_flow; make the links around it one-way"
-    for table, noun, is_on_cycle in (
-        ("nodes", "site", np.bincount(component)[component] > 1),
-        ("arcs", "arc", is_used & (component[tail] == component[head])),
-    ):
-        parts = instance.columns(table)
-        for index, part in parts.where(is_on_cycle & parts.given("min_flow")):
-            yield (table, index, "min_flow"), f"{noun} {quoted(part.id)} {why}"
 
 
 def _refused(instance: Instance, features: frozenset[Feature], message: str) -> Problems:

@@ -44,6 +44,16 @@ class Feature(Enum):
     DUPLEX = "duplex"
     MIN_FLOW = "min_flow"
     LIMITS = "limits"
+    SIZES = "sizes"
+    SWITCHING = "opening and closing costs"
+    SINGLE_SOURCE = "single_source"
+    RECIPES = "inputs"
+    MEASURES = "measures"
+    CASES = "cases"
+    PERIODS = "periods"
+    EXISTING = "existing"
+    FLEXIBLE = "flexible"
+    STORAGE = "storage"
 
 
 Features = frozenset[Feature]
@@ -63,6 +73,10 @@ PLANNING = frozenset(
         *(F.MODULES, F.MAX_MODULES, F.DUPLEX, F.MIN_FLOW, F.LIMITS),
     }
 )
+# These call for the layered form, in which the design is decided first and each plan is routed on it.
+STAGED = frozenset({F.SIZES, F.SWITCHING, F.SINGLE_SOURCE, F.RECIPES, F.MEASURES, F.CASES, F.PERIODS})
+# These change an answer only beside one of those, so no method need know of them.
+MARKS = frozenset({F.EXISTING, F.FLEXIBLE, F.STORAGE})
 # What a network can have if its goods are to flow one way, through tiers of sites.
 TIERED = (FREE_COMMODITIES | ONE_FLOW | PLANNING) - {F.UNDIRECTED, F.DUPLEX, F.MODULES, F.MAX_MODULES}
 
@@ -92,7 +106,7 @@ REWRITABLE = Scope(
 
 
 def features_of(instance: Instance) -> Features:
-    return frozenset(feature for feature, _ in first_uses(instance))
+    return frozenset(feature for feature, _ in first_uses(instance)) - MARKS
 
 
 def _listed(features: Features, last_joint: str) -> str:
@@ -106,7 +120,9 @@ def first_uses(instance: Instance) -> Iterator[tuple[Feature, Location]]:
     for table, feature in marked(type(instance), Feature).items():
         if getattr(instance, table):
             yield feature, (table,)
-    for table in ("nodes", "arcs", "commodities"):
+    if instance.has_supplies:
+        yield F.SUPPLIES, ("nodes",)  # a case or a period may be the first to give one
+    for table in ("nodes", "arcs", "commodities", "sources"):
         columns: Any = instance.columns(table)
         for name, feature in marked(columns.model, Feature).items():
             if name in columns.arrays and columns.given(name).any():

@@ -5,7 +5,7 @@ import operator
 from functools import cache, partial
 from typing import Annotated, Any, get_args, get_origin
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, JsonValue
 
 # Far above any real figure, and low enough that sums of products stay finite.
 LARGEST = 1e100
@@ -54,8 +54,10 @@ Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
 Text = Annotated[str, Field(min_length=0), BeforeValidator(_as_optional_text)]
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST, allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_not_boolean)]
-Size = Annotated[float, Field(gt=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST, allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Count = Annotated[int, Field(ge=0, le=10**15), BeforeValidator(_not_boolean)]
 Ceiling = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Finite = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Latitude = Annotated[float, Field(ge=-90, le=90, allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Longitude = Annotated[float, Field(ge=-180, le=180, allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Metadata = Annotated[dict[str, JsonValue] | None, optional("Anything of your own; kept, and never used.")]

@@ -9,23 +9,55 @@ from itertools import chain, compress, islice
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, JsonValue, PrivateAttr, field_validator, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
 from netwright.errors import MAX_FAULTS
 from netwright.model.columns import Array, Columns
 from netwright.model.consistency import doubts, inconsistencies
 from netwright.model.features import F
-from netwright.model.fields import Amount, Ceiling, Count, Id, Latitude, Longitude, Number, Size, Text, optional
+from netwright.model.fields import (
+    Amount,
+    Ceiling,
+    Count,
+    Id,
+    Latitude,
+    Longitude,
+    Metadata,
+    Number,
+    Positive,
+    Text,
+    optional,
+)
+from netwright.model.plan_rules import changed_values
+from netwright.model.plans import CHANGING_BY_PERIOD, Case, Period
 from netwright.model.table import Part, Table, unchanged, validated
 from netwright.model.validation import Document, as_input_error, refusal
 
 Routing = Literal["split", "single_path", "shortest_path"]
 ArcStatus = Literal["candidate", "open", "closed"]
-Metadata = Annotated[dict[str, JsonValue] | None, optional("Anything of your own; kept, and never used.")]
 
 
 def _null_is_empty(value: Any) -> Any:
     return [] if value is None else value
+
+
+class Size(Part):
+    """One of the sizes of a site or an arc, or a price break. Its figures count beside its owner's."""
+
+    id: Id
+    fixed_cost: Annotated[Amount, "fixed_cost_factor", optional("Paid once if it is chosen.", 0)] = 0.0
+    unit_cost: Annotated[Amount, "unit_cost_factor", optional("Paid for each unit if it is chosen.", 0)] = 0.0
+    capacity: Annotated[Ceiling | None, "capacity_factor", optional("The most flow; unlimited by default.")] = None
+    min_flow: Annotated[Amount, optional("The least flow if it is chosen.", 0)] = 0.0
+    metadata: Metadata = None
+
+
+# What sites and arcs have in common.
+Sizes = Annotated[list[Size] | None, F.SIZES, optional("Smallest first. If open, it takes exactly one.")]
+Existing = Annotated[bool, F.EXISTING, optional("Open today. It may still close.", False)]
+OpeningCost = Annotated[Amount, F.SWITCHING, "fixed_cost_factor", optional("Paid each time that it opens.", 0)]
+ClosingCost = Annotated[Amount, F.SWITCHING, "fixed_cost_factor", optional("Paid each time that it closes.", 0)]
+Flexible = Annotated[bool, F.FLEXIBLE, optional("Decided afresh in each case and period.", False)]
 
 
 class Node(Part):
@@ -57,6 +89,16 @@ class Node(Part):
         "capacity_factor",
         optional("The most throughput of each product."),
     ] = None
+    sizes: Sizes = None
+    existing: Existing = False
+    opening_cost: OpeningCost = 0.0
+    closing_cost: ClosingCost = 0.0
+    flexible: Flexible = False
+    single_source: Annotated[bool, F.SINGLE_SOURCE, optional("Goods reach it over one arc at most.", False)] = False
+    storage_cost: Annotated[Amount | None, F.STORAGE, optional("Paid for a unit kept for the next period.")] = None
+    storage_capacity: Annotated[
+        Ceiling | None, F.STORAGE, "capacity_factor", optional("The most that is kept for the next period.")
+    ] = None
     metadata: Metadata = None
 
 
@@ -69,6 +111,9 @@ class Source(Part):
         None
     )
     unit_cost: Annotated[Amount, "unit_cost_factor"] = Field(0.0, description="The price of a unit.")
+    inputs: Annotated[
+        dict[Id, Amount] | None, F.RECIPES, optional("By product, what must reach its node for each unit drawn.")
+    ] = None
     metadata: Metadata = None
 
 
@@ -76,7 +121,7 @@ class Module(Part):
     """A size of truck, pipe or line card, of which an arc buys a whole number."""
 
     id: Annotated[Id | None, optional("A name for tables.")] = None
-    capacity: Annotated[Size, "capacity_factor"]
+    capacity: Annotated[Positive, "capacity_factor"]
     cost: Annotated[Amount, "fixed_cost_factor"]
     max_count: Annotated[Count | None, optional("The most of this size; unlimited by default.")] = None
     metadata: Metadata = None
@@ -131,6 +176,11 @@ class Arc(Part):
         bool, F.DUPLEX, optional("On an undirected arc: each direction has the whole capacity.", False)
     ] = False
     min_flow: Annotated[Amount, F.MIN_FLOW, optional("The least flow if it is open; directed arcs only.", 0)] = 0.0
+    sizes: Sizes = None
+    existing: Existing = False
+    opening_cost: OpeningCost = 0.0
+    closing_cost: ClosingCost = 0.0
+    flexible: Flexible = False
     metadata: Metadata = None
 
     def unit_cost_for(self, commodity: str | None, product: str | None = None) -> float:
@@ -172,6 +222,30 @@ class Limit(Part):
     _lists = field_validator("nodes", "arcs", mode="before")(_null_is_empty)
 
 
+class Term(Part):
+    """A part of a measure's sum."""
+
+    of: Literal["flow", "open", "modules", "supply"] = Field(
+        description="flow: an arc's load or a node's throughput. open: 1 for each that is open. "
+        "modules: how many an arc has. supply: what is drawn at a node."
+    )
+    nodes: Annotated[list[Id] | None, optional("The nodes that it adds up.")] = None
+    arcs: Annotated[list[Id] | None, optional("The arcs that it adds up, by id.")] = None
+    products: Annotated[list[Id | None] | None, optional("For flow and supply; by default all.")] = None
+    factor: Annotated[Number, optional("It may be negative.", 1)] = 1.0
+
+
+class Measure(Part):
+    """A sum over the design and its flows. It is always reported, and may be bounded and priced."""
+
+    id: Id
+    terms: list[Term]
+    min: Annotated[Number | None, optional("Holds in each case and period.")] = None
+    max: Annotated[Number | None, optional("Holds in each case and period.")] = None
+    price: Annotated[Amount, optional("Added to the cost for each unit; only where no factor is negative.", 0)] = 0.0
+    metadata: Metadata = None
+
+
 TABLES: dict[str, type[Part]] = {
     "nodes": Node,
     "arcs": Arc,
@@ -179,8 +253,10 @@ TABLES: dict[str, type[Part]] = {
     "sources": Source,
     "limits": Limit,
 }
+ALL_TABLES = TABLES | {"measures": Measure, "cases": Case, "periods": Period}
 ID_PREFIXES = {"arcs": "a", "commodities": "k", "limits": "l"}
-SITE_FIELDS = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
+SITE_FIELDS: tuple[str, ...] = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
+SITE_FIELDS += ("sizes", "opening_cost", "closing_cost", "storage_cost", "storage_capacity")
 
 
 class Instance(Document):
@@ -204,6 +280,13 @@ class Instance(Document):
         default_factory=Table
     )
     limits: Annotated[Table[Limit], F.LIMITS, optional("Limits on what is open.", [])] = Field(default_factory=Table)
+    measures: Annotated[Table[Measure], F.MEASURES, optional("Sums to report, bound or price.", [])] = Field(
+        default_factory=Table
+    )
+    cases: Annotated[Table[Case], F.CASES, optional("Futures of which one will come.", [])] = Field(
+        default_factory=Table
+    )
+    periods: Annotated[Table[Period], F.PERIODS, optional("In order of time.", [])] = Field(default_factory=Table)
     metadata: Metadata = None
 
     _warnings: list[str] = PrivateAttr(default_factory=list)
@@ -217,7 +300,8 @@ class Instance(Document):
     @property
     def has_supplies(self) -> bool:
         """Whether the demand is given as node supplies."""
-        return bool(self.columns("nodes")["supply"].any())
+        changed = (supply for _, supply in changed_values(self, "nodes", "supply"))
+        return bool(self.columns("nodes")["supply"].any()) or any(changed)
 
     @property
     def sites(self) -> list[Node]:
@@ -227,15 +311,24 @@ class Instance(Document):
     def site_mask(self) -> Array:
         """Which of the nodes are sites."""
         nodes = self.columns("nodes")
-        return nodes.given(*SITE_FIELDS) | nodes.among(chain(*self.columns("limits")["nodes"]))
+        fields = ("capacity", "unit_cost", *CHANGING_BY_PERIOD)
+        changed = (name for field in fields for name, _ in changed_values(self, "nodes", field))
+        return nodes.given(*SITE_FIELDS) | nodes.among(changed) | self.counted_mask("nodes")
+
+    def counted_mask(self, table: str) -> Array:
+        """Which of the nodes, or of the arcs, a limit or a measure counts when they are open."""
+        terms = [term for term in chain(*self.columns("measures")["terms"]) if term.of == "open"]
+        groups = [*self.columns("limits")[table], *(getattr(term, table) or () for term in terms)]
+        columns = self.columns(table)
+        return columns.among(chain(*groups)) if any(groups) else np.zeros(columns.count, bool)
 
     def columns(self, table: str) -> Columns[Any]:
-        """One of `TABLES`, to read. A loop over these is far quicker than one over its parts."""
+        """One of `ALL_TABLES`, to read. A loop over these is far quicker than one over its parts."""
         rows = getattr(self, table)
         if columns := unchanged(rows):
             return columns
         with as_input_error(Instance, (table,)):
-            return validated(TABLES[table], rows)._columns
+            return validated(ALL_TABLES[table], rows)._columns
 
     def checked(self) -> "Instance":
         """Itself, or a validated copy if it was changed since it was made. Call it on every instance from a user."""
@@ -248,7 +341,7 @@ class Instance(Document):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.__dict__ == other.__dict__
 
-    _tables = field_validator("nodes", "commodities", "sources", "limits", mode="before")(_null_is_empty)
+    _tables = field_validator(*(ALL_TABLES.keys() - {"arcs"}), mode="before")(_null_is_empty)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -262,24 +355,23 @@ class Instance(Document):
 
     def _state(self) -> list[Any]:
         """Equal to an earlier one only if nothing has changed, since columns are compared by identity."""
-        return [unchanged(value) if name in TABLES else value for name, value in vars(self).items()]
+        return [unchanged(value) if name in ALL_TABLES else value for name, value in vars(self).items()]
 
     def _hold(self, table: str, columns: Columns[Any]) -> None:
         vars(self)[table] = Table.over(columns, table)
 
     def _fill_defaults(self) -> None:
         self.name = self.name or None
-        for table in TABLES:
+        for table in ALL_TABLES:
             columns = self.columns(table)
             if table in ID_PREFIXES and not all(columns["id"].tolist()):
                 prefix = ID_PREFIXES[table]
                 ids = [name or f"{prefix}{number}" for number, name in enumerate(columns.values("id"), 1)]
                 columns = columns.replace(id=np.array(ids, object))
+            for name in columns.arrays.keys() & {"modules", "sizes", "inputs", "product_costs", "commodity_costs"}:
+                columns = columns.replace(**{name: np.where(columns[name].astype(bool), columns[name], np.array(None))})
             self._hold(table, columns)
         arcs = self.columns("arcs")
-        for name in arcs.arrays.keys() & {"modules", "product_costs", "commodity_costs"}:
-            arcs = arcs.replace(**{name: np.where(arcs[name].astype(bool), arcs[name], np.array(None))})
-            self._hold("arcs", arcs)
         if not self.nodes:
             named = list(dict.fromkeys(np.column_stack([arcs["tail"], arcs["head"]]).ravel().tolist()))
             self._hold("nodes", Columns(Node, {"id": np.array(named, object)}))
@@ -288,7 +380,9 @@ class Instance(Document):
         arcs = self.columns("arcs")
         commodities = self.columns("commodities")
         is_loop = arcs["tail"] == arcs["head"]
-        is_empty = commodities["demand"] == 0
+        is_empty = (commodities["demand"] == 0) & ~commodities.among(
+            dict(changed_values(self, "commodities", "demand"))
+        )
         is_local = commodities["origin"] == commodities["destination"]
         for dropped, what in (
             (arcs.values("id", is_loop), "arcs from a node to itself"),
@@ -299,8 +393,10 @@ class Instance(Document):
                 more = f" and {len(dropped) - 10} more" if len(dropped) > 10 else ""
                 self._warnings.append(f"Dropped {what}: {', '.join(dropped[:10])}{more}.")
         if is_loop.any():
+            self._forget(set(arcs["id"][is_loop]), "arcs", "close_arcs")
             arcs = arcs.take(~is_loop)
         if idle := set(commodities["id"][is_empty | is_local]):
+            self._forget(idle, "commodities")
             self._hold("commodities", commodities.take(~is_empty & ~is_local))
             costs = arcs["commodity_costs"].copy()
             for position in np.flatnonzero(costs):
@@ -308,5 +404,21 @@ class Instance(Document):
             arcs = arcs.replace(commodity_costs=costs)
         self._hold("arcs", arcs)
         no_demand = "There is nothing to route: no commodities, and no node with a negative supply."
-        if not self.commodities and all(self.columns("nodes")["supply"] >= 0) and no_demand not in self._warnings:
+        supplies = chain(
+            self.columns("nodes")["supply"], (value for _, value in changed_values(self, "nodes", "supply"))
+        )
+        if not self.commodities and min(supplies, default=0) >= 0 and no_demand not in self._warnings:
             self._warnings.append(no_demand)
+
+    def _forget(self, dropped: set[str], *fields: str) -> None:
+        """Take what was dropped out of these fields of the cases and periods."""
+        for table in ("cases", "periods"):
+            changes = self.columns(table)
+            for field in fields:
+                entries = changes[field].copy()
+                for position in np.flatnonzero(entries):
+                    names = entries[position]
+                    kept = [name for name in names if name not in dropped]
+                    entries[position] = kept if isinstance(names, list) else {name: names[name] for name in kept}
+                changes = changes.replace(**{field: entries})
+            self._hold(table, changes)

@@ -1,13 +1,17 @@
 """Finds the part of an instance that a user names: by its id, an arc also by its ends, a source by its node."""
 
+from __future__ import annotations
+
 import re
 from collections import defaultdict
 from collections.abc import Collection
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from netwright.errors import did_you_mean, quoted
-from netwright.model.instance import Instance, Source
+
+if TYPE_CHECKING:
+    from netwright.model.instance import Instance, Source
 
 _ARROW = re.compile(r"\s*(?:->|→|>)\s*")
 
@@ -36,6 +40,10 @@ class Names:
         if table == "arcs" and _ARROW.search(name):
             return self._arc_between(name)
         raise LookupError(f"there is no {quoted(name)} in {table}{did_you_mean(name, known)}")
+
+    def positions(self, table: str, name: str) -> list[int]:
+        """One, but for a node that has several sources."""
+        return self.sources(name) if table == "sources" else [self.position(table, name)]
 
     def sources(self, name: str, products: Collection[Any] | None = None) -> list[int]:
         """All of a node's sources, or the one called 'node/product'; with `products`, only those of these."""

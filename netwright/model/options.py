@@ -28,18 +28,20 @@ class Options(Document):
     seed: int = Field(0, ge=0, lt=2**63, description="Seeds every random choice.")
     parameters: dict[str, Any] = Field(default_factory=dict, description="The algorithm's own parameters.")
     warm_start: Solution | None = Field(None, description="An earlier solution, repaired if it no longer fits.")
-    design: list[str] | Solution | None = Field(
+    design: list[str] | Solution | Literal["existing"] | None = Field(
         None,
         description="Price a design, and only route: a solution, whose sites, paid arcs and modules stay as they are; "
-        "or the ids of exactly the arcs to open.",
+        "the word `existing`, for the sites and arcs so marked; or the ids of exactly the arcs to open.",
     )
 
     @field_validator("design", mode="before")
     @classmethod
     def _one_form_of_design(cls, value: Any) -> Any:
         """Pydantic would complain once for each form that the value is not."""
+        if value == "existing":
+            return value
         if isinstance(value, str):
-            raise ValueError("must be a solution, or a list of arc ids")
+            raise ValueError("must be a solution, a list of arc ids, or the word existing")
         return (_SOLUTION if isinstance(value, Solution | Mapping) else _ARC_IDS).validate_python(value)
 
 

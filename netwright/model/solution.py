@@ -10,7 +10,12 @@ from netwright.model.validation import Document
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["completed", "gap_limit", "time_limit", "stopped", "memory_limit"]
-Cause = Literal["no_path", "too_slow", "supply", "bottleneck", "packing", "limit", "minimum", "unexplained"]
+Cause = Literal["no_path", "too_slow", "supply", "bottleneck", "packing", "limit", "minimum", "measure", "unexplained"]
+FIXED_KINDS = ("arcs", "sites", "modules", "opening", "closing")
+FLOW_KINDS = ("transport", "handling", "sourcing", "storage", "measures")
+
+ChosenSize = Annotated[Id | None, optional("The id of its size. Over several plans, the largest that it takes.")]
+OpenPeriods = Annotated[list[Id] | None, optional("Outside a plan: the periods in which some plan has it.")]
 
 
 class Cost(BaseModel):
@@ -22,7 +27,7 @@ class Cost(BaseModel):
 
 
 class CostDetail(BaseModel):
-    """The first three make up the fixed cost, and the next three the flow cost."""
+    """`FIXED_KINDS` make up the fixed cost, and `FLOW_KINDS` the flow cost."""
 
     arcs: float = 0.0
     sites: float = 0.0
@@ -31,11 +36,19 @@ class CostDetail(BaseModel):
     handling: float = 0.0
     sourcing: float = 0.0
     rejection: float = 0.0
+    opening: float = 0.0
+    closing: float = 0.0
+    storage: float = 0.0
+    measures: float = 0.0
+
+    def summed(self) -> Cost:
+        fixed, flow = (sum(getattr(self, kind) for kind in kinds) for kinds in (FIXED_KINDS, FLOW_KINDS))
+        return Cost(fixed=fixed, flow=flow, rejection=self.rejection)
 
     @property
     def goes_beyond_arcs(self) -> bool:
         """Whether it tells more than the fixed cost and the flow cost do."""
-        return any((self.sites, self.modules, self.handling, self.sourcing))
+        return any(cost for kind, cost in self if kind not in ("arcs", "transport", "rejection"))
 
 
 class OpenSite(BaseModel):
@@ -44,6 +57,8 @@ class OpenSite(BaseModel):
     id: Id
     flow: float = Field(description="Its throughput: all routes that start at, pass or end at it.")
     utilization: float | None = Field(None, description="Flow over capacity; null where the capacity is unlimited.")
+    size: ChosenSize = None
+    periods: OpenPeriods = None
 
 
 class OpenArc(BaseModel):
@@ -62,17 +77,20 @@ class OpenArc(BaseModel):
     )
     modules: Annotated[list[int] | None, optional("How many of each of the arc's modules are bought, in order.")] = None
     parallel: Annotated[int | None, optional("2 for the second arc with these ends, and so on.")] = None
+    size: ChosenSize = None
+    periods: OpenPeriods = None
 
 
 class Route(BaseModel):
     """An amount sent along one path."""
 
-    commodity: Id | None = Field(None, description="Null for node supplies.")
+    commodity: Id | None = Field(None, description="Null for node supplies, and for the inputs of a recipe.")
     product: Annotated[Id | None, optional("The commodity's product, if it has a name.")] = None
     amount: float
     nodes: list[Id]
     arcs: list[Id]
     transit_time: float | None = None
+    waits: Annotated[list[int] | None, optional("The periods that it waits at each of its nodes.")] = None
 
 
 class Rejected(BaseModel):
@@ -80,6 +98,27 @@ class Rejected(BaseModel):
 
     commodity: Id
     amount: float
+
+
+class MeasureValue(BaseModel):
+    """What a measure adds up to."""
+
+    id: Id
+    value: float
+
+
+class Plan(BaseModel):
+    """The design and its routes in one case and one period. Its costs are not weighted."""
+
+    case: Id | None = None
+    period: Id | None = None
+    open_sites: list[OpenSite] = Field(default_factory=list)
+    open_arcs: list[OpenArc] = Field(default_factory=list)
+    routes: list[Route] = Field(default_factory=list, description="Those that arrive in this period.")
+    rejected: list[Rejected] = Field(default_factory=list)
+    measures: list[MeasureValue] = Field(default_factory=list)
+    cost: Cost
+    cost_detail: CostDetail = Field(description="Its opening and closing costs are those paid as its period begins.")
 
 
 class CostToServe(BaseModel):
@@ -111,6 +150,9 @@ class Infeasibility(BaseModel):
     sites: list[Id] = Field(default_factory=list, description="The sites in the way.")
     sources: list[Id] = Field(default_factory=list, description="The nodes whose sources give too little.")
     limits: list[Id] = Field(default_factory=list, description="The limits in the way.")
+    measures: Annotated[list[Id], optional("The measures in the way.", [])] = Field(default_factory=list)
+    case: Annotated[Id | None, optional("The case that cannot be served.")] = None
+    period: Annotated[Id | None, optional("The period that cannot be served.")] = None
     shortfall: float | None = Field(None, description="At least this much demand goes unserved in every design.")
     cause: Cause = "unexplained"
     nodes: list[Id] = Field(default_factory=list, description="For node supplies, those that cannot all be served.")
@@ -139,6 +181,12 @@ class Solution(Document):
     open_arcs: list[OpenArc] = Field(default_factory=list)
     routes: list[Route] = Field(default_factory=list)
     rejected: list[Rejected] = Field(default_factory=list)
+    measures: Annotated[list[MeasureValue], optional("With plans, the mean of theirs.", [])] = Field(
+        default_factory=list
+    )
+    plans: Annotated[list[Plan], optional("With cases or periods: every pair, case by case.", [])] = Field(
+        default_factory=list
+    )
     cost_to_serve: list[CostToServe] = Field(default_factory=list)
     saturated_arcs: list[Id] = Field(default_factory=list, description="The open arcs that are full.")
     ties: Ties | None = Field(None, description="Null unless a tie between shortest paths affects the cost.")

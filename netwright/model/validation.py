@@ -10,6 +10,7 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 
 Location = tuple[str | int, ...]
+Problems = Iterator[tuple[Location, str]]
 
 _REQUIREMENTS = {
     "finite_number": "must be a finite number",

@@ -27,7 +27,7 @@ from netwright.presolve.to_core import to_core
 class GivenDesign:
     """An instance under the option `design`, which may be None. Raises InputError if the two do not fit."""
 
-    def __init__(self, instance: Instance, design: list[str] | Solution | None) -> None:
+    def __init__(self, instance: Instance, design: Any) -> None:
         self.whole = instance
         self._design = design
         self.solution = design if isinstance(design, Solution) else None

@@ -9,7 +9,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from netwright.errors import did_you_mean, quoted
-from netwright.model.fields import Number, Size, kinds_in
+from netwright.model.fields import Number, Positive, kinds_in
 from netwright.model.instance import TABLES, Instance
 from netwright.results.design import candidate_sites
 from netwright.studies.scenarios import SCALED
@@ -38,7 +38,7 @@ class Range(BaseModel):
 
     start: Number = Field(alias="from")
     to: Number
-    step: Size | None = Field(None, description="By default 1 for a count, and 0.1 for a factor.")
+    step: Positive | None = Field(None, description="By default 1 for a count, and 0.1 for a factor.")
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import netwright
 from netwright.methods.catalog import ALGORITHMS, fitting
 from netwright.model.features import PLANNING, Feature, Scope, features_of
 from netwright.model.fields import marked
-from netwright.model.instance import TABLES
+from netwright.model.instance import ALL_TABLES
 from netwright.presolve.to_core import to_core
 from tests.support.planning import planning_instance
 from tests.support.studies import STUDY
@@ -20,12 +20,14 @@ def test_every_field_belongs_to_a_feature_or_needs_none():
     for model, basic in taken_by_all.items():
         assert set(model.model_fields) - set(marked(model, Feature)) - descriptive == basic
     # The other parts exist only inside a list that is itself the feature.
-    assert set(TABLES) - set(marked(netwright.Instance, Feature)) == {"nodes", "arcs"}
-    assert set(netwright.Instance.model_fields) - set(TABLES) == {"schema_version", "name", "routing", "metadata"}
+    assert set(ALL_TABLES) - set(marked(netwright.Instance, Feature)) == {"nodes", "arcs"}
+    assert set(netwright.Instance.model_fields) - set(ALL_TABLES) == {"schema_version", "name", "routing", "metadata"}
 
 
 def test_every_feature_has_a_field():
-    used = {feature for model in (netwright.Instance, *TABLES.values()) for feature in marked(model, Feature).values()}
+    used = {
+        feature for model in (netwright.Instance, *ALL_TABLES.values()) for feature in marked(model, Feature).values()
+    }
     assert set(Feature) - used == {Feature.SPLIT, Feature.SINGLE_PATH, Feature.SHORTEST_PATH}
 
 
