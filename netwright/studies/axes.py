@@ -10,21 +10,25 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from netwright.errors import did_you_mean, quoted
 from netwright.model.fields import Number, Positive, kinds_in
-from netwright.model.instance import TABLES, Instance
+from netwright.model.instance import ALL_TABLES, Instance
+from netwright.model.plans import CHANGING
 from netwright.results.design import candidate_sites
 from netwright.studies.scenarios import SCALED
 
 MOST_POINTS = 1_000
 
 # `open` is no field of a limit: it sets `min_open` and `max_open` together.
-_COUNTS = ("max_open", "min_open", "open", "max_modules")
+_COUNTS = ("max_open", "min_open", "open", "max_modules", "max_count")
+_SIGNED = ("supply", "min", "max")
+# The fields into which an edit may reach.
+_INSIDE = re.compile(r"(\w+)\.(.+?)\.((?:sizes|modules|inputs|product_\w+|" + "|".join(CHANGING) + r")\..+)")
 NUMERIC_FIELDS = {
     table: [
         name
         for name, field in model.model_fields.items()
         if kinds_in(field.annotation) & {float, int} and name not in ("lat", "lon", "x", "y")
     ]
-    for table, model in TABLES.items()
+    for table, model in ALL_TABLES.items()
 }
 NUMERIC_FIELDS["limits"].append("open")
 _NUMBER = re.compile(r"[+-]?(\d{1,30}(\.\d{1,30})?|\.\d{1,30})([eE][+-]?\d{1,2})?%?")
@@ -53,15 +57,19 @@ class Axis:
 
     @classmethod
     def named(cls, name: str, instance: Instance, added_limits: Sequence[str] = ()) -> Self:
-        """`demand_factor` or `limits.depots.max_open`; for short `demand`, `depots.max_open` or `max_open`."""
+        """`demand_factor` or `limits.depots.max_open`; for short `demand`, `depots.max_open`, `max_open` or `co2.max`."""
         if (factor := name.removesuffix("_factor") + "_factor") in SCALED:
             return cls(factor)
+        if (inside := _INSIDE.fullmatch(name)) and inside[1] in ALL_TABLES:
+            return cls(inside[3], inside[1], inside[2])
         owner, _, field = name.rpartition(".")
         table, _, part = owner.partition(".")
         if table in NUMERIC_FIELDS and part:
             if field not in (known := NUMERIC_FIELDS[table]):
                 raise ValueError(f"of {table}, only {', '.join(known)} can be varied, not {quoted(field)}")
             return cls(field, table, part)
+        if owner and field in NUMERIC_FIELDS["measures"]:
+            return cls(field, "measures", owner)
         if field not in NUMERIC_FIELDS["limits"]:
             hint = did_you_mean(name, [*SCALED, *NUMERIC_FIELDS["limits"]])
             raise ValueError(f"must be a factor such as demand_factor, or a field such as limits.ID.max_open{hint}")
@@ -76,6 +84,14 @@ class Axis:
     def name(self) -> str:
         return f"{self.table}.{self.part}.{self.field}" if self.table else self.field
 
+    @property
+    def _leaf(self) -> str:
+        return self.field.rpartition(".")[2]
+
+    @property
+    def _is_factor(self) -> bool:
+        return self.field.endswith("_factor")
+
     def label(self, value: float) -> str:
         if self.table:
             return f"{self.part} {self.field} {value:.12g}"
@@ -87,7 +103,7 @@ class Axis:
             return changes | {self.field: value}
         fields = ("min_open", "max_open") if self.field == "open" else (self.field,)
         edits = changes.get(self.table, {})
-        values = dict.fromkeys(fields, int(value) if self.field in _COUNTS else value)
+        values = dict.fromkeys(fields, int(value) if self._leaf in _COUNTS else value)
         added = changes.get(adding := f"add_{self.table}", [])
         if any(part.get("id") == self.part for part in added):
             return changes | {adding: [part | values if part.get("id") == self.part else part for part in added]}
@@ -99,15 +115,15 @@ class Axis:
         if not values:
             raise ValueError("needs at least one value")
         for value in values:
-            if value < 0 and self.field != "supply":
-                hint = "" if self.table else "; for a fifth less, write 0.8 or -20%"
+            if value < 0 and self._leaf not in _SIGNED:
+                hint = "; for a fifth less, write 0.8 or -20%" if self._is_factor else ""
                 raise ValueError(f"must be at least 0, not {value:g}{hint}")
-            if self.field in _COUNTS and value != int(value):
+            if self._leaf in _COUNTS and value != int(value):
                 raise ValueError(f"must be whole numbers, not {value:g}")
         return values
 
     def _spread(self, given: Range) -> list[float]:
-        usual_step = 1 if self.field in _COUNTS else None if self.table else 0.1
+        usual_step = 1 if self._leaf in _COUNTS else 0.1 if self._is_factor else None
         if (size := given.step or usual_step) is None:
             raise ValueError("needs a step, as in 100..500:50")
         # In decimal, so that steps of 0.1 from 0.8 reach 1.4 exactly.
@@ -124,7 +140,7 @@ class Axis:
         if wrong := [word for word in words if not _NUMBER.fullmatch(word)]:
             raise ValueError(f"{quoted(wrong[0])} is not a number; write values as 3,5,8 or 3..12 or 0.8..1.4:0.2")
         percents = [word.endswith("%") for word in words]
-        if any(percents) and (self.table or not all(percents)):
+        if any(percents) and (not self._is_factor or not all(percents)):
             raise ValueError("only a factor takes percentages, and then every number needs its %")
         numbers = [Decimal(word.removesuffix("%")) / (100 if percents[0] else 1) for word in words]
         count = 2 if match else len(words)

@@ -46,8 +46,8 @@ def _offsets(instance: Instance, names: Names, scenario: Scenario) -> Iterator[t
     for field, value in scenario.model_dump(mode="json", exclude_defaults=True, exclude={"name"}).items():
         if field in SCALED:
             yield field, value - 1
-        elif field == "routing":
-            yield f"routing {value}", value != instance.routing
+        elif isinstance(value, str):
+            yield f"{field} {value}", value != instance.routing
         elif len(value) > _MOST_DETAIL:
             yield _digest(field, value), 1
         elif isinstance(value, list):

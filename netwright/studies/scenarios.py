@@ -1,7 +1,8 @@
 """What-ifs: a changed copy of an instance."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Annotated, Any, Literal
@@ -9,19 +10,47 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, JsonValue
 
-from netwright.errors import Fault, InputError, quoted
+from netwright.errors import Fault, InputError, did_you_mean, quoted
 from netwright.model.columns import Columns
 from netwright.model.fields import LARGEST, Amount, Id, Text, marked
-from netwright.model.instance import ID_PREFIXES, TABLES, Arc, Commodity, Instance, Limit, Module, Node, Routing, Source
+from netwright.model.instance import (
+    ALL_TABLES,
+    ID_PREFIXES,
+    Arc,
+    Commodity,
+    Instance,
+    Limit,
+    Measure,
+    Module,
+    Node,
+    Routing,
+    Size,
+    Source,
+)
 from netwright.model.names import Names, arc_name, source_name
+from netwright.model.plans import CHANGING, Case, Change, Period
 from netwright.model.table import Part, Table
 from netwright.model.validation import Document, field_names
+from netwright.studies.losses import USUAL, with_each_loss
 
 Edits = Annotated[dict[Id, dict[str, JsonValue]], Field(default_factory=dict)]
 Ids = Annotated[list[Id], Field(default_factory=list)]
 ArcNames = Annotated[list[Annotated[Id, BeforeValidator(arc_name)]], Field(default_factory=list)]
+Droppable = Literal[
+    "capacity",
+    "max_transit_time",
+    "rejection_cost",
+    "min_flow",
+    "single_source",
+    "limits",
+    "measures",
+    "cases",
+    "periods",
+]
 Entry = dict[str, Any]
 
+_PLANNED = ("cases", "periods")
+_LISTED: dict[str, type[Part]] = {"sizes": Size, "modules": Module}
 _STATUS_CHANGES = {
     "arcs": {"close_arcs": "closed", "force_arcs": "open"},
     "nodes": {"close_sites": "closed", "force_sites": "open"},
@@ -39,12 +68,12 @@ class Scenario(Document):
     routing: Routing | None = None
     demand_factor: Amount = Field(1, description="Scales every demand, and every negative supply.")
     supply_factor: Amount = Field(1, description="Scales every positive supply, and the capacity of every source.")
-    fixed_cost_factor: Amount = Field(1, description="Scales the cost of opening arcs and sites, and of modules.")
+    fixed_cost_factor: Amount = Field(1, description="Scales fixed, opening and closing costs, and modules' costs.")
     unit_cost_factor: Amount = Field(1, description="Scales every cost of a unit carried, handled or sourced.")
-    capacity_factor: Amount = Field(1, description="Scales the capacities of arcs, sites and modules.")
+    capacity_factor: Amount = Field(1, description="Scales the capacities of arcs, sites, sizes, modules and stores.")
     max_transit_time_factor: Amount = 1
-    drop: list[Literal["capacity", "max_transit_time", "rejection_cost", "min_flow", "limits"]] = Field(
-        default_factory=list, description="Fields to clear everywhere. Sources and modules keep their capacity."
+    drop: list[Droppable] = Field(
+        default_factory=list, description="What to clear everywhere. Sources, modules and stores keep their capacity."
     )
     close_arcs: ArcNames = Field(description="Never open.")
     force_arcs: ArcNames = Field(description="Always open.")
@@ -55,26 +84,36 @@ class Scenario(Document):
     commodities: Edits = Field(description="New values by id, as in {'k1': {'max_transit_time': 9}}.")
     sources: Edits = Field(description="New values for all of a node's sources, or by 'node/product' for one.")
     limits: Edits = Field(description="New values by id, as in {'depots': {'max_open': 4}}.")
+    measures: Edits = Field(description="New values by id, as in {'co2': {'max': 800}}.")
+    cases: Edits = Field(description="New values by id. The other cases share the rest of the probability.")
+    periods: Edits = Field(description="New values by id, as in {'2030': {'weight': 0.9, 'measures.co2.max': 700}}.")
     add_nodes: list[Node] = Field(default_factory=list)
     add_arcs: list[Arc] = Field(default_factory=list)
     add_commodities: list[Commodity] = Field(default_factory=list)
     add_sources: list[Source] = Field(default_factory=list)
     add_limits: list[Limit] = Field(default_factory=list)
+    add_measures: list[Measure] = Field(default_factory=list)
+    add_cases: list[Case] = Field(default_factory=list, description="If all are failures, `usual` is put before them.")
+    add_periods: list[Period] = Field(default_factory=list)
+    survive: Literal["sites", "arcs"] | None = Field(None, description="Adds a case for the loss of each.")
 
     def apply(self, instance: Instance) -> Instance:
         """The changed copy. Ids are kept, so that a solution of the parent can be a warm start."""
         instance = instance.checked()
-        parent = instance.model_copy(update={"limits": []}) if "limits" in self.drop else instance
+        parent = instance.model_copy(update={table: [] for table in self.drop if table in ALL_TABLES})
         names = Names(parent)
         if faults := list(islice(self.naming_faults(names), _MOST_FAULTS)):
             raise InputError(faults)
-        data = dict(parent) | {table: self._changed(table, parent.columns(table), names) for table in TABLES}
+        data = dict(parent) | {table: self._changed(table, parent, names) for table in ALL_TABLES}
         data["name"] = self.name or f"{parent.name or 'unnamed'} (scenario)"
         data["routing"] = self.routing or parent.routing
         try:
-            return Instance.model_validate(data)
+            changed = Instance.model_validate(data)
         except InputError as error:
             raise InputError((_by_id(fault, parent) for fault in error.errors), error.truncated) from None
+        if faults := list(islice(self._idle_edits(changed), _MOST_FAULTS)):
+            raise InputError(faults)
+        return with_each_loss(changed, self.survive) if self.survive else changed
 
     def naming_faults(self, names: Names) -> Iterator[Fault]:
         """What is wrong with the parts that it names, which takes no copy to find."""
@@ -87,7 +126,7 @@ class Scenario(Document):
                             yield Fault(f"{quoted(name)} cannot be both closed and forced open", path=field)
                     except LookupError as error:
                         yield Fault(str(error), path=field)
-        for table in TABLES:
+        for table in ALL_TABLES:
             for name, values in getattr(self, table).items():
                 try:
                     edited_positions(names, table, name, values)
@@ -97,16 +136,30 @@ class Scenario(Document):
                     what = "a source's node" if table == "sources" else "an id"
                     yield Fault(f"{what} cannot be changed", path=f"{table}.{name}.{identity}")
 
-    def _changed(self, table: str, columns: Columns[Any], names: Names) -> Table[Any]:
+    def _idle_edits(self, changed: Instance) -> Iterator[Fault]:
+        """An edit of a value that no plan uses would change nothing, and be taken for an answer."""
+        for kind in _PLANNED:
+            changes = changed.columns(kind)
+            for table in CHANGING if changes.count else ():
+                for name, values in getattr(self, table).items():
+                    for field in values:
+                        if all(field in (each or {}).get(name, ()) for each in changes[table]):
+                            there = f"{kind}.{changes['id'][0]}.{table}.{name}.{field}"
+                            message = f"all the {kind} set their own, so change it there, as in {there}"
+                            yield Fault(message, path=f"{table}.{name}.{field}")
+
+    def _changed(self, table: str, parent: Instance, names: Names) -> Table[Any]:
         """Numbers are scaled a column at a time. A row that needs more is dumped, edited and validated again."""
-        dropped = {*self.drop, *["product_capacity"] * ("capacity" in self.drop)} if table != "sources" else set()
-        if dropped & columns.arrays.keys():
+        columns = parent.columns(table)
+        if dropped := self._dropped(table) & columns.arrays.keys():
             kept = {name: array for name, array in columns.arrays.items() if name not in dropped}
             columns = Columns(columns.model, kept)
         factors: dict[str, Any] = self._factors(columns.model)
         if table == "nodes":
             factors["supply"] = np.where(columns["supply"] > 0, self.supply_factor, self.demand_factor)
         is_edited = columns.given("modules") & bool(self._factors(Module))
+        is_edited |= columns.given("sizes") & bool(self._factors(Size) or self.drop)
+        is_edited |= table in _PLANNED
         for name in columns.arrays.keys() & factors:
             if columns[name].dtype == float:
                 with np.errstate(over="ignore"):
@@ -123,13 +176,24 @@ class Scenario(Document):
             edits += [(position, values) for position in edited_positions(names, table, name, values)]
         is_edited[[position for position, _ in edits]] = True
         entries = {position: self._scaled(part) for position, part in columns.where(is_edited)}
-        known = field_names(columns.model)
         for position, values in edits:
-            # Null restores a default. Under an unknown name it stays, to be refused.
-            edited = entries[position] | values
-            entries[position] = {key: value for key, value in edited.items() if value is not None or key not in known}
+            # Those that reach inside go first, while what they reach is known to be valid.
+            for field, value in sorted(values.items(), key=lambda edit: "." not in edit[0]):
+                try:
+                    _edit(entries[position], columns.model, field, value)
+                except LookupError as error:
+                    raise InputError(_by_id(Fault(str(error), f"{table}[{position}].{field}"), parent)) from None
         added = _numbered(getattr(self, f"add_{table}"), ID_PREFIXES.get(table), columns)
+        if table == "cases":
+            stated = {position for position, values in edits if "probability" in values}
+            _share_the_rest([entries[at] for at in entries.keys() - stated], [*map(entries.get, stated), *added])
+            if added and not entries and not any(case["probability"] for case in added):
+                added.insert(0, USUAL)
         return Table.over(columns, edits=entries | dict(enumerate(added, columns.count)))
+
+    def _dropped(self, table: str) -> set[str]:
+        """The fields that `drop` clears in this table."""
+        return set() if table == "sources" else {*self.drop, *["product_capacity"] * ("capacity" in self.drop)}
 
     def _factors(self, model: type[Part]) -> dict[str, float]:
         """By field, those that change something."""
@@ -137,7 +201,7 @@ class Scenario(Document):
         return {name: factor for name, factor in factors.items() if factor != 1}
 
     def _scaled(self, part: Part) -> Entry:
-        """Its dump, with its dicts and its modules scaled."""
+        """Its dump, with the factors and `drop` applied inside its lists and dicts."""
         entry = part.model_dump()
         for name, factor in self._factors(type(part)).items():
             if isinstance(entry.get(name), dict):
@@ -146,7 +210,21 @@ class Scenario(Document):
             for name, factor in self._factors(Module).items():
                 # A module must hold something, so no capacity is said as none to be had.
                 module |= {"max_count": 0} if (name, factor) == ("capacity", 0) else {name: module[name] * factor}
+        self._scale(entry.get("sizes", ()), Size, self._dropped("sizes"))
+        if isinstance(part, Change):
+            for table in CHANGING:
+                self._scale(entry.get(table, {}).values(), ALL_TABLES[table], self._dropped(table))
         return entry
+
+    def _scale(self, entries: Iterable[Entry], model: type[Part], dropped: set[str]) -> None:
+        factors = self._factors(model)
+        for entry in entries:
+            for name in entry.keys() & dropped:
+                del entry[name]
+            for name in entry.keys() & factors:
+                entry[name] = entry[name] and entry[name] * factors[name]
+            if "supply" in entry:
+                entry["supply"] *= self.supply_factor if entry["supply"] > 0 else self.demand_factor
 
 
 SCALED = [name for name in Scenario.model_fields if name.endswith("_factor")]
@@ -157,6 +235,34 @@ def edited_positions(names: Names, table: str, name: str, values: Mapping[str, A
     if table != "sources":
         return [names.position(table, name)]
     return names.sources(name, [values["product"]] if "product" in values else None)
+
+
+def _edit(entry: Entry, model: type[Part], field: str, value: Any) -> None:
+    """A field with dots reaches inside: `sizes.large.capacity`, `inputs.steel`, or a period's `measures.co2.max`."""
+    outer, _, inner = field.partition(".")
+    name, _, leaf = inner.rpartition(".")
+    if name and outer in _LISTED:
+        parts = {part.get("id") or "": part for part in entry.get(outer, ())}
+        if name not in parts:
+            raise LookupError(f"there is no {quoted(name)} in its {outer}{did_you_mean(name, parts)}")
+        _edit(parts[name], _LISTED[outer], leaf, value)
+    elif name and outer in CHANGING and issubclass(model, Change):
+        entry.setdefault(outer, {}).setdefault(name, {})[leaf] = value
+    elif inner and isinstance(entry.get(outer, {}), dict):
+        entry.setdefault(outer, {})[inner] = value
+    elif value is None and field in field_names(model):
+        entry.pop(field, None)  # which restores its default; an unknown name stays, to be refused
+    else:
+        entry[field] = value
+
+
+def _share_the_rest(others: list[Entry], stated: list[Any]) -> None:
+    """Scales the other cases' probabilities to what the stated ones leave. Validation refuses what cannot add up."""
+    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
+        rest = 1 - sum(float(case["probability"]) for case in stated)
+        factor = max(rest, 0) / sum(case["probability"] for case in others)
+        for case in others if abs(factor - 1) > 1e-6 else ():
+            case["probability"] *= factor
 
 
 def _numbered(parts: Sequence[Any], prefix: str | None, existing: Columns[Any]) -> list[Entry]:

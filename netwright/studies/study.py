@@ -192,7 +192,7 @@ def _closures(kind: str, base: Outline) -> list[tuple[str, str, str]]:
 
 def _binds(limit: dict[str, Any]) -> bool:
     """One that does not is there for `vary` to set."""
-    return bool(limit.keys() & {"min_open", "max_open", "max_fixed_cost"})
+    return bool(limit.keys() & {"min_open", "max_open", "max_fixed_cost", "min", "max", "price"})
 
 
 def _name_of(changes: dict[str, Any], position: int) -> str:
@@ -205,7 +205,9 @@ def _name_of(changes: dict[str, Any], position: int) -> str:
             words.append(f"{'without' if field.startswith('close_') else 'with'} {', '.join(value)}")
         elif isinstance(value, dict):
             words += [f"{part} {key} {new}" for part, edits in value.items() for key, new in edits.items()]
-        elif field == "add_limits" and not any(map(_binds, value)):
+        elif field == "survive":
+            words.append(f"survives the loss of any {value.removesuffix('s')}")
+        elif field in ("add_limits", "add_measures") and not any(map(_binds, value)):
             words.append("")
         elif field != "name":
             return f"scenario {position + 1}"

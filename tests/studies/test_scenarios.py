@@ -26,8 +26,8 @@ def test_every_cost_and_capacity_has_a_factor_or_a_reason_for_none():
     fields = {(table, name) for table, model in models.items() for name in model.model_fields}
     scaled = {(table, name) for table, model in models.items() for name in marked(model, str)}
     unscaled = {(table, name) for table, name in fields - scaled if "cost" in name or "capacity" in name}
-    # A price of lost sales and a budget do not move with the cost of running the network.
-    assert scaled <= fields and unscaled == {("commodities", "rejection_cost"), ("l", "max_fixed_cost")}
+    # A price of lost sales, a budget and the price of waiting do not move with the cost of moving goods.
+    assert unscaled == {("commodities", "rejection_cost"), ("l", "max_fixed_cost"), ("nodes", "storage_cost")}
 
 
 def test_factors_reach_sites_sources_and_modules():

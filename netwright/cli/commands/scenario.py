@@ -17,13 +17,14 @@ from netwright.cli.files import (
 
 _FACTORS = ("demand", "supply", "fixed_cost", "unit_cost", "capacity", "max_transit_time")
 _LISTS = {
-    "drop": ("--drop", "FIELD", "clear a limit everywhere"),
+    "drop": ("--drop", "FIELD", "clear it everywhere: capacity, limits, cases and so on"),
     "close_arcs": ("--close", "ARC", "never open it: an id or 'A->B'"),
     "force_arcs": ("--force", "ARC", "always open this arc"),
     "close_sites": ("--close-site", "NODE", "never open this site"),
     "force_sites": ("--force-site", "NODE", "always open this site"),
 }
-_TABLES = {"node": "nodes", "arc": "arcs", "commodity": "commodities", "source": "sources", "limit": "limits"}
+_TABLES = {part: f"{part}s" for part in ("node", "arc", "source", "limit", "measure", "case", "period")}
+_TABLES["commodity"] = "commodities"
 
 
 def add_parser(commands: Commands) -> None:
@@ -36,6 +37,7 @@ def add_parser(commands: Commands) -> None:
         changes.add_argument(f"--{field.replace('_', '-')}-factor", metavar="X", help=f"scale every {field}")
     for field, (flag, value, purpose) in _LISTS.items():
         changes.add_argument(flag, dest=field, action="append", default=[], metavar=value, help=purpose)
+    changes.add_argument("--survive", choices=("sites", "arcs"), help="the design must outlive the loss of any one")
     for part in _TABLES:
         changes.add_argument(
             f"--{part}",
@@ -65,7 +67,7 @@ def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
     from netwright.studies.scenarios import Scenario
 
     changes = Scenario.model_validate(read_json_file(arguments.changes) if arguments.changes else {}).model_dump()
-    for name in ("name", "routing", *(f"{field}_factor" for field in _FACTORS)):
+    for name in ("name", "routing", "survive", *(f"{field}_factor" for field in _FACTORS)):
         if getattr(arguments, name) is not None:
             changes[name] = getattr(arguments, name)
     for field in _LISTS:

@@ -1,0 +1,40 @@
+"""An instance that must outlive the loss of any one site, or of any one arc."""
+
+from dataclasses import replace
+from typing import Any
+
+from netwright.errors import Fault, InputError
+from netwright.model.instance import Instance
+from netwright.model.plans import CLOSING, Plans
+
+USUAL = {"id": "usual", "probability": 1}
+
+
+def with_each_loss(instance: Instance, kind: str) -> Instance:
+    """With a case of probability 0 for each of its "sites" or "arcs" that is not closed already."""
+    table = "nodes" if kind == "sites" else "arcs"
+    columns = instance.columns(table)
+    can_fail = (columns["status"] != "closed") & (instance.site_mask() if kind == "sites" else True)
+    if not can_fail.any():
+        raise InputError(Fault(f"the instance has no {kind} to lose", "survive"))
+    cases: list[dict[str, Any]] = instance.columns("cases").dump() or [USUAL]
+    # Where all demand is in the cases, a loss with none would ask nothing.
+    setting = {} if _has_own_demand(instance) else max(cases, key=lambda case: case["probability"])
+    field = CLOSING[table]
+    losses = [
+        setting | {"id": f"without {name}", "probability": 0, field: [*(setting.get(field) or ()), name]}
+        for name in columns.values("id", can_fail)
+    ]
+    known = instance.columns("cases").position
+    try:
+        return Instance.model_validate(dict(instance) | {"cases": cases + [c for c in losses if c["id"] not in known]})
+    except InputError as error:
+        raise InputError(replace(fault, path="survive") for fault in error.errors) from None
+
+
+def _has_own_demand(instance: Instance) -> bool:
+    plans = Plans(instance)
+    views = (plans.view(None, period and period.id) for period in plans.periods)
+    return any(
+        view.columns("commodities")["demand"].any() or (view.columns("nodes")["supply"] < 0).any() for view in views
+    )
