@@ -20,6 +20,9 @@ DROPS = {
     "rejection_cost": "rejection prices",
     "min_flow": "minimum flows",
     "limits": "limits on what is open",
+    "measures": "measures",
+    "cases": "cases",
+    "periods": "periods",
 }
 
 
@@ -45,7 +48,10 @@ def _changes(scenario: dict[str, Any]) -> Iterator[str]:
         yield ROUTINGS[routing]
     for field in scenario.get("drop", ()):
         yield f"No {DROPS[field]}"
-    for table, one in (("nodes", "node"), ("arcs", "arc"), ("commodities", "commodity"), ("sources", "source")):
+    if kind := scenario.get("survive"):
+        yield f"Survives the loss of any {kind.removesuffix('s')}"
+    for table in ("nodes", "arcs", "commodities", "sources", "measures", "cases", "periods"):
+        one = "commodity" if table == "commodities" else table.removesuffix("s")
         for field, verb in ((table, "changed"), (f"add_{table}", "added")):
             if entries := scenario.get(field):
                 yield f"{counted(len(entries), one, table)} {verb}"

@@ -42,6 +42,9 @@ def facts_of(instance: Instance) -> InstanceFacts:
         product_count=len(set(instance.columns("commodities")["product"]) - {None}),
         source_count=len(instance.sources),
         limit_count=len(instance.limits),
+        measure_count=len(instance.measures),
+        case_count=len(instance.cases),
+        period_count=len(instance.periods),
         algorithms=fitting(instance),
         warnings=instance.warnings[:_MOST_WARNINGS],
     )

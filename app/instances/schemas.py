@@ -36,6 +36,9 @@ class InstanceFacts(BaseModel):
     product_count: int = Field(description="The named products that are demanded.")
     source_count: int
     limit_count: int
+    measure_count: int
+    case_count: int
+    period_count: int
     algorithms: list[str] = Field(description="Those that fit it.")
     warnings: list[str] = Field(description="What was dropped or ignored on the way in.")
 

@@ -253,7 +253,7 @@ TABLES: dict[str, type[Part]] = {
     "sources": Source,
     "limits": Limit,
 }
-ALL_TABLES = TABLES | {"measures": Measure, "cases": Case, "periods": Period}
+ALL_TABLES: dict[str, type[Part]] = TABLES | {"measures": Measure, "cases": Case, "periods": Period}
 ID_PREFIXES = {"arcs": "a", "commodities": "k", "limits": "l"}
 SITE_FIELDS: tuple[str, ...] = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
 SITE_FIELDS += ("sizes", "opening_cost", "closing_cost", "storage_cost", "storage_capacity")

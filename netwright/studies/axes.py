@@ -57,7 +57,7 @@ class Axis:
 
     @classmethod
     def named(cls, name: str, instance: Instance, added_limits: Sequence[str] = ()) -> Self:
-        """`demand_factor` or `limits.depots.max_open`; for short `demand`, `depots.max_open`, `max_open` or `co2.max`."""
+        """`demand_factor` or `limits.depots.max_open`; for short `demand`, `max_open` or `co2.max`."""
         if (factor := name.removesuffix("_factor") + "_factor") in SCALED:
             return cls(factor)
         if (inside := _INSIDE.fullmatch(name)) and inside[1] in ALL_TABLES:

@@ -5,7 +5,7 @@ from typing import Any
 
 from netwright.errors import Fault, InputError
 from netwright.model.instance import Instance
-from netwright.model.plans import CLOSING, Plans
+from netwright.model.plans import CLOSING, Plans, PlanView
 
 USUAL = {"id": "usual", "probability": 1}
 
@@ -34,7 +34,7 @@ def with_each_loss(instance: Instance, kind: str) -> Instance:
 
 def _has_own_demand(instance: Instance) -> bool:
     plans = Plans(instance)
-    views = (plans.view(None, period and period.id) for period in plans.periods)
+    views = (PlanView(plans, None, period) for period in plans.periods)
     return any(
-        view.columns("commodities")["demand"].any() or (view.columns("nodes")["supply"] < 0).any() for view in views
+        view.columns("commodities")["demand"].any() or view.columns("nodes")["supply"].min() < 0 for view in views
     )

@@ -37,15 +37,7 @@ Edits = Annotated[dict[Id, dict[str, JsonValue]], Field(default_factory=dict)]
 Ids = Annotated[list[Id], Field(default_factory=list)]
 ArcNames = Annotated[list[Annotated[Id, BeforeValidator(arc_name)]], Field(default_factory=list)]
 Droppable = Literal[
-    "capacity",
-    "max_transit_time",
-    "rejection_cost",
-    "min_flow",
-    "single_source",
-    "limits",
-    "measures",
-    "cases",
-    "periods",
+    "capacity", "max_transit_time", "rejection_cost", "min_flow", "limits", "measures", "cases", "periods"
 ]
 Entry = dict[str, Any]
 
@@ -140,7 +132,7 @@ class Scenario(Document):
         """An edit of a value that no plan uses would change nothing, and be taken for an answer."""
         for kind in _PLANNED:
             changes = changed.columns(kind)
-            for table in CHANGING if changes.count else ():
+            for table in CHANGING if changes.count and not getattr(self, f"add_{kind}") else ():
                 for name, values in getattr(self, table).items():
                     for field in values:
                         if all(field in (each or {}).get(name, ()) for each in changes[table]):

@@ -153,9 +153,8 @@ def test_a_bad_change_is_refused_in_the_scenario_s_own_terms(changes, path, word
 
 def test_the_command_has_a_flag_for_each(tmp_path, capfd):
     netwright.write(PLAN, tmp_path / "plan.json")
-    flags = (
-        "--name plan --survive sites --measure co2 price=2 --case low probability=0.5 --period 2029 measures.co2.max=5"
-    )
+    flags = "--name plan --survive sites --measure co2 price=2 --case low probability=0.5"
+    flags += " --period 2029 measures.co2.max=5"
     assert main(["scenario", str(tmp_path / "plan.json"), *flags.split()]) == 0
     assert Instance(**json.loads(capfd.readouterr().out)) == changed(
         survive="sites",
