@@ -24,15 +24,16 @@ Steps = Mapping[str, list[tuple[str, Arc]]]
 def faults(ledger: Ledger) -> Faults:
     if ledger.instance.routing != "shortest_path":
         return
+    open_arcs = ledger.arcs.columns.by_id(ledger.arcs.is_open[0])
     leaving: dict[str, list[tuple[str, Arc]]] = defaultdict(list)
-    for arc in ledger.open_arcs.values():
+    for arc in open_arcs.values():
         leaving[arc.tail].append((arc.head, arc))
         if arc.undirected:
             leaving[arc.head].append((arc.tail, arc))
     routes_from: dict[str, list[Route]] = defaultdict(list)
     for route in compress(ledger.trips.routes, ledger.trips.is_sound):
         routes_from[route.nodes[0]].append(route)
-    own_costs = {name for arc in ledger.open_arcs.values() for name in arc.commodity_costs or ()}
+    own_costs = {name for arc in open_arcs.values() for name in arc.commodity_costs or ()}
     for origin, routes in routes_from.items():
         distance = _distances(leaving, origin, _length)
         shortest = {
@@ -41,7 +42,8 @@ def faults(ledger: Ledger) -> Faults:
         }
         common_cost = _distances(shortest, origin, partial(unit_cost, None, None))
         for route in routes:
-            arcs, end = [ledger.arcs[name] for name in route.arcs], route.nodes[-1]
+            arcs = [open_arcs[name] for name in route.arcs if name in open_arcs]
+            end = route.nodes[-1]
             if end not in distance:
                 continue
             own_cost = partial(unit_cost, route.commodity, None)

@@ -1,87 +1,128 @@
 """Prices a design afresh, and compares that with every cost that the solution states."""
 
 import math
-from collections.abc import Mapping
-from itertools import compress, repeat
+from collections.abc import Mapping, Sequence
+from itertools import compress
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from netwright.model.columns import Array
+from netwright.model.features import STAGED, features_of
+from netwright.model.solution import FIXED_KINDS, FLOW_KINDS
 from netwright.verify.ledger import Ledger
-from netwright.verify.tolerances import TOLERANCE, Faults, are_off, differs, exceeds
+from netwright.verify.sums import Measures
+from netwright.verify.tolerances import TOLERANCE, Faults, are_off, exceeds
 
 OPTIMAL_GAP = 1e-4
-_PARTS = ("arcs", "sites", "modules", "transport", "handling", "sourcing", "rejection")
-_KINDS = ("fixed", "flow", "rejection")
-# Where each kind begins among the parts.
-_FIRST_PARTS = (0, 3, 6)
+_KINDS = {"fixed": FIXED_KINDS, "flow": FLOW_KINDS, "rejection": ("rejection",)}
+_SWITCHING = ("opening", "closing")
+
+# By the fields of `CostDetail`.
+Detail = Mapping[str, Any]
 
 
-def faults(ledger: Ledger) -> Faults:
-    solution = ledger.solution
-    module_cost = {
-        entry.id: sum(n * module.cost for n, module in zip(entry.modules, arc.modules or (), strict=False))
-        for entry in solution.open_arcs
-        if entry.modules and (arc := ledger.arcs.get(entry.id))
+def faults(ledger: Ledger, measures: Measures) -> Faults:
+    figures, solution = ledger.figures, ledger.solution
+    detail = _plan_costs(ledger, measures)
+    own = {part: figures.weight @ costs for part, costs in detail.items()}
+    # Every case opens and closes the same, and that is paid once.
+    own |= {part: detail[part][: figures.period_count].sum() for part in _SWITCHING}
+    yield from _claims([solution], [""], own)
+    if solution.plans:
+        # A plan may leave these to the solution's own costs.
+        states_them = np.array([any(attrgetter(*_SWITCHING)(plan.cost_detail)) for plan in ledger.plans])
+        detail |= {part: detail[part] * states_them for part in _SWITCHING}
+        yield from _claims(ledger.plans, list(map(figures.place, range(figures.count))), detail)
+    yield from _objective(ledger, sum(own.values()))
+    if solution.cost_to_serve:
+        yield from _cost_to_serve(ledger)
+
+
+def _plan_costs(ledger: Ledger, measures: Measures) -> dict[str, Array]:
+    """What is open is paid for whether or not anybody uses it."""
+    figures, trips, sites, arcs = ledger.figures, ledger.trips, ledger.sites, ledger.arcs
+    opening, closing = sites.switching_costs() + arcs.switching_costs()
+    fares = np.bincount(trips.steps.plan, trips.fare * trips.amount[trips.steps.trip], figures.count)
+    handling = (figures.of("nodes", "unit_cost") * sites.load).sum(axis=1)
+    return {
+        "arcs": arcs.by_plan(arcs.fixed_cost),
+        "sites": sites.by_plan(sites.fixed_cost),
+        "modules": arcs.by_plan(arcs.module_cost),
+        "transport": fares + arcs.by_plan(arcs.size_unit_cost * arcs.flow),
+        "handling": handling + sites.by_plan(sites.size_unit_cost * sites.flow),
+        "sourcing": (figures.of("sources", "unit_cost") * ledger.drawn).sum(axis=1),
+        "rejection": ledger.rejection_cost.sum(axis=1),
+        "opening": opening,
+        "closing": closing,
+        "storage": ledger.stock @ np.nan_to_num(sites.columns["storage_cost"]),
+        "measures": measures.value @ measures.columns["price"],
     }
-    payers = [entry.commodity or entry.node for entry in solution.cost_to_serve]
-    row_of, due = _shares(ledger, module_cost, payers)
-    # What is open is paid for whether or not anybody uses it.
-    totals = [
-        sum(arc.fixed_cost for arc in ledger.open_arcs.values()),
-        sum(site.fixed_cost for site in ledger.open_sites.values()),
-        sum(module_cost.values()),
-        *due[:, 4:].sum(axis=0).tolist(),
-    ]
-    for field, names, costs in (
-        ("cost", _KINDS, np.add.reduceat(totals, _FIRST_PARTS)),
-        ("cost_detail", _PARTS, totals),
-    ):
-        claimed = getattr(solution, field)
-        for name, cost in zip(names if claimed else (), costs, strict=False):
-            if differs(getattr(claimed, name), cost):
-                yield f"{field}.{name} is {getattr(claimed, name)}, but should be {cost}"
-    yield from _objective(ledger, sum(totals))
-    entries = solution.cost_to_serve
-    served, *parts = due[[row_of[payer] for payer in payers]].T
-    is_off = _are_off(
-        entries, ("served", "total", *_KINDS), [served, sum(parts), *np.add.reduceat(parts, _FIRST_PARTS)]
-    )
-    is_off |= _are_off([entry.detail for entry in entries], _PARTS, parts)
+
+
+def _by_kind(detail: Detail) -> dict[str, Any]:
+    return {kind: sum(detail.get(part, 0.0) for part in parts) for kind, parts in _KINDS.items()}
+
+
+def _claims(owners: Sequence[Any], places: list[str], detail: Detail) -> Faults:
+    for field, due in (("cost", _by_kind(detail)), ("cost_detail", detail)):
+        claims = [getattr(owner, field) for owner in owners]
+        for name, costs in due.items():
+            for at in np.flatnonzero(_are_off(claims, {name: costs})):
+                stated = getattr(claims[at], name)
+                yield f"{places[at]}{field}.{name} is {stated}, but should be {np.atleast_1d(costs)[at]}"
+
+
+def _are_off(claims: list[Any], due: Detail) -> Array:
+    """Which of the claims differ in one of these fields. A claim that is None is right."""
+    is_off = np.zeros(len(claims), bool)
+    is_made = np.array([claim is not None for claim in claims], bool)
+    made = list(compress(claims, is_made))
+    for name, values in due.items():
+        is_off[is_made] |= are_off(list(map(attrgetter(name), made)), np.broadcast_to(values, len(claims))[is_made])
+    return is_off
+
+
+def _cost_to_serve(ledger: Ledger) -> Faults:
+    entries = ledger.solution.cost_to_serve
+    payers = [entry.commodity or entry.node for entry in entries]
+    served, detail = _shares(ledger, payers)
+    kinds = _by_kind(detail)
+    is_off = _are_off([entry.detail for entry in entries], detail)
+    if features_of(ledger.instance) & STAGED:
+        # Who bears the cost of inputs, stock, openings and measures is a matter of choice.
+        kinds |= {kind: np.array([getattr(entry, kind) for entry in entries]) for kind in ("fixed", "flow")}
+        is_off = _are_off([entry.detail and entry.detail.summed() for entry in entries], kinds)
+    is_off |= _are_off(entries, kinds | {"served": served, "total": sum(kinds.values())})
     yield from (f"cost_to_serve of {payer} does not match its routes" for payer in compress(payers, is_off))
 
 
-def _are_off(claims: list[Any], names: tuple[str, ...], due: Any) -> Any:
-    """`due` has an array for each name. A claim that is None is right."""
-    stated = [list(map(getattr, claims, repeat(name), row.tolist())) for name, row in zip(names, due, strict=True)]
-    return are_off(stated, due).any(axis=0)
+def _shares(ledger: Ledger, payers: list[Any]) -> tuple[Array, Detail]:
+    """For each of these commodities or sinks, the amount that it is served and the parts of its cost."""
+    figures, trips, sites, arcs = ledger.figures, ledger.trips, ledger.sites, ledger.arcs
+    steps, stops, draws = trips.steps, trips.stops, trips.draws
+    # An input, or a circle, serves nobody. The last row takes what none of the payers bears.
+    bearers = np.where(trips.is_sent, trips.end, trips.name)
+    row_of = {payer: row for row, payer in enumerate(payers) if payer}
+    bearer = np.array([row_of.get(name, len(payers)) for name in bearers], int)
+    rows = [row_of.get(payer, row) for row, payer in enumerate(payers)]
+    amount = trips.amount * figures.weight[trips.plan]
 
+    def borne(for_a_unit: Any) -> Array:
+        return np.bincount(bearer, amount * for_a_unit, len(payers) + 1)[rows]
 
-def _shares(ledger: Ledger, module_cost: Mapping[str, float], payers: list[Any]) -> tuple[dict[Any, int], Array]:
-    """A row for each commodity or sink, with the amount that it is served and then the parts of its cost."""
-    trips = ledger.trips
-    nodes, arcs, sources = map(ledger.instance.columns, ("nodes", "arcs", "sources"))
-    # A circle serves nobody.
-    bearers = np.where(trips.is_anonymous & ~trips.is_circle, trips.end, trips.name)
-    row_of = {payer: row for row, payer in enumerate(dict.fromkeys([*payers, *bearers, *ledger.rejection_cost]))}
-    modules = np.zeros(arcs.count)
-    modules[arcs.find(module_cost)] = list(module_cost.values())
-    # A node that is no site costs nothing, and neither does the one that stands for those unknown.
-    node = nodes.find(trips.stop) + 1
-    throughput = np.bincount(node, trips.amount[trips.visitor])[node]
-    for_a_unit = (
-        1.0,
-        trips.total((arcs["fixed_cost"] / ledger.load)[trips.arc]),
-        np.bincount(trips.visitor, np.append(0, nodes["fixed_cost"])[node] / throughput),
-        trips.total((modules / ledger.load)[trips.arc]),
-        trips.transport,
-        np.bincount(trips.visitor, np.append(0, nodes["unit_cost"])[node]),
-        np.append(sources["unit_cost"], 0)[trips.source],
-    )
-    rows = np.fromiter(map(row_of.get, bearers), int)
-    shares = [np.bincount(rows, trips.amount * each, len(row_of)) for each in for_a_unit]
-    return row_of, np.column_stack([*shares, [ledger.rejection_cost[payer] for payer in row_of]])
+    prices = np.column_stack([figures.of("sources", "unit_cost"), np.zeros(figures.count)])
+    rejection = np.append(figures.weight @ ledger.rejection_cost, 0)
+    return borne(1.0), dict.fromkeys(FIXED_KINDS + FLOW_KINDS, 0.0) | {
+        "arcs": borne(trips.total(steps, arcs.at(arcs.fixed_cost / arcs.flow, steps.plan, steps.row))),
+        "sites": borne(trips.total(stops, sites.at(sites.fixed_cost / sites.flow, stops.plan, stops.row))),
+        "modules": borne(trips.total(steps, arcs.at(arcs.module_cost / arcs.flow, steps.plan, steps.row))),
+        "transport": borne(trips.total(steps, trips.fare)),
+        "handling": borne(trips.total(stops, stops.of(figures.of("nodes", "unit_cost")))),
+        "sourcing": borne(draws.of(prices)),
+        "rejection": rejection[ledger.instance.columns("commodities").find(payers)],
+    }
 
 
 def _objective(ledger: Ledger, total: float) -> Faults:
@@ -91,7 +132,7 @@ def _objective(ledger: Ledger, total: float) -> Faults:
     if solution.objective is None or solution.lower_bound is None or solution.gap is None:
         yield "a design needs its objective, lower_bound and gap"
         return
-    if differs(solution.objective, total):
+    if are_off(solution.objective, total):
         yield f"objective is {solution.objective}, but the design costs {total}"
     if exceeds(solution.lower_bound, total) or not math.isfinite(solution.lower_bound):
         yield f"lower_bound is {solution.lower_bound}, which does not bound the design's cost of {total}"

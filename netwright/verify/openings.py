@@ -1,108 +1,183 @@
-"""The rules on what is open: arcs, their modules, sites and limits."""
+"""The sites, or the arcs, that the plans list as open: their sizes and modules, and the rules on each."""
 
-import math
-from collections import Counter
-from collections.abc import Sequence
+from typing import Any
 
-from netwright.model.instance import Arc, Node
-from netwright.model.solution import OpenArc, OpenSite
-from netwright.verify.ledger import Ledger
-from netwright.verify.tolerances import Faults, differs, exceeds
+import numpy as np
 
-# A sum of fixed costs may pass its budget by rounding, and no more.
-_BUDGET_ROUNDING = 1e-12
-
-
-def faults(ledger: Ledger) -> Faults:
-    yield from _arcs(ledger)
-    yield from _sites(ledger)
-    yield from _limits(ledger)
+from netwright.model.columns import Array
+from netwright.model.instance import Module, Size
+from netwright.model.plan_rules import NOUNS
+from netwright.model.plans import CHANGING_BY_PERIOD
+from netwright.verify.tolerances import Faults, are_off
+from netwright.verify.trips import Stated, Trips, Visits, gathered, objects
 
 
-def _arcs(ledger: Ledger) -> Faults:
-    solution, room = ledger.solution, {}
-    yield from _repeats("arc", solution.open_arcs)
-    for entry in solution.open_arcs:
-        if (arc := ledger.arcs.get(entry.id)) is None:
-            yield f"open_arcs: unknown arc {entry.id}"
-            continue
-        if (entry.tail, entry.head) != (arc.tail, arc.head):
-            yield f"arc {arc.id}: runs from {arc.tail} to {arc.head}, not from {entry.tail} to {entry.head}"
-        room[arc.id] = math.inf if arc.capacity is None else arc.capacity
-        if arc.modules or entry.modules:
-            bought = sum(n * module.capacity for n, module in zip(entry.modules or (), arc.modules or (), strict=False))
-            room[arc.id] = min(room[arc.id], bought)
-            yield from (f"arc {arc.id}: {fault}" for fault in _modules(ledger, arc, entry.modules or [], bought))
-        yield from _claims("arc", entry, *ledger.loads(arc), room[arc.id])
-    for name, arc in ledger.arcs.items():
-        yield from _use(ledger, "arc", arc, name in ledger.open_arcs, ledger.loads(arc)[1])
-    for name in solution.saturated_arcs:
-        if room.get(name, math.inf) == math.inf or exceeds(room[name], ledger.loads(ledger.arcs[name])[1]):
-            yield f"arc {name}: is called saturated, but is not an open arc that is full"
+class Openings:
+    """An array has an entry for each that a plan lists, unless it is said to be by plan and row."""
 
+    def __init__(self, trips: Trips, plans: Stated, visits: Visits) -> None:
+        self.figures = figures = trips.figures
+        self.visits = visits
+        self.table = visits.table
+        self.noun = NOUNS[self.table]
+        self.field = f"open_{self.noun}s"
+        self.columns = figures.instance.columns(self.table)
+        self.may_open = figures.instance.site_mask() if self.table == "nodes" else np.ones(self.columns.count, bool)
+        self._faults: list[str] = []
+        self._read(plans)
+        # By plan and row.
+        self.load = trips.load(visits)
+        self.is_open: Array = self._entry >= 0
+        self.is_down = np.stack([view.out_of_service(self.table) for view in figures.views])
 
-def _modules(ledger: Ledger, arc: Arc, counts: list[int], bought: float) -> Faults:
-    modules = arc.modules or []
-    if len(counts) != len(modules) or min(counts) < 0:
-        yield f"needs a count, of 0 or more, for each of its {len(modules)} modules"
-        return
-    for position, (count, module) in enumerate(zip(counts, modules, strict=True), 1):
-        if module.max_count is not None and count > module.max_count:
-            yield f"has {count} of module {module.id or position}, over its max_count of {module.max_count}"
-    if arc.max_modules is not None and sum(counts) > arc.max_modules:
-        yield f"has {sum(counts)} modules, over its max_modules of {arc.max_modules}"
-    _, peak = ledger.loads(arc)
-    if ledger.is_more(peak, bought):
-        yield f"carries {peak}, but its modules hold {bought}"
+        self.flow = self.load[self.plan, self.row]
+        # What its capacity must hold.
+        self.peak = self.flow
+        if "duplex" in self.columns.arrays:
+            backward = trips.load(visits, trips.is_backward)[self.plan, self.row]
+            self.peak = np.where(self.parts["duplex"], np.maximum(self.flow - backward, backward), self.flow)
+        self._take_sizes()
+        self._take_modules()
+        self.room = np.fmin(self._capacity, self._bought)
 
+    def at(self, values: Array, plan: Any, row: Any, otherwise: float = 0) -> Array:
+        """Of an array with an entry for each that is listed, the values for these plans and rows."""
+        return np.concatenate([values, np.full((1, *values.shape[1:]), otherwise)])[self._entry[plan, row]]
 
-def _sites(ledger: Ledger) -> Faults:
-    yield from _repeats("site", ledger.solution.open_sites)
-    for entry in ledger.solution.open_sites:
-        if (site := ledger.sites.get(entry.id)) is None:
-            yield f"open_sites: {entry.id} is not a site"
-        else:
-            flow = sum(ledger.throughput[site.id].values())
-            yield from _claims("site", entry, flow, flow, math.inf if site.capacity is None else site.capacity)
-    for name, site in ledger.sites.items():
-        through = ledger.throughput[name]
-        if through and name not in ledger.open_sites:
-            yield f"site {name}: is used, but is not open"
-        yield from _use(ledger, "site", site, name in ledger.open_sites, sum(through.values()))
-        for product, capacity in (site.product_capacity or {}).items():
-            if ledger.is_more(through.get(product, 0.0), capacity):
-                yield f"site {name}: carries {through[product]} of {product}, over its capacity of {capacity} for that"
+    def by_plan(self, values: Array) -> Array:
+        return np.bincount(self.plan, values, self.figures.count)
 
+    def switching_costs(self) -> Array:
+        """What each plan pays for opening, and for closing, as its period begins."""
+        was_open = np.roll(self.is_open, 1, axis=0)
+        was_open[:: self.figures.period_count] = self.columns["existing"]
+        events = {"opening_cost": self.is_open > was_open, "closing_cost": was_open > self.is_open}
+        return np.array([self.figures.of(self.table, cost).sum(axis=1, where=paid) for cost, paid in events.items()])
 
-def _repeats(noun: str, entries: Sequence[OpenArc | OpenSite]) -> Faults:
-    listed = Counter(entry.id for entry in entries)
-    yield from (f"{noun} {name}: is listed {count} times" for name, count in listed.items() if count > 1)
+    def faults(self) -> Faults:
+        yield from self._faults
+        yield from self._claims()
+        yield from self._rules()
+        yield from self._across_plans()
 
+    def _where(self, is_faulty: Array, message: str, *facts: Any) -> Faults:
+        return self.figures.faults(is_faulty, "{} {}: " + message, self.noun, self.parts["id"], *facts, plan=self.plan)
 
-def _claims(noun: str, entry: OpenArc | OpenSite, flow: float, peak: float, room: float) -> Faults:
-    if differs(entry.flow, flow):
-        yield f"{noun} {entry.id}: flow is {entry.flow}, but its routes carry {flow}"
-    if entry.utilization is not None and 0 < room < math.inf and differs(entry.utilization, peak / room):
-        yield f"{noun} {entry.id}: utilization is {entry.utilization}, but should be {peak / room}"
+    def _note(self, entry: int, fault: str) -> None:
+        self._faults.append(f"{self.figures.place(self.plan[entry])}{self.noun} {self.entries[entry].id}: {fault}")
 
+    def _figure(self, field: str) -> Array:
+        return self.figures.of(self.table, field)[self.plan, self.row]
 
-def _use(ledger: Ledger, noun: str, part: Arc | Node, is_open: bool, flow: float) -> Faults:
-    """The rules that arcs and sites share."""
-    if part.capacity is not None and ledger.is_more(flow, part.capacity):
-        yield f"{noun} {part.id}: carries {flow}, over its capacity of {part.capacity}"
-    if is_open and part.min_flow and ledger.is_more(part.min_flow, flow):
-        yield f"{noun} {part.id}: carries {flow}, under its min_flow of {part.min_flow}"
-    if part.status == ("closed" if is_open else "open"):
-        yield f"{noun} {part.id}: must be {part.status}"
+    def _read(self, plans: Stated) -> None:
+        plan, entries = gathered(plans, self.field)
+        name = objects(entry.id for entry in entries)
+        row = self.columns.find(name)
+        is_known = np.append(self.may_open, False)[row]
+        message = "open_sites: {} is not a site" if self.table == "nodes" else "open_arcs: unknown arc {}"
+        self._faults += self.figures.faults(~is_known, message, name, plan=plan)
+        self.entries = objects(entries)[is_known]
+        self.plan = plan[is_known]
+        self.row = row[is_known]
+        self.parts = self.columns.take(self.row)
+        self._entry = np.full((self.figures.count, self.columns.count), -1, np.int32)
+        self._entry[self.plan, self.row] = np.arange(len(self.row))
+        is_repeated = self._entry[self.plan, self.row] != np.arange(len(self.row))
+        self._faults += self._where(is_repeated, "is listed more than once")
 
+    def _take_sizes(self) -> None:
+        """A size's figures count beside its owner's."""
+        # Its place among its owner's sizes.
+        self._rank = np.zeros(len(self.row))
+        self.fixed_cost = self._figure("fixed_cost")
+        self._capacity = self._figure("capacity")
+        self._least = self._figure("min_flow")
+        self.size_unit_cost = np.zeros(len(self.row))
+        stated = objects(entry.size for entry in self.entries)
+        offered = self.parts["sizes"]
+        for entry in np.flatnonzero(stated.astype(bool) | offered.astype(bool)).tolist():
+            sizes: list[Size] = offered[entry] or []
+            names = [size.id for size in sizes]
+            if stated[entry] not in names:
+                self._note(
+                    entry, f"its size is {stated[entry] or 'not given'}, but it has {', '.join(names) or 'none'}"
+                )
+                continue
+            self._rank[entry] = rank = names.index(stated[entry])
+            size = sizes[rank]
+            self.fixed_cost[entry] += size.fixed_cost
+            self.size_unit_cost[entry] = size.unit_cost * self.figures.unit_cost_factor[self.plan[entry]]
+            self._least[entry] = max(self._least[entry], size.min_flow)
+            if size.capacity is not None:
+                self._capacity[entry] = np.fmin(self._capacity[entry], size.capacity)
 
-def _limits(ledger: Ledger) -> Faults:
-    for limit in ledger.instance.limits:
-        costs = [ledger.open_sites[name].fixed_cost for name in limit.nodes if name in ledger.open_sites]
-        costs += [ledger.open_arcs[name].fixed_cost for name in limit.arcs if name in ledger.open_arcs]
-        if len(costs) < (limit.min_open or 0):
-            yield f"limit {limit.id}: {len(costs)} open, under its min_open of {limit.min_open}"
-        if limit.max_open is not None and len(costs) > limit.max_open:
-            yield f"limit {limit.id}: {len(costs)} open, over its max_open of {limit.max_open}"
-        if limit.max_fixed_cost is not None and sum(costs) > limit.max_fixed_cost * (1 + _BUDGET_ROUNDING):
-            yield f"limit {limit.id}: {sum(costs)} is spent, over its max_fixed_cost of {limit.max_fixed_cost}"
+    def _take_modules(self) -> None:
+        stated = objects(getattr(entry, "modules", None) for entry in self.entries)
+        offered = self.parts["modules"] if self.table == "arcs" else stated
+        self.modules = np.zeros((len(stated), max(map(len, filter(None, offered)), default=0)))
+        self.module_cost = np.zeros(len(stated))
+        self._bought = np.full(len(stated), np.nan)
+        for entry, arc in self.parts.where(stated.astype(bool) | offered.astype(bool)):
+            modules: list[Module] = arc.modules or []
+            counts = stated[entry] or []
+            if len(counts) != len(modules) or min(counts) < 0:
+                self._note(entry, f"needs a count, of 0 or more, for each of its {len(modules)} modules")
+                continue
+            pairs = list(zip(counts, modules, strict=True))
+            self.modules[entry, : len(counts)] = counts
+            self.module_cost[entry] = sum(count * module.cost for count, module in pairs)
+            self._bought[entry] = sum(count * module.capacity for count, module in pairs)
+            for position, (count, module) in enumerate(pairs, 1):
+                if module.max_count is not None and count > module.max_count:
+                    name = module.id or position
+                    self._note(entry, f"has {count} of module {name}, over its max_count of {module.max_count}")
+            if arc.max_modules is not None and sum(counts) > arc.max_modules:
+                self._note(entry, f"has {sum(counts)} modules, over its max_modules of {arc.max_modules}")
+
+    def _claims(self) -> Faults:
+        stated = objects(entry.flow for entry in self.entries)
+        yield from self._where(are_off(stated, self.flow), "flow is {}, but its routes carry {}", stated, self.flow)
+        stated = objects(entry.utilization for entry in self.entries)
+        due = self.peak / self.room
+        is_off = (stated != np.array(None)) & (self.room > 0) & are_off(stated, due)
+        yield from self._where(is_off, "utilization is {}, but should be {}", stated, due)
+        if self.table == "arcs":
+            tail = objects(entry.tail for entry in self.entries)
+            head = objects(entry.head for entry in self.entries)
+            ends = self.parts["tail"], self.parts["head"]
+            is_off = (tail != ends[0]) | (head != ends[1])
+            yield from self._where(is_off, "runs from {} to {}, not from {} to {}", *ends, tail, head)
+
+    def _rules(self) -> Faults:
+        peak, is_more = self.peak, self.figures.is_more
+        yield from self._where(is_more(peak, self._bought), "carries {}, but its modules hold {}", peak, self._bought)
+        is_over = is_more(peak, self._capacity)
+        yield from self._where(is_over, "carries {}, over its capacity of {}", peak, self._capacity)
+        is_under = is_more(self._least, peak) & ~self.is_down[self.plan, self.row]
+        yield from self._where(is_under, "carries {}, under its min_flow of {}", peak, self._least)
+        yield from self._where(self.parts["status"] == "closed", "must be closed")
+        if "status" in self.columns.arrays:
+            is_shut = ~self.is_open & (self.columns["status"] == "open")
+            yield from self.figures.faults(is_shut, "{} {}: must be open", self.noun, self.columns["id"])
+
+    def _across_plans(self) -> Faults:
+        figures, row = self.figures, self.row
+        if figures.count == 1:
+            return
+        is_kept = ~self.parts["flexible"]
+        # Any other costs nothing to open, and need be listed only where it is used.
+        is_decided = self.parts.given("min_flow", "sizes", "status") | figures.instance.counted_mask(self.table)[row]
+        for cost in CHANGING_BY_PERIOD:
+            is_decided |= figures.of(self.table, cost)[:, row].any(axis=0)
+        # If each is as in the next case, and the last as in the first, then all cases agree.
+        other = (self.plan + figures.period_count) % figures.count
+        differs = is_decided & (self.at(self._rank, other, row, -1) != self._rank)
+        differs |= (self.at(self.modules, other, row) != self.modules).any(axis=1)
+        case = objects(view.case for view in figures.views)[other]
+        yield from self._where(is_kept & differs, "is not flexible, but is decided otherwise in case {}", case)
+        # The last period stands for its own next.
+        later = self.plan + ((self.plan + 1) % figures.period_count > 0)
+        shrinks = self.at(self._rank, later, row, np.inf) < self._rank
+        yield from self._where(is_kept & shrinks, "is not flexible, but its size shrinks in the next period")
+        gives_back = (self.at(self.modules, later, row) < self.modules).any(axis=1)
+        yield from self._where(is_kept & gives_back, "is not flexible, but gives modules back in the next period")

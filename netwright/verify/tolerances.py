@@ -1,6 +1,5 @@
 """How far a figure may be off."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,15 +12,14 @@ _SMALL = 1e-3
 Faults = Iterator[str]
 
 
+def slack(size: Any) -> Any:
+    return TOLERANCE * np.maximum(abs(size), _SMALL)
+
+
 def exceeds(value: float, limit: float) -> bool:
     # Negated, so that NaN exceeds everything.
-    return not (math.isfinite(limit) and value <= limit + TOLERANCE * max(abs(limit), _SMALL))
-
-
-def differs(first: float, second: float) -> bool:
-    return not (math.isfinite(first) and math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=TOLERANCE * _SMALL))
+    return not value - limit <= TOLERANCE * max(abs(limit), _SMALL) < np.inf
 
 
 def are_off(stated: Any, due: Any) -> Any:
-    """`differs`, for arrays."""
-    return ~(abs(np.array(stated, float) - due) / np.maximum(np.abs(due), _SMALL) <= TOLERANCE)
+    return ~(abs(np.array(stated, float) - due) / slack(due) <= 1)

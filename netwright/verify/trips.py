@@ -1,16 +1,32 @@
-"""A solution's routes as arrays, and the rules on each route by itself."""
+"""The routes of every plan as arrays, and the rules on each route by itself."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, filterfalse, repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netwright.model.columns import Array
-from netwright.model.instance import Arc, Instance
-from netwright.model.solution import Route, Solution
+from netwright.model.instance import Arc
+from netwright.model.solution import Plan, Route, Solution
+from netwright.verify.figures import Figures
 from netwright.verify.tolerances import Faults, are_off
+
+# A solution without cases or periods is its own only plan.
+Stated = Sequence[Plan | Solution]
+
+
+class Visits(NamedTuple):
+    """For each time that goods are at a node or on an arc: their trip, the plan, and its row in the table."""
+
+    table: str
+    trip: Array
+    plan: Array
+    row: Array
+
+    def of(self, by_plan: Array) -> Array:
+        return by_plan[self.plan, self.row]
 
 
 def unit_cost(commodity: Any, product: Any, arc: Arc) -> float:
@@ -22,58 +38,67 @@ def objects(values: Iterable[Any]) -> Array:
     return np.fromiter(values, object)
 
 
-class Trips:
-    """The routes whose arcs exist. An array has an entry for each trip, unless it is said to be for each step."""
+def gathered(plans: Stated, field: str) -> tuple[Array, list[Any]]:
+    """The entries of one list of all the plans, after the plan of each."""
+    lists = [getattr(plan, field) for plan in plans]
+    return np.arange(len(lists)).repeat(list(map(len, lists))), list(chain.from_iterable(lists))
 
-    def __init__(self, instance: Instance, solution: Solution) -> None:
-        self._instance = instance
-        self._all = solution.routes
-        self._arcs = instance.columns("arcs")
-        self._commodities = instance.columns("commodities")
-        self._sourced = set(self._commodities["id"][~self._commodities.given("origin")])
-        self._faults = [(place, fault) for place, fault in enumerate(map(self._flaw, self._all)) if fault]
-        self._place = np.setdiff1d(np.arange(len(self._all)), [place for place, _ in self._faults])
-        self.routes = routes = [self._all[place] for place in self._place.tolist()]
-        self.amount = np.array([route.amount for route in routes])
-        self.name = objects(route.commodity for route in routes)
+
+class Trips:
+    """The routes that can be followed. An array has an entry for each trip, unless it is said to have another."""
+
+    def __init__(self, figures: Figures, plans: Stated) -> None:
+        self.figures = figures
+        self._nodes, self._arcs, self._commodities = map(figures.instance.columns, ("nodes", "arcs", "commodities"))
+        self._plan_of_all, self._all = gathered(plans, "routes")
+        flaws = map(self._flaw, self._all, (self._plan_of_all % figures.period_count).tolist())
+        self._faults = [(place, fault) for place, fault in enumerate(flaws) if fault]
+        self._place = np.delete(np.arange(len(self._all)), [place for place, _ in self._faults])
+        self.routes = [self._all[place] for place in self._place.tolist()]
+        # The plan in which it arrives.
+        self.plan = self._plan_of_all[self._place]
+        self.amount = np.array([route.amount for route in self.routes])
+        self.name = objects(route.commodity for route in self.routes)
         self.commodity = self._commodities.find(self.name)
-        self.product = self._of_commodity("product")
-        sizes = np.array([len(route.arcs) for route in routes], int)
-        trips = np.arange(len(routes))
-        # For each step: its trip and its arc.
-        self.trip = trips.repeat(sizes)
-        self.arc = self._arcs.find(chain.from_iterable(route.arcs for route in routes))
-        stops = objects(chain.from_iterable(route.nodes for route in routes))
-        last = sizes.cumsum() + trips
-        self.start = stops[last - sizes]
-        self.end = stops[last]
-        self.is_circle = (sizes > 0) & (self.start == self.end)
-        # For each stop at a node: its trip and the node's id. A circle counts once where it starts and ends.
-        self.visitor = np.delete(trips.repeat(sizes + 1), last[self.is_circle])
-        self.stop = np.delete(stops, last[self.is_circle])
-        # For each arc of the instance.
-        self.is_open = self._arcs.among(entry.id for entry in solution.open_arcs)
-        self._follow(np.delete(stops, last), np.delete(stops, last - sizes))
+        self.is_anonymous = self.name == np.array(None)
+        self._stated_product = objects(route.product for route in self.routes)
+        self.is_input = self.is_anonymous & (not figures.instance.has_supplies)
+        self.product = np.where(self.is_input, self._stated_product, self._of_commodity("product"))
+        self._follow()
+        self._price_steps()
         self._check_claims()
         self._check_ends()
 
     def faults(self) -> Faults:
         for place, fault in sorted(self._faults, key=lambda entry: entry[0]):
+            plan = self._plan_of_all[place]
+            number = place + 1 - self._plan_of_all.searchsorted(plan)
             commodity = self._all[place].commodity
-            yield f"route {place + 1}{f' of {commodity}' if commodity else ''}: {fault}"
+            yield f"{self.figures.place(plan)}route {number}{f' of {commodity}' if commodity else ''}: {fault}"
 
-    def total(self, of_steps: Array) -> Array:
-        return np.bincount(self.trip, of_steps, len(self.routes))
+    def total(self, visits: Visits, each: Array) -> Array:
+        """For each trip, the sum over its visits."""
+        return np.bincount(visits.trip, each, len(self.routes))
 
-    def _flaw(self, route: Route) -> str | None:
+    def load(self, visits: Visits, counted: Any = True) -> Array:
+        """By plan and row, the amounts of the visits that are counted."""
+        return self.figures.tally(visits.table, visits.plan, visits.row, self.amount[visits.trip] * counted)
+
+    def _flaw(self, route: Route, period: int) -> str | None:
         """Why a route cannot be followed at all."""
         if not 0 < route.amount < math.inf:
             return f"the amount {route.amount} is not a positive number"
-        # Only a destination that is itself a source is served with no arc.
-        if len(route.nodes) != len(route.arcs) + 1 or not (route.arcs or route.commodity in self._sourced):
-            return "needs at least one arc, and one more node than arcs"
-        unknown = next(filterfalse(self._arcs.position.__contains__, route.arcs), None)
-        return None if unknown is None else f"unknown arc {unknown}"
+        if len(route.nodes) != len(route.arcs) + 1:
+            return "needs one more node than arcs"
+        if route.waits and (len(route.waits) != len(route.nodes) or min(route.waits) < 0):
+            return "waits needs a number, of 0 or more, for each node"
+        if route.waits and sum(route.waits) > period:
+            return "waits so long that it would start before the first period"
+        for unknown in filterfalse(self._arcs.position.__contains__, route.arcs):
+            return f"unknown arc {unknown}"
+        for unknown in filterfalse(self._nodes.position.__contains__, route.nodes):
+            return f"unknown node {unknown}"
+        return None
 
     def _of_commodity(self, field: str) -> Array:
         """None where it has none."""
@@ -83,56 +108,95 @@ class Trips:
         columns = (each[is_faulty] for each in (self._place[trips], *facts))
         self._faults += [(place, message.format(*row)) for place, *row in zip(*columns, strict=True)]
 
-    def _follow(self, tail: Array, head: Array) -> None:
+    def _waits(self) -> Iterator[int]:
+        return chain.from_iterable(route.waits or repeat(0, len(route.nodes)) for route in self.routes)
+
+    def _follow(self) -> None:
+        """Where each trip is, and in which plan."""
+        sizes = np.array([len(route.nodes) for route in self.routes], int)
+        trips = np.arange(len(sizes))
+        last = sizes.cumsum() - 1
+        first = last + 1 - sizes
+        # For each stop at a node.
+        trip = trips.repeat(sizes)
+        name = objects(chain.from_iterable(route.nodes for route in self.routes))
+        node = self._nodes.find(name)
+        wait = np.fromiter(self._waits(), int) if self.figures.period_count > 1 else np.zeros_like(node)
+        waited = wait.cumsum()
+        left = (self.plan - waited[last])[trip] + waited
+        reached = left - wait
+
+        self.start = name[first]
+        self.end = name[last]
+        self.starts = Visits("nodes", trips, reached[first], node[first])
+        self.ends = Visits("nodes", trips, self.plan, node[last])
+        self.is_circle = (sizes > 1) & (self.start == self.end) & (self.starts.plan == self.plan)
+        # A circle counts once where it starts and ends.
+        self.stops = Visits("nodes", *np.delete([trip, reached, node], last[self.is_circle], axis=1))
+        # One for each period at whose end the goods are kept.
+        stop = np.arange(len(wait)).repeat(wait)
+        self.stays = Visits("nodes", trip[stop], (left - waited)[stop] + np.arange(len(stop)), node[stop])
+        arc = self._arcs.find(chain.from_iterable(route.arcs for route in self.routes))
+        self.steps = Visits("arcs", np.delete(trip, last), np.delete(left, last), arc)
+        # For each step, the node that it reaches.
+        self.head = np.delete(node, first)
+        self._check_steps(np.delete(name, last), np.delete(name, first))
+
+    def _check_steps(self, tail: Array, head: Array) -> None:
         """`tail` and `head` are the nodes between which each step says that it goes."""
-        arcs = self._arcs.take(self.arc)
+        arcs = self._taken = self._arcs.take(self.steps.row)
         self.is_backward = (arcs["tail"] != tail) | (arcs["head"] != head)
         may_return = arcs["undirected"] & (arcs["tail"] == head) & (arcs["head"] == tail)
         is_astray = self.is_backward & ~may_return
-        self._note(is_astray, "arc {} does not lead from {} to {}", arcs["id"], tail, head, trips=self.trip)
-        self._note(~self.is_open[self.arc], "arc {} is not open", arcs["id"], trips=self.trip)
-        unit_costs = arcs["unit_cost"].copy()
-        for step, arc in arcs.having("commodity_costs", "product_costs", "products"):
-            trip = self.trip[step]
+        self._note(is_astray, "arc {} does not lead from {} to {}", arcs["id"], tail, head, trips=self.steps.trip)
+
+    def _price_steps(self) -> None:
+        steps = self.steps
+        # For each step, what a unit pays.
+        self.fare = steps.of(self.figures.of("arcs", "unit_cost"))
+        factor = self.figures.unit_cost_factor[steps.plan]
+        for step, arc in self._taken.having("commodity_costs", "product_costs", "products"):
+            trip = steps.trip[step]
+            name = self.name[trip]
             product = self.product[trip]
-            unit_costs[step] = unit_cost(self.name[trip], product, arc)
+            if name in (arc.commodity_costs or ()) or product in (arc.product_costs or ()):
+                self.fare[step] = unit_cost(name, product, arc) * factor[step]
             if arc.products is not None and product not in arc.products:
                 fault = f"arc {arc.id} does not carry {product or 'the unnamed product'}"
                 self._faults.append((self._place[trip], fault))
-        self.transport = self.total(unit_costs)
-        self._time = self.total(arcs["transit_time"])
 
     def _check_claims(self) -> None:
+        time = self.total(self.steps, self._taken["transit_time"])
         stated = objects(route.transit_time for route in self.routes)
-        is_off = are_off(np.where(stated == np.array(None), self._time, stated), self._time)
-        self._note(is_off, "transit_time is {}, but its arcs take {}", stated, self._time)
-        stated = objects(route.product for route in self.routes)
+        is_off = are_off(np.where(stated == np.array(None), time, stated), time)
+        self._note(is_off, "transit_time is {}, but its arcs take {}", stated, time)
+        stated = self._stated_product
         is_off = stated.astype(bool) & (stated != self.product)
         self._note(is_off, "its product is {}, not {}", _or(self.product, "the unnamed one"), stated)
         limit = self._of_commodity("max_transit_time").astype(float)
-        is_late = (self._time > limit) & are_off(self._time, limit)
-        self._note(is_late, "takes {}, over the limit of {}", self._time, limit)
+        is_late = (time > limit) & are_off(time, limit)
+        self._note(is_late, "takes {}, over the limit of {}", time, limit)
 
     def _check_ends(self) -> None:
         origin = self._of_commodity("origin")
         destination = self._of_commodity("destination")
         is_known = self.commodity >= 0
-        sources = self._instance.columns("sources")
+        sources = self.figures.instance.columns("sources")
         known = {key: at for at, key in enumerate(zip(sources["node"], sources["product"], strict=True))}
         source = np.fromiter(map(known.get, zip(self.start, self.product, strict=True), repeat(-1)), int)
-        # The source that it draws on, or -1.
-        self.source = np.where(is_known & ~origin.astype(bool), source, -1)
-        self.is_anonymous = self.name == np.array(None)
-        nodes = self._instance.columns("nodes")
-        supply = np.append(nodes["supply"], 0)
-        is_sent = (supply[nodes.find(self.start)] > 0) & (supply[nodes.find(self.end)] < 0)
-        is_lost = self.is_anonymous & ~is_sent & ~(self.is_circle & supply.any())
+        source[origin.astype(bool) | ~(is_known | self.is_input)] = -1
+        # Its row is -1 if it draws on no source.
+        self.draws = self.starts._replace(table="sources", row=source)
+        supply = self.figures.of("nodes", "supply")
+        self.is_sent = self.is_anonymous & (self.starts.of(supply) > 0) & (self.ends.of(supply) < 0)
+        may_circle = self.is_circle & supply.any()
+        is_lost = self.is_anonymous & ~self.is_sent & ~may_circle & (source < 0)
         self._note(is_lost, "names no commodity, and does not run from a source to a sink")
         self._note(~is_known & ~self.is_anonymous, "unknown commodity")
-        fits = (self.end == destination) & ((self.source >= 0) | (self.start == origin))
+        fits = (self.end == destination) & ((source >= 0) | (self.start == origin))
         wanted = _or(origin, "a source of " + _or(self.product, "the unnamed product"))
         self._note(is_known & ~fits, "runs from {} to {}, not from {} to {}", self.start, self.end, wanted, destination)
-        self._note(fits & self.is_circle, "goes round in a circle")
+        self._note((fits | self.is_input) & self.is_circle, "goes round in a circle")
         self.is_sound = fits & ~self.is_circle
 
 

@@ -64,9 +64,9 @@ def test_every_rule_of_the_instance_is_enforced(path, value, words):
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ({"open_arcs": SOLUTION["open_arcs"][:1]}, "a2 is not open"),
-        ({"open_arcs": SOLUTION["open_arcs"] * 2}, "listed 2 times"),
-        ({"routes": [{"commodity": "k1", "amount": 4, "nodes": [], "arcs": []}]}, "at least one arc"),
+        ({"open_arcs": SOLUTION["open_arcs"][:1]}, "a2: is used, but is not open"),
+        ({"open_arcs": SOLUTION["open_arcs"] * 2}, "listed more than once"),
+        ({"routes": [{"commodity": "k1", "amount": 4, "nodes": [], "arcs": []}]}, "one more node than arcs"),
         ({"lower_bound": 45, "gap": 0.1}, "status is optimal"),
         ({"objective": None}, "needs its objective"),
         ({"status": "infeasible"}, "holds a design"),
