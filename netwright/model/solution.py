@@ -166,6 +166,58 @@ class Ties(BaseModel):
     worst_case_objective: float = Field(description="The design's cost if each took its dearest shortest path.")
 
 
+class Baseline(BaseModel):
+    """Today's network, as `design="existing"` prices it, beside the design that was found."""
+
+    status: Status
+    objective: float | None = Field(None, description="Today's cost in the model. Null if it has no routing.")
+    gap: float | None = None
+    cost_detail: CostDetail | None = None
+    infeasibility: str | None = Field(None, description="Why today's network cannot serve the demand.")
+    actual_cost: float | None = Field(None, description="What was really paid: the instance's `metadata.actual_cost`.")
+    saving: float | None = Field(None, description="Today's cost less the design's.")
+    saving_detail: CostDetail | None = None
+    sites_opened: list[Id] = Field(default_factory=list, description="Not open today, and open at some time.")
+    sites_closed: list[Id] = Field(default_factory=list, description="Open today, and not at the end.")
+    arcs_opened: list[Id] = Field(default_factory=list, description="Likewise, of the arcs that are decisions.")
+    arcs_closed: list[Id] = Field(default_factory=list)
+    moved: list[Id] = Field(default_factory=list, description="The customers that are reached from other places.")
+
+
+class Alternative(BaseModel):
+    """One of the cheapest designs that differ in their open sites, or arcs if no site is a decision."""
+
+    status: Status
+    objective: float
+    lower_bound: float = Field(description="No design costs less, other than those before it.")
+    cost_detail: CostDetail
+    difference: float = Field(description="Its cost less the first one's.")
+    open: list[Id] = Field(description="Of the sites, or arcs, that are decisions.")
+    opened: list[Id] = Field(description="Open here, and not in the first.")
+    closed: list[Id]
+
+
+class CaseCosts(BaseModel):
+    """What one case costs, over all periods, under the design and under that for the mean."""
+
+    case: Id
+    probability: float
+    cost: float
+    unserved: float = Field(description="Demand that the design turns away at its `rejection_cost`.")
+    mean_cost: float | None = Field(None, description="Without any price for what must be served and is not.")
+    mean_unserved: float | None = Field(None, description="Demand that the design for the mean does not serve.")
+
+
+class Safety(BaseModel):
+    """The design beside the one that plans for the mean of the cases alone. Null figures could not be found."""
+
+    cases: list[CaseCosts]
+    mean_status: Status = Field(description="Of the search for the design for the mean.")
+    mean_open: list[Id] = Field(default_factory=list, description="Its sites, or arcs if no site is a decision.")
+    mean_expected_cost: float | None = Field(None, description="Its `mean_cost`, weighted by probability.")
+    price: float | None = Field(None, description="The design's expected cost less `mean_expected_cost`.")
+
+
 class Solution(Document):
     """A design with its routing and a proven bound, or the reason that there is none."""
 
@@ -191,6 +243,11 @@ class Solution(Document):
     saturated_arcs: list[Id] = Field(default_factory=list, description="The open arcs that are full.")
     ties: Ties | None = Field(None, description="Null unless a tie between shortest paths affects the cost.")
     infeasibility: Infeasibility | None = None
+    baseline: Annotated[Baseline | None, optional("Given where sites or arcs are marked `existing`.")] = None
+    alternatives: Annotated[list[Alternative], optional("If asked for: this design, then the next best.", [])] = Field(
+        default_factory=list
+    )
+    safety: Annotated[Safety | None, optional("If asked for, with cases.")] = None
     warnings: list[str] = Field(default_factory=list, description="From reading the instance, and from solving it.")
     algorithm: str = "auto"
     seconds: float = 0.0
