@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from netwright.generators import supplies
+from netwright.generators import plans, supplies
 from netwright.generators.distribution import DistributionParameters, generate_distribution
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
 from netwright.generators.shortest_path import ShortestPathParameters, generate_shortest_path
@@ -29,6 +29,9 @@ FAMILIES: dict[str, Family] = {
     "distribution": Family(
         "Plants, candidate depots and customers on a map.", DistributionParameters, generate_distribution
     ),
+    "forecasts": Family("A distribution study under forecasts.", plans.ForecastParameters, plans.generate_forecasts),
+    "growth": Family("A distribution study over years of growth.", plans.GrowthParameters, plans.generate_growth),
+    "seasons": Family("A distribution study by month, with stock.", plans.SeasonParameters, plans.generate_seasons),
     "transit": Family("Transit times and limits for an instance.", TransitParameters, add_transit_times, True),
     "single_path": Family("Sparse random networks for single paths.", SinglePathParameters, generate_single_path),
     "multicommodity": Family(
