@@ -28,6 +28,7 @@ from netwright.model.fields import (
     Text,
     optional,
 )
+from netwright.model.names import Names
 from netwright.model.plan_rules import changed_values
 from netwright.model.plans import CHANGING_BY_PERIOD, Case, Period
 from netwright.model.table import Part, Table, unchanged, validated
@@ -393,11 +394,12 @@ class Instance(Document):
                 more = f" and {len(dropped) - 10} more" if len(dropped) > 10 else ""
                 self._warnings.append(f"Dropped {what}: {', '.join(dropped[:10])}{more}.")
         if is_loop.any():
-            self._forget(set(arcs["id"][is_loop]), "arcs", "close_arcs")
+            self._forget(is_loop, "arcs", "close_arcs")
             arcs = arcs.take(~is_loop)
         if idle := set(commodities["id"][is_empty | is_local]):
-            self._forget(idle, "commodities")
+            self._forget(is_empty | is_local, "commodities")
             self._hold("commodities", commodities.take(~is_empty & ~is_local))
+            self._forget_products()
             costs = arcs["commodity_costs"].copy()
             for position in np.flatnonzero(costs):
                 costs[position] = {name: cost for name, cost in costs[position].items() if name not in idle} or None
@@ -410,15 +412,24 @@ class Instance(Document):
         if not self.commodities and min(supplies, default=0) >= 0 and no_demand not in self._warnings:
             self._warnings.append(no_demand)
 
-    def _forget(self, dropped: set[str], *fields: str) -> None:
-        """Take what was dropped out of these fields of the cases and periods."""
+    def _forget(self, is_dropped: Array, *fields: str) -> None:
+        """Take what is dropped out of these fields of the cases and periods. The first is named after its table."""
+        find = Names(self).position
         for table in ("cases", "periods"):
             changes = self.columns(table)
             for field in fields:
                 entries = changes[field].copy()
                 for position in np.flatnonzero(entries):
                     names = entries[position]
-                    kept = [name for name in names if name not in dropped]
+                    kept = [name for name in names if not is_dropped[find(fields[0], name)]]
                     entries[position] = kept if isinstance(names, list) else {name: names[name] for name in kept}
                 changes = changes.replace(**{field: entries})
             self._hold(table, changes)
+
+    def _forget_products(self) -> None:
+        """Take those that only the dropped commodities had out of the measures."""
+        known = {None, *self.columns("commodities")["product"], *self.columns("sources")["product"]}
+        measures = deepcopy(self.columns("measures").parts())
+        for term in chain.from_iterable(measure.terms for measure in measures):
+            term.products = term.products and [product for product in term.products if product in known]
+        self._hold("measures", Columns.of_parts(Measure, measures))

@@ -66,6 +66,10 @@ def _choice_rules(instance: Instance, table: str) -> Problems:
                 yield (table, index, field), f"{name} is flexible, so it is decided afresh and takes no {field}"
         if part.sizes and getattr(part, "modules", None):
             yield (table, index, "sizes"), f"{name} has both sizes and modules; give it one or the other"
+        capacities = [math.inf if size.capacity is None else size.capacity for size in part.sizes or ()]
+        # Their order says which way it may grow.
+        if len(instance.periods) > 1 and not part.flexible and capacities != sorted(capacities):
+            yield (table, index, "sizes"), f"list the sizes of {name} by capacity, smallest first"
         seen = set()
         for position, size in enumerate(part.sizes or ()):
             place = table, index, "sizes", position

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from netwright.model.columns import Array, Columns
 from netwright.model.fields import Amount, Finite, Id, Metadata, marked, optional
@@ -15,8 +15,6 @@ from netwright.model.table import Part
 
 if TYPE_CHECKING:
     from netwright.model.instance import Instance
-
-Values = dict[Id, dict[str, Finite | None]] | None
 
 # By table, the fields that a case or a period may set, and those that only a period may.
 CHANGING = {
@@ -28,6 +26,16 @@ CHANGING = {
 }
 CHANGING_BY_PERIOD = ("fixed_cost", "opening_cost", "closing_cost")
 CLOSING = {"nodes": "close_sites", "arcs": "close_arcs"}
+_MAY_CHANGE = set(CHANGING_BY_PERIOD).union(*CHANGING.values())
+
+
+def _blanked(values: Any) -> Any:
+    """A field that never changes is refused later by its name, which says more than that its value is no number."""
+    is_dict = isinstance(values, dict)
+    return {field: values[field] if field in _MAY_CHANGE else None for field in values} if is_dict else values
+
+
+Values = dict[Id, Annotated[dict[str, Finite | None], BeforeValidator(_blanked)]] | None
 
 
 class Change(Part):

@@ -57,3 +57,41 @@ _BY_ROAD = [{"id": "a1", "modules": [1, 1], "utilization": 36 / 38}, {"id": "a3"
 BY_NORTH = _solution("North", _BY_ROAD, 80, sites=500, modules=500, transport=78, handling=36, sourcing=150)
 _BY_RAIL = [{"id": "a2", "utilization": 0.6}, {"id": "a4"}]
 BY_SOUTH = _solution("South", _BY_RAIL, None, arcs=700, sites=900, transport=72, sourcing=150)
+
+# Sizes, a recipe, stock, a measure, two cases and two periods.
+_SIZES = [{"id": "small", "fixed_cost": 10, "capacity": 8}, {"id": "large", "fixed_cost": 30, "unit_cost": 1}]
+STAGED_STUDY = {
+    "nodes": [
+        {"id": "Farm"},
+        {"id": "Mill"},
+        {"id": "Depot", "sizes": _SIZES, "opening_cost": 100, "storage_cost": 2, "storage_capacity": 3},
+        {"id": "Old", "existing": True, "fixed_cost": 500, "closing_cost": 40},
+        {"id": "Shop", "single_source": True},
+    ],
+    "arcs": [
+        {"from": "Farm", "to": "Mill", "unit_cost": 1},
+        {"from": "Mill", "to": "Depot", "modules": [{"capacity": 10, "cost": 7}]},
+        {"from": "Depot", "to": "Shop", "product_costs": {"flour": 3}},
+        {"from": "Mill", "to": "Shop", "unit_cost": 50},
+    ],
+    "sources": [
+        {"node": "Farm", "product": "grain"},
+        {"node": "Mill", "product": "flour", "inputs": {"grain": 2}, "capacity": 12, "unit_cost": 5},
+    ],
+    "commodities": [{"destination": "Shop", "product": "flour", "demand": 5}],
+    "measures": [
+        {
+            "id": "co2",
+            "price": 2,
+            "max": 130,
+            "terms": [
+                {"of": "flow", "arcs": ["a1", "a3"], "products": ["grain"]},
+                {"of": "open", "nodes": ["Depot", "Old"], "factor": 100},
+                {"of": "modules", "arcs": ["a2"]},
+                {"of": "supply", "nodes": ["Mill"], "factor": 0.25},
+            ],
+        }
+    ],
+    "periods": [{"id": "May"}, {"id": "June", "weight": 0.5, "demand_factor": 3, "unit_cost_factor": 2}],
+    "cases": [{"id": "usual", "probability": 1}, {"id": "strike", "probability": 0, "close_arcs": ["a4"]}],
+}

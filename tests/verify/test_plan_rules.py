@@ -1,4 +1,4 @@
-"""A study with sizes, a recipe, stock, a measure, two cases and two periods, and a solution worked out by hand."""
+"""Each rule of sizes, recipes, measures, cases and periods, on a solution worked out by hand."""
 
 import math
 from functools import reduce
@@ -8,43 +8,9 @@ import pytest
 from netwright import Instance, verify
 from netwright.model.solution import CostDetail
 from tests.support.documents import changed, leaves
+from tests.support.studies import STAGED_STUDY as STUDY
 
-SIZES = [{"id": "small", "fixed_cost": 10, "capacity": 8}, {"id": "large", "fixed_cost": 30, "unit_cost": 1}]
-STUDY = {
-    "nodes": [
-        {"id": "Farm"},
-        {"id": "Mill"},
-        {"id": "Depot", "sizes": SIZES, "opening_cost": 100, "storage_cost": 2, "storage_capacity": 3},
-        {"id": "Old", "existing": True, "fixed_cost": 500, "closing_cost": 40},
-        {"id": "Shop", "single_source": True},
-    ],
-    "arcs": [
-        {"from": "Farm", "to": "Mill", "unit_cost": 1},
-        {"from": "Mill", "to": "Depot", "modules": [{"capacity": 10, "cost": 7}]},
-        {"from": "Depot", "to": "Shop", "product_costs": {"flour": 3}},
-        {"from": "Mill", "to": "Shop", "unit_cost": 50},
-    ],
-    "sources": [
-        {"node": "Farm", "product": "grain"},
-        {"node": "Mill", "product": "flour", "inputs": {"grain": 2}, "capacity": 12, "unit_cost": 5},
-    ],
-    "commodities": [{"destination": "Shop", "product": "flour", "demand": 5}],
-    "measures": [
-        {
-            "id": "co2",
-            "price": 2,
-            "max": 130,
-            "terms": [
-                {"of": "flow", "arcs": ["a1", "a3"], "products": ["grain"]},
-                {"of": "open", "nodes": ["Depot", "Old"], "factor": 100},
-                {"of": "modules", "arcs": ["a2"]},
-                {"of": "supply", "nodes": ["Mill"], "factor": 0.25},
-            ],
-        }
-    ],
-    "periods": [{"id": "May"}, {"id": "June", "weight": 0.5, "demand_factor": 3, "unit_cost_factor": 2}],
-    "cases": [{"id": "usual", "probability": 1}, {"id": "strike", "probability": 0, "close_arcs": ["a4"]}],
-}
+SIZES = STUDY["nodes"][2]["sizes"]
 ENDS = {f"a{number}": {"from": arc["from"], "to": arc["to"]} for number, arc in enumerate(STUDY["arcs"], 1)}
 WAY = {"commodity": "k1", "nodes": ["Mill", "Depot", "Shop"], "arcs": ["a2", "a3"]}
 
@@ -122,7 +88,7 @@ def test_every_claim_is_checked():
     [
         (("nodes", 2, "sizes", 0, "capacity"), 7, "period May: site Depot: carries 8.0, over its capacity of 7"),
         (("nodes", 2, "sizes", 1, "min_flow"), 13, "period June: site Depot: carries 12.0, under its min_flow"),
-        (("nodes", 2, "sizes"), SIZES[::-1], "its size shrinks"),
+        (("nodes", 2, "sizes"), [SIZES[1], {"id": "small", "fixed_cost": 10}], "its size shrinks"),
         (("nodes", 2, "sizes"), None, "its size is small, but it has none"),
         (("nodes", 2, "existing"), True, "cost_detail.opening is 100.0, but should be 0"),
         (("nodes", 3, "existing"), False, "cost_detail.closing is 40.0, but should be 0"),
