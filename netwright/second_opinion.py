@@ -8,19 +8,20 @@ import math
 from collections.abc import Callable
 
 from netwright.core.problem import Problem
+from netwright.core.staged import Staged
 from netwright.explain.infeasibility import plainly_unservable
 from netwright.methods.catalog import ALGORITHMS
 from netwright.methods.compact.parameters import MipParameters
 from netwright.model.options import LpEngine
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 
 # The second route has this share of the time that is left, and the explanation the rest.
 _SHARE = 0.5
 _LEAST_SECONDS = 0.5
 
 
-def run_checked(context: Context, name: str, method: Callable[[Context], None]) -> None:
-    unservable = plainly_unservable(context.problem, context)
+def run_checked(context: AnyContext, name: str, method: Callable[[AnyContext], None]) -> None:
+    unservable = plainly_unservable(context.problem, context) if isinstance(context.problem, Problem) else None
     if unservable is not None and _second_route(context, unservable).incumbent is None:
         context.raise_bound(math.inf)
         return
@@ -33,12 +34,12 @@ def run_checked(context: Context, name: str, method: Callable[[Context], None]) 
     _tell_of_withdrawal(context, name)
     parameters = MipParameters(lp_engine=_other_engine(context))
     context.statistics["finished_by"] = "mip"
-    ALGORITHMS["mip"].load()(context.attempt(), parameters)
+    ALGORITHMS["mip"].load_for(context.problem.features)(context.attempt(), parameters)
     if context.withdrawn_bound is not None:
         _tell_of_withdrawal(context, "mip")
 
 
-def _second_route(context: Context, problem: Problem) -> Context:
+def _second_route(context: AnyContext, problem: Problem | Staged) -> AnyContext:
     """Look for any design at all. The context that is returned holds it."""
     from netwright.methods.compact.search import solve_smallest_model  # few solves get here
 
@@ -46,7 +47,10 @@ def _second_route(context: Context, problem: Problem) -> Context:
     second = context.apart(problem, time_limit=seconds, gap=1.0)
     engine = _other_engine(context)
     try:
-        solve_smallest_model(second, engine)
+        if isinstance(problem, Staged):
+            ALGORITHMS["mip"].load_for(problem.features)(second, MipParameters(lp_engine=engine, strong=False))
+        else:
+            solve_smallest_model(second, engine)
     except MemoryError:
         pass
     finally:
@@ -56,12 +60,12 @@ def _second_route(context: Context, problem: Problem) -> Context:
     return second
 
 
-def _other_engine(context: Context) -> LpEngine:
+def _other_engine(context: AnyContext) -> LpEngine:
     """HiGHS, unless that has had its say. With `glop`, a MIP goes to SCIP."""
     return "glop" if context.statistics.get("engine") == "highs" else "highs"
 
 
-def _tell_of_withdrawal(context: Context, name: str) -> None:
+def _tell_of_withdrawal(context: AnyContext, name: str) -> None:
     bound = context.withdrawn_bound
     claim = "that there is no design" if bound == math.inf else f"that no design costs less than {bound:,.2f}"
     context.warnings.append(

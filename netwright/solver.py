@@ -3,41 +3,31 @@
 import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from netwright.core.design import Design
-from netwright.core.paths import Paths
-from netwright.core.problem import Problem
 from netwright.errors import InputError
-from netwright.explain import infeasibility as diagnose
-from netwright.explain.cost_to_serve import cost_to_serve
-from netwright.explain.ties import ties_that_matter
-from netwright.heuristics.warm_start import start_from
+from netwright.forms import InStages, OneNetwork
 from netwright.methods import catalog
-from netwright.model.features import PLAIN, PLANNING, Feature, Scope
+from netwright.model.features import STAGED, features_of
 from netwright.model.instance import Instance
 from netwright.model.options import Options, default_threads
 from netwright.model.progress import Progress, is_proved, relative_gap
 from netwright.model.solution import Infeasibility, Solution, StopReason
 from netwright.numerics.jit.decorators import on_compile, require_compiler, running_time
-from netwright.presolve.from_core import describe
 from netwright.presolve.given_design import GivenDesign
-from netwright.search.cleaning import cleaned
-from netwright.search.context import Context
+from netwright.search.context import AnyContext, Context
 from netwright.search.debugging import debug_solution
-from netwright.search.finishing import Finishing
 from netwright.search.reporter import Reporter
 from netwright.second_opinion import run_checked
 from netwright.verify import verify
 
 # An explanation of infeasibility may run this long past the time limit.
 _EXPLANATION_SECONDS = 0.5
-# Within the slack of `optimal`, and well above the rounding in a proof.
-_SPREAD_MARGIN = 3e-7
-# With no demand, these leave nothing to decide. A limit or a minimum could still ask for something.
-_IDLE = Scope(PLAIN | PLANNING - {Feature.LIMITS, Feature.MIN_FLOW})
+# The search never gives up more than this share of its time, to leave some for describing its design.
+_MOST_FINISHING = 0.6
 
 
 def solve(
@@ -78,12 +68,17 @@ def solve(
             "design": design,
         }
     )
+    features = features_of(instance)
     settings = catalog.check(instance, options)
-    run = catalog.ALGORITHMS[options.algorithm].load()
+    run = catalog.ALGORITHMS[options.algorithm].load_for(features)
     began = running_time()
     given = GivenDesign(instance, options.design)
-    problem = given.problem()
-    context = Context(
+    try:
+        form: Any = InStages(given) if features & STAGED else OneNetwork(given)
+    except MemoryError:
+        return Solution(status="unknown", stop_reason="memory_limit", lower_bound=0.0, algorithm=options.algorithm)
+    problem = form.problem
+    context: AnyContext = Context(
         problem,
         time_limit=options.time_limit,
         gap=options.gap,
@@ -94,33 +89,35 @@ def solve(
     )
     if debug := debug_solution.get():
         context.debug = debug(problem)
-    finishing = Finishing(context)
+    describing = lru_cache(maxsize=1)(form.seconds_to_describe)
+
+    def finishing() -> float:
+        """The search ends this much early, to describe, verify and write its design."""
+        design = context.incumbent
+        return 0.0 if design is None else min(describing(design), _MOST_FINISHING * context.time_limit)
 
     def hand_over() -> None:
-        if on_solution and context.elapsed() + 2 * finishing.seconds() < context.time_limit:
-            on_solution(_solution(given, context, options, "stopped"))
+        if on_solution and context.elapsed() + 2 * finishing() < context.time_limit:
+            on_solution(_solution(instance, form, context, options, "stopped"))
 
     reporter = Reporter(context, on_progress, hand_over)
 
     def tick() -> None:
         reporter.tick()
-        if context.elapsed() + finishing.seconds() >= context.time_limit:
+        if context.elapsed() + finishing() >= context.time_limit:
             context.abort()
 
-    def search(own: Context) -> None:
-        if start := options.warm_start or given.solution:
-            start_from(own, given.searched, start, settings.lp_engine)
-        run(own, settings)
+    def search(own: AnyContext) -> None:
+        form.start(own, options.warm_start or given.solution, settings.lp_engine)
+        if not own.is_closed or options.warm_start or given.solution:
+            run(own, settings)
 
     context.on_tick = tick
     infeasibility = None
     with on_compile(reporter.compiling):
         try:
-            if problem.total_demand == 0 and _IDLE.takes(problem.features):
-                context.offer(Design(Paths.of([]), np.empty(0), np.empty(0)))
-            else:
-                run_checked(context, options.algorithm, search)
-            reason = _stop_reason(context, options, finishing)
+            run_checked(context, options.algorithm, search)
+            reason = _stop_reason(context, options, finishing())
         except MemoryError:
             reason = "memory_limit"
         finally:
@@ -129,13 +126,13 @@ def solve(
         if context.lower_bound == math.inf:
             seconds = max(options.time_limit - context.elapsed(), _EXPLANATION_SECONDS)
             limit = context.apart(problem, time_limit=seconds)
-            infeasibility = given.reworded(diagnose.explain(given.searched, problem, settings.lp_engine, limit))
-        solution = _solution(given, context, options, reason, infeasibility)
+            infeasibility = given.reworded(form.explain(settings.lp_engine, limit))
+        solution = _solution(instance, form, context, options, reason, infeasibility)
     reporter.finish()
     return solution
 
 
-def _stop_reason(context: Context, options: Options, finishing: Finishing) -> StopReason:
+def _stop_reason(context: AnyContext, options: Options, finishing: float) -> StopReason:
     gap = relative_gap(context.objective, context.lower_bound) if context.incumbent else 1.0
     if context.lower_bound == math.inf or is_proved(gap, options.gap):
         return "completed"
@@ -144,26 +141,26 @@ def _stop_reason(context: Context, options: Options, finishing: Finishing) -> St
     if context.was_stopped:
         return "stopped"
     # Engines keep their own clocks, and return a moment early.
-    return "time_limit" if context.elapsed() + finishing.seconds() >= 0.98 * context.time_limit - 0.01 else "completed"
+    return "time_limit" if context.elapsed() + finishing >= 0.98 * context.time_limit - 0.01 else "completed"
 
 
 def _solution(
-    given: GivenDesign, context: Context, options: Options, reason: StopReason, why: Infeasibility | None = None
+    instance: Instance,
+    form: Any,
+    context: AnyContext,
+    options: Options,
+    reason: StopReason,
+    why: Infeasibility | None = None,
 ) -> Solution:
-    instance = given.whole
     bound, design = context.lower_bound, context.incumbent
     fields: dict[str, Any] = {"status": "unknown", "lower_bound": bound}
     if design is not None:
-        problem, is_closed = context.problem, bound >= design.cost(context.problem)
-        problem, design = given.restored(problem, cleaned(problem, design))
-        objective = design.cost(problem)
-        bound = _stated_bound(problem, objective if is_closed else min(bound, objective))
+        fields = form.describe(design)
+        objective = fields["objective"]
+        bound = form.stated_bound(objective if bound >= design.cost(context.problem) else min(bound, objective))
         gap = relative_gap(objective, bound)
         status = "optimal" if is_proved(gap, options.gap) else "feasible"
-        fields = describe(instance, problem, design)
-        fields |= {"cost_to_serve": cost_to_serve(instance, problem, design)}
-        fields |= {"ties": ties_that_matter(instance, problem, design)}
-        fields |= {"status": status, "objective": objective, "lower_bound": bound, "gap": gap}
+        fields |= {"status": status, "lower_bound": bound, "gap": gap}
     elif bound == math.inf:
         fields = {"status": "infeasible", "infeasibility": why}
     statistics = _plain(context.statistics)
@@ -175,14 +172,6 @@ def _solution(
         raise RuntimeError(f"The design failed its final check: {faults[0]}")
     solution.seconds = context.elapsed()
     return solution
-
-
-def _stated_bound(problem: Problem, bound: float) -> float:
-    """Beside a huge demand, what a small one costs is lost in rounding. The bound then gives that much away."""
-    if not problem.is_widely_spread or bound <= problem.forced_cost:
-        return bound
-    lowered = bound * (1 - _SPREAD_MARGIN)
-    return float(math.ceil(lowered)) if problem.has_whole_optimum else lowered
 
 
 def _plain(value: Any) -> Any:

@@ -102,7 +102,7 @@ def test_arcs_are_found_by_their_ends_when_a_new_row_has_shifted_the_ids():
         (BY_NORTH, r"design.open_sites\[0\]: unknown site 'North'"),
         ({"status": "infeasible"}, "design: holds no design"),
         ({"status": "best"}, "design.status: must be"),
-        ("a1", "design: must be a solution, or a list of arc ids"),
+        ("a1", "design: must be a solution, a list of arc ids, or the word existing"),
         ([{}], r"design\[0\]: must be text"),
         ({"status": "feasible", "open_arcs": [{"id": "a1", "from": "A", "to": "B", "flow": 1}]}, "2 sizes of module"),
         (

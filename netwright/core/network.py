@@ -77,3 +77,10 @@ def runs(first: Ints, sizes: Ints) -> Ints:
     """The ranges of these sizes that begin at `first`, end to end."""
     ends = np.cumsum(sizes)
     return np.arange(ends[-1] if len(ends) else 0) + np.repeat(first - ends + sizes, sizes)
+
+
+def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    """The positions of every pair of equal keys, in order of the left one."""
+    order = np.argsort(right, kind="stable")
+    first, end = (np.searchsorted(right[order], left, side) for side in ("left", "right"))
+    return np.repeat(np.arange(len(left)), end - first), order[runs(first, end - first)]

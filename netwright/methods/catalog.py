@@ -23,6 +23,7 @@ from netwright.model.features import (
     PLANNING,
     REWRITABLE,
     SPLIT_COMMODITIES,
+    STAGED,
     Feature,
     Features,
     Scope,
@@ -39,6 +40,8 @@ class Algorithm:
     scope: str
     native: Scope
     parameters: type[Parameters]
+    # The module whose `run` takes a problem in two stages.
+    staged: str | None = None
 
     @property
     def package(self) -> str:
@@ -50,7 +53,7 @@ class Algorithm:
 
     def refusal(self, features: Features) -> str | None:
         """Names what it takes neither natively nor as plain arcs, if anything."""
-        if self.native.takes(features):
+        if self.native.takes(features) or (self.staged and features & STAGED):
             return None
         return Scope(self.native.handles | (REWRITABLE.handles & PLANNING), REWRITABLE.apart).refusal(features) or (
             # Plain arcs cannot stand for one part of a problem and leave another as it is.
@@ -59,8 +62,11 @@ class Algorithm:
 
     def load(self) -> Callable[[Any, Any], None]:
         """Its `run(context, parameters)`, which first rewrites as plain arcs what it does not take natively."""
-        run = import_module(f"{self.package}.search").run
-        return partial(import_module("netwright.search.transformed").run_within, self.native, run)
+        within = import_module("netwright.search.transformed").run_within
+        return partial(within, self.native, import_module(f"{self.package}.search").run)
+
+    def load_for(self, features: Features) -> Callable[[Any, Any], None]:
+        return import_module(self.staged).run if self.staged and features & STAGED else self.load()
 
 
 _LISTED = [
@@ -70,6 +76,7 @@ _LISTED = [
         "every valid instance",
         Scope(PLAIN | PLANNING),
         AutoParameters,
+        staged="netwright.methods.auto.staged",
     ),
     Algorithm(
         "branch_and_price",
@@ -113,6 +120,7 @@ _LISTED = [
         # Node supplies may go round in a circle to meet a minimum, which no path does.
         Scope(FREE_COMMODITIES | ONE_FLOW | PLANNING, apart=(frozenset({Feature.SUPPLIES, Feature.MIN_FLOW}),)),
         ModulesParameters,
+        staged="netwright.engine.staged.search",
     ),
     Algorithm(
         "mip",
@@ -120,6 +128,7 @@ _LISTED = [
         "every valid instance",
         Scope(PLAIN | PLANNING),
         MipParameters,
+        staged="netwright.methods.compact.staged",
     ),
 ]
 ALGORITHMS = {algorithm.name: algorithm for algorithm in _LISTED}

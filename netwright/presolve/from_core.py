@@ -12,7 +12,7 @@ from netwright.model.instance import Instance
 from netwright.model.solution import Cost, CostDetail, OpenArc, OpenSite, Rejected, Route, Solution
 
 # An arc is saturated from this utilization on: solvers fill one only to within their tolerances.
-_FULL = 1 - 5e-7
+FULL = 1 - 5e-7
 
 
 def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, 
     arc_use = _utilization(design.peak_load(problem), np.minimum(problem.arcs.capacity, modules.room(opened.modules)))
     site_use, first, counts = _utilization(throughput, problem.sites.capacity), modules.start, opened.modules.tolist()
     nodes, arcs, commodities = map(instance.columns, ("nodes", "arcs", "commodities"))
-    places = _parallel_places(problem)
+    places = parallel_places(problem)
     open_arcs = [
         OpenArc(
             id=arc.id,
@@ -43,7 +43,7 @@ def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, 
             for position in np.flatnonzero(opened.sites).tolist()
         ],
         "open_arcs": open_arcs,
-        "saturated_arcs": [arc.id for arc in open_arcs if (arc.utilization or 0) >= _FULL],
+        "saturated_arcs": [arc.id for arc in open_arcs if (arc.utilization or 0) >= FULL],
         "routes": _routes(instance, problem, design),
         "rejected": [
             Rejected(commodity=commodities["id"][position], amount=design.rejected[position])
@@ -52,7 +52,7 @@ def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, 
     }
 
 
-def _parallel_places(problem: Problem) -> Ints:
+def parallel_places(problem: Problem) -> Ints:
     """For each arc that has the same ends as an earlier one, its place among those, so 2 or more. Otherwise 0."""
     ends = (problem.graph.tail * problem.node_count + problem.graph.head)[: problem.arc_count]
     order = ends.argsort(kind="stable")

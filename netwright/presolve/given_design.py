@@ -1,14 +1,16 @@
 """The option `design`: what it has decided stays as it is, and only the routing is left to find.
 
-A list of arc ids opens those arcs and closes the rest. A solution decides the sites, the arcs that cost something to
-open or are in a limit, and the modules; every other arc may be used. Where the instance closes a part, or forces it
-open, the instance has the last word, so that today's design can be priced without one of its sites.
+A list of arc ids opens those arcs and closes the rest. The word `existing` does so for the sites and paid arcs. A
+solution decides the sites, the arcs that cost something to open or are in a limit, and the modules; every other arc may
+be used, and what is flexible is decided afresh. Where the instance closes a part, or forces it open, the instance has
+the last word, so that today's design can be priced without one of its sites.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,8 @@ from netwright.core.problem import Problem
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 from netwright.model.columns import Columns
 from netwright.model.instance import Arc, Instance, Limit
+from netwright.model.plan_rules import changed_values
+from netwright.model.plans import CHANGING_BY_PERIOD
 from netwright.model.solution import Infeasibility, OpenArc, Solution
 from netwright.model.table import Table
 from netwright.presolve.to_core import to_core
@@ -34,9 +38,12 @@ class GivenDesign:
         # By the ids of the instance.
         self._listed: dict[str, OpenArc] = {}
         if isinstance(design, Solution):
-            found = _counterparts(instance, design)
+            found = counterparts(instance, design)
             error = InputError(_solution_faults(instance, design, found))
             self._listed = {arc.id: entry for arc, entry in zip(found, design.open_arcs, strict=True) if arc}
+        elif design == "existing":
+            is_marked = any(instance.columns(table)["existing"].any() for table in ("nodes", "arcs"))
+            error = InputError(() if is_marked else Fault("no site or arc is marked as existing", "design"))
         else:
             error = InputError(() if design is None else _list_faults(instance, design))
         if error.errors:
@@ -45,20 +52,19 @@ class GivenDesign:
     @cached_property
     def searched(self) -> Instance:
         """The instance to search, whose parts keep their positions. A solution's decisions are statuses in it."""
+        if self._design == "existing":
+            return _as_today(self.whole)
         if self.solution is None:
             return self.whole
         whole = self.whole
         nodes, arcs = whole.columns("nodes"), whole.columns("arcs")
-        # A node that has only since become a site is not listed as one, though the design goes through it.
-        used = {site.id for site in self.solution.open_sites}
-        used.update(end for arc in self.solution.open_arcs if arc.flow for end in (arc.tail, arc.head))
-        used.update(route.nodes[0] for route in self.solution.routes if route.nodes)
-        nodes = _decided(nodes, whole.site_mask(), used)
-        is_limited = arcs.among(name for limit in whole.limits for name in limit.arcs)
-        arcs = _decided(arcs, arcs.given("fixed_cost", "modules") | is_limited, self._listed)
-        # All that a limit counts is decided, so one that holds has no more to say.
+        nodes = _decided(nodes, whole.site_mask(), used_nodes(self.solution))
+        arcs = _decided(arcs, arcs.given("fixed_cost", "modules") | whole.counted_mask("arcs"), self._listed)
+        # A limit that holds, and counts nothing flexible, has no more to say.
         broken = [limit for limit in whole.limits if not _holds(limit, nodes, arcs)]
-        arcs = arcs.patched({position: self._bought(arc) for position, arc in arcs.having("modules")})
+        arcs = arcs.patched(
+            {position: self._bought(arc) for position, arc in arcs.having("modules") if not arc.flexible}
+        )
         return whole.model_copy(update={"nodes": Table.over(nodes), "arcs": Table.over(arcs), "limits": broken})
 
     def problem(self) -> Problem:
@@ -71,9 +77,11 @@ class GivenDesign:
         """A design of `problem()` as one of the whole instance, where modules are modules again."""
         if self.solution is None:
             return problem, design
-        counts = [count for _, arc in self.whole.columns("arcs").having("modules") for count in self._counts(arc)]
-        opened = design.openings(problem)._replace(modules=np.array(counts, dtype=np.int64))
-        return self._whole_problem, replace(design, opened=opened)
+        arcs = self.whole.columns("arcs")
+        counts = np.array([count for _, arc in arcs.having("modules") for count in self._counts(arc)], dtype=np.int64)
+        opened = design.openings(problem)
+        counts[arcs["flexible"][self._whole_problem.modules.arc]] = opened.modules
+        return self._whole_problem, replace(design, opened=opened._replace(modules=counts))
 
     def reworded(self, why: Infeasibility) -> Infeasibility:
         """What was proved of this design says nothing of any other."""
@@ -99,13 +107,47 @@ class GivenDesign:
         return arc.model_copy(update={"capacity": capacity, "fixed_cost": cost, "modules": None, "max_modules": None})
 
 
+def used_nodes(solution: Solution) -> set[str]:
+    """A node that has only since become a site is not listed as one, though the design goes through it."""
+    used = {site.id for site in solution.open_sites}
+    used.update(end for arc in solution.open_arcs for end in (arc.tail, arc.head) if arc.flow or solution.plans)
+    routes = chain(solution.routes, *(plan.routes for plan in solution.plans))
+    used.update(route.nodes[0] for route in routes if route.nodes)
+    return used
+
+
+def _as_today(instance: Instance) -> Instance:
+    """Sizes and modules are left to choose, since nothing says what they are today."""
+    nodes, arcs = instance.columns("nodes"), instance.columns("arcs")
+    commodities = instance.columns("commodities")
+    ends = chain(commodities["origin"], commodities["destination"], instance.columns("sources")["node"])
+    # A plant or a customer that costs nothing to open is there today, marked or not.
+    is_there = (nodes.among(ends) | nodes.given("supply")) & ~_is_paid(instance, "nodes")
+    nodes = _decided(nodes, instance.site_mask() & ~is_there, nodes["id"][nodes["existing"]])
+    tail, head = nodes.find(arcs["tail"]), nodes.find(arcs["head"])
+    is_assigned = np.zeros(nodes.count, bool)
+    is_assigned[np.append(head[arcs["existing"]], tail[arcs["existing"] & arcs["undirected"]])] = True
+    is_rival = ~arcs["existing"] & (is_assigned[head] | (is_assigned[tail] & arcs["undirected"]))
+    arcs = _decided(arcs, _is_paid(instance, "arcs") | is_rival, arcs["id"][arcs["existing"]])
+    return instance.model_copy(update={"nodes": Table.over(nodes), "arcs": Table.over(arcs)})
+
+
+def _is_paid(instance: Instance, table: str) -> Flags:
+    """What costs something to open, in any period, or is counted when open."""
+    parts = instance.columns(table)
+    changed = (name for field in CHANGING_BY_PERIOD for name, cost in changed_values(instance, table, field) if cost)
+    return parts.given(*CHANGING_BY_PERIOD, "sizes") | parts.among(changed) | instance.counted_mask(table)
+
+
 def _decided(parts: Columns[Any], is_decision: Flags, opened: Iterable[str]) -> Columns[Any]:
     chosen = np.where(parts.among(opened), "open", "closed")
-    return parts.replace(status=np.where(is_decision & ~parts.given("status"), chosen, parts["status"]))
+    return parts.replace(status=np.where(is_decision & ~parts.given("status", "flexible"), chosen, parts["status"]))
 
 
 def _holds(limit: Limit, nodes: Columns[Any], arcs: Columns[Any]) -> bool:
     counted = nodes.parts(nodes.find(limit.nodes)) + arcs.parts(arcs.find(limit.arcs))
+    if any(part.flexible for part in counted):
+        return False
     costs = [part.fixed_cost for part in counted if part.status == "open"]
     most = len(costs) if limit.max_open is None else limit.max_open
     # A design that spends its whole budget may pass it by the rounding of the sum.
@@ -113,7 +155,7 @@ def _holds(limit: Limit, nodes: Columns[Any], arcs: Columns[Any]) -> bool:
     return (limit.min_open or 0) <= len(costs) <= most and is_affordable
 
 
-def _counterparts(instance: Instance, solution: Solution) -> list[Arc | None]:
+def counterparts(instance: Instance, solution: Solution) -> list[Arc | None]:
     """The instance's arc for each that the solution opens. A new row shifts generated ids, so the ends decide."""
     by_ends = defaultdict(list)
     arcs = instance.columns("arcs")
@@ -139,6 +181,10 @@ def _counterparts(instance: Instance, solution: Solution) -> list[Arc | None]:
 def _solution_faults(instance: Instance, solution: Solution, found: list[Arc | None]) -> Iterator[Fault]:
     if not solution.has_design:
         yield Fault(f"holds no design: its status is {solution.status}", "design")
+    stated = dict.fromkeys(plan.period for plan in solution.plans if plan.period)
+    for period in instance.columns("periods").values("id") if stated else ():
+        if period not in stated:
+            yield Fault(f"has no plan for the period {quoted(period)}", "design")
     nodes = instance.columns("nodes").position
     for at, site in enumerate(solution.open_sites):
         if site.id not in nodes:

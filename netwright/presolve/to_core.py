@@ -29,32 +29,32 @@ def to_core(instance: Instance) -> Problem:
     return Problem(
         graph=build_graph(nodes.count, nodes.find(arcs["tail"]), nodes.find(arcs["head"]), undirected),
         arcs=Arcs(
-            _floats(arcs["fixed_cost"]),
-            _floats(arcs["capacity"]),
-            _floats(arcs["transit_time"]),
-            _floats(arcs["length"], missing=0.0),
+            floats(arcs["fixed_cost"]),
+            floats(arcs["capacity"]),
+            floats(arcs["transit_time"]),
+            floats(arcs["length"], missing=0.0),
             undirected,
             *_unit_costs(arcs, commodities),
         ),
         commodities=Commodities(
             nodes.find(commodities["origin"]),  # -1, which is ANY_SOURCE, where there is none
             nodes.find(commodities["destination"]),
-            _floats(commodities["demand"]),
-            _floats(commodities["max_transit_time"]),
-            _floats(commodities["rejection_cost"]),
+            floats(commodities["demand"]),
+            floats(commodities["max_transit_time"]),
+            floats(commodities["rejection_cost"]),
         ),
-        supply=_floats(nodes["supply"]),
+        supply=floats(nodes["supply"]),
         status=_statuses(arcs),
         routing=instance.routing,
         duplex=arcs["duplex"].copy(),
-        min_flow=_floats(arcs["min_flow"]),
+        min_flow=floats(arcs["min_flow"]),
         sites=Sites(
             instance.site_mask(),
             _statuses(nodes),
-            _floats(nodes["fixed_cost"]),
-            _floats(nodes["unit_cost"]),
-            _floats(nodes["capacity"]),
-            _floats(nodes["min_flow"]),
+            floats(nodes["fixed_cost"]),
+            floats(nodes["unit_cost"]),
+            floats(nodes["capacity"]),
+            floats(nodes["min_flow"]),
         ),
         sources=_sources(instance.columns("sources"), nodes, product),
         products=_products(instance, product),
@@ -64,7 +64,7 @@ def to_core(instance: Instance) -> Problem:
                 nodes.find(limit.nodes),
                 arcs.find(limit.arcs),
                 float(limit.min_open or 0),
-                *_floats([limit.max_open, limit.max_fixed_cost]).tolist(),
+                *floats([limit.max_open, limit.max_fixed_cost]).tolist(),
             )
             for limit in instance.columns("limits").parts()
         ),
@@ -72,8 +72,10 @@ def to_core(instance: Instance) -> Problem:
 
 
 def product_positions(instance: Instance) -> Positions:
-    """Only the products that are in demand matter."""
-    names = dict.fromkeys(instance.columns("commodities")["product"]) or {None: None}
+    """Only the products that are in demand matter, and those of recipes."""
+    makers = [source for _, source in instance.columns("sources").having("inputs")]
+    in_recipes = [name for source in makers for name in (source.product, *source.inputs)]
+    names = dict.fromkeys([*instance.columns("commodities")["product"], *in_recipes]) or {None: None}
     return {name: position for position, name in enumerate(names)}
 
 
@@ -98,7 +100,7 @@ def _sources(sources: Columns[Source], nodes: Columns[Node], product: Positions)
     sources = sources.take([name in product for name in sources["product"]])
     places, products = nodes.find(sources["node"]), _found(product, sources["product"])
     order = np.lexsort((places, products))
-    return Sources(places[order], products[order], _floats(sources["capacity"][order]), sources["unit_cost"][order])
+    return Sources(places[order], products[order], floats(sources["capacity"][order]), sources["unit_cost"][order])
 
 
 def _products(instance: Instance, product: Positions) -> Products:
@@ -121,7 +123,7 @@ def _products(instance: Instance, product: Positions) -> Products:
         np.array(rows, dtype=np.float64),
         np.array([entry[0] for entry in capped], dtype=np.int64),
         _found(product, [entry[1] for entry in capped]),
-        _floats([entry[2] for entry in capped]),
+        floats([entry[2] for entry in capped]),
     )
 
 
@@ -133,15 +135,15 @@ def _modules(arcs: Columns[Arc]) -> Modules:
     modules = Columns.of_parts(Module, chain.from_iterable(lists))
     return Modules(
         starts(sizes),
-        np.where(has_modules, _floats(arcs["max_modules"]), np.inf),
+        np.where(has_modules, floats(arcs["max_modules"]), np.inf),
         np.repeat(np.arange(len(sizes)), sizes),
-        _floats(modules["capacity"]),
-        _floats(modules["cost"]),
-        _floats(modules["max_count"]),
+        floats(modules["capacity"]),
+        floats(modules["cost"]),
+        floats(modules["max_count"]),
     )
 
 
-def _floats(values: ArrayLike, missing: float = np.inf) -> Floats:
+def floats(values: ArrayLike, missing: float = np.inf) -> Floats:
     """Always a copy, since other instances share the columns."""
     array = np.asarray(values, dtype=np.float64)
     return np.where(np.isnan(array), missing, array)

@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Floats
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 from netwright.search.pseudo_costs import rank_candidates
 from netwright.search.relaxation import Node, Outcome, Relaxation
 
@@ -64,7 +64,7 @@ class WeightedBranching:
 class ReliabilityBranching:
     def __init__(
         self,
-        context: Context,
+        context: AnyContext,
         prior: Floats,
         *,
         reliability: int = 2,

@@ -9,13 +9,15 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, Self
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from netwright.core.arrays import Flags
 from netwright.core.design import Design
 from netwright.core.problem import Problem
+from netwright.core.staged import Staged, StagedDesign
 from netwright.model.progress import BOUND_ERROR
 from netwright.numerics.jit.decorators import running_time
 from netwright.presolve.step import Way
@@ -27,19 +29,22 @@ ROUNDING = 1e-9
 # A design this far below a bound refutes it. Both may be off by their tolerances.
 _UNDERCUT = 2 * BOUND_ERROR
 
+Form = TypeVar("Form", bound=Problem | Staged, default=Problem)
+Answer = TypeVar("Answer", bound=Design | StagedDesign, default=Design)
+
 
 @dataclass
 class _Best:
     """The incumbent, shared by a context and all its children."""
 
-    problem: Problem
-    design: Design | None = None
+    problem: Any
+    design: Any = None
     cost: float = math.inf
     cutoff: float = math.inf
-    on_replace: Callable[[Design], object] | None = None
+    on_replace: Callable[[Any], object] | None = None
     lock: threading.RLock = field(default_factory=threading.RLock)
 
-    def replace(self, design: Design, cost: float) -> None:
+    def replace(self, design: Any, cost: float) -> None:
         cutoff = cost * (1 - ROUNDING)
         if cost < 1e12 and self.problem.has_whole_optimum:
             margin = BOUND_ERROR * max(cost, 1.0)
@@ -47,10 +52,10 @@ class _Best:
         self.cost, self.cutoff, self.design = cost, cutoff, design
 
 
-class Context:
+class Context(Generic[Form, Answer]):
     def __init__(
         self,
-        problem: Problem,
+        problem: Form,
         *,
         time_limit: float = math.inf,
         gap: float = 0.0,
@@ -76,17 +81,17 @@ class Context:
         self.debug: DebugSolution | None = None
         # The bound that a design has shown to be false, since the last `attempt` began.
         self.withdrawn_bound: float | None = None
-        self._attempt: Context | None = None
+        self._attempt: Context[Any, Any] | None = None
         self._best = _Best(problem)
         self._bound = problem.forced_cost
-        self._parent: Context | None = None
+        self._parent: Context[Any, Any] | None = None
         self._exact = True
         self._stop = stop or threading.Event()
         self._aborted = False
         self._began = running_time() if began is None else began
         self._deadline = self._began + time_limit
 
-    def child(self, *, restricted: Problem | None = None, seconds: float = math.inf, threads: int = 1) -> "Context":
+    def child(self, *, restricted: Form | None = None, seconds: float = math.inf, threads: int = 1) -> Self:
         """A context for part of the work, with the same incumbent and its own random stream.
 
         A `restricted` problem has the same arcs and commodities but fewer designs; its bound stays with the child.
@@ -102,16 +107,16 @@ class Context:
             child.problem, child.statistics, child.debug = restricted, {}, None
         return child
 
-    def apart(self, problem: Problem, *, time_limit: float, gap: float = 0.0) -> "Context":
+    def apart(self, problem: Any, *, time_limit: float, gap: float = 0.0) -> "Context[Any, Any]":
         """A context that shares nothing with this one but the user's wish to stop."""
         return Context(problem, time_limit=time_limit, gap=gap, stop=self._stop)
 
-    def attempt(self) -> "Context":
+    def attempt(self) -> Self:
         """A child for a whole method. Once a design undercuts the bound, it is stopped and no longer believed."""
-        self._attempt = self.child(threads=self.threads)
-        self._attempt.rng = self.rng
+        self._attempt = attempt = self.child(threads=self.threads)
+        attempt.rng = self.rng
         self.withdrawn_bound = None
-        return self._attempt
+        return attempt
 
     def relaxed(
         self, relaxation: Problem, *, threads: int = 1, translate: Way | None = None, forward: Way | None = None
@@ -121,17 +126,18 @@ class Context:
         With `translate`, each of its incumbents is offered here too, and it writes to these statistics. With a
         way `forward`, the problem is a step's, and has the same optimum.
         """
-        child = self.child(threads=threads)
+        child: Context[Any, Any] = self.child(threads=threads)
+        parent: Context[Any, Any] = self
         child.problem, child._best, child._bound = relaxation, _Best(relaxation), relaxation.forced_cost
         child.debug = self.debug and self.debug.carried(relaxation, forward)
         if translate is None:
             child.statistics = {}
         else:
-            child._best.on_replace = lambda design: self.offer(translate(design))
+            child._best.on_replace = lambda design: parent.offer(translate(design))
         return child
 
     @property
-    def incumbent(self) -> Design | None:
+    def incumbent(self) -> Answer | None:
         return self._best.design
 
     @property
@@ -161,7 +167,7 @@ class Context:
         """A bound this high closes the gap. What is pruned by it must still count toward the bound."""
         return min(self._best.cutoff, self._best.cost * (1 - self.gap)) if self._best.design else math.inf
 
-    def offer(self, design: Design | None) -> bool:
+    def offer(self, design: Answer | None) -> bool:
         """Make the design the incumbent if it is cheaper and it holds, and say whether it was."""
         if design is None:
             return False
@@ -169,7 +175,10 @@ class Context:
         cost = design.cost(best.problem)
         if not cost < best.cost * (1 - 1e-12):
             return False
-        if (sound := admitted(best.problem, design)) is None:
+        sound: Any = (
+            design.admitted(best.problem) if isinstance(design, StagedDesign) else admitted(best.problem, design)
+        )
+        if sound is None:
             self._root.count("designs_refused")
             return False
         if sound is not design:
@@ -251,7 +260,7 @@ class Context:
         self._aborted = True
 
     @property
-    def _root(self) -> "Context":
+    def _root(self) -> "Context[Any, Any]":
         """The context that owns the incumbent."""
         return self._parent._root if self._parent and self._parent._best is self._best else self
 
@@ -275,3 +284,7 @@ class Context:
             context._bound = context.problem.forced_cost
             context = context._parent
         context.withdraw_bound()
+
+
+StagedContext = Context[Staged, StagedDesign]
+AnyContext = Context[Any, Any]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 from netwright.search.scheduler import Scheduler
 
 # What an activity did counts for half once the total work has grown by this share.
@@ -28,7 +28,7 @@ class Activity:
 
 
 class Portfolio:
-    def __init__(self, context: Context, activities: list[Activity]) -> None:
+    def __init__(self, context: AnyContext, activities: list[Activity]) -> None:
         self._context, self._activities = context, activities
         self._scheduler, self._work = Scheduler(), 0.0
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from functools import partial, reduce
 from typing import Protocol
 
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 from netwright.search.scheduler import Scheduler, is_within
 
 # How long a thread waits while another sets up the only entrant that is left.
@@ -74,7 +74,7 @@ class Entrant:
 class Race:
     """Shared by the threads. The first entrant starts at once, and the next whenever all before it have finished."""
 
-    def __init__(self, context: Context, first: Entrant, *later: Entrant) -> None:
+    def __init__(self, context: AnyContext, first: Entrant, *later: Entrant) -> None:
         self._context, self._waiting = context, list(later)
         self._running: list[Entrant] = []
         self._scheduler, self._lock, self._work = Scheduler(), threading.Lock(), 0.0

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from netwright.core.design import Design
 from netwright.model.progress import COMPILING, Progress, relative_gap
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 
 _CHANGE_SECONDS = 0.1
 _HEARTBEAT_SECONDS = 1.0
@@ -19,7 +19,7 @@ class Reporter:
     """The callbacks run on whichever thread is searching, one call at a time."""
 
     def __init__(
-        self, context: Context, on_progress: Callable[[Progress], None] | None, on_design: Callable[[], None] | None
+        self, context: AnyContext, on_progress: Callable[[Progress], None] | None, on_design: Callable[[], None] | None
     ) -> None:
         self._context = context
         self._on_progress = on_progress

@@ -8,7 +8,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Mapping
 
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 
 
 class Scheduler:
@@ -39,6 +39,6 @@ class Scheduler:
                 self._earned[each] += work * share / sum(shares.values())
 
 
-def is_within(context: Context, gap: float) -> bool:
+def is_within(context: AnyContext, gap: float) -> bool:
     """Whether the gap is at most this share of the cost. Most decisions on where work should go turn on it."""
     return context.lower_bound >= (1 - gap) * context.objective

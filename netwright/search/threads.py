@@ -4,7 +4,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 
 
 class _QuickSwitching:
@@ -38,7 +38,7 @@ class _QuickSwitching:
 quick_switching = _QuickSwitching()
 
 
-def run_in_threads(context: Context, tasks: Sequence[Callable[[], object]]) -> None:
+def run_in_threads(context: AnyContext, tasks: Sequence[Callable[[], object]]) -> None:
     """Run the first task here and each other on its own thread. An error aborts the context, and is raised."""
     errors: list[BaseException] = []
 

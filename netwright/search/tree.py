@@ -15,7 +15,7 @@ from functools import partial
 
 from netwright.core.arrays import FREE
 from netwright.search.branching import Branching
-from netwright.search.context import Context
+from netwright.search.context import AnyContext
 from netwright.search.relaxation import Node, Relaxation
 from netwright.search.threads import run_in_threads
 
@@ -25,7 +25,7 @@ _NODE_BYTES = 500
 
 class Tree:
     def __init__(
-        self, context: Context, root: Node, branching: Branching, *, plunge: float = 0.25, memory: int = MEMORY_BYTES
+        self, context: AnyContext, root: Node, branching: Branching, *, plunge: float = 0.25, memory: int = MEMORY_BYTES
     ) -> None:
         """A thread goes on to a child while its bound is in the lowest `plunge` share of the gap."""
         self._context = context

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from netwright.errors import Unsupported
-from netwright.model.features import CARRIERS, FREE_COMMODITIES, ONE_FLOW, PLANNING, Feature, Features, Scope
+from netwright.model.features import CARRIERS, FREE_COMMODITIES, ONE_FLOW, PLANNING, STAGED, Feature, Features, Scope
 from netwright.model.options import LpEngine, Parameters
 
 # The first model that takes a kind of instance is its default. Each is built by the module of its name.
@@ -40,6 +40,7 @@ class MipParameters(Parameters):
 
     def model_for(self, features: Features) -> str:
         fitting = [name for name, scope in MODELS.items() if scope.takes(features)]
+        fitting = ["arc"] if features & STAGED else fitting
         if self.model is not None and self.model not in fitting:
             refused = MODELS[self.model].refusal(features)
             raise Unsupported(

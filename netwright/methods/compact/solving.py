@@ -23,9 +23,9 @@ from netwright.search.tree import Tree
 # Costs are scaled to put a typical design here, where an engine's absolute tolerances do no harm.
 TYPICAL_COST = 1e5
 # A bound this close to the target is all that an engine can give, and is close enough for `optimal`.
-_ENGINE_ERROR = 3e-7
+ENGINE_ERROR = 3e-7
 # No scaled cost is higher. Only continuous columns reach this, and lowering a cost keeps the bound valid.
-_MOST_COST = 1e10
+MOST_COST = 1e10
 # Between these, an engine's absolute tolerances suit amounts as they are.
 _LEAST_AMOUNT, _MOST_AMOUNT = 0.1, 1e5
 
@@ -113,7 +113,7 @@ class WholeModel:
         return None if self._told is told or self._told is None else self.formulation.encode(self._told)
 
     def _leaves_gap(self, outcome: Outcome) -> bool:
-        return outcome.bound < self._context.target * (1 - _ENGINE_ERROR)
+        return outcome.bound < self._context.target * (1 - ENGINE_ERROR)
 
     def _offer(self, values: Floats) -> None:
         if self._context.offer(self.formulation.decode(values)):
@@ -129,7 +129,7 @@ class WholeModel:
         cost = np.where(upper > 0, mip.cost, 0.0)
         typical = objective if objective < np.inf else float(cost.max(initial=0.0))
         scale = 2.0 ** np.round(np.log2(TYPICAL_COST / typical)) if typical > 0 else 1.0
-        return replace(mip, cost=np.minimum(cost * scale, _MOST_COST), lower=lower, upper=upper), float(scale)
+        return replace(mip, cost=np.minimum(cost * scale, MOST_COST), lower=lower, upper=upper), float(scale)
 
     def _away_from(self, node: Node, box: Mip, values: Floats) -> list[Node] | None:
         """Children that hold all of the node but the designs that are no better than this one, truly priced.
@@ -145,7 +145,7 @@ class WholeModel:
             return None
         if verdict.values is not None and verdict.cost is not None:
             self._offer(verdict.values)
-            if context.objective * (1 - _ENGINE_ERROR) > verdict.cost:
+            if context.objective * (1 - ENGINE_ERROR) > verdict.cost:
                 return None  # its design was refused, so what is left out here could hold a better one
         goes_up = verdict.slope < 0
         gain = abs(verdict.slope) * np.where(goes_up, box.upper - point, point - box.lower)
@@ -154,7 +154,7 @@ class WholeModel:
         up, at, lower, upper = goes_up[movers], point[movers], box.lower[movers], box.upper[movers]
         stays = movers, np.where(up, lower, at), np.where(up, at, upper)
         moves = movers, np.where(up, at + 1, lower), np.where(up, upper, at - 1)
-        floors = (verdict.cost or 0.0) * (1 - _ENGINE_ERROR) - np.cumsum(gain[movers][::-1])[::-1]
+        floors = (verdict.cost or 0.0) * (1 - ENGINE_ERROR) - np.cumsum(gain[movers][::-1])[::-1]
         children = []
         for position, floor in enumerate(floors.tolist()):
             child = node.child(decision=tuple(part[:position] for part in stays))

@@ -18,7 +18,12 @@ class MipBuilder:
         self._entries: list[tuple[np.ndarray, ...]] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
 
     def add_columns(
-        self, count: int, cost: ArrayLike = 0.0, lower: ArrayLike = 0.0, upper: ArrayLike = 1.0, integer: bool = False
+        self,
+        count: int,
+        cost: ArrayLike = 0.0,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = 1.0,
+        integer: ArrayLike = False,
     ) -> Ints:
         self._columns.append(_blocks(count, cost, lower, upper, integer))
         self.column_count += count

@@ -1,0 +1,126 @@
+"""A layered network as a problem in two stages: the design is decided first, and each block is routed on it.
+
+    minimise    c y + Σ_b w_b q_b x_b
+    subject to  the design's own rows on y
+                l_b ≤ A_b x_b ≤ h_b,   0 ≤ x_b ≤ u_b               for each block b
+                x_bj ≤ share · u_bj · y_i                          for each tie of column j to decision i
+                x_bj = y_i                                         for each copy
+
+A block is one plan, or all the periods of a case if stock links them. The design moves only the bounds of a block's
+columns, so any dual values of a block give a bound that is linear in y. Every cost is at least 0.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.paths import sum_by
+from netwright.model.features import Features
+
+# A row may be missed by this share of its terms, which is well within what `verify` allows.
+_TOLERANCE = 1e-7
+
+
+class Blocks(NamedTuple):
+    """Models of one shape. Each array of floats has a row for each model, or one row for all.
+
+    The entries are in order of column. `start` is where those of each column begin.
+    """
+
+    cost: Floats
+    upper: Floats
+    is_whole: Flags
+    row_lower: Floats
+    row_upper: Floats
+    start: Ints
+    row: Ints
+    column: Ints
+    value: Floats
+
+
+class Ties(NamedTuple):
+    """In order of column. A block's decision is `decision` plus its offset."""
+
+    column: Ints
+    decision: Ints
+    share: Floats
+    is_copy: Flags
+    is_implied: Flags  # by the others, wherever the design is whole
+
+
+@dataclass(frozen=True, eq=False)
+class Staged:
+    design: Blocks  # one model
+    least: Floats  # of each decision
+    blocks: Blocks
+    ties: Ties
+    weight: Floats  # of each block
+    offset: Ints
+    least_demand: float
+    features: Features
+
+    has_whole_optimum = False
+
+    @property
+    def block_count(self) -> int:
+        return len(self.weight)
+
+    @cached_property
+    def forced_cost(self) -> float:
+        return float(self.design.cost[0] @ self.least)
+
+    def bounds(self, block: int, decisions: Floats) -> tuple[Floats, Floats]:
+        """Of the block's columns, under this design."""
+        ties = self.ties
+        level = decisions[ties.decision + self.offset[block]]
+        share = np.ones(self.blocks.upper.shape[1])
+        np.minimum.at(share, ties.column, ties.share * level)
+        upper = of_block(self.blocks.upper, block) * share
+        lower = np.zeros(len(upper))
+        copies = ties.column[ties.is_copy]
+        lower[copies] = upper[copies] = level[ties.is_copy]
+        return lower, upper
+
+    def holds(self, block: int, values: Floats) -> bool:
+        """Whether values that are within their bounds keep the block's rows."""
+        return keeps_rows(self.blocks, block, values, 1e-2 * _TOLERANCE * self.least_demand)
+
+
+@dataclass(frozen=True, eq=False)
+class StagedDesign:
+    decisions: Floats
+    values: Floats  # blocks × columns
+
+    def cost(self, problem: Staged) -> float:
+        routing = np.einsum("bj,bj->b", np.broadcast_to(problem.blocks.cost, self.values.shape), self.values)
+        return float(problem.design.cost[0] @ self.decisions + problem.weight @ routing)
+
+    def admitted(self, problem: Staged) -> "StagedDesign | None":
+        """With an engine's noise taken out, if it then holds."""
+        design = problem.design
+        decisions = np.where(design.is_whole, np.round(self.decisions), self.decisions)
+        decisions = decisions.clip(problem.least, design.upper[0])
+        if not keeps_rows(design, 0, decisions, 1e-9):
+            return None
+        values = np.where(problem.blocks.is_whole, np.round(self.values), self.values)
+        for block, own in enumerate(values):
+            own.clip(*problem.bounds(block, decisions), out=own)
+            if not problem.holds(block, own):
+                return None
+        return StagedDesign(decisions, values)
+
+
+def of_block(array: np.ndarray, block: int) -> np.ndarray:
+    return array[min(block, len(array) - 1)]
+
+
+def keeps_rows(blocks: Blocks, block: int, values: Floats, dust: float) -> bool:
+    terms = of_block(blocks.value, block) * values[blocks.column]
+    count = blocks.row_lower.shape[1]
+    total = sum_by(blocks.row, terms, count)
+    slack = _TOLERANCE * sum_by(blocks.row, abs(terms), count) + dust
+    is_enough = total + slack >= of_block(blocks.row_lower, block)
+    return bool(is_enough.all() and (total - slack <= of_block(blocks.row_upper, block)).all())

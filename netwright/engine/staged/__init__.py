@@ -1,0 +1,1 @@
+"""Decomposition by block: the engine for sizes, recipes, measures, cases and periods."""
