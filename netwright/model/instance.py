@@ -235,6 +235,8 @@ class Term(Part):
     products: Annotated[list[Id | None] | None, optional("For flow and supply; by default all.")] = None
     factor: Annotated[Number, optional("It may be negative.", 1)] = 1.0
 
+    _empty_is_none = field_validator("nodes", "arcs")(lambda value: value or None)
+
 
 class Measure(Part):
     """A sum over the design and its flows. It is always reported, and may be bounded and priced."""
@@ -422,7 +424,8 @@ class Instance(Document):
                 for position in np.flatnonzero(entries):
                     names = entries[position]
                     kept = [name for name in names if not is_dropped[find(fields[0], name)]]
-                    entries[position] = kept if isinstance(names, list) else {name: names[name] for name in kept}
+                    left = kept if isinstance(names, list) else {name: names[name] for name in kept}
+                    entries[position] = left or None
                 changes = changes.replace(**{field: entries})
             self._hold(table, changes)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, field_validator
 
 from netwright.model.columns import Array, Columns
 from netwright.model.fields import Amount, Finite, Id, Metadata, marked, optional
@@ -53,6 +53,8 @@ class Change(Part):
     sources: Annotated[Values, optional("New values for all of a node's sources, or by 'node/product'.")] = None
     measures: Annotated[Values, optional("New values by id, as in {'co2': {'max': 800}}.")] = None
     metadata: Metadata = None
+
+    _empty_is_none = field_validator(*CLOSING.values(), *CHANGING)(lambda value: value or None)
 
 
 class Case(Change):
