@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from netwright.errors import Fault, InputError
@@ -11,6 +12,7 @@ from netwright.model.columns import Columns, declared
 from netwright.model.instance import Arc, Instance
 from netwright.model.limits import Limits
 from netwright.model.table import Table
+from netwright.model.validation import Location, path_of
 
 _ENTRY = re.compile(r"(nodes|arcs|commodities|sources|limits)\[(\d+)\]\.([^.\[]+)")
 _STAND_INS: dict[str, dict[str, Any]] = {
@@ -34,6 +36,8 @@ class Draft:
     warnings: list[str] = field(default_factory=list)
     # In place of the arcs in `data`: a list of values for each field, with None where an arc has none.
     arc_columns: dict[str, list[Any]] | None = None
+    # The rows that gave other parts, by their location in `data`. Each has a method `place`, which takes fields.
+    rows: dict[Location, Any] = field(default_factory=dict)
 
     _explained: list[Fault] = field(default_factory=list)
 
@@ -97,7 +101,15 @@ class Draft:
                 entry[name] = _STAND_INS[table][name]
         return bool(entries)
 
+    @cached_property
+    def _rows_by_path(self) -> dict[str, Any]:
+        return {path_of(location): row for location, row in self.rows.items()}
+
     def _placed(self, fault: Fault) -> Fault:
+        path = fault.path or ""
+        for end in reversed([match.start() for match in re.finditer(r"[.\[]|$", path)]):
+            if (row := self._rows_by_path.get(path[:end])) is not None:
+                return replace(fault, **row.place(*re.findall(r"\w+", path[end:])))
         match = _ENTRY.match(fault.path or "")
         place = self.place(match[1], int(match[2]), match[3]) if match else {}
         if match and place.get("row") and not place.get("column"):

@@ -8,7 +8,7 @@ from netwright.errors import Fault, InputError, quoted
 from netwright.formats.json_files import drop_infinite_limits
 from netwright.model.instance import Arc, Commodity, Instance, Node
 
-_OF_GRAPH = ("name", "routing", "commodities", "sources", "limits", "metadata")
+_OF_GRAPH = Instance.model_fields.keys() - {"nodes", "arcs"}
 
 
 def to_networkx(instance: Instance) -> Any:

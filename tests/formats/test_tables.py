@@ -135,7 +135,7 @@ def test_an_unclosed_quote_does_not_swallow_rows():
 
 @pytest.mark.parametrize(
     ("header", "words"),
-    [("Fixed cost,Opening cost", "could each be fixed_cost"), ("Cost,Price", "for each unit, for each truck")],
+    [("Fixed cost,Fixed charge", "could each be fixed_cost"), ("Cost,Price", "for each unit, for each truck")],
 )
 def test_columns_that_both_look_like_a_cost_are_refused_until_mapped(header, words):
     arcs = ARCS.replace("fixed_cost,unit_cost", header)

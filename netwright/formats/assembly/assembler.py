@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
-from netwright.formats.assembly import attachments, distances, sourcing
+from netwright.formats.assembly import attachments, distances, recipes, sourcing
 from netwright.formats.assembly.cells import Cells, Doubt
 from netwright.formats.assembly.conversion import Converter
 from netwright.formats.assembly.demand import Demand, customers_in, orders_in, settle_signs
@@ -17,6 +17,7 @@ from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.rates import Pricing
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
+from netwright.formats.assembly.staged import Staged, entries_of
 from netwright.formats.draft import Draft
 from netwright.formats.grids import Unreadable
 from netwright.formats.tables import vocabulary as roles
@@ -121,6 +122,7 @@ class _Assembler:
         has_demand = any(order.get("demand") for order in demand.commodities)
         # The model's own tables may hold a network alone, and must read back as they were written.
         is_bare = not may_split and self.tables[COMMODITIES] and not orders
+        is_bare = is_bare or any(each.table.rows for each in self.tables[roles.CHANGES])
         if len(lanes) and not (has_demand or is_bare or notes.faults):
             notes.fail("there is no demand: every customer's is 0 or empty, and no node has a negative supply")
         is_single = self.settings.value("single_source")
@@ -135,13 +137,19 @@ class _Assembler:
             notes.stop_on_faults()
         parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
         parts |= {"sources": demand.sources, "limits": limits}
+        for role in (roles.MEASURES, roles.CASES, roles.PERIODS):
+            parts[role.name] = list(entries_of(self.tables[role]))
+        for measure in parts["measures"]:
+            measure["terms"] = []
+        recipes.give_recipes(list(entries_of(self.tables[roles.INPUTS])), demand.sources, notes)
+        rows = Staged(self.tables, parts, lanes, notes).rows
 
         def place(table: str, index: int, name: str) -> dict[str, Any]:
             fields = (name, *_SOURCES.get(name, ()))
             return lanes.place(index, *fields) if table == "arcs" else parts[table][index].place(*fields)
 
         columns = {name: values for name, values in lanes.columns.items() if not name.startswith("@")}
-        return Draft(data | parts, place=place, faults=notes.faults, warnings=notes.warnings, arc_columns=columns)
+        return Draft(data | parts, None, place, notes.faults, notes.warnings, arc_columns=columns, rows=rows)
 
     def _build_places(self, customers: list[str], has_orders: bool, may_split: bool) -> None:
         places = self.places

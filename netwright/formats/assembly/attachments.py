@@ -8,6 +8,7 @@ from netwright.formats.assembly.lane_table import Lanes, arc_ids
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
+from netwright.formats.assembly.staged import entries_of
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.words.headings import heading
@@ -22,10 +23,8 @@ def attach(tables: list[Records], lanes: Lanes, commodities: list[Entry], notes:
     known = dict.fromkeys(k.get("id", f"k{position}") for position, k in enumerate(commodities, 1))
     for records in tables:
         role = records.role
-        for entry in records.entries():
-            if missing := next((name for name in role.required if name not in entry), None):
-                notes.fail("is required", **entry.place(missing))
-            elif (arc := entry.pop("arc")) not in arcs:
+        for entry in entries_of([records]):
+            if (arc := entry.pop("arc")) not in arcs:
                 notes.fail(f"unknown arc {quoted(arc)}{did_you_mean(arc, arcs)}", **entry.place("arc"))
             elif role is roles.MODULES:
                 lanes["modules"][arcs[arc]] = [*(lanes["modules"][arcs[arc]] or ()), entry]

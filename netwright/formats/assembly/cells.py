@@ -56,7 +56,7 @@ class Cells:
 
     def __init__(self, name: str, cells: Sequence[Any], unit: Unit = NO_UNIT, is_signed: bool = True) -> None:
         self.name, self.cells, self.unit = name, cells, unit
-        self.is_signed = name in roles.POSITIONS or (is_signed and name in _FLOWS)
+        self.is_signed = name in roles.SIGNED or (is_signed and name in _FLOWS)
         self.amounts: dict[str, _Amount] = {}
         self.marks: set[str] = set()
         self._factors: dict[str, float | Unreadable] = {}

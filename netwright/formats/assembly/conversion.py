@@ -22,7 +22,7 @@ from netwright.formats.tables.values import split_amount
 from netwright.formats.words.headings import heading, unit_of
 from netwright.formats.words.units import ANY_UNIT, KILOMETRE, MEASURES, Measure, Unit, same_currency
 
-_BY_PERIOD = (roles.QUANTITIES - {"module_capacity"}) | {"fixed_cost", "max_fixed_cost"}
+_BY_PERIOD = (roles.QUANTITIES - {"module_capacity", "storage_capacity"}) | {"fixed_cost", "max_fixed_cost"}
 _YEAR = MEASURES["year"]
 
 
@@ -61,6 +61,8 @@ class _Use(NamedTuple):
 class Converter:
     def __init__(self, records: list[Records], choices: Choices, notes: Notes) -> None:
         self.choices, self.notes = choices, notes
+        # A period's weight is no product's.
+        records = [each for each in records if each.role is not roles.PERIODS]
         uses = [_Use(each, column, name) for each in records for column, name in each.values if name in roles.NUMBERS]
         self.uses = sorted(uses, key=lambda use: (use.name != "demand", use.name not in roles.QUANTITIES))
         # How much of the second dimension's base there is in one of the first's.

@@ -90,6 +90,8 @@ class Demand:
             is_idle = self.places.tier.get(name) in by_product and not states_supply
             if not is_idle or not any(row.tier in SUPPLYING for row in rows):
                 self._add_sources(name, rows, wanted)
+        if len({source.records for source in self.sources}) == 1:
+            self.sources.sort(key=lambda source: source.index)
         for row in self.places.rows:
             if (name := self.places.node(row.name, row.tier)) not in offers:
                 self._limit_throughput(name, row)

@@ -170,6 +170,5 @@ def fill(lanes: Lanes, defaults: dict[str, Any]) -> None:
     if "directed" in lanes:
         pairs = zip(lanes.pop("undirected"), lanes.pop("directed"), strict=True)
         lanes.columns["undirected"] = [both if one_way is None else both or not one_way for both, one_way in pairs]
-    lanes.columns.pop("existing", None)
     if lanes.columns.keys() & {"status", "must_open", "usable"}:
         lanes.columns["status"] = list(map(status_of, *map(lanes.pop, ("status", "must_open", "usable"))))

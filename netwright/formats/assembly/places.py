@@ -23,7 +23,7 @@ from netwright.model.instance import SITE_FIELDS
 SUPPLYING = ("supplier", "plant")
 
 _POSITION = ("lat", "lon", "x", "y")
-_OWN = (*SITE_FIELDS, "kind", "metadata")
+_OWN = (*SITE_FIELDS, "kind", "existing", "flexible", "single_source", "metadata")
 
 
 class Row(NamedTuple):

@@ -41,6 +41,11 @@ def read_sndlib(source: LineFile, network: File, model_file: File | None) -> Non
     if model.get("HOP_LIMIT_MODEL") == "INDIVIDUAL_HOP_LIMITS":
         for arc in source.data["arcs"]:
             arc["transit_time"] = 1
+    if model.get("SURVIVABILITY_MODEL") == "UNRESTRICTED_FLOW_RECONFIGURATION":
+        # When a link fails, every demand may be routed afresh. Only the whole network's routing is paid for.
+        links = [arc["id"] for arc in source.data["arcs"]]
+        failures = [{"id": f"without {link}", "probability": 0, "close_arcs": [link]} for link in links]
+        source.data["cases"] = [{"id": "whole", "probability": 1}, *failures]
 
 
 def _rows(source: LineFile, text: str) -> Iterator[tuple[str, int, str]]:
@@ -91,6 +96,8 @@ def _add_link(source: LineFile, model: Model, line: int, words: list[str]) -> No
         source.refuse(
             line, f"{capacity_model} is not supported with BIDIRECTED, which prices only the busier direction"
         )
+    if model.get("SURVIVABILITY_MODEL", "NO_SURVIVABILITY") != "NO_SURVIVABILITY":
+        source.refuse(line, f"{capacity_model} is not supported with survivability, which buys capacity that lies idle")
     # Any fraction of any module may be bought, so only the one with the lowest rate ever is.
     unit_cost = routing_cost + min((cost / size for size, cost in offers), default=0)
     if offers and not installed:

@@ -228,6 +228,7 @@ limits: {_BOUND} title:limit|title:group|title:budget !title:capacity|title:supp
 matrix: matrix
 arcs: titled:arcs
 commodities: titled:commodities links
+commodities: titled:commodities commodities:id commodities:destination
 commodities: links title:demand|title:order|title:product commodities:demand !{_LANE_TITLE}
 commodities: links title:demand|title:order !{_LANE_TITLE}|{_LANE_COST}
 arcs: links !commodities:demand

@@ -51,6 +51,8 @@ class Survey:
             if any(len(row) > _WIDEST for row in grid.rows[:9]):
                 cells = sum(len(row) - row.count("") - 1 for row in grid.rows[1:])
                 self.limits.check_count("arcs", cells, grid.file)
+            # The model's own tables have no captions, totals or notes, whatever their names look like.
+            grid.is_frame |= bool(grid.rows and roles.own_role(grid.title, grid.rows[0]))
             own = [table for block in blocks.cut(grid) if (table := table_of(block, self.choices.names_header)).columns]
             name = grid.title
             if titles[name.casefold()] > 1:

@@ -1,5 +1,6 @@
 """The roles that a table can have, their fields, and the kind of value that each field holds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -51,7 +52,7 @@ ARCS = Role(
         """id from to fixed_cost unit_cost capacity min_flow undirected directed duplex status existing must_open
         usable serving_cost transit_time length mode product products module module_cost module_capacity max_count
         max_modules group from_lat from_lon to_lat to_lon from_supply from_capacity from_fixed_cost to_demand unit
-        currency metadata"""
+        currency opening_cost closing_cost flexible metadata"""
     ),
     ("from", "to"),
     "arc lanes links edges legs roads connections",
@@ -59,7 +60,7 @@ ARCS = Role(
         "id": "arcid laneid linkid edgeid arc lane link edge",
         "from": _STARTS,
         "to": _ENDS,
-        "fixed_cost": "fixed fixedcosts fixedcharge costfixed openingcost setupcost buildcost designcost",
+        "fixed_cost": "fixed fixedcosts fixedcharge costfixed setupcost buildcost designcost",
         "unit_cost": _UNIT_COST,
         "capacity": "cap maxflow maxcapacity",
         "undirected": "bidirectional twoway bothways",
@@ -84,7 +85,7 @@ COMMODITIES = Role(
 _PLACE_FIELDS = _names(
     """id alias kind lat lon coordinates x y supply supply_cost demand amount product fixed_cost unit_cost capacity
     min_flow product_capacity status existing must_open usable group lane_cost max_transit_time rejection_cost unit
-    currency metadata"""
+    currency opening_cost closing_cost flexible single_source storage_cost storage_capacity metadata"""
 )
 _PLACE_SYNONYMS = {"id": "node", "x": "xcoordinate xcoord easting", "y": "ycoordinate ycoord northing"}
 
@@ -133,13 +134,30 @@ SETTINGS = Role(
     (),
 )
 
+SIZES = Role("sizes", _names("node arc id fixed_cost unit_cost capacity min_flow metadata"), ("id",))
+INPUTS = Role("inputs", _names("node product input quantity"), ("input", "quantity"))
+MEASURES = Role("measures", _names("id min max price metadata"), ("id",))
+TERMS = Role("terms", _names("measure term of node arc products factor"), ("measure", "of"))
+_CHANGE = "demand_factor supply_factor unit_cost_factor close_sites close_arcs metadata"
+CASES = Role("cases", _names(f"id probability {_CHANGE}"), ("id",))
+PERIODS = Role("periods", _names(f"id weight {_CHANGE}"), ("id",))
+CHANGES = Role("changes", _names("case period table id field value"), ("table", "id", "field", "value"))
+STAGED = (SIZES, INPUTS, MEASURES, TERMS, CASES, PERIODS, CHANGES)
+
 _LANE_CELLS = ("unit_cost", "fixed_cost", "module_cost", "serving_cost", "length", "transit_time", "capacity")
 _MATRIX_FIELDS = ("from", "to", "product", "mode", "cells", *(name for name in _PLACE_FIELDS[2:] if name != "product"))
 MATRICES = {name: Role(f"{name}_matrix", _MATRIX_FIELDS, (), cells=name) for name in (*_LANE_CELLS, "demand", "supply")}
 LANE_ROLES = (ARCS, *(MATRICES[name] for name in _LANE_CELLS))
 
 _ALL = (ARCS, COMMODITIES, *PLACES, PRODUCTS, VEHICLES, MODULES, PRODUCT_COSTS, COMMODITY_COSTS, LIMITS, SETTINGS)
-ROLES = {role.name: role for role in (*_ALL, *MATRICES.values())}
+ROLES = {role.name: role for role in (*_ALL, *STAGED, *MATRICES.values())}
+
+
+def own_role(title: str, headers: Iterable[object]) -> Role | None:
+    """The role of one of `STAGED`, where its title and its headers are spelt as the model spells them."""
+    role = ROLES.get(title)
+    spelt = set(role.fields).intersection(headers) if role and role in STAGED else set()
+    return role if role and len(spelt) > 1 and spelt.issuperset(role.required) else None
 
 
 def _kind(names: str) -> frozenset[str]:
@@ -148,25 +166,33 @@ def _kind(names: str) -> frozenset[str]:
 
 PLACE_NAMES = _kind("from to origin destination")
 TEXTS = PLACE_NAMES | _kind(
-    "id alias kind arc commodity product mode module name routing schema_version coordinates unit currency"
+    """id alias kind arc commodity product mode module name routing schema_version coordinates unit currency node input
+    measure term of case period table field"""
 )
-LISTS = _kind("group products nodes arcs")
-TRUTHS = _kind("undirected directed duplex existing must_open usable single_source")
+LISTS = _kind("group products nodes arcs close_sites close_arcs")
+TRUTHS = _kind("undirected directed duplex existing must_open usable single_source flexible")
 OBJECTS = _kind("metadata product_capacity")
 
-UNIT_PRICES = _kind("unit_cost supply_cost rejection_cost lane_cost")
-MONEY = UNIT_PRICES | _kind("fixed_cost from_fixed_cost max_fixed_cost module_cost serving_cost cost")
+UNIT_PRICES = _kind("unit_cost supply_cost rejection_cost lane_cost storage_cost")
+SWITCHING = _kind("opening_cost closing_cost")
+MONEY = UNIT_PRICES | SWITCHING | _kind("fixed_cost from_fixed_cost max_fixed_cost module_cost serving_cost cost")
 CARRIAGE = _names("unit_cost module_cost serving_cost")
-QUANTITIES = _kind("capacity min_flow demand supply amount module_capacity from_supply from_capacity to_demand")
+QUANTITIES = _kind(
+    "capacity min_flow demand supply amount module_capacity from_supply from_capacity to_demand storage_capacity"
+)
 TIMES = _kind("transit_time max_transit_time")
 DISTANCES = _kind("length max_length")
 DEGREES = _kind("lat lon from_lat from_lon to_lat to_lon")
 POSITIONS = DEGREES | _kind("x y coordinates")
 COUNTS = _kind("max_count max_modules min_open max_open open_count")
-NUMBERS = MONEY | QUANTITIES | TIMES | DISTANCES | DEGREES | COUNTS | _kind("x y circuity conversion weight")
+SIGNED = POSITIONS | _kind("min max factor value")
+RATIOS = _kind("probability demand_factor supply_factor unit_cost_factor")
+NUMBERS = MONEY | QUANTITIES | TIMES | DISTANCES | DEGREES | COUNTS | RATIOS
+NUMBERS |= _kind("x y circuity conversion weight quantity min max price factor value")
 # Where an empty cell, and so infinity too, means no limit.
 CEILINGS = _kind(
-    "capacity from_capacity max_transit_time rejection_cost max_count max_modules max_open max_fixed_cost max_length"
+    """capacity from_capacity max_transit_time rejection_cost max_count max_modules max_open max_fixed_cost max_length
+    storage_capacity max value"""
 )
 # What tells one row of a table from another.
 KEYS = _names("from to origin destination id product mode module")

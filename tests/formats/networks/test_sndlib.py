@@ -85,3 +85,9 @@ def test_a_published_folder(shared):
     instance = netwright.read(shared / "data/sndlib/polska-DBM-Y")
     assert (instance.name, len(instance.arcs), len(instance.commodities)) == ("polska-DBM-Y", 18, 66)
     assert all(arc.duplex and arc.fixed_cost for arc in instance.arcs) and not instance.warnings
+
+
+def test_unrestricted_reconfiguration_is_a_case_for_the_loss_of_each_link():
+    instance = read(SNDLIB, ("NO_SURVIVABILITY", "UNRESTRICTED_FLOW_RECONFIGURATION"))
+    failures = [(f"without {link}", 0, [link]) for link in ("L1", "L2", "L3")]
+    assert fields(instance.cases, "id", "probability", "close_arcs") == [("whole", 1, None), *failures]
