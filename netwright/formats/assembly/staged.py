@@ -37,7 +37,8 @@ class Staged:
         self.rows: dict[Location, Entry] = {}
         for table in ("measures", "cases", "periods"):
             self.rows |= {(table, index): entry for index, entry in enumerate(parts[table])}
-            self.rows |= {(table,): entry for entry in parts[table][:1]}
+            if parts[table]:
+                self.rows[(table,)] = parts[table][0]
         self._positions: dict[str, dict[Any, int]] = {}
         for entry in entries_of(tables[roles.SIZES]):
             self._add_size(entry)
