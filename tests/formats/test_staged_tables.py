@@ -31,7 +31,8 @@ def staged_instance(seed):
         return rng.choice([0, 1, 25, 1.234, 0.1 + 0.2, 1e-12, 1500])
 
     def choices():
-        sizes = [{"id": name, **some(fixed_cost=number(), capacity=2000, min_flow=number())} for name in names()]
+        limit = some(capacity=2000)
+        sizes = [{"id": name, **limit, **some(fixed_cost=number(), min_flow=number())} for name in names()]
         today = some(existing=True, opening_cost=number(), closing_cost=number())
         return {"sizes": sizes, **(some(flexible=True) or today)}
 

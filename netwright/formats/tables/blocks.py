@@ -11,6 +11,7 @@ from typing import Any
 from netwright.formats.grids import Grid
 from netwright.formats.grids.columnar import ColumnRows
 from netwright.formats.tables.values import is_blank, is_number, text_of
+from netwright.formats.tables.vocabulary import ROLES
 from netwright.formats.words.headings import heading
 
 MAX_COLUMNS = 20_000
@@ -63,7 +64,12 @@ def cut(grid: Grid) -> list[Block]:
     rows = grid.rows[:1] if isinstance(grid.rows, ColumnRows) else grid.rows
     width = min(max(map(len, rows), default=0), MAX_COLUMNS)
     whole = Block(grid, range(len(grid.rows)), 0, width)
-    return [whole] if grid.is_frame and width else list(islice(_cut(whole, 0), _MOST_BLOCKS))
+    return [whole] if width and (grid.is_frame or _is_the_models(grid)) else list(islice(_cut(whole, 0), _MOST_BLOCKS))
+
+
+def _is_the_models(grid: Grid) -> bool:
+    """Whether its title and all its headers are spelt as the model spells them, so that it is one table."""
+    return grid.title in ROLES and set(ROLES[grid.title].fields).issuperset(grid.rows[0]) and all(map(any, grid.rows))
 
 
 def _cut(block: Block, depth: int) -> Iterator[Block]:
