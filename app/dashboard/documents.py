@@ -8,10 +8,14 @@ from app.jobs.documents import Found
 from netwright import Instance
 from netwright.report.answer import MOST_ROUTES_AT_ONCE, Answer, answer, long_tables
 from netwright.report.difference import Difference, difference
+from netwright.report.figures import amount
 from netwright.report.network import Network, describe, result_of
+from netwright.report.plans import mapped, pages
+from netwright.report.terms import BOUNDS
 from netwright.results.design import candidate_sites
 
 _USUAL_POINTS = 10
+_MOST_MEASURES = 200
 
 
 @dataclass(frozen=True)
@@ -36,16 +40,37 @@ def counts_of(data: bytes) -> Counts | None:
     return Counts([(each.id, each.id) for each in limits], [each.id for each in limits if each.min_open], fewest, most)
 
 
+def bounds_of(data: bytes, solution: bytes | None) -> list[tuple[str, str]]:
+    """The bounds of measures that a sweep may vary, each with the value that a design has reached."""
+    reached = {each["id"]: each["value"] for each in from_json(solution or b"{}").get("measures", ())}
+    choices = []
+    for measure in from_json(data)["measures"][:_MOST_MEASURES]:
+        name = measure["id"]
+        now = f" (now {amount(reached[name])})" if name in reached else ""
+        ends = [end for end in BOUNDS if end in measure] or ["max"]
+        choices += [(f"measures.{name}.{end}", f"{name}: {BOUNDS[end]}{now}") for end in ends]
+    return choices
+
+
 def network_json(data: bytes) -> bytes:
     # The document was validated when it was stored, and building its models again would take most of the time.
     return to_json(describe(from_json(data)))
 
 
-def answer_of(network: bytes | None, found: Found) -> Answer:
+def answer_of(network: bytes | None, found: Found, case: str | None = None, period: str | None = None) -> Answer:
     drawn, solution = _network(network), found.read(with_costs=False)
-    if len(solution.routes) <= MOST_ROUTES_AT_ONCE:
+    if len(solution.routes) <= MOST_ROUTES_AT_ONCE and not solution.plans:
         solution = found.read()
-    return answer(drawn, solution, result_of(drawn, solution) if drawn else None)
+    return answer(drawn, solution, result_of(drawn, solution) if drawn else None, case, period)
+
+
+def plan_json(network: bytes, found: Found, case: str | None, period: str | None) -> bytes:
+    return to_json(mapped(result_of(from_json(network), found.read(with_costs=False)), case, period))
+
+
+def pages_json(network: bytes, found: Found, case: str | None) -> bytes:
+    drawn = from_json(network)
+    return to_json(pages(drawn, result_of(drawn, found.read(with_costs=False)), case))
 
 
 def tables_of(network: bytes, found: Found) -> bytes:

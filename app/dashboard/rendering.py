@@ -18,7 +18,7 @@ _WORTH_COMPRESSING_BYTES = 32_768
 
 templates = environment(Path(__file__).with_name("templates"))
 templates.globals.update(wording=wording, styles=STYLES)
-templates.filters.update(ago=wording.ago, short_id=short_id)
+templates.filters.update(ago=wording.ago, short_id=short_id, twice=lambda name: (name, name))
 
 
 def render(request: Request, template: str, status: int = 200, **values: Any) -> Response:

@@ -1,7 +1,7 @@
 """A solution in a screenful of text."""
 
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from netwright.cli.console import figure, listed, percent, table
@@ -9,8 +9,10 @@ from netwright.cli.files import describe_size
 from netwright.model.instance import Instance
 from netwright.model.solution import Infeasibility, Solution
 from netwright.report.figures import load
+from netwright.report.terms import span_of
 from netwright.results.design import Result, candidate_sites
-from netwright.results.rows import LimitUse
+from netwright.results.names import plan_name
+from netwright.results.rows import LimitUse, Outlay
 from netwright.results.standing import caveats, is_given
 
 _STOPS = {
@@ -22,6 +24,7 @@ _STOPS = {
 }
 # Beside a table of sites, which is then the answer, the busiest few arcs are enough.
 _MOST_ARCS, _MOST_ARCS_BESIDE_SITES = 25, 10
+_MOST_CASES = 8
 
 
 def summary(instance: Instance, solution: Solution) -> Iterator[str]:
@@ -37,6 +40,8 @@ def summary(instance: Instance, solution: Solution) -> Iterator[str]:
     elif solution.has_design:
         result = Result(instance, solution)
         yield from (f"{title:<13}{text}" for title, text in _figures(result).items() if text)
+        yield from _over_plans(result)
+        yield from _measures(result)
         yield from _sites(result)
         yield from _arcs(result)
     else:
@@ -54,18 +59,22 @@ def _figures(result: Result) -> dict[str, str | None]:
     for purchase in result.modules:
         bought[purchase.module] += purchase.number
     refusals = [f"{result.demand_name(row.commodity)} ({figure(row.amount)})" for row in result.rejected]
+    short = [f"{plan_name(plan.view)} ({figure(plan.turned_away)})" for plan in result.plans if plan.turned_away]
+    # A limit holds in each plan, and may be passed by what all of them open together.
+    limits = [max(uses, key=lambda use: use.open) for uses in zip(*(p.limit_use for p in result.plans), strict=True)]
     worst = figure(ties.worst_case_objective) if ties else None
     tied = list(map(result.demand_name, ties.commodities if ties else ()))
     return {
         "Cost": figure(solution.objective) + (parts and f" ({parts})"),
         "Lower bound": f"{figure(solution.lower_bound)} (gap {percent(solution.gap)})",
+        "Plans": f"{span_of(solution)}. Below, flows are means, and sizes and use the highest." * bool(solution.plans),
         "Open sites": f"{sum(site.id in sites for site in result.open_sites):,} of {len(sites):,}" if sites else None,
         "Open arcs": f"{len(result.open_arcs):,} of {len(result.instance.arcs):,}",
         "Modules": listed([f"{count:,} x {name}" for name, count in bought.most_common()]),
-        "Limits": listed(list(map(_limit, result.limit_use)), 4),
+        "Limits": listed(list(map(_limit, limits)), 4),
         "Saturated": listed(list(map(result.arc_name, solution.saturated_arcs))),
         "Ties": f"the cost is {worst} if they go against it, for {listed(tied)}" if ties else None,
-        "Rejected": listed(refusals),
+        "Rejected": listed(refusals or short),
     }
 
 
@@ -76,20 +85,53 @@ def _limit(use: LimitUse) -> str:
     return f"{use.id}: {use.open:,} open" + (f" ({', '.join(bounds)})" if bounds else "")
 
 
+def _over_plans(result: Result) -> Iterator[str]:
+    changes: dict[str | None, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for event in result.timeline if result.present(["timeline"]) else ():
+        changes[event.period][event.change].append(f"{event.name} ({event.size})" if event.size else event.name)
+    happens = {
+        period: "; ".join(f"{change}: {listed(names, 3)}" for change, names in each.items())
+        for period, each in changes.items()
+    }
+    if result.instance.periods:
+        rows = [(str(row.period), happens.get(row.period, ""), *_outlay(row)) for row in result.period_costs]
+        yield from _table(("Period", "What happens"), ("Cost", "Stock", "Turned away"), rows)
+    elif happens:
+        yield f"From today   {happens[None]}"
+    if result.instance.cases:
+        rows = [(str(row.case), percent(row.probability), *_outlay(row._replace(stock=0))) for row in result.case_costs]
+        yield from _table(("Case, the dearest first",), ("Probability", "Cost", "", "Turned away"), rows, _MOST_CASES)
+
+
+def _outlay(row: Outlay) -> list[str]:
+    return [figure(row.total_cost), *(figure(amount) if amount else "" for amount in (row.stock, row.turned_away))]
+
+
+def _measures(result: Result) -> list[str]:
+    rows = []
+    for reading, plan in result.tightest_measures:
+        figures = (reading.value, reading.min, reading.max)
+        rows.append((reading.id, plan_name(plan.view), *("" if each is None else figure(each) for each in figures)))
+    return _table(("Measure", "At its worst in"), ("Value", "Min", "Max"), rows)
+
+
 def _sites(result: Result) -> list[str]:
     # Those that were paid for come first: they are the decision.
     sites = sorted(result.open_sites, key=lambda site: (not site.fixed_cost, -site.flow))
-    rows = [(site.id, site.kind or "", figure(site.flow), _used(site.utilization)) for site in sites]
-    return _table(("Site", "Kind"), ("Throughput", "Used"), rows)
+    rows = [(site.id, site.kind or "", site.size or "", figure(site.flow), _used(site.utilization)) for site in sites]
+    return _table(("Site", "Kind", "Size"), ("Throughput", "Used"), rows)
 
 
 def _arcs(result: Result) -> list[str]:
     rows = []
     for link in sorted(result.open_arcs, key=lambda link: -link.flow):
-        flows = figure(link.forward_flow), figure(link.return_flow) if link.return_flow else ""
-        rows.append((*link[:3], link.mode or "", link.modules, *flows, _used(link.utilization)))
+        flows = (
+            figure(link.flow if result.solution.plans else link.forward_flow),
+            figure(link.return_flow) if link.return_flow else "",
+        )
+        rows.append((*link[:3], link.mode or "", link.modules, link.size or "", *flows, _used(link.utilization)))
     most = _MOST_ARCS_BESIDE_SITES if result.open_sites else _MOST_ARCS
-    return _table(("Arc", "From", "To", "Mode", "Modules"), ("Flow", "Flow back", "Used"), rows, most)
+    return _table(("Arc", "From", "To", "Mode", "Modules", "Size"), ("Flow", "Flow back", "Used"), rows, most)
 
 
 def _used(utilization: float | None) -> str:
@@ -107,8 +149,10 @@ def _table(texts: Sequence[str], figures: Sequence[str], rows: Sequence[Sequence
 def _infeasibility(why: Infeasibility) -> Iterator[str]:
     if why.shortfall is not None:
         yield f"Shortfall    {figure(why.shortfall)}"
-    for title, names in (("Sites", why.sites), ("Sources", why.sources), ("Limits", why.limits)):
-        if names:
-            yield f"{title:<13}{listed(names)}"
+    if why.case or why.period:
+        yield f"In           {plan_name(why)}"
+    for kind in ("sites", "sources", "limits", "measures"):
+        if names := getattr(why, kind):
+            yield f"{kind.capitalize():<13}{listed(names)}"
     yield ""
     yield from textwrap.wrap(why.message, 100, break_on_hyphens=False)

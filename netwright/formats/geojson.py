@@ -1,4 +1,7 @@
-"""A design as GeoJSON (RFC 7946): a line for each open arc and a point for each node."""
+"""A design as GeoJSON (RFC 7946): a line for each open arc and a point for each node.
+
+With cases or periods, each plan has its own arcs and sites, which say whose they are. Other nodes are given once.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,6 +10,7 @@ from netwright.errors import Fault, InputError
 from netwright.model.instance import Instance
 from netwright.model.solution import Solution
 from netwright.results.design import Result
+from netwright.results.rows import records
 from netwright.results.standing import caveats
 
 Position = list[float]
@@ -36,25 +40,32 @@ def to_geojson(instance: Instance, solution: Solution) -> dict[str, Any]:
 
 
 def _arc_features(result: Result, places: dict[str, Position]) -> Iterator[dict[str, Any]]:
-    table = result.table("open_arcs")
-    for row in zip(*table.values(), strict=True):
-        facts = dict(zip(table, row, strict=True))
+    for facts in records(result.table("open_arcs")):
         start, end = places.get(facts["from"]), places.get(facts["to"])
         geometry = line_between(start, end) if start and end else None
         yield _feature(geometry, {"kind": "arc", **facts, "undirected": result.arcs[facts["id"]].undirected})
 
 
 def _node_features(result: Result, places: dict[str, Position]) -> Iterator[dict[str, Any]]:
-    open_sites = {site.id: site._asdict() for site in result.open_sites}
-    sites = {node.id for node in result.instance.sites}
-    for node in result.instance.nodes:
-        facts: dict[str, Any] = {"id": node.id, "supply": node.supply}
-        if node.id in sites:
-            facts |= {"open": node.id in open_sites, "capacity": node.capacity, "fixed_cost": node.fixed_cost}
+    open_sites = [
+        {site["id"]: site for site in records(result.table("open_sites", plan=plan))} for plan in result.plans
+    ]
+    for node, is_site in zip(result.nodes.values(), result.instance.site_mask(), strict=True):
+        geometry = {"type": "Point", "coordinates": places[node.id]} if node.id in places else None
         # `kind` tells a node from an arc, so the node's own goes under another name.
-        facts |= open_sites.get(node.id, {}) | {"kind": "node"}
-        facts |= {name: v for name, v in (("node_kind", node.kind), ("x", node.x), ("y", node.y)) if v is not None}
-        yield _feature({"type": "Point", "coordinates": places[node.id]} if node.id in places else None, facts)
+        marks = {"kind": "node"} | _given(node_kind=node.kind, x=node.x, y=node.y)
+        if not is_site:
+            yield _feature(geometry, {"id": node.id, "supply": node.supply} | marks)
+            continue
+        for plan, opened in zip(result.plans, open_sites, strict=True):
+            site = plan.nodes[node.id]
+            facts = _given(case=plan.view.case, period=plan.view.period) | {"id": site.id, "supply": site.supply}
+            facts |= {"open": site.id in opened, "capacity": site.capacity, "fixed_cost": site.fixed_cost}
+            yield _feature(geometry, facts | opened.get(site.id, {}) | marks)
+
+
+def _given(**facts: Any) -> dict[str, Any]:
+    return {name: value for name, value in facts.items() if value is not None}
 
 
 def line_between(start: Position, end: Position) -> dict[str, Any]:

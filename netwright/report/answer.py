@@ -4,20 +4,27 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
-from netwright.model.solution import CostDetail, Infeasibility, Solution
+from netwright.model.solution import Infeasibility, Solution
 from netwright.report import terms
 from netwright.report.network import Network, column
+from netwright.report.overview import Overview, overview_of
 from netwright.report.reach import Reach, reaches
-from netwright.results.design import COST_COLUMNS, Result, candidate_sites, served_routes
-from netwright.results.rows import ROWS, Purchase, Site, Table
+from netwright.report.stacks import cost_parts
+from netwright.results.alone import alone
+from netwright.results.design import COST_COLUMNS, Result, candidate_sites
+from netwright.results.names import plan_name
+from netwright.results.plan import PlanResult, served_routes
+from netwright.results.rows import Purchase, Reading, Site, Table
 
 _VEHICLE = re.compile(r"truck|lorry|trailer|\bvans?\b|\bftl\b|lkw|camion|camión|caminhão|vrachtwagen", re.IGNORECASE)
 # These have a row for each demand. A page with many asks for them only when their tab is opened.
 _LONG_TABLES = {"routes": ["arcs", "origin"], "cost_to_serve": set(COST_COLUMNS.values()) - {"rejection_cost"}}
+_SHORT_TABLES = ("open_sites", "open_arcs", "sourcing", "rejected", "deliveries", "measure_values", "stock", "timeline")
+_FINDINGS = ("baseline", "baseline_changes", "alternatives", "safety")
 MOST_ROUTES_AT_ONCE = 1_000
 
 
@@ -34,7 +41,10 @@ _NO_FLEET = Fleet("Modules", 0, 0)
 
 @dataclass
 class Answer:
-    """`solution` lacks its long lists. `sites` are the open ones among the `site_count` that were to be chosen from."""
+    """`solution` lacks its long lists. `sites` are the open ones among the `site_count` that were to be chosen from.
+
+    With cases or periods, `span` counts them, and `plan` is the answer in the one that is shown.
+    """
 
     solution: Solution
     why: Infeasibility | None
@@ -49,6 +59,14 @@ class Answer:
     fleets: list[Fleet] = field(default_factory=list)
     reaches: list[Reach] = field(default_factory=list)
     tables: str = "{}"
+    measures: list[tuple[Reading, str]] = field(default_factory=list)
+    span: str = ""
+    case: str | None = None
+    period: str | None = None
+    overview: Overview | None = None
+    plan: "Answer | None" = None
+    findings: dict[str, Any] = field(default_factory=dict)
+    mean_open: list[str] = field(default_factory=list)
 
     @property
     def site_fill(self) -> float | None:
@@ -62,37 +80,71 @@ class Answer:
         return sum(cost for kind, cost in self.costs.items() if kind != "rejection") / self.served
 
     def cost_label(self, kind: str) -> str:
-        return self.fleet.name if kind == "modules" else terms.COSTS[kind]
+        return (
+            self.fleet.name
+            if kind == "modules"
+            else terms.cost_labels(self.costs, bool(self.span or self.period))[kind]
+        )
 
 
-def answer(network: Network | None, solution: Solution, result: Result | None) -> Answer:
+def answer(
+    network: Network | None,
+    solution: Solution,
+    result: Result | None,
+    case: str | None = None,
+    period: str | None = None,
+) -> Answer:
     """Without the network and its `result`, only what the solution says by itself."""
-    found = figures_of(network, solution, result)
-    if result and solution.has_design:
-        tables = result.tables(ROWS.keys() - _LONG_TABLES)
-        if len(solution.routes) <= MOST_ROUTES_AT_ONCE:
-            tables |= long_tables(result)
-        # A script element ends at the first "</script", whatever quotes it stands in.
-        found.tables = to_json(tables).decode().replace("<", r"\u003c")
+    if not (network and result and solution.has_design):
+        found = figures_of(network, solution, result)
+    elif solution.plans:
+        found = figures_of(network, solution, result)
+        found.plan = plan_answer(network, result, result.plan(case, period))
+    else:
+        found = plan_answer(network, result, result)
+    if result and solution.has_design and (solution.plans or result.present(["timeline"])):
+        found.overview = overview_of(result)
+    if solution.baseline or solution.alternatives or solution.safety:
+        named = result or alone(solution)
+        found.findings = {name: getattr(named, name) for name in _FINDINGS}
+        found.mean_open = list(map(named.choice_name, solution.safety.mean_open if solution.safety else ()))
+    return found
+
+
+def plan_answer(network: Network, result: Result, plan: PlanResult) -> Answer:
+    found = figures_of(network, plan.solution, result, plan)
+    tables = {name: result.table(name, plan=plan) for name in result.present(_SHORT_TABLES)}
+    if plan is not result:
+        tables["routes"] = result.table("routes", _LONG_TABLES["routes"], plan)
+    elif len(plan.solution.routes) <= MOST_ROUTES_AT_ONCE:
+        tables |= long_tables(result)
+    # A script element ends at the first "</script", whatever quotes it stands in.
+    found.tables = to_json(tables).decode().replace("<", r"\u003c")
     return found
 
 
 def long_tables(result: Result) -> dict[str, Table]:
     """Those that `answer` leaves out of a large one. The columns that no page shows would be half their size."""
-    return {name: result.table(name, unshown) for name, unshown in _LONG_TABLES.items()}
+    names = ["cost_to_serve"] if result.solution.plans else _LONG_TABLES
+    return {name: result.table(name, _LONG_TABLES[name]) for name in names}
 
 
-def figures_of(network: Network | None, solution: Solution, result: Result | None) -> Answer:
+def figures_of(
+    network: Network | None, solution: Solution, result: Result | None, plan: PlanResult | None = None
+) -> Answer:
+    """Of one `plan`, or of the whole."""
     found = Answer(
-        solution.model_copy(update={"open_arcs": [], "routes": [], "cost_to_serve": []}),
+        solution.model_copy(update={"open_arcs": [], "routes": [], "cost_to_serve": [], "plans": []}),
         solution.infeasibility,
         cost_parts(solution.cost_detail),
         open_arc_count=len(solution.open_arcs),
         served=sum(route.amount for route in served_routes(solution)),
         turned_away=sum(entry.amount for entry in solution.rejected),
+        span=terms.span_of(solution),
     )
     if not (network and result):
         return found
+    plan = plan or result
     if found.why:
         names = {
             "commodities": list(map(result.demand_name, found.why.commodities)),
@@ -105,20 +157,21 @@ def figures_of(network: Network | None, solution: Solution, result: Result | Non
     reached = {network["nodes"]["id"][at] for at in {*arcs["to"], *compress(arcs["from"], column(arcs, "undirected"))}}
     candidates = set(candidate_sites(result.instance, reached))
     found.arc_count, found.site_count = network["arc_count"], len(candidates)
-    found.sites = sorted((site for site in result.open_sites if site.id in candidates), key=lambda site: -site.flow)
-    found.reaches = reaches(result, found.served + found.turned_away)
+    found.sites = sorted((site for site in plan.open_sites if site.id in candidates), key=lambda site: -site.flow)
+    found.case, found.period = plan.view.case, plan.view.period
+    if solution.plans:
+        found.served, found.turned_away = result.served, result.turned_away
+        found.measures = [(reading, plan_name(where.view)) for reading, where in result.tightest_measures]
+        return found
+    found.measures = [(reading, "") for reading in plan.measure_values]
+    found.reaches = reaches(plan, found.served + found.turned_away)
     sizes = defaultdict(list)
-    for purchase in result.modules:
+    for purchase in plan.modules:
         sizes[purchase.module].append(purchase)
     if sizes:
-        found.fleet = _fleet("Trucks" if all(map(_VEHICLE.search, sizes)) else "Modules", result.modules)
+        found.fleet = _fleet("Trucks" if all(map(_VEHICLE.search, sizes)) else "Modules", plan.modules)
         found.fleets = sorted(map(_fleet, sizes, sizes.values()), key=lambda fleet: -fleet.number)
     return found
-
-
-def cost_parts(detail: CostDetail | None) -> dict[str, float]:
-    """The kinds of cost that are not 0, in the order in which they are shown."""
-    return {kind: getattr(detail, kind) for kind in terms.COSTS if getattr(detail, kind, 0)}
 
 
 def _fleet(name: str, purchases: list[Purchase]) -> Fleet:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from netwright.model.sweep import SweepItem, SweepTable
 from netwright.report import terms
-from netwright.report.answer import cost_parts
-from netwright.report.figures import round_step
+from netwright.report.figures import amount, brief, round_step
+from netwright.report.stacks import Stack, stacked
 from netwright.results.sweep import leading, ranked
 
 _COUNTS = {"open": "Number open", "max_open": "Most that may be open", "min_open": "Fewest that must be open"}
@@ -14,12 +14,10 @@ _COUNTS = {"open": "Number open", "max_open": "Most that may be open", "min_open
 
 @dataclass(frozen=True)
 class Bar:
-    """`parts` gives each kind of cost its start and its length, as shares of the scale."""
-
     position: int
     item: SweepItem
     label: str
-    parts: dict[str, tuple[float, float]]
+    parts: Stack
 
 
 @dataclass(frozen=True)
@@ -40,16 +38,10 @@ def curve_of(table: SweepTable) -> Curve:
     steps = math.ceil(highest / step)
     scale = steps * step
     axis, labels = _labels(table)
-    bars = []
-    for position in ranked(table):
-        item = table.items[position]
-        start, parts = 0.0, {}
-        for kind, cost in cost_parts(item.cost_detail).items():
-            parts[kind] = start / scale, cost / scale
-            start += cost
-        bars.append(Bar(position, item, labels[position], parts))
-    ticks = {_compact(count * step): count / steps for count in range(steps + 1)}
-    kinds = {kind: name for kind, name in terms.COSTS.items() if any(kind in bar.parts for bar in bars)}
+    items = table.items
+    bars = [Bar(at, items[at], labels[at], stacked(items[at].cost_detail, scale)) for at in ranked(table)]
+    ticks = {brief(count * step, digits=6): count / steps for count in range(steps + 1)}
+    kinds = terms.cost_labels({kind for bar in bars for kind in bar.parts})
     return Curve(axis, bars, scale, ticks, kinds, leading(table))
 
 
@@ -59,12 +51,9 @@ def _labels(table: SweepTable) -> tuple[str, list[str]]:
         return "", [item.name for item in table.items]
     owner, _, field = table.varied[0].rpartition(".")
     words = field.removesuffix("_factor").replace("_", " ")
+    if owner.startswith("measures."):
+        return f"{owner.partition('.')[2]}: {terms.BOUNDS.get(field, words)}", [amount(value) for value in values]
     if not owner:
         return f"Change in {words}", [f"{100 * (value - 1):+.6g}%" if value != 1 else "Today" for value in values]
     axis = f"{_COUNTS.get(field, words.capitalize())}: {owner.partition('.')[2]}"
     return axis, [f"{value:,.12g}" for value in values]
-
-
-def _compact(value: float) -> str:
-    thousands = sum(value >= size for size in (1e3, 1e6, 1e9))
-    return f"{value / 1000**thousands:,.6g}{' KMB'[thousands]}".strip()

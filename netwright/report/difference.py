@@ -19,11 +19,21 @@ _MOST_ALIKE = 12
 
 @dataclass(frozen=True)
 class Difference:
-    """`changes` is for the page's script: a `Comparison`'s dump, and as `tables` the comparison's tables."""
+    """`changes` is for the page's script: a `Comparison`'s dump, and as `tables` the comparison's tables.
+
+    `choices` has the ids of the cases and of the periods that either side has.
+    """
 
     before: Answer
     after: Answer
     changes: dict[str, Any]
+    choices: dict[str, list[str]]
+
+    @property
+    def shown(self) -> dict[str, str]:
+        """The maps begin with the last period, by which all has been built."""
+        periods = self.choices["period"]
+        return {"period": periods[-1]} if periods else {}
 
 
 def difference(networks: tuple[Network | None, Network | None], base: Solution, other: Solution) -> Difference:
@@ -34,8 +44,12 @@ def difference(networks: tuple[Network | None, Network | None], base: Solution, 
         before, after = result_of(first, base), result_of(second, other)
         tables = comparison_tables(before, after, comparison) | {"inputs": _inputs(first, second)}
     changes = comparison.model_dump(mode="json", exclude={"rerouted"})
-    changes |= {"tables": tables, "rerouted": len(comparison.rerouted)}
-    return Difference(figures_of(first, base, before), figures_of(second, other, after), changes)
+    changes |= {"tables": tables, "rerouted": len({(each.commodity, each.node) for each in comparison.rerouted})}
+    plans = base.plans + other.plans
+    choices = {
+        kind: [*filter(None, dict.fromkeys(getattr(plan, kind) for plan in plans))] for kind in ("case", "period")
+    }
+    return Difference(figures_of(first, base, before), figures_of(second, other, after), changes, choices)
 
 
 def _inputs(first: Network, second: Network) -> Table:

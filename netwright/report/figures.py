@@ -14,6 +14,13 @@ def amount(value: float | None) -> str:
     return f"{value:,.0f}" if size >= 10_000 else f"{value:,.2f}".rstrip("0").removesuffix(".")
 
 
+def brief(value: float, digits: int = 3) -> str:
+    """As in 1.25M."""
+    value = float(f"{value:.{digits}g}")
+    thousands = sum(abs(value) >= size for size in (1e3, 1e6, 1e9))
+    return f"{value / 1000**thousands:,.6g}{' KMB'[thousands]}".strip()
+
+
 def signed(value: float | None) -> str:
     if value is None or abs(value) < 1e-9:
         return NOTHING if value is None else "0"
@@ -27,6 +34,10 @@ def percent(share: float | None) -> str:
     if share < 1e-4:
         return "0%" if share < 1e-9 else "< 0.01%"
     return f"{share:,.2%}" if share < 0.1 else f"{share:,.1%}"
+
+
+def chance(probability: float) -> str:
+    return f"{100 * probability:.3g}%"
 
 
 def load(share: float | None) -> str:

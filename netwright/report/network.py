@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from netwright.model.instance import SITE_FIELDS, TABLES, Instance
+from netwright.model.instance import ALL_TABLES, Instance
 from netwright.model.solution import Solution
 from netwright.model.table import validated
 from netwright.report.basemap import Frame, outlines
 from netwright.report.layout import Points, place, projected
 from netwright.results.design import Result
+from netwright.results.plan import named_arcs
 
 Network = dict[str, Any]
 Rows = list[dict[str, Any]]
 
-PARTS = tuple(TABLES)
+PARTS = tuple(ALL_TABLES)
+# A network has these as they are in a dump.
+_LISTED = ("sources", "limits", "measures", "cases", "periods")
 _ENDS = ("from", "to", "origin", "destination")
 # The fields that a network holds in another form, or not at all.
 _APART = {"id", "x", "y", "metadata", *_ENDS}
@@ -35,8 +38,8 @@ def describe(instance: dict[str, Any], land: bool = True) -> Network:
     """`instance` is a dump."""
     nodes, arcs, commodities = instance["nodes"], instance["arcs"], instance["commodities"]
     index = {node["id"]: position for position, node in enumerate(nodes)}
-    limited = {name for limit in instance.get("limits", ()) for name in limit.get("nodes", ())}
-    sites = [position for position, node in enumerate(nodes) if _has_site_fields(node) or node["id"] in limited]
+    listed = {part: instance.get(part, []) for part in _LISTED}
+    sites = np.flatnonzero(_unchecked(listed | {"nodes": nodes}).site_mask()).tolist()
     ends = _ends(arcs, ("from", "to"), index)
     is_chain = bool(sites) and not any(arc.get("undirected") for arc in arcs)
     placement, points = place(nodes, ends["from"], ends["to"], [arc.get("length") for arc in arcs], is_chain)
@@ -53,29 +56,28 @@ def describe(instance: dict[str, Any], land: bool = True) -> Network:
         "arcs": _columns(arcs) | ends,
         "arc_count": len(arcs),
         "commodities": _columns(commodities) | _ends(commodities, ("origin", "destination"), index),
-        "sources": instance.get("sources", []),
-        "limits": instance.get("limits", []),
+        **listed,
     }
 
 
 def cut_to(network: Network, solutions: Iterable[Solution]) -> Network:
     """With only the arcs that these solutions speak of."""
-    named: set[str] = set()
-    for solution in solutions:
-        named.update((arc.id for arc in solution.open_arcs), *(route.arcs for route in solution.routes))
-        if why := solution.infeasibility:
-            named.update(why.arcs, (added.arc for added in why.added_capacity))
+    named = set().union(*map(named_arcs, solutions))
     kept = [position for position, name in enumerate(network["arcs"]["id"]) if name in named]
     return network | {"arcs": {field: [values[at] for at in kept] for field, values in network["arcs"].items()}}
 
 
 def result_of(network: Network, solution: Solution) -> Result:
-    """Building the models of a large network's idle arcs would take most of a page's time, so they are left out."""
+    """Building the models of a large network's idle arcs and demands would take most of a page's time.
+
+    So they are left out, unless cases, periods, today's network or other designs may name any of them.
+    """
+    if network["cases"] or network["periods"] or "existing" in network["arcs"] or solution.alternatives:
+        return Result(_unchecked({part: rows_of(network, part) for part in PARTS}, network["name"]), solution)
     used = cut_to(network, [solution])
-    parts: Any = {part: validated(TABLES[part], rows_of(used, part)) for part in PARTS if part != "commodities"}
+    instance = _unchecked({part: rows_of(used, part) for part in PARTS if part != "commodities"}, network["name"])
     table, place = network["commodities"], dict(enumerate(network["nodes"]["id"])).get
     demands = zip(map(place, table["destination"]), column(table, "product"), map(place, table["origin"]), strict=True)
-    instance = Instance.model_construct(name=network["name"], **parts)
     return Result(instance, solution, dict(zip(table["id"], demands, strict=True)))
 
 
@@ -97,8 +99,10 @@ def column(table: dict[str, list[Any]], field: str) -> list[Any]:
     return table.get(field) or [DEFAULTS.get(field)] * len(table["id"])
 
 
-def _has_site_fields(node: dict[str, Any]) -> bool:
-    return node.get("capacity") == 0 or any(node.get(field) and node[field] != "candidate" for field in SITE_FIELDS)
+def _unchecked(tables: dict[str, Rows], name: str | None = None) -> Instance:
+    """Of some tables of a valid instance."""
+    parts: Any = {part: validated(ALL_TABLES[part], rows) for part, rows in tables.items()}
+    return Instance.model_construct(name=name, **parts)
 
 
 def _ends(rows: Rows, fields: tuple[str, str], index: dict[str, int]) -> dict[str, list[Any]]:

@@ -8,7 +8,7 @@ from netwright.model.instance import Node
 from netwright.report.figures import round_step
 from netwright.report.layout import Floats
 from netwright.report.network import EARTH_KM
-from netwright.results.design import Result
+from netwright.results.plan import PlanResult
 
 _BANDS = 5
 # The bands are sized for this share of the demand, so that one remote customer does not squeeze the rest into one.
@@ -26,7 +26,7 @@ class Reach:
     bands: list[tuple[float, float]]
 
 
-def reaches(result: Result, demand: float) -> list[Reach]:
+def reaches(result: PlanResult, demand: float) -> list[Reach]:
     """Time is that of the whole route, as in a transit limit. Distance is from the site that serves the customer."""
     legs = result.legs
     amounts = np.array([route.amount for route, _ in legs])
@@ -39,7 +39,7 @@ def reaches(result: Result, demand: float) -> list[Reach]:
     if np.isnan(lengths).any():
         starts = [result.nodes[route.nodes[start]] for route, start in legs]
         ends = [result.nodes[route.nodes[-1]] for route, _ in legs]
-        distance = "distance", f"From {origin}, in a straight line", "km", _straight_km(starts, ends)
+        distance = "distance", f"From {origin}, in a straight line", "km", straight_km(starts, ends)
     time = "time", "Transit time of the whole route", "", np.array([route.transit_time or 0 for route, _ in legs])
     # A place without coordinates makes the sum no number, and then nothing is said of distance.
     return [
@@ -49,7 +49,7 @@ def reaches(result: Result, demand: float) -> list[Reach]:
     ]
 
 
-def _straight_km(*ends: list[Node]) -> Floats:
+def straight_km(*ends: list[Node]) -> Floats:
     (lat, lon), (end_lat, end_lon) = (np.radians(np.array([(n.lat, n.lon) for n in nodes], float)).T for nodes in ends)
     across = np.cos(lat) * np.cos(end_lat) * np.sin((lon - end_lon) / 2) ** 2
     return np.asarray(2 * EARTH_KM * np.arcsin(np.sqrt(np.sin((lat - end_lat) / 2) ** 2 + across).clip(0, 1)))

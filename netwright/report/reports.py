@@ -16,7 +16,9 @@ from netwright.report.answer import answer, long_tables
 from netwright.report.curve import curve_of
 from netwright.report.difference import difference
 from netwright.report.network import Network, cut_to, describe, result_of
+from netwright.report.plans import mapped, pages
 from netwright.report.standalone import standalone
+from netwright.results.alone import alone
 from netwright.results.standing import marked
 from netwright.results.sweep import leading, ranked
 
@@ -43,10 +45,12 @@ def solution_report(instance: Dump, solution: Solution, changes: Sequence[str] =
     """`changes` are those of the scenario that made the instance, in words."""
     network = describe(instance)
     result = result_of(network, solution)
-    data = {"network": _drawn(network, [solution]), "solution": _mapped(solution), "tables": long_tables(result)}
-    return standalone(
-        "solution", data, name=_title(instance), changes=changes, answer=answer(network, solution, result)
-    )
+    plans = pages(network, result)
+    shown = {"plans": plans} if plans else {"solution": mapped(result)}
+    data = {"network": _drawn(network, [solution]), "tables": long_tables(result), **shown}
+    found = answer(network, solution, result)
+    held = {plan["case"] for plan in plans}
+    return standalone("solution", data, name=_title(instance), changes=changes, answer=found, held=held)
 
 
 def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], format: str = "html") -> Export:
@@ -57,7 +61,8 @@ def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], 
     if format != "html":
         return pack({name: sheet_of(table) for name, table in found.changes["tables"].items()}, format)
     networks = _drawn(first, solutions), _drawn(second, solutions)
-    data = {"networks": networks, "solutions": list(map(_mapped, solutions)), "changes": found.changes}
+    maps = [mapped(result_of(*side), **found.shown) for side in zip((first, second), solutions, strict=True)]
+    data = {"networks": networks, "solutions": maps, "changes": found.changes}
     return standalone("comparison", data, names=list(map(_title, instances)), difference=found)
 
 
@@ -82,7 +87,7 @@ def mapped_points(table: SweepTable) -> list[int]:
 
 
 def sweep_report(instance: Dump, table: SweepTable, solutions: dict[int, Solution]) -> Export:
-    maps = {at: _mapped(solution) for at, solution in solutions.items()}
+    maps = {at: mapped(alone(solution)) for at, solution in solutions.items()}
     data = {"network": _drawn(describe(instance), solutions.values()), "solutions": maps}
     return standalone("sweep", data, name=_title(instance), sweep=table, curve=curve_of(table), mapped=set(maps))
 
@@ -91,14 +96,10 @@ def _is_report(path: PathName) -> bool:
     return str(path).lower().endswith((".html", ".htm"))
 
 
-def _mapped(solution: Solution) -> Solution:
-    """What a map needs of it. Costs come from the tables."""
-    return solution.model_copy(update={"cost_to_serve": []})
-
-
 def _title(instance: Dump) -> str:
     return instance.get("name") or terms.UNTITLED
 
 
 def _drawn(network: Network, solutions: Collection[Solution]) -> Network:
-    return network if network["arc_count"] <= _MOST_IDLE_ARCS else cut_to(network, solutions)
+    drawn = network if network["arc_count"] <= _MOST_IDLE_ARCS else cut_to(network, solutions)
+    return drawn | {"measures": [], "cases": [], "periods": []}

@@ -14,10 +14,9 @@ from markupsafe import Markup
 from pydantic_core import to_json
 
 from netwright.formats import Export
-from netwright.report.templating import STATIC, STYLES, environment
+from netwright.report.templating import STATIC, STYLES, shared_templates
 
 _IMPORT = re.compile(r'(?<= ")\.[^"]+\.js(?=";)')
-_templates = environment()
 
 
 def standalone(page: str, data: Any, **values: Any) -> Export:
@@ -27,14 +26,18 @@ def standalone(page: str, data: Any, **values: Any) -> Export:
     import_map = json.dumps({"imports": modules})
     # The file fetches nothing and sends nothing, and the browser is told to hold it to that.
     policy = f"default-src 'none'; script-src data: {_digest(import_map)}; style-src {_digest(style)}; base-uri 'none'"
-    html = _templates.get_template(f"reports/{page}.html").render(
-        policy=policy,
-        style=Markup(style),
-        import_map=Markup(import_map),
-        script=_address(f'import "reports/{page}.js";'),
-        data=base64.b64encode(gzip.compress(to_json(data), 6, mtime=0)).decode(),
-        written=datetime.now(UTC),
-        **values,
+    html = (
+        shared_templates()
+        .get_template(f"reports/{page}.html")
+        .render(
+            policy=policy,
+            style=Markup(style),
+            import_map=Markup(import_map),
+            script=_address(f'import "reports/{page}.js";'),
+            data=base64.b64encode(gzip.compress(to_json(data), 6, mtime=0)).decode(),
+            written=datetime.now(UTC),
+            **values,
+        )
     )
     return Export(html.encode(), "html")
 

@@ -1,5 +1,7 @@
 """A solution's terms in a planner's words."""
 
+from collections.abc import Collection
+
 from netwright.model.solution import Solution
 from netwright.model.sweep import SweepItem, SweepTable
 from netwright.report.figures import amount, counted, percent
@@ -15,7 +17,19 @@ COSTS = {
     "transport": "Transport",
     "handling": "Handling",
     "sourcing": "Sourcing",
+    "storage": "Stock",
+    "measures": "Priced measures",
+    "opening": "One-off opening",
+    "closing": "One-off closing",
     "rejection": "Demand turned away",
+}
+BOUNDS = {"max": "at most", "min": "at least"}
+BASELINE_CHANGES = {
+    "sites_opened": "Sites opened",
+    "sites_closed": "Sites closed",
+    "arcs_opened": "Arcs opened",
+    "arcs_closed": "Arcs closed",
+    "moved": "Served from elsewhere",
 }
 CAUSES = {
     "no_path": "Some demand has no path",
@@ -25,6 +39,7 @@ CAUSES = {
     "packing": "The demand does not fit on single paths",
     "limit": "A limit on what is open cannot be kept",
     "minimum": "The minimum flows cannot be met",
+    "measure": "A bound on a measure cannot be kept",
     "unexplained": "No design can serve all the demand",
 }
 ENDINGS = {
@@ -38,6 +53,13 @@ ENDINGS = {
 }
 
 
+def cost_labels(kinds: Collection[str], recurring: bool = False) -> dict[str, str]:
+    """In their order. Beside one-off costs, or over periods, a fixed cost is not one of opening."""
+    recurring |= "opening" in kinds or "closing" in kinds
+    labels = COSTS | ({"sites": "Sites’ fixed costs", "arcs": "Arcs’ fixed costs"} if recurring else {})
+    return {kind: label for kind, label in labels.items() if kind in kinds}
+
+
 def status(solution: Solution) -> tuple[str, str]:
     """The class and the label of a solution's badge."""
     if (state := ending(solution)) in ("running", "failed"):
@@ -45,6 +67,18 @@ def status(solution: Solution) -> tuple[str, str]:
     if is_given(solution) and solution.has_design:
         return "priced", "Given design, priced"
     return solution.status, STATUSES[solution.status]
+
+
+def total(has_cases: bool, period_count: int) -> str:
+    """What the objective is called."""
+    over = f" over {counted(period_count, 'period')}" if period_count else ""
+    return f"{'Expected' if has_cases else 'Total'} cost{over}"
+
+
+def span_of(solution: Solution) -> str:
+    """As in "3 cases over 5 periods"."""
+    counts = {kind: len({getattr(plan, kind) for plan in solution.plans} - {None}) for kind in ("case", "period")}
+    return " over ".join(counted(count, kind) for kind, count in counts.items() if count)
 
 
 def outcome(item: SweepItem, given_design: bool) -> tuple[str, str]:

@@ -7,11 +7,12 @@ rows, and a row added to a sheet shifts all that follow, so those are matched by
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from netwright.model.solution import Cost, CostDetail, OpenArc, OpenSite, Route, Solution, Status
+from netwright.model.fields import optional
+from netwright.model.solution import Cost, CostDetail, OpenArc, OpenSite, Plan, Route, Solution, Status
 from netwright.results.names import GENERATED
 
 SAME_SHARE = 1e-6
@@ -42,6 +43,17 @@ class ModuleChange(BaseModel):
     after: list[int]
 
 
+class Alteration(BaseModel):
+    """A site or an arc that both open, in another size or in other periods."""
+
+    part: Literal["site", "arc"]
+    id: str
+    size_before: str | None
+    size_after: str | None
+    periods_before: list[str] | None
+    periods_after: list[str] | None
+
+
 class Rerouted(BaseModel):
     """Demand that travels differently: by other paths, in other proportions, or with another part rejected."""
 
@@ -51,6 +63,8 @@ class Rerouted(BaseModel):
     after: list[Route]
     rejected_before: float
     rejected_after: float
+    case: Annotated[str | None, optional("With cases, the one in which it does.")] = None
+    period: Annotated[str | None, optional("With periods, the one in which it does.")] = None
 
 
 class Comparison(BaseModel):
@@ -70,6 +84,7 @@ class Comparison(BaseModel):
         description="Arcs open in both under different ids: the other's, by the base's.",
     )
     modules_changed: list[ModuleChange] = Field(default_factory=list)
+    altered: Annotated[list[Alteration], optional("Left out if there are none.", [])] = Field(default_factory=list)
     rerouted: list[Rerouted] = Field(default_factory=list)
 
 
@@ -81,11 +96,9 @@ def compare(base: Solution, other: Solution) -> Comparison:
     comparison.objective_difference = other.objective - base.objective
     comparison.cost_difference = cost_change(base.cost, other.cost)
     comparison.cost_detail_difference = cost_change(base.cost_detail, other.cost_detail)
-    for old, new in pairs(base.open_sites, other.open_sites, lambda site: site.id):
-        if old is None and new is not None:
-            comparison.sites_opened.append(new)
-        elif new is None and old is not None:
-            comparison.sites_closed.append(old)
+    sites = list(pairs(base.open_sites, other.open_sites, lambda site: site.id))
+    comparison.sites_opened = [new for old, new in sites if new and not old]
+    comparison.sites_closed = [old for old, new in sites if old and not new]
 
     arcs = list(pairs(base.open_arcs, other.open_arcs, _arc_identity(base, other)))
     comparison.arcs_opened = [new for old, new in arcs if new and not old]
@@ -93,8 +106,43 @@ def compare(base: Solution, other: Solution) -> Comparison:
     in_both = {old.id: new.id for old, new in arcs if old and new}
     comparison.arcs_renamed = {old: new for old, new in in_both.items() if old != new}
     comparison.modules_changed = list(_module_changes(arcs))
-    comparison.rerouted = list(_rerouted(base, other, in_both))
+    comparison.altered = [*_alterations("site", sites), *_alterations("arc", arcs)]
+    plans: list[list[Plan | Solution]] = [[*side.plans] or [side] for side in (base, other)]
+    for label, one, two in matched_plans(base, other):
+        comparison.rerouted += _rerouted(plans[0][one], plans[1][two], in_both, label)
     return comparison
+
+
+def matched_plans(base: Solution, other: Solution) -> Iterator[tuple[dict[str, str], int, int]]:
+    """The case and period of each pair of plans to compare, and their positions.
+
+    A side without cases is held against every case of the other, and likewise for periods.
+    """
+    olds, news = (
+        [plan.model_dump(include={"case", "period"}, exclude_none=True) for plan in side.plans] or [{}]
+        for side in (base, other)
+    )
+    shared = olds[0].keys() & news[0].keys()
+    positions = defaultdict(list)
+    for one, label in enumerate(olds):
+        positions[tuple(map(label.get, shared))].append(one)
+    for two, label in enumerate(news):
+        yield from ((olds[one] | label, one, two) for one in positions[tuple(map(label.get, shared))])
+
+
+def _alterations(
+    part: Literal["site", "arc"], both: Iterable[tuple[OpenSite | OpenArc | None, OpenSite | OpenArc | None]]
+) -> Iterator[Alteration]:
+    for old, new in both:
+        if old and new and (old.size != new.size or (old.periods and new.periods and old.periods != new.periods)):
+            yield Alteration(
+                part=part,
+                id=new.id,
+                size_before=old.size,
+                size_after=new.size,
+                periods_before=old.periods,
+                periods_after=new.periods,
+            )
 
 
 def cost_change(base: Costs | None, other: Costs | None) -> Costs | None:
@@ -170,7 +218,7 @@ class _Service:
         return {path: amount / total for path, amount in amounts.items()} if total else {}
 
 
-def _services(solution: Solution) -> dict[Hashable, _Service]:
+def _services(solution: Plan | Solution) -> dict[Hashable, _Service]:
     services: dict[Hashable, _Service] = {}
     for route in solution.routes:
         name = route.commodity, route.nodes[-1] if route.commodity is None and route.nodes else None
@@ -182,7 +230,9 @@ def _services(solution: Solution) -> dict[Hashable, _Service]:
     return services
 
 
-def _rerouted(base: Solution, other: Solution, arcs_in_both: Mapping[str, str]) -> Iterator[Rerouted]:
+def _rerouted(
+    base: Plan | Solution, other: Plan | Solution, arcs_in_both: Mapping[str, str], label: Mapping[str, str]
+) -> Iterator[Rerouted]:
     before, after = _services(base), _services(other)
     # Ends cannot tell apart two commodities with the same journey, so ids decide unless they are seen to have shifted.
     shifted = any(
@@ -206,4 +256,5 @@ def _rerouted(base: Solution, other: Solution, arcs_in_both: Mapping[str, str]) 
             after=new.routes,
             rejected_before=old.rejected,
             rejected_after=new.rejected,
+            **label,
         )

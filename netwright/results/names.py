@@ -14,3 +14,8 @@ def name_of(part: Mapping[str, Any]) -> str:
         return str(given)
     places = " → ".join(filter(None, map(part.get, ("from", "to", "origin", "destination", "node")))) or given
     return f"{places} ({part['product']})" if part.get("product") else str(places)
+
+
+def plan_name(plan: Any) -> str:
+    """For whatever has a `case` and a `period`."""
+    return ", ".join(filter(None, (plan.case, plan.period)))

@@ -3,6 +3,7 @@
 Scripts read these by position too, so a new column goes after those that are there.
 """
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -15,6 +16,10 @@ def as_columns(fields: Iterable[str], rows: Sequence[Sequence[Any]], without: Co
     return {
         _ALIASES.get(name, name): [row[at] for row in rows] for at, name in enumerate(fields) if name not in without
     }
+
+
+def records(table: Table) -> list[dict[str, Any]]:
+    return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
 
 
 class Item(NamedTuple):
@@ -30,6 +35,7 @@ class Site(NamedTuple):
     utilization: float | None
     fixed_cost: float
     handling_cost: float
+    size: str | None
 
 
 class Link(NamedTuple):
@@ -52,6 +58,7 @@ class Link(NamedTuple):
     forward_flow: float
     return_flow: float
     duplex: bool
+    size: str | None
 
 
 class Purchase(NamedTuple):
@@ -85,6 +92,7 @@ class Path(NamedTuple):
     nodes: str
     arcs: str
     product: str | None
+    waits: str
 
 
 class Charge(NamedTuple):
@@ -107,6 +115,10 @@ class Charge(NamedTuple):
     destination: str | None
     product: str | None
     origin: str | None
+    opening_cost: float
+    closing_cost: float
+    storage_cost: float
+    measure_cost: float
 
 
 class Refusal(NamedTuple):
@@ -136,6 +148,105 @@ class LimitUse(NamedTuple):
     max_fixed_cost: float | None
 
 
+class Reading(NamedTuple):
+    """A measure. `slack` is how far it is from its nearer bound."""
+
+    id: str
+    value: float
+    min: float | None
+    max: float | None
+    slack: float | None
+    measure_cost: float
+
+    @property
+    def ease(self) -> tuple[float, float]:
+        """Of its readings in several plans, the least is the nearest to a bound; or, with none, the highest."""
+        return math.inf if self.slack is None else self.slack, -self.value
+
+
+class Stock(NamedTuple):
+    """What a site keeps for the next period. The capacity is for all its products."""
+
+    site: str
+    product: str | None
+    amount: float
+    storage_capacity: float | None
+    storage_cost: float
+
+
+class Event(NamedTuple):
+    """What happens to a site or an arc as a period begins. `size` may give its modules."""
+
+    period: str | None
+    part: str
+    name: str
+    change: str
+    size: str
+    opening_cost: float
+    closing_cost: float
+
+
+class Outlay(NamedTuple):
+    """The figures of a plan, of a period or of a case. Over all rows, `counted_cost` adds up to the objective."""
+
+    case: str | None
+    period: str | None
+    probability: float
+    weight: float
+    total_cost: float
+    counted_cost: float
+    served: float
+    turned_away: float
+    stock: float
+    arc_cost: float
+    site_cost: float
+    module_cost: float
+    transport_cost: float
+    handling_cost: float
+    sourcing_cost: float
+    rejection_cost: float
+    opening_cost: float
+    closing_cost: float
+    storage_cost: float
+    measure_cost: float
+
+
+class Saving(NamedTuple):
+    item: str
+    today: float | None
+    design: float | None
+    saving: float | None
+
+
+class Difference(NamedTuple):
+    change: str
+    name: str
+
+
+class Rival(NamedTuple):
+    """One of the cheapest designs. `opened` and `closed` are against the first."""
+
+    rank: int
+    status: str
+    objective: float
+    lower_bound: float
+    difference: float
+    opened: str
+    closed: str
+    open: str
+
+
+class Exposure(NamedTuple):
+    """A case under the design, and under the one for the mean."""
+
+    case: str
+    probability: float
+    cost: float
+    unserved: float
+    mean_cost: float | None
+    mean_unserved: float | None
+
+
 ROWS: dict[str, Any] = {
     "summary": Item,
     "open_sites": Site,
@@ -147,4 +258,14 @@ ROWS: dict[str, Any] = {
     "rejected": Refusal,
     "deliveries": Delivery,
     "limit_use": LimitUse,
+    "measure_values": Reading,
+    "stock": Stock,
+    "timeline": Event,
+    "period_costs": Outlay,
+    "case_costs": Outlay,
+    "plan_costs": Outlay,
+    "baseline": Saving,
+    "baseline_changes": Difference,
+    "alternatives": Rival,
+    "safety": Exposure,
 }

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from netwright.model.sweep import SweepItem, SweepTable
-from netwright.results.design import COST_COLUMNS
+from netwright.results.design import COST_COLUMNS, RARE_KINDS
 from netwright.results.rows import Table, as_columns
 
 GIVEN = "Every point prices one design that was given. Other designs were not searched."
@@ -66,7 +66,9 @@ def sweep_tables(table: SweepTable) -> dict[str, Table]:
 
 
 def _points(table: SweepTable, items: list[SweepItem]) -> Table:
-    return as_columns(_point(table, SweepItem(name="")), [list(_point(table, item).values()) for item in items])
+    details = [item.cost_detail for item in (table.base, *table.items) if item]
+    unused = [COST_COLUMNS[kind] for kind in RARE_KINDS if not any(getattr(each, kind, 0) for each in details)]
+    return as_columns(_point(table, SweepItem(name="")), [list(_point(table, item).values()) for item in items], unused)
 
 
 def _point(table: SweepTable, item: SweepItem) -> dict[str, Any]:

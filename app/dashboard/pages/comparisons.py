@@ -27,7 +27,7 @@ Pair = Annotated[list[str], Depends(_pair)]
 
 
 @router.get("/compare")
-def comparison_page(request: Request, caller: Visitor, ids: Pair) -> Response:
+def comparison_page(request: Request, caller: Visitor, ids: Pair, case: str = "", period: str = "") -> Response:
     with caller.transaction() as scope:
         pair = [jobs.get(scope, each) for each in ids]
         first, second = (instances.get(scope, each.instance_id) for each in pair)
@@ -40,6 +40,7 @@ def comparison_page(request: Request, caller: Visitor, ids: Pair) -> Response:
         jobs=pair,
         instances=[first, second],
         related=bool({first.id, first.parent_id} & {second.id, second.parent_id} - {None}),
+        asked={name: value for name, value in (("case", case), ("period", period)) if value},
         drawn=all(networks),
         difference=caller.backend.readers.run(difference_of, networks, solutions, size=size),
     )

@@ -1,5 +1,6 @@
 """The list of jobs, a job's page, and what can be done to a job."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 from fastapi import Query, Request, Response
@@ -7,7 +8,7 @@ from sqlalchemy import select
 
 from app.backend import Scope
 from app.dashboard import sorting, wording
-from app.dashboard.documents import answer_of, tables_of
+from app.dashboard.documents import answer_of, pages_json, plan_json, tables_of
 from app.dashboard.gallery import gallery
 from app.dashboard.networks import can_draw, network, network_if_drawn
 from app.dashboard.paging import page_links
@@ -121,31 +122,50 @@ def job_events(request: Request, caller: Visitor, job_id: str, after: Annotated[
 
 
 @router.get("/jobs/{job_id}/solution")
-def job_solution(request: Request, caller: Visitor, job_id: str) -> Response:
+def job_solution(
+    request: Request, caller: Visitor, job_id: str, case: str | None = None, period: str | None = None
+) -> Response:
+    """What a map draws: the solution, or one of its plans."""
     with caller.transaction() as scope:
-        return json_document(request, service.solution(scope, job_id))
+        document = service.solution(scope, job_id)
+    if b'"plans":' not in document:
+        return json_document(request, document)
+    return _made_by(plan_json, request, caller, job_id, case, period)
+
+
+@router.get("/jobs/{job_id}/plans")
+def job_plans(request: Request, caller: Visitor, job_id: str, case: str | None = None) -> Response:
+    return _made_by(pages_json, request, caller, job_id, case)
 
 
 @router.get("/jobs/{job_id}/answer")
-def job_answer(request: Request, caller: Visitor, job_id: str) -> Response:
+def job_answer(
+    request: Request, caller: Visitor, job_id: str, case: str | None = None, period: str | None = None
+) -> Response:
     """The parts of a job's page that take its whole solution to work out."""
     with caller.transaction() as scope:
-        return render(request, "parts/job_answer.html", answer=_answer(scope, service.get(scope, job_id)))
+        return render(request, "parts/job_answer.html", answer=_answer(scope, service.get(scope, job_id), case, period))
 
 
 @router.get("/jobs/{job_id}/tables")
 def job_tables(request: Request, caller: Visitor, job_id: str) -> Response:
     """The long tables that a large answer leaves out."""
+    return _made_by(tables_of, request, caller, job_id)
+
+
+def _made_by(
+    maker: Callable[..., bytes], request: Request, caller: Visitor, job_id: str, *plan: str | None
+) -> Response:
     with caller.transaction() as scope:
         found = service.found(scope, job_id)
         drawn = network(scope, service.get(scope, job_id).instance_id)
-    return json_document(request, caller.backend.readers.run(tables_of, drawn, found))
+    return json_document(request, caller.backend.readers.run(maker, drawn, found, *plan))
 
 
-def _answer(scope: Scope, job: Job) -> Answer:
+def _answer(scope: Scope, job: Job, *plan: str | None) -> Answer:
     found = service.found(scope, job.id)
     drawn = network_if_drawn(scope, job.instance_id)
-    return scope.backend.readers.run(answer_of, drawn, found, size=len(found.document) + len(drawn or b""))
+    return scope.backend.readers.run(answer_of, drawn, found, *plan, size=len(found.document) + len(drawn or b""))
 
 
 @router.get("/jobs/{job_id}/download")

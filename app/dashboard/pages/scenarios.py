@@ -1,12 +1,16 @@
 """Making a scenario, and solving it from the original's design."""
 
 import json
+from collections.abc import Iterator
+from datetime import UTC, datetime
 from typing import Any
 
 from fastapi import Request, Response
 from starlette.datastructures import FormData
 
+from app.backend import Scope
 from app.dashboard import wording
+from app.dashboard.additions import Addition, Emissions, Growth, Service, additions_to
 from app.dashboard.networks import can_draw
 from app.dashboard.options import number, options_after
 from app.dashboard.rendering import go_to, render
@@ -21,13 +25,24 @@ from netwright.report.terms import UNTITLED
 
 router = page_router()
 
+_MOST_YEARS = 50
+_BOUNDS = {"limit": ("min_open", "max_open"), "measure": ("min", "max")}
+
 
 @router.get("/instances/{instance_id}/scenario")
 def scenario_page(request: Request, caller: Visitor, instance_id: str, job: str = "") -> Response:
     with caller.transaction() as scope:
         instance = instances.get(scope, instance_id)
         base = jobs.get(scope, job) if job else jobs.best_job(scope, instance.id)
-    return render(request, "scenario.html", instance=instance, drawn=can_draw(instance), base=base)
+    return render(
+        request,
+        "scenario.html",
+        instance=instance,
+        drawn=can_draw(instance),
+        base=base,
+        this_year=_this_year(),
+        most_years=_MOST_YEARS,
+    )
 
 
 @router.post("/instances/{instance_id}/scenario")
@@ -35,7 +50,7 @@ def make_scenario(request: Request, caller: Visitor, form: PostedForm, instance_
     with caller.transaction() as scope:
         parent = instances.get(scope, instance_id)
         base = jobs.get(scope, text(form, "job")) if text(form, "job") else None
-        scenario = instances.create_scenario(scope, parent.id, json.dumps(_changes(form, parent)).encode())
+        scenario = instances.create_scenario(scope, parent.id, json.dumps(_changes(scope, form, parent)).encode())
     if text(form, "then") == "save":
         return go_to(request, f"/instances/{scenario.id}")
     # In a transaction of its own, because checking a large job would hold SQLite's one write lock.
@@ -53,9 +68,10 @@ def make_scenario(request: Request, caller: Visitor, form: PostedForm, instance_
     return go_to(request, f"/jobs/{job.id}")
 
 
-def _changes(form: FormData, parent: StoredInstance) -> dict[str, Any]:
+def _changes(scope: Scope, form: FormData, parent: StoredInstance) -> dict[str, Any]:
     changes: dict[str, Any] = {
         "routing": text(form, "routing") if text(form, "routing") != parent.routing else None,
+        "survive": text(form, "survive"),
         "drop": [field for field in texts(form, "drop") if field in wording.DROPS],
     }
     for part, table in (("arc", "arcs"), ("site", "nodes")):
@@ -64,15 +80,25 @@ def _changes(form: FormData, parent: StoredInstance) -> dict[str, Any]:
         for name, change, capacity in edits:
             if change in ("close", "force"):
                 changes.setdefault(f"{change}_{part}s", []).append(name)
+            elif change == "fail":
+                case = {"id": f"without {name}", "probability": 0, f"close_{part}s": [name]}
+                changes.setdefault("add_cases", []).append(case)
             else:
                 value = number(FormData(capacity=capacity), "capacity", f"{table}.{name}.capacity")
                 changes.setdefault(table, {})[name] = {"capacity": value}
-    for field in ("min_open", "max_open"):
-        for name, count, was in zip(
-            texts(form, "limit"), texts(form, field), texts(form, f"{field}_was"), strict=False
-        ):
-            if count != was:
-                changes.setdefault("limits", {}).setdefault(name, {})[field] = count or None
+    for part, fields in _BOUNDS.items():
+        for field in fields:
+            for name, bound, was in zip(
+                texts(form, part), texts(form, field), texts(form, f"{field}_was"), strict=False
+            ):
+                if bound != was:
+                    value = number(FormData(bound=bound), "bound", f"{part}s.{name}.{field}")
+                    changes.setdefault(f"{part}s", {}).setdefault(name, {})[field] = value
+    if text(form, "years") and parent.period_count and "periods" not in changes["drop"]:
+        changes["drop"].append("periods")
+    if additions := list(_additions(form)):
+        data = instances.data(scope, parent.id)
+        changes |= scope.backend.readers.run(additions_to, data, additions, changes["drop"], size=len(data))
     changes = {field: value for field, value in changes.items() if value}
     for field in wording.FACTORS:
         if percent := number(form, field):
@@ -85,3 +111,36 @@ def _changes(form: FormData, parent: StoredInstance) -> dict[str, Any]:
         raise invalid("routing", f"must be one of {', '.join(wording.ROUTINGS)}")
     name = text(form, "name") or f"{parent.name or UNTITLED}: {', '.join(wording.changes(changes)[:3])}"
     return {"name": name, **changes}
+
+
+def _additions(form: FormData) -> Iterator[Addition]:
+    """Each is asked for by filling in any of its fields, so that nothing typed is passed over."""
+    if any(text(form, name) for name in ("years", "growth", "first_year", "discount", "supply_grows")):
+        years = _within(form, "years", 2, _MOST_YEARS)
+        if years != int(years):
+            raise invalid("years", "must be a whole number")
+        yield Growth(
+            first_year=int(_within(form, "first_year", 0, 9_000, default=_this_year())),
+            years=int(years),
+            rate=_within(form, "growth", -100, 1_000, default=0) / 100,
+            discount=_within(form, "discount", 0, 100, default=0) / 100,
+            of_supply=bool(text(form, "supply_grows")),
+        )
+    if text(form, "emission_rate") or text(form, "emission_cap"):
+        yield Emissions(rate=_within(form, "emission_rate", 0, 1e6), cap=number(form, "emission_cap"))
+    if text(form, "service_share") or text(form, "service_distance"):
+        share = _within(form, "service_share", 0, 100) / 100
+        yield Service(share=share, distance=_within(form, "service_distance", 0, 1e9))
+
+
+def _within(form: FormData, name: str, least: float, most: float, default: float | None = None) -> float:
+    value = number(form, name) if text(form, name) else default
+    if value is None:
+        raise invalid(name, "is required")
+    if not least <= value <= most:
+        raise invalid(name, f"must be between {least:,.0f} and {most:,.0f}")
+    return value
+
+
+def _this_year() -> int:
+    return datetime.now(UTC).year

@@ -3,12 +3,13 @@
 import json
 from typing import Any, Literal
 
+import numpy as np
 from fastapi import Request, Response
 from starlette.datastructures import FormData
 
 from app.backend import Scope
 from app.dashboard import sorting, wording
-from app.dashboard.documents import Counts, counts_of
+from app.dashboard.documents import Counts, bounds_of, counts_of
 from app.dashboard.networks import can_draw
 from app.dashboard.options import number, options_after
 from app.dashboard.paging import page_links
@@ -22,6 +23,7 @@ from app.problems import Problem, invalid
 from app.sweeps import service, submission
 from app.web.bodies import download
 from netwright.report.curve import curve_of
+from netwright.studies.axes import MOST_POINTS
 
 router = page_router()
 
@@ -41,8 +43,10 @@ def new_sweep_page(request: Request, caller: Visitor, instance_id: str, job: str
         instance = instances.get(scope, instance_id)
         base = jobs.get(scope, job) if job else jobs.best_job(scope, instance.id, ended=True)
         has_design = _reference(scope, instance.id, base, is_kept=False) is not None
-        counts = _counts(scope, instance)
-    return render(request, "new_sweep.html", instance=instance, base=base, has_design=has_design, counts=counts)
+        counts, bounds = _counts(scope, instance), _bounds(scope, instance, base)
+    return render(
+        request, "new_sweep.html", instance=instance, base=base, has_design=has_design, counts=counts, bounds=bounds
+    )
 
 
 @router.post("/instances/{instance_id}/sweep")
@@ -96,6 +100,14 @@ def _counts(scope: Scope, instance: StoredInstance) -> Counts | None:
     return scope.backend.readers.run(counts_of, data, size=len(data))
 
 
+def _bounds(scope: Scope, instance: StoredInstance, base: Job | None) -> list[tuple[str, str]]:
+    if not instance.measure_count:
+        return []
+    solution = jobs.solution(scope, base.id) if base and base.objective is not None else None
+    data = instances.data(scope, instance.id)
+    return scope.backend.readers.run(bounds_of, data, solution, size=len(data) + len(solution or b""))
+
+
 def _study(form: FormData) -> dict[str, Any]:
     wanted, names, vary, study = texts(form, "study"), [], dict[str, Any](), dict[str, Any]()
     if "count" in wanted and text(form, "keep_design"):
@@ -116,6 +128,12 @@ def _study(form: FormData) -> dict[str, Any]:
         if step <= 0:
             raise invalid("step", "must be above 0")
         vary[factor] = f"{lowest:+f}%..{highest:+f}%:{step:f}%"
+    if "measure" in wanted:
+        names.append("Cost against a measure")
+        first, last, count = (_required(form, name) for name in ("first_bound", "last_bound", "bound_count"))
+        if not 2 <= count <= MOST_POINTS or first == last:
+            raise invalid("bound_count", f"needs two different ends, and from 2 to {MOST_POINTS:,} points")
+        vary[text(form, "bound")] = [float(f"{value:.12g}") for value in np.linspace(first, last, int(count))]
     if "closure" in wanted:
         names.append("Closing each in turn")
         study["close_each"] = text(form, "close_each")

@@ -5,7 +5,7 @@ import { describe } from "./drawing/cards.js";
 import { openDrawing } from "./drawing/drawing.js";
 import { bottleneck, candidates, designed, difference } from "./drawing/scenes.js";
 import { amount } from "./figures.js";
-import { designOf, including } from "./network.js";
+import { designOf, enter, including } from "./network.js";
 import { links, numbers, rowsOf, Tables, texts } from "./tables.js";
 
 let differenceDrawing = null;
@@ -19,7 +19,8 @@ async function drawSide(figure, network, solution, rival) {
     solution.then(() => network),
   );
   if (!drawing) return;
-  const { objective, infeasibility: why } = await solution;
+  const { objective, infeasibility: why, plan } = await solution;
+  enter(drawing.network, plan);
   const design = objective == null ? null : designOf(drawing.network, await solution);
   // So that a colour means the same site in both maps.
   if (design) design.rivals = (await rival).open_sites.map(({ id }) => drawing.network.node.get(id)).filter(Boolean);
@@ -44,7 +45,8 @@ function withClosedArcs(network, comparison) {
 const withIdsOfB = (solution) => ({
   ...solution,
   open_arcs: solution.open_arcs.map((arc) => ({ ...arc, id: inB(arc.id) })),
-  routes: solution.routes.map((route) => ({ ...route, arcs: route.arcs.map(inB) })),
+  routes: (solution.plan?.moves ?? solution.routes).map((route) => ({ ...route, arcs: route.arcs.map(inB) })),
+  plan: solution.plan && { name: solution.plan.name },
 });
 
 async function drawDifference(comparison, network, solutions) {
@@ -73,6 +75,8 @@ const ifOpen = (flow) => (flow == null ? "Not open" : amount(flow));
 const inWords = (value) => (value == null ? "–" : value.toFixed ? amount(value) : String(value));
 const inBoth = (column, title, field, show) =>
   ["base", "other"].map((side, at) => column(`${title} ${"AB"[at]}`, side + field, show));
+const plan = [texts("Case", "case"), texts("Period", "period")];
+const sizes = inBoth(texts, "Size and periods in", "_size", times);
 const paths = (...column) => ({ ...texts(...column), kind: "long" });
 
 // For each of the tables of netwright/results/changes.py: its title, its columns, and the one that it is sorted by.
@@ -81,8 +85,8 @@ const TABLES = {
     "What was changed",
     [texts("Of", "name"), texts("Field", "field", (field) => field.replaceAll("_", " ")), ...inBoth(texts, "In", "", inWords), texts("Change", "change")],
   ],
-  sites: ["Sites", [texts("Site", "id"), texts("Change", "change"), ...inBoth(numbers, "Throughput in", "_flow", ifOpen)]],
-  moves: ["Who moves", [texts("Customer", "customer"), ...inBoth(paths, "Served in", ""), numbers("Amount moved", "amount")], "Amount moved"],
+  sites: ["Sites", [texts("Site", "id"), texts("Change", "change"), ...sizes, ...inBoth(numbers, "Throughput in", "_flow", ifOpen)]],
+  moves: ["Who moves", [...plan, texts("Customer", "customer"), ...inBoth(paths, "Served in", ""), numbers("Amount moved", "amount")], "Amount moved"],
   arcs: [
     "Arcs",
     [
@@ -91,10 +95,11 @@ const TABLES = {
       texts("To", "to"),
       texts("Change", "change"),
       ...inBoth(texts, "Modules in", "_modules", times),
+      ...sizes,
       ...inBoth(numbers, "Flow in", "_flow", ifOpen),
     ],
   ],
-  rerouted: ["Rerouted", [texts("Demand", "demand"), ...inBoth(paths, "In", "", arrows)]],
+  rerouted: ["Rerouted", [...plan, texts("Demand", "demand"), ...inBoth(paths, "In", "", arrows)]],
 };
 
 function showTables(tables) {

@@ -3,7 +3,7 @@ import { designTables } from "./design-tables.js";
 import { byId, folded, suggest } from "./dom.js";
 import { describe, describeService, flowFacts } from "./drawing/cards.js";
 import { around, bottleneck, candidates, designed, marked, traced } from "./drawing/scenes.js";
-import { designOf, endsOf, journey, partFor, serviceOf } from "./network.js";
+import { designOf, endsOf, enter, journey, partFor, serviceOf } from "./network.js";
 import { rowsOf, Tables } from "./tables.js";
 
 export class Explorer {
@@ -38,6 +38,7 @@ export class Explorer {
 
   /** `solution` is null before there is one. */
   show(solution) {
+    enter(this.network, solution?.plan);
     this.#why = solution?.infeasibility;
     this.#whole = solution?.objective != null ? designOf(this.network, solution) : null;
     this.product.hidden = !this.#whole || this.network.products.length < 2;
@@ -53,8 +54,8 @@ export class Explorer {
     };
     const given = JSON.parse(byId("result-tables")?.textContent ?? "{}");
     this.#rows = Object.fromEntries(Object.entries({ ...given, ...more }).map(([name, table]) => [name, rowsOf(table)]));
-    this.#load = given.summary && !this.#rows.routes && (async () => this.#showTables(await this.longTables()));
-    this.tables.show(designTables(this.#rows, { ...actions, load: this.#load }));
+    this.#load = given.open_arcs && !this.#rows.cost_to_serve && (async () => this.#showTables(await this.longTables()));
+    this.tables.show(designTables(this.#rows, { ...actions, load: this.#load, hasPlans: Boolean(byId("plan")) }));
     // A card takes its costs from the tables.
     if (this.#picked || this.#demand) this.#draw();
   }
@@ -99,7 +100,7 @@ export class Explorer {
     else if (design) drawing.show(node ? around(designed(network, design), node) : designed(network, design));
     else drawing.show(marked(this.#why ? bottleneck(network, this.#why) : candidates(network), node));
     if (this.#load && (demand || node?.receives || node?.supply < 0)) this.#load().catch(() => null);
-    if (!picked) return drawing.inspect(null, demand && describeService(demand, service, this.#rows));
+    if (!picked) return drawing.inspect(null, demand && describeService(demand, service, this.#rows, whole));
     const flows = design && node ? flowFacts(design, node, this.#rows) : [];
     const isOpen = Boolean(whole?.open.has(picked) || whole?.sites.has(picked));
     const actions = picked.from || picked.isSite ? this.actions(picked, isOpen, this.#why) : [];

@@ -31,17 +31,48 @@ export function networkOf(document) {
   }
   for (const commodity of commodities) {
     [commodity.origin, commodity.destination] = [nodes[commodity.origin], nodes[commodity.destination]];
-    if (commodity.origin) commodity.origin.sends += commodity.demand;
-    commodity.destination.receives += commodity.demand;
     commodity.destination.demands.push(commodity);
   }
+  addUpDemand(commodities);
   const demands = indexed(commodities);
   const nameOf = (id) => (isGenerated(id) && demands.has(id) ? journey(demands.get(id)) : id);
   for (const arc of arcs) arc.commodity_costs &&= Object.entries(arc.commodity_costs).map(([id, cost]) => [nameOf(id), cost]);
   const sites = nodes.filter((node) => node.isSite);
-  const { placement, map, limits } = document;
-  const products = [...new Set(commodities.map(({ product }) => product).filter(Boolean))].sort();
-  return linked({ placement, map, nodes, sites, commodities, limits, products, symbols: symbolsOf(nodes) }, arcs);
+  const { placement, map, limits, measures } = document;
+  const { sources } = document;
+  const inputs = sources.flatMap((source) => Object.keys(source.inputs ?? {}));
+  const products = [...new Set(commodities.map(({ product }) => product).concat(inputs).filter(Boolean))].sort();
+  return linked({ placement, map, nodes, sites, commodities, sources, limits, measures, products, symbols: symbolsOf(nodes) }, arcs);
+}
+
+const ownValues = new WeakMap();
+
+/** Gives the network the values that it has in one plan, or with none its own again. */
+export function enter(network, plan) {
+  if (!plan && !ownValues.has(network)) return;
+  for (const [item, field, value] of ownValues.get(network) ?? []) item[field] = value;
+  const own = [];
+  const find = { nodes: (id) => network.node.get(id), arcs: (id) => network.arc.get(id), commodities: (id) => network.traceable.get(id), sources: (at) => network.sources[at] };
+  for (const [table, fields] of Object.entries(plan?.values ?? {})) {
+    for (const [field, values] of Object.entries(fields)) {
+      for (const [name, value] of Object.entries(values)) {
+        // A report leaves out a large network's idle arcs.
+        const item = find[table](name) ?? {};
+        own.push([item, field, item[field]]);
+        item[field] = value;
+      }
+    }
+  }
+  ownValues.set(network, own);
+  for (const node of network.nodes) node.sends = node.receives = 0;
+  addUpDemand(network.commodities);
+}
+
+function addUpDemand(commodities) {
+  for (const { origin, destination, demand } of commodities) {
+    if (origin) origin.sends += demand;
+    destination.receives += demand;
+  }
 }
 
 /** Arcs between the same two nodes get different bends, so that each can be seen. */
@@ -108,9 +139,14 @@ export const offered = (module) => [moduleName(module), `${amount(module.capacit
 const moduleTotal = (arc, { modules }, field) =>
   total([...(arc.modules ?? []).entries()], ([at, module]) => (modules?.[at] ?? 0) * module[field]);
 
-/** What an arc can carry, with the modules that it buys if it is open; null for no limit. */
-export const capacityOf = (arc, use) =>
-  arc.modules && use ? Math.min(arc.capacity ?? Infinity, moduleTotal(arc, use, "capacity")) : arc.capacity;
+/** The size that an open arc or site takes, if it has sizes. */
+export const sizeOf = (item, use) => item.sizes?.find(({ id }) => id === use?.size);
+
+/** What an arc or a site can carry, with its size or its modules if it is open; null for no limit. */
+export function capacityOf(item, use) {
+  const room = item.modules && use ? moduleTotal(item, use, "capacity") : sizeOf(item, use)?.capacity;
+  return room == null ? (item.capacity ?? null) : Math.min(item.capacity ?? Infinity, room);
+}
 
 export function limitInWords({ min_open: least, max_open: most, max_fixed_cost: budget }) {
   const parts = { "at least": least, "at most": most, "a budget of": budget };
@@ -139,18 +175,22 @@ export function flowsOn(network, routes) {
 
 /** `open` maps each open arc to its flow, utilisation, modules and direction, and `sites` each open site likewise. */
 export function designOf(network, solution) {
-  const flows = flowsOn(network, solution.routes);
+  // Goods that wait travel in other periods than the one whose routes list them.
+  const moves = solution.plan?.moves ?? solution.routes;
+  const flows = flowsOn(network, moves);
   const full = new Set(solution.saturated_arcs);
   const open = new Map();
-  for (const { id, flow, utilization, modules } of solution.open_arcs) {
+  for (const { id, flow, utilization, modules, size } of solution.open_arcs) {
     const arc = network.arc.get(id);
     const { direction = 0, back = 0 } = flows.get(arc) ?? {};
-    if (arc) open.set(arc, { flow, back, utilization, modules, full: full.has(id), direction });
+    if (arc) open.set(arc, { flow, back, utilization, modules, size, full: full.has(id), direction });
   }
   const sites = new Map(solution.open_sites.map((site) => [network.node.get(site.id), site]));
   sites.delete(undefined);
   const { routes, rejected } = solution;
-  return { solution, open, sites, routes, servers: serversOf(network, routes), refused: refusedAt(network, rejected) };
+  const { nodes = [], arcs = [] } = solution.plan?.out_of_service ?? {};
+  const down = new Set([...nodes.map((id) => network.node.get(id)), ...arcs.map((id) => network.arc.get(id))].filter(Boolean));
+  return { solution, open, sites, routes, moves, down, servers: serversOf(network, routes), refused: refusedAt(network, rejected) };
 }
 
 /** For each node, the demand to it that is turned away. */
@@ -166,8 +206,8 @@ function refusedAt(network, rejected, product) {
 
 /** The part of a design that carries one product. How full an arc or a site is stays as it is for all of them. */
 export function partFor(network, design, product) {
-  const routes = design.routes.filter((route) => route.product === product);
-  const open = [...flowsOn(network, routes)].map(([arc, own]) => [arc, { ...design.open.get(arc), ...own }]);
+  const [routes, moves] = [design.routes, design.moves].map((all) => all.filter((route) => route.product === product));
+  const open = [...flowsOn(network, moves)].map(([arc, own]) => [arc, { ...design.open.get(arc), ...own }]);
   const [servers, refused] = [serversOf(network, routes), refusedAt(network, design.solution.rejected, product)];
   return { ...design, whole: design, product, open: new Map(open), routes, servers, refused };
 }
@@ -175,7 +215,9 @@ export function partFor(network, design, product) {
 /** For each node that is served, how much comes from each last site on the way. netwright/results/design.py agrees. */
 function serversOf(network, routes) {
   const servers = new Map();
-  for (const { nodes, amount } of network.sites.length ? routes : []) {
+  for (const { nodes, amount, commodity, product } of network.sites.length ? routes : []) {
+    // A recipe's inputs serve no customer.
+    if (product && !commodity) continue;
     let step = nodes.length - 2;
     while (step > 0 && !network.node.get(nodes[step])?.isSite) step--;
     const [site, customer] = [nodes[Math.max(step, 0)], nodes.at(-1)].map((id) => network.node.get(id));

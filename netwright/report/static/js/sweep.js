@@ -34,7 +34,7 @@ export function followPoints(drawing, solutionAt) {
     drawing.inspect(null);
     const scene = design ? designed(network, design) : bottleneck(network, solution.infeasibility);
     const caption = !design ? "No design" : unfinished != null && "Not solved to the end: the best design so far";
-    drawing.show({ ...scene, caption });
+    drawing.show({ ...scene, caption: [scene.caption, caption].filter(Boolean).join(". ") });
   }
 
   function choose(event) {

@@ -1,6 +1,7 @@
 // A job's page. The server keeps its figures current; this follows them with the chart and the design.
 import { byId, element, fact } from "../../report/js/dom.js";
 import { Explorer } from "../../report/js/explorer.js";
+import { Plans } from "../../report/js/plans.js";
 import { Convergence } from "../convergence.js";
 import { keepCurrent } from "../live.js";
 import { ROOT, drawingIn, get, getJson, parse, showOffline } from "../requests.js";
@@ -13,6 +14,11 @@ const explorer = drawingIn(byId("network")).then((drawing) => {
   document.body.classList.toggle("mapped", Boolean(drawing) && drawing.network.placement === "map");
   return drawing && new Explorer(drawing, whatIf, () => getJson(`${ROOT}/jobs/${job.id}/tables`));
 });
+const address = (part, plan) => `${ROOT}/jobs/${job.id}/${part}?${new URLSearchParams(plan)}`.replace(/\?$/, "");
+const plans = new Plans(
+  async (solution) => (await explorer)?.show(solution),
+  (name) => getJson(address("plans", name == null ? {} : { case: name })),
+);
 
 function whatIf(item, isOpen, why) {
   const [change, label] = isOpen ? ["close", "What if it closes?"] : ["force", "What if it opens?"];
@@ -23,12 +29,12 @@ function whatIf(item, isOpen, why) {
 }
 
 async function showAnswer() {
-  const response = await get(`${ROOT}/jobs/${job.id}/answer`);
-  for (const part of (await parse(response)).querySelectorAll("[data-part]")) byId(part.id).replaceWith(part);
+  const response = await get(address("answer", plans.chosen));
+  for (const part of (await parse(response)).querySelectorAll("body > [data-part]")) byId(part.id).replaceWith(part);
 }
 
 async function showDesign(exists) {
-  const solution = exists && byId("network") ? await getJson(`${ROOT}/jobs/${job.id}/solution`) : null;
+  const solution = exists && byId("network") ? await getJson(address("solution", plans.chosen)) : null;
   (await explorer)?.show(solution);
 }
 
@@ -70,7 +76,12 @@ let [shownDesign, restUntil] = [null, 0];
 follow(async () => {
   const [wanted, started] = [job.design, performance.now()];
   if (wanted === shownDesign || (isActive() && started < restUntil)) return;
+  const asked = plans.chosen;
   await Promise.all([showDesign(Boolean(wanted)), wanted && showAnswer()]);
+  // Another plan may have been chosen while these were on their way.
+  const chosen = plans.chosen;
+  if (plans.restart() && chosen !== asked) plans.choose(chosen);
+  else if (byId("plan") && !isActive()) plans.fetch();
   shownDesign = wanted;
   // A large design improves faster than it can be fetched and drawn, and the page must stay responsive.
   restUntil = wanted ? performance.now() + Math.min(5 * (performance.now() - started), 10000) : 0;

@@ -22,7 +22,7 @@ const left = history.state;
 const ownFields = [...input.form.querySelectorAll("[name]:not(button, [type=hidden])")];
 
 const field = (row, name) => row.querySelector(`[name$=${name}]`);
-const counts = () => [...byId("limits").querySelectorAll("[type=number]")];
+const counts = () => [...input.form.querySelectorAll(":is(#limits, #measures) [type=number]")];
 const find = (part, id) => (part === "arc" ? network?.arc : network?.node)?.get(id);
 
 function update() {
@@ -89,16 +89,19 @@ function addTyped() {
   return input.reportValidity();
 }
 
-/** Both ends of a limit are shown, since a sweep's point may have set either. */
-function limitFields(limit) {
+const BOUNDS = { limit: ["min_open", "max_open"], measure: ["min", "max"] };
+
+/** Both ends of a limit or a measure are shown, since a sweep's point may have set either. */
+function boundFields(part, limit) {
   const hidden = (name, value) => element("input", { type: "hidden", name, value: String(value) });
-  const counted = Object.entries({ min_open: "at least", max_open: "at most" }).map(([name, words]) => {
-    const value = limit[name] ?? "";
-    const count = element("input", { type: "number", name, min: 0, value, placeholder: "No limit", autocomplete: "off" });
-    count.dataset.for = `limits.${limit.id}.${name}`;
+  const counted = BOUNDS[part].map((name, end) => {
+    const [value, words] = [limit[name] ?? "", end ? "at most" : "at least"];
+    const range = part === "limit" ? { min: 0 } : { step: "any" };
+    const count = element("input", { type: "number", name, ...range, value, placeholder: "No limit", autocomplete: "off" });
+    count.dataset.for = `${part}s.${limit.id}.${name}`;
     return element("label", { class: "field" }, [element("span", {}, `${limit.id}: ${words}`), count, hidden(`${name}_was`, value)]);
   });
-  return [hidden("limit", limit.id), ...counted];
+  return [hidden(part, limit.id), ...counted];
 }
 
 input.disabled = false;
@@ -117,8 +120,11 @@ input.form.addEventListener("input", remember);
 
 if (drawing) {
   suggest(input, [...network.sites, ...network.arcs], (item) => (item.from ? ends(item) : item.kind || "Site"));
-  byId("limits").hidden = !network.limits.length;
-  byId("limits").lastElementChild.append(...network.limits.slice(0, MOST_LIMITS).flatMap(limitFields));
+  for (const part of Object.keys(BOUNDS)) {
+    const [fieldset, all] = [byId(`${part}s`), network[`${part}s`]];
+    fieldset.hidden = !all.length;
+    fieldset.lastElementChild.append(...all.slice(0, MOST_LIMITS).flatMap((each) => boundFields(part, each)));
+  }
   drawing.describe = (item) => describe(item, design);
   drawing.onPick = (item) => {
     const part = item?.from ? "arc" : item?.isSite ? "site" : null;
@@ -130,11 +136,13 @@ if (drawing) {
 
 if (left) {
   ownFields.forEach((each, at) => Object.assign(each, left.own?.[at]));
+  // What is filled in must be seen.
+  for (const section of document.querySelectorAll(".additions details")) section.open = Boolean(section.querySelector("[name]").value);
   for (const edit of left.edits) add(...edit);
   counts().forEach((count, at) => (count.value = left.counts[at] ?? count.value));
 } else {
   const asked = new URLSearchParams(location.search);
-  for (const change of ["close", "force", "capacity"]) {
+  for (const change of ["close", "force", "capacity", "fail"]) {
     asked.getAll(change).forEach((id) => add("arc", id, change));
     asked.getAll(`${change}_site`).forEach((id) => add("site", id, change));
   }

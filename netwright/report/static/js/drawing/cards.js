@@ -1,7 +1,7 @@
 // What a tooltip or the inspector says of a node, an arc or a commodity.
 import { element } from "../dom.js";
 import { amount, load, total } from "../figures.js";
-import { bought, capacityOf, ends, isGenerated, journey, offered } from "../network.js";
+import { bought, capacityOf, ends, isGenerated, journey, offered, sizeOf } from "../network.js";
 
 function card(title, subtitle, facts) {
   const rows = facts
@@ -23,6 +23,9 @@ export function describe(item, design, more = [], onlyUse = false) {
 
 const MOST_FLOWS = 4;
 const costOfServing = (charge) => charge.fixed_cost + charge.flow_cost;
+
+/** The cost to serve is that of all cases and periods together, whichever is shown. */
+const spanOf = (design) => (design.solution.plan ? ", all plans" : "");
 
 /** Where goods go both ways, each direction has its own figure. */
 function arcFlows({ from, to }, use, flow = "Flow") {
@@ -54,30 +57,54 @@ export function flowFacts(design, node, rows) {
   const charges = rows.cost_to_serve?.filter(isOwn) ?? [];
   const [cost, served] = [total(charges, costOfServing), total(charges, (row) => row.served)];
   const site = rows.open_sites?.find((row) => row.id === node.id);
+  const span = spanOf(design);
   return [
     ["Flows shown", design.product],
-    [design.product ? `Cost to serve ${design.product}` : "Cost to serve", served ? cost : null],
-    ["Cost to serve a unit", served ? cost / served : null],
+    [design.product ? `Cost to serve ${design.product}${span}` : `Cost to serve${span}`, served ? cost : null],
+    [`Cost to serve a unit${span}`, served ? cost / served : null],
+    ["Stock at the period’s end", total(rows.stock?.filter((row) => row.site === node.id) ?? [], (row) => row.amount) || null],
     [ofAll(design, "Cost of the site"), site && site.fixed_cost + site.handling_cost],
     ...listed("From", coming),
     ...listed("To", going),
   ];
 }
 
-function stateOf({ status }, design, use) {
-  return { open: "always open", closed: "closed" }[status] ?? (design ? (use ? "open" : "not opened") : null);
+function stateOf(item, design, use) {
+  const state = { open: "always open", closed: "closed" }[item.status] ?? (design ? (use ? "open" : "not opened") : null);
+  return [state, item.existing && "open today", design?.down.has(item) && "out of service"].filter(Boolean).join(" · ");
 }
 
-/** From an object, or from pairs of a name and a value. A card has room for a few. */
+/** A plan scales the prices in lists, which the network holds as they were given. */
+const priced = (price, design) => price * (design?.solution.plan?.price_factor ?? 1);
+const pricesOf = (values, design) => (Array.isArray(values) ? values : Object.entries(values ?? {})).map(([name, price]) => [name, priced(price, design)]);
+
+/** Of a site or an arc: its costs with those of the size that it takes, or else the sizes that it may take. */
+function costFacts(item, design, use, unitCost) {
+  const size = sizeOf(item, use);
+  const terms = ({ capacity, fixed_cost: fixed, unit_cost: unit }) =>
+    [capacity != null && `up to ${amount(capacity)}`, fixed && `for ${amount(fixed)}`, unit && `at ${amount(priced(unit, design))}`].filter(Boolean).join(" ");
+  return [
+    ["Size", size?.id],
+    ...(size ? [] : (item.sizes ?? [])).slice(0, 6).map((each) => [each.id, terms(each)]),
+    ["Fixed cost", item.fixed_cost + (size?.fixed_cost ?? 0)],
+    ["Opening cost", item.opening_cost || null],
+    ["Closing cost", item.closing_cost || null],
+    ...byProduct("Unit cost of", pricesOf(item.commodity_costs, design)),
+    ...byProduct("Unit cost of", pricesOf(item.product_costs, design)),
+    [unitCost, item.unit_cost + priced(size?.unit_cost ?? 0, design)],
+  ];
+}
+
+/** From pairs of a name and a value. A card has room for a few. */
 function byProduct(words, values) {
-  const rows = (Array.isArray(values) ? values : Object.entries(values ?? {})).map(([product, value]) => [`${words} ${product}`, value]);
+  const rows = values.map(([product, value]) => [`${words} ${product}`, value]);
   return rows.length > 6 ? [...rows.slice(0, 5), [`${words} ${amount(rows.length - 5)} others`, "Their own"]] : rows;
 }
 
 function arcCard(arc, design, more) {
   const use = (design?.whole ?? design)?.open.get(arc);
   const capacity = capacityOf(arc, use);
-  const unlimited = arc.modules ? null : "No limit";
+  const unlimited = arc.modules || !arc.status || (arc.sizes && !use) ? null : "No limit";
   return card(ends(arc, use), [arc.id, arc.mode, stateOf(arc, design, use)].filter(Boolean).join(" · "), [
     ...more,
     ...(design?.product && use ? arcFlows(arc, design.open.get(arc) ?? { flow: 0 }, `Flow of ${design.product}`) : []),
@@ -88,10 +115,7 @@ function arcCard(arc, design, more) {
     ...(arc.modules ?? []).slice(0, 6).map(offered),
     ["Modules, at most", arc.max_modules],
     [ofAll(design, arc.duplex ? "Used, the busier way" : "Used"), use?.utilization == null ? null : load(use.utilization)],
-    ["Fixed cost", arc.fixed_cost],
-    ...byProduct("Unit cost of", arc.commodity_costs),
-    ...byProduct("Unit cost of", arc.product_costs),
-    [arc.commodity_costs || arc.product_costs ? "Unit cost of the rest" : "Unit cost", arc.unit_cost],
+    ...(arc.status ? costFacts(arc, design, use, arc.commodity_costs || arc.product_costs ? "Unit cost of the rest" : "Unit cost") : []),
     ["Only for", arc.products && (arc.products.map((name) => name ?? "unnamed").join(", ") || "no product")],
     ["Transit time", arc.transit_time || null],
     ["Length", arc.length],
@@ -101,18 +125,20 @@ function arcCard(arc, design, more) {
 function siteFacts(node, design, use) {
   return [
     [ofAll(design, "Throughput"), use?.flow],
-    ["Capacity", node.capacity ?? "No limit"],
-    ...byProduct("Capacity for", node.product_capacity),
+    ["Capacity", capacityOf(node, use) ?? (node.sizes && !use ? null : "No limit")],
+    ...byProduct("Capacity for", Object.entries(node.product_capacity ?? {})),
     ["Minimum flow", node.min_flow],
     [ofAll(design, "Used"), use?.utilization == null ? null : load(use.utilization)],
-    ["Fixed cost", node.fixed_cost],
-    ["Handling cost a unit", node.unit_cost],
+    ...costFacts(node, design, use, "Handling cost a unit"),
+    ["Stock, at most", node.storage_capacity],
+    ["Cost of a unit kept", node.storage_cost],
   ];
 }
 
-function sourceFact({ product, capacity, unit_cost: price }) {
+function sourceFact({ product, capacity, unit_cost: price, inputs }) {
   const most = capacity == null ? "No limit" : `Up to ${amount(capacity)}`;
-  return [`Supplies ${product ?? ""}`, price ? `${most}, at ${amount(price)}` : most];
+  const recipe = Object.entries(inputs ?? {}).map(([name, each]) => `${amount(each)} ${name}`).join(" + ");
+  return [recipe ? `Makes ${product ?? "goods"} from ${recipe}` : `Supplies ${product ?? ""}`, price ? `${most}, at ${amount(price)}` : most];
 }
 
 function nodeCard(node, design, more) {
@@ -135,7 +161,7 @@ function nodeCard(node, design, more) {
   ]);
 }
 
-export function describeService(demand, { routes, rejected }, rows) {
+export function describeService(demand, { routes, rejected }, rows, design) {
   const charge = rows.cost_to_serve?.find((row) => (row.commodity ?? row.node) === demand.id);
   const slowest = routes.reduce((most, route) => Math.max(most, route.transit_time ?? 0), 0);
   const names = isGenerated(demand.id) && demand.destination ? [journey(demand), ""] : [demand.id, journey(demand)];
@@ -145,7 +171,7 @@ export function describeService(demand, { routes, rejected }, rows) {
     ["Paths", routes.length],
     [routes.length > 1 ? "Slowest path" : "Transit time", slowest || null],
     ["Transit limit", demand.max_transit_time],
-    ["Cost to serve", charge && costOfServing(charge)],
-    ["Cost of turning away", charge?.rejection_cost || null],
+    [`Cost to serve${spanOf(design)}`, charge && costOfServing(charge)],
+    [`Cost of turning away${spanOf(design)}`, charge?.rejection_cost || null],
   ]);
 }

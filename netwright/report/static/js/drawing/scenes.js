@@ -156,7 +156,16 @@ export function designed(network, design) {
   const scene = (sites.size && 2 * direct.length >= open.size ? served : loaded)(network, design);
   for (const node of refused.keys()) scene.nodes.set(node, { weight: 0.3, ...scene.nodes.get(node), refused: true });
   if (refused.size) scene.legend.push({ tone: "blocked", label: "Demand turned away", shape: "ring" });
-  return { ...scene, caption: product && `Only ${product} is drawn. The page’s figures are for all products` };
+  scene.legend.push(...markOutOfService(scene, design.down));
+  const captions = [design.solution.plan?.name, product && `Only ${product} is drawn. The page’s figures are for all products`];
+  return { ...scene, caption: captions.filter(Boolean).join(". ") };
+}
+
+function markOutOfService({ strokes, nodes }, down) {
+  const arcs = [...down].filter((item) => item.from);
+  for (const arc of arcs) strokes.set(arc, { tone: "blocked", width: 2.5, dashed: true, layer: 1 });
+  const sites = markSites(nodes, [...down].filter((item) => !item.from), "blocked", "Out of service");
+  return arcs.length ? [...sites, { ...RULED_OUT, label: "Out of service" }] : sites;
 }
 
 function loaded(network, { open, sites }) {
@@ -165,7 +174,7 @@ function loaded(network, { open, sites }) {
   for (const [arc, use] of open) {
     // In a crowd, widths are too fine to tell apart, so the lesser arcs recede as well.
     const opacity = open.size > 150 ? 0.2 + 0.8 * (use.flow / most) ** 1.5 : 1;
-    const tag = open.size <= 40 ? bought(arc, use.modules)?.replace(/^1 × (?!.*, )/, "") : null;
+    const tag = open.size <= 40 ? (use.size ?? bought(arc, use.modules)?.replace(/^1 × (?!.*, )/, "")) : null;
     strokes.set(arc, { tone: toneOf(use), width: widthOf(use.flow), direction: use.direction, opacity, tag });
   }
   const limited = [...open.values()].filter(({ utilization }) => utilization != null).length;
@@ -210,7 +219,7 @@ function backdrop(open, opacity) {
   return new Map([...open].map(([arc, use]) => [arc, stroke(use)]));
 }
 
-export function traced(network, { open }, demand, routes) {
+export function traced(network, { open, solution }, demand, routes) {
   const [flows, strokes] = [flowsOn(network, routes), backdrop(open, 0.45)];
   const [widthOf, nodes] = [widthScale(flows), nodesOf(flows)];
   for (const [arc, { flow, direction }] of flows) {
@@ -223,7 +232,7 @@ export function traced(network, { open }, demand, routes) {
     { tone: "traced", label: `Paths of ${name}` },
     { tone: "unchanged", label: "Other open arcs" },
   ];
-  const caption = `Only the paths of ${name} stand out`;
+  const caption = [solution.plan?.name, `Only the paths of ${name} stand out`].filter(Boolean).join(". ");
   return { strokes, nodes, caption, faintness: faintnessOf(network) ?? 0.3, legend: [...legend, ...unusedKey(network)] };
 }
 
@@ -274,17 +283,17 @@ export function difference(network, before, after) {
     ...markSites(nodes, sites(true, false), "load-full", "Site closed"),
     ...markSites(nodes, sites(true, true), "ink", "Site open in both"),
   );
-  return { strokes, nodes, legend, faintness: faintnessOf(network), remark: "Width shows flow" };
+  const caption = after.solution.plan?.name ?? before.solution.plan?.name;
+  return { strokes, nodes, legend, caption, faintness: faintnessOf(network), remark: "Width shows flow" };
 }
 
 /** A scene with a scenario's edits on top: a map from arc or site to { change, capacity }. */
 export function edited(scene, edits) {
   const [strokes, nodes] = [new Map(scene.strokes), new Map(scene.nodes)];
   for (const [item, { change, capacity }] of edits) {
-    const tag = { close: "Closed", force: "Open", capacity: capacity === "" ? "No limit" : amount(Number(capacity)) }[
-      change
-    ];
-    const closes = change === "close";
+    const room = capacity === "" ? "No limit" : amount(Number(capacity));
+    const tag = { close: "Closed", force: "Open", fail: "May fail", capacity: room }[change];
+    const closes = change === "close" || change === "fail";
     const tone = closes ? "blocked" : "traced";
     if (item.from) strokes.set(item, { tone, width: closes ? 3 : 4.5, dashed: closes, tag, layer: 2 });
     else nodes.set(item, { tone });
