@@ -352,7 +352,8 @@ class Client:
 
 def with_warnings_of(instance: Instance, solution: Solution) -> Solution:
     """The service gets an instance as JSON, and so cannot know what was dropped when it was read here."""
-    return solution.model_copy(update={"warnings": list(dict.fromkeys([*instance.warnings, *solution.warnings]))})
+    warnings = list(dict.fromkeys([*instance.warnings, *solution.warnings]))
+    return solution.model_copy(update={"warnings": warnings}).beside(instance)
 
 
 def is_this_machine(host: str) -> bool:

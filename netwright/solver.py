@@ -129,7 +129,7 @@ def solve(
             infeasibility = given.reworded(form.explain(settings.lp_engine, limit))
         solution = _solution(instance, form, context, options, reason, infeasibility)
     reporter.finish()
-    return solution
+    return solution.beside(instance)
 
 
 def _stop_reason(context: AnyContext, options: Options, finishing: float) -> StopReason:

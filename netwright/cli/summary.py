@@ -89,15 +89,14 @@ def _over_plans(result: Result) -> Iterator[str]:
     changes: dict[str | None, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for event in result.timeline if result.present(["timeline"]) else ():
         changes[event.period][event.change].append(f"{event.name} ({event.size})" if event.size else event.name)
-    happens = {
-        period: "; ".join(f"{change}: {listed(names, 3)}" for change, names in each.items())
-        for period, each in changes.items()
-    }
+    if changes:
+        yield ""
+    for period, kinds in changes.items():
+        words = "; ".join(f"{change}: {listed(names, 5)}" for change, names in kinds.items())
+        yield from textwrap.wrap(f"{period or 'From today':<12} {words}", 100, subsequent_indent=" " * 13)
     if result.instance.periods:
-        rows = [(str(row.period), happens.get(row.period, ""), *_outlay(row)) for row in result.period_costs]
-        yield from _table(("Period", "What happens"), ("Cost", "Stock", "Turned away"), rows)
-    elif happens:
-        yield f"From today   {happens[None]}"
+        rows = [(str(row.period), *_outlay(row)) for row in result.period_costs]
+        yield from _table(("Period",), ("Cost", "Stock", "Turned away"), rows)
     if result.instance.cases:
         rows = [(str(row.case), percent(row.probability), *_outlay(row._replace(stock=0))) for row in result.case_costs]
         yield from _table(("Case, the dearest first",), ("Probability", "Cost", "", "Turned away"), rows, _MOST_CASES)

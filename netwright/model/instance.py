@@ -4,6 +4,7 @@ Each field is declared here, once: its type and limits, its feature, and the nam
 it. Its column, its validation, its place in dumps, tables and maps, and whether a sweep can vary it all follow.
 """
 
+from collections.abc import Iterator
 from copy import deepcopy
 from itertools import chain, compress, islice
 from typing import Annotated, Any, Literal, Self
@@ -32,7 +33,7 @@ from netwright.model.names import Names
 from netwright.model.plan_rules import changed_values
 from netwright.model.plans import CHANGING_BY_PERIOD, Case, Period
 from netwright.model.table import Part, Table, unchanged, validated
-from netwright.model.validation import Document, as_input_error, refusal
+from netwright.model.validation import Document, as_input_error, in_brief, refusal
 
 Routing = Literal["split", "single_path", "shortest_path"]
 ArcStatus = Literal["candidate", "open", "closed"]
@@ -340,6 +341,14 @@ class Instance(Document):
         valid = Instance.model_validate(self)
         valid._warnings = list(dict.fromkeys([*self._warnings, *valid._warnings]))
         return valid
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return in_brief(self, "name", "routing", *ALL_TABLES)
+
+    def _repr_html_(self) -> str:
+        from netwright.report.notebook import instance_html
+
+        return instance_html(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.__dict__ == other.__dict__

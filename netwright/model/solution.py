@@ -1,12 +1,13 @@
 """What a solve gives back."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from netwright.model.fields import Id, optional
 from netwright.model.instance import Instance
-from netwright.model.validation import Document
+from netwright.model.validation import Document, in_brief
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["completed", "gap_limit", "time_limit", "stopped", "memory_limit"]
@@ -221,6 +222,9 @@ class Safety(BaseModel):
 class Solution(Document):
     """A design with its routing and a proven bound, or the reason that there is none."""
 
+    # For its map in a notebook. As a slot it is no part of a dump, a copy, a pickle or equality.
+    __slots__ = ("_instance",)
+
     schema_version: Literal[1] = 1
     status: Status
     stop_reason: StopReason = "completed"
@@ -262,6 +266,19 @@ class Solution(Document):
         from netwright.results.design import Result
 
         return Result(instance.checked(), self).tables()
+
+    def beside(self, instance: Instance) -> Self:
+        """Itself, from now on drawn on this instance's places."""
+        object.__setattr__(self, "_instance", instance)
+        return self
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return in_brief(self, "status", "objective", "lower_bound", "gap", "open_sites", "open_arcs", "routes", "plans")
+
+    def _repr_html_(self) -> str:
+        from netwright.report.notebook import solution_html
+
+        return solution_html(self, getattr(self, "_instance", None))
 
     @property
     def numbers_parallel_arcs(self) -> bool:

@@ -1,5 +1,6 @@
 """Turns pydantic's validation errors into faults in the user's terms."""
 
+from collections import UserList
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, get_args
@@ -103,6 +104,19 @@ class Document(BaseModel):
         def model_validate_json(cls, *args: Any, **options: Any) -> Any:
             with as_input_error(cls):
                 return super().model_validate_json(*args, **options)
+
+
+class _Length(int):
+    def __repr__(self) -> str:
+        return f"<{self:,}>"
+
+
+def in_brief(model: BaseModel, *fields: str) -> Iterator[tuple[str, Any]]:
+    """For its `repr`: those of these fields that say something, with a list's length in place of the list."""
+    for field in fields:
+        value = getattr(model, field)
+        if value or value == 0:
+            yield field, _Length(len(value)) if isinstance(value, list | UserList) else value
 
 
 def field_names(model: type[BaseModel]) -> list[str]:

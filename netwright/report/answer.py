@@ -41,7 +41,7 @@ _NO_FLEET = Fleet("Modules", 0, 0)
 
 @dataclass
 class Answer:
-    """`solution` lacks its long lists. `sites` are the open ones among the `site_count` that were to be chosen from.
+    """`solution` lacks its long lists. `sites` are the open ones among the `candidates` that were to be chosen from.
 
     With cases or periods, `span` counts them, and `plan` is the answer in the one that is shown.
     """
@@ -53,7 +53,7 @@ class Answer:
     served: float
     turned_away: float
     arc_count: int = 0
-    site_count: int = 0
+    candidates: set[str] = field(default_factory=set)
     sites: list[Site] = field(default_factory=list)
     fleet: Fleet = _NO_FLEET
     fleets: list[Fleet] = field(default_factory=list)
@@ -67,6 +67,10 @@ class Answer:
     plan: "Answer | None" = None
     findings: dict[str, Any] = field(default_factory=dict)
     mean_open: list[str] = field(default_factory=list)
+
+    @property
+    def site_count(self) -> int:
+        return len(self.candidates)
 
     @property
     def site_fill(self) -> float | None:
@@ -156,7 +160,7 @@ def figures_of(
     arcs = network["arcs"]
     reached = {network["nodes"]["id"][at] for at in {*arcs["to"], *compress(arcs["from"], column(arcs, "undirected"))}}
     candidates = set(candidate_sites(result.instance, reached))
-    found.arc_count, found.site_count = network["arc_count"], len(candidates)
+    found.arc_count, found.candidates = network["arc_count"], candidates
     found.sites = sorted((site for site in plan.open_sites if site.id in candidates), key=lambda site: -site.flow)
     found.case, found.period = plan.view.case, plan.view.period
     if solution.plans:

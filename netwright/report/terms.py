@@ -76,9 +76,9 @@ def total(has_cases: bool, period_count: int) -> str:
 
 
 def span_of(solution: Solution) -> str:
-    """As in "3 cases over 5 periods"."""
+    """As in "3 cases and 5 periods"."""
     counts = {kind: len({getattr(plan, kind) for plan in solution.plans} - {None}) for kind in ("case", "period")}
-    return " over ".join(counted(count, kind) for kind, count in counts.items() if count)
+    return " and ".join(counted(count, kind) for kind, count in counts.items() if count)
 
 
 def outcome(item: SweepItem, given_design: bool) -> tuple[str, str]:

@@ -54,3 +54,17 @@ def page(stranger, api):
     """A page that is signed in to `api`'s workspace."""
     stranger.context.add_cookies([{"name": KEY_COOKIE, "value": api.key, "url": api.url}])
     return stranger
+
+
+@pytest.fixture
+def offline(browser):
+    """A page that can reach no server. It must log no error, open no alert, and ask for nothing."""
+    faults = []
+    with closing(browser.new_context(offline=True)) as context:
+        page = context.new_page()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("dialog", lambda dialog: (faults.append(f"alert: {dialog.message}"), dialog.dismiss()))
+        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+        yield page
+        assert faults == []

@@ -1,38 +1,12 @@
 """A planner's whole trip, in Chromium, and the reports opened from a disk."""
 
-from contextlib import closing
-
-import pytest
 from playwright.sync_api import expect
 
 import netwright
-from tests.support.dashboard import drawn, picture
+from tests.support.dashboard import drawn, picture, saved_report
 from tests.support.studies import BY_NORTH, STUDY
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
-
-
-@pytest.fixture
-def offline(browser):
-    """A page that can reach no server. It must log no error, open no alert, and ask for nothing."""
-    faults = []
-    with closing(browser.new_context(offline=True)) as context:
-        page = context.new_page()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("dialog", lambda dialog: (faults.append(f"alert: {dialog.message}"), dialog.dismiss()))
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
-        yield page
-        assert faults == []
-
-
-def saved_report(page, path):
-    if page.locator("#downloads").count():
-        page.locator("#downloads summary").click()
-    with page.expect_download() as started:
-        page.get_by_role("link", name="Report").click()
-    started.value.save_as(path)
-    return path.as_uri()
 
 
 def test_a_workbook_becomes_a_decision_and_a_report(page, offline, shared, tmp_path):

@@ -77,7 +77,7 @@ def test_the_timeline_counts_from_today(tables):
 
 def test_the_summary_gives_each_period_the_dearest_case_and_where_a_measure_binds():
     lines = squeezed(summary(HORIZON, horizon_solution()))
-    assert {"2030 closes: Old; opens: New (small) 88 3", "co2 high, 2031 54 54"} <= set(lines)
+    assert {"2030 closes: Old; opens: New (small)", "2030 88 3", "co2 high, 2031 54 54"} <= set(lines)
     assert lines.index("high 25.00% 270.50") < lines.index("low 75.00% 230.50")
 
 

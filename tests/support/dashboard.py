@@ -33,6 +33,15 @@ def picture(page, figure="network"):
     return page.locator(f"#{figure} .picture").evaluate("(canvas) => canvas.toDataURL()")
 
 
+def saved_report(page, path):
+    if page.locator("#downloads").count():
+        page.locator("#downloads summary").click()
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Report").click()
+    started.value.save_as(path)
+    return path.as_uri()
+
+
 def choose_files(page, files):
     parts = [{"name": name, "mimeType": "text/plain", "buffer": text.encode()} for name, text in files.items()]
     page.locator("#files").set_input_files(parts)

@@ -21,11 +21,12 @@ export const arrows = (path) => path?.replaceAll(" > ", " → ");
 export const times = (modules) => modules?.replace(/(^|, )(\d+) x /g, "$1$2\u00a0×\u00a0");
 
 /** `showNode`, `showArc` and `trace` each take an id. `load` asks for the long tables, if they were left out. */
-export function designTables(rows, { showNode, showArc, trace, load: loadRest, hasPlans }) {
+export function designTables(rows, { showNode, showArc, trace, load: loadRest, plan }) {
   const table = (name, title, sortBy, shown, printed = false) => ({
     title,
     sortBy,
     printed,
+    note: plan && name !== "timeline" && `In ${plan}.`,
     rows: rows[name] ?? [],
     columns: shown,
     load: ["routes", "cost_to_serve"].includes(name) && !rows[name] && loadRest,
@@ -94,7 +95,7 @@ export function designTables(rows, { showNode, showArc, trace, load: loadRest, h
       numbers("Amount", "amount"),
       ...(rows.routes?.some((route) => route.transit_time) ? [numbers("Transit time", "transit_time")] : []),
     ]),
-    table("cost_to_serve", hasPlans ? "Cost to serve, all plans" : "Cost to serve", "Total", [
+    table("cost_to_serve", plan ? "Cost to serve, all plans" : "Cost to serve", "Total", [
       ...demand,
       numbers("Served", "served"),
       numbers("Share of fixed cost", "fixed_cost"),

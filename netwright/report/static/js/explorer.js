@@ -55,7 +55,7 @@ export class Explorer {
     const given = JSON.parse(byId("result-tables")?.textContent ?? "{}");
     this.#rows = Object.fromEntries(Object.entries({ ...given, ...more }).map(([name, table]) => [name, rowsOf(table)]));
     this.#load = given.open_arcs && !this.#rows.cost_to_serve && (async () => this.#showTables(await this.longTables()));
-    this.tables.show(designTables(this.#rows, { ...actions, load: this.#load, hasPlans: Boolean(byId("plan")) }));
+    this.tables.show(designTables(this.#rows, { ...actions, load: this.#load, plan: byId("plan-headline")?.dataset.name }));
     // A card takes its costs from the tables.
     if (this.#picked || this.#demand) this.#draw();
   }

@@ -4,7 +4,7 @@ import { byId } from "./dom.js";
 const keyOf = (plan) => JSON.stringify([plan.case ?? null, plan.period ?? null]);
 
 function shownPlan() {
-  const { part, ...plan } = byId("plan-headline").dataset;
+  const { part, name, ...plan } = byId("plan-headline").dataset;
   return plan;
 }
 

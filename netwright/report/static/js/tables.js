@@ -2,7 +2,7 @@
 //
 // A table is { title, rows, columns, sortBy, printed }, and a column { title, field, show(value, row), kind }.
 // The kind is "number", "long" or none. `printed` is true for a table that goes on paper, or a test for its rows.
-// A table whose rows are yet to come has `load`, which is called when its tab is opened.
+// Its `note` goes on paper too. A table whose rows are yet to come has `load`, which is called when its tab is opened.
 import { element, folded } from "./dom.js";
 import { amount } from "./figures.js";
 
@@ -97,6 +97,7 @@ export class Tables {
       const { title, columns } = withoutEmptyColumns({ ...table, rows });
       const shown = sorted(rows, columns, firstOrder(table)).slice(0, MOST_PRINTED_ROWS);
       const notes = [
+        table.note,
         rows.length < table.rows.length && "Besides the lanes that only deliver.",
         shown.length < rows.length && `The first ${amount(shown.length)} of ${amount(rows.length)}; the workbook has them all.`,
       ];

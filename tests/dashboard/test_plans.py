@@ -1,0 +1,127 @@
+"""Cases and periods in Chromium: from a workbook to its printed report, and what the what-if form adds."""
+
+from playwright.sync_api import expect
+
+import netwright
+from tests.support.dashboard import drawn, saved_report
+from tests.support.horizons import HORIZON, horizon_solution
+from tests.support.studies import STUDY
+
+# Today all goes through Old. New is cheaper, but must grow once the high forecast passes its small size, in 2031.
+PLAN = netwright.Instance(
+    name="Five years",
+    nodes=[
+        {"id": "Mill", "lat": 48.4, "lon": 1.5},
+        {"id": "Old", "lat": 50.6, "lon": 3.1, "existing": True, "fixed_cost": 500, "closing_cost": 50},
+        {
+            "id": "New",
+            "lat": 47,
+            "lon": 4,
+            "opening_cost": 70,
+            "sizes": [{"id": "small", "capacity": 18, "fixed_cost": 100}, {"id": "large", "fixed_cost": 200}],
+        },
+        {"id": "Shop", "lat": 49.3, "lon": 5},
+    ],
+    sources=[{"node": "Mill"}],
+    arcs=[
+        {"from": tail, "to": head, "unit_cost": 1}
+        for site in ("Old", "New")
+        for tail, head in (("Mill", site), (site, "Shop"))
+    ],
+    commodities=[{"destination": "Shop", "demand": 10}],
+    periods=[{"id": str(2028 + year), "demand_factor": 1 + year / 10} for year in range(5)],
+    cases=[
+        {"id": "low", "probability": 0.25, "demand_factor": 0.5},
+        {"id": "usual", "probability": 0.5},
+        {"id": "high", "probability": 0.25, "demand_factor": 1.5},
+    ],
+)
+
+
+def solve_stored(page, api, instance):
+    job = api.post("/jobs", json={"instance": instance.model_dump()}).json()
+    page.goto(f"/jobs/{job['id']}")
+    expect(page.locator("#verdict")).to_have_text("Optimal")
+
+
+def test_a_workbook_of_five_years_and_three_forecasts_becomes_a_printed_report(page, offline, tmp_path):
+    netwright.write(PLAN, tmp_path / "plan.xlsx")
+    page.goto("/new")
+    page.locator("#files").set_input_files(tmp_path / "plan.xlsx")
+    page.get_by_role("button", name="Continue").click()
+    page.get_by_role("button", name="Solve", exact=True).click()
+    expect(page.locator("#verdict")).to_have_text("Optimal")
+    # 120 to open and close, 3 × 100 + 2 × 200 for New, and 2 for each of 60 units.
+    expect(page.locator("#total")).to_contain_text("Expected cost over 5 periods940")
+    expect(page.locator("#timeline .track")).to_have_text(["Old open closes", "New small ↑ large"], use_inner_text=True)
+    expect(page.locator("#cases tbody th")).to_have_text(["high", "usual", "low"])
+    expect(page.locator("#plan-cost")).to_have_text("240")
+
+    page.locator("#cases").get_by_role("button", name="high").click()
+    page.locator(".steps").get_by_role("button", name="2032").click()
+    expect(page.locator("#plan-cost")).to_have_text("242")
+    expect(page.locator("#network .caption")).to_have_text("high, 2032")
+    page.locator("#tables").get_by_role("button", name="New").click()
+    expect(page.locator(".inspector")).to_contain_text("Throughput21CapacityNo limitSizelargeFixed cost200")
+    page.locator("#traced").fill("Shop")
+    expect(page.locator(".inspector")).to_contain_text("Demand to here21")
+
+    offline.goto(saved_report(page, tmp_path / "report.html"))
+    drawn(offline)
+    offline.get_by_label("The case that is shown").select_option("low")
+    offline.locator("#timeline").get_by_role("button", name="2031").click()
+    expect(offline.locator("#plan-cost")).to_have_text("213")
+    offline.emulate_media(media="print")
+    expect(offline.locator(".printed")).to_contain_text("Open sitesIn low, 2031.")
+    expect(offline.locator(".printed")).to_contain_text("2031Newgrowslarge")
+    expect(offline.locator("#timeline")).to_be_visible()
+    expect(offline.locator(".chooser")).to_be_hidden()
+
+
+def test_the_form_adds_a_failure_growth_a_cap_and_a_service_share(page, api):
+    solve_stored(page, api, netwright.Scenario(drop=["limits", "min_flow"]).apply(STUDY))
+    page.get_by_role("link", name="What if…").click()
+    drawn(page)
+    page.locator("#arc-name").fill("North")
+    page.get_by_role("button", name="Add", exact=True).click()
+    page.get_by_label("Change to North").select_option("May fail")
+    for section in ("Growth over some years", "A cap on emissions", "A service share"):
+        page.get_by_text(section).click()
+    typed = {"Years": 2, "Growth a year": 10, "First year": 2030, "Emitted by": 0.5, "Deliver at": 90, "within": 900}
+    for label, value in typed.items():
+        page.locator(".additions").get_by_label(label).fill(str(value))
+    page.get_by_role("button", name="Save and solve").click()
+    expect(page.locator("#verdict")).to_have_text("Optimal")
+    expect(page.locator("#all-measures")).to_contain_text("90% within 900 km")
+    page.get_by_label("The case that is shown").select_option("without North")
+    expect(page.locator("#network .legend")).to_contain_text("Out of service")
+    job = page.url
+
+    page.get_by_role("link", name="Compare with the original").click()
+    expect(page.locator("#difference .caption")).to_have_text("usual, 2031")
+    page.get_by_label("Case").select_option("without North")
+    expect(page.locator("#side-1 .caption")).to_have_text("without North, 2031")
+
+    page.goto(job)
+    page.get_by_role("link", name="Sweep…").click()
+    page.get_by_label("The number of sites").uncheck()
+    page.get_by_label("Cost against a measure").check()
+    for name, value in {"first_bound": 1, "last_bound": 100_000, "bound_count": 2}.items():
+        page.locator(f"[name={name}]").fill(str(value))
+    page.get_by_role("button", name="Start the sweep").click()
+    expect(page.locator("#points .badge")).to_have_text(["Infeasible", "Optimal"])
+    expect(page.locator("#curve")).to_contain_text("emissions: at most")
+
+
+def test_a_report_shows_stock_and_a_measure_at_its_bound(offline, tmp_path):
+    netwright.write_report(HORIZON, horizon_solution(), tmp_path / "report.html")
+    offline.goto((tmp_path / "report.html").as_uri())
+    expect(offline.locator("#all-measures")).to_contain_text("tightest in high, 2031")
+    expect(offline.locator("#all-measures")).to_contain_text("At its bound")
+    offline.locator("#tables").get_by_role("button", name="New").click()
+    expect(offline.locator(".inspector")).to_contain_text("Stock at the period’s end3")
+    # Of the 13 that reach it in 2030, 3 are on routes that are listed in 2031.
+    offline.locator(".steps").get_by_role("button", name="2031").click()
+    expect(offline.locator(".inspector")).to_contain_text("From Mill22To Shop25")
+    offline.set_viewport_size({"width": 360, "height": 740})
+    assert offline.evaluate("document.documentElement.scrollWidth") == 360
