@@ -31,7 +31,20 @@ JOBS = 10_000
 OPENINGS = 3
 LARGE = "large/large-200-12000-10000*.json"
 STUDY = "distribution/distribution-12-100-3000-*"
+GROWTH = "periods/growth10-*"
 PANNED_FRAMES = 120
+_CHOOSING_EACH = """async (buttons) => {
+  const frame = () => new Promise(requestAnimationFrame);
+  const times = [];
+  for (const button of buttons.reverse()) {
+    const started = performance.now();
+    button.click();
+    while (document.querySelector("#network .caption").textContent !== button.value) await frame();
+    await frame().then(frame);
+    times.push((performance.now() - started) / 1000);
+  }
+  return times;
+}"""
 
 
 def solved_job(url: str, instance: Path, seed: int = 0) -> str:
@@ -115,19 +128,32 @@ def measure_panning(browser: Browser, url: str) -> bool:
     return report("the 3,000-customer map pans at 30 frames a second", f"{rate:.0f}", rate >= 30)
 
 
+def measure_periods(browser: Browser, url: str) -> bool:
+    """Each period in turn, once the page has been looked at for a moment."""
+    with closing(browser.new_context(viewport={"width": 1360, "height": 900})) as context:
+        page = context.new_page()
+        page.goto(url)
+        await_job_page(page)
+        page.wait_for_load_state("networkidle")
+        times = page.locator(".steps button").evaluate_all(_CHOOSING_EACH)
+    seen = f"median {statistics.median(times):.2f} s, max {max(times):.2f} s of {len(times)}"
+    return report("another period is shown within 0.2 s", seen, max(times) < 0.2)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, required=True, help=f"the folder of instances, which holds {LARGE}")
     given = parser.parse_args()
-    instance, study = (next(given.data.glob(pattern), None) for pattern in (LARGE, STUDY))
-    if instance is None or study is None:
-        parser.error(f"{given.data} must hold {LARGE} and {STUDY}")
+    instance, study, growth = (next(given.data.glob(pattern), None) for pattern in (LARGE, STUDY, GROWTH))
+    if instance is None or study is None or growth is None:
+        parser.error(f"{given.data} must hold {LARGE}, {STUDY} and {GROWTH}")
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="netwright-benchmark-")))
         server = Server(folder, {})
         stack.callback(server.stop)
         job_id, other_id = (solved_job(server.url, instance, seed) for seed in (0, 1))
         study_url = f"{server.url}/jobs/{solved_job(server.url, study)}"
+        growth_url = f"{server.url}/jobs/{solved_job(server.url, growth)}"
         comparison = f"{server.url}/compare?job={job_id}&job={other_id}"
         multiply(folder / "home", job_id)
         browser, listed = stack.enter_context(chromium()), f"a list of {JOBS:,} jobs"
@@ -137,6 +163,8 @@ def main() -> int:
             measure(browser, "the job page of 12,000 arcs", f"{server.url}/jobs/{job_id}", await_job_page),
             measure(browser, "the job page of 3,000 customers", study_url, await_job_page, 1.5),
             measure_panning(browser, study_url),
+            measure(browser, "the job page of 600 customers over 10 years", growth_url, await_job_page, 1.5),
+            measure_periods(browser, growth_url),
             measure(browser, "two jobs of 10,000 commodities compared", comparison, await_comparison),
         ]
     return 0 if all(met) else 1

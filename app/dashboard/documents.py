@@ -9,8 +9,9 @@ from netwright import Instance
 from netwright.report.answer import MOST_ROUTES_AT_ONCE, Answer, answer, long_tables
 from netwright.report.difference import Difference, difference
 from netwright.report.figures import amount
+from netwright.report.flows import mapped
 from netwright.report.network import Network, describe, result_of
-from netwright.report.plans import mapped, pages
+from netwright.report.plans import pages
 from netwright.report.terms import BOUNDS
 from netwright.results.design import candidate_sites
 

@@ -10,6 +10,7 @@ from pydantic_core import to_json
 
 from netwright.model.solution import Infeasibility, Solution
 from netwright.report import terms
+from netwright.report.flows import mapped
 from netwright.report.network import Network, column
 from netwright.report.overview import Overview, overview_of
 from netwright.report.reach import Reach, reaches
@@ -43,7 +44,8 @@ _NO_FLEET = Fleet("Modules", 0, 0)
 class Answer:
     """`solution` lacks its long lists. `sites` are the open ones among the `candidates` that were to be chosen from.
 
-    With cases or periods, `span` counts them, and `plan` is the answer in the one that is shown.
+    With cases or periods, `span` counts them, and `plan` is the answer in the one that is shown. `tables`
+    and a plan's `flows` are JSON, for the page's script.
     """
 
     solution: Solution
@@ -59,6 +61,7 @@ class Answer:
     fleets: list[Fleet] = field(default_factory=list)
     reaches: list[Reach] = field(default_factory=list)
     tables: str = "{}"
+    flows: str = ""
     measures: list[tuple[Reading, str]] = field(default_factory=list)
     span: str = ""
     case: str | None = None
@@ -120,11 +123,16 @@ def plan_answer(network: Network, result: Result, plan: PlanResult) -> Answer:
     tables = {name: result.table(name, plan=plan) for name in result.present(_SHORT_TABLES)}
     if plan is not result:
         tables["routes"] = result.table("routes", _LONG_TABLES["routes"], plan)
+        found.flows = _for_a_script(mapped(result, plan.view.case, plan.view.period))
     elif len(plan.solution.routes) <= MOST_ROUTES_AT_ONCE:
         tables |= long_tables(result)
-    # A script element ends at the first "</script", whatever quotes it stands in.
-    found.tables = to_json(tables).decode().replace("<", r"\u003c")
+    found.tables = _for_a_script(tables)
     return found
+
+
+def _for_a_script(data: Any) -> str:
+    # A script element ends at the first "</script", whatever quotes it stands in.
+    return to_json(data).decode().replace("<", r"\u003c")
 
 
 def long_tables(result: Result) -> dict[str, Table]:

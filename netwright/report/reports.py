@@ -15,8 +15,9 @@ from netwright.report import terms
 from netwright.report.answer import answer, long_tables
 from netwright.report.curve import curve_of
 from netwright.report.difference import difference
+from netwright.report.flows import mapped
 from netwright.report.network import Network, cut_to, describe, result_of
-from netwright.report.plans import mapped, pages
+from netwright.report.plans import pages
 from netwright.report.standalone import standalone
 from netwright.results.alone import alone
 from netwright.results.standing import marked

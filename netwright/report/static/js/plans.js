@@ -24,10 +24,11 @@ export class Plans {
     });
   }
 
-  /** After the page has been given a new design, of which it shows one plan. Returns whether it has plans. */
+  /** After the page has been given a new design: draws the plan that came with it. Returns whether there is one. */
   restart() {
     [this.#pages, this.#loading] = [new Map(), new Map()];
     if (!byId("plan")) return false;
+    this.#draw();
     this.#mark(shownPlan());
     return true;
   }
@@ -56,10 +57,14 @@ export class Plans {
     if (page) {
       const parts = new DOMParser().parseFromString(page.html, "text/html").querySelectorAll("body > [data-part]");
       for (const part of parts) byId(part.id).replaceWith(part);
-      this.show(page.solution);
+      this.#draw();
     }
     // After a failure the controls go back to what is still shown.
     this.#mark(shownPlan());
+  }
+
+  #draw() {
+    this.show(JSON.parse(byId("plan-flows").textContent));
   }
 
   #mark(plan) {

@@ -34,7 +34,7 @@ async function showAnswer() {
 }
 
 async function showDesign(exists) {
-  const solution = exists && byId("network") ? await getJson(address("solution", plans.chosen)) : null;
+  const solution = exists && byId("network") ? await getJson(`${ROOT}/jobs/${job.id}/solution`) : null;
   (await explorer)?.show(solution);
 }
 
@@ -77,7 +77,8 @@ follow(async () => {
   const [wanted, started] = [job.design, performance.now()];
   if (wanted === shownDesign || (isActive() && started < restUntil)) return;
   const asked = plans.chosen;
-  await Promise.all([showDesign(Boolean(wanted)), wanted && showAnswer()]);
+  // A plan's flows come inside the answer, so that the server reads a large solution only once.
+  await Promise.all(["plans" in job || showDesign(Boolean(wanted)), wanted && showAnswer()]);
   // Another plan may have been chosen while these were on their way.
   const chosen = plans.chosen;
   if (plans.restart() && chosen !== asked) plans.choose(chosen);

@@ -9,5 +9,4 @@ import { data } from "./data.js";
 const drawing = await openDrawing(byId("network"), networkOf(data.network));
 const explorer = new Explorer(drawing, () => [], async () => data.tables);
 const plans = new Plans((solution) => explorer.show(solution), async () => data.plans);
-if (plans.restart()) plans.choose({});
-else explorer.show(data.solution);
+if (!plans.restart()) explorer.show(data.solution);
