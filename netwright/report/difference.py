@@ -28,6 +28,7 @@ class Difference:
     after: Answer
     changes: dict[str, Any]
     choices: dict[str, list[str]]
+    period_counts: list[int]
 
     @property
     def shown(self) -> dict[str, str]:
@@ -49,7 +50,8 @@ def difference(networks: tuple[Network | None, Network | None], base: Solution, 
     choices = {
         kind: [*filter(None, dict.fromkeys(getattr(plan, kind) for plan in plans))] for kind in ("case", "period")
     }
-    return Difference(figures_of(first, base, before), figures_of(second, other, after), changes, choices)
+    counts = [len({plan.period for plan in side.plans}) or 1 for side in (base, other)]
+    return Difference(figures_of(first, base, before), figures_of(second, other, after), changes, choices, counts)
 
 
 def _inputs(first: Network, second: Network) -> Table:

@@ -92,6 +92,7 @@ def test_the_form_adds_a_failure_growth_a_cap_and_a_service_share(page, api):
         page.locator(".additions").get_by_label(label).fill(str(value))
     page.get_by_role("button", name="Save and solve").click()
     expect(page.locator("#verdict")).to_have_text("Optimal")
+    expect(page.locator("#against-original")).to_contain_text("This covers 2 periods. The original covers 1")
     expect(page.locator("#all-measures")).to_contain_text("90% within 900 km")
     page.get_by_label("The case that is shown").select_option("without North")
     expect(page.locator("#network .legend")).to_contain_text("Out of service")

@@ -87,6 +87,7 @@ def job_page(request: Request, caller: Visitor, job_id: str) -> Response:
             drawn=can_draw(instance),
             position=service.view(scope, job).queue_position,
             original=_original(scope, job, instance),
+            parent=scope.session.get(StoredInstance, instance.parent_id) if instance.parent_id else None,
             rivals=_rivals(scope, job),
             no_workers=job.state == "queued" and not queue_status(scope).live_workers,
             why=_answer(scope, job).why if infeasible else None,

@@ -119,10 +119,23 @@ function paintNode(context, spot, usual) {
   context.lineWidth = isFacility ? 1.2 : Math.min(1.6, spot.radius / 2.5);
   context.fill();
   if (!filled || spot.radius >= 2) context.stroke();
+  if (spot.down) crossOut(context, spot);
   if (!spot.refused) return;
   spot.radius += 3;
   traceSymbol(context, "dot", x, y, spot.radius);
   Object.assign(context, { strokeStyle: colour("blocked"), lineWidth: 1.8 });
+  context.stroke();
+}
+
+function crossOut(context, spot) {
+  const { x, y } = spot;
+  const reach = (spot.radius += 3);
+  context.beginPath();
+  for (const side of [reach, -reach]) {
+    context.moveTo(x - side, y - reach);
+    context.lineTo(x + side, y + reach);
+  }
+  Object.assign(context, { strokeStyle: colour("blocked"), lineWidth: 2.2 });
   context.stroke();
 }
 

@@ -164,8 +164,10 @@ export function designed(network, design) {
 function markOutOfService({ strokes, nodes }, down) {
   const arcs = [...down].filter((item) => item.from);
   for (const arc of arcs) strokes.set(arc, { tone: "blocked", width: 2.5, dashed: true, layer: 1 });
-  const sites = markSites(nodes, [...down].filter((item) => !item.from), "blocked", "Out of service");
-  return arcs.length ? [...sites, { ...RULED_OUT, label: "Out of service" }] : sites;
+  const sites = [...down].filter((item) => !item.from);
+  for (const site of sites) nodes.set(site, { tone: "blocked", down: true });
+  const key = { tone: "blocked", label: "Out of service" };
+  return [arcs.length && { ...key, shape: "dashed" }, sites.length && { ...key, shape: "cross" }].filter(Boolean);
 }
 
 function loaded(network, { open, sites }) {
