@@ -89,7 +89,7 @@ class BlockModel:
         room = np.minimum(capacity[:, edges.period, edges.node], capacity[:, edges.period, self._arc])
         room = np.minimum(room, given[:, edges.period, edges.source])
         kept = np.where(self._works[:, edges.period, edges.node], layered.nodes.storage_capacity[edges.node], 0.0)
-        return np.where(edges.step == WAIT, kept, room) * (self._most[edges.node] > 0)
+        return np.where(self._most[edges.node] > 0, np.where(edges.step == WAIT, kept, room), 0.0)
 
     def _unit_costs(self) -> Floats:
         layered, edges, flows = self._layered, self._edges, self._network.flows
