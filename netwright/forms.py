@@ -99,4 +99,6 @@ class InStages:
         return bound
 
     def explain(self, engine: LpEngine, limit: StagedContext) -> Infeasibility:
-        return Infeasibility(message="No design can serve every plan.")
+        from netwright.explain.infeasibility.staged import explain_staged  # few solves need it
+
+        return explain_staged(self._instance, self.staging.layered, engine, limit)

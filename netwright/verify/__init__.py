@@ -72,7 +72,7 @@ def _without_design(instance: Instance, solution: Solution) -> Faults:
             ("commodity", why.commodities, instance.columns("commodities").position),
             ("arc", why.arcs, instance.columns("arcs").position),
             ("node", why.nodes, nodes.position),
-            ("site", why.sites, {site.id for site in instance.sites}),
+            ("site", why.sites, nodes.position),
             ("source", why.sources, givers.union(dict(changed_values(instance, "nodes", "supply")))),
             ("limit", why.limits, instance.columns("limits").position),
             ("measure", why.measures, instance.columns("measures").position),

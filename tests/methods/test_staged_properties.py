@@ -73,6 +73,10 @@ def test_periods_with_nothing_to_link_them_cost_the_sum_of_their_optima():
         document = staged_document(seed, ("periods", "cases", "measures"))
         for arc in document["arcs"]:
             arc["flexible"] = "modules" in arc
+        for period in document["periods"]:
+            for values in (period.get("nodes", {}) | period.get("arcs", {})).values():
+                values.pop("opening_cost", None)
+                values.pop("closing_cost", None)
         alone = [netwright.solve(Instance(**document | {"periods": [each]}), gap=0) for each in document["periods"]]
         assert_costs(document, sum(each.objective if each.has_design else math.inf for each in alone))
 

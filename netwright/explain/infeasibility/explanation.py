@@ -23,12 +23,12 @@ from netwright.search.context import Context
 _MOST_TRACED = 50
 _MIP_SECONDS = 5.0
 # A long time limit is for finding designs. The answer is already known, and should not wait for its footnotes.
-_MOST_SECONDS = 30.0
+MOST_SECONDS = 30.0
 
 
 def explain(instance: Instance, problem: Problem, engine: LpEngine, limit: Context) -> Infeasibility:
     """The reasons, once it is proved that there is no design. `cause` is the first of them."""
-    limit = limit.child(seconds=_MOST_SECONDS)
+    limit = limit.child(seconds=MOST_SECONDS)
     if problem.is_plain:
         found = _Inquiry(instance, problem, engine, limit).run()
         # Beside a huge demand, this inquiry can miss a shortfall of a few units. The other is exact, and slower.
