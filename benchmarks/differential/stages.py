@@ -89,7 +89,7 @@ class _Stager:
         """Inputs come from the maker's own node or from one that leads to it, and may have inputs of their own."""
         makers = self.few(self.sources)
         for product in ("part", "ore")[: self.draw.whole(1, 2)]:
-            places = {}
+            places: dict[str, None] = {}
             for maker in makers:
                 maker.setdefault("inputs", {})[product] = self.draw.one_of(0.5, 1, 2)
                 nearby = [maker["node"], *(arc["from"] for arc in self.arcs if arc["to"] == maker["node"])]

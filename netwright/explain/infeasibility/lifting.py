@@ -121,7 +121,7 @@ def of_plans(layered: Layered, cases: list[int], periods: list[int]) -> Layered:
     layered = _lifted(layered, "parts", "works", is_lifted & (layered.span == 1), False)
     # Their demand is of no use to the rest, unless stock that is made for it could help to meet a rule.
     may_help = layered.span > 1 and bool(_minimums(layered).any() or len(layered.rules.flow_rule))
-    return replace(_lifted(layered, "demands", "amount", is_lifted & (not may_help), 0.0), weight=1.0 * is_kept)
+    return replace(_lifted(layered, "demands", "amount", is_lifted & (not may_help), 0.0), weight=is_kept.astype(float))
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ def _elastic(layered: Layered) -> Staging:
 
 def has_design(layered: Layered, limit: Limit) -> bool | None:
     """For a network of `of_plans`, as are the next two. None if time runs out."""
-    if limit.should_stop():
+    if limit.remaining() <= 0:
         return None
     mip = whole_model(_elastic(layered).problem, strong=False)
     mip = replace(mip, cost=0 * mip.cost, upper=mip.upper * (mip.cost == 0))
@@ -172,4 +172,6 @@ def nearest(layered: Layered, rule: int, sign: int, limit: Limit) -> float | Non
     layered = _changed(layered, "demands", rejection_cost=np.where(is_required, np.inf, 0.0))
     mip = whole_model(Staging(layered, STAGED).problem, strong=False)
     result = solve_scaled("highs", mip, limit, MipSettings(gap=1e-6), typical=abs(mip.cost).max(initial=0.0))
-    return 0.0 + sign * float(mip.cost @ result.values) if result.status is Status.OPTIMAL else None
+    if result.status is not Status.OPTIMAL or result.values is None:
+        return None
+    return sign * float(mip.cost @ result.values) + 0.0  # and not -0.0
