@@ -40,7 +40,10 @@ if TYPE_CHECKING:
     from netwright.report.reports import write_report as write_report
     from netwright.results.comparison import compare as compare
     from netwright.solver import solve as solve
+    from netwright.studies.alternatives import alternatives as alternatives
     from netwright.studies.local import sweep as sweep
+    from netwright.studies.margins import marginal_values as marginal_values
+    from netwright.studies.safety import price_of_safety as price_of_safety
     from netwright.studies.scenarios import Scenario as Scenario
     from netwright.verify import verify as verify
 
@@ -69,10 +72,13 @@ _HOMES = {
     "Source": "model.instance",
     "Term": "model.instance",
     "Unsupported": "errors",
+    "alternatives": "studies.alternatives",
     "compare": "results.comparison",
     "from_networkx": "formats.graphs",
     "from_pandas": "formats.frames",
     "inspect": "formats",
+    "marginal_values": "studies.margins",
+    "price_of_safety": "studies.safety",
     "read": "formats",
     "solve": "solver",
     "sweep": "studies.local",

@@ -18,6 +18,7 @@ from pydantic_core import to_json
 from netwright.errors import Fault, InputError, TooLarge, Unsupported, quoted
 from netwright.model.instance import Instance
 from netwright.model.job import Job, JobEvent, State
+from netwright.model.margins import Margins
 from netwright.model.options import Options
 from netwright.model.progress import Progress
 from netwright.model.solution import Solution
@@ -135,6 +136,8 @@ class Client:
         warm_start: Solution | None = None,
         warm_start_job_id: str | None = None,
         design: Sequence[str] | Solution | None = None,
+        alternatives: int | None = None,
+        safety: bool = False,
         callback_url: str | None = None,
         idempotency_key: str | None = None,
     ) -> Job:
@@ -150,6 +153,8 @@ class Client:
             "warm_start": warm_start,
             "warm_start_job_id": warm_start_job_id,
             "design": design,
+            "alternatives": alternatives,
+            "safety": safety or None,
             "callback_url": callback_url,
         }
         return _parse(Job, self._create("/jobs", request, idempotency_key))
@@ -194,6 +199,10 @@ class Client:
     def solution(self, job_id: str) -> Solution:
         """The solution; while the job runs, the best so far."""
         return _parse(Solution, self._request("GET", f"{_path(job_id)}/solution"))
+
+    def margins(self, job_id: str) -> Margins:
+        """As `netwright.marginal_values` gives them for its solution."""
+        return _parse(Margins, self._request("GET", f"{_path(job_id)}/margins"))
 
     def stop(self, job_id: str) -> Job:
         return self._job("POST", job_id, "/stop")

@@ -8,6 +8,8 @@ from netwright.model.instance import Instance
 
 EXAMPLES = {
     "distribution": "Which five of twelve depots should take three products from the plants to 36 cities.",
+    "growth": "Which depots to open, enlarge and close over five years, starting from today's three.",
+    "resilient": "Depots that still serve every city when any one of them is lost.",
     "europe": "Freight lanes between European cities, with capacities and split routing.",
     "parcels": "Overnight parcel runs in Britain, with a limit on each shipment's transit time.",
     "intermodal": "Rail contracts that each stay on a single path, or go by road at a price.",

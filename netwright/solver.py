@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from netwright.errors import InputError
+from netwright.explain.baseline import baseline_of
 from netwright.forms import InStages, OneNetwork
 from netwright.methods import catalog
 from netwright.model.features import STAGED, features_of
@@ -17,7 +18,7 @@ from netwright.model.options import Options, default_threads
 from netwright.model.progress import Progress, is_proved, relative_gap
 from netwright.model.solution import Infeasibility, Solution, StopReason
 from netwright.numerics.jit.decorators import on_compile, require_compiler, running_time
-from netwright.presolve.given_design import GivenDesign
+from netwright.presolve.given_design import GivenDesign, knows_today
 from netwright.search.context import AnyContext, Context
 from netwright.search.debugging import debug_solution
 from netwright.search.reporter import Reporter
@@ -28,6 +29,8 @@ from netwright.verify import verify
 _EXPLANATION_SECONDS = 0.5
 # The search never gives up more than this share of its time, to leave some for describing its design.
 _MOST_FINISHING = 0.6
+# Pricing today's network may take this share of the time, or within half of it, this long.
+_TODAY_SHARE, _TODAY_SECONDS = 0.15, 3.0
 
 
 def solve(
@@ -41,6 +44,7 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     warm_start: Solution | None = None,
     design: Sequence[str] | Solution | None = None,
+    baseline: bool = True,
     on_progress: Callable[[Progress], None] | None = None,
     on_solution: Callable[[Solution], None] | None = None,
     stop: threading.Event | None = None,
@@ -48,7 +52,8 @@ def solve(
     """Find the cheapest design, with a bound on how far it can be from the best. docs/solving.md has the options.
 
     `on_progress` hears the cost and bound as they move, and `on_solution` the best solution so far; both may be
-    called from any thread. Setting `stop` ends the solve with its best design.
+    called from any thread. Setting `stop` ends the solve with its best design. Where something is marked `existing`,
+    today's network is priced first, as the solution's `baseline`, unless that is set to False.
 
     Raises `InputError` for a bad option, and `Unsupported` if the algorithm does not fit the instance.
     """
@@ -73,6 +78,11 @@ def solve(
     run = catalog.ALGORITHMS[options.algorithm].load_for(features)
     began = running_time()
     given = GivenDesign(instance, options.design)
+    today = None
+    if baseline and options.design is None and knows_today(instance):
+        today = price_today(instance, options, stop)
+        # Starting from it, the search never gives a design that costs more.
+        options.warm_start = options.warm_start or (today if today.has_design else None)
     try:
         form: Any = InStages(given) if features & STAGED else OneNetwork(given)
     except MemoryError:
@@ -96,9 +106,14 @@ def solve(
         design = context.incumbent
         return 0.0 if design is None else min(describing(design), _MOST_FINISHING * context.time_limit)
 
+    def stated(reason: StopReason, why: Infeasibility | None = None) -> Solution:
+        solution = _solution(instance, form, context, options, reason, why)
+        solution.baseline = baseline_of(instance, today, solution) if today else None
+        return solution
+
     def hand_over() -> None:
         if on_solution and context.elapsed() + 2 * finishing() < context.time_limit:
-            on_solution(_solution(instance, form, context, options, "stopped"))
+            on_solution(stated("stopped"))
 
     reporter = Reporter(context, on_progress, hand_over)
 
@@ -127,9 +142,14 @@ def solve(
             seconds = max(options.time_limit - context.elapsed(), _EXPLANATION_SECONDS)
             limit = context.apart(problem, time_limit=seconds)
             infeasibility = given.reworded(form.explain(settings.lp_engine, limit))
-        solution = _solution(instance, form, context, options, reason, infeasibility)
+        solution = stated(reason, infeasibility)
     reporter.finish()
     return solution.beside(instance)
+
+
+def price_today(instance: Instance, options: Options, stop: threading.Event | None) -> Solution:
+    seconds = max(_TODAY_SHARE * options.time_limit, min(_TODAY_SECONDS, options.time_limit / 2))
+    return solve(instance, design="existing", time_limit=seconds, gap=options.gap, threads=options.threads, stop=stop)
 
 
 def _stop_reason(context: AnyContext, options: Options, finishing: float) -> StopReason:

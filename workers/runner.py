@@ -17,6 +17,7 @@ from app.database.columns import new_id
 from app.database.connection import UNAVAILABLE, Database, describe_failure
 from app.database.tables import InstanceDocument, Job, JobDocument, StoredInstance, SweepDocument
 from app.jobs import states, turns
+from app.jobs.schemas import rounds_of
 from app.logs import log_fields
 from app.operations import workers
 from app.processes.child import Child
@@ -102,7 +103,7 @@ class Runner:
         with Lease(self._database, self._settings, job) as lease:
             supervisor = Supervisor(solver, lease, self._settings, self.leaving)
             try:
-                outcome = supervisor.run(assignment, job.options["time_limit"])
+                outcome = supervisor.run(assignment, job.options["time_limit"] * rounds_of(job.options))
             except Exception as error:
                 logger.exception("cannot supervise the solver")
                 outcome = Failed(f"the worker raised {type(error).__name__}", traceback="")

@@ -13,14 +13,15 @@ from multiprocessing.connection import Connection
 
 from numba.core import event
 
-import netwright
 import netwright.engine
 import netwright.methods
 import netwright.numerics.lp
 from app.jobs.results import Result
+from app.jobs.schemas import JobOptions
 from app.processes.child import connect_to_parent
 from netwright import InputError, Instance, Progress, Scenario, Solution, Unsupported
 from netwright.model.options import Options, default_threads
+from netwright.studies import answers
 from workers import messages
 
 
@@ -81,7 +82,8 @@ def solve(assignment: messages.Assignment, stop: threading.Event, parent: Parent
     if assignment.changes is not None:
         instance = Scenario.model_validate_json(assignment.changes).apply(instance)
     instance.warnings[:] = dict.fromkeys([*assignment.warnings, *instance.warnings])
-    options = dict(Options.model_validate_json(assignment.options))
+    asked = JobOptions.model_validate_json(assignment.options)
+    options = {name: getattr(asked, name) for name in Options.model_fields}
     if assignment.warm_start is not None:
         options["warm_start"] = Solution.model_validate_json(assignment.warm_start)
     if assignment.max_threads < (options["threads"] or default_threads()):
@@ -94,7 +96,7 @@ def solve(assignment: messages.Assignment, stop: threading.Event, parent: Parent
         parent.send(messages.Improved(Result.of(solution)))
 
     parent.send(messages.Started(time.monotonic()))
-    solution = netwright.solve(instance, **options, on_progress=on_progress, on_solution=on_solution, stop=stop)
+    solution = answers.answer(instance, asked, options, on_progress, on_solution, stop)
     parent.send(messages.Returned())
     return messages.Finished(Result.of(solution))
 
@@ -113,7 +115,6 @@ def answer(assignment: messages.Assignment, stop: threading.Event, parent: Paren
 def main() -> None:
     parent = Parent(connect_to_parent())
     # Importing compiles nothing, and would otherwise be charged to the first job of each algorithm.
-    importlib.import_module("netwright.solver")
     for package in (netwright.engine, netwright.methods, netwright.numerics.lp):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)

@@ -82,10 +82,12 @@ def get_instance(caller: ApiCaller, instance_id: str) -> InstanceView:
 @router.get(
     "/{instance_id}/data",
     response_class=Response,
-    responses={200: file_content("Instance", "xlsx", "zip"), **refusals(404)},
+    responses={200: file_content("Instance", "xlsx", "zip", "mps", "lp"), **refusals(404)},
 )
-def get_instance_data(caller: ApiCaller, instance_id: str, format: Literal["json", "xlsx", "zip"] = "json") -> Response:
-    """The instance itself, with its default ids filled in: JSON, a workbook, or a zip of CSV tables."""
+def get_instance_data(
+    caller: ApiCaller, instance_id: str, format: Literal["json", "xlsx", "zip", "mps", "lp"] = "json"
+) -> Response:
+    """The instance itself, with its default ids filled in: JSON, a workbook, a zip of CSV tables, or its model."""
     with caller.transaction() as scope:
         name = service.file_name(service.get(scope, instance_id).name, "instance", instance_id)
         return download(service.export(scope, instance_id, format), name)

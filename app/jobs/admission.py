@@ -10,6 +10,7 @@ from app.database.tables import Job, StoredInstance, StoredSweep
 from app.instances import service as instances
 from app.jobs import service
 from app.jobs.documents import Submission
+from app.jobs.schemas import rounds_of
 from app.problems import Problem, invalid
 from app.settings import Settings
 
@@ -28,7 +29,8 @@ def repeated(scope: Scope, table: type[Made], idempotency_key: str | None, submi
 
 
 def check_settings(submission: Submission, settings: Settings) -> None:
-    for name, limit in (("time_limit", settings.max_time_limit), ("threads", settings.max_threads)):
+    longest = settings.max_time_limit / rounds_of(submission.listed_options)
+    for name, limit in (("time_limit", longest), ("threads", settings.max_threads)):
         if (submission.listed_options[name] or 0) > limit:
             raise invalid(name, f"must be at most {limit:g} on this server (NETWRIGHT_MAX_{name.upper()})")
     if submission.callback_url is not None:

@@ -9,20 +9,21 @@ from typing import Any, TypeVar
 from pydantic import Field
 from pydantic_core import from_json
 
+import netwright
 from app.instances.documents import Prepared, parse_json, prepare
-from app.jobs.results import restate
-from app.jobs.schemas import JobRequest, JobView
+from app.jobs.schemas import JobOptions, JobRequest, JobView, SolveRequest
 from netwright import Instance, Solution
 from netwright.formats import Export, export_solution
+from netwright.formats.margin_tables import export_margins
 from netwright.methods.catalog import check
 from netwright.model.limits import Limits
-from netwright.model.options import Options
 from netwright.model.solution import CostToServe
 from netwright.report.reports import export_comparison, solution_report
 from netwright.results.comparison import compare
-from netwright.results.standing import marked
+from netwright.results.standing import marked, restate
+from netwright.studies.checking import check_questions
 
-Request = TypeVar("Request", bound=JobRequest)
+Request = TypeVar("Request", bound=SolveRequest)
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def read_submission(body: bytes, limits: Limits) -> Submission:
     """An instance that came with it is known to fit the options."""
     request, digest = parse_request(JobRequest, body, limits)
     if request.instance is not None:
-        check(request.instance, request)
+        _check(request.instance, request)
     return submission_of(request, digest)
 
 
@@ -81,8 +82,8 @@ def parse_request(model: type[Request], body: bytes, limits: Limits) -> tuple[Re
     return request, hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()
 
 
-def submission_of(request: JobRequest, digest: str) -> Submission:
-    option_names = set(Options.model_fields) - {"warm_start"}
+def submission_of(request: SolveRequest, digest: str) -> Submission:
+    option_names = set(JobOptions.model_fields) - {"warm_start"}
     return Submission(
         digest=digest,
         instance_id=request.instance_id,
@@ -98,7 +99,16 @@ def submission_of(request: JobRequest, digest: str) -> Submission:
 
 
 def check_fit(data: bytes, options: bytes) -> None:
-    check(Instance.model_validate_json(data), Options.model_validate_json(options))
+    _check(Instance.model_validate_json(data), JobOptions.model_validate_json(options))
+
+
+def _check(instance: Instance, options: JobOptions | JobRequest) -> None:
+    check(instance, options)
+    check_questions(instance, options, options.design)
+
+
+def margins(data: bytes, found: Found, format: str) -> Export:
+    return export_margins(netwright.marginal_values(Instance.model_validate_json(data), found.read()), format)
 
 
 def report(data: bytes, found: Found, changes: Sequence[str]) -> Export:

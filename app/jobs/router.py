@@ -96,6 +96,17 @@ def get_solution(
 
 
 @router.get(
+    "/{job_id}/margins",
+    response_class=Response,
+    responses={200: file_content("Margins", "csv", "xlsx"), **refusals(404, 409, 413)},
+)
+def get_margins(caller: ApiCaller, job_id: str, format: Literal["json", "csv", "xlsx"] = "json") -> Response:
+    """With the job's design kept: what more capacity is worth, and what more demand costs."""
+    with caller.transaction() as scope:
+        return download(service.margins(scope, job_id, format), service.export_name(scope, job_id, "csv", "margins"))
+
+
+@router.get(
     "/{job_id}/compare/{other_id}",
     response_class=Response,
     responses={200: file_content("Comparison", "html", "xlsx", "zip"), **refusals(404, 409)},

@@ -143,6 +143,13 @@ def export(scope: Scope, job_id: str, format: str, table: str = "open_arcs") -> 
     return scope.backend.readers.run(documents.export, data, result, format, table)
 
 
+def margins(scope: Scope, job_id: str, format: str = "json") -> Export:
+    result = found(scope, job_id)
+    if result.job.objective is None:
+        raise Problem(409, "no_design", "The job has no design, and so no marginal values.")
+    return scope.backend.readers.run(documents.margins, instances.data(scope, result.job.instance_id), result, format)
+
+
 def export_name(scope: Scope, job_id: str, format: str, table: str) -> str:
     job = get(scope, job_id)
     what = {"csv": table, "html": "report", "zip": "tables"}.get(format, "solution")

@@ -20,13 +20,14 @@ from app.database.connection import after_commit, announce, now
 from app.database.notices import Channel
 from app.database.tables import Job, JobDocument
 from app.jobs import events, locks
-from app.jobs.results import Result, restate
+from app.jobs.results import Result
 from app.jobs.schemas import JobView
 from app.sweeps import states as sweeps
 from netwright import Solution
 from netwright.model.job import State
 from netwright.model.progress import BOUND_ERROR, relative_gap
 from netwright.model.solution import StopReason
+from netwright.results.standing import restate
 
 logger = logging.getLogger(__name__)
 
@@ -89,6 +90,9 @@ def finish(session: Session, job: Job, result: Result) -> None:
     worse_design = job.objective is not None and (result.objective is None or _above(result.objective, job.objective))
     worse_bound = job.attempt > 1 and result.lower_bound is not None and _above(job.lower_bound, result.lower_bound)
     if worse_design or worse_bound:
+        if not worse_design:
+            # It may cost the same as the stored one, and yet hold the answers to the job's questions.
+            _store(session, job, result)
         offer_design(session, job, result)
         job.seconds = result.seconds
         cut_short(session, job, result.stop_reason)

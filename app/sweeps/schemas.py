@@ -2,14 +2,14 @@
 
 from pydantic import BaseModel, Field
 
-from app.jobs.schemas import JobRequest
+from app.jobs.schemas import SolveRequest
 from netwright.model.fields import Text
 from netwright.model.sweep import SweepItem
 from netwright.studies.nearness import Place
 from netwright.studies.study import Study
 
 
-class SweepRequest(JobRequest, Study):
+class SweepRequest(SolveRequest, Study):
     """The points, and at top level the options of each one's job."""
 
     name: Text | None = Field(None, max_length=200)

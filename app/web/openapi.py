@@ -10,6 +10,7 @@ from app.jobs.schemas import JobRequest
 from app.problems import ProblemDocument
 from app.sweeps.schemas import SweepRequest
 from netwright import Instance, Solution
+from netwright.model.margins import Margins
 from netwright.model.sweep import Sweep
 from netwright.results.comparison import Comparison
 from netwright.studies.scenarios import Scenario
@@ -28,6 +29,7 @@ _DOCUMENTS: tuple[type[BaseModel], ...] = (
     Solution,
     Scenario,
     Comparison,
+    Margins,
     JobRequest,
     SweepRequest,
     Sweep,

@@ -25,6 +25,7 @@ COMMANDS = [
     "verify",
     "scenario",
     "compare",
+    "margins",
     "sweep",
     "template",
     "generate",

@@ -91,7 +91,7 @@ def add_output_argument(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        help="a .json, .xlsx, .zip or .json.gz file, or a folder for CSV tables; by default, JSON on standard output",
+        help="a .json, .xlsx, .zip, .mps or .lp file, or a folder for CSV tables; by default, JSON on standard output",
     )
 
 

@@ -2,9 +2,11 @@
 
 import argparse
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 from netwright.cli.console import ExitCode, printable, tell
 from netwright.cli.files import is_report, print_json
+from netwright.cli.findings import findings
 from netwright.cli.summary import summary
 from netwright.errors import InputError
 from netwright.formats import to_json, write_solution
@@ -25,7 +27,9 @@ def deliver(instance: Instance, solution: Solution, arguments: argparse.Namespac
     for warning in solution.warnings:
         if warning not in instance.warnings:
             tell(f"warning: {warning}")
-    hand_over("solution", write, lambda: to_json(solution), summary(instance, solution), arguments)
+    hand_over(
+        "solution", write, lambda: to_json(solution), chain(summary(instance, solution), findings(solution)), arguments
+    )
     if solution.has_design:
         return ExitCode.OK
     return ExitCode.INFEASIBLE if solution.status == "infeasible" else ExitCode.NO_DESIGN

@@ -21,6 +21,9 @@ def add_solve_arguments(parser: argparse.ArgumentParser) -> None:
     """The instance, the options, and where the result goes."""
     add_instance_arguments(parser)
     add_options(parser)
+    questions = parser.add_argument_group("once there is a design", "Each may take the time limit once more.")
+    questions.add_argument("--alternatives", type=int, metavar="N", help="list the N cheapest designs")
+    questions.add_argument("--safety", action="store_true", help="with cases: price the design for their mean too")
     add_result_arguments(parser, "a .json, .xlsx, .zip, .geojson or .csv file")
 
 
@@ -43,7 +46,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     options.add_argument(
         "--design",
         metavar="DESIGN",
-        help="price this design, and only route: a solution's file; or arc ids, with commas between or in a file",
+        help="price this design, and only route: `existing`; a solution's file; or arc ids, as a,b or in a file",
     )
 
 
@@ -53,6 +56,10 @@ def options_of(arguments: argparse.Namespace, instance: Instance) -> dict[str, A
     if arguments.output not in (None, "-"):
         _check_output(arguments.output, arguments.files, instance)
     return options
+
+
+def questions_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {"alternatives": arguments.alternatives, "safety": arguments.safety}
 
 
 def given_options(arguments: argparse.Namespace, instance: Instance) -> dict[str, Any]:
@@ -75,10 +82,12 @@ def _value(text: str) -> Any:
         return text
 
 
-def _design(text: str, instance: Instance) -> list[str] | Solution:
+def _design(text: str, instance: Instance) -> list[str] | Solution | str:
     from netwright.formats.designs import read_design
 
     names = [name.strip() for name in text.split(",") if name.strip()]
+    if text == "existing":
+        return text
     if set(instance.columns("arcs")["id"]).issuperset(names) or not os.path.exists(text):
         return names
     return read_design(text)

@@ -6,8 +6,8 @@ is decided in each period: for each part whether it is open, then for each size 
 module how many are bought, then for each arc how many modules it has in all.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -143,6 +143,17 @@ class Layered:
     @property
     def block_count(self) -> int:
         return len(self.probability) * len(self.weight) // self.span
+
+    def in_case(self, case: int) -> "Layered":
+        """With that case alone, as if it were certain."""
+
+        def own(field: Any) -> Any:
+            if isinstance(field, tuple):
+                return field._make(map(own, field))  # type: ignore[attr-defined]
+            return field[[min(case, len(field) - 1)]] if np.ndim(field) == 3 else field
+
+        fields = {name: own(field) for name, field in vars(self).items() if name not in ("base", "probability")}
+        return replace(self, **fields, probability=np.ones(1))
 
     def by_block(self, by_plan: np.ndarray) -> np.ndarray:
         """With the shape (blocks, span, entries), or 1 in place of the first if all blocks are alike."""

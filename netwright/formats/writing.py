@@ -19,7 +19,8 @@ from netwright.model.solution import Solution
 from netwright.results.design import Result
 from netwright.results.rows import ROWS, Table
 
-INSTANCE_FORMATS = ("json", "xlsx", "zip")
+MODEL_FORMATS = ("mps", "lp")
+INSTANCE_FORMATS = ("json", "xlsx", "zip", *MODEL_FORMATS)
 SOLUTION_FORMATS = ("json", "csv", "xlsx", "zip", "geojson")
 TEMPLATE_FORMATS = ("xlsx", "zip")
 
@@ -30,6 +31,7 @@ _MEDIA_TYPES = {
     "zip": "application/zip",
     "geojson": "application/geo+json",
     "html": "text/html; charset=utf-8",
+    **dict.fromkeys(MODEL_FORMATS, "text/plain"),
 }
 _NUMBER_FORMATS = {
     "objective": "#,##0.00",
@@ -72,8 +74,12 @@ class Export:
 
 
 def export_instance(instance: Instance, format: str) -> Export:
-    """As JSON, a workbook, or a zip of CSV tables. Each reads back to an equal instance."""
+    """As JSON, a workbook, or a zip of CSV tables. Each reads back to an equal instance, as a model does not."""
     check_choice("format", format, INSTANCE_FORMATS)
+    if format in MODEL_FORMATS:
+        from netwright.methods.compact.export import model_file  # no other format needs a solver
+
+        return Export(model_file(instance, format), format)
     return Export(to_json(instance).encode(), format) if format == "json" else pack(_tables(instance), format)
 
 
@@ -108,7 +114,7 @@ def template(format: str, filled_with: Instance | None = None) -> Export:
 
 
 def write(instance: Instance, path: PathName) -> None:
-    """Writes .json, .xlsx or .zip, perhaps with .gz; a path with no extension becomes a folder of CSV tables."""
+    """Writes .json, .xlsx, .zip, .mps or .lp, perhaps with .gz. A path with no extension becomes a folder of tables."""
     instance = instance.checked()
     write_file(
         path, INSTANCE_FORMATS, lambda format: export_instance(instance, format), lambda: _tables(instance, path)

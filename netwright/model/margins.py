@@ -27,6 +27,7 @@ class Margins(BaseModel):
     """The limits, the most valuable first, and then the demands."""
 
     items: list[Margin]
+    note: str | None = Field(None, description="What a reader must know beside the figures.")
 
     def table(self) -> dict[str, list[Any]]:
         """As columns that `pandas.DataFrame` takes."""

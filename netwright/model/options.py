@@ -45,6 +45,15 @@ class Options(Document):
         return (_SOLUTION if isinstance(value, Solution | Mapping) else _ARC_IDS).validate_python(value)
 
 
+class Questions(Document):
+    """What else to find out once there is a design. Each may take the time limit once more."""
+
+    alternatives: int | None = Field(
+        None, ge=1, le=100, description="List so many of the cheapest designs that differ in their sites."
+    )
+    safety: bool = Field(False, description="With cases: set the design beside the one that plans for their mean.")
+
+
 class Parameters(Document):
     """What every algorithm's parameters have in common."""
 

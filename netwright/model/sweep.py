@@ -24,6 +24,7 @@ class SweepItem(BaseModel):
     seconds: float | None = None
     cost: Cost | None = None
     cost_detail: CostDetail | None = None
+    measures: dict[str, float] = Field(default_factory=dict, description="Each one's value; over plans, the mean.")
     open_sites: list[str] = Field(default_factory=list)
     open_site_count: int | None = Field(None, description="How many of the sites to choose among: plants aside.")
     open_arc_count: int | None = None

@@ -42,8 +42,7 @@ class GivenDesign:
             error = InputError(_solution_faults(instance, design, found))
             self._listed = {arc.id: entry for arc, entry in zip(found, design.open_arcs, strict=True) if arc}
         elif design == "existing":
-            is_marked = any(instance.columns(table)["existing"].any() for table in ("nodes", "arcs"))
-            error = InputError(() if is_marked else Fault("no site or arc is marked as existing", "design"))
+            error = InputError(() if knows_today(instance) else Fault("no site or arc is marked as existing", "design"))
         else:
             error = InputError(() if design is None else _list_faults(instance, design))
         if error.errors:
@@ -107,6 +106,10 @@ class GivenDesign:
         return arc.model_copy(update={"capacity": capacity, "fixed_cost": cost, "modules": None, "max_modules": None})
 
 
+def knows_today(instance: Instance) -> bool:
+    return any(instance.columns(table).given("existing").any() for table in ("nodes", "arcs"))
+
+
 def used_nodes(solution: Solution) -> set[str]:
     """A node that has only since become a site is not listed as one, though the design goes through it."""
     used = {site.id for site in solution.open_sites}
@@ -122,21 +125,27 @@ def _as_today(instance: Instance) -> Instance:
     commodities = instance.columns("commodities")
     ends = chain(commodities["origin"], commodities["destination"], instance.columns("sources")["node"])
     # A plant or a customer that costs nothing to open is there today, marked or not.
-    is_there = (nodes.among(ends) | nodes.given("supply")) & ~_is_paid(instance, "nodes")
+    is_there = (nodes.among(ends) | nodes.given("supply")) & ~is_paid(instance, "nodes")
     nodes = _decided(nodes, instance.site_mask() & ~is_there, nodes["id"][nodes["existing"]])
     tail, head = nodes.find(arcs["tail"]), nodes.find(arcs["head"])
     is_assigned = np.zeros(nodes.count, bool)
     is_assigned[np.append(head[arcs["existing"]], tail[arcs["existing"] & arcs["undirected"]])] = True
     is_rival = ~arcs["existing"] & (is_assigned[head] | (is_assigned[tail] & arcs["undirected"]))
-    arcs = _decided(arcs, _is_paid(instance, "arcs") | is_rival, arcs["id"][arcs["existing"]])
+    arcs = _decided(arcs, is_paid(instance, "arcs") | is_rival, arcs["id"][arcs["existing"]])
     return instance.model_copy(update={"nodes": Table.over(nodes), "arcs": Table.over(arcs)})
 
 
-def _is_paid(instance: Instance, table: str) -> Flags:
+def is_paid(instance: Instance, table: str) -> Flags:
     """What costs something to open, in any period, or is counted when open."""
     parts = instance.columns(table)
     changed = (name for field in CHANGING_BY_PERIOD for name, cost in changed_values(instance, table, field) if cost)
     return parts.given(*CHANGING_BY_PERIOD, "sizes") | parts.among(changed) | instance.counted_mask(table)
+
+
+def decision_mask(instance: Instance, table: str) -> Flags:
+    """The nodes, or the arcs, of which a design says whether they are open."""
+    parts = instance.columns(table)
+    return (is_paid(instance, table) | parts.given("modules", "min_flow")) & ~parts["flexible"]
 
 
 def _decided(parts: Columns[Any], is_decision: Flags, opened: Iterable[str]) -> Columns[Any]:

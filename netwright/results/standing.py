@@ -1,6 +1,7 @@
 """How far a solution may be relied on: whether its design was chosen or given, and whether its search is over."""
 
-from netwright.model.solution import Solution
+from netwright.model.progress import is_proved, relative_gap
+from netwright.model.solution import Solution, StopReason
 
 _CUT_SHORT = {"stopped": "was stopped", "time_limit": "reached its time limit", "memory_limit": "ran out of memory"}
 _UNFINISHED = {
@@ -41,3 +42,18 @@ def caveats(solution: Solution) -> list[str]:
     elif solution.status == "feasible" and solution.stop_reason in _CUT_SHORT:
         found.append(f"The search {_CUT_SHORT[solution.stop_reason]} before it could prove this the cheapest.")
     return found
+
+
+def restate(
+    solution: Solution, lower_bound: float | None, stop_reason: StopReason, seconds: float, wanted_gap: float
+) -> Solution:
+    """An earlier solution as it now stands: the same design, with the best bound proved since."""
+    # No cost is negative, so 0 is always a bound.
+    bound = max(solution.lower_bound or 0.0, lower_bound or 0.0)
+    changes: dict[str, object] = {"lower_bound": bound, "stop_reason": stop_reason, "seconds": seconds}
+    if solution.objective is not None:
+        gap = relative_gap(solution.objective, bound)
+        proved = solution.status == "optimal" or is_proved(gap, wanted_gap)
+        status = "optimal" if proved else "feasible"
+        changes |= {"lower_bound": min(bound, solution.objective), "gap": gap, "status": status}
+    return solution.model_copy(update=changes)

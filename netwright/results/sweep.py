@@ -43,6 +43,10 @@ def shortfall(table: SweepTable) -> str:
     return f"Only {solved:,} of {len(table.items):,} points {'is' if solved == 1 else 'are'} solved{so_far}."
 
 
+def measure_names(table: SweepTable) -> list[str]:
+    return next((list(item.measures) for item in table.items if item.measures), [])
+
+
 def sweep_tables(table: SweepTable) -> dict[str, Table]:
     """The base has a table of its own, so that the points' rows can be charted and summed as they stand."""
     base, designs = table.base, table.design_count or None
@@ -81,6 +85,7 @@ def _point(table: SweepTable, item: SweepItem) -> dict[str, Any]:
         "difference": difference,
         "relative_difference": difference / base_cost if base_cost and difference is not None else None,
         **{column: getattr(item.cost_detail, kind, None) for kind, column in COST_COLUMNS.items()},
+        **{f"measures.{name}": item.measures.get(name) for name in measure_names(table)},
         "open_site_count": item.open_site_count,
         "open_arc_count": item.open_arc_count,
         **{field: "; ".join(getattr(item, field)) for field in ("open_sites", "sites_opened", "sites_closed")},

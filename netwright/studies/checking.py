@@ -1,4 +1,4 @@
-"""Finds a sweep's bad points before any is solved."""
+"""Finds what is wrong with a sweep's points, a question or a given solution, before anything is solved."""
 
 import time
 from collections.abc import Sequence
@@ -9,9 +9,11 @@ from netwright.methods.catalog import check
 from netwright.model.instance import Instance
 from netwright.model.limits import Limits
 from netwright.model.names import Names
-from netwright.model.options import Options
+from netwright.model.options import Options, Questions
+from netwright.model.solution import Solution
 from netwright.studies.scenarios import SCALED
 from netwright.studies.study import Point, located
+from netwright.verify import verify
 
 # Of processor time, spent on copies. A fault that is left unseen fails its own point, with the same message.
 _MOST_SECONDS = 2.0
@@ -42,6 +44,18 @@ def check_points(instance: Instance, points: Sequence[Point], options: Options, 
             break
     if faults:
         raise InputError(faults.values())
+
+
+def check_questions(instance: Instance, questions: Questions, design: object = None) -> None:
+    if questions.alternatives and design is not None:
+        raise InputError(Fault("a given design has no alternatives; leave out one of the two", "alternatives"))
+    if questions.safety and not instance.cases:
+        raise InputError(Fault("the instance has no cases, so its design is that for the mean", "safety"))
+
+
+def check_solution(instance: Instance, solution: Solution, path: str = "solution", of: str = "this instance") -> None:
+    if faults := verify(instance, solution) if solution.has_design else ["it has no design"]:
+        raise InputError(Fault(f"is not a solution of {of}: {faults[0]}", path))
 
 
 def _faults_of_copy(instance: Instance, point: Point, options: Options, limits: Limits) -> list[Fault]:

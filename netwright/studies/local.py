@@ -9,19 +9,18 @@ from typing import Any, Literal
 
 from pydantic import PrivateAttr
 
-from netwright.errors import Fault, InputError, Unsupported
+from netwright.errors import InputError, Unsupported
 from netwright.model.instance import Instance
 from netwright.model.options import Options
 from netwright.model.solution import Solution
 from netwright.model.sweep import SweepItem, SweepTable
 from netwright.solver import solve
 from netwright.studies.bar import Bar
-from netwright.studies.checking import check_points
+from netwright.studies.checking import check_points, check_solution
 from netwright.studies.nearness import Place, nearest, places_of
 from netwright.studies.scenarios import Scenario
 from netwright.studies.study import Point, Study, uncounted_sites
 from netwright.studies.table import BASE_NAME, FIGURES, Outline, tabulate
-from netwright.verify import verify
 
 # Where the unchanged instance stands among the points' positions.
 _BASE = -1
@@ -75,8 +74,8 @@ def sweep(
     instance = instance.checked()
     study = Study.of(scenarios, vary, close_each)
     chosen = Options.model_validate({name: value for name, value in options.items() if value is not None})
-    if base is not None and (faults := verify(instance, base) if base.has_design else ["it has no design"]):
-        raise InputError(Fault(f"is not a solution of the unchanged instance: {faults[0]}", "base"))
+    if base is not None:
+        check_solution(instance, base, "base", "the unchanged instance")
     points = study.points(instance, Outline.of(base) if base else None)
     check_points(instance, points, chosen)
     with closing(Bar(progress)) as bar:

@@ -20,6 +20,7 @@ class Outline(BaseModel):
 
     cost: Cost | None = None
     cost_detail: CostDetail | None = None
+    measures: dict[str, float] = Field(default_factory=dict)
     open_sites: list[str] = Field(default_factory=list)
     open_arc_count: int | None = None
     infeasibility: str | None = None
@@ -31,6 +32,7 @@ class Outline(BaseModel):
         return cls(
             cost=solution.cost,
             cost_detail=solution.cost_detail,
+            measures={measure.id: measure.value for measure in solution.measures},
             open_sites=[site.id for site in solution.open_sites],
             open_arc_count=len(solution.open_arcs) if solution.has_design else None,
             infeasibility=solution.infeasibility.message if solution.infeasibility else None,

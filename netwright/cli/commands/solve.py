@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from netwright.cli.console import Commands, ExitCode, leave
 from netwright.cli.files import load_instance
 from netwright.cli.progress_line import ProgressLine
-from netwright.cli.solve_options import add_solve_arguments, options_of
+from netwright.cli.solve_options import add_solve_arguments, options_of, questions_of
 
 if TYPE_CHECKING:
     from netwright.model.instance import Instance
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     from netwright.cli.results import deliver
 
     instance = load_instance(arguments)
-    search = _Search(instance, options_of(arguments, instance))
+    search = _Search(instance, options_of(arguments, instance), questions_of(arguments))
     handlers = {number: signal.signal(number, search.interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         with ProgressLine(arguments.quiet) as progress:
@@ -55,8 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
 class _Search:
     """Solves on another thread, since Python handles signals only on the main one, and only between native calls."""
 
-    def __init__(self, instance: Instance, options: dict[str, Any]) -> None:
-        self._instance, self._options = instance, options
+    def __init__(self, instance: Instance, options: dict[str, Any], questions: dict[str, Any]) -> None:
+        self._instance, self._options, self._questions = instance, options, questions
         self._stop = threading.Event()
         self._stopped_at = 0.0
         self._abandoned = False
@@ -83,10 +83,11 @@ class _Search:
 
     def _solve(self, progress: ProgressLine) -> None:
         try:
-            from netwright.solver import solve
+            from netwright.model.options import Questions
+            from netwright.studies.answers import answer
 
-            hooks: dict[str, Any] = {"on_progress": progress, "on_solution": self._keep, "stop": self._stop}
-            self.result.set_result(solve(self._instance, **self._options, **hooks))
+            questions = Questions(**self._questions)
+            self.result.set_result(answer(self._instance, questions, self._options, progress, self._keep, self._stop))
         except BaseException as error:
             self.result.set_exception(error)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from netwright.cli.console import Commands, ExitCode, stop_on_interrupt, tell
 from netwright.cli.files import load_instance
 from netwright.cli.progress_line import ProgressLine
-from netwright.cli.solve_options import add_solve_arguments, options_of
+from netwright.cli.solve_options import add_solve_arguments, options_of, questions_of
 from netwright.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     options = options_of(arguments, instance)
     try:
         with Client(arguments.url) as client:
-            job = client.submit(instance, **options)
+            job = client.submit(instance, **options, **questions_of(arguments))
             if arguments.detach:
                 print(job.id)
                 return ExitCode.OK

@@ -31,14 +31,13 @@ _LEAST_AMOUNT, _MOST_AMOUNT = 0.01, 1e6
 
 def run(context: StagedContext, parameters: MipParameters, goes_on: Pace | None = None) -> None:
     problem = context.problem
-    is_small = len(problem.ties.column) * problem.block_count <= _MOST_STRONG_TIES
-    mip = whole_model(problem, strong=is_small if parameters.strong is None else parameters.strong)
+    mip = whole_model(problem, strong=parameters.strong)
     context.statistics |= {"columns": len(mip.cost), "rows": len(mip.row_lower), "engine": parameters.lp_engine}
     tree = Tree(context, Node(np.empty(0, dtype=np.int8)), WeightedBranching(np.empty(0)), plunge=1.0)
     tree.run([_WholeModel(context, mip, parameters.lp_engine, goes_on)])
 
 
-def whole_model(problem: Staged, strong: bool) -> Mip:
+def whole_model(problem: Staged, strong: bool | None) -> Mip:
     """Its columns are the design's and then each block's, and so are its rows. The ties come last."""
     count = problem.block_count
     require_room(count * len(problem.blocks.is_whole))
@@ -46,6 +45,8 @@ def whole_model(problem: Staged, strong: bool) -> Mip:
     _add_blocks(builder, problem.design, np.ones(1), problem.least)
     columns = _add_blocks(builder, problem.blocks, problem.weight, 0.0)
     ties = problem.ties
+    if strong is None:
+        strong = len(ties.column) * count <= _MOST_STRONG_TIES
     kept = np.flatnonzero(strong | ~ties.is_implied)
     lower = np.tile(np.where(ties.is_copy[kept], 0.0, -np.inf), count)
     rows = builder.add_rows(len(lower), lower, 0.0).reshape(count, len(kept))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats, Ints
+from netwright.heuristics.completion import offer_start
 from netwright.methods.sites.assignment import assign
 from netwright.methods.sites.covers import round_switches
 from netwright.methods.sites.dual import Dual, Estimate
@@ -33,6 +34,10 @@ class Designer:
     def __init__(self, dual: Dual, record: Record) -> None:
         self.dual, self.record, self._tiers = dual, record, dual.formulation.tiers
         self.every_leg = dual.formulation.usable
+
+    def start(self, context: Context) -> None:
+        """For want of any design."""
+        offer_start(context)
 
     def round(self, context: Context, fixings: Fixings, estimate: Estimate) -> None:
         """Try the choice of sites that is nearest to the estimate's."""

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from netwright.core.arrays import FREE, Fixings
-from netwright.heuristics.completion import offer_start
 from netwright.methods.sites.designs import Designer, Record
 from netwright.methods.sites.dual import Dual, Estimate, Formulation
 from netwright.methods.sites.form import switches_of
@@ -64,22 +63,10 @@ class SiteSearch:
         return self._tree is None or self._tree.is_exhausted or is_spent or self._context.should_stop()
 
     def bound_root(self) -> float:
-        context, designer, switches = self._context, self._designers[0], self.formulation.tiers.switches
-        fixings = switches.status.copy()
-        estimate = _bound_root(context, designer, fixings)
-        if estimate is None or context.should_stop():
-            return designer.dual.work
-        guide = Guide(designer.dual, fixings, estimate)
-        branching = ReliabilityBranching(
-            context,
-            switches.fixed_cost,
-            reliability=Settings.reliability,
-            probes=Settings.probes,
-            least_distance=Settings.whole,
-        )
-        root = Node(fixings, estimate.bound, state=State(estimate.multipliers, self.formulation.counts))
-        self._tree = Tree(context, root, branching)
-        self._portfolios = [self._portfolio(each, self._tree, guide, branching) for each in self._designers]
+        designer = self._designers[0]
+        if planted := plant_tree(self._context, designer):
+            self._tree, guide, branching = planted
+            self._portfolios = [self._portfolio(each, self._tree, guide, branching) for each in self._designers]
         return designer.dual.work
 
     def turn(self, thread: int) -> float:
@@ -103,6 +90,26 @@ class SiteSearch:
         return Portfolio(own, activities)
 
 
+def plant_tree(context: Context, designer: Designer) -> tuple[Tree, Guide, ReliabilityBranching] | None:
+    """With its root bounded. None if that leaves nothing to search, or no time."""
+    formulation = designer.dual.formulation
+    switches = formulation.tiers.switches
+    fixings = switches.status.copy()
+    estimate = _bound_root(context, designer, fixings)
+    if estimate is None or context.should_stop():
+        return None
+    guide = Guide(designer.dual, fixings, estimate)
+    branching = ReliabilityBranching(
+        context,
+        switches.fixed_cost,
+        reliability=Settings.reliability,
+        probes=Settings.probes,
+        least_distance=Settings.whole,
+    )
+    root = Node(fixings, estimate.bound, state=State(estimate.multipliers, formulation.counts))
+    return Tree(context, root, branching), guide, branching
+
+
 def _bound_root(context: Context, designer: Designer, fixings: Fixings) -> Estimate | None:
     dual, formulation = designer.dual, designer.dual.formulation
     estimate = dual.estimate(context, fixings, designer.every_leg, formulation.start, Settings.first)
@@ -117,7 +124,7 @@ def _bound_root(context: Context, designer: Designer, fixings: Fixings) -> Estim
     if routes_early:
         designer.round(context, fixings, estimate)
     if context.incumbent is None:
-        offer_start(context)
+        designer.start(context)
     for iterations in Settings.root_iterations if routes_early else [sum(Settings.root_iterations)]:
         if context.incumbent is None:
             designer.dive(context, fixings, estimate)

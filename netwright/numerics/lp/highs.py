@@ -64,6 +64,16 @@ class HighsLp(LinearProgram):
         columns[basic[basic >= 0]], rows[-1 - basic[basic < 0]] = True, True
         return columns, rows
 
+    def basic_columns(self) -> Ints:
+        """After a solve, the column at each place of the basis; below 0 for a row."""
+        return self._highs.getBasicVariables()[1]
+
+    def basis_inverse(self, row: int) -> tuple[Ints, Floats]:
+        """The places of the basis that move with this row's right-hand side, and by how much."""
+        status, values, count, places = self._highs.getBasisInverseColSparse(row)
+        _expect(status)
+        return places[:count], values[places[:count]]
+
     def set_basis(self, columns: Flags, rows: Flags) -> None:
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = ([_IS_BASIC[flag] for flag in part.tolist()] for part in (columns, rows))

@@ -4,6 +4,8 @@ An edge carries `amount` times its column: 1 for a split flow, and the whole dem
 load is made up of *room* columns, which the design bounds: one for a plain part, or one for each size or module.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,6 +15,15 @@ from netwright.core.network import matches
 from netwright.presolve.layers.builder import NONE, BlockBuilder, summed
 from netwright.presolve.layers.choices import add_choices
 from netwright.presolve.layers.flows import START, WAIT, FlowNetwork
+
+
+class Room(NamedTuple):
+    """`rows` and `columns` are span × entries. The entries of sources, and of caps on products, are in their order."""
+
+    kind: str
+    rows: Ints
+    columns: Ints
+    choice: Ints
 
 
 class BlockModel:
@@ -35,6 +46,7 @@ class BlockModel:
         self._left = np.where(is_step, np.append(layered.base.graph.tail, [NONE, NONE])[edges.step], NONE)
         # span × choices: the column of each that the block decides for itself, or NONE
         self.local = self._add_local_choices(is_local)
+        self.rooms: list[Room] = []
         self._add_edges()
         self._add_balance()
         self._add_loads()
@@ -163,7 +175,7 @@ class BlockModel:
 
         plain = np.flatnonzero(~has_sizes & (is_bounded[part] | (is_switched & ~has_modules)))
         rows = self._add_sums(plain, *lanes)
-        room = self._add_room(rows, self._capacity[..., part[plain]], part[plain])
+        room = self._add_room("load", rows, self._capacity[..., part[plain]], part[plain])
         self._add_minimums(room, layered.parts.min_flow[part[plain]], part[plain])
         # The part and the room of each plain lane, by period.
         self.lanes = part[plain], room
@@ -172,7 +184,7 @@ class BlockModel:
         lane, size = matches(part[sized], sizes.part)
         upper = np.minimum(self._capacity[..., sizes.part[size]], sizes.capacity[size])
         cost = sizes.unit_cost[size] * layered.by_block(layered.price_factor)
-        room = self._add_room(self._add_sums(sized, *lanes)[:, lane], upper, layered.size_choices[size], cost)
+        room = self._add_room("load", self._add_sums(sized, *lanes)[:, lane], upper, layered.size_choices[size], cost)
         least = np.maximum(sizes.min_flow, layered.parts.min_flow[sizes.part])
         self._add_minimums(room, least[size], layered.size_choices[size])
 
@@ -181,19 +193,19 @@ class BlockModel:
         choice = layered.module_choices[module]
         upper = np.minimum(self._capacity[..., part[modular[lane]]], modules.capacity[module]) * self._most[choice]
         share = 1 / np.maximum(self._most[choice], 1.0)
-        self._add_room(self._add_sums(modular, *lanes)[:, lane], upper, choice, share=share)
+        self._add_room("load", self._add_sums(modular, *lanes)[:, lane], upper, choice, share=share)
 
         products = base.products
         capped = products.cap_at(visited, np.where(visited < 0, NONE, self._network.flows.product[edges.flow]))
         rows = self._add_sums(np.arange(len(products.capacity)), capped)
-        self._add_room(rows, np.minimum(products.capacity, self._total), products.capped_node)
+        self._add_room("product", rows, np.minimum(products.capacity, self._total), products.capped_node)
 
     def _add_stock(self) -> None:
         edges, nodes = self._edges, self._layered.nodes
         storing = np.flatnonzero(nodes.storage_capacity)
         rows = self._add_sums(storing, np.where(edges.step == WAIT, edges.node, NONE))
         upper = np.minimum(nodes.storage_capacity[storing], self._total) * (self._periods > 0)
-        room = self._add_room(rows, upper, storing)
+        room = self._add_room("stock", rows, upper, storing)
         self._tie(room[1:], self._periods[:-1], storing)
 
     def _add_sources(self) -> None:
@@ -205,7 +217,7 @@ class BlockModel:
         upper = np.minimum(layered.by_block(supplies.capacity), wanted)
         rows = self._add_sums(np.arange(len(supplies.node)), edges.source)
         # span × sources: what each gives
-        self.drawn = self._add_room(rows, upper, supplies.node, layered.by_block(supplies.unit_cost))
+        self.drawn = self._add_room("supply", rows, upper, supplies.node, layered.by_block(supplies.unit_cost))
         amount = np.tile(supplies.recipe_amount, layered.span)
         self.builder.add_entries(
             self.balance[self._network.need_state], self.drawn[:, supplies.recipe_source].ravel(), -amount
@@ -247,12 +259,15 @@ class BlockModel:
             self.builder.add_entries(rows[self._edges.period[edge], member], self.column[edge], self.amount[:, edge])
         return rows
 
-    def _add_room(self, rows: Ints, upper: Floats, choice: Ints, cost: ArrayLike = 0.0, share: ArrayLike = 1.0) -> Ints:
+    def _add_room(
+        self, kind: str, rows: Ints, upper: Floats, choice: Ints, cost: ArrayLike = 0.0, share: ArrayLike = 1.0
+    ) -> Ints:
         """`rows` is span × entries. Each takes a column away from its sum, which is tied to a choice."""
         cost = np.asarray(cost) * self._weight[:, None] * np.ones((1, *rows.shape))
         room = self.builder.add_columns(rows.size, upper, cost).reshape(rows.shape)
         self.builder.add_entries(rows, room, -1.0)
         self._tie(room, self._periods, choice, share)
+        self.rooms.append(Room(kind, rows, room, choice))
         return room
 
     def _add_minimums(self, room: Ints, least: Floats, choice: Ints) -> None:

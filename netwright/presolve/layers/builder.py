@@ -80,8 +80,8 @@ class BlockBuilder:
         return blocks, Ties(tied[order], decision[order], share[order], is_copy[order] > 0, is_implied[order] > 0)
 
 
-def without_idle(blocks: Blocks, ties: Ties) -> tuple[Blocks, Ties, Flags]:
-    """Less the columns that are always 0, and the rows that then say nothing. Also gives which columns are kept."""
+def without_idle(blocks: Blocks, ties: Ties) -> tuple[Blocks, Ties, Flags, Flags]:
+    """Less the columns that are always 0, and the rows that then say nothing. Also gives which of each are kept."""
     is_kept = blocks.upper.max(axis=0) > 0
     is_entry = is_kept[blocks.column] & blocks.value.any(axis=0)
     is_row = np.bincount(blocks.row[is_entry], minlength=blocks.row_lower.shape[1]) > 0
@@ -102,7 +102,7 @@ def without_idle(blocks: Blocks, ties: Ties) -> tuple[Blocks, Ties, Flags]:
         value=_taken(blocks.value, is_entry),
     )
     ties = Ties._make(part[is_kept[ties.column]] for part in ties)
-    return smaller, ties._replace(column=new_column[ties.column]), is_kept
+    return smaller, ties._replace(column=new_column[ties.column]), is_kept, is_row
 
 
 def summed(keys: Ints, values: Floats, count: int) -> Floats:

@@ -36,7 +36,7 @@ class Staging:
         least = np.zeros(builder.column_count)
         least[self.decision[self.decision >= 0]] = choices.least[self.decision >= 0]
         self.model = BlockModel(searched, self.network, self.decision[: layered.span], is_local, is_routed)
-        blocks, ties, self.is_kept = without_idle(*self.model.builder.build())
+        blocks, ties, self.is_kept, self.is_kept_row = without_idle(*self.model.builder.build())
         first_period = np.arange(layered.block_count) * layered.span % len(layered.weight)
         weight = np.repeat(layered.probability, len(layered.weight) // layered.span)
         amount = layered.demands.amount
@@ -51,6 +51,13 @@ class Staging:
             features=features,
         )
 
+    def kept_columns(self, columns: Ints) -> Ints:
+        """Columns of `model` as those of a block; NONE for those that are left out."""
+        return _renumbered(self.is_kept)[columns]
+
+    def kept_rows(self, rows: Ints) -> Ints:
+        return _renumbered(self.is_kept_row)[rows]
+
     def block_values(self, design: StagedDesign) -> Floats:
         """Blocks × the columns of `model`, and one more that is 0."""
         values = np.zeros((len(design.values), len(self.is_kept) + 1))
@@ -62,6 +69,10 @@ class Staging:
         shared = np.append(design.decisions, 0.0)[self.decision]
         local = self.block_values(design)[:, self.model.local].reshape(-1, *shared.shape)
         return (shared + local).reshape(-1, shared.shape[1])
+
+
+def _renumbered(is_kept: Flags) -> Ints:
+    return np.append(np.where(is_kept, np.cumsum(is_kept) - 1, NONE), NONE)
 
 
 def _add_design(builder: BlockBuilder, layered: Layered, is_shared: Flags, is_own_rule: Flags) -> Ints:
