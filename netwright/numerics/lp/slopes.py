@@ -57,7 +57,7 @@ class Slopes:
         for at, row in enumerate(rows.tolist()):
             moved, by = self._lp.basis_inverse(row)
             is_blocked[at] |= ((by < lower[moved] - _MET) | (by > upper[moved] + _MET)).any()
-        for at in np.flatnonzero(is_blocked):
+        for at in np.flatnonzero(is_blocked).tolist():
             slopes[at] = self._moved(self.slack + rows[at : at + 1], 1, 1)
         return slopes
 
