@@ -69,6 +69,7 @@ class Settings(BaseSettings):
     max_nodes: PositiveInt = 1_000_000
     max_arcs: PositiveInt = 2_000_000
     max_commodities: PositiveInt = 1_000_000
+    max_plan_size: PositiveInt = Limits.plan_size
     max_time_limit: PositiveFloat = 86_400
     max_threads: PositiveInt = 64
     max_queued_jobs: PositiveInt = 10_000
@@ -122,6 +123,7 @@ class Settings(BaseSettings):
             nodes=self.max_nodes,
             arcs=self.max_arcs,
             commodities=self.max_commodities,
+            plan_size=self.max_plan_size,
         )
 
 

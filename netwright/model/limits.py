@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from netwright.errors import Fault, TooLarge
+from netwright.model.plan_rules import MOST_PLAN_SIZE, too_large
 
 if TYPE_CHECKING:
     from netwright.model.instance import Instance
@@ -22,6 +23,7 @@ class Limits:
     nodes: int = 5_000_000
     arcs: int = 10_000_000
     commodities: int = 5_000_000
+    plan_size: int = MOST_PLAN_SIZE
 
     def check_count(self, table: str, count: int, file: str | None = None) -> None:
         """`table` is "nodes", "arcs" or "commodities"."""
@@ -38,3 +40,5 @@ class Limits:
     def check(self, instance: Instance) -> None:
         for table in _TABLES:
             self.check_count(table, len(getattr(instance, table)))
+        for location, message in too_large(instance, self.plan_size):
+            raise TooLarge(Fault(message, path=str(location[0])))

@@ -24,14 +24,14 @@ _ONLY_OF = {"modules": "arcs", "supply": "nodes"}
 _FROM_TODAY = ("existing", "opening_cost", "closing_cost")
 
 
-def too_large(instance: Instance) -> Problems:
+def too_large(instance: Instance, most: int = MOST_PLAN_SIZE) -> Problems:
     cases = len(instance.cases) or 1
     periods = len(instance.periods) or 1
     size = max(len(instance.nodes) + len(instance.arcs) + len(instance.commodities), _LEAST_SIZE)
-    if cases * periods > 1 and cases * periods * size > MOST_PLAN_SIZE:
+    if cases * periods > 1 and cases * periods * size > most:
         message = (
             f"cases × periods × (nodes + arcs + commodities) is {cases:,} × {periods:,} × {size:,}, "
-            f"more than the limit of {MOST_PLAN_SIZE:,}"
+            f"more than the limit of {most:,}"
         )
         yield ("cases" if cases >= periods else "periods",), message
 

@@ -13,6 +13,8 @@ from netwright.solver import solve
 from netwright.studies.checking import check_questions
 
 _SECONDS_A_REPORT = 0.5
+# Of a question's time. The rest is for making the instances that it solves.
+_SEARCH_SHARE = 0.9
 
 
 def answer(
@@ -43,14 +45,16 @@ def answer(
             reported = seconds
             on_progress(Progress(seconds, solution.objective, solution.lower_bound or 0.0, solution.gap, message))
 
+    asked = Options(**options)
+    asked.time_limit *= _SEARCH_SHARE
     if questions.alternatives:
         report("Looking for the next-best designs.")
-        ranked = next_best(instance, solution, questions.alternatives, Options(**options), stop, report)
+        ranked = next_best(instance, solution, questions.alternatives, asked, stop, report)
         solution = ranked[0].model_copy(update={"alternatives": Choices(instance).outlines(ranked)})
     found: dict[str, Any] = {}
     if questions.safety and not stop.is_set():
         report("Pricing the design for the mean case.")
-        own = {name: options[name] for name in options.keys() & {"time_limit", "gap", "threads", "seed"}}
+        own = asked.model_dump(include={"time_limit", "gap", "threads", "seed"})
         found["safety"] = price_of_safety(instance, solution, **own, stop=stop, on_progress=lambda _: report())
     if stop.is_set():
         found["stop_reason"] = "stopped"

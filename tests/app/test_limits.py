@@ -17,6 +17,7 @@ LIMITS = {
     "max_nodes": 100,
     "max_arcs": 400,
     "max_commodities": 200,
+    "max_plan_size": 5_000,
     "max_queued_jobs": 2,
     "max_requests_per_second": 30,
     "reader_memory_mb": 250,
@@ -51,6 +52,7 @@ def test_a_large_body_is_refused_however_it_comes(limited):
         (TINY | {"arcs": TINY["arcs"] * 150}, "400 arcs"),
         (TINY | {"commodities": TINY["commodities"] * 150}, "200 commodities"),
         ({"arcs": [{"from": node, "to": node + 1} for node in range(150)]}, "100 nodes"),
+        (TINY | {"periods": [{"id": year} for year in range(21)]}, "limit of 5,000"),
     ],
 )
 def test_an_instance_past_a_limit_is_refused_on_both_routes(limited, instance, words):
