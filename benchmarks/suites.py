@@ -39,6 +39,7 @@ class Case:
 
 
 _CANAD_C = r"c\d\d$"
+_STAGED = ("choices", "periods", "forecasts", "netdes", "survivable")
 SUITES = {
     "canad-small": Suite("canad", r"r0", "lagrangian"),
     "canad-r": Suite("canad", r"r1", "lagrangian", threads=2),
@@ -67,13 +68,14 @@ SUITES = {
     "stalls": Suite("faults", "false|no-|idle|tight|high|five", "auto", time_limit=10, peers=STRONG_FIRST),
     "sndlib": Suite("sndlib", "", "auto"),
     "trucks": Suite("trucks", "", "auto"),
+    **{name: Suite(name, "", "auto", peers=STRONG_FIRST) for name in _STAGED},
 }
 # The compact models of `huge` do not fit in memory, and `single-path-exact` is part of `single-path-c`.
-# `variants` and `stalls` are no public sets.
+# `variants` and `stalls` are no public sets, and those in stages need far more than five seconds.
 FULL = {
     name: replace(suite, algorithm="auto", threads=1, time_limit=FULL_LIMIT)
     for name, suite in SUITES.items()
-    if name not in ("huge", "single-path-exact", "variants", "stalls")
+    if name not in ("huge", "single-path-exact", "variants", "stalls", *_STAGED)
 }
 
 

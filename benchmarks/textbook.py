@@ -22,10 +22,14 @@ from netwright.methods.compact import bellman, time_indexed
 from netwright.methods.compact.flows import Flows
 from netwright.methods.compact.formulation import Formulation, in_units
 from netwright.methods.compact.parameters import MipParameters
+from netwright.methods.compact.staged import whole_model
+from netwright.model.features import STAGED, features_of
 from netwright.model.instance import Instance
 from netwright.numerics.lp.highs import loaded_mip
 from netwright.numerics.lp.interface import Mip
 from netwright.presolve.hubs import sources_as_arcs
+from netwright.presolve.layers.staging import Staging
+from netwright.presolve.layers.to_layers import to_layers
 from netwright.presolve.to_core import to_core
 from netwright.search.admission import admitted
 from netwright.search.context import Context
@@ -82,6 +86,8 @@ def optimum(problem: Problem, seconds: float) -> Optimum:
 
 def model(instance: Instance, strong: bool) -> Mip:
     """A weak model ties only an arc's whole load to its opening. A strong one ties each commodity's flow."""
+    if (features := features_of(instance)) & STAGED:
+        return whole_model(Staging(to_layers(instance), features).problem, strong)
     problem = to_core(_one_way(instance) if strong and _is_tree(instance) else instance)
     formulation = _formulation(problem, strong)
     if not formulation.exact:

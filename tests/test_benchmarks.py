@@ -14,6 +14,7 @@ from benchmarks.suites import WEAK_FIRST, Case, Suite
 from tests.support.brute_force import optimum
 from tests.support.instances import random_instance
 from tests.support.planning import planning_instance, planning_optimum
+from tests.support.staging import staged_document, staged_optimum
 
 SCRIPT = """
 import json, sys, time
@@ -71,6 +72,14 @@ def test_the_textbook_models_reach_the_optimum_with_sites(tmp_path, variant):
     for seed in range(8):
         netwright.write(instance := planning_instance(seed), path := tmp_path / "case.json")
         answer, least = textbook.solve(path, None, variant, 30), planning_optimum(instance)
+        assert answer["objective"] == (None if least == math.inf else pytest.approx(least, rel=2e-4))
+
+
+@pytest.mark.parametrize("variant", ["highs-weak", "scip-strong"])
+def test_the_textbook_models_reach_the_optimum_in_stages(tmp_path, variant):
+    for document in map(staged_document, range(6)):
+        (path := tmp_path / "case.json").write_text(json.dumps(document))
+        answer, least = textbook.solve(path, None, variant, 30), staged_optimum(document)
         assert answer["objective"] == (None if least == math.inf else pytest.approx(least, rel=2e-4))
 
 

@@ -9,13 +9,14 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
-from benchmarks.differential.trial import Trial, run_trial
+from benchmarks.differential.trial import KINDS, Trial
 from netwright.methods.auto.search import STRICT
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.differential", description=__doc__)
     parser.add_argument("count", type=int, help="how many instances")
+    parser.add_argument("--kind", choices=KINDS, default="plain", help="which instances to draw")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--every", type=int, default=1, help="the step between seeds; 10 keeps to one family")
     parser.add_argument("--time-limit", type=float, default=2.0, help="seconds for each solve")
@@ -25,7 +26,7 @@ def main() -> int:
     seeds = range(given.first, given.first + given.count * given.every, given.every)
     trials = []
     with ProcessPoolExecutor(given.cores, get_context("spawn")) as pool:
-        for trial in pool.map(partial(run_trial, seconds=given.time_limit), seeds):
+        for trial in pool.map(partial(KINDS[given.kind], seconds=given.time_limit), seeds):
             trials.append(trial)
             for fault in trial.faults:
                 print(f"seed {trial.seed}, {trial.family}, {fault}", flush=True)

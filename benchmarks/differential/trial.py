@@ -8,17 +8,20 @@ from collections import Counter
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import netwright
 from benchmarks import textbook
 from benchmarks.debugging import debugging
-from benchmarks.differential.instances import FAMILIES, Draw
+from benchmarks.differential.instances import FAMILIES, Draw, Record, loading, network, one_flow, study
+from benchmarks.differential.stages import STAGES, staged
 from benchmarks.differential.twins import Units, twin_of
 from netwright import Instance, Solution
 from netwright.core.design import Design
 from netwright.core.problem import Problem
+from netwright.methods.auto import structure
 from netwright.methods.catalog import ALGORITHMS, fitting
 from netwright.presolve.from_core import describe, design_of
 from netwright.presolve.to_core import to_core
@@ -60,11 +63,51 @@ class _Known:
 
 
 def run_trial(seed: int, seconds: float) -> Trial:
-    """The debug solution keeps fixing rules at work for longer, so only one of the two solves has it."""
     draw, family = Draw(seed), FAMILIES[seed % len(FAMILIES)]
-    document = family(draw)
+    return _trial(seed, family.__name__, draw, family(draw), seconds)
+
+
+def run_tiny_trial(seed: int, seconds: float) -> Trial:
+    """A study of a few customers, which `auto` is made to give to the search for sites. Few sums leave no slack."""
+    draw = Draw(seed)
+    draw.arc_count = draw.whole(25, 60)
+    with patch.multiple(structure, _FEWEST_TIERED_ARCS=0, _LANES_A_DECISION=0):
+        return _trial(seed, "tiny study", draw, study(draw), seconds)
+
+
+def run_staged_trial(seed: int, seconds: float) -> Trial:
+    """With sizes, recipes, measures, cases and periods. The peer is `mip`, and there is no debug solution."""
+    draw, family = Draw(seed), (study, network, study, one_flow, study, loading)[seed % 6]
+    draw.arc_count = draw.whole(70, 220)
+    wanted = draw.some(list(STAGES), 0.35) or [draw.one_of("cases", "periods")]
+    document = staged(draw, family(draw), wanted, most=draw.one_of(2, 5, 20))
     instance = Instance.model_validate(document)
-    trial = Trial(seed, family.__name__, len(instance.arcs))
+    trial = Trial(seed, f"staged {family.__name__}", len(instance.arcs))
+    known = _Known(0.0, "nobody", None, is_sole=False)
+
+    def options(*algorithms: str) -> dict[str, Any]:
+        threads = draw.one_of(1, 1, 1, 2)
+        return {"algorithm": draw.one_of(*algorithms), "time_limit": seconds, "threads": threads, "gap": 0}
+
+    peer = _solve(trial, known, instance, Units(1.0, 1.0), options("mip"), debugs=False)
+    trial.searches.clear()
+    if peer is not None and peer.status in ("optimal", "infeasible"):
+        trial.peer = peer.status
+    first = _solve(trial, known, instance, Units(1.0, 1.0), options("auto", "modules"), debugs=False)
+    units = Units.drawn(draw)
+    twin = Instance.model_validate(twin_of(draw, document, known.solution, units))
+    start = {"warm_start": first} if first is not None and draw.chance(0.25) else {}
+    _solve(trial, known, twin, units, options("auto", "modules", "modules", "mip") | start, debugs=False)
+    return trial
+
+
+KINDS = {"plain": run_trial, "tiny": run_tiny_trial, "staged": run_staged_trial}
+
+
+def _trial(seed: int, family: str, draw: Draw, document: Record, seconds: float) -> Trial:
+    """The debug solution keeps fixing rules at work for longer, so only one of the two solves has it."""
+    instance = Instance.model_validate(document)
+    trial = Trial(seed, family, len(instance.arcs))
     known = _by_the_peer(trial, instance, seconds, is_sole=not draw.has_ties)
     debugs_twin = draw.chance(0.5)
     first = _solve(trial, known, instance, Units(1.0, 1.0), _options(draw, instance, seconds), not debugs_twin)

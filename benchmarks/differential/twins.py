@@ -6,14 +6,17 @@ The design still holds in the twin and no other is added, so the twin's optimum 
 import copy
 import math
 from collections import Counter
+from itertools import chain
 from typing import NamedTuple
 
 from benchmarks.differential.instances import Draw, Record
-from netwright import Solution
+from netwright import Instance, Solution
+from netwright.model.features import STAGED, features_of
 
-_AMOUNTS = ("capacity", "min_flow", "demand", "supply", "product_capacity")
-_COSTS = ("fixed_cost", "cost", "max_fixed_cost")
-_UNIT_COSTS = ("unit_cost", "rejection_cost", "commodity_costs", "product_costs")
+_AMOUNTS = ("capacity", "min_flow", "demand", "supply", "product_capacity", "storage_capacity")
+_COSTS = ("fixed_cost", "cost", "max_fixed_cost", "opening_cost", "closing_cost", "price")
+_UNIT_COSTS = ("unit_cost", "rejection_cost", "commodity_costs", "product_costs", "storage_cost")
+_TABLES = ("nodes", "arcs", "commodities", "sources", "limits", "measures")
 
 
 class Units(NamedTuple):
@@ -31,13 +34,22 @@ class Units(NamedTuple):
 def twin_of(draw: Draw, document: Record, solution: Solution | None, units: Units) -> Record:
     twin = copy.deepcopy(document)
     if solution is not None:
-        _tighten(draw, twin, solution)
+        (_tighten_plans if features_of(Instance(**document)) & STAGED else _tighten)(draw, twin, solution)
     factors = dict.fromkeys(_AMOUNTS, units.amount) | dict.fromkeys(_COSTS, units.money)
     factors |= dict.fromkeys(_UNIT_COSTS, units.money / units.amount)
-    for table in ("nodes", "arcs", "commodities", "sources", "limits"):
+    for table in _TABLES:
         draw.rng.shuffle(twin.get(table, []))
-        for record in twin.get(table, []):
+        changes = (change.get(table, {}).values() for change in twin.get("cases", []) + twin.get("periods", []))
+        for record in chain(twin.get(table, []), *changes):
             _rescale(record, factors)
+    # A measure keeps its value.
+    for measure in twin.get("measures", []):
+        for term in measure["terms"]:
+            term["factor"] /= units.amount if term["of"] in ("flow", "supply") else 1.0
+    for case in draw.some(twin.get("cases", []), 0.3):
+        case["probability"] /= 2
+        twin["cases"].append(case | {"id": f"{case['id']} again"})
+    draw.rng.shuffle(twin.get("cases", []))
     return twin
 
 
@@ -45,12 +57,30 @@ def _rescale(record: Record, factors: dict[str, float]) -> None:
     for field in record.keys() & factors:
         value, factor = record[field], factors[field]
         record[field] = (
-            {key: each * factor for key, each in value.items()} if isinstance(value, dict) else value * factor
+            {key: each * factor for key, each in value.items()} if isinstance(value, dict) else value and value * factor
         )
-    if "modules" in record:
-        record["modules"] = [dict(module) for module in record["modules"]]
-    for module in record.get("modules", []):
-        _rescale(module, factors)
+    for field in record.keys() & {"modules", "sizes"}:
+        record[field] = [dict(each) for each in record[field]]
+        for each in record[field]:
+            _rescale(each, factors)
+
+
+def _tighten_plans(draw: Draw, twin: Record, solution: Solution) -> None:
+    """To the most that any plan needs. Only a limit that is there is narrowed, since a change may stand in for it."""
+    plans = solution.plans or [solution]
+    parts = {record["id"]: record for record in twin["nodes"] + twin["arcs"]}
+    busiest = Counter[str]()
+    for used in chain.from_iterable([*plan.open_sites, *plan.open_arcs] for plan in plans):
+        busiest[used.id] = max(busiest[used.id], used.flow)
+    for name in draw.some(list(busiest), 0.5, 0.7):
+        if "capacity" in parts[name] and not parts[name].get("duplex"):
+            _narrow(parts[name], "capacity", busiest[name])
+    for measure in draw.some(twin.get("measures", []), 0.7):
+        values = [each.value for plan in plans for each in plan.measures if each.id == measure["id"]]
+        if "max" in measure:
+            measure["max"] = max(min(measure["max"], max(values)), measure.get("min", -math.inf))
+        elif "min" in measure:
+            measure["min"] = max(measure["min"], min(values))
 
 
 def _tighten(draw: Draw, twin: Record, solution: Solution) -> None:
