@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import compress
+from itertools import compress, repeat
 from operator import attrgetter
 from typing import Any
 
@@ -68,20 +68,19 @@ def _by_kind(detail: Detail) -> dict[str, Any]:
 def _claims(owners: Sequence[Any], places: list[str], detail: Detail) -> Faults:
     for field, due in (("cost", _by_kind(detail)), ("cost_detail", detail)):
         claims = [getattr(owner, field) for owner in owners]
-        for name, costs in due.items():
-            for at in np.flatnonzero(_are_off(claims, {name: costs})):
-                stated = getattr(claims[at], name)
-                yield f"{places[at]}{field}.{name} is {stated}, but should be {np.atleast_1d(costs)[at]}"
+        for row, at in np.argwhere(_are_off(claims, due)):
+            name = list(due)[row]
+            cost = np.atleast_1d(due[name])[at]
+            yield f"{places[at]}{field}.{name} is {getattr(claims[at], name)}, but should be {cost}"
 
 
 def _are_off(claims: list[Any], due: Detail) -> Array:
-    """Which of the claims differ in one of these fields. A claim that is None is right."""
-    is_off = np.zeros(len(claims), bool)
-    is_made = np.array([claim is not None for claim in claims], bool)
-    made = list(compress(claims, is_made))
-    for name, values in due.items():
-        is_off[is_made] |= are_off(list(map(attrgetter(name), made)), np.broadcast_to(values, len(claims))[is_made])
-    return is_off
+    """By field, and then by claim. A claim that is None is right."""
+    right = np.zeros((len(due), len(claims)))
+    for row, values in zip(right, due.values(), strict=True):
+        row[:] = values
+    stated = [list(map(getattr, claims, repeat(name), row)) for name, row in zip(due, right.tolist(), strict=True)]
+    return are_off(stated, right)
 
 
 def _cost_to_serve(ledger: Ledger) -> Faults:
@@ -94,7 +93,8 @@ def _cost_to_serve(ledger: Ledger) -> Faults:
         # Who bears the cost of inputs, stock, openings and measures is a matter of choice.
         kinds |= {kind: np.array([getattr(entry, kind) for entry in entries]) for kind in ("fixed", "flow")}
         is_off = _are_off([entry.detail and entry.detail.summed() for entry in entries], kinds)
-    is_off |= _are_off(entries, kinds | {"served": served, "total": sum(kinds.values())})
+    totals = kinds | {"served": served, "total": sum(kinds.values())}
+    is_off = is_off.any(axis=0) | _are_off(entries, totals).any(axis=0)
     yield from (f"cost_to_serve of {payer} does not match its routes" for payer in compress(payers, is_off))
 
 

@@ -33,6 +33,8 @@ class Figures:
     def of(self, table: str, field: str) -> Array:
         """By plan, and then by row of the table."""
         first, *others = self._columns(table)
+        if not others:
+            return first[field][None]
         if all(other.arrays.get(field) is first.arrays.get(field) for other in others):
             return np.broadcast_to(first[field], (self.count, first.count))
         return np.stack([columns[field] for columns in (first, *others)])

@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+import os
 from functools import cache
 
 import numpy as np
@@ -42,9 +43,9 @@ def test_random_mixes(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "mip"])
-def test_every_tenth_of_the_shared_mixes(shared, algorithm):
+def test_the_shared_mixes(shared, algorithm):
     with gzip.open(shared / "data" / "mixed" / "plans.jsonl.gz", "rt") as lines:
-        cases = [json.loads(line) for line in lines][::10]
+        cases = [json.loads(line) for line in lines][:: 1 if os.environ.get("NETWRIGHT_THOROUGH") else 15]
     for case in cases:
         assert_costs(case["instance"], math.inf if case["optimum"] is None else case["optimum"], algorithm=algorithm)
 
