@@ -51,7 +51,10 @@ class Totals(BaseModel):
     commodities: int
     sources: int
     limits: int
-    demand: float
+    periods: list[str] = []
+    cases: list[str] = []
+    measures: int = 0
+    demand: float = Field(description="With periods or cases, this and the supply are those of the first.")
     supply: float | None = Field(description="Null if it is unlimited, or if every demand has its own origin.")
     products: list[Balance] = Field(description="Empty if no product is named.")
 

@@ -280,12 +280,6 @@ TREACHEROUS = {
         ["Spread"],
         study(Depots="Depot,Investment|Reims,4000|Tours,500", Customers=SHOPS.replace("Demand", "Demand per year")),
     ),
-    "a built depot's building cost": (
-        130,
-        "existing",
-        ["They are there"],
-        study(Depots="Depot,Status,Construction cost|Reims,Existing,400|Tours,New,50"),
-    ),
     "a note on thousands": (
         530,
         "thousands",
@@ -309,24 +303,6 @@ TREACHEROUS = {
         "pallet",
         ["Say how many t one pallet"],
         study(Customers=SHOPS.replace("Demand", "Demand (t)"), Plants="Plant,Capacity (pallets)|Lens,900"),
-    ),
-    "months across": (
-        530,
-        "Jan",
-        ["It is Jan", "Leave it out"],
-        study(Customers=None, Demand="Customer,Jan,Feb|Brest,30,1|Nancy,20,2"),
-    ),
-    "years across": (
-        530,
-        "2032",
-        ["Read only Demand 2031"],
-        study(Customers="Customer,Demand 2031,Demand 2032|Brest,30,1|Nancy,20,2"),
-    ),
-    "months down": (
-        530,
-        "Month",
-        ["Read only the rows with 1"],
-        study(Customers="Customer,Month,Demand|Brest,1,30|Nancy,1,20|Brest,2,5|Nancy,2,5"),
     ),
     "cases under an unknown header": (
         530,
@@ -354,12 +330,6 @@ TREACHEROUS = {
     ),
     "a customer twice": (530, "same", ["Read only the first"], study(Customers=SHOPS + "|Brest,33")),
     "a lane at two prices": (530, "same", ["Read only the first"], study(Rates=RATES + "|Reims,Brest,0.5")),
-    "sizes of depot": (
-        530,
-        "Size",
-        ["Read only the rows with big"],
-        study(Depots="Depot,Size,Capacity,Fixed cost|Reims,tiny,9,90|Reims,big,99,400|Tours,tiny,9,9|Tours,big,99,50"),
-    ),
     "an unlisted depot": (530, "Vichy", ["Leave out the rows"], study(Rates=RATES + "|Lens,Vichy,1|Vichy,Brest,1")),
     "a name in capitals": (
         530,
@@ -521,7 +491,7 @@ TREACHEROUS = {
         ["Read only the first"],
         haulage(Lanes=None, Rates=",Corby,Derby|Alder,1,4|Birch,3,2|Birch,3,1"),
     ),
-    "a bill of materials": (530, "Component", ["Leave it out"], study(BOM="Product,Component,Qty per|Sofa,Leg,4")),
+    "a bill of materials": (530, "Leg", ["Leave such"], study(BOM="Product,Component,Qty per|Sofa,Leg,4|Bed,Leg,6")),
     "a demand under another name": (
         530,
         "Headcount",

@@ -71,9 +71,13 @@ def _table(read: TableAccount) -> Iterator[str]:
 
 
 def _totals(totals: Totals) -> Iterator[str]:
-    counts = totals.model_dump(include={"nodes", "sites", "arcs", "commodities", "sources", "limits"})
+    counts = totals.model_dump(include={"nodes", "sites", "arcs", "commodities", "sources", "limits", "measures"})
     yield f"Network  {', '.join(f'{name} {count:,}' for name, count in counts.items() if count)}"
-    yield f"Demand   {_balance(totals.demand, totals.supply)}"
+    for label, names in (("Periods", totals.periods), ("Cases", totals.cases)):
+        if names:
+            yield f"{label:9}{', '.join(names[:12])}{' …' * bool(names[12:])}"
+    first = f", in {', '.join(totals.periods[:1] + totals.cases[:1])}" if totals.periods or totals.cases else ""
+    yield f"Demand   {_balance(totals.demand, totals.supply)}{first}"
     for product in totals.products:
         yield f"  {product.product or '(no product)'}: {_balance(product.demand, product.supply)}"
 

@@ -11,6 +11,7 @@ from netwright.formats.tables.leftovers import LABEL
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.table import Column, Table
 from netwright.model.instance import Instance
+from netwright.model.plans import Plans
 
 _MOST_COLUMNS, _MOST_ROWS = 200, 20
 
@@ -96,15 +97,18 @@ def _is_idle(table: Table) -> bool:
 
 def _totals(instance: Instance) -> Totals:
     demand, supply = defaultdict[str | None, float](float), defaultdict[str | None, float](float)
-    nodes, commodities = instance.columns("nodes"), instance.columns("commodities")
+    plan = Plans(instance).views()[0]
+    nodes, commodities = plan.columns("nodes"), plan.columns("commodities")
     capacities = {node.id: node.capacity for _, node in nodes.having("capacity")}
     by_node = defaultdict[str, float](float)
+    has_recipes = instance.columns("sources").given("inputs").any()
     for product, amount in zip(commodities["product"], commodities.values("demand"), strict=True):
         demand[product] += amount
-    for source in instance.sources:
+    for source in plan.columns("sources").parts():
         most = min(math.inf if source.capacity is None else source.capacity, capacities.get(source.node, math.inf))
         supply[source.product] += most
-        by_node[source.node] += most
+        # Inputs are no supply of what is in demand.
+        by_node[source.node] += most if source.product in demand or not has_recipes else 0
     offered = sum(min(amount, capacities.get(name, math.inf)) for name, amount in by_node.items()) if by_node else None
     if instance.has_supplies:
         demand[None] = abs(nodes["supply"].clip(max=0).sum())
@@ -119,6 +123,9 @@ def _totals(instance: Instance) -> Totals:
         commodities=len(instance.commodities),
         sources=len(instance.sources),
         limits=len(instance.limits),
+        periods=instance.columns("periods").values("id"),
+        cases=instance.columns("cases").values("id"),
+        measures=len(instance.measures),
         demand=sum(demand.values()),
         supply=_finite(offered),
         products=products if any(demand) else [],

@@ -1,25 +1,29 @@
 """Reads the tables' values, and puts one instance together from them."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
-from netwright.formats.assembly import attachments, distances, recipes, sourcing
+from netwright.formats.assembly import attachments, distances, measures, sourcing, today
+from netwright.formats.assembly.calendar import Calendar
 from netwright.formats.assembly.cells import Cells, Doubt
 from netwright.formats.assembly.conversion import Converter
 from netwright.formats.assembly.demand import Demand, customers_in, orders_in, settle_signs
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.lanes import are_tiered, fill, gather
 from netwright.formats.assembly.names import Names
-from netwright.formats.assembly.places import Places
+from netwright.formats.assembly.places import SUPPLYING, Places
+from netwright.formats.assembly.plans import Network, network_of
 from netwright.formats.assembly.rates import Pricing
+from netwright.formats.assembly.recipes import Recipes, count_what_is_made
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
+from netwright.formats.assembly.sizes import with_size_rows
 from netwright.formats.assembly.staged import Staged, entries_of
 from netwright.formats.draft import Draft
 from netwright.formats.grids import Unreadable
+from netwright.formats.numerals import tidy
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
@@ -33,6 +37,8 @@ _DEFAULTED = {
     roles.CUSTOMERS: {"demand"},
     NODES: {"lat", "lon", "x", "y", "supply"},
 }
+# With one of these, a demand may gain by being split on its way, or needs a product.
+_NOT_PLAIN = roles.VOLUMES | roles.EMISSIONS | {"opening_stock", "size", "band_from", "band_to", "service_share"}
 # The columns that a field of the model may have come from.
 _SOURCES = {
     "destination": ("id",),
@@ -53,7 +59,26 @@ def assemble(survey: Survey, routing: str | None, limits: Limits) -> Draft:
     """Raises `Unanswered` with every question that can be asked yet. Faults in cells are left in the draft."""
     defaults = _read_defaults(survey.choices.mapping.defaults)
     survey.find_fields({name for own in defaults.values() for name in own}, routing == "shortest_path")
-    return _Assembler(survey, defaults, limits).draft(routing)
+    reading = _Reading(survey, defaults, limits)
+    calendar, notes = reading.calendar, survey.notes
+    network = network_of(
+        reading.records, calendar, lambda own, is_first: _Assembler(reading, own).network(routing, is_first)
+    )
+    data, parts, lanes = network
+    parts |= {"cases": list(calendar.cases.values()), "periods": list(calendar.periods.values())}
+    if paid := today.actual_cost(reading.records):
+        data["metadata"] = data.get("metadata", {}) | {"actual_cost": tidy(paid)}
+    rows = Staged(_by_role(reading.records), parts, lanes, notes).rows
+
+    def place(table: str, index: int, name: str) -> dict[str, Any]:
+        return network.place(table, index, name, *_SOURCES.get(name, ()))
+
+    columns = {name: values for name, values in lanes.columns.items() if not name.startswith("@")}
+    return Draft(data | parts, None, place, notes.faults, notes.warnings, arc_columns=columns, rows=rows)
+
+
+def _by_role(tables: list[Records]) -> dict[Role, list[Records]]:
+    return {role: [each for each in tables if each.role is role] for role in ROLES.values()}
 
 
 def _read_defaults(given: Mapping[str, Any]) -> dict[Role, dict[str, Any]]:
@@ -74,7 +99,9 @@ def _read_defaults(given: Mapping[str, Any]) -> dict[Role, dict[str, Any]]:
     return defaults
 
 
-class _Assembler:
+class _Reading:
+    """The values of all the tables, in one set of units and names."""
+
     def __init__(self, survey: Survey, defaults: dict[Role, dict[str, Any]], limits: Limits) -> None:
         self.survey, self.notes, self.defaults, self.limits = survey, survey.notes, defaults, limits
         notes = self.notes
@@ -83,83 +110,23 @@ class _Assembler:
         # A fault in the mapping or the layout leaves too little to build on.
         is_faulty = bool(notes.faults)
         self.has_rate = any(
-            (table.role is not ARCS and table.fields & {"lane_cost", "module_cost"}) or table.role is roles.VEHICLES
+            (table.role is not ARCS and table.fields & {"lane_cost", "module_cost"})
+            or (table.role is roles.VEHICLES and table.fields & roles.MONEY)
             for table in survey.parts
         )
-        self.records = self._read()
-        self.tables = defaultdict(list)
-        for each in self.records:
-            self.tables[each.role].append(each)
-        self.converter = Converter(self.records, survey.choices, notes)
+        records = self._read()
+        calendar = self.calendar = Calendar(records, notes)
+        self.converter = Converter(records, survey.choices, notes, bool(calendar.periods), calendar.step)
         self.converter.convert()
         survey.units = self.converter.units
-        self.settings = Settings(self.tables[roles.SETTINGS], notes)
-        listings = [each for each in self.records if each.role in PLACES]
-        self.is_complete = any(map(_lists_every_node, listings))
-        names = Names(self.records, self.is_complete, notes)
+        self.records = list(map(with_size_rows, records))
+        is_complete = any(_lists_every_node(each) for each in records if each.role in PLACES)
+        names = Names(self.records, is_complete, notes)
         if is_understood and not is_faulty:
             names.check()
         self.has_unlisted = not names.listed.keys() >= (names.tails | names.heads).keys()
         if notes.questions or is_faulty:
             notes.stop_on_faults()
-        self.places = Places(listings, notes)
-
-    def draft(self, routing: str | None) -> Draft:
-        notes, places, products = self.notes, self.places, self.survey.known.products
-        data = self.settings.of_instance()
-        orders = orders_in(self.tables[COMMODITIES])
-        settle_signs(places.rows, notes)
-        may_split = not self._is_as_the_model()
-        self._build_places(customers_in(orders), bool(orders), may_split)
-        for records in self.tables[COMMODITIES] if may_split else ():
-            sourcing.check_origins(records, places, notes)
-        demand = Demand(orders, places, products, notes)
-        lanes = self._lanes(demand)
-        for name in dict.fromkeys(chain.from_iterable(lanes.pairs())) if self.has_unlisted else ():
-            if name is not None and name not in places.nodes:
-                places.add(name)
-        places.apply(self.settings)
-        has_demand = any(order.get("demand") for order in demand.commodities)
-        # The model's own tables may hold a network alone, and must read back as they were written.
-        is_bare = not may_split and self.tables[COMMODITIES] and not orders
-        is_bare = is_bare or any(each.table.rows for each in self.tables[roles.CHANGES])
-        if len(lanes) and not (has_demand or is_bare or notes.faults):
-            notes.fail("there is no demand: every customer's is 0 or empty, and no node has a negative supply")
-        is_single = self.settings.value("single_source")
-        demand.settle(lanes, self.settings, "single_path" if is_single else routing or data.get("routing"))
-        attached = [*self.tables[roles.MODULES], *self.tables[roles.PRODUCT_COSTS], *self.tables[roles.COMMODITY_COSTS]]
-        attachments.attach(attached, lanes, demand.commodities, notes)
-        demand.charge_handling(lanes)
-        limits = attachments.limits_of(self.tables[roles.LIMITS], self.settings, places, lanes, notes)
-        limits += sourcing.keep_to_one_source(demand, lanes, data) if is_single else []
-        self.settings.ask_of_unused()
-        if notes.questions:
-            notes.stop_on_faults()
-        parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
-        parts |= {"sources": demand.sources, "limits": limits}
-        for role in (roles.MEASURES, roles.CASES, roles.PERIODS):
-            parts[role.name] = list(entries_of(self.tables[role]))
-        for measure in parts["measures"]:
-            measure["terms"] = []
-        recipes.give_recipes(list(entries_of(self.tables[roles.INPUTS])), demand.sources, notes)
-        rows = Staged(self.tables, parts, lanes, notes).rows
-
-        def place(table: str, index: int, name: str) -> dict[str, Any]:
-            fields = (name, *_SOURCES.get(name, ()))
-            return lanes.place(index, *fields) if table == "arcs" else parts[table][index].place(*fields)
-
-        columns = {name: values for name, values in lanes.columns.items() if not name.startswith("@")}
-        return Draft(data | parts, None, place, notes.faults, notes.warnings, arc_columns=columns, rows=rows)
-
-    def _build_places(self, customers: list[str], has_orders: bool, may_split: bool) -> None:
-        places = self.places
-        is_choice = any(map(self.settings.all, ("open_count", "max_open", "fixed_cost")))
-        if is_choice and not self.tables[ARCS] and not has_orders:
-            places.offer_each_as_site()
-        if not may_split and (not customers or any(row.role is roles.SOURCES for row in places.rows)):
-            places.take_as_the_model()
-        places.build(customers, may_split and bool(places.rows) and are_tiered(self.tables[ARCS]), may_split)
-        places.check()
 
     def _read(self) -> list[Records]:
         choices, found = self.survey.choices, []
@@ -178,6 +145,115 @@ class _Assembler:
             records.read(set().union(*alike), self.has_rate and records.role is ARCS)
         return found
 
+
+class _Assembler:
+    """Puts one plan's network together."""
+
+    def __init__(self, reading: _Reading, records: list[Records]) -> None:
+        self.reading, self.records, self.notes = reading, records, reading.notes
+        self.converter = reading.converter
+        self.products = reading.survey.known.products
+        self.has_plans = bool(reading.calendar.periods or reading.calendar.cases)
+        self.tables = _by_role(records)
+        self.settings = Settings(
+            [*self.tables[roles.SETTINGS], *self.tables[roles.PERIODS], *self.tables[roles.CASES]], self.notes
+        )
+        listings = [each for each in records if each.role in PLACES]
+        self.places = Places(listings, bool(reading.calendar.periods), self.notes)
+
+    def network(self, routing: str | None, is_first: bool) -> Network:
+        notes, places, settings, tables = self.notes, self.places, self.settings, self.tables
+        data = settings.of_instance()
+        orders = today.deliveries(orders_in(tables[COMMODITIES]), places)
+        settle_signs(places.rows, notes)
+        may_split = not self._is_as_the_model()
+        self._build_places(customers_in(orders), bool(orders), may_split)
+        for records in tables[COMMODITIES] if may_split else ():
+            sourcing.check_origins(records, places, notes)
+        recipes = Recipes(tables[roles.INPUTS], self.products, self.converter, notes)
+        demand = Demand(orders, places, self.products, recipes, notes)
+        if not any("product" in order for order in demand.commodities):
+            recipes.take_as_unnamed()
+        rooms = measures.name_by_volume(demand.commodities)
+        if self.reading.calendar.varying and may_split:
+            demand.commodities = sourcing.merge_orders(demand.commodities)
+        lanes = self._lanes(demand)
+        for name in dict.fromkeys(chain.from_iterable(lanes.pairs())) if self.reading.has_unlisted else ():
+            if name is not None and name not in places.nodes:
+                places.add(name)
+        places.apply(settings, [each for each in tables[roles.SIZES] if not each.table.fields & {"node", "arc"}])
+        if may_split:
+            today.mark_existing(self.records, places, lanes, notes)
+        has_demand = any(order.get("demand") for order in demand.commodities)
+        # The model's own tables may hold a network alone, and must read back as they were written.
+        is_bare = not may_split and tables[COMMODITIES] and not orders
+        is_bare = is_bare or any(each.table.rows for each in tables[roles.CHANGES])
+        if len(lanes) and not (has_demand or is_bare or notes.faults):
+            notes.fail("there is no demand: every customer's is 0 or empty, and no node has a negative supply")
+        is_single = settings.value("single_source")
+        routing = routing or data.get("routing")
+        fields = set().union(*(each.table.fields for each in self.records))
+        is_plain = not (self.has_plans or recipes.rows or fields & _NOT_PLAIN)
+        demand.settle(lanes, settings, "single_path" if is_single else routing, is_plain)
+        wanted = list(dict.fromkeys(order.get("product") for order in demand.commodities))
+        recipes.give_to(demand.sources, places)
+        found = count_what_is_made(demand.sources, places, notes) if may_split else []
+        attached = [*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS]]
+        attachments.attach(attached, lanes, demand.commodities, notes)
+        demand.charge_handling(lanes)
+        measures.add_ways_back(lanes, settings)
+        found += measures.emissions(lanes, demand, settings, self.converter)
+        found += measures.volumes(lanes, demand, rooms, self.converter)
+        found += measures.service_share(lanes, demand.commodities, settings, self.has_plans)
+        found += measures.returning_trucks(lanes, settings)
+        found += [entry.like(entry | {"terms": []}) for entry in entries_of(tables[roles.MEASURES])]
+        limits = attachments.limits_of(tables[roles.LIMITS], settings, places, lanes, notes)
+        if is_single:
+            sourcing.keep_to_one_source(demand, lanes, data, is_plain)
+        today.add_opening_stock(places, demand.sources, lanes, wanted, is_first)
+        if may_split:
+            self._settle_marks(lanes, routing)
+        settings.ask_of_unused()
+        if notes.questions:
+            notes.stop_on_faults()
+        parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
+        return Network(data, parts | {"sources": demand.sources, "limits": limits, "measures": found}, lanes)
+
+    def _settle_marks(self, lanes: Lanes, routing: str | None) -> None:
+        """What is decided afresh in each plan cannot also be there today. With one plan, it need not be."""
+        if routing == "shortest_path":
+            lanes.pop("existing")
+        for index, is_flexible in enumerate(lanes.columns.get("flexible", ())):
+            is_paid = any(lanes.get(field, index) for field in roles.SWITCHING)
+            if is_flexible and self.has_plans and not is_paid and "existing" in lanes:
+                lanes["existing"][index] = None
+            elif is_flexible and (is_paid or lanes.get("existing", index)):
+                lanes["flexible"][index] = None
+
+    def _build_places(self, customers: list[str], has_orders: bool, may_split: bool) -> None:
+        places = self.places
+        choices = [
+            each
+            for field in ("open_count", "max_open", "fixed_cost", "opening_cost")
+            for each in self.settings.all(field)
+        ]
+        said = {each.said.tier for each in choices} | {each.table.title.tier for each in self.tables[roles.SIZES]}
+        listed = {row.tier for row in places.rows}
+        is_priced = any(each.table.fields & roles.MONEY for each in self.tables[ARCS])
+        plants = {row.name for row in places.rows if row.tier in SUPPLYING or row.role is roles.SOURCES}
+        # "Sites" may be the plants, unless there are too few of those.
+        is_more = any(
+            each.field in roles.COUNTS and each.said.tier == "site" and each.value >= len(plants) for each in choices
+        )
+        if ("warehouse" in said or is_more) and plants and not (is_priced or listed & {"warehouse", "site"}):
+            places.offer_greenfield(set(customers))
+        elif choices and not self.tables[ARCS] and not has_orders:
+            places.offer_each_as_site()
+        if not may_split and (not customers or any(row.role is roles.SOURCES for row in places.rows)):
+            places.take_as_the_model()
+        places.build(customers, may_split and bool(places.rows) and are_tiered(self.tables[ARCS]), may_split)
+        places.check()
+
     def _is_as_the_model(self) -> bool:
         """Whether a table called nodes lists the nodes themselves, so that each name is one node."""
         listings = [each for each in self.records if each.role in PLACES and not each.table.parent]
@@ -189,30 +265,32 @@ class _Assembler:
 
     def _lanes(self, demand: Demand) -> Lanes:
         notes, places, settings, tables = self.notes, self.places, self.settings, self.tables
-        lanes = gather(tables[ARCS], places, self.survey.known.products, self.has_rate, notes)
+        lanes = gather(tables[ARCS], places, self.products, self.reading.has_rate, notes)
         ruler = distances.Ruler(places, self.converter.kilometres, settings)
         if not tables[ARCS]:
             self._tier_by_demand(demand.commodities)
-        steps = distances.missing_steps(lanes, places) if self.has_rate or not tables[ARCS] else []
+        steps = distances.missing_steps(lanes, places) if self.reading.has_rate or not tables[ARCS] else []
         steps = [step for step in steps if all(any(map(ruler.knows, places.of_tier(tier))) for tier in step)]
         if not steps and not tables[ARCS]:
             message = "there is no arcs table: one named arcs or lanes, with the columns from and to, or a matrix"
             notes.fail(f"{message}. Without one, sites and customers need coordinates")
             notes.stop_on_faults()
-        lanes.extend(distances.lanes_between(steps, ruler, self.limits, notes))
+        lanes.extend(distances.lanes_between(steps, ruler, self.reading.limits, notes))
         pricing = Pricing(lanes, places, settings, notes)
         pricing.use_vehicles(tables[roles.VEHICLES])
         pricing.use_rates()
-        fill(lanes, self.defaults.get(ARCS, {}))
+        pricing.use_other_settings()
+        fill(lanes, self.reading.defaults.get(ARCS, {}))
         pricing.multiply_by_length(ruler)
         by_id = (*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS])
         if not any(each.table.rows for each in by_id):
             pricing.check_priced()
         self._drop_long_lanes(lanes, ruler)
         quantity = self.converter.quantity
-        pricing.make_modules(bool(quantity and quantity.dimension == "vehicle"))
+        pricing.make_modules(bool(quantity and quantity.dimension == "vehicle"), self.has_plans)
         pricing.share_out(demand.commodities)
-        pricing.merge_products(self.survey.known.products)
+        pricing.make_sizes()
+        pricing.merge_products(self.products)
         self._link_copies(lanes)
         return lanes
 
@@ -229,6 +307,7 @@ class _Assembler:
                 tiers.setdefault(name, "site")
 
     def _drop_long_lanes(self, lanes: Lanes, ruler: distances.Ruler) -> None:
+        """With a service share, they are only marked."""
         for setting in self.settings.all("max_length"):
             is_inbound, tiers = setting.said.has("inbound", "plant", "supplier"), self.places.tier
             kept = []
@@ -239,7 +318,12 @@ class _Assembler:
                     if not tiers.get(head)
                     else (tiers[head] == "customer") != is_inbound
                 )
-                if length is None or not is_meant or length <= setting.use():
+                is_shared = is_meant and not is_inbound and self.settings.all("service_share")
+                if is_shared and length is None:
+                    self.notes.fail("has no distance, which the service level needs", **lanes.place(index, "length"))
+                elif is_shared:
+                    lanes[measures.FAR][index] = length > setting.value
+                if length is None or is_shared or not is_meant or length <= setting.use():
                     kept.append(index)
             lanes.keep(kept)
 

@@ -57,7 +57,7 @@ def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: 
     for limit in limits:
         if twins := [name for name in idle if nearest(folded(name), [folded(limit.get("id", ""))], cutoff=0.75)]:
             notes.fail(f"does not count the group {listed(twins)}; spell them alike, or unlike", **limit.place("id"))
-    limits += _from_settings(settings, places, lanes, notes)
+    limits += _from_settings(settings, places, lanes)
     for limit in limits:
         if "open_count" in limit:
             limit["min_open"] = limit["max_open"] = limit.pop("open_count")
@@ -75,19 +75,31 @@ def _named_by(limit: Entry, places: Places) -> list[str]:
     return of_kind or (places.candidates(tier) if tier or not name else [])
 
 
-def _from_settings(settings: Settings, places: Places, lanes: Lanes, notes: Notes) -> list[Entry]:
+def _from_settings(settings: Settings, places: Places, lanes: Lanes) -> list[Entry]:
     limits = []
     for field in _BOUNDS:
         for setting in settings.all(field):
-            header, table = setting.column.header, setting.records.table
+            header = setting.column.header
             members: dict[str, Any] = {"nodes": places.candidates(setting.said.tier)}
             if field == "max_fixed_cost" and not setting.said.tier and "fixed_cost" in lanes:
                 members["arcs"] = [name for name, cost in zip(arc_ids(lanes), lanes["fixed_cost"], strict=True) if cost]
             if not any(members.values()):
-                notes.ask_field(f"{quoted(header)} limits sites, but no table lists them", table, setting.column, [])
+                setting.ask(f"{quoted(header)} limits sites, but no table lists them")
                 continue
-            if field == "open_count" and not setting.is_given and not setting.said.has("opening"):
+            if (
+                field == "open_count"
+                and not setting.is_given
+                and not (setting.said.has("opening") or places.is_greenfield)
+            ):
                 message = f"{quoted(header)} could be how many must open, the most that may, or how many are listed"
-                notes.ask_field(message, table, setting.column, [field, "max_open"])
+                setting.ask(message, field, "max_open")
+            parts = [*places.nodes.values(), lanes.columns]
+            if (
+                field == "max_fixed_cost"
+                and not setting.is_given
+                and any(p.keys() & {"opening_cost", "sizes"} for p in parts)
+            ):
+                message = f"{quoted(header)} can limit the fixed costs of each period, but not opening costs or sizes"
+                setting.ask(message, field)
             limits.append(setting.records.entry(0, {"id": header, field: setting.use(), **members}))
     return limits

@@ -23,7 +23,7 @@ from netwright.formats.words.units import NO_UNIT, Unit, same_currency
 
 _CLOCK = re.compile(r"(\d{1,6})(?::|h ?)([0-5]\d)(?::([0-5]\d))?")
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
-_MAY_BE_ABSENT = roles.CEILINGS | roles.POSITIONS | {"length"}
+_MAY_BE_ABSENT = roles.CEILINGS | roles.POSITIONS | {"length", "storage_cost", *roles.SWITCHING}
 _FLOWS = ("supply", "demand", "amount")
 # What is left of a subtraction that should have given 0, beside the largest number of its column.
 _RESIDUE = 1e-14
@@ -54,8 +54,11 @@ class Cells:
     `unit` starts as the header's. Where the cells have units of their own, it becomes the first of those.
     """
 
-    def __init__(self, name: str, cells: Sequence[Any], unit: Unit = NO_UNIT, is_signed: bool = True) -> None:
+    def __init__(
+        self, name: str, cells: Sequence[Any], unit: Unit = NO_UNIT, is_signed: bool = True, in_percent: bool = False
+    ) -> None:
         self.name, self.cells, self.unit = name, cells, unit
+        self.in_percent = in_percent
         self.is_signed = name in roles.SIGNED or (is_signed and name in _FLOWS)
         self.amounts: dict[str, _Amount] = {}
         self.marks: set[str] = set()
@@ -71,7 +74,11 @@ class Cells:
                 self._plain, self.marks = plain
             elif types <= {float, int} and all(cell < math.inf for cell in cells):
                 self._plain = list(cells)
-            if self._plain is None or (not self.is_signed and min(filter(None, self._plain), default=0) < 0):
+            if (
+                self._plain is None
+                or name in roles.RATIOS
+                or (not self.is_signed and min(filter(None, self._plain), default=0) < 0)
+            ):
                 self._plain = None
                 self._survey()
         self.is_plain = self._plain is not None
@@ -177,6 +184,11 @@ class Cells:
             value = None
         if value is None:
             return self._word(text_of(cell))
+        if self.name in roles.RATIOS:
+            # A workbook's cell that shows 30% holds 0.3.
+            return (
+                self._ratio(value) if label != "%" else numerals.tidy(value / 100) if isinstance(cell, str) else value
+            )
         if label == "%":
             return Doubt("is a percentage, and nothing says of what", (SKIP,))
         if isinstance(factor := self._factors.get(label, self._factors.get("", 1.0)), Unreadable):
@@ -184,6 +196,17 @@ class Cells:
         if value == math.inf and self.name in roles.CEILINGS:
             return None
         return value if factor == 1 else numerals.tidy(value * factor)
+
+    def _ratio(self, value: float) -> Any:
+        """From a number with no sign of per cent. Probabilities are judged by their sum."""
+        size = abs(value)
+        if self.name in ("growth", "discount_rate"):
+            if 0 < size < 3 and (size >= 1) != self.in_percent:
+                return Doubt("could be a fraction, or in per cent", (f"{100 * value:g}%", f"{value:g}%"))
+            is_percent = size >= 1
+        else:
+            is_percent = size > 1 if self.name == "service_share" else size > 10 and self.in_percent
+        return numerals.tidy(value / 100) if is_percent and self.name != "probability" else value
 
     def _word(self, text: str) -> Any:
         is_absent = text.lower() in words.ABSENT

@@ -4,6 +4,7 @@ Quantities take the demand's unit and period. A column with no unit is taken to 
 states none, the other columns must agree on one.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import repeat
@@ -22,7 +23,10 @@ from netwright.formats.tables.values import split_amount
 from netwright.formats.words.headings import heading, unit_of
 from netwright.formats.words.units import ANY_UNIT, KILOMETRE, MEASURES, Measure, Unit, same_currency
 
-_BY_PERIOD = (roles.QUANTITIES - {"module_capacity", "storage_capacity"}) | {"fixed_cost", "max_fixed_cost"}
+_BY_PERIOD = roles.QUANTITIES - {"module_capacity", "storage_capacity", "opening_stock"} | roles.SWITCHING
+_BY_PERIOD |= {"fixed_cost", "max_fixed_cost", "storage_cost", "actual_cost", "volume", "max_volume"}
+_BY_PERIOD |= {"fixed_emissions", "max_emissions"}
+_BY_UNIT = roles.UNIT_PRICES | {"emissions"}
 _YEAR = MEASURES["year"]
 
 
@@ -37,14 +41,25 @@ class _Use(NamedTuple):
     def quantity(self) -> Measure | None:
         """What it counts, or is the price of. "Per unit" is per whatever the demand is in."""
         unit = self.column.unit
-        if self.name in roles.UNIT_PRICES:
+        if self.name in _BY_UNIT:
             return None if unit.per_quantity == ANY_UNIT else unit.per_quantity or unit.per_of("vehicle")
         is_label = self.name == "module_capacity" and unit.measure == MEASURES["truck"]
         return unit.measure if self.name in roles.QUANTITIES and not is_label else None
 
     @property
     def period(self) -> Measure | None:
-        return self.column.unit.per_of("time") if self.name in _BY_PERIOD else None
+        column = self.column
+        if self.name in ("actual_cost", "volume") and not column.unit.per_of("time"):
+            column = self.records.table.column("demand") or column
+        return column.unit.per_of("time") if self.name in _BY_PERIOD else None
+
+    @property
+    def gas(self) -> Measure | None:
+        """What its emissions are weighed in. In "CO2 per unit kg" that comes last."""
+        unit = self.column.unit
+        if self.name == "emission_price":
+            return unit.per_of("mass")
+        return unit.measure or (unit.per_of("mass") if unit.per[:1] == (ANY_UNIT,) else None)
 
     @property
     def products(self) -> list[Any]:
@@ -59,25 +74,36 @@ class _Use(NamedTuple):
 
 
 class Converter:
-    def __init__(self, records: list[Records], choices: Choices, notes: Notes) -> None:
+    """With `has_periods`, `step` is the length of each, if it is known."""
+
+    def __init__(
+        self, records: list[Records], choices: Choices, notes: Notes, has_periods: bool, step: Measure | None
+    ) -> None:
         self.choices, self.notes = choices, notes
-        # A period's weight is no product's.
-        records = [each for each in records if each.role is not roles.PERIODS]
+        self.has_periods = has_periods
+        self.step = step
         uses = [_Use(each, column, name) for each in records for column, name in each.values if name in roles.NUMBERS]
+        # A period's weight is no product's.
+        uses = [use for use in uses if use.name != "weight" or use.records.role is roles.PRODUCTS]
         self.uses = sorted(uses, key=lambda use: (use.name != "demand", use.name not in roles.QUANTITIES))
         # How much of the second dimension's base there is in one of the first's.
         self.rates: dict[tuple[str, str], float] = {}
         self._learn_rates()
         stated = [use.quantity for use in self.uses if use.quantity]
         self.quantity = _single(stated)
-        self.period = _single([use.period for use in self.uses])
+        self.period = _single([step, *(use.period for use in self.uses)])
+        self.emitting = [use for use in self.uses if use.name in roles.EMISSIONS or use.name == "emission_price"]
+        self.gas = _single(use.gas for use in sorted(self.emitting, key=lambda use: use.name != "max_emissions"))
+        self.volume = _single(use.column.unit.measure for use in self.uses if use.name in roles.VOLUMES)
         # The finest, so that whole numbers stay whole.
         self.time = min(self._measures(roles.TIMES, "time"), key=lambda measure: measure.size, default=None)
-        rates = [use.column.unit.per_of("distance") for use in self.uses if use.name in roles.MONEY]
+        rates = [use.column.unit.per_of("distance") for use in self.uses if use.name in roles.RATES]
         self.distance = _single([*self._measures(roles.DISTANCES, "distance"), *(r for r in rates if r and r.size)])
         self.currency = next(filter(None, (use.column.unit.currency for use in self.uses)), None)
         # For each dimension that some column is in, how much of its base one piece of each product is.
         self.sizes: dict[str, dict[str, float]] = {}
+        # The same whatever the demand is counted in. It also gives how a product's volume stands to its weight.
+        self._pieces: dict[str, dict[str, float]] = defaultdict(dict)
         demands = [use for use in self.uses if use.name == "demand"]
         self._learn_sizes({measure.dimension for measure in stated}, demands)
         self._check_demand([use for use in demands if choices.unit(use.records.table, use.column) is None])
@@ -93,6 +119,13 @@ class Converter:
         """In the instance's unit of distance."""
         return (self.distance or KILOMETRE).size
 
+    def per_piece(self, product: str, measure: Measure | None) -> float | None:
+        """How many of this measure one piece of a product is."""
+        if measure in (None, ANY_UNIT):
+            return 1.0
+        size = measure and self._pieces[measure.dimension].get(product.casefold())
+        return size / measure.size if size and measure else None
+
     def convert(self) -> None:
         for use in self.uses:
             if use.name not in ("conversion", "weight"):
@@ -100,7 +133,7 @@ class Converter:
                 use.column.factor = tidy(self._factor(use))
                 if use.column.factor != 1:
                     _multiply(use.records.values[use[1:]], repeat(use.column.factor))
-                if self.sizes and use.name in roles.QUANTITIES | roles.UNIT_PRICES:
+                if self.sizes and use.name in roles.QUANTITIES | _BY_UNIT:
                     self._convert_by_product(use)
 
     def _measures(self, names: frozenset[str], dimension: str) -> list[Measure]:
@@ -135,12 +168,15 @@ class Converter:
         in_pieces = all(use.quantity in (None, ANY_UNIT) for use in demands)
         for records, column, name in self.uses:
             measure = column.unit.measure
-            if name == "weight" and in_pieces and measure and measure.dimension in dimensions - {"unit"}:
-                rows = zip(records.field("id"), records.values[column, name], strict=True)
-                self.sizes[measure.dimension] = {
-                    key.casefold(): size * measure.size for key, size in rows if key and size
-                }
-            elif name == "weight" and not column.chosen:
+            if name != "weight":
+                continue
+            for key, size in zip(records.field("id"), records.values[column, name], strict=True):
+                for each, count in ((column.unit.per_quantity, 1), (measure, size)):
+                    if key and size and each:
+                        self._pieces[each.dimension][key.casefold()] = count * each.size
+            if in_pieces and measure and measure.dimension in dimensions - {"unit"}:
+                self.sizes[measure.dimension] = self._pieces[measure.dimension]
+            elif not (column.chosen or (self.volume and measure)):
                 message = "nothing is known to be priced or limited by this, so it would not be used"
                 self.notes.ask_field(message, records.table, column, [], can_leave_out=True)
         if self.sizes:
@@ -152,7 +188,7 @@ class Converter:
         if not demands:
             return
         measures = list(dict.fromkeys(use.quantity for use in self.uses if use.quantity))
-        periods = dict.fromkeys(use.period for use in self.uses if use.period)
+        periods = dict.fromkeys(_single([use.period]) or _YEAR for use in self.uses if use.period)
         if any(use.period for use in self.uses if use.name == "fixed_cost"):
             # Rent is quoted by the month even where demand is a year's.
             periods[_YEAR] = None
@@ -162,7 +198,7 @@ class Converter:
         unit, choices = demands[0].column.unit, []
         if not unit.measure and not self.sizes and (measures[1:] or (is_weighed and is_only_priced)):
             choices = [replace(unit, measure=_single([measure])) for measure in dict.fromkeys([*measures, ANY_UNIT])]
-        elif not demands[0].period and len(periods) > 1:
+        elif not (demands[0].period or self.step) and len(periods) > (not self.has_periods):
             choices = [replace(unit, per=(period,)) for period in sorted(periods, key=lambda each: -each.size)]
         if choices:
             answers = _in_units(choices, *(use.records.table.key(use.column) for use in demands))
@@ -187,7 +223,8 @@ class Converter:
             else roles.MONEY | roles.QUANTITIES
         )
         dimension = "time" if name in roles.TIMES else "distance" if name in roles.DISTANCES else None
-        if name == "fixed_cost" and not use.period and column.heading.has("once", *["opening"] * bool(self.period)):
+        is_lump = name == "fixed_cost" or (name in roles.SWITCHING and not self.has_periods)
+        if is_lump and not use.period and column.heading.has("once", *["opening", "closing"] * bool(self.period)):
             answers = [answer("Spread it over some years", "units", key, "per 10 years", fill_in=True)]
             answers.append(as_fields("Count all of it against one period's flows", table, {column: name}))
             self.notes.ask("is paid once, and the flows are those of one period", answers, table, column)
@@ -195,6 +232,15 @@ class Converter:
             units = (replace(unit, per=(*unit.per, period)) for period in (self.period, _YEAR) if period)
             message = "does not say what time it is for, and the flows are not those of a year"
             self.notes.ask(message, _in_units(units, key), table, column)
+        elif name == "max_emissions" and self.has_periods and not self._is_for_each_period(use):
+            answers = [as_fields("It holds in each period", table, {column: name})]
+            answers.append(as_fields("Leave it out", table, {column: roles.IGNORE}))
+            self.notes.ask("could be for each period, or for several together", answers, table, column)
+        elif use in self.emitting and self.gas and not use.gas:
+            masses = (MEASURES[each] for each in ("kg", "t", "g"))
+            is_price = name == "emission_price"
+            units = (replace(unit, per=(each,)) if is_price else replace(unit, measure=each) for each in masses)
+            self.notes.ask("does not say what emissions are weighed in", _in_units(units, key), table, column)
         elif is_meant and banner.unit.scale != 1 == unit.scale:
             answers = _in_units([replace(unit, scale=banner.unit.scale), unit], key)
             self.notes.ask(f"the note {quoted(table.banner.strip())} may be about this column", answers, table, column)
@@ -211,6 +257,10 @@ class Converter:
         elif unit.measure and dimension not in (None, unit.measure.dimension):
             self.notes.ask_field(f"is in {unit}, which is no unit for {name}", table, column, [name])
 
+    def _is_for_each_period(self, use: _Use) -> bool:
+        is_listed = use.records.role is roles.PERIODS or "period" in use.column.tags
+        return use.period == self.period if use.period else is_listed
+
     def _factor(self, use: _Use) -> float:
         name, unit = use.name, use.column.unit
         factor = unit.scale if name not in roles.DEGREES | roles.COUNTS else 1.0
@@ -219,7 +269,11 @@ class Converter:
             factor *= ratio if name in roles.QUANTITIES else 1 / ratio
         if use.period and self.period:
             factor *= self.period.size / use.period.size
-        if name in roles.MONEY and (rate := unit.per_of("distance")) and rate.size and self.distance:
+        if use in self.emitting and use.gas and self.gas:
+            factor *= (use.gas.size / self.gas.size) ** (-1 if name == "emission_price" else 1)
+        if name in roles.VOLUMES and unit.measure and self.volume:
+            factor *= self._rate(use, unit.measure, self.volume) * unit.measure.size / self.volume.size
+        if name in roles.RATES and (rate := unit.per_of("distance")) and rate.size and self.distance:
             factor *= self.distance.size / rate.size
         base = self.time if name in roles.TIMES else self.distance if name in roles.DISTANCES else None
         if unit.measure and base and unit.measure.dimension == base.dimension:

@@ -7,6 +7,7 @@ from typing import Any
 
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import SUPPLYING, Places, Row
+from netwright.formats.assembly.recipes import Recipes
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.tables import vocabulary as roles
@@ -14,7 +15,7 @@ from netwright.formats.tables.notes import Notes
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.model.instance import SITE_FIELDS
 
-_OF_DEMAND = ("product", "demand", "max_transit_time", "rejection_cost")
+_OF_DEMAND = ("product", "demand", "max_transit_time", "rejection_cost", "volume")
 _TERMS = ("max_transit_time", "rejection_cost")
 
 
@@ -49,8 +50,11 @@ def settle_signs(rows: list[Row], notes: Notes) -> None:
 
 
 class Demand:
-    def __init__(self, orders: list[Entry], places: Places, products: dict[str, str], notes: Notes) -> None:
+    def __init__(
+        self, orders: list[Entry], places: Places, products: dict[str, str], recipes: Recipes, notes: Notes
+    ) -> None:
         self.places, self.notes = places, notes
+        self.recipes = recipes
         self.commodities = orders
         self.sources: list[Entry] = []
         # What a site charges for each unit of one product, which its lanes must carry since a node cannot.
@@ -74,22 +78,24 @@ class Demand:
             if order.get("destination") in places.copies:
                 order["destination"] = list(places.copies[order["destination"]].values())[-1]
 
-    def settle(self, lanes: Lanes, settings: Settings, routing: str | None) -> None:
+    def settle(self, lanes: Lanes, settings: Settings, routing: str | None, is_plain: bool) -> None:
+        """Only what `is_plain` may be given as node supplies, unless a table of nodes does so."""
         for name in _TERMS if self.commodities else ():
             if (value := settings.value(name)) is not None:
                 for commodity in self.commodities:
                     commodity.setdefault(name, value)
-        if self._is_one_flow(lanes, routing):
+        if self._is_one_flow(lanes, routing, is_plain):
             self._as_supplies()
             return
         wanted = list(dict.fromkeys(k.get("product") for k in self.commodities if "origin" not in k))
         offers = self._offers(lanes, bool(wanted))
+        listed = {row.entry.get("product") for row in self.places.rows if row.tier == "supplier"}
         by_product = {self.places.tier.get(name) for name, rows in offers.items() if any(map(_is_for_one, rows))}
         for name, rows in offers.items():
             states_supply = any(_is_for_one(row) or "supply" in row.entry for row in rows)
             is_idle = self.places.tier.get(name) in by_product and not states_supply
             if not is_idle or not any(row.tier in SUPPLYING for row in rows):
-                self._add_sources(name, rows, wanted)
+                self._add_sources(name, rows, self.recipes.offered(wanted, self.places.tier.get(name), listed))
         if len({source.records for source in self.sources}) == 1:
             self.sources.sort(key=lambda source: source.index)
         for row in self.places.rows:
@@ -98,7 +104,7 @@ class Demand:
         if wanted and not self.sources:
             self._find_sources(lanes, wanted)
 
-    def _is_one_flow(self, lanes: Lanes, routing: str | None) -> bool:
+    def _is_one_flow(self, lanes: Lanes, routing: str | None, may_be: bool) -> bool:
         """Whether node supplies say it all. They are what the methods for one commodity take."""
         rows = self.places.rows
         supplies = {row.name for row in rows if row.entry.get("supply")}
@@ -114,7 +120,8 @@ class Demand:
         ):
             return True
         if (
-            routing not in (None, "split")
+            not may_be
+            or routing not in (None, "split")
             or not supplies
             or not is_plain
             or "products" in lanes
@@ -140,11 +147,13 @@ class Demand:
         self.commodities = []
 
     def _offers(self, lanes: Lanes, is_wanted: bool) -> dict[str, list[Row]]:
-        """The rows of each node that goods come from. A plant that suppliers feed only passes them on."""
+        """The rows of each node that goods come from. With no recipe, a plant that suppliers feed passes them on."""
         places, offers = self.places, defaultdict(list)
         has_suppliers = "supplier" in places.tiers
-        is_fed = has_suppliers and any(
-            places.tier.get(head) == "plant" != places.tier.get(tail) for tail, head in lanes.pairs()
+        is_fed = (
+            has_suppliers
+            and not self.recipes.rows
+            and any(places.tier.get(head) == "plant" != places.tier.get(tail) for tail, head in lanes.pairs())
         )
         fed = set(places.of_tier("plant") if is_fed else ())
         names = {places.node(row.name, row.tier) for row in places.rows if _is_supplier(row) or row.entry.get("supply")}
@@ -230,6 +239,7 @@ def _is_for_one(row: Row) -> bool:
     """Whether the row is about one product. In a table of sources that has products, an empty cell is the unnamed."""
     table = row.entry.records.table
     is_offer = not row.entry.get("demand") or "supply" in row.entry
+    is_offer &= not ("opening_stock" in table.fields and row.entry.keys() <= {"id", "product", "opening_stock"})
     return is_offer and ("product" in row.entry or (row.role is roles.SOURCES and "product" in table.fields))
 
 

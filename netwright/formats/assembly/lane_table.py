@@ -8,6 +8,8 @@ from netwright.formats.assembly.records import Records
 
 # Two columns say where a lane stood: its table's records, and its index in them.
 RECORDS, INDEX = "@records", "@index"
+# Rows that differ in this column are never merged into one lane.
+APART = "@apart"
 
 
 class Lanes:
@@ -18,7 +20,7 @@ class Lanes:
 
     @classmethod
     def of(cls, records: Records, columns: dict[str, list[Any]]) -> Self:
-        count = len(records.table.rows)
+        count = records.count
         return cls(columns | {RECORDS: [records] * count, INDEX: list(range(count))})
 
     def __len__(self) -> int:

@@ -55,7 +55,7 @@ def _by_label(records: Records, products: dict[str, str]) -> Lanes:
         rows = zip(*(deciding or own.values()), strict=True)
         filled = [index for index, row in enumerate(rows) if any(value is not None for value in row)]
         key = "product" if label.casefold() in products else "mode"
-        lanes.extend(Lanes.of(records, shared | own | {key: [label] * len(records.table.rows)}).take(filled))
+        lanes.extend(Lanes.of(records, shared | own | {key: [label] * records.count}).take(filled))
     if "product" in lanes and "unit_cost" in shared:
         lanes.extend(Lanes.of(records, shared))
     lanes.keep(sorted(range(len(lanes)), key=lanes[INDEX].__getitem__))
@@ -159,7 +159,7 @@ def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool, notes: N
 
 
 def _agree(lanes: Lanes, index: int, batch: Lanes, row: int) -> bool:
-    pairs = ((lanes.get(name, index), batch.get(name, row)) for name in ("mode", "product", "module"))
+    pairs = ((lanes.get(name, index), batch.get(name, row)) for name in ("mode", "product", "module", "size"))
     return all(one is None or other is None or one.casefold() == other.casefold() for one, other in pairs)
 
 
@@ -170,5 +170,8 @@ def fill(lanes: Lanes, defaults: dict[str, Any]) -> None:
     if "directed" in lanes:
         pairs = zip(lanes.pop("undirected"), lanes.pop("directed"), strict=True)
         lanes.columns["undirected"] = [both if one_way is None else both or not one_way for both, one_way in pairs]
+    if "existing" in lanes.columns.get("status", ()):
+        pairs = zip(lanes["existing"], lanes["status"], strict=True)
+        lanes.columns["existing"] = [flag or status == "existing" for flag, status in pairs]
     if lanes.columns.keys() & {"status", "must_open", "usable"}:
         lanes.columns["status"] = list(map(status_of, *map(lanes.pop, ("status", "must_open", "usable"))))

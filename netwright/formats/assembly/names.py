@@ -60,8 +60,8 @@ class Names:
         for records in self.listings:
             pairs = zip(records.field("alias"), records.field("id"), strict=True)
             spelling = {_plain(alias): name for alias, name in pairs if alias and name} | spelling
-        for records in self.lanes + self.orders:
-            for field in roles.PLACE_NAMES & records.table.fields:
+        for records in self.lanes + self.orders + self.listings:
+            for field in {*roles.PLACE_NAMES, "served_by"} & records.table.fields:
                 values = records.field(field)
                 unlisted = set(values).difference(self.listed, [None])
                 same = {name: spelling.setdefault(_plain(name), _plain(name)) for name in unlisted}

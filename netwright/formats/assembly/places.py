@@ -9,9 +9,12 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from netwright.errors import quoted
 from netwright.formats.assembly.records import BY_LENGTH, Entry, Records
 from netwright.formats.assembly.settings import Settings
+from netwright.formats.assembly.sizes import order_sizes, size_of
 from netwright.formats.numerals import readings
 from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
@@ -23,7 +26,9 @@ from netwright.model.instance import SITE_FIELDS
 SUPPLYING = ("supplier", "plant")
 
 _POSITION = ("lat", "lon", "x", "y")
-_OWN = (*SITE_FIELDS, "kind", "existing", "flexible", "single_source", "metadata")
+_OWN = (*(name for name in SITE_FIELDS if name != "sizes"), "kind", "existing", "flexible", "single_source", "metadata")
+# With more customers than this, a candidate at each would make too many lanes.
+_MOST_CANDIDATES = 200
 
 
 class Row(NamedTuple):
@@ -50,8 +55,10 @@ def status_of(status: str | None, must_open: bool | None, usable: bool | None) -
 
 
 class Places:
-    def __init__(self, tables: list[Records], notes: Notes) -> None:
+    def __init__(self, tables: list[Records], has_periods: bool, notes: Notes) -> None:
         self.notes = notes
+        self.has_periods = has_periods
+        self.is_greenfield = False
         self.nodes: dict[str, Entry] = {}
         self.rows = [row for records in tables for row in self._rows(records)]
         # A node's tier, the nodes that a name in several tiers stands for, and what leaving or reaching a node costs.
@@ -84,7 +91,7 @@ class Places:
         seen: dict[tuple[Any, ...], Entry] = {}
         for row in self.rows:
             name, entry = self.node(row.name, row.tier), row.entry
-            first = seen.setdefault((entry.records, name, entry.get("product")), entry)
+            first = seen.setdefault((entry.records, name, entry.get("product"), repr(entry.get("sizes"))), entry)
             if first is not entry and row.role is not roles.CUSTOMERS and (first != entry or "supply" in entry):
                 where = first.place("id")["row"]
                 self.notes.fail(f"{quoted(row.name)} is already listed, in row {where}", **entry.place("id"))
@@ -96,6 +103,8 @@ class Places:
                 self.tier[self.node(name, tier)] = tier
         for name in (name for copies in self.copies.values() for name in copies.values() if name not in self.nodes):
             self.add(name)
+        for node in (node for node in self.nodes.values() if "sizes" in node):
+            order_sizes(node["sizes"])
 
     def check(self) -> None:
         """A place of an unknown kind, or one that a table of its tier's costs leaves out, would be free."""
@@ -136,12 +145,32 @@ class Places:
             self.rows = [row._replace(tier="customer") for row in self.rows]
             self.rows += [Row(name, "site", first[name].like({"id": name})) for name in reversed(first)]
 
+    def offer_greenfield(self, customers: set[str]) -> None:
+        """Where a setting speaks of warehouses and no table lists any, one may stand at any customer."""
+        wanting = (row for row in self.rows if row.tier == "customer" or row.name in customers or "demand" in row.entry)
+        customers = {row.name for row in wanting}
+        placed = {row.name: row.entry for row in self.rows if row.name in customers and row.entry.keys() & _POSITION}
+        names = list(placed)
+        self.is_greenfield = True
+        if len(names) > _MOST_CANDIDATES:
+            names = _spread(placed)
+            self.notes.warn(f"{len(names)} of the customers' places were taken as candidates, spread as they all are")
+        self.rows += [Row(name, "warehouse", placed[name].like({"id": name, "kind": "warehouse"})) for name in names]
+
     def add(self, name: str) -> None:
         self.nodes[name] = Entry(id=name)
 
-    def apply(self, settings: Settings) -> None:
-        """Gives the sites of a tier what a setting says of all of them."""
-        for field in ("fixed_cost", "unit_cost", "capacity", "min_flow"):
+    def apply(self, settings: Settings, sizes: list[Records]) -> None:
+        """Gives the sites of a tier what a setting, or a table of sizes, says of all of them."""
+        for records in sizes:
+            offered = [size for each in records.entries() if (size := size_of(each | {"size": each.get("id")}))]
+            order_sizes(offered)
+            names = [name for name in self.candidates(records.table.title.tier) if "sizes" not in self.nodes[name]]
+            for name in names:
+                self.nodes[name]["sizes"] = offered
+            if not names:
+                self.notes.ask_role("no site lacks sizes, so it would not be used", records.table, [])
+        for field in ("fixed_cost", "unit_cost", "capacity", "min_flow", "opening_cost", "storage_cost"):
             for setting in sorted(settings.all(field), key=lambda each: each.said.tier in (None, "site")):
                 for name in self.candidates(setting.said.tier):
                     if field not in self.nodes[name]:
@@ -152,10 +181,12 @@ class Places:
         facilities = [each for each in self.tiers if each != "customer"]
         if tier in facilities:
             return self.of_tier(tier)
-        priced = [name for name, node in self.nodes.items() if "fixed_cost" in node]
+        priced = [name for name, node in self.nodes.items() if node.keys() & {"fixed_cost", "opening_cost", "sizes"}]
         if tier not in (None, "site") and "site" in facilities:
             return self.of_tier("site")
-        if tier not in (None, "site") and facilities[1:]:
+        # A plant is no warehouse, where a table calls it a plant.
+        is_other = all(self.nodes[name].get("kind") for each in facilities for name in self.of_tier(each))
+        if tier not in (None, "site") and (facilities[1:] or (facilities and is_other and not priced)):
             return []
         return priced or (self.of_tier(facilities[-1]) if facilities else [])
 
@@ -167,6 +198,15 @@ class Places:
                 continue
             kind = heading(entry["kind"]).tier if "kind" in entry else None
             tier = role.tier if role.tier not in (None, "site") else kind or role.tier
+            if entry.get("status") == "existing":
+                entry["existing"] = True
+            elif records.table.title.fits("existing|@today FACILITY ~ place") and "status" not in entry:
+                entry.setdefault("existing", True)
+            if size := size_of(entry):
+                # With one period, a size's opening cost is one more of its costs, unless it is there already.
+                if not self.has_periods and not entry.get("existing"):
+                    size["fixed_cost"] = size.get("fixed_cost", 0) + entry.pop("opening_cost", 0)
+                entry["sizes"] = [size]
             if status := status_of(entry.pop("status", None), entry.get("must_open"), entry.get("usable")):
                 entry["status"] = status
             if "coordinates" in entry:
@@ -217,6 +257,13 @@ class Places:
         entry = row.entry
         fields = [field for field in _OWN if not row.is_of_source or field not in ("capacity", "unit_cost", "min_flow")]
         self._merge(name, entry, [field for field in fields if field != "metadata" or row.role is not roles.SOURCES])
+        for size in entry.get("sizes", ()):
+            self.nodes[name].setdefault("sizes", []).append(size)
+            if "band" in size:
+                self.nodes[name]["flexible"] = True
+            products = {each.entry.get("product") for each in self.rows if each.name == row.name} - {None}
+            if "product" in entry and len(products) > 1:
+                self.notes.fail("can be set for a site, but not for one product", **entry.place("size", "band_from"))
         if row.is_of_source and entry.get("min_flow"):
             self.notes.fail("can be set for a site, but not for one product or source of it", **entry.place("min_flow"))
         if row.role.tier not in (None, "site"):
@@ -234,6 +281,7 @@ class Places:
         for field in fields:
             if field in entry and node.setdefault(field, entry[field]) != entry[field] and field in SITE_FIELDS:
                 message = f"{quoted(name)} already has the {field} {quoted(node[field])}, from another row"
+                message += "; its sizes must share one" if "sizes" in entry else ""
                 self.notes.fail(message, **entry.place(field))
 
     def free_links(self) -> Iterator[tuple[str, str]]:
@@ -241,3 +289,15 @@ class Places:
         for name, copies in self.copies.items():
             if any(mark.isalpha() for mark in name) and len(name) > 1:
                 yield from pairwise(copies.values())
+
+
+def _spread(places: dict[str, Entry]) -> list[str]:
+    """The place nearest to the centre of each cluster."""
+    from scipy.cluster.vq import kmeans, vq
+
+    names = list(places)
+    points = np.array(
+        [[each.get("lat", each.get("y", 0)), each.get("lon", each.get("x", 0))] for each in places.values()], float
+    )
+    centres, _ = kmeans(points, points[:: -(-len(names) // _MOST_CANDIDATES)])
+    return [names[index] for index in np.unique(vq(centres, points)[0])]

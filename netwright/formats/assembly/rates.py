@@ -7,16 +7,18 @@ from typing import Any
 
 from netwright.errors import quoted
 from netwright.formats.assembly.distances import Ruler
-from netwright.formats.assembly.lane_table import RECORDS, Lanes
+from netwright.formats.assembly.lane_table import APART, RECORDS, Lanes
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import BY_LENGTH, Entry, Records
 from netwright.formats.assembly.settings import Setting, Settings
+from netwright.formats.assembly.sizes import order_sizes, size_of
 from netwright.formats.numerals import tidy
 from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.costs import ask_of_rate
 from netwright.formats.tables.notes import Notes, as_fields
 from netwright.formats.tables.table import Table
+from netwright.formats.tables.vocabulary import OF_SIZE
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.formats.words.headings import TIERS
 from netwright.formats.words.spelling import folded
@@ -89,6 +91,14 @@ class Pricing:
             if rate.is_used and not rate.is_given and (is_bare or is_vague):
                 self._ask_what_for(rate, is_vague)
 
+    def use_other_settings(self) -> None:
+        """What a setting says of all lanes or all trucks is for those that have nothing of their own."""
+        for field in ("emissions", "module_emissions", "module_volume", "return_cost"):
+            for setting in self.settings.all(field):
+                for index in range(len(self.lanes)):
+                    if not self._has(index, field) and (field == "emissions" or self._has(index, "module_cost")):
+                        self.lanes[field + BY_LENGTH * setting.by_length][index] = setting.use()
+
     def _ask_what_for(self, rate: Setting, may_be_by_length: bool) -> None:
         table, column = rate.records.table, rate.column
         answers = [
@@ -116,7 +126,7 @@ class Pricing:
     def check_priced(self) -> None:
         """Lanes with no cost, beside others that have one, would be free."""
         lanes = self.lanes
-        costs = [lanes[name] for name in (*roles.CARRIAGE, "fixed_cost") if name in lanes]
+        costs = [lanes[name] for name in (*roles.CARRIAGE, "fixed_cost", "opening_cost") if name in lanes]
         if any(None not in values for values in costs):
             return
         free = defaultdict(list)
@@ -145,8 +155,8 @@ class Pricing:
             elif cost and head in tails:
                 self.notes.fail("is for a place that has no demand", **lanes.place(index, "serving_cost"))
 
-    def make_modules(self, demand_in_trucks: bool) -> None:
-        """Rows that differ only in their truck are one lane, which may buy any of them."""
+    def make_modules(self, demand_in_trucks: bool, are_flexible: bool) -> None:
+        """Rows that differ only in their truck are one lane, which may buy any, unless each kind must return."""
         lanes = self.lanes
         if not any(name in lanes for name in _OF_MODULE):
             return
@@ -157,6 +167,8 @@ class Pricing:
                 module["capacity"] = size[0].use()
             if "cost" in module and "capacity" in module:
                 modules[index] = [module]
+                lanes["flexible"][index] = lanes["flexible"][index] or are_flexible or None
+                lanes[APART][index] = module.get("id") if self.settings.value("must_return") else None
             elif "cost" in module and demand_in_trucks:
                 lanes.add_to("unit_cost", index, module["cost"])
             else:
@@ -165,7 +177,32 @@ class Pricing:
         for name in _OF_MODULE:
             lanes.pop(name)
         if named:
-            self._merge(("modules",), lambda index: modules[index] and modules[index][0].get("id"), self._add_modules)
+            self._merge_lists("modules")
+
+    def make_sizes(self) -> None:
+        """Rows that differ only in their size, or their band of volume, are one lane."""
+        lanes = self.lanes
+        if not lanes.columns.keys() & OF_SIZE[:3]:
+            return
+        by_lane = defaultdict(list)
+        names = lanes.columns.keys() & OF_SIZE
+        for index, pair in enumerate(lanes.pairs()):
+            if size := size_of({name: lanes[name][index] for name in names if lanes[name][index] is not None}):
+                for name in names:
+                    lanes[name][index] = None
+                lanes["sizes"][index] = [size]
+                lanes["flexible"][index] = "band" in size or None
+                # Each product's volume earns its own price.
+                lanes[APART][index] = lanes.get("product", index)
+                by_lane[pair, lanes.get("mode", index), lanes.get("product", index)].append(size)
+        for sizes in by_lane.values():
+            order_sizes(sizes)
+        rank = {id(size): position for sizes in by_lane.values() for position, size in enumerate(sizes)}
+        for name in OF_SIZE[:3]:
+            lanes.pop(name)
+        self._merge_lists("sizes", "id")
+        for sizes in filter(None, lanes["sizes"]):
+            sizes.sort(key=lambda size: rank[id(size)])
 
     def merge_products(self, products: dict[str, str]) -> None:
         """Rows that differ only in their product and its price are one lane, for those products."""
@@ -192,9 +229,14 @@ class Pricing:
             combine(rows)
         self.lanes.keep([rows[0] for rows in groups.values()])
 
-    def _add_modules(self, rows: list[int]) -> None:
-        modules = self.lanes["modules"]
-        modules[rows[0]] = [module for row in rows for module in modules[row] or ()] or None
+    def _merge_lists(self, field: str, *differing: str) -> None:
+        """Each row has one part in this field, or none."""
+        lists = self.lanes[field]
+
+        def combine(rows: list[int]) -> None:
+            lists[rows[0]] = [part for row in rows for part in lists[row] or ()] or None
+
+        self._merge((field, *differing), lambda index: lists[index] and lists[index][0].get("id"), combine)
 
     def _add_products(self, rows: list[int]) -> None:
         lanes, first = self.lanes, rows[0]

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from copy import copy
 from typing import Any
 
 from netwright.errors import quoted
@@ -23,9 +23,11 @@ from netwright.formats.words.units import ANY_UNIT, NO_UNIT
 BY_LENGTH = "/length"
 
 # An empty cell among filled ones would make a lane or a site free, or a customer go without.
-_NEEDED = (*CARRIAGE, "fixed_cost", "supply_cost", "demand", "supply", "transit_time", "weight")
+_NEEDED = (*CARRIAGE, "fixed_cost", "supply_cost", "demand", "supply", "transit_time", "weight", "volume")
+_NEEDED += ("period", "case", "opening_cost", "discount")
 # A flat table gives these to its places, and a currency joins the numbers of its row.
 _READ_ELSEWHERE = ("from_", "to_", "currency")
+_IF_EMPTY = {"supply": ("unlimited", "0"), "period": ("all", SKIP), "case": ("all", SKIP), "discount": ("1",)}
 _LABELS = {SKIP: "Leave those rows out", POSITIVE: "Drop the minus sign", "unlimited": "There is no limit"}
 
 
@@ -53,17 +55,20 @@ class Records:
         self.table, self.role, self.defaults, self.notes = table, table.role, defaults, notes
         self.values: dict[tuple[Column, str], list[Any]] = {}
         self._cells = {}
+        # Of one that was `taken` from another: the table's rows that its own came from.
+        self._indexes: list[int] | None = None
         used = [column for column in table.columns if column.fields]
         if used and "" in used[0].cells and self.role is not roles.SETTINGS:
             table.drop({i: "it is empty" for i in range(len(table.rows)) if all(is_blank(c.cells[i]) for c in used)})
         for column in used:
             given = choices.unit(table, column)
             unit = column.heading.unit if given is None else given
+            in_percent = column.heading.has("percent", "index")
             for name in column.fields:
                 if name in self.role.fields and not name.startswith(_READ_ELSEWHERE) and name != "unit":
                     own = as_price(unit) if name in roles.MONEY else unit if name in roles.NUMBERS else NO_UNIT
                     cells = self._prepared(column, name, choices)
-                    self._cells[column, name] = Cells(name, cells, own, self._is_signed(name))
+                    self._cells[column, name] = Cells(name, cells, own, self._is_signed(name), in_percent)
         self.marks = set().union(*(cells.marks for cells in self._cells.values()))
 
     def read(self, marks_elsewhere: set[str], has_rate: bool) -> None:
@@ -83,8 +88,9 @@ class Records:
                 elif isinstance(value, Doubt | Unreadable):
                     doubtful.append((column, value, index, text_of(cells.cells[index])))
         for (column, name), values in self.values.items():
-            if name in _NEEDED and not (name in self.defaults or column.label or (has_rate and name in CARRIAGE)):
-                choices = (SKIP, "0") if self.role is roles.ARCS else ("unlimited", "0") if name == "supply" else ("0",)
+            is_optional = column.label or "size" in column.tags or self.role is roles.CHANGES
+            if name in _NEEDED and not (name in self.defaults or is_optional or (has_rate and name in CARRIAGE)):
+                choices = _IF_EMPTY.get(name, (SKIP, "0") if self.role is roles.ARCS else ("0",))
                 doubtful += [
                     (column, Doubt("is empty", choices), index, "") for index in self._gaps(column, name, values)
                 ]
@@ -101,7 +107,7 @@ class Records:
         found: dict[str, list[Any]] = {}
         for (column, name), values in self.values.items():
             if column.label == label:
-                key = name + BY_LENGTH if name in roles.MONEY and column.unit.per_of("distance") else name
+                key = name + BY_LENGTH if name in roles.RATES and column.unit.per_of("distance") else name
                 if key in found and name in roles.MONEY:
                     values = [b if a is None else a + (b or 0) for a, b in zip(found[key], values, strict=True)]
                 found[key] = values
@@ -112,7 +118,18 @@ class Records:
     def field(self, name: str) -> list[Any]:
         """The values themselves, to read or to change."""
         found = (values for (column, own), values in self.values.items() if own == name and not column.label)
-        return next(found, None) or [None] * len(self.table.rows)
+        return next(found, None) or [None] * self.count
+
+    @property
+    def count(self) -> int:
+        return len(self.table.rows if self._indexes is None else self._indexes)
+
+    def taken(self, indexes: list[int]) -> "Records":
+        """A copy with these rows, and no values yet."""
+        part = copy(self)
+        part._indexes = indexes if self._indexes is None else [self._indexes[index] for index in indexes]
+        part.values = {}
+        return part
 
     @property
     def labels(self) -> list[str]:
@@ -120,7 +137,7 @@ class Records:
 
     def entries(self, label: str | None = None) -> Iterator[Entry]:
         columns = self.columns(label).items()
-        for index in range(len(self.table.rows)):
+        for index in range(self.count):
             yield self.entry(index, {name: values[index] for name, values in columns if values[index] is not None})
 
     def entry(self, index: int, values: dict[str, Any]) -> Entry:
@@ -130,7 +147,7 @@ class Records:
 
     def place(self, index: int, *names: str) -> dict[str, Any]:
         """Where the first of these fields that has a column stood in this row."""
-        return self.table.place(index, self.table.column(*names))
+        return self.table.place(self._indexes[index] if self._indexes else index, self.table.column(*names))
 
     def _is_signed(self, name: str) -> bool:
         """Only a list of all nodes tells supply from demand by the sign, and only in a column that holds both."""
@@ -144,13 +161,7 @@ class Records:
             cells = [cell if (given := found.get(text_of(cell))) is None else given for cell in cells]
         for labels in _units_of(table, column, name):
             cells = list(map(_with_unit, cells, map(text_of, labels.cells)))
-        is_group = name in ("from", "to", "destination", "product", "mode") or (
-            name == "id" and "product" in table.fields
-        )
-        if is_group and column is table.columns[0] and "@unique" in column.looks and cells.count("") > 1:
-            # A pivot table, or merged cells saved as CSV, names each group once, in its first row.
-            return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))
-        return cells
+        return table.filled_down(column, cells)
 
     def _mark(self, cells: Cells, marks_elsewhere: set[str]) -> str | None:
         """The decimal mark of a column's ambiguous numbers, if anything shows it."""
@@ -176,11 +187,16 @@ class Records:
         if is_mixed and (name in roles.QUANTITIES or column.header == name):
             return []
         others = [other for other in CARRIAGE if other != name] if name in CARRIAGE else []
-        flags = [map(bool, self.field(other)) for other in (*others, *("demand", "supply") * is_mixed)]
+        flags: list[Iterator[Any]] = [
+            map(bool, self.field(other)) for other in (*others, *("demand", "supply") * is_mixed)
+        ]
         closed = (status == "closed" for status in self.field("status"))
+        if name == "opening_cost":
+            # What is there already needs none.
+            flags += [iter(self.field("status")), iter(self.field("existing"))]
         kinds = list(zip(self.field("kind"), self.field("mode"), closed, *flags, strict=True))
         filled = {kind for kind, value in zip(kinds, values, strict=True) if value is not None}
-        is_unused = not filled and column.header != name
+        is_unused = not filled and column.header != name and name != "opening_cost"
         return [index for index, value in enumerate(values) if value is None and (kinds[index] in filled or is_unused)]
 
     def _ask(self, doubtful: list[tuple[Column, Any, int, str]]) -> None:
@@ -201,22 +217,26 @@ class Records:
                 self.notes.ask(message, _answers(doubt, keys), table, Column(place["column"], []), place["row"])
 
     def _settle_existing(self) -> None:
-        """What exists may close, so it is a candidate. But it may not have to pay for being opened."""
-        cost, flag = self.table.column("fixed_cost"), self.table.column("existing")
+        """Planners also write "open" for what is there today, and "closed" for what is not there yet."""
+        table = self.table
+        flag, status = table.column("existing"), table.column("status")
         if flag and flag.heading.has("forced"):
             self.values[flag, "must_open"] = self.values.pop((flag, "existing"))
-        if cost and cost.heading.has("opening", "once") and self.table.fields & {"status", "existing"}:
-            costs, rows = self.field("fixed_cost"), zip(self.field("status"), self.field("existing"), strict=True)
-            built = [
-                index
-                for index, (status, exists) in enumerate(rows)
-                if costs[index] and (exists or status == "existing")
-            ]
-            message = f"some rows have the status existing, and yet have {quoted(cost.name)}"
-            labels = {"skip": "They are there already, and do not pay it", "read": "They pay it like the others"}
-            if built and self.notes.ask_rows(message, self.table, "existing", None, **labels) == "skip":
-                for index in built:
-                    costs[index] = 0
+        if not status or "existing" in self.field("status") or (flag and flag.header == "existing"):
+            return
+        costs = {"open": table.column("closing_cost"), "closed": table.column("opening_cost")}
+        paid = {
+            state: self.field(cost.fields[0])
+            for state, cost in costs.items()
+            if cost and cost.header not in cost.fields
+        }
+        is_odd = any(state in paid and paid[state][index] for index, state in enumerate(self.field("status")))
+        message = f"{quoted(status.name)} could say which must be open or closed, or only which are today"
+        labels = {"skip": "It is today's, and may change", "read": "It must stay as it is"}
+        is_odd |= status.heading.has("@today") and bool({"open", "closed"}.intersection(self.field("status")))
+        if is_odd and self.notes.ask_rows(message, table, "status", **labels) == "skip":
+            states = self.field("status")
+            states[:] = [{"open": "existing", "closed": None}.get(state, state) for state in states]
 
 
 def _answers(doubt: Doubt, texts: dict[str, str]) -> Iterator[Answer]:

@@ -13,6 +13,7 @@ from netwright.formats.words.spelling import folded
 from netwright.model.instance import Routing
 
 _SCOPES = frozenset({*TIERS, "inbound", "outbound", "handling", "surcharge"})
+_READ_EARLIER = ("conversion", "horizon", "growth", "first_period", "discount_rate", "actual_cost", "probability")
 _CHOICES: dict[str, dict[str, Any]] = {
     "routing": {folded(rule): rule for rule in get_args(Routing)},
     "schema_version": {"1": 1},
@@ -46,6 +47,14 @@ class Setting:
         is_cost = self.field in roles.MONEY
         return self.field, self.said.ideas & _SCOPES, is_cost and self.by_length
 
+    @property
+    def place(self) -> dict[str, Any]:
+        return self.records.table.place(0, self.column)
+
+    def ask(self, message: str, *fields: str, can_leave_out: bool = False) -> None:
+        """Which of these fields it is, if any."""
+        self.records.notes.ask_field(message, self.records.table, self.column, fields, can_leave_out)
+
     def use(self) -> Any:
         self.is_used = True
         return self.value
@@ -58,10 +67,13 @@ class Settings:
         self.notes = notes
         found: dict[tuple[Any, ...], Setting] = {}
         for records in sorted(tables, key=lambda each: each.table.name != roles.GIVEN_SETTINGS):
-            for (column, name), (value, *_) in records.values.items():
-                if value is None and name != "name":
+            for (column, name), values in records.values.items():
+                value = next(iter(values), None)
+                if (value is None and name != "name") or (
+                    records.role is not roles.SETTINGS and name != "max_emissions"
+                ):
                     continue
-                setting = Setting(name, value, column, records, is_used=name == "conversion")
+                setting = Setting(name, value, column, records, is_used=name in _READ_EARLIER)
                 earlier = found.setdefault(setting.scope, setting)
                 is_overridden = earlier.records is not records and earlier.records.table.name == roles.GIVEN_SETTINGS
                 if earlier is not setting and not is_overridden and name != "conversion":
@@ -86,14 +98,13 @@ class Settings:
                     data[setting.field] = choices[folded(setting.value)]
                 else:
                     message = f"must be {' or '.join(map(str, choices.values()))}, not {quoted(setting.value)}"
-                    self.notes.fail(message, **setting.records.table.place(0, setting.column))
+                    self.notes.fail(message, **setting.place)
         return data
 
     def ask_of_unused(self) -> None:
         for setting in self._all:
             message = f"the setting {quoted(setting.column.header)} has no effect: nothing lacks what it gives"
-            table = setting.records.table
             if not setting.is_used and setting.is_given:
-                self.notes.warn(message, table)
+                self.notes.warn(message, setting.records.table)
             elif not setting.is_used:
-                self.notes.ask_field(message, table, setting.column, [], can_leave_out=True)
+                setting.ask(message, can_leave_out=True)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from netwright.formats.assembly.demand import Demand
-from netwright.formats.assembly.lane_table import Lanes, arc_ids
+from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import SUPPLYING, Places
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.tables.notes import Notes
@@ -29,28 +29,33 @@ def check_origins(orders: Records, places: Places, notes: Notes) -> None:
     if table.parent:
         notes.ask_role(f"its rows {message}", table, ["demand_matrix"])
     else:
-        notes.ask_field(message, table, column, ["ignore", "origin"])
+        notes.ask_field(message, table, column, ["served_by", "ignore", "origin"])
 
 
-def keep_to_one_source(demand: Demand, lanes: Lanes, data: dict[str, Any]) -> list[Entry]:
-    """Single sourcing: all that a customer gets comes over one lane. Gives the limits that this needs."""
+def merge_orders(orders: list[Entry]) -> list[Entry]:
+    """Those that differ only in their amount are one."""
     merged: dict[Any, Entry] = {}
-    for order in demand.commodities:
+    for order in orders:
         first = merged.setdefault(tuple(map(order.get, _ONE_ORDER)), order)
         if first is not order:
             first["demand"] = first.get("demand", 0) + order.get("demand", 0)
-    demand.commodities = list(merged.values())
-    arriving: dict[Any, list[str]] = {order.get("destination"): [] for order in merged.values()}
-    upstream = [index for index, head in enumerate(lanes["to"]) if head not in arriving]
+    return list(merged.values())
+
+
+def keep_to_one_source(demand: Demand, lanes: Lanes, data: dict[str, Any], is_plain: bool) -> None:
+    """Single sourcing: all that a customer gets comes over one lane."""
+    orders = demand.commodities = merge_orders(demand.commodities)
+    customers = {order.get("destination") for order in orders}
+    upstream = [index for index, head in enumerate(lanes["to"]) if head not in customers]
     tails = {lanes["from"][index] for index in upstream}
     parts = [*map(demand.places.nodes.__getitem__, tails), *(each for each in demand.sources if each["node"] in tails)]
     bounds = [part.get("capacity") for part in parts] + [lanes.get("capacity", index) for index in upstream]
-    total = sum(order.get("demand", 0) for order in merged.values())
+    total = sum(order.get("demand", 0) for order in orders)
     may_split = any(bound is not None and bound < total for bound in bounds) or (upstream and "modules" in lanes)
     # One path for each customer says the same, and is solved faster, if nothing upstream gains by a split.
-    if len(arriving) == len(merged) and not may_split:
+    if is_plain and len(customers) == len(orders) and not may_split:
         data.setdefault("routing", "single_path")
-        return []
-    for name, head in zip(arc_ids(lanes), lanes["to"], strict=True):
-        arriving.get(head, []).append(name)
-    return [Entry(id=f"one source for {name}", arcs=arcs, max_open=1) for name, arcs in arriving.items() if arcs[1:]]
+        return
+    for name, node in demand.places.nodes.items():
+        if name in customers:
+            node.setdefault("single_source", True)

@@ -40,7 +40,7 @@ class Staged:
             if parts[table]:
                 self.rows[(table,)] = parts[table][0]
         self._positions: dict[str, dict[Any, int]] = {}
-        for entry in entries_of(tables[roles.SIZES]):
+        for entry in entries_of([each for each in tables[roles.SIZES] if each.table.fields & {"node", "arc"}]):
             self._add_size(entry)
         self._add_terms(tables[roles.TERMS])
         for entry in entries_of(tables[roles.CHANGES]):

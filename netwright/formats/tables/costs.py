@@ -15,7 +15,7 @@ ask: place|rivalled|unit_cost|module_cost
 module_cost: {BY_DISTANCE} module_capacity
 ask: any:module_capacity|{BY_DISTANCE}
 unit_cost: {FREIGHT}|fixed_cost|labelled
-unit_cost: any:supply|any:amount|site:capacity !any:fixed_cost|site:{BARE_COST}
+unit_cost: any:supply|any:amount|site:capacity !any:fixed_cost|any:opening_cost|site:{BARE_COST}
     !any:origin|elsewhere|any:open_count|any:max_open
 """
 
@@ -31,7 +31,7 @@ def settle_costs(tables: list[Table], notes: Notes) -> None:
             found = {
                 "place": table.role in PLACES,
                 "labelled": column.label,
-                "rivalled": sum(other.label == column.label for other in vague) > 1,
+                "rivalled": sum(other.slot == column.slot for other in vague) > 1,
                 "elsewhere": any(other.names("to") & table.names("to") for other in priced if other is not table),
             }
             facts = shared | fields | holding(found)

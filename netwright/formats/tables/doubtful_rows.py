@@ -31,20 +31,20 @@ def check_rows(table: Table, notes: Notes) -> None:
     ):
         return
     keys = [column for column in table.columns if _tells_rows_apart(column)]
-    repeats = _repeats(keys)
+    repeats = repeats_in(table, keys)
     if not repeats:
         return
     facts = {name for column in table.columns if column.sample for name in column.fields}
     facts |= {f"title:{idea}" for idea in table.title.ideas}
     facts |= holding({"place": table.role in PLACES, "titled:arcs": table.title_text == ARCS.name})
-    copies = _repeats(table.columns)
+    copies = repeats_in(table, table.columns)
     if copies and not first(_HARMLESS, facts | {"copies"}):
         _ask(table, copies, "some rows are the same as earlier ones", notes)
-        repeats, copies = _repeats(keys), _repeats(table.columns)
+        repeats, copies = repeats_in(table, keys), repeats_in(table, table.columns)
     if len(repeats) == len(copies):
         return
     for column in table.columns:
-        if column.reason and not column.heading.has("label") and len(_repeats([*keys, column])) < len(repeats):
+        if column.reason and not column.heading.has("label") and len(repeats_in(table, [*keys, column])) < len(repeats):
             ask_of_sorting(table, column, notes)
             return
     if not first(_HARMLESS, facts):
@@ -57,9 +57,9 @@ def _tells_rows_apart(column: Column) -> bool:
     return column.chosen or column.heading.fits("NAMING|order|date|area")
 
 
-def _repeats(columns: list[Column]) -> list[int]:
+def repeats_in(table: Table, columns: list[Column]) -> list[int]:
     """The indexes of the rows that agree with an earlier one in all these columns."""
-    rows = list(map(hash, zip(*(column.cells for column in columns), strict=True)))
+    rows = list(map(hash, zip(*(table.filled_down(column, column.cells) for column in columns), strict=True)))
     if len(set(rows)) == len(rows):
         return []
     first: dict[int, int] = {}

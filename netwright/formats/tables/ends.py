@@ -17,6 +17,8 @@ yes: demand|supply|production place|site|area|id ~ PLACE NAMING unknown
 yes: !MEASURE ~ PLACE NAMING from to area lane transport means product x y unknown
 yes: unknown !MEASURE ~ PLACE NAMING in-quantity in-time in-distance
 """
+# Such a column says who serves a row's place, and is no end of a lane.
+_SERVES_TODAY = "@today|existing|history|@served FACILITY|from"
 # The share of a column's names that must be known, for the column to refer to them.
 _MOSTLY = 0.6
 
@@ -27,6 +29,8 @@ class Known:
 
     by_table: dict[Table, tuple[frozenset[str], str | None]] = field(default_factory=dict)
     products: dict[str, str] = field(default_factory=dict)
+    # The names that tables of periods and of cases list.
+    listed: dict[str, frozenset[str]] = field(default_factory=dict)
 
     def has(self, names: Iterable[str], table: Table, share: float = _MOSTLY) -> bool:
         """Whether other tables have that share of these names."""
@@ -70,6 +74,7 @@ def find_ends(table: Table, known: Known, choices: Choices) -> Ends | None:
     mapped = {column: choices.fields(table, column, ARCS) for column in table.columns[:60]}
     chosen = {name: column for column, given in mapped.items() for name in (given[0] if given else ())}
     free = [column for column, given in mapped.items() if not given and not column.chosen and _names_place(column)]
+    free = [column for column in free if not column.heading.fits(_SERVES_TODAY)]
     # In a matrix, a column of numbers called A or D is a place's, and no short word for an end.
     for column in [column for column in free if len(column.header) == 1 and column.is_numeric]:
         if column.header.lower() in table.columns[0].names or known.has([column.header.lower()], table):
@@ -148,7 +153,15 @@ def find_place(table: Table, known: Known, choices: Choices) -> Column | None:
         may_match = is_named or not column.is_numeric or column is table.columns[0]
         is_id = NODES.field_of(column.header) == "id"
         is_known = may_match and known.has(column.names, table)
-        return [is_own, is_known, is_id, is_named, "@unique" in column.looks, *map(said.fits, ("id", "TIER", "name"))]
+        return [
+            not said.fits(_SERVES_TODAY),
+            is_own,
+            is_known,
+            is_id,
+            is_named,
+            "@unique" in column.looks,
+            *map(said.fits, ("id", "TIER", "name")),
+        ]
 
     named = [c for c in free if c.heading.ideas or not c.is_numeric or (c is table.columns[0] and table.columns[1:])]
     return max(named, key=fit, default=None)

@@ -11,13 +11,17 @@ from netwright.formats.tables.meanings import meaning, proposal
 from netwright.formats.tables.notes import Notes, as_fields, listed
 from netwright.formats.tables.rules import VAGUE
 from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.tags import tag_columns, untag_lone
 from netwright.formats.tables.values import key_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, IGNORE, NUMBERS, PLACES, SETTINGS
 from netwright.formats.words.headings import heading
-from netwright.formats.words.patterns import holding
+from netwright.formats.words.patterns import fits, holding
+from netwright.formats.words.spelling import spans_of
+from netwright.formats.words.units import ANY_UNIT
 
 _PARTS = frozenset({"handling", "surcharge", "production", "operating"})
 _NUMBERED_PRODUCT = re.compile(r"(?i)(?:product|sku|item|commodity|produ[ki]t|producto)[ _-]*(?:\d+|[a-z])(?![^\W_])")
+_IS_MADE = re.compile(r"(?i)produ|prodott")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -25,6 +29,7 @@ def assign_fields(table: Table, known: Known, choices: Choices, notes: Notes) ->
     assert table.role
     choices.claim(table, table.role)
     _assign_places(table, known, choices, notes)
+    tag_columns(table, known)
     proposed = defaultdict(list)
     for column in table.columns:
         if column.is_free and (name := _propose(table, column, known)):
@@ -34,11 +39,21 @@ def assign_fields(table: Table, known: Known, choices: Choices, notes: Notes) ->
             column.heading = said if meaning(table.role, said.facts) in column.fields else column.heading
     if table.role is ARCS:
         _label_modes([column for name in proposed for column in proposed[name] if not column.label])
+    if table.role is roles.INPUTS and "input" not in proposed:
+        # Of two columns of products, the one that is called so is what is made.
+        for column in proposed["product"] if proposed["product"][1:] else ():
+            column.fields = ["product" if column.heading.has("@parent") or _IS_MADE.match(column.header) else "input"]
     for name, columns in proposed.items():
-        for label in dict.fromkeys(column.label for column in columns):
-            _choose(table, name, [column for column in columns if column.label == label], notes)
+        untag_lone(columns)
+        for slot in dict.fromkeys(column.slot for column in columns):
+            # Beside a column for each year, one for no year could be their total, or today's.
+            if slot[1:] or not any(column.tags for column in columns):
+                _choose(table, name, [column for column in columns if column.slot == slot and column.is_free], notes)
     demands = [column for column in table.columns if "demand" in column.fields]
+    untag_lone(demands)
     for column in demands if demands[1:] else ():
+        if column.tags:
+            continue
         if column.chosen:
             # Several columns that the user calls demand are each a product's.
             column.label = column.label or column.header
@@ -56,13 +71,13 @@ def _assign_places(table: Table, known: Known, choices: Choices, notes: Notes) -
         table.is_turnable = not ends.named
         if ends.rival:
             name, column = (names[1], ends.head) if ends.rival.heading.has("to") else (names[0], ends.tail)
-            _ask_of_rivals(table, name, [column, ends.rival], notes)
+            ask_of_rivals(table, name, [column, ends.rival], notes)
     elif table.role in (*PLACES, COMMODITIES) and (place := find_place(table, known, choices)):
         if not place.chosen:
             place.fields = ["id" if table.role in PLACES else "origin" if place.heading.has("from") else "destination"]
         for column in table.columns if table.role in PLACES else ():
             # A second name matters only if other tables use it.
-            is_name = column.is_free and column.heading.fits("PLACE|NAMING ~") and {"@unique", "@text"} <= column.looks
+            is_name = column.is_free and fits(column.facts, "PLACE|NAMING @unique @text !@today ~")
             if is_name and not column.names & place.names and known.has(column.names, table, share=1e-9):
                 column.fields = ["alias"]
 
@@ -75,29 +90,45 @@ def _propose(table: Table, column: Column, known: Known) -> str | None:
         _label_product(column, known)
     are_products = "@text" in column.looks and known.products.keys() >= set(map(key_of, column.sample))
     found = {"@products": are_products, "@routed": "origin" in table.fields, "for-product": column.label}
+    found["@timed"] = bool(column.tags) and title.fits("!money|capacity|supply|sale|history|FOREIGN")
     facts = column.looks | holding(found)
     name = (role.field_of(column.header) and proposal(role, column)) or meaning(role, column.heading.facts | facts)
-    if role is not SETTINGS and column.is_numeric and column.header and title.is_known:
+    if (
+        role is not SETTINGS
+        and column.is_numeric
+        and column.header
+        and title.is_known
+        and column.heading.fits("!period")
+    ):
         # The title says what "Value" is, that "Cost" is fixed, or that "Quantity" is for each week.
         said = column.heading.under(title)
         titled = meaning(role, said.facts | facts)
         if titled in (*NUMBERS, *VAGUE) and name in (titled, None, *VAGUE, "amount"):
             name, column.heading = titled, said
-        elif name in NUMBERS and title.has("storage", "stock", "other") and name not in roles.POSITIONS:
-            name = None
+        elif (
+            name in NUMBERS
+            and title.fits("FOREIGN")
+            and role in (ARCS, COMMODITIES, *PLACES)
+            and name not in roles.POSITIONS
+        ):
+            name = name if heading(column.text).fits("FOREIGN") or title.fits("growth") else None
+    if name == "fixed_cost" and "opening_cost" in role.fields and column.heading.fits("opening|once !per-time"):
+        name = "opening_cost"
+    if "size" in column.tags and name not in (*roles.OF_SIZE, "opening_cost", *VAGUE):
+        name = None
     is_place = name in roles.PLACE_NAMES or (name == "id" and role in PLACES)
     return None if is_place else name
 
 
 def _label_product(column: Column, known: Known) -> None:
     """Takes the name of a product out of a column's heading, and makes it the column's label."""
-    words = list(_WORD.finditer(column.header))[:12]
-    spans = [column.header[one.start() : other.end()] for at, one in enumerate(words) for other in words[at:]]
-    spans = [span for span in spans if span.casefold() in known.products or _NUMBERED_PRODUCT.fullmatch(span)]
+    spans = [
+        span for span in spans_of(column.text) if span.casefold() in known.products or _NUMBERED_PRODUCT.fullmatch(span)
+    ]
     if spans:
         name = max(spans, key=len)
         column.label = known.products.get(name.casefold(), name)
-        column.heading = heading(column.header.replace(name, " "))
+        column.heading = heading(column.text.replace(name, " "))
 
 
 def _label_modes(columns: list[Column]) -> None:
@@ -110,10 +141,16 @@ def _label_modes(columns: list[Column]) -> None:
 
 def _choose(table: Table, name: str, columns: list[Column], notes: Notes) -> None:
     """Gives the field to those of these columns that can have it together. Others stay free, and so are asked about."""
-    label = columns[0].label
-    given = [column for column in table.columns if name in column.fields and column.label == label]
+    if not columns:
+        return
+    given = [column for column in table.columns if name in column.fields and column.slot == columns[0].slot]
     if name in NUMBERS:
         columns = [column for column in columns if column.is_numeric] or columns
+    sized = {(column.heading.unit.measure or ANY_UNIT).dimension: column for column in columns}
+    if name in roles.BULKY and len(sized) == len(columns) == 2 and "mass" in sized and "unit" not in sized:
+        # Goods are counted by weight, and the room that they take is a second limit.
+        columns = [sized.pop("mass")]
+        next(iter(sized.values())).fields = [roles.BULKY[name]]
     if table.role is SETTINGS or name in ("unit", "weight", *VAGUE) or are_parts(given + columns):
         chosen = columns
     elif given:
@@ -122,7 +159,7 @@ def _choose(table: Table, name: str, columns: list[Column], notes: Notes) -> Non
         name in (*NUMBERS, "status") or (name == "product" and len({len(c.names) for c in columns}) > 1)
     ):
         chosen = []
-        _ask_of_rivals(table, name, columns, notes)
+        ask_of_rivals(table, name, columns, notes)
     else:
         chosen = columns[:1]
     for column in chosen:
@@ -136,13 +173,15 @@ def are_parts(columns: list[Column]) -> bool:
     return len(parts) == len(said) and all(each.fits("money|handling !total") for each in said)
 
 
-def _ask_of_rivals(table: Table, name: str, columns: list[Column], notes: Notes) -> None:
+def ask_of_rivals(table: Table, name: str, columns: list[Column], notes: Notes) -> None:
     none = dict.fromkeys(columns, IGNORE)
     answers = [
         as_fields(f"Read only {column.name}", table, {column: name} | none | {column: name}) for column in columns
     ]
-    if name in roles.MONEY:
-        answers.append(as_fields("Add them up", table, dict.fromkeys(columns, name)))
+    if name in roles.MONEY or columns[0].tags:
+        meanings = {"case": "They are scenarios, all equally likely", "period": "Each is for its period"}
+        label = next(filter(None, map(meanings.get, columns[0].tags)), "Add them up")
+        answers.append(as_fields(label, table, dict.fromkeys(columns, name)))
     message = f"the columns {listed(column.name for column in columns)} could each be {name}"
     notes.ask(message, answers, table, columns[0])
     for column in columns:

@@ -23,6 +23,7 @@ _MOST_ASKED = 6
 def set_labels_aside(table: Table, tables: list[Table], choices: Choices, notes: Notes) -> None:
     """Of a table with no role, only the first column is looked at: it may hold the scenarios of a matrix."""
     demand = table.column("demand")
+    is_past = table.title.has("history") and any("demand" in other.fields for other in tables if other is not table)
     for column in (column for column in table.columns[: None if table.role else 1] if column.is_free):
         found = {
             "@of-demand": demand,
@@ -34,13 +35,13 @@ def set_labels_aside(table: Table, tables: list[Table], choices: Choices, notes:
             ask_of_sorting(table, column, notes)
         elif verdict and table.role:
             column.reason = LABEL
-        if verdict == "dates" and demand and choices.unit(table, demand) is None:
+        if verdict == "dates" and demand and not is_past and choices.unit(table, demand) is None:
             _ask_of_dates(table, column, demand, notes)
 
 
 def _adds_up(table: Table, column: Column) -> bool:
     """Whether it is the total of each row's products or cells."""
-    parts = (other.cells for other in table.columns if other.label or other.fields == ["cells"])
+    parts = (other.cells for other in table.columns if other.label or other.tags or other.fields == ["cells"])
     return column.heading.has("total") and all(
         adds_up(row, total) for total, *row in zip(column.cells, *parts, strict=True)
     )
@@ -67,6 +68,9 @@ def ask_of_sorting(table: Table, column: Column, notes: Notes) -> None:
     # By its header alone, so that one answer serves every table that has the column.
     key = column.header or table.key(column)
     answers = [*only_answers(key, column), answer("Read all the rows together", "columns", key, IGNORE)]
+    if table.role and "case" in table.role.fields:
+        labels = {"case": "They are scenarios, all equally likely", "period": "They are periods, one after another"}
+        answers += [answer(label, "columns", key, name) for name, label in labels.items()]
     message = f"has rows for {listed(column.examples(9), 4)}, which may not belong in one design"
     notes.ask(message, answers, table, column)
 
@@ -109,9 +113,11 @@ def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
         meant = nearest(column.header, set(table.role.fields) - table.fields, cutoff=0.8)
         likely = [meant, *suggestions(table.role, column)]
         # What is known to be no part of the model, or what another column gives, is most likely to be left out.
-        is_foreign = column.heading.has("other", "storage", "stock") or table.fields.intersection(likely[:2])
+        is_foreign = column.heading.fits("FOREIGN") or table.fields.intersection(likely[:2])
         fields = [IGNORE, *likely] if is_foreign else likely
         fields += ["unit_cost", "fixed_cost"] if may_be_cost else []
+        fields += ["served_by"] if "demand" in table.fields and column.heading.fits("FACILITY") else []
+        fields += sorted(roles.EMISSIONS.intersection(table.role.fields)) if column.heading.has("emission") else []
         message = f"is not understood, and values such as {listed(column.examples(2))} could change the answer"
         notes.ask_field(message, table, column, filter(None, fields), can_leave_out=not may_be_cost)
 
@@ -154,13 +160,19 @@ def ask_of_table(table: Table, notes: Notes) -> None:
         notes.ask_role(f"its columns {headers} hold numbers, and are not understood", table, [IGNORE, *names], True)
 
 
-def share_remarks(tables: list[Table]) -> None:
-    """A sheet of notes may say that the numbers of the others are in thousands."""
+def share_remarks(tables: list[Table], notes: Notes) -> None:
+    """A sheet of notes may say that the numbers of the others are in thousands, or that trucks return."""
     texts = []
     for table in tables:
         if not table.chosen and table.role in (None, SETTINGS):
-            columns = (column for column in table.columns if not column.fields and not column.is_numeric)
+            columns = (
+                column for column in table.columns if not (column.is_numeric or (column.fields and column.sample))
+            )
             texts += [table.banner, *(f"{column.header} {text}" for column in columns for text in ["", *column.sample])]
+    if not any(column.sample and "must_return" in column.fields for table in tables for column in table.columns):
+        for text in (text for text in texts if heading(text).fits("vehicle return forced")):
+            answers = [answer(say, "settings", "trucks must return", say) for say in ("Yes", "No")]
+            notes.ask(f"the note {quoted(text.strip())} may say that trucks must return", answers)
     remark = next((text for text in texts if heading(text).unit.scale != 1), "")
     for table in set(tables):
         table.banner = f"{remark} {table.banner}"
@@ -169,6 +181,10 @@ def share_remarks(tables: list[Table]) -> None:
 def ask_of_required(table: Table, supplied: set[str], notes: Notes) -> bool:
     """Whether a table has the columns that it cannot do without. `supplied` fields have a default."""
     assert table.role
+    if table.role is roles.INPUTS and any(column.label for column in table.columns):
+        supplied = supplied | {"input"}  # they are across the top
+    if table.role is roles.COMMODITIES and table.title.fits("@today|existing|history !demand"):
+        supplied = supplied | {"demand"}  # it may only say who serves whom
     missing = [name for name in table.role.required if name not in table.fields | supplied]
     for name in () if notes.has_asked(table) else missing[:1]:
         free = [column for column in table.columns if not column.fields and not column.chosen]
@@ -180,10 +196,10 @@ def ask_of_required(table: Table, supplied: set[str], notes: Notes) -> bool:
         notes.ask(message, [*answers, answer("Leave the table out", "tables", table.name, IGNORE)], table)
         for column in free:
             column.reason = NOT_UNDERSTOOD
-    seen: dict[tuple[str, str | None], Column] = {}
+    seen: dict[object, Column] = {}
     for column in table.columns if table.role is not SETTINGS else ():
-        for name in set(column.fields) - roles.MONEY - {"alias", "unit", "weight"}:
-            if (other := seen.setdefault((name, column.label), column)) is not column:
+        for name in set(column.fields) - roles.MONEY - {"alias", "unit", "weight", "period"}:
+            if (other := seen.setdefault((name, column.slot), column)) is not column:
                 notes.ask_field(f"both {quoted(other.name)} and this are mapped to {name}", table, column, [])
     return not missing
 

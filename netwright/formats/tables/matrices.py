@@ -7,6 +7,7 @@ from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.ends import Known
+from netwright.formats.tables.leftovers import ask_of_sorting
 from netwright.formats.tables.meanings import meaning
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import BARE_COST, VAGUE
@@ -19,6 +20,7 @@ from netwright.formats.words.patterns import first
 from netwright.model.limits import Limits
 
 _EDGES = ("demand", "supply", "capacity", "fixed_cost", "min_flow", "supply_cost", "unit_cost")
+_KEYS = frozenset({"product", "mode", "period", "case", "probability"})
 _SQUARE = 0.6
 # Lanes from tier to tier fill less of their half of a square than this.
 _NEARLY_HALF = 0.8
@@ -51,7 +53,9 @@ def role_of(table: Table, known: Known) -> Role | None:
 
 def names_in(table: Table, known: Known) -> frozenset[str]:
     labels = _labels(table, known)
-    down = labels.names if labels and not _are_products(labels, known) else frozenset()
+    down = (
+        labels.names if labels and labels.heading.fits("!period") and not _are_products(labels, known) else frozenset()
+    )
     return down | {key_of(column.lowest) for column in _across(table, known)}
 
 
@@ -67,6 +71,8 @@ def _subject(table: Table, labels: Column) -> Heading:
 
 def _field(table: Table, labels: Column, known: Known) -> str:
     facts = set(_subject(table, labels).facts)
+    if labels.heading.fits("period"):
+        return "demand"
     if _are_products(labels, known):
         return first(_CELLS, facts | {"@products"}) or "nothing"
     if any(map(_edge_field, [*labels.cells[-3:], *(column.lowest for column in table.columns[-5:])])):
@@ -88,9 +94,10 @@ def _labels(table: Table, known: Known) -> Column | None:
         if column.is_numeric:
             break
         leading.append(column)
-    return max(
-        (c for c in leading if c.could_name and c.sample and c.heading.fits("!mode|period")), key=fit, default=None
-    )
+    named = (c for c in leading if c.could_name and c.sample and c.heading.fits("!mode|period"))
+    # With only periods or cases down its side, it may be of demand.
+    is_timed = leading[0].heading.fits("period ~ case in-time NAMING") and table.title.has("demand")
+    return max(named, key=fit, default=leading[0] if is_timed and not leading[0].chosen else None)
 
 
 def _are_products(column: Column, known: Known) -> bool:
@@ -131,10 +138,14 @@ def unfold(table: Table, known: Known, choices: Choices, notes: Notes, limits: L
         return []
     edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell) and not known.has([key_of(cell)], table)]
     body = [i for i in range(len(table.rows)) if i not in edge_rows]
+    has_probability = any(column.heading.has("probability") for column in table.columns)
     for column in (column for column in table.columns if column.is_free):
-        name = "cells" if column in found else _side_field(column, known)
-        if name in table.role.fields and (column is not labels or name == "product"):
+        name = "cells" if column in found else _side_field(column, known, has_probability)
+        if name in table.role.fields and (column is not labels or name in _KEYS):
             column.fields = [str(name)]
+    if labels.is_free and labels.heading.fits("period"):
+        ask_of_sorting(table, labels, notes)
+        labels.fields = ["case"]
     # "Plant / Market" in the corner says what the rows are, and a header over the others what the columns are.
     down, _, along = map(heading, labels.header.replace("\\", "/").partition("/"))
     over = heading(table.columns[-1].header.removesuffix(table.columns[-1].lowest))
@@ -148,16 +159,19 @@ def unfold(table: Table, known: Known, choices: Choices, notes: Notes, limits: L
         parts[0].is_turnable = not is_said
         tier = along.tier or over.tier or across[0].heading.tier
         parts[0].columns[1].heading = heading(tier or "")
-    if side := [column for column in table.columns if set(column.fields) - {"from", "to", "product", "mode", "cells"}]:
+    if side := [column for column in table.columns if set(column.fields) - {"from", "to", "cells", *_KEYS}]:
         parts.append(_side(table, labels, side, body, known))
     if edge_rows:
         parts.append(_foot(table, labels, [column for column in table.columns if column in found], edge_rows, known))
     return parts
 
 
-def _side_field(column: Column, known: Known) -> str | None:
+def _side_field(column: Column, known: Known, has_probability: bool) -> str | None:
     if _are_products(column, known):
         return "product"
+    if column.heading.fits("period") and "@constant" not in column.looks:
+        is_case = column.heading.has("case")
+        return "period" if not is_case else "case" if "case" in known.listed or has_probability else None
     return "mode" if column.heading.has("mode") else meaning(NODES, heading(column.lowest).facts)
 
 
@@ -201,7 +215,7 @@ def _cells(
     values.heading, values.chosen = _subject(table, labels), table.chosen
     ends = {"from": "origin", "to": "destination"} if role is COMMODITIES else {}
     other = {"from": "to", "to": "from"}.get(labels.fields[0], "id" if field == "supply" else "to")
-    keys = [column for column in table.columns if column is labels or column.fields in (["product"], ["mode"])]
+    keys = [column for column in table.columns if column is labels or _KEYS.intersection(column.fields)]
     columns = [column.rows_of(indexes, *map(ends.get, column.fields, column.fields)) for column in keys]
     part = table.part(role, [values, table.across(names, ends.get(other, other)), *columns], indexes)
     if "@zeros" in values.looks and field not in MATRICES:

@@ -8,6 +8,9 @@ from netwright.formats.tables.table import Column
 from netwright.formats.tables.vocabulary import Role
 from netwright.formats.words.patterns import first, fits, nearly
 
+# Headers that planners use for other things than the fields of those names.
+_NO_EVIDENCE = (None, "unit", "amount", "opening_cost", "volume", "max_volume", "emissions", "discount", *roles.AXES)
+
 
 def _rules(role: Role) -> str:
     return FIELDS.get("sources" if role in roles.SUPPLYING else role.name, FIELDS["sites"])
@@ -22,7 +25,7 @@ def meaning(role: Role, facts: Set[str]) -> str | None:
 def proposal(role: Role, column: Column) -> str | None:
     """The model's own name for a field needs no rule, unless the table is of one kind of place."""
     spelt = None if role.tier else role.field_of(column.header)
-    return spelt if spelt not in (None, "unit", "amount") else meaning(role, column.facts)
+    return spelt if (spelt and role is roles.CHANGES) or spelt not in _NO_EVIDENCE else meaning(role, column.facts)
 
 
 def suggestions(role: Role, column: Column) -> list[str]:

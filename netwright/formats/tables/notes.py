@@ -71,7 +71,7 @@ class Notes:
         answers = [answer(_label(name), "tables", table.name, name) for name in dict.fromkeys([*roles, IGNORE])]
         self.ask(message, answers, table, can_leave_out=can_leave_out)
 
-    def ask_rows(self, message: str, table: Table, kind: str, row: int | None = None, **labels: str) -> str | None:
+    def ask_rows(self, message: str, table: Table, kind: str, row: int | None = None, /, **labels: str) -> str | None:
         """What the mapping says of this kind of row, "read" or "skip". If nothing, it offers those that have labels."""
         if not (given := self.rows(table, kind)):
             answers = [answer(label, "rows", f"{table.name}.{kind}", choice) for choice, label in labels.items()]

@@ -10,6 +10,7 @@ from netwright.formats.tables.table import Table
 from netwright.formats.tables.values import key_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, IGNORE, NUMBERS, PLACES, Role
 from netwright.formats.words.headings import heading
+from netwright.formats.words.spelling import spans_of
 
 
 def leave_out_stale(tables: list[Table], notes: Notes) -> None:
@@ -54,7 +55,7 @@ def ask_of_rivals(tables: list[Table], products: dict[str, str], notes: Notes) -
 
 def _shared_fact(one: Table, other: Table) -> str | None:
     pair = one, other
-    labelled = [{(name, c.label) for c in table.columns for name in c.fields if name in NUMBERS} for table in pair]
+    labelled = [{(name, c.slot) for c in table.columns for name in c.fields if name in NUMBERS} for table in pair]
     shared = {name for name, _ in labelled[0] & labelled[1]} - roles.POSITIONS
     if "demand" in one.fields & other.fields and one.role is not other.role:
         return "demand" if one.names("destination", "id") & other.names("destination", "id") else None
@@ -84,7 +85,7 @@ def subject_of(table: Table, products: dict[str, str]) -> tuple[str, str] | None
     """The mode or the product that a table's title says all its rows are for, as in "Rail lanes"."""
     for text in (table.caption, table.grid.title):
         words = re.split(r"[\s_-]+", text)
-        spans = (" ".join(words[start : start + size]).casefold() for size in (3, 2, 1) for start in range(len(words)))
+        spans = sorted(spans_of(text.replace("_", " ").casefold()), key=len, reverse=True)
         found = [("product", products[span]) for span in spans if span in products]
         found += [("mode", word) for word in words if heading(word).fits("means ~ vehicle in-vehicle transport")]
         if found:

@@ -18,12 +18,12 @@ _TRIED = [ROLES[name] for name in rules.FIELDS if name not in ("sources", "sites
 
 def assign_roles(tables: list[Table], choices: Choices) -> Known:
     known = Known()
-    own = {table: roles.own_role(table.grid.title, (column.header for column in table.columns)) for table in tables}
     for table in tables:
         if chosen := choices.role(table):
             table.chosen, table.role = True, chosen if isinstance(chosen, Role) else None
-        if own[table]:
-            table.role = table.role if table.chosen else own[table]
+        if own := roles.own_role(table.grid.title, (column.header for column in table.columns)):
+            table.is_own = True
+            table.role = table.role if table.chosen else own
         elif table.role is roles.SETTINGS or (not table.chosen and turning.holds_settings(table)):
             table.role = roles.SETTINGS
             turning.turn_settings(table, choices)
@@ -32,7 +32,7 @@ def assign_roles(tables: list[Table], choices: Choices) -> Known:
         _learn_products(table, known)
     for _ in range(_ROUNDS):
         for table in tables:
-            if not (table.chosen or own[table] or table.role is roles.SETTINGS):
+            if not (table.chosen or table.is_own or table.role is roles.SETTINGS):
                 table.role = _role_of(table, tables, known, choices)
             _learn_places(table, known, choices)
     return known

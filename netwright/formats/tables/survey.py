@@ -7,7 +7,7 @@ from netwright.errors import did_you_mean, quoted
 from netwright.formats.archives import path_of
 from netwright.formats.grids import Grid
 from netwright.formats.questions import answer
-from netwright.formats.tables import blocks, costs, flat, leftovers, matrices, rivals, turning
+from netwright.formats.tables import blocks, costs, flat, leftovers, matrices, rivals, second_look, turning
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.arrays import name_by_position
 from netwright.formats.tables.choices import Choices
@@ -20,6 +20,7 @@ from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.roles import assign_roles
 from netwright.formats.tables.stray_rows import ask_of_stray_rows, drop_stray_rows
 from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.tags import tag_tables
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, CUSTOMERS, IGNORE, PLACES, SETTINGS
 from netwright.formats.words.spelling import folded
 from netwright.model.limits import Limits
@@ -74,7 +75,11 @@ class Survey:
         """`supplied` fields have a default. `by_length` says that routes are chosen by their length."""
         notes, choices = self.notes, self.choices
         if given := choices.mapping.settings:
-            columns = [turning.setting(name, "" if value is None else str(value)) for name, value in given.items()]
+            columns = [
+                each
+                for name, value in given.items()
+                for each in turning.settings_in(name, "" if value is None else str(value))
+            ]
             grid = Grid([], "the settings option")
             self.found.append(Table(grid, columns, [0], None, name=roles.GIVEN_SETTINGS, role=SETTINGS, chosen=True))
         self._propose()
@@ -85,23 +90,27 @@ class Survey:
                 leftovers.set_labels_aside(table, self.parts, choices, notes)
         costs.settle_costs(self.parts, notes)
         self.parts = [table for table in self.parts if leftovers.ask_of_required(table, supplied, notes)]
-        rivals.ask_of_rivals(self.parts, self.known.products, notes)
         if "demand" in supplied or self._may_have_demand():
             orient(self.parts, self.known, notes)
         else:
             leftovers.ask_of_demand(self.found, notes)
+        second_look.settle_history(self.parts)
+        rivals.ask_of_rivals(self.parts, self.known.products, notes)
         if "demand" in supplied:
             self._add_customers()
         self._ask_of_the_rest(bool(supplied & roles.MONEY), by_length)
-        leftovers.share_remarks(self.found + self.parts)
+        leftovers.share_remarks(self.found + self.parts, self.notes)
         self._check_mapping_used()
 
     def _propose(self) -> None:
         notes, choices = self.notes, self.choices
-        # Demand comes first, since its columns may name the products of the others.
-        for table in sorted(self.found, key=lambda table: table.role not in (COMMODITIES, CUSTOMERS)):
+        # These come first, since they may name the periods, the cases and the products in the headers of the others.
+        ranks = {roles.PERIODS: 0, roles.CASES: 0, COMMODITIES: 1, CUSTOMERS: 1}
+        for table in sorted(self.found, key=lambda table: ranks.get(table.role or ARCS, 2)):
             if table.role and not table.role.cells:
                 assign_fields(table, self.known, choices, notes)
+            if table.role in (roles.PERIODS, roles.CASES):
+                self.known.listed[table.role.name[:-1]] = table.names("id")
         for table in self.found:
             may_be_matrix = table.role.cells if table.role else not table.chosen
             if may_be_matrix and name_by_position(table, self.found, choices, notes):
@@ -111,6 +120,8 @@ class Survey:
                 is_matrix = table.role.cells
                 self.parts += matrices.unfold(table, self.known, choices, notes, self.limits) if is_matrix else [table]
         self.parts = [table for table in self.parts if table.role]
+        tag_tables(self.parts, self.known)
+        second_look.look_again(self.parts, self.known, notes)
         has_demand = any(table.fields & {"demand", "amount"} for table in self.parts)
         for table in [table for table in self.parts if table.role is ARCS and not table.parent]:
             self.parts += flat.tables_within(table, has_demand, notes)

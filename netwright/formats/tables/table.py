@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import filterfalse, islice
+from itertools import accumulate, filterfalse, islice
 from typing import Any
 
 from netwright.errors import Fault
 from netwright.formats.archives import path_of
 from netwright.formats.grids import Grid, Unreadable
 from netwright.formats.tables.values import is_blank, is_number, key_of, text_of
-from netwright.formats.tables.vocabulary import EMPTY, Role
+from netwright.formats.tables.vocabulary import AXES, EMPTY, INPUTS, Role
 from netwright.formats.words import cell_words as words
 from netwright.formats.words.headings import Heading, heading, unit_of
 from netwright.formats.words.patterns import holding
@@ -43,6 +43,9 @@ class Column:
     fields: list[str] = field(default_factory=list)
     # The product or mode that its numbers are for.
     label: str | None = None
+    # The period, the case or the size that they are for, and its header without those.
+    tags: dict[str, str] = field(default_factory=dict)
+    text: str = ""
     chosen: bool = False
     # Why it has no field, once that is settled or asked.
     reason: str = ""
@@ -53,12 +56,18 @@ class Column:
 
     def __post_init__(self) -> None:
         self.lowest = self.lowest or self.header
-        self.heading: Heading = heading(self.header)
+        self.text = self.text or self.header
+        self.heading: Heading = heading(self.text)
         self.sample = list(islice(filterfalse(is_blank, self.cells), SAMPLE))
 
     @property
     def name(self) -> str:
         return self.header or self.letters
+
+    @property
+    def slot(self) -> tuple[str | None, ...]:
+        """Two columns of one field are rivals only if they agree in this."""
+        return self.label, *self.tags.values()
 
     @property
     def is_free(self) -> bool:
@@ -99,6 +108,7 @@ class Column:
             "@units": is_text and all(map(unit_of, distinct)),
             "@statuses": is_varied and spelt <= words.STATUSES.keys(),
             "@terms": is_text and len(distinct) < 20 and any(map(_is_term, distinct)),
+            "@sizes": all(heading(text).has("@size") for text in distinct),
             "@modes": all(heading(text).has("means") for text in distinct),
             "@tiers": 1 < len(distinct) < len(texts) and all(heading(text).fits("TIER ~ PLACE") for text in distinct),
         }
@@ -150,6 +160,8 @@ class Table:
     # The rows over its header that hold numbers.
     above: list[int] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    # Whether it is one of the model's own tables of sizes, cases and so on.
+    is_own: bool = False
     skipped: list[tuple[int, str]] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -194,6 +206,16 @@ class Table:
     def cell_key(self, column: Column, text: str) -> str:
         """How the mapping names the cells of one column that have this text."""
         return f"{self.name}.{column.name}.{text or EMPTY}"
+
+    def filled_down(self, column: Column, cells: Sequence[Any]) -> Sequence[Any]:
+        """A pivot table, or merged cells saved as CSV, names each group once, in its first row."""
+        groups = {"from", "to", "destination", "product", "mode", "period", "case"}
+        groups |= {"id"} if self.fields & {"product", *AXES} else set()
+        least = 0 if self.role is INPUTS else 1
+        is_group = not self.is_own and groups.intersection(column.fields) and column is self.columns[0]
+        if is_group and "@unique" in column.looks and cells.count("") > least:
+            return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))
+        return cells
 
     def place(self, index: int, column: Column | None) -> dict[str, Any]:
         """The fields of a Fault that say where a cell stood."""

@@ -1,5 +1,6 @@
 """Tables that run across the sheet, and tables of settings: their rows become columns."""
 
+import re
 from dataclasses import replace
 from itertools import repeat
 from typing import Any
@@ -15,6 +16,7 @@ from netwright.formats.words.spelling import folded
 
 _MOST_ROWS = 200
 _KEYS = ("setting", "key", "option", "parameter")
+_REACH = re.compile(r"(?<!per )\b\d[\d.,]* ?[^\W\d]+")
 
 
 def holds_settings(table: Table) -> bool:
@@ -52,12 +54,20 @@ def turn_settings(table: Table, choices: Choices) -> None:
     is_setting = SETTINGS.field_of(keys.header) or meaning(SETTINGS, keys.heading.facts)
     if table.header_row and is_setting and not values.heading.has("value"):
         rows.insert(0, (keys.header, values.header, units.header if units else "", table.header_row))
-    table.columns = [setting(*row) for row in rows if not is_blank(row[0])]
+    table.columns = [each for row in rows if not is_blank(row[0]) for each in settings_in(*row)]
     table.columns += [Column(each.header, each.sample[:1]) for each in others if each.is_numeric]
     table.rows = [table.header_row or 1]
 
 
-def setting(name: Any, value: Any, unit: Any = "", row: int | None = None) -> Column:
+def settings_in(name: Any, value: Any, unit: Any = "", row: int | None = None) -> list[Column]:
+    """One, or two from such as "Share of demand within 300 km"."""
+    reach = _REACH.search(text_of(name))
+    if not (reach and heading(reach[0]).fits("in-distance") and heading(text_of(name)).has("deadline", "coverage")):
+        return [_setting(name, value, unit, row)]
+    return [_setting(name.replace(reach[0], " % "), value, "", row), _setting("Service distance", reach[0], "", row)]
+
+
+def _setting(name: Any, value: Any, unit: Any, row: int | None) -> Column:
     """A unit beside the value says as much about the setting as its name does, so it joins the name."""
     name, unit = text_of(name).rstrip(":= "), text_of(unit)
     if not unit and unit_of(label_of(value)):
@@ -91,7 +101,7 @@ def turn_if_across(table: Table) -> None:
         return
     places = [column for column in places if not TOTAL.fullmatch(column.lowest)]
     table.columns = table.turned(places, dict(enumerate(labels)))
-    table.columns[0] = replace(table.columns[0], header=corner)
+    table.columns[0] = replace(table.columns[0], header=corner, text=corner)
     for column in table.columns:
         column.heading = replace(column.heading, ideas=column.heading.ideas - {"period"})
     table.rows = [table.header_row] * len(places)

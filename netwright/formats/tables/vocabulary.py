@@ -52,7 +52,8 @@ ARCS = Role(
         """id from to fixed_cost unit_cost capacity min_flow undirected directed duplex status existing must_open
         usable serving_cost transit_time length mode product products module module_cost module_capacity max_count
         max_modules group from_lat from_lon to_lat to_lon from_supply from_capacity from_fixed_cost to_demand unit
-        currency opening_cost closing_cost flexible metadata"""
+        currency opening_cost closing_cost flexible period case size band_from band_to emissions module_emissions
+        module_volume max_volume return_cost metadata"""
     ),
     ("from", "to"),
     "arc lanes links edges legs roads connections",
@@ -70,7 +71,10 @@ ARCS = Role(
 )
 COMMODITIES = Role(
     "commodities",
-    _names("id origin destination product demand max_transit_time rejection_cost unit currency metadata"),
+    _names(
+        """id origin destination product demand max_transit_time rejection_cost unit currency period case probability
+        volume served_by actual_cost metadata"""
+    ),
     ("destination", "demand"),
     "commodity demands demand shipments orders",
     {
@@ -85,7 +89,8 @@ COMMODITIES = Role(
 _PLACE_FIELDS = _names(
     """id alias kind lat lon coordinates x y supply supply_cost demand amount product fixed_cost unit_cost capacity
     min_flow product_capacity status existing must_open usable group lane_cost max_transit_time rejection_cost unit
-    currency opening_cost closing_cost flexible single_source storage_cost storage_capacity metadata"""
+    currency opening_cost closing_cost flexible single_source storage_cost storage_capacity period case probability
+    size band_from band_to opening_stock emissions fixed_emissions volume max_volume served_by actual_cost metadata"""
 )
 _PLACE_SYNONYMS = {"id": "node", "x": "xcoordinate xcoord easting", "y": "ycoordinate ycoord northing"}
 
@@ -119,7 +124,8 @@ MODULES = Role(
     ("arc", "capacity", "cost"),
     synonyms={"arc": _OF_ARC["arc"], "id": "module"},
 )
-VEHICLES = Role("vehicles", _names("id module_capacity module_cost unit_cost max_count unit currency"), ())
+_OF_VEHICLE = "module_capacity module_cost module_volume module_emissions emissions return_cost"
+VEHICLES = Role("vehicles", _names(f"id {_OF_VEHICLE} unit_cost max_count unit currency"), ())
 PRODUCTS = Role("products", ("id", "weight"), ("id", "weight"))
 LIMITS = Role(
     "limits", _names("id min_open max_open open_count max_fixed_cost nodes arcs metadata"), (), "", {"id": "group"}
@@ -127,25 +133,35 @@ LIMITS = Role(
 SETTINGS = Role(
     "settings",
     _names(
-        """name routing single_source min_open max_open open_count max_fixed_cost lane_cost module_cost module_capacity
+        f"""name routing single_source min_open max_open open_count max_fixed_cost lane_cost {_OF_VEHICLE}
         fixed_cost unit_cost capacity min_flow rejection_cost max_transit_time max_length circuity conversion
-        schema_version metadata"""
+        opening_cost storage_cost max_emissions emission_price service_share must_return discount_rate growth horizon
+        first_period probability actual_cost schema_version metadata"""
     ),
     (),
 )
 
 SIZES = Role("sizes", _names("node arc id fixed_cost unit_cost capacity min_flow metadata"), ("id",))
-INPUTS = Role("inputs", _names("node product input quantity"), ("input", "quantity"))
+INPUTS = Role("inputs", _names("node product input quantity"), ("input", "quantity"), "", {"product": "output"})
 MEASURES = Role("measures", _names("id min max price metadata"), ("id",))
 TERMS = Role("terms", _names("measure term of node arc products factor"), ("measure", "of"))
-_CHANGE = "demand_factor supply_factor unit_cost_factor close_sites close_arcs metadata"
-CASES = Role("cases", _names(f"id probability {_CHANGE}"), ("id",))
-PERIODS = Role("periods", _names(f"id weight {_CHANGE}"), ("id",))
+_CHANGE = "demand_factor supply_factor unit_cost_factor close_sites close_arcs growth max_emissions metadata"
+CASES = Role("cases", _names(f"id probability {_CHANGE}"), ("id",), "scenarios", {"id": "case"})
+PERIODS = Role("periods", _names(f"id weight discount {_CHANGE}"), ("id",))
 CHANGES = Role("changes", _names("case period table id field value"), ("table", "id", "field", "value"))
 STAGED = (SIZES, INPUTS, MEASURES, TERMS, CASES, PERIODS, CHANGES)
 
-_LANE_CELLS = ("unit_cost", "fixed_cost", "module_cost", "serving_cost", "length", "transit_time", "capacity")
-_MATRIX_FIELDS = ("from", "to", "product", "mode", "cells", *(name for name in _PLACE_FIELDS[2:] if name != "product"))
+_LANE_CELLS: tuple[str, ...] = (
+    "unit_cost",
+    "fixed_cost",
+    "module_cost",
+    "serving_cost",
+    "length",
+    "transit_time",
+    "capacity",
+)
+_LANE_CELLS += ("emissions",)
+_MATRIX_FIELDS = ("from", "to", "mode", "cells", *_PLACE_FIELDS[2:])
 MATRICES = {name: Role(f"{name}_matrix", _MATRIX_FIELDS, (), cells=name) for name in (*_LANE_CELLS, "demand", "supply")}
 LANE_ROLES = (ARCS, *(MATRICES[name] for name in _LANE_CELLS))
 
@@ -167,35 +183,47 @@ def _kind(names: str) -> frozenset[str]:
 PLACE_NAMES = _kind("from to origin destination")
 TEXTS = PLACE_NAMES | _kind(
     """id alias kind arc commodity product mode module name routing schema_version coordinates unit currency node input
-    measure term of case period table field"""
+    measure term of case period table field size served_by first_period"""
 )
 LISTS = _kind("group products nodes arcs close_sites close_arcs")
-TRUTHS = _kind("undirected directed duplex existing must_open usable single_source flexible")
+TRUTHS = _kind("undirected directed duplex existing must_open usable single_source flexible must_return")
 OBJECTS = _kind("metadata product_capacity")
 
 UNIT_PRICES = _kind("unit_cost supply_cost rejection_cost lane_cost storage_cost")
 SWITCHING = _kind("opening_cost closing_cost")
 MONEY = UNIT_PRICES | SWITCHING | _kind("fixed_cost from_fixed_cost max_fixed_cost module_cost serving_cost cost")
+MONEY |= _kind("return_cost emission_price actual_cost")
+EMISSIONS = _kind("emissions module_emissions fixed_emissions max_emissions")
+# What may be given for each km or mile.
+RATES = MONEY | EMISSIONS
+# Where goods are counted by weight: the field for the room that they take.
+BULKY = {"demand": "volume", "capacity": "max_volume", "module_capacity": "module_volume"}
+VOLUMES = frozenset(BULKY.values())
 CARRIAGE = _names("unit_cost module_cost serving_cost")
 QUANTITIES = _kind(
-    "capacity min_flow demand supply amount module_capacity from_supply from_capacity to_demand storage_capacity"
+    """capacity min_flow demand supply amount module_capacity from_supply from_capacity to_demand storage_capacity
+    opening_stock band_from band_to"""
 )
 TIMES = _kind("transit_time max_transit_time")
 DISTANCES = _kind("length max_length")
 DEGREES = _kind("lat lon from_lat from_lon to_lat to_lon")
 POSITIONS = DEGREES | _kind("x y coordinates")
-COUNTS = _kind("max_count max_modules min_open max_open open_count")
-SIGNED = POSITIONS | _kind("min max factor value")
-RATIOS = _kind("probability demand_factor supply_factor unit_cost_factor")
-NUMBERS = MONEY | QUANTITIES | TIMES | DISTANCES | DEGREES | COUNTS | RATIOS
+COUNTS = _kind("max_count max_modules min_open max_open open_count horizon")
+SIGNED = POSITIONS | _kind("min max factor value growth")
+RATIOS = _kind("probability demand_factor supply_factor unit_cost_factor service_share discount discount_rate growth")
+NUMBERS = RATES | VOLUMES | QUANTITIES | TIMES | DISTANCES | DEGREES | COUNTS | RATIOS
 NUMBERS |= _kind("x y circuity conversion weight quantity min max price factor value")
 # Where an empty cell, and so infinity too, means no limit.
 CEILINGS = _kind(
     """capacity from_capacity max_transit_time rejection_cost max_count max_modules max_open max_fixed_cost max_length
-    storage_capacity max value"""
+    storage_capacity max value band_to max_volume max_emissions"""
 )
 # What tells one row of a table from another.
-KEYS = _names("from to origin destination id product mode module")
+KEYS = _names("from to origin destination id product mode module size band_from band_to period case")
+# The fields of a row that are its size's, where it has one of the first three.
+OF_SIZE = _names("size band_from band_to fixed_cost unit_cost supply_cost capacity supply min_flow")
+# What a column, or a row, may be for one of.
+AXES = ("period", "case", "size")
 
 _PLAIN = {
     "arcs": "lanes",
@@ -226,6 +254,18 @@ _PLAIN = {
     "open_count": "exactly how many are open",
     "max_open": "the most that may be open",
     "min_open": "the fewest that must be open",
+    "inputs": "a bill of materials",
+    "case": "the scenario",
+    "opening_cost": "a cost paid once, on opening",
+    "storage_cost": "the cost of keeping a unit in stock",
+    "storage_capacity": "the most that may be in stock",
+    "served_by": "where goods come from today",
+    "actual_cost": "what was really paid",
+    "band_from": "the volume on the lane, in a period, from which this rate holds for all of it",
+    "band_to": "the volume on the lane, in a period, up to which this rate holds for all of it",
+    "emissions": "emissions for each unit",
+    "module_emissions": "emissions for each truck",
+    "return_cost": "the cost of an empty truck's way back",
 }
 
 

@@ -29,7 +29,7 @@ _LONGEST = 160
 _KNOWN = frozenset({*IDEAS, *MEASURES, *PERIODS, *SCALES, *CURRENCIES, *PER, *ONLY_PER})
 _PHRASES = _KNOWN | FILLERS
 _ENDINGS = (("", ""), ("s", ""), ("es", ""), ("ies", "y"), ("en", ""), ("n", ""), ("e", ""), ("i", "o"), ("i", "e"))
-_TOKEN = re.compile(r"\b(?:r|us|ca?|au?)\$|\b(?:m|ft)[23]\b|co2e?|\d+(?:[,.']000)*(?:s\b)?|[^\W\d_]+|[/%#()€£$¥₹₽₩₺]")
+_TOKEN = re.compile(r"\b(?:r|us|ca?|au?)\$|\b(?:m|ft)[23]\b|co2|\d+(?:[,.']000)*(?:s\b)?|[^\W\d_]+|[/%#()€£$¥₹₽₩₺]")
 _SHORT_FORMS = {"tkm": "t km", "keur": "k eur", "teur": "k eur", "kusd": "k usd", "meur": "mn eur", "musd": "mn usd"}
 _NOT_A_CHARGE = (
     "demand",
@@ -43,8 +43,12 @@ _NOT_A_CHARGE = (
     "time",
     "name",
     "production",
+    "discount",
+    "growth",
 )
 _KINDS = {name: name for name in ("time", "distance", "vehicle", "area")}
+# "Forecast year" and "Month no" name a period.
+_OF_PERIOD = {"demand", "name", "id", "serial"}
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -60,7 +64,7 @@ class Heading:
         unit, facts = self.unit, set(self.ideas)
         facts.update(word if word in ("x", "y") else "unknown" for word in self.rest if not _YEAR.fullmatch(word))
         facts.update("per-" + _KINDS.get(each.dimension, "unit") for each in unit.per)
-        if unit.measure and unit.measure.dimension == "time" and unit.measure.size > 24 and not self.ideas:
+        if unit.measure and unit.measure.dimension == "time" and unit.measure.size > 24 and self.ideas <= _OF_PERIOD:
             facts.add("period")
         if unit.measure:
             facts.add("each" if unit.measure == ANY_UNIT else "in-" + _KINDS.get(unit.measure.dimension, "quantity"))
@@ -108,7 +112,8 @@ def unit_of(text: str) -> Unit | None:
 
 
 def _words(text: str) -> Iterator[str]:
-    text = re.sub(r"(?i)\by(es)? ?/ ?no?\b|\((1/0|0/1)\)", "", text)
+    text = re.sub(r"(?i)\by(es)? ?/ ?no?\b|\((1/0|0/1)\)|['’]s\b|\bfy ?(?=\d{4})", "", text)
+    text = re.sub(r"(?i)co[2₂](e(?:q|(?![a-z])))?", " co2 ", text)
     text = re.sub(r"(?i)\bfy ?(?=\d\d\b)", "20", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", unicodedata.normalize("NFKC", text))
     tokens = _TOKEN.findall(unaccented(text).replace("[", "(").replace("]", ")").replace("p.a.", "pa"))
@@ -186,7 +191,7 @@ class _Parser:
         elif word in IDEAS:
             self.ideas |= IDEAS[word]
         elif word == "%":
-            self.ideas.add("other")
+            self.ideas.add("percent")
         elif word not in FILLERS or (len(word) == 1 and self.position == len(self.words)):
             self.rest.append(word)
 
@@ -196,7 +201,9 @@ class _Parser:
         after = self.words[self.position] if self.position < len(self.words) else ""
         expected = self.is_unit or self.depth > 0 or before in ("in", "en", "em", "x", *CURRENCIES)
         # A short word is a unit only where one is expected: "Plant A" is not a plant for a year.
-        placed = expected or after in (*CURRENCIES, *PER) or (bool(self.ideas) and not after and word not in "adgls")
+        placed = (
+            expected or after in (*CURRENCIES, *PER, "co2") or (bool(self.ideas) and not after and word not in "adgls")
+        )
         if word in CURRENCIES:
             self.unit = replace(self.unit, currency=CURRENCIES[word])
         elif word in PERIODS:
@@ -257,7 +264,7 @@ class _Parser:
         if not found and word != "/" and self.position < len(self.words):
             following = self.words[self.position]
             ideas = IDEAS.get(following, frozenset())
-            if ideas & {"amount", "quantity"}:
+            if ideas & {"amount", "quantity", "@parent"}:
                 found.append(ANY_UNIT)
             elif following != "period":
                 # No rule takes a price for each order or each drum for a price for each unit.

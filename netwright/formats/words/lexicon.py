@@ -5,11 +5,40 @@ accents, and with the spaces of a phrase left out. Plurals and compounds of thes
 """
 
 from collections import defaultdict
+from itertools import chain
 
 _OPENING = """setup opening open build building construction design installation activation establishment capex
     investment eroffnung investition ouverture investissement apertura inversion abertura investimento investering"""
 _ONCE = "onetime oneoff once upfront nonrecurring einmalig einmal eenmalig"
+_CASE = "scenario szenario escenario cenario scenari"
+_COMPONENT = """component ingredient child rawmaterial subassembly komponente bauteil rohstoff zutat composant
+    matierepremiere componente insumo ingrediente materiaprima onderdeel grondstof"""
+_PARENT = """parent assembly finished finishedgood endproduct finalproduct enditem endprodukt fertigprodukt produitfini
+    productoterminado produtoacabado prodottofinito eindproduct"""
+_RADIUS = "radius rayon radio raio raggio straal"
+_CARBON_TAX = "carbontax co2tax co2steuer taxecarbone"
+_SIZES = """small medium large big xl klein mittel gross petit moyen grand pequeno mediano medio grande piccolo groot
+    middel"""
+# From January on.
+MONTHS = [
+    names.split()
+    for names in (
+        "january jan januar janvier enero janeiro gennaio januari",
+        "february feb februar fevrier febrero fevereiro febbraio februari",
+        "march mar marz mrz mars marzo marco maart mrt",
+        "april apr avril abril aprile",
+        "may mai mayo maio maggio mei",
+        "june jun juni juin junio junho giugno",
+        "july jul juli juillet julio julho luglio",
+        "august aug aout agosto augustus",
+        "september sep sept septembre septiembre setembro settembre",
+        "october oct oktober okt octobre octubre outubro ottobre",
+        "november nov novembre noviembre novembro",
+        "december dec dezember dez decembre diciembre dezembro dicembre",
+    )
+]
 
+# An idea that starts with @ only adds a shade to a header, so that no rule need account for it.
 _WORDS = {
     # Places, and which end of a lane they are.
     "from": """from origin orig source src start tail shipfrom sender shipper consignor pickup departure upstream fr
@@ -54,17 +83,23 @@ _WORDS = {
     "lon": "lon lng long longitude langengrad longitud longitudine lengtegraad",
     "coordinate": "coord coordinate position pos gps geo koordinate coordonnee coordenada coordinaat",
     # Money.
-    "cost": """purchaseprice cost charge fee expense spend tariff kosten kost gebuhr tarif cout frais costo coste
-        gasto tarifa custo costi tariffa tarief tarieven rent lease miete loyer alquiler aluguel affitto huur capex
-        opex investment investition investissement inversion investimento investering overhead toll duty maut peage
-        peaje pedagio""",
+    "cost": f"""{_CARBON_TAX} paid invoiced purchaseprice cost charge fee expense spend tariff kosten kost gebuhr tarif
+        cout frais costo coste gasto tarifa custo costi tariffa tarief tarieven rent lease miete loyer alquiler aluguel
+        affitto huur capex opex investment investition investissement inversion investimento investering overhead toll
+        duty maut peage peaje pedagio""",
     # A cost only where nothing else is named: a freight rate, but not a demand rate.
-    "charge": """purchaseprice rate tariff tarif price freight preis satz fracht prix taux fret precio flete preco
-        frete prezzo nolo prijs vracht""",
+    "charge": """wacc costofcapital kalkulationszins purchaseprice rate tariff tarif price freight preis satz fracht
+        prix taux fret precio flete preco frete prezzo nolo prijs vracht""",
     "fixed": f"""fixed fix rent lease overhead fixe fest miete loyer fijo fija alquiler fixo fixa aluguel fisso fissi
         fissa affitto vast vaste huur {_OPENING} {_ONCE}""",
     "opening": _OPENING,
     "once": _ONCE,
+    "@setup": "setup",
+    "closing": """closing closure close shutdown exit termination decommissioning schliessung schliess stilllegung
+        fermeture cierre fechamento encerramento chiusura sluiting""",
+    "outage": "closed lost down outage unavailable failed failure ausfall ausgefallen ferme cerrado fechado chiuso",
+    "discount": """discount discounting wacc costofcapital abzinsung diskont kalkulationszins actualisation descuento
+        desconto sconto disconto""",
     "variable": """variable var unitary marginal variabel unitaire unitario unitaria variavel variaveis variabile
         unitari variabele""",
     "operating": """operating maintenance operation operational running opex betrieb exploitation operacion operacao
@@ -74,8 +109,10 @@ _WORDS = {
         envio entrega flete frete trasporto spedizione consegna vervoer levering vracht reis""",
     "handling": """handling processing warehousing pick picking throughput umschlag manutention manipulacion manejo
         manuseio movimentacao movimentazione overslag""",
-    "storage": "storage holding lagerung stockage almacenamiento armazenagem opslag",
-    "stock": "stock inventory onhand bestand vorrat estoque voorraad",
+    "storage": """storage holding carrying lagerung lagerhaltung stockage possession almacenamiento almacenaje
+        armazenagem stoccaggio opslag""",
+    "stock": "stock inventory onhand bestand vorrat estoque voorraad inventario existencias scorta giacenza",
+    "initial": "initial starting beginning anfang inicial iniziale begin",
     "production": """purchaseprice production prod manufacturing mfg make making purchase purchasing procurement
         sourcing produktion herstell herstellung fertigung einkauf fabrication achat produccion fabricacion compra
         producao produzione acquisto productie inkoop""",
@@ -90,33 +127,39 @@ _WORDS = {
         demande besoin demanda necesidad procura necessidade domanda fabbisogno richiesta vraag behoefte afzet""",
     # Goods, or as likely money.
     "sale": "sale sold ventes ventas vendas",
-    "size": "size",
+    "size": "size grosse groesse taille tamano tamanho dimensione taglia grootte diameter",
+    "@size": _SIZES,
+    "band": "band break bracket threshold staffel palier tranche escalon faixa scaglione",
     "supply": """supply availability available avail output inflow balance offer angebot
         verfugbar offre disponibilite disponible oferta suministro disponibilidad disponibilidade
         offerta disponibilita aanbod""",
     "quantity": """quantity qty qnty menge stuckzahl quantite qte cantidad quantidade qtd qtde quantita qta hoeveelheid
         aantal""",
-    "amount": "unitvolume volume vol amount load tonnage size flow volumen fluss flux carga flujo fluxo flusso stroom",
+    "amount": """unitvolume cube volume vol amount load tonnage size flow volumen fluss flux carga flujo fluxo flusso
+        stroom""",
     "weight": "weight mass gewicht poids peso unitweight stuckgewicht",
     "of-one": "unitweight stuckgewicht unitvolume",
     "value": "value val wert valeur valor valore waarde",
     "min": "min minimum minimal least lower lowerbound lb moq mindest minimale minimo minima minimi",
-    "max": """max maximum maximal most upper limit deadline hochst frist maximale limite maximo maxima massimo
-        massima limiet promised sla""",
+    "max": f"""{_RADIUS} max maximum maximal most upper limit deadline hochst obergrenze frist maximale limite maximo
+        maxima massimo massima limiet promised sla""",
     "count": "count howmany anzahl zahl nb aantal cantidad",
     "total": "total sum overall gesamt summe totale totaal",
-    "product": """product sku item article material good commodity part produkt artikel ware produit producto articulo
-        produto artigo prodotto articolo merce""",
+    "product": f"""{_COMPONENT} {_PARENT} product sku item article material good commodity part produkt artikel ware
+        produit producto articulo produto artigo prodotto articolo merce""",
+    "@component": _COMPONENT,
+    "@parent": _PARENT,
+    "recipe": "bom billofmaterial recipe usage stuckliste rezeptur nomenclature recette receta distinta stuklijst",
     "order": """order invoice po shipment consignment trip od auftrag auftraege bestellung sendung commande expedition
         pedido encomenda ordine ordini bestelling zending opdracht""",
     # Lanes.
     "time": """time duration leadtime tt deadline sla zeit dauer laufzeit frist temps duree delai tiempo duracion plazo
         tempo duracao prazo durata tijd duur termijn""",
     "deadline": "due within termin echeance scadenza",
-    "distance": """distance dist length mileage entfernung distanz lange longueur distancia comprimento distanza
-        lunghezza afstand lengte""",
+    "distance": f"""{_RADIUS} distance dist length mileage entfernung distanz lange longueur distancia comprimento
+        distanza lunghezza afstand lengte""",
     "circuity": "circuity detour winding umweg",
-    "factor": "factor faktor facteur",
+    "factor": "factor multiplier faktor facteur coefficient fator fattore",
     "mode": "carrier mode modality modal modus verkehrstrager verkehrsmittel modo modalita modaliteit",
     "means": """road rail train sea ocean ship barge air truck parcel ltl ftl intermodal pipeline strasse bahn schiene
         schiff luft lkw routier ferroviaire fer maritime aerien camion carretera tren ferrocarril maritimo aereo
@@ -124,8 +167,20 @@ _WORDS = {
     "vehicle": """vehicle truck lorry trailer wagon container ftl fleet module fahrzeug lkw vehicule camion vehiculo
         veiculo caminhao camiao veicolo voertuig vrachtwagen""",
     "status": "status statut etat estado estatus situacao stato zustand toestand",
-    "existing": "existing exists isopen bestehend existant existente esistente bestaand",
-    "forced": "must mustopen mustuse force forced mandatory keepopen",
+    "existing": "existing exists isopen inuse bestehend existant existente esistente bestaand",
+    "@today": """current currently today asis baseline aktuell derzeit heute actuel actuelle atual attuale huidig
+        huidige""",
+    "return": """return returning backhaul empty deadhead goback comeback zuruck zuruckkehren ruckfahrt leerfahrt retour
+        revenir retorno volver regresar ritorno terug""",
+    "round-trip": "roundtrip rundlauf allerretour",
+    "service": "service served serving supplied servicio servico servizio",
+    "@served": "served serving supplied",
+    "coverage": """servicelevel coverage covered servicegrad abdeckung niveaudeservice tauxdeservice couverture
+        niveldeservicio niveldeservico cobertura livellodiservizio copertura serviceniveau""",
+    "percent": "percent pct percentage share prozent anteil pourcentage porcentaje percentual percentuale aandeel",
+    "emission": f"""{_CARBON_TAX} co2 carbon emission ghg footprint carbone carbono emision emissao emissoes emissione
+        emissie uitstoot ausstoss""",
+    "forced": "must mustopen mustuse force forced mandatory keepopen mussen doivent deben devem devono moeten",
     "usable": """active enabled allowed permitted feasible include included usable aktiv actif activo ativo attivo
         actief""",
     "undirected": """undirected bidirectional twoway bothways bothdirections symmetric beidseitig bidirektional
@@ -140,16 +195,18 @@ _WORDS = {
     "result": """result solution optimal optimum decision sensitivity answer allocation assignment assigned
         ergebnis losung
         resultat resultado solucion solucao risultato soluzione resultaat oplossing""",
-    "history": "history historic historical actual past ytd historie historique historico",
+    "history": "history historic historical actual paid invoiced past ytd lastyear historie historique historico",
     "stale": "old backup bak copy previous archive obsolete alt kopie ancien copie antiguo copia antigo vecchio oud",
     "unit": "uom unitofmeasure einheit unite unidad unidade unita eenheid",
     "currency": "currency ccy wahrung devise moneda moeda valuta",
-    "period": "period scenario season periode szenario periodo escenario cenario",
-    "month": """jan january feb february mar march apr april
-        may jun june jul july aug august sep sept september oct october nov november dec december q januar februar marz
-        mai juni juli okt oktober dez dezember janvier fevrier mars avril juin juillet aout enero febrero marzo abril
-        janeiro fevereiro gennaio febbraio januari februari""",
-    "variant": "low high medium small large best worst peak optimistic pessimistic niedrig hoch",
+    "period": f"period fy season saison periode periodo {_CASE}",
+    "case": _CASE,
+    "probability": """probability prob likelihood chance wahrscheinlichkeit probabilite probabilidad probabilidade
+        probabilita kans waarschijnlijkheid""",
+    "growth": "growth change increase uplift wachstum croissance crecimiento crescimento crescita groei",
+    "horizon": "horizon horizont horizonte orizzonte",
+    "month": " ".join(chain(*MONTHS, "q")),
+    "variant": f"{_SIZES} low high mid best worst peak optimistic pessimistic niedrig hoch",
     "typical": "base baseline mean average avg standard",
     "date": "date timestamp datum fecha",
     # What only describes a row, whatever its cells hold.
@@ -158,10 +215,10 @@ _WORDS = {
         revision updated modified lastupdated lastupdate lastmodified author colour color url geometry wkt telefon
         readme instruction legend glossary telefono adresse bemerkung kommentar direccion""",
     # What a planner records and Netwright does not model. No rule accounts for these, so they draw a question.
-    "other": """co2 co2e carbon emission ghg risk revenue profit margin selling carrying safety std stdev sd deviation
-        variance probability utilization utilisation used remaining spare free fill speed score rating priority closing
-        closure expansion discount tax exchange interest share percent pct ratio reliability defect quality population
-        income initial return area emissionen umsatz ingreso receita ricavo omzet""",
+    "other": """risk revenue profit margin selling safety std stdev sd deviation
+        variance utilization utilisation used remaining spare free fill speed score rating priority
+        expansion tax exchange interest ratio reliability defect quality population
+        income area umsatz ingreso receita ricavo omzet""",
 }
 
 # Words that add nothing to a header.
@@ -170,7 +227,7 @@ FILLERS = frozenset(
     possible details tbl df des der die das je fur zum zur im de du la le les d l del el los las do da dos di della
     dei het voor en em tabelle liste tableau matrice tabla matriz tabela tabella tabel feuil hoja planilha foglio
     blad supplychain networkdesign facilitylocation network problem model estimated est expected planned projected
-    current assumed fy all our one incl degrees deg decimal
+    assumed fiscal calendar planning und et up all our one incl degrees deg decimal
     """.split()  # noqa: SIM905
 )
 # Headers that name an end only when they stand alone or beside a word for a place.

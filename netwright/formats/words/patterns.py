@@ -29,8 +29,10 @@ GROUPS = {
     # What may be said of any amount of goods.
     "GOODS": "QUANTITY in-vehicle vehicle means per-time total typical count product apiece",
     "LUMP": "MONEY fixed opening once operating per-time total apiece",
-    "MEASURE": """money capacity demand supply stock quantity amount weight time distance lat lon fixed value min max
-        penalty other storage""",
+    # What makes a number something else than its other words say.
+    "FOREIGN": "other storage stock emission probability closing discount percent initial return growth",
+    "MEASURE": """money capacity demand supply quantity amount weight time distance lat lon fixed value min max
+        penalty FOREIGN""",
 }
 
 

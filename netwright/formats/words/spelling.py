@@ -28,3 +28,9 @@ def likeness(name: str) -> str:
     short = ({"saint": "st", "sankt": "st", "fort": "ft", "mount": "mt"}.get(word, word) for word in words)
     text = "".join(f"{word.lstrip('0')}." if word.isdecimal() else word for word in short)
     return re.sub(r"(?<=[aou])e(?=[a-z])", "", text) if len(text) > 3 else text or name
+
+
+def spans_of(text: str) -> list[str]:
+    """Each run of a header's words, any of which could be a name."""
+    words = list(re.finditer(r"[^\W_]+", text))[:12]
+    return [text[one.start() : other.end()] for at, one in enumerate(words) for other in words[at:]]

@@ -11,6 +11,7 @@ from netwright.formats.questions import LEAVE_OUT_REST
 from netwright.model.limits import Limits
 from tests.support.planners import DEPOTS, PLAIN, RATES, SHOPS, TREACHEROUS, study, with_column
 from tests.support.sheets import LAYOUTS, cost_of, csv_files, workbook
+from tests.support.studies_in_sheets import DOUBTFUL
 
 READABLE = PLAIN | LAYOUTS
 
@@ -26,9 +27,9 @@ def test_a_file_that_explains_itself_needs_no_option(name, saved):
     assert cost_of(saved(**tables)) == pytest.approx(cost)
 
 
-@pytest.mark.parametrize("name", TREACHEROUS)
+@pytest.mark.parametrize("name", TREACHEROUS | DOUBTFUL)
 def test_any_other_draws_a_question_that_can_be_answered(name):
-    cost, word, replies, tables = TREACHEROUS[name]
+    cost, word, replies, tables = (TREACHEROUS | DOUBTFUL)[name]
     files, mapping = csv_files(**tables), Mapping()
     with pytest.raises(Unanswered) as asked:
         read_files(files)
@@ -139,10 +140,10 @@ def test_a_matrix_past_the_limit_is_refused_before_it_is_read(width, monkeypatch
 
 
 def test_a_saved_mapping_follows_a_renamed_table_and_keeps_no_filter_but_its_own():
-    shops = "Customer,Year,Units sold|Brest,2032,30|Brest,2032,30|Nancy,2032,20|Brest,2033,9"
-    given = {"only": {"Year": 2032}, "rows": {"Customers.repeated": "skip"}}
+    shops = "Customer,Scenario,Units sold|Brest,low,30|Brest,low,30|Nancy,low,20|Brest,high,9"
+    given = {"only": {"Scenario": "low"}, "rows": {"Customers.repeated": "skip"}}
     saved = examine_files(csv_files(**study(Customers=shops)), mapping=given).account.mapping
     files = csv_files(**study(Customers=None, Export=shops))
     again = examine_files(files, mapping=saved).account.mapping
     assert cost_of(files, mapping=again) == 530
-    assert [question.column for question in questions_of(files, **again.model_dump(exclude={"only"}))] == ["Year"]
+    assert [question.column for question in questions_of(files, **again.model_dump(exclude={"only"}))] == ["Scenario"]

@@ -1,0 +1,186 @@
+"""What a planner's sheets bound or price by a measure: emissions, a service share, volume, and trucks that return."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from netwright.errors import quoted
+from netwright.formats.assembly.conversion import Converter
+from netwright.formats.assembly.demand import Demand
+from netwright.formats.assembly.lane_table import APART, Lanes, arc_ids
+from netwright.formats.assembly.records import Entry
+from netwright.formats.assembly.settings import Settings
+from netwright.formats.numerals import tidy
+
+Term = dict[str, Any]
+# On a lane: whether it is longer than the service distance. None where that distance is not meant for it.
+FAR = "@far"
+# Sheets round their volumes, so two orders of one product may differ by this share.
+_ROUNDING = 0.02
+
+
+def _terms(of: str, table: str, factors: Iterable[tuple[str, float | None]], product: str | None = None) -> list[Term]:
+    """One for each factor."""
+    members = defaultdict(list)
+    for name, factor in factors:
+        if factor:
+            members[factor].append(name)
+    only = {"products": [product]} if product else {}
+    return [{"of": of, table: names, "factor": factor, **only} for factor, names in members.items()]
+
+
+def emissions(lanes: Lanes, demand: Demand, settings: Settings, converter: Converter) -> list[Entry]:
+    places = demand.places
+    terms = []
+    if lanes.columns.keys() & {"emissions", "module_emissions"}:
+        by_unit, by_truck = lanes.pop("emissions"), lanes.pop("module_emissions")
+        for index, (unit, truck) in enumerate(zip(by_unit, by_truck, strict=True)):
+            records = lanes.records(index)
+            if truck and not lanes.get("modules", index):
+                places.notes.fail("is for each truck, and this lane has none", **lanes.place(index, "module_emissions"))
+            elif records and unit is None and truck is None:
+                message = f"some lanes, such as {lanes.name(index)}, have no emissions, and others have"
+                places.notes.ask_rows(message, records.table, "clean", read="They emit nothing")
+        terms += _terms("flow", "arcs", zip(arc_ids(lanes), by_unit, strict=True))
+        terms += _terms("modules", "arcs", zip(arc_ids(lanes), by_truck, strict=True))
+    making = {source["node"] for source in demand.sources}
+    seen = set()
+    for row in (row for row in places.rows if row.entry.keys() & {"emissions", "fixed_emissions"}):
+        name, entry = places.node(row.name, row.tier), row.entry
+        product = entry.get("product")
+        key = name, product, entry.records
+        if key in seen:
+            places.notes.fail(
+                "can be set for a site, but not for each of its sizes", **entry.place("emissions", "fixed_emissions")
+            )
+        seen.add(key)
+        terms += _terms("supply" if name in making else "flow", "nodes", [(name, entry.get("emissions"))], product)
+        terms += _terms("open", "nodes", [(name, entry.get("fixed_emissions"))])
+    if not terms:
+        return []
+    name = f"CO2 ({converter.gas.name})" if converter.gas else "CO2"
+    return [
+        Entry(id=name, terms=terms, max=settings.value("max_emissions"), price=settings.value("emission_price") or 0)
+    ]
+
+
+def service_share(lanes: Lanes, orders: list[Entry], settings: Settings, has_plans: bool) -> list[Entry]:
+    if FAR not in lanes:
+        return []
+    share = settings.value("service_share")
+    reach = f"{settings.value('max_length'):g}"
+    lengths = list(zip(arc_ids(lanes), lanes[FAR], strict=True))
+    if has_plans:
+        # This form needs no bound of its own for each plan's demand.
+        factors = ((name, share if is_far else tidy(share - 1)) for name, is_far in lengths if is_far is not None)
+        measure = Entry(
+            id=f"shortfall from {share:.4g} of demand within {reach}", terms=_terms("flow", "arcs", factors), max=0
+        )
+    else:
+        most = tidy((1 - share) * sum(order.get("demand", 0) for order in orders))
+        measure = Entry(
+            id=f"demand served from beyond {reach}",
+            terms=_terms("flow", "arcs", ((name, is_far and 1) for name, is_far in lengths)),
+            max=most,
+        )
+    return [measure] if measure["terms"] else []
+
+
+def name_by_volume(orders: list[Entry]) -> dict[str | None, float]:
+    """The room that a unit of each product takes, where orders give it. Those with no product are named by it."""
+    rooms: dict[str | None, float] = {}
+    for order in orders:
+        volume = order.pop("volume", None)
+        if volume is not None and order.get("demand"):
+            room = volume / order["demand"]
+            product = order.setdefault("product", f"volume {room:.4g} a unit")
+            if not math.isclose(rooms.setdefault(product, room), room, rel_tol=_ROUNDING):
+                message = f"{quoted(product)} takes more or less room, for its weight, than in an earlier row"
+                order.records.notes.fail(message, **order.place("volume"))
+    return rooms
+
+
+def volumes(lanes: Lanes, demand: Demand, rooms: dict[str | None, float], converter: Converter) -> list[Entry]:
+    """Beside their weight, goods must fit in the room of trucks, lanes and sites."""
+    places = demand.places
+    limits: list[tuple[str, str, str, Any]] = [
+        ("nodes", places.node(row.name, row.tier), "max_volume", row.entry.get("max_volume")) for row in places.rows
+    ]
+    for field in lanes.columns.keys() & {"max_volume", "module_volume"}:
+        limits += [("arcs", name, field, room) for name, room in zip(arc_ids(lanes), lanes.pop(field), strict=True)]
+    limits = [limit for limit in limits if limit[-1] is not None]
+    for part in demand.commodities + demand.sources if limits else ():
+        product = part.get("product")
+        room, weight = (converter.per_piece(product or "", each) for each in (converter.volume, converter.quantity))
+        if room and weight:
+            rooms.setdefault(product, tidy(room / weight))
+        elif product not in rooms:
+            message = "there is a limit on volume, and nothing says how much room these goods take for their weight"
+            places.notes.fail(f"{message}; add a table of products with both", **part.place("product", "demand"))
+            return []
+    measures = []
+    for table, name, field, most in limits:
+        terms = [term for product, room in rooms.items() for term in _terms("flow", table, [(name, room)], product)]
+        if field == "module_volume":
+            measures.append(
+                Entry(
+                    id=f"volume over the trucks of {name}",
+                    terms=terms + _terms("modules", table, [(name, -most)]),
+                    max=0,
+                )
+            )
+        else:
+            measures.append(Entry(id=f"volume at {name}", terms=terms, max=most))
+    return measures
+
+
+def add_ways_back(lanes: Lanes, settings: Settings) -> None:
+    """A lane for empty trucks, where a cost is given for it, or where no lanes lead back."""
+    costs = lanes.pop("return_cost") if "return_cost" in lanes else [None] * len(lanes)
+    trucked = [index for index in range(len(lanes)) if lanes.get("modules", index)]
+    if not trucked or not settings.value("must_return"):
+        return
+    table = settings.all("must_return")[0].records.table
+    back = []
+    for index, has_way in zip(trucked, _have_ways_back(lanes.take(trucked)), strict=True):
+        (truck,) = lanes["modules"][index]
+        message = f"trucks must return, and no lane leads back from {lanes.name(index)}"
+        if costs[index] is None and not has_way:
+            settings.notes.ask_rows(message, table, "return", read="They go back empty, at the same cost")
+        if costs[index] is not None or not has_way:
+            back.append((index, truck | ({} if costs[index] is None else {"cost": costs[index]})))
+    there = lanes.take([index for index, _ in back])
+    columns = {
+        name: there[name] for name in there.columns.keys() & {"mode", "length", "flexible", "module_emissions", APART}
+    }
+    columns |= {"from": there["to"], "to": there["from"], "capacity": [0] * len(back)}
+    lanes.extend(Lanes(columns | {"modules": [[truck] for _, truck in back]}))
+
+
+def _have_ways_back(lanes: Lanes) -> list[bool]:
+    """Whether each lane lies on a round of those that have its kind of truck."""
+    from scipy.sparse import coo_array, csgraph
+
+    stops: dict[Any, int] = {}
+    ends = [
+        [stops.setdefault(stop, len(stops)) for stop in zip(lanes[end], lanes[APART], strict=True)]
+        for end in ("from", "to")
+    ]
+    network = coo_array((np.ones(len(lanes)), ends), shape=(len(stops), len(stops)))
+    _, rounds = csgraph.connected_components(network, connection="strong")
+    return list((rounds[ends[0]] == rounds[ends[1]]) | np.array(lanes["undirected"], bool))
+
+
+def returning_trucks(lanes: Lanes, settings: Settings) -> list[Entry]:
+    """As many trucks of each kind leave a place as reach it."""
+    if "modules" not in lanes or not settings.value("must_return"):
+        return []
+    factors = defaultdict(list)
+    for index, name in enumerate(arc_ids(lanes)):
+        if lanes["modules"][index] and not lanes.get("undirected", index):
+            for end, factor in (("from", 1), ("to", -1)):
+                factors[f"{lanes.get(APART, index) or 'trucks'} at {lanes[end][index]}"].append((name, factor))
+    return [Entry(id=name, terms=_terms("modules", "arcs", own), min=0, max=0) for name, own in factors.items()]

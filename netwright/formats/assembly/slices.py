@@ -1,0 +1,73 @@
+"""The tables as they stand in one plan: its own rows and columns, and those that are for all."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from netwright.formats.assembly.calendar import When, names_in, when_of
+from netwright.formats.assembly.records import Records
+from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.table import Column
+
+# Stands for a demand of 0 that another plan has, so that every plan gets the same commodities and sources.
+NEXT_TO_NOTHING = 1e-300
+_AXES = ("period", "case")
+_LISTINGS = (roles.PERIODS, roles.CASES)
+
+
+class Slices:
+    """Every slice of a table has the same rows in the same order: one for each set that differs only in its plan."""
+
+    def __init__(self, records: Records) -> None:
+        self.records = records
+        self.has_demand = "demand" in records.table.fields
+        # By what they are for, the rows of each set; and the first row of each set.
+        self.rows: dict[When, dict[Any, list[int]]] = defaultdict(dict)
+        self.first: dict[Any, int] = {}
+        skipped = (*_AXES, "id") if records.role in (roles.COMMODITIES, *_LISTINGS) else _AXES
+        keys = [records.field(name) for name in (*roles.KEYS, "served_by") if name not in skipped]
+        names = {axis: own for axis in _AXES if not records.table.is_own and (own := names_in(records, axis))}
+        seen = Counter[Any]()
+        for index, key in enumerate(zip(*keys, strict=True)):
+            when = When().union(*(when_of(axis, own[index]) for axis, own in names.items()))
+            # Orders add up. Any other row that is repeated stays a row of its own.
+            seen[key, when] += not (self.has_demand and names)
+            key = key, seen[key, when]
+            self.first.setdefault(key, index)
+            self.rows[when].setdefault(key, []).append(index)
+        # The columns that differ only in their plan.
+        self.columns: dict[Any, list[Column]] = defaultdict(list)
+        self.wanted = set()
+        for (column, name), values in records.values.items():
+            if name not in _AXES or records.table.is_own:
+                self.columns[name, column.label, None if column.tags else column].append(column)
+            for rows in self.rows.values() if name == "demand" else ():
+                self.wanted |= {(column.label, key) for key, own in rows.items() if any(values[at] for at in own)}
+
+    def of(self, plan: When, title: str) -> Records:
+        """`title` names the plan in faults."""
+        records = self.records
+        rows: dict[Any, list[int]] = {}
+        # A row for this very plan takes the place of one for all.
+        for when in sorted(filter(plan.issuperset, self.rows), key=len):
+            rows |= self.rows[when]
+        lacking = [index for key, index in self.first.items() if key not in rows]
+        if lacking and not (self.has_demand and rows) and records.role not in _LISTINGS:
+            records.notes.fail(f"has no row like this one for {title}", **records.place(lacking[0], *_AXES))
+        indexes = [rows[key][0] if key in rows else index for key, index in self.first.items()]
+        part = records.taken(indexes)
+        for (name, label, _), alike in self.columns.items():
+            holding = [each for each in alike if all(when_of(*tag) <= plan for tag in each.tags.items())]
+            # A sheet that is for one year, by its title, needs nothing for another.
+            if not holding and alike[0].text != alike[0].header:
+                place = records.place(0, name) | {"row": alike[0].row or records.table.header_row}
+                records.notes.fail(f"has no column like this one for {title}", **place)
+            for column in holding or alike[:1]:
+                values = records.values[column, name]
+                if name in ("demand", "volume"):
+                    sums = (sum(values[at] or 0 for at in rows.get(key, ()) if holding) for key in self.first)
+                    least = (NEXT_TO_NOTHING if (label, key) in self.wanted else None for key in self.first)
+                    own = [amount or nothing for amount, nothing in zip(sums, least, strict=True)]
+                else:
+                    own = [values[index] for index in indexes]
+                part.values[column, name] = own
+        return part

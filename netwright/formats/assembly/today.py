@@ -1,0 +1,99 @@
+"""Today's network: which sites and lanes are in use, what is in stock, and what was really paid."""
+
+from collections import Counter
+
+from netwright.errors import quoted
+from netwright.formats.assembly.lane_table import Lanes
+from netwright.formats.assembly.places import Places
+from netwright.formats.assembly.records import Entry, Records
+from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.notes import Notes, listed
+
+
+def deliveries(orders: list[Entry], places: Places) -> list[Entry]:
+    """Of past shipments, those from one site to another are no demand."""
+    customers = {row.name for row in places.rows if row.tier in (None, "customer")}
+    sites = {row.name for row in places.rows} - customers
+
+    def is_delivery(order: Entry) -> bool:
+        return "served_by" not in order or order.get("destination") not in sites
+
+    kept = [order for order in orders if "demand" in order.records.table.fields or order.records.defaults]
+    kept = list(filter(is_delivery, kept))
+    for order in kept:
+        for field in ("served_by", "actual_cost", "probability", "period", "case"):
+            order.pop(field, None)
+    return kept
+
+
+def mark_existing(tables: list[Records], places: Places, lanes: Lanes, notes: Notes) -> None:
+    """A site that serves somebody today is there today, and so is its lane to them."""
+    names = {copy: name for name, copies in places.copies.items() for copy in copies.values()}
+    for records in (each for each in tables if "served_by" in each.table.fields):
+        heads = records.field("destination" if records.role is roles.COMMODITIES else "id")
+        pairs = {pair for pair in zip(records.field("served_by"), heads, strict=True) if None not in pair}
+        found = set()
+        for index, (tail, head) in enumerate(lanes.pairs()):
+            if (pair := (names.get(tail, tail), names.get(head, head))) in pairs:
+                found.add(pair)
+                lanes["existing"][index] = places.nodes[tail]["existing"] = True
+                if places.tier.get(head, "customer") != "customer":
+                    places.nodes[head]["existing"] = True
+        if missing := sorted(f"{tail} to {head}" for tail, head in pairs - found):
+            message = f"today goods go from {listed(missing, 3)}, and no table has such a lane"
+            notes.ask_rows(message, records.table, "today", skip="Leave those out of today's network")
+    if any(node.get("existing") for node in places.nodes.values()):
+        _mark_lone_sites(places)
+    else:
+        _ask_of_closing_costs(places, notes)
+
+
+def _mark_lone_sites(places: Places) -> None:
+    """Today's goods must come from somewhere, so the only plant is there today, unless it is still to be built."""
+    counts = Counter(places.tier.values())
+    for name, tier in places.tier.items():
+        node = places.nodes.get(name)
+        if node and counts[tier] == 1 and node.get("fixed_cost") and not node.keys() & {"opening_cost", "status"}:
+            node.setdefault("existing", True)
+
+
+def _ask_of_closing_costs(places: Places, notes: Notes) -> None:
+    for row in places.rows:
+        column = row.entry.records.table.column("closing_cost")
+        if column and row.entry.get("closing_cost") and "status" not in row.entry:
+            message = f"some rows have {quoted(column.name)}, and nothing says which sites are open today"
+            labels = {"read": "Those that have it are open today", "skip": "None is open today"}
+            if notes.ask_rows(message, row.entry.records.table, "closing", **labels) == "read":
+                places.nodes[places.node(row.name, row.tier)]["existing"] = True
+
+
+def add_opening_stock(
+    places: Places, sources: list[Entry], lanes: Lanes, wanted: list[str | None], is_first: bool
+) -> None:
+    """It is a free source in the first period. Where the site has a source already, it stands beside the site."""
+    for row in (row for row in places.rows if row.entry.get("opening_stock")):
+        entry, name = row.entry, places.node(row.name, row.tier)
+        amount = entry["opening_stock"] if is_first else 0
+        product = entry.get("product", wanted[0] if wanted else None)
+        if "product" not in entry and wanted[1:]:
+            places.notes.fail("there are several products; say which is in stock", **entry.place("opening_stock"))
+        if any(source["node"] == name and source.get("product") == product for source in sources):
+            site = places.nodes[name]
+            # What a plant can make is on top of what it has.
+            if "capacity" in site:
+                site["capacity"] += amount
+            name = f"{name} (opening stock)"
+            if name not in places.nodes:
+                places.add(name)
+                lanes.extend(Lanes({"from": [name], "to": [site["id"]]}))
+        sources.append(entry.like({"node": name, "product": product, "capacity": amount}))
+
+
+def actual_cost(tables: list[Records]) -> float | None:
+    """A setting gives the whole. Else it is the sum of the columns."""
+    paid = [each for each in tables if "actual_cost" in each.table.fields]
+    paid = [each for each in paid if each.role is roles.SETTINGS] or paid
+    costs = [
+        cost for each in paid for (_, name), values in each.values.items() if name == "actual_cost" for cost in values
+    ]
+    return sum(filter(None, costs)) or None

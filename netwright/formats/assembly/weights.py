@@ -1,0 +1,89 @@
+"""What each period and case counts for: growth, discounts and probabilities."""
+
+import math
+
+from netwright.errors import quoted
+from netwright.formats.assembly.records import Entry
+from netwright.formats.assembly.settings import Setting, Settings
+from netwright.formats.numerals import tidy
+from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.notes import Notes
+from netwright.formats.words.units import MEASURES, Measure
+
+# Three probabilities of 0.33 are meant to add up.
+_ROUNDING = 0.011
+
+
+def _scale(change: Entry, field: str, factor: float) -> None:
+    change[field] = tidy(change.get(field, 1) * factor)
+
+
+def _factor_for_each(periods: list[Entry], rate: Setting, step: Measure | None) -> float:
+    """What a rate, which is for a year unless it says, comes to from one period to the next."""
+    per = rate.column.unit.per_of("time") or MEASURES["year"]
+    if not (periods and step):
+        rate.ask("is a rate over time, and there are no periods of a known length that lack it", can_leave_out=True)
+    return (1 + rate.value) ** (step.size / per.size) if step and rate.value > -1 else 1
+
+
+def grow(periods: list[Entry], settings: Settings, step: Measure | None) -> None:
+    for rate in settings.all("growth"):
+        factor = _factor_for_each(periods, rate, step)
+        for at, period in enumerate(periods):
+            start = rate.records.notes.ask_rows(
+                "the demand that grows could be the first period's, or today's",
+                rate.records.table,
+                "growth",
+                read="It is the first period's",
+                skip="It is that of the period before the first",
+            )
+            _scale(period, "demand_factor", factor ** (at + (start == "skip")))
+
+
+def take_growth(periods: list[Entry], cases: list[Entry], notes: Notes) -> None:
+    """A column of growth, in a table of periods or of cases."""
+    factor = 1.0
+    for period in periods if any("growth" in period for period in periods) else ():
+        base = notes.ask_rows(
+            "growth could be measured in two ways",
+            period.records.table,
+            "growth",
+            read="It is on the period before",
+            skip="It is on the demand as it is given",
+        )
+        factor = (factor if base == "read" else 1) * (1 + period.pop("growth", 0))
+        _scale(period, "demand_factor", factor)
+    for case in (case for case in cases if "growth" in case):
+        _scale(case, "demand_factor", 1 + case.pop("growth"))
+        if periods:
+            message = "a scenario's growth could be for each period, which the demand must then spell out"
+            notes.ask_rows(message, case.records.table, "growth", read="It is one change, the same in every period")
+
+
+def discount(periods: list[Entry], settings: Settings, step: Measure | None) -> list[float]:
+    """Weighs the periods by their discounts, and gives those. From a rate, the first period's is 1."""
+    discounts = [period.pop("discount", 1) for period in periods if "discount" in period.records.table.fields]
+    for rate in settings.all("discount_rate") if not discounts else ():
+        factor = _factor_for_each(periods, rate, step)
+        discounts = [factor**-at for at in range(len(periods))]
+    for period, factor in zip(periods, discounts, strict=False):
+        _scale(period, "weight", factor)
+    return discounts
+
+
+def settle_probabilities(cases: list[Entry], notes: Notes) -> None:
+    """They may be in per cent. Cases that have none at all were asked about, and are equally likely."""
+    if not cases or cases[0].records.table.is_own:
+        return
+    table = cases[0].records.table
+    lacking = [case for case in cases if "probability" not in case]
+    if len(lacking) < len(cases):
+        for case in lacking:
+            notes.fail(f"the scenario {quoted(case['id'])} has no probability", **case.place("case", "probability"))
+    elif table.role is roles.CASES:
+        notes.ask_rows("its scenarios have no probabilities", table, "likely", read="They are equally likely")
+    chances = [case.get("probability", 1 / len(cases)) for case in cases]
+    total = math.fsum(chances)
+    is_whole = min(abs(total - 1), abs(total / 100 - 1)) < _ROUNDING
+    for case, chance in zip(cases, chances, strict=True):
+        case["probability"] = tidy(chance / total) if is_whole else chance
