@@ -57,7 +57,7 @@ class _Inquiry:
         self._layered = lifting.of_plans(layered, cases, self._periods)
 
     def run(self, engine: LpEngine) -> Infeasibility:
-        if self._limit.remaining() < _LEAST_SECONDS and len(self._cases) * len(self._periods) > 1:
+        if self._is_late() and len(self._cases) * len(self._periods) > 1:
             return Infeasibility(message=UNEXPLAINED)
         why = self._as_ordinary(engine) or self._by_kind()
         cases = [self._plans.cases[each] for each in self._cases if self._instance.cases]
@@ -80,6 +80,9 @@ class _Inquiry:
         lost = self._part_names(np.concatenate([view.out_of_service(table) for table in CLOSING]).nonzero()[0])
         return f"without {named(filter(None, lost))} (case {case.id})" if any(lost) else f"in the case {case.id}"
 
+    def _is_late(self) -> bool:
+        return self._limit.remaining() < _LEAST_SECONDS
+
     def _briefly(self) -> AnyContext:
         return self._limit.child(seconds=_SHARE * self._limit.remaining())
 
@@ -95,7 +98,7 @@ class _Inquiry:
         """
 
         def needed(kept: list[int], is_new: bool, rest: list[int]) -> list[int]:
-            if self._limit.remaining() < _LEAST_SECONDS:
+            if self._is_late():
                 return rest
             if is_new and self._fails(with_only(kept)):
                 return []
@@ -117,10 +120,10 @@ class _Inquiry:
         size = 1 + _GROUP_SIZE // (layered.part_count * len(layered.demands.origin) * layered.span + 1)
         groups = [cases[:1], *(cases[first : first + size] for first in range(1, len(cases), size))]
         stretches = [[each] for each in periods] + [periods] * (layered.span > 1 and len(groups) > 1)
-        for some_periods, some_cases in product(stretches, groups) if len(groups) * len(stretches) > 1 else ():
-            if self._limit.remaining() >= _LEAST_SECONDS and self._fails(
-                lifting.of_plans(layered, some_cases, some_periods)
-            ):
+        if len(groups) == len(stretches) == 1:
+            return cases, periods
+        for some_periods, some_cases in product(stretches, groups):
+            if not self._is_late() and self._fails(lifting.of_plans(layered, some_cases, some_periods)):
                 return some_cases, some_periods
         return cases, periods
 
@@ -208,7 +211,7 @@ class _Inquiry:
     def _stranded(self, layered: Layered) -> Infeasibility:
         if not self._periods:
             return Infeasibility(message="Its sizes shrink, or it gives modules back, from one period to the next.")
-        if not self._fails(lifting.without_recipes(layered)):
+        if has_design(lifting.without_recipes(layered), self._briefly()):
             return self._short(layered, "no_path", "There is no path by which the inputs can reach a maker for")
         is_timed = np.isfinite(layered.demands.max_transit_time).any()
         return self._short(layered, "no_path", f"There is no path{' that is fast enough' * bool(is_timed)} for")
