@@ -4,16 +4,20 @@ from dataclasses import dataclass
 
 from pydantic_core import from_json, to_json
 
+import netwright
 from app.jobs.documents import Found
 from netwright import Instance
+from netwright.formats import Export
 from netwright.report.answer import MOST_ROUTES_AT_ONCE, Answer, answer, long_tables
 from netwright.report.difference import Difference, difference
 from netwright.report.figures import amount
 from netwright.report.flows import mapped
+from netwright.report.margins import LeadingMargins, leading_margins
 from netwright.report.network import Network, describe, result_of
 from netwright.report.plans import pages
+from netwright.report.reports import solution_report
 from netwright.report.terms import BOUNDS
-from netwright.results.design import candidate_sites
+from netwright.results.design import Result, candidate_sites
 
 _USUAL_POINTS = 10
 _MOST_MEASURES = 200
@@ -72,6 +76,17 @@ def plan_json(network: bytes, found: Found, case: str | None, period: str | None
 def pages_json(network: bytes, found: Found, case: str | None) -> bytes:
     drawn = from_json(network)
     return to_json(pages(drawn, result_of(drawn, found.read(with_costs=False)), case))
+
+
+def margins_of(data: bytes, found: Found) -> LeadingMargins:
+    instance, solution = Instance.model_validate_json(data), found.read(with_costs=False)
+    return leading_margins(Result(instance, solution), netwright.marginal_values(instance, solution))
+
+
+def report_with_margins(data: bytes, found: Found, changes: list[str]) -> Export:
+    solution = found.read()
+    margins = netwright.marginal_values(Instance.model_validate_json(data), solution)
+    return solution_report(from_json(data), solution, changes, margins)
 
 
 def tables_of(network: bytes, found: Found) -> bytes:

@@ -14,6 +14,7 @@ from app.jobs import service as jobs
 from app.problems import invalid
 from netwright.formats import load_json
 from netwright.methods.catalog import ALGORITHMS
+from netwright.model.options import Questions
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,8 @@ def job_request(scope: Scope, form: FormData, instance_id: str) -> dict[str, Any
         "instance_id": instance_id,
         "algorithm": algorithm,
         "gap": _gap(form),
-        **{name: number(form, name) for name in ("time_limit", "threads", "seed")},
+        **{name: number(form, name) for name in ("time_limit", "threads", "seed", "alternatives")},
+        "safety": bool(text(form, "safety")) or None,
         "parameters": _parameters(form, algorithm) if algorithm in ALGORITHMS else None,
         "warm_start_job_id": text(form, "warm_start_job_id") or None,
         "design": _design(scope, form),
@@ -85,7 +87,10 @@ def options_after(scope: Scope, form: FormData, base: Job | None) -> dict[str, A
 
     That job's design is kept only if the form says so, whether or not it was a given one.
     """
-    options = dict(base.options) if base else {}
+    # What else that job was asked to find out may not fit the changes, and no sweep takes it.
+    options = (
+        {name: value for name, value in base.options.items() if name not in Questions.model_fields} if base else {}
+    )
     shown = {"algorithm": text(form, "algorithm") or None, "time_limit": number(form, "time_limit"), "gap": _gap(form)}
     options |= {name: value for name, value in shown.items() if value is not None}
     if base and options["algorithm"] != base.algorithm:

@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 
 from app.instances.changes import DROPS, FACTORS, ROUTINGS
 from app.instances.changes import in_words as changes
+from app.jobs.schemas import rounds_of
 from netwright.errors import Fault
 from netwright.model.job import Job
 from netwright.model.sweep import SweepSummary
@@ -59,6 +60,11 @@ def ago(moment: datetime) -> str:
 def clock(job: Job) -> float | None:
     """Its solving time, over all its attempts."""
     return job.earlier_seconds + (job.seconds or 0.0) if job.earlier_seconds else job.seconds
+
+
+def allowance(job: Job) -> float:
+    """The seconds that it may take, with all that it is to find out."""
+    return float(job.options["time_limit"] * rounds_of(job.options))
 
 
 def activity(job: Job, queue_position: int | None) -> str:

@@ -9,6 +9,7 @@ from netwright.formats.reading import PathName
 from netwright.formats.sweep_tables import write_sweep
 from netwright.formats.writing import check_choice, pack, sheet_of, write_export
 from netwright.model.instance import Instance
+from netwright.model.margins import Margins
 from netwright.model.solution import Solution
 from netwright.model.sweep import SweepTable
 from netwright.report import terms
@@ -16,6 +17,7 @@ from netwright.report.answer import answer, long_tables
 from netwright.report.curve import curve_of
 from netwright.report.difference import difference
 from netwright.report.flows import mapped
+from netwright.report.margins import leading_margins
 from netwright.report.network import Network, cut_to, describe, result_of
 from netwright.report.plans import pages
 from netwright.report.standalone import standalone
@@ -31,18 +33,28 @@ _MOST_MAPS = 24
 Dump = dict[str, Any]
 
 
-def write_report(instance: Instance, solution: Solution, path: PathName, *, given_design: bool = False) -> None:
+def write_report(
+    instance: Instance,
+    solution: Solution,
+    path: PathName,
+    *,
+    given_design: bool = False,
+    margins: Margins | None = None,
+) -> None:
     """Writes one HTML file with the map, the figures and the tables, which needs no network and prints well.
 
     A solve with `design` is shown as the price of that design. `given_design` does the same for any solution, such as
-    that of a scenario that forces today's sites open.
+    that of a scenario that forces today's sites open. `margins`, from `marginal_values`, adds the leading ones.
     """
     if not _is_report(path):
         raise InputError(Fault("must end in .html", file=str(path)))
-    write_export(solution_report(instance.checked().model_dump(), marked(solution, given_design=given_design)), path)
+    solution = marked(solution, given_design=given_design)
+    write_export(solution_report(instance.checked().model_dump(), solution, margins=margins), path)
 
 
-def solution_report(instance: Dump, solution: Solution, changes: Sequence[str] = ()) -> Export:
+def solution_report(
+    instance: Dump, solution: Solution, changes: Sequence[str] = (), margins: Margins | None = None
+) -> Export:
     """`changes` are those of the scenario that made the instance, in words."""
     network = describe(instance)
     result = result_of(network, solution)
@@ -51,7 +63,8 @@ def solution_report(instance: Dump, solution: Solution, changes: Sequence[str] =
     data = {"network": _drawn(network, [solution]), "tables": long_tables(result), **shown}
     found = answer(network, solution, result)
     held = {plan["case"] for plan in plans}
-    return standalone("solution", data, name=_title(instance), changes=changes, answer=found, held=held)
+    values = margins and leading_margins(result, margins)
+    return standalone("solution", data, name=_title(instance), changes=changes, answer=found, held=held, margins=values)
 
 
 def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], format: str = "html") -> Export:

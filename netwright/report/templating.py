@@ -22,7 +22,13 @@ def environment(*own_folders: Path) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    made.globals.update(terms=terms, standing=standing, ranked=sweep.ranked, plan_name=names.plan_name)
+    made.globals.update(
+        terms=terms,
+        standing=standing,
+        ranked=sweep.ranked,
+        measure_names=sweep.measure_names,
+        plan_name=names.plan_name,
+    )
     made.tests.update(solved=sweep.is_solved)
     made.filters.update({name: getattr(figures, name) for name in _FILTERS})
     return made

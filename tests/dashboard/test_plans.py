@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 import netwright
-from tests.support.dashboard import drawn, saved_report
+from tests.support.dashboard import drawn
 from tests.support.horizons import HORIZON, horizon_solution
 from tests.support.studies import STUDY
 
@@ -49,6 +49,7 @@ def test_a_workbook_of_five_years_and_three_forecasts_becomes_a_printed_report(p
     page.goto("/new")
     page.locator("#files").set_input_files(tmp_path / "plan.xlsx")
     page.get_by_role("button", name="Continue").click()
+    page.get_by_label("The next-best designs").select_option("3")
     page.get_by_role("button", name="Solve", exact=True).click()
     expect(page.locator("#verdict")).to_have_text("Optimal")
     # 120 to open and close, 3 × 100 + 2 × 200 for New, and 2 for each of 60 units.
@@ -56,6 +57,13 @@ def test_a_workbook_of_five_years_and_three_forecasts_becomes_a_printed_report(p
     expect(page.locator("#timeline .track")).to_have_text(["Old open closes", "New small ↑ large"], use_inner_text=True)
     expect(page.locator("#cases tbody th")).to_have_text(["high", "usual", "low"])
     expect(page.locator("#plan-cost")).to_have_text("240")
+    # Old costs 500 a year, and the same 120 to carry.
+    expect(page.locator("#baseline")).to_contain_text("This design saves 1,680")
+    expect(page.locator("#alternatives tbody tr").nth(1)).to_contain_text("With Old")
+    # For the mean, New would stay small, and the high forecast would find it full in the last two years.
+    expect(page.locator("#safety")).to_contain_text("leaves demand unserved in 1 of 3 cases")
+    page.get_by_role("button", name="Work it out").click()
+    expect(page.locator("#margins")).to_contain_text("The dearest demand")
 
     page.locator("#cases").get_by_role("button", name="high").click()
     page.locator(".steps").get_by_role("button", name="2032").click()
@@ -66,12 +74,17 @@ def test_a_workbook_of_five_years_and_three_forecasts_becomes_a_printed_report(p
     page.locator("#traced").fill("Shop")
     expect(page.locator(".inspector")).to_contain_text("Demand to here21")
 
-    offline.goto(saved_report(page, tmp_path / "report.html"))
+    with page.expect_download() as started:
+        page.get_by_role("link", name="The report, with these").click()
+    started.value.save_as(tmp_path / "report.html")
+    offline.goto((tmp_path / "report.html").as_uri())
     drawn(offline)
     offline.get_by_label("The case that is shown").select_option("low")
     offline.locator("#timeline").get_by_role("button", name="2031").click()
     expect(offline.locator("#plan-cost")).to_have_text("213")
     offline.emulate_media(media="print")
+    for card in ("baseline", "safety", "alternatives", "margins"):
+        expect(offline.locator(f"#{card}")).to_be_visible()
     expect(offline.locator(".printed")).to_contain_text("Open sitesIn low, 2031.")
     expect(offline.locator(".printed")).to_contain_text("2031Newgrowslarge")
     expect(offline.locator("#timeline")).to_be_visible()

@@ -41,7 +41,8 @@ def test_signing_in_needs_a_token_and_leads_only_to_this_site(api):
 
 def test_no_page_shows_another_workspace(visit, api, embedded):
     job = api.solved()
-    jobs = [f"/jobs/{job['id']}{part}" for part in ("", "/events", "/solution", "/download?format=json")]
+    parts = ("", "/events", "/solution", "/plans", "/margins", "/margins/download?format=xlsx", "/download?format=json")
+    jobs = [f"/jobs/{job['id']}{part}" for part in parts]
     parts = ("", "/network", "/solve", "/scenario", "/download?format=json")
     instances = [f"/instances/{job['instance_id']}{part}" for part in parts]
     others = [f"/compare?job={job['id']}&job={job['id']}", f"/?instance={job['instance_id']}"]

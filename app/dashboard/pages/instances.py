@@ -60,7 +60,7 @@ def instance_network(request: Request, caller: Visitor, instance_id: str) -> Res
 
 
 @router.get("/instances/{instance_id}/download")
-def download_instance(caller: Visitor, instance_id: str, format: Literal["json", "xlsx", "zip"]) -> Response:
+def download_instance(caller: Visitor, instance_id: str, format: Literal["json", "xlsx", "zip", "mps"]) -> Response:
     with caller.transaction() as scope:
         name = service.file_name(service.get(scope, instance_id).name, "instance", instance_id)
         return download(service.export(scope, instance_id, format), name)

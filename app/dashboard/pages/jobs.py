@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from app.backend import Scope
 from app.dashboard import sorting, wording
-from app.dashboard.documents import answer_of, pages_json, plan_json, tables_of
+from app.dashboard.documents import answer_of, margins_of, pages_json, plan_json, report_with_margins, tables_of
 from app.dashboard.gallery import gallery
 from app.dashboard.networks import can_draw, network, network_if_drawn
 from app.dashboard.paging import page_links
@@ -179,6 +179,29 @@ def download_solution(
     with caller.transaction() as scope:
         name = service.export_name(scope, job_id, format, table)
         return download(service.export(scope, job_id, format, table), name)
+
+
+@router.get("/jobs/{job_id}/margins")
+def job_margins(request: Request, caller: Visitor, job_id: str) -> Response:
+    """They take a solve of their own, so the page asks for them only on a click."""
+    with caller.transaction() as scope:
+        found = service.found(scope, job_id)
+        data = instances.data(scope, found.job.instance_id)
+    margins = caller.backend.readers.run(margins_of, data, found)
+    return render(request, "parts/job_margins.html", margins=margins, job_id=found.job.id)
+
+
+@router.get("/jobs/{job_id}/margins/download")
+def download_margins(caller: Visitor, job_id: str, format: Literal["xlsx", "html"]) -> Response:
+    with caller.transaction() as scope:
+        found = service.found(scope, job_id)
+        instance = instances.get(scope, found.job.instance_id)
+        if format == "xlsx":
+            name = instances.file_name(instance.name, "margins", job_id)
+            return download(service.margins(scope, job_id, format), name)
+        data, changes = instances.data(scope, instance.id), wording.changes(instance.changes)
+        name = service.export_name(scope, job_id, format, "")
+    return download(caller.backend.readers.run(report_with_margins, data, found, changes), name)
 
 
 @router.post("/jobs/{job_id}/{action}")

@@ -4,7 +4,7 @@ import { Explorer } from "../../report/js/explorer.js";
 import { Plans } from "../../report/js/plans.js";
 import { Convergence } from "../convergence.js";
 import { keepCurrent } from "../live.js";
-import { ROOT, drawingIn, get, getJson, parse, showOffline } from "../requests.js";
+import { ROOT, drawingIn, get, getJson, parse, request, showOffline } from "../requests.js";
 
 const job = byId("job").dataset;
 const isActive = () => job.state === "queued" || job.state === "running";
@@ -69,6 +69,21 @@ follow(async () => {
     ? "Waiting for the first cost or bound…"
     : "It ended before any cost or bound was found.";
   chart.show(events, Number(job.seconds), whenEmpty);
+});
+
+follow(async () => (byId("margins").hidden = !("settled" in job)));
+
+byId("find-margins").addEventListener("click", async ({ target }) => {
+  const status = byId("margins").querySelector("[role=status]");
+  [target.disabled, status.textContent] = [true, "Working it out. This may take as long as the solve did…"];
+  try {
+    const page = await parse(await request(`${ROOT}/jobs/${job.id}/margins`));
+    if (page.getElementById("margins")) return byId("margins").replaceWith(page.getElementById("margins"));
+    status.textContent = page.body.textContent;
+  } catch {
+    status.textContent = "The server could not be reached. Try again in a moment.";
+  }
+  target.disabled = false;
 });
 
 let [shownDesign, restUntil] = [null, 0];

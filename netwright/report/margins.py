@@ -1,0 +1,47 @@
+"""The marginal values that matter most, in a planner's words."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from netwright.model.margins import Margin, Margins
+from netwright.results.design import Result
+from netwright.results.names import plan_name
+
+_MOST = 8
+_KINDS = {"site": "Site", "arc": "Arc", "storage": "Store", "source": "Source", "measure": "Bound", "demand": ""}
+
+
+class Line(NamedTuple):
+    name: str
+    about: str
+    amount: float
+    value: float | None
+
+
+@dataclass(frozen=True)
+class LeadingMargins:
+    """The most valuable limits, and the dearest demands, of `count` in all."""
+
+    limits: list[Line]
+    demands: list[Line]
+    count: int
+    note: str | None
+
+
+def leading_margins(result: Result, margins: Margins) -> LeadingMargins:
+    limits = [item for item in margins.items if item.kind != "demand" and item.value]
+    # A case that does not count has no price.
+    demands = [item for item in margins.items if item.kind == "demand" and item.weight]
+    demands.sort(key=lambda item: -math.inf if item.value is None else -item.value)
+    limit_lines, demand_lines = ([_line(result, item) for item in items[:_MOST]] for items in (limits, demands))
+    return LeadingMargins(limit_lines, demand_lines, len(margins.items), margins.note)
+
+
+def _line(result: Result, item: Margin) -> Line:
+    if item.kind == "demand":
+        name = result.demand_name(item.id) if item.id in result.demands else item.id
+    else:
+        name = result.arc_name(item.id) if item.kind == "arc" else item.id
+        name += f" ({item.product})" * bool(item.product)
+    return Line(name, " · ".join(filter(None, (_KINDS[item.kind], plan_name(item)))), item.amount, item.value)
