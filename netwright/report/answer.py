@@ -90,7 +90,7 @@ class Answer:
         return (
             self.fleet.name
             if kind == "modules"
-            else terms.cost_labels(self.costs, bool(self.span or self.period))[kind]
+            else terms.cost_labels(self.costs, bool(self.span or self.case or self.period))[kind]
         )
 
 

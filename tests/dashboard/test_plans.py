@@ -85,7 +85,7 @@ def test_a_workbook_of_five_years_and_three_forecasts_becomes_a_printed_report(p
     offline.emulate_media(media="print")
     for card in ("baseline", "safety", "alternatives", "margins"):
         expect(offline.locator(f"#{card}")).to_be_visible()
-    expect(offline.locator(".printed")).to_contain_text("Open sitesIn low, 2031.")
+    expect(offline.locator(".printed")).to_contain_text("Open siteslow, 2031")
     expect(offline.locator(".printed")).to_contain_text("2031Newgrowslarge")
     expect(offline.locator("#timeline")).to_be_visible()
     expect(offline.locator(".chooser")).to_be_hidden()
@@ -130,7 +130,7 @@ def test_the_form_adds_a_failure_growth_a_cap_and_a_service_share(page, api):
 def test_a_report_shows_stock_and_a_measure_at_its_bound(offline, tmp_path):
     netwright.write_report(HORIZON, horizon_solution(), tmp_path / "report.html")
     offline.goto((tmp_path / "report.html").as_uri())
-    expect(offline.locator("#all-measures")).to_contain_text("tightest in high, 2031")
+    expect(offline.locator("#all-measures")).to_contain_text("tightest: high, 2031")
     expect(offline.locator("#all-measures")).to_contain_text("At its bound")
     offline.locator("#tables").get_by_role("button", name="New").click()
     expect(offline.locator(".inspector")).to_contain_text("Stock at the period’s end3")

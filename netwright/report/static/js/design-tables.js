@@ -26,7 +26,7 @@ export function designTables(rows, { showNode, showArc, trace, load: loadRest, p
     title,
     sortBy,
     printed,
-    note: plan && name !== "timeline" && `In ${plan}.`,
+    note: name !== "timeline" && plan,
     rows: rows[name] ?? [],
     columns: shown,
     load: ["routes", "cost_to_serve"].includes(name) && !rows[name] && loadRest,
