@@ -6,7 +6,7 @@ from netwright.model.instance import ALL_TABLES, Instance
 from netwright.model.solution import Infeasibility, Solution
 from netwright.model.table import validated
 from netwright.results.design import Result
-from netwright.results.plan import NO_DEMAND, Demands
+from netwright.results.plan import NO_DEMAND, Demands, plans_of
 
 
 def alone(solution: Solution) -> Result:
@@ -28,7 +28,7 @@ def alone(solution: Solution) -> Result:
         "periods": [{"id": period} for period in dict.fromkeys(plan.period for plan in plans) if period],
     }
     demands: Demands = {}
-    for plan in plans or [solution]:
+    for plan in plans_of(solution):
         demands = {each.commodity: NO_DEMAND for each in plan.rejected} | demands
         demands |= {r.commodity: (r.nodes[-1], r.product, None if r.product else r.nodes[0]) for r in plan.routes}
     if why := solution.infeasibility:

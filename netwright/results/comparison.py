@@ -14,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from netwright.model.fields import optional
 from netwright.model.solution import Cost, CostDetail, OpenArc, OpenSite, Plan, Route, Solution, Status
 from netwright.results.names import GENERATED
+from netwright.results.plan import plans_of
 
 SAME_SHARE = 1e-6
 
@@ -107,9 +108,9 @@ def compare(base: Solution, other: Solution) -> Comparison:
     comparison.arcs_renamed = {old: new for old, new in in_both.items() if old != new}
     comparison.modules_changed = list(_module_changes(arcs))
     comparison.altered = [*_alterations("site", sites), *_alterations("arc", arcs)]
-    plans: list[list[Plan | Solution]] = [[*side.plans] or [side] for side in (base, other)]
+    olds, news = plans_of(base), plans_of(other)
     for label, one, two in matched_plans(base, other):
-        comparison.rerouted += _rerouted(plans[0][one], plans[1][two], in_both, label)
+        comparison.rerouted += _rerouted(olds[one], news[two], in_both, label)
     return comparison
 
 

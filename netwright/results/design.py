@@ -10,7 +10,7 @@ from netwright.model.plan_rules import changed_values
 from netwright.model.plans import Plans
 from netwright.model.solution import CostDetail, Infeasibility, Solution
 from netwright.results import findings, horizon, rows
-from netwright.results.plan import NO_DEMAND, TOLERANCE, Demands, PlanResult, named_arcs
+from netwright.results.plan import NO_DEMAND, TOLERANCE, Demands, PlanResult, named_arcs, plans_of
 from netwright.results.standing import caveats, ending
 from netwright.results.timeline import Timeline, decided
 from netwright.results.traffic import Traffic, traffic_of
@@ -42,7 +42,7 @@ class Result(PlanResult):
     def _check_names(self) -> None:
         solution = self.solution
         why = solution.infeasibility or Infeasibility(message="")
-        rejected = {each.commodity for plan in solution.plans or [solution] for each in plan.rejected}
+        rejected = {each.commodity for plan in plans_of(solution) for each in plan.rejected}
         unknown: dict[str, set[Any]] = {
             "arc": named_arcs(solution) - self.arcs.keys(),
             "site": {*self._sites} - self.nodes.keys(),

@@ -1,12 +1,12 @@
 """The tables of one plan: a design and its flows in one case and period. Without those, a solution is its one plan."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache, cached_property
 
 from netwright.model.instance import Arc, Module, Node, Size
 from netwright.model.plans import PlanView
-from netwright.model.solution import OpenArc, OpenSite, Route, Solution
+from netwright.model.solution import OpenArc, OpenSite, Plan, Route, Solution
 from netwright.results import rows
 from netwright.results.names import name_of
 from netwright.results.traffic import Traffic
@@ -222,6 +222,11 @@ class PlanResult:
             node = self.nodes[site]
             found.append(rows.Stock(site, product, amount, node.storage_capacity, amount * (node.storage_cost or 0)))
         return found
+
+
+def plans_of(solution: Solution) -> Sequence[Plan | Solution]:
+    """Without cases and periods, itself."""
+    return solution.plans if solution.plans else (solution,)
 
 
 def named_arcs(solution: Solution) -> set[str]:

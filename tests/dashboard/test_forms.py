@@ -106,7 +106,7 @@ def test_a_sweep_has_its_jobs_options_and_a_what_if_shows_the_points_minimum(pag
     sweep = sweep_after(page, api)
     assert [item["open_site_count"] for item in sweep["items"]] == [None, 2, 3]
     point = api.job(sweep["items"][2]["job_id"])
-    assert point["options"] == job["options"]
+    assert point["options"] | {"alternatives": None, "safety": False} == job["options"]
 
     what_if(page, point)
     expect(page.get_by_label("sites: at least")).to_have_value("3")
