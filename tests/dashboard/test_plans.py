@@ -5,37 +5,24 @@ from playwright.sync_api import expect
 import netwright
 from tests.support.dashboard import drawn
 from tests.support.horizons import HORIZON, horizon_solution
+from tests.support.sheets import workbook
 from tests.support.studies import STUDY
 
 # Today all goes through Old. New is cheaper, but must grow once the high forecast passes its small size, in 2031.
-PLAN = netwright.Instance(
-    name="Five years",
-    nodes=[
-        {"id": "Mill", "lat": 48.4, "lon": 1.5},
-        {"id": "Old", "lat": 50.6, "lon": 3.1, "existing": True, "fixed_cost": 500, "closing_cost": 50},
-        {
-            "id": "New",
-            "lat": 47,
-            "lon": 4,
-            "opening_cost": 70,
-            "sizes": [{"id": "small", "capacity": 18, "fixed_cost": 100}, {"id": "large", "fixed_cost": 200}],
-        },
-        {"id": "Shop", "lat": 49.3, "lon": 5},
-    ],
-    sources=[{"node": "Mill"}],
-    arcs=[
-        {"from": tail, "to": head, "unit_cost": 1}
-        for site in ("Old", "New")
-        for tail, head in (("Mill", site), (site, "Shop"))
-    ],
-    commodities=[{"destination": "Shop", "demand": 10}],
-    periods=[{"id": str(2028 + year), "demand_factor": 1 + year / 10} for year in range(5)],
-    cases=[
-        {"id": "low", "probability": 0.25, "demand_factor": 0.5},
-        {"id": "usual", "probability": 0.5},
-        {"id": "high", "probability": 0.25, "demand_factor": 1.5},
-    ],
-)
+SHEETS = {
+    "Plants": "Plant,Latitude,Longitude|Mill,48.4,1.5",
+    "Depots": "Depot,Latitude,Longitude,Status,Size,Capacity,Fixed cost per year,Opening cost,Closing cost"
+    "|Old,50.6,3.1,Existing,standard,99,500,0,50"
+    "|New,47,4,Candidate,small,18,100,70,0"
+    "|New,47,4,Candidate,large,99,200,70,0",
+    "Customers": "Customer,Latitude,Longitude|Shop,49.3,5",
+    "Demand": "Customer,Scenario,2028,2029,2030,2031,2032"
+    "|Shop,low,5,5.5,6,6.5,7"
+    "|Shop,usual,10,11,12,13,14"
+    "|Shop,high,15,16.5,18,19.5,21",
+    "Scenarios": "Scenario,Probability|low,0.25|usual,0.5|high,0.25",
+    "Rates": "From,To,Rate per unit|Mill,Old,1|Mill,New,1|Old,Shop,1|New,Shop,1",
+}
 
 
 def solve_stored(page, api, instance):
@@ -45,7 +32,7 @@ def solve_stored(page, api, instance):
 
 
 def test_a_workbook_of_five_years_and_three_forecasts_becomes_a_printed_report(page, offline, tmp_path):
-    netwright.write(PLAN, tmp_path / "plan.xlsx")
+    (tmp_path / "plan.xlsx").write_bytes(workbook(**SHEETS)[0][1])
     page.goto("/new")
     page.locator("#files").set_input_files(tmp_path / "plan.xlsx")
     page.get_by_role("button", name="Continue").click()
@@ -63,14 +50,14 @@ def test_a_workbook_of_five_years_and_three_forecasts_becomes_a_printed_report(p
     # For the mean, New would stay small, and the high forecast would find it full in the last two years.
     expect(page.locator("#safety")).to_contain_text("leaves demand unserved in 1 of 3 cases")
     page.get_by_role("button", name="Work it out").click()
-    expect(page.locator("#margins")).to_contain_text("The dearest demand")
+    expect(page.locator("#margins")).to_contain_text("Shop high, 20")
 
     page.locator("#cases").get_by_role("button", name="high").click()
     page.locator(".steps").get_by_role("button", name="2032").click()
     expect(page.locator("#plan-cost")).to_have_text("242")
     expect(page.locator("#network .caption")).to_have_text("high, 2032")
     page.locator("#tables").get_by_role("button", name="New").click()
-    expect(page.locator(".inspector")).to_contain_text("Throughput21CapacityNo limitSizelargeFixed cost200")
+    expect(page.locator(".inspector")).to_contain_text("Throughput21Capacity99Used21%SizelargeFixed cost200")
     page.locator("#traced").fill("Shop")
     expect(page.locator(".inspector")).to_contain_text("Demand to here21")
 
