@@ -5,13 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from benchmarks.debugging import points
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats
 from netwright.core.design import Design
 from netwright.core.paths import sum_by
+from netwright.engine import relaxation as engine
 from netwright.engine.assembly import PINNED
-from netwright.engine.paths.master import PathMaster
-from netwright.engine.relaxation import CountRelaxation
 from netwright.methods.carriers.branch_and_cut import FlowRelaxation
 from netwright.methods.carriers.branch_cut_price import PathRelaxation
 from netwright.methods.compact.solving import WholeModel
@@ -49,13 +47,6 @@ def _lagrangian(relaxation: NodeBounds, node: Node, known: Any, design: Design) 
 
 
 @_holds.register
-def _paths(relaxation: PathMaster, node: Node, known: Any, design: Design) -> bool:
-    taken = points.shares(known.problem, design).ravel()
-    is_forbidden = any(taken[steps].any() for steps in node.decisions)
-    return not is_forbidden and _agrees(node.fixings, _open_at(node, known))
-
-
-@_holds.register
 def _carrier_paths(relaxation: PathRelaxation, node: Node, known: Any, design: Design) -> bool:
     return _agrees(node.fixings, known.is_open)
 
@@ -75,7 +66,7 @@ def _dicut(relaxation: DicutRelaxation, node: Node, known: Any, design: Design) 
 
 
 @_holds.register
-def _modules(relaxation: CountRelaxation, node: Node, known: Any, design: Design) -> bool | None:
+def _engine(relaxation: engine.PathRelaxation, node: Node, known: Any, design: Design) -> bool | None:
     formulation, (basis, lower, upper, levels) = relaxation.formulation, node.state
     point = known.count_point(formulation)
     if point is None:

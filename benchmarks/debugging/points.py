@@ -8,7 +8,6 @@ from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.engine.formulation import Formulation as CountFormulation
 from netwright.engine.heuristics.purchase import columns_of_design
-from netwright.engine.paths.rows import DESIGN, LOAD
 from netwright.heuristics.supply_flow import cheapest_flow
 from netwright.methods.carriers.cuts.span_rows import SpanRows
 from netwright.methods.carriers.cuts.spans import path_entries
@@ -50,17 +49,15 @@ def in_count_model(formulation: CountFormulation, design: Design) -> Floats:
     return np.concatenate([columns, problem.commodities.demand @ table, table.ravel()])
 
 
-def path_row_terms(problem: Problem, design: Design, rows: Rows) -> Floats:
-    """What each entry of the path master's rows adds. A path counts once for each commodity's run of entries."""
-    counted, arc = (rows.column >> 32) + DESIGN, rows.column & (2**32 - 1)
-    level = np.where(counted == LOAD, design.load(problem)[arc], design.open_arcs(problem)[arc])
-    level[counted >= 0] = 0.0
-    paths, owner = design.paths, rows.owner()
-    for path, commodity in enumerate(paths.commodity.tolist()):
-        arcs = problem.graph.arc[paths.steps[paths.start[path] : paths.start[path + 1]]]
-        met = np.flatnonzero((counted == commodity) & np.isin(arc, arcs))
-        first = met[np.unique(owner[met], return_index=True)[1]]
-        level[first] += design.amount[path] / problem.commodities.demand[commodity]
+def path_row_terms(formulation: CountFormulation, design: Design, rows: Rows, point: Floats) -> Floats:
+    """What each entry of the engine's rows adds. A path counts once for each commodity's run of entries."""
+    commodity, step = np.divmod(rows.column - formulation.first_share, formulation.width)
+    level = np.where((commodity >= 0) & (step < formulation.width - 1), 0.0, point[rows.column])
+    paths, owner, demand = design.paths, rows.owner(), formulation.problem.commodities.demand
+    for path, served in enumerate(paths.commodity.tolist() if (commodity >= 0).any() else ()):
+        own = np.flatnonzero(commodity == served)
+        met = own[np.isin(step[own], paths.steps[paths.start[path] : paths.start[path + 1]])] if len(own) else own
+        level[met[np.unique(owner[met], return_index=True)[1]]] += design.amount[path] / demand[served]
     return level * rows.value
 
 

@@ -20,7 +20,6 @@ from netwright.core.design import Design
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.engine.formulation import Formulation as CountFormulation
-from netwright.engine.paths.pools import Pools
 from netwright.methods.carriers.cuts.span_rows import SpanRows
 from netwright.methods.compact.carrier_flows import CarrierFlows, Row
 from netwright.methods.compact.formulation import Formulation as CompactFormulation
@@ -150,13 +149,6 @@ class DebugSolution:
         self._require(all(cut.excess(amounts, self.is_open) <= _ROW_ERROR for cut in oracle.cuts), "a flow cover")
 
     @_check.register
-    def _path_cuts(self, pools: Pools, design: Design, rows: Rows) -> None:
-        self._require(bool((design.load(self.problem) <= pools.capacity * (1 + _ROW_ERROR)).all()), "a capacity")
-        if pools.barred.size:
-            self._require(not points.arc_amounts(self.problem, design).T[pools.barred].any(), "a barred arc")
-        self._hold_terms(rows, points.path_row_terms(self.problem, design, rows))
-
-    @_check.register
     def _span_cuts(self, rows: SpanRows, design: Design) -> None:
         taken = points.span_row_sums(self.problem, design, rows)
         self._hold(rows.design._replace(lower=rows.design.lower + taken), self.is_open)
@@ -189,7 +181,7 @@ class DebugSolution:
     @_check.register
     def _count_cuts(self, formulation: CountFormulation, design: Design, rows: Rows) -> None:
         if (point := self.count_point(formulation)) is not None:
-            self._hold(rows, point)
+            self._hold_terms(rows, points.path_row_terms(formulation, design, rows, point))
 
     @_check.register
     def _site_rules(self, formulation: SiteFormulation, design: Design) -> None:

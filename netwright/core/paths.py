@@ -40,7 +40,7 @@ class Paths(NamedTuple):
         return np.bincount(self.owner()[~arcs[graph.arc[self.steps]]], minlength=len(self.commodity)) == 0
 
     def take(self, chosen: Ints) -> "Paths":
-        sizes = np.diff(self.start)[chosen]
+        sizes = self.start[1:][chosen] - self.start[:-1][chosen]
         return Paths(self.commodity[chosen], starts(sizes), self.steps[runs(self.start[chosen], sizes)])
 
     def join(self, other: "Paths") -> "Paths":

@@ -75,14 +75,16 @@ def sizes_of(problem: Problem) -> Sizes:
     setup_cost = np.where(problem.status == FREE, arcs.fixed_cost, 0.0)
     has_switch = (is_limited & (is_modular | (room == 0))) | ((setup_cost > 0) & is_modular & (modules.max_total > 1))
     has_choice = is_modular | is_limited | (setup_cost > 0)
-    installed, most_total, lengths, kept = np.where(has_choice, 0.0, room), np.zeros(count), np.zeros(count, int), []
+    installed = np.where(has_choice, 0.0, room)
+    is_single = has_choice & ~is_modular & (room > 0)
+    most_total, lengths, kept = is_single.astype(np.float64), 1 * is_single, []
     columns = modules.capacity, modules.cost, modules.max_count, np.arange(len(modules.arc))
     listed = list(map(_Size, *(column.tolist() for column in columns)))
-    for arc in np.flatnonzero(has_choice).tolist():
-        offer = listed[modules.start[arc] : modules.start[arc + 1]] or [_Size(room[arc], 0.0, 1, NO_MODULE)]
+    for arc in np.flatnonzero(is_modular).tolist():
+        offer = listed[modules.start[arc] : modules.start[arc + 1]]
         slots, folded = float(modules.max_total[arc]), 0.0 if has_switch[arc] else setup_cost[arc]
         offer = [size._replace(cost=size.cost + folded) for size in offer if min(size.capacity, size.most, slots) > 0]
-        if is_modular[arc] and not has_switch[arc] and slots == math.inf:
+        if not has_switch[arc] and slots == math.inf:
             installed[arc] = min(room[arc], sum(size.capacity * size.most for size in offer if size.cost == 0))
             offer = [size for size in offer if size.cost > 0]
         offer = _worth_buying(offer, room[arc] - installed[arc], slots)
@@ -91,11 +93,14 @@ def sizes_of(problem: Problem) -> Sizes:
             most_total[arc] = min(most_total[arc], math.ceil((room[arc] - installed[arc]) / offer[0].capacity))
         room[arc], lengths[arc] = min(room[arc], installed[arc] + _largest_purchase(offer, slots)), len(offer)
         kept += offer
-    start, (capacity, cost, most, module) = starts(lengths), np.array(kept, float).reshape(-1, 4).T.copy()
+    start, owner = starts(lengths), np.repeat(np.arange(count), lengths)
+    table = np.array([room, setup_cost, np.ones(count), np.full(count, NO_MODULE)]).take(owner, axis=1)
+    table[:, is_modular[owner]] = np.reshape(kept, (-1, 4)).T
+    capacity, cost, most, module = table
     switch = np.where(has_switch, start[-1] + np.cumsum(has_switch) - 1, NO_COLUMN)
     gate = np.where(has_switch, switch, np.where((installed == 0) & (most_total > 0), start[:-1], NO_COLUMN))
     return Sizes(
-        *(start, np.repeat(np.arange(count), lengths), capacity, cost, most, module.astype(np.int64)),
+        *(start, owner, capacity, cost, most, module.astype(np.int64)),
         *(most_total, installed, room, setup_cost * has_switch, switch, gate),
     )
 

@@ -1,1 +1,4 @@
-"""Branch, cut and price on paths, with whole counts of modules. It takes every feature but `shortest_path`."""
+"""Branch, cut and price on paths, under the names `branch_and_price` and `modules`.
+
+It takes every feature but `shortest_path`.
+"""

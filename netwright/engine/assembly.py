@@ -54,6 +54,18 @@ def _fill_members(members: Members, ids: Ints, status: float, age: int) -> None:
 
 
 @kernel
+def absent(positions: Ints, members: Members) -> Ints:
+    """Those of the positions that no member has, each once."""
+    is_absent = np.zeros(positions.max() + 1 if len(positions) else 0, np.bool_)
+    for position in positions:
+        is_absent[position] = True
+    for member in members:
+        if member.id < len(is_absent):
+            is_absent[member.id] = False
+    return is_absent.nonzero()[0]
+
+
+@kernel
 def merged(members: Members, added: Members, rank: Ints, oldest: int) -> Members:
     """The members no older than `oldest`, and the added ones: after those of their `rank`, or last if it is empty."""
     result, count, taken = np.empty(len(members) + len(added), members.dtype), 0, 0
@@ -74,6 +86,7 @@ class _Entries(NamedTuple):
     is_load: Flags  # and so counts the commodity's demand, where a share counts 1
     first: Ints
     following: Ints
+    last_path: Ints  # of each row: the turn of the last path that met it, since a path counts once in a share
 
 
 @bare_kernel
@@ -90,15 +103,22 @@ def _add_path(
     """Add its entries to `column`, and their rows to the `count` that are `touched`. Returns its cost and count."""
     commodity, first, end = paths.commodity[path], paths.start[path], paths.start[path + 1]
     cost = routing.commodities.rejection_cost[commodity] if first == end else 0.0
+    entries.last_path[-1] += 1
+    turn = entries.last_path[-1]
     for position in range(first, max(end, first + 1)):
         step = paths.steps[position] if first < end else len(routing.arc)
         if first < end:
             cost += routing.unit_cost[routing.tariff[commodity], step]
         entry = entries.first[step]
         while entry >= 0:
-            size = routing.commodities.demand[commodity] if entries.is_load[entry] else 1.0
-            column[entries.row[entry]] += sign * size * entries.value[entry]
-            touched[count], count, entry = entries.row[entry], count + 1, entries.following[entry]
+            row = entries.row[entry]
+            if entries.is_load[entry] or entries.last_path[row] != turn:
+                size = routing.commodities.demand[commodity] if entries.is_load[entry] else 1.0
+                column[row] += sign * size * entries.value[entry]
+                entries.last_path[row] = turn
+                touched[count] = row
+                count += 1
+            entry = entries.following[entry]
     return cost * routing.commodities.demand[commodity], count
 
 
@@ -124,6 +144,7 @@ def assemble(
         np.zeros(size, np.bool_),
         np.zeros(width, np.int64),
         np.zeros(size, np.int64),
+        np.zeros(listed + 1, np.int64),
     )
     group, step_of, table = (
         np.zeros(size, np.int64),

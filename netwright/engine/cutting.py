@@ -1,16 +1,20 @@
 """Choose the rows that enter the master: from the pool, and newly separated."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from netwright.core.arrays import Floats, Ints
+from netwright.engine.assembly import absent
+from netwright.engine.cuts.fixed_charges import FixedChargeSeparator
 from netwright.engine.cuts.separation import Separator
 from netwright.engine.formulation import Formulation
 from netwright.engine.master import Master
-from netwright.engine.parameters import ModulesParameters
+from netwright.engine.parameters import EngineParameters
+from netwright.numerics.lp import new_lp
 from netwright.numerics.lp.rows import NO_ROWS, Rows
+from netwright.numerics.lp.sparse import Sparse
 from netwright.search.context import Context
 
 
@@ -19,6 +23,8 @@ class Settings:
     least_violation = 0.005  # of a pooled cut, for it to enter
     most_cuts = 30  # on the design that enter at once
     most_pooled = 100  # new cuts of one kind that are kept from one call
+    growing = 0.2  # the chance that a search for cuts below the root grows new cutsets
+    static_rounds = 30
     near = 0.3  # the slack up to which a cutset is a part of {0, ½}-cuts
     loose = 0.7  # and likewise a pooled row
     # The effort on cutsets, or on partitions, is multiplied by these after a search that finds none, and one that does.
@@ -29,41 +35,86 @@ class Cutter:
     """One for each master."""
 
     def __init__(
-        self, context: Context, formulation: Formulation, master: Master, parameters: ModulesParameters
+        self, context: Context, formulation: Formulation, master: Master, parameters: EngineParameters
     ) -> None:
         self._context = context
         self._formulation, self._master, self._parameters = formulation, master, parameters
         problem, sizes = formulation.problem, formulation.sizes
-        self.separator = Separator(problem, sizes, formulation.first_share, formulation.width, context.rng)
+        self.separator = Separator(
+            problem,
+            sizes,
+            formulation.first_share,
+            formulation.width,
+            context.rng,
+            parameters.strong_inequalities != "off",
+        )
         self._zeal = dict.fromkeys(["cutsets", "partitions"], 1 / Settings.resuming)
 
-    def from_pool(self, with_cuts: bool) -> Ints:
-        """Every violated row of the model, and the deepest of the pooled cuts."""
-        formulation, model_rows = self._formulation, self._formulation.model_row_count
-        listed = formulation.listed if with_cuts else formulation.listed[:model_rows]
-        violation = self._master.violations(listed)
-        violated = np.flatnonzero(violation > Settings.model_tolerance)
-        lanes = formulation.lane_rows
-        if len(lanes):
-            lanes = lanes[self._master.violations(lanes) > Settings.model_tolerance]
-        if not len(violated):
-            return lanes
-        cuts = violated[(violated >= model_rows) & (violation[violated] > Settings.least_violation)]
-        if len(cuts) > Settings.most_cuts:
-            start, rows = formulation.cuts.rows.start, listed[cuts]
-            depth = violation[cuts] / np.sqrt(1 + start[rows + 1] - start[rows])
-            cuts = cuts[np.argsort(-depth, kind="stable")[: Settings.most_cuts]]
-        return np.append(lanes, listed[np.append(violated[violated < model_rows], cuts)])
+    @cached_property
+    def _on_cutsets(self) -> FixedChargeSeparator:
+        return FixedChargeSeparator(
+            self._formulation.problem, self._formulation.sizes, self.separator.sets, self._context.rng
+        )
 
-    def on_arcs(self, most: int) -> Ints:
+    def static_covers(self) -> None:
+        """Pool the covers that an LP over the design alone violates, before any path (after Barahona, 1996)."""
+        formulation, lp = self._formulation, new_lp(self._parameters.lp_engine)
+        lp.add_columns(formulation.cost, 0 * formulation.upper, formulation.upper, Sparse.empty(len(formulation.cost)))
+        columns = 0 * formulation.upper
+        for _ in range(Settings.static_rounds):
+            self._on_cutsets.choose_cutsets(columns.clip(0, 1), None, grow=True)
+            rows = self._on_cutsets.covers()
+            if not len(rows.lower):
+                return
+            self._context.check(formulation, rows)
+            formulation.add_listed(rows)
+            lp.add_rows(rows.lower, np.full(len(rows.lower), np.inf), rows.entries)
+            columns = lp.solve(self._context).values
+            if not len(columns):
+                return
+
+    def from_pool(self, with_cuts: bool) -> Ints:
+        """Every violated row of the model, and the most violated of the pooled cuts."""
+        formulation = self._formulation
+        required = formulation.model_rows
+        rows = np.concatenate([required, formulation.listed, formulation.flow_cuts]) if with_cuts else required
+        violation = self._master.violations(rows)
+        missing = required[violation[: len(required)] > Settings.model_tolerance]
+        deep = len(required) + (violation[len(required) :] > Settings.least_violation).nonzero()[0]
+        if len(deep) > Settings.most_cuts:
+            deep = deep[np.argsort(-violation[deep], kind="stable")[: Settings.most_cuts]]
+        return np.concatenate([missing, rows[deep]])
+
+    def on_arcs(self, most: int, only_strong: bool) -> Ints:
         if not self._parameters.arc_inequalities:
             return np.empty(0, np.int64)
-        rows = self.separator.on_arcs(self._point()[1], *self._master.flow(), most)
+        return self.new(self.separator.on_arcs(self._point()[1], *self._master.flow(), most, only_strong))
+
+    def new(self, rows: Rows) -> Ints:
+        """The positions in the pool of those that are not in the LP."""
+        if not len(rows.lower):
+            return np.empty(0, np.int64)
         self._context.check(self._formulation, rows)
-        return np.setdiff1d(self._formulation.cuts.add(rows), self._master.basis.rows["id"])
+        return absent(self._formulation.cuts.add(rows), self._master.basis.rows)
 
     def fill_pool(self, effort: float) -> None:
-        """Separate the cuts on the design alone, which `from_pool` then finds."""
+        """Separate the cuts that are not on single arcs, which `from_pool` then finds."""
+        if self._formulation.problem.is_plain:
+            self._cut_plain_arcs(grow=effort >= 1 or self._context.rng.random() < Settings.growing)
+        else:
+            self._cut_modules(effort)
+
+    def _cut_plain_arcs(self, grow: bool) -> None:
+        formulation, parameters, flow = self._formulation, self._parameters, self._master.flow()
+        self.separator.work += self._on_cutsets.choose_cutsets(self._point()[1], flow, grow)
+        covers = self._on_cutsets.covers() if parameters.cover_inequalities == "dynamic" else NO_ROWS
+        has_flow_cuts = parameters.flow_inequalities and formulation.problem.has_capacities
+        flow_cuts = self._on_cutsets.residual_capacity(*flow) if has_flow_cuts else NO_ROWS
+        self._context.check(formulation, covers.join(flow_cuts))
+        formulation.add_listed(covers)
+        formulation.add_flow_cuts(flow_cuts)
+
+    def _cut_modules(self, effort: float) -> None:
         formulation, parameters, separator = self._formulation, self._parameters, self.separator
         (columns, counts), found = self._point(), [NO_ROWS]
         least = -Settings.near if parameters.zero_half_cuts else Settings.least_violation
@@ -74,7 +125,7 @@ class Cutter:
                 self._sought("partitions", partial(separator.partitions, columns, counts, least=least), effort)
             )
         if parameters.zero_half_cuts:
-            listed = formulation.listed
+            listed = np.concatenate([formulation.count_rows, formulation.listed])
             pooled = formulation.cuts.rows.take(listed[self._master.violations(listed) > -Settings.loose])
             rows = pooled.join(*found)
             slack = -rows.violation(columns)

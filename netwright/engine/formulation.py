@@ -2,7 +2,8 @@
 
 A row's columns are, in order: the design's (see `Sizes`); the load on each step; and each commodity's share on each
 step. One step past the last stands for being turned away. Shares have no positive coefficients, and loads only in
-minimums, so that a price can be negative only on a step that lies on no cycle.
+minimums, so that a price can be negative only on a step that lies on no cycle. A commodity's entries in a row come
+together and have one value, and a path that meets several of them counts once.
 """
 
 import math
@@ -11,9 +12,10 @@ import threading
 import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Floats, Ints
-from netwright.core.paths import sum_by
+from netwright.core.network import runs
+from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
-from netwright.core.sizes import Sizes, limited_arcs
+from netwright.core.sizes import NO_COLUMN, Sizes, limited_arcs
 from netwright.engine.heuristics.routing_costs import Routing
 from netwright.heuristics.path_pool import PathPool
 from netwright.numerics.lp.cut_pool import CutPool
@@ -24,13 +26,14 @@ class Settings:
     scaled_cost = 1e4  # of a design, in the LP, whose tolerances are absolute
     widest_row = 1e3  # a capacity row's greatest coefficient on a count
     most_summed_sizes = 4  # capacities whose counts are added up for branching
+    most_flow_cuts = 1500  # that are remembered
     cost_digits = 4  # decimals that are looked at for a common divisor of the costs
 
 
 class Formulation:
     """`scale` is what one unit of the LP's cost is worth. `typical_cost` is that of some design, or a guess."""
 
-    def __init__(self, problem: Problem, sizes: Sizes, routing: Routing, typical_cost: float) -> None:
+    def __init__(self, problem: Problem, sizes: Sizes, routing: Routing, typical_cost: float, with_sums: bool) -> None:
         self.problem, self.sizes = problem, sizes
         self.column_count, self.width = sizes.column_count, len(routing.arc) + 1
         self.first_share = self.column_count + self.width
@@ -54,30 +57,46 @@ class Formulation:
             sizes.gate[self.column_arc] == np.arange(self.column_count)
         )
         self.grain = _cost_grain(problem)
-        self.sums = _sums(problem, sizes)
+        self.sums = _sums(problem, sizes) if with_sums and not problem.is_plain else NO_ROWS
         self.paths, self.cuts = PathPool(problem), CutPool()
-        self.capacity_rows = np.unique(self.cuts.add(self._capacity_rows().join(self._minimum_rows())))
+        linking, lanes = self._capacity_rows().join(self._minimum_rows()), self._lane_rows()
+        if problem.is_plain:
+            # Strong rows imply most of the capacity rows.
+            linking, lanes = NO_ROWS, linking.join(lanes)
+        # CLP fails on an LP with no row, so there is always this one.
+        self.capacity_rows = np.unique(self.cuts.add(linking.join(Rows.one(self.column_arc[:0], 0.0, -1.0))))
+        counts = NO_ROWS if problem.is_plain else self._count_rows()
+        limits = map(self._limit_rows, range(len(problem.limits)))
+        self.count_rows = np.unique(self.cuts.add(counts.join(*limits)))
         # These wait until they are violated, since a study may have one for each of thousands of lanes.
-        self.lane_rows = np.unique(self.cuts.add(self._lane_rows()))
-        # The rows that hold at every node, and have no shares. Those of the model come first.
+        self.model_rows = np.union1d(self.cuts.add(lanes), self.count_rows)
+        # The cuts on the design alone, and the latest of those on cutsets that have shares too.
         self.listed: Ints = np.empty(0, np.int64)
-        self._is_listed: set[int] = set()
+        self.flow_cuts: Ints = np.empty(0, np.int64)
         self._lock = threading.Lock()
-        self.add_listed(self._count_rows().join(*map(self._limit_rows, range(len(problem.limits)))))
-        self.model_row_count = len(self.listed)
 
     def add_listed(self, rows: Rows) -> None:
-        positions = dict.fromkeys(self.cuts.add(rows).tolist())
+        positions = np.setdiff1d(self.cuts.add(rows), self.count_rows)
         with self._lock:
-            if fresh := [position for position in positions if position not in self._is_listed]:
-                self._is_listed.update(fresh)
-                self.listed = np.append(self.listed, fresh)
+            self.listed = np.union1d(self.listed, positions)
 
-    def branching_prior(self, with_sums: bool) -> Floats:
+    def add_flow_cuts(self, rows: Rows) -> None:
+        positions = self.cuts.add(rows)
+        with self._lock:
+            self.flow_cuts = np.union1d(self.flow_cuts, positions)[-Settings.most_flow_cuts :]
+
+    def strong_rows(self, paths: Paths) -> Rows:
+        """For each step of each path, that its commodity's share there needs the arc open."""
+        shares = np.unique(paths.commodity[paths.owner()] * self.width + paths.steps)
+        gate = self.sizes.gate[self.routing.arc[shares % self.width]]
+        rows = np.arange(np.count_nonzero(gate >= 0))
+        return Rows.of(0.0 * rows, (rows, gate[gate >= 0], 1.0), (rows, self.first_share + shares[gate >= 0], -1.0))
+
+    def branching_prior(self) -> Floats:
         """What a step in each column costs, and in each sum."""
         cost, sums = abs(self.cost), self.sums
         of_sums = sum_by(sums.owner(), cost[sums.column], len(sums.lower)) / np.diff(sums.start)
-        return np.append(cost, of_sums) if with_sums else cost
+        return np.append(cost, of_sums)
 
     def rounded_bound(self, bound: float) -> float:
         """Up to the next cost that a design can have."""
@@ -88,39 +107,47 @@ class Formulation:
 
     def _capacity_rows(self) -> Rows:
         """Where something can be bought, each lane's load is within its modules, and the arc's own capacity."""
-        problem, sizes, routing = self.problem, self.sizes, self.routing
-        rows, increments = [], sizes.increments(sizes.capacity)
-        for lane in np.unique(routing.lane[np.diff(sizes.start)[routing.arc] > 0]).tolist():
-            arc, back = routing.arc[lane], routing.graph.reverse[lane]
-            room, installed, own = sizes.room[arc], sizes.installed[arc], np.arange(*sizes.start[arc : arc + 2])
-            if room <= 0 or installed >= problem.total_demand:
-                continue
-            loads = [self.column_count + step for step in (lane, back) if step >= 0 and routing.lane[step] == lane]
-            unit = max(sizes.capacity[own[0]], sizes.capacity[own[-1]] / Settings.widest_row)
-            own = own[increments[own] > 0]
-            values = np.append(increments[own], [-1.0] * len(loads))
-            rows.append(Rows.one(np.append(own, loads), values / unit, -installed / unit))
-            if room < min(problem.total_demand, installed + increments[own] @ self.upper[own]):
-                gate, values = sizes.gate[arc], np.full(len(loads), -1 / unit)
-                if gate >= 0:
-                    rows.append(Rows.one(np.array([gate, *loads]), np.append(room / unit, values), 0.0))
-                # A gate that counts modules may pass 1, and then that row alone would let the load pass the room.
-                if gate < 0 or self.upper[gate] > 1:
-                    rows.append(Rows.one(np.array(loads), values, -room / unit))
-        return NO_ROWS.join(*rows)
+        sizes, routing, demand = self.sizes, self.routing, self.problem.total_demand
+        counts, increments = np.diff(sizes.start), sizes.increments(sizes.capacity)
+        lanes = np.unique(routing.lane[((counts > 0) & (sizes.room > 0) & (sizes.installed < demand))[routing.arc]])
+        arc = routing.arc[lanes]
+        unit = np.maximum(
+            sizes.capacity[sizes.start[arc]], sizes.capacity[sizes.start[arc + 1] - 1] / Settings.widest_row
+        )
+        own, row = runs(sizes.start[arc], counts[arc]), np.repeat(np.arange(len(arc)), counts[arc])
+        adds = increments[own] > 0
+        bought = row[adds], own[adds], (increments[own] / unit[row])[adds]
+        within_modules = Rows.of(-sizes.installed[arc] / unit, bought, self._loads(lanes, unit))
+        most = sizes.installed[arc] + sum_by(row, increments[own] * self.upper[own], len(arc))
+        is_capped, gate = sizes.room[arc] < np.minimum(most, demand), sizes.gate[arc]
+        is_gated = is_capped & (gate >= 0)
+        # A gate that counts modules may pass 1, and then its row alone would let the load pass the room.
+        is_bare = is_capped & ((gate < 0) | (self.upper[gate] > 1))
+        return within_modules.join(
+            self._room_rows(lanes[is_gated], unit[is_gated], gate[is_gated]),
+            self._room_rows(lanes[is_bare], unit[is_bare], np.full(is_bare.sum(), NO_COLUMN)),
+        )
+
+    def _room_rows(self, lanes: Ints, unit: Floats, gate: Ints) -> Rows:
+        """Each lane's load is within its room, times its gate if it has one."""
+        room, gated = self.sizes.room[self.routing.arc[lanes]] / unit, np.flatnonzero(gate >= 0)
+        return Rows.of(-room * (gate < 0), (gated, gate[gated], room[gated]), self._loads(lanes, unit))
+
+    def _loads(self, lanes: Ints, unit: Floats) -> tuple[Ints, Ints, Floats]:
+        steps = np.flatnonzero(np.isin(self.routing.lane, lanes))
+        row = np.searchsorted(lanes, self.routing.lane[steps])
+        return row, self.column_count + steps, -1 / unit[row]
 
     def _lane_rows(self) -> Rows:
         """The other lanes' capacities. One that a single arc leads to has room only as far as that is open."""
         problem, sizes, routing, graph = self.problem, self.sizes, self.routing, self.problem.graph
         has_limit = (np.diff(sizes.start) == 0) & (sizes.room > 0) & (sizes.room < problem.total_demand)
-        steps = np.flatnonzero(has_limit[routing.arc])
-        lanes, row = np.unique(routing.lane[steps], return_inverse=True)
+        lanes = np.unique(routing.lane[has_limit[routing.arc]])
         arc, tail = routing.arc[lanes], graph.tail[lanes]
         gate = sizes.gate[graph.arc[graph.in_steps[graph.in_start[tail].clip(max=len(graph.arc) - 1)]]]
         is_fed = (np.diff(graph.in_start)[tail] == 1) & ~np.isin(tail, problem.commodities.origin)
         is_gated = is_fed & (gate >= 0) & (np.append(self.upper, 0)[gate] == 1) & ~problem.arcs.undirected[arc]
-        loads = row, self.column_count + steps, -1 / sizes.room[routing.arc[steps]]
-        return Rows.of(np.where(is_gated, 0.0, -1.0), (np.flatnonzero(is_gated), gate[is_gated], 1.0), loads)
+        return self._room_rows(lanes, sizes.room[arc], np.where(is_gated, gate, NO_COLUMN))
 
     def _minimum_rows(self) -> Rows:
         problem = self.problem

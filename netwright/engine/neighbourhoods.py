@@ -1,6 +1,6 @@
 """Designs from the LP: dives, and small trees in which most counts are held at a good design's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,8 +8,11 @@ from netwright.core.arrays import Flags, Floats
 from netwright.core.design import Design
 from netwright.engine.heuristics.purchase import columns_of_design
 from netwright.engine.heuristics.rerouting import routes_of
-from netwright.engine.relaxation import CountRelaxation, State
-from netwright.search.branching import ReliabilityBranching
+from netwright.engine.relaxation import PathRelaxation, State
+from netwright.methods.compact.path_list import over_paths
+from netwright.numerics.lp import solve_mip
+from netwright.numerics.lp.interface import MipSettings
+from netwright.search.branching import ArcBranching
 from netwright.search.tree import Tree
 
 
@@ -18,11 +21,13 @@ class Settings:
 
     dive_noise = 0.3  # added to the fractions among which a dive chooses
     near_whole = 0.9  # fractions above this are all rounded up at once
+    dive_share = 0.15  # on plain arcs, so are this share of the fractions
     dive_every = 6  # turns
     first_nodes = 60  # in a tree
     more_nodes = 1.01  # times as many after each that finds nothing
     resize = 1.15  # by which a neighbourhood grows after a tree that ends, and shrinks after one that does not
     plunge = 0.8
+    mip_nodes = 200  # for price and branch
     polished_within = 0.01  # of the incumbent's cost, for another design to be searched around
 
 
@@ -32,14 +37,24 @@ class _Kind:
     size: float = 0.3  # the share of the arcs that are set free
 
 
+def price_and_branch(relaxation: PathRelaxation) -> None:
+    """Hand the columns found so far to a MIP engine. It lacks the others, so it gives designs and no bound."""
+    context, paths = relaxation.context, relaxation.formulation.paths.paths
+    model = over_paths(context.problem, paths.take(np.flatnonzero(np.diff(paths.start))), strong=True, exact=False)
+    settings = MipSettings(context.gap, int(context.rng.integers(2**30)), node_limit=Settings.mip_nodes)
+    mip = replace(model.mip, cost=model.mip.cost / relaxation.formulation.scale)
+    values = solve_mip(relaxation.parameters.lp_engine, mip, context, settings).values
+    if values is not None:
+        context.offer(model.decode(values))
+
+
 class Neighbourhoods:
     """One thread uses it. Each method returns its work."""
 
-    def __init__(self, relaxation: CountRelaxation, branching: ReliabilityBranching) -> None:
+    def __init__(self, relaxation: PathRelaxation, branching: ArcBranching) -> None:
         self._relaxation, self._branching, self._context = relaxation, branching, relaxation.context
         self._formulation, self._turns, self._nodes = relaxation.formulation, 0, float(Settings.first_nodes)
         self._kinds = [_Kind("disagreeing"), _Kind("region")]
-        relaxation.is_heuristic = True
 
     def turn(self, root: State, promising: State) -> float:
         began, incumbent = self._relaxation.work, self._context.incumbent
@@ -75,9 +90,10 @@ class Neighbourhoods:
                 score = fractions + noise * context.rng.random(len(fractions)) + 2 * formulation.is_major
                 chosen = int(np.argmax((fractions > 1e-6) * score))
                 retreat, node = node.child(chosen, 0), node.child(chosen, 1)
-                node.fixings[: len(fractions)][
-                    (fractions > Settings.near_whole) & (formulation.is_major >= formulation.is_major[chosen])
-                ] = 1
+                is_raised = fractions > Settings.near_whole
+                if formulation.problem.is_plain:
+                    is_raised[np.argsort(-fractions)[: int(Settings.dive_share * (fractions > 1e-6).sum())]] = True
+                node.fixings[: len(fractions)][is_raised & (formulation.is_major >= formulation.is_major[chosen])] = 1
             elif outcome.children:
                 retreat, node = outcome.children[1], outcome.children[0]
                 node.state = retreat.state = outcome.state

@@ -12,7 +12,14 @@ from netwright.engine.assembly import Basis
 from netwright.engine.heuristics.routing_costs import Routing
 from netwright.numerics.graph.dijkstra import NO_NODE, Labels, dijkstra, new_labels, trace_path, with_room
 from netwright.numerics.graph.distances import all_distances
-from netwright.numerics.graph.labelling import Labelling, Request, cheapest_label, new_labelling
+from netwright.numerics.graph.labelling import (
+    MOST_TOLLS,
+    Labelling,
+    Request,
+    cheapest_label,
+    new_labelling,
+    sum_of_tolls,
+)
 from netwright.numerics.graph.timely_paths import TIME_SLACK
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.lp.rows import Rows
@@ -20,18 +27,19 @@ from netwright.numerics.lp.sparse import group_by
 
 # A path enters the LP if it saves this much, which is past the simplex method's tolerance.
 _LEAST_SAVING = 1e-6
-# Past this many labels a search under a transit limit gives a bound, and no path.
+# Past this many labels a search gives a bound, and no path.
 _MOST_LABELS = 2**18
 
 
 @bare_kernel
 def _price_design(
-    routing: Routing, sizes: Sizes, lower: Floats, upper: Floats, reduced_cost: Floats, step_price: Floats
+    routing: Routing, sizes: Sizes, lower: Floats, upper: Floats, reduced_cost: Floats, step_price: Floats, deep: bool
 ) -> float:
     """The least that the design's columns can cost.
 
-    The LP leaves the capacity of an unused arc at any price that keeps its modules from paying. The highest of those
-    is put in its place, so that fewer useless paths are found.
+    The LP leaves the capacity of an unused arc at any price that keeps its modules from paying. With `deep` the
+    highest of those is put in its place, so that fewer useless paths are found: the duals then meet the deep
+    dual-optimal inequalities (Koza and others, 2020).
     """
     for arc in range(len(sizes.room)):
         first, end = sizes.start[arc], sizes.start[arc + 1]
@@ -46,7 +54,7 @@ def _price_design(
             if upper[size] == 0:
                 break
             price = min(price, total / sizes.capacity[size])
-        if price > 0:
+        if price > 0 and (deep or price == np.inf):
             back = routing.graph.reverse[arc]
             price /= 2 if back >= 0 and routing.lane[back] == back else 1
             step_price[arc] += price
@@ -80,11 +88,54 @@ def _lift_negative_costs(graph: Graph, cost: Floats, potential: Floats) -> None:
 
 
 @bare_kernel
-def _cost_along(step_cost: Floats, steps: Ints, first: int, end: int) -> float:
-    cost = step_cost[len(step_cost) - 1] if first == end else 0.0
-    for position in range(first, end):
-        cost += step_cost[steps[position]]
-    return cost
+def _cost_along(step_cost: Floats, labelling: Labelling, steps: Ints) -> float:
+    cost = 0.0 if len(steps) else step_cost[len(step_cost) - 1]
+    tolls = 0
+    for step in steps:
+        cost += step_cost[step]
+        tolls |= labelling.tolls[step]
+    return cost + sum_of_tolls(labelling.toll, tolls)
+
+
+class _Charges(NamedTuple):
+    """What rows charge for one commodity's share on a step. Those of a row and a commodity come together."""
+
+    commodity: Ints
+    step: Ints
+    row: Ints
+    amount: Floats
+
+
+@bare_kernel
+def _lay_charges(
+    routing: Routing, charges: _Charges, own: Ints, demand: float, step_cost: Floats, labelling: Labelling
+) -> bool:
+    """Add a commodity's `own` charges to the costs of its steps, or make them tolls. Says whether any is a toll.
+
+    A row charges a path once. That takes a toll, unless its steps are such that no simple path has two of them.
+    """
+    graph, rejection, tolls, first = routing.graph, len(routing.arc), 0, 0
+    while first < len(own):
+        lead, end = charges.step[own[first]], first + 1
+        has_one_tail = has_one_head = has_one_arc = True
+        while end < len(own) and charges.row[own[end]] == charges.row[own[first]]:
+            step = charges.step[own[end]]
+            if step != rejection:
+                has_one_tail &= graph.tail[step] == graph.tail[lead]
+                has_one_head &= graph.head[step] == graph.head[lead]
+                has_one_arc &= routing.arc[step] == routing.arc[lead]
+            end += 1
+        amount = charges.amount[own[first]] / demand
+        if has_one_tail or has_one_head or has_one_arc:
+            for charge in own[first:end]:
+                step_cost[charges.step[charge]] += amount
+        elif tolls < MOST_TOLLS:
+            for charge in own[first:end]:
+                labelling.tolls[charges.step[charge]] |= 1 << tolls
+            labelling.toll[tolls] = amount
+            tolls += 1
+        first = end
+    return tolls > 0
 
 
 class Searches(NamedTuple):
@@ -109,19 +160,20 @@ def searches_of(routing: Routing) -> Searches:
         np.searchsorted(origins, commodities.origin) * is_timed,
         all_distances(graph, times, origins, False),
         new_labels(graph),
-        new_labelling(graph, len(graph.arc) + 2 + _MOST_LABELS * int(is_timed.any())),
+        new_labelling(graph, len(graph.arc) + _MOST_LABELS),
     )
 
 
 @kernel
 def _price_rows(
     rows: Rows, basis: Basis, duals: Floats, reduced_cost: Floats, step_price: Floats
-) -> tuple[float, Ints, Ints, Floats]:
-    """Σ dual · bound; and the prices that are one commodity's own: its number, the step, and the price of it all."""
+) -> tuple[float, _Charges]:
+    """Σ dual · bound, and the prices that are one commodity's own."""
     design, width, bound, size = len(reduced_cost), len(step_price), 0.0, 0
     for row in range(len(basis.rows)):
         size += (duals[row] > 0) * (rows.start[basis.rows[row].id + 1] - rows.start[basis.rows[row].id])
-    owner, step, own_price, size = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size), 0
+    owner, step, source = np.empty((3, size), np.int64)
+    amount, size = np.empty(size), 0
     for row in range(len(basis.rows)):
         if duals[row] > 0:
             bound += duals[row] * rows.lower[basis.rows[row].id]
@@ -132,8 +184,10 @@ def _price_rows(
                 elif name < width:
                     step_price[name] += charge
                 else:
-                    owner[size], step[size], own_price[size], size = name // width - 1, name % width, charge, size + 1
-    return bound, owner[:size], step, own_price
+                    owner[size], step[size] = name // width - 1, name % width
+                    source[size], amount[size] = row, charge
+                    size += 1
+    return bound, _Charges(owner[:size], step, source, amount)
 
 
 @kernel
@@ -148,6 +202,7 @@ def price(
     lower: Floats,
     upper: Floats,
     reduced_cost: Floats,
+    deep: bool,
 ) -> tuple[float, Paths, int]:
     """The bound, the paths that are cheaper than any of their commodity's in the basis, and the steps looked at.
 
@@ -157,9 +212,10 @@ def price(
     graph, commodities, tree, labelling = routing.graph, routing.commodities, searches.tree, searches.labelling
     width, nodes, kinds = len(routing.arc) + 1, len(tree.via), len(routing.tariff)
     step_price, step_cost, shared_cost = np.zeros(width), np.zeros(width), np.zeros(width)
-    bound, owner, own_step, own_price = _price_rows(rows, basis, duals, reduced_cost, step_price)
-    bound += _price_design(routing, sizes, lower, upper, reduced_cost, step_price)
-    (own_start, own_entries), path_start = group_by(owner, kinds), np.zeros(kinds + 1, np.int64)
+    bound, charges = _price_rows(rows, basis, duals, reduced_cost, step_price)
+    bound += _price_design(routing, sizes, lower, upper, reduced_cost, step_price, deep)
+    own_start, own_charges = group_by(charges.commodity, kinds)
+    path_start = np.zeros(kinds + 1, np.int64)
     for position in range(len(basis.paths)):
         path_start[paths.commodity[basis.paths[position].id] + 1] = position + 1
     found, start, steps = np.empty(kinds, np.int64), np.zeros(kinds + 1, np.int64), np.empty(4 * nodes, np.int64)
@@ -178,28 +234,35 @@ def price(
         destination, demand, first = commodities.destination[commodity], commodities.demand[commodity], start[count]
         lift, limit = potential[origin] - potential[destination], commodities.max_transit_time[commodity]
         step_cost[width - 1] = commodities.rejection_cost[commodity] + lift
-        for place in range(own_start[commodity], own_start[commodity + 1]):
-            step_cost[own_step[own_entries[place]]] += own_price[own_entries[place]] / demand
+        own = own_charges[own_start[commodity] : own_start[commodity + 1]]
+        has_tolls = _lay_charges(routing, charges, own, demand, step_cost, labelling)
         known = np.inf
         for place in range(path_start[commodity], path_start[commodity + 1]):
             path = basis.paths[place].id
-            known = min(known, _cost_along(step_cost, paths.steps, paths.start[path], paths.start[path + 1]))
+            known = min(
+                known, _cost_along(step_cost, labelling, paths.steps[paths.start[path] : paths.start[path + 1]])
+            )
         worthwhile = min(known - _LEAST_SAVING / demand, step_cost[width - 1])
         least, end = tree.distance[destination], first
         if least < worthwhile:
             if first + nodes > len(steps):
                 steps = with_room(steps, first + nodes)
-            if limit == np.inf and own_start[commodity] == own_start[commodity + 1]:
+            if limit == np.inf and not len(own):
                 end = trace_path(graph, tree.via, destination, steps, first)
             else:
                 time_from, work = searches.time_from[searches.time_row[commodity]], work + 100 + nodes // 2
-                request = Request(destination, origin, limit * TIME_SLACK, worthwhile, False, tree.distance, time_from)
+                request = Request(
+                    destination, origin, limit * TIME_SLACK, worthwhile, has_tolls, tree.distance, time_from
+                )
                 least, label = cheapest_label(searches.backward, step_cost, routing.transit_time, request, labelling)
                 while label > 0:
                     steps[end], label, end = labelling.links[1, label], labelling.links[0, label], end + 1
         bound += demand * (min(least, step_cost[width - 1]) - lift)
         if end > first or step_cost[width - 1] < known - _LEAST_SAVING / demand:
             found[count], start[count + 1], count = commodity, end, count + 1
-        for place in range(own_start[commodity], own_start[commodity + 1]):
-            step_cost[own_step[own_entries[place]]] = shared_cost[own_step[own_entries[place]]]
+        for charge in own:
+            step = charges.step[charge]
+            step_cost[step] = shared_cost[step]
+            if step < width - 1:
+                labelling.tolls[step] = 0
     return bound, Paths(found[:count], start[: count + 1], steps[: start[count]]), work

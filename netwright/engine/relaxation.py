@@ -6,6 +6,8 @@ into a row, when it is first solved, and are then free again.
 """
 
 import math
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ from netwright.engine.formulation import Formulation
 from netwright.engine.heuristics.purchase import design_of
 from netwright.engine.master import Master
 from netwright.engine.master import Settings as MasterSettings
-from netwright.engine.parameters import ModulesParameters
+from netwright.engine.parameters import EngineParameters
 from netwright.engine.single_paths import divergence_rows
 from netwright.numerics.lp.interface import Status
 from netwright.numerics.lp.rows import Rows
@@ -28,12 +30,11 @@ from netwright.search.relaxation import Node, Outcome
 
 class Settings:
     whole = 1e-6  # a number this near a whole one is not branched on while any other is
-    oldest_path = 8  # solves for which an idle path stays in the LP
-    oldest_row = 2  # and a slack row
-    priced_out = 0.02  # the share of a node's distance from the target that its pricing may leave
+    priced_out = 0.04  # the share of a node's distance from the target that its pricing may leave
     node_rounds = 1  # of cuts at a node
     root_arc_cuts, node_arc_cuts = 600, 100  # the most that enter at once
-    probe_rounds = 2  # solves in a trial of a branch
+    probe_pivots = 40  # for the estimate of a child
+    probe_rounds = 2  # solves in a trial of a branch that may be pruned
     separate_every = 8  # nodes, between searches for new cuts on the design
     node_effort = 0.15  # of those
     penalty_rise = 100.0  # when an LP that is priced out still overflows
@@ -48,23 +49,24 @@ class State(NamedTuple):
     levels: Floats  # of the numbers that are branched on
 
 
-class CountRelaxation:
-    def __init__(self, context: Context, formulation: Formulation, parameters: ModulesParameters) -> None:
+class PathRelaxation:
+    def __init__(self, context: Context, formulation: Formulation, parameters: EngineParameters) -> None:
         self.context, self.formulation = context, formulation
-        self.master = Master(formulation, context)
+        self.master = Master(formulation, context, parameters)
         self.cutter = Cutter(context, formulation, self.master, parameters)
         context.check(
             formulation,
-            formulation.cuts.rows.take(
-                np.concatenate([formulation.capacity_rows, formulation.lane_rows, formulation.listed])
-            ),
+            formulation.cuts.rows.take(np.append(formulation.capacity_rows, formulation.model_rows)),
         )
-        self._sums = formulation.sums.take(np.arange(len(formulation.sums.lower) * parameters.branch_on_sums))
+        self.parameters, self._sums = parameters, formulation.sums
         self.variable_count = formulation.column_count + len(self._sums.lower)
-        self.cuts_arcs, self.is_heuristic, self.ended_branch = True, False, True
+        self.cuts_arcs = True
+        self.ended_branch = True
+        self.links_paths = parameters.strong_inequalities == "static"
         self._nodes, self._last_bound = 0, 0.0
         # Whether the master holds an optimum, which is priced out or nearly so.
         self.is_solved = False
+        self.bound = 0.0  # of the node in hand
 
     @property
     def work(self) -> float:
@@ -73,7 +75,7 @@ class CountRelaxation:
     def state(self) -> State:
         master, columns = self.master, self.master.point[: self.formulation.column_count]
         columns = np.minimum(np.maximum(columns, master.lower), master.upper)
-        basis = master.trimmed(master.basis, Settings.oldest_path, Settings.oldest_row)
+        basis = master.trimmed(master.basis, MasterSettings.oldest_path, MasterSettings.oldest_row)
         return State(basis, master.lower, master.upper, np.concatenate([columns, -self._sums.violation(columns)]))
 
     def node(self, state: State, bound: float) -> Node:
@@ -82,25 +84,39 @@ class CountRelaxation:
     def solve(self, node: Node) -> Outcome:
         self._nodes += 1
         self.take_up(node)
+        self.master.recall()
         effort = Settings.node_effort * (self._nodes % Settings.separate_every == 0)
-        bound = self.optimise(node.bound, Settings.node_rounds, effort)
+        list(self.generate(node.bound, Settings.node_rounds, effort))
+        bound = self.bound
         self.ended_branch = not self.is_solved or self._nodes % 16 == 0
         if not self.is_solved:
             return Outcome(bound)
-        self._fix_by_reduced_cost()
+        if self.formulation.problem.is_plain:
+            self.master.remember()
+        if self.parameters.reduced_cost_fixing:
+            self._fix_by_reduced_cost()
         state = self.state()
         fractions = state.levels - np.floor(state.levels)
         size = sum(part.nbytes for part in (*state.basis, *state[1:]))
-        if _is_whole(state.levels[: self.formulation.column_count]):
+        columns = state.levels[: self.formulation.column_count]
+        if _is_whole(columns):
             return self._finish(node, bound, state, size)
+        rounded_up = (np.ceil(columns - Settings.whole) - columns) @ self.formulation.cost
+        if self.master.objective + self.formulation.scale * rounded_up < self.context.objective:
+            self.offer_flow()
         return Outcome(bound, fractions, state=state, state_bytes=size)
 
     def probe(self, child: Node) -> Outcome:
-        self._nodes += 1
+        """An estimate from the columns at hand. Only a child that it would prune is priced, for a true bound."""
+        master, bound = self.master, child.bound
         self.take_up(child)
-        bound = self.optimise(child.bound, Settings.probe_rounds, most_solves=Settings.probe_rounds)
-        master = self.master
-        estimate = max(bound, (bound + min(master.objective, self.context.objective)) / 2)
+        master.solve(self._enough() * (1 + 1e-7), Settings.probe_pivots)
+        estimate = master.objective
+        if estimate >= self._enough():
+            self._nodes += 1
+            list(islice(self.generate(bound, Settings.probe_rounds), Settings.probe_rounds))
+            bound = self.bound
+            estimate = max(bound, (bound + min(master.objective, self.context.objective)) / 2)
         state = State(master.basis, master.lower, master.upper, child.state.levels)
         return Outcome(bound, state=state, state_bytes=child.state_bytes, estimate=estimate)
 
@@ -132,50 +148,54 @@ class CountRelaxation:
         node.fixings[:], node.decisions = FREE, ()
         node.state = State(master.trimmed(master.basis) if rows else basis, lower, upper, levels)
 
-    def optimise(self, bound: float, rounds: int, effort: float = 0.0, most_solves: float = math.inf) -> float:
-        """Generate paths, and for so many `rounds` cuts too, and return the best bound that was met.
+    def generate(self, bound: float, rounds: int, effort: float = 0.0) -> Iterator[None]:
+        """Generate paths, and for so many `rounds` cuts too, raising `bound`. It yields before each further solve.
 
-        New cuts on the design are sought once, with this `effort`. The other rounds take them from the pool.
+        New cuts across the network are sought once, with this `effort`. The other rounds take them from the pool.
         """
         context, master, formulation = self.context, self.master, self.formulation
-        self.is_solved, stops_early = False, True
-        if (master.lower > master.upper).any():
-            return math.inf
-        while most_solves > 0 and not context.should_stop():
-            most_solves, enough = most_solves - 1, self._enough()
+        self.is_solved = False
+        self.bound = math.inf if (master.lower > master.upper).any() else bound
+        stops_early = True
+        while self.bound < math.inf and not context.should_stop():
+            enough = self._enough()
             status = master.solve(enough * (1 + 1e-7) if stops_early else math.inf)
             if status is Status.FAILED:
-                return bound
+                return
             self._last_bound, paths = master.price()
-            bound = max(bound, self._last_bound)
-            if bound >= enough:
-                return math.inf if bound > 2 * formulation.ceiling + 1 else max(formulation.rounded_bound(bound), bound)
+            self.bound = max(self.bound, self._last_bound)
+            if self.bound >= enough:
+                is_infeasible = self.bound > 2 * formulation.ceiling + 1
+                self.bound = math.inf if is_infeasible else formulation.rounded_bound(self.bound)
+                return
             if status is Status.LIMIT:
                 stops_early = len(paths.commodity) > 0
-                master.add_paths(paths)
-                continue
-            is_priced = not len(paths.commodity) or (
-                master.objective - bound < Settings.priced_out * (min(enough, 1.05 * bound) - master.objective)
-                and not _is_whole(master.point[: formulation.column_count])
-            )
-            if effort and is_priced:
-                self.cutter.fill_pool(effort)
-                effort, rounds = 0.0, max(rounds, 1)
-            rows = self.cutter.from_pool(rounds > 0)
-            if rounds > 0 and self.cuts_arcs:
-                rows = np.append(
-                    rows, self.cutter.on_arcs(Settings.node_arc_cuts if self._nodes else Settings.root_arc_cuts)
-                )
-            if is_priced and not len(rows):
-                if master.overflow < 1e-9 or master.penalty >= Settings.most_penalty:
+            else:
+                is_priced = not len(paths.commodity) or self._is_nearly_priced(enough)
+                if effort and is_priced:
+                    self.cutter.fill_pool(effort)
+                    effort, rounds = 0.0, max(rounds, 1)
+                rows = self.cutter.from_pool(rounds > 0)
+                if self.cuts_arcs and (rounds > 0 or formulation.problem.is_plain):
+                    most = Settings.node_arc_cuts if self._nodes else Settings.root_arc_cuts
+                    rows = np.append(rows, self.cutter.on_arcs(most, only_strong=rounds <= 0))
+                if self.links_paths and not is_priced:
+                    rows = np.union1d(rows, self.cutter.new(formulation.strong_rows(paths)))
+                if len(rows):
+                    rounds -= 1
+                    master.add_rows(rows)
+                elif is_priced and (master.overflow < 1e-9 or master.penalty >= Settings.most_penalty):
                     self.is_solved = True
-                    break
-                master.penalty *= Settings.penalty_rise
-            if len(rows):
-                rounds -= 1
-                master.add_rows(rows)
+                    return
+                elif is_priced:
+                    master.penalty *= Settings.penalty_rise
             master.add_paths(paths)
-        return bound
+            yield
+
+    def _is_nearly_priced(self, enough: float) -> bool:
+        objective, bound = self.master.objective, self.bound
+        is_close = objective - bound < Settings.priced_out * (min(enough, 1.05 * bound) - objective)
+        return is_close and not _is_whole(self.master.point[: self.formulation.column_count])
 
     def amounts(self) -> tuple[Paths, Floats]:
         """The master's paths, and what each carries."""

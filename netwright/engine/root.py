@@ -1,11 +1,13 @@
 """The root: rounds of cuts, for as long as they raise the bound."""
 
 import math
+from collections.abc import Iterator
 
-from netwright.engine.relaxation import CountRelaxation
+from netwright.engine.relaxation import PathRelaxation
 
 
 class Settings:
+    cut_rounds = 2
     window = 5  # rounds over which progress is judged
     least_progress = 0.01  # the share of the gap that they must close
     oldest_path = 8
@@ -13,38 +15,50 @@ class Settings:
 
 
 class Root:
-    """Cuts on the design come first, since they are few and cheap. Those on single arcs follow."""
+    """With modules, cuts on the design come first, since they are few and cheap. Those on single arcs follow."""
 
-    def __init__(self, relaxation: CountRelaxation) -> None:
-        self._relaxation, self._bounds = relaxation, list[float]()
-        self.is_done = False
-        master, context = relaxation.master, relaxation.context
+    def __init__(self, relaxation: PathRelaxation) -> None:
+        self._relaxation = relaxation
+        self._costs: list[float] = []
+        self._round: Iterator[None] | None = None
+        master, context, parameters = relaxation.master, relaxation.context, relaxation.parameters
         self.bound, paths = master.price()
-        self._design_bound: float | None = None
         context.raise_bound(self.bound)
         master.add_paths(paths)
-        relaxation.cuts_arcs = False
+        self.is_done = len(paths.commodity) < context.problem.commodity_count
+        relaxation.cuts_arcs = context.problem.is_plain
+        relaxation.links_paths |= parameters.strong_inequalities == "mixed" and context.problem.is_plain
+        if parameters.cover_inequalities == "static" and context.problem.is_plain:
+            relaxation.cutter.static_covers()
 
-    def tighten(self) -> None:
-        """One round."""
-        relaxation, bounds = self._relaxation, self._bounds
+    def tighten(self, work: float) -> None:
+        """One round, or as much of it as this work allows."""
+        relaxation, costs = self._relaxation, self._costs
         master, context = relaxation.master, relaxation.context
-        master.basis = master.trimmed(master.basis, Settings.oldest_path, Settings.oldest_row)
-        self.bound = relaxation.optimise(self.bound, 2, effort=1.0)
+        if self._round is None:
+            master.basis = master.trimmed(master.basis, Settings.oldest_path, Settings.oldest_row)
+            self._round = relaxation.generate(self.bound, Settings.cut_rounds, effort=1.0)
+        until = relaxation.work + work
+        is_paused = any(relaxation.work >= until for _ in self._round)
+        self.bound = relaxation.bound
         context.raise_bound(relaxation.formulation.rounded_bound(self.bound))
+        if is_paused:
+            return
+        self._round = None
         context.count("cut_rounds")
         if not relaxation.is_solved:
             self.is_done = True
             return
         relaxation.offer_flow()
-        bounds.append(self.bound)
-        gap = min(context.objective, 1.2 * self.bound) - self.bound
-        earlier = bounds[-1 - Settings.window] if len(bounds) > Settings.window else -math.inf
-        is_stuck = len(bounds) > 1 and self.bound - bounds[-2] <= 1e-9 * self.bound
-        if is_stuck or self.bound - earlier <= Settings.least_progress * gap:
-            if self._design_bound is None:
-                self._design_bound, relaxation.cuts_arcs = self.bound, True
-                del bounds[:-1]
-            else:
-                self.is_done = True
-                context.statistics |= {"root_bound": self.bound, "design_bound": self._design_bound}
+        # Pricing may end early, so progress is judged by the LP's cost and not by the bound.
+        cost = master.objective
+        costs.append(cost)
+        gap = min(context.objective, 1.2 * cost) - cost
+        earlier = costs[-1 - Settings.window] if len(costs) > Settings.window else -math.inf
+        is_stuck = len(costs) > 1 and abs(cost - costs[-2]) <= 1e-9 * cost
+        if is_stuck or cost - earlier <= Settings.least_progress * gap:
+            self.is_done = relaxation.cuts_arcs
+            relaxation.cuts_arcs = True
+            del costs[:-1]
+        if self.is_done:
+            relaxation.links_paths = relaxation.parameters.strong_inequalities == "static"

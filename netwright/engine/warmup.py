@@ -1,4 +1,4 @@
-"""Calls every kernel that `modules` uses."""
+"""Calls every kernel of the engine."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.core.sizes import sizes_of
 from netwright.engine.cuts.separation import Separator
-from netwright.methods.samples import run_briefly, study
+from netwright.methods.samples import Kind, run_briefly, sample, study
 from netwright.model.instance import Instance
 from netwright.presolve.to_core import to_core
 
@@ -25,6 +25,8 @@ def exercise() -> None:
     run_briefly("modules", to_core(Instance.model_validate(fields)))
     _cut_arcs(to_core(Instance.model_validate(fields | {"routing": "single_path"})))
     run_briefly("modules", study())
+    for kind in (Kind.SPLIT, Kind.SPLIT_TIMED, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED):
+        run_briefly("branch_and_price", sample(kind))
 
 
 def _cut_arcs(problem: Problem) -> None:

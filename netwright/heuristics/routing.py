@@ -10,7 +10,7 @@ With prices σ ≥ 0 on capacity, Σ_k d_k min(r_k, distance of k under c + σ) 
 the engine's tolerances did to σ. Both the bound and the proof of infeasibility are taken from that formula. A
 commodity that must be served gets a high price for z_k; if some is still unserved, a phase one decides.
 
-The master of `engine.paths` with every arc fixed gives the same answer in about the same time. But a first solve would
+The engine's master with every arc fixed gives the same answer in about the same time. But a first solve would
 then wait about a minute for its kernels to compile, even for a warm start or an explanation; this LP has none of its
 own. The two share the pool of paths, the labelling, the guard on the engine and the way from shares to a design.
 """

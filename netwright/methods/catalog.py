@@ -6,8 +6,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from netwright.engine.parameters import ModulesParameters
-from netwright.engine.paths.parameters import BranchAndPriceParameters
+from netwright.engine.parameters import EngineParameters
 from netwright.errors import Fault, InputError, Unsupported, did_you_mean, quoted
 from netwright.methods.auto.parameters import AutoParameters
 from netwright.methods.carriers.parameters import CuttingPlaneParameters
@@ -83,7 +82,7 @@ _LISTED = [
         "Branch, cut and price on paths, each of which meets its transit limit.",
         "commodities, split or single_path, with or without transit limits",
         Scope(FREE_COMMODITIES),
-        BranchAndPriceParameters,
+        EngineParameters,
     ),
     Algorithm(
         "cutting_plane",
@@ -119,7 +118,7 @@ _LISTED = [
         "split or single_path routing, with modules, sites, products, minimums and limits",
         # Node supplies may go round in a circle to meet a minimum, which no path does.
         Scope(FREE_COMMODITIES | ONE_FLOW | PLANNING, apart=(frozenset({Feature.SUPPLIES, Feature.MIN_FLOW}),)),
-        ModulesParameters,
+        EngineParameters,
         staged="netwright.engine.staged.search",
     ),
     Algorithm(

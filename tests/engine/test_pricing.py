@@ -15,5 +15,5 @@ def test_the_bound_keeps_the_cost_of_any_size_that_is_fixed(lower, least):
     problem = to_core(Instance.model_validate({"arcs": [arc], "commodities": [demand]}))
     sizes, step_price = sizes_of(problem), np.zeros(2)
     bounds = np.array(lower, float), np.full(2, 4.0)
-    assert _price_design(routing_of(problem, sizes), sizes, *bounds, np.array([2.0, 3.0]), step_price) == least
+    assert _price_design(routing_of(problem, sizes), sizes, *bounds, np.array([2.0, 3.0]), step_price, True) == least
     assert step_price[0] == (0 if least else 0.5)

@@ -6,12 +6,12 @@ import pytest
 
 import netwright
 from netwright.engine import search
-from netwright.engine.parameters import ModulesParameters
+from netwright.engine.parameters import EngineParameters
 from tests.support.brute_force import assert_solves
 from tests.support.loading import loading_instance
 from tests.support.planning import planning_instance, planning_optimum
 
-SWITCHES = [name for name in ModulesParameters.model_fields if name != "lp_engine"]
+SWITCHES = [name for name, field in EngineParameters.model_fields.items() if field.default is True]
 
 
 @cache

@@ -63,7 +63,7 @@ def test_commodities_from_one_origin_are_one_flow(routing):
 
 
 def test_ip_search_takes_over_where_branch_and_price_does_not_finish(monkeypatch):
-    monkeypatch.setattr(price_first, "branch_and_price", lambda *_: {})
+    monkeypatch.setattr(price_first, "run_in_threads", lambda *_: None)
     instances = [changed(random_instance(seed, "single_path", commodities=(3, 5)), {"capacity": 7}) for seed in SEEDS]
     assert any("neighbourhoods" in assert_solves(instance).statistics for instance in instances)
 

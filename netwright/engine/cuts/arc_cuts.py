@@ -33,6 +33,7 @@ class ArcSets(NamedTuple):
     # Whether some optimum has no commodity run both ways along an arc, so that its two shares count as one even on a
     # duplex arc. Opposite flows cancel by swapping the ends of two paths, which may break a transit limit.
     goes_one_way: bool
+    is_strong: bool  # whether each commodity alone is tried
 
 
 class Users(NamedTuple):
@@ -104,7 +105,9 @@ def _separate_lane(
         commodity = users[position]
         own, switch = sets.demand[commodity], sizes.switch[arc]
         violation, divisor = _best_divisor(sizes, counts, arc, own, own * share[position])
-        if switch >= 0 and share[position] - counts[switch] > max(least, violation / own) and has_room(writer, 3):
+        if not sets.is_strong:
+            pass
+        elif switch >= 0 and share[position] - counts[switch] > max(least, violation / own) and has_room(writer, 3):
             depth[writer.used[0]] = share[position] - counts[switch]
             add_entry(writer, switch, 1.0)
             write_shares(writer, sets, commodity, step, True, -1.0)

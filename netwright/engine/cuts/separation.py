@@ -31,11 +31,19 @@ class Settings:
 class Separator:
     """One thread uses it. Rows name commodities' shares as `ArcSets` says. `work` is that of all calls so far."""
 
-    def __init__(self, problem: Problem, sizes: Sizes, first_share: int, width: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        sizes: Sizes,
+        first_share: int,
+        width: int,
+        rng: np.random.Generator,
+        is_strong: bool = True,
+    ) -> None:
         self._problem, self._sizes, self._rng, self._stream = problem, sizes, rng, new_stream(rng)
         goes_one_way = problem.routing == "single_path" or not problem.has_transit_limits
-        self._sets = ArcSets(
-            problem.graph, problem.duplex, problem.commodities.demand, first_share, width, goes_one_way
+        self.sets = ArcSets(
+            problem.graph, problem.duplex, problem.commodities.demand, first_share, width, goes_one_way, is_strong
         )
         self._crossings = crossings_of(problem, sizes)
         required = np.isinf(problem.commodities.rejection_cost)
@@ -44,13 +52,13 @@ class Separator:
         self._writer = RowWriter.with_room(Settings.most_rows, Settings.most_entries)
         self.work = 0.0
 
-    def on_arcs(self, counts: Floats, paths: Paths, shares: Floats, most: int) -> Rows:
+    def on_arcs(self, counts: Floats, paths: Paths, shares: Floats, most: int, only_strong: bool = False) -> Rows:
         """At most `most` of them, the most violated."""
         depth = np.empty(Settings.most_rows + 1)
-        point = self._sets, self._sizes, counts, users_of(self._sets, paths, shares), Settings.least_violation, depth
+        point = self.sets, self._sizes, counts, users_of(self.sets, paths, shares), Settings.least_violation, depth
         separate_arcs(self._writer, *point)
         self.work += 6e4 + 100 * len(paths.steps)
-        if self._problem.routing == "single_path":
+        if self._problem.routing == "single_path" and not only_strong:
             self.work += separate_whole_loads(self._writer, *point, int(self._rng.integers(2**30)))
         rows = self._written()
         count = len(rows.lower)
@@ -109,6 +117,8 @@ class Separator:
         return classes, abs(np.log(self._capacities[:, None] / classes)).argmin(axis=1)[self._kind]
 
     def _written(self) -> Rows:
+        if not self._writer.used[0]:
+            return NO_ROWS
         rows = Rows._make(part.copy() for part in self._writer.written())
         self._writer.used[:] = 0
         return rows

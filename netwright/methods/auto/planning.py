@@ -15,8 +15,8 @@ from netwright.core.design import Design
 from netwright.core.problem import Problem
 from netwright.core.sizes import sizes_of
 from netwright.engine.heuristics.purchase import with_modules
-from netwright.engine.parameters import ModulesParameters
-from netwright.engine.search import ModuleSearch, on_arcs_alone
+from netwright.engine.parameters import EngineParameters
+from netwright.engine.search import Engine, on_arcs_alone
 from netwright.heuristics.completion import offer_start
 from netwright.methods.auto.structure import TieredForm, engine_takes
 from netwright.methods.compact.turns import MipTurns, likely_columns
@@ -79,9 +79,9 @@ def _mip(problem: Problem, mip: MipTurns, columns: int) -> Entrant:
 
 
 def _engine(context: Context, sites: "_Sites | None") -> Entrant:
-    def start() -> ModuleSearch:
+    def start() -> Engine:
         own = context.child(threads=context.threads)
-        return ModuleSearch(on_arcs_alone(sites.narrowed(own) if sites else own), ModulesParameters())
+        return Engine(on_arcs_alone(sites.narrowed(own) if sites else own), EngineParameters())
 
     if sites is None:
         return Entrant("modules", start, is_favoured=True)
@@ -143,7 +143,7 @@ class _Sites:
         fitted = context.child(restricted=context.problem, threads=context.threads)
         fitted.gap = max(context.gap, Settings.fitting_gap)
         fixed = self._fixed(fitted, np.append(chosen, True).astype(np.int8))
-        ModuleSearch(on_arcs_alone(fixed), ModulesParameters()).run(Settings.fitting_work)
+        Engine(on_arcs_alone(fixed), EngineParameters()).run(Settings.fitting_work)
 
     def _elements(self) -> Ints:
         """Of each switch but the last: its node in the given problem, or the number of those plus its arc."""

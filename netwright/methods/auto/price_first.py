@@ -1,11 +1,14 @@
 """Branch and price for as long as it is about to finish, and then IP search from its design and bound."""
 
-from netwright.engine.paths.parameters import BranchAndPriceParameters
-from netwright.engine.paths.search import branch_and_price
+from functools import partial
+
+from netwright.engine.parameters import EngineParameters
+from netwright.engine.search import Engine, on_arcs_alone
 from netwright.methods.catalog import ALGORITHMS
 from netwright.methods.ip_search.parameters import IpSearchParameters
 from netwright.search.context import Context
 from netwright.search.scheduler import is_within
+from netwright.search.threads import run_in_threads
 from netwright.search.work import SECOND
 
 
@@ -18,9 +21,13 @@ class Settings:
 
 
 def run(context: Context, parameters: IpSearchParameters) -> None:
-    def is_promising(work: float) -> bool:
-        return work <= (Settings.long_trial if is_within(context, Settings.narrow_gap) else Settings.trial)
+    engine = Engine(on_arcs_alone(context), EngineParameters(**parameters.chosen_engine()))
 
-    branch_and_price(context, BranchAndPriceParameters(**parameters.chosen_engine()), is_promising)
+    def try_engine(thread: int) -> None:
+        work = engine.work(thread, Settings.trial)
+        while work < Settings.long_trial and is_within(context, Settings.narrow_gap) and not engine.is_finished:
+            work += engine.turn(thread)
+
+    run_in_threads(context, [partial(try_engine, thread) for thread in range(context.threads)])
     if not context.should_stop():
         ALGORITHMS["ip_search"].load()(context, parameters)

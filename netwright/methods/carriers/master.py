@@ -4,7 +4,7 @@
 
 Its columns are the arcs, a dear stand-in path for each commodity, and the paths. Costs are scaled.
 
-The master of `engine.paths` cannot serve here. Its rows are sums over single arcs, which a shortest-path search can
+The engine's master cannot serve here. Its rows are sums over single arcs, which a shortest-path search can
 price; these count a path by the order of its nodes and by its length between them.
 """
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netwright.engine.paths.parameters import BranchAndPriceParameters
+from netwright.engine.parameters import EngineParameters
 from netwright.heuristics.ruin_recreate.reheating import WIDE_GAP
 from netwright.methods.ip_search.hints import Hints
 from netwright.methods.ip_search.metered import Metered
@@ -34,7 +34,7 @@ class Settings:
 class PathBound:
     """The whole problem as a neighbourhood: given time, it ends in a proof."""
 
-    def __init__(self, context: Context, hints: Hints, parameters: BranchAndPriceParameters) -> None:
+    def __init__(self, context: Context, hints: Hints, parameters: EngineParameters) -> None:
         self._context, self._hints = context, hints
         self.metered = Metered(context, context.problem, parameters, context.gap)
         self.metered.on_tick = self._report
@@ -44,15 +44,17 @@ class PathBound:
     def advance(self, work: float) -> float:
         metered, hints, before = self.metered, self._hints, self.metered.work
         metered.offer(self._context.incumbent)
-        metered.advance(work)
+        self.is_finished = metered.advance(work)
         self._report()
-        self.is_finished = metered.is_finished
-        if metered.search is not None:
-            paths, latest = metered.search.pools.paths.paths, Settings.priced_paths * metered.problem.commodity_count
-            hints.priced = paths.take(np.arange(len(paths.commodity))[-latest:])
-            if (point := metered.search.master.point) is not None:
-                hints.support, hints.reduced_cost = (point.support, point.share), point.reduced_cost
-                hints.level = point.design if hints.level is None else hints.level
+        engine, demand = metered.engine, metered.problem.commodities.demand
+        paths = engine.formulation.paths.paths
+        hints.priced = paths.take(np.arange(len(paths.commodity))[-Settings.priced_paths * len(demand) :])
+        if engine.root_flow is not None:
+            (paths, amount), gate = engine.root_flow, engine.sizes.gate
+            hints.support = paths, amount / demand[paths.commodity]
+            hints.reduced_cost = np.append(engine.root_reduced_cost, 0.0)[gate]
+            if hints.level is None:
+                hints.level = engine.root_level()
         self._context.statistics["path_bound"] = metered.lower_bound
         return metered.work - before + MILLISECOND
 
@@ -68,7 +70,7 @@ class LagrangianBound:
     While the gap is wide, climbs on tighter relaxations follow the root.
     """
 
-    def __init__(self, context: Context, hints: Hints, parameters: BranchAndPriceParameters) -> None:
+    def __init__(self, context: Context, hints: Hints, parameters: EngineParameters) -> None:
         problem = context.problem
         self._context, self._hints, self._engine = context, hints, parameters.chosen_engine()
         self._split = context.relaxed(with_split_routing(without_transit_limits(problem)))

@@ -13,7 +13,7 @@ import math
 import threading
 from functools import partial
 
-from netwright.engine.paths.parameters import BranchAndPriceParameters
+from netwright.engine.parameters import EngineParameters
 from netwright.heuristics.completion import offer_start
 from netwright.heuristics.ruin_recreate.reheating import WIDE_GAP
 from netwright.heuristics.ruin_recreate.search import COLD, WARM, Annealer
@@ -65,7 +65,7 @@ class _Search:
 
     def __init__(self, context: Context, parameters: IpSearchParameters) -> None:
         self._context, self._engine = context, parameters.lp_engine
-        self._exact = BranchAndPriceParameters(**parameters.chosen_engine())
+        self._exact = EngineParameters(**parameters.chosen_engine())
         self._pairs = context.problem.arc_count * context.problem.commodity_count
         self._hints, self._ranking = Hints(context.problem), Ranking(parameters.neighbourhoods)
         self._subsets = Subsets(self._hints, self._exact)

@@ -5,7 +5,7 @@ import numpy as np
 from netwright.core.arrays import OPEN, Ints
 from netwright.core.design import Design
 from netwright.core.paths import Paths
-from netwright.engine.paths.parameters import BranchAndPriceParameters
+from netwright.engine.parameters import EngineParameters
 from netwright.methods.ip_search.metered import Metered
 from netwright.numerics.graph.dijkstra import new_labels
 from netwright.numerics.graph.timely_paths import timely_path
@@ -55,7 +55,7 @@ def route_by_slopes(context: Context) -> Design | None:
 class Repair:
     """Phase two. Where moving the fewest commodities off an arc fails, later attempts free more of the others."""
 
-    def __init__(self, context: Context, design: Design, parameters: BranchAndPriceParameters) -> None:
+    def __init__(self, context: Context, design: Design, parameters: EngineParameters) -> None:
         self._context, self._design, self._parameters = context, design, parameters
         self._extra = 0
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from netwright.core.arrays import Flags
 from netwright.core.design import Design
-from netwright.engine.paths.parameters import BranchAndPriceParameters
+from netwright.engine.parameters import EngineParameters
 from netwright.methods.ip_search.hints import Hints
 from netwright.methods.ip_search.metered import Metered
 from netwright.methods.ip_search.selection import ARC_SCHEMES, COMMODITY_SCHEMES, Situation
@@ -30,7 +30,7 @@ class Settings:
 class Subsets:
     """Threads may share it."""
 
-    def __init__(self, hints: Hints, parameters: BranchAndPriceParameters) -> None:
+    def __init__(self, hints: Hints, parameters: EngineParameters) -> None:
         self._hints, self._parameters = hints, parameters
         self.size = dict.fromkeys([*ARC_SCHEMES, *COMMODITY_SCHEMES], Settings.first_size)
 
@@ -55,8 +55,8 @@ class Subsets:
             return None, Settings.setup_work
         search = Metered(context, subproblem.problem, self._parameters, Settings.gap)
         search.offer(subproblem.seed())
-        search.advance(work)
-        change = Settings.growth if search.is_finished else 1 / Settings.growth
+        is_finished = search.advance(work)
+        change = Settings.growth if is_finished else 1 / Settings.growth
         self.size[name] = max(Settings.least_size, self.size[name] * change)
         found = search.incumbent and subproblem.widen(search.incumbent)
         if found is not None:

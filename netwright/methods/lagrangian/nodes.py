@@ -7,7 +7,6 @@ import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats
 from netwright.cuts.propagation import propagate
-from netwright.engine.paths.master import PathMaster
 from netwright.methods.lagrangian import presets
 from netwright.methods.lagrangian.design_cuts import SLACK
 from netwright.methods.lagrangian.dual import Dual, WarmStart
@@ -24,7 +23,6 @@ class Settings:
     """When a node gets more than its one climb."""
 
     nearly_pruned = 0.08  # this many branching gains short of its target, it gets a finer climb
-    lp_reach = 0.1  # and within this many, the exact LP, if that was asked for
     whole = 0.05  # a fractional design with every arc within this of 0 or 1 is tried as a design
     rounding_reach = 10.0  # others are rounded if the fixed costs in doubt are under this many gaps
     rounding_share = 0.07  # of the work, at most
@@ -48,7 +46,6 @@ class NodeBounds:
         self._outlook = outlook
         self._context, self._dual, self._designer, self._separation = context, dual, designer, separation
         self._parameters, self._fixed_cost = parameters, context.problem.arcs.fixed_cost
-        self._exact = PathMaster(context, parameters.for_exact_lp()) if parameters.exact_lp == "nodes" else None
         self._began, self._rounding_work = dual.work, 0.0
 
     def solve(self, node: Node) -> Outcome:
@@ -63,12 +60,6 @@ class NodeBounds:
             dual.price_violated_cuts()
             dual.climb(fixings, presets.CLOSING, target)
         bound = dual.certify(fixings)
-        if self._exact and 0 < target - bound < Settings.lp_reach * dual.branching_gain:
-            self._exact.generation.enter(Node(fixings, bound, 1))
-            self._exact.evaluate()
-            context.count("exact_lps")
-            if self._exact.generation.bound >= context.target:
-                return Outcome(self._exact.generation.bound)
         if bound >= context.target:
             return Outcome(bound)
         if bound >= target:

@@ -4,7 +4,6 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from netwright.engine.paths.parameters import BranchAndPriceParameters
 from netwright.model.options import Parameters
 
 
@@ -32,9 +31,7 @@ class LagrangianParameters(Parameters):
     flow_bound_fixing: bool = Field(False, description="At each node, bound each flow from above and below.")
     connectivity_fixing: bool = Field(False, description="Close arcs that no commodity reaches, and open bridges.")
     probing: bool = Field(False, description="Within 1% of pruning, try each nearly decided arc the other way.")
-    exact_lp: Literal["tree", "nodes", "off"] = Field(
-        "tree", description="Race a tree on the exact LP where that is small, or solve it at nodes that nearly prune."
-    )
+    exact_lp: Literal["tree", "off"] = Field("tree", description="Race a tree on the exact LP where that is small.")
     neighbourhoods: bool = Field(True, description="Look for designs in small trees around the incumbent.")
     annealing: bool = Field(True, description="Look for designs by ruin and recreate, guided by the fractional design.")
     rewiring: bool | None = Field(
@@ -44,9 +41,6 @@ class LagrangianParameters(Parameters):
     feasibility_pump: bool | None = Field(
         None, description="Look for designs by the pump; by default in `heuristic` mode."
     )
-
-    def for_exact_lp(self) -> BranchAndPriceParameters:
-        return BranchAndPriceParameters(**self.chosen_engine())
 
     @model_validator(mode="after")
     def _suits_the_relaxation(self) -> Self:

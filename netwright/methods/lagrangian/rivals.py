@@ -8,8 +8,8 @@ an arc holds, the arc model's flow covers add more.
 from functools import partial
 
 from netwright.core.arrays import Fixings, Floats
-from netwright.engine.paths.parameters import BranchAndPriceParameters
-from netwright.engine.paths.search import PriceSearch
+from netwright.engine.parameters import EngineParameters
+from netwright.engine.search import Engine
 from netwright.methods.lagrangian.arc_flows.search import ArcSearch
 from netwright.search.context import Context
 from netwright.search.race import Entrant
@@ -33,14 +33,16 @@ class Settings:
     arc_delay, arc_gap = 1.5 * SECOND, 0.06  # its nodes are slow, so it enters only if the gap is still this wide
 
 
-def rivals(context: Context, fixings: Fixings, level: Floats, exact: BranchAndPriceParameters) -> list[Entrant]:
+def rivals(context: Context, fixings: Fixings, level: Floats, exact: EngineParameters) -> list[Entrant]:
     """`fixings` and `level` are the root's. A path LP that is not favoured leaves the designs to the others."""
     problem, entrants = context.problem, []
     count, is_used = problem.commodity_count, level > Settings.in_use
     used_ratio, links = is_used.sum() / max(level.sum(), 1.0), count * (is_used & (level < 1 - Settings.in_use)).sum()
     is_favoured = bool(used_ratio <= Settings.favoured_ratio or count <= Settings.few_commodities)
-    start = partial(PriceSearch, context.child(), exact, instalment=Settings.root_instalment)
-    lean = partial(start, lean=True, plunge=Settings.lean_plunge)
+    start = partial(
+        Engine, context.child(threads=context.threads), parameters=exact, instalment=Settings.root_instalment
+    )
+    lean = partial(start, parameters=exact.for_bounds(), plunge=Settings.lean_plunge)
     if links <= Settings.most_links and is_favoured:
         entrants.append(Entrant("exact_lp", start, Settings.path_delay, is_favoured=True))
     elif links <= Settings.most_links and used_ratio <= Settings.most_ratio:

@@ -16,6 +16,7 @@ from functools import partial
 import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
+from netwright.engine.parameters import EngineParameters
 from netwright.heuristics.completion import offer_start
 from netwright.methods.lagrangian.dual import Dual, WarmStart
 from netwright.methods.lagrangian.nodes import NodeBounds
@@ -143,7 +144,9 @@ class LagrangianSearch:
             self._tree = Tree(self._tree_context, root, self._branching, plunge=plunge, memory=memory)
             self._outlook = Outlook(context) if context.threads > 1 else lambda: math.inf
             races = parameters.mode == "exact" and parameters.exact_lp == "tree"
-            others = rivals(context, fixings, self.level, parameters.for_exact_lp()) if races else []
+            others = (
+                rivals(context, fixings, self.level, EngineParameters(**parameters.chosen_engine())) if races else []
+            )
             self._own, self._favours_lp = _OwnTree(self._tree), any(each.is_favoured for each in others)
             self._race = Race(context, Entrant("dual", lambda: self._own), *others)
 

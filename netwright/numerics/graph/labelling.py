@@ -54,7 +54,7 @@ def new_labelling(graph: Graph, room: int) -> Labelling:
 
 
 @bare_kernel
-def _sum_of_tolls(toll: Floats, bits: int) -> float:
+def sum_of_tolls(toll: Floats, bits: int) -> float:
     total, position = 0.0, 0
     while bits:
         total += toll[position] * (bits & 1)
@@ -85,7 +85,7 @@ def cheapest_label(
         if has_tolls:
             rival, ours = last_settled[node], cost[label] * (1 + _ROUNDING)
             while rival >= 0 and (
-                time[rival] > time[label] or cost[rival] + _sum_of_tolls(toll, paid[label] & ~paid[rival]) > ours
+                time[rival] > time[label] or cost[rival] + sum_of_tolls(toll, paid[label] & ~paid[rival]) > ours
             ):
                 rival = earlier[rival]
             if rival >= 0:
@@ -99,7 +99,7 @@ def cheapest_label(
             arc, head = np.uint64(graph.arc[step]), np.uint64(graph.head[step])
             reached, arrival = cost[label] + arc_cost[arc] + step_cost[step], time[label] + timed * transit_time[arc]
             if has_tolls:
-                reached += _sum_of_tolls(toll, tolls[arc] & ~paid[label])
+                reached += sum_of_tolls(toll, tolls[arc] & ~paid[label])
             if timed and arrival + time_to_go[head] > limit:
                 continue
             if reached + cost_to_go[head] >= threshold:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 from netwright import Instance
-from netwright.engine.paths.parameters import BranchAndPriceParameters
+from netwright.engine.parameters import EngineParameters
 from netwright.generators.single_path import SinglePathParameters, generate_single_path
 from netwright.heuristics.greedy import greedy_design
 from netwright.methods.ip_search.hints import Hints
@@ -18,7 +18,7 @@ from netwright.search.context import Context
 from netwright.search.work import SECOND
 from tests.support.instances import instances
 
-EXACT = BranchAndPriceParameters()
+EXACT = EngineParameters()
 SCHEMES = [*ARC_SCHEMES, *COMMODITY_SCHEMES]
 
 
@@ -90,8 +90,7 @@ def test_chances_follow_the_rank_of_decaying_scores():
 def test_a_search_in_small_instalments_ends_where_one_in_a_single_piece_does(network):
     whole, pieces = (Metered(Context(network), network, EXACT, 0.01) for _ in range(2))
     whole.advance(np.inf)
-    pieces.advance(1e6)
-    assert pieces.search.is_cut_short and not pieces.is_finished
-    while not pieces.is_finished:
-        pieces.advance(0.2 * pieces.work)
+    assert not pieces.advance(1e6) and pieces.engine.tree is None
+    while not pieces.advance(0.2 * pieces.work):
+        pass
     assert pieces.objective == pytest.approx(whole.objective, rel=0.01)

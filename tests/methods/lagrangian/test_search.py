@@ -17,7 +17,7 @@ VARIANTS = [
     {"relaxation": "shortest_path"},
     {"relaxation": "total"},
     {"relaxation": "shortest_path", "dual": "bundle"},
-    {"constraint_scaling": 0, "cutset_cuts": False, "branching": "capacity", "exact_lp": "nodes"},
+    {"constraint_scaling": 0, "cutset_cuts": False, "branching": "capacity"},
     {"constraint_scaling": 1, "sensitivity_analysis": True, "branching": "strong"},
     {"flow_cuts": True, "flow_bound_fixing": True},
     {"flow_bound_fixing": True, "probing": True},

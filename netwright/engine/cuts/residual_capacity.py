@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import Floats, Ints
-from netwright.core.network import Graph
+from netwright.core.paths import Paths
+from netwright.core.sizes import Sizes
 from netwright.cuts.cutset_search import Cutsets, crossing_arcs
 from netwright.cuts.rounding import rounded
-from netwright.engine.paths.rows import PathPoint, column_of
+from netwright.engine.cuts.arc_cuts import ArcSets, write_shares
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.lp.rows import RowWriter, add_entry, end_row
 from netwright.numerics.lp.sparse import paths_by_arc
@@ -136,13 +137,21 @@ def _search(sack: _Knapsack, arcs: int, commodities: int, whole: bool, bits: Int
 
 @kernel
 def write_residual_capacity_rows(
-    graph: Graph, demand: Floats, capacity: Floats, whole: bool, cutsets: Cutsets, point: PathPoint, writer: RowWriter
+    writer: RowWriter,
+    sets: ArcSets,
+    sizes: Sizes,
+    whole: bool,
+    cutsets: Cutsets,
+    design: Floats,
+    support: Paths,
+    share: Floats,
 ) -> tuple[Floats, Ints]:
     """Write a row for each cutset that has a violated one, and return each row's depth and cutset.
 
-    `whole` says that every t is 0 or 1. The writer needs room for `most_entries` a cutset.
+    `whole` says that every t is 0 or 1. The writer needs room for twice `most_entries` a cutset.
     """
-    (design, support, share), arc_count, cutset_count = point, len(capacity), len(cutsets.outward)
+    graph, demand, capacity = sets.graph, sets.demand, sizes.room
+    arc_count, cutset_count = len(capacity), len(cutsets.outward)
     first_entry, paths_on = paths_by_arc(graph, support, arc_count)
     table = np.empty((7, SETTINGS.most_arcs + len(demand)))
     sack = _Knapsack(table[0], table[1], table[2], table[3], table[4], table[5], table[6])
@@ -194,7 +203,10 @@ def write_residual_capacity_rows(
         if size * (members + 1) > SETTINGS.most_entries:
             continue
         for place in range(size):
-            add_entry(writer, arcs[place], on_arc[place] / largest)
+            if sizes.gate[arcs[place]] >= 0:
+                add_entry(writer, sizes.gate[arcs[place]], on_arc[place] / largest)
+            else:
+                bound -= on_arc[place]  # the arc is always open
         for item in range(commodities):
             if sack.member[item] > 0:
                 coefficient = sack.demand[item]
@@ -202,7 +214,7 @@ def write_residual_capacity_rows(
                     coefficient = _coefficient(coefficient, 1 - sack.met[item], divisor, remainder)
                 bound -= coefficient
                 for place in range(size):
-                    add_entry(writer, column_of(listed_item[item], arcs[place]), -coefficient / largest)
+                    write_shares(writer, sets, listed_item[item], arcs[place], True, -coefficient / largest)
         depths[writer.used[0]], source[writer.used[0]] = depth, cutset
         end_row(writer, bound / largest - 1e-11)
     return depths[: writer.used[0]], source[: writer.used[0]]

@@ -11,7 +11,7 @@ from tests.support.brute_force import assert_solves
 from tests.support.instances import SEEDS, random_instance
 
 ENGINES = {"builtin": {}, **{engine: {"lp_engine": engine} for engine in ("glop", "clp", "highs")}}
-SWITCHES = ["flow_inequalities", "deep_dual_inequalities", "reduced_cost_fixing", "ageing", "capacity_scaling"]
+SWITCHES = ["flow_inequalities", "deep_dual_inequalities", "reduced_cost_fixing", "arc_inequalities"]
 CHOICES = {
     "strong_inequalities": ["mixed", "dynamic", "static", "off"],
     "cover_inequalities": ["dynamic", "static", "off"],

@@ -3,7 +3,7 @@ import pytest
 
 from netwright import Instance
 from netwright.core.paths import Paths
-from netwright.engine.paths.thin_cuts import thin_cutsets
+from netwright.engine.cuts.thin_cuts import thin_cutsets
 from netwright.presolve.to_core import to_core
 
 

@@ -1,1 +1,0 @@
-"""The path LP, by column and row generation."""
