@@ -196,7 +196,11 @@ STUDIES = {
     ),
     "quarters and a year's rent": (
         ALL_YEARS,
-        study(Depots="Depot,Annual rent|Reims,1600|Tours,200", Customers=across("Customer,Q4 2031,Q1 2032,Q2 2032")),
+        study(
+            Plants=None,
+            Depots="Depot,Annual rent|Reims,1600|Tours,200",
+            Customers=across("Customer,Q4 2031,Q1 2032,Q2 2032"),
+        ),
     ),
     "stock for a peak": (1040, study(**PEAK)),
     "stock in Spanish": (
@@ -223,7 +227,10 @@ STUDIES = {
     ),
     "opening stock": (1030, study(**PEAK | {"Depots": with_column(PEAK["Depots"], "Opening stock", 10, 0)})),
     "a sheet of opening stock": (1030, study(**PEAK, Opening__inventory="Depot,Quantity|Reims,10")),
-    "a plant's opening stock": (1060, study(**PEAK | {"Plants": "Plant,Capacity per month,Initial stock|Lens,30,20"})),
+    "a plant's opening stock": (
+        1060,
+        study(**PEAK | {"Plants": "Plant,Capacity per month,Initial stock,Holding cost|Lens,30,20,9"}),
+    ),
     "opening stock and one period": (520, study(Depots=with_column(DEPOTS, "Beginning inventory", 10, 0))),
     "scenarios down": (EXPECTED, study(Customers=FORECASTS, Scenarios=CHANCES)),
     "scenarios in per cent": (EXPECTED, study(Customers=FORECASTS, Scenarios="Scenario,Likelihood (%)|low,25|high,75")),
@@ -289,6 +296,15 @@ STUDIES = {
             Scenarios=CHANCES,
         ),
     ),
+    "a sheet of years for each scenario": (
+        156.75 + 582.5,
+        study(
+            Customers=None,
+            Demand__low="Customer,2031,2032|Brest,3,30|Nancy,2,20",
+            Demand__high="Customer,2031,2032|Brest,6,60|Nancy,4,10",
+            Scenarios=CHANCES,
+        ),
+    ),
     "years, and a factor for each scenario": (
         156.75 + 400 + 32.5 + 195 + 400 + 65 + 390,
         study(Customers=YEARS, Scenarios="Scenario,Probability,Demand multiplier|low,0.25,1|high,0.75,2"),
@@ -315,6 +331,10 @@ STUDIES = {
         study(Depots=with_column(SIZES.replace("Size", "Option"), "Handling cost per unit", 0, 1, 0, 0)),
     ),
     "types of depot": (440, study(Depots=SIZES.replace("Size", "Type"))),
+    "a size for each depot": (
+        320,
+        study(Depots="Depot,Size|Reims,L|Tours,S", Sizes="Size,Capacity,Fixed cost|S,30,100|L,90,190"),
+    ),
     "sizes for every depot": (
         290,
         study(Depots="Depot|Reims|Tours", Depot__sizes="Size,Capacity,Fixed cost|S,30,100|L,90,160"),
@@ -609,8 +629,52 @@ DOUBTFUL = {
     "a plant's stock": (
         1060,
         "at the start",
-        ["Read it as opening"],
+        ["Read it as opening", "Its stock"],
         study(**PEAK | {"Plants": "Plant,Capacity per month,Stock|Lens,30,20"}),
+    ),
+    "opening stock that cannot be kept": (
+        400 + 400 + 130,
+        "keep goods",
+        ["It keeps"],
+        study(
+            Depots=with_column(DEPOTS, "Opening stock", 100, 0), Customers="Customer,2031,2032|Brest,30,0|Nancy,20,50"
+        ),
+    ),
+    "a capacity beside a year's rent and a month's demand": (
+        ALL_YEARS,
+        "what time",
+        ["It is in per month"],
+        study(Depots="Depot,Annual rent|Reims,4800|Tours,600", Customers=across("Customer,Jan,Feb,Mar")),
+    ),
+    "lanes of one year": (
+        111 + 530,
+        "title",
+        ["It holds"],
+        study(Customers="Customer,2031,2032|Brest,3,30|Nancy,2,20", Rates=None, Rates__2032=RATES),
+    ),
+    "scenarios in prose": (
+        530,
+        "differs",
+        ["Leave it out"],
+        study(Scenarios="Scenario,Probability,Note|usual,0.9,|fire,0.1,Reims burns"),
+    ),
+    "a recipe for one plant": (
+        BAKED,
+        "Metz",
+        ["It is not made"],
+        KITCHEN | {"BOM": "Plant,Product,Component,Quantity|Lens,Cake,Flour,3|Lens,Cake,Egg,2"},
+    ),
+    "suppliers of who knows what": (
+        BAKED - 16,
+        "which components",
+        ["Each sells"],
+        KITCHEN | {"Suppliers": "Supplier,Price per unit|Mill,1|Farm,2"},
+    ),
+    "a tariff by the pallet": (
+        660,
+        "one shipment",
+        ["They are for all"],
+        breaks("From,To,Pallets from,Pallets to,Rate per pallet", "1,5,3", "6,33,1"),
     ),
     "a setup cost": (
         ALL_YEARS,

@@ -289,7 +289,7 @@ class _Assembler:
         quantity = self.converter.quantity
         pricing.make_modules(bool(quantity and quantity.dimension == "vehicle"), self.has_plans)
         pricing.share_out(demand.commodities)
-        pricing.make_sizes()
+        pricing.make_sizes(sum(order.get("demand", 0) for order in demand.commodities))
         pricing.merge_products(self.products)
         self._link_copies(lanes)
         return lanes

@@ -76,7 +76,7 @@ class Calendar:
         weights.take_growth(periods, cases, notes)
         self.discounts = dict(zip(self.periods, weights.discount(periods, settings, self.step), strict=False))
         self._find_probabilities()
-        weights.settle_probabilities(cases, notes)
+        weights.settle_probabilities(cases, "case" in self.varying, notes)
         if periods and (self.discounts or any("opening_stock" in each.table.fields for each in tables)):
             self.varying.add("period")
 

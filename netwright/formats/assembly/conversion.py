@@ -228,7 +228,7 @@ class Converter:
             answers = [answer("Spread it over some years", "units", key, "per 10 years", fill_in=True)]
             answers.append(as_fields("Count all of it against one period's flows", table, {column: name}))
             self.notes.ask("is paid once, and the flows are those of one period", answers, table, column)
-        elif name == "fixed_cost" and not use.period and self.period not in (None, _YEAR) and any(records.field(name)):
+        elif not use.period and self.period not in (None, _YEAR) and self._may_be_yearly(use):
             units = (replace(unit, per=(*unit.per, period)) for period in (self.period, _YEAR) if period)
             message = "does not say what time it is for, and the flows are not those of a year"
             self.notes.ask(message, _in_units(units, key), table, column)
@@ -258,8 +258,14 @@ class Converter:
             self.notes.ask_field(f"is in {unit}, which is no unit for {name}", table, column, [name])
 
     def _is_for_each_period(self, use: _Use) -> bool:
-        is_listed = use.records.role is roles.PERIODS or "period" in use.column.tags
+        is_listed = use.records.role is roles.PERIODS or "period" in (*use.column.tags, *use.records.table.fields)
         return use.period == self.period if use.period else is_listed
+
+    def _may_be_yearly(self, use: _Use) -> bool:
+        """A fixed cost often is. Over months or weeks, so may a capacity be, where another column is for a year."""
+        is_mixed = self.step and use.name in ("capacity", "supply") and any(each.period == _YEAR for each in self.uses)
+        is_said = self._is_for_each_period(use) or not any(use.records.values[use[1:]])
+        return bool(use.name == "fixed_cost" or is_mixed) and not is_said
 
     def _factor(self, use: _Use) -> float:
         name, unit = use.name, use.column.unit

@@ -222,6 +222,9 @@ class Demand:
             message = "has no origin, and nothing says where goods come from; add a table of plants, or of supply"
             self.notes.fail(message, **first.place("origin", "destination", "id"))
             self.notes.stop_on_faults()
+        if self.recipes.rows:
+            self.notes.fail("there is a bill of materials, and no table of plants or suppliers")
+            self.notes.stop_on_faults()
         self.sources = [Entry(node=name, product=product) for name in names for product in wanted]
 
     def charge_handling(self, lanes: Lanes) -> None:

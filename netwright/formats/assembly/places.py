@@ -15,6 +15,7 @@ from netwright.errors import quoted
 from netwright.formats.assembly.records import BY_LENGTH, Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.assembly.sizes import order_sizes, size_of
+from netwright.formats.assembly.staged import entries_of
 from netwright.formats.numerals import readings
 from netwright.formats.questions import answer
 from netwright.formats.tables import vocabulary as roles
@@ -163,13 +164,18 @@ class Places:
     def apply(self, settings: Settings, sizes: list[Records]) -> None:
         """Gives the sites of a tier what a setting, or a table of sizes, says of all of them."""
         for records in sizes:
-            offered = [size for each in records.entries() if (size := size_of(each | {"size": each.get("id")}))]
+            offered = [size for each in entries_of([records]) if (size := size_of(each | {"size": each["id"]}))]
             order_sizes(offered)
-            names = [name for name in self.candidates(records.table.title.tier) if "sizes" not in self.nodes[name]]
-            for name in names:
-                self.nodes[name]["sizes"] = offered
+            by_id = {size["id"].casefold(): size for size in offered}
+            names = self.candidates(records.table.title.tier)
+            for node in map(self.nodes.__getitem__, names):
+                # A site whose row names its size has that one.
+                own = [by_id.get(size["id"].casefold()) for size in node.get("sizes", offered)]
+                if None in own:
+                    self.notes.fail(f"{quoted(node['id'])} has a size that {records.table} lacks", **node.place("size"))
+                node["sizes"] = list(filter(None, own))
             if not names:
-                self.notes.ask_role("no site lacks sizes, so it would not be used", records.table, [])
+                self.notes.ask_role("no table lists sites, so it would not be used", records.table, [])
         for field in ("fixed_cost", "unit_cost", "capacity", "min_flow", "opening_cost", "storage_cost"):
             for setting in sorted(settings.all(field), key=lambda each: each.said.tier in (None, "site")):
                 for name in self.candidates(setting.said.tier):

@@ -179,7 +179,7 @@ class Pricing:
         if named:
             self._merge_lists("modules")
 
-    def make_sizes(self) -> None:
+    def make_sizes(self, demand: float) -> None:
         """Rows that differ only in their size, or their band of volume, are one lane."""
         lanes = self.lanes
         if not lanes.columns.keys() & OF_SIZE[:3]:
@@ -197,6 +197,12 @@ class Pricing:
                 by_lane[pair, lanes.get("mode", index), lanes.get("product", index)].append(size)
         for sizes in by_lane.values():
             order_sizes(sizes)
+        # A tariff for one shipment ends at a full truck.
+        top = max((size.get("capacity", demand) for sizes in by_lane.values() for size in sizes), default=demand)
+        tariffs = (each.table for each in set(lanes[RECORDS]) if each and "band_to" in each.table.fields)
+        for table in tariffs if top < demand else ():
+            message = "its highest band ends below the demand, so its bands could be for one shipment"
+            self.notes.ask_rows(message, table, "bands", read="They are for all that a lane carries in a period")
         rank = {id(size): position for sizes in by_lane.values() for position, size in enumerate(sizes)}
         for name in OF_SIZE[:3]:
             lanes.pop(name)

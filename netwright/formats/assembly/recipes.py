@@ -1,6 +1,6 @@
 """A bill of materials: who makes each product, and what a unit of it needs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -84,6 +84,8 @@ class Recipes:
                 used.add(id(row))
                 if source.setdefault("recipe", {}).setdefault(row["input"], row) is not row:
                     self.notes.fail(f"the input {quoted(row['input'])} is listed twice", **row.place("input"))
+        if self.rows and not any(row.records.table.is_own for rows in self.rows.values() for row in rows):
+            self._ask_of_unsaid(sources, places)
         # A product that a plant makes from nothing may be one that the bill of materials spells otherwise.
         is_all_made = all("recipe" in each or places.tier.get(each["node"]) != "plant" for each in sources)
         for row in (row for rows in self.rows.values() for row in rows if id(row) not in used):
@@ -94,6 +96,21 @@ class Recipes:
                 self.notes.ask_rows(
                     message, row.records.table, "unused", row.place()["row"], skip="Leave such rows out"
                 )
+
+    def _ask_of_unsaid(self, sources: list[Entry], places: Places) -> None:
+        """No plant makes a product from nothing, and no supplier sells every component, only because no row says."""
+        unlisted = Counter(each["node"] for each in sources if "product" not in each.records.table.fields)
+        for source in list(sources):
+            name, rows = source["node"], self.rows.get(source.get("product"))
+            if places.tier.get(name) == "supplier":
+                if unlisted[name] > 1:
+                    message = f"nothing says which components {quoted(name)} sells"
+                    self.notes.ask_rows(message, source.records.table, "components", read="Each sells all of them")
+            elif rows and "recipe" not in source:
+                message = f"it has no inputs for {quoted(source.get('product', ''))} at {quoted(name)}"
+                labels = {"skip": "It is not made there", "read": "It needs none there"}
+                if self.notes.ask_rows(message, rows[0].records.table, "plants", **labels) == "skip":
+                    sources.remove(source)
 
 
 def _rows_of(records: Records) -> Iterator[Entry]:

@@ -55,10 +55,13 @@ class Slices:
             records.notes.fail(f"has no row like this one for {title}", **records.place(lacking[0], *_AXES))
         indexes = [rows[key][0] if key in rows else index for key, index in self.first.items()]
         part = records.taken(indexes)
+
+        def holds(tags: dict[str, str]) -> bool:
+            return all(when_of(*tag) <= plan for tag in tags.items())
+
         for (name, label, _), alike in self.columns.items():
-            holding = [each for each in alike if all(when_of(*tag) <= plan for tag in each.tags.items())]
-            # A sheet that is for one year, by its title, needs nothing for another.
-            if not holding and alike[0].text != alike[0].header:
+            holding = [each for each in alike if holds(each.tags)]
+            if not holding and holds(records.table.tags):
                 place = records.place(0, name) | {"row": alike[0].row or records.table.header_row}
                 records.notes.fail(f"has no column like this one for {title}", **place)
             for column in holding or alike[:1]:
@@ -68,6 +71,7 @@ class Slices:
                     least = (NEXT_TO_NOTHING if (label, key) in self.wanted else None for key in self.first)
                     own = [amount or nothing for amount, nothing in zip(sums, least, strict=True)]
                 else:
-                    own = [values[index] for index in indexes]
+                    # Orders that add up keep the first one's id.
+                    own = [values[index] for index in (self.first.values() if name == "id" else indexes)]
                 part.values[column, name] = own
         return part

@@ -77,8 +77,13 @@ def add_opening_stock(
         product = entry.get("product", wanted[0] if wanted else None)
         if "product" not in entry and wanted[1:]:
             places.notes.fail("there are several products; say which is in stock", **entry.place("opening_stock"))
+        site = places.nodes[name]
+        if places.has_periods and not site.keys() & {"storage_cost", "storage_capacity"}:
+            message = f"{quoted(name)} has opening stock, and nothing says that it can keep goods for a later period"
+            labels = {"read": "It keeps any goods at no cost", "skip": "Its stock serves the first period only"}
+            if places.notes.ask_rows(message, entry.records.table, "stock", **labels) == "read":
+                site["storage_cost"] = 0
         if any(source["node"] == name and source.get("product") == product for source in sources):
-            site = places.nodes[name]
             # What a plant can make is on top of what it has.
             if "capacity" in site:
                 site["capacity"] += amount

@@ -71,11 +71,15 @@ def discount(periods: list[Entry], settings: Settings, step: Measure | None) -> 
     return discounts
 
 
-def settle_probabilities(cases: list[Entry], notes: Notes) -> None:
+def settle_probabilities(cases: list[Entry], do_differ: bool, notes: Notes) -> None:
     """They may be in per cent. Cases that have none at all were asked about, and are equally likely."""
     if not cases or cases[0].records.table.is_own:
         return
     table = cases[0].records.table
+    if not do_differ and all(case.keys() <= {"id", "probability"} for case in cases):
+        notes.ask_role(
+            "no number differs between its scenarios; give each a demand, a factor or a lost site", table, []
+        )
     lacking = [case for case in cases if "probability" not in case]
     if len(lacking) < len(cases):
         for case in lacking:

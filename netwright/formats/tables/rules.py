@@ -256,6 +256,7 @@ case: @is:free case @any:probability !@constant
 size: @is:free|@is:kind size|setting|@sizes @repeats @has:capacity|@has:supply
 size: @is:free size|setting @text @repeats @has:fixed_cost
 size: @is:free size|kind|band @has:band_from|@has:band_to ~ amount charge NAMING
+size: @is:free size @size-table !@role:arcs|@today
 keep: @spelt
 ignore,demand: @is:volume !@any:module_volume|@any:max_volume
 free: @is:storage_cost|@is:storage_capacity !@periods
@@ -266,6 +267,7 @@ free: @is:supply_factor
 band_from: @is:min_flow @repeats @role:arcs|@has:supply_cost !@has:size|@has:fixed_cost|@has:module_cost|@has:band_from
 band_to: @is:capacity @has:band_from !capacity|@has:band_to
 band_from,ignore: @is:band_from weight|@light !per-time
+band_from,ignore: @is:band_from order @role:arcs
 band_to,ignore: @is:band_to weight|@light !per-time
 fixed_cost: @is:opening_cost !@periods|@peer:fixed_cost|@known-today
 opening_cost,fixed_cost: @is:opening_cost @setup @periods !once|@peer:fixed_cost

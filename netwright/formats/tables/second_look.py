@@ -12,11 +12,12 @@ from netwright.formats.tables.rules import SECOND_LOOK
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import COMMODITIES, PLACES
 from netwright.formats.words.cell_words import EVERY_PRODUCT, STATUSES
+from netwright.formats.words.moments import moment
 from netwright.formats.words.patterns import first, holding
 from netwright.formats.words.spelling import folded
 
 _ENDS = frozenset(roles.KEYS) - {"size", "band_from", "band_to", "period", "case"}
-_BAND = "could be a break in the weight of one shipment, or in all that a lane carries in a period"
+_BAND = "could be a break in the size of one shipment, or in all that a lane carries in a period"
 _DOUBTS = {
     "ignore": "stands beside a weight, and nothing is limited by both",
     "band_from": _BAND,
@@ -41,6 +42,11 @@ def look_again(tables: list[Table], known: Known, notes: Notes) -> None:
     # With no periods, columns for two years are two versions. So are a low and a high one with no probabilities.
     versions = defaultdict(list)
     for table in planned:
+        is_timed = "period" in table.fields or any("period" in column.tags for column in table.columns)
+        is_dated = moment(table.title_text).parts and table.title.fits("!history") and table.role is not roles.PERIODS
+        if is_known["period"] and is_dated and not is_timed:
+            message = "its title names a time, and nothing says in which periods it holds"
+            notes.ask_rows(message, table.whole, "dated", read="It holds in every period")
         for column in table.columns:
             if column.fields and not column.chosen and not all(is_known.get(axis, True) for axis in column.tags):
                 versions[table, column.fields[0], column.label].append(column)
@@ -73,6 +79,7 @@ def _facts(table: Table, column: Column, tables: list[Table], known: Known) -> s
         and table.grid.title in roles.ROLES
         and column.header != "opening_cost",
         "@past": is_order or table.title.has("history"),
+        "@size-table": any(other.role is roles.SIZES and not other.is_own for other in tables),
         "@of-case": "case" in column.tags,
         "@light": measure and measure.dimension == "mass" and measure.size < 100,
     }

@@ -162,6 +162,8 @@ class Table:
     faults: list[Fault] = field(default_factory=list)
     # Whether it is one of the model's own tables of sizes, cases and so on.
     is_own: bool = False
+    # The period or the case that its title says all of it is for.
+    tags: dict[str, str] = field(default_factory=dict)
     skipped: list[tuple[int, str]] = field(default_factory=list)
 
     def __str__(self) -> str:

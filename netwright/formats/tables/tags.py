@@ -39,8 +39,8 @@ def tag_tables(tables: list[Table], known: Known) -> None:
     titles = {each: each.title_text for each in tables if "demand" in each.fields and each.title.fits("!order|history")}
     for axis in ("period", "case"):
         for table, (tag, _) in _tags(axis, titles, known).items():
-            for column in (column for column in table.columns if "demand" in column.fields):
-                column.tags.setdefault(axis, tag)
+            for column in (each for each in table.columns if "demand" in each.fields and axis not in each.tags):
+                column.tags[axis] = table.tags[axis] = tag
 
 
 def untag_lone(columns: list[Column]) -> None:

@@ -11,7 +11,10 @@ from netwright.formats.words.headings import unit_of
 # What a spreadsheet would run. The CSV writer puts an apostrophe before it, which the reader takes off again.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
-_AMOUNT = re.compile(r"([-+−(]?)\s*([^\d\s(+−.,-]{0,4})\.?\s*([-+−(]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][+-]?\d+)?)(.{0,40})")
+# The point of "Rs.5" ends a word, and that of ".5" and "$.5" starts the number.
+_AMOUNT = re.compile(
+    r"([-+−(]?)\s*([^\d\s(+−.,-]{0,4})(?:(?<=\w)\.)?\s*([-+−(]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][+-]?\d+)?)(.{0,40})"
+)
 
 
 def is_blank(cell: Any) -> bool:

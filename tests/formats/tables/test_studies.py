@@ -86,6 +86,12 @@ def test_a_workbooks_percentages_are_fractions():
     assert [case.probability for case in instance.cases] == [0.25, 0.75]
 
 
+@pytest.mark.parametrize("cell", [".5", "$.5", ".5 €"])
+def test_a_number_may_start_with_its_point(cell):
+    rates = f"From,To,Rate per unit|Lens,Brest,{cell}|Lens,Nancy,n/a|Metz,Nancy,2"
+    assert read_files(csv_files(**study(Plants=None, Depots=None, Rates=rates))).arcs[0].unit_cost == 0.5
+
+
 def test_trucks_are_bought_afresh_in_each_period():
     lanes = "From,To,Cost per truck,Truck capacity|Lens,Brest,100,10"
     assert cost_of(csv_files(Lanes=lanes, Customers="Customer,2031,2032|Brest,25,5")) == 400
