@@ -93,7 +93,7 @@ class InStages:
         return from_layers.describe(self._instance, self.staging, design)
 
     def seconds_to_describe(self, design: StagedDesign) -> float:
-        return _A_PLAN * len(design.values) * self.staging.layered.span + _A_ROUTE * np.count_nonzero(design.values)
+        return _A_PLAN * len(design.values) * self.staging.layered.span + _A_ROUTE * np.count_nonzero(design.values) / 2
 
     def stated_bound(self, bound: float) -> float:
         return bound

@@ -22,6 +22,11 @@ from netwright.model.features import Features
 
 # A row may be missed by this share of its terms, which is well within what `verify` allows.
 _TOLERANCE = 1e-7
+# And a row of amounts by no more than this share of the least demand, or of a unit, unless that is lost in rounding.
+_MOST_MISSED, _ROUNDING = 1e-3, 3e-15
+# The kinds of row. A PASSING one balances a flow where it hardly matters what is open. A KNAPSACK is a load that does
+# matter, and whose room comes from one decision, or from one of several of which at most one is taken.
+RULE, BALANCE, PASSING, LOAD, KNAPSACK = range(5)
 
 
 class Blocks(NamedTuple):
@@ -35,6 +40,7 @@ class Blocks(NamedTuple):
     is_whole: Flags
     row_lower: Floats
     row_upper: Floats
+    row_kind: Ints
     start: Ints
     row: Ints
     column: Ints
@@ -54,11 +60,18 @@ class Ties(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Staged:
     design: Blocks  # one model
-    least: Floats  # of each decision
+    least: Floats  # of each decision, as are the next two
+    entry_cost: Floats  # of a switch: what it costs to open then, unless it is open today
+    part: Ints  # the site or arc that it is about
     blocks: Blocks
     ties: Ties
     weight: Floats  # of each block
     offset: Ints
+    state_node: Ints  # of each row of a block that balances a flow, as is the next; else -1
+    state_flow: Ints
+    is_on_arcs: bool  # whether most of what is decided is arcs, rather than sites
+    node_count: int
+    span: int  # the periods in a block
     least_demand: float
     features: Features
 
@@ -71,6 +84,15 @@ class Staged:
     @cached_property
     def forced_cost(self) -> float:
         return float(self.design.cost[0] @ self.least)
+
+    @cached_property
+    def dearest_column(self) -> float:
+        return max(float((each.cost * each.upper).max(initial=0.0)) for each in (self.design, self.blocks))
+
+    @property
+    def is_widely_spread(self) -> bool:
+        """Whether a unit, or a whole demand, could hide in an engine's tolerances."""
+        return bool(self.blocks.upper.max(initial=0.0) > 1e6 * self.least_demand)
 
     def bounds(self, block: int, decisions: Floats) -> tuple[Floats, Floats]:
         """Of the block's columns, under this design."""
@@ -86,7 +108,8 @@ class Staged:
 
     def holds(self, block: int, values: Floats) -> bool:
         """Whether values that are within their bounds keep the block's rows."""
-        return keeps_rows(self.blocks, block, values, 1e-2 * _TOLERANCE * self.least_demand)
+        most = np.where(self.blocks.row_kind == RULE, np.inf, _MOST_MISSED * self.least_demand)
+        return keeps_rows(self.blocks, block, values, 1e-2 * _TOLERANCE * self.least_demand, most)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,10 +140,11 @@ def of_block(array: np.ndarray, block: int) -> np.ndarray:
     return array[min(block, len(array) - 1)]
 
 
-def keeps_rows(blocks: Blocks, block: int, values: Floats, dust: float) -> bool:
+def keeps_rows(blocks: Blocks, block: int, values: Floats, dust: float, most: Floats | float = np.inf) -> bool:
     terms = of_block(blocks.value, block) * values[blocks.column]
     count = blocks.row_lower.shape[1]
     total = sum_by(blocks.row, terms, count)
-    slack = _TOLERANCE * sum_by(blocks.row, abs(terms), count) + dust
+    size = sum_by(blocks.row, abs(terms), count)
+    slack = np.minimum(_TOLERANCE * size, np.maximum(most, _ROUNDING * size)) + dust
     is_enough = total + slack >= of_block(blocks.row_lower, block)
     return bool(is_enough.all() and (total - slack <= of_block(blocks.row_upper, block)).all())

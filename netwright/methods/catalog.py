@@ -75,7 +75,7 @@ _LISTED = [
         "every valid instance",
         Scope(PLAIN | PLANNING),
         AutoParameters,
-        staged="netwright.methods.auto.staged",
+        staged="netwright.methods.auto.search",
     ),
     Algorithm(
         "branch_and_price",

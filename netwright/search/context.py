@@ -119,21 +119,25 @@ class Context(Generic[Form, Answer]):
         return attempt
 
     def relaxed(
-        self, relaxation: Problem, *, threads: int = 1, translate: Way | None = None, forward: Way | None = None
-    ) -> "Context":
+        self,
+        relaxation: Form,
+        *,
+        threads: int = 1,
+        translate: Callable[[Answer], Answer | None] | None = None,
+        forward: Way | None = None,
+    ) -> Self:
         """A child for a problem with more designs. It keeps its own incumbent, and its bounds count here.
 
         With `translate`, each of its incumbents is offered here too, and it writes to these statistics. With a
         way `forward`, the problem is a step's, and has the same optimum.
         """
-        child: Context[Any, Any] = self.child(threads=threads)
-        parent: Context[Any, Any] = self
+        child = self.child(threads=threads)
         child.problem, child._best, child._bound = relaxation, _Best(relaxation), relaxation.forced_cost
         child.debug = self.debug and self.debug.carried(relaxation, forward)
         if translate is None:
             child.statistics = {}
         else:
-            child._best.on_replace = lambda design: parent.offer(translate(design))
+            child._best.on_replace = lambda design: self.offer(translate(design))
         return child
 
     @property

@@ -16,7 +16,7 @@ from netwright.presolve.step import Way
 class DebugSolution(Protocol):
     ceiling: float  # its cost, with room for rounding
 
-    def carried(self, problem: Problem, forward: Way | None) -> "DebugSolution":
+    def carried(self, problem: Any, forward: Way | None) -> "DebugSolution":
         """For the problem that a step leads to, or with no way `forward`, for a relaxation."""
 
     def check(self, subject: Any, *details: Any) -> None:

@@ -14,21 +14,24 @@ from types import ModuleType
 
 from numba.core.errors import NumbaError
 
+from netwright.core.staged import Staged
 from netwright.methods.auto.parameters import AutoParameters
 from netwright.methods.auto.stand_in import with_stand_in
 from netwright.methods.auto.structure import SIMPLIFICATIONS, choose, tiered_form
 from netwright.methods.catalog import ALGORITHMS
 from netwright.model.progress import is_proved, relative_gap
 from netwright.presolve.one_flow import as_supplies
-from netwright.search.context import Context
+from netwright.search.context import AnyContext, Context, StagedContext
 from netwright.search.transformed import through
 
 # Set by the tests, and so inherited by their processes: a method that fails, or gives up, is then an error.
 STRICT = "NETWRIGHT_STRICT"
+# A smaller model mostly takes `mip` a moment, and spares a new user the wait for the engine to compile.
+_FEW_STAGED_COLUMNS = 4000
 
 
-def run(context: Context, parameters: AutoParameters) -> None:
-    _surviving(context, _run_helped, parameters)
+def run(context: AnyContext, parameters: AutoParameters) -> None:
+    _surviving(context, _run_staged if isinstance(context.problem, Staged) else _run_helped, parameters)
     is_settled = context.incumbent and is_proved(relative_gap(context.objective, context.lower_bound), context.gap)
     if not is_settled and not context.should_stop() and context.statistics.get("chosen") != "mip":
         # The method failed, or floating point kept it from a proof. `mip` judges doubtful designs exactly.
@@ -39,7 +42,9 @@ def run(context: Context, parameters: AutoParameters) -> None:
             _surviving(context, _run_mip, parameters)
 
 
-def _surviving(context: Context, method: Callable[[Context, AutoParameters], None], parameters: AutoParameters) -> None:
+def _surviving(
+    context: AnyContext, method: Callable[[AnyContext, AutoParameters], None], parameters: AutoParameters
+) -> None:
     """Every design was checked as it came, and every bound raised before the failure, so both are kept."""
     own = context.child(threads=context.threads)  # a failing thread aborts this one only
     own.rng = context.rng
@@ -98,6 +103,17 @@ def _run_chosen(context: Context, parameters: AutoParameters) -> None:
     method(context, ALGORITHMS[name].parameters(**parameters.chosen_engine()))
 
 
-def _run_mip(context: Context, parameters: AutoParameters) -> None:
+def _run_staged(context: StagedContext, parameters: AutoParameters) -> None:
+    from netwright.engine.staged.search import search  # most solves do without it
+
+    problem = context.problem
+    is_small = problem.block_count * len(problem.blocks.is_whole) <= _FEW_STAGED_COLUMNS
+    reason = "the design is decided first, and each plan is routed on it"
+    reason += "; the model is small, so mip tries first" * is_small
+    context.statistics |= {"chosen": "modules", "choice": f"Chose modules: {reason}."}
+    search(context, is_mip_first=is_small)
+
+
+def _run_mip(context: AnyContext, parameters: AutoParameters) -> None:
     mip = ALGORITHMS["mip"]
-    mip.load()(context, mip.parameters(**parameters.chosen_engine()))
+    mip.load_for(context.problem.features)(context, mip.parameters(**parameters.chosen_engine()))

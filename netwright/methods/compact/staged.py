@@ -91,7 +91,7 @@ def solve_scaled(engine: LpEngine, mip: Mip, limit: Limit, settings: MipSettings
         return MipResult(Status.OPTIMAL, 0.0, mip.cost) if is_met else MipResult(Status.INFEASIBLE, np.inf)
     unit = np.ones(len(mip.cost))
     amounts = mip.upper[~mip.integer & (mip.upper > 0)]
-    if not _LEAST_AMOUNT <= amounts.min(initial=1.0) <= amounts.max(initial=1.0) <= _MOST_AMOUNT:
+    if amounts.min(initial=1.0) < _LEAST_AMOUNT or (mip.integer.any() and amounts.max(initial=1.0) > _MOST_AMOUNT):
         unit = np.where(~mip.integer & (mip.upper > 0), 100 / np.maximum(mip.upper, 1e-300), 1.0)
         mip = in_units(mip, unit)
     scale = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 0 else 1.0
@@ -144,6 +144,8 @@ class _WholeModel:
         mip = replace(self._mip, lower=self._mip.lower.copy(), upper=self._mip.upper.copy())
         for column, least, most in node.decisions:
             mip.lower[column], mip.upper[column] = least, most
+        if node.depth and (mip.lower == mip.upper)[mip.integer].all():
+            mip = replace(mip, integer=np.zeros_like(mip.integer))  # so that it is solved in its own units
         settings = MipSettings(
             gap=0.99 * context.gap,
             seed=self._seed,
@@ -166,12 +168,12 @@ class _WholeModel:
             return outcome
         if context.objective < 1e-3 * typical:
             return self.solve(node)  # the scale was far off, so the bound is too coarse to keep
-        distance = abs(result.values - np.round(result.values)) * (mip.integer & (mip.lower < mip.upper))
-        if distance.any():
-            column = int(distance.argmax())
-            split = np.floor(result.values[column]).clip(mip.lower[column], mip.upper[column] - 1)
-            boxes = (column, mip.lower[column], split), (column, split + 1, mip.upper[column])
-            outcome.children = [node.child(decision=box) for box in boxes]
+        free = np.flatnonzero(mip.integer & (mip.lower < mip.upper))
+        if len(free):
+            column = free[abs(result.values - result.values.round())[free].argmax()]
+            at = result.values[column].round()
+            boxes = (mip.lower[column], at - 1), (at + 1, mip.upper[column]), (at, at)
+            outcome.children = [node.child(decision=(column, least, most)) for least, most in boxes if least <= most]
         return outcome
 
     def probe(self, child: Node) -> Outcome:

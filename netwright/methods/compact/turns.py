@@ -1,13 +1,16 @@
 """The compact model as a runner in a race. The engine has a thread of its own, which runs only during its turns."""
 
 import threading
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from netwright.core.problem import Problem
 from netwright.methods.compact.parameters import MipParameters
 from netwright.methods.compact.search import solve_model
-from netwright.search.context import Context
+from netwright.numerics.lp.interface import Pace
+from netwright.search.context import AnyContext
 from netwright.search.work import MILLISECOND
 
 _TURN = 50 * MILLISECOND
@@ -28,7 +31,8 @@ def likely_columns(problem: Problem) -> int:
 
 
 class MipTurns:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: AnyContext, solve: Callable[[Any, MipParameters, Pace], None] = solve_model) -> None:
+        self._solve = solve
         self._context = context.child()
         self._thread = threading.Thread(target=self._run, name="netwright-search", daemon=True)
         self._changed, self._is_in_turn = threading.Condition(), threading.Lock()
@@ -69,7 +73,7 @@ class MipTurns:
 
     def _run(self) -> None:
         try:
-            solve_model(self._context, MipParameters(), self._wait_after)
+            self._solve(self._context, MipParameters(), self._wait_after)
         except MemoryError:
             pass
         except BaseException as error:

@@ -110,6 +110,11 @@ class CutLp:
             if (where >= 0).all():  # else the pool has forgotten one, or it is another thread's
                 self._lp.set_basis(basis.columns, np.append(basis.equations, ~is_tight[self._active]))
 
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        """Of every column, within those of the model."""
+        changed = np.flatnonzero((lower != self._lp.lower) | (upper != self._lp.upper))
+        self._lp.set_column_bounds(changed, lower[changed], upper[changed])
+
     def basis(self) -> Basis | None:
         basis, equations = self._lp.basis(), self._equations
         if basis is None or len(self._own.lower):

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.network import matches
+from netwright.core.staged import BALANCE, KNAPSACK, LOAD, PASSING
 from netwright.presolve.layers.builder import NONE, BlockBuilder, summed
 from netwright.presolve.layers.choices import add_choices
 from netwright.presolve.layers.flows import START, WAIT, FlowNetwork
@@ -71,7 +72,7 @@ class BlockModel:
     def _add_edges(self) -> None:
         layered, edges, network, builder = self._layered, self._edges, self._network, self.builder
         self._wanted = summed(network.wants.state, network.wants.amount, network.state_count)
-        goes_on = np.zeros(network.state_count, bool)
+        self._goes_on = goes_on = np.zeros(network.state_count, bool)
         goes_on[np.append(edges.tail[edges.tail >= 0], network.need_state)] = True
         most = network.flows.most[:, edges.period, edges.flow]
         most = np.where(goes_on[edges.head], most, self._wanted[:, edges.head])
@@ -146,7 +147,11 @@ class BlockModel:
         edges, wants, builder = self._edges, self._network.wants, self.builder
         wanted = self._wanted[:, ~self._is_fed]
         self.balance = np.full(len(self._is_fed) + 1, NONE)
-        self.balance[:-1][~self._is_fed] = builder.add_rows(wanted.shape[1], wanted, wanted)
+        is_passing = self._goes_on & (not self._network.is_on_arcs)
+        is_passing |= np.bincount(edges.head[edges.step != START], minlength=len(is_passing)) == 0
+        is_passing[wants.state] = False
+        kind = np.where(is_passing, PASSING, BALANCE)[~self._is_fed]
+        self.balance[:-1][~self._is_fed] = builder.add_rows(wanted.shape[1], wanted, wanted, kind)
         builder.add_entries(self.balance[edges.head], self.column, self.amount)
         builder.add_entries(self.balance[edges.tail], self.column, -self.amount)
         price = self._layered.demands.rejection_cost
@@ -167,24 +172,33 @@ class BlockModel:
         part = np.append(np.arange(parts), duplex)
         is_back = (edges.step >= base.arc_count) & np.isin(self._arc, duplex)
         visited = np.where(edges.step == WAIT, NONE, edges.node)
-        lanes = visited, np.where(is_back, parts + np.searchsorted(duplex, self._arc), self._arc)
+        # Where all that arrives also leaves, that is counted instead: it is the deliveries that are tied to the site.
+        is_passed = layered.nodes.storage_capacity == 0
+        is_passed[np.append(layered.demands.destination, layered.supplies.node[layered.supplies.recipe_source])] = False
+        is_delivering = np.zeros(len(part), bool)
+        is_delivering[self._left[(edges.step >= 0) & ~self._goes_on[edges.head]]] = True
+        is_depot = is_passed & is_delivering[: base.node_count] & (not self._network.is_on_arcs)
+        kind = np.where((part >= base.node_count) & self._network.is_on_arcs, KNAPSACK, LOAD)
+        kind[: base.node_count][is_depot] = KNAPSACK
+        entering, leaving = np.where(is_depot[visited], NONE, visited), np.where(is_depot[self._left], self._left, NONE)
+        lanes = entering, leaving, np.where(is_back, parts + np.searchsorted(duplex, self._arc), self._arc)
         has_sizes = np.isin(part, sizes.part)
         has_modules = np.isin(part, base.node_count + modules.arc)
         is_bounded = (self._capacity < self._total).any(axis=(0, 1), where=self._works) | (layered.parts.min_flow > 0)
         is_switched = (layered.choices.is_decided & (layered.choices.least < self._most).any(axis=0))[part]
 
         plain = np.flatnonzero(~has_sizes & (is_bounded[part] | (is_switched & ~has_modules)))
-        rows = self._add_sums(plain, *lanes)
+        rows = self._add_sums(plain, *lanes, kind=kind[plain])
         room = self._add_room("load", rows, self._capacity[..., part[plain]], part[plain])
         self._add_minimums(room, layered.parts.min_flow[part[plain]], part[plain])
-        # The part and the room of each plain lane, by period.
-        self.lanes = part[plain], room
 
         sized = np.flatnonzero(has_sizes)
         lane, size = matches(part[sized], sizes.part)
         upper = np.minimum(self._capacity[..., sizes.part[size]], sizes.capacity[size])
         cost = sizes.unit_cost[size] * layered.by_block(layered.price_factor)
-        room = self._add_room("load", self._add_sums(sized, *lanes)[:, lane], upper, layered.size_choices[size], cost)
+        room = self._add_room(
+            "load", self._add_sums(sized, *lanes, kind=kind[sized])[:, lane], upper, layered.size_choices[size], cost
+        )
         least = np.maximum(sizes.min_flow, layered.parts.min_flow[sizes.part])
         self._add_minimums(room, least[size], layered.size_choices[size])
 
@@ -218,10 +232,9 @@ class BlockModel:
         rows = self._add_sums(np.arange(len(supplies.node)), edges.source)
         # span × sources: what each gives
         self.drawn = self._add_room("supply", rows, upper, supplies.node, layered.by_block(supplies.unit_cost))
-        amount = np.tile(supplies.recipe_amount, layered.span)
-        self.builder.add_entries(
-            self.balance[self._network.need_state], self.drawn[:, supplies.recipe_source].ravel(), -amount
-        )
+        edge, entry = matches(edges.source, supplies.recipe_source)
+        rows = self.balance[self._network.need_state.reshape(layered.span, -1)[edges.period[edge], entry]]
+        self.builder.add_entries(rows, self.column[edge], -supplies.recipe_amount[entry] * self.amount[:, edge])
 
     def _add_rules(self, is_rule: Flags) -> None:
         layered, rules, edges, builder = self._layered, self._layered.rules, self._edges, self.builder
@@ -251,9 +264,10 @@ class BlockModel:
         time = layered.base.arcs.transit_time[self._arc[is_timed] - layered.base.node_count]
         self.builder.add_entries(rows[edges.flow[is_timed]], self.column[is_timed], time)
 
-    def _add_sums(self, groups: Ints, *memberships: Ints) -> Ints:
+    def _add_sums(self, groups: Ints, *memberships: Ints, kind: ArrayLike = LOAD) -> Ints:
         """For each period and group, a row that adds up its edges. Each membership gives every edge's group."""
-        rows = self.builder.add_rows(self._layered.span * len(groups), 0.0, 0.0).reshape(self._layered.span, -1)
+        kinds = np.broadcast_to(kind, (self._layered.span, len(groups)))
+        rows = self.builder.add_rows(kinds.size, 0.0, 0.0, kinds.ravel()).reshape(kinds.shape)
         for group in memberships:
             edge, member = matches(group, groups)
             self.builder.add_entries(rows[self._edges.period[edge], member], self.column[edge], self.amount[:, edge])

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.network import starts
-from netwright.core.staged import Blocks, Ties
+from netwright.core.staged import RULE, Blocks, Ties
 
 NONE = -1
 
@@ -32,9 +32,11 @@ class BlockBuilder:
         self.add_costs(columns, cost)
         return columns
 
-    def add_rows(self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
+    def add_rows(
+        self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, kind: ArrayLike = RULE
+    ) -> Ints:
         self.row_count += count
-        self._rows.append((_figure(lower, count), _figure(upper, count)))
+        self._rows.append((_figure(lower, count), _figure(upper, count), _figure(kind, count)))
         return self.row_count - count + np.arange(count)
 
     def add_costs(self, columns: Ints, cost: ArrayLike) -> None:
@@ -57,7 +59,7 @@ class BlockBuilder:
 
     def build(self) -> tuple[Blocks, Ties]:
         upper, is_whole = _joined(self._columns)
-        row_lower, row_upper = _joined(self._rows)
+        row_lower, row_upper, kind = _joined(self._rows)
         paying, costs = _joined(self._costs)
         row, column, value = _joined(self._entries)
         pairs, pair = np.unique(column[0] * self.row_count + row[0], return_inverse=True)
@@ -68,6 +70,7 @@ class BlockBuilder:
             is_whole=is_whole[0] > 0,
             row_lower=row_lower,
             row_upper=row_upper,
+            row_kind=kind[0].astype(np.int64),
             start=starts(np.bincount(column, minlength=self.column_count)),
             row=row,
             column=column,
@@ -96,6 +99,7 @@ def without_idle(blocks: Blocks, ties: Ties) -> tuple[Blocks, Ties, Flags, Flags
         is_whole=blocks.is_whole[is_kept],
         row_lower=_taken(blocks.row_lower, is_row),
         row_upper=_taken(blocks.row_upper, is_row),
+        row_kind=blocks.row_kind[is_row],
         start=starts(np.bincount(column, minlength=int(is_kept.sum()))),
         row=(np.cumsum(is_row) - 1)[blocks.row[is_entry]],
         column=column,

@@ -59,6 +59,7 @@ class FlowNetwork(NamedTuple):
     need_state: Ints  # for each entry of a recipe, period by period
     edges: Edges
     state_count: int
+    is_on_arcs: bool  # whether most of what is decided is arcs, rather than sites
 
 
 def flow_network(layered: Layered) -> FlowNetwork:
@@ -79,7 +80,7 @@ def flow_network(layered: Layered) -> FlowNetwork:
     need_state = (end_state[len(flow_of_want) :] + first[:, None]).ravel()
     amount = layered.by_block(demands.amount)
     wants = Wants(want_state, amount.reshape(len(amount), len(want_state)))
-    return FlowNetwork(flows, wants, need_state, edges, len(states) * span)
+    return FlowNetwork(flows, wants, need_state, edges, len(states) * span, _is_on_arcs(layered))
 
 
 def _flows(layered: Layered) -> tuple[Flows, Ints, Ints]:
@@ -107,14 +108,17 @@ def _flows(layered: Layered) -> tuple[Flows, Ints, Ints]:
     return flows, flow_of_want, len(member) + flow_of_need
 
 
+def _is_on_arcs(layered: Layered) -> bool:
+    base, choices = layered.base, layered.choices
+    is_free = choices.is_decided & (choices.least < choices.most).any(axis=0)
+    return bool(3 * (is_free[base.node_count : layered.part_count] | base.modules.on_arc).sum() > base.arc_count)
+
+
 def _are_apart(layered: Layered) -> bool:
     base = layered.base
-    pairs = len(layered.demands.origin) * len(base.graph.arc)
-    if 3 * base.modules.on_arc.sum() > base.arc_count:
-        return pairs <= Settings.most_pairs_on_modules
-    choices = layered.choices
-    is_free = (choices.is_decided & (choices.least < choices.most).any(axis=0))[base.node_count : layered.part_count]
-    return bool(3 * is_free.sum() > base.arc_count) and pairs * layered.span <= Settings.most_pairs_on_arcs
+    has_modules = 3 * base.modules.on_arc.sum() > base.arc_count
+    most = Settings.most_pairs_on_modules if has_modules else Settings.most_pairs_on_arcs
+    return _is_on_arcs(layered) and len(layered.demands.origin) * len(base.graph.arc) * layered.span <= most
 
 
 def _pools(layered: Layered) -> Ints:

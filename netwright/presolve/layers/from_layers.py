@@ -213,7 +213,7 @@ class _Names:
         use = np.fmax.reduce(np.where(accounts.is_open, self._use, np.nan))
         fields = self._open(is_open, weight @ accounts.load, use, accounts.chosen.max(axis=0))
         if self._periods:
-            by_period = accounts.is_open.reshape(-1, len(self._periods), len(is_open)).any(axis=0)[:, is_open]
+            by_period = accounts.is_open.reshape(-1, len(self._periods), len(is_open)).max(axis=0)[:, is_open]
             for entry, flags in zip(fields["open_sites"] + fields["open_arcs"], by_period.T.tolist(), strict=True):
                 entry.periods = list(compress(self._periods, flags))
         return fields | {"measures": self._measures(weight @ accounts.measures)}

@@ -35,18 +35,35 @@ class Staging:
         design = builder.build()[0]
         least = np.zeros(builder.column_count)
         least[self.decision[self.decision >= 0]] = choices.least[self.decision >= 0]
+        part = np.full(builder.column_count, NONE)
+        part[self.decision[self.decision >= 0]] = choices.part[np.nonzero(self.decision >= 0)[1]]
+        paying = [np.nonzero(cost)[1] for cost in (layered.parts.opening_cost, layered.parts.closing_cost)]
+        part[part == NONE] = np.concatenate(paying)
+        entry_cost = np.zeros(builder.column_count + 1)
+        entry_cost[self.decision[:, : layered.part_count]] = layered.parts.opening_cost * ~layered.parts.existing
         self.model = BlockModel(searched, self.network, self.decision[: layered.span], is_local, is_routed)
         blocks, ties, self.is_kept, self.is_kept_row = without_idle(*self.model.builder.build())
+        edges = self.network.edges
+        node, flow = np.full((2, len(blocks.row_kind) + 1), NONE)
+        rows = self.kept_rows(self.model.balance[edges.head])
+        node[rows], flow[rows] = edges.node, edges.flow
         first_period = np.arange(layered.block_count) * layered.span % len(layered.weight)
         weight = np.repeat(layered.probability, len(layered.weight) // layered.span)
         amount = layered.demands.amount
         self.problem = Staged(
             design=design,
             least=least,
+            entry_cost=entry_cost[:-1],
+            part=part,
             blocks=blocks,
             ties=ties,
             weight=weight * layered.weight[first_period] if layered.span == 1 else weight,
             offset=first_period * np.count_nonzero(self.decision[0] >= 0),
+            state_node=node[:-1],
+            state_flow=flow[:-1],
+            is_on_arcs=self.network.is_on_arcs,
+            node_count=layered.base.node_count,
+            span=layered.span,
             least_demand=float(amount[amount > 0].min(initial=1.0)),
             features=features,
         )

@@ -1,0 +1,128 @@
+"""Search with groups of cases replaced by their means, and split the groups that mislead (Song and Luedtke).
+
+Where cases differ only in bounds, such as demands and capacities, the mean of their routings is a routing of the mean
+case. So the averaged problem is a relaxation, and its bound holds. Each of its designs is routed in every real case.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from netwright.core.arrays import Floats, Ints
+from netwright.core.paths import sum_by
+from netwright.core.staged import Staged, StagedDesign
+from netwright.engine.staged.designs import Designer
+from netwright.engine.staged.routing import Cuts
+from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE
+from netwright.search.context import StagedContext
+
+
+class Settings:
+    least_cases = 8
+    error_share = 0.5  # groups are split once a design's error is this share of the averaged problem's gap
+    growth = 0.4  # the share of the groups that are split at once
+
+
+def search_averaged(context: StagedContext, search: Callable[[StagedContext], None]) -> None:
+    problem = context.problem
+    blocks = problem.blocks
+    is_alike = len(blocks.cost) == len(blocks.value) == 1 and not blocks.is_whole.any()
+    # A case that costs nothing stays by itself.
+    keys = np.where(problem.weight > 0, -1 - problem.offset, np.arange(problem.block_count))
+    group = np.unique(keys, return_inverse=True)[1]
+    if is_alike and problem.block_count - group.max() >= Settings.least_cases:
+        designer = Designer(problem)
+        while 2 * group.max() < problem.block_count and not context.should_stop():
+            attempt = _Attempt(context, designer, group)
+            search(attempt.context)
+            if attempt.finer is None:
+                break
+            group = attempt.finer
+    if not context.should_stop():
+        search(context)
+
+
+class _Attempt:
+    """A search on one grouping. It is stopped once `finer` is known to be needed."""
+
+    def __init__(self, context: StagedContext, designer: Designer, group: Ints) -> None:
+        self._parent = context
+        self._designer = designer
+        self._group = group
+        self._last: tuple[Floats, Cuts, float] | None = None
+        self._split = False
+        problem = averaged(context.problem, group)
+        self.context = context.relaxed(problem, threads=context.threads, translate=self._route_all)
+        if context.incumbent is not None:
+            values = _means(context.problem, group, context.incumbent.values)
+            self.context.offer(StagedDesign(context.incumbent.decisions, values))
+        tick = self.context.on_tick
+
+        def look() -> None:
+            tick()
+            if self._last is not None and self._last[2] > Settings.error_share * (
+                self.context.objective - self.context.lower_bound
+            ):
+                self.context.abort()
+
+        self.context.on_tick = look
+
+    @property
+    def finer(self) -> Ints | None:
+        if self._last is None:
+            return None
+        group, cuts = self._group, self._last[1]
+        weight = self._parent.problem.weight
+        is_unfit = cuts.outcome == INFEASIBLE
+        slope = np.where(is_unfit[:, None], 0.0, cuts.slope)
+        # A block that does not fit is farther from its group than any other.
+        place = np.column_stack(
+            [
+                slope,
+                is_unfit
+                * 1e3
+                * (abs(slope).max(initial=0.0) + 1)
+                * cuts.value
+                / max(cuts.value[is_unfit].max(initial=0.0), 1e-300),
+            ]
+        )
+        centre = _means(self._parent.problem, group, place)[group]
+        distance = abs(place - centre).sum(axis=1)
+        spread = np.bincount(group, distance * weight)
+        finer = group.copy()
+        for split in np.argsort(-spread)[: 1 + int(Settings.growth * len(spread))]:
+            members = np.flatnonzero(group == split)
+            if spread[split] > 0 and len(members) > 1:
+                seed = place[members[distance[members].argmax()]]
+                finer[members[abs(place[members] - seed).sum(axis=1) < distance[members]]] = finer.max() + 1
+        finer = np.unique(finer, return_inverse=True)[1]
+        return finer if finer.max() > group.max() else None
+
+    def _route_all(self, design: StagedDesign) -> None:
+        cuts = self._designer.offer(self._parent, design.decisions, patience=len(self._group))
+        if not self._parent.should_stop():
+            error = self._designer.cost(design.decisions, cuts) - design.cost(self.context.problem)
+            self._last = design.decisions, cuts, error
+
+
+def averaged(problem: Staged, group: Ints) -> Staged:
+    blocks = problem.blocks
+    first = np.unique(group, return_index=True)[1]
+    means = blocks._replace(
+        upper=_means(problem, group, blocks.upper),
+        row_lower=_means(problem, group, blocks.row_lower),
+        row_upper=_means(problem, group, blocks.row_upper),
+    )
+    return replace(
+        problem, blocks=means, weight=sum_by(group, problem.weight, len(first)), offset=problem.offset[first]
+    )
+
+
+def _means(problem: Staged, group: Ints, array: Floats) -> Floats:
+    if len(array) == 1:
+        return array
+    weight = np.where(problem.weight > 0, problem.weight, 1.0)
+    total = np.zeros((group.max() + 1, array.shape[1]))
+    np.add.at(total, group, array * (weight / np.bincount(group, weight)[group])[:, None])
+    return total

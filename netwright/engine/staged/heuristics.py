@@ -1,0 +1,142 @@
+"""Designs from dives, and from small trees around the incumbent."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from netwright.core.staged import Staged
+from netwright.engine.staged.boxes import Bound, Bounder, Box, Effort, fractions
+from netwright.engine.staged.nodes import BoxRelaxation, root_node
+from netwright.methods.compact import staged as compact
+from netwright.methods.compact.parameters import MipParameters
+from netwright.search.branching import ReliabilityBranching
+from netwright.search.context import StagedContext
+from netwright.search.tree import Tree
+from netwright.search.work import SECOND
+
+
+class Settings:
+    fixed_at_once = 0.12  # of the fractional decisions, in a dive
+    failures = 8  # after which a dive gives up
+    nodes = 30  # of a small tree
+    most_fitted_columns = 150_000
+    fitting_work = 8 * SECOND
+    fitting_gap = 0.03  # of the present gap
+    first_parts = 6.0  # that it may change
+
+
+def without_minimums(problem: Staged, box: Box) -> Box:
+    """Rounding up is safe only where more is never worse. So this closes what it can of those that ask for flow."""
+    ties, blocks = problem.ties, problem.blocks
+    is_asking = np.zeros(len(blocks.is_whole), bool)
+    is_asking[blocks.column[(blocks.value.min(axis=0) < 0) & np.isinf(blocks.row_upper[0][blocks.row])]] = True
+    asking = np.unique(problem.offset)[:, None] + ties.decision[ties.is_copy & is_asking[ties.column]]
+    return box.fixing(np.isin(np.arange(len(box.lower)), asking), box.lower) if asking.size else box
+
+
+def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise: float = 0.0) -> None:
+    """Round up those with the largest fractions, a few at a time. After a failure, one at a time, and then down."""
+    is_whole = context.problem.design.is_whole
+    share, failures = Settings.fixed_at_once, 0
+    while bound.point is not None and failures < Settings.failures:
+        point, warm = bound.point, bound.warm
+        box = bound.narrowed(box, context.cutoff, is_whole)
+        fraction = fractions(point, is_whole, bounder.nearly_whole) * (box.lower < box.upper)
+        if not fraction.any():
+            is_missed = bounder.bound(context, box.fixing(is_whole, point.round()), warm, Effort.DIVE).value == np.inf
+            failures += 1
+            bound = bounder.bound(context, box, warm, Effort.DIVE) if is_missed else Bound(np.inf)
+            continue
+        order = np.argsort(-fraction * (1 + noise * context.rng.random(len(fraction))), kind="stable")
+        count = max(int(share * np.count_nonzero(fraction)), int(np.count_nonzero(fraction > 0.85)) * (not failures), 1)
+        raised = np.where(
+            fraction > 0,
+            box.lower,
+            np.maximum(box.lower, np.floor(point + bounder.nearly_whole) * is_whole),
+        )
+        tries = [(order[:count], True)] * (count > 1) + [(order[:1], True), (order[:1], False)]
+        for chosen, is_up in tries:
+            trial = Box(np.minimum(raised, box.upper) if len(chosen) > 1 else box.lower.copy(), box.upper.copy())
+            trial[0 if is_up else 1][chosen] = np.floor(point[chosen]) + is_up
+            bound = bounder.bound(context, trial, warm, Effort.DIVE)
+            if bound.point is not None:
+                break
+            share /= 2
+            failures += 1
+        box = trial
+
+
+class Fitting:
+    """Keeps the incumbent's sites, and leaves its arcs and the blocks' whole numbers to the compact model.
+
+    Prices say little about minimums, trucks and single sources, whereas with the sites fixed that model is easy.
+    """
+
+    def __init__(self, context: StagedContext) -> None:
+        problem = context.problem
+        self.work = 0.0
+        self._context = context
+        self._is_site = problem.design.is_whole & (problem.part < problem.node_count)
+        is_wanted = problem.blocks.is_whole.any() or (problem.design.is_whole & ~self._is_site).any()
+        is_small = problem.block_count * len(problem.blocks.is_whole) <= Settings.most_fitted_columns
+        self._applies = bool(is_wanted and is_small and self._is_site.any())
+        self._tried: set[bytes] = set()
+
+    def has_work(self) -> bool:
+        incumbent = self._context.incumbent
+        return (
+            self._applies and incumbent is not None and incumbent.decisions[self._is_site].tobytes() not in self._tried
+        )
+
+    def fit(self) -> None:
+        context, problem = self._context, self._context.problem
+        assert context.incumbent is not None
+        sites = context.incumbent.decisions
+        self._tried.add(sites[self._is_site].tobytes())
+        box = Box(problem.least, problem.design.upper[0]).fixing(self._is_site, sites)
+        own = context.child(
+            restricted=replace(problem, least=box.lower, design=problem.design._replace(upper=box.upper[None]))
+        )
+        own.gap = max(
+            context.gap / 2, Settings.fitting_gap * (context.objective - context.lower_bound) / context.objective
+        )
+        end = self.work + Settings.fitting_work
+
+        def goes_on(work: float) -> bool:
+            self.work += work / 4  # most of the model is closed
+            return self.work < end
+
+        self.work += 0.3 * SECOND
+        compact.run(own, MipParameters(strong=False), goes_on)
+
+
+class Neighbourhoods:
+    """Frees a few parts in all periods, chiefly those on which a relaxation differs from the incumbent."""
+
+    def __init__(self, context: StagedContext, bounder: Bounder, branching: ReliabilityBranching) -> None:
+        self._context = context
+        self._bounder = bounder
+        self._branching = branching
+        self._parts, self._part = np.unique(context.problem.part, return_inverse=True)
+        self._size = Settings.first_parts
+
+    def search(self, guide: Bound) -> None:
+        context, problem = self._context, self._context.problem
+        assert context.incumbent is not None and guide.point is not None
+        incumbent, is_whole = context.incumbent.decisions, problem.design.is_whole
+        difference = np.zeros(len(self._parts))
+        np.maximum.at(difference, self._part, abs(guide.point - incumbent).clip(max=1.0) * is_whole)
+        is_open = np.bincount(self._part, incumbent * is_whole) > 0
+        is_free = np.zeros(len(self._parts), bool)
+        for side in (is_open, ~is_open):
+            count = min(int(self._size / 2 + context.rng.random()), int(side.sum()))
+            if count:
+                chance = (difference + 0.2 * difference[side].mean() + 1e-3) * side
+                is_free[context.rng.choice(len(chance), count, replace=False, p=chance / chance.sum())] = True
+        box = Box(problem.least, problem.design.upper[0]).fixing(~is_free[self._part] & is_whole, incumbent)
+        own = context.child(restricted=problem)
+        tree = Tree(own, root_node(box, guide), self._branching.without_probes(), plunge=0.8)
+        tree.work(BoxRelaxation(own, self._bounder, Effort.DIVE), Settings.nodes)
+        self._size = float(
+            np.clip(self._size * (1.15 if tree.is_exhausted or own.is_closed else 0.9), 2, 2 * len(is_free))
+        )

@@ -1,0 +1,141 @@
+"""The master of Benders's decomposition: the design, and an estimate of what routing costs in each bundle of blocks.
+
+minimise    c y + Σ_g θ_g
+subject to  the design's own rows
+            θ_g ≥ Σ_{b in g} w_b (constant_b + slope_b · y)      from the duals of its blocks
+            0 ≥ constant_b + slope_b · y                         from a block that does not fit
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from netwright.core.arrays import Floats, Ints
+from netwright.core.paths import sum_by
+from netwright.core.staged import Staged
+from netwright.engine.staged.boxes import Box
+from netwright.engine.staged.routing import Cuts
+from netwright.numerics.lp.cut_lp import Basis, CutLp, LpModel, LpPoint
+from netwright.numerics.lp.rows import NO_ROWS, Rows
+from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE, OPTIMAL
+from netwright.search.context import AnyContext
+
+
+class Settings:
+    most_bundles = 32
+    least_violation = 1e-7  # of a row whose largest coefficient is 1
+
+
+@dataclass(frozen=True, eq=False)
+class _Model(LpModel):
+    crowding = math.inf
+    is_widely_spread = False
+
+
+class Master:
+    def __init__(self, problem: Staged, typical_cost: float) -> None:
+        self._problem = problem
+        self.count = len(problem.least)
+        self._bundle = _bundles(problem)
+        bundles = int(self._bundle.max(initial=-1)) + 1
+        self._unit = typical_cost / max(bundles, 1)
+        paying = self._bundle >= 0
+        dearest = problem.weight * (problem.blocks.cost * problem.blocks.upper).sum(axis=1)
+        self._most = np.bincount(self._bundle[paying], dearest[paying], bundles) / self._unit + 1
+        self._least = np.zeros(bundles)
+        cost_unit = typical_cost / 100
+        self.cost = np.append(problem.design.cost[0], np.full(bundles, self._unit))
+        upper = np.append(problem.design.upper[0], self._most)
+        equations, rows = _design_rows(problem)
+        self.lp = CutLp(
+            _Model(cost_unit, 0.0, self.cost / cost_unit, upper, equations, rows, NO_ROWS), None, NO_ROWS, NO_ROWS
+        )
+        self._lp_work = 0.0
+        self.work = 0.0
+
+    def restrict(self, box: Box, objective: float, basis: Basis | None = None) -> None:
+        """No estimate passes the `objective` in a better design."""
+        self.lp.restrict(np.empty(0, np.int8), (), basis)
+        most = np.minimum(self._most, 2 * objective / self._unit + 1)
+        self.lp.set_bounds(np.append(box.lower, np.zeros(len(most))), np.append(box.upper, most))
+
+    def solve(self, context: AnyContext, target: float) -> LpPoint:
+        """With every row of the pool that it would violate."""
+        while True:
+            point = self.lp.solve(context, target)
+            self.work += 2e5 + 0.3 * (self.lp.work - self._lp_work)
+            self._lp_work = self.lp.work
+            if point.values is None or point.bound >= target:
+                return point
+            if not self.lp.add_violated(point.values, NO_ROWS, 100 + self.count // 4, Settings.least_violation):
+                self.lp.drop_slack(point.values)
+                return point
+
+    def add(self, cuts: Cuts, point: Floats | None) -> int:
+        """Pool the cuts. Gives how many rows of the pool the point then violates."""
+        problem, count = self._problem, self.count
+        columns = problem.offset[:, None] + np.arange(cuts.slope.shape[1])
+        bundles = len(self._least)
+        routed = np.flatnonzero((cuts.outcome == OPTIMAL) & (self._bundle >= 0))
+        unfit = np.flatnonzero(cuts.outcome == INFEASIBLE)
+        blocks = np.append(routed, unfit)
+        row = np.append(self._bundle[routed], bundles + np.arange(len(unfit)))
+        weight = np.append(problem.weight[routed] / self._unit, np.ones(len(unfit)))
+        rows = bundles + len(unfit)
+        keys = row[:, None] * count + columns[blocks]
+        value = sum_by(keys.ravel(), (cuts.slope[blocks] * -weight[:, None]).ravel(), rows * count).reshape(rows, count)
+        lower = sum_by(row, cuts.constant[blocks] * weight, rows)
+        is_kept = np.ones(rows, bool)
+        is_kept[self._bundle[(cuts.outcome != OPTIMAL) & (self._bundle >= 0)]] = False
+        value, lower = self._tightened(value, lower)
+        found = np.hstack([value, np.eye(rows, bundles)])[is_kept]
+        largest = np.maximum(abs(found).max(axis=1, initial=0.0), 1e-9 * abs(lower[is_kept]) + 1e-300)
+        at, column = np.nonzero(found)
+        new = Rows.of(lower[is_kept] / largest, (at, column, found[at, column] / largest[at]))
+        self.work += 3e5 + 20 * found.size
+        point = np.zeros(len(self.cost)) if point is None else point
+        return self.lp.add_violated(point, new, 100 + len(new.lower), Settings.least_violation)
+
+    def add_rows(self, rows: Rows, point: Floats) -> int:
+        return self.lp.add_violated(point, rows, 100 + len(rows.lower) // 2, Settings.least_violation)
+
+    def _tightened(self, value: Floats, lower: Floats) -> tuple[Floats, Floats]:
+        """Rows `estimate + value · y ≥ lower`, without noise, and with no y counting for more than is needed."""
+        upper = self._problem.design.upper[0]
+        is_noise = abs(value) < 1e-10 * abs(value).max(axis=1, keepdims=True, initial=0.0)
+        lower = lower - np.maximum(value * is_noise, 0.0) @ upper
+        value[is_noise] = 0.0
+        bundles = len(self._least)
+        self._least = np.maximum(self._least, (lower - np.maximum(value, 0.0) @ upper)[:bundles])
+        needed = lower - np.minimum(value, 0.0) @ upper
+        needed[:bundles] -= self._least
+        return np.minimum(value, np.maximum(needed, 0.0)[:, None]), lower
+
+
+def _bundles(problem: Staged) -> Ints:
+    """Of each block; -1 if its cost does not count. Those of one period and of like demand go together."""
+    blocks = problem.blocks
+    paying = np.flatnonzero((problem.weight > 0) & blocks.cost.any(axis=1))
+    demand = np.broadcast_to(
+        np.where(np.isfinite(blocks.row_upper), blocks.row_upper, 0.0).sum(axis=1), problem.block_count
+    )
+    order = paying[np.lexsort((demand[paying], problem.offset[paying]))]
+    bundle = np.full(problem.block_count, -1)
+    bundle[order] = np.arange(len(order)) * min(len(order), Settings.most_bundles) // max(len(order), 1)
+    return bundle
+
+
+def _design_rows(problem: Staged) -> tuple[Rows, Rows]:
+    """The equations, and the inequalities."""
+    design = problem.design
+    lower, upper = design.row_lower[0], design.row_upper[0]
+    largest = np.zeros(len(lower))
+    np.maximum.at(largest, design.row, abs(design.value[0]))
+    largest[largest == 0] = 1.0
+    at_least = Rows.of(lower / largest, (design.row, design.column, design.value[0] / largest[design.row]))
+    at_most = at_least._replace(value=-at_least.value, lower=-upper / largest)
+    inequalities = at_least.join(at_most)
+    return at_least.take(np.flatnonzero(lower == upper)), inequalities.take(
+        np.flatnonzero(np.isfinite(inequalities.lower) & np.tile(lower != upper, 2))
+    )

@@ -1,0 +1,1 @@
+"""Designs by ruin and recreate on the paths of all blocks at once."""

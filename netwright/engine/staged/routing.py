@@ -1,0 +1,181 @@
+"""Route every block under a design, which may be fractional, and draw a cut from each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netwright.core.arrays import Floats, Ints
+from netwright.core.staged import Staged
+from netwright.engine.staged.scaled import Scaled, scaled
+from netwright.engine.staged.sifting import FAILED, Lp, Point, row_value, solve_lp
+from netwright.numerics.jit.decorators import bare_kernel, kernel
+from netwright.numerics.lp.simplex.basis import AT_LOWER
+from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE, OPTIMAL, PAUSED
+from netwright.numerics.lp.simplex.elimination import BASIC, Packed
+from netwright.search.context import AnyContext
+from netwright.search.work import MILLISECOND
+
+UNSOLVED = -1
+PATIENCE = 8
+
+
+class Settings:
+    slice = 100 * MILLISECOND  # between two looks at the clock
+    columns_a_row = 2.0  # in a working set, for each row that is no group
+    least_columns = 200
+
+
+class Cuts(NamedTuple):
+    """By block. Its cost is at least `constant + slope · y`; or if it is INFEASIBLE, that must be at most 0.
+
+    `slope` is on the decisions from the block's offset on.
+    """
+
+    outcome: Ints
+    value: Floats  # at the design that was routed
+    constant: Floats
+    slope: Floats
+
+
+class Bases(NamedTuple):
+    status: np.ndarray
+    duals: Floats
+    margin: Floats
+    is_warm: np.ndarray
+
+
+class Router:
+    """One is used by one search. It keeps the last basis of each block."""
+
+    def __init__(self, problem: Staged) -> None:
+        self.work = 0.0
+        self._problem = problem
+        self._model, self._unit, self._row_unit, self._cost_unit = scaled(problem)
+        count, columns, rows = problem.block_count, len(self._unit), problem.blocks.row_lower.shape[1]
+        status = np.tile(np.append(np.full(columns, AT_LOWER), np.full(rows, BASIC)).astype(np.int8), (count, 1))
+        margin = 0.1 / np.median(self._model.amount) if columns else 0.0
+        self._bases = Bases(status, np.zeros((count, rows)), np.full((count, 1), margin or 1.0), np.zeros(count, bool))
+        self._wanted = int(Settings.least_columns + Settings.columns_a_row * (rows - len(self._model.groups.row)))
+        self._width = int(problem.ties.decision.max(initial=-1)) + 1
+        self._order = np.arange(count)
+
+    def hint(self, prices: Floats) -> None:
+        """Choose the next working sets by these prices of the rows, which are blocks × rows."""
+        paying = self._problem.weight > 0
+        self._bases.duals[paying] = (
+            prices[paying] * self._row_unit / (self._cost_unit * self._problem.weight[paying, None])
+        )
+
+    def route(
+        self,
+        context: AnyContext,
+        decisions: Floats,
+        columns: tuple[Floats, Floats] | None = None,
+        patience: int = PATIENCE,
+    ) -> Cuts:
+        """Fills in the values and reduced costs of the `columns`. It stops after `patience` blocks that do not fit."""
+        count = self._problem.block_count
+        cuts = Cuts(np.full(count, UNSOLVED), np.zeros(count), np.zeros(count), np.zeros((count, self._width)))
+        kept = columns or (np.empty((0, 0)), np.empty((0, 0)))
+        left, allowed, work = self._order, Settings.slice, np.zeros(1)
+        while len(left) and not context.should_stop():
+            done = _route(
+                self._model, self._bases, decisions, left, self._wanted, patience, cuts, kept, work, work[0] + allowed
+            )
+            allowed *= 1.0 if done else 1.5
+            left = left[done:]
+        # Those that did not fit are the likeliest not to fit the next design.
+        self._order = self._order[np.argsort(cuts.outcome[self._order] != INFEASIBLE, kind="stable")]
+        self.work += work[0] + 2e5
+        context.count("routings", int((cuts.outcome != UNSOLVED).sum()))
+        if columns:
+            columns[0][:] *= self._unit
+        scale = np.where(cuts.outcome == OPTIMAL, self._cost_unit, 1.0)
+        return Cuts(cuts.outcome, cuts.value * scale, cuts.constant * scale, cuts.slope * scale[:, None])
+
+
+@kernel
+def _route(
+    model: Scaled,
+    bases: Bases,
+    decisions: Floats,
+    blocks: Ints,
+    wanted: int,
+    patience: int,
+    cuts: Cuts,
+    columns: tuple[Floats, Floats],
+    work: Floats,
+    most_work: float,
+) -> int:
+    """Gives how many of the blocks are done with."""
+    count, rows = len(model.amount), bases.duals.shape[1]
+    lower, upper, own, reduced = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    tie, status, ray = np.empty(count, np.int64), np.empty(count + rows), np.empty(rows)
+    for done, block in enumerate(blocks):
+        if work[0] > most_work:
+            return done
+        if not bases.is_warm[block] and done and len(model.cost) == 1:
+            bases.status[block], bases.duals[block] = bases.status[blocks[done - 1]], bases.duals[blocks[done - 1]]
+        bases.is_warm[block] = True
+        most = model.upper[min(block, len(model.upper) - 1)]
+        _bound(model, most, decisions[model.offset[block] :], lower, upper, tie)
+        lp = Lp(
+            Packed(model.start, model.row, model.value[min(block, len(model.value) - 1)]),
+            model.cost[min(block, len(model.cost) - 1)],
+            lower,
+            upper,
+            model.row_lower[min(block, len(model.row_lower) - 1)],
+            model.row_upper[min(block, len(model.row_upper) - 1)],
+            model.groups,
+            model.amount,
+        )
+        for variable in range(len(status)):
+            status[variable] = bases.status[block, variable]
+        point = Point(status, bases.duals[block], bases.margin[block], own, reduced, ray, work)
+        outcome = solve_lp(lp, point, wanted, most_work)
+        for variable in range(len(status)):
+            is_reset = outcome == FAILED
+            bases.status[block, variable] = (AT_LOWER if variable < count else BASIC) if is_reset else status[variable]
+        if outcome == PAUSED:
+            return done
+        cuts.outcome[block] = outcome
+        if outcome == FAILED:
+            point.duals[:] = 0.0
+            continue
+        constant = row_value(lp, ray if outcome == INFEASIBLE else point.duals)
+        constant += _slopes(model, most, reduced, tie, cuts.slope[block])
+        cuts.constant[block] = cuts.value[block] = constant
+        for decision in range(cuts.slope.shape[1]):
+            cuts.value[block] += cuts.slope[block, decision] * decisions[model.offset[block] + decision]
+        for column in range(count if len(columns[0]) else 0):
+            columns[0][block, column], columns[1][block, column] = own[column], reduced[column]
+        patience -= outcome == INFEASIBLE
+        if patience < 0:
+            break
+    return len(blocks)
+
+
+@bare_kernel
+def _bound(model: Scaled, most: Floats, decisions: Floats, lower: Floats, upper: Floats, tightest: Ints) -> None:
+    for column in range(len(most)):
+        level, tightest[column] = 1.0 + 1e-12, -1
+        for tie in range(model.tie_start[column], model.tie_start[column + 1]):
+            allowed = model.tie_share[tie] * decisions[model.tie_decision[tie]]
+            if allowed < level:
+                level, tightest[column] = allowed, tie
+        upper[column] = most[column] * min(level, 1.0)
+        lower[column] = upper[column] if model.is_copy[column] else 0.0
+
+
+@bare_kernel
+def _slopes(model: Scaled, most: Floats, reduced: Floats, tightest: Ints, slope: Floats) -> float:
+    """Add what each column saves to its tightest tie. Gives the savings of those that have none."""
+    constant = 0.0
+    for column in range(len(most)):
+        if reduced[column] < 0 or model.is_copy[column]:
+            tie = tightest[column]
+            if tie < 0:
+                constant += reduced[column] * most[column]
+            else:
+                slope[model.tie_decision[tie]] += reduced[column] * most[column] * model.tie_share[tie]
+    return constant

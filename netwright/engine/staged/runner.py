@@ -1,0 +1,163 @@
+"""One relaxation's search: a root, and then one tree, dives, and small searches around the incumbent.
+
+Each thread has a relaxation of its own, and shares its work by how fast each activity has been closing the gap.
+"""
+
+from collections.abc import Callable
+
+from netwright.engine.staged.boxes import Bound, Bounder, Box, Effort, above_noise
+from netwright.engine.staged.heuristics import Fitting, Neighbourhoods, dive, without_minimums
+from netwright.engine.staged.nodes import BoxRelaxation, box_of, root_node
+from netwright.engine.staged.rerouting.annealing import Annealing
+from netwright.engine.staged.rerouting.network import is_network
+from netwright.model.features import Feature
+from netwright.search.branching import ReliabilityBranching
+from netwright.search.context import StagedContext
+from netwright.search.portfolio import Activity, Portfolio
+from netwright.search.tree import Tree
+from netwright.search.work import MILLISECOND, SECOND
+
+
+class Settings:
+    turn = 30 * MILLISECOND
+    first_dive = 0.4 * SECOND  # if the root takes longer, a dive does not wait for its end
+    tree_share = 0.4
+    annealing_share = 0.2
+    fitting_share = 0.1
+    dive_share = 0.03
+    neighbourhood_share = 0.1
+
+
+class Runner:
+    def __init__(self, context: StagedContext, new_bounder: Callable[[StagedContext], Bounder]) -> None:
+        self.context = context.child()
+        self.whole_box = Box(context.problem.least, context.problem.design.upper[0])
+        self.branching = ReliabilityBranching(
+            context,
+            context.problem.design.cost[0] + 1e-9,
+            reliability=1,
+            probes=3,
+            least_distance=1e-3,
+        )
+        self.anneals = (
+            is_network(context.problem)
+            and context.problem.is_on_arcs
+            and not context.problem.features & {Feature.LIMITS, Feature.MEASURES}
+        )
+        self.tree: Tree | None = None
+        self._new_bounder = new_bounder
+        self._workers: dict[int, _Worker] = {}
+
+    @property
+    def bound(self) -> float:
+        return self.context.own_bound
+
+    @property
+    def is_finished(self) -> bool:
+        return self.tree is not None and self.tree.is_exhausted
+
+    def bound_root(self) -> float:
+        work = 0.0
+        while self.tree is None and not self.context.should_stop():
+            work += self.turn(0)
+        return work
+
+    def turn(self, thread: int) -> float:
+        if thread not in self._workers:
+            own = self.context.child()
+            self._workers[thread] = _Worker(own, self, self._new_bounder(own))
+        return self._workers[thread].portfolio.take_turn()
+
+
+class _Worker:
+    def __init__(self, context: StagedContext, runner: Runner, bounder: Bounder) -> None:
+        self._context = context
+        self._runner = runner
+        self._bounder = bounder
+        self._neighbourhoods = Neighbourhoods(context, bounder, runner.branching)
+        self._fitting = Fitting(context)
+        self._relaxation = BoxRelaxation(context, bounder)
+        self._root = Bound(0.0)
+        self._has_root = False
+        self._dives = 0
+        activities = [
+            Activity("tree", self._counted(self._raise_bound), Settings.tree_share, raises_bound=True),
+            Activity(
+                "fitting", self._counted(self._fitting.fit), Settings.fitting_share, has_work=self._fitting.has_work
+            ),
+            Activity("dive", self._counted(self._dive), Settings.dive_share, has_work=self._may_dive),
+            Activity(
+                "neighbourhood",
+                self._counted(self._search_around),
+                Settings.neighbourhood_share,
+                has_work=self._may_search_around,
+            ),
+        ]
+        self._annealing = Annealing(context) if runner.anneals else None
+        if self._annealing is not None:
+            activities.insert(
+                0,
+                Activity("annealing", self._counted(self._anneal), Settings.annealing_share, has_work=self._may_anneal),
+            )
+        self.portfolio = Portfolio(context, activities)
+
+    def _counted(self, turn: Callable[[], None]) -> Callable[[], float]:
+        def counted() -> float:
+            before = self._work()
+            turn()
+            return self._work() - before
+
+        return counted
+
+    def _raise_bound(self) -> None:
+        context, bounder, runner = self._context, self._bounder, self._runner
+        end = bounder.work + Settings.turn
+        if self._has_root and runner.tree is not None:
+            runner.tree.work(self._relaxation, until=lambda: bounder.work > end)
+        while not self._has_root and bounder.work < end and not context.should_stop():
+            self._root, self._has_root = bounder.raise_root(context)
+            context.raise_bound(above_noise(context.problem, self._root.value))
+            if self._has_root and runner.tree is None:
+                root = root_node(runner.whole_box, self._root)
+                root.bound = above_noise(context.problem, self._root.value)
+                runner.tree = Tree(runner.context, root, runner.branching)
+
+    def _may_dive(self) -> bool:
+        is_due = self._context.incumbent is None and self._bounder.work > Settings.first_dive
+        return self._root.point is not None and (self._has_root or is_due)
+
+    def _may_search_around(self) -> bool:
+        return self._root.point is not None and self._has_root and self._context.incumbent is not None
+
+    def _best(self) -> tuple[Box, Bound]:
+        """The open node of least bound, with its parent's point."""
+        node = self._runner.tree.best_node() if self._runner.tree and self._has_root else None
+        if node is None or node.depth == 0:
+            return self._runner.whole_box, self._root
+        return box_of(node, node.state), node.state.bound
+
+    def _dive(self) -> None:
+        box, bound = self._best()
+        problem = self._context.problem
+        if self._context.incumbent is None and self._dives % 2 == 0:
+            box = without_minimums(problem, self._runner.whole_box)
+        if box is not self._runner.whole_box or bound is not self._root:
+            bound = self._bounder.bound(self._context, box, bound.warm, Effort.NODE)
+        dive(self._context, self._bounder, box, bound, noise=0.5 * (self._dives > 1))
+        self._dives += 1
+
+    def _may_anneal(self) -> bool:
+        return self._annealing is not None and not self._annealing.is_stuck
+
+    def _anneal(self) -> None:
+        assert self._annealing is not None
+        if box := self._annealing.turn(self._runner.whole_box):
+            dive(
+                self._context, self._bounder, box, self._bounder.bound(self._context, box, self._root.warm, Effort.DIVE)
+            )
+
+    def _work(self) -> float:
+        return self._bounder.work + self._fitting.work + (self._annealing.work if self._annealing else 0.0)
+
+    def _search_around(self) -> None:
+        self._neighbourhoods.search(self._best()[1])
