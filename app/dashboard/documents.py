@@ -1,5 +1,6 @@
 """What the pages and their scripts are given, made from stored JSON in a reader process."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from pydantic_core import from_json, to_json
@@ -46,14 +47,19 @@ def counts_of(data: bytes) -> Counts | None:
 
 
 def bounds_of(data: bytes, solution: bytes | None) -> list[tuple[str, str]]:
-    """The bounds of measures that a sweep may vary, each with the value that a design has reached."""
-    reached = {each["id"]: each["value"] for each in from_json(solution or b"{}").get("measures", ())}
+    """The bounds of measures that a sweep may vary, each with the value that a design reaches in its worst plan."""
+    design = from_json(solution or b"{}")
+    reached = defaultdict(list)
+    for plan in design.get("plans") or [design]:
+        for each in plan.get("measures", ()):
+            reached[each["id"]].append(each["value"])
     choices = []
     for measure in from_json(data)["measures"][:_MOST_MEASURES]:
         name = measure["id"]
-        now = f" (now {amount(reached[name])})" if name in reached else ""
-        ends = [end for end in BOUNDS if end in measure] or ["max"]
-        choices += [(f"measures.{name}.{end}", f"{name}: {BOUNDS[end]}{now}") for end in ends]
+        for end in [end for end in BOUNDS if end in measure] or ["max"]:
+            worst = max if end == "max" else min
+            now = f" (now {amount(worst(reached[name]))})" if reached[name] else ""
+            choices.append((f"measures.{name}.{end}", f"{name}: {BOUNDS[end]}{now}"))
     return choices
 
 

@@ -101,7 +101,9 @@ def mapped_points(table: SweepTable) -> list[int]:
 
 
 def sweep_report(instance: Dump, table: SweepTable, solutions: dict[int, Solution]) -> Export:
-    maps = {at: mapped(alone(solution)) for at, solution in solutions.items()}
+    chances = {case["id"]: case["probability"] for case in instance.get("cases", ())}
+    likeliest = max(chances, key=chances.__getitem__, default=None)
+    maps = {at: mapped(alone(solution), likeliest) for at, solution in solutions.items()}
     data = {"network": _drawn(describe(instance), solutions.values()), "solutions": maps}
     return standalone("sweep", data, name=_title(instance), sweep=table, curve=curve_of(table), mapped=set(maps))
 

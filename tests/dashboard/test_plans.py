@@ -107,6 +107,7 @@ def test_the_form_adds_a_failure_growth_a_cap_and_a_service_share(page, api):
     page.get_by_role("link", name="Sweep…").click()
     page.get_by_label("The number of sites").uncheck()
     page.get_by_label("Cost against a measure").check()
+    expect(page.locator("[name=bound]")).to_contain_text("emissions: at most (now ")
     for name, value in {"first_bound": 1, "last_bound": 100_000, "bound_count": 2}.items():
         page.locator(f"[name={name}]").fill(str(value))
     page.get_by_role("button", name="Start the sweep").click()
