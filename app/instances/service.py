@@ -137,6 +137,7 @@ def remove(scope: Scope, instance_id: str) -> None:
 
 def verify(scope: Scope, instance_id: str, solution: bytes) -> Verdict:
     document, backend = data(scope, instance_id), scope.backend
-    size = len(document) + len(solution)
+    instance = get(scope, instance_id)
+    size = len(document) * (instance.case_count or 1) * (instance.period_count or 1) + len(solution)
     faults = backend.readers.run(documents.find_faults, document, solution, backend.settings.limits, size=size)
     return Verdict(valid=not faults, faults=faults)
