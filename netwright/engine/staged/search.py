@@ -16,6 +16,7 @@ from netwright.engine.staged.runner import Runner
 from netwright.methods.compact import staged as compact
 from netwright.methods.compact.parameters import MipParameters
 from netwright.methods.compact.turns import MipTurns
+from netwright.model.features import Feature
 from netwright.model.options import Parameters
 from netwright.search.context import StagedContext
 from netwright.search.race import Entrant, Race
@@ -69,7 +70,7 @@ def _race(context: StagedContext, is_mip_first: bool = False) -> None:
 
 def _bounders(problem: Staged) -> list[type[Benders | Lagrangian]]:
     blocks = problem.blocks
-    if problem.is_on_arcs and 5 * (problem.design.upper > 1).sum() > len(problem.least):
+    if problem.is_on_arcs and Feature.MODULES in problem.features:
         return [Benders]  # prices say little where capacity is bought by the module
     in_use = np.bincount(blocks.row, blocks.upper[0][blocks.column] > 0, len(blocks.row_kind)) > 0
     is_small = (in_use & (problem.state_node >= 0)).sum() <= Settings.benders_states

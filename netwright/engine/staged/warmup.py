@@ -1,7 +1,9 @@
 """Calls every kernel of the search in two stages."""
 
 from netwright.engine.staged.benders import Benders
+from netwright.engine.staged.boxes import Box
 from netwright.engine.staged.lagrangian.dual import Lagrangian
+from netwright.engine.staged.rerouting.annealing import Annealing
 from netwright.engine.staged.runner import Runner
 from netwright.model.features import features_of
 from netwright.model.instance import Instance
@@ -25,3 +27,4 @@ def exercise() -> None:
     for bounder in (Benders, Lagrangian):
         context: StagedContext = Context(problem, time_limit=2.0)
         Runner(context, bounder).bound_root()
+    Annealing(context).start_from_lp(Box(problem.least, problem.design.upper[0]))

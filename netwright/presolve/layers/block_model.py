@@ -72,10 +72,21 @@ class BlockModel:
     def _add_edges(self) -> None:
         layered, edges, network, builder = self._layered, self._edges, self._network, self.builder
         self._wanted = summed(network.wants.state, network.wants.amount, network.state_count)
-        self._goes_on = goes_on = np.zeros(network.state_count, bool)
+        goes_on = np.zeros(network.state_count, bool)
         goes_on[np.append(edges.tail[edges.tail >= 0], network.need_state)] = True
         most = network.flows.most[:, edges.period, edges.flow]
         most = np.where(goes_on[edges.head], most, self._wanted[:, edges.head])
+        self._is_delivered = ~goes_on
+        if len(network.need_state):
+            # An input that goes no further is a delivery too, of no more than its node can use.
+            self._is_delivered[network.need_state] = True
+            self._is_delivered[edges.tail[edges.tail >= 0]] = False
+            supplies = layered.supplies
+            usable = layered.by_block(supplies.capacity)[..., supplies.recipe_source] * np.maximum(
+                supplies.recipe_amount, 1e-300
+            )
+            usable = summed(network.need_state, usable.reshape(len(usable), -1), network.state_count)
+            most = np.minimum(most, np.where((goes_on & self._is_delivered)[edges.head], usable[:, edges.head], np.inf))
         room = self._room()
         feed = self._add_feeds(goes_on, room)
         is_whole = network.flows.is_whole[edges.flow]
@@ -147,7 +158,7 @@ class BlockModel:
         edges, wants, builder = self._edges, self._network.wants, self.builder
         wanted = self._wanted[:, ~self._is_fed]
         self.balance = np.full(len(self._is_fed) + 1, NONE)
-        is_passing = self._goes_on & (not self._network.is_on_arcs)
+        is_passing = ~self._is_delivered & (not self._network.is_on_arcs)
         is_passing |= np.bincount(edges.head[edges.step != START], minlength=len(is_passing)) == 0
         is_passing[wants.state] = False
         kind = np.where(is_passing, PASSING, BALANCE)[~self._is_fed]
@@ -176,7 +187,7 @@ class BlockModel:
         is_passed = layered.nodes.storage_capacity == 0
         is_passed[np.append(layered.demands.destination, layered.supplies.node[layered.supplies.recipe_source])] = False
         is_delivering = np.zeros(len(part), bool)
-        is_delivering[self._left[(edges.step >= 0) & ~self._goes_on[edges.head]]] = True
+        is_delivering[self._left[(edges.step >= 0) & self._is_delivered[edges.head]]] = True
         is_depot = is_passed & is_delivering[: base.node_count] & (not self._network.is_on_arcs)
         kind = np.where((part >= base.node_count) & self._network.is_on_arcs, KNAPSACK, LOAD)
         kind[: base.node_count][is_depot] = KNAPSACK

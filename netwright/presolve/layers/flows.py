@@ -116,6 +116,8 @@ def _is_on_arcs(layered: Layered) -> bool:
 
 def _are_apart(layered: Layered) -> bool:
     base = layered.base
+    if len(layered.supplies.node) > 1 and (layered.demands.origin == ANY_SOURCE).all():
+        return False  # apart, each could count on all of every source, and cutsets would be weak
     has_modules = 3 * base.modules.on_arc.sum() > base.arc_count
     most = Settings.most_pairs_on_modules if has_modules else Settings.most_pairs_on_arcs
     return _is_on_arcs(layered) and len(layered.demands.origin) * len(base.graph.arc) * layered.span <= most

@@ -66,7 +66,7 @@ class Lagrangian:
         self._design = design_lp(problem)
         self._designer = Designer(problem)
         self._iteration_work = (
-            3000 + 2.0 * (len(self._form.cost) + len(self._form.value)) + 12.0 * len(self._form.scale)
+            3000 + 2.5 * (len(self._form.cost) + len(self._form.value)) + 12.0 * len(self._form.scale)
         )
         self._work = 0.0
         self._typical = max(0.1 * float(problem.design.cost[0].sum()), 1e-9)

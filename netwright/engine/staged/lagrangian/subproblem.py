@@ -7,10 +7,11 @@ import numpy as np
 from netwright.core.arrays import Floats, Ints
 from netwright.engine.staged.lagrangian.form import ALWAYS, IF_FREE, Form
 from netwright.numerics.jit.decorators import bare_kernel, inline
-from netwright.numerics.lp.simplex.elimination import Positions, unsigned
+from netwright.numerics.lp.simplex.elimination import Positions, signed, unsigned
 
 # The price of a pulled row that nothing can reach.
 _UNREACHED = 1e30
+_BINS = 64
 
 
 class Scratch(NamedTuple):
@@ -19,13 +20,25 @@ class Scratch(NamedTuple):
     ratio: Floats  # of each candidate: its reduced cost for a unit of the knapsack
     load: Floats  # and how much of the knapsack it fills
     end: Ints  # of each set's candidates
+    bins: Floats
+    rest: Floats  # the ratios and loads that are still in question
     threshold: Floats  # by the column of each room: candidates under this ratio are on
 
 
 def scratch_for(form: Form) -> Scratch:
     count = len(form.cost)
     way, end = np.empty(len(form.pulled_row), np.int64), np.empty(len(form.set_rooms), np.int64)
-    return Scratch(way, np.empty(count, np.int64), np.empty(count), np.empty(count), end, np.empty(count))
+    rest = np.empty((2, np.diff(form.set_start).max(initial=0) + 1))
+    return Scratch(
+        way,
+        np.empty(count, np.int64),
+        np.empty(count),
+        np.empty(count),
+        end,
+        np.empty(_BINS + 1),
+        rest,
+        np.empty(count),
+    )
 
 
 @inline
@@ -52,76 +65,86 @@ def evaluate(form: Form, upper: Floats, prices: Floats, scratch: Scratch, slope:
     constant = 0.0
     for each in range(len(prices)):
         constant += prices[each] * (form.target[each] if prices[each] > 0 else form.other_target[each])
-    for each in range(len(form.set_rooms)):
-        first, rooms, end = form.set_start[each], form.set_rooms[each], form.set_start[each + 1]
-        filled = first
+    set_start, set_rooms, decision, most_of, rule = form.set_start, form.set_rooms, form.decision, form.upper, form.rule
+    threshold = scratch.threshold
+    for each in range(len(set_rooms)):
+        first, rooms, end = unsigned(set_start[each]), unsigned(set_rooms[each]), unsigned(set_start[each + 1])
+        filled = np.uint64(first)
         if weight[first] == 0:
             saving = 0.0
-            for column in range(first, end if upper[form.decision[first]] > 0 else first):
-                reduced = _reduced_cost(cost, start, row, value, prices, unsigned(column))
-                if (
-                    reduced < 0
-                    or form.rule[column] == ALWAYS
-                    or (form.rule[column] == IF_FREE and reduced <= 1e-12 * cost[column])
-                ):
-                    saving += reduced * form.upper[column]
-                    candidate[filled] = column
-                    filled += 1
-            slope[form.decision[first]] += saving
+            for column in range(first, end if upper[decision[first]] > 0 else first):
+                reduced = _reduced_cost(cost, start, row, value, prices, column)
+                is_on = (
+                    (reduced < 0)
+                    | (rule[column] == ALWAYS)
+                    | ((rule[column] == IF_FREE) & (reduced <= 1e-12 * cost[column]))
+                )
+                saving += reduced * most_of[column] * is_on
+                candidate[filled] = column
+                filled += np.uint64(is_on)
+            slope[decision[first]] += saving
         else:
             most = -np.inf
             for room in range(rooms, end):
-                scratch.threshold[room] = -_reduced_cost(cost, start, row, value, prices, unsigned(room))
-                most = max(most, scratch.threshold[room]) if upper[form.decision[room]] > 0 else most
+                threshold[room] = -_reduced_cost(cost, start, row, value, prices, room)
+                most = max(most, threshold[room]) if upper[decision[room]] > 0 else most
+            # Whether a member pays cannot be foreseen, so it is written down either way, with no branch.
             for column in range(first, rooms if most > -np.inf else first):
-                reduced = _reduced_cost(cost, start, row, value, prices, unsigned(column))
-                if reduced < most * weight[column]:
-                    candidate[filled], ratio[filled] = column, reduced / weight[column]
-                    load[filled] = weight[column] * form.upper[column]
-                    filled += 1
+                candidate[filled] = column
+                ratio[filled] = reduced = _reduced_cost(cost, start, row, value, prices, column)
+                filled += np.uint64(reduced < most * weight[column])
+            total = 0.0
+            for place in range(np.uint64(first), filled):
+                member = unsigned(candidate[place])
+                ratio[place] /= weight[member]
+                load[place] = weight[member] * most_of[member]
+                total += load[place]
             for room in range(rooms, end):
-                if upper[form.decision[room]] > 0:
-                    free = scratch.threshold[room]
-                    threshold = _critical(candidate, ratio, load, first, filled, form.upper[room], free)
-                    saving = (threshold - free) * form.upper[room]
-                    for place in range(first, filled):
-                        saving += min(ratio[place] - threshold, 0.0) * load[place]
-                    scratch.threshold[room] = threshold
-                    slope[form.decision[room]] += saving
+                if upper[decision[room]] > 0:
+                    free = level = threshold[room]
+                    if total > most_of[room]:
+                        level = _critical(
+                            ratio[first:filled], load[first:filled], most_of[room], free, scratch.bins, scratch.rest
+                        )
+                    saving = (level - free) * most_of[room]
+                    for place in range(np.uint64(first), filled):
+                        saving += min(ratio[place] - level, 0.0) * load[place]
+                    threshold[room] = level
+                    slope[decision[room]] += saving
         scratch.end[each] = filled
     return constant + slope[-1]
 
 
 @bare_kernel
-def _critical(candidate: Ints, ratio: Floats, load: Floats, first: int, end: int, room: float, free: float) -> float:
-    """The ratio at which the room runs out, or `free` if it does not before that. It reorders the candidates."""
-    pivot = free
-    while first < end:
-        below, held, equal = first, 0.0, 0.0
-        for place in range(first, end):
-            if ratio[place] < pivot:
-                held += load[place]
-                candidate[below], candidate[place] = candidate[place], candidate[below]
-                ratio[below], ratio[place] = ratio[place], ratio[below]
-                load[below], load[place] = load[place], load[below]
-                below += 1
-        if held > room:
-            end = below
-        else:
-            first = below
-            for place in range(below, end):
-                if ratio[place] == pivot:
-                    equal += load[place]
-                    candidate[first], candidate[place] = candidate[place], candidate[first]
-                    ratio[first], ratio[place] = ratio[place], ratio[first]
-                    load[first], load[place] = load[place], load[first]
-                    first += 1
-            room -= held + equal
-            if room < 0 or pivot == free:
-                return pivot
-        if first < end:
-            pivot = ratio[(first + end) // 2]
-    return pivot
+def _critical(ratio: Floats, load: Floats, room: float, free: float, bins: Floats, rest: Floats) -> float:
+    """The ratio at which the room runs out, or `free` if it does not before that. Bins narrow it down."""
+    count, high = len(ratio), free
+    while True:
+        low = high
+        for place in range(count):
+            low = min(low, ratio[place])
+        if low >= high:
+            return high
+        used = min(len(bins) - 1, 2 * count)
+        for each in range(used + 1):
+            bins[each] = 0.0
+        scale = used / (high - low)
+        for place in range(count):
+            bins[unsigned(min((ratio[place] - low) * scale, used))] += load[place]
+        chosen = 0
+        while chosen < used and bins[chosen] <= room:
+            room -= bins[chosen]
+            chosen += 1
+        if chosen == used:
+            return high
+        kept, high = np.uint64(0), low
+        for place in range(count):
+            own = ratio[place]
+            is_in = unsigned(min((own - low) * scale, used)) == chosen
+            rest[0, kept], rest[1, kept] = own, load[place]
+            high = max(high, own if is_in else low)
+            kept += np.uint64(is_in)
+        ratio, load, count = rest[0], rest[1], signed(kept)
 
 
 @inline

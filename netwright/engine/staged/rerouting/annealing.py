@@ -16,6 +16,7 @@ from netwright.engine.staged.rerouting.flows import (
     SHORT,
     TOUCHED,
     Flows,
+    add_flow,
     keep,
     no_flows,
     put_on,
@@ -24,8 +25,10 @@ from netwright.engine.staged.rerouting.flows import (
     undo,
 )
 from netwright.engine.staged.rerouting.network import Ladders, Network, network_of
+from netwright.engine.staged.routing import Router
 from netwright.numerics.jit.chance import Stream, below, new_stream, uniform
 from netwright.numerics.jit.decorators import kernel
+from netwright.numerics.lp.simplex.dual_simplex import OPTIMAL
 from netwright.search.context import StagedContext
 from netwright.search.work import MILLISECOND
 
@@ -33,20 +36,20 @@ _SCAN_WORK = 12.0
 
 
 class Moves(NamedTuple):
-    most_parts: int = 3  # that one move lowers
+    most_parts: int = 2  # that one move lowers
     reroute: float = 0.3  # the share of moves that only route some of one block again
     noise: float = 0.5  # in the price of each part
-    discount: float = 0.3  # the share of moves that price all parts lower, as if many paths shared them
-    split: float = 0.3  # the share of paths that are sought for a part of their demand
-    gift: float = 0.3
+    discount: float = 0.5  # the share of moves that price all parts lower, as if many paths shared them
+    split: float = 0.15  # the share of paths that are sought for a part of their demand
+    gift: float = 0.5  # the share of moves in which a few parts count as free
 
 
 class Settings:
     turn = 40 * MILLISECOND
     first_turns = 4  # of a run from hot to cold; each run is longer than the last
     growth = 1.7
-    hot = 0.15  # in mean costs of an open part
-    cold = 0.005
+    hot = 0.3  # in mean costs of an open part
+    cold = 0.02
 
 
 class Annealing:
@@ -59,7 +62,7 @@ class Annealing:
         self._best = self._flows.level.copy()
         self._least = np.full(1, math.inf)
         self._turns, self._turn = 1.0, 0
-        self.is_stuck = False
+        self.is_stuck = self._has_started_from_lp = False
 
     def turn(self, whole_box: Box) -> Box | None:
         """After a run, a box in which the decisions that give room are those of its best design."""
@@ -68,22 +71,41 @@ class Annealing:
         typical = network.level_cost[0, levels] - network.level_cost[0, levels - 1]
         heat = Settings.hot * (Settings.cold / Settings.hot) ** (self._turn / max(self._turns - 1, 1))
         flows.counts[SCANS] = 0
-        self.is_stuck = not _anneal(
-            network,
-            flows,
-            Moves(),
-            heat * typical.mean() if len(levels) else 0.0,
-            int(Settings.turn / _SCAN_WORK),
-            self._stream,
-            self._best,
-            self._least,
-        )
+        temperature = heat * typical.mean() if len(levels) else 0.0
+        scans = int(Settings.turn / _SCAN_WORK)
+        if not _anneal(network, flows, Moves(), temperature, scans, self._stream, self._best, self._least):
+            self.start_from_lp(whole_box)
+            return None
         self.work += _SCAN_WORK * flows.counts[SCANS]
         self._turn += 1
         if self._turn < self._turns or self._least[0] == math.inf:
             return None
         self._turns, self._turn, self._least[0] = max(self._turns * Settings.growth, Settings.first_turns), 0, math.inf
         return _box_of(self._context.problem, self._ladders, self._best, whole_box)
+
+    def start_from_lp(self, whole_box: Box) -> None:
+        """Where room is so scarce that one path after another gets stuck, route on all that can be bought."""
+        problem, network = self._context.problem, self._network
+        top = _box_of(
+            problem, self._ladders, np.tile(network.level_start[1:, None] - 1, len(network.level_cost)), whole_box
+        )
+        router = Router(problem)
+        values, reduced_cost = np.zeros((2, *self._flows.flow.shape))
+        outcome = router.route(self._context, top.upper, (values, reduced_cost), patience=0).outcome
+        self.work += router.work
+        self.is_stuck = self._has_started_from_lp or bool((outcome != OPTIMAL).any())
+        self._has_started_from_lp = True
+        self._flows = no_flows(network)
+        _load(network, self._flows, values)
+
+
+@kernel
+def _load(network: Network, flows: Flows, values: Floats) -> None:
+    for block in range(len(values)):
+        for edge in range(len(network.head)):
+            if network.head[edge] >= 0 and values[block, edge] > 0:
+                add_flow(network, flows, block, edge, values[block, edge])
+    keep(flows)
 
 
 def _box_of(problem: Staged, ladders: Ladders, levels: Ints, box: Box) -> Box:
@@ -209,4 +231,6 @@ def _recreate(network: Network, flows: Flows, moves: Moves, stream: Stream, most
                 or not put_on(network, flows, block, state, left, max(portion, 50 * flows.totals[DUST]))
             ):
                 return False
+    if network.is_pooled:
+        settle(network, flows)
     return flows.totals[COST] <= most_cost

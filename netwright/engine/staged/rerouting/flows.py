@@ -59,8 +59,8 @@ def no_flows(network: Network) -> Flows:
         stamp=np.zeros(states, np.int64),
         via=np.zeros(states, np.int64),
         distance=np.zeros(states),
-        keys=np.empty(edges + 1),
-        items=np.empty(edges + 1, np.int64),
+        keys=np.empty(2 * edges + 1),
+        items=np.empty(2 * edges + 1, np.int64),
     )
 
 
@@ -215,6 +215,8 @@ def put_on(network: Network, flows: Flows, block: int, state: int, amount: float
     )
     load, room, levels, ceiling, price = flows.load[block], network.room[block], flows.level, flows.ceiling, flows.price
     period, dust = network.period[block], 10 * flows.totals[DUST]
+    head, out_start, out_edges, flow = network.head, network.out_start, network.out_edges, flows.flow[block]
+    is_shared = network.is_pooled
     flows.counts[STAMP] += 1
     now = flows.counts[STAMP]
     stamp[state], distance[state], keys[0], items[0] = now, 0.0, 0.0, state
@@ -251,21 +253,42 @@ def put_on(network: Network, flows: Flows, block: int, state: int, amount: float
             elif total < min(known, best):
                 stamp[before], distance[before], via[before] = now, total, edge
                 size = heap_push(keys, items, size, total, before)
+        # Goods that leave here may come from elsewhere instead. That saves their cost, which is not counted on.
+        for entry in range(out_start[at], out_start[at + 1] if reached <= distance[at] and is_shared else 0):
+            edge = out_edges[entry]
+            if flow[edge] > 0.1 * portion and (stamp[head[edge]] != now or reached + 1e-9 < distance[head[edge]]):
+                stamp[head[edge]], distance[head[edge]], via[head[edge]] = now, reached + 1e-9, ~edge
+                size = heap_push(keys, items, size, reached + 1e-9, head[edge])
     flows.counts[SCANS] += scans + 50
     if start < 0:
         return False
-    edge = start
-    while edge >= 0:
-        for place in range(lane_start[edge], lane_start[edge + 1]):
-            lane = lanes[place]
-            part = lane_part[lane]
-            level = levels[part, period] if part >= 0 else 0
-            while part >= 0 and level < ceiling[part] and load[lane] + portion - dust > room[lane] * level_size[level]:
-                level += 1
-            amount = min(amount, room[lane] * (level_size[level] if part >= 0 else 1.0) - load[lane])
-        edge = via[network.head[edge]] if network.head[edge] != state else -1
-    edge = start
-    while edge >= 0:
-        add_flow(network, flows, block, edge, amount)
-        edge = via[network.head[edge]] if network.head[edge] != state else -1
+    length, edge = 0, start
+    while True:
+        flows.path[length], length = edge, length + 1
+        at = head[edge] if edge >= 0 else tail[~edge]
+        if at == state:
+            break
+        edge = via[at]
+    for edge in flows.path[:length]:
+        amount = min(amount, _room_on(network, flows, block, edge, portion) if edge >= 0 else flow[~edge])
+    for edge in flows.path[:length]:
+        add_flow(network, flows, block, max(edge, ~edge), amount if edge >= 0 else -amount)
     return True
+
+
+@bare_kernel
+def _room_on(network: Network, flows: Flows, block: int, edge: int, portion: float) -> float:
+    """What the edge can take once its lanes have risen to hold the portion."""
+    least = np.inf
+    for lane in network.lanes[network.lane_start[edge] : network.lane_start[edge + 1]]:
+        part, room, load = network.lane_part[lane], network.room[block, lane], flows.load[block, lane]
+        if part >= 0:
+            level = flows.level[part, network.period[block]]
+            while (
+                level < flows.ceiling[part]
+                and load + portion - 10 * flows.totals[DUST] > room * network.level_size[level]
+            ):
+                level += 1
+            room *= network.level_size[level]
+        least = min(least, room - load)
+    return least

@@ -42,6 +42,7 @@ class Network(NamedTuple):
     level_size: Floats
     level_cost: Floats  # periods × levels
     period: Ints  # of each block
+    is_pooled: bool  # whether some flow serves several demands
 
 
 class Ladders(NamedTuple):
@@ -130,6 +131,9 @@ def network_of(problem: Staged) -> tuple[Network, Ladders]:
         level_size=np.concatenate([[], *(ladder[0] for ladder in ladders)]),
         level_cost=np.hstack([np.empty((len(offsets), 0)), *(ladder[1] for ladder in ladders)]),
         period=period,
+        is_pooled=bool(
+            (np.bincount(problem.state_flow[(blocks.row_upper.max(axis=0) > 0) & (problem.state_flow >= 0)]) > 1).any()
+        ),
     )
     return network, Ladders(*map(np.concatenate, zip(*entries, strict=True)))
 
