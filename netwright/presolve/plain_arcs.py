@@ -1,10 +1,10 @@
 """Sites, sources, product costs, modules and duplex links as plain arcs, for the methods that know nothing else.
 
-A site becomes two nodes and an arc between them; routes start at the first and end at the second. Modules become
+Sources and sites become arcs as in `hubs` and `site_arcs`. Modules become
 parallel arcs that hold 1, 2, 4, ... of them, so that any count can be made up. That is not exact for a single path,
 which could not span two of those arcs, and `max_modules` would tie them together.
 
-An undirected arc at a site, or a duplex one, becomes a funnel: both ends lead into one directed arc that bears the
+A duplex arc becomes a funnel: both ends lead into one directed arc that bears the
 costs, and from there arcs lead out to both ends. A simple path leaves by the end that it did not enter from.
 """
 
@@ -23,14 +23,15 @@ from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.model.features import REWRITABLE
 from netwright.presolve.hubs import sources_as_arcs
+from netwright.presolve.site_arcs import sites_as_arcs
 from netwright.presolve.step import Step, steps_back
 
 
 def as_plain(problem: Problem) -> Step:
     assert REWRITABLE.takes(problem.features)
-    if problem.has_sources:
-        hubs = sources_as_arcs(problem)
-        return hubs.then(as_plain(hubs.problem))
+    if problem.has_sources or problem.has_sites:
+        step = sources_as_arcs(problem) if problem.has_sources else sites_as_arcs(problem)
+        return step.then(as_plain(step.problem))
     return _Rewriting(problem).step()
 
 
@@ -41,7 +42,6 @@ class _Link(NamedTuple):
     capacity: float = math.inf
     status: int = FREE
     undirected: bool = False
-    handling: float = 0.0
     priced_as: int = -1  # the arc whose unit costs and transit time it bears
     stands_for: int = -1  # the step that a path takes by crossing it
     module: int = -1
@@ -50,16 +50,9 @@ class _Link(NamedTuple):
 
 class _Rewriting:
     def __init__(self, problem: Problem) -> None:
-        self._problem, sites = problem, problem.sites
-        split = np.flatnonzero(sites.is_site)
-        self._exit = np.arange(problem.node_count)
-        self._exit[split] = problem.node_count + np.arange(len(split))
-        self._node_count = problem.node_count + len(split)
+        self._problem = problem
+        self._node_count = problem.node_count
         self._links = [link for arc in range(problem.arc_count) for link in self._arc(arc)]
-        self._links += [
-            _Link(n, self._exit[n], sites.fixed_cost[n], sites.capacity[n], sites.status[n], False, sites.unit_cost[n])
-            for n in split.tolist()
-        ]
 
     def _new_node(self) -> int:
         self._node_count += 1
@@ -69,8 +62,8 @@ class _Rewriting:
         problem, arcs = self._problem, self._problem.arcs
         tail, head = problem.graph.tail[arc], problem.graph.head[arc]
         has_modules = problem.modules.start[arc] < problem.modules.start[arc + 1]
-        whole = _Link(self._exit[tail], head, arcs.fixed_cost[arc], arcs.capacity[arc], problem.status[arc])
-        if problem.duplex[arc] or (arcs.undirected[arc] and (self._exit[tail], self._exit[head]) != (tail, head)):
+        whole = _Link(tail, head, arcs.fixed_cost[arc], arcs.capacity[arc], problem.status[arc])
+        if problem.duplex[arc]:
             yield from self._funnel(arc, whole._replace(priced_as=arc), has_modules)
             return
         whole = whole._replace(undirected=arcs.undirected[arc], priced_as=arc, stands_for=arc)
@@ -83,22 +76,19 @@ class _Rewriting:
             yield from self._bundles(arc, _Link(middle, head, undirected=whole.undirected))
 
     def _funnel(self, arc: int, whole: _Link, has_modules: bool) -> Iterator[_Link]:
-        graph, is_duplex = self._problem.graph, self._problem.duplex[arc]
-        ends, entry, spout = (graph.tail[arc], graph.head[arc]), self._new_node(), self._new_node()
-        yield _Link(self._exit[ends[0]], entry, stands_for=arc)
-        yield _Link(self._exit[ends[1]], entry, stands_for=graph.reverse[arc])
-        yield whole._replace(tail=entry, head=spout, capacity=math.inf if is_duplex else whole.capacity)
+        ends, entry, spout = (whole.tail, whole.head), self._new_node(), self._new_node()
+        yield _Link(whole.tail, entry, stands_for=arc)
+        yield _Link(whole.head, entry, stands_for=self._problem.graph.reverse[arc])
+        yield whole._replace(tail=entry, head=spout, capacity=math.inf)
         outlets = [spout, spout]
-        if has_modules and is_duplex:
+        if has_modules:
             outlets = [self._new_node(), self._new_node()]
             for bundle in self._bundles(arc, _Link(spout, spout)):
-                yield bundle._replace(head=(fork := self._new_node()), capacity=math.inf)
+                fork = self._new_node()
+                yield bundle._replace(head=fork, capacity=math.inf)
                 yield from (_Link(fork, outlet, capacity=bundle.capacity) for outlet in outlets)
-        elif has_modules:
-            outlets = [self._new_node()] * 2
-            yield from self._bundles(arc, _Link(spout, outlets[0]))
         for outlet, end in zip(outlets, ends, strict=True):
-            yield _Link(outlet, end, capacity=whole.capacity if is_duplex else math.inf)
+            yield _Link(outlet, end, capacity=whole.capacity)
 
     def _bundles(self, arc: int, pattern: _Link) -> Iterator[_Link]:
         modules, most = self._problem.modules, min(self._problem.total_demand, self._problem.arcs.capacity[arc])
@@ -124,14 +114,12 @@ class _Rewriting:
             transit_time=np.append(problem.arcs.transit_time, 0.0)[priced_as],
             length=np.zeros(len(priced_as)),
             undirected=undirected,
-            base_cost=np.append(base_cost, 0.0)[priced_as] + column("handling", float),
+            base_cost=np.append(base_cost, 0.0)[priced_as],
             cost_row=np.append(cost_row, 0)[priced_as],
             cost_table=cost_table,
         )
-        supply, nodes = np.zeros(self._node_count), np.arange(problem.node_count)
-        supply[np.where(problem.supply < 0, self._exit, nodes)] = problem.supply
-        commodities = problem.commodities._replace(destination=self._exit[problem.commodities.destination])
-        plain = Problem.plain(graph, arcs, commodities, supply, column("status", np.int8), problem.routing)
+        supply = np.pad(problem.supply, (0, self._node_count - problem.node_count))
+        plain = Problem.plain(graph, arcs, problem.commodities, supply, column("status", np.int8), problem.routing)
         forward, module, multiple = column("stands_for"), column("module"), column("multiple", float)
         stands_for = np.append(forward, np.append(problem.graph.reverse, -1)[forward[undirected]])
 

@@ -11,21 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from netwright.core.arrays import FREE, Floats
+from netwright.core.arrays import FREE
 from netwright.core.design import Design, Openings, path_ends
-from netwright.core.network import Arcs, build_graph
 from netwright.core.paths import Paths
 from netwright.core.planning import OpenLimit, Products, Sites
 from netwright.core.problem import Problem
-from netwright.model.features import Feature
+from netwright.presolve.appended import appended
 from netwright.presolve.step import Step, steps_back
 
 
 def sites_as_arcs(problem: Problem) -> Step:
     """The new arcs and nodes follow the problem's own."""
-    assert not problem.features & {Feature.SOURCES, Feature.SUPPLIES}
+    assert not problem.has_sources
     rewriting = _Rewriting(problem)
-    return Step(rewriting.problem, rewriting.back, rewriting.forward)
+    step = Step(rewriting.problem, rewriting.back)
+    return step if problem.has_supplies else step._replace(forward=rewriting.forward)
 
 
 class _Rewriting:
@@ -49,37 +49,31 @@ class _Rewriting:
                 site, ends[arc] = ends[arc], self._new_node()
                 self._added += [(self._exit[site], ends[arc], np.inf, 0), (ends[arc], site, np.inf, 0)]
         added_tail, added_head, capacity, cost_row = np.array(self._added).T
-        undirected, longer = self._longer(is_two_way, False), self._longer
         site_arc = own + np.cumsum(sites.is_site) - 1
-        self.problem = replace(
+        rest = replace(
             given,
-            graph=build_graph(self._nodes, longer(tail, added_tail), longer(head, added_head), undirected),
-            arcs=Arcs(
-                fixed_cost=self._with_sites(given.arcs.fixed_cost, sites.fixed_cost, 0),
-                capacity=longer(given.arcs.capacity, capacity),
-                transit_time=longer(given.arcs.transit_time, 0),
-                length=longer(given.arcs.length, 0),
-                undirected=undirected,
-                base_cost=self._with_sites(given.arcs.base_cost, sites.unit_cost, 0),
-                cost_row=longer(given.arcs.cost_row, 0),
-                cost_table=given.arcs.cost_table,
-            ),
             commodities=given.commodities._replace(destination=self._exit[given.commodities.destination]),
-            supply=np.zeros(self._nodes),
-            status=self._with_sites(given.status, sites.status, FREE),
-            duplex=longer(given.duplex, False),
-            min_flow=self._with_sites(given.min_flow, sites.min_flow, 0),
-            sites=Sites.none(self._nodes),
-            products=Products(products.of_commodity, longer(products.arc_row, cost_row), np.array(self._cost_rows)),
-            modules=given.modules._replace(
-                start=longer(given.modules.start, given.modules.start[-1]),
-                max_total=longer(given.modules.max_total, np.inf),
-            ),
+            supply=given.supply.clip(min=0),
+            sites=Sites.none(given.node_count),
+            products=Products(products.of_commodity, products.arc_row, np.array(self._cost_rows)),
             limits=tuple(
                 OpenLimit(limit.nodes[:0], np.append(limit.arcs, site_arc[limit.nodes]), *limit[2:])
                 for limit in given.limits
             ),
         )
+        self.problem = appended(
+            rest,
+            np.append(tail, added_tail).astype(np.int64),
+            np.append(head, added_head).astype(np.int64),
+            self._nodes - given.node_count,
+            capacity=capacity,
+            fixed_cost=self._of_sites(sites.fixed_cost, 0),
+            base_cost=self._of_sites(sites.unit_cost, 0),
+            status=self._of_sites(sites.status, FREE),
+            min_flow=self._of_sites(sites.min_flow, 0),
+            product_row=cost_row,
+        )
+        self.problem.supply[self._exit] += given.supply.clip(max=0)
 
     def _new_node(self) -> int:
         self._nodes += 1
@@ -95,13 +89,9 @@ class _Rewriting:
             self._added.append((middle, self._exit[site], capacity, len(self._cost_rows)))
             self._cost_rows.append(np.where(is_admitted, 0.0, np.inf))
 
-    def _longer(self, column: np.ndarray, rest: Floats | float) -> np.ndarray:
-        return np.concatenate([column, np.full(len(self._added), rest).astype(column.dtype)])
-
-    def _with_sites(self, of_arcs: np.ndarray, of_nodes: np.ndarray, rest: float) -> np.ndarray:
-        column = self._longer(of_arcs, rest)
-        column[len(of_arcs) :][: len(self._sites)] = of_nodes[self._sites]
-        return column
+    def _of_sites(self, of_nodes: np.ndarray, rest: float) -> np.ndarray:
+        """For each new arc, its site's value if it is the site's own, and otherwise `rest`."""
+        return np.pad(of_nodes[self._sites], (0, len(self._added) - len(self._sites)), constant_values=rest)
 
     def back(self, design: Design) -> Design:
         given, opened, own = self._given, design.openings(self.problem), self._given.arc_count
@@ -134,6 +124,6 @@ class _Rewriting:
                 node = graph.head[step]
             routes.append((commodity, steps + between(node, self._exit[last], product)))
         opened = design.openings(given)
-        arcs = self._with_sites(opened.arcs, opened.sites, True)
+        arcs = np.append(opened.arcs, self._of_sites(opened.sites, True))
         no_sites = np.zeros(self._nodes, np.bool_)
         return Design(Paths.of(routes), design.amount, design.rejected, Openings(arcs, no_sites, opened.modules))

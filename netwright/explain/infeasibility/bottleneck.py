@@ -18,8 +18,9 @@ from netwright.heuristics.routing import route
 from netwright.model.options import LpEngine
 from netwright.numerics.graph.timely_paths import cheapest_timely_paths
 from netwright.numerics.lp.interface import Limit
+from netwright.presolve.appended import with_arcs
 from netwright.presolve.relaxations import with_capacity, with_rejection
-from netwright.presolve.required_demand import with_arcs
+from netwright.presolve.required_demand import without_costs
 
 _DUST = 1e-9
 _PRICE_DUST = 1e-6
@@ -77,13 +78,13 @@ def cheapest_overflow(
         return None
     graph, arcs = problem.graph, problem.arcs
     twinned = with_arcs(
-        problem,
+        without_costs(problem),
         graph.tail[:expandable],
         graph.head[:expandable],
         capacity=np.where(problem.status[:expandable] == CLOSED, 0.0, np.inf),
         transit_time=arcs.transit_time[:expandable],
         undirected=arcs.undirected[:expandable],
-        unit_cost=1.0,
+        base_cost=1.0,
     )
     design = route(twinned, twinned.usable, engine, limit).design
     return None if design is None else (design, twinned)

@@ -19,7 +19,7 @@ from netwright.model.instance import Instance
 from netwright.model.solution import Cause, Infeasibility
 from netwright.presolve import relaxations
 from netwright.presolve.hubs import sources_as_arcs
-from netwright.presolve.required_demand import with_arcs, with_commodities
+from netwright.presolve.required_demand import with_commodities, without_costs
 from netwright.presolve.supplies import supplies_as_sources
 from netwright.presolve.to_core import product_positions
 from netwright.search.context import Context
@@ -123,7 +123,7 @@ class _Inquiry:
         """Demand that cannot be reached, or not in time, whatever the rest does."""
         given, own = self._by_commodity, self._problem.arc_count
         problem = sources_as_arcs(given).problem
-        graph, products, network = problem.graph, problem.products, with_arcs(problem)
+        graph, products, network = problem.graph, problem.products, without_costs(problem)
         is_shut = np.append(arc_room(given) == 0, ~given.sites.usable[given.sources.node])
         cut_off, late, blocking = list[int](), list[tuple[int, float]](), list[int]()
         for product in range(products.kinds):

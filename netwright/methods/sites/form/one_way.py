@@ -16,16 +16,15 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from netwright.core.arrays import CLOSED, FREE, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, Flags, Floats, Ints
 from netwright.core.design import Design, Openings
-from netwright.core.network import Arcs, build_graph
 from netwright.core.openings import used_openings
 from netwright.core.paths import Paths
-from netwright.core.planning import Modules, Sites
 from netwright.core.problem import Problem
 from netwright.core.sizes import limited_arcs
 from netwright.numerics.graph.dijkstra import NO_NODE, dijkstra, new_labels
 from netwright.numerics.graph.distances import all_distances
+from netwright.presolve.appended import appended
 from netwright.presolve.relaxations import without_minimums
 
 # Starts × steps: past this, finding the shortcuts would take seconds.
@@ -118,35 +117,20 @@ class OneWay:
         added, count = len(self._split), given.arc_count
         self.shortcuts = count + added + np.arange(len(end))
 
-        def longer(column: np.ndarray, on_shortcuts: Floats | float = 0.0, otherwise: float = 0.0) -> np.ndarray:
-            rest = np.append(np.full(added, otherwise), np.broadcast_to(on_shortcuts, len(end)))
-            return np.append(column, rest).astype(column.dtype)
-
-        undirected = longer(np.zeros(count, np.bool_))
-        tails = np.concatenate([tail, self._split, self._ends[0]])
-        heads = self._arrival[np.concatenate([head, self._split, end])]
-        supply = np.append(given.supply, np.zeros(added))
-        return replace(
-            given,
-            graph=build_graph(given.node_count + added, tails, heads, undirected),
-            arcs=Arcs(
-                fixed_cost=longer(arcs.fixed_cost),
-                capacity=longer(np.where(self._is_kept, arcs.capacity, 0.0), np.inf, np.inf),
-                transit_time=longer(arcs.transit_time, time[start, end]),
-                length=longer(arcs.length),
-                undirected=undirected,
-                base_cost=longer(arcs.base_cost, cost[start, end]),
-                cost_row=longer(arcs.cost_row),
-                cost_table=arcs.cost_table,
-            ),
+        directed = np.zeros(count, np.bool_)
+        kept = replace(
+            without_minimums(given),
+            arcs=arcs._replace(capacity=np.where(self._is_kept, arcs.capacity, 0.0), undirected=directed),
             commodities=given.commodities._replace(destination=self._arrival[given.commodities.destination]),
-            supply=supply,
-            status=longer(given.status, FREE, FREE),
-            duplex=undirected,
-            min_flow=np.zeros(len(tails)),
-            sites=Sites._make(map(np.append, without_minimums(given).sites, Sites.none(added))),
-            products=given.products._replace(arc_row=longer(given.products.arc_row)),
-            modules=Modules.none(len(tails)),
+            duplex=directed,
+        )
+        return appended(
+            kept,
+            np.concatenate([tail, self._split, self._ends[0]]),
+            self._arrival[np.concatenate([head, self._split, end])],
+            added,
+            transit_time=np.pad(time[start, end], (added, 0)),
+            base_cost=np.pad(cost[start, end], (added, 0)),
         )
 
     def without_shortcuts(self) -> Problem:
