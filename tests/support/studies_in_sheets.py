@@ -534,6 +534,12 @@ STUDIES = {
     ),
     # Ayr costs 500 + 50, and Cork from there 2 * (50 + 48.17); with a second at Cork, that is 20.
     "a greenfield study": (620, TOWNS | {"Settings": settings("Number of warehouses,2", "Cost per unit per km,1")}),
+    "sites beside one plant": (620, TOWNS | {"Settings": settings("Sites to open,2", "Cost per unit per km,1")}),
+    "sites that are the plants": (
+        620 + 7,
+        TOWNS
+        | {"Plants": "Plant,x,y,Fixed cost|Lens,0,0,7", "Settings": settings("Max sites,1", "Cost per unit per km,1")},
+    ),
     "a greenfield study with a rent": (
         620 + 2 * 30,
         TOWNS | {"Settings": settings("Fixed cost per warehouse,30", "Cost per unit per km,1")},

@@ -18,7 +18,7 @@ from netwright.formats.assembly.plans import Network, network_of
 from netwright.formats.assembly.rates import Pricing
 from netwright.formats.assembly.recipes import Recipes, count_what_is_made
 from netwright.formats.assembly.records import Entry, Records
-from netwright.formats.assembly.settings import Settings
+from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.assembly.sizes import with_size_rows
 from netwright.formats.assembly.staged import Staged, entries_of
 from netwright.formats.draft import Draft
@@ -201,12 +201,7 @@ class _Assembler:
         attached = [*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS]]
         attachments.attach(attached, lanes, demand.commodities, notes)
         demand.charge_handling(lanes)
-        measures.add_ways_back(lanes, settings)
-        found += measures.emissions(lanes, demand, settings, self.converter)
-        found += measures.volumes(lanes, demand, rooms, self.converter)
-        found += measures.service_share(lanes, demand.commodities, settings, self.has_plans)
-        found += measures.returning_trucks(lanes, settings)
-        found += [entry.like(entry | {"terms": []}) for entry in entries_of(tables[roles.MEASURES])]
+        found += self._measures(lanes, demand, rooms)
         limits = attachments.limits_of(tables[roles.LIMITS], settings, places, lanes, notes)
         if is_single:
             sourcing.keep_to_one_source(demand, lanes, data, is_plain)
@@ -218,6 +213,17 @@ class _Assembler:
             notes.stop_on_faults()
         parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
         return Network(data, parts | {"sources": demand.sources, "limits": limits, "measures": found}, lanes)
+
+    def _measures(self, lanes: Lanes, demand: Demand, rooms: dict[str | None, float]) -> list[Entry]:
+        settings = self.settings
+        measures.add_ways_back(lanes, settings)
+        return [
+            *measures.emissions(lanes, demand, settings, self.converter),
+            *measures.volumes(lanes, demand, rooms, self.converter),
+            *measures.service_share(lanes, demand.commodities, settings, self.has_plans),
+            *measures.returning_trucks(lanes, settings),
+            *(entry.like(entry | {"terms": []}) for entry in entries_of(self.tables[roles.MEASURES])),
+        ]
 
     def _settle_marks(self, lanes: Lanes, routing: str | None) -> None:
         """What is decided afresh in each plan cannot also be there today. With one plan, it need not be."""
@@ -232,20 +238,9 @@ class _Assembler:
 
     def _build_places(self, customers: list[str], has_orders: bool, may_split: bool) -> None:
         places = self.places
-        choices = [
-            each
-            for field in ("open_count", "max_open", "fixed_cost", "opening_cost")
-            for each in self.settings.all(field)
-        ]
-        said = {each.said.tier for each in choices} | {each.table.title.tier for each in self.tables[roles.SIZES]}
-        listed = {row.tier for row in places.rows}
-        is_priced = any(each.table.fields & roles.MONEY for each in self.tables[ARCS])
-        plants = {row.name for row in places.rows if row.tier in SUPPLYING or row.role is roles.SOURCES}
-        # "Sites" may be the plants, unless there are too few of those.
-        is_more = any(
-            each.field in roles.COUNTS and each.said.tier == "site" and each.value >= len(plants) for each in choices
-        )
-        if ("warehouse" in said or is_more) and plants and not (is_priced or listed & {"warehouse", "site"}):
+        fields = ("open_count", "max_open", "fixed_cost", "opening_cost")
+        choices = [each for field in fields for each in self.settings.all(field)]
+        if self._is_greenfield(choices):
             places.offer_greenfield(set(customers))
         elif choices and not self.tables[ARCS] and not has_orders:
             places.offer_each_as_site()
@@ -253,6 +248,22 @@ class _Assembler:
             places.take_as_the_model()
         places.build(customers, may_split and bool(places.rows) and are_tiered(self.tables[ARCS]), may_split)
         places.check()
+
+    def _is_greenfield(self, choices: list[Setting]) -> bool:
+        """Whether settings speak of warehouses between the plants and the customers, and no table has any."""
+        rows = self.places.rows
+        supplying = [row for row in rows if row.tier in SUPPLYING or row.role is roles.SOURCES]
+        said = {each.said.tier for each in choices} | {each.table.title.tier for each in self.tables[roles.SIZES]}
+        if any("fixed_cost" in row.entry for row in supplying):
+            is_meant = "warehouse" in said and all(row.tier for row in supplying)
+        else:
+            # "Sites" may be the plants, unless that leaves nothing to choose.
+            counts = [each.value for each in choices if each.field in roles.COUNTS and each.said.tier == "site"]
+            plants = len({row.name for row in supplying})
+            is_meant = "warehouse" in said or any(count > plants or plants == 1 for count in counts)
+        is_priced = any(each.table.fields & roles.MONEY for each in self.tables[ARCS])
+        is_listed = any(row.tier in ("warehouse", "site") for row in rows)
+        return bool(supplying) and is_meant and not (is_priced or is_listed)
 
     def _is_as_the_model(self) -> bool:
         """Whether a table called nodes lists the nodes themselves, so that each name is one node."""
