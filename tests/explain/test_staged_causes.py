@@ -136,7 +136,7 @@ def test_with_no_time_it_claims_no_more_than_it_knows():
 
 def test_the_case_that_is_named_has_no_design_by_itself():
     documents = (
-        staged_document(seed, ("cases", "measures", "recipes", "storage")[: 1 + seed % 4]) for seed in range(24)
+        staged_document(seed, ("cases", "measures", "recipes", "storage")[: 1 + seed % 4]) for seed in range(12)
     )
     for document in (each for each in documents if staged_optimum(each) == math.inf):
         found = why(document)

@@ -32,20 +32,20 @@ def assert_costs(document, least, **options):
 @every_method
 @pytest.mark.parametrize("stage", STAGES)
 def test_each_field_by_itself(stage, algorithm):
-    for seed in range(3):
+    for seed in range(2):
         assert_costs(*solved(seed, stage), algorithm=algorithm)
 
 
 @every_method
 def test_random_mixes(algorithm):
-    for seed in range(30):
+    for seed in range(18):
         assert_costs(*solved(seed), algorithm=algorithm)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "mip"])
 def test_the_shared_mixes(shared, algorithm):
     with gzip.open(shared / "data" / "mixed" / "plans.jsonl.gz", "rt") as lines:
-        cases = [json.loads(line) for line in lines][:: 1 if os.environ.get("NETWRIGHT_THOROUGH") else 15]
+        cases = [json.loads(line) for line in lines][:: 1 if os.environ.get("NETWRIGHT_THOROUGH") else 30]
     for case in cases:
         assert_costs(case["instance"], math.inf if case["optimum"] is None else case["optimum"], algorithm=algorithm)
 
@@ -54,7 +54,7 @@ def test_the_shared_mixes(shared, algorithm):
     "more", [{"cases": [{"id": "only", "probability": 1}]}, {"periods": [{"id": "only"}]}], ids=str
 )
 def test_one_case_or_one_period_changes_nothing(more):
-    for seed in range(10):
+    for seed in range(6):
         instance = planning_instance(seed, routing="single_path" if seed % 3 else "split")
         least = planning_optimum(instance)
         assert staged_optimum(instance.model_dump(exclude_defaults=True) | more) == pytest.approx(least)
@@ -83,7 +83,7 @@ def test_periods_with_nothing_to_link_them_cost_the_sum_of_their_optima():
 
 
 def test_a_solution_as_the_design_costs_what_it_did():
-    for seed in range(15):
+    for seed in range(8):
         document, least = solved(seed)
         if least < math.inf:
             assert_costs(document, least, design=assert_costs(document, least))

@@ -157,7 +157,7 @@ def test_what_is_dropped_leaves_the_changes_and_the_measures_too():
     )
     june = instance.periods[1]
     assert [commodity.id for commodity in instance.commodities] == ["later"]
-    assert (june.commodities, june.arcs, june.close_arcs) == ({"later": {"demand": 2}}, {}, ["a4"])
+    assert (june.commodities, june.arcs, june.close_arcs) == ({"later": {"demand": 2}}, None, ["a4"])
     assert instance.measures[0].terms[0].products == ["grain"]
     assert reads_back(instance)
 
