@@ -42,6 +42,11 @@ def test_random_mixes(algorithm):
         assert_costs(*solved(seed), algorithm=algorithm)
 
 
+@pytest.mark.parametrize("seed", [90, 2195])
+def test_a_demand_that_nothing_reaches_is_turned_away(seed):
+    assert_costs(*solved(seed), algorithm="modules")
+
+
 @pytest.mark.parametrize("algorithm", ["auto", "mip"])
 def test_the_shared_mixes(shared, algorithm):
     with gzip.open(shared / "data" / "mixed" / "plans.jsonl.gz", "rt") as lines:

@@ -40,7 +40,7 @@ class Borders(NamedTuple):
 def has_cutsets(problem: Staged) -> bool:
     """Whether it is a network of arcs, and not too large a one."""
     size = problem.block_count * (problem.state_node.max(initial=0) + 1) * (problem.state_flow.max(initial=0) + 1)
-    return problem.is_on_arcs and is_network(problem) and bool(size <= _MOST_NEEDS)
+    return problem.is_on_arcs and is_network(problem) and bool(0 < size <= _MOST_NEEDS)
 
 
 class Cutsets:
@@ -61,7 +61,8 @@ def _borders_of(problem: Staged) -> Borders:
     network = network_of(problem)[0]
     node, flow = problem.state_node, problem.state_flow
     nodes, flows = int(node.max()) + 1, int(flow.max()) + 1
-    edges = np.flatnonzero(network.head >= 0)
+    # A demand that nothing reaches has a row at no node, for its rejection.
+    edges = np.flatnonzero(np.append(node, NONE)[network.head] >= 0)
     starts, moves = edges[network.tail[edges] < 0], edges[network.tail[edges] >= 0]
     states = np.flatnonzero(node >= 0)
     need = summed(node[states] * flows + flow[states], network.wanted[:, states], nodes * flows)
