@@ -112,4 +112,4 @@ def _by_case(instance: Instance, solution: Solution, penalty: float = 0.0) -> It
         once = detail.opening + detail.closing
         cost = view.weight * (sum(cost for _, cost in detail) - once - penalty * missed) + once
         by_case[plan.case] += cost, unsupplied + sum(each.amount for each in plan.rejected)
-    return (tuple(by_case[case.id]) for case in plans.cases)
+    return (tuple(by_case[case.id].tolist()) for case in plans.cases)

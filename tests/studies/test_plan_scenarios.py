@@ -94,11 +94,11 @@ def test_a_dropped_table_can_be_replaced():
 
 def test_an_edit_reaches_inside_a_part():
     copy = changed(
-        nodes={"North": {"sizes.v1.2.capacity": 33, "sizes.small.capacity": None}},
+        nodes={"North": {"sizes.v1.2.capacity": 33, "sizes.small.fixed_cost": None}},
         periods={"2029": {"measures.co2.min": -1, "weight": 0.9}},
         measures={"co2": {"max": 70}},
     )
-    assert [size.capacity for size in copy.nodes[0].sizes] == [None, 33]
+    assert [(size.capacity, size.fixed_cost) for size in copy.nodes[0].sizes] == [(10, 0), (33, 9)]
     assert copy.periods[1].measures == {"co2": {"max": 60, "min": -1}}
     assert by_plan(copy, "measures", "max") == [70, 60, 70, 60]
 
