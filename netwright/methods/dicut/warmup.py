@@ -10,7 +10,7 @@ from netwright.methods.dicut.relaxation import DicutRelaxation
 from netwright.methods.dicut.steiner import reductions, subtrees
 from netwright.methods.dicut.steiner.ascent import ascend
 from netwright.methods.dicut.steiner.graph import SteinerGraph
-from netwright.methods.dicut.steiner.trees import best_junctions, grown, improved
+from netwright.methods.dicut.steiner.trees import grown, improved
 from netwright.methods.samples import run_briefly
 from netwright.numerics.lp.rows import NO_ROWS
 from netwright.presolve.supply_network import SupplyNetwork
@@ -54,6 +54,5 @@ def _exercise_steiner(context: Context) -> None:
         test(graph, context)
     reductions.reduced(graph, context)
     tree = improved(context, graph, grown(graph, graph.cost, 0), 100, 0.1)
-    best_junctions(context, graph, np.ones(12), 1)
     dual = ascend(graph, 0, context.rng, context, np.zeros(24, dtype=np.bool_), shares=True)
     subtrees.best_tree(dual, graph.price(tree), 1000, context)

@@ -12,7 +12,7 @@ from netwright.methods.dicut.steiner import reductions, subtrees
 from netwright.methods.dicut.steiner import rounds as steiner
 from netwright.methods.dicut.steiner.ascent import ascend
 from netwright.methods.dicut.steiner.graph import SteinerGraph
-from netwright.methods.dicut.steiner.trees import best_junctions, grown, improved
+from netwright.methods.dicut.steiner.trees import grown, improved
 from netwright.numerics.graph.reach import component_labels
 from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
@@ -106,12 +106,6 @@ def test_local_search_keeps_a_tree_and_never_makes_it_dearer(seed):
     tree = improved(NO_LIMIT, graph, start, 20_000, 0.3)
     assert_joins(graph, tree)
     assert brute_force(graph)[0] <= graph.price(tree) <= graph.price(start)
-
-
-def test_the_junction_search_keeps_the_hub_that_pays_and_drops_the_other():
-    one, other = np.array([3, 3, 3, 4, 4, 4, 0, 1]), np.array([0, 1, 2, 0, 1, 2, 1, 2])
-    graph = SteinerGraph.of(one, other, np.array([2.0, 2, 2, 3, 3, 3, 4, 4]), np.arange(5) < 3)
-    assert graph.price(best_junctions(NO_LIMIT, graph, np.ones(8), effort=1)) == 6
 
 
 def as_instance(graph, forced=0):

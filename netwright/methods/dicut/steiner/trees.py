@@ -5,7 +5,6 @@ import numpy as np
 from netwright.core.arrays import Flags, Floats
 from netwright.methods.dicut.heuristics.arborescence import grow_arborescence
 from netwright.methods.dicut.steiner.graph import SteinerGraph
-from netwright.methods.dicut.steiner.junction_search import anneal_junctions, spanning_cost
 from netwright.methods.dicut.steiner.local_search import anneal_tree, new_search
 from netwright.methods.dicut.steiner.network import SteinerNetwork
 from netwright.numerics.jit.chance import new_stream
@@ -18,10 +17,6 @@ class Settings:
     descent = 0.1  # the share of the work, at the end, that accepts nothing worse
     guided_steps = 150  # of a search that starts from an LP's solution, for each edge and unit of effort
     guided_heat = 0.3  # the most
-    junction_heat = 0.2  # the first temperature, as a share of the mean cost of the LP's edges
-    moves_a_junction = 20  # for each unit of effort
-    junction_work = 50_000_000  # moves × (edges + nodes) in one search
-    most_junction_nodes = 1000  # on a larger graph, a spanning tree for each move is too slow
     lp_work_a_step = 25  # in nanoseconds
     steps_a_move = 3  # take as long as a move of the annealing over flows, in which effort is reported
 
@@ -51,24 +46,6 @@ def improved(context: Context, graph: SteinerGraph, tree: Flags, work: float, he
     return search.best
 
 
-def best_junctions(context: Context, graph: SteinerGraph, level: Floats, effort: int) -> Flags | None:
-    """A tree on the best subset found of the nodes at edges of some `level`. On dense graphs this beats key paths."""
-    chosen = graph.terminal.copy()
-    chosen[graph.one[level > 1e-6]] = chosen[graph.other[level > 1e-6]] = True
-    edges = np.flatnonzero(chosen[graph.one] & chosen[graph.other])
-    edges = edges[np.argsort(graph.cost[edges], kind="stable")]
-    ends, cost = np.column_stack([graph.one[edges], graph.other[edges]]), graph.cost[edges]
-    junctions = np.flatnonzero(chosen & ~graph.terminal)
-    affordable = Settings.junction_work // (len(edges) + graph.node_count)
-    moves = min(effort * Settings.moves_a_junction * len(junctions), affordable)
-    heat = Settings.junction_heat * float(graph.cost @ level / max(level.sum(), 1.0))
-    best = anneal_junctions(ends, cost, chosen, junctions, context.rng.random((moves, 3)), heat)
-    used, leader = np.zeros(len(edges), dtype=np.bool_), np.empty(graph.node_count, dtype=np.int64)
-    if spanning_cost(ends, cost, best, leader, used) == np.inf:
-        return None
-    return np.bincount(edges[used], minlength=graph.edge_count) > 0
-
-
 def offer_steiner_tree(context: Context, network: SteinerNetwork, level: Floats, effort: int, lp_work: float) -> int:
     """Grow a tree that favours arcs of high `level`, improve it, and return the moves spent.
 
@@ -78,12 +55,7 @@ def offer_steiner_tree(context: Context, network: SteinerNetwork, level: Floats,
     work = max(least, int(lp_work / Settings.lp_work_a_step))
     cost = graph.cost * (1.001 - np.minimum(network.by_edge(level), 1.0))
     start = grown(graph, cost, int(context.rng.choice(graph.terminals)))
-    trees: list[Flags | None] = [
-        improved(context, graph, start, work, Settings.guided_heat * context.rng.random() ** 2)
-    ]
-    if graph.node_count <= Settings.most_junction_nodes:
-        trees.append(best_junctions(context, graph, network.by_edge(level), effort))
-    for tree in trees:
-        if tree is not None and graph.price(tree) < context.objective:
-            context.offer(network.form.design(graph.unfolded(tree)))
+    tree = improved(context, graph, start, work, Settings.guided_heat * context.rng.random() ** 2)
+    if graph.price(tree) < context.objective:
+        context.offer(network.form.design(graph.unfolded(tree)))
     return work // Settings.steps_a_move
