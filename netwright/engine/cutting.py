@@ -24,11 +24,11 @@ class Settings:
     most_cuts = 30  # on the design that enter at once
     most_pooled = 100  # new cuts of one kind that are kept from one call
     growing = 0.2  # the chance that a search for cuts below the root grows new cutsets
-    static_rounds = 30
+    static_rounds = 30  # of the LP over the design alone
     near = 0.3  # the slack up to which a cutset is a part of {0, ½}-cuts
     loose = 0.7  # and likewise a pooled row
     # The effort on cutsets, or on partitions, is multiplied by these after a search that finds none, and one that does.
-    giving_up, resuming, least_zeal = 0.4, 4.0, 0.03
+    giving_up, resuming, least_effort = 0.4, 4.0, 0.03
 
 
 class Cutter:
@@ -38,7 +38,9 @@ class Cutter:
         self, context: Context, formulation: Formulation, master: Master, parameters: EngineParameters
     ) -> None:
         self._context = context
-        self._formulation, self._master, self._parameters = formulation, master, parameters
+        self._formulation = formulation
+        self._master = master
+        self._parameters = parameters
         problem, sizes = formulation.problem, formulation.sizes
         self.separator = Separator(
             problem,
@@ -48,7 +50,7 @@ class Cutter:
             context.rng,
             parameters.strong_inequalities != "off",
         )
-        self._zeal = dict.fromkeys(["cutsets", "partitions"], 1 / Settings.resuming)
+        self._effort = dict.fromkeys(["cutsets", "partitions"], 1 / Settings.resuming)
 
     @cached_property
     def _on_cutsets(self) -> FixedChargeSeparator:
@@ -59,8 +61,8 @@ class Cutter:
     def static_covers(self) -> None:
         """Pool the covers that an LP over the design alone violates, before any path (after Barahona, 1996)."""
         formulation, lp = self._formulation, new_lp(self._parameters.lp_engine)
-        lp.add_columns(formulation.cost, 0 * formulation.upper, formulation.upper, Sparse.empty(len(formulation.cost)))
-        columns = 0 * formulation.upper
+        columns = np.zeros(formulation.column_count)
+        lp.add_columns(formulation.cost, columns, formulation.upper, Sparse.empty(len(columns)))
         for _ in range(Settings.static_rounds):
             self._on_cutsets.choose_cutsets(columns.clip(0, 1), None, grow=True)
             rows = self._on_cutsets.covers()
@@ -85,10 +87,10 @@ class Cutter:
             deep = deep[np.argsort(-violation[deep], kind="stable")[: Settings.most_cuts]]
         return np.concatenate([missing, rows[deep]])
 
-    def on_arcs(self, most: int, only_strong: bool) -> Ints:
+    def on_arcs(self, most: int, with_loads: bool) -> Ints:
         if not self._parameters.arc_inequalities:
             return np.empty(0, np.int64)
-        return self.new(self.separator.on_arcs(self._point()[1], *self._master.flow(), most, only_strong))
+        return self.new(self.separator.on_arcs(self._point()[1], *self._master.flow(), most, with_loads))
 
     def new(self, rows: Rows) -> Ints:
         """The positions in the pool of those that are not in the LP."""
@@ -135,10 +137,10 @@ class Cutter:
         formulation.add_listed(NO_ROWS.join(*(_deepest(rows, columns) for rows in found[1:])))
 
     def _sought(self, kind: str, search: Callable[[float], Rows], effort: float) -> Rows:
-        rows = search(effort * self._zeal[kind])
+        rows = search(effort * self._effort[kind])
         is_fruitful = (rows.violation(self._master.point) > Settings.least_violation).any()
         change = Settings.resuming if is_fruitful else Settings.giving_up
-        self._zeal[kind] = min(max(change * self._zeal[kind], Settings.least_zeal), 1.0)
+        self._effort[kind] = min(max(change * self._effort[kind], Settings.least_effort), 1.0)
         return rows
 
     def _point(self) -> tuple[Floats, Floats]:

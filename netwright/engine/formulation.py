@@ -56,7 +56,7 @@ class Formulation:
         self.is_major = (limited_arcs(problem) | ~problem.modules.on_arc)[self.column_arc] & (
             sizes.gate[self.column_arc] == np.arange(self.column_count)
         )
-        self.grain = _cost_grain(problem)
+        self.cost_step = _cost_step(problem)
         self.sums = _sums(problem, sizes) if with_sums and not problem.is_plain else NO_ROWS
         self.paths, self.cuts = PathPool(problem), CutPool()
         linking, lanes = self._capacity_rows().join(self._minimum_rows()), self._lane_rows()
@@ -100,10 +100,10 @@ class Formulation:
 
     def rounded_bound(self, bound: float) -> float:
         """Up to the next cost that a design can have."""
-        if not self.grain or not math.isfinite(bound):
+        if not self.cost_step or not math.isfinite(bound):
             return bound
-        grains = (bound - self.problem.forced_cost) / self.grain
-        return max(bound, self.problem.forced_cost + self.grain * math.ceil(grains - 1e-7 * max(grains, 1.0)))
+        steps = (bound - self.problem.forced_cost) / self.cost_step
+        return max(bound, self.problem.forced_cost + self.cost_step * math.ceil(steps - 1e-7 * max(steps, 1.0)))
 
     def _capacity_rows(self) -> Rows:
         """Where something can be bought, each lane's load is within its modules, and the arc's own capacity."""
@@ -202,7 +202,7 @@ def _ceiling(problem: Problem, sizes: Sizes, routing: Routing) -> float:
     return float(problem.forced_cost + sizes.cost @ sizes.most + sizes.setup_cost.sum() + commodities.demand @ dearest)
 
 
-def _cost_grain(problem: Problem) -> float:
+def _cost_step(problem: Problem) -> float:
     """Where flow is free, every design's cost is a multiple of this, past what is forced; otherwise 0."""
     arcs, products, rejection = problem.arcs, problem.products.arc_cost, problem.commodities.rejection_cost
     if arcs.base_cost.any() or arcs.cost_table.any() or products[np.isfinite(products)].any():

@@ -29,8 +29,8 @@ class Settings:
     penalty = 1e6  # on the elastic column, in the LP's units: a hundred designs for an overflow of one module
     oldest_path = 20  # solves for which an idle path stays in a node's LP
     oldest_row = 5  # and a slack row
-    recent_nodes = 50
-    link_entries = 3
+    recent_nodes = 50  # whose paths and links are brought into each node
+    link_entries = 3  # the most in a link; longer rows would slow the LP more than they save
     engine_work = 4000.0  # for each entry, row and column of an LP that `lp_engine` solves
     round_work = 3e5  # what laying out, factoring and pricing an LP takes, whatever its size
 

@@ -51,19 +51,22 @@ class State(NamedTuple):
 
 class PathRelaxation:
     def __init__(self, context: Context, formulation: Formulation, parameters: EngineParameters) -> None:
-        self.context, self.formulation = context, formulation
+        self.context = context
+        self.formulation = formulation
         self.master = Master(formulation, context, parameters)
         self.cutter = Cutter(context, formulation, self.master, parameters)
         context.check(
             formulation,
             formulation.cuts.rows.take(np.append(formulation.capacity_rows, formulation.model_rows)),
         )
-        self.parameters, self._sums = parameters, formulation.sums
+        self.parameters = parameters
+        self._sums = formulation.sums
         self.variable_count = formulation.column_count + len(self._sums.lower)
         self.cuts_arcs = True
         self.ended_branch = True
         self.links_paths = parameters.strong_inequalities == "static"
-        self._nodes, self._last_bound = 0, 0.0
+        self._nodes = 0
+        self._last_bound = 0.0
         # Whether the master holds an optimum, which is priced out or nearly so.
         self.is_solved = False
         self.bound = 0.0  # of the node in hand
@@ -176,9 +179,10 @@ class PathRelaxation:
                     self.cutter.fill_pool(effort)
                     effort, rounds = 0.0, max(rounds, 1)
                 rows = self.cutter.from_pool(rounds > 0)
+                # On plain arcs the strong rows are most of the bound, so they are separated until none is violated.
                 if self.cuts_arcs and (rounds > 0 or formulation.problem.is_plain):
                     most = Settings.node_arc_cuts if self._nodes else Settings.root_arc_cuts
-                    rows = np.append(rows, self.cutter.on_arcs(most, only_strong=rounds <= 0))
+                    rows = np.append(rows, self.cutter.on_arcs(most, with_loads=rounds > 0))
                 if self.links_paths and not is_priced:
                     rows = np.union1d(rows, self.cutter.new(formulation.strong_rows(paths)))
                 if len(rows):
@@ -217,20 +221,21 @@ class PathRelaxation:
         if context.incumbent is None:
             return 2 * formulation.ceiling + 2
         target = context.target
-        if formulation.grain:
-            return min(target, formulation.rounded_bound(target) - formulation.grain + 3e-7 * target)
+        if formulation.cost_step:
+            return min(target, formulation.rounded_bound(target) - formulation.cost_step + 3e-7 * target)
         return target
 
     def _fix_by_reduced_cost(self) -> None:
         context, master, formulation = self.context, self.master, self.formulation
         if context.incumbent is None:
             return
-        cutoff = min(context.cutoff, context.objective * (1 + 3e-7) - formulation.grain)
+        cutoff = min(context.cutoff, context.objective * (1 + 3e-7) - formulation.cost_step)
         if context.debug:
             cutoff = context.cutoff
         room = max(cutoff - self._last_bound, 0.0) / formulation.scale
         reduced_cost, span = master.reduced_cost, master.upper - master.lower
-        if len(tightened := np.flatnonzero(abs(reduced_cost) * span > room * (1 + 1e-6) + 1e-9)):
+        tightened = np.flatnonzero(abs(reduced_cost) * span > room * (1 + 1e-6) + 1e-9)
+        if len(tightened):
             cost, lower, upper = reduced_cost[tightened], master.lower.copy(), master.upper.copy()
             steps = np.floor(room / abs(cost) + 1e-6)
             upper[tightened] = np.where(cost > 0, lower[tightened] + steps, upper[tightened])

@@ -7,7 +7,7 @@ from netwright.engine.relaxation import PathRelaxation
 
 
 class Settings:
-    cut_rounds = 2
+    cut_rounds = 2  # in each round of the root
     window = 5  # rounds over which progress is judged
     least_progress = 0.01  # the share of the gap that they must close
     oldest_path = 8
@@ -25,6 +25,7 @@ class Root:
         self.bound, paths = master.price()
         context.raise_bound(self.bound)
         master.add_paths(paths)
+        # The LP needs a path for each commodity, and a search that runs out of labels gives none.
         self.is_done = len(paths.commodity) < context.problem.commodity_count
         relaxation.cuts_arcs = context.problem.is_plain
         relaxation.links_paths |= parameters.strong_inequalities == "mixed" and context.problem.is_plain
@@ -35,6 +36,8 @@ class Root:
         """One round, or as much of it as this work allows."""
         relaxation, costs = self._relaxation, self._costs
         master, context = relaxation.master, relaxation.context
+        if self.is_done:
+            return
         if self._round is None:
             master.basis = master.trimmed(master.basis, Settings.oldest_path, Settings.oldest_row)
             self._round = relaxation.generate(self.bound, Settings.cut_rounds, effort=1.0)

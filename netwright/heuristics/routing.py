@@ -12,7 +12,7 @@ commodity that must be served gets a high price for z_k; if some is still unserv
 
 The engine's master with every arc fixed gives the same answer in about the same time. But a first solve would
 then wait about a minute for its kernels to compile, even for a warm start or an explanation; this LP has none of its
-own. The two share the pool of paths, the labelling, the guard on the engine and the way from shares to a design.
+own. The two share the pool of paths, the labelling and the guard on the engine.
 """
 
 from dataclasses import dataclass

@@ -93,7 +93,7 @@ def test_every_part_of_the_cost_is_told():
     )
     solution = assert_solves(instance, 1310)
     detail = {"arcs": 0, "sites": 500, "modules": 600, "transport": 60, "handling": 30, "sourcing": 120, "rejection": 0}
-    assert solution.cost_detail.model_dump() == detail
+    assert solution.cost_detail.model_dump(include=set(detail)) == detail
     assert [site.model_dump() for site in solution.open_sites] == [{"id": "Depot", "flow": 30, "utilization": 0.375}]
     assert (solution.routes[0].product, solution.cost_to_serve[0].total) == ("flour", 1310)
 

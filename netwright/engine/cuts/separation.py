@@ -52,13 +52,13 @@ class Separator:
         self._writer = RowWriter.with_room(Settings.most_rows, Settings.most_entries)
         self.work = 0.0
 
-    def on_arcs(self, counts: Floats, paths: Paths, shares: Floats, most: int, only_strong: bool = False) -> Rows:
-        """At most `most` of them, the most violated."""
+    def on_arcs(self, counts: Floats, paths: Paths, shares: Floats, most: int, with_loads: bool = True) -> Rows:
+        """At most `most` of them, the most violated. `with_loads` adds the slow, exact cuts for single paths."""
         depth = np.empty(Settings.most_rows + 1)
         point = self.sets, self._sizes, counts, users_of(self.sets, paths, shares), Settings.least_violation, depth
         separate_arcs(self._writer, *point)
         self.work += 6e4 + 100 * len(paths.steps)
-        if self._problem.routing == "single_path" and not only_strong:
+        if self._problem.routing == "single_path" and with_loads:
             self.work += separate_whole_loads(self._writer, *point, int(self._rng.integers(2**30)))
         rows = self._written()
         count = len(rows.lower)

@@ -34,9 +34,8 @@ class Request(NamedTuple):
 
 
 class Labelling(NamedTuple):
-    """The first three are for the caller to fill, and the rest is scratch space."""
+    """The first two are for the caller to fill, and the rest is scratch space."""
 
-    step_cost: Floats  # what the commodity in hand pays beyond `arc_cost`
     tolls: Ints  # of each arc, as bits
     toll: Floats
     by_node: Floats  # the least settled time; the least cost reached, and its time
@@ -50,7 +49,7 @@ def new_labelling(graph: Graph, room: int) -> Labelling:
     steps, nodes = len(graph.arc), len(graph.out_start) - 1
     by_node, last_settled, measures = np.empty((3, nodes)), np.empty(nodes, np.int64), np.empty((3, room))
     tolls, links = np.zeros(steps, np.int64), np.empty((5, room), np.int64)
-    return Labelling(np.zeros(steps), tolls, np.empty(MOST_TOLLS), by_node, last_settled, measures, links)
+    return Labelling(tolls, np.empty(MOST_TOLLS), by_node, last_settled, measures, links)
 
 
 @bare_kernel
@@ -68,7 +67,7 @@ def cheapest_label(
 ) -> tuple[float, int]:
     """The cost and last label of the cheapest path; or a lower bound, and why there is no path."""
     origin, destination, limit, threshold, has_tolls, cost_to_go, time_to_go = request
-    step_cost, tolls, toll, by_node, last_settled, measures, links = search
+    tolls, toll, by_node, last_settled, measures, links = search
     settled_time, best_cost, best_time = by_node[0], by_node[1], by_node[2]
     cost, time, keys = measures[0], measures[1], measures[2]
     parent, via, paid, earlier, items = links[0], links[1], links[2], links[3], links[4]
@@ -97,7 +96,7 @@ def cheapest_label(
         for position in range(np.uint64(graph.out_start[node]), np.uint64(graph.out_start[node + 1])):
             step = np.uint64(graph.out_steps[position])
             arc, head = np.uint64(graph.arc[step]), np.uint64(graph.head[step])
-            reached, arrival = cost[label] + arc_cost[arc] + step_cost[step], time[label] + timed * transit_time[arc]
+            reached, arrival = cost[label] + arc_cost[arc], time[label] + timed * transit_time[arc]
             if has_tolls:
                 reached += sum_of_tolls(toll, tolls[arc] & ~paid[label])
             if timed and arrival + time_to_go[head] > limit:
