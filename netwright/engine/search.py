@@ -29,7 +29,7 @@ from netwright.engine.parameters import EngineParameters
 from netwright.engine.relaxation import PathRelaxation, State
 from netwright.engine.root import Root
 from netwright.heuristics.completion import offer_start
-from netwright.heuristics.planning import offer_planned
+from netwright.heuristics.planning.start import offer_planned
 from netwright.model.features import Feature
 from netwright.presolve.hubs import sources_as_arcs
 from netwright.presolve.merged_commodities import with_merged_commodities

@@ -6,7 +6,7 @@ from netwright.core.arrays import Flags
 from netwright.heuristics.carriers.arc_search import offer_first
 from netwright.heuristics.carriers.designs import offer_rerouted
 from netwright.heuristics.greedy import greedy_design
-from netwright.heuristics.planning import offer_planned
+from netwright.heuristics.planning.start import offer_planned
 from netwright.heuristics.routing import route
 from netwright.heuristics.supply_flow import offer_flow_around, offer_relaxed_flow
 from netwright.model.options import LpEngine

@@ -24,7 +24,7 @@ from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.design import Design
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
-from netwright.heuristics.greedy import Greedy
+from netwright.heuristics.greedy import insert_in_order
 from netwright.heuristics.path_pool import PathPool
 from netwright.model.options import LpEngine
 from netwright.numerics.graph.timely_paths import TIME_SLACK, cheapest_timely_paths
@@ -91,9 +91,7 @@ def route(
         return Routing(bound, None, no_prices)
     master = _Master(problem, is_open, engine, limit, bound)
     master.add(paths)
-    greedy = Greedy(problem, limit)
-    greedy.room[: problem.arc_count][~is_open] = 0.0
-    inserted = greedy.inserted(problem.by_origin, greedy.room).paths
+    inserted = insert_in_order(problem, problem.by_origin, np.where(is_open, 0.0, np.inf), limit).paths
     seeds = inserted if seeds is None else inserted.join(seeds)
     master.add(seeds.take(np.flatnonzero(seeds.within(problem.graph, is_open) & in_time(problem, seeds))))
     return master.solve(cutoff)

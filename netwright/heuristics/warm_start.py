@@ -2,7 +2,7 @@
 
 from netwright.heuristics.carriers.designs import design_on
 from netwright.heuristics.completion import offer_around
-from netwright.heuristics.planning import offer_planned
+from netwright.heuristics.planning.start import offer_planned
 from netwright.model.instance import Instance
 from netwright.model.options import LpEngine
 from netwright.model.solution import Solution

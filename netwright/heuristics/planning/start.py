@@ -1,23 +1,31 @@
-"""A first design for any mix of sites, sources, modules, minimums and limits.
+"""Insert the demand as if nothing limited what is open, then close the least used of what breaks a rule, and repeat."""
 
-Insert the demand as if nothing limited what is open, then close the least used of what breaks a rule, and repeat.
-"""
-
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netwright.core.arrays import FREE, OPEN, Flags, Floats
 from netwright.core.design import Design, Openings
-from netwright.core.openings import cheap_purchase, used_openings
+from netwright.core.openings import arc_room, cheap_purchase, used_openings
+from netwright.core.paths import Paths
 from netwright.core.problem import Problem
-from netwright.heuristics.greedy import Greedy
+from netwright.heuristics.planning.insertion import Loads, Network, insert_all
 from netwright.presolve.supplies import supplies_as_sources
 from netwright.search.admission import first_fault
 from netwright.search.context import Context
 
-# Routings tried while closing things to keep the limits and minimums.
-_ROUNDS = 40
+
+@dataclass(frozen=True)
+class StartSettings:
+    # Passes that put first the demand that did not fit in the one before.
+    attempts: int = 3
+    # Routings tried while closing things to keep the limits and minimums.
+    rounds: int = 40
+    # Commodities times steps, between looks at the clock.
+    slice_work: int = 20_000_000
+
+
+_SETTINGS = StartSettings()
 
 
 def offer_planned(context: Context, preferred_arcs: Flags | None = None, preferred_sites: Flags | None = None) -> None:
@@ -38,21 +46,24 @@ def offer_planned(context: Context, preferred_arcs: Flags | None = None, preferr
 
 class _Closing:
     def __init__(self, context: Context, problem: Problem, charge: Floats, is_shared: bool) -> None:
-        self._context, self._problem, arcs = context, problem, problem.arc_count
+        self._context, self._problem, arcs, products = context, problem, problem.arc_count, problem.products
+        self._room = np.append(arc_room(problem), np.where(problem.sites.usable, problem.sites.capacity, 0.0))
         self._cost = np.append(problem.arcs.fixed_cost, problem.sites.fixed_cost)
         self._least = np.append(problem.min_flow, problem.sites.min_flow)
         self._closable = np.append(problem.status, problem.sites.status) == FREE
         self._members = [np.append(limit.arcs, arcs + limit.nodes) for limit in problem.limits]
-        self._greedy = greedy = Greedy(problem, context)
-        if is_shared:
-            greedy.price += charge / np.maximum(np.minimum(greedy.room, problem.total_demand), problem.least_demand)
-        else:
-            greedy.charge = charge
+        self._order = np.argsort(-problem.commodities.demand, kind="stable")
+        self._charge = 0 * charge if is_shared else charge
+        share = is_shared * charge / np.maximum(np.minimum(self._room, problem.total_demand), problem.least_demand)
+        source_at = np.full((problem.node_count, products.kinds), -1)
+        source_at[problem.sources.node, problem.sources.product] = np.arange(len(problem.sources.node))
+        parts = problem.graph, problem.arcs, problem.commodities, products, problem.modules, problem.sources
+        self._network = Network(*parts, source_at, share[:arcs], share[arcs:] + problem.sites.unit_cost)
 
     def run(self) -> Design | None:
-        shut, closable = np.zeros(len(self._cost), dtype=np.bool_), self._closable.copy()
+        shut, closable = np.zeros(len(self._room), dtype=np.bool_), self._closable.copy()
         design, most = self._routed(shut), len(shut)
-        for _ in range(_ROUNDS):
+        for _ in range(_SETTINGS.rounds):
             if design is None or self._context.should_stop():
                 return None
             flow = np.append(design.load(self._problem), design.throughput(self._problem))
@@ -86,7 +97,37 @@ class _Closing:
         return surplus
 
     def _routed(self, shut: Flags) -> Design | None:
-        return self._greedy.design(np.where(shut, 0.0, self._greedy.room))
+        problem, commodities = self._problem, self._problem.commodities
+        for _ in range(_SETTINGS.attempts):
+            loads, paths, amount = self._empty(shut), Paths.of([]), np.empty(0)
+            slices = 1 + len(self._order) * len(problem.graph.arc) // _SETTINGS.slice_work
+            for order in np.array_split(self._order, slices):
+                if slices > 1 and self._context.should_stop():
+                    return None
+                more, sent = insert_all(self._network, loads, order, problem.routing == "split")
+                paths, amount = paths.join(more), np.append(amount, sent)
+            stranded = (loads.unserved > 0) & np.isinf(commodities.rejection_cost)
+            if not stranded.any():
+                return Design(paths, amount, loads.unserved)
+            self._order = self._order[np.argsort(~stranded[self._order], kind="stable")]
+        return None
+
+    def _empty(self, shut: Flags) -> Loads:
+        problem, graph, products = self._problem, self._problem.graph, self._problem.products
+        room, arcs = np.where(shut, 0.0, self._room), problem.arc_count
+        product_room = np.full((problem.node_count, products.kinds), np.inf)
+        product_room[products.capped_node, products.capped_product] = products.capacity
+        return Loads(
+            lane=np.where(problem.duplex[graph.arc], np.arange(len(graph.arc)), graph.arc),
+            lane_room=room[graph.arc],
+            lane_load=np.zeros(len(graph.arc)),
+            arc_charge=self._charge[:arcs].copy(),
+            node_room=room[arcs:],
+            node_charge=self._charge[arcs:].copy(),
+            product_room=product_room,
+            source_room=np.append(problem.sources.capacity, np.inf),  # the last is for commodities with an origin
+            unserved=problem.commodities.demand.copy(),
+        )
 
     def _opened(self, design: Design) -> Design | None:
         """With its modules, and with the cheapest idle arcs and sites that some limit asks for."""
