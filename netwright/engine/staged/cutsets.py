@@ -39,7 +39,7 @@ class Borders(NamedTuple):
 
 def has_cutsets(problem: Staged) -> bool:
     """Whether it is a network of arcs, and not too large a one."""
-    size = problem.block_count * (problem.state_node.max(initial=0) + 1) * (problem.state_flow.max(initial=0) + 1)
+    size = problem.block_count * (problem.state_node.max(initial=-1) + 1) * (problem.state_flow.max(initial=-1) + 1)
     return problem.is_on_arcs and is_network(problem) and bool(0 < size <= _MOST_NEEDS)
 
 
