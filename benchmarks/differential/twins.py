@@ -6,12 +6,14 @@ The design still holds in the twin and no other is added, so the twin's optimum 
 import copy
 import math
 from collections import Counter
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
 from benchmarks.differential.instances import Draw, Record
 from netwright import Instance, Solution
 from netwright.model.features import STAGED, features_of
+from netwright.model.solution import Plan
 
 _AMOUNTS = ("capacity", "min_flow", "demand", "supply", "product_capacity", "storage_capacity")
 _COSTS = ("fixed_cost", "cost", "max_fixed_cost", "opening_cost", "closing_cost", "price")
@@ -67,11 +69,12 @@ def _rescale(record: Record, factors: dict[str, float]) -> None:
 
 def _tighten_plans(draw: Draw, twin: Record, solution: Solution) -> None:
     """To the most that any plan needs. Only a limit that is there is narrowed, since a change may stand in for it."""
-    plans = solution.plans or [solution]
+    plans: Sequence[Plan | Solution] = solution.plans or [solution]
     parts = {record["id"]: record for record in twin["nodes"] + twin["arcs"]}
     busiest = Counter[str]()
-    for used in chain.from_iterable([*plan.open_sites, *plan.open_arcs] for plan in plans):
-        busiest[used.id] = max(busiest[used.id], used.flow)
+    for plan in plans:
+        busiest |= Counter({site.id: site.flow for site in plan.open_sites})
+        busiest |= Counter({arc.id: arc.flow for arc in plan.open_arcs})
     for name in draw.some(list(busiest), 0.5, 0.7):
         if "capacity" in parts[name] and not parts[name].get("duplex"):
             _narrow(parts[name], "capacity", busiest[name])

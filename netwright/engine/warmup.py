@@ -6,7 +6,6 @@ from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.core.sizes import sizes_of
 from netwright.engine.cuts.separation import Separator
-from netwright.engine.staged import warmup as staged
 from netwright.methods.samples import Kind, run_briefly, sample, study
 from netwright.model.instance import Instance
 from netwright.presolve.to_core import to_core
@@ -28,7 +27,6 @@ def exercise() -> None:
     run_briefly("modules", study())
     for kind in (Kind.SPLIT, Kind.SPLIT_TIMED, Kind.SINGLE_PATH, Kind.SINGLE_PATH_TIMED):
         run_briefly("branch_and_price", sample(kind))
-    staged.exercise()
 
 
 def _cut_arcs(problem: Problem) -> None:

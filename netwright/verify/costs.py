@@ -94,8 +94,8 @@ def _cost_to_serve(ledger: Ledger) -> Faults:
         kinds |= {kind: np.array([getattr(entry, kind) for entry in entries]) for kind in ("fixed", "flow")}
         is_off = _are_off([entry.detail and entry.detail.summed() for entry in entries], kinds)
     totals = kinds | {"served": served, "total": sum(kinds.values())}
-    is_off = is_off.any(axis=0) | _are_off(entries, totals).any(axis=0)
-    yield from (f"cost_to_serve of {payer} does not match its routes" for payer in compress(payers, is_off))
+    is_wrong = np.logical_or(is_off.any(axis=0), _are_off(entries, totals).any(axis=0))
+    yield from (f"cost_to_serve of {payer} does not match its routes" for payer in compress(payers, is_wrong))
 
 
 def _shares(ledger: Ledger, payers: list[Any]) -> tuple[Array, Detail]:
