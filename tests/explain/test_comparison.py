@@ -21,8 +21,9 @@ def test_sites_modules_and_the_cost_in_detail():
     comparison = compare(BY_NORTH, BY_SOUTH)
     assert (comparison.sites_opened, comparison.sites_closed) == (BY_SOUTH.open_sites, BY_NORTH.open_sites)
     assert [(change.id, change.before, change.after) for change in comparison.modules_changed] == [("a1", [1, 1], [])]
-    detail = {"arcs": 700, "sites": 400, "modules": -500, "transport": -6, "handling": -36, "sourcing": 0}
-    assert dict(comparison.cost_detail_difference) == detail | {"rejection": 0}
+    detail = {"arcs": 700, "sites": 400, "modules": -500, "transport": -6, "handling": -36}
+    unchanged = ("sourcing", "rejection", "opening", "closing", "storage", "measures")
+    assert dict(comparison.cost_detail_difference) == detail | dict.fromkeys(unchanged, 0)
 
 
 def test_other_trucks_on_the_same_lane_are_the_only_change():
