@@ -169,14 +169,18 @@ class Client:
     ) -> Job:
         """The job once it has ended. After `timeout` seconds this raises TimeoutError, and the job goes on."""
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        interval, reported, told = 0.4 if on_progress or stop else 30, None, set[str | None]()
+        interval = 0.4 if on_progress or stop else 30
+        reported = None
+        told = set[str | None]()
         while True:
             job = self._job("GET", job_id, params={"wait": max(0, min(interval, deadline - time.monotonic()))})
             message = job.message or ("Waiting for a worker." if job.state == "queued" else None)
-            message, told = None if message in told else message, told | {message}
+            message = None if message in told else message
+            told.add(message)
             progress = Progress(job.seconds or 0.0, job.objective, job.lower_bound or 0.0, job.gap, message)
             if on_progress and progress != reported:
-                on_progress(reported := progress)
+                reported = progress
+                on_progress(progress)
             if job.ended:
                 return job
             if stop and stop.is_set() and not job.stop_requested:
@@ -227,7 +231,8 @@ class Client:
             options = {name: value for name, value in request.items() if name in Options.model_fields}
             key = request.get("idempotency_key")
             base = self.wait(self.submit(instance, **options, idempotency_key=key).id, stop=stop)
-            instance, request = base.instance_id, request | {"base_job_id": base.id}
+            instance = base.instance_id
+            request = request | {"base_job_id": base.id}
         return self.wait_sweep(self.submit_sweep(instance, scenarios, **request).id, progress=progress, stop=stop)
 
     def submit_sweep(
@@ -329,12 +334,15 @@ class Client:
         """With `once`, the request is not idempotent: it is sent again only if it is known to have had no effect."""
         content = None if body is None else to_json(body)
         headers = {**(headers or {}), **({"Content-Type": "application/json"} if content else {})}
-        failing_since, pause, may_be_done = None, 0.1, False
+        failing_since = None
+        pause = 0.1
+        may_be_done = False
         while True:
             try:
                 response = self._http.request(method, path, content=content, params=params, headers=headers)
             except httpx.RequestError as cause:
-                error, asked = ServiceError(f"Cannot reach {self.url}: {str(cause) or type(cause).__name__}"), 0
+                error = ServiceError(f"Cannot reach {self.url}: {str(cause) or type(cause).__name__}")
+                asked = 0
                 may_be_done |= not isinstance(cause, _NEVER_SENT)
             else:
                 self._reached = True
@@ -343,7 +351,8 @@ class Client:
                 if response.status_code not in _TRY_AGAIN:
                     raise _refusal(response)
                 retry_after = response.headers.get("Retry-After", "")
-                error, asked = _refusal(response), int(retry_after) if retry_after.isdecimal() else 0
+                error = _refusal(response)
+                asked = int(retry_after) if retry_after.isdecimal() else 0
                 # Even the service's own 503 leaves a doubt: the database may have gone while it was committing.
                 may_be_done |= response.status_code != 429
             if once and may_be_done:

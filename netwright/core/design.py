@@ -46,9 +46,11 @@ class Design:
         """What each arc's capacity must hold: its load, or on a duplex arc that of the busier direction."""
         if not problem.duplex.any():
             return self.load(problem)
-        graph, count = problem.graph, problem.arc_count
+        graph = problem.graph
+        count = problem.arc_count
         by_step = sum_by(self.paths.steps, self.amount[self.paths.owner()], len(graph.arc))
-        forward, backward = by_step[:count], sum_by(graph.arc[count:], by_step[count:], count)
+        forward = by_step[:count]
+        backward = sum_by(graph.arc[count:], by_step[count:], count)
         return np.where(problem.duplex, np.maximum(forward, backward), forward + backward)
 
     def open_arcs(self, problem: Problem) -> Flags:
@@ -72,7 +74,8 @@ class Design:
         return sum_by(node, self.amount[path], problem.node_count)
 
     def costs(self, problem: Problem) -> Costs:
-        opened, turned_away = self.openings(problem), self.rejected > 0
+        opened = self.openings(problem)
+        turned_away = self.rejected > 0
         return Costs(
             arcs=float(problem.arcs.fixed_cost[opened.arcs].sum()),
             sites=float(problem.sites.fixed_cost[opened.sites].sum()),
@@ -89,7 +92,7 @@ class Design:
 
 def path_unit_costs(problem: Problem, paths: Paths) -> Floats:
     """What the arcs charge for one unit along each path."""
-    return paths.total(problem.unit_cost(problem.graph.arc[paths.steps], paths.commodity[paths.owner()]))
+    return paths.total(problem.unit_cost(problem.graph.arc[paths.steps], paths.step_commodity()))
 
 
 def path_ends(problem: Problem, paths: Paths) -> tuple[Ints, Ints]:

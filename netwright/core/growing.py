@@ -1,6 +1,10 @@
 """Storage for pools, which only grow."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
+
+from netwright.core.arrays import Ints
 
 
 class Growing:
@@ -10,9 +14,22 @@ class Growing:
         self.array = self._store = first
 
     def append(self, values: np.ndarray) -> np.ndarray:
-        size, end = len(self.array), len(self.array) + len(values)
+        size = len(self.array)
+        end = len(self.array) + len(values)
         if end > len(self._store):
             self._store = np.concatenate([self.array, np.empty(end, self.array.dtype)])
         self._store[size:end] = values
         self.array = self._store[:end]
         return self.array
+
+
+def numbered(position: dict[Hashable, int], keys: Iterable[Hashable]) -> tuple[Ints, Ints]:
+    """Give each new key the next position. Returns the position of every key, and which of them were new."""
+    positions = []
+    fresh = []
+    for index, key in enumerate(keys):
+        if key not in position:
+            position[key] = len(position)
+            fresh.append(index)
+        positions.append(position[key])
+    return np.array(positions, np.int64), np.array(fresh, np.int64)

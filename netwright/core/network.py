@@ -41,6 +41,9 @@ class Arcs(NamedTuple):
     cost_row: Ints
     cost_table: Floats
 
+    def take(self, kept: Ints) -> "Arcs":
+        return Arcs._make([*(column[kept] for column in self[:-1]), self.cost_table])
+
 
 class Commodities(NamedTuple):
     origin: Ints
@@ -71,6 +74,11 @@ def starts(sizes: Ints) -> Ints:
     start = np.zeros(len(sizes) + 1, dtype=np.int64)
     np.cumsum(sizes, out=start[1:])
     return start
+
+
+def owners(start: Ints) -> Ints:
+    """The run that each entry belongs to, given where the runs begin."""
+    return np.repeat(np.arange(len(start) - 1), np.diff(start))
 
 
 def runs(first: Ints, sizes: Ints) -> Ints:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netwright.core.arrays import OPEN, Floats, Ints
+from netwright.core.arrays import OPEN, Floats, Ints, flags_at
 from netwright.core.design import Design, Openings, visits
 from netwright.core.planning import Modules
 from netwright.core.problem import Problem
@@ -15,8 +15,8 @@ _ROUNDING = 2e-15
 
 def used_openings(problem: Problem, design: Design, modules: Ints) -> Openings:
     """What the design's paths use and what is always open, with those of these modules that are on arcs in use."""
-    arcs, sites = np.zeros(problem.arc_count, dtype=np.bool_), problem.sites.status == OPEN
-    arcs[problem.graph.arc[design.paths.steps]] = True
+    arcs = flags_at(problem.arc_count, problem.graph.arc[design.paths.steps])
+    sites = problem.sites.status == OPEN
     sites[visits(problem, design.paths)[1]] = True
     return Openings(arcs | (problem.status == OPEN), sites & problem.sites.is_site, modules * arcs[problem.modules.arc])
 
@@ -33,7 +33,8 @@ def without_idle(problem: Problem, design: Design) -> Openings:
             lacking = int(limit.min_open) - needed.sites[limit.nodes].sum() - needed.arcs[limit.arcs].sum()
             idle = members[was_open[members] & ~is_open[members]]
             is_open[idle[np.argsort(cost[idle], kind="stable")[: max(lacking, 0)]]] = True
-    modules, counts = problem.modules, needed.modules
+    modules = problem.modules
+    counts = needed.modules
     spare = modules.room(counts) - design.peak_load(problem)
     for module in np.flatnonzero((counts > 0) & (modules.capacity <= spare[modules.arc])).tolist():
         surplus = min(counts[module], int(spare[modules.arc[module]] // modules.capacity[module]))
@@ -44,7 +45,8 @@ def without_idle(problem: Problem, design: Design) -> Openings:
 
 def largest_purchase(modules: Modules, most: float) -> Floats:
     """The counts that give each arc the most room, buying no more of a size than would hold `most`."""
-    counts, left = np.minimum(modules.max_count, np.ceil(most / modules.capacity)), modules.max_total.copy()
+    counts = np.minimum(modules.max_count, np.ceil(most / modules.capacity))
+    left = modules.max_total.copy()
     limited = np.flatnonzero(np.isfinite(left[modules.arc]))
     for module in limited[np.argsort(-modules.capacity[limited], kind="stable")].tolist():
         counts[module] = min(counts[module], left[modules.arc[module]])
@@ -54,19 +56,21 @@ def largest_purchase(modules: Modules, most: float) -> Floats:
 
 def arc_room(problem: Problem) -> Floats:
     """The most that each arc can carry, in each direction if it is duplex; 0 if it or one of its ends is closed."""
-    graph, count = problem.graph, problem.arc_count
     purchase = largest_purchase(problem.modules, 2 * problem.most_flow)
-    is_shut = ~problem.usable | ~problem.sites.usable[graph.tail[:count]] | ~problem.sites.usable[graph.head[:count]]
+    is_shut = ~problem.usable | ~problem.sites.usable[problem.tail] | ~problem.sites.usable[problem.head]
     return np.where(is_shut, 0.0, np.minimum(problem.arcs.capacity, problem.modules.room(purchase)))
 
 
 def cheap_purchase(problem: Problem, load: Floats) -> Ints:
     """Counts that hold these loads if any do: the cheapest mix of at most two sizes, or else the largest purchase."""
-    modules, counts = problem.modules, np.zeros(len(problem.modules.cost), dtype=np.int64)
+    modules = problem.modules
+    counts = np.zeros(len(problem.modules.cost), dtype=np.int64)
     largest = largest_purchase(modules, problem.most_flow)
     for arc in np.flatnonzero(modules.on_arc & (load > 0)).tolist():
-        own, need = range(modules.start[arc], modules.start[arc + 1]), load[arc] * (1 - _ROUNDING)
-        least, best = math.inf, {module: largest[module] for module in own}
+        own = range(modules.start[arc], modules.start[arc + 1])
+        need = load[arc] * (1 - _ROUNDING)
+        least = math.inf
+        best = {module: largest[module] for module in own}
         for bulk in own:
             full = min(need // modules.capacity[bulk], modules.max_count[bulk])
             for filler, first in ((filler, first) for filler in own for first in (full, 0)):
@@ -75,6 +79,7 @@ def cheap_purchase(problem: Problem, load: Floats) -> Ints:
                 cost = sum(count * modules.cost[module] for module, count in mix.items())
                 is_allowed = mix[filler] <= modules.max_count[filler] and sum(mix.values()) <= modules.max_total[arc]
                 if is_allowed and cost < least:
-                    least, best = cost, mix
+                    least = cost
+                    best = mix
         counts[own] = list(best.values())
     return counts

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import Flags, Floats, Ints
-from netwright.core.network import Graph, runs, starts
+from netwright.core.network import Graph, owners, runs, starts
 
 NO_COMMODITY = -1
 
@@ -29,7 +29,19 @@ class Paths(NamedTuple):
 
     def owner(self) -> Ints:
         """The path that each entry of `steps` belongs to."""
-        return np.repeat(np.arange(len(self.commodity)), np.diff(self.start))
+        return owners(self.start)
+
+    def step_commodity(self) -> Ints:
+        """The commodity that takes each entry of `steps`."""
+        return np.repeat(self.commodity, np.diff(self.start))
+
+    def steps_of(self, path: int) -> Ints:
+        return self.steps[self.start[path] : self.start[path + 1]]
+
+    def cheapest(self, cost: Floats) -> Ints:
+        """The path of least cost of each commodity that has any."""
+        order = np.lexsort((cost, self.commodity))
+        return order[np.unique(self.commodity[order], return_index=True)[1]]
 
     def total(self, per_step: Floats) -> Floats:
         """Sum a value given for each entry of `steps` over each path."""

@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, Fixings, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, FREE, NO_FLOATS, NO_INTS, Fixings, Flags, Floats, Ints
 
 # The origin of a commodity that may come from any source of its product.
 ANY_SOURCE = -1
-
-_NO_INTS, _NO_FLOATS = np.empty(0, dtype=np.int64), np.empty(0)
 
 
 class Sites(NamedTuple):
@@ -24,7 +22,8 @@ class Sites(NamedTuple):
 
     @classmethod
     def none(cls, node_count: int) -> "Sites":
-        zeros, status = np.zeros(node_count), np.full(node_count, FREE, dtype=np.int8)
+        zeros = np.zeros(node_count)
+        status = np.full(node_count, FREE, dtype=np.int8)
         return cls(zeros.astype(np.bool_), status, zeros, zeros, zeros + np.inf, zeros)
 
     @property
@@ -35,10 +34,10 @@ class Sites(NamedTuple):
 class Sources(NamedTuple):
     """In order of product, and then of node."""
 
-    node: Ints = _NO_INTS
-    product: Ints = _NO_INTS
-    capacity: Floats = _NO_FLOATS  # inf when unlimited
-    unit_cost: Floats = _NO_FLOATS
+    node: Ints = NO_INTS
+    product: Ints = NO_INTS
+    capacity: Floats = NO_FLOATS  # inf when unlimited
+    unit_cost: Floats = NO_FLOATS
 
 
 class Products(NamedTuple):
@@ -51,9 +50,9 @@ class Products(NamedTuple):
     of_commodity: Ints
     arc_row: Ints
     arc_cost: Floats
-    capped_node: Ints = _NO_INTS
-    capped_product: Ints = _NO_INTS
-    capacity: Floats = _NO_FLOATS
+    capped_node: Ints = NO_INTS
+    capped_product: Ints = NO_INTS
+    capacity: Floats = NO_FLOATS
 
     @classmethod
     def none(cls, arc_count: int, commodity_count: int) -> "Products":
@@ -74,10 +73,10 @@ class Modules(NamedTuple):
 
     start: Ints
     max_total: Floats  # of each arc; inf when unlimited
-    arc: Ints = _NO_INTS
-    capacity: Floats = _NO_FLOATS
-    cost: Floats = _NO_FLOATS
-    max_count: Floats = _NO_FLOATS  # inf when unlimited
+    arc: Ints = NO_INTS
+    capacity: Floats = NO_FLOATS
+    cost: Floats = NO_FLOATS
+    max_count: Floats = NO_FLOATS  # inf when unlimited
 
     @classmethod
     def none(cls, arc_count: int) -> "Modules":

@@ -44,7 +44,12 @@ class Problem:
         """The papers' model, in which only arcs have costs and capacities."""
         zeros = np.zeros(len(status))
         return cls(
-            *(graph, arcs, commodities, supply, status, routing),
+            graph,
+            arcs,
+            commodities,
+            supply,
+            status,
+            routing,
             duplex=zeros.astype(np.bool_),
             min_flow=zeros,
             sites=Sites.none(len(supply)),
@@ -57,7 +62,8 @@ class Problem:
     @cached_property
     def features(self) -> Features:
         """What a method must handle to solve this. It may be less than the instance names, if that has no effect."""
-        arcs, products = self.arcs, self.products
+        arcs = self.arcs
+        products = self.products
         uses = {
             Feature.COMMODITIES: self.commodity_count > 0,
             Feature.SUPPLIES: self.has_supplies,
@@ -99,6 +105,30 @@ class Problem:
     @property
     def commodity_count(self) -> int:
         return len(self.commodities.demand)
+
+    @property
+    def tail(self) -> Ints:
+        """Of each arc, where the graph has that of each step."""
+        return self.graph.tail[: self.arc_count]
+
+    @property
+    def head(self) -> Ints:
+        return self.graph.head[: self.arc_count]
+
+    @property
+    def finite_capacity(self) -> Floats:
+        """Of each arc: no more than all the demand."""
+        return np.minimum(self.arcs.capacity, self.total_demand)
+
+    @property
+    def usable_capacity(self) -> Floats:
+        """The same, and 0 where the arc is closed."""
+        return self.finite_capacity * self.usable
+
+    @property
+    def opening_cost(self) -> Floats:
+        """What using each arc adds to `forced_cost`."""
+        return np.where(self.status == OPEN, 0.0, self.arcs.fixed_cost)
 
     @cached_property
     def has_supplies(self) -> bool:
@@ -160,7 +190,10 @@ class Problem:
     @cached_property
     def has_whole_optimum(self) -> bool:
         """Whether the least cost is sure to be a whole number, so that bounds may be rounded up."""
-        arcs, commodities, sites, modules = self.arcs, self.commodities, self.sites, self.modules
+        arcs = self.arcs
+        commodities = self.commodities
+        sites = self.sites
+        modules = self.modules
         parts = [arcs.fixed_cost, arcs.base_cost, arcs.cost_table, commodities.demand, commodities.rejection_cost]
         parts += [sites.fixed_cost, sites.unit_cost, self.sources.unit_cost, self.products.arc_cost, modules.cost]
         if self.has_supplies:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import FREE, Flags, Floats, Ints
-from netwright.core.network import starts
+from netwright.core.network import owners, starts
 from netwright.core.problem import Problem
 
 NO_COLUMN = -1
@@ -38,7 +38,7 @@ class Sizes(NamedTuple):
     room: Floats  # the most that the arc can ever carry, or need to
     setup_cost: Floats  # of its switch
     switch: Ints
-    gate: Ints  # a column that is at least 1 if the arc carries anything
+    indicator: Ints  # a column that is at least 1 if the arc carries anything
 
     @property
     def column_count(self) -> int:
@@ -52,7 +52,8 @@ class Sizes(NamedTuple):
 
     def counts_of(self, columns: Floats) -> Floats:
         """How many of each size the columns stand for, and then the switches."""
-        counts, smaller = columns.copy(), np.flatnonzero(self.arc[1:] == self.arc[:-1])
+        counts = columns.copy()
+        smaller = np.flatnonzero(self.arc[1:] == self.arc[:-1])
         counts[smaller] -= columns[smaller + 1]
         return counts
 
@@ -69,20 +70,25 @@ class _Size(NamedTuple):
 
 
 def sizes_of(problem: Problem) -> Sizes:
-    arcs, modules, count = problem.arcs, problem.modules, problem.arc_count
-    room = np.where(problem.usable, np.minimum(arcs.capacity, problem.total_demand), 0.0)
-    is_limited, is_modular = limited_arcs(problem), modules.on_arc
-    setup_cost = np.where(problem.status == FREE, arcs.fixed_cost, 0.0)
+    modules = problem.modules
+    count = problem.arc_count
+    room = problem.usable_capacity
+    is_limited = limited_arcs(problem)
+    is_modular = modules.on_arc
+    setup_cost = np.where(problem.status == FREE, problem.arcs.fixed_cost, 0.0)
     has_switch = (is_limited & (is_modular | (room == 0))) | ((setup_cost > 0) & is_modular & (modules.max_total > 1))
     has_choice = is_modular | is_limited | (setup_cost > 0)
     installed = np.where(has_choice, 0.0, room)
     is_single = has_choice & ~is_modular & (room > 0)
-    most_total, lengths, kept = is_single.astype(np.float64), 1 * is_single, []
+    most_total = is_single.astype(np.float64)
+    lengths = 1 * is_single
+    kept = []
     columns = modules.capacity, modules.cost, modules.max_count, np.arange(len(modules.arc))
     listed = list(map(_Size, *(column.tolist() for column in columns)))
     for arc in np.flatnonzero(is_modular).tolist():
         offer = listed[modules.start[arc] : modules.start[arc + 1]]
-        slots, folded = float(modules.max_total[arc]), 0.0 if has_switch[arc] else setup_cost[arc]
+        slots = float(modules.max_total[arc])
+        folded = 0.0 if has_switch[arc] else setup_cost[arc]
         offer = [size._replace(cost=size.cost + folded) for size in offer if min(size.capacity, size.most, slots) > 0]
         if not has_switch[arc] and slots == math.inf:
             installed[arc] = min(room[arc], sum(size.capacity * size.most for size in offer if size.cost == 0))
@@ -91,17 +97,29 @@ def sizes_of(problem: Problem) -> Sizes:
         most_total[arc] = min(slots, sum(size.most for size in offer))
         if offer:
             most_total[arc] = min(most_total[arc], math.ceil((room[arc] - installed[arc]) / offer[0].capacity))
-        room[arc], lengths[arc] = min(room[arc], installed[arc] + _largest_purchase(offer, slots)), len(offer)
+        room[arc] = min(room[arc], installed[arc] + _largest_purchase(offer, slots))
+        lengths[arc] = len(offer)
         kept += offer
-    start, owner = starts(lengths), np.repeat(np.arange(count), lengths)
+    start = starts(lengths)
+    owner = owners(start)
     table = np.array([room, setup_cost, np.ones(count), np.full(count, NO_MODULE)]).take(owner, axis=1)
     table[:, is_modular[owner]] = np.reshape(kept, (-1, 4)).T
     capacity, cost, most, module = table
     switch = np.where(has_switch, start[-1] + np.cumsum(has_switch) - 1, NO_COLUMN)
-    gate = np.where(has_switch, switch, np.where((installed == 0) & (most_total > 0), start[:-1], NO_COLUMN))
+    indicator = np.where(has_switch, switch, np.where((installed == 0) & (most_total > 0), start[:-1], NO_COLUMN))
     return Sizes(
-        *(start, owner, capacity, cost, most, module.astype(np.int64)),
-        *(most_total, installed, room, setup_cost * has_switch, switch, gate),
+        start,
+        owner,
+        capacity,
+        cost,
+        most,
+        module.astype(np.int64),
+        most_total,
+        installed,
+        room,
+        setup_cost * has_switch,
+        switch,
+        indicator,
     )
 
 
@@ -117,7 +135,10 @@ def _worth_buying(offer: list[_Size], need: float, slots: float) -> list[_Size]:
     """Smallest first, each with the most that the cheapest purchase with the fewest modules can hold of it."""
     if need <= 0:
         return []
-    offer = sorted((size._replace(capacity=min(size.capacity, need)) for size in offer), key=lambda s: (s[0], -s[1]))
+    offer = sorted(
+        (size._replace(capacity=min(size.capacity, need)) for size in offer),
+        key=lambda size: (size.capacity, -size.cost),
+    )
     plentiful = [size.most >= min(slots, math.ceil(need / size.capacity)) for size in offer]
     kept = []
     for position, size in enumerate(offer):
@@ -135,5 +156,6 @@ def _largest_purchase(offer: list[_Size], slots: float) -> float:
     held = 0.0
     for size in reversed(offer):
         count = min(size.most, slots)
-        held, slots = held + count * size.capacity, slots - count
+        held += count * size.capacity
+        slots -= count
     return held

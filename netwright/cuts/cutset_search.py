@@ -40,31 +40,42 @@ def grow_cutsets(
 
     Every set on the way is kept, up to `sizes` nodes (Shibasaki's algorithm 5, which stops at a local optimum).
     """
-    node_count, step_count = len(graph.out_start) - 1, len(graph.arc)
+    node_count = len(graph.out_start) - 1
+    step_count = len(graph.arc)
     # Steps and commodities are both links from one node to another; spare capacity is the weight that crosses.
     links = step_count + len(required)
-    ends, weight = np.empty(2 * links, np.int64), np.empty(links)
+    ends = np.empty(2 * links, np.int64)
+    weight = np.empty(links)
     balance = np.zeros(2 * node_count)
     for link in range(links):
         if link < step_count:
-            tail, head, weight[link] = graph.tail[link], graph.head[link], installed[graph.arc[link]]
+            tail = graph.tail[link]
+            head = graph.head[link]
+            weight[link] = installed[graph.arc[link]]
         else:
             commodity = link - step_count
-            tail, head = commodities.origin[commodity], commodities.destination[commodity]
+            tail = commodities.origin[commodity]
+            head = commodities.destination[commodity]
             weight[link] = -required[commodity]
-        ends[2 * link], ends[2 * link + 1] = tail, head
+        ends[2 * link] = tail
+        ends[2 * link + 1] = head
         balance[2 * tail + 1] += weight[link]
         balance[2 * head] += weight[link]
     first_end, node_ends = group_by(ends, node_count)
-    start, outward = np.zeros(len(seeds) * sizes + 1, np.int64), np.empty(len(seeds) * sizes, np.bool_)
-    nodes, count = np.empty(len(seeds) * sizes * (sizes + 1) // 2, np.int64), 0
-    shared, state = np.zeros(node_count), np.zeros(node_count, np.int64)  # state: 1 beside the set, 2 in it
+    start = np.zeros(len(seeds) * sizes + 1, np.int64)
+    outward = np.empty(len(seeds) * sizes, np.bool_)
+    nodes = np.empty(len(seeds) * sizes * (sizes + 1) // 2, np.int64)
+    count = 0
+    shared = np.zeros(node_count)
+    state = np.zeros(node_count, np.int64)  # 1 beside the set, 2 in it
     for seed in seeds:
         node = seed // 2
         for size in range(sizes):
             for position in range(size):
                 nodes[start[count] + position] = nodes[start[count - 1] + position]
-            nodes[start[count] + size], start[count + 1], outward[count] = node, start[count] + size + 1, seed % 2 == 1
+            nodes[start[count] + size] = node
+            start[count + 1] = start[count] + size + 1
+            outward[count] = seed % 2 == 1
             count += 1
             if size + 1 == sizes:
                 break
@@ -74,21 +85,26 @@ def grow_cutsets(
                 shared[ends[end ^ 1]] += weight[end // 2]
                 if weight[end // 2] > 0:
                     state[ends[end ^ 1]] = max(state[ends[end ^ 1]], 1)
-            node, least = -1, np.inf
+            node = -1
+            least = np.inf
             for other in range(node_count):
                 if state[other] == 1 and balance[2 * other + seed % 2] - shared[other] < least:
-                    node, least = other, balance[2 * other + seed % 2] - shared[other]
+                    node = other
+                    least = balance[2 * other + seed % 2] - shared[other]
             if node < 0:
                 break
-        for other in range(node_count if sizes > 1 else 0):
-            shared[other], state[other] = 0.0, 0
+        if sizes > 1:
+            for other in range(node_count):
+                shared[other] = 0.0
+                state[other] = 0
     return Cutsets(start[: count + 1], nodes[: start[count]], outward[:count])
 
 
 @bare_kernel
 def crossing_arcs(graph: Graph, cutsets: Cutsets, cutset: int, both_ways: bool, side: Ints, arcs: Ints) -> int:
     """List the cutset's arcs and return how many. Its nodes get `side[node] = cutset`."""
-    members, count = cutsets.nodes[cutsets.start[cutset] : cutsets.start[cutset + 1]], 0
+    members = cutsets.nodes[cutsets.start[cutset] : cutsets.start[cutset + 1]]
+    count = 0
     for node in members:
         side[node] = cutset
     for turn in range(2 if both_ways else 1):
@@ -111,14 +127,17 @@ def write_cutset_inequalities(
 ) -> Ints:
     """Write violated rows Σ γ y ≥ b for as long as there is room, and return the cutset of each."""
     required, capacity, forced, barred = covering
-    side, source = np.full(len(graph.out_start) - 1, -1), np.empty(len(writer.room.lower), np.int64)
-    arcs, crossing = np.empty(len(capacity), np.int64), np.empty(len(required), np.int64)
+    side = np.full(len(graph.out_start) - 1, -1)
+    source = np.empty(len(writer.room.lower), np.int64)
+    arcs = np.empty(len(capacity), np.int64)
+    crossing = np.empty(len(required), np.int64)
     weight, value, coefficient = np.empty((3, len(capacity)))
     for cutset in range(len(cutsets.outward)):
         # The two directions of an undirected arc share its capacity, so their demands add up.
         for turn in range(2 if len(graph.arc) > len(capacity) else 1):
             listed = crossing_arcs(graph, cutsets, cutset, turn == 1, side, arcs)
-            total, crossers = 0.0, 0
+            total = 0.0
+            crossers = 0
             for commodity in range(len(required)):
                 leaves = side[commodities.origin[commodity]] == cutset
                 enters = side[commodities.destination[commodity]] == cutset
@@ -126,9 +145,12 @@ def write_cutset_inequalities(
                     total += required[commodity]
                     crossing[crossers] = commodity
                     crossers += 1
-            demand, count, installed = total * DEMAND_SHARE, 0, 0.0
+            demand = total * DEMAND_SHARE
+            count = 0
+            installed = 0.0
             for position in range(listed):
-                arc, most = arcs[position], total
+                arc = arcs[position]
+                most = total
                 if len(barred):
                     most = 0.0
                     for commodity in crossing[:crossers]:
@@ -137,7 +159,9 @@ def write_cutset_inequalities(
                 if forced[arc]:
                     demand -= most
                 elif most > 0:
-                    arcs[count], weight[count], value[count] = arc, most, design[arc]
+                    arcs[count] = arc
+                    weight[count] = most
+                    value[count] = design[arc]
                     installed += most if design[arc] > 1 - 1e-6 else 0.0
                     count += 1
             if installed >= demand or count == 0:

@@ -30,28 +30,34 @@ class CutsetSeparator:
     def __init__(self, problem: Problem, rng: np.random.Generator, barred: Flags | None = None) -> None:
         """`barred`, commodities × arcs, marks the arcs that a commodity can never use, for stronger rows."""
         commodities = problem.commodities
-        self._problem, self._rng = problem, rng
+        self._problem = problem
+        self._rng = rng
         self._covering = Covering(
             required=np.where(np.isinf(commodities.rejection_cost), commodities.demand, 0.0),
-            capacity=np.where(problem.usable, np.minimum(problem.arcs.capacity, problem.total_demand), 0.0),
+            capacity=problem.usable_capacity,
             forced=problem.status == OPEN,
             barred=np.empty((0, 0), np.bool_) if barred is None else barred,
         )
-        self._node_key, self._arc_key = rng.random(problem.node_count), rng.random(problem.arc_count)
+        self._node_key = rng.random(problem.node_count)
+        self._arc_key = rng.random(problem.arc_count)
         self._fruitful = Paths.of([])
         self._calls = 0
 
     def cutsets(self, design: Floats, grow: bool = True, given: Cutsets | None = None) -> Cutsets:
         """Single nodes, sets that gave rows before, those `given`, and with `grow` new ones, which differ each time."""
-        problem, graph, covering = self._problem, self._problem.graph, self._covering
+        problem = self._problem
+        graph = self._problem.graph
+        covering = self._covering
         sizes = max(1, min(Settings.largest_set, problem.node_count // 2)) if grow else 1
-        installed, seeds = covering.capacity * design, np.arange(2 * problem.node_count)
+        installed = covering.capacity * design
+        seeds = np.arange(2 * problem.node_count)
         if grow and self._calls:
             installed *= 1 + Settings.noise * self._rng.uniform(-1, 1, len(design))
         self._calls += grow
         degree = sizes * len(graph.arc) / problem.node_count
         work = problem.node_count + problem.commodity_count + degree * (50 + len(covering.barred) / 4)
-        if (affordable := int(Settings.most_reads / (sizes * work)) + 1) < len(seeds):
+        affordable = int(Settings.most_reads / (sizes * work)) + 1
+        if affordable < len(seeds):
             seeds = self._rng.choice(seeds, affordable, replace=False)
         grown = grow_cutsets(graph, problem.commodities, covering.required, installed, seeds, sizes)
         sets = self._fruitful.join(_pack(grown))
@@ -69,7 +75,8 @@ class CutsetSeparator:
         source = write_cutset_inequalities(problem.graph, problem.commodities, self._covering, cutsets, design, writer)
         cuts = writer.written()
         keys = np.round(sum_by(cuts.owner(), cuts.value * self._arc_key[cuts.column], len(source)) / cuts.lower, 10)
-        distinct, depth = np.unique(keys, return_index=True)[1], cuts.violation(design) / np.sqrt(cuts.squared_norms())
+        distinct = np.unique(keys, return_index=True)[1]
+        depth = cuts.violation(design) / np.sqrt(cuts.squared_norms())
         chosen = distinct[np.argsort(-depth[distinct], kind="stable")[:most]]
         self.remember(cutsets, source[chosen])
         return cuts.take(chosen)

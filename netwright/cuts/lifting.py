@@ -7,14 +7,15 @@ knapsack problem, solved from a table over the whole coefficients and not over t
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import WHOLE, Floats, Ints
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 
 # Variant 0 is a minimal cover. The others count the core after holding open the items at or above these levels.
 _HELD_ABOVE = (0.0, 1 - 1e-6, 0.6, 2.0)
 VARIANTS = len(_HELD_ABOVE)
-_CORE, _OPEN, _CLOSED = 0, 1, 2
-_WHOLE = 1e-6
+_CORE = 0
+_OPEN = 1
+_CLOSED = 2
 _VIOLATION = 1e-3
 # A shorter table only weakens the coefficients.
 _LONGEST_TABLE = 1024
@@ -30,7 +31,8 @@ def falling_order(value: Floats) -> Ints:
     while stride > 1:
         stride = stride // 3 + 1 if stride > 2 else 1
         for position in range(stride, len(value)):
-            item, hole = order[position], position
+            item = order[position]
+            hole = position
             while hole >= stride and value[order[hole - stride]] < value[item]:
                 order[hole] = order[hole - stride]
                 hole -= stride
@@ -65,20 +67,25 @@ def lifted_inequality(
 
     `order` is `falling_order(value)`. The caller lowers `demand` by more than the rounding error in a sum of weights.
     """
-    role, most_weight = np.empty(len(order), np.int64), np.empty(min(4 * len(order) + 8, _LONGEST_TABLE))
-    most_weight[0], top, activity, core = 0.0, 0, 0.0, 0
+    role = np.empty(len(order), np.int64)
+    most_weight = np.empty(min(4 * len(order) + 8, _LONGEST_TABLE))
+    most_weight[0] = 0.0
+    top = 0
+    activity = 0.0
+    core = 0
     for item in order:
         coefficient[item] = 0.0
-        if value[item] <= _WHOLE and core > 0:
+        if value[item] <= WHOLE and core > 0:
             role[item] = _CLOSED
         elif value[item] >= _HELD_ABOVE[variant] and weight[item] < demand:
             role[item] = _OPEN
             demand -= weight[item]
         else:
-            role[item], coefficient[item] = _CORE, 1.0
+            role[item] = _CORE
+            coefficient[item] = 1.0
             top = _admit(most_weight, top, weight[item], 1)
             activity += value[item]
-            core += value[item] > _WHOLE
+            core += value[item] > WHOLE
     bound = _least_sum(most_weight, top, demand)
     # Fractional items go first, since only they decide whether the inequality is violated.
     for stage in range(3):
@@ -86,13 +93,14 @@ def lifted_inequality(
             item = order[position if stage == 1 else len(order) - 1 - position]
             if stage == 1 and role[item] == _CLOSED:
                 lifted = max(bound - _least_sum(most_weight, top, demand - weight[item]), 0)
-            elif stage != 1 and role[item] == _OPEN and (stage == 2 or value[item] < 1 - _WHOLE):
+            elif stage != 1 and role[item] == _OPEN and (stage == 2 or value[item] < 1 - WHOLE):
                 demand += weight[item]
                 lifted = max(_least_sum(most_weight, top, demand) - bound, 0)
                 bound += lifted
             else:
                 continue
-            role[item], coefficient[item] = _CORE, lifted
+            role[item] = _CORE
+            coefficient[item] = lifted
             top = _admit(most_weight, top, weight[item], lifted)
             activity += lifted * value[item]
         if activity > bound - _VIOLATION:

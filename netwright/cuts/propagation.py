@@ -15,9 +15,12 @@ def propagate(rows: Rows, fixings: Fixings, tolerance: float) -> bool:
     while changed:
         changed = False
         for row in range(len(rows.lower)):
-            spare, largest, size = -rows.lower[row], 0.0, 0.0
+            spare = -rows.lower[row]
+            largest = 0.0
+            size = 0.0
             for entry in range(rows.start[row], rows.start[row + 1]):
-                coefficient, fixing = rows.value[entry], fixings[rows.column[entry]]
+                coefficient = rows.value[entry]
+                fixing = fixings[rows.column[entry]]
                 spare += coefficient * (fixing == OPEN or (fixing == FREE and coefficient > 0))
                 largest = max(largest, abs(coefficient) * (fixing == FREE))
                 size += abs(coefficient)

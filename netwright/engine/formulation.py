@@ -54,7 +54,7 @@ class Formulation:
         self.column_arc = np.append(sizes.arc, np.flatnonzero(has_switch))
         # Columns that open an arc which a limit counts, or a site among modules. Dives settle these first.
         self.is_major = (limited_arcs(problem) | ~problem.modules.on_arc)[self.column_arc] & (
-            sizes.gate[self.column_arc] == np.arange(self.column_count)
+            sizes.indicator[self.column_arc] == np.arange(self.column_count)
         )
         self.cost_step = _cost_step(problem)
         self.sums = _sums(problem, sizes) if with_sums and not problem.is_plain else NO_ROWS
@@ -88,9 +88,11 @@ class Formulation:
     def strong_rows(self, paths: Paths) -> Rows:
         """For each step of each path, that its commodity's share there needs the arc open."""
         shares = np.unique(paths.commodity[paths.owner()] * self.width + paths.steps)
-        gate = self.sizes.gate[self.routing.arc[shares % self.width]]
-        rows = np.arange(np.count_nonzero(gate >= 0))
-        return Rows.of(0.0 * rows, (rows, gate[gate >= 0], 1.0), (rows, self.first_share + shares[gate >= 0], -1.0))
+        indicator = self.sizes.indicator[self.routing.arc[shares % self.width]]
+        rows = np.arange(np.count_nonzero(indicator >= 0))
+        return Rows.of(
+            0.0 * rows, (rows, indicator[indicator >= 0], 1.0), (rows, self.first_share + shares[indicator >= 0], -1.0)
+        )
 
     def branching_prior(self) -> Floats:
         """What a step in each column costs, and in each sum."""
@@ -119,19 +121,21 @@ class Formulation:
         bought = row[adds], own[adds], (increments[own] / unit[row])[adds]
         within_modules = Rows.of(-sizes.installed[arc] / unit, bought, self._loads(lanes, unit))
         most = sizes.installed[arc] + sum_by(row, increments[own] * self.upper[own], len(arc))
-        is_capped, gate = sizes.room[arc] < np.minimum(most, demand), sizes.gate[arc]
-        is_gated = is_capped & (gate >= 0)
-        # A gate that counts modules may pass 1, and then its row alone would let the load pass the room.
-        is_bare = is_capped & ((gate < 0) | (self.upper[gate] > 1))
+        is_capped, indicator = sizes.room[arc] < np.minimum(most, demand), sizes.indicator[arc]
+        has_indicator = is_capped & (indicator >= 0)
+        # An indicator that counts modules may pass 1, and then its row alone would let the load pass the room.
+        is_bare = is_capped & ((indicator < 0) | (self.upper[indicator] > 1))
         return within_modules.join(
-            self._room_rows(lanes[is_gated], unit[is_gated], gate[is_gated]),
+            self._room_rows(lanes[has_indicator], unit[has_indicator], indicator[has_indicator]),
             self._room_rows(lanes[is_bare], unit[is_bare], np.full(is_bare.sum(), NO_COLUMN)),
         )
 
-    def _room_rows(self, lanes: Ints, unit: Floats, gate: Ints) -> Rows:
-        """Each lane's load is within its room, times its gate if it has one."""
-        room, gated = self.sizes.room[self.routing.arc[lanes]] / unit, np.flatnonzero(gate >= 0)
-        return Rows.of(-room * (gate < 0), (gated, gate[gated], room[gated]), self._loads(lanes, unit))
+    def _room_rows(self, lanes: Ints, unit: Floats, indicator: Ints) -> Rows:
+        """Each lane's load is within its room, times its indicator if it has one."""
+        room, indicated = self.sizes.room[self.routing.arc[lanes]] / unit, np.flatnonzero(indicator >= 0)
+        return Rows.of(
+            -room * (indicator < 0), (indicated, indicator[indicated], room[indicated]), self._loads(lanes, unit)
+        )
 
     def _loads(self, lanes: Ints, unit: Floats) -> tuple[Ints, Ints, Floats]:
         steps = np.flatnonzero(np.isin(self.routing.lane, lanes))
@@ -144,10 +148,12 @@ class Formulation:
         has_limit = (np.diff(sizes.start) == 0) & (sizes.room > 0) & (sizes.room < problem.total_demand)
         lanes = np.unique(routing.lane[has_limit[routing.arc]])
         arc, tail = routing.arc[lanes], graph.tail[lanes]
-        gate = sizes.gate[graph.arc[graph.in_steps[graph.in_start[tail].clip(max=len(graph.arc) - 1)]]]
+        indicator = sizes.indicator[graph.arc[graph.in_steps[graph.in_start[tail].clip(max=len(graph.arc) - 1)]]]
         is_fed = (np.diff(graph.in_start)[tail] == 1) & ~np.isin(tail, problem.commodities.origin)
-        is_gated = is_fed & (gate >= 0) & (np.append(self.upper, 0)[gate] == 1) & ~problem.arcs.undirected[arc]
-        return self._room_rows(lanes, sizes.room[arc], np.where(is_gated, gate, NO_COLUMN))
+        has_indicator = (
+            is_fed & (indicator >= 0) & (np.append(self.upper, 0)[indicator] == 1) & ~problem.arcs.undirected[arc]
+        )
+        return self._room_rows(lanes, sizes.room[arc], np.where(has_indicator, indicator, NO_COLUMN))
 
     def _minimum_rows(self) -> Rows:
         problem = self.problem
@@ -155,7 +161,7 @@ class Formulation:
         is_free = problem.status[arcs] == FREE
         loads = np.arange(len(arcs)), self.column_count + arcs, 1 / problem.min_flow[arcs]
         return Rows.of(
-            np.where(is_free, 0.0, 1.0), (np.flatnonzero(is_free), self.sizes.gate[arcs[is_free]], -1.0), loads
+            np.where(is_free, 0.0, 1.0), (np.flatnonzero(is_free), self.sizes.indicator[arcs[is_free]], -1.0), loads
         )
 
     def _count_rows(self) -> Rows:
@@ -184,7 +190,7 @@ class Formulation:
     def _limit_rows(self, position: int) -> Rows:
         problem, limit = self.problem, self.problem.limits[position]
         free, forced = (limit.arcs[problem.status[limit.arcs] == status] for status in (FREE, OPEN))
-        switches, fixed_cost = self.sizes.gate[free], problem.arcs.fixed_cost
+        switches, fixed_cost = self.sizes.indicator[free], problem.arcs.fixed_cost
         unit = fixed_cost[limit.arcs].max(initial=0.0) or 1.0
         rows = [
             Rows.one(switches, 1.0, limit.min_open - len(forced)),

@@ -138,7 +138,7 @@ class Engine:
 
     def root_level(self) -> Floats | None:
         """How far the root's LP opens each arc."""
-        return None if self.root_state is None else np.append(self.root_state.levels, 1.0)[self.sizes.gate]
+        return None if self.root_state is None else np.append(self.root_state.levels, 1.0)[self.sizes.indicator]
 
     def bound_root(self) -> float:
         """As far as the first LP, with cuts to come."""

@@ -14,13 +14,15 @@ from netwright.generators.rows import rows
 from netwright.model.instance import Instance
 
 # Latitude and longitude of the corners of the map, which is most of the United States.
-_SOUTH_WEST, _NORTH_EAST = np.array([31.0, -120.0]), np.array([46.0, -78.0])
+_SOUTH_WEST = np.array([31.0, -120.0])
+_NORTH_EAST = np.array([46.0, -78.0])
 _CITY_DEGREES = 1.2  # the spread of a city's customers
 _EARTH_KM = 6371.0
 _ROAD_FACTOR = 1.25  # roads over great circles
 
 _ORDER_SHARE = 0.6  # the chance that a customer wants a given product
-_MEDIAN_ORDER, _ORDER_SPREAD = 5.0, 0.8  # pallets, and the deviation of their logarithm
+_MEDIAN_ORDER = 5.0  # pallets
+_ORDER_SPREAD = 0.8  # the deviation of their logarithm
 _PLANTS_A_PRODUCT = 3
 _SUPPLY_MARGIN = 1.5  # a product's sources together, over its demand
 _DEPOT_SIZES = (1.1, 2.2)  # a depot's capacity, over an even share of the demand among the most that may open
@@ -29,7 +31,8 @@ _TRUCK_PALLETS = 26
 _TRUCK_COST = (150.0, 1.3)  # for a trip, and for each kilometre
 _DELIVERY_COST = (8.0, 0.12)  # for a pallet, and for each kilometre that it goes
 _RENT = (16.0, 26.0)  # the range of a depot's fixed cost for each pallet of capacity
-_HANDLING, _MAKING = (2, 6), (0, 9)  # the ranges of the unit costs at depots and at plants
+_HANDLING = (2, 6)  # the range of the unit costs at depots
+_MAKING = (0, 9)  # and at plants
 
 
 class DistributionParameters(BaseModel):
@@ -140,20 +143,24 @@ def _deliveries(depots: Floats, customers: Floats, home: Ints, count: int) -> li
 
 
 def _sources(rng: np.random.Generator, plants: int, orders: Floats) -> list[dict[str, Any]]:
-    count, sources = min(plants, _PLANTS_A_PRODUCT), []
+    count = min(plants, _PLANTS_A_PRODUCT)
+    sources = []
     for product, amounts in enumerate(orders.T, 1):
+        if not amounts.any():
+            continue
         # With room for an even share and the largest order, whole orders always fit too.
         capacity = np.ceil(max(_SUPPLY_MARGIN * amounts.sum() / count, amounts.sum() / count + amounts.max()))
         # Every plant makes something, if there are products enough.
         first = (product - 1) * count
-        for plant in (first + np.arange(count)) % plants if amounts.any() else ():
+        for plant in (first + np.arange(count)) % plants:
             cost = int(rng.integers(*_MAKING))
             sources.append({"node": f"P{plant + 1}", "product": f"g{product}", "capacity": capacity, "unit_cost": cost})
     return sources
 
 
 def _on_sphere(places: Floats) -> Floats:
-    lat, lon = np.radians(places[..., 0]), np.radians(places[..., 1])
+    lat = np.radians(places[..., 0])
+    lon = np.radians(places[..., 1])
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 

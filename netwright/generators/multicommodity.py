@@ -36,14 +36,16 @@ class MulticommodityParameters(BaseModel):
 
 
 def generate_multicommodity(given: MulticommodityParameters) -> Instance:
-    rng, nodes = np.random.default_rng(given.seed), given.nodes
+    rng = np.random.default_rng(given.seed)
+    nodes = given.nodes
     pairs = np.flatnonzero(~np.eye(nodes, dtype=np.bool_))
     order = rng.permutation(nodes)
     ring = order * nodes + np.roll(order, 1)  # so that every node reaches every other
     chords = rng.choice(np.setdiff1d(pairs, ring), given.arcs - nodes, replace=False)
     tails, heads = np.divmod(np.sort(np.concatenate([ring, chords])), nodes)
     origins, destinations = np.divmod(rng.choice(pairs, given.commodities, replace=False), nodes)
-    demand, unit_cost = rng.integers(5, 26, given.commodities), rng.integers(1, 101, given.arcs)
+    demand = rng.integers(5, 26, given.commodities)
+    unit_cost = rng.integers(1, 101, given.arcs)
     capacity, fixed_cost = rng.uniform(0.5, 1.5, (2, given.arcs))
     capacity = np.maximum(np.round(capacity / capacity.mean() * demand.sum() / given.capacity_ratio), 1)
     fixed_cost = np.round(fixed_cost / fixed_cost.sum() * given.fixed_ratio * demand.sum() * unit_cost.sum())

@@ -17,9 +17,11 @@ _FIRST_YEAR = 2028
 _DISCOUNT = 0.93
 # By size, its capacity and its fixed cost, over those of the plain study's depot.
 _SIZES = {"small": (0.5, 0.6), "large": (1.3, 1.2)}
-_OPENING_RENTS, _CLOSING_RENTS = 3, 1
+_OPENING_RENTS = 3
+_CLOSING_RENTS = 1
 
-_SEASON_SWING, _PEAK_MONTH = 0.5, 10.5
+_SEASON_SWING = 0.5
+_PEAK_MONTH = 10.5
 _SEASON_SUPPLY = 0.8  # of the sources' usual capacity, which leaves the plants a fifth above the mean demand
 _STORAGE_COST = 2.0
 
@@ -113,8 +115,9 @@ class _Study:
 
     def forecasts(self, count: int) -> list[dict[str, Any]]:
         """They scale the demand, and so go with any periods. What a design cannot serve in them is a lost sale."""
-        for commodity in self.fields["commodities"] if count else ():
-            commodity["rejection_cost"] = _LOST_SALE
+        if count:
+            for commodity in self.fields["commodities"]:
+                commodity["rejection_cost"] = _LOST_SALE
         factors = self._rng.lognormal(0, _FORECAST_SPREAD / 2, count).round(2)
         cases = [{"id": f"s{n}", "probability": 1 / count, "demand_factor": by} for n, by in enumerate(factors, 1)]
         for case in cases[_FAILS_EVERY - 1 :: _FAILS_EVERY]:

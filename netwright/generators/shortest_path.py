@@ -27,7 +27,8 @@ class ShortestPathParameters(BaseModel):
 
 
 def generate_shortest_path(parameters: ShortestPathParameters) -> Instance:
-    nodes, rng = parameters.nodes, np.random.default_rng(parameters.seed)
+    nodes = parameters.nodes
+    rng = np.random.default_rng(parameters.seed)
     pairs = nodes * (nodes - 1)
     if parameters.commodities > pairs:
         raise InputError(Fault(f"{nodes} nodes have only {pairs} pairs of origin and destination", "commodities"))
@@ -51,8 +52,10 @@ def generate_shortest_path(parameters: ShortestPathParameters) -> Instance:
 
 def _connected_graph(rng: np.random.Generator, nodes: int, arcs: int) -> tuple[Ints, Ints]:
     """A random tree, and further arcs up to the count."""
-    rank, order = rng.random((nodes, nodes)), rng.permutation(nodes)
-    child, parent = order[1:], order[rng.integers(np.arange(1, nodes))]
+    rank = rng.random((nodes, nodes))
+    order = rng.permutation(nodes)
+    child = order[1:]
+    parent = order[rng.integers(np.arange(1, nodes))]
     rank[child, parent] = rank[parent, child] = -1.0
     tails, heads = np.triu_indices(nodes, 1)
     chosen = np.sort(np.argsort(rank[tails, heads])[: max(arcs, nodes - 1)])
@@ -73,11 +76,13 @@ def _at_angle(rng: np.random.Generator, count: int, angle: float) -> tuple[Float
     second[first.argmax()] = second.min() / 2
 
     def drawn(spread: float) -> tuple[Floats, Floats]:
-        mixed, power = first + min(spread, 1.0) * (second - first), max(spread, 1.0) ** 3
+        mixed = first + min(spread, 1.0) * (second - first)
+        power = max(spread, 1.0) ** 3
         cost, length = (np.maximum(np.round(_LARGEST * (part / part.max()) ** power), 1.0) for part in (first, mixed))
         return cost, length
 
-    low, high = 0.0, 30.0
+    low = 0.0
+    high = 30.0
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         low, high = (middle, high) if _angle(*drawn(middle)) < angle else (low, middle)

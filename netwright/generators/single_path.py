@@ -35,12 +35,15 @@ class SinglePathParameters(BaseModel):
 def generate_single_path(parameters: SinglePathParameters) -> Instance:
     from scipy.sparse import csgraph, csr_array  # here, so that listing the families stays quick
 
-    nodes, count, rng = parameters.nodes, parameters.arcs, np.random.default_rng(parameters.seed)
+    nodes = parameters.nodes
+    count = parameters.arcs
+    rng = np.random.default_rng(parameters.seed)
     if count > nodes * (nodes - 1):
         raise InputError(Fault(f"{nodes} nodes have room for only {nodes * (nodes - 1)} arcs", "arcs"))
     tails, hops = np.divmod(np.sort(rng.choice(nodes * (nodes - 1), count, replace=False)), nodes - 1)
     heads = (tails + hops + 1) % nodes
-    ratio, fit = _FIXED_TO_UNIT[parameters.costs], _MOST_THAT_FIT[parameters.capacities]
+    ratio = _FIXED_TO_UNIT[parameters.costs]
+    fit = _MOST_THAT_FIT[parameters.capacities]
     arcs = rows(
         tail=tails + 1,
         head=heads + 1,

@@ -49,10 +49,13 @@ class LotSizingParameters(_Costs):
 
 
 def generate_grid(parameters: GridParameters) -> Instance:
-    width, height = parameters.width, parameters.height
+    width = parameters.width
+    height = parameters.height
     node = np.arange(width * height).reshape(height, width)
-    one, other = np.append(node[:, :-1], node[:-1]), np.append(node[:, 1:], node[1:])
-    rng, places = np.random.default_rng(parameters.seed), (node.ravel() % width, node.ravel() // width)
+    one = np.append(node[:, :-1], node[:-1])
+    other = np.append(node[:, 1:], node[1:])
+    rng = np.random.default_rng(parameters.seed)
+    places = node.ravel() % width, node.ravel() // width
     supply = _supplies(rng, node.size, parameters)
     return _instance("grid", rng, parameters, supply, np.append(one, other), np.append(other, one), places)
 
@@ -64,11 +67,13 @@ def generate_complete(parameters: CompleteParameters) -> Instance:
 
 
 def generate_random(parameters: RandomParameters) -> Instance:
-    nodes, rng = parameters.nodes, np.random.default_rng(parameters.seed)
+    nodes = parameters.nodes
+    rng = np.random.default_rng(parameters.seed)
     if not nodes <= parameters.arcs <= nodes * (nodes - 1):
         raise InputError(Fault(f"{nodes} nodes take from {nodes} to {nodes * (nodes - 1)} arcs", "arcs"))
     hop, tail = np.divmod(rng.choice(nodes * (nodes - 2), parameters.arcs - nodes, replace=False), nodes)
-    hop, tail = np.append(np.ones(nodes, dtype=np.int64), hop + 2), np.append(np.arange(nodes), tail)
+    hop = np.append(np.ones(nodes, dtype=np.int64), hop + 2)
+    tail = np.append(np.arange(nodes), tail)
     ring = rng.permutation(nodes)
     return _instance(
         "random", rng, parameters, _supplies(rng, nodes, parameters), ring[tail], ring[(tail + hop) % nodes]
@@ -77,7 +82,8 @@ def generate_random(parameters: RandomParameters) -> Instance:
 
 def generate_lot_sizing(parameters: LotSizingParameters) -> Instance:
     """Node 1 supplies the first level. Producing leads down a level; stock leads on a period, at no fixed cost."""
-    periods, rng = parameters.periods, np.random.default_rng(parameters.seed)
+    periods = parameters.periods
+    rng = np.random.default_rng(parameters.seed)
     node = 1 + np.arange(parameters.levels * periods).reshape(-1, periods)
     supply = np.zeros(node.size + 1, dtype=np.int64)
     supply[node[-1]] = -rng.integers(0, parameters.max_demand + 1, periods)
@@ -91,7 +97,9 @@ def generate_lot_sizing(parameters: LotSizingParameters) -> Instance:
 
 
 def _supplies(rng: np.random.Generator, nodes: int, parameters: _Terminals) -> Ints:
-    sources, sinks, demand = parameters.sources, parameters.sinks, parameters.demand
+    sources = parameters.sources
+    sinks = parameters.sinks
+    demand = parameters.demand
     if sources + sinks > nodes:
         raise InputError(Fault(f"{sources} sources and {sinks} sinks do not fit on {nodes} nodes", "sinks"))
     if demand < max(sources, sinks):

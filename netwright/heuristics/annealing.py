@@ -56,15 +56,19 @@ class Run(Generic[Search]):
 
     def advance(self, work: float = math.inf) -> float:
         """Go on for about this much work, and return how much it was."""
-        search, spent, stage = self.search, 0.0, min(Settings.longest_stage, self.length / Settings.least_stages)
+        search = self.search
+        spent = 0.0
+        stage = min(Settings.longest_stage, self.length / Settings.least_stages)
         while spent < work and not self.is_over and not search.context.should_stop():
             # The last stage is the one at `cold`.
             progress = self.done / (self.length - stage) if self.done < self.length - stage else 1.0
             if self.deadline < math.inf:
                 progress = min(1.0, (search.context.elapsed() - self.began) / (self.deadline - self.began))
-            was_built, temperature = search.is_built, self.hot * (self.cold / self.hot) ** progress
+            was_built = search.is_built
+            temperature = self.hot * (self.cold / self.hot) ** progress
             done = search.advance(stage if was_built else Settings.longest_stage, temperature, progress)
-            spent, self.done = spent + Settings.stage_work + done, self.done + done * was_built
+            spent += Settings.stage_work + done
+            self.done += done * was_built
             self.is_over = search.is_stuck or (search.is_built and progress == 1)
         return spent
 
@@ -73,8 +77,11 @@ class Cycles(ABC, Generic[Search]):
     """One thread's runs, each `growth` times as long as the last."""
 
     def __init__(self, context: Context, first: float, growth: float, longest: float = math.inf) -> None:
-        self.context, self.length = context, min(first, longest)
-        self._first, self._growth, self._longest = first, growth, longest
+        self.context = context
+        self.length = min(first, longest)
+        self._first = first
+        self._growth = growth
+        self._longest = longest
         self._run: Run[Search] | None = None
 
     @abstractmethod
@@ -91,11 +98,14 @@ class Cycles(ABC, Generic[Search]):
 
     def advance(self, work: float = math.inf) -> float:
         """Go on with one run for about this much work. A turn that passes counts as a whole run, to come less often."""
-        if (run := self._run or self.begin()) is None:
+        run = self._run or self.begin()
+        if run is None:
             return self.length
-        spent, self._run = run.advance(work), run
+        spent = run.advance(work)
+        self._run = run
         if run.is_over or self.is_outdated():
             last = min(self.length, max(run.done, self._first))
-            self._run, self.length = None, min(self._growth * last, self._longest)
+            self._run = None
+            self.length = min(self._growth * last, self._longest)
             spent += self.end(run)
         return spent

@@ -46,7 +46,9 @@ def offer_start(context: Context) -> None:
     if problem.has_supplies:
         offer_relaxed_flow(context, SupplyNetwork.of(problem))
         return
-    commodities, bound, closed = problem.commodities, problem.forced_cost, np.where(problem.usable, 0.0, np.inf)
+    commodities = problem.commodities
+    bound = problem.forced_cost
+    closed = np.where(problem.usable, 0.0, np.inf)
     for order in batches(problem.by_origin, problem.arc_count, context):
         distance, _ = cheapest_paths(problem.graph, problem.arcs, commodities, closed, order)
         bound += float(commodities.demand[order] @ np.minimum(distance, commodities.rejection_cost[order]))

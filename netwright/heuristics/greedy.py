@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.core.arrays import OPEN, Floats, Ints
+from netwright.core.arrays import NO_FLOATS, OPEN, Floats, Ints
 from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
@@ -36,10 +36,14 @@ def insert_in_order(problem: Problem, order: Ints, opening_cost: Floats, limit: 
     """Whatever does not fit, or is not reached within `limit`, is left in `rejected` even if it must be served."""
     commodities = problem.commodities
     opening_cost = np.where(problem.usable, np.where(problem.status == OPEN, 0.0, opening_cost), np.inf)
-    left = Remainder(opening_cost, problem.arcs.capacity.copy(), unserved := commodities.demand.copy())
+    unserved = commodities.demand.copy()
+    left = Remainder(opening_cost, problem.arcs.capacity.copy(), unserved)
     times = problem.arcs.transit_time if problem.has_transit_limits else None
-    paths, amount, split = Paths.of([]), np.empty(0), problem.routing == "split"
+    paths = Paths.of([])
+    amount = NO_FLOATS
+    split = problem.routing == "split"
     for batch in batches(order, problem.arc_count, limit):
         more, sent = insert_commodities(problem.graph, problem.arcs, commodities, batch, split, left, times)
-        paths, amount = paths.join(more), np.concatenate([amount, sent])
+        paths = paths.join(more)
+        amount = np.concatenate([amount, sent])
     return Design(paths, amount, np.where(unserved > _SERVED * commodities.demand, unserved, 0.0))

@@ -33,13 +33,21 @@ def insert_commodities(
 
     `times` are the arcs' transit times. With None, the search within limits is not even compiled.
     """
-    (opening_cost, room, unserved), labels, arc_cost = left, new_labels(graph), np.empty(len(left.room))
+    opening_cost, room, unserved = left
+    labels = new_labels(graph)
+    arc_cost = np.empty(len(left.room))
     most = len(order) * (_MOST_PATHS if split else 1)
-    owner, start, amount = np.empty(most, np.int64), np.zeros(most + 1, np.int64), np.empty(most)
-    steps, count = np.empty(4 * len(order), np.int64), 0
-    base_cost, cost_row, cost_table = arcs.base_cost, arcs.cost_row, arcs.cost_table
+    owner = np.empty(most, np.int64)
+    start = np.zeros(most + 1, np.int64)
+    amount = np.empty(most)
+    steps = np.empty(4 * len(order), np.int64)
+    count = 0
+    base_cost = arcs.base_cost
+    cost_row = arcs.cost_row
+    cost_table = arcs.cost_table
     for commodity in order:
-        dust, destination = _DUST * commodities.demand[commodity], commodities.destination[commodity]
+        dust = _DUST * commodities.demand[commodity]
+        destination = commodities.destination[commodity]
         for _ in range(_MOST_PATHS if split else 1):
             wanted = unserved[commodity]
             if wanted <= dust:
@@ -48,11 +56,13 @@ def insert_commodities(
             for arc in range(len(room)):
                 unit = base_cost[arc] + cost_table[cost_row[arc], commodity]
                 arc_cost[arc] = unit + opening_cost[arc] / min(wanted, room[arc]) if room[arc] > least_room else np.inf
-            origin, first = commodities.origin[commodity], start[count]
+            origin = commodities.origin[commodity]
+            first = start[count]
             steps = with_room(steps, first + len(labels.via))
             if times is None:
                 dijkstra(graph, arc_cost, origin, destination, False, labels)
-                cost, end = labels.distance[destination], trace_path(graph, labels.via, destination, steps, first)
+                cost = labels.distance[destination]
+                end = trace_path(graph, labels.via, destination, steps, first)
             else:
                 cost, length = timely_path(graph, arc_cost, times, commodities, commodity, labels, steps[first:])
                 end = first + length
@@ -66,6 +76,8 @@ def insert_commodities(
                 room[graph.arc[steps[position]]] -= sent
                 opening_cost[graph.arc[steps[position]]] = 0.0
             unserved[commodity] = wanted - sent
-            owner[count], amount[count], start[count + 1] = commodity, sent, end
+            owner[count] = commodity
+            amount[count] = sent
+            start[count + 1] = end
             count += 1
     return Paths(owner[:count].copy(), start[: count + 1].copy(), steps[: start[count]].copy()), amount[:count].copy()

@@ -1,12 +1,11 @@
 """The paths that column generation has found, each kept once."""
 
 import threading
+from collections.abc import Hashable
 
-import numpy as np
-
-from netwright.core.arrays import Ints
+from netwright.core.arrays import NO_FLOATS, Ints
 from netwright.core.design import path_unit_costs
-from netwright.core.growing import Growing
+from netwright.core.growing import Growing, numbered
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 
@@ -16,10 +15,10 @@ class PathPool:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._position: dict[tuple[int, bytes], int] = {}
+        self._position: dict[Hashable, int] = {}
         self._lock = threading.Lock()
         self.paths = Paths.of([])
-        self.unit_cost = np.empty(0)
+        self.unit_cost = NO_FLOATS
         self._commodity, self._start, self._steps, self._cost = map(Growing, (*self.paths, self.unit_cost))
 
     def __len__(self) -> int:
@@ -28,15 +27,10 @@ class PathPool:
     def add(self, paths: Paths) -> Ints:
         """The position of each path; those not seen before go at the end."""
         with self._lock:
-            position, positions, fresh = self._position, [], []
-            for index, key in enumerate(_keys(paths)):
-                if key not in position:
-                    position[key] = len(position)
-                    fresh.append(index)
-                positions.append(position[key])
-            if fresh:
-                self._append(paths if len(fresh) == len(positions) else paths.take(np.array(fresh)))
-        return np.array(positions, dtype=np.int64)
+            positions, fresh = numbered(self._position, _keys(paths))
+            if len(fresh):
+                self._append(paths if len(fresh) == len(positions) else paths.take(fresh))
+        return positions
 
     def _append(self, paths: Paths) -> None:
         start = self._start.append(paths.start[1:] + len(self.paths.steps))
@@ -45,5 +39,6 @@ class PathPool:
 
 
 def _keys(paths: Paths) -> list[tuple[int, bytes]]:
-    steps, ends = paths.steps.tobytes(), (paths.start * paths.steps.itemsize).tolist()
+    steps = paths.steps.tobytes()
+    ends = (paths.start * paths.steps.itemsize).tolist()
     return [(commodity, steps[ends[path] : ends[path + 1]]) for path, commodity in enumerate(paths.commodity.tolist())]

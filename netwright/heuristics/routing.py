@@ -75,8 +75,10 @@ def route(
 ) -> Routing:
     """Route over the open arcs, giving up once the bound passes `cutoff`. Paths in `seeds` speed it up."""
     is_open = is_open & problem.usable
-    commodities, no_prices = problem.commodities, np.zeros(problem.arc_count)
-    if (priced := _price(problem, np.where(is_open, 0.0, np.inf), True, limit)) is None:
+    commodities = problem.commodities
+    no_prices = np.zeros(problem.arc_count)
+    priced = _price(problem, np.where(is_open, 0.0, np.inf), True, limit)
+    if priced is None:
         return Routing(0.0, None, no_prices)
     distance, paths = priced
     bound = float(commodities.demand @ np.minimum(distance, commodities.rejection_cost))
@@ -107,12 +109,14 @@ def design_of_shares(
     problem: Problem, paths: Paths, share: Floats, unserved: Floats, may_split: bool = False
 ) -> Design | None:
     """The design for an LP's shares of each commodity, with dust dropped; None if a commodity is mostly missing."""
-    demand, least = problem.commodities.demand, 0.5
+    demand = problem.commodities.demand
+    least = 0.5
     if may_split or problem.routing == "split":
         least = problem.least_share
     unserved = np.where((unserved > least) & (problem.commodities.rejection_cost < np.inf), unserved, 0.0)
     used = np.flatnonzero(share > least)
-    paths, share = paths.take(used), share[used]
+    paths = paths.take(used)
+    share = share[used]
     total = sum_by(paths.commodity, share, len(demand)) + unserved
     if total.min() < 0.5:
         return None
@@ -127,11 +131,13 @@ def solve_in_time(lp: LinearProgram, limit: Limit, primal: bool) -> LpResult | N
 
 def _price(problem: Problem, arc_price: Floats, with_costs: bool, limit: Limit) -> tuple[Floats, Paths] | None:
     """Each commodity's least cost a unit, and the paths that have it; None if the limit ended first."""
-    arcs, count = problem.arcs if with_costs else problem.free_arcs, problem.commodity_count
+    arcs = problem.arcs if with_costs else problem.free_arcs
+    count = problem.commodity_count
     # One search serves all the commodities of an origin, unless they have their own costs or limits.
     shared = 1.0 if len(arcs.cost_table) > 1 else min(1.0, problem.node_count / max(count, 1))
     searches = Settings.timed_searches if problem.has_transit_limits else shared
-    distance, found = np.full(count, np.nan), []
+    distance = np.full(count, np.nan)
+    found = []
     for order in batches(problem.by_origin, searches * problem.arc_count, limit):
         distance[order], paths = cheapest_timely_paths(problem.graph, arcs, problem.commodities, arc_price, order)
         found.append(paths)
@@ -142,8 +148,11 @@ class _Master:
     """Rows: the commodities, then the arcs that can fill. Columns: each commodity's z, then the pool's paths."""
 
     def __init__(self, problem: Problem, is_open: Flags, engine: LpEngine, limit: Limit, bound: float) -> None:
-        commodities, count = problem.commodities, problem.commodity_count
-        self._problem, self._limit, self._bound = problem, limit, bound
+        commodities = problem.commodities
+        count = problem.commodity_count
+        self._problem = problem
+        self._limit = limit
+        self._bound = bound
         self._closed_price = np.where(is_open, 0.0, np.inf)
         self._tight = np.flatnonzero(is_open & (problem.arcs.capacity < problem.total_demand))
         self._row = np.full(problem.arc_count, -1)
@@ -164,12 +173,16 @@ class _Master:
         self._lp.add_columns(self._unserved_costs(), np.zeros(count), np.full(count, np.inf), identity)
 
     def add(self, paths: Paths) -> int:
-        problem, known = self._problem, len(self._pool)
+        problem = self._problem
+        known = len(self._pool)
         self._pool.add(paths)
         fresh = np.arange(known, len(self._pool))
-        paths, count = self._pool.paths.take(fresh), len(fresh)
-        owner, arcs = paths.owner(), problem.graph.arc[paths.steps]
-        owner, arcs = owner[self._row[arcs] >= 0], arcs[self._row[arcs] >= 0]
+        paths = self._pool.paths.take(fresh)
+        count = len(fresh)
+        owner = paths.owner()
+        arcs = problem.graph.arc[paths.steps]
+        owner = owner[self._row[arcs] >= 0]
+        arcs = arcs[self._row[arcs] >= 0]
         share = problem.commodities.demand[paths.commodity[owner]] / problem.arcs.capacity[arcs]
         entries = Sparse.of(
             count,
@@ -200,16 +213,23 @@ class _Master:
         return Routing(self._bound, None, self._prices)
 
     def _generate(self, cutoff: float) -> LpResult | None:
-        problem, count = self._problem, self._problem.commodity_count
-        demand, capacity = problem.commodities.demand, problem.arcs.capacity[self._tight]
+        problem = self._problem
+        count = self._problem.commodity_count
+        demand = problem.commodities.demand
+        capacity = problem.arcs.capacity[self._tight]
         scale = 1 / demand.mean() if self._phase_one else self._scale
         rejection = np.where(self._required, 1.0, 0.0) if self._phase_one else problem.commodities.rejection_cost
-        while (result := solve_in_time(self._lp, self._limit, primal=True)) and result.status is Status.OPTIMAL:
+        while True:
+            result = solve_in_time(self._lp, self._limit, primal=True)
+            if result is None or result.status is not Status.OPTIMAL:
+                return None
             self._prices[self._tight] = np.maximum(-result.duals[count:], 0.0) / (scale * capacity)
-            if (priced := _price(problem, self._prices + self._closed_price, not self._phase_one, self._limit)) is None:
-                break
+            priced = _price(problem, self._prices + self._closed_price, not self._phase_one, self._limit)
+            if priced is None:
+                return None
             distance, paths = priced
-            paid, refund = float(demand @ np.minimum(distance, rejection)), float(self._prices[self._tight] @ capacity)
+            paid = float(demand @ np.minimum(distance, rejection))
+            refund = float(self._prices[self._tight] @ capacity)
             if not self._phase_one:
                 self._bound = max(self._bound, paid - refund - 1e-13 * paid)
                 if self._bound > cutoff:
@@ -218,9 +238,9 @@ class _Master:
                 self._bound = np.inf
             duals = result.duals[:count]
             improving = scale * demand * distance < duals - _DUST * np.maximum(abs(duals), 1.0)
-            if not self.add(paths.take(np.flatnonzero(improving[paths.commodity]))):
+            added = self.add(paths.take(np.flatnonzero(improving[paths.commodity])))
+            if not added:
                 return result
-        return None
 
     def _unserved_costs(self) -> Floats:
         commodities = self._problem.commodities

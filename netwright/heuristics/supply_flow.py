@@ -21,7 +21,9 @@ _MEMORY = 0.7
 def cheapest_flow(context: Context, network: SupplyNetwork, cost: Floats, arcs: Flags | None = None) -> Floats | None:
     """The cheapest flow over these arcs; None if there is none, or if the context has stopped."""
     capacity = network.capacity if arcs is None else np.where(arcs, network.capacity, 0.0)
-    wanted, flow, potential = network.demand.copy(), np.zeros(network.arc_count), np.zeros(network.node_count)
+    wanted = network.demand.copy()
+    flow = np.zeros(network.arc_count)
+    potential = np.zeros(network.node_count)
     while augment_flow(network.graph, cost, capacity, wanted, flow, potential, network.noise):
         if wanted.max() > network.noise and context.should_stop():
             return None
@@ -45,7 +47,9 @@ def slopes(network: SupplyNetwork, flow: Floats | None = None) -> Floats:
 def scale_slopes(context: Context, network: SupplyNetwork, cost: Floats, rounds: int) -> Floats | None:
     """Start from these unit costs, and offer and return the best flow that is met."""
     lowest = slopes(network)
-    remembered, best, last = cost, None, None
+    remembered = cost
+    best = None
+    last = None
     for _ in range(rounds):
         flow = cheapest_flow(context, network, cost)
         if flow is None or (last is not None and np.array_equal(flow, last)):
@@ -53,7 +57,8 @@ def scale_slopes(context: Context, network: SupplyNetwork, cost: Floats, rounds:
         if best is None or network.cost(flow) < network.cost(best):
             best = flow
         remembered = np.where(flow > 0, slopes(network, flow), remembered)
-        cost, last = np.where(flow > 0, remembered, _MEMORY * remembered + (1 - _MEMORY) * lowest), flow
+        cost = np.where(flow > 0, remembered, _MEMORY * remembered + (1 - _MEMORY) * lowest)
+        last = flow
         if context.should_stop():
             break
     offer_flow(context, network, best)

@@ -17,7 +17,8 @@ def start_from(context: Context, instance: Instance, solution: Solution, engine:
     opened = openings_of(instance, context.problem, solution)
     context.warm_arcs = opened.arcs & context.problem.usable
     design = design_of(instance, context.problem, solution)
-    if design is not None and (design := admitted(context.problem, design)) is not None:
+    design = design and admitted(context.problem, design)
+    if design is not None:
         if instance.routing == "shortest_path":  # new costs may break a tie the other way
             design = design_on(context.problem, design.open_arcs(context.problem))
         context.offer(design)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netwright.core.arrays import FREE, Ints
+from netwright.core.arrays import FREE, Ints, joined
 from netwright.core.network import Arcs, build_graph
 from netwright.core.planning import Sites
 from netwright.core.problem import Problem
@@ -33,7 +33,7 @@ def appended(problem: Problem, tail: Ints, head: Ints, nodes: int = 0, **columns
         status=longer(problem.status, "status"),
         duplex=longer(problem.duplex),
         min_flow=longer(problem.min_flow, "min_flow"),
-        sites=Sites._make(map(np.append, problem.sites, Sites.none(nodes))),
+        sites=joined(problem.sites, Sites.none(nodes)),
         products=problem.products._replace(arc_row=longer(problem.products.arc_row, "product_row")),
         modules=modules._replace(
             start=longer(modules.start, default=modules.start[-1]), max_total=longer(modules.max_total, default=np.inf)
@@ -43,5 +43,4 @@ def appended(problem: Problem, tail: Ints, head: Ints, nodes: int = 0, **columns
 
 def with_arcs(problem: Problem, tail: Ints, head: Ints, nodes: int = 0, **columns: ArrayLike) -> Problem:
     """As `appended`, with the ends of the new arcs alone."""
-    graph, own = problem.graph, problem.arc_count
-    return appended(problem, np.append(graph.tail[:own], tail), np.append(graph.head[:own], head), nodes, **columns)
+    return appended(problem, np.append(problem.tail, tail), np.append(problem.head, head), nodes, **columns)

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, OPEN, Flags
+from netwright.core.arrays import CLOSED, OPEN, Flags, flags_at
 from netwright.core.design import Design
 from netwright.core.problem import Problem
 from netwright.errors import Fault, InputError, did_you_mean, quoted
@@ -56,7 +56,8 @@ class GivenDesign:
         if self.solution is None:
             return self.whole
         whole = self.whole
-        nodes, arcs = whole.columns("nodes"), whole.columns("arcs")
+        nodes = whole.columns("nodes")
+        arcs = whole.columns("arcs")
         nodes = _decided(nodes, whole.site_mask(), used_nodes(self.solution))
         arcs = _decided(arcs, arcs.given("fixed_cost", "modules") | whole.counted_mask("arcs"), self._listed)
         # A limit that holds, and counts nothing flexible, has no more to say.
@@ -121,15 +122,16 @@ def used_nodes(solution: Solution) -> set[str]:
 
 def _as_today(instance: Instance) -> Instance:
     """Sizes and modules are left to choose, since nothing says what they are today."""
-    nodes, arcs = instance.columns("nodes"), instance.columns("arcs")
+    nodes = instance.columns("nodes")
+    arcs = instance.columns("arcs")
     commodities = instance.columns("commodities")
     ends = chain(commodities["origin"], commodities["destination"], instance.columns("sources")["node"])
     # A plant or a customer that costs nothing to open is there today, marked or not.
     is_there = (nodes.among(ends) | nodes.given("supply")) & ~is_paid(instance, "nodes")
     nodes = _decided(nodes, instance.site_mask() & ~is_there, nodes["id"][nodes["existing"]])
-    tail, head = nodes.find(arcs["tail"]), nodes.find(arcs["head"])
-    is_assigned = np.zeros(nodes.count, bool)
-    is_assigned[np.append(head[arcs["existing"]], tail[arcs["existing"] & arcs["undirected"]])] = True
+    tail = nodes.find(arcs["tail"])
+    head = nodes.find(arcs["head"])
+    is_assigned = flags_at(nodes.count, np.append(head[arcs["existing"]], tail[arcs["existing"] & arcs["undirected"]]))
     is_rival = ~arcs["existing"] & (is_assigned[head] | (is_assigned[tail] & arcs["undirected"]))
     arcs = _decided(arcs, is_paid(instance, "arcs") | is_rival, arcs["id"][arcs["existing"]])
     return instance.model_copy(update={"nodes": Table.over(nodes), "arcs": Table.over(arcs)})
@@ -191,8 +193,8 @@ def _solution_faults(instance: Instance, solution: Solution, found: list[Arc | N
     if not solution.has_design:
         yield Fault(f"holds no design: its status is {solution.status}", "design")
     stated = dict.fromkeys(plan.period for plan in solution.plans if plan.period)
-    for period in instance.columns("periods").values("id") if stated else ():
-        if period not in stated:
+    for period in instance.columns("periods").values("id"):
+        if stated and period not in stated:
             yield Fault(f"has no plan for the period {quoted(period)}", "design")
     nodes = instance.columns("nodes").position
     for at, site in enumerate(solution.open_sites):
@@ -201,7 +203,8 @@ def _solution_faults(instance: Instance, solution: Solution, found: list[Arc | N
     # The lanes to a customer that has gone were no decision, if none of the design's arcs cost anything to open.
     has_free_arcs = solution.cost_detail is not None and not solution.cost_detail.arcs and any(found)
     for at, (arc, entry) in enumerate(zip(found, solution.open_arcs, strict=True)):
-        name, path = f"from {quoted(entry.tail)} to {quoted(entry.head)}", f"design.open_arcs[{at}]"
+        name = f"from {quoted(entry.tail)} to {quoted(entry.head)}"
+        path = f"design.open_arcs[{at}]"
         counts = entry.modules or []
         if arc is None:
             if any(counts) or not has_free_arcs:
@@ -221,7 +224,8 @@ def _may_buy(arc: Arc, counts: list[int]) -> bool:
 
 def _list_faults(instance: Instance, design: list[str]) -> Iterator[Fault]:
     arcs = instance.columns("arcs")
-    status, chosen = dict(zip(arcs["id"], arcs["status"], strict=True)), set(design)
+    status = dict(zip(arcs["id"], arcs["status"], strict=True))
+    chosen = set(design)
     for position, name in enumerate(design):
         if name not in status:
             yield Fault(f"unknown arc {quoted(name)}{did_you_mean(name, status)}", f"design[{position}]")

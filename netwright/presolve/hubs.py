@@ -18,8 +18,11 @@ from netwright.presolve.step import Step, steps_back
 
 def sources_as_arcs(problem: Problem) -> Step:
     """Every other feature is kept, and the new arcs and nodes follow the problem's own."""
-    graph, sources, products = problem.graph, problem.sources, problem.products
-    own, added, hubs = problem.arc_count, len(sources.node), products.kinds
+    sources = problem.sources
+    products = problem.products
+    own = problem.arc_count
+    added = len(sources.node)
+    hubs = products.kinds
     origin = problem.commodities.origin
     origin = np.where(origin < 0, problem.node_count + products.of_commodity, origin)
     rewritten = with_arcs(
@@ -30,7 +33,7 @@ def sources_as_arcs(problem: Problem) -> Step:
         capacity=sources.capacity,
         base_cost=sources.unit_cost,
     )
-    stands_for = np.concatenate([np.arange(own), np.full(added, -1), np.arange(own, len(graph.arc))])
+    stands_for = np.concatenate([np.arange(own), np.full(added, -1), np.arange(own, len(problem.graph.arc))])
 
     def back(design: Design) -> Design:
         opened = design.openings(rewritten)
@@ -38,7 +41,8 @@ def sources_as_arcs(problem: Problem) -> Step:
         return Design(steps_back(design.paths, stands_for), design.amount, design.rejected, kept)
 
     def forward(design: Design) -> Design:
-        paths, opened = design.paths, design.openings(problem)
+        paths = design.paths
+        opened = design.openings(problem)
         source = path_sources(problem, paths)
         drawn = np.flatnonzero(source >= 0)
         steps = np.insert(paths.steps + added * (paths.steps >= own), paths.start[drawn], own + source[drawn])

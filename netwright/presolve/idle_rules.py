@@ -8,11 +8,11 @@ from netwright.core.design import Design, full_unit_costs
 from netwright.core.problem import Problem
 from netwright.model.features import FREE_COMMODITIES, PLANNING, Feature, Scope
 from netwright.presolve.relaxations import with_split_routing, without_transit_limits
-from netwright.presolve.step import Step
+from netwright.presolve.step import Step, unchanged
 
 _TIMED = Scope(FREE_COMMODITIES | PLANNING)
 # Nothing here but an arc's own capacity can make a commodity split.
-_WHOLE = Scope(FREE_COMMODITIES)
+_UNSPLIT = Scope(FREE_COMMODITIES)
 
 
 def untimed(problem: Problem) -> Step | None:
@@ -23,25 +23,21 @@ def untimed(problem: Problem) -> Step | None:
     np.maximum.at(slowest_exit, problem.graph.tail, (problem.arcs.transit_time * problem.usable)[problem.graph.arc])
     if problem.commodities.max_transit_time.min() < slowest_exit.sum():
         return None
-    return Step(without_transit_limits(problem), _unchanged, _unchanged)
+    return Step(without_transit_limits(problem), unchanged, unchanged)
 
 
 def splittable(problem: Problem) -> Step | None:
-    if Feature.SINGLE_PATH not in problem.features or not _WHOLE.takes(problem.features) or problem.has_capacities:
+    if Feature.SINGLE_PATH not in problem.features or not _UNSPLIT.takes(problem.features) or problem.has_capacities:
         return None
-    return Step(with_split_routing(problem), partial(_on_cheapest_paths, problem), _unchanged)
-
-
-def _unchanged(design: Design) -> Design:
-    return design
+    return Step(with_split_routing(problem), partial(_on_cheapest_paths, problem), unchanged)
 
 
 def _on_cheapest_paths(problem: Problem, design: Design) -> Design:
     """With no capacity in the way, all of a commodity can take the cheapest of its paths, or be rejected."""
-    commodities, paths = problem.commodities, design.paths
+    commodities = problem.commodities
+    paths = design.paths
     cost = full_unit_costs(problem, paths)
-    order = np.lexsort((cost, paths.commodity))
-    best = order[np.unique(paths.commodity[order], return_index=True)[1]]
+    best = paths.cheapest(cost)
     best = best[cost[best] <= commodities.rejection_cost[paths.commodity[best]]]
     rejected = commodities.demand.copy()
     rejected[paths.commodity[best]] = 0.0

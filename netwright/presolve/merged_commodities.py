@@ -10,7 +10,7 @@ import numpy as np
 
 from netwright.core.arrays import Flags, Ints
 from netwright.core.design import Design
-from netwright.core.network import Commodities, Graph, grouped, runs
+from netwright.core.network import Commodities, Graph, matches
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
 from netwright.model.features import SPLIT_COMMODITIES, Feature, Scope
@@ -53,10 +53,9 @@ def _forward(merged: Problem, group: Ints, is_turned: Flags, design: Design) -> 
 
 def _back(problem: Problem, group: Ints, is_turned: Flags, design: Design) -> Design:
     """Each commodity of a group takes the same share of each of its paths."""
-    demand, merged = problem.commodities.demand, design.paths.commodity
-    share, (start, members) = demand / np.bincount(group, demand)[group], grouped(group, len(design.rejected))
-    sizes = np.diff(start)[merged]
-    path, commodity = np.repeat(np.arange(len(merged)), sizes), members[runs(start[merged], sizes)]
+    demand = problem.commodities.demand
+    share = demand / np.bincount(group, demand)[group]
+    path, commodity = matches(design.paths.commodity, group)
     paths = _turned(problem.graph, design.paths.take(path)._replace(commodity=commodity), is_turned[commodity])
     return Design(paths, design.amount[path] * share[commodity], design.rejected[group] * share, design.opened)
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import FREE, Ints
+from netwright.core.arrays import FREE, Ints, flags_at
 from netwright.core.design import Design, Openings
-from netwright.core.network import Arcs, build_graph, grouped, runs, starts
+from netwright.core.network import build_graph, grouped, runs, starts
 from netwright.core.paths import Paths
 from netwright.core.planning import Modules
 from netwright.core.problem import Problem
@@ -28,18 +28,24 @@ _SLIVER = 1e-14
 
 def parallel_groups(problem: Problem) -> Ints:
     """For each arc, the first of those that it can be merged with."""
-    arcs, count = problem.arcs, problem.arc_count
+    arcs = problem.arcs
+    count = problem.arc_count
     if not _SCOPE.takes(problem.features) or not count:
         return np.arange(count)
-    tail, head = problem.graph.tail[:count], problem.graph.head[:count]
+    tail = problem.tail
+    head = problem.head
     is_turned = arcs.undirected & (tail > head)
     is_plain = (problem.status == FREE) & problem.usable & ~problem.modules.on_arc & ~limited_arcs(problem)
     is_plain &= np.isinf(problem.modules.max_total)
     # An arc that could hold all the flow alone needs no twin, and the methods for such arcs are quicker.
     is_plain &= (arcs.capacity[is_plain] < problem.most_flow).any()
     traits = [
-        *(np.where(is_turned, head, tail), np.where(is_turned, tail, head), arcs.undirected, problem.duplex),
-        *(arcs.base_cost, _first_alike(arcs.cost_table)[arcs.cost_row]),
+        np.where(is_turned, head, tail),
+        np.where(is_turned, tail, head),
+        arcs.undirected,
+        problem.duplex,
+        arcs.base_cost,
+        _first_alike(arcs.cost_table)[arcs.cost_row],
         _first_alike(problem.products.arc_cost)[problem.products.arc_row],
         arcs.transit_time * problem.has_transit_limits,
         np.where(is_plain, -1, np.arange(count)),
@@ -89,7 +95,8 @@ class _Merging:
         self._given = given
         kept, self._group = np.unique(leader, return_inverse=True)
         start, members = grouped(self._group, len(kept))
-        self._kept, is_merged = kept, np.diff(start) > 1
+        self._kept = kept
+        is_merged = np.diff(start) > 1
         self._is_member = is_merged[self._group]
         self._capacity = np.where(np.isinf(given.arcs.capacity), given.most_flow or 1.0, given.arcs.capacity)
         self._added: list[_Module] = []
@@ -97,12 +104,14 @@ class _Merging:
         for group in np.flatnonzero(is_merged).tolist():
             own = members[start[group] : start[group + 1]]
             found = _modules_of(own.tolist(), self._capacity[own].tolist(), given.arcs.fixed_cost[own].tolist())
-            self._added, owner = self._added + found, owner + [group] * len(found)
-        modules, added = given.modules, np.array([(*each[:2], sum(each.multiples.values())) for each in self._added])
+            self._added += found
+            owner += [group] * len(found)
+        modules = given.modules
+        added = np.array([(*each[:2], sum(each.multiples.values())) for each in self._added])
         arc = np.append(self._group[modules.arc], owner)
         self._order = np.argsort(arc, kind="stable")  # the given modules come first in what this sorts
         columns = (np.append(*pair)[self._order] for pair in zip(modules[3:], added.T, strict=True))
-        arcs = Arcs._make([*(column[kept] for column in given.arcs[:-1]), given.arcs.cost_table])
+        arcs = given.arcs.take(kept)
         graph = build_graph(given.node_count, given.graph.tail[kept], given.graph.head[kept], arcs.undirected)
         self.problem = replace(
             given,
@@ -120,8 +129,11 @@ class _Merging:
         )
 
     def forward(self, design: Design) -> Design:
-        given, graph, opened = self._given, self.problem.graph, design.openings(self._given)
-        arc, tail = self._group[given.graph.arc[design.paths.steps]], given.graph.tail[design.paths.steps]
+        given = self._given
+        graph = self.problem.graph
+        opened = design.openings(self._given)
+        arc = self._group[given.graph.arc[design.paths.steps]]
+        tail = given.graph.tail[design.paths.steps]
         paths = design.paths._replace(steps=np.where(graph.tail[arc] == tail, arc, graph.reverse[arc]))
         counts = [sum(n for arc, n in module.multiples.items() if opened.arcs[arc]) for module in self._added]
         is_open = np.bincount(self._group, opened.arcs) > 0
@@ -129,30 +141,39 @@ class _Merging:
         return Design(paths, design.amount, design.rejected, Openings(is_open, opened.sites, modules))
 
     def back(self, design: Design) -> Design:
-        given, opened = self._given, design.openings(self.problem)
+        given = self._given
+        opened = design.openings(self.problem)
         counts = opened.modules[np.argsort(self._order)]
         is_open = opened.arcs[self._group] & ~self._is_member
         for module, left in zip(self._added, counts[len(given.modules.arc) :].tolist(), strict=True):
             for arc, multiple in reversed(module.multiples.items()):
                 if multiple <= left:
-                    is_open[arc], left = True, left - multiple
+                    is_open[arc] = True
+                    left -= multiple
         paths, amount = self._spread(design, np.flatnonzero(is_open & self._is_member))
-        is_used = np.bincount(given.graph.arc[paths.steps], minlength=given.arc_count) > 0
+        is_used = flags_at(given.arc_count, given.graph.arc[paths.steps])
         is_open &= is_used | ~self._is_member
         return Design(paths, amount, design.rejected, Openings(is_open, opened.sites, counts[: len(given.modules.arc)]))
 
     def _spread(self, design: Design, bought: Ints) -> tuple[Paths, np.ndarray]:
         """Fill the bought arcs of each group one after another, splitting a path wherever one is full."""
-        given, graph, paths = self._given, self.problem.graph, design.paths
+        given = self._given
+        graph = self.problem.graph
+        paths = design.paths
         start, order = grouped(self._group[bought], len(self._kept))
-        bought, owner, amount = bought[order], paths.owner(), design.amount
+        bought = bought[order]
+        owner = paths.owner()
+        amount = design.amount
         arc = graph.arc[paths.steps]
         lanes, by_lane = grouped(np.where(self.problem.duplex[arc], paths.steps, arc), len(graph.arc))
         # For each step of a path: how much is on its lane before it, and where on that scale each arc ends.
-        before, ends = np.zeros(len(arc)), {}
-        cut_path, cut_at = [np.arange(len(amount))], [amount]
+        before = np.zeros(len(arc))
+        ends = {}
+        cut_path = [np.arange(len(amount))]
+        cut_at = [amount]
         for lane in np.flatnonzero((np.diff(lanes) > 0) & (np.diff(start)[graph.arc] > 1)).tolist():
-            entries, group = by_lane[lanes[lane] : lanes[lane + 1]], graph.arc[lane]
+            entries = by_lane[lanes[lane] : lanes[lane + 1]]
+            group = graph.arc[lane]
             entries = entries[np.argsort(amount[owner[entries]], kind="stable")]  # so that small sums stay exact
             filled = np.append(0.0, np.cumsum(amount[owner[entries]]))
             before[entries] = filled[:-1]
@@ -167,8 +188,10 @@ class _Merging:
         low = np.where(np.diff(path, prepend=-1) == 0, np.roll(high, 1), 0.0)
         sizes = np.diff(paths.start)[path]
         entry = runs(paths.start[path], sizes)
-        middle, group = before[entry] + np.repeat((low + high) / 2, sizes), arc[entry]
-        place, lane_of = start[group], np.where(self.problem.duplex[group], paths.steps[entry], group)
+        middle = before[entry] + np.repeat((low + high) / 2, sizes)
+        group = arc[entry]
+        place = start[group]
+        lane_of = np.where(self.problem.duplex[group], paths.steps[entry], group)
         lanes, by_lane = grouped(lane_of, len(graph.arc))
         for lane, full in ends.items():
             entries = by_lane[lanes[lane] : lanes[lane + 1]]

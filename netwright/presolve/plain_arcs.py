@@ -59,8 +59,10 @@ class _Rewriting:
         return self._node_count - 1
 
     def _arc(self, arc: int) -> Iterator[_Link]:
-        problem, arcs = self._problem, self._problem.arcs
-        tail, head = problem.graph.tail[arc], problem.graph.head[arc]
+        problem = self._problem
+        arcs = self._problem.arcs
+        tail = problem.graph.tail[arc]
+        head = problem.graph.head[arc]
         has_modules = problem.modules.start[arc] < problem.modules.start[arc + 1]
         whole = _Link(tail, head, arcs.fixed_cost[arc], arcs.capacity[arc], problem.status[arc])
         if problem.duplex[arc]:
@@ -72,11 +74,14 @@ class _Rewriting:
         elif (whole.fixed_cost, whole.capacity, whole.status) == (0, math.inf, FREE):
             yield from self._bundles(arc, whole)
         else:
-            yield whole._replace(head=(middle := self._new_node()))
+            middle = self._new_node()
+            yield whole._replace(head=middle)
             yield from self._bundles(arc, _Link(middle, head, undirected=whole.undirected))
 
     def _funnel(self, arc: int, whole: _Link, has_modules: bool) -> Iterator[_Link]:
-        ends, entry, spout = (whole.tail, whole.head), self._new_node(), self._new_node()
+        ends = whole.tail, whole.head
+        entry = self._new_node()
+        spout = self._new_node()
         yield _Link(whole.tail, entry, stands_for=arc)
         yield _Link(whole.head, entry, stands_for=self._problem.graph.reverse[arc])
         yield whole._replace(tail=entry, head=spout, capacity=math.inf)
@@ -91,21 +96,27 @@ class _Rewriting:
             yield _Link(outlet, end, capacity=whole.capacity)
 
     def _bundles(self, arc: int, pattern: _Link) -> Iterator[_Link]:
-        modules, most = self._problem.modules, min(self._problem.total_demand, self._problem.arcs.capacity[arc])
+        modules = self._problem.modules
+        most = min(self._problem.total_demand, self._problem.arcs.capacity[arc])
         for module in range(modules.start[arc], modules.start[arc + 1]):
-            left, size = int(min(modules.max_count[module], math.ceil(most / modules.capacity[module]))), 1
+            left = int(min(modules.max_count[module], math.ceil(most / modules.capacity[module])))
+            size = 1
             while left > 0:
                 size = min(size, left)
-                cost, capacity = size * modules.cost[module], size * modules.capacity[module]
+                cost = size * modules.cost[module]
+                capacity = size * modules.capacity[module]
                 yield pattern._replace(fixed_cost=cost, capacity=capacity, module=module, multiple=size)
-                left, size = left - size, 2 * size
+                left -= size
+                size *= 2
 
     def _column(self, field: str, kind: type = np.int64) -> np.ndarray:
         return np.array([getattr(link, field) for link in self._links], dtype=kind)
 
     def step(self) -> Step:
-        problem, column = self._problem, self._column
-        undirected, priced_as = column("undirected", np.bool_), column("priced_as")
+        problem = self._problem
+        column = self._column
+        undirected = column("undirected", np.bool_)
+        priced_as = column("priced_as")
         graph = build_graph(self._node_count, column("tail"), column("head"), undirected)
         base_cost, cost_row, cost_table = _unit_costs(problem)
         arcs = Arcs(
@@ -120,7 +131,9 @@ class _Rewriting:
         )
         supply = np.pad(problem.supply, (0, self._node_count - problem.node_count))
         plain = Problem.plain(graph, arcs, problem.commodities, supply, column("status", np.int8), problem.routing)
-        forward, module, multiple = column("stands_for"), column("module"), column("multiple", float)
+        forward = column("stands_for")
+        module = column("module")
+        multiple = column("multiple", float)
         stands_for = np.append(forward, np.append(problem.graph.reverse, -1)[forward[undirected]])
 
         def back(design: Design) -> Design:
@@ -134,7 +147,8 @@ class _Rewriting:
 
 def _unit_costs(problem: Problem) -> tuple[Floats, Ints, Floats]:
     """As in `Arcs`, with product costs spelt out for each commodity."""
-    arcs, products = problem.arcs, problem.products
+    arcs = problem.arcs
+    products = problem.products
     priced = np.flatnonzero(np.take(products.arc_cost.any(axis=1), products.arc_row))
     if not len(priced) or not problem.commodity_count:
         return arcs.base_cost, arcs.cost_row, arcs.cost_table

@@ -26,7 +26,8 @@ def with_tolls(problem: Problem, toll: Floats) -> Problem:
 
 def with_divisible_modules(problem: Problem) -> Problem:
     """Each unit pays its share of the module that is cheapest for a unit. A design must still buy whole ones."""
-    modules, rate = problem.modules, np.full(problem.arc_count, np.inf)
+    modules = problem.modules
+    rate = np.full(problem.arc_count, np.inf)
     np.minimum.at(rate, modules.arc, modules.cost / modules.capacity)
     rate[problem.duplex] /= 2  # one module serves both directions
     priced = with_tolls(problem, np.where(modules.on_arc, rate, 0.0))

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from netwright.core.arrays import Ints
-from netwright.core.network import Commodities
+from netwright.core.arrays import Ints, taken_from
 from netwright.core.problem import Problem
 from netwright.presolve.hubs import sources_as_arcs
 from netwright.presolve.supplies import supplies_as_sources
@@ -23,7 +22,7 @@ def required_demand(problem: Problem) -> tuple[Problem, Ints]:
 
 
 def with_commodities(problem: Problem, kept: Ints) -> Problem:
-    commodities = Commodities._make(field[kept] for field in problem.commodities)
+    commodities = taken_from(problem.commodities, kept)
     return Problem.plain(problem.graph, problem.arcs, commodities, problem.supply, problem.status, problem.routing)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from netwright.core.arrays import FREE
+from netwright.core.arrays import FREE, flags_at
 from netwright.core.design import Design, Openings, path_ends
 from netwright.core.paths import Paths
 from netwright.core.planning import OpenLimit, Products, Sites
@@ -30,23 +30,30 @@ def sites_as_arcs(problem: Problem) -> Step:
 
 class _Rewriting:
     def __init__(self, given: Problem) -> None:
-        self._given, self._sites, self._nodes = given, np.flatnonzero(given.sites.is_site), given.node_count
-        own, sites, products = given.arc_count, given.sites, given.products
+        self._given = given
+        self._sites = np.flatnonzero(given.sites.is_site)
+        self._nodes = given.node_count
+        own = given.arc_count
+        sites = given.sites
+        products = given.products
         # Each new arc's tail, head, capacity and row of product costs. The sites' own come first.
         self._added: list[tuple[int, int, float, int]] = []
-        self._exit, self._cost_rows = np.arange(given.node_count), list(products.arc_cost)
+        self._exit = np.arange(given.node_count)
+        self._cost_rows = list(products.arc_cost)
         for site in self._sites.tolist():
             self._exit[site] = self._new_node()
             self._added.append((site, self._exit[site], sites.capacity[site], 0))
         for site in np.unique(products.capped_node).tolist():
             self._cap_products(site)
-        tail, head = given.graph.tail[:own].copy(), given.graph.head[:own].copy()
+        tail = given.tail.copy()
+        head = given.head.copy()
         is_two_way = given.arcs.undirected
         tail[~is_two_way] = self._exit[tail[~is_two_way]]
         for ends in (tail, head):
             two_way = np.flatnonzero(is_two_way)
             for arc in two_way[sites.is_site[ends[two_way]]].tolist():
-                site, ends[arc] = ends[arc], self._new_node()
+                site = ends[arc]
+                ends[arc] = self._new_node()
                 self._added += [(self._exit[site], ends[arc], np.inf, 0), (ends[arc], site, np.inf, 0)]
         added_tail, added_head, capacity, cost_row = np.array(self._added).T
         site_arc = own + np.cumsum(sites.is_site) - 1
@@ -80,8 +87,11 @@ class _Rewriting:
         return self._nodes - 1
 
     def _cap_products(self, site: int) -> None:
-        products, middle = self._given.products, self._exit[site]
-        caps, kinds, self._exit[site] = products.capped_node == site, np.arange(products.kinds), self._new_node()
+        products = self._given.products
+        middle = self._exit[site]
+        caps = products.capped_node == site
+        kinds = np.arange(products.kinds)
+        self._exit[site] = self._new_node()
         admitted = [kinds == product for product in products.capped_product[caps]]
         for is_admitted, capacity in zip(
             [*admitted, ~np.any(admitted, axis=0)], [*products.capacity[caps], np.inf], strict=True
@@ -94,15 +104,19 @@ class _Rewriting:
         return np.pad(of_nodes[self._sites], (0, len(self._added) - len(self._sites)), constant_values=rest)
 
     def back(self, design: Design) -> Design:
-        given, opened, own = self._given, design.openings(self.problem), self._given.arc_count
+        given = self._given
+        opened = design.openings(self.problem)
+        own = self._given.arc_count
         stands_for = np.insert(np.arange(len(given.graph.arc)), own, np.full(len(self._added), -1))
-        sites = np.zeros(given.node_count, np.bool_)
-        sites[self._sites] = opened.arcs[own:][: len(self._sites)]
+        sites = flags_at(given.node_count, self._sites[opened.arcs[own:][: len(self._sites)]])
         kept = Openings(opened.arcs[:own], sites, opened.modules)
         return Design(steps_back(design.paths, stands_for), design.amount, design.rejected, kept)
 
     def forward(self, design: Design) -> Design:
-        given, graph, own, paths = self._given, self.problem.graph, self._given.arc_count, design.paths
+        given = self._given
+        graph = self.problem.graph
+        own = self._given.arc_count
+        paths = design.paths
         leaving: dict[Any, list[int]] = {}
         for position, (tail, *_) in enumerate(self._added):
             leaving.setdefault(tail, []).append(position)
@@ -115,10 +129,12 @@ class _Rewriting:
             way = next((each for each in ways if self._added[each][1] == end), ways[0])
             return [own + way, *between(self._added[way][1], end, product)]
 
-        moved, routes = paths.steps + len(self._added) * (paths.steps >= own), []
+        moved = paths.steps + len(self._added) * (paths.steps >= own)
+        routes = []
         ends = zip(paths.commodity.tolist(), *path_ends(given, paths), pairwise(paths.start.tolist()), strict=True)
         for commodity, node, last, (first, end) in ends:
-            product, steps = given.products.of_commodity[commodity], list[int]()
+            product = given.products.of_commodity[commodity]
+            steps = list[int]()
             for step in moved[first:end].tolist():
                 steps += [*between(node, graph.tail[step], product), step]
                 node = graph.head[step]

@@ -24,10 +24,18 @@ class Step(NamedTuple):
 
 
 def _chained(first: Way, second: Way) -> Way:
-    return lambda design: None if (halfway := first(design)) is None else second(halfway)
+    def way(design: Design) -> Design | None:
+        halfway = first(design)
+        return halfway and second(halfway)
+
+    return way
 
 
 def steps_back(paths: Paths, stands_for: Ints) -> Paths:
     """The paths with each step replaced by the one that it stands for, or left out if that is -1."""
     steps = stands_for[paths.steps]
     return Paths(paths.commodity, starts((steps >= 0).astype(paths.start.dtype))[paths.start], steps[steps >= 0])
+
+
+def unchanged(design: Design) -> Design:
+    return design

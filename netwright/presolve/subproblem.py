@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from netwright.core.arrays import FREE, OPEN, Flags
+from netwright.core.arrays import FREE, OPEN, Flags, taken_from
 from netwright.core.design import Design
-from netwright.core.network import Commodities, build_graph
+from netwright.core.network import build_graph
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.model.features import FREE_COMMODITIES, Scope
@@ -21,26 +21,27 @@ class Subproblem:
         self, whole: Problem, design: Design, commodities: Flags, arcs: Flags, settled: Flags | None = None
     ) -> None:
         assert _SCOPE.takes(whole.features)
-        self._design, self._commodities = design, np.flatnonzero(commodities)
+        self._design = design
+        self._commodities = np.flatnonzero(commodities)
         self._is_moved = commodities[design.paths.commodity]
         staying = np.flatnonzero(~self._is_moved)
         self._rest = Design(design.paths.take(staying), design.amount[staying], design.rejected)
         room = whole.arcs.capacity - self._rest.load(whole)
         is_paid = self._rest.open_arcs(whole) if settled is None else self._rest.open_arcs(whole) | settled
         kept = np.flatnonzero(arcs & whole.usable & ((room > _DUST * whole.arcs.capacity) | np.isinf(room)))
-        source, graph = whole.arcs, whole.graph
+        source = whole.arcs
+        graph = whole.graph
         self._whole_step = np.concatenate([kept, graph.reverse[kept[source.undirected[kept]]]])
         self._own_step = np.full(len(graph.arc), -1)
         self._own_step[self._whole_step] = np.arange(len(self._whole_step))
         self.problem = Problem.plain(
             graph=build_graph(whole.node_count, graph.tail[kept], graph.head[kept], source.undirected[kept]),
-            arcs=source._replace(
+            arcs=source.take(kept)._replace(
                 fixed_cost=np.where(is_paid, 0.0, source.fixed_cost)[kept],
                 capacity=room[kept],
                 cost_table=np.ascontiguousarray(source.cost_table[:, self._commodities]),
-                **{name: getattr(source, name)[kept] for name in _COPIED},
             ),
-            commodities=Commodities._make(part[self._commodities] for part in whole.commodities),
+            commodities=taken_from(whole.commodities, self._commodities),
             supply=whole.supply,
             routing=whole.routing,
             status=np.where(is_paid, OPEN, FREE)[kept].astype(np.int8),
@@ -64,6 +65,3 @@ class Subproblem:
         rejected = self._design.rejected.copy()
         rejected[self._commodities] = answer.rejected
         return Design(self._rest.paths.join(paths), np.concatenate([self._rest.amount, answer.amount]), rejected)
-
-
-_COPIED = ("transit_time", "length", "undirected", "base_cost", "cost_row")

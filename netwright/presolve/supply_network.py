@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netwright.core.arrays import OPEN, Flags, Floats, Ints
+from netwright.core.arrays import NO_FLOATS, NO_INTS, Flags, Floats, Ints
 from netwright.core.design import Design
 from netwright.core.network import Graph
 from netwright.core.paths import NO_COMMODITY, Paths, sum_by
@@ -39,28 +39,35 @@ class SupplyNetwork:
     def of(cls, problem: Problem) -> "SupplyNetwork":
         """Several sources and one sink are turned round, into one source and several sinks."""
         step = np.flatnonzero(problem.usable[problem.graph.arc])
-        arc, total = problem.graph.arc[step], problem.total_demand
-        tail, head = problem.graph.tail[step], problem.graph.head[step]
+        arc = problem.graph.arc[step]
+        total = problem.total_demand
+        tail = problem.graph.tail[step]
+        head = problem.graph.head[step]
         demand = np.maximum(-problem.supply, -total)
-        sources, extra = np.flatnonzero(demand < 0), np.empty(0, dtype=np.int64)
+        sources = np.flatnonzero(demand < 0)
+        extra = NO_INTS
         surplus = -math.fsum(demand.tolist())
         shortage = _tolerance(problem, _ROUNDING * total, total)
         if len(sources) > 1 and (demand[sources] == -total).all():  # none can run out, so one node may feed them all
             extra = np.full(len(sources), len(demand))
-            tail, head = np.append(tail, extra), np.append(head, sources)
+            tail = np.append(tail, extra)
+            head = np.append(head, sources)
             demand = np.append(np.maximum(demand, 0.0), -total)
         elif surplus > _tolerance(problem, 1e-14 * total, total):  # one more sink takes what is not sent
             extra = np.full(len(sources), len(demand))
-            tail, head, demand = np.append(tail, sources), np.append(head, extra), np.append(demand, surplus)
+            tail = np.append(tail, sources)
+            head = np.append(head, extra)
+            demand = np.append(demand, surplus)
         elif -shortage < surplus < 0:
             demand[demand.argmin()] += surplus
         if (demand > 0).sum() == 1 < (demand < 0).sum() and surplus > -shortage:
-            tail, head, demand = head, tail, -demand
+            tail, head = head, tail
+            demand = -demand
         free = np.zeros(len(extra))
         return cls(
             problem,
             one_way_graph(len(demand), tail, head),
-            np.append(np.where(problem.status == OPEN, 0.0, problem.arcs.fixed_cost)[arc], free),
+            np.append(problem.opening_cost[arc], free),
             np.append(problem.unit_cost(arc, 0), free),
             np.append(np.where(problem.arcs.capacity < total, problem.arcs.capacity, np.inf)[arc], free + np.inf),
             demand,
@@ -125,11 +132,12 @@ class SupplyNetwork:
 
     def design(self, flow: Floats) -> Design:
         """The way back to the problem, from a flow on this network."""
-        graph, real = self.problem.graph, self.step >= 0
+        graph = self.problem.graph
+        real = self.step >= 0
         step_flow = sum_by(self.step[real], flow[real], len(graph.arc))
         step_flow -= np.where(graph.reverse >= 0, np.minimum(step_flow, step_flow[graph.reverse]), 0.0)
         start, steps, amount = decompose_flow(graph, step_flow, self.problem.supply, self.noise)
-        return Design(Paths(np.full(len(amount), NO_COMMODITY), start, steps), amount, np.empty(0))
+        return Design(Paths(np.full(len(amount), NO_COMMODITY), start, steps), amount, NO_FLOATS)
 
     def among(self, arcs: Flags) -> Flags:
         """Which arcs stand for one of these arcs of the problem, or for none at all."""

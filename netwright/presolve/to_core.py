@@ -98,13 +98,15 @@ def _unit_costs(arcs: Columns[Arc], commodities: Columns[Commodity]) -> tuple[Fl
 
 def _sources(sources: Columns[Source], nodes: Columns[Node], product: Positions) -> Sources:
     sources = sources.take([name in product for name in sources["product"]])
-    places, products = nodes.find(sources["node"]), _found(product, sources["product"])
+    places = nodes.find(sources["node"])
+    products = _found(product, sources["product"])
     order = np.lexsort((places, products))
     return Sources(places[order], products[order], floats(sources["capacity"][order]), sources["unit_cost"][order])
 
 
 def _products(instance: Instance, product: Positions) -> Products:
-    arc_row, rows = np.zeros(len(instance.arcs), dtype=np.int64), [[0.0] * len(product)]
+    arc_row = np.zeros(len(instance.arcs), dtype=np.int64)
+    rows = [[0.0] * len(product)]
     for position, arc in instance.columns("arcs").having("product_costs", "products"):
         is_priced = arc.product_costs and not arc.commodity_costs
         if is_priced or arc.products is not None:

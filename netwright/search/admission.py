@@ -39,12 +39,16 @@ def _structural_fault(problem: Problem, design: Design) -> str | None:
 
 
 def _path_fault(problem: Problem, design: Design) -> str | None:
-    graph, paths, commodities = problem.graph, design.paths, problem.commodities
+    graph = problem.graph
+    paths = design.paths
+    commodities = problem.commodities
     if not (design.amount > 0).all() or not (design.rejected >= 0).all():
         return "an amount that is not positive"
     if not problem.has_sources and (np.diff(paths.start) <= 0).any():
         return "an empty path"
-    owner, tails, heads = paths.owner(), graph.tail[paths.steps], graph.head[paths.steps]
+    owner = paths.owner()
+    tails = graph.tail[paths.steps]
+    heads = graph.head[paths.steps]
     if ((heads[:-1] != tails[1:]) & (owner[:-1] == owner[1:])).any():
         return "a broken path"
     if not problem.usable[graph.arc[paths.steps]].all():
@@ -70,7 +74,9 @@ def _path_fault(problem: Problem, design: Design) -> str | None:
 def _opening_fault(problem: Problem, design: Design) -> str | None:
     if design.opened is None and problem.is_plain:
         return None
-    opened, sites, modules = design.openings(problem), problem.sites, problem.modules
+    opened = design.openings(problem)
+    sites = problem.sites
+    modules = problem.modules
     visited = visits(problem, design.paths)[1]
     if not opened.arcs[problem.graph.arc[design.paths.steps]].all() or (sites.is_site & ~opened.sites)[visited].any():
         return "flow through what is not open"
@@ -90,7 +96,8 @@ def _opening_fault(problem: Problem, design: Design) -> str | None:
 
 def within_limits(problem: Problem, opened: Openings) -> bool:
     for limit in problem.limits:
-        sites, arcs = limit.nodes[opened.sites[limit.nodes]], limit.arcs[opened.arcs[limit.arcs]]
+        sites = limit.nodes[opened.sites[limit.nodes]]
+        arcs = limit.arcs[opened.arcs[limit.arcs]]
         spent = problem.sites.fixed_cost[sites].sum() + problem.arcs.fixed_cost[arcs].sum()
         if not limit.min_open <= len(sites) + len(arcs) <= limit.max_open:
             return False
@@ -102,7 +109,8 @@ def within_limits(problem: Problem, opened: Openings) -> bool:
 def _routing_fault(problem: Problem, design: Design) -> str | None:
     if problem.has_supplies:
         return None
-    arcs, paths = problem.arcs, design.paths
+    arcs = problem.arcs
+    paths = design.paths
     path_arcs = problem.graph.arc[paths.steps]
     limit = problem.commodities.max_transit_time[paths.commodity]
     if problem.has_transit_limits and (paths.total(arcs.transit_time[path_arcs]) > limit * (1 + TOLERANCE)).any():

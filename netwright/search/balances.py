@@ -28,10 +28,13 @@ class Balance(NamedTuple):
     def totals(self, amounts: Floats) -> Floats:
         return sum_by(self.row, amounts[self.entry], len(self.upper))
 
+    def miss(self, total: Floats) -> Floats:
+        """By how much each total is outside its limits; negative where it has slack."""
+        return np.maximum(total - self.upper, self.lower - total)
+
     def holds(self, problem: Problem, amounts: Floats) -> bool:
         total = self.totals(amounts)
-        miss = np.maximum(total - self.upper, self.lower - total)
-        return bool((miss <= allowance(problem, total)).all())
+        return bool((self.miss(total) <= allowance(problem, total)).all())
 
 
 def allowance(problem: Problem, amount: Floats) -> Floats:
@@ -45,21 +48,26 @@ def amounts_of(design: Design) -> Floats:
 
 def balances(problem: Problem, design: Design) -> Iterator[Balance]:
     """The design's paths must be sound, and what it uses must be open."""
-    paths, every = design.paths, np.arange(len(design.amount))
+    paths = design.paths
+    every = np.arange(len(design.amount))
     yield _arc_balance(problem, design)
     if problem.has_supplies:
         first, last = path_ends(problem, paths)
-        trips, wanted = np.flatnonzero(first != last), np.maximum(-problem.supply, 0)
+        trips = np.flatnonzero(first != last)
+        wanted = np.maximum(-problem.supply, 0)
         yield Balance("a node that does not receive its demand", last[trips], trips, wanted, wanted)
         yield _at_most("a node over its supply", first[trips], trips, np.maximum(problem.supply, 0))
     else:
-        row, demand = np.append(paths.commodity, np.arange(problem.commodity_count)), problem.commodities.demand
+        row = np.append(paths.commodity, np.arange(problem.commodity_count))
+        demand = problem.commodities.demand
         yield Balance("a demand that is not met", row, np.arange(len(row)), demand, demand)
     if problem.has_sources:
         source = path_sources(problem, paths)
         yield _at_most("a source over capacity", source[source >= 0], every[source >= 0], problem.sources.capacity)
     if problem.has_sites:
-        (path, node), sites, products = visits(problem, paths), problem.sites, problem.products
+        path, node = visits(problem, paths)
+        sites = problem.sites
+        products = problem.products
         least = sites.min_flow * design.openings(problem).sites
         yield Balance("a site over capacity or under its minimum", node, path, least, sites.capacity)
         if len(products.capacity):
@@ -69,8 +77,10 @@ def balances(problem: Problem, design: Design) -> Iterator[Balance]:
 
 def _arc_balance(problem: Problem, design: Design) -> Balance:
     """A row for each step; the second step of an arc is used only if the arc is duplex."""
-    steps, arc = design.paths.steps, problem.graph.arc
-    capacity, least = problem.arcs.capacity, np.zeros(len(arc))
+    steps = design.paths.steps
+    arc = problem.graph.arc
+    capacity = problem.arcs.capacity
+    least = np.zeros(len(arc))
     if not problem.is_plain:
         opened = design.openings(problem)
         capacity = np.minimum(capacity, problem.modules.room(opened.modules))

@@ -11,12 +11,10 @@ from typing import Protocol
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Floats
+from netwright.core.arrays import CLOSED, FREE, OPEN, WHOLE, Floats
 from netwright.search.context import AnyContext
 from netwright.search.pseudo_costs import rank_candidates
 from netwright.search.relaxation import Node, Outcome, Relaxation
-
-_WHOLE = 1e-6
 
 
 class Branching(Protocol):
@@ -51,7 +49,7 @@ class WeightedBranching:
     def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
         assert outcome.values is not None
         distance = fractionality(node, outcome.values)
-        score = np.where(distance > _WHOLE, 1 + distance * self.weights, distance)
+        score = np.where(distance > WHOLE, 1 + distance * self.weights, distance)
         return children_on(node, int(score.argmax()), outcome)
 
     def learn(self, node: Node, bound: float) -> None:
@@ -69,14 +67,15 @@ class ReliabilityBranching:
         *,
         reliability: int = 2,
         probes: int = 6,
-        least_distance: float = _WHOLE,
+        least_distance: float = WHOLE,
         power: float = 1.0,
     ) -> None:
         """`prior` ranks the variables that have no record yet. At most `probes` variables are tried at a node.
 
         A gain is taken to grow with this `power` of the distance moved.
         """
-        self._context, self._power = context, power
+        self._context = context
+        self._power = power
         self._reliability = reliability
         self._probes = probes
         self._least_distance = least_distance
@@ -88,7 +87,8 @@ class ReliabilityBranching:
         """For a side search: it starts from what has been learnt, and keeps its own lessons to itself."""
         twin = copy.copy(self)
         twin._probes = 0
-        twin._gain, twin._seen = self._gain.copy(), self._seen.copy()
+        twin._gain = self._gain.copy()
+        twin._seen = self._seen.copy()
         return twin
 
     def learn(self, node: Node, bound: float) -> None:
@@ -105,13 +105,16 @@ class ReliabilityBranching:
 
     def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
         assert outcome.values is not None
-        floor, most = 1e-7 * max(abs(outcome.bound), 1e-9), max(self._probes, 1)
-        ranked, scores = np.empty(most, dtype=np.int64), np.empty(most)
+        floor = 1e-7 * max(abs(outcome.bound), 1e-9)
+        most = max(self._probes, 1)
+        ranked = np.empty(most, dtype=np.int64)
+        scores = np.empty(most)
         record = self._gain, self._seen, self._prior, self._power
         count = rank_candidates(node.fixings, outcome.values, *record, self._least_distance, floor, ranked, scores)
         if not count:
             return children_on(node, int(fractionality(node, outcome.values).argmax()), outcome)
-        best_score, best = -1.0, []
+        best_score = -1.0
+        best = []
         for variable, score in zip(ranked[:count].tolist(), scores.tolist(), strict=False):
             trusted = min(self._seen[0, variable], self._seen[1, variable]) >= self._reliability or not self._probes
             if trusted and score <= best_score:
@@ -123,7 +126,8 @@ class ReliabilityBranching:
             if max(child.bound for child in children) >= self._context.target or self._context.should_stop():
                 return children
             if gains[0] * gains[1] > best_score:
-                best_score, best = gains[0] * gains[1], children
+                best_score = gains[0] * gains[1]
+                best = children
         return best
 
     def _probe(self, child: Node, relaxation: Relaxation) -> float:
@@ -133,7 +137,8 @@ class ReliabilityBranching:
         self.learn(child, estimate)
         child.bound = max(child.bound, outcome.bound)
         if outcome.state is not None:
-            child.state, child.state_bytes = outcome.state, 2 * outcome.state_bytes
+            child.state = outcome.state
+            child.state_bytes = 2 * outcome.state_bytes
         return estimate
 
 

@@ -34,18 +34,21 @@ class _Briefly:
 
 def mended(problem: Problem, design: Design) -> Design | None:
     """For a design that misses some balance: one that misses none, if a slight change gives it."""
-    amounts, rules = amounts_of(design), list(balances(problem, design))
+    amounts = amounts_of(design)
+    rules = list(balances(problem, design))
     worst = 0.0
     for rule in rules:
         total = rule.totals(amounts)
-        miss = np.maximum(total - rule.upper, rule.lower - total)
+        miss = rule.miss(total)
         if (miss > _NOISE * np.maximum(total, rule.lower)).any():
             return None
         worst = max(worst, miss.max(initial=0.0))
     if problem.routing != "split":
         return None
     reach = np.full(len(amounts), _REACH)
-    moved = _shifted(problem, design, rules, amounts, -np.minimum(amounts / worst, reach), reach, worst, False)
+    moved = _shifted(
+        problem, design, rules, amounts, -np.minimum(amounts / worst, reach), reach, unit=worst, whole=False
+    )
     return None if moved is None else _with_amounts(problem, design, rules, moved)
 
 
@@ -54,7 +57,8 @@ def cleaned(problem: Problem, design: Design) -> Design:
     amounts = amounts_of(design)
     if problem.routing != "split" or np.array_equal(amounts, np.round(amounts)):
         return design
-    rules, most = list(balances(problem, design)), design.cost(problem) * (1 + _COST_NOISE)
+    rules = list(balances(problem, design))
+    most = design.cost(problem) * (1 + _COST_NOISE)
 
     def accepted(tidy: Floats | None) -> Design | None:
         found = None if tidy is None else _with_amounts(problem, design, rules, tidy, exactly=True)
@@ -62,11 +66,13 @@ def cleaned(problem: Problem, design: Design) -> Design:
 
     is_whole = abs(amounts - np.round(amounts)) <= _NOISE * np.minimum(1.0, problem.least_demand) + 1e-11 * amounts
     snapped = np.where(is_whole, np.round(amounts), amounts)
-    if not is_whole.all() and (found := accepted(_whole_amounts(problem, design, rules, snapped, ~is_whole))):
+    found = None if is_whole.all() else accepted(_whole_amounts(problem, design, rules, snapped, ~is_whole))
+    if found:
         return found
     for digits in _DIGITS:
         scale = 10.0 ** np.clip(digits - np.ceil(np.log10(max(amounts.max(), 1e-200))), 0, 200)
-        if found := accepted(np.where(is_whole, snapped, np.round(amounts * scale) / scale)):
+        found = accepted(np.where(is_whole, snapped, np.round(amounts * scale) / scale))
+        if found:
             return found
     return accepted(snapped) or design
 
@@ -83,7 +89,7 @@ def _whole_amounts(
     if np.array_equal(prices, np.round(prices)) and abs(cost - round(cost)) > 1e-3:
         return None  # whole amounts would have a whole cost, and so another one
     most = fractional.astype(np.float64)
-    return _shifted(problem, design, rules, np.floor(amounts), np.zeros_like(most), most, 1.0, True)
+    return _shifted(problem, design, rules, np.floor(amounts), np.zeros_like(most), most, unit=1.0, whole=True)
 
 
 def _prices(problem: Problem, design: Design) -> Floats:
@@ -101,12 +107,14 @@ def _shifted(
     whole: bool,
 ) -> Floats | None:
     """The cheapest `base + unit · shift` that keeps the balances. An engine's error is then small beside the shift."""
-    prices, model = _prices(problem, design), MipBuilder()
+    prices = _prices(problem, design)
+    model = MipBuilder()
     free = np.flatnonzero((up > down) & np.isfinite(prices))
     column = np.full(len(base), -1)
     column[free] = model.add_columns(len(free), prices[free] / (prices[free].max() or 1), down[free], up[free], whole)
     for rule in rules:
-        moves, total = column[rule.entry] >= 0, rule.totals(base)
+        moves = column[rule.entry] >= 0
+        total = rule.totals(base)
         touched, row = np.unique(rule.row[moves], return_inverse=True)
         lower, upper = ((limit - total)[touched] / unit for limit in (rule.lower, rule.upper))
         # A circle, or a walk, can count in one sum twice.
@@ -130,8 +138,8 @@ def _with_amounts(
         if not rule.holds(problem, amounts):
             return None
         if exactly:
-            old, new = (np.maximum(t - rule.upper, rule.lower - t) for t in (rule.totals(before), rule.totals(amounts)))
-            if (new > np.maximum(old, 1e-14 * rule.totals(amounts))).any():
+            total = rule.totals(amounts)
+            if (rule.miss(total) > np.maximum(rule.miss(rule.totals(before)), 1e-14 * total)).any():
                 return None
     count = len(design.amount)
     used = np.flatnonzero(amounts[:count] > 0)

@@ -49,7 +49,9 @@ class _Best:
         if cost < 1e12 and self.problem.has_whole_optimum:
             margin = BOUND_ERROR * max(cost, 1.0)
             cutoff = min(math.ceil(cost - min(margin, 0.5)) - 1 + margin, cutoff)
-        self.cost, self.cutoff, self.design = cost, cutoff, design
+        self.cost = cost
+        self.cutoff = cutoff
+        self.design = design
 
 
 class Context(Generic[Form, Answer]):
@@ -97,14 +99,19 @@ class Context(Generic[Form, Answer]):
         A `restricted` problem has the same arcs and commodities but fewer designs; its bound stays with the child.
         """
         child = copy.copy(self)
-        child._parent, child._exact, child.threads = self, restricted is None, threads
-        child._attempt, child._bound = None, self.problem.forced_cost
+        child._parent = self
+        child._exact = restricted is None
+        child.threads = threads
+        child._attempt = None
+        child._bound = self.problem.forced_cost
         child._deadline = min(self._deadline, running_time() + seconds)
         child.time_limit = min(self.time_limit, seconds)
         with self._best.lock:
             child.rng = self.rng.spawn(1)[0]
         if restricted is not None:
-            child.problem, child.statistics, child.debug = restricted, {}, None
+            child.problem = restricted
+            child.statistics = {}
+            child.debug = None
         return child
 
     def apart(self, problem: Any, *, time_limit: float, gap: float = 0.0) -> "Context[Any, Any]":
@@ -132,7 +139,9 @@ class Context(Generic[Form, Answer]):
         way `forward`, the problem is a step's, and has the same optimum.
         """
         child = self.child(threads=threads)
-        child.problem, child._best, child._bound = relaxation, _Best(relaxation), relaxation.forced_cost
+        child.problem = relaxation
+        child._best = _Best(relaxation)
+        child._bound = relaxation.forced_cost
         child.debug = self.debug and self.debug.carried(relaxation, forward)
         if translate is None:
             child.statistics = {}
@@ -186,7 +195,8 @@ class Context(Generic[Form, Answer]):
             self._root.count("designs_refused")
             return False
         if sound is not design:
-            design, cost = sound, sound.cost(best.problem)
+            design = sound
+            cost = sound.cost(best.problem)
         with best.lock:
             if cost >= best.cost:
                 return False

@@ -23,13 +23,18 @@ class Outlook:
     """Threads may share it without a lock."""
 
     def __init__(self, context: Context) -> None:
-        self._context, self._began = context, context.elapsed()
-        self._seconds, self._history, self._expected = context.remaining(), [(0.0, context.lower_bound)], math.inf
+        self._context = context
+        self._began = context.elapsed()
+        self._seconds = context.remaining()
+        self._history = [(0.0, context.lower_bound)]
+        self._expected = math.inf
 
     def __call__(self) -> float:
-        history, spent = self._history, self._context.elapsed() - self._began
+        history = self._history
+        spent = self._context.elapsed() - self._began
         if spent > history[-1][0] + self._seconds / Settings.looks:
-            history.append((spent, bound := self._context.lower_bound))
+            bound = self._context.lower_bound
+            history.append((spent, bound))
             if spent > Settings.first_look * self._seconds:
                 rise = (bound - history[bisect_left(history, (spent / 4, -math.inf))][1]) / 2
                 doublings = max(Settings.optimism * math.log2(max(self._seconds / spent, 1)), Settings.least_doublings)

@@ -29,8 +29,10 @@ class Activity:
 
 class Portfolio:
     def __init__(self, context: AnyContext, activities: list[Activity]) -> None:
-        self._context, self._activities = context, activities
-        self._scheduler, self._work = Scheduler(), 0.0
+        self._context = context
+        self._activities = activities
+        self._scheduler = Scheduler()
+        self._work = 0.0
 
     def take_turn(self) -> float:
         """Returns its work, which is at least 1."""
@@ -38,7 +40,8 @@ class Portfolio:
         begun = [each for each in self._activities if each.delay <= self._work]
         ready = {each.name: each for each in begun if each.has_work()}
         chosen = ready[self._scheduler.next_of(*ready)]
-        bound, gained = context.lower_bound, context.own_gain
+        bound = context.lower_bound
+        gained = context.own_gain
         work = max(chosen.turn(), 1.0)
         gain = context.own_gain - gained
         if chosen.raises_bound and context.lower_bound < math.inf:
@@ -58,5 +61,6 @@ def _shares(activities: list[Activity]) -> dict[str, float]:
     """Each has its least share. The rest goes by recent gain for the work, or evenly while nothing gains."""
     rates = [each.recent_gain / each.recent_work if each.recent_work else 0.0 for each in activities]
     rates = rates if any(rates) else [1.0] * len(rates)
-    spare, total = 1 - sum(each.least_share for each in activities), sum(rates)
+    spare = 1 - sum(each.least_share for each in activities)
+    total = sum(rates)
     return {each.name: each.least_share + spare * (rate / total) for each, rate in zip(activities, rates, strict=True)}

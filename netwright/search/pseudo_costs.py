@@ -23,7 +23,8 @@ def rank_candidates(
     total gain and the total prior, whose ratio stands in for a variable with no record.
     """
     count = 0
-    down, up = (gain[0, -1] + floor) / (seen[0, -1] + floor), (gain[1, -1] + floor) / (seen[1, -1] + floor)
+    down = (gain[0, -1] + floor) / (seen[0, -1] + floor)
+    up = (gain[1, -1] + floor) / (seen[1, -1] + floor)
     for variable in range(len(fixings)):
         level = values[variable]
         if fixings[variable] != FREE or min(level, 1 - level) <= least_distance:
@@ -31,12 +32,15 @@ def rank_candidates(
         closing = gain[0, variable] / seen[0, variable] if seen[0, variable] else down * prior[variable]
         opening = gain[1, variable] / seen[1, variable] if seen[1, variable] else up * prior[variable]
         fall, rise = (level, 1 - level) if power == 1 else (level**power, (1 - level) ** power)
-        score, place = max(closing * fall, floor) * max(opening * rise, floor), count
+        score = max(closing * fall, floor) * max(opening * rise, floor)
+        place = count
         count = min(count + 1, len(best))
         while place > 0 and scores[place - 1] < score:
             if place < count:
-                best[place], scores[place] = best[place - 1], scores[place - 1]
+                best[place] = best[place - 1]
+                scores[place] = scores[place - 1]
             place -= 1
         if place < count:
-            best[place], scores[place] = variable, score
+            best[place] = variable
+            scores[place] = score
     return count

@@ -75,9 +75,12 @@ class Race:
     """Shared by the threads. The first entrant starts at once, and the next whenever all before it have finished."""
 
     def __init__(self, context: AnyContext, first: Entrant, *later: Entrant) -> None:
-        self._context, self._waiting = context, list(later)
+        self._context = context
+        self._waiting = list(later)
         self._running: list[Entrant] = []
-        self._scheduler, self._lock, self._work = Scheduler(), threading.Lock(), 0.0
+        self._scheduler = Scheduler()
+        self._lock = threading.Lock()
+        self._work = 0.0
         self._entering = 1
         self._enter(first)
 
@@ -126,7 +129,8 @@ class Race:
                 self._entering -= 1
             entrant.history.append((entrant.work + work, bound))
             self._work += work
-            if able := self._able():
+            able = self._able()
+            if able:
                 self._scheduler.charge(entrant.name, work, self._shares(able))
         return work
 
@@ -140,7 +144,8 @@ class Race:
         return shares | {leader.name: 1 - sum(shares.values())}
 
     def _better(self, one: Entrant, other: Entrant, doublings: float) -> Entrant:
-        if spared := [each for each in (other, one) if each.is_favoured and each.is_on_trial]:
+        spared = [each for each in (other, one) if each.is_favoured and each.is_on_trial]
+        if spared:
             return spared[0]
         work = min(one.work, other.work)
 

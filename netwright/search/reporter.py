@@ -34,7 +34,8 @@ class Reporter:
     def tick(self) -> None:
         if self._error is not None:
             raise self._error
-        now, context = time.monotonic(), self._context
+        now = time.monotonic()
+        context = self._context
         first_design = self._design is None and context.incumbent is not None
         if (now < self._told_at + _CHANGE_SECONDS and not first_design) or not self._busy.acquire(blocking=False):
             return
@@ -68,7 +69,8 @@ class Reporter:
         context = self._context
         bound = context.lower_bound
         objective = context.objective
-        self._figures, self._told_at = (objective, bound), time.monotonic()
+        self._figures = objective, bound
+        self._told_at = time.monotonic()
         if self._on_progress is None or bound == float("inf"):
             return
         if objective == float("inf"):

@@ -21,7 +21,8 @@ class Scheduler:
     def __init__(self, retroactive: bool = False) -> None:
         self._spent: dict[str, float] = defaultdict(float)
         self._earned: dict[str, float] = defaultdict(float)
-        self._is_retroactive, self._lock = retroactive, threading.Lock()
+        self._is_retroactive = retroactive
+        self._lock = threading.Lock()
 
     def next_of(self, *names: str) -> str:
         """Of those with equal credit, the first."""

@@ -26,6 +26,7 @@ def run_within(scope: Scope, run: Callable[[Context, Any], None], context: Conte
     """The one door to every algorithm: what it has not declared is rewritten as plain arcs, or never reaches it."""
     if not scope.takes(context.problem.features):
         context = through(context, as_plain(context.problem))
-    if refused := scope.refusal(context.problem.features):
+    refused = scope.refusal(context.problem.features)
+    if refused:
         raise Unsupported(f"The algorithm does not take {refused}.")
     run(context, parameters)

@@ -67,7 +67,11 @@ class Tree:
         stack: list[Node] = []
         solved = 0
         try:
-            while solved < node_limit and not self._context.should_stop() and (stack or self._take(stack)):
+            while solved < node_limit and not self._context.should_stop():
+                if not stack:
+                    self._take(stack)
+                if not stack:
+                    break
                 # The node stays on the stack until its children replace it, so that an error loses nothing.
                 children = self._still_open(self._checked_expansion(stack[-1], relaxation))
                 stack[-1:] = reversed(children)
@@ -97,11 +101,13 @@ class Tree:
         if context.should_stop():
             return [node]
         self._branching.learn(node, outcome.bound)
-        node.state, node.state_bytes = outcome.state, outcome.state_bytes
+        node.state = outcome.state
+        node.state_bytes = outcome.state_bytes
         if node.bound < context.target and outcome.children is not None:
             for child in outcome.children:
                 child.bound = max(child.bound, node.bound)
-                child.state, child.state_bytes = node.state, node.state_bytes
+                child.state = node.state
+                child.state_bytes = node.state_bytes
             return outcome.children
         if node.bound < context.target and outcome.values is not None and (node.fixings == FREE).any():
             if node.depth == 0:
@@ -127,7 +133,8 @@ class Tree:
             return len(stack)
         if not branched:
             return 0
-        lowest, highest = self._context.lower_bound, self._context.objective
+        lowest = self._context.lower_bound
+        highest = self._context.objective
         return int(highest == math.inf or stack[-1].bound - lowest < self._plunge * (highest - lowest))
 
     def _share(self, stack: list[Node], keep: int) -> None:
@@ -139,7 +146,8 @@ class Tree:
                 self._working[threading.get_ident()] = min(node.bound for node in stack)
             else:
                 self._working.pop(threading.get_ident(), None)
-            published, self._published = self._published, self.bound
+            published = self._published
+            self._published = self.bound
             self._changed.notify_all()
         if self._published > published:
             self._context.raise_bound(self._published)
@@ -149,7 +157,7 @@ class Tree:
         heapq.heappush(self._open, (node.bound, -next(self._order), node))
         self._open_bytes += _size(node)
 
-    def _take(self, stack: list[Node]) -> bool:
+    def _take(self, stack: list[Node]) -> None:
         """Move the best open node to the stack, waiting while other threads may yet add one."""
         while True:
             with self._changed:
@@ -157,12 +165,11 @@ class Tree:
                     stack.append(heapq.heappop(self._open)[2])
                     self._open_bytes -= _size(stack[0])
                     self._working[threading.get_ident()] = stack[0].bound
-                    return True
-                if not self._working:
-                    return False
+                if stack or not self._working:
+                    return
                 self._changed.wait(0.05)
             if self._context.should_stop():
-                return False
+                return
 
 
 def _size(node: Node) -> int:

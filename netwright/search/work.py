@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from netwright.core.arrays import Ints
 from netwright.numerics.lp.interface import Limit
 
-MICROSECOND, MILLISECOND, SECOND = 1e3, 1e6, 1e9
+MICROSECOND = 1e3
+MILLISECOND = 1e6
+SECOND = 1e9
 # Path searches may scan this many steps between two looks at the clock, which takes some tens of milliseconds.
 STEPS_A_BATCH = 5_000_000
 

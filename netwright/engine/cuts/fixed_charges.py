@@ -40,7 +40,7 @@ class FixedChargeSeparator:
     def choose_cutsets(self, columns: Floats, flow: tuple[Paths, Floats] | None, grow: bool) -> float:
         """Returns the work, with that of the cuts to come."""
         problem = self._problem
-        self._level = np.append(columns, 1.0)[self._sizes.gate] * (self._sizes.room > 0)
+        self._level = np.append(columns, 1.0)[self._sizes.indicator] * (self._sizes.room > 0)
         thin: Cutsets | None = None
         if flow and problem.routing == "split" and problem.has_capacities:
             thin = thin_cutsets(
@@ -51,7 +51,7 @@ class FixedChargeSeparator:
 
     def covers(self) -> Rows:
         rows = self._separator.separate(self._level, self._cutsets, Settings.most_of_a_kind)
-        return rows._replace(column=self._sizes.gate[rows.column])
+        return rows._replace(column=self._sizes.indicator[rows.column])
 
     def residual_capacity(self, paths: Paths, shares: Floats) -> Rows:
         count = len(self._cutsets.outward)

@@ -45,18 +45,18 @@ def _write_connectivity(
         group[each] = each
     given, needed = 0.0, 0
     for arc in between:
-        if sizes.gate[arc] < 0:
+        if sizes.indicator[arc] < 0:
             _join(group, part[graph.tail[arc]], part[graph.head[arc]])
         else:
-            given += columns[sizes.gate[arc]]
+            given += columns[sizes.indicator[arc]]
     if len(group) - 1 - given < least:
         return
     for commodity in range(len(demands.demand)):
         needed += _join(group, part[demands.origin[commodity]], part[demands.destination[commodity]])
     if needed > 0 and needed - given >= least and has_room(writer, len(between)):
         for arc in between:
-            if sizes.gate[arc] >= 0:
-                add_entry(writer, sizes.gate[arc], 1.0)
+            if sizes.indicator[arc] >= 0:
+                add_entry(writer, sizes.indicator[arc], 1.0)
         end_row(writer, float(needed))
 
 

@@ -203,8 +203,8 @@ def write_residual_capacity_rows(
         if size * (members + 1) > SETTINGS.most_entries:
             continue
         for place in range(size):
-            if sizes.gate[arcs[place]] >= 0:
-                add_entry(writer, sizes.gate[arcs[place]], on_arc[place] / largest)
+            if sizes.indicator[arcs[place]] >= 0:
+                add_entry(writer, sizes.indicator[arcs[place]], on_arc[place] / largest)
             else:
                 bound -= on_arc[place]  # the arc is always open
         for item in range(commodities):

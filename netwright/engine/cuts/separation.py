@@ -84,7 +84,7 @@ class Separator:
         if not len(self._capacities):
             return NO_ROWS
         arcs, steps = np.flatnonzero(sizes.room > 0), min(problem.node_count, 100) * (2 * problem.arc_count + 500)
-        level = np.where(sizes.gate >= 0, columns[sizes.gate], 1.0)[arcs]
+        level = np.where(sizes.indicator >= 0, columns[sizes.indicator], 1.0)[arcs]
         count = 1 + int(effort * min(Settings.contractions, Settings.most_search_steps / steps))
         noise = self._rng.random((count, len(arcs))) * self._rng.random((count, 1)) * Settings.order_noise
         orders = arcs[np.argsort(-level - noise * (level > 0), axis=1)]

@@ -65,7 +65,7 @@ def design_of(problem: Problem, sizes: Sizes, paths: Paths, amount: Floats, coun
     is_open = (load > 0) | (problem.status == OPEN)
     if counts is not None:
         is_limited = limited_arcs(problem)
-        is_open[is_limited] |= counts[sizes.gate[is_limited]] > 0
+        is_open[is_limited] |= counts[sizes.indicator[is_limited]] > 0
     elif (counts := counts_for(sizes, load)) is None:
         return None
     is_installed = (modules.cost == 0) & (sizes.installed[modules.arc] > 0) & (modules.capacity > 0)
@@ -94,5 +94,5 @@ def columns_of_design(problem: Problem, sizes: Sizes, design: Design) -> Floats:
     held = sizes.installed + sum_by(sizes.arc, counts * sizes.capacity, len(load))
     columns = sizes.columns_of(np.where((held < load * (1 - 1e-6))[sizes.arc], cheap, counts))
     is_limited = limited_arcs(problem)
-    columns[sizes.gate[is_limited]] = opened.arcs[is_limited]
+    columns[sizes.indicator[is_limited]] = opened.arcs[is_limited]
     return columns

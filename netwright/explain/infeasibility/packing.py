@@ -36,7 +36,7 @@ def pack(problem: Problem, engine: LpEngine, limit: Limit, *, may_add: bool) -> 
         return None
     unit = commodities.demand.mean()
     demand, arc = commodities.demand / unit, graph.arc[steps]
-    capacity = np.minimum(problem.arcs.capacity, problem.total_demand) / unit
+    capacity = problem.finite_capacity / unit
 
     model = MipBuilder()
     uses = model.add_columns(count * len(steps), integer=True).reshape(count, len(steps))

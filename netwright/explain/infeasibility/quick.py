@@ -35,7 +35,7 @@ def overloaded_node(problem: Problem) -> Floats | None:
     """A price of 1 on the arcs out of, or into, the node whose own demand exceeds them by the most; else None."""
     graph, commodities = problem.graph, problem.commodities
     # Cut down to what could be used, so that huge capacities do not overflow in a sum.
-    capacity = np.where(problem.usable, np.minimum(problem.arcs.capacity, problem.total_demand), 0.0)[graph.arc]
+    capacity = problem.usable_capacity[graph.arc]
     worst, prices = 0.0, None
     for step_end, commodity_end in ((graph.tail, commodities.origin), (graph.head, commodities.destination)):
         room = sum_by(step_end, capacity, problem.node_count)

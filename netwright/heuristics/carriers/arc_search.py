@@ -41,8 +41,10 @@ class ArcSearch:
     """Threads may share one."""
 
     def __init__(self, context: Context) -> None:
-        self._context, problem = context, context.problem
-        order, closed = problem.by_origin, np.where(problem.usable, 0.0, np.inf)
+        self._context = context
+        problem = context.problem
+        order = problem.by_origin
+        closed = np.where(problem.usable, 0.0, np.inf)
         unit_cost, _ = cheapest_paths(problem.graph, problem.arcs, problem.commodities, closed, order)
         floor = np.append(np.cumsum((problem.commodities.demand[order] * unit_cost)[::-1])[::-1], 0.0)
         self.roads = Roads(problem.graph, problem.arcs, problem.commodities, problem.status, order, floor)
@@ -56,7 +58,8 @@ class ArcSearch:
 
     def improve(self, design: Design | None, moves: int, heat: float) -> None:
         """Anneal from the design, and offer the best that is met. With no `heat` it only descends."""
-        context, problem = self._context, self._context.problem
+        context = self._context
+        problem = self._context.problem
         if design is None or not (problem.status == FREE).any():
             return
         context.offer(design)
@@ -73,9 +76,12 @@ class _Annealer(Annealable):
 
     def advance(self, work: float, temperature: float, progress: float) -> float:
         """It cools along a parabola to 0, which no geometric schedule reaches."""
-        context, search, best = self.context, self.search, self.current.copy()
+        context = self.context
+        search = self.search
+        best = self.current.copy()
         temperatures = np.full(max(round(work / search.move_work), 2), self.hot * (1 - progress) ** 2)
-        to_beat, seed = context.objective * (1 - 1e-9), int(context.rng.integers(2**31))
+        to_beat = context.objective * (1 - 1e-9)
+        seed = int(context.rng.integers(2**31))
         if anneal_arcs(search.roads, self.current, best, to_beat, temperatures, seed) < to_beat:
             context.offer(design_on(context.problem, best))
         context.count("moves", len(temperatures))

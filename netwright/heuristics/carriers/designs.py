@@ -32,5 +32,6 @@ def offer_rerouted(context: Context, preferred: Flags) -> None:
     """Offer the preferred arcs, and the design that free routing would build around them."""
     problem = context.problem
     context.offer(design_on(problem, preferred))
-    if unruled := greedy_design(problem, np.where(preferred, 0.0, problem.arcs.fixed_cost), context):
+    unruled = greedy_design(problem, np.where(preferred, 0.0, problem.arcs.fixed_cost), context)
+    if unruled:
         context.offer(design_on(problem, unruled.open_arcs(problem)))

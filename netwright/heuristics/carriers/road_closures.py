@@ -55,12 +55,18 @@ class _Trial(NamedTuple):
 @kernel
 def anneal_arcs(roads: Roads, current: Flags, best: Flags, best_cost: float, temperatures: Floats, seed: int) -> float:
     """Try a move at each temperature, from the arcs `current`. Update `best`, and return its cost."""
-    graph, arcs, status = roads.graph, roads.arcs, roads.status
+    graph = roads.graph
+    arcs = roads.arcs
+    status = roads.status
     np.random.seed(seed)
-    count, labels = len(status), new_labels(graph)
-    nodes, load = len(labels.via), np.zeros(count)
-    start, steps = np.empty(nodes + 1, np.int64), np.empty(len(graph.arc), np.int64)
-    length, closable = np.empty(count), np.empty(count, np.bool_)
+    count = len(status)
+    labels = new_labels(graph)
+    nodes = len(labels.via)
+    load = np.zeros(count)
+    start = np.empty(nodes + 1, np.int64)
+    steps = np.empty(len(graph.arc), np.int64)
+    length = np.empty(count)
+    closable = np.empty(count, np.bool_)
     trial = _Trial(length, np.empty(count), closable, np.empty(count), start, steps, np.empty(nodes))
     cost = np.inf
     for move in range(-1, len(temperatures)):
@@ -76,7 +82,8 @@ def anneal_arcs(roads: Roads, current: Flags, best: Flags, best_cost: float, tem
         if value < np.inf:
             cost = value
             for arc in range(count):
-                load[arc], current[arc] = trial.load[arc], trial.load[arc] > 0 or status[arc] == OPEN
+                load[arc] = trial.load[arc]
+                current[arc] = load[arc] > 0 or status[arc] == OPEN
                 if cost < best_cost:
                     best[arc] = current[arc]
             best_cost = min(best_cost, cost)
@@ -92,9 +99,12 @@ def _draw(count: int) -> int:
 def _closable_on_path(graph: Graph, trial: _Trial, origin: int, destination: int, labels: Labels) -> int:
     """A random closable arc of the shortest open path, or -1."""
     dijkstra(graph, trial.length, origin, destination, False, labels)
-    chosen, seen, node = -1, 0, destination
+    chosen = -1
+    seen = 0
+    node = destination
     while labels.via[node] >= 0:
-        arc, node = graph.arc[labels.via[node]], graph.tail[labels.via[node]]
+        arc = graph.arc[labels.via[node]]
+        node = graph.tail[labels.via[node]]
         if trial.closable[arc]:
             seen += 1
             if _draw(seen) == 0:
@@ -106,17 +116,22 @@ def _closable_on_path(graph: Graph, trial: _Trial, origin: int, destination: int
 def _move(roads: Roads, current: Flags, load: Floats, trial: _Trial, labels: Labels) -> bool:
     """Change the trial's open arcs, and say whether they differ from the current ones."""
     graph, arcs, commodities, status, _, _ = roads
-    commodity, kind = _draw(len(commodities.demand)), np.random.random()
-    origin, destination = commodities.origin[commodity], commodities.destination[commodity]
-    weight, dropped = commodities.demand[commodity], -1
+    commodity = _draw(len(commodities.demand))
+    kind = np.random.random()
+    origin = commodities.origin[commodity]
+    destination = commodities.destination[commodity]
+    weight = commodities.demand[commodity]
+    dropped = -1
     if kind < SETTINGS.add:
-        added, least = -1, np.inf
+        added = -1
+        least = np.inf
         for _ in range(SETTINGS.candidates):
             arc = _draw(len(status))
             unit_cost = arcs.base_cost[arc] + arcs.cost_table[arcs.cost_row[arc], commodity]
             price = arcs.fixed_cost[arc] + weight * unit_cost
             if status[arc] == FREE and not current[arc] and price < least:
-                added, least = arc, price
+                added = arc
+                least = price
         if added < 0:
             return False
         dropped = _closable_on_path(graph, trial, graph.tail[added], graph.head[added], labels)
@@ -138,18 +153,24 @@ def _move(roads: Roads, current: Flags, load: Floats, trial: _Trial, labels: Lab
         price += 0.0 if current[arc] else arcs.fixed_cost[arc]
         trial.price[arc] = np.inf if status[arc] == CLOSED or arc == dropped else price * (1 + np.random.random())
     dijkstra(graph, trial.price, origin, destination, False, labels)
-    changed, node = dropped >= 0, destination
+    changed = dropped >= 0
+    node = destination
     if labels.via[node] < 0:
         return False
     while labels.via[node] >= 0:
-        arc, node = graph.arc[labels.via[node]], graph.tail[labels.via[node]]
+        arc = graph.arc[labels.via[node]]
+        node = graph.tail[labels.via[node]]
         changed |= not current[arc]
-        trial.length[arc], trial.closable[arc] = arcs.length[arc], False
-    for _ in range(SETTINGS.most_shortcuts if np.random.random() < SETTINGS.closes_shortcuts else 0):
+        trial.length[arc] = arcs.length[arc]
+        trial.closable[arc] = False
+    if np.random.random() >= SETTINGS.closes_shortcuts:
+        return changed
+    for _ in range(SETTINGS.most_shortcuts):
         dropped = _closable_on_path(graph, trial, origin, destination, labels)
         if dropped < 0:
             break
-        trial.length[dropped], changed = np.inf, True
+        trial.length[dropped] = np.inf
+        changed = True
     return changed
 
 
@@ -157,7 +178,8 @@ def _move(roads: Roads, current: Flags, load: Floats, trial: _Trial, labels: Lab
 def _evaluate(roads: Roads, limit: float, trial: _Trial, labels: Labels) -> float:
     """Route everybody, and return the cost; inf as soon as it must pass `limit`."""
     graph, arcs, commodities, status, order, floor = roads
-    total, filled = 0.0, 0
+    total = 0.0
+    filled = 0
     for arc in range(len(status)):
         trial.load[arc] = 0.0
         total += arcs.fixed_cost[arc] if status[arc] == OPEN else 0.0
@@ -169,7 +191,8 @@ def _evaluate(roads: Roads, limit: float, trial: _Trial, labels: Labels) -> floa
     trial.start[len(trial.cost)] = filled
     own_costs = len(arcs.cost_table) > 1
     for position, commodity in enumerate(order):
-        origin, node = commodities.origin[commodity], commodities.destination[commodity]
+        origin = commodities.origin[commodity]
+        node = commodities.destination[commodity]
         if own_costs or position == 0 or origin != commodities.origin[order[position - 1]]:
             shared = not own_costs and position + 1 < len(order) and origin == commodities.origin[order[position + 1]]
             _search(graph, arcs, commodity, origin, -1 if shared else node, trial, labels)
@@ -177,7 +200,8 @@ def _evaluate(roads: Roads, limit: float, trial: _Trial, labels: Labels) -> floa
             return np.inf
         total += commodities.demand[commodity] * trial.cost[node]
         while labels.via[node] >= 0:
-            arc, node = graph.arc[labels.via[node]], graph.tail[labels.via[node]]
+            arc = graph.arc[labels.via[node]]
+            node = graph.tail[labels.via[node]]
             total += arcs.fixed_cost[arc] if trial.load[arc] == 0 and status[arc] != OPEN else 0.0
             trial.load[arc] += commodities.demand[commodity]
         if total + floor[position + 1] > limit:
@@ -190,22 +214,32 @@ def _search(graph: Graph, arcs: Arcs, commodity: int, origin: int, target: int, 
     """Dijkstra by length over the open steps, with ties broken by cost."""
     distance, via, keys, items = labels
     for node in range(len(distance)):
-        distance[node], via[node] = np.inf, -1
-    distance[origin], trial.cost[origin], keys[0], items[0], size = 0.0, 0.0, 0.0, origin, 1
+        distance[node] = np.inf
+        via[node] = -1
+    distance[origin] = 0.0
+    trial.cost[origin] = 0.0
+    keys[0] = 0.0
+    items[0] = origin
+    size = 1
     while size > 0 and items[0] != target:
-        so_far, node = keys[0], items[0]
+        so_far = keys[0]
+        node = items[0]
         size = heap_pop(keys, items, size)
         if so_far > distance[node]:
             continue
         for position in range(trial.start[node], trial.start[node + 1]):
             step = trial.steps[position]
-            arc, head = graph.arc[step], graph.head[step]
+            arc = graph.arc[step]
+            head = graph.head[step]
             reached = so_far + trial.length[arc]
             if reached > distance[head] * (1 + _TIE) or distance[head] <= so_far:
                 continue
             cost = trial.cost[node] + arcs.base_cost[arc] + arcs.cost_table[arcs.cost_row[arc], commodity]
             if reached < distance[head] * (1 - _TIE):
-                distance[head], trial.cost[head], via[head] = reached, cost, step
+                distance[head] = reached
+                trial.cost[head] = cost
+                via[head] = step
                 size = heap_push(keys, items, size, reached, head)
             elif cost < trial.cost[head]:
-                trial.cost[head], via[head] = cost, step
+                trial.cost[head] = cost
+                via[head] = step

@@ -32,7 +32,8 @@ class Detour(NamedTuple):
 
 def longest_path(problem: Problem) -> float:
     """No simple path is longer: it leaves each node but one at most once, and uses each arc at most once."""
-    graph, length = problem.graph, np.where(problem.usable, problem.arcs.length, 0.0)
+    graph = problem.graph
+    length = np.where(problem.usable, problem.arcs.length, 0.0)
     leaving = np.zeros(problem.node_count)
     np.maximum.at(leaving, graph.tail, length[graph.arc])
     return float(min(np.sort(leaving)[1:].sum(), np.sort(length)[::-1][: problem.node_count - 1].sum()))
@@ -50,7 +51,8 @@ def tie_slack(problem: Problem) -> float:
 
 def shortest_paths(problem: Problem, is_open: Flags) -> tuple[Floats, Paths]:
     """The length and the path of each commodity over exactly these arcs."""
-    length, every = np.where(is_open, problem.arcs.length, np.inf), np.arange(problem.commodity_count)
+    length = np.where(is_open, problem.arcs.length, np.inf)
+    every = np.arange(problem.commodity_count)
     return cheapest_paths(problem.graph, problem.free_arcs, problem.commodities, length, every)
 
 
@@ -66,13 +68,13 @@ def detours(problem: Problem, paths: Paths, is_open: Flags) -> Iterator[Detour]:
     length = paths.total(problem.arcs.length[problem.graph.arc[paths.steps]])
     for path in np.flatnonzero(length > distance[paths.commodity] * (1 + LENGTH_TOLERANCE)).tolist():
         commodity = int(paths.commodity[path])
-        taken = paths.steps[paths.start[path] : paths.start[path + 1]]
-        yield Detour(commodity, taken, shortest.steps[shortest.start[commodity] : shortest.start[commodity + 1]])
+        yield Detour(commodity, paths.steps_of(path), shortest.steps_of(commodity))
 
 
 def cycles(problem: Problem, detour: Detour, slack: float) -> list[Detour]:
     """The stretches where the two paths part and meet again; the whole paths, if no one stretch rules them out."""
-    graph, length = problem.graph, problem.arcs.length[problem.graph.arc]
+    graph = problem.graph
+    length = problem.arcs.length[problem.graph.arc]
     place = {node: position for position, node in enumerate(graph.head[detour.taken].tolist(), 1)}
     meetings = [(0, 0)]
     for position, node in enumerate(graph.head[detour.shortcut].tolist(), 1):

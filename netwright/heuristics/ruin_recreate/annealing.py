@@ -92,7 +92,8 @@ def _review_penalties(network: LoadedNetwork) -> None:
 @bare_kernel
 def anneal(network: LoadedNetwork, scratch: Scratch, work: int, temperature: float, moves: MoveChoice) -> None:
     """Make moves until `work` is done, or the routes need more room."""
-    state, (ruin_chances, level_chances, record, levels) = network.state[0], moves
+    state = network.state[0]
+    ruin_chances, level_chances, record, levels = moves
     last_work = state.work + work
     while state.work < last_work:
         if 4 * state.hop_count > 3 * len(network.hops):
@@ -106,18 +107,24 @@ def anneal(network: LoadedNetwork, scratch: Scratch, work: int, temperature: flo
             kind = RELATED
         for trait in range(len(levels)):
             levels[trait] = _draw(state, level_chances[kind, trait])
-        state.sharing, state.toll = LEVELS[SHARING, levels[SHARING]], LEVELS[TOLL, levels[TOLL]]
-        state.noise, state.guidance = LEVELS[NOISE, levels[NOISE]], LEVELS[GUIDANCE, levels[GUIDANCE]]
+        state.sharing = LEVELS[SHARING, levels[SHARING]]
+        state.toll = LEVELS[TOLL, levels[TOLL]]
+        state.noise = LEVELS[NOISE, levels[NOISE]]
+        state.guidance = LEVELS[GUIDANCE, levels[GUIDANCE]]
         state.banned = NONE
         state.change = state.penalty_change = state.waiting_cost = state.waiting_demand = 0.0
         state.out_count = state.placed_count = 0
         # The threshold for acceptance is drawn first, so that a move can be dropped as soon as it is past it.
-        began, hop_count, allowance = state.work, state.hop_count, -temperature * math.log(1.0 - uniform(state))
+        began = state.work
+        hop_count = state.hop_count
+        allowance = -temperature * math.log(1.0 - uniform(state))
         state.moves += 1
         state.work += 30
         ruin(network, kind, levels[SIZE])
-        tournament, ejections = int(LEVELS[TOURNAMENT, levels[TOURNAMENT]]), int(LEVELS[EJECTIONS, levels[EJECTIONS]])
-        lookahead, last = LEVELS[LOOKAHEAD, levels[LOOKAHEAD]], began + SETTINGS.longest_move
+        tournament = int(LEVELS[TOURNAMENT, levels[TOURNAMENT]])
+        ejections = int(LEVELS[EJECTIONS, levels[EJECTIONS]])
+        lookahead = LEVELS[LOOKAHEAD, levels[LOOKAHEAD]]
+        last = began + SETTINGS.longest_move
         is_whole = recreate(network, scratch, allowance, lookahead, tournament, ejections, last)
         end_trial(network)
         movement = 0.0
@@ -150,7 +157,8 @@ def construct(network: LoadedNetwork, scratch: Scratch, work: int) -> bool:
     while state.placed_count < state.out_count:
         if state.work >= last_work:
             return True
-        number, hop_count = network.out[state.placed_count], state.hop_count
+        number = network.out[state.placed_count]
+        hop_count = state.hop_count
         if not insert(network, scratch, number, np.inf):
             shift_flow(network, hop_count, state.hop_count, -1)
             state.hop_count = hop_count

@@ -31,7 +31,8 @@ class Scratch(NamedTuple):
 @bare_kernel
 def _running_cost(state: Any, arc: Any, amount: float, may_split: bool) -> float:
     """What a unit pays on an arc, apart from opening it and from commodity costs."""
-    cost, room = arc.unit_cost, arc.capacity - arc.load
+    cost = arc.unit_cost
+    room = arc.capacity - arc.load
     if state.toll > 0:
         used = min((arc.load + amount) * arc.per_capacity, 1.0)
         cost += state.toll * arc.slope * used * used
@@ -58,30 +59,49 @@ def cheapest_detour(
 
     Returns how many arcs it wrote to `scratch.path`: 0 if there is none.
     """
-    state, commodity, arcs, ends = network.state[0], network.commodities[number], network.arcs, network.ends
-    nodes, half = len(ends) // 2, len(scratch.keys) // 2
+    state = network.state[0]
+    commodity = network.commodities[number]
+    arcs = network.arcs
+    ends = network.ends
+    nodes = len(ends) // 2
+    half = len(scratch.keys) // 2
     per_share = 1.0 / (amount + state.sharing * state.waiting_demand)
     state.stamp += 1
-    stamp, work = state.stamp, 10
+    stamp = state.stamp
+    work = 10
     for side in range(2):
         source = nodes + commodity.destination if side else np.int64(commodity.origin)
-        ends[source].distance, ends[source].stamp, ends[source].via = 0.0, stamp, NONE
-        scratch.keys[side * half], scratch.items[side * half] = 0.0, source
+        ends[source].distance = 0.0
+        ends[source].stamp = stamp
+        ends[source].via = NONE
+        scratch.keys[side * half] = 0.0
+        scratch.items[side * half] = source
     # Each pair is this side's and then the other's; `due` is the distance at which closed arcs must be looked at.
-    side, size, other_size, waiting, other_waiting = 0, 1, 1, 0, 0
+    side = 0
+    size = 1
+    other_size = 1
+    waiting = 0
+    other_waiting = 0
     due = other_due = np.inf
     reach = other_reach = 0.0
     meeting_near = meeting_far = meeting_arc = NONE
     while reach + other_reach < ceiling:
         if other_size + other_waiting < size + waiting:
-            side, size, other_size, waiting, other_waiting = 1 - side, other_size, size, other_waiting, waiting
-            due, other_due, reach, other_reach = other_due, due, other_reach, reach
-        keys, items, postponed = scratch.keys[side * half :], scratch.items[side * half :], side * nodes
+            side = 1 - side
+            size, other_size = other_size, size
+            waiting, other_waiting = other_waiting, waiting
+            due, other_due = other_due, due
+            reach, other_reach = other_reach, reach
+        keys = scratch.keys[side * half :]
+        items = scratch.items[side * half :]
+        postponed = side * nodes
         across = -nodes if side else nodes
         opening = due <= reach
         first = last = waiting
         if opening:
-            first, waiting, due = 0, 0, np.inf
+            first = 0
+            waiting = 0
+            due = np.inf
         else:
             near = items[0]
             size = heap_pop(keys, items, size)
@@ -99,7 +119,8 @@ def cheapest_detour(
             work += 4
             for position in range(end.first, end.last if opening else end.last_open):
                 link = links[position]
-                arc, reached = arcs[link.arc], so_far
+                arc = arcs[link.arc]
+                reached = so_far
                 work += 1
                 if opening:
                     if so_far + per_share * link.opening >= ceiling or link.opening > budget:
@@ -110,14 +131,20 @@ def cheapest_detour(
                 reached += _running_cost(state, arc, amount, may_split)
                 if arc.cost_row:
                     reached += network.cost_table[arc.cost_row, number]
-                far, twin = ends[link.far], ends[link.far + across]
+                far = ends[link.far]
+                twin = ends[link.far + across]
                 if far.stamp == stamp and reached >= far.distance:
                     continue
                 if twin.stamp == stamp and reached + twin.distance < ceiling:
-                    ceiling, meeting_arc = reached + twin.distance, link.arc
-                    meeting_near, meeting_far = near, link.far + across
+                    ceiling = reached + twin.distance
+                    meeting_arc = link.arc
+                    meeting_near = near
+                    meeting_far = link.far + across
                 if reached + other_reach < ceiling:
-                    far.distance, far.stamp, far.via, far.parent = reached, stamp, link.arc, near
+                    far.distance = reached
+                    far.stamp = stamp
+                    far.via = link.arc
+                    far.parent = near
                     size = heap_push(keys, items, size, reached, link.far)
         reach = min(keys[0], due) if size else due
     state.work += work
@@ -128,15 +155,19 @@ def cheapest_detour(
 
 @bare_kernel
 def _join(ends: Records, path: Ints, forward: int, arc: int, backward: int) -> int:
-    count, end = 0, forward
+    count = 0
+    end = forward
     while ends[end].via != NONE:
-        count, end = count + 1, ends[end].parent
+        count += 1
+        end = ends[end].parent
     for position in range(count - 1, -1, -1):
-        path[position], forward = ends[forward].via, ends[forward].parent
+        path[position] = ends[forward].via
+        forward = ends[forward].parent
     path[count] = arc
     count += 1
     while ends[backward].via != NONE:
-        path[count], backward = ends[backward].via, ends[backward].parent
+        path[count] = ends[backward].via
+        backward = ends[backward].parent
         count += 1
     return count
 
@@ -149,12 +180,22 @@ def timely_detour(
 
     Once half of the labels are used it settles each node only once, so the path may not be the cheapest.
     """
-    state, commodity, ends, labels = network.state[0], network.commodities[number], network.ends, scratch.labels
-    keys, items, time_to_go = scratch.keys, scratch.items, scratch.time_to_go[commodity.time_row]
+    state = network.state[0]
+    commodity = network.commodities[number]
+    ends = network.ends
+    labels = scratch.labels
+    keys = scratch.keys
+    items = scratch.items
+    time_to_go = scratch.time_to_go[commodity.time_row]
     per_share = 1.0 / (amount + state.sharing * state.waiting_demand)
     state.stamp += 1
-    labels[0].cost, labels[0].time, labels[0].node = 0.0, 0.0, commodity.origin
-    keys[0], items[0], size, count = 0.0, 0, 1, 1
+    labels[0].cost = 0.0
+    labels[0].time = 0.0
+    labels[0].node = commodity.origin
+    keys[0] = 0.0
+    items[0] = 0
+    size = 1
+    count = 1
     while size:
         current = items[0]
         size = heap_pop(keys, items, size)
@@ -162,18 +203,23 @@ def timely_detour(
         end = ends[label.node]
         if end.stamp == state.stamp and (end.distance <= label.time or 2 * count > len(labels)):
             continue
-        end.stamp, end.distance = state.stamp, label.time
+        end.stamp = state.stamp
+        end.distance = label.time
         if label.node == commodity.destination:
-            length, earlier = 0, current
+            length = 0
+            earlier = current
             while earlier:
-                length, earlier = length + 1, labels[earlier].parent
+                length += 1
+                earlier = labels[earlier].parent
             for position in range(length - 1, -1, -1):
-                scratch.path[position], current = labels[current].arc, labels[current].parent
+                scratch.path[position] = labels[current].arc
+                current = labels[current].parent
             return length
         state.work += 4 + end.last - end.first
         for position in range(end.first, end.last):
             link = network.links[position]
-            arc, far = network.arcs[link.arc], ends[link.far]
+            arc = network.arcs[link.arc]
+            far = ends[link.far]
             time = label.time + arc.transit_time
             if time + time_to_go[link.far] > commodity.max_transit_time:
                 continue
@@ -186,7 +232,11 @@ def timely_detour(
                 cost += _opening_cost(state, link, arc, per_share)
             if cost < ceiling and count < len(labels):
                 new = labels[count]
-                new.cost, new.time, new.node, new.arc, new.parent = cost, time, link.far, link.arc, current
+                new.cost = cost
+                new.time = time
+                new.node = link.far
+                new.arc = link.arc
+                new.parent = current
                 size = heap_push(keys, items, size, cost, count)
                 count += 1
     return 0

@@ -87,32 +87,41 @@ def is_overloaded(arc: Any) -> bool:
 def _list_link(ends: Records, open_links: Records, arc: int, near: int, far: int, is_open: bool) -> None:
     end = ends[near]
     if is_open:
-        open_links[end.last_open].arc, open_links[end.last_open].far = arc, far
+        open_links[end.last_open].arc = arc
+        open_links[end.last_open].far = far
         end.last_open += 1
         return
     position = end.first
     while open_links[position].arc != arc:
         position += 1
     end.last_open -= 1
-    open_links[position].arc, open_links[position].far = open_links[end.last_open].arc, open_links[end.last_open].far
+    open_links[position].arc = open_links[end.last_open].arc
+    open_links[position].far = open_links[end.last_open].far
 
 
 @bare_kernel
 def switch_arc(network: LoadedNetwork, number: int, is_open: bool) -> None:
-    state, arc, ends, links = network.state[0], network.arcs[number], network.ends, network.open_links
-    tail, head, nodes = as_int(arc.tail), as_int(arc.head), len(ends) // 2
+    state = network.state[0]
+    arc = network.arcs[number]
+    ends = network.ends
+    links = network.open_links
+    tail = as_int(arc.tail)
+    head = as_int(arc.head)
+    nodes = len(ends) // 2
     for _ in range(1 + arc.undirected):
         _list_link(ends, links, number, tail, head, is_open)
         _list_link(ends, links, number, nodes + head, nodes + tail, is_open)
         tail, head = head, tail
     if is_open:
-        network.open_arcs[state.open_count], arc.place = number, state.open_count
+        network.open_arcs[state.open_count] = number
+        arc.place = state.open_count
         state.open_count += 1
         state.change += arc.fixed_cost
     else:
         state.open_count -= 1
         moved = network.open_arcs[state.open_count]
-        network.open_arcs[arc.place], network.arcs[moved].place = moved, arc.place
+        network.open_arcs[arc.place] = moved
+        network.arcs[moved].place = arc.place
         state.change -= arc.fixed_cost
 
 
@@ -123,7 +132,8 @@ def shift_flow(network: LoadedNetwork, first: int, last: int, sign: int) -> None
     for position in range(first, last):
         hop = network.hops[position]
         arc = network.arcs[hop.arc]
-        before, was_overloaded = arc.load, is_overloaded(arc)
+        before = arc.load
+        was_overloaded = is_overloaded(arc)
         arc.users += sign
         arc.load = before + sign * hop.amount if arc.users else 0.0
         if was_overloaded:
@@ -140,12 +150,15 @@ def shift_flow(network: LoadedNetwork, first: int, last: int, sign: int) -> None
 @bare_kernel
 def take_out(network: LoadedNetwork, number: int) -> None:
     """Remove a commodity's route, unless this move already has."""
-    state, commodity = network.state[0], network.commodities[number]
+    state = network.state[0]
+    commodity = network.commodities[number]
     if commodity.is_out:
         return
     shift_flow(network, as_int(commodity.first), as_int(commodity.last), -1)
-    commodity.old_first, commodity.old_last = commodity.first, commodity.last
-    commodity.old_rejected, commodity.old_cost = commodity.rejected, commodity.cost
+    commodity.old_first = commodity.first
+    commodity.old_last = commodity.last
+    commodity.old_rejected = commodity.rejected
+    commodity.old_cost = commodity.cost
     commodity.is_out = 1
     state.change -= commodity.cost
     state.waiting_cost += commodity.cost
@@ -157,7 +170,8 @@ def take_out(network: LoadedNetwork, number: int) -> None:
 @inline
 def _list_hop(arcs: Records, hops: Records, position: int) -> None:
     arc = arcs[hops[position].arc]
-    hops[position].earlier, arc.last_hop = arc.last_hop, position
+    hops[position].earlier = arc.last_hop
+    arc.last_hop = position
 
 
 @bare_kernel
@@ -170,7 +184,8 @@ def commit(network: LoadedNetwork) -> None:
         if not commodity.is_changed:
             network.changed[state.changed_count] = network.out[place]
             state.changed_count += 1
-        commodity.is_out, commodity.is_changed = 0, 1
+        commodity.is_out = 0
+        commodity.is_changed = 1
     state.cost += state.change
 
 
@@ -180,8 +195,11 @@ def undo(network: LoadedNetwork, hop_count: int) -> None:
     state = network.state[0]
     for place in range(state.out_count):
         commodity = network.commodities[network.out[place]]
-        commodity.first, commodity.last = commodity.old_first, commodity.old_last
-        commodity.rejected, commodity.cost, commodity.is_out = commodity.old_rejected, commodity.old_cost, 0
+        commodity.first = commodity.old_first
+        commodity.last = commodity.old_last
+        commodity.rejected = commodity.old_rejected
+        commodity.cost = commodity.old_cost
+        commodity.is_out = 0
         shift_flow(network, as_int(commodity.first), as_int(commodity.last), 1)
     shift_flow(network, hop_count, state.hop_count, -1)
     state.hop_count = hop_count
@@ -196,17 +214,23 @@ def keep_if_best(network: LoadedNetwork) -> None:
     if state.cost < state.best_cost * (1 - 1e-12):
         for place in range(state.changed_count):
             commodity = network.commodities[network.changed[place]]
-            commodity.best_first, commodity.best_last = commodity.first, commodity.last
-            commodity.best_rejected, commodity.is_changed = commodity.rejected, 0
-        state.best_cost, state.changed_count = state.cost, 0
+            commodity.best_first = commodity.first
+            commodity.best_last = commodity.last
+            commodity.best_rejected = commodity.rejected
+            commodity.is_changed = 0
+        state.best_cost = state.cost
+        state.changed_count = 0
 
 
 @bare_kernel
 def compact(network: LoadedNetwork) -> None:
     """Keep only the hops of current and best routes, and add up the loads and the cost afresh."""
-    state, arcs, hops = network.state[0], network.arcs, network.hops
+    state = network.state[0]
+    arcs = network.arcs
+    hops = network.hops
     for number in range(len(arcs)):
-        arcs[number].last_hop, arcs[number].load = NONE, 0.0
+        arcs[number].last_hop = NONE
+        arcs[number].load = 0.0
     kept = position = 0
     while position < state.hop_count:
         commodity = network.commodities[hops[position].commodity]
@@ -217,18 +241,26 @@ def compact(network: LoadedNetwork) -> None:
             continue
         size = (commodity.last if is_current else commodity.best_last) - position
         for offset in range(size):
-            source, hop = hops[position + offset], hops[kept + offset]
-            hop.amount, hop.arc, hop.commodity = source.amount, source.arc, source.commodity
+            source = hops[position + offset]
+            hop = hops[kept + offset]
+            hop.amount = source.amount
+            hop.arc = source.arc
+            hop.commodity = source.commodity
             if is_current:
                 arcs[hop.arc].load += hop.amount
                 _list_hop(arcs, hops, kept + offset)
         if is_current:
-            commodity.first, commodity.last = kept, kept + size
+            commodity.first = kept
+            commodity.last = kept + size
         if is_best:
-            commodity.best_first, commodity.best_last = kept, kept + size
-        kept, position = kept + size, position + size
+            commodity.best_first = kept
+            commodity.best_last = kept + size
+        kept += size
+        position += size
     state.work += state.hop_count + len(arcs)
-    state.hop_count, state.overloaded, state.cost = kept, 0, 0.0
+    state.hop_count = kept
+    state.overloaded = 0
+    state.cost = 0.0
     for place in range(state.open_count):
         arc = arcs[network.open_arcs[place]]
         state.overloaded += is_overloaded(arc)

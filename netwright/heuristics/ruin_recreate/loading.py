@@ -29,13 +29,19 @@ def load_network(problem: Problem, allowed: Flags, opening_cost: Floats, start: 
         commodities[name] = values
     commodities["max_transit_time"] *= 1 + DUST
     hops, missing = _hops(problem, allowed, start, commodities)
-    commodities["is_out"], commodities["is_changed"] = missing, 1
+    commodities["is_out"] = missing
+    commodities["is_changed"] = 1
     state = np.zeros(1, records.STATE)
-    state["best_cost"], state["penalty_share"], state["split"] = np.inf, 1.0, problem.routing == "split"
-    state["hop_count"], state["out_count"], state["changed_count"] = len(hops), missing.sum(), count
+    state["best_cost"] = np.inf
+    state["penalty_share"] = 1.0
+    state["split"] = problem.routing == "split"
+    state["hop_count"] = len(hops)
+    state["out_count"] = missing.sum()
+    state["changed_count"] = count
     state["guidance"] = 1.0
     state["banned"] = state["trial_arc"] = NONE
-    open_arcs, out = np.zeros(problem.arc_count, np.int64), np.lexsort((-problem.commodities.demand, ~missing))
+    open_arcs = np.zeros(problem.arc_count, np.int64)
+    out = np.lexsort((-problem.commodities.demand, ~missing))
     layout = state, _arcs(problem), ends, links, links.copy(), hops, commodities
     network = LoadedNetwork(*layout, problem.arcs.cost_table, open_arcs, out, changed=np.arange(count))
     lay_routes(network, np.flatnonzero(allowed & ((problem.status == OPEN) | (problem.arcs.fixed_cost == 0))))
@@ -50,7 +56,9 @@ def with_more_hops(network: LoadedNetwork) -> LoadedNetwork:
 
 
 def new_scratch(problem: Problem, allowed: Flags, network: LoadedNetwork) -> Scratch:
-    graph, commodities, nodes = problem.graph, problem.commodities, problem.node_count
+    graph = problem.graph
+    commodities = problem.commodities
+    nodes = problem.node_count
     timed = np.flatnonzero(np.isfinite(commodities.max_transit_time))
     destinations, row = np.unique(commodities.destination[timed], return_inverse=True)
     destinations = destinations[: _MOST_TIMED_STEPS // (len(graph.arc) + nodes)]
@@ -58,20 +66,24 @@ def new_scratch(problem: Problem, allowed: Flags, network: LoadedNetwork) -> Scr
     time_to_go = np.zeros((len(destinations) + 1, nodes))
     time_to_go[:-1] = all_distances(graph, np.where(allowed, problem.arcs.transit_time, np.inf), destinations, True)
     room = 4 * len(graph.arc) + 64
-    (postponed, path), labels = np.zeros((2, 2 * nodes), np.int64), np.zeros(room if len(timed) else 0, records.LABEL)
+    postponed, path = np.zeros((2, 2 * nodes), np.int64)
+    labels = np.zeros(room if len(timed) else 0, records.LABEL)
     return Scratch(np.zeros(room), np.zeros(room, np.int64), postponed, path, labels, time_to_go)
 
 
 def _arcs(problem: Problem) -> Records:
-    source, count = problem.arcs, problem.arc_count
+    source = problem.arcs
+    count = problem.arc_count
     arcs = np.zeros(count, records.ARC)
     if count == 0:
         return arcs
     for name in ("capacity", "transit_time", "undirected", "cost_row"):
         arcs[name] = getattr(source, name)
-    arcs["unit_cost"], arcs["last_hop"] = source.base_cost, NONE
-    arcs["fixed_cost"] = np.where(problem.status == OPEN, 0.0, source.fixed_cost)
-    arcs["tail"], arcs["head"] = problem.graph.tail[:count], problem.graph.head[:count]
+    arcs["unit_cost"] = source.base_cost
+    arcs["last_hop"] = NONE
+    arcs["fixed_cost"] = problem.opening_cost
+    arcs["tail"] = problem.tail
+    arcs["head"] = problem.head
     arcs["per_capacity"] = 1 / np.where(source.capacity > 0, source.capacity, np.inf)
     unit_cost = source.base_cost + source.cost_table.mean(axis=1)[source.cost_row]
     arcs["slope"] = arcs["fixed_cost"] * arcs["per_capacity"]
@@ -83,20 +95,30 @@ def _arcs(problem: Problem) -> Records:
 
 
 def _links(problem: Problem, allowed: Flags, opening_cost: Floats) -> tuple[Records, Records]:
-    graph, nodes = problem.graph, problem.node_count
+    graph = problem.graph
+    nodes = problem.node_count
     steps = np.flatnonzero(allowed[graph.arc])
-    tail, head, arc = graph.tail[steps], graph.head[steps], np.tile(graph.arc[steps], 2)
-    near, far = np.concatenate([tail, nodes + head]), np.concatenate([head, nodes + tail])
+    tail = graph.tail[steps]
+    head = graph.head[steps]
+    arc = np.tile(graph.arc[steps], 2)
+    near = np.concatenate([tail, nodes + head])
+    far = np.concatenate([head, nodes + tail])
     order = np.lexsort((opening_cost[arc], near))
-    links, ends = np.zeros(len(arc), records.LINK), np.zeros(2 * nodes, records.END)
-    links["arc"], links["far"], links["opening"] = arc[order], far[order], opening_cost[arc[order]]
+    links = np.zeros(len(arc), records.LINK)
+    ends = np.zeros(2 * nodes, records.END)
+    links["arc"] = arc[order]
+    links["far"] = far[order]
+    links["opening"] = opening_cost[arc[order]]
     start = starts(np.bincount(near, minlength=2 * nodes))
-    ends["first"], ends["last_open"], ends["last"] = start[:-1], start[:-1], start[1:]
+    ends["first"] = start[:-1]
+    ends["last_open"] = start[:-1]
+    ends["last"] = start[1:]
     return ends, links
 
 
 def _hops(problem: Problem, allowed: Flags, start: Design | None, commodities: Records) -> tuple[Records, Flags]:
-    count, rejection_cost = problem.commodity_count, problem.commodities.rejection_cost
+    count = problem.commodity_count
+    rejection_cost = problem.commodities.rejection_cost
     if start is None:
         return np.zeros(0, records.HOP), np.ones(count, np.bool_)
     owner = start.paths.commodity
@@ -106,12 +128,15 @@ def _hops(problem: Problem, allowed: Flags, start: Design | None, commodities: R
         missing |= np.bincount(owner, minlength=count) + (start.rejected > 0) > 1
     kept = np.flatnonzero(~missing[owner])
     kept = kept[np.argsort(owner[kept], kind="stable")]
-    paths, amount = start.paths.take(kept), start.amount[kept]
+    paths = start.paths.take(kept)
+    amount = start.amount[kept]
     hops = np.zeros(len(paths.steps), records.HOP)
-    hops["arc"], hops["amount"] = problem.graph.arc[paths.steps], amount[paths.owner()]
-    hops["commodity"] = paths.commodity[paths.owner()]
+    hops["arc"] = problem.graph.arc[paths.steps]
+    hops["amount"] = amount[paths.owner()]
+    hops["commodity"] = paths.step_commodity()
     first = starts(np.bincount(hops["commodity"], minlength=count))
-    commodities["first"], commodities["last"] = first[:-1], first[1:]
+    commodities["first"] = first[:-1]
+    commodities["last"] = first[1:]
     commodities["rejected"] = rejected = np.where(missing, 0.0, start.rejected)
     flow_cost = sum_by(paths.commodity, amount * path_unit_costs(problem, paths), count)
     commodities["cost"] = flow_cost + rejected * np.where(rejected > 0, rejection_cost, 0.0)

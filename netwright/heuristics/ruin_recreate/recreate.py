@@ -32,9 +32,13 @@ SETTINGS = Settings()
 @bare_kernel
 def insert(network: LoadedNetwork, scratch: Scratch, number: int, budget: float) -> bool:
     """Route a commodity that is out, or reject it. False if it has no way within `budget`, or the hops ran out."""
-    state, commodity, arcs = network.state[0], network.commodities[number], network.arcs
+    state = network.state[0]
+    commodity = network.commodities[number]
+    arcs = network.arcs
     commodity.first = commodity.last = state.hop_count
-    commodity.cost, commodity.rejected, left = 0.0, 0.0, commodity.demand
+    commodity.cost = 0.0
+    commodity.rejected = 0.0
+    left = commodity.demand
     for paths in range(1, SETTINGS.most_paths + 1):
         may_split = state.split > 0 and paths < SETTINGS.most_paths
         ceiling = min(commodity.rejection_cost, np.inf if state.toll > 0 else (1 + state.noise) * budget / left)
@@ -52,13 +56,17 @@ def insert(network: LoadedNetwork, scratch: Scratch, number: int, budget: float)
         if state.hop_count + length > len(network.hops):
             return False
         sent = left
-        for position in range(length if may_split else 0):
-            arc = arcs[scratch.path[position]]
-            if SLIVER * min(left, arc.capacity) <= arc.capacity - arc.load < sent * (1 - DUST):
-                sent = arc.capacity - arc.load
+        if may_split:
+            for position in range(length):
+                arc = arcs[scratch.path[position]]
+                if SLIVER * min(left, arc.capacity) <= arc.capacity - arc.load < sent * (1 - DUST):
+                    sent = arc.capacity - arc.load
         for position in range(length):
-            hop, arc = network.hops[state.hop_count + position], arcs[scratch.path[position]]
-            hop.arc, hop.commodity, hop.amount = scratch.path[position], number, sent
+            hop = network.hops[state.hop_count + position]
+            arc = arcs[scratch.path[position]]
+            hop.arc = scratch.path[position]
+            hop.commodity = number
+            hop.amount = sent
             commodity.cost += sent * (arc.unit_cost + network.cost_table[arc.cost_row, number])
         shift_flow(network, state.hop_count, state.hop_count + length, 1)
         commodity.last = state.hop_count = state.hop_count + length
@@ -80,9 +88,12 @@ def recreate(
     The next to go is the largest of `tournament` drawn at random. Up to `ejections` commodities may be pushed out of
     an overloaded arc, to join those that wait.
     """
-    state, out, commodities = network.state[0], network.out, network.commodities
+    state = network.state[0]
+    out = network.out
+    commodities = network.commodities
     while state.placed_count < state.out_count:
-        first, waiting = state.placed_count, state.out_count - state.placed_count
+        first = state.placed_count
+        waiting = state.out_count - state.placed_count
         place = first + below(state, waiting)
         for _ in range(min(tournament, waiting) - 1):
             rival = first + below(state, waiting)
@@ -96,13 +107,17 @@ def recreate(
         budget = rise - state.change - state.penalty_change - lookahead * state.waiting_cost
         state.penalty_share = SETTINGS.penalty_share * uniform(state) if ejections > 0 else 1.0
         open_count = state.open_count
-        if budget <= 0 or state.work > last or not insert(network, scratch, out[first], budget):
+        if budget <= 0 or state.work > last:
+            return False
+        is_placed = insert(network, scratch, out[first], budget)
+        if not is_placed:
             return False
         if state.open_count > open_count:
             state.sharing *= SETTINGS.sharing_fall
-        for position in range(commodity.first, commodity.last if ejections > 0 else 0):
-            number = as_int(network.hops[position].arc)
-            while ejections > 0 and is_overloaded(network.arcs[number]):
-                take_users(network, number, 1)
-                ejections -= 1
+        if ejections > 0:
+            for position in range(commodity.first, commodity.last):
+                number = as_int(network.hops[position].arc)
+                while ejections > 0 and is_overloaded(network.arcs[number]):
+                    take_users(network, number, 1)
+                    ejections -= 1
     return True

@@ -16,8 +16,11 @@ def retrace(network: LoadedNetwork, graph: Graph) -> tuple[Paths, Floats]:
     Where arcs cost nothing, the two halves of a search may cross; the loop is cut out here.
     """
     room = network.state[0].hop_count + 1
-    owner, start, steps = np.empty(room, np.int64), np.zeros(room, np.int64), np.empty(room, np.int64)
-    amount, left_at = np.empty(room), np.zeros(len(network.ends), np.int64)
+    owner = np.empty(room, np.int64)
+    start = np.zeros(room, np.int64)
+    steps = np.empty(room, np.int64)
+    amount = np.empty(room)
+    left_at = np.zeros(len(network.ends), np.int64)
     paths = end = 0
     for number in range(len(network.commodities)):
         commodity = network.commodities[number]
@@ -27,8 +30,13 @@ def retrace(network: LoadedNetwork, graph: Graph) -> tuple[Paths, Floats]:
             if start[paths] <= left_at[node] < end and graph.tail[steps[left_at[node]]] == node:
                 end = left_at[node]
             steps[end] = hop.arc if graph.tail[hop.arc] == node else graph.reverse[hop.arc]
-            left_at[node], node, end = end, graph.head[steps[end]], end + 1
+            left_at[node] = end
+            node = graph.head[steps[end]]
+            end += 1
             if node == commodity.destination:
-                owner[paths], amount[paths], start[paths + 1] = number, hop.amount, end
-                paths, node = paths + 1, np.int64(commodity.origin)
+                owner[paths] = number
+                amount[paths] = hop.amount
+                start[paths + 1] = end
+                paths += 1
+                node = np.int64(commodity.origin)
     return Paths(owner[:paths], start[: paths + 1], steps[:end]), amount[:paths]

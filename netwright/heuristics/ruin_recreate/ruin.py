@@ -33,8 +33,12 @@ SETTINGS = Settings()
 @bare_kernel
 def take_users(network: LoadedNetwork, number: int, wanted: int) -> None:
     """Take out `wanted` of an arc's commodities at random, or all that it has. Stale hops are unlisted on the way."""
-    state, arc, hops = network.state[0], network.arcs[number], network.hops
-    position, later, left = arc.last_hop, NONE, arc.users
+    state = network.state[0]
+    arc = network.arcs[number]
+    hops = network.hops
+    position = arc.last_hop
+    later = NONE
+    left = arc.users
     while position != NONE and wanted > 0:
         hop = hops[position]
         commodity = network.commodities[hop.commodity]
@@ -45,7 +49,8 @@ def take_users(network: LoadedNetwork, number: int, wanted: int) -> None:
             if wanted >= left or uniform(state) * left < wanted:
                 take_out(network, as_int(hop.commodity))
                 wanted -= 1
-            later, left = position, left - 1
+            later = position
+            left -= 1
         elif later == NONE:
             arc.last_hop = hop.earlier
         else:
@@ -64,19 +69,25 @@ def _open_arc_at(network: LoadedNetwork, near: int) -> int:
 @bare_kernel
 def _end_beside(network: LoadedNetwork, number: int) -> int:
     """The links out of, or into, the tail or the head of an arc."""
-    arc, choice = network.arcs[number], below(network.state[0], 4)
+    arc = network.arcs[number]
+    choice = below(network.state[0], 4)
     return (arc.tail if choice & 1 else arc.head) + (choice >> 1) * (len(network.ends) // 2)
 
 
 @bare_kernel
 def _open_on_trial(network: LoadedNetwork, near: int) -> int:
     """Open a closed arc at an end, rather a cheap one that joins the design. Returns the end that faces it."""
-    state, end, nodes = network.state[0], network.ends[near], len(network.ends) // 2
-    for attempt in range(SETTINGS.tries if end.first < end.last else 0):
+    state = network.state[0]
+    end = network.ends[near]
+    nodes = len(network.ends) // 2
+    if end.first == end.last:
+        return NONE
+    for attempt in range(SETTINGS.tries):
         link = network.links[end.first + int(uniform(state) * uniform(state) * (end.last - end.first))]
         far = network.ends[link.far]
         if network.arcs[link.arc].users == 0 and (far.last_open > far.first or attempt == SETTINGS.tries - 1):
-            state.trial_arc, network.arcs[link.arc].users = link.arc, 1
+            state.trial_arc = link.arc
+            network.arcs[link.arc].users = 1
             switch_arc(network, state.trial_arc, True)
             return link.far + (nodes if near < nodes else -nodes)
     return NONE
@@ -99,7 +110,9 @@ def end_trial(network: LoadedNetwork) -> None:
 @bare_kernel
 def ruin(network: LoadedNetwork, kind: int, size: int) -> None:
     """`size` is 0, 1 or 2, from the least ruin of its kind to the greatest."""
-    state, arcs, everyone = network.state[0], network.arcs, len(network.hops)
+    state = network.state[0]
+    arcs = network.arcs
+    everyone = len(network.hops)
     nodes = len(network.ends) // 2
     if kind == RELATED or state.open_count == 0:
         _take_related(network, size * size + size)
@@ -136,7 +149,8 @@ def ruin(network: LoadedNetwork, kind: int, size: int) -> None:
 
 @bare_kernel
 def _take_related(network: LoadedNetwork, others: int) -> None:
-    state, nodes = network.state[0], len(network.ends) // 2
+    state = network.state[0]
+    nodes = len(network.ends) // 2
     number = below(state, len(network.commodities))
     commodity = network.commodities[number]
     take_out(network, number)

@@ -18,7 +18,9 @@ from netwright.search.context import Context
 from netwright.search.work import MILLISECOND
 
 # Temperatures, as shares of the cost that a typical move changes: to start afresh, to start from a guide, and to end.
-HOT, WARM, COLD = 0.2, 0.06, 0.015
+HOT = 0.2
+WARM = 0.06
+COLD = 0.015
 
 
 class Settings:
@@ -44,7 +46,8 @@ class Annealer(Annealable):
     def __init__(
         self, context: Context, *, start: Design | None = None, guide: Floats | None = None, arcs: Flags | None = None
     ) -> None:
-        self.context, problem = context, context.problem
+        self.context = context
+        problem = context.problem
         allowed = problem.usable if arcs is None else problem.usable & arcs
         discount = 0.0 if guide is None else Settings.guide_discount * np.clip(guide, 0.0, 1.0)
         self._network = load_network(problem, allowed, problem.arcs.fixed_cost * (1 - discount), start)
@@ -66,11 +69,13 @@ class Annealer(Annealable):
         return Design(paths, amount, self._network.commodities["best_rejected"].copy())
 
     def advance(self, work: float, temperature: float, progress: float) -> float:
-        before, arcs = int(self._state["work"]), int(work / Settings.arc_work) + 1
+        before = int(self._state["work"])
+        arcs = int(work / Settings.arc_work) + 1
         if self.is_built:
             self._make_room()
             self._record *= Settings.memory ** (work / Settings.memory_work)
-            by_ruin, levels = self._record[:, :, 0].sum(axis=-1), np.zeros(len(LEVELS), np.int64)
+            by_ruin = self._record[:, :, 0].sum(axis=-1)
+            levels = np.zeros(len(LEVELS), np.int64)
             moves = MoveChoice(_chances(by_ruin), _chances(self._record), self._record, levels)
             anneal(self._network, self._scratch, arcs, temperature * self._move_cost(), moves)
         else:
@@ -90,7 +95,8 @@ class Annealer(Annealable):
 
     def _make_room(self) -> None:
         routes = self._network.commodities
-        current, best = (routes["last"] - routes["first"]).sum(), (routes["best_last"] - routes["best_first"]).sum()
+        current = (routes["last"] - routes["first"]).sum()
+        best = (routes["best_last"] - routes["best_first"]).sum()
         if max(6 * current, 4 * best) > len(self._network.hops):
             self._network = with_more_hops(self._network)
 

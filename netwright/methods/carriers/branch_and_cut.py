@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.core.arrays import FREE, Floats
+from netwright.core.arrays import FREE, NO_FLOATS, WHOLE, Floats
 from netwright.core.network import starts
 from netwright.heuristics.carriers.designs import design_on
 from netwright.methods.compact.carrier_flows import CarrierFlows, Row
@@ -17,17 +17,17 @@ from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
 from netwright.search.tree import Tree
 
-_WHOLE = 1e-6
-
 
 def branch_and_cut(context: Context, method: str, engine: LpEngine) -> None:
     def build() -> tuple[CarrierFlows, Mip]:
         model = CarrierFlows(context.problem)
         return model, model.builder.build()
 
-    if (built := run_watched(build, context)) is None:
+    built = run_watched(build, context)
+    if built is None:
         return
-    (model, mip), arcs = built, context.problem.arc_count
+    model, mip = built
+    arcs = context.problem.arc_count
     fixings = np.where(mip.lower == mip.upper, mip.lower, FREE).astype(np.int8)
     prior = np.minimum(mip.cost, context.objective)
     prior[:arcs] += prior.mean()  # an arc decides for every commodity at once
@@ -45,7 +45,10 @@ class FlowRelaxation:
         self, context: Context, model: CarrierFlows, mip: Mip, method: str, engine: LpEngine, cuts: list[Row]
     ) -> None:
         """`cuts` is shared by the threads, and only grows."""
-        self._context, self.model, self._mip, self._cuts = context, model, mip, cuts
+        self._context = context
+        self.model = model
+        self._mip = mip
+        self._cuts = cuts
         self._separate = model.path_cuts if method == "bc1" else model.cycle_cuts
         self._lp = new_lp(engine)
         self._lp.add_columns(np.zeros(len(mip.cost)), mip.lower, mip.upper, Sparse.empty(len(mip.cost)))
@@ -53,15 +56,16 @@ class FlowRelaxation:
         self._rescale()
 
     def solve(self, node: Node) -> Outcome:
-        context, problem = self._context, self._context.problem
+        context = self._context
+        problem = self._context.problem
         while True:
             outcome, reduced_costs = self._bound(node)
             if outcome.values is None or outcome.bound >= context.target:
                 return outcome
             values = outcome.values
             context.offer(self.model.decode(values))
-            if (abs(values - np.round(values)) > _WHOLE).any():
-                context.offer(design_on(problem, values[: problem.arc_count] > _WHOLE))
+            if (abs(values - np.round(values)) > WHOLE).any():
+                context.offer(design_on(problem, values[: problem.arc_count] > WHOLE))
                 fix_by_reduced_cost(node.fixings, reduced_costs, context.cutoff - outcome.bound)
                 return outcome
             rows = self._separate(values)
@@ -87,13 +91,14 @@ class FlowRelaxation:
         lp = self._lp
         if self._is_scale_stale():
             self._rescale()
-        if rows := self._cuts[lp.row_count - len(self._mip.row_lower) :]:
+        rows = self._cuts[lp.row_count - len(self._mip.row_lower) :]
+        if rows:
             columns, values, upper = zip(*rows, strict=True)
             entries = Sparse(starts(np.array([*map(len, columns)])), np.concatenate(columns), np.concatenate(values))
             lp.add_rows(np.full(len(rows), -np.inf), np.array(upper), entries)
         lp.restrict(node.fixings)
         result = lp.solve(self._context)
         if result.status is not Status.OPTIMAL:
-            return Outcome(np.inf if result.status is Status.INFEASIBLE else node.bound), np.empty(0)
+            return Outcome(np.inf if result.status is Status.INFEASIBLE else node.bound), NO_FLOATS
         outcome = Outcome(unscaled(result.objective, self._scale), np.clip(result.values, 0, 1))
         return outcome, result.reduced_costs / self._scale

@@ -56,10 +56,13 @@ class PathRelaxation:
     def __init__(self, context: Context, engine: LpEngine, search: ArcSearch, like: Master | None = None) -> None:
         """It starts with the rows and paths of the master that it is `like`."""
         problem = context.problem
-        self._context, self._engine = context, engine
-        self._pricing, self._rounding = Pricing(context), Rounding(context, search)
+        self._context = context
+        self._engine = engine
+        self._pricing = Pricing(context)
+        self._rounding = Rounding(context, search)
         self._has_fixed_costs = bool(problem.arcs.fixed_cost[problem.status == FREE].any())
-        self._distances, self._forests = DistanceSeparator(problem, context.rng), ForestSeparator(problem, context.rng)
+        self._distances = DistanceSeparator(problem, context.rng)
+        self._forests = ForestSeparator(problem, context.rng)
         self.master: Master = self._new_master(like)
 
     def _new_master(self, old: Master | None) -> Master:
@@ -95,8 +98,13 @@ class PathRelaxation:
         return Outcome(self._bound(child, 0, Settings.probe_solves)[0])
 
     def _bound(self, node: Node, cut_rounds: int, solves: int) -> tuple[float, Point | None]:
-        context, master, pricing = self._context, self.master, self._pricing
-        reach, bound, point, primal = pricing.reach(node.fixings), node.bound, None, False
+        context = self._context
+        master = self.master
+        pricing = self._pricing
+        reach = pricing.reach(node.fixings)
+        bound = node.bound
+        point = None
+        primal = False
         master.restrict(node.fixings, reach)
         values: list[float] = []  # of the LP, each time that it was priced out
         for _ in range(solves):
@@ -105,14 +113,16 @@ class PathRelaxation:
             if result.status is not Status.OPTIMAL:
                 return np.inf if result.status is Status.INFEASIBLE else bound, point
             priced, paths = pricing.price(master, result, node.fixings, reach)
-            bound, (point, links) = max(bound, priced), master.point(result)
+            bound = max(bound, priced)
+            point, links = master.point(result)
             value = result.objective / master.scale
             if node.depth == 0:
                 context.raise_bound(bound)
             if bound >= context.target:
                 break
             # What pricing could still gain, and the gap. A better design may narrow that, and then pricing goes on.
-            unpriced, rows = value - priced if len(paths.commodity) else -np.inf, NO_SPAN_ROWS
+            unpriced = value - priced if len(paths.commodity) else -np.inf
+            rows = NO_SPAN_ROWS
             gap = self._gap(value)
             settled = not len(links) and unpriced < Settings.priced_out * gap
             self._rounding.after_solve(point, master.lp.row_count, settled)

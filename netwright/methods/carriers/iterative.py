@@ -15,7 +15,8 @@ _MOVES_A_ROUND = 500  # of descent from each solution
 
 
 def iterate(context: Context, method: str, engine: LpEngine, search: ArcSearch) -> None:
-    if (model := run_watched(lambda: CarrierFlows(context.problem), context)) is None:
+    model = run_watched(lambda: CarrierFlows(context.problem), context)
+    if model is None:
         return
     indicators = _Indicators(model)
     cuts = {"cp1": model.path_cuts, "cp2": indicators.cuts, "cp3": model.cycle_cuts}[method]
@@ -41,7 +42,8 @@ class _Indicators:
         self._column_of: dict[tuple[int, ...], int] = {}
 
     def cuts(self, values: Floats) -> list[Row]:
-        model, rows = self._model, []
+        model = self._model
+        rows = []
         for detour in model.detours(values):
             for cycle in model.cycles(detour):
                 flows: Ints = model.column[cycle.commodity, cycle.taken]

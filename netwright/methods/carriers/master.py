@@ -10,7 +10,7 @@ price; these count a path by the order of its nodes and by its length between th
 
 import numpy as np
 
-from netwright.core.arrays import Fixings, Floats, Ints
+from netwright.core.arrays import NO_FLOATS, NO_INTS, Fixings, Floats, Ints
 from netwright.core.design import path_unit_costs
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
@@ -36,14 +36,22 @@ class Settings:
 
 class Master:
     def __init__(self, problem: Problem, engine: LpEngine, objective: float) -> None:
-        self._problem, self.lp = problem, new_lp(engine)
-        arcs, commodities = problem.arc_count, problem.commodity_count
-        self.scale, self._dearest = TYPICAL_COST / objective, Settings.dearest * TYPICAL_COST
-        self.rows, self.paths, self._first_path = NO_SPAN_ROWS, Paths.of([]), arcs + commodities
+        self._problem = problem
+        self.lp = new_lp(engine)
+        arcs = problem.arc_count
+        commodities = problem.commodity_count
+        self.scale = TYPICAL_COST / objective
+        self._dearest = Settings.dearest * TYPICAL_COST
+        self.rows = NO_SPAN_ROWS
+        self.paths = Paths.of([])
+        self._first_path = arcs + commodities
         self._fixed_cost = np.minimum(problem.arcs.fixed_cost * self.scale, self._dearest)
-        self.link = np.empty(0, np.int64)  # that each row stands for
-        self._row_used, self._path_used, self._clock = np.empty(0), np.empty(0), 0
-        cost, ones = np.append(self._fixed_cost, np.full(commodities, self._dearest)), np.ones(commodities)
+        self.link = NO_INTS  # that each row stands for
+        self._row_used = NO_FLOATS
+        self._path_used = NO_FLOATS
+        self._clock = 0
+        cost = np.append(self._fixed_cost, np.full(commodities, self._dearest))
+        ones = np.ones(commodities)
         self.lp.add_columns(cost, 0 * cost, np.append(np.ones(arcs), np.inf * ones), Sparse.empty(len(cost)))
         self.lp.add_rows(ones, ones, Sparse(np.arange(commodities + 1), np.arange(arcs, len(cost)), ones))
 
@@ -54,13 +62,16 @@ class Master:
 
     def add_paths(self, paths: Paths) -> None:
         """Their linking rows come too, where an arc has a fixed cost: without them each would ride for free."""
-        problem, count = self._problem, len(paths.commodity)
+        problem = self._problem
+        count = len(paths.commodity)
         path, row, value = self._entries(paths, self.rows)
-        path, row = np.append(np.arange(count), path), np.append(paths.commodity, row + problem.commodity_count)
+        path = np.append(np.arange(count), path)
+        row = np.append(paths.commodity, row + problem.commodity_count)
         entries = Sparse.of(count, path, row, np.append(np.ones(count), value))
         cost = self.scale * problem.commodities.demand[paths.commodity] * path_unit_costs(problem, paths)
         self.lp.add_columns(np.minimum(cost, self._dearest), np.zeros(count), np.full(count, np.inf), entries)
-        self.paths, self._path_used = self.paths.join(paths), np.append(self._path_used, np.full(count, self._clock))
+        self.paths = self.paths.join(paths)
+        self._path_used = np.append(self._path_used, np.full(count, self._clock))
         links = np.unique(self._links(paths))
         self.add_links(self._unlinked(links[self._fixed_cost[links % problem.arc_count] > 0]))
 
@@ -70,11 +81,14 @@ class Master:
 
     def add_rows(self, rows: SpanRows, link: Ints | int = _NO_LINK) -> None:
         """The engine gets them negated, so that the paths' entries are positive."""
-        design, (path, row, value) = rows.design, self._entries(self.paths, rows)
-        row, column = np.append(design.owner(), row), np.append(design.column, path + self._first_path)
+        design = rows.design
+        path, row, value = self._entries(self.paths, rows)
+        row = np.append(design.owner(), row)
+        column = np.append(design.column, path + self._first_path)
         entries = Sparse.of(rows.size, row, column, np.append(-design.value, value))
         self.lp.add_rows(np.full(rows.size, -np.inf), -design.lower, entries)
-        self.rows, self.link = self.rows.join(rows), np.append(self.link, np.full(rows.size, link))
+        self.rows = self.rows.join(rows)
+        self.link = np.append(self.link, np.full(rows.size, link))
         self._row_used = np.append(self._row_used, np.full(rows.size, self._clock))
 
     def row_prices(self, result: LpResult) -> Floats:
@@ -87,14 +101,16 @@ class Master:
 
     def point(self, result: LpResult) -> tuple[Point, Ints]:
         """With the links that it violates. An arc that is free of cost and in no row is as open as its heaviest use."""
-        arcs, share = self._problem.arc_count, result.values[self._first_path :]
+        arcs = self._problem.arc_count
+        share = result.values[self._first_path :]
         used = np.flatnonzero(share > USED)
         self._clock += 1
         self._row_used[self.row_prices(result) > 0] = self._path_used[used] = self._clock
         used = used[np.argsort(self.paths.commodity[used], kind="stable")]
         paths = self.paths.take(used)
         links, link = np.unique(self._links(paths), return_inverse=True)
-        use, level = sum_by(link, share[used][paths.owner()], len(links)), self.lp.lower[:arcs].copy()
+        use = sum_by(link, share[used][paths.owner()], len(links))
+        level = self.lp.lower[:arcs].copy()
         np.maximum.at(level, links % arcs, use)
         matters = self._fixed_cost > 0
         matters[self.rows.design.column] = True
@@ -108,11 +124,14 @@ class Master:
         if rows.sum() + paths.sum() >= least + share * (len(rows) + len(paths)):
             columns = np.flatnonzero(paths) + self._first_path
             self.lp.delete(np.flatnonzero(rows) + self._problem.commodity_count, columns)
-            self.rows, self.link, self._row_used = self.rows.take(~rows), self.link[~rows], self._row_used[~rows]
-            self.paths, self._path_used = self.paths.take(np.flatnonzero(~paths)), self._path_used[~paths]
+            self.rows = self.rows.take(~rows)
+            self.link = self.link[~rows]
+            self._row_used = self._row_used[~rows]
+            self.paths = self.paths.take(np.flatnonzero(~paths))
+            self._path_used = self._path_used[~paths]
 
     def _links(self, paths: Paths) -> Ints:
-        return paths.commodity[paths.owner()] * self._problem.arc_count + self._problem.graph.arc[paths.steps]
+        return paths.step_commodity() * self._problem.arc_count + self._problem.graph.arc[paths.steps]
 
     def _unlinked(self, links: Ints) -> Ints:
         return links[~np.isin(links, self.link)] if len(links) else links

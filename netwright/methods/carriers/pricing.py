@@ -30,7 +30,8 @@ _ROUNDING = 1e-6
 
 class Pricing:
     def __init__(self, context: Context) -> None:
-        self._context, self._slack = context, tie_slack(context.problem)
+        self._context = context
+        self._slack = tie_slack(context.problem)
         # Whether a search has been given up, after which cuts that burden the searches are best avoided.
         self.is_strained = False
 
@@ -46,13 +47,19 @@ class Pricing:
         self, master: Master, result: LpResult, fixings: Fixings, reach: Reach, fix: bool = False
     ) -> tuple[float, Paths]:
         """With `fix`, it also fixes the arcs whose other value would lift the bound past the cutoff."""
-        context, problem = self._context, self._context.problem
-        count, free, price = problem.commodity_count, fixings == FREE, master.row_prices(result)
+        context = self._context
+        problem = self._context.problem
+        count = problem.commodity_count
+        free = fixings == FREE
+        price = master.row_prices(result)
         reduced_cost = master.reduced_fixed_costs(price)
-        spare, refund = np.where(free, np.maximum(reduced_cost, 0.0), 0.0), np.zeros(len(free) if fix else 0)
+        spare = np.where(free, np.maximum(reduced_cost, 0.0), 0.0)
+        refund = np.zeros(len(free) if fix else 0)
         to_beat = result.duals[:count] - 1e-6 - 1e-9 * abs(result.duals[:count])
         prices = Prices(master.scale, spare / count, master.rows.terms, price, to_beat)
-        least, finished, paths = np.zeros(count), np.zeros(count, dtype=np.bool_), Paths.of([])
+        least = np.zeros(count)
+        finished = np.zeros(count, dtype=np.bool_)
+        paths = Paths.of([])
         network = problem.graph, problem.arcs, problem.commodities
         for work in _SEARCH_STEPS:
             for batch in batches(np.flatnonzero(~finished), 2 * (work + len(problem.graph.arc)), context):
@@ -66,7 +73,8 @@ class Pricing:
             self.is_strained |= not finished.all()
         arcs = reduced_cost[(fixings == OPEN) | (free & (reduced_cost < 0))].sum()
         bound = float(least.sum() + arcs + price @ master.rows.design.lower - _ROUNDING) / master.scale
-        if fix and (room := (context.cutoff - bound) * master.scale) > 0:
+        room = (context.cutoff - bound) * master.scale
+        if fix and room > 0:
             fixings[free & (spare - refund > room)] = CLOSED
             fixings[free & (-reduced_cost > room)] = OPEN
         return bound, paths

@@ -1,7 +1,6 @@
 """Designs from points of the path LP."""
 
-import numpy as np
-
+from netwright.core.arrays import flags_at
 from netwright.core.design import Design
 from netwright.heuristics.carriers.arc_search import ArcSearch
 from netwright.heuristics.carriers.designs import design_on
@@ -22,25 +21,30 @@ class Rounding:
     """Designs from points of the path LP, with local search in proportion to the work that the LP has taken."""
 
     def __init__(self, context: Context, search: ArcSearch) -> None:
-        self._context, self._search = context, search
+        self._context = context
+        self._search = search
         self._moves = search.affordable(Settings.moves * context.problem.commodity_count)
-        self._credit, self._failures = 0.0, 0
+        self._credit = 0.0
+        self._failures = 0
 
     def after_solve(self, point: Point, rows: int, settled: bool) -> None:
-        context, search, before = self._context, self._search, self._context.objective
+        context = self._context
+        search = self._search
+        before = self._context.objective
         self._credit += Settings.work_a_row * rows / (1 + self._failures / Settings.patience)
         if self._credit >= self._moves * search.move_work:
             start = self._design(point) if settled or self._failures % 4 != 3 else None
             search.improve(start or context.incumbent, self._moves, context.rng.choice(Settings.heats))
-            self._credit, self._failures = 0.0, 0 if context.objective < before else self._failures + 1
-        elif settled and context.offer(self._design(point)):
-            search.improve(context.incumbent, self._moves // Settings.polish_share, heat=0.0)
+            self._credit = 0.0
+            self._failures = 0 if context.objective < before else self._failures + 1
+        elif settled:
+            is_better = context.offer(self._design(point))
+            if is_better:
+                search.improve(context.incumbent, self._moves // Settings.polish_share, heat=0.0)
 
     def _design(self, point: Point) -> Design | None:
         """The carriers' answer to the arcs of each commodity's heaviest path."""
-        problem, paths = self._context.problem, point.paths
-        order = np.lexsort((-point.share, paths.commodity))
-        heaviest = paths.take(order[np.unique(paths.commodity[order], return_index=True)[1]])
-        is_open = np.zeros(problem.arc_count, dtype=np.bool_)
-        is_open[problem.graph.arc[heaviest.steps]] = True
-        return design_on(problem, is_open)
+        problem = self._context.problem
+        paths = point.paths
+        heaviest = paths.take(paths.cheapest(-point.share))
+        return design_on(problem, flags_at(problem.arc_count, problem.graph.arc[heaviest.steps]))

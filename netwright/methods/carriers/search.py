@@ -20,7 +20,8 @@ _MOST_FLOWS = 500_000
 
 
 def run(context: Context, parameters: CuttingPlaneParameters) -> None:
-    problem, engine = context.problem, parameters.lp_engine
+    problem = context.problem
+    engine = parameters.lp_engine
     method: str = parameters.method
     if method == "bcp" and not is_affordable(problem):
         method = "cp3" if problem.commodity_count * len(problem.graph.arc) <= _MOST_FLOWS else "local search"

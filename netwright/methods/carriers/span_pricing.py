@@ -57,18 +57,29 @@ def price_spans(
     A search gives up after `work` steps, and its bound then ignores spans.
     Unless it is empty, `refund` gains the most of each arc's price that commodities could save by turning to it.
     """
-    (graph, arcs, commodities), (scale, arc_price, terms, row_price, to_beat) = network, prices
-    labels, forward, nodes, own = new_labels(graph), new_labels(graph), len(reach.within), np.arange(len(graph.arc))
+    graph, arcs, commodities = network
+    scale, arc_price, terms, row_price, to_beat = prices
+    labels = new_labels(graph)
+    forward = new_labels(graph)
+    nodes = len(reach.within)
+    own = np.arange(len(graph.arc))
     by_step = Graph(own, *graph[1:])  # so that the two directions of an arc can have different costs
     places = np.empty((5, nodes), np.int64)
     walk = _Walk(places[0], places[1], places[2], np.zeros(nodes), np.zeros(nodes), places[3], places[4])
     charges = _Charges(np.empty(len(own)), np.empty(nodes, np.int64), np.empty(len(terms.row), np.int64), labels)
-    newest, older = np.zeros(len(to_beat), np.int64), np.empty(len(terms.row), np.int64)  # one more than each term
+    # Each commodity's terms as a linked list. An entry is one more than its term, so that 0 ends the list.
+    newest = np.zeros(len(to_beat), np.int64)
+    older = np.empty(len(terms.row), np.int64)
     for term in range(len(terms.row)):
         if row_price[terms.row[term]] > 0:
-            older[term], newest[terms.commodity[term]] = newest[terms.commodity[term]], term + 1
-    bound, owner, start = np.empty(len(chosen)), np.empty(len(chosen), np.int64), np.zeros(len(chosen) + 1, np.int64)
-    steps, ended, found = np.empty(8 * len(chosen), np.int64), np.empty(len(chosen), np.bool_), 0
+            older[term] = newest[terms.commodity[term]]
+            newest[terms.commodity[term]] = term + 1
+    bound = np.empty(len(chosen))
+    owner = np.empty(len(chosen), np.int64)
+    start = np.zeros(len(chosen) + 1, np.int64)
+    steps = np.empty(8 * len(chosen), np.int64)
+    ended = np.empty(len(chosen), np.bool_)
+    found = 0
     for position, commodity in enumerate(chosen):
         weight = scale * commodities.demand[commodity]
         for step, arc in enumerate(graph.arc):
@@ -82,9 +93,11 @@ def price_spans(
                 charges.step[terms.step[term]] += row_price[terms.row[term]]
             else:
                 end = graph.head[terms.step[term]] if terms.last[term] == NO_NODE else terms.last[term]
-                charges.older[term], charges.newest[end] = charges.newest[end], term
+                charges.older[term] = charges.newest[end]
+                charges.newest[end] = term
             term = older[term] - 1
-        origin, destination = commodities.origin[commodity], commodities.destination[commodity]
+        origin = commodities.origin[commodity]
+        destination = commodities.destination[commodity]
         dijkstra(by_step, charges.step, destination, NO_NODE, True, labels)
         trip = origin, destination, to_beat[commodity], work
         best, size, ended[position] = _search(graph, arcs.length, prices, charges, reach, trip, walk)
@@ -99,7 +112,8 @@ def price_spans(
             steps = with_room(steps, start[found] + size)
             for entry in range(size):
                 steps[start[found] + entry] = walk.best_steps[entry]
-            owner[found], start[found + 1] = commodity, start[found] + size
+            owner[found] = commodity
+            start[found + 1] = start[found] + size
             found += 1
     return bound, ended, Paths(owner[:found], start[: found + 1], steps[: start[found]])
 
@@ -110,12 +124,18 @@ def _search(
 ) -> tuple[float, int, bool]:
     """The least cost found, the number of steps written to `best_steps`, and whether the search ended."""
     origin, destination, best, work = trip
-    terms, to_go, onward = prices.terms, charges.to_go.distance, charges.to_go.via
+    terms = prices.terms
+    to_go = charges.to_go.distance
+    onward = charges.to_go.via
     longest = reach.within[destination, origin] * (1 + reach.tolerance)
-    walk.nodes[0], walk.tried[0], walk.place[origin] = origin, graph.out_start[origin] - 1, 0
-    depth, size = 0 if to_go[origin] < best else -1, 0
+    walk.nodes[0] = origin
+    walk.tried[0] = graph.out_start[origin] - 1
+    walk.place[origin] = 0
+    depth = 0 if to_go[origin] < best else -1
+    size = 0
     while depth >= 0 and work > 0:
-        node, position = walk.nodes[depth], walk.tried[depth]
+        node = walk.nodes[depth]
+        position = walk.tried[depth]
         if position == graph.out_start[node + 1] or walk.cost[depth] + to_go[node] >= best:
             walk.place[node] = -1
             depth -= 1
@@ -123,12 +143,14 @@ def _search(
         walk.tried[depth] += 1
         # The step toward the cheapest path goes first, ahead of its turn.
         step = onward[node] if position < graph.out_start[node] else graph.out_steps[position]
-        head, cost = graph.head[step], walk.cost[depth] + charges.step[step]
+        head = graph.head[step]
+        cost = walk.cost[depth] + charges.step[step]
         if cost + to_go[head] >= best or walk.place[head] >= 0:
             continue
         if step == onward[node] and position >= graph.out_start[node]:
             continue
-        work, walk.steps[depth] = work - 1, step
+        work -= 1
+        walk.steps[depth] = step
         total = walk.travelled[depth] + length[graph.arc[step]]
         term = charges.newest[head]
         while term >= 0:
@@ -148,12 +170,16 @@ def _search(
         if not may_extend(reach, walk.nodes, walk.travelled, depth + 1, head, total):
             continue
         if head == destination:
-            best, size = cost, depth + 1
+            best = cost
+            size = depth + 1
             for entry in range(size):
                 walk.best_steps[entry] = walk.steps[entry]
             best *= 1 - 1e-12  # so that rounding does not send the search through every path that ties
         else:
             depth += 1
-            walk.nodes[depth], walk.tried[depth], walk.place[head] = head, graph.out_start[head] - 1, depth
-            walk.travelled[depth], walk.cost[depth] = total, cost
+            walk.nodes[depth] = head
+            walk.tried[depth] = graph.out_start[head] - 1
+            walk.place[head] = depth
+            walk.travelled[depth] = total
+            walk.cost[depth] = cost
     return best, size, depth < 0

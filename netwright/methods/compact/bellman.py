@@ -19,10 +19,14 @@ from netwright.numerics.lp.interface import Limit
 
 
 def formulate(problem: Problem, parameters: MipParameters, limit: Limit) -> Formulation:
-    model, graph = CarrierFlows(problem), problem.graph
-    builder, potentials = model.builder, Potentials(model)
-    commodity, step = potentials.commodity, potentials.step
-    length, big = model.length[commodity, step], potentials.big[commodity, step]
+    model = CarrierFlows(problem)
+    graph = problem.graph
+    builder = model.builder
+    potentials = Potentials(model)
+    commodity = potentials.commodity
+    step = potentials.step
+    length = model.length[commodity, step]
+    big = potentials.big[commodity, step]
     rows = builder.add_rows(len(step), upper=length + big + MARGIN)
     potentials.add_drop(rows, commodity, step)
     builder.add_entries(rows, graph.arc[step], big)

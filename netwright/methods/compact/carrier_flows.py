@@ -17,7 +17,7 @@ from netwright.heuristics.carriers.designs import design_on
 from netwright.heuristics.carriers.shortcuts import Detour, cycles, detours, length_limits, tie_slack
 from netwright.methods.compact.flows import Flows
 from netwright.methods.compact.formulation import Formulation, require_room
-from netwright.numerics.graph.distances import all_distances
+from netwright.numerics.graph.distances import distances_by_end
 from netwright.numerics.lp.interface import Mip
 
 # Every commodity's length limit is scaled to this.
@@ -38,9 +38,8 @@ class Row(NamedTuple):
 
 def distances(problem: Problem, is_open: Flags, backward: bool = True) -> Floats:
     """Commodities × nodes: the distance to each destination, or else from each origin."""
-    commodities = problem.commodities
-    ends, end_of = np.unique(commodities.destination if backward else commodities.origin, return_inverse=True)
-    return all_distances(problem.graph, np.where(is_open, problem.arcs.length, np.inf), ends, backward)[end_of]
+    ends = problem.commodities.destination if backward else problem.commodities.origin
+    return distances_by_end(problem.graph, np.where(is_open, problem.arcs.length, np.inf), ends, backward=backward)
 
 
 def _on_grid(lengths: Floats) -> Floats:
@@ -74,7 +73,8 @@ class CarrierFlows:
         """Commodities with the same ends travel equally far."""
         first_with: dict[tuple[int, int], int] = {}
         for commodity, ends in enumerate(zip(*(end.tolist() for end in self.problem.commodities[:2]), strict=True)):
-            if (first := first_with.setdefault(ends, commodity)) != commodity:
+            first = first_with.setdefault(ends, commodity)
+            if first != commodity:
                 rounding = _GRID * self.problem.node_count
                 row = self.builder.add_rows(1, -rounding, rounding)
                 for each, sign in ((first, 1.0), (commodity, -1.0)):
@@ -113,7 +113,8 @@ class CarrierFlows:
         return Row(columns, np.ones(len(columns)), len(columns) - 1.0)
 
     def _path_cut(self, detour: Detour) -> Row:
-        (columns, lengths), arcs = self.length_of(detour.commodity), self.closable(detour.shortcut)
+        columns, lengths = self.length_of(detour.commodity)
+        arcs = self.closable(detour.shortcut)
         shortest = float(self.length[detour.commodity, detour.shortcut].sum()) + _GRID * len(detour.shortcut) + MARGIN
         room = max(LIMIT - shortest, MARGIN)
         return Row(np.append(columns, arcs), np.append(lengths, np.full(len(arcs), room)), shortest + room * len(arcs))
@@ -127,7 +128,8 @@ class CarrierFlows:
         builder = self.builder
 
         def encode(design: Design) -> Floats | None:
-            if (values := self.flows.encode(design)) is not None:
+            values = self.flows.encode(design)
+            if values is not None:
                 complete(design, values)
             return values
 

@@ -8,19 +8,25 @@ from netwright.core.network import Graph
 
 def decompose_circulation(graph: Graph, step_flow: Floats, dust: float) -> tuple[list[list[int]], list[float]]:
     """The steps and amounts of simple circles. What `dust` leaves over, on a walk that cannot close, is dropped."""
-    flow, circles, amounts = step_flow.copy(), [], []
+    flow = step_flow.copy()
+    circles = []
+    amounts = []
     for first in np.flatnonzero(flow > dust).tolist():
         while flow[first] > dust:
-            walk, left_at = [first], {graph.tail[first]: 0}
-            while (node := graph.head[walk[-1]]) not in left_at:
+            walk = [first]
+            left_at = {graph.tail[first]: 0}
+            node = graph.head[first]
+            while node not in left_at:
                 leaving = graph.out_steps[graph.out_start[node] : graph.out_start[node + 1]]
                 if flow[leaving].max(initial=0.0) <= dust:
                     flow[walk[-1]] = 0.0
                     break
                 left_at[node] = len(walk)
                 walk.append(int(leaving[flow[leaving].argmax()]))
+                node = graph.head[walk[-1]]
             else:
-                circles.append(circle := walk[left_at[node] :])
+                circle = walk[left_at[node] :]
+                circles.append(circle)
                 amounts.append(float(flow[circle].min()))
                 flow[circle] -= amounts[-1]
     return circles, amounts

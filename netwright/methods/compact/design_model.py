@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, FREE, OPEN, Flags, Floats, Ints, joined, taken_from
 from netwright.core.design import Design, Openings
-from netwright.core.network import runs
+from netwright.core.network import matches
 from netwright.core.openings import without_idle
 from netwright.core.planning import OpenLimit
 from netwright.core.problem import Problem
@@ -29,7 +29,8 @@ from netwright.numerics.lp.builder import MipBuilder
 # A flow below this share of a capacity could hide inside the engine's tolerances, and needs a row of its own.
 SMALL_SHARE = 1e-4
 # The engine sees no coefficient outside these.
-_LEAST, _MOST = 1e-5, 1e4
+_LEAST = 1e-5
+_MOST = 1e4
 
 
 class Use(NamedTuple):
@@ -40,18 +41,14 @@ class Use(NamedTuple):
     column: Ints
     amount: Floats
 
-    def where(self, kept: Flags) -> "Use":
-        return Use._make(part[kept] for part in self)
-
-    def join(self, other: "Use") -> "Use":
-        return Use._make(map(np.append, self, other))
-
 
 class DesignModel(MipBuilder):
     def __init__(self, problem: Problem, most_flow: float | None = None) -> None:
         super().__init__()
         self._most_flow = most_flow = most_flow or problem.most_flow or 1.0
-        self.problem, sites, modules = problem, problem.sites, problem.modules
+        self.problem = problem
+        sites = problem.sites
+        modules = problem.modules
         self._units: list[tuple[Ints, Floats]] = []
         self._corrections: list[Correction] = []
         self._capacity_rows: dict[str, list[tuple[Ints, Ints]]] = {}
@@ -59,7 +56,8 @@ class DesignModel(MipBuilder):
         arc_matters = (problem.arcs.fixed_cost > 0) | (problem.min_flow > 0) | (problem.routing == "shortest_path")
         site_matters = (sites.fixed_cost > 0) | (sites.min_flow > 0)
         for limit in problem.limits:
-            arc_matters[limit.arcs], site_matters[limit.nodes] = True, True
+            arc_matters[limit.arcs] = True
+            site_matters[limit.nodes] = True
         self._arc_status = np.where((problem.status == FREE) & ~arc_matters, OPEN, problem.status)
         self._site_status = np.where((sites.status == FREE) & ~site_matters, OPEN, sites.status)
         self._add_switches(problem.arcs.fixed_cost, self._arc_status)
@@ -76,7 +74,8 @@ class DesignModel(MipBuilder):
         return self.add_columns(len(cost), cost, status == OPEN, status != CLOSED, integer=True)
 
     def _add_limits(self) -> None:
-        problem, modules = self.problem, self.problem.modules
+        problem = self.problem
+        modules = self.problem.modules
         capped = np.flatnonzero(np.isfinite(modules.max_total[modules.arc]))
         arcs, row = np.unique(modules.arc[capped], return_inverse=True)
         self.add_entries(self.add_rows(len(arcs), upper=modules.max_total[arcs])[row], self._count[capped], 1.0)
@@ -97,33 +96,36 @@ class DesignModel(MipBuilder):
         share = np.divide(spent, budget[row], out=2.0 * (spent > 0), where=spent < 2 * budget[row])
         self._add_lowered(rows[row], columns, share)
 
-    def add_shares(self, amount: Floats, unit_cost: ArrayLike, upper: ArrayLike = 1.0) -> Ints:
+    def add_shares(self, amount: Floats, unit_cost: ArrayLike) -> Ints:
         """A column for a share of each amount; a whole one unless commodities may split."""
-        columns = self.add_columns(
-            len(amount), np.multiply(amount, unit_cost), upper=upper, integer=self.problem.routing != "split"
-        )
+        columns = self.add_columns(len(amount), np.multiply(amount, unit_cost), integer=self.problem.routing != "split")
         self._units.append((columns, amount))
         return columns
 
     def carry(self, steps: Use, starts: Use, product: Ints, strong: bool) -> None:
         """Add every rule on these shares. `starts` has the nodes where they set out, and `product` is of each flow."""
-        problem, graph, sites = self.problem, self.problem.graph, self.problem.sites
-        arc, every = graph.arc[steps.place], np.arange(len(graph.arc))
+        problem = self.problem
+        graph = self.problem.graph
+        sites = self.problem.sites
+        arc = graph.arc[steps.place]
+        every = np.arange(len(graph.arc))
         # Each direction of a duplex arc has its own rows, under its own step.
         lanes = steps._replace(place=np.where(problem.duplex[arc], steps.place, arc))
         switch = np.where(self._arc_status != OPEN, every[: problem.arc_count], -1)
         self._add_capacities("arcs", graph.arc, lanes, problem.arcs.capacity[graph.arc], switch[graph.arc], strong)
-        self._add_modules(lanes.where(problem.modules.on_arc[arc]), strong)
+        self._add_modules(taken_from(lanes, problem.modules.on_arc[arc]), strong)
         self._add_minimums(lanes, np.append(problem.min_flow, np.zeros(len(every) - problem.arc_count)), every)
         if not problem.has_sites:
             return
-        visits = steps._replace(place=graph.head[steps.place]).join(starts)
-        visits, nodes = visits.where(sites.is_site[visits.place]), np.arange(problem.node_count)
-        switch, products = np.where(self._site_status != OPEN, self._site, -1), problem.products
+        visits = joined(steps._replace(place=graph.head[steps.place]), starts)
+        visits = taken_from(visits, sites.is_site[visits.place])
+        nodes = np.arange(problem.node_count)
+        switch = np.where(self._site_status != OPEN, self._site, -1)
+        products = problem.products
         self._add_capacities("sites", nodes, visits, sites.capacity, switch, strong)
         self._add_minimums(visits, sites.min_flow, self._site)
         cap = products.cap_at(visits.place, product[visits.flow])
-        capped = visits._replace(place=cap).where(cap >= 0)
+        capped = taken_from(visits._replace(place=cap), cap >= 0)
         self._add_capacities(
             "sites", products.capped_node, capped, products.capacity, switch[products.capped_node], None
         )
@@ -135,7 +137,8 @@ class DesignModel(MipBuilder):
 
     def tie(self, steps: Ints, columns: Ints, most: Floats) -> None:
         """x ≤ most · y, and the same for the site that it leaves: for shares that can never be whole."""
-        arc, tail = self.problem.graph.arc[steps], self.problem.graph.tail[steps]
+        arc = self.problem.graph.arc[steps]
+        tail = self.problem.graph.tail[steps]
         for is_free, switch in (
             (self._arc_status[arc] == FREE, arc),
             (self._site_status[tail] == FREE, self._site[tail]),
@@ -153,14 +156,18 @@ class DesignModel(MipBuilder):
         capacity = np.minimum(capacity, most)
         places = np.flatnonzero(needed & (np.bincount(use.place, minlength=len(needed)) > 0))
         unit = np.where(capacity > 0, capacity, min(self.problem.least_demand, most))
-        row, full, is_switched = np.full(len(needed), -1), (capacity / unit)[places], switch[places] >= 0
+        row = np.full(len(needed), -1)
+        full = (capacity / unit)[places]
+        is_switched = switch[places] >= 0
         row[places] = self.add_rows(len(places), upper=np.where(is_switched, 0.0, full))
         self.add_entries(row[places[is_switched]], switch[places[is_switched]], -full[is_switched])
-        counted = use.where(row[use.place] >= 0)
+        counted = taken_from(use, row[use.place] >= 0)
         self._add_lowered(row[counted.place], counted.column, counted.amount / unit[counted.place])
         self._capacity_rows.setdefault(kind, []).append((row[places], owner[places]))
         if strong is not None:
-            linked = use.where((switch[use.place] >= 0) & (strong | (use.amount < SMALL_SHARE * capacity[use.place])))
+            linked = taken_from(
+                use, (switch[use.place] >= 0) & (strong | (use.amount < SMALL_SHARE * capacity[use.place]))
+            )
             rows, places = self._add_sums(linked, len(needed))
             self.add_entries(rows, switch[places], -1.0)
 
@@ -172,28 +179,35 @@ class DesignModel(MipBuilder):
         return rows, pairs % place_count
 
     def _add_modules(self, use: Use, strong: bool) -> None:
-        arc_of, modules = self.problem.graph.arc, self.problem.modules
-        size, largest = np.minimum(modules.capacity, self._most_flow), np.zeros(self.problem.arc_count)
+        arc_of = self.problem.graph.arc
+        modules = self.problem.modules
+        size = np.minimum(modules.capacity, self._most_flow)
+        largest = np.zeros(self.problem.arc_count)
         np.maximum.at(largest, modules.arc, size)
 
         def each_module(rows: Ints, places: Ints) -> tuple[Ints, Ints]:
-            sizes = np.diff(modules.start)[arc_of[places]]
-            return np.repeat(rows, sizes), runs(modules.start[arc_of[places]], sizes)
+            place, module = matches(arc_of[places], modules.arc)
+            return rows[place], module
 
         places, row = np.unique(use.place, return_inverse=True)
-        rows, filled = self.add_rows(len(places), upper=0.0), use.amount / largest[arc_of[use.place]]
+        rows = self.add_rows(len(places), upper=0.0)
+        filled = use.amount / largest[arc_of[use.place]]
         # A huge coefficient stays here: lowering it would leave most of the modules unpaid.
         self._add_relaxed(rows[row], use.column, filled, np.where(filled < _LEAST, 0.0, filled))
         self._capacity_rows.setdefault("arcs", []).append((rows, arc_of[places]))
         rows, module = each_module(rows, places)
         holds = size[module] / largest[modules.arc[module]]
         self._add_relaxed(rows, self._count[module], -holds, -np.maximum(holds, _LEAST))
-        rows, module = each_module(*self._add_sums(use.where(filled < (1 if strong else SMALL_SHARE)), len(arc_of)))
+        rows, module = each_module(
+            *self._add_sums(taken_from(use, filled < (1 if strong else SMALL_SHARE)), len(arc_of))
+        )
         self.add_entries(rows, self._count[module], -1.0)
 
     def _add_minimums(self, use: Use, least: Floats, switch: Ints) -> None:
-        places, row = np.flatnonzero(least), np.full(len(least), -1)
-        row[places], use = self.add_rows(len(places), upper=0.0), use.where(least[use.place] > 0)
+        places = np.flatnonzero(least)
+        row = np.full(len(least), -1)
+        row[places] = self.add_rows(len(places), upper=0.0)
+        use = taken_from(use, least[use.place] > 0)
         share = use.amount / least[use.place]
         self._add_relaxed(row[use.place], use.column, -share, -np.clip(share, _LEAST, _MOST))
         # A minimum that is a sliver of some flow is more than the engine can see.
@@ -207,8 +221,9 @@ class DesignModel(MipBuilder):
     def _add_relaxed(self, rows: Ints, columns: Ints, true: ArrayLike, relaxed: Floats) -> None:
         entries = Correction._make(np.broadcast_arrays(rows, columns, relaxed, np.asarray(true)))
         self.add_entries(*(part[relaxed != 0] for part in entries[:3]))
-        if (differs := entries.relaxed != entries.true).any():
-            self._corrections.append(Correction._make(part[differs] for part in entries))
+        differs = entries.relaxed != entries.true
+        if differs.any():
+            self._corrections.append(taken_from(entries, differs))
 
     def openings(self, values: Floats) -> Openings:
         sites = (self._site >= 0) & (values[self._site] > 0.5)
@@ -216,10 +231,11 @@ class DesignModel(MipBuilder):
 
     def passable(self, values: Floats) -> tuple[Flags, Flags]:
         """The arcs and the nodes that this solution has paid for. An engine lets flow trickle through others."""
-        problem, opened = self.problem, self.openings(values)
-        nodes, ends = opened.sites | ~problem.sites.is_site, slice(problem.arc_count)
+        problem = self.problem
+        opened = self.openings(values)
+        nodes = opened.sites | ~problem.sites.is_site
         arcs = opened.arcs & (problem.modules.room(opened.modules) > 0)
-        return arcs & nodes[problem.graph.tail[ends]] & nodes[problem.graph.head[ends]], nodes
+        return arcs & nodes[problem.tail] & nodes[problem.head], nodes
 
     def stated(self, values: Floats, routed: Design | None) -> Design | None:
         """The routing together with what this solution opens."""
@@ -229,7 +245,9 @@ class DesignModel(MipBuilder):
 
     def encode(self, design: Design) -> Floats:
         """A value for every column, with only those of this half filled in."""
-        values, opened, is_site = np.zeros(self.column_count), design.openings(self.problem), self._site >= 0
+        values = np.zeros(self.column_count)
+        opened = design.openings(self.problem)
+        is_site = self._site >= 0
         values[: self.problem.arc_count] = opened.arcs | (self._arc_status == OPEN)
         values[self._site[is_site]] = (opened.sites | (self._site_status == OPEN))[is_site]
         values[self._count] = opened.modules
@@ -244,13 +262,12 @@ class DesignModel(MipBuilder):
         unit = np.ones(self.column_count)
         for columns, amount in self._units:
             unit[columns] = amount
-        corrections = tuple(self._corrections)
         return Formulation(
             self.build(),
             decode,
             encode,
             exact,
             column_unit=unit,
-            corrections=corrections,
+            corrections=tuple(self._corrections),
             capacity_rows=self._capacity_rows,
         )

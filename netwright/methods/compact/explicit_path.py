@@ -28,14 +28,16 @@ _DEFAULT_CAP = 3
 
 def formulate(problem: Problem, parameters: MipParameters, limit: Limit) -> Formulation | None:
     require_room(problem.commodity_count * len(problem.graph.arc) // 4)
-    useful, strong = useful_steps(problem), parameters.strong is not False
+    useful = useful_steps(problem)
+    strong = parameters.strong is not False
     listed = list(takewhile(lambda _: limit.remaining() > 0, list_paths(problem, useful)))
     if len(listed) < problem.commodity_count:
         return None
     if parameters.max_paths is None and all(paths is not None for paths in listed):
         every = Paths.of((commodity, path) for commodity, paths in enumerate(listed) for path in paths or [])
         return over_paths(problem, every, strong=strong, exact=True)
-    limits, cap = problem.commodities.max_transit_time, parameters.max_paths or _DEFAULT_CAP
+    limits = problem.commodities.max_transit_time
+    cap = parameters.max_paths or _DEFAULT_CAP
     # A basic routing has at most one more path of a commodity than there are arcs that it could fill.
     tight = (problem.arcs.capacity < problem.total_demand)[problem.graph.arc]
     # Otherwise a step may bring a row for its arc, its modules, and its site and product at either end.
@@ -51,7 +53,8 @@ def formulate(problem: Problem, parameters: MipParameters, limit: Limit) -> Form
     builder = flows.model
     for commodity in np.flatnonzero(np.isfinite(limits) & (limits > 0)).tolist():
         flow = flows.columns[commodity]
-        taken, links = builder.add_columns(len(flow), integer=True), builder.add_rows(len(flow), upper=0.0)
+        taken = builder.add_columns(len(flow), integer=True)
+        links = builder.add_rows(len(flow), upper=0.0)
         builder.add_entries(links, flow, 1.0)
         builder.add_entries(links, taken, -1.0)
         path = np.arange(copies[commodity]).repeat(len(steps[commodity]))
@@ -62,7 +65,9 @@ def formulate(problem: Problem, parameters: MipParameters, limit: Limit) -> Form
 
 def _copies(problem: Problem, commodity: int, steps: Ints, count: int) -> Moves:
     """Copies of the network that share only the commodity's ends."""
-    graph, commodities = problem.graph, problem.commodities
+    graph = problem.graph
+    commodities = problem.commodities
     state = 2 + np.arange(count * problem.node_count).reshape(count, -1)
-    state[:, commodities.origin[commodity]], state[:, commodities.destination[commodity]] = SOURCE, SINK
+    state[:, commodities.origin[commodity]] = SOURCE
+    state[:, commodities.destination[commodity]] = SINK
     return Moves(state[:, graph.tail[steps]].ravel(), state[:, graph.head[steps]].ravel(), np.tile(steps, count))

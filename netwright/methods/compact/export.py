@@ -46,7 +46,9 @@ def model_file(instance: Instance, format: str) -> bytes:
     )
     highs = loaded_mip(mip)
     model = highs.getLp()
-    model.model_name_, model.col_names_, model.row_names_ = _word(instance.name or "netwright"), columns, rows
+    model.model_name_ = _word(instance.name or "netwright")
+    model.col_names_ = columns
+    model.row_names_ = rows
     highs.passModel(model)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model.{format}")
@@ -63,7 +65,8 @@ def _of_carriers(instance: Instance) -> tuple[Mip, list[str], list[str]]:
 
 def _layered(instance: Instance) -> tuple[Mip, list[str], list[str]]:
     staging = Staging(to_layers(instance), features_of(instance))
-    problem, words = staging.problem, _Words(instance)
+    problem = staging.problem
+    words = _Words(instance)
     mip = whole_model(problem, strong=None)
     choices = words.choices(staging)
     columns = _blank(len(problem.least))
@@ -86,10 +89,15 @@ def _layered(instance: Instance) -> tuple[Mip, list[str], list[str]]:
 
 def _block_names(staging: Staging, words: "_Words", choices: Any) -> tuple[Any, Any]:
     """Of a block's columns, and of its rows."""
-    layered, model, network = staging.layered, staging.model, staging.network
-    graph, edges, demands = layered.base.graph, network.edges, layered.demands
+    layered = staging.layered
+    model = staging.model
+    network = staging.network
+    graph = layered.base.graph
+    edges = network.edges
+    demands = layered.demands
     periods = np.array(words.periods if layered.span > 1 else [""], object)
-    columns, rows = _blank(len(staging.is_kept)), _blank(len(staging.is_kept_row))
+    columns = _blank(len(staging.is_kept))
+    rows = _blank(len(staging.is_kept_row))
     flow = words.flows(staging)[edges.flow]
     nodes = words.parts[: layered.base.node_count]
     steps = nodes[graph.tail] + "_to_" + nodes[graph.head]
@@ -126,7 +134,8 @@ class _Words:
         self.products = np.array([f".{_word(name)}" if name else "" for name in product_positions(instance)], object)
 
     def choices(self, staging: Staging) -> Any:
-        nodes, arcs = self._instance.columns("nodes"), self._instance.columns("arcs")
+        nodes = self._instance.columns("nodes")
+        arcs = self._instance.columns("arcs")
         layered = staging.layered
         sizes = _words(size.id for sizes in (*nodes["sizes"], *arcs["sizes"]) for size in sizes or ())
         modules = _words(each.id or f"{each.capacity:g}" for modules in arcs["modules"] for each in modules or ())

@@ -19,7 +19,8 @@ from netwright.numerics.lp.sparse import Sparse
 # A row of whole numbers is broken if it is missed by this share of its terms.
 _BROKEN = 1e-13
 # The flow does not fit if this share of a unit is left over, or this share of the largest amount.
-_LEFT_OVER, _ROUNDING = 1e-5, 1e-15
+_LEFT_OVER = 1e-5
+_ROUNDING = 1e-15
 
 
 class Verdict(NamedTuple):
@@ -33,14 +34,18 @@ class Verdict(NamedTuple):
 
 def judge(formulation: Formulation, point: Floats, unit: float, limit: Limit) -> Verdict | None:
     """Fix the whole numbers at `point`. `unit` is an amount that must not be lost. None if the LP is not solved."""
-    mip, matrix = formulation.mip, _true_matrix(formulation)
-    whole, free = np.where(mip.integer, np.round(point), 0.0), np.flatnonzero(~mip.integer)
-    fixed, duals = matrix @ whole, np.zeros(matrix.shape[0])
+    mip = formulation.mip
+    matrix = _true_matrix(formulation)
+    whole = np.where(mip.integer, np.round(point), 0.0)
+    free = np.flatnonzero(~mip.integer)
+    fixed = matrix @ whole
+    duals = np.zeros(matrix.shape[0])
     amount = (np.ones(len(point)) if formulation.column_unit is None else formulation.column_unit)[free] / unit
     flows = csr_array(matrix[:, free] @ diags_array(1 / amount)) if len(free) else None
     largest = np.zeros(len(fixed)) if flows is None else abs(flows).max(axis=1).toarray().ravel()
     miss = np.maximum(fixed - mip.row_upper, mip.row_lower - fixed) / np.maximum(abs(matrix) @ abs(whole), 1.0)
-    if (miss := np.where(largest == 0, miss, 0.0)).max(initial=0.0) > _BROKEN:
+    miss = np.where(largest == 0, miss, 0.0)
+    if miss.max(initial=0.0) > _BROKEN:
         duals[miss.argmax()] = -1.0 if fixed[miss.argmax()] > mip.row_upper[miss.argmax()] else 1.0
         return Verdict(None, None, -(duals @ matrix) * mip.integer, duals)
     if flows is None:
@@ -50,13 +55,15 @@ def judge(formulation: Formulation, point: Floats, unit: float, limit: Limit) ->
     body = csr_array(diags_array(1 / largest[rows]) @ flows[rows])
     body.data = _snapped(body.data)
     body = csr_array(hstack([body, identity(len(rows)), -identity(len(rows))]))
-    lp, elastic = new_lp("highs"), np.arange(len(free), body.shape[1])
+    lp = new_lp("highs")
+    elastic = np.arange(len(free), body.shape[1])
     lp.keep_scale()
     most = np.append(mip.upper[free] * amount, np.full(len(elastic), np.inf))
     least = np.append(mip.lower[free] * amount, np.zeros(len(elastic)))
     lp.add_columns(np.where(np.arange(len(most)) >= len(free), 1.0, 0.0), least, most, Sparse.empty(len(most)))
     lp.add_rows(lower, upper, Sparse(body.indptr.astype(np.int64), body.indices.astype(np.int64), body.data))
-    if (result := lp.solve(limit)).status is not Status.OPTIMAL:
+    result = lp.solve(limit)
+    if result.status is not Status.OPTIMAL:
         return None
     if result.objective > max(_LEFT_OVER, _ROUNDING * amount.max()):
         duals[rows] = result.duals
@@ -65,9 +72,11 @@ def judge(formulation: Formulation, point: Floats, unit: float, limit: Limit) ->
     scale = price.max() or 1.0
     lp.set_column_bounds(elastic, np.zeros(len(elastic)), np.maximum(result.values[elastic], 0.0))
     lp.set_costs(np.arange(len(most)), np.append(price / scale, np.zeros(len(elastic))))
-    if (result := lp.solve(limit)).status is not Status.OPTIMAL:
+    result = lp.solve(limit)
+    if result.status is not Status.OPTIMAL:
         return None
-    values, duals[rows] = whole.copy(), result.duals * scale
+    values = whole.copy()
+    duals[rows] = result.duals * scale
     values[free] = result.values[: len(free)] / amount
     slope = (mip.cost - _per_share(duals, largest) @ matrix) * mip.integer
     return Verdict(values, float(mip.cost @ values), slope, duals / unit)

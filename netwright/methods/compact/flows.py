@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import Flags, Floats, Ints, taken_from
 from netwright.core.design import Design, path_ends
 from netwright.core.network import build_graph, grouped, runs, starts
 from netwright.core.openings import arc_room
@@ -32,7 +32,8 @@ from netwright.presolve.supplies import supplies_as_sources
 # With more strong rows than this, the root LP takes an engine most of a minute.
 _MOST_STRONG_ROWS = 20_000
 # A flow under this share of the least demand is noise, and so is one under `_MOST_DUST` of a unit.
-_DUST, _MOST_DUST = 1e-9, 1e-4
+_DUST = 1e-9
+_MOST_DUST = 1e-4
 
 
 def arc_model(problem: Problem, strong: bool | None = None) -> Formulation:
@@ -43,7 +44,9 @@ def arc_model(problem: Problem, strong: bool | None = None) -> Formulation:
     is_small = problem.arc_count * problem.commodity_count <= _MOST_STRONG_ROWS
     # Keeping commodities apart serves only the strong rows on arcs, and a pooled flow has few rows of any kind.
     pooled = not problem.is_plain and problem.routing == "split" and not (pays_on_arcs and (strong or is_small))
-    return Flows(problem, is_small or pooled or not pays_on_arcs if strong is None else strong, pooled).formulation()
+    if strong is None:
+        strong = is_small or pooled or not pays_on_arcs
+    return Flows(problem, strong, pooled).formulation()
 
 
 class Flows:
@@ -53,10 +56,12 @@ class Flows:
         self, problem: Problem, strong: bool, pooled: bool = False, allowed: Flags | None = None, elastic: bool = False
     ) -> None:
         """`allowed`, flows × steps, leaves out useless shares. If `elastic`, any demand may be rejected, for free."""
-        self._given, self._as_commodities = problem, supplies_as_sources(problem)
+        self._given = problem
+        self._as_commodities = supplies_as_sources(problem)
         problem = self._as_commodities.problem
         self._problem = problem = with_rejection(problem, np.zeros(problem.commodity_count)) if elastic else problem
-        graph, commodities = problem.graph, problem.commodities
+        graph = problem.graph
+        commodities = problem.commodities
         self.model = model = DesignModel(problem, self._given.most_flow)
         self._flow_of = _pools(problem) if pooled else np.arange(problem.commodity_count)
         self._member = np.unique(self._flow_of, return_index=True)[1]
@@ -66,12 +71,12 @@ class Flows:
         self._circling = self._given.most_flow - problem.total_demand
         if self._circling > 0:
             every = np.flatnonzero(arc_room(self._given)[graph.arc] > 0)
-            self.flow, self.step = (
-                np.append(self.flow, np.full(len(every), len(self._total))),
-                np.append(self.step, every),
-            )
-            self._total, self._member = np.append(self._total, self._circling), np.append(self._member, 0)
-        handling, amount = problem.sites.unit_cost, self._total[self.flow]
+            self.flow = np.append(self.flow, np.full(len(every), len(self._total)))
+            self.step = np.append(self.step, every)
+            self._total = np.append(self._total, self._circling)
+            self._member = np.append(self._member, 0)
+        handling = problem.sites.unit_cost
+        amount = self._total[self.flow]
         cost = problem.unit_cost(graph.arc[self.step], self._member[self.flow]) + handling[graph.head[self.step]]
         self.column = model.add_shares(amount, cost)
         cost = np.append(problem.sources.unit_cost, 0.0)[self._source] + handling[self._start_node]
@@ -82,13 +87,15 @@ class Flows:
         setting_out = Use(self._start_node, self._start_flow, self.drawn, self._total[self._start_flow])
         product = np.append(problem.products.of_commodity, 0)[self._member]
         model.carry(Use(self.step, self.flow, self.column, amount), setting_out, product, strong)
-        model.draw(setting_out._replace(place=self._source).where(self._source >= 0))
+        model.draw(taken_from(setting_out._replace(place=self._source), self._source >= 0))
         if problem.has_transit_limits:
             self._add_transit_limits()
 
     def _find_starts(self) -> None:
-        problem, sources = self._problem, self._problem.sources
-        origin, product = problem.commodities.origin[self._member], problem.products.of_commodity[self._member]
+        problem = self._problem
+        sources = self._problem.sources
+        origin = problem.commodities.origin[self._member]
+        product = problem.products.of_commodity[self._member]
         usable = np.flatnonzero(problem.sites.usable[sources.node] & (sources.capacity > 0))
         first, last = (np.searchsorted(sources.product[usable], product, side) for side in ("left", "right"))
         sizes = np.where(origin < 0, last - first, 1)
@@ -99,7 +106,9 @@ class Flows:
         )
 
     def _find_steps(self, allowed: Flags | None) -> tuple[Ints, Ints]:
-        problem, count, products = self._problem, len(self._total), self._problem.products
+        problem = self._problem
+        count = len(self._total)
+        products = self._problem.products
         first, members = grouped(self._flow_of, count)
         start, step = walkable_steps(
             problem.graph,
@@ -120,7 +129,9 @@ class Flows:
 
     def _add_balance(self, with_ties: bool) -> None:
         """A row for each node that a flow can reach."""
-        graph, commodities, model = self._problem.graph, self._problem.commodities, self.model
+        graph = self._problem.graph
+        commodities = self._problem.commodities
+        model = self.model
         ends = (
             (self.flow, graph.tail[self.step]),
             (self.flow, graph.head[self.step]),
@@ -133,7 +144,8 @@ class Flows:
         self._states = np.split(state, np.cumsum([len(flow) for flow, _ in ends])[:-1])
         tail, head, start, end = self._states
         wanted = sum_by(end, commodities.demand, len(keys)) / self._total[keys // self._problem.node_count]
-        rows, optional = model.add_rows(len(keys), wanted, wanted), self._optional
+        rows = model.add_rows(len(keys), wanted, wanted)
+        optional = self._optional
         model.add_entries(rows[tail], self.column, -1.0)
         model.add_entries(rows[head], self.column, 1.0)
         model.add_entries(rows[start], self.drawn, 1.0)
@@ -146,7 +158,8 @@ class Flows:
     def _add_transit_limits(self) -> None:
         limit = self._problem.commodities.max_transit_time
         timed = np.isfinite(limit[self.flow])
-        flow, time = self.flow[timed], self._problem.arcs.transit_time[self._problem.graph.arc[self.step[timed]]]
+        flow = self.flow[timed]
+        time = self._problem.arcs.transit_time[self._problem.graph.arc[self.step[timed]]]
         self.model.add_budgets(limit, flow, self.column[timed], time)
 
     def formulation(self) -> Formulation:
@@ -154,9 +167,11 @@ class Flows:
 
     def decode(self, values: Floats) -> Design | None:
         """Flow that trickles through what is closed is dropped, and the commodity's other paths make up for it."""
-        problem, demand = self._problem, self._problem.commodities.demand
+        problem = self._problem
+        demand = self._problem.commodities.demand
         values = values if problem.routing == "split" else np.round(values)
-        dust, (arcs, nodes) = min(_DUST * problem.least_demand, _MOST_DUST), self.model.passable(values)
+        dust = min(_DUST * problem.least_demand, _MOST_DUST)
+        arcs, nodes = self.model.passable(values)
         moved = values[self.column] * self._total[self.flow] * arcs[problem.graph.arc[self.step]]
         drawn = values[self.drawn] * self._total[self._start_flow] * nodes[self._start_node]
         rejected = np.zeros(len(demand))
@@ -179,10 +194,13 @@ class Flows:
     def _paths(self, moved: Floats, drawn: Floats, served: Floats, dust: float) -> tuple[Paths, Floats]:
         """One decomposition for all flows, on their states and a node for each start and each commodity."""
         tail, head, start, end = self._states
-        used, starting = np.flatnonzero(moved > dust), np.flatnonzero(drawn > dust)
+        used = np.flatnonzero(moved > dust)
+        starting = np.flatnonzero(drawn > dust)
         states = 1 + max(part.max(initial=0) for part in self._states)
-        springs, sinks = states + np.arange(len(starting)), states + len(starting) + np.arange(len(served))
-        tails, heads = np.concatenate([tail[used], springs, end]), np.concatenate([head[used], start[starting], sinks])
+        springs = states + np.arange(len(starting))
+        sinks = states + len(starting) + np.arange(len(served))
+        tails = np.concatenate([tail[used], springs, end])
+        heads = np.concatenate([head[used], start[starting], sinks])
         graph = build_graph(states + len(starting) + len(served), tails, heads, np.zeros(len(tails), dtype=np.bool_))
         supply = np.concatenate([np.zeros(states), drawn[starting], -served])
         first, taken, amount = decompose_flow(
@@ -193,12 +211,15 @@ class Flows:
         return steps_back(Paths(commodity, first, taken), stands_for), amount
 
     def encode(self, design: Design) -> Floats | None:
-        problem, values = self._problem, self.model.encode(design)
+        problem = self._problem
+        values = self.model.encode(design)
         routed = self._as_commodities.forward(design)
         if routed is None or len(routed.amount) < len(design.amount):
             return None
-        paths, steps = routed.paths, len(problem.graph.arc)
-        flow, first = self._flow_of[paths.commodity], path_ends(problem, paths)[0]
+        paths = routed.paths
+        steps = len(problem.graph.arc)
+        flow = self._flow_of[paths.commodity]
+        first = path_ends(problem, paths)[0]
         moves = positions(self.flow * steps + self.step, flow[paths.owner()] * steps + paths.steps)
         draws = positions(self._start_flow * problem.node_count + self._start_node, flow * problem.node_count + first)
         if (moves < 0).any() or (draws < 0).any():

@@ -8,6 +8,7 @@ import numpy as np
 
 from netwright.core.arrays import Floats, Ints
 from netwright.core.design import Design
+from netwright.core.network import owners
 from netwright.numerics.lp.interface import Mip
 
 # No engine gets through the root of a larger model, which would take gigabytes.
@@ -49,7 +50,7 @@ class Formulation:
 def in_units(mip: Mip, unit: Floats) -> Mip:
     """Flows as amounts, in place of shares. On one flow for many demands, HiGHS is then up to 40 times as fast."""
     rows = mip.rows
-    owner = np.repeat(np.arange(len(mip.row_lower)), np.diff(rows.start))
+    owner = owners(rows.start)
     value = rows.value / unit[rows.position]
     largest = np.zeros(len(mip.row_lower))
     np.maximum.at(largest, owner, np.abs(value) * ~mip.integer[rows.position])
@@ -58,7 +59,8 @@ def in_units(mip: Mip, unit: Floats) -> Mip:
     value, row_lower, row_upper = (
         np.round(each, 10) for each in (value / largest[owner], mip.row_lower / largest, mip.row_upper / largest)
     )
-    lower, upper = mip.lower * unit, mip.upper * unit
+    lower = mip.lower * unit
+    upper = mip.upper * unit
     return Mip(mip.cost / unit, lower, upper, mip.integer, row_lower, row_upper, rows._replace(value=value))
 
 

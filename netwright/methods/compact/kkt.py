@@ -22,14 +22,18 @@ from netwright.numerics.lp.interface import Limit
 
 
 def formulate(problem: Problem, parameters: MipParameters, limit: Limit) -> Formulation:
-    model, graph = CarrierFlows(problem), problem.graph
-    builder, potentials, flows = model.builder, Potentials(model), model.flows
+    model = CarrierFlows(problem)
+    graph = problem.graph
+    builder = model.builder
+    potentials = Potentials(model)
+    flows = model.flows
     big = potentials.big[:, : problem.arc_count].copy()
     backward = graph.arc[problem.arc_count :]
     big[:, backward] = np.maximum(big[:, backward], potentials.big[:, problem.arc_count :])
     dual = builder.add_columns(big.size, upper=big.ravel()).reshape(big.shape)
 
-    commodity, step = potentials.commodity, potentials.step
+    commodity = potentials.commodity
+    step = potentials.step
     feasible = builder.add_rows(len(step), upper=model.length[commodity, step] + MARGIN)
     potentials.add_drop(feasible, commodity, step)
     builder.add_entries(feasible, dual[commodity, graph.arc[step]], -1.0)

@@ -17,7 +17,8 @@ _MOST_TRIES = 500_000
 
 
 def over_paths(problem: Problem, paths: Paths, *, strong: bool, exact: bool) -> Formulation:
-    shares, owner = Shares(problem), paths.owner()
+    shares = Shares(problem)
+    owner = paths.owner()
     cost = paths.total(shares.step_costs(paths.commodity[owner], paths.steps))
     columns = shares.model.add_shares(problem.commodities.demand[paths.commodity], cost)
     shares.model.add_entries(shares.rows[paths.commodity], columns, 1.0)
@@ -27,18 +28,23 @@ def over_paths(problem: Problem, paths: Paths, *, strong: bool, exact: bool) -> 
 
 def list_paths(problem: Problem, useful: Flags) -> Iterator[list[list[int]] | None]:
     """For each commodity, its simple paths over `useful` steps that arrive in time; None if they are too many."""
-    graph, commodities = problem.graph, problem.commodities
+    graph = problem.graph
+    commodities = problem.commodities
     time_to_go = fastest_times(problem, commodities.destination, backward=True)
-    tail, head, time = graph.tail.tolist(), graph.head.tolist(), problem.arcs.transit_time[graph.arc].tolist()
+    tail = graph.tail.tolist()
+    head = graph.head.tolist()
+    time = problem.arcs.transit_time[graph.arc].tolist()
 
     def search(commodity: int) -> list[list[int]] | None:
-        steps, tries = np.flatnonzero(useful[commodity]), _MOST_TRIES // problem.commodity_count
+        steps = np.flatnonzero(useful[commodity])
+        tries = _MOST_TRIES // problem.commodity_count
         if len(steps) > tries:
             return None
         leaving: dict[int, list[int]] = {}
         for step in steps.tolist():
             leaving.setdefault(tail[step], []).append(step)
-        origin, destination = int(commodities.origin[commodity]), commodities.destination[commodity]
+        origin = int(commodities.origin[commodity])
+        destination = commodities.destination[commodity]
         latest = (commodities.max_transit_time[commodity] * TIME_SLACK - time_to_go[commodity].clip(max=1e300)).tolist()
         found: list[list[int]] = []
         stack: list[tuple[tuple[int, ...], list[int], float]] = [((origin,), [], 0.0)]
@@ -48,7 +54,8 @@ def list_paths(problem: Problem, useful: Flags) -> Iterator[list[list[int]] | No
                 found.append(path)
                 continue
             choices = leaving.get(nodes[-1], [])
-            if (tries := tries - len(choices) - len(path)) < 0:
+            tries = tries - len(choices) - len(path)
+            if tries < 0:
                 return None
             for step in choices:
                 if elapsed + time[step] <= latest[head[step]] and head[step] not in nodes:

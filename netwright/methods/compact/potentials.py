@@ -17,7 +17,8 @@ class Potentials:
     """Adds the columns. Entry `e` of `commodity` and `step` is a pair whose big-M is above 0."""
 
     def __init__(self, model: CarrierFlows) -> None:
-        problem, self._model = model.problem, model
+        problem = model.problem
+        self._model = model
         graph = problem.graph
         require_room(3 * model.length.size)
         self.least = np.minimum(model.to_go, LIMIT)
@@ -29,7 +30,8 @@ class Potentials:
 
     def add_drop(self, rows: Ints, commodity: Ints, step: Ints) -> None:
         """Put π[k, tail] − π[k, head] into each row."""
-        builder, graph = self._model.builder, self._model.problem.graph
+        builder = self._model.builder
+        graph = self._model.problem.graph
         builder.add_entries(rows, self.column[commodity, graph.tail[step]], 1.0)
         builder.add_entries(rows, self.column[commodity, graph.head[step]], -1.0)
 

@@ -52,5 +52,6 @@ def _solve(
 ) -> None:
     if context.problem.has_sources and parameters.model_for(context.problem.features) != "arc":
         context = through(context, sources_as_arcs(context.problem))  # the models of paths start each from one node
-    if not context.should_stop() and (formulation := run_watched(partial(build, context), context)):
+    formulation = None if context.should_stop() else run_watched(partial(build, context), context)
+    if formulation:
         solve_formulation(context, formulation, parameters.lp_engine, goes_on)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import Floats, Ints, taken_from
 from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
@@ -16,7 +16,8 @@ class Shares:
     def __init__(self, problem: Problem) -> None:
         assert not problem.has_sources
         commodities = problem.commodities
-        self._problem, self.model = problem, DesignModel(problem)
+        self._problem = problem
+        self.model = DesignModel(problem)
         self.rows = self.model.add_rows(problem.commodity_count, 1.0, 1.0)
         optional = self._optional = np.flatnonzero(np.isfinite(commodities.rejection_cost))
         self._rejected = self.model.add_shares(commodities.demand[optional], commodities.rejection_cost[optional])
@@ -24,20 +25,24 @@ class Shares:
 
     def step_costs(self, commodity: Ints, step: Ints) -> Floats:
         """What a unit pays for a step: on the arc, at the node that it enters, and at its origin if it leaves that."""
-        problem, graph, handling = self._problem, self._problem.graph, self._problem.sites.unit_cost
+        problem = self._problem
+        graph = self._problem.graph
+        handling = self._problem.sites.unit_cost
         at_origin = handling[graph.tail[step]] * (graph.tail[step] == problem.commodities.origin[commodity])
         return problem.unit_cost(graph.arc[step], commodity) + handling[graph.head[step]] + at_origin
 
     def link(self, commodity: Ints, step: Ints, column: Ints, strong: bool) -> None:
         """Each `column` carries its `commodity` over its `step`."""
-        problem, tail = self._problem, self._problem.graph.tail[step]
+        problem = self._problem
+        tail = self._problem.graph.tail[step]
         steps = Use(step, commodity, column, problem.commodities.demand[commodity])
-        setting_out = steps._replace(place=tail).where(tail == problem.commodities.origin[commodity])
+        setting_out = taken_from(steps._replace(place=tail), tail == problem.commodities.origin[commodity])
         self.model.carry(steps, setting_out, problem.products.of_commodity, strong)
 
     def design(self, values: Floats, paths: Paths, share: Floats) -> Design | None:
         """Flow that trickles over a closed arc or a slow path is dropped, and the other paths make up for it."""
-        problem, unserved = self._problem, np.zeros(self._problem.commodity_count)
+        problem = self._problem
+        unserved = np.zeros(self._problem.commodity_count)
         unserved[self._optional] = values[self._rejected]
         sound = paths.within(problem.graph, self.model.passable(values)[0]) & in_time(problem, paths)
         return self.model.stated(values, design_of_shares(problem, paths, share * sound, unserved))

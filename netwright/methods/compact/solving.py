@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwright.core.arrays import Floats
+from netwright.core.arrays import NO_FLOATS, Floats
 from netwright.heuristics.completion import offer_around
 from netwright.methods.compact.formulation import Formulation, in_units
 from netwright.model.options import LpEngine
@@ -27,7 +27,8 @@ ENGINE_ERROR = 3e-7
 # No scaled cost is higher. Only continuous columns reach this, and lowering a cost keeps the bound valid.
 MOST_COST = 1e10
 # Between these, an engine's absolute tolerances suit amounts as they are.
-_LEAST_AMOUNT, _MOST_AMOUNT = 0.1, 1e5
+_LEAST_AMOUNT = 0.1
+_MOST_AMOUNT = 1e5
 
 
 def solve_formulation(
@@ -42,7 +43,7 @@ def solve_formulation(
         context.statistics["restricted_model"] = True
         context = context.child(restricted=context.problem)
     # A node is a box of whole numbers: each of its decisions is some columns, with their lower and upper bounds.
-    tree = Tree(context, Node(np.empty(0, dtype=np.int8)), WeightedBranching(np.empty(0)), plunge=1.0)
+    tree = Tree(context, Node(np.empty(0, dtype=np.int8)), WeightedBranching(NO_FLOATS), plunge=1.0)
     tree.run([WholeModel(context, formulation, engine, goes_on)])
 
 
@@ -53,12 +54,16 @@ def unscaled(bound: float, scale: float) -> float:
 
 class WholeModel:
     def __init__(self, context: Context, formulation: Formulation, engine: LpEngine, goes_on: Pace | None) -> None:
-        self._goes_on, self._told = goes_on, context.incumbent
-        self._context, self.formulation, self._engine = context, formulation, engine
+        self._goes_on = goes_on
+        self._told = context.incumbent
+        self._context = context
+        self.formulation = formulation
+        self._engine = engine
         self._seed = int(context.rng.integers(2**30))
 
     def solve(self, node: Node) -> Outcome:
-        context, formulation = self._context, self.formulation
+        context = self._context
+        formulation = self.formulation
         context.check(formulation)
         mip, scale = self._scaled(node)
         if (mip.lower > mip.upper).any():
@@ -84,7 +89,8 @@ class WholeModel:
         if result.status is not Status.OPTIMAL:
             return outcome
         if self._leaves_gap(outcome):
-            if tighter := formulation.tighten(result.values):
+            tighter = formulation.tighten(result.values)
+            if tighter:
                 self.formulation = replace(formulation, mip=tighter)
                 return Outcome(outcome.bound, children=[replace(node)])
             offer_around(context, result.values[: context.problem.arc_count] > 0.5, self._engine)
@@ -99,7 +105,8 @@ class WholeModel:
 
     def _by_engine(self, mip: Mip, settings: MipSettings) -> MipResult:
         """Node supplies go to it in their own units, unless those are far from 1."""
-        problem, unit = self._context.problem, self.formulation.units
+        problem = self._context.problem
+        unit = self.formulation.units
         if not (problem.has_supplies and _LEAST_AMOUNT <= problem.least_demand <= problem.most_flow <= _MOST_AMOUNT):
             return solve_mip(self._engine, mip, self._context, settings)
         start = None if settings.start is None else settings.start * unit
@@ -109,21 +116,26 @@ class WholeModel:
 
     def _better(self) -> Floats | None:
         """A design that another method has found since the engine last asked."""
-        told, self._told = self._told, self._context.incumbent
+        told = self._told
+        self._told = self._context.incumbent
         return None if self._told is told or self._told is None else self.formulation.encode(self._told)
 
     def _leaves_gap(self, outcome: Outcome) -> bool:
         return outcome.bound < self._context.target * (1 - ENGINE_ERROR)
 
     def _offer(self, values: Floats) -> None:
-        if self._context.offer(self.formulation.decode(values)):
+        is_better = self._context.offer(self.formulation.decode(values))
+        if is_better:
             self._told = self._context.incumbent
 
     def _scaled(self, node: Node) -> tuple[Mip, float]:
-        mip, objective = self.formulation.mip, self._context.objective
-        lower, upper = mip.lower.copy(), mip.upper.copy()
+        mip = self.formulation.mip
+        objective = self._context.objective
+        lower = mip.lower.copy()
+        upper = mip.upper.copy()
         for columns, least, most in node.decisions:
-            lower[columns], upper[columns] = least, most
+            lower[columns] = least
+            upper[columns] = most
         # What by itself costs more than the incumbent is left out, so that it cannot spoil the scale.
         upper[mip.integer & (mip.cost > objective * (1 + 1e-6))] = 0.0
         cost = np.where(upper > 0, mip.cost, 0.0)
@@ -139,7 +151,8 @@ class WholeModel:
         """
         from netwright.methods.compact.fixed_design import judge  # it needs SciPy, and few solves need it
 
-        context, point = self._context, np.round(values)
+        context = self._context
+        point = np.round(values)
         verdict = judge(self.formulation, values, min(context.problem.least_demand, 1.0), context)
         if verdict is None:
             return None
@@ -151,7 +164,10 @@ class WholeModel:
         gain = abs(verdict.slope) * np.where(goes_up, box.upper - point, point - box.lower)
         movers = np.flatnonzero(gain > 0)
         movers = movers[np.argsort(-gain[movers], kind="stable")]
-        up, at, lower, upper = goes_up[movers], point[movers], box.lower[movers], box.upper[movers]
+        up = goes_up[movers]
+        at = point[movers]
+        lower = box.lower[movers]
+        upper = box.upper[movers]
         stays = movers, np.where(up, lower, at), np.where(up, at, upper)
         moves = movers, np.where(up, at + 1, lower), np.where(up, upper, at - 1)
         floors = (verdict.cost or 0.0) * (1 - ENGINE_ERROR) - np.cumsum(gain[movers][::-1])[::-1]

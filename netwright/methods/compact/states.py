@@ -13,7 +13,8 @@ from netwright.methods.compact.formulation import require_room
 from netwright.methods.compact.shares import Shares
 from netwright.numerics.graph.decomposition import decompose_flow
 
-SOURCE, SINK = 0, 1
+SOURCE = 0
+SINK = 1
 
 
 class Moves(NamedTuple):
@@ -34,9 +35,12 @@ class StateFlows:
     def __init__(self, problem: Problem, moves: list[Moves], strong: bool) -> None:
         sizes = [len(each.step) for each in moves]
         require_room(sum(sizes))
-        self._problem, self._moves, self._shares = problem, moves, Shares(problem)
+        self._problem = problem
+        self._moves = moves
+        self._shares = Shares(problem)
         self.model = builder = self._shares.model
-        commodity, step = np.repeat(np.arange(len(moves)), sizes), np.concatenate([each.step for each in moves])
+        commodity = np.repeat(np.arange(len(moves)), sizes)
+        step = np.concatenate([each.step for each in moves])
         column = builder.add_shares(problem.commodities.demand[commodity], self._shares.step_costs(commodity, step))
         self._shares.link(commodity, step, column, strong)
         self.columns = np.split(column, np.cumsum(sizes)[:-1])
@@ -46,12 +50,15 @@ class StateFlows:
             builder.add_entries(balance[each.head[each.head != SINK]], columns[each.head != SINK], -1.0)
 
     def decode(self, values: Floats) -> Design | None:
-        routes, shares, dust = [], [], self._problem.least_share
+        routes = []
+        shares = []
+        dust = self._problem.least_share
         for commodity, (moves, columns) in enumerate(zip(self._moves, self.columns, strict=True)):
             used = np.flatnonzero(values[columns] > dust)
             graph = build_graph(moves.state_count, moves.tail[used], moves.head[used], np.zeros(len(used), np.bool_))
             supply = np.zeros(moves.state_count)
-            supply[SOURCE], supply[SINK] = 1.0, -1.0
+            supply[SOURCE] = 1.0
+            supply[SINK] = -1.0
             start, taken, share = decompose_flow(graph, values[columns[used]], supply, dust)
             walks = np.split(moves.step[used[taken]], start[1:])[:-1]
             routes += [(commodity, self._without_loops(walk.tolist())) for walk in walks]
@@ -60,7 +67,8 @@ class StateFlows:
 
     def _without_loops(self, walk: list[int]) -> list[int]:
         """A walk may meet a node at two times; leaving out what lies between is no slower and no dearer."""
-        graph, path = self._problem.graph, []
+        graph = self._problem.graph
+        path = []
         last_from = {graph.tail[step]: step for step in walk}
         node = graph.tail[walk[0]]
         while node in last_from:

@@ -30,13 +30,18 @@ _RESOLUTION = 2.0**-40
 
 def formulate(problem: Problem, parameters: MipParameters, clock: Limit) -> Formulation | None:
     require_room(problem.commodity_count * len(problem.graph.arc) // 4)
-    useful, limits = useful_steps(problem), problem.commodities.max_transit_time
-    true_time, multiplier = problem.arcs.transit_time, parameters.time_multiplier
-    moves, total, exact = [], 0, True
+    useful = useful_steps(problem)
+    limits = problem.commodities.max_transit_time
+    true_time = problem.arcs.transit_time
+    multiplier = parameters.time_multiplier
+    moves = []
+    total = 0
+    exact = True
     for commodity, (limit, paths) in enumerate(zip(limits.tolist(), list_paths(problem, useful), strict=True)):
         if clock.remaining() <= 0:
             return None
-        steps, found = useful[commodity], None
+        steps = useful[commodity]
+        found = None
         most = max(_MOST_MOVES // problem.commodity_count, (_MOST_MOVES - total) // 8)
         if limit == np.inf or limit == 0:  # `useful` has already dealt with a limit of 0
             found = _expand(problem, commodity, steps, np.zeros_like(true_time), 1.0, np.inf)
@@ -52,14 +57,16 @@ def formulate(problem: Problem, parameters: MipParameters, clock: Limit) -> Form
         if found is None:
             raise MemoryError("the time-indexed model would be too large")
         moves.append(found)
-        require_room(total := total + len(found.step))
+        total += len(found.step)
+        require_room(total)
     flows = StateFlows(problem, moves, parameters.strong is not False)
     return flows.model.formulation(flows.decode, exact=exact)
 
 
 def _rounded(time: Floats, limit: float) -> tuple[Floats, float]:
     """An arc's time may go down where that takes off a smaller share than the limit has lost."""
-    horizon, below = float(np.floor(limit * (1 + 1e-12))), np.floor(time * (1 + 1e-12))
+    horizon = float(np.floor(limit * (1 + 1e-12)))
+    below = np.floor(time * (1 + 1e-12))
     kept = min(horizon / limit, 1.0) if horizon else 1.0
     return np.where(below >= kept * time * (1 - 1e-12), below, below + 1), horizon
 
@@ -89,8 +96,10 @@ def _numbered(tail: Ints, head: Ints, step: Ints) -> Moves:
 
 def _along(problem: Problem, commodity: int, paths: Paths) -> Moves:
     """The moves of these paths alone, which are far fewer than those of all walks where times are fractional."""
-    graph, limit = problem.graph, problem.commodities.max_transit_time[commodity]
-    taken, entered = problem.arcs.transit_time[graph.arc[paths.steps]], np.zeros(len(paths.steps))
+    graph = problem.graph
+    limit = problem.commodities.max_transit_time[commodity]
+    taken = problem.arcs.transit_time[graph.arc[paths.steps]]
+    entered = np.zeros(len(paths.steps))
     for depth in range(1, np.diff(paths.start).max(initial=0)):
         later = (paths.start[:-1] + depth)[np.diff(paths.start) > depth]
         entered[later] = entered[later - 1] + taken[later - 1]
@@ -101,13 +110,19 @@ def _along(problem: Problem, commodity: int, paths: Paths) -> Moves:
 
 def _expand(problem: Problem, commodity: int, useful: Flags, time: Floats, limit: float, most: float) -> Moves | None:
     """The moves of every walk that arrives within `limit`, breadth first; None if there are more than `most`."""
-    graph, commodities, labels = problem.graph, problem.commodities, new_labels(problem.graph)
-    steps, usable_time = np.flatnonzero(useful), np.full(problem.arc_count, np.inf)
+    graph = problem.graph
+    commodities = problem.commodities
+    labels = new_labels(problem.graph)
+    steps = np.flatnonzero(useful)
+    usable_time = np.full(problem.arc_count, np.inf)
     usable_time[graph.arc[steps]] = time[graph.arc[steps]]
     dijkstra(graph, usable_time, int(commodities.destination[commodity]), NO_NODE, True, labels)
     first, members = grouped(graph.tail[steps], problem.node_count)
-    node, now, key = commodities.origin[commodity : commodity + 1], np.zeros(1), np.array([SOURCE - 2])
-    seen, parts = key, []
+    node = commodities.origin[commodity : commodity + 1]
+    now = np.zeros(1)
+    key = np.array([SOURCE - 2])
+    seen = key
+    parts = []
     for _ in range(problem.node_count - 1):  # no simple path is longer
         degree = first[node + 1] - first[node]
         if degree.sum() > 8 * most:
@@ -116,14 +131,19 @@ def _expand(problem: Problem, commodity: int, useful: Flags, time: Floats, limit
         step = steps[members[runs(first[node], degree)]]
         arrival = now[state] + time[graph.arc[step]]
         timely = arrival + labels.distance[graph.head[step]] <= limit * TIME_SLACK
-        state, step, arrival = state[timely], step[timely], arrival[timely]
+        state = state[timely]
+        step = step[timely]
+        arrival = arrival[timely]
         reached = _keys(problem, commodity, graph.head[step], arrival, limit)
         parts.append((key[state], reached, step))
-        if (most := most - len(step)) < 0:
+        most = most - len(step)
+        if most < 0:
             return None
         key, place = np.unique(reached, return_index=True)
         fresh = ~np.isin(key, seen)
-        key, node, now = key[fresh], graph.head[step[place[fresh]]], arrival[place[fresh]]
+        key = key[fresh]
+        node = graph.head[step[place[fresh]]]
+        now = arrival[place[fresh]]
         seen = np.concatenate([seen, key])
         if not len(key):
             break

@@ -20,7 +20,8 @@ _LOOK_EVERY = 0.05
 
 def likely_columns(problem: Problem) -> int:
     """About how many flows the model has: each commodity, or pool of them, on the inner steps and into its ends."""
-    graph, commodities = problem.graph, problem.commodities
+    graph = problem.graph
+    commodities = problem.commodities
     is_inner = np.diff(graph.out_start)[graph.head] > 0
     ends = np.append(commodities.destination, np.flatnonzero(problem.supply < 0))
     last_steps = int(np.bincount(graph.head[~is_inner], minlength=problem.node_count)[ends].sum())
@@ -35,7 +36,8 @@ class MipTurns:
         self._solve = solve
         self._context = context.child()
         self._thread = threading.Thread(target=self._run, name="netwright-search", daemon=True)
-        self._changed, self._is_in_turn = threading.Condition(), threading.Lock()
+        self._changed = threading.Condition()
+        self._is_in_turn = threading.Lock()
         self._allowed = self._work = 0.0
         self._error: BaseException | None = None
         self.is_finished = False
@@ -53,7 +55,8 @@ class MipTurns:
             return _TURN
         try:
             with self._changed:
-                began, self._allowed = self._work, self._work + _TURN
+                began = self._work
+                self._allowed = self._work + _TURN
                 if self._thread.ident is None:
                     self._thread.start()
                 self._changed.notify_all()

@@ -27,7 +27,8 @@ class Settings:
     most_multipliers = 20_000_000  # with more, the relaxation would take gigabytes
     most_dived_pairs = 2_000_000  # its own annealing repeats ours, but past this size spares it a long dive
     # A lone thread first anneals for this part of the work of the root, in case time ends there, and of a later climb.
-    before_root, before_climb = 0.15, 2.0
+    before_root = 0.15
+    before_climb = 2.0
     climb_shares = 0.12, 0.35  # of the time limit, for the longest climb: with one thread, and with more
 
 
@@ -35,24 +36,29 @@ class PathBound:
     """The whole problem as a neighbourhood: given time, it ends in a proof."""
 
     def __init__(self, context: Context, hints: Hints, parameters: EngineParameters) -> None:
-        self._context, self._hints = context, hints
+        self._context = context
+        self._hints = hints
         self.metered = Metered(context, context.problem, parameters, context.gap)
         self.metered.on_tick = self._report
         self.metered.debug = context.debug
         self.is_finished = False
 
     def advance(self, work: float) -> float:
-        metered, hints, before = self.metered, self._hints, self.metered.work
+        metered = self.metered
+        hints = self._hints
+        before = self.metered.work
         metered.offer(self._context.incumbent)
         self.is_finished = metered.advance(work)
         self._report()
-        engine, demand = metered.engine, metered.problem.commodities.demand
+        engine = metered.engine
+        demand = metered.problem.commodities.demand
         paths = engine.formulation.paths.paths
         hints.priced = paths.take(np.arange(len(paths.commodity))[-Settings.priced_paths * len(demand) :])
         if engine.root_flow is not None:
-            (paths, amount), gate = engine.root_flow, engine.sizes.gate
+            paths, amount = engine.root_flow
+            indicator = engine.sizes.indicator
             hints.support = paths, amount / demand[paths.commodity]
-            hints.reduced_cost = np.append(engine.root_reduced_cost, 0.0)[gate]
+            hints.reduced_cost = np.append(engine.root_reduced_cost, 0.0)[indicator]
             if hints.level is None:
                 hints.level = engine.root_level()
         self._context.statistics["path_bound"] = metered.lower_bound
@@ -72,7 +78,9 @@ class LagrangianBound:
 
     def __init__(self, context: Context, hints: Hints, parameters: EngineParameters) -> None:
         problem = context.problem
-        self._context, self._hints, self._engine = context, hints, parameters.chosen_engine()
+        self._context = context
+        self._hints = hints
+        self._engine = parameters.chosen_engine()
         self._split = context.relaxed(with_split_routing(without_transit_limits(problem)))
         self._search: LagrangianSearch | None = None
         self._tightening: Tightening | None = None
@@ -105,9 +113,12 @@ class LagrangianBound:
         return self._search is None or is_within(split, WIDE_GAP)
 
     def advance(self) -> float:
-        context, split, hints = self._context, self._split, self._hints
+        context = self._context
+        split = self._split
+        hints = self._hints
         if self._tightening and self._climb_work:
-            work, hints.level = self._tightening.climb(), self._tightening.level
+            work = self._tightening.climb()
+            hints.level = self._tightening.level
             return work
         split.offer(context.incumbent)
         if self._search is None:
@@ -115,7 +126,8 @@ class LagrangianBound:
             parameters = LagrangianParameters(**self._engine, annealing=anneals, rewiring=False)
             self._search = LagrangianSearch(split, parameters)
             self._search.bound_root()
-            hints.level, hints.reduced_cost = self._search.level, self._search.reduced_cost
+            hints.level = self._search.level
+            hints.reduced_cost = self._search.reduced_cost
             self._tightening = self._search.tightening(context.child(), Settings.climb_shares[context.threads > 1])
         else:
             self._is_exhausted = not self._search.work(0, 1)

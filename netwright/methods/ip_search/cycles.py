@@ -25,17 +25,23 @@ class HintedAnnealing(Cycles[Annealer]):
 
     def __init__(self, context: Context, hints: Hints, engine: LpEngine, fit_to_clock: bool) -> None:
         super().__init__(context, Settings.first_a_commodity * context.problem.commodity_count, Settings.growth)
-        self._hints, self._engine, self._fit_to_clock = hints, engine, fit_to_clock
+        self._hints = hints
+        self._engine = engine
+        self._fit_to_clock = fit_to_clock
         self._seconds_a_unit = 0.0  # of work, in the last run
         self._started_from: Design | None = None
         self._is_guided = False
 
     def begin(self) -> Run[Annealer]:
-        context, hints, start, split = self.context, self._hints, self.context.incumbent, self._hints.split_design
+        context = self.context
+        hints = self._hints
+        start = self.context.incumbent
+        split = self._hints.split_design
         if split is not None and split is not self._started_from and split.cost(context.problem) < context.objective:
             start = self._started_from = split
         guide = None if hints.level is None else hints.popularity.blended_with(hints.level)
-        self._is_guided, temperatures = guide is not None, draw_temperatures(context)
+        self._is_guided = guide is not None
+        temperatures = draw_temperatures(context)
         run = Run(Annealer(context, start=start, guide=guide), self.length, *temperatures)
         # It is the last if there is no time for both it and the next.
         if self._fit_to_clock and context.remaining() < (1 + Settings.growth) * self._seconds_a_unit * self.length:
@@ -47,11 +53,14 @@ class HintedAnnealing(Cycles[Annealer]):
         return self._hints.level is not None and not self._is_guided and self.context.incumbent is not None
 
     def end(self, run: Run[Annealer]) -> float:
-        context, problem = self.context, self.context.problem
+        context = self.context
+        problem = self.context.problem
         self._seconds_a_unit = (context.elapsed() - run.began) / max(run.done, self._first)
-        if (design := run.search.best()) is not None:
+        design = run.search.best()
+        if design is not None:
             self._hints.remember(design)
-            self._hints.popularity.vote(is_open := design.open_arcs(problem))
+            is_open = design.open_arcs(problem)
+            self._hints.popularity.vote(is_open)
             if problem.routing == "split" and problem.commodity_count <= Settings.most_routed:
                 context.offer(route(problem, is_open, self._engine, context, seeds=design.paths).design)
         return 0.0

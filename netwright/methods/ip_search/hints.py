@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import NO_FLOATS, NO_INTS, Floats, Ints
 from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
@@ -19,11 +19,13 @@ class Hints:
     """Each attribute is replaced whole, so a thread may read it without a lock."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._pool, self._lock = problem, PathPool(problem), threading.Lock()
+        self._problem = problem
+        self._pool = PathPool(problem)
+        self._lock = threading.Lock()
         # The paths that neighbourhoods have returned, and how often each.
-        self.seen: tuple[Paths, Ints] = (Paths.of([]), np.empty(0, np.int64))
+        self.seen: tuple[Paths, Ints] = (Paths.of([]), NO_INTS)
         # The path LP's solution and its share of each path, and the latest paths from pricing.
-        self.support: tuple[Paths, Floats] = (Paths.of([]), np.empty(0))
+        self.support: tuple[Paths, Floats] = (Paths.of([]), NO_FLOATS)
         self.priced = Paths.of([])
         # A relaxation's fractional design and the reduced cost of each arc.
         self.level: Floats | None = None
@@ -36,7 +38,8 @@ class Hints:
         with self._lock:
             times = self.seen[1]
             if len(self._pool) > _MOST_PATHS:
-                self._pool, times = PathPool(self._problem), times[:0]
+                self._pool = PathPool(self._problem)
+                times = times[:0]
             positions = self._pool.add(design.paths)
             counts = np.bincount(positions, minlength=len(self._pool))
             counts[: len(times)] += times

@@ -18,7 +18,8 @@ class Metered(Context):
 
     def __init__(self, outer: Context, problem: Problem, parameters: EngineParameters, gap: float) -> None:
         super().__init__(problem, gap=gap, seed=int(outer.rng.integers(2**62)))
-        self._outer, self._parameters = outer, parameters
+        self._outer = outer
+        self._parameters = parameters
         self.work = _SETUP_WORK * min(problem.commodity_count * len(problem.graph.arc), STEPS_A_BATCH)
 
     @cached_property

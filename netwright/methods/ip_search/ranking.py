@@ -17,7 +17,8 @@ class Ranking:
 
     def draw(self, rng: np.random.Generator) -> str:
         count = len(self._names)
-        order, weights = np.lexsort((rng.random(count), -self._scores)), np.arange(count, 0, -1)
+        order = np.lexsort((rng.random(count), -self._scores))
+        weights = np.arange(count, 0, -1)
         return self._names[rng.choice(order, p=weights / weights.sum())]
 
     def record(self, name: str, gain: float, seconds: float) -> None:

@@ -12,6 +12,7 @@ nine neighbourhoods we add ruin and recreate, and to its bound the Lagrangian on
 import math
 import threading
 from functools import partial
+from typing import NamedTuple
 
 from netwright.engine.parameters import EngineParameters
 from netwright.heuristics.completion import offer_start
@@ -32,6 +33,14 @@ from netwright.search.work import MILLISECOND, SECOND
 _ANNEALING = "ruin_recreate"
 
 
+class _BoundsShare(NamedTuple):
+    """Of all work."""
+
+    fresh: float
+    stale_from: float  # the incumbent is stale after this many times the work that found it
+    stale: float
+
+
 class Settings:
     """How the work is shared out."""
 
@@ -39,11 +48,10 @@ class Settings:
     least_instalment = 20 * MILLISECOND
     mip_part = 0.25  # of an instalment, for one MIP
     mip_share = 0.1  # of the work that goes to designs
-    # By the width of the gap: the bounds' share of all work; how many times the work that found the incumbent makes it
-    # stale; and their share from then on.
-    narrow = 0.45, 2, 0.75
-    middling = 0.3, 4, 0.6
-    wide = 0.04, 30, 0.3
+    # By the width of the gap.
+    narrow = _BoundsShare(fresh=0.45, stale_from=2, stale=0.75)
+    middling = _BoundsShare(fresh=0.3, stale_from=4, stale=0.6)
+    wide = _BoundsShare(fresh=0.04, stale_from=30, stale=0.3)
     narrow_gap = 0.015  # a gap this narrow may well be closed
     keeping_up = 0.95  # a wide gap counts as middling while the path tree has this share of the bound
     improvement = 1e-5  # a smaller one does not make the incumbent fresh again
@@ -64,10 +72,12 @@ class _Search:
     """With several threads the first only anneals, and work is measured by the clock."""
 
     def __init__(self, context: Context, parameters: IpSearchParameters) -> None:
-        self._context, self._engine = context, parameters.lp_engine
+        self._context = context
+        self._engine = parameters.lp_engine
         self._exact = EngineParameters(**parameters.chosen_engine())
         self._pairs = context.problem.arc_count * context.problem.commodity_count
-        self._hints, self._ranking = Hints(context.problem), Ranking(parameters.neighbourhoods)
+        self._hints = Hints(context.problem)
+        self._ranking = Ranking(parameters.neighbourhoods)
         self._subsets = Subsets(self._hints, self._exact)
         self._anneals = _ANNEALING in parameters.neighbourhoods
         self._paths = PathBound(context.child(), self._hints, self._exact)
@@ -76,10 +86,12 @@ class _Search:
         self._has_started = False
         self._bounding = threading.Lock()
         # Between bounds and designs, and among the bounds. Each thread has a third, among the designs.
-        self._overall, self._among_bounds = Scheduler(retroactive=True), Scheduler(retroactive=True)
+        self._overall = Scheduler(retroactive=True)
+        self._among_bounds = Scheduler(retroactive=True)
         # In seconds, as the statistics give it.
         self._spent: dict[str, float] = dict.fromkeys([_ANNEALING, "subsets", "start", "paths", "lagrangian"], 0.0)
-        self._objective, self._improved_at = math.inf, 0.0
+        self._objective = math.inf
+        self._improved_at = 0.0
         context.statistics |= {"neighbourhoods": self._ranking.statistics, "effort": self._spent}
 
     def start(self) -> None:
@@ -90,7 +102,8 @@ class _Search:
             Annealer(context).cool(0, WARM, COLD)
 
     def work(self, context: Context, thread: int) -> None:
-        is_parallel, among_designs = self._context.threads > 1, Scheduler()
+        is_parallel = self._context.threads > 1
+        among_designs = Scheduler()
         cycles = HintedAnnealing(context, self._hints, self._engine, is_parallel)
         only_anneals = is_parallel and thread == 0 and self._anneals
         while not (context.should_stop() or self._paths.is_finished):
@@ -105,7 +118,8 @@ class _Search:
                 account, work = self._improve(context, cycles, is_due)
             work = SECOND * (context.elapsed() - began) if is_parallel else work
             self._spent[account] += work / SECOND
-            if is_design := account in (_ANNEALING, "subsets"):
+            is_design = account in (_ANNEALING, "subsets")
+            if is_design:
                 among_designs.charge(account, work, {"subsets": Settings.mip_share, _ANNEALING: 1 - Settings.mip_share})
             else:
                 self._among_bounds.charge(account, work, self._bound_weights())
@@ -114,15 +128,20 @@ class _Search:
 
     def _improve(self, context: Context, cycles: HintedAnnealing, annealing_is_due: bool) -> tuple[str, float]:
         """Search one neighbourhood, and return its account and its work. Annealing runs when drawn, and when due."""
-        design, name, instalment = context.incumbent, self._ranking.draw(context.rng), self._instalment()
-        began, gained, work = context.elapsed(), context.own_gain, 0.0
+        design = context.incumbent
+        name = self._ranking.draw(context.rng)
+        instalment = self._instalment()
+        began = context.elapsed()
+        gained = context.own_gain
+        work = 0.0
         if self._anneals and (annealing_is_due or design is None or name == _ANNEALING):
             name = account = _ANNEALING
             while work < instalment and not context.should_stop():
                 work += cycles.advance(instalment - work)
         elif design is None or self._subsets.is_whole(context, name):
             with self._bounding:
-                account, work = "paths", self._paths.advance(instalment)
+                account = "paths"
+                work = self._paths.advance(instalment)
         else:
             account = "subsets"
             found, work = self._subsets.search(context, name, design, Settings.mip_part * instalment)
@@ -137,8 +156,9 @@ class _Search:
         return max(Settings.least_instalment, Settings.instalment * self._total())
 
     def _is_time_to_bound(self) -> bool:
-        context, lagrangian, total = self._context, self._lagrangian, self._total()
-        if self._anneals and context.incumbent is None and total < Settings.slopes_work * self._pairs:
+        lagrangian = self._lagrangian
+        total = self._total()
+        if self._anneals and self._context.incumbent is None and total < Settings.slopes_work * self._pairs:
             return False  # the annealer is likely to have a design before the two phases would
         if self._is_lagrangian_due():
             return True
@@ -152,20 +172,25 @@ class _Search:
         return due_at < math.inf and (self._context.threads > 1 or not self._anneals or self._total() >= due_at)
 
     def _bounds_share(self) -> float:
-        context, total, own_bound = self._context, self._total(), self._paths.metered.lower_bound
+        context = self._context
+        total = self._total()
+        own_bound = self._paths.metered.lower_bound
         if context.objective < self._objective * (1 - Settings.improvement):
-            self._objective, self._improved_at = context.objective, total
-        share, stale_from, stale_share = Settings.wide
+            self._objective = context.objective
+            self._improved_at = total
+        share = Settings.wide
         if context.incumbent is None or is_within(context, Settings.narrow_gap):
-            share, stale_from, stale_share = Settings.narrow
+            share = Settings.narrow
         elif is_within(context, WIDE_GAP) or own_bound >= Settings.keeping_up * context.lower_bound:
-            share, stale_from, stale_share = Settings.middling
-        return stale_share if total > stale_from * max(self._improved_at, Settings.least_instalment) else share
+            share = Settings.middling
+        is_stale = total > share.stale_from * max(self._improved_at, Settings.least_instalment)
+        return share.stale if is_stale else share.fresh
 
     def _bound(self, context: Context) -> tuple[str, float]:
         """One instalment of what only one thread can do at a time: its account, and its work."""
         if not self._has_started and (context.incumbent is None or not self._anneals):
-            self._has_started, design = True, route_by_slopes(context)
+            self._has_started = True
+            design = route_by_slopes(context)
             self._repair = None if design is None else Repair(context, design, self._exact)
             return "start", MILLISECOND + Settings.slopes_work * self._pairs
         is_due = context.incumbent is not None and self._is_lagrangian_due()
@@ -180,6 +205,7 @@ class _Search:
         """The work of each that has something to do, for each unit of the path tree's."""
         weights = {"start": 1.0} if self._repair and self._context.incumbent is None else {}
         if self._lagrangian and self._lagrangian.can_help:
-            own, best = self._paths.metered.lower_bound, self._context.lower_bound
+            own = self._paths.metered.lower_bound
+            best = self._context.lower_bound
             weights["lagrangian"] = Settings.lagrangian_weights[(own < best) + (own < Settings.level_with * best)]
         return weights | {"paths": 1.0}

@@ -8,13 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import WHOLE, Flags, Floats, Ints, flags_at
 from netwright.core.design import Design
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.methods.ip_search.hints import Hints
-
-_WHOLE = 1e-6
 
 
 class Settings:
@@ -41,7 +39,7 @@ class Situation:
     def hops(self) -> tuple[Ints, Ints]:
         """The commodity and the arc of each step of the design."""
         paths = self.design.paths
-        return paths.commodity[paths.owner()], self.problem.graph.arc[paths.steps]
+        return paths.step_commodity(), self.problem.graph.arc[paths.steps]
 
 
 def frequent_paths(now: Situation, size: int) -> Flags:
@@ -71,7 +69,8 @@ def dear_arcs(now: Situation, size: int) -> Flags:
 
 def slack_node(now: Situation, size: int) -> Flags:
     """Commodity scheme 2: those through a node with many underused arcs, and then through its neighbours."""
-    problem, load = now.problem, now.design.load(now.problem)
+    problem = now.problem
+    load = now.design.load(now.problem)
     full = np.minimum(problem.arcs.capacity, load.max(initial=0))
     underused = np.flatnonzero((load > 0) & (load < Settings.underused * full))
     ends = np.concatenate([problem.graph.tail[underused], problem.graph.head[underused]])
@@ -97,7 +96,7 @@ def few_paths(now: Situation, size: int) -> Flags:
 def split_in_lp(now: Situation, size: int) -> Flags:
     """Commodity scheme 6: those that the path LP spreads over many paths."""
     paths, share = now.hints.support
-    fractional = paths.commodity[(share > _WHOLE) & (share < 1 - _WHOLE)]
+    fractional = paths.commodity[(share > WHOLE) & (share < 1 - WHOLE)]
     return _best_scored(now, size, np.bincount(fractional, minlength=now.problem.commodity_count))
 
 
@@ -116,7 +115,7 @@ def _arcs_of(now: Situation, size: int, *sources: tuple[Paths, Floats | Ints]) -
     for paths, scores in sources:
         novel = np.flatnonzero(~paths.within(problem.graph, is_open))
         for path in novel[now.ranked_draw(scores[novel])][: Settings.paths_an_arc * size].tolist():
-            chosen[problem.graph.arc[paths.steps[paths.start[path] : paths.start[path + 1]]]] = True
+            chosen[problem.graph.arc[paths.steps_of(path)]] = True
             chosen &= ~is_open
             if chosen.sum() >= size:
                 return chosen
@@ -126,15 +125,19 @@ def _arcs_of(now: Situation, size: int, *sources: tuple[Paths, Floats | Ints]) -
 
 
 def _around(now: Situation, size: int, root: int) -> Flags:
-    graph, (commodity, arc) = now.problem.graph, now.hops()
+    graph = now.problem.graph
+    commodity, arc = now.hops()
     used = np.unique(arc)
-    tail, head = graph.tail[used], graph.head[used]
-    depth, reach = np.full(now.problem.node_count, np.inf), 0
+    tail = graph.tail[used]
+    head = graph.head[used]
+    depth = np.full(now.problem.node_count, np.inf)
     depth[root] = 0
-    while (border := (depth[tail] <= reach) != (depth[head] <= reach)).any() and reach < size:
-        reach += 1
+    for reach in range(size):
+        border = (depth[tail] <= reach) != (depth[head] <= reach)
+        if not border.any():
+            break
         for end in (tail[border], head[border]):
-            depth[end] = np.minimum(depth[end], reach)
+            depth[end] = np.minimum(depth[end], reach + 1)
     # Whole arcs at a time, since an arc closes only when all its users leave.
     rank = np.zeros(now.problem.arc_count)
     rank[used] = np.minimum(depth[tail], depth[head]) + now.rng.random(len(used))
@@ -148,14 +151,8 @@ def _first_commodities(now: Situation, size: int, commodity: Ints, rank: Floats)
     if len(rank):
         rejected = np.bincount(commodity, minlength=len(least)) == 0
         least[rejected] = now.rng.choice(rank, rejected.sum())
-    return _flags(np.lexsort((now.rng.random(len(least)), least)), size)
+    return flags_at(len(least), np.lexsort((now.rng.random(len(least)), least))[:size])
 
 
 def _best_scored(now: Situation, size: int, scores: Ints) -> Flags:
-    return _flags(now.ranked_draw(scores), size)
-
-
-def _flags(order: Ints, size: int) -> Flags:
-    chosen = np.zeros(len(order), np.bool_)
-    chosen[order[:size]] = True
-    return chosen
+    return flags_at(len(scores), now.ranked_draw(scores)[:size])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netwright.core.arrays import Flags
+from netwright.core.arrays import Flags, flags_at
 from netwright.core.design import Design
 from netwright.engine.parameters import EngineParameters
 from netwright.methods.ip_search.hints import Hints
@@ -31,7 +31,8 @@ class Subsets:
     """Threads may share it."""
 
     def __init__(self, hints: Hints, parameters: EngineParameters) -> None:
-        self._hints, self._parameters = hints, parameters
+        self._hints = hints
+        self._parameters = parameters
         self.size = dict.fromkeys([*ARC_SCHEMES, *COMMODITY_SCHEMES], Settings.first_size)
 
     def is_whole(self, context: Context, name: str) -> bool:
@@ -41,10 +42,12 @@ class Subsets:
 
     def search(self, context: Context, name: str, design: Design, work: float) -> tuple[Design | None, float]:
         """The best design that about this much work finds in a neighbourhood of `design`, and the work spent."""
-        problem, size = context.problem, math.ceil(self.size[name])
+        problem = context.problem
+        size = math.ceil(self.size[name])
         now = Situation(problem, design, self._hints, context.rng)
         if name in ARC_SCHEMES:
-            new, is_open = ARC_SCHEMES[name](now, size), design.open_arcs(problem)
+            new = ARC_SCHEMES[name](now, size)
+            is_open = design.open_arcs(problem)
             everyone = np.ones(problem.commodity_count, np.bool_)
             settled = _far_from(now, new, is_open, Settings.freed * size)
             subproblem = Subproblem(problem, design, everyone, new | is_open, settled)
@@ -67,8 +70,9 @@ class Subsets:
 def _far_from(now: Situation, new: Flags, is_open: Flags, freed: int) -> Flags:
     """The open arcs that stay open: all but `freed` of them, chosen first among those that touch the new arcs."""
     problem = now.problem
-    tail, head = problem.graph.tail[: problem.arc_count], problem.graph.head[: problem.arc_count]
-    leaving, entering = (np.bincount(ends[new], minlength=problem.node_count) > 0 for ends in (tail, head))
+    tail = problem.tail
+    head = problem.head
+    leaving, entering = (flags_at(problem.node_count, ends[new]) for ends in (tail, head))
     candidates = np.flatnonzero(is_open)
     noise = Settings.noise * now.rng.random(len(candidates))
     rivalry = 1.0 * leaving[tail[candidates]] + entering[head[candidates]] + noise

@@ -14,5 +14,6 @@ def exercise() -> None:
     run_briefly("ip_search", context.problem)
     split = LagrangianSearch(Context(sample(Kind.SPLIT)), LagrangianParameters())
     split.bound_root()
-    if tightening := split.tightening(Context(sample(Kind.SINGLE_PATH)), share=1.0):
+    tightening = split.tightening(Context(sample(Kind.SINGLE_PATH)), share=1.0)
+    if tightening:
         tightening.climb()

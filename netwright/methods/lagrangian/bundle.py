@@ -31,7 +31,8 @@ class BundleDual(Dual):
         for _ in range(max(1, count // Settings.size)):
             value = self._evaluate(node, cuts)
             if value > volume.state[BEST_VALUE]:
-                volume.state[BEST_VALUE], volume.best[:] = value, volume.trial.point
+                volume.state[BEST_VALUE] = value
+                volume.best[:] = volume.trial.point
             if np.isfinite(value):
                 self._take_in(value, goal)
                 self._step()
@@ -41,23 +42,33 @@ class BundleDual(Dual):
         return False
 
     def _take_in(self, value: float, goal: Goal) -> None:
-        volume, (point, slope, design) = self.volume, self.volume.trial
+        volume = self.volume
+        point, slope, design = self.volume.trial
         if volume.state[ITERATION] == 0:
-            self._slopes, self._designs = slope[None].copy(), design[None].copy()
-            self._errors, self._weights, self._center_value, self._expected = np.zeros(1), np.ones(1), value, 0.0
+            self._slopes = slope[None].copy()
+            self._designs = design[None].copy()
+            self._errors = np.zeros(1)
+            self._weights = np.ones(1)
+            self._center_value = value
+            self._expected = 0.0
             self._stride = goal.preset.step_factor * goal.branching_gain / max(float(slope @ slope), 1.0)
             return
-        move, gain = point - volume.center, value - self._center_value
+        move = point - volume.center
+        gain = value - self._center_value
         error = gain - float(slope @ move)
         if gain > Settings.serious_share * self._expected:
             self._errors = np.maximum(self._errors + self._slopes @ move - gain, 0.0)
             self._stride *= Settings.growth if gain > Settings.good_share * self._expected else 1.0
-            volume.center[:], self._center_value, error = point, value, 0.0
+            volume.center[:] = point
+            self._center_value = value
+            error = 0.0
         elif error > Settings.large_error * self._expected:
             self._stride *= Settings.shrinkage
         self._make_room()
-        self._slopes, self._designs = np.vstack([self._slopes, slope]), np.vstack([self._designs, design])
-        self._errors, self._weights = np.append(self._errors, max(error, 0.0)), np.append(self._weights, 0.0)
+        self._slopes = np.vstack([self._slopes, slope])
+        self._designs = np.vstack([self._designs, design])
+        self._errors = np.append(self._errors, max(error, 0.0))
+        self._weights = np.append(self._weights, 0.0)
 
     def _make_room(self) -> None:
         """Merge the two lightest planes into their weighted mean, which keeps the last solution."""
@@ -69,11 +80,15 @@ class BundleDual(Dual):
             part[kept] += (part[lightest] - part[kept]) * (self._weights[lightest] / total if total else 0.0)
         self._weights[kept] = total
         others = np.arange(Settings.size) != lightest
-        self._slopes, self._designs = self._slopes[others], self._designs[others]
-        self._errors, self._weights = self._errors[others], self._weights[others]
+        self._slopes = self._slopes[others]
+        self._designs = self._designs[others]
+        self._errors = self._errors[others]
+        self._weights = self._weights[others]
 
     def _step(self) -> None:
-        volume, (point, slope, _), bounded = self.volume, self.volume.trial, slice(self.volume.signed, None)
+        volume = self.volume
+        point, slope, _ = self.volume.trial
+        bounded = slice(self.volume.signed, None)
         slopes = self._slopes.copy()
         pushed = self._weights.astype(np.float32) @ slopes[:, bounded] + 0.1 * slopes[-1, bounded]
         slopes[:, bounded] *= (volume.center[bounded] > 0) | (pushed > 0)

@@ -14,15 +14,20 @@ def open_bridges(graph: Graph, commodities: Commodities, chosen: Ints, fixings: 
 
     Returns False if such a commodity has no path.
     """
-    forward, backward, around, cost = new_labels(graph), new_labels(graph), new_labels(graph), np.empty(len(fixings))
+    forward = new_labels(graph)
+    backward = new_labels(graph)
+    around = new_labels(graph)
+    cost = np.empty(len(fixings))
     for arc in range(len(fixings)):
         cost[arc] = np.inf if fixings[arc] == CLOSED else 1.0 * (fixings[arc] == FREE)
     for commodity in chosen:
-        origin, destination = commodities.origin[commodity], commodities.destination[commodity]
+        origin = commodities.origin[commodity]
+        destination = commodities.destination[commodity]
         dijkstra(graph, cost, origin, NO_NODE, False, forward)
         dijkstra(graph, cost, destination, NO_NODE, True, backward)
         for step in range(len(graph.arc)):
-            tail, head = graph.tail[step], graph.head[step]
+            tail = graph.tail[step]
+            head = graph.head[step]
             if head != origin and tail != destination and forward.distance[tail] + backward.distance[head] < np.inf:
                 useful[graph.arc[step]] = True
         if commodities.rejection_cost[commodity] < np.inf:
@@ -31,11 +36,13 @@ def open_bridges(graph: Graph, commodities: Commodities, chosen: Ints, fixings: 
             return False
         node = destination
         while node != origin:
-            arc, node = graph.arc[forward.via[node]], graph.tail[forward.via[node]]
+            arc = graph.arc[forward.via[node]]
+            node = graph.tail[forward.via[node]]
             if fixings[arc] == FREE:
                 cost[arc] = np.inf
                 dijkstra(graph, cost, origin, destination, False, around)
                 cost[arc] = 1.0
                 if around.distance[destination] == np.inf:
-                    fixings[arc], cost[arc] = OPEN, 0.0
+                    fixings[arc] = OPEN
+                    cost[arc] = 0.0
     return True

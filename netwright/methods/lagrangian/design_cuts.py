@@ -42,7 +42,8 @@ def choose_cuts(score: Floats, active: Ints, count: int, multipliers: Singles, v
     kept = 0
     for slot in range(count):
         if multipliers[slot] > 0:
-            active[kept], multipliers[kept] = active[slot], multipliers[slot]
+            active[kept] = active[slot]
+            multipliers[kept] = multipliers[slot]
             score[active[slot]] = 0.0
             kept += 1
     for slot in range(kept, len(multipliers)):
@@ -54,7 +55,8 @@ def choose_cuts(score: Floats, active: Ints, count: int, multipliers: Singles, v
                 worst = row
         if worst < 0:
             break
-        active[kept], score[worst] = worst, 0.0
+        active[kept] = worst
+        score[worst] = 0.0
         kept += 1
     return kept
 
@@ -71,7 +73,8 @@ def adjust_multipliers(cuts: PricedCuts, multipliers: Singles, fixings: Fixings,
         sign = 1.0 if missing > 0 else -1.0
         room = np.inf if missing > 0 else float(multipliers[slot])
         for entry in range(rows.start[row], rows.start[row + 1]):
-            arc, push = rows.column[entry], sign * rows.value[entry]
+            arc = rows.column[entry]
+            push = sign * rows.value[entry]
             if fixings[arc] == FREE and push != 0 and (push > 0) == (reduced_cost[arc] >= 0):
                 room = min(room, reduced_cost[arc] / push)
         if abs(missing) > SLACK and room < np.inf:

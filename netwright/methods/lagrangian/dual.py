@@ -71,7 +71,9 @@ class WarmStart(NamedTuple):
 class Dual:
     def __init__(self, context: Context, oracle: Oracle, pool: CutPool, adjusts_cuts: bool = False) -> None:
         self._adjusts_cuts = adjusts_cuts
-        self.context, self.oracle, self.pool = context, oracle, pool
+        self.context = context
+        self.oracle = oracle
+        self.pool = pool
         self.work = 0.0
         # Hears certified bounds during a long climb.
         self.on_bound: Callable[[float], None] | None = None
@@ -84,7 +86,8 @@ class Dual:
         point, slope, center, best, direction = np.zeros((5, oracle.size + len(self._slots)), dtype=np.float32)
         trial = Trial(point, slope, np.zeros(arcs))
         self.volume = Volume(trial, center, best, direction, np.zeros(arcs), np.zeros(STATE_SIZE), oracle.signed)
-        self.average, self.reduced_cost = self.volume.average, np.zeros(arcs)
+        self.average = self.volume.average
+        self.reduced_cost = np.zeros(arcs)
         self._charged_cost = np.zeros(arcs)
         self._rows = pool.rows
 
@@ -98,12 +101,15 @@ class Dual:
         return WarmStart(kept.copy(), self.average.astype(np.float32), self.active.copy(), local_rows, flow_bounds)
 
     def load(self, start: WarmStart) -> None:
-        volume, count = self.volume, len(start.active)
-        volume.best[: len(start.multipliers)], volume.best[len(start.multipliers) :] = start.multipliers, 0
+        volume = self.volume
+        count = len(start.active)
+        volume.best[: len(start.multipliers)] = start.multipliers
+        volume.best[len(start.multipliers) :] = 0
         volume.direction[:] = 0
         self.average[:] = start.average
         self._slots[:count] = start.active
-        self.active, self._rows = self._slots[:count], self.pool.rows
+        self.active = self._slots[:count]
+        self._rows = self.pool.rows
         if isinstance(self.oracle, BoundedOracle):
             self.oracle.restrict(start.flow_bounds)
 
@@ -113,7 +119,8 @@ class Dual:
 
     def add_cuts(self, rows: Rows) -> int:
         """Pool the rows, each scaled to a largest coefficient of 1 so that multipliers are alike. Counts the new."""
-        known, rows = len(self.pool), rows.take(np.flatnonzero(np.diff(rows.start)))
+        known = len(self.pool)
+        rows = rows.take(np.flatnonzero(np.diff(rows.start)))
         if len(rows.lower) and not self.is_full:
             factor = 1 / np.maximum.reduceat(abs(rows.value), rows.start[:-1])
             self.pool.add(rows._replace(value=factor[rows.owner()] * rows.value, lower=factor * rows.lower))
@@ -125,7 +132,8 @@ class Dual:
         if not len(rows.lower):
             return 0
         prices = self.volume.best[self.oracle.size :]
-        kept, score = int(np.count_nonzero(prices)), rows.violation(self.average)
+        kept = int(np.count_nonzero(prices))
+        score = rows.violation(self.average)
         count = choose_cuts(score, self._slots, len(self.active), prices, Settings.least_violation)
         self.active = self._slots[:count]
         self.volume.direction[self.oracle.size :] = 0
@@ -133,7 +141,8 @@ class Dual:
 
     def climb(self, fixings: Fixings, preset: Preset, target: float, fixed_cost: Floats | None = None) -> float:
         """Raise the bound toward `target`, and return an estimate of it. `average` becomes the fractional design."""
-        volume, (node, cuts) = self.volume, self._at(fixings, fixed_cost)
+        volume = self.volume
+        node, cuts = self._at(fixings, fixed_cost)
         np.copyto(self.average, fixings, where=fixings != FREE)
         volume.trial.design[:] = 0
         self.oracle.prepare(preset.accuracy)
@@ -141,8 +150,12 @@ class Dual:
         goal = Goal(preset, target + _SINGLE_ERROR * abs(target), self.branching_gain)
         each = len(node.unclosed) * self.oracle.arc_work
         each += Settings.multiplier_work * len(volume.best) + Settings.cut_work * len(self.active)
-        iterations, due = max(1, int(Settings.slice_work / each)), Settings.report_work
-        while not self._iterate(node, cuts, goal, iterations) and not self.context.should_stop():
+        iterations = max(1, int(Settings.slice_work / each))
+        due = Settings.report_work
+        while True:
+            is_over = self._iterate(node, cuts, goal, iterations)
+            if is_over or self.context.should_stop():
+                break
             if self.on_bound and each * volume.state[ITERATION] > due:
                 due += Settings.report_work
                 self.on_bound(self.certify(fixings))
@@ -152,10 +165,11 @@ class Dual:
 
     def certify(self, fixings: Fixings) -> float:
         """The bound at the best multipliers, in float64; sets `reduced_cost`."""
-        bound = self._certify(*(at := self._at(fixings)))
+        node, cuts = self._at(fixings)
+        bound = self._certify(node, cuts)
         if self._adjusts_cuts and len(self.active):
-            adjust_multipliers(at[1], self.volume.best[self.oracle.size :], fixings, self.reduced_cost)
-            bound = self._certify(*at)
+            adjust_multipliers(cuts, self.volume.best[self.oracle.size :], fixings, self.reduced_cost)
+            bound = self._certify(node, cuts)
         return bound
 
     def _at(self, fixings: Fixings, true_cost: Floats | None = None) -> tuple[NodeArcs, PricedCuts]:
@@ -172,13 +186,15 @@ class Dual:
 
     def _evaluate(self, node: NodeArcs, cuts: PricedCuts) -> float:
         """The value at the Volume's trial, with the subgradient added to its slope."""
-        trial, size = self.volume.trial, self.oracle.size
+        trial = self.volume.trial
+        size = self.oracle.size
         value = charge_cuts(cuts, trial.point[size:], node.fixed_cost) + self.oracle.evaluate(node, trial)
         cut_slopes(cuts, trial.design, trial.slope[size:])
         return value
 
     def _iterate(self, node: NodeArcs, cuts: PricedCuts, goal: Goal, count: int) -> bool:
-        oracle, volume = self.oracle, self.volume
+        oracle = self.oracle
+        volume = self.volume
         if type(oracle) is KnapsackOracle:
             return ascend(oracle.knapsacks, oracle.scratch, volume, goal, cuts, node, count)
         return any(advance(volume, goal, node.unclosed, self._evaluate(node, cuts)) for _ in range(count))

@@ -30,7 +30,8 @@ def with_cardinality_cut(rows: Rows, fixings: Fixings, reduced_cost: Floats, roo
 
 def fix_by_probing(dual: Dual, fixings: Fixings, start: WarmStart) -> None:
     """Try the nearly decided arcs the other way, and fix those for which that passes the cutoff."""
-    context, level = dual.context, start.average
+    context = dual.context
+    level = start.average
     decided = np.flatnonzero((fixings == FREE) & (np.minimum(level, 1 - level) <= Settings.nearly_decided))
     for arc in decided[np.argsort(-abs(dual.reduced_cost[decided]))][: Settings.most_probes]:
         if context.should_stop():
@@ -45,7 +46,8 @@ def fix_by_probing(dual: Dual, fixings: Fixings, start: WarmStart) -> None:
 
 def fix_by_connectivity(context: Context, fixings: Fixings) -> bool:
     """Open the bridges, and close the arcs on no commodity's way. Returns False if some demand is cut off."""
-    problem, useful = context.problem, np.zeros(len(fixings), np.bool_)
+    problem = context.problem
+    useful = np.zeros(len(fixings), np.bool_)
     for batch in batches(np.arange(problem.commodity_count), Settings.searches * problem.arc_count, context):
         if not open_bridges(problem.graph, problem.commodities, batch, fixings, useful):
             return False

@@ -44,19 +44,27 @@ class NodeBounds:
     ) -> None:
         """A node that reaches the `outlook` is put back as it is, without branching."""
         self._outlook = outlook
-        self._context, self._dual, self._designer, self._separation = context, dual, designer, separation
-        self._parameters, self._fixed_cost = parameters, context.problem.arcs.fixed_cost
-        self._began, self._rounding_work = dual.work, 0.0
+        self._context = context
+        self._dual = dual
+        self._designer = designer
+        self._separation = separation
+        self._parameters = parameters
+        self._fixed_cost = context.problem.arcs.fixed_cost
+        self._began = dual.work
+        self._rounding_work = 0.0
 
     def solve(self, node: Node) -> Outcome:
-        context, dual, fixings = self._context, self._dual, node.fixings
+        context = self._context
+        dual = self._dual
+        fixings = node.fixings
         if not self._propagate(fixings, node.state):
             return Outcome(math.inf)
         dual.load(node.state)
         dual.price_violated_cuts()
         expected = self._outlook()
         target = min(context.target, expected if expected > node.bound else math.inf)
-        if 0 < target - dual.climb(fixings, presets.NODE, target) < Settings.nearly_pruned * dual.branching_gain:
+        estimate = dual.climb(fixings, presets.NODE, target)
+        if 0 < target - estimate < Settings.nearly_pruned * dual.branching_gain:
             dual.price_violated_cuts()
             dual.climb(fixings, presets.CLOSING, target)
         bound = dual.certify(fixings)
@@ -86,8 +94,11 @@ class NodeBounds:
 
     def _fix(self, node: Node, bound: float) -> WarmStart:
         """Fix what can be fixed, and return the children's warm start."""
-        dual, parameters, fixings = self._dual, self._parameters, node.fixings
-        room, rows = self._context.cutoff - bound, node.state.local_rows
+        dual = self._dual
+        parameters = self._parameters
+        fixings = node.fixings
+        room = self._context.cutoff - bound
+        rows = node.state.local_rows
         if parameters.reduced_cost_fixing:
             fix_by_reduced_cost(fixings, dual.reduced_cost, room)
         if parameters.cardinality_cuts:
@@ -99,13 +110,16 @@ class NodeBounds:
         if parameters.probing and room < Settings.probing_gap * bound:
             fix_by_probing(dual, fixings, state)
         if parameters.mode == "heuristic":
-            level, margin = state.average, Settings.narrowing * min(node.depth, Settings.narrowing_depths)
+            level = state.average
+            margin = Settings.narrowing * min(node.depth, Settings.narrowing_depths)
             np.copyto(fixings, level > 0.5, where=(fixings == FREE) & (np.minimum(level, 1 - level) < margin))
         return state
 
     def _look_for_design(self, fixings: Fixings, level: Floats, bound: float) -> float:
         """Route a leaf, or now and then a rounding of the fractional design. Returns the node's bound."""
-        context, dual, free = self._context, self._dual, fixings == FREE
+        context = self._context
+        dual = self._dual
+        free = fixings == FREE
         if not free.any():
             paid = float(self._fixed_cost[fixings == OPEN].sum())
             return max(bound, paid + self._designer.route(fixings != CLOSED, paid).bound)

@@ -27,17 +27,22 @@ class Settings:
     path_delay = 15 * MILLISECOND
     root_instalment = SECOND / 2
     lean_plunge = 0.02  # of a path LP that is after the bound alone
-    late_links, late_delay = 30_000, 3 * SECOND  # up to here, an LP of a favoured ratio has a trial later
+    late_links = 30_000  # up to here, an LP of a favoured ratio has a trial later
+    late_delay = 3 * SECOND
     most_pairs = 20_000  # steps × commodities, for the arc model
     small_share = 0.25  # of the arcs, which must be too small for a mean demand
-    arc_delay, arc_gap = 1.5 * SECOND, 0.06  # its nodes are slow, so it enters only if the gap is still this wide
+    arc_delay = 1.5 * SECOND
+    arc_gap = 0.06  # its nodes are slow, so it enters only if the gap is still this wide
 
 
 def rivals(context: Context, fixings: Fixings, level: Floats, exact: EngineParameters) -> list[Entrant]:
     """`fixings` and `level` are the root's. A path LP that is not favoured leaves the designs to the others."""
-    problem, entrants = context.problem, []
-    count, is_used = problem.commodity_count, level > Settings.in_use
-    used_ratio, links = is_used.sum() / max(level.sum(), 1.0), count * (is_used & (level < 1 - Settings.in_use)).sum()
+    problem = context.problem
+    entrants = []
+    count = problem.commodity_count
+    is_used = level > Settings.in_use
+    used_ratio = is_used.sum() / max(level.sum(), 1.0)
+    links = count * (is_used & (level < 1 - Settings.in_use)).sum()
     is_favoured = bool(used_ratio <= Settings.favoured_ratio or count <= Settings.few_commodities)
     start = partial(
         Engine, context.child(threads=context.threads), parameters=exact, instalment=Settings.root_instalment

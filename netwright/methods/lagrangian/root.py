@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from netwright.core.arrays import FREE, Fixings
+from netwright.core.arrays import FREE, NO_INTS, Fixings
 from netwright.methods.lagrangian import presets
 from netwright.methods.lagrangian.bundle import BundleDual
 from netwright.methods.lagrangian.dual import Dual, WarmStart
@@ -58,8 +58,9 @@ def _new_oracle(context: Context, parameters: LagrangianParameters) -> Oracle:
 
 
 def bound_root(dual: Dual, fixings: Fixings, parameters: LagrangianParameters) -> None:
-    context, oracle = dual.context, dual.oracle
-    dual.load(WarmStart(oracle.start(context), np.zeros(len(fixings), np.float32), np.empty(0, np.int64)))
+    context = dual.context
+    oracle = dual.oracle
+    dual.load(WarmStart(oracle.start(context), np.zeros(len(fixings), np.float32), NO_INTS))
     known = context.objective if context.incumbent else 2 * context.lower_bound + context.problem.arcs.fixed_cost.mean()
     dual.branching_gain = Settings.first_gain * (known - context.lower_bound)
     with oracle.shared_among(context.threads) if isinstance(oracle, SplitOracle) else nullcontext():
@@ -70,7 +71,8 @@ def bound_root(dual: Dual, fixings: Fixings, parameters: LagrangianParameters) -
             if context.should_stop():
                 return
             found = separation.at_root(dual)
-            previous, bound = bound, _climb(dual, fixings, presets.ROOT[1 if found else -1])
+            previous = bound
+            bound = _climb(dual, fixings, presets.ROOT[1 if found else -1])
             if bound - previous < Settings.worthwhile * (min(context.objective, Settings.most_cost * bound) - bound):
                 break
         if found:

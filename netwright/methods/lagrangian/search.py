@@ -12,6 +12,7 @@ small problem trees on exact LPs race with its own.
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,13 +41,31 @@ from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 from netwright.search.work import MILLISECOND, SECOND
 
-# Each activity's least share of the work, and the work that is done before its first turn.
-_PLANS: dict[str, dict[str, tuple[float, float]]] = {
-    "usual": {"tree": (0.5, 0.0), "neighbourhood": (0.15, 0.04 * SECOND), "annealing": (0.03, 2 * SECOND)},
-    "lp": {"tree": (0.7, 0.0), "neighbourhood": (0.06, SECOND), "annealing": (0.02, 5 * SECOND)},
-    "large": {"tree": (0.03, 0), "neighbourhood": (0.03, 2 * SECOND), "annealing": (0.6, 0), "rewiring": (0.2, 0)},
+
+class _Share(NamedTuple):
+    """Of the work, for one activity."""
+
+    least: float = 0.1
+    delay: float = 0.0  # the work that is done before its first turn
+
+
+_USUAL_SHARES = {
+    "tree": _Share(0.5),
+    "neighbourhood": _Share(0.15, delay=0.04 * SECOND),
+    "annealing": _Share(0.03, delay=2 * SECOND),
 }
-_PLANS["rewiring"] = _PLANS["large"] | {"rewiring": (0.7, 0.0), "annealing": (0.05, 0.0)}
+_LP_SHARES = {
+    "tree": _Share(0.7),
+    "neighbourhood": _Share(0.06, delay=SECOND),
+    "annealing": _Share(0.02, delay=5 * SECOND),
+}
+_LARGE_SHARES = {
+    "tree": _Share(0.03),
+    "neighbourhood": _Share(0.03, delay=2 * SECOND),
+    "annealing": _Share(0.6),
+    "rewiring": _Share(0.2),
+}
+_REWIRING_SHARES = _LARGE_SHARES | {"rewiring": _Share(0.7), "annealing": _Share(0.05)}
 
 
 class Settings:
@@ -57,13 +76,11 @@ class Settings:
     tree_bytes = 768 * 2**20  # for the open nodes, each of which holds its multipliers
     least_distance = 0.05  # the fractional design is rough: an arc within this of 0 or 1 counts as whole
     power = 2.0  # the bound rises with about this power of the distance that a branch moves an arc
-    probing = 1, 4  # how often an arc is tried before its pseudo-costs are trusted, and the most tried at a node
-    large_probing = 1, 0  # the same, on a large problem
-    strong_probing = 2**30, 5  # and for strong branching
+    probes = 4  # the most arcs that are tried at a node, of those that never were; a large problem tries none
+    strong_probes = 5  # under strong branching, which never trusts a record
     tree_turn = 20 * MILLISECOND
     least_turn = MILLISECOND  # what a heuristic is charged even if it had nothing to do
     tightening_share = 0.04  # of the time limit, for its longest climb
-    by_request = 0.1, 0.0  # the plan of an activity that no plan names
 
 
 def run(context: Context, parameters: LagrangianParameters) -> None:
@@ -102,7 +119,8 @@ class LagrangianSearch:
 
     def __init__(self, context: Context, parameters: LagrangianParameters) -> None:
         problem = context.problem
-        self._context, self._parameters = context, parameters
+        self._context = context
+        self._parameters = parameters
         self._fixings = problem.status.copy()
         self._fixings[(self._fixings == FREE) & ~problem.usable] = CLOSED
         # Branching on an arc that costs nothing moves no bound, and doubles the tree.
@@ -112,10 +130,13 @@ class LagrangianSearch:
         self._tree: Tree | None = None
         self._portfolios: dict[int, Portfolio] = {}
         # The root's fractional design and reduced costs.
-        self.level, self.reduced_cost = np.zeros(problem.arc_count), np.zeros(problem.arc_count)
+        self.level = np.zeros(problem.arc_count)
+        self.reduced_cost = np.zeros(problem.arc_count)
 
     def bound_root(self) -> None:
-        context, parameters, fixings = self._context, self._parameters, self._fixings
+        context = self._context
+        parameters = self._parameters
+        fixings = self._fixings
         offer_start(context)
         if self._is_large and parameters.annealing and not context.should_stop():
             anneal_briefly(context)
@@ -130,7 +151,8 @@ class LagrangianSearch:
         bound_root(dual, fixings, parameters)
         context.statistics["root_bound"] = context.lower_bound
         self._root = dual.save()
-        self.level, self.reduced_cost = dual.average.copy(), dual.reduced_cost.copy()
+        self.level = dual.average.copy()
+        self.reduced_cost = dual.reduced_cost.copy()
         if not self._is_large or parameters.mode == "root" or not parameters.annealing:
             designer.dive(fixings)
         if parameters.topologies:
@@ -140,14 +162,16 @@ class LagrangianSearch:
             self._tree_context = context.child(restricted=context.problem if parameters.mode == "heuristic" else None)
             self._branching = self._new_branching()
             root = Node(fixings.copy(), context.lower_bound, state=self._root)
-            plunge, memory = Settings.plunge, Settings.tree_bytes
-            self._tree = Tree(self._tree_context, root, self._branching, plunge=plunge, memory=memory)
+            self._tree = Tree(
+                self._tree_context, root, self._branching, plunge=Settings.plunge, memory=Settings.tree_bytes
+            )
             self._outlook = Outlook(context) if context.threads > 1 else lambda: math.inf
             races = parameters.mode == "exact" and parameters.exact_lp == "tree"
             others = (
                 rivals(context, fixings, self.level, EngineParameters(**parameters.chosen_engine())) if races else []
             )
-            self._own, self._favours_lp = _OwnTree(self._tree), any(each.is_favoured for each in others)
+            self._own = _OwnTree(self._tree)
+            self._favours_lp = any(each.is_favoured for each in others)
             self._race = Race(context, Entrant("dual", lambda: self._own), *others)
 
     def tightening(self, context: Context, share: float) -> Tightening | None:
@@ -165,11 +189,15 @@ class LagrangianSearch:
         return False
 
     def _new_branching(self) -> ArcBranching:
-        problem, rule = self._context.problem, self._parameters.branching
+        problem = self._context.problem
+        rule = self._parameters.branching
         if rule == "capacity":
-            return WeightedBranching(np.minimum(problem.arcs.capacity, problem.total_demand))
-        usual = Settings.large_probing if self._is_large else Settings.probing
-        reliability, probes = Settings.strong_probing if rule == "strong" else usual
+            return WeightedBranching(problem.finite_capacity)
+        reliability = 1
+        probes = 0 if self._is_large else Settings.probes
+        if rule == "strong":
+            reliability = 2**30
+            probes = Settings.strong_probes
         return ReliabilityBranching(
             self._context,
             problem.arcs.fixed_cost,
@@ -180,14 +208,16 @@ class LagrangianSearch:
         )
 
     def _new_portfolio(self, tree: Tree, thread: int) -> Portfolio:
-        context, parameters = self._context.child(), self._parameters
+        context = self._context.child()
+        parameters = self._parameters
         dual = self._dual.fork(context)
         designer = Designer(dual, parameters, self._tried)
         bounds = NodeBounds(context, dual, designer, parameters, Separation(context, parameters), self._outlook)
         self._own.workers[thread] = dual, bounds
 
         def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
-            before, node = dual.work, tree.best_node()
+            before = dual.work
+            node = tree.best_node()
             if context.incumbent:
                 search(self._fixings, node.state.for_any_node() if node else self._root)
             return max(dual.work - before, Settings.least_turn)
@@ -207,12 +237,17 @@ class LagrangianSearch:
             turns["topology"] = partial(around_best_node, Topologies(dual, designer).perturb_and_combine)
         if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
             turns["pump"] = partial(around_best_node, Topologies(dual, designer).pump)
-        plan = _PLANS["large" if self._is_large else "lp" if self._favours_lp else "usual"]
-        if self._is_large and "rewiring" in turns and favours_rewiring(context.problem):
-            plan = _PLANS["rewiring"]
-        plan = dict.fromkeys(turns, Settings.by_request) | plan
-        activities = [Activity(name, turn, *plan[name], name == "tree") for name, turn in turns.items()]
-        tightens = thread == 0 and self._is_large and parameters.mode == "exact"
-        if tightens and (tight := self.tightening(context, Settings.tightening_share)):
-            activities.append(Activity("tightening", tight.climb, *Settings.by_request, True, tight.has_work))
+        shares = _LP_SHARES if self._favours_lp else _USUAL_SHARES
+        if self._is_large:
+            shares = _REWIRING_SHARES if "rewiring" in turns and favours_rewiring(context.problem) else _LARGE_SHARES
+        activities = [
+            Activity(name, turn, *shares.get(name, _Share()), raises_bound=name == "tree")
+            for name, turn in turns.items()
+        ]
+        if thread == 0 and self._is_large and parameters.mode == "exact":
+            tightening = self.tightening(context, Settings.tightening_share)
+            if tightening:
+                activities.append(
+                    Activity("tightening", tightening.climb, *_Share(), raises_bound=True, has_work=tightening.has_work)
+                )
         return Portfolio(context, activities)

@@ -23,7 +23,8 @@ class Separation:
     """One thread's."""
 
     def __init__(self, context: Context, parameters: LagrangianParameters) -> None:
-        self._context, self._is_on = context, parameters.cutset_cuts
+        self._context = context
+        self._is_on = parameters.cutset_cuts
         self._separator = CutsetSeparator(context.problem, context.rng)
         self._wait = self._countdown = Settings.least_wait
 
@@ -31,7 +32,8 @@ class Separation:
         """Returns how many cuts the dual has begun to price."""
         found = 0
         if isinstance(dual.oracle, FlowCutOracle):
-            sets, nodes = self._separator.cutsets(dual.average), np.arange(self._context.problem.node_count)
+            sets = self._separator.cutsets(dual.average)
+            nodes = np.arange(self._context.problem.node_count)
             members = np.split(sets.nodes, sets.start[1:-1])[: Settings.most_flow_sets]
             inside = [np.isin(nodes, each) for each in members]
             found = dual.oracle.separate(inside, dual.average, self._context)

@@ -15,7 +15,8 @@ def minimise_on_simplex(gram: Floats, linear: Floats, weights: Floats, gradient:
         for j in range(count):
             gradient[i] += gram[i, j] * weights[j]
     for _ in range(_MOST_STEPS):
-        giver, taker = -1, 0
+        giver = -1
+        taker = 0
         for i in range(count):
             if gradient[i] < gradient[taker]:
                 taker = i

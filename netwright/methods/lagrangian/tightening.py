@@ -23,7 +23,8 @@ from netwright.search.work import SECOND
 class Settings:
     least_gap = 0.07  # within this gap, a tree does more
     worthwhile = 0.015  # the climbs go on while each closes this share of the gap
-    lengths = 400, 20_000  # the least and the most iterations of a climb with junctions
+    least_iterations = 400  # of a climb with junctions
+    most_iterations = 20_000
     growth = 5  # from one such climb to the next
 
 
@@ -31,7 +32,11 @@ class Tightening:
     """Each climb is longer than the last. One thread uses it at a time."""
 
     def __init__(self, dual: Dual, fixings: Fixings, climbs: list[Preset]) -> None:
-        self._context, self._dual, self._fixings, self._left, self._bound = dual.context, dual, fixings, climbs, -np.inf
+        self._context = dual.context
+        self._dual = dual
+        self._fixings = fixings
+        self._left = climbs
+        self._bound = -np.inf
 
     @property
     def level(self) -> Floats:
@@ -50,13 +55,17 @@ class Tightening:
 
     def climb(self) -> float:
         """Returns its work."""
-        if self._bound > -np.inf and isinstance(oracle := self._dual.oracle, JunctionOracle):
+        oracle = self._dual.oracle
+        if self._bound > -np.inf and isinstance(oracle, JunctionOracle):
             last = self._dual.save()
             wider, point = oracle.widened(self._dual.average, last.multipliers[: oracle.size])
             self._dual = _moved(self._context, self._dual, last, wider, point)
-        context, dual, began = self._context, self._dual, self._dual.work
+        context = self._context
+        dual = self._dual
+        began = self._dual.work
         dual.climb(self._fixings, self._left.pop(0), context.target)
-        before, self._bound = self._bound, dual.certify(self._fixings)
+        before = self._bound
+        self._bound = dual.certify(self._fixings)
         context.raise_bound(self._bound)
         context.statistics["tightened_bound"] = self._bound
         if self._bound - before < Settings.worthwhile * (context.objective - self._bound):
@@ -72,15 +81,19 @@ def tightening_of(context: Context, split: Dual, root: WarmStart, fixings: Fixin
     if type(split.oracle) not in (KnapsackOracle, SplitOracle):
         return None
     assert isinstance(split.oracle, KnapsackOracle)
-    problem, potentials = split.oracle.problem, root.multipliers[: split.oracle.size]
+    problem = split.oracle.problem
+    potentials = root.multipliers[: split.oracle.size]
     is_whole = context.problem.routing == "single_path" and problem.has_capacities
     arcs = (WholeKnapsackOracle if is_whole else KnapsackOracle)(problem, split.oracle.knapsacks)
     oracle: Oracle = arcs
     climbs = list(presets.WHOLE) if is_whole else []
     if suits_junctions(problem, root.average):
         junctions = JunctionOracle(arcs, root.average, potentials)
-        if planned := _climbs(share * SECOND * context.time_limit / (len(fixings) * junctions.arc_work)):
-            oracle, climbs, potentials = junctions, planned, junctions.start(context)
+        planned = _climbs(share * SECOND * context.time_limit / (len(fixings) * junctions.arc_work))
+        if planned:
+            oracle = junctions
+            climbs = planned
+            potentials = junctions.start(context)
     return Tightening(_moved(context, split, root, oracle, potentials), fixings, climbs) if climbs else None
 
 
@@ -89,13 +102,15 @@ def _moved(context: Context, old: Dual, start: WarmStart, oracle: Oracle, point:
     dual = Dual(context, oracle, CutPool())
     dual.pool.add(old.pool.rows)
     dual.load(start._replace(multipliers=np.append(point, start.multipliers[old.oracle.size :])))
-    dual.branching_gain, dual.on_bound = old.branching_gain, context.raise_bound
+    dual.branching_gain = old.branching_gain
+    dual.on_bound = context.raise_bound
     return dual
 
 
 def _climbs(most_iterations: float) -> list[Preset]:
-    lengths, length = [], int(min(most_iterations, Settings.lengths[1]))
-    while length >= Settings.lengths[0]:
+    lengths = []
+    length = int(min(most_iterations, Settings.most_iterations))
+    while length >= Settings.least_iterations:
         lengths.append(length)
         length //= Settings.growth
     return [presets.for_junctions(length, length == lengths[-1]) for length in reversed(lengths)]

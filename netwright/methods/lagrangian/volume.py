@@ -48,17 +48,17 @@ class Volume(NamedTuple):
 
 
 class Preset(NamedTuple):
-    """How one run of iterations moves. `presets` has one for each use."""
+    """How one run of iterations moves. The defaults are for a fine climb that is never given up."""
 
-    weight: float  # the most that a new subgradient counts in the direction
-    design_weight: float  # how much more than that a new design counts in the average
-    growth: float  # of the step, after a gain
-    shrinkage: float  # of the step, otherwise
-    step_factor: float  # at the start
-    least_iterations: int
     most_iterations: int
-    patience: float  # give up when this many times the recent gain would not reach the target
-    accuracy: Accuracy
+    weight: float = 0.03  # the most that a new subgradient counts in the direction
+    design_weight: float = 0.8  # how much more than that a new design counts in the average
+    growth: float = 0.15  # of the step, after a gain
+    shrinkage: float = 0.02  # of the step, otherwise
+    step_factor: float = 1.5  # at the start
+    least_iterations: int = 2**62  # before it may be given up
+    patience: float = 0.0  # give up when this many times the recent gain would not reach the target
+    accuracy: Accuracy = Accuracy(tolerance=2e-4, most_skips=8.0)
 
 
 class Goal(NamedTuple):
@@ -72,7 +72,8 @@ class Goal(NamedTuple):
 @bare_kernel
 def restart(volume: Volume, preset: Preset) -> None:
     """Begin a run at `best`, keeping the direction and the average."""
-    (point, slope, _), norm = volume.trial, singles(0.0)
+    point, slope, _ = volume.trial
+    norm = singles(0.0)
     for i in range(0, len(point), WIDTH):
         store(point, i, load(volume.best, i))
         store(volume.center, i, load(volume.best, i))
@@ -80,21 +81,30 @@ def restart(volume: Volume, preset: Preset) -> None:
         norm += load(volume.direction, i) * load(volume.direction, i)
     state = volume.state
     state[BEST_VALUE] = state[CENTER_VALUE] = state[MARK] = state[LAST_MARK] = -np.inf
-    state[STEP_FACTOR], state[STEP], state[DIRECTION_NORM], state[ITERATION] = preset.step_factor, 0.0, total(norm), 0
+    state[STEP_FACTOR] = preset.step_factor
+    state[STEP] = 0.0
+    state[DIRECTION_NORM] = total(norm)
+    state[ITERATION] = 0
 
 
 @bare_kernel
 def advance(volume: Volume, goal: Goal, arcs: Ints, value: float) -> bool:
     """Take in the evaluation of the trial, and choose the next. Returns whether the run is over."""
     preset, target, branching_gain = goal
-    (point, slope, design), center, direction, state = volume.trial, volume.center, volume.direction, volume.state
+    point, slope, design = volume.trial
+    center = volume.center
+    direction = volume.direction
+    state = volume.state
     for i in range(volume.signed, len(point)):
         slope[i] = max(slope[i], 0.0) if point[i] <= 0 else slope[i]
-    squares, products = singles(0.0), singles(0.0)
+    squares = singles(0.0)
+    products = singles(0.0)
     for i in range(0, len(point), WIDTH):
         squares += load(slope, i) * load(slope, i)
         products += load(slope, i) * load(direction, i)
-    own, shared, old = total(squares), total(products), state[DIRECTION_NORM]
+    own = total(squares)
+    shared = total(products)
+    old = state[DIRECTION_NORM]
     iteration = int(state[ITERATION])
     most = preset.weight / (1 + SETTINGS.weight_decay * iteration)
     # The weight that makes the new direction shortest, within its limits.
@@ -120,9 +130,13 @@ def advance(volume: Volume, goal: Goal, arcs: Ints, value: float) -> bool:
     # Polyak's step divides by the direction's norm, which swings widely; its geometric mean with the slopes' is calmer.
     length = np.sqrt(max(state[SLOPE_NORM], 0.1) * max(norm, 1e-4) / SETTINGS.usual_norm_ratio)
     state[STEP] = state[STEP_FACTOR] * reach / length
-    blend, pull, step = singles(weight), singles(1.0 if moves else SETTINGS.pull), singles(state[STEP])
+    blend = singles(weight)
+    pull = singles(1.0 if moves else SETTINGS.pull)
+    step = singles(state[STEP])
     for i in range(0, len(point), WIDTH):
-        here, heading, middle = load(point, i), load(direction, i), load(center, i)
+        here = load(point, i)
+        heading = load(direction, i)
+        middle = load(center, i)
         if improves:
             store(volume.best, i, here)
         heading += blend * (load(slope, i) - heading)
@@ -140,11 +154,13 @@ def advance(volume: Volume, goal: Goal, arcs: Ints, value: float) -> bool:
 @bare_kernel
 def is_over(state: Floats, preset: Preset, target: float) -> bool:
     """Whether a run has reached its target, used its iterations, or slowed too much to reach it."""
-    done, best = int(state[ITERATION]), state[BEST_VALUE]
+    done = int(state[ITERATION])
+    best = state[BEST_VALUE]
     if best >= target or done >= preset.most_iterations:
         return True
     if done % SETTINGS.window:
         return False
     gain = best - state[LAST_MARK]
-    state[LAST_MARK], state[MARK] = state[MARK], best
+    state[LAST_MARK] = state[MARK]
+    state[MARK] = best
     return done >= preset.least_iterations and preset.patience * gain < target - best

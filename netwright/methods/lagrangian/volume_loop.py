@@ -15,7 +15,8 @@ def ascend(
     problem: Knapsacks, scratch: Scratch, volume: Volume, goal: Goal, cuts: PricedCuts, node: NodeArcs, iterations: int
 ) -> bool:
     """Go on with a run for at most `iterations`, and return whether it is over."""
-    trial, (tolerance, most_skips) = volume.trial, goal.preset.accuracy
+    trial = volume.trial
+    tolerance, most_skips = goal.preset.accuracy
     for _ in range(iterations):
         accuracy = Accuracy(tolerance, most_skips / max(1.0, volume.state[STEP_FACTOR] / _CALM_STEP))
         value = charge_cuts(cuts, trial.point[volume.signed :], node.fixed_cost)

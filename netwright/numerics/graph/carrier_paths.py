@@ -39,15 +39,19 @@ def carrier_paths(
 
     Paths tie when they are longer than the shortest by at most the share `tolerance`.
     """
-    by_length, by_cost = new_labels(graph), new_labels(graph)
+    by_length = new_labels(graph)
+    by_cost = new_labels(graph)
     searches = _Searches(graph, arcs, length, by_length, by_cost)
-    start, steps = np.zeros(len(order) + 1, np.int64), np.empty(4 * len(order), np.int64)
+    start = np.zeros(len(order) + 1, np.int64)
+    steps = np.empty(4 * len(order), np.int64)
     for position, commodity in enumerate(order):
-        origin, destination = commodities.origin[commodity], commodities.destination[commodity]
+        origin = commodities.origin[commodity]
+        destination = commodities.destination[commodity]
         if position == 0 or origin != commodities.origin[order[position - 1]]:
             dijkstra(graph, length, origin, NO_NODE, False, by_length)
         steps = with_room(steps, start[position] + len(by_length.via))
-        via, shortest = by_length.via, by_length.distance[destination]
+        via = by_length.via
+        shortest = by_length.distance[destination]
         longest = shortest * (1 + tolerance)
         if _has_tie(graph, length, by_length, destination, longest - shortest):
             # Several near ties on one path can add up to more than a tie. Then the cheapest is sought path by path,
@@ -58,7 +62,8 @@ def carrier_paths(
                     _break_ties(searches, commodity, origin, slack, dearest)
                 elif not dearest:
                     _cheapest_within(searches, commodity, destination, longest)
-                total, end = 0.0, trace_path(graph, by_cost.via, destination, steps, start[position])
+                total = 0.0
+                end = trace_path(graph, by_cost.via, destination, steps, start[position])
                 for entry in range(start[position], end):
                     total += length[graph.arc[steps[entry]]]
                 if 0 < total <= longest:
@@ -70,7 +75,8 @@ def carrier_paths(
 
 @bare_kernel
 def _has_tie(graph: Graph, length: Floats, labels: Labels, node: int, slack: float) -> bool:
-    distance, via = labels.distance, labels.via
+    distance = labels.distance
+    via = labels.via
     while via[node] >= 0:
         for position in range(graph.in_start[node], graph.in_start[node + 1]):
             step = graph.in_steps[position]
@@ -85,16 +91,22 @@ def _break_ties(searches: _Searches, commodity: int, origin: int, slack: float, 
     """Label the steps of shortest paths by cost. For the dearest, nodes are settled in order of distance."""
     graph, arcs, length, (distance, _, _, _), (cost, via, keys, items) = searches
     for node in range(len(cost)):
-        cost[node], via[node] = np.inf, -1
-    cost[origin], keys[0], items[0], size = 0.0, 0.0, origin, 1
+        cost[node] = np.inf
+        via[node] = -1
+    cost[origin] = 0.0
+    keys[0] = 0.0
+    items[0] = origin
+    size = 1
     while size > 0:
-        key, node = keys[0], items[0]
+        key = keys[0]
+        node = items[0]
         size = heap_pop(keys, items, size)
         if not dearest and key > cost[node]:
             continue
         for position in range(graph.out_start[node], graph.out_start[node + 1]):
             step = graph.out_steps[position]
-            arc, head = graph.arc[step], graph.head[step]
+            arc = graph.arc[step]
+            head = graph.head[step]
             if length[arc] == np.inf or distance[node] + length[arc] > distance[head] + slack:
                 continue
             if dearest and distance[head] <= distance[node]:
@@ -104,7 +116,8 @@ def _break_ties(searches: _Searches, commodity: int, origin: int, slack: float, 
             if reached < cost[head]:
                 if not dearest or via[head] < 0:
                     size = heap_push(keys, items, size, distance[head] if dearest else reached, head)
-                cost[head], via[head] = reached, step
+                cost[head] = reached
+                via[head] = step
 
 
 @kernel
@@ -112,9 +125,16 @@ def _cheapest_within(searches: _Searches, commodity: int, destination: int, long
     """Put the cheapest path no longer than `longest` into `by_cost.via`, by depth-first search back from its end."""
     graph, arcs, length, by_length, by_cost = searches
     count = len(by_cost.via)
-    nodes, tried, on_path = np.empty(count, np.int64), np.empty(count, np.int64), np.zeros(count, np.int64)
-    travelled, spent = np.zeros(count), np.zeros(count)
-    nodes[0], tried[0], on_path[destination], depth, best = destination, graph.in_start[destination], 1, 0, np.inf
+    nodes = np.empty(count, np.int64)
+    tried = np.empty(count, np.int64)
+    on_path = np.zeros(count, np.int64)
+    travelled = np.zeros(count)
+    spent = np.zeros(count)
+    nodes[0] = destination
+    tried[0] = graph.in_start[destination]
+    on_path[destination] = 1
+    depth = 0
+    best = np.inf
     for _ in range(_MOST_WORK):
         if tried[depth] == graph.in_start[nodes[depth] + 1]:
             on_path[nodes[depth]] = 0
@@ -124,7 +144,8 @@ def _cheapest_within(searches: _Searches, commodity: int, destination: int, long
             continue
         step = graph.in_steps[tried[depth]]
         tried[depth] += 1
-        arc, tail = graph.arc[step], graph.tail[step]
+        arc = graph.arc[step]
+        tail = graph.tail[step]
         total = travelled[depth] + length[arc]
         cost = spent[depth] + arcs.base_cost[arc] + arcs.cost_table[arcs.cost_row[arc], commodity]
         if on_path[tail] or total + by_length.distance[tail] > longest or cost + by_cost.distance[tail] >= best:
@@ -135,5 +156,8 @@ def _cheapest_within(searches: _Searches, commodity: int, destination: int, long
                 by_cost.via[nodes[level]] = graph.in_steps[tried[level] - 1]
         else:
             depth += 1
-            nodes[depth], tried[depth], on_path[tail] = tail, graph.in_start[tail], 1
-            travelled[depth], spent[depth] = total, cost
+            nodes[depth] = tail
+            tried[depth] = graph.in_start[tail]
+            on_path[tail] = 1
+            travelled[depth] = total
+            spent[depth] = cost

@@ -14,9 +14,12 @@ def decompose_flow(graph: Graph, step_flow: Floats, supply: Floats, dust: float)
 
     Each path is found backwards from a sink, so a source may send less than its `supply`.
     """
-    flow, left = step_flow.copy(), supply.copy()
+    flow = step_flow.copy()
+    left = supply.copy()
     most = len(flow) + len(left) + 1
-    start, amount, steps = np.zeros(most + 1, np.int64), np.empty(most), np.empty(len(left), np.int64)
+    start = np.zeros(most + 1, np.int64)
+    amount = np.empty(most)
+    steps = np.empty(len(left), np.int64)
     # A source gives no more than the flow takes from it: the rest of its supply would end paths too early.
     sent = np.zeros(len(left))
     for step in range(len(flow)):
@@ -25,10 +28,14 @@ def decompose_flow(graph: Graph, step_flow: Floats, supply: Floats, dust: float)
     for node in range(len(left)):
         if left[node] > 0:
             left[node] = max(sent[node], 0.0)
-    walk, depth_of, count = np.empty(len(left) + 1, np.int64), np.full(len(left), -1), 0
+    walk = np.empty(len(left) + 1, np.int64)
+    depth_of = np.full(len(left), -1)
+    count = 0
     for sink in range(len(left)):
         while left[sink] < -dust:
-            node, depth, loop_start = sink, 0, -1
+            node = sink
+            depth = 0
+            loop_start = -1
             depth_of[sink] = 0
             while left[node] <= dust and loop_start < 0:
                 widest = -1
@@ -38,7 +45,9 @@ def decompose_flow(graph: Graph, step_flow: Floats, supply: Floats, dust: float)
                         widest = step
                 if widest < 0:
                     break
-                walk[depth], depth, node = widest, depth + 1, graph.tail[widest]
+                walk[depth] = widest
+                depth += 1
+                node = graph.tail[widest]
                 loop_start = depth_of[node]
                 depth_of[node] = depth
             depth_of[sink] = -1
@@ -60,6 +69,7 @@ def decompose_flow(graph: Graph, step_flow: Floats, supply: Floats, dust: float)
                 steps = with_room(steps, start[count] + depth)
                 for position in range(depth):
                     steps[start[count] + position] = walk[depth - 1 - position]
-                amount[count], start[count + 1] = carried, start[count] + depth
+                amount[count] = carried
+                start[count + 1] = start[count] + depth
                 count += 1
     return start[: count + 1].copy(), steps[: start[count]].copy(), amount[:count].copy()

@@ -24,7 +24,8 @@ class Labels(NamedTuple):
 
 @kernel
 def new_labels(graph: Graph) -> Labels:
-    nodes, room = len(graph.out_start) - 1, len(graph.arc) + len(graph.out_start)
+    nodes = len(graph.out_start) - 1
+    room = len(graph.arc) + len(graph.out_start)
     return Labels(np.empty(nodes), np.empty(nodes, np.int64), np.empty(room), np.empty(room, np.int64))
 
 
@@ -36,9 +37,11 @@ def heap_push(keys: Floats, items: Ints, size: int, key: float, item: int) -> in
         parent = (hole - 1) >> 1
         if keys[parent] <= key:
             break
-        keys[hole], items[hole] = keys[parent], items[parent]
+        keys[hole] = keys[parent]
+        items[hole] = items[parent]
         hole = parent
-    keys[hole], items[hole] = key, item
+    keys[hole] = key
+    items[hole] = item
     return size + 1
 
 
@@ -46,15 +49,21 @@ def heap_push(keys: Floats, items: Ints, size: int, key: float, item: int) -> in
 def heap_pop(keys: Floats, items: Ints, size: int) -> int:
     """Drop the least entry, which is at position 0, and return the new size."""
     size -= 1
-    key, item, hole, child = keys[size], items[size], 0, 1
+    key = keys[size]
+    item = items[size]
+    hole = 0
+    child = 1
     while child < size:
         if child + 1 < size and keys[child + 1] < keys[child]:
             child += 1
         if key <= keys[child]:
             break
-        keys[hole], items[hole] = keys[child], items[child]
-        hole, child = child, 2 * child + 1
-    keys[hole], items[hole] = key, item
+        keys[hole] = keys[child]
+        items[hole] = items[child]
+        hole = child
+        child = 2 * child + 1
+    keys[hole] = key
+    items[hole] = item
     return size
 
 
@@ -70,10 +79,15 @@ def dijkstra(graph: Graph, arc_cost: Floats, source: int, target: int, backward:
     far_end = graph.tail if backward else graph.head
     arc = graph.arc
     for node in range(len(distance)):
-        distance[node], via[node] = np.inf, -1
-    distance[source], keys[0], items[0], size = 0.0, 0.0, source, 1
+        distance[node] = np.inf
+        via[node] = -1
+    distance[source] = 0.0
+    keys[0] = 0.0
+    items[0] = source
+    size = 1
     while size > 0:
-        so_far, node = keys[0], items[0]
+        so_far = keys[0]
+        node = items[0]
         if node == target:
             return
         size = heap_pop(keys, items, size)
@@ -81,9 +95,11 @@ def dijkstra(graph: Graph, arc_cost: Floats, source: int, target: int, backward:
             continue
         for position in range(start[node], start[node + 1]):
             step = steps[position]
-            reached, neighbour = so_far + arc_cost[arc[step]], far_end[step]
+            reached = so_far + arc_cost[arc[step]]
+            neighbour = far_end[step]
             if reached < distance[neighbour]:
-                distance[neighbour], via[neighbour] = reached, step
+                distance[neighbour] = reached
+                via[neighbour] = step
                 size = heap_push(keys, items, size, reached, neighbour)
 
 
@@ -101,9 +117,11 @@ def with_room(array: NDArray[Any], size: int) -> NDArray[Any]:
 @bare_kernel
 def trace_path(graph: Graph, via: Ints, target: int, steps: Ints, first: int) -> int:
     """Write the forward search's path to `target` into `steps` from position `first`, and return its end."""
-    end, node = first, target
+    end = first
+    node = target
     while via[node] >= 0:
-        end, node = end + 1, graph.tail[via[node]]
+        end += 1
+        node = graph.tail[via[node]]
     node = target
     for position in range(end - 1, first - 1, -1):
         steps[position] = via[node]
@@ -126,12 +144,15 @@ def cheapest_paths(
     A commodity with no path gets an empty one, of infinite cost. Neighbours in `order` with one origin share a
     search, unless some arc has commodity costs.
     """
-    labels, arc_cost = new_labels(graph), np.empty(len(arc_price))
+    labels = new_labels(graph)
+    arc_cost = np.empty(len(arc_price))
     own_costs = len(arcs.cost_table) > 1
-    cost, start = np.empty(len(order)), np.zeros(len(order) + 1, np.int64)
+    cost = np.empty(len(order))
+    start = np.zeros(len(order) + 1, np.int64)
     steps = np.empty(4 * len(order), np.int64)
     for position, commodity in enumerate(order):
-        origin, destination = commodities.origin[commodity], commodities.destination[commodity]
+        origin = commodities.origin[commodity]
+        destination = commodities.destination[commodity]
         if own_costs or position == 0:
             commodity_arc_costs(arcs, commodity, arc_price, arc_cost)
         if own_costs or position == 0 or origin != commodities.origin[order[position - 1]]:

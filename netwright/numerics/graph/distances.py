@@ -18,3 +18,9 @@ def all_distances(graph: Graph, arc_cost: Floats, wanted: Ints, backward: bool) 
         for other in range(len(labels.distance)):
             distances[row, other] = labels.distance[other]
     return distances
+
+
+def distances_by_end(graph: Graph, arc_cost: Floats, ends: Ints, *, backward: bool) -> Floats:
+    """As `all_distances`, for nodes that repeat: each is searched once."""
+    distinct, row = np.unique(ends, return_inverse=True)
+    return all_distances(graph, arc_cost, distinct, backward)[row]

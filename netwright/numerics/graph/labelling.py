@@ -19,7 +19,8 @@ from netwright.numerics.jit.decorators import bare_kernel, kernel
 
 # Tolls are bits of a word. Further ones are not charged, which only lowers a bound.
 MOST_TOLLS = 62
-NO_PATH, OUT_OF_ROOM = -1, -2
+NO_PATH = -1
+OUT_OF_ROOM = -2
 _ROUNDING = 1e-13
 
 
@@ -46,18 +47,24 @@ class Labelling(NamedTuple):
 
 @kernel
 def new_labelling(graph: Graph, room: int) -> Labelling:
-    steps, nodes = len(graph.arc), len(graph.out_start) - 1
-    by_node, last_settled, measures = np.empty((3, nodes)), np.empty(nodes, np.int64), np.empty((3, room))
-    tolls, links = np.zeros(steps, np.int64), np.empty((5, room), np.int64)
+    steps = len(graph.arc)
+    nodes = len(graph.out_start) - 1
+    by_node = np.empty((3, nodes))
+    last_settled = np.empty(nodes, np.int64)
+    measures = np.empty((3, room))
+    tolls = np.zeros(steps, np.int64)
+    links = np.empty((5, room), np.int64)
     return Labelling(tolls, np.empty(MOST_TOLLS), by_node, last_settled, measures, links)
 
 
 @bare_kernel
 def sum_of_tolls(toll: Floats, bits: int) -> float:
-    total, position = 0.0, 0
+    total = 0.0
+    position = 0
     while bits:
         total += toll[position] * (bits & 1)
-        bits, position = bits >> 1, position + 1
+        bits >>= 1
+        position += 1
     return total
 
 
@@ -68,35 +75,58 @@ def cheapest_label(
     """The cost and last label of the cheapest path; or a lower bound, and why there is no path."""
     origin, destination, limit, threshold, has_tolls, cost_to_go, time_to_go = request
     tolls, toll, by_node, last_settled, measures, links = search
-    settled_time, best_cost, best_time = by_node[0], by_node[1], by_node[2]
-    cost, time, keys = measures[0], measures[1], measures[2]
-    parent, via, paid, earlier, items = links[0], links[1], links[2], links[3], links[4]
+    settled_time = by_node[0]
+    best_cost = by_node[1]
+    best_time = by_node[2]
+    cost = measures[0]
+    time = measures[1]
+    keys = measures[2]
+    parent = links[0]
+    via = links[1]
+    paid = links[2]
+    earlier = links[3]
+    items = links[4]
     for node in range(len(last_settled)):
-        settled_time[node], best_cost[node], best_time[node], last_settled[node] = np.inf, np.inf, np.inf, -1
-    cost[0], time[0], paid[0], keys[0], items[0], count, size = 0.0, 0.0, 0, cost_to_go[origin], 0, 1, 1
-    least_dropped, timed = np.inf, limit < np.inf
+        settled_time[node] = np.inf
+        best_cost[node] = np.inf
+        best_time[node] = np.inf
+        last_settled[node] = -1
+    cost[0] = 0.0
+    time[0] = 0.0
+    paid[0] = 0
+    keys[0] = cost_to_go[origin]
+    items[0] = 0
+    count = 1
+    size = 1
+    least_dropped = np.inf
+    timed = limit < np.inf
     while size > 0:
-        least, label = keys[0], items[0]
+        least = keys[0]
+        label = items[0]
         size = heap_pop(keys, items, size)
         node = graph.head[via[label]] if label else origin
         if node == destination:
             return cost[label], label
         if has_tolls:
-            rival, ours = last_settled[node], cost[label] * (1 + _ROUNDING)
+            rival = last_settled[node]
+            ours = cost[label] * (1 + _ROUNDING)
             while rival >= 0 and (
                 time[rival] > time[label] or cost[rival] + sum_of_tolls(toll, paid[label] & ~paid[rival]) > ours
             ):
                 rival = earlier[rival]
             if rival >= 0:
                 continue
-            earlier[label], last_settled[node] = last_settled[node], label
+            earlier[label] = last_settled[node]
+            last_settled[node] = label
         elif time[label] >= settled_time[node]:
             continue
         settled_time[node] = time[label]
         for position in range(np.uint64(graph.out_start[node]), np.uint64(graph.out_start[node + 1])):
             step = np.uint64(graph.out_steps[position])
-            arc, head = np.uint64(graph.arc[step]), np.uint64(graph.head[step])
-            reached, arrival = cost[label] + arc_cost[arc], time[label] + timed * transit_time[arc]
+            arc = np.uint64(graph.arc[step])
+            head = np.uint64(graph.head[step])
+            reached = cost[label] + arc_cost[arc]
+            arrival = time[label] + timed * transit_time[arc]
             if has_tolls:
                 reached += sum_of_tolls(toll, tolls[arc] & ~paid[label])
             if timed and arrival + time_to_go[head] > limit:
@@ -111,8 +141,12 @@ def cheapest_label(
             if count == len(cost):
                 return least, OUT_OF_ROOM
             if reached < best_cost[head]:
-                best_cost[head], best_time[head] = reached, arrival
-            cost[count], time[count], parent[count], via[count] = reached, arrival, label, step
+                best_cost[head] = reached
+                best_time[head] = arrival
+            cost[count] = reached
+            time[count] = arrival
+            parent[count] = label
+            via[count] = step
             paid[count] = paid[label] | tolls[arc]
             size = heap_push(keys, items, size, reached + cost_to_go[head], count)
             count += 1
@@ -122,9 +156,12 @@ def cheapest_label(
 @bare_kernel
 def trace_label(search: Labelling, label: int, steps: Ints, first: int) -> int:
     """Write the label's path into `steps` from position `first`, and return its end."""
-    end, earlier = first, label
+    end = first
+    earlier = label
     while earlier:
-        end, earlier = end + 1, search.links[0, earlier]
+        end += 1
+        earlier = search.links[0, earlier]
     for position in range(end - 1, first - 1, -1):
-        steps[position], label = search.links[1, label], search.links[0, label]
+        steps[position] = search.links[1, label]
+        label = search.links[0, label]
     return end

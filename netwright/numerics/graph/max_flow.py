@@ -13,7 +13,9 @@ from netwright.numerics.graph.one_way import degree, incident
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 
 # The entries of `MaxFlow.counts`: the lengths of `side` and of `touched`, and how many steps have been scanned.
-SIDE, TOUCHED, SCANNED = 0, 1, 2
+SIDE = 0
+TOUCHED = 1
+SCANNED = 2
 _NOISE = 1e-9
 
 
@@ -33,8 +35,10 @@ class MaxFlow(NamedTuple):
 
 @kernel
 def new_max_flow(capacity: Floats, node_count: int) -> MaxFlow:
-    marks, places = np.zeros((2, node_count), np.bool_), np.empty((2, node_count), np.int64)
-    flow, touched = np.zeros(len(capacity)), (np.empty(len(capacity), np.int64), np.zeros(len(capacity), np.bool_))
+    marks = np.zeros((2, node_count), np.bool_)
+    places = np.empty((2, node_count), np.int64)
+    flow = np.zeros(len(capacity))
+    touched = np.empty(len(capacity), np.int64), np.zeros(len(capacity), np.bool_)
     return MaxFlow(capacity, marks[0], flow, places[0], marks[1], places[1], *touched, np.zeros(3, np.int64))
 
 
@@ -62,18 +66,27 @@ def mark_side(graph: Graph, state: MaxFlow, source: int, of_source: bool) -> int
     capacity, is_sink, flow, side, inside, via, _, _, counts = state
     for position in range(counts[SIDE]):
         inside[side[position]] = False
-    count, position, found = 0, 0, -1
+    count = 0
+    position = 0
+    found = -1
     for node in range(source if of_source else 0, source + 1 if of_source else len(inside)):
         if of_source or is_sink[node]:
-            inside[node], via[node], side[count], count = True, -1, node, count + 1
+            inside[node] = True
+            via[node] = -1
+            side[count] = node
+            count += 1
     while position < count and found < 0:
-        node, position = side[position], position + 1
+        node = side[position]
+        position += 1
         counts[SCANNED] += degree(graph, node)
         for entry in range(degree(graph, node)):
             step, neighbour, leaves = incident(graph, node, entry)
             spare = capacity[step] - flow[step] if leaves == of_source else flow[step]
             if spare > _NOISE and not inside[neighbour]:
-                inside[neighbour], via[neighbour], side[count], count = True, step, neighbour, count + 1
+                inside[neighbour] = True
+                via[neighbour] = step
+                side[count] = neighbour
+                count += 1
                 found = neighbour if is_sink[neighbour] else found
     counts[SIDE] = count
     return found
@@ -90,7 +103,8 @@ def fill(graph: Graph, state: MaxFlow, source: int, wanted: float) -> float:
         while node != source:
             step = state.via[node]
             if not state.is_touched[step]:
-                state.is_touched[step], state.touched[state.counts[TOUCHED]] = True, step
+                state.is_touched[step] = True
+                state.touched[state.counts[TOUCHED]] = step
                 state.counts[TOUCHED] += 1
             node = graph.tail[step] + graph.head[step] - node
     return wanted
@@ -100,5 +114,6 @@ def fill(graph: Graph, state: MaxFlow, source: int, wanted: float) -> float:
 def drain(state: MaxFlow) -> None:
     """Set the flow back to zero."""
     for position in range(state.counts[TOUCHED]):
-        state.flow[state.touched[position]], state.is_touched[state.touched[position]] = 0.0, False
+        state.flow[state.touched[position]] = 0.0
+        state.is_touched[state.touched[position]] = False
     state.counts[TOUCHED] = 0

@@ -20,21 +20,32 @@ def augment_flow(
     Amounts up to `noise` count as zero.
     """
     nodes = len(wanted)
-    distance, via, source = np.full(nodes, np.inf), np.full(nodes, -1), np.arange(nodes)
-    settled, order = np.zeros(nodes, np.bool_), np.empty(nodes, np.int64)
-    keys, items = np.empty(2 * len(cost) + nodes), np.empty(2 * len(cost) + nodes, np.int64)
-    size, count, waiting, farthest = 0, 0, 0, 0.0
+    distance = np.full(nodes, np.inf)
+    via = np.full(nodes, -1)
+    source = np.arange(nodes)
+    settled = np.zeros(nodes, np.bool_)
+    order = np.empty(nodes, np.int64)
+    keys = np.empty(2 * len(cost) + nodes)
+    items = np.empty(2 * len(cost) + nodes, np.int64)
+    size = 0
+    count = 0
+    waiting = 0
+    farthest = 0.0
     for node in range(nodes):
         waiting += wanted[node] > noise
         if wanted[node] < -noise:
-            distance[node], keys[size], items[size] = 0.0, 0.0, node
+            distance[node] = 0.0
+            keys[size] = 0.0
+            items[size] = node
             size += 1
     while size > 0 and waiting > 0:
         node = items[0]
         size = heap_pop(keys, items, size)
         if settled[node]:
             continue
-        settled[node], order[count], farthest = True, node, distance[node]
+        settled[node] = True
+        order[count] = node
+        farthest = distance[node]
         count += 1
         waiting -= wanted[node] > noise
         for position in range(degree(graph, node)):
@@ -42,7 +53,9 @@ def augment_flow(
             room, price = (capacity[arc] - flow[arc], cost[arc]) if leaves else (flow[arc], -cost[arc])
             reached = farthest + max(price + potential[node] - potential[neighbour], 0.0)
             if room > noise and reached < distance[neighbour]:
-                distance[neighbour], via[neighbour], source[neighbour] = reached, arc, source[node]
+                distance[neighbour] = reached
+                via[neighbour] = arc
+                source[neighbour] = source[node]
                 size = heap_push(keys, items, size, reached, neighbour)
     for node in range(nodes):
         potential[node] += min(distance[node], farthest)

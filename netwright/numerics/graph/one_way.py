@@ -9,9 +9,11 @@ from netwright.numerics.jit.decorators import bare_kernel
 
 def one_way_graph(node_count: int, tail: Ints, head: Ints) -> Graph:
     """The n-th arc from one node to another is paired with the n-th arc back."""
-    ends, opposite_ends = tail * node_count + head, head * node_count + tail
+    ends = tail * node_count + head
+    opposite_ends = head * node_count + tail
     order = np.argsort(ends, kind="stable")
-    listed, arc = np.append(ends[order], -1), np.arange(len(tail))
+    listed = np.append(ends[order], -1)
+    arc = np.arange(len(tail))
     rank = np.empty_like(arc)
     rank[order] = arc - np.searchsorted(listed[:-1], listed[:-1])
     position = np.minimum(np.searchsorted(listed[:-1], opposite_ends) + rank, len(tail))

@@ -21,7 +21,8 @@ from netwright.numerics.jit.decorators import kernel
 # A path may take this multiple of its limit: rounding in a sum, and no more.
 TIME_SLACK = 1 + 1e-9
 # The problem is NP-hard; past this many labels a search gives a bound, so that memory and a stop stay in hand.
-_FIRST_LABELS, _MOST_LABELS = 2**8, 2**20
+_FIRST_LABELS = 2**8
+_MOST_LABELS = 2**20
 
 
 @kernel
@@ -49,8 +50,10 @@ def timely_path(
     `steps` needs room for one entry a node. With no such path the cost is inf. A search that runs out of labels
     returns a lower bound, with the fastest path.
     """
-    origin, destination = commodities.origin[commodity], commodities.destination[commodity]
-    limit, distance = commodities.max_transit_time[commodity] * TIME_SLACK, labels.distance
+    origin = commodities.origin[commodity]
+    destination = commodities.destination[commodity]
+    limit = commodities.max_transit_time[commodity] * TIME_SLACK
+    distance = labels.distance
     dijkstra(graph, arc_cost, origin, destination, False, labels)
     length = trace_path(graph, labels.via, destination, steps, 0)
     if _arrives_in_time(graph, times, limit, steps[:length]):
@@ -63,9 +66,11 @@ def timely_path(
     # That search stopped at the origin; whatever it had not settled is at least that far.
     for node in range(len(distance)):
         distance[node] = min(distance[node], distance[origin])
-    cost, room = 0.0, _FIRST_LABELS
+    cost = 0.0
+    room = _FIRST_LABELS
     while room <= _MOST_LABELS:
-        search, room = new_labelling(graph, room), 8 * room
+        search = new_labelling(graph, room)
+        room = 8 * room
         cost, label = cheapest_label(graph, arc_cost, times, request, search)
         if label != OUT_OF_ROOM:
             return cost, 0 if label == NO_PATH else trace_label(search, label, steps, 0)
@@ -78,11 +83,15 @@ def _replace_late(
     graph: Graph, arcs: Arcs, commodities: Commodities, arc_price: Floats, cost: Floats, cheapest: Paths
 ) -> Paths:
     """Replace each of the cheapest paths that is too slow, and its cost."""
-    labels, arc_cost, times = new_labels(graph), np.empty(len(arc_price)), arcs.transit_time
-    start, steps = np.zeros(len(cost) + 1, np.int64), np.empty(len(cheapest.steps), np.int64)
+    labels = new_labels(graph)
+    arc_cost = np.empty(len(arc_price))
+    times = arcs.transit_time
+    start = np.zeros(len(cost) + 1, np.int64)
+    steps = np.empty(len(cheapest.steps), np.int64)
     for path, commodity in enumerate(cheapest.commodity):
         own = cheapest.steps[cheapest.start[path] : cheapest.start[path + 1]]
-        steps, length = with_room(steps, start[path] + len(labels.via)), len(own)
+        steps = with_room(steps, start[path] + len(labels.via))
+        length = len(own)
         if _arrives_in_time(graph, times, commodities.max_transit_time[commodity] * TIME_SLACK, own):
             for position in range(length):
                 steps[start[path] + position] = own[position]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import NO_FLOATS, NO_INTS, Floats, Ints
 from netwright.numerics.lp.interface import Mip, Sparse
 
 
@@ -15,7 +15,7 @@ class MipBuilder:
         self.row_count = 0
         self._columns: list[tuple[Floats, ...]] = [_blocks(0, 0, 0, 0, 0)]
         self._rows: list[tuple[Floats, ...]] = [_blocks(0, 0, 0)]
-        self._entries: list[tuple[np.ndarray, ...]] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        self._entries: list[tuple[np.ndarray, ...]] = [(NO_INTS, NO_INTS, NO_FLOATS)]
 
     def add_columns(
         self,

@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Fixings, Flags, Floats, Ints
+from netwright.core.arrays import NO_FLOATS, NO_INTS, Fixings, Flags, Floats, Ints, flags_at
 from netwright.model.options import LpEngine
 from netwright.numerics.lp import Limit, Status, new_lp
 from netwright.numerics.lp.cut_pool import CutPool
@@ -18,8 +18,6 @@ from netwright.numerics.lp.cut_selection import spread_rows
 from netwright.numerics.lp.rows import NO_ROWS, Rows, price_out
 from netwright.numerics.lp.simplex.program import SimplexProgram
 from netwright.numerics.lp.sparse import Sparse
-
-_NONE = np.empty(0, dtype=np.int64)
 
 
 class Settings:
@@ -73,14 +71,18 @@ class CutLp:
     def __init__(self, model: LpModel, engine: LpEngine | None, active: Rows, waiting: Rows) -> None:
         """With no `engine`, the built-in dual simplex solves it."""
         self.work = 0.0
-        self._model, self._pool, self._solves = model, CutPool(), 0
+        self._model = model
+        self._pool = CutPool()
+        self._solves = 0
         self._lp = new_lp(engine) if engine else SimplexProgram()
         self._lp.keep_scale()
         self._lp.add_columns(model.cost, np.zeros(len(model.cost)), model.upper, Sparse.empty(len(model.cost)))
         self._lp.add_rows(model.equations.lower, model.equations.lower, model.equations.entries)
         self._equations = len(model.equations.lower)
-        self._own, self._active, self._squared_norm = NO_ROWS, _NONE, np.empty(0)
-        self._last_tight = _NONE  # for each row of the pool, the last solve at which it held the bound up
+        self._own = NO_ROWS
+        self._active = NO_INTS
+        self._squared_norm = NO_FLOATS
+        self._last_tight = NO_INTS  # for each row of the pool, the last solve at which it held the bound up
         self._store(model.rows.join(model.lazy_rows, waiting))
         self._activate(np.unique(self._store(active)))
         self._pool_limit = Settings.pool_entries + 2 * len(self._pool.rows.value)
@@ -96,13 +98,15 @@ class CutLp:
         """Set the node: its fixings, its own rows, the basis of its parent, and the `upper` bounds of later columns."""
         self._lp.restrict(fixings, upper)
         if own or len(self._own.lower):
-            self._lp.delete(np.arange(self._equations, self._lp.row_count), _NONE)
-            active, self._active, self._own = self._active, _NONE, NO_ROWS.join(*own)
+            self._lp.delete(np.arange(self._equations, self._lp.row_count), NO_INTS)
+            active = self._active
+            self._active = NO_INTS
+            self._own = NO_ROWS.join(*own)
             self._lp.add_rows(self._own.lower, np.full(len(own), np.inf), self._own.entries)
             self._activate(active)
         if basis is not None and not own:
-            where, is_tight = self._pool.find(basis.cuts), np.zeros(len(self._pool), dtype=np.bool_)
-            is_tight[where[where >= 0]] = True
+            where = self._pool.find(basis.cuts)
+            is_tight = flags_at(len(self._pool), where[where >= 0])
             missing = is_tight.copy()
             missing[self._active] = False
             if missing.any():
@@ -116,7 +120,8 @@ class CutLp:
         self._lp.set_column_bounds(changed, lower[changed], upper[changed])
 
     def basis(self) -> Basis | None:
-        basis, equations = self._lp.basis(), self._equations
+        basis = self._lp.basis()
+        equations = self._equations
         if basis is None or len(self._own.lower):
             return None
         return Basis(basis[0], basis[1][:equations].copy(), self._pool.keys[self._active[~basis[1][equations:]]])
@@ -163,25 +168,28 @@ class CutLp:
             basis = self._lp.basis()
             stale &= basis[1][-len(stale) :] if basis else self._pool.rows.violation(values)[self._active] < -1e-6
         if stale.sum() >= enough:
-            self._lp.delete(np.flatnonzero(stale) + self._lp.row_count - len(stale), _NONE)
+            self._lp.delete(np.flatnonzero(stale) + self._lp.row_count - len(stale), NO_INTS)
             self._active = self._active[~stale]
         if len(self._pool.rows.value) > self._pool_limit:
             self._halve_pool()
 
     def _is_infeasible(self) -> bool:
         """Check the engine's proof. Without one, its word will do unless a demand could hide in its tolerances."""
-        if (ray := self._lp.dual_ray()) is None:
+        ray = self._lp.dual_ray()
+        if ray is None:
             return not self._model.is_widely_spread
         return self._dual_value(ray, np.zeros(self._lp.column_count)) > 1e-9 * abs(ray).sum()
 
     def _priced(self, duals: Floats) -> tuple[float, Floats]:
         """The bound and the reduced costs that any dual values give."""
-        model, reduced_cost = self._model, self._model.cost.copy()
+        model = self._model
+        reduced_cost = self._model.cost.copy()
         return model.constant + model.cost_unit * self._dual_value(duals, reduced_cost), model.cost_unit * reduced_cost
 
     def _dual_value(self, duals: Floats, cost: Floats) -> float:
         """The Lagrangian value, in the LP's units. It turns `cost` into the reduced costs."""
-        equations, own = self._equations, len(self._own.lower)
+        equations = self._equations
+        own = len(self._own.lower)
         duals[equations:] = np.maximum(duals[equations:], 0.0)
         value = price_out(self._model.equations, np.arange(equations), duals, cost)
         value += price_out(self._pool.rows, self._active, duals[equations + own :], cost)
@@ -189,7 +197,8 @@ class CutLp:
         return value + float((cost * np.where(cost > 0, self._lp.lower, self._lp.upper)).sum())
 
     def _store(self, rows: Rows) -> Ints:
-        known, where = len(self._pool), self._pool.add(rows)
+        known = len(self._pool)
+        where = self._pool.add(rows)
         fresh = np.arange(known, len(self._pool))
         self._last_tight = np.append(self._last_tight, np.full(len(fresh), self._solves))
         self._squared_norm = np.append(self._squared_norm, self._pool.rows.take(fresh).squared_norms() + 1e-12)
@@ -205,9 +214,11 @@ class CutLp:
         """Forget the cuts that have been idle longest, so that searching the pool stays quick."""
         kept = self._last_tight > np.median(self._last_tight)
         kept[self._active] = True
-        old, self._pool = self._pool, CutPool()
+        old = self._pool
+        self._pool = CutPool()
         self._pool.add(old.rows.take(np.flatnonzero(kept)))
-        self._active, self._last_tight = (np.cumsum(kept) - 1)[self._active], self._last_tight[kept]
+        self._active = (np.cumsum(kept) - 1)[self._active]
+        self._last_tight = self._last_tight[kept]
         self._squared_norm = self._squared_norm[kept]
         self._store(self._model.rows.join(self._model.lazy_rows))
         self._pool_limit = max(self._pool_limit, 3 * len(self._pool.rows.value) // 2)

@@ -1,11 +1,12 @@
 """Every cut that has been found, each kept once, so that one dropped from an LP can come back when it is violated."""
 
 import threading
+from collections.abc import Hashable
 
 import numpy as np
 
-from netwright.core.arrays import Ints
-from netwright.core.growing import Growing
+from netwright.core.arrays import NO_INTS, Ints
+from netwright.core.growing import Growing, numbered
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.lp.rows import NO_ROWS, Rows
 
@@ -18,9 +19,9 @@ class CutPool:
 
     def __init__(self) -> None:
         self.rows = NO_ROWS
-        self.keys: Ints = np.empty(0, np.int64)  # a hash of each row, which names it in any pool
+        self.keys: Ints = NO_INTS  # a hash of each row, which names it in any pool
         self._parts = [Growing(part) for part in (self.keys, *NO_ROWS)]
-        self._position: dict[int, int] = {}
+        self._position: dict[Hashable, int] = {}
         self._lock = threading.Lock()
 
     def __len__(self) -> int:
@@ -30,18 +31,13 @@ class CutPool:
         """The position of each row; those not seen before go at the end. The order of a row's entries is kept."""
         keys = _hashes(rows)
         with self._lock:
-            position, positions, fresh = self._position, [], []
-            for row, key in enumerate(keys.tolist()):
-                if key not in position:
-                    position[key] = len(position)
-                    fresh.append(row)
-                positions.append(position[key])
-            if fresh:
-                start, *rest = rows if len(fresh) == len(keys) else rows.take(np.array(fresh))
+            positions, fresh = numbered(self._position, keys.tolist())
+            if len(fresh):
+                start, *rest = rows if len(fresh) == len(keys) else rows.take(fresh)
                 added = keys[fresh], start[1:] + len(self.rows.column), *rest
                 self.keys, *parts = (part.append(values) for part, values in zip(self._parts, added, strict=True))
                 self.rows = Rows(*parts)
-        return np.array(positions, dtype=np.int64)
+        return positions
 
     def find(self, keys: Ints) -> Ints:
         """Where the rows with these keys are; -1 for those that are not in the pool."""

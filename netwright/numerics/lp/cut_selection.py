@@ -13,13 +13,16 @@ def spread_rows(rows: Rows, ranked: Ints, most: int, crowding: float, uses: Floa
     """
     count = 0
     for row in ranked:
-        first, last, overlap = rows.start[row], rows.start[row + 1], 0.0
+        first = rows.start[row]
+        last = rows.start[row + 1]
+        overlap = 0.0
         for entry in range(first, last):
             overlap += uses[rows.column[entry]]
         if overlap <= crowding * (last - first):
             for entry in range(first, last):
                 uses[rows.column[entry]] += 1
-            ranked[count], count = row, count + 1
+            ranked[count] = row
+            count += 1
             if count == most:
                 break
     return count

@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import Flags, Floats, Ints, flags_at
 from netwright.numerics.lp.interface import Limit, LinearProgram, LpResult, Mip, MipResult, MipSettings, Sparse, Status
 from netwright.numerics.lp.watch import run_watched
 
@@ -24,10 +24,12 @@ _STATUS = {
     _MODEL.kInterrupt: Status.LIMIT,
 }
 _IS_BASIC = (highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic)
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DUAL_SIMPLEX = 1
+_PRIMAL_SIMPLEX = 4
 
 # HiGHS does not count its work as it goes. This is about what it does between two polls, for each coefficient.
-_ROOT_POLL_WORK, _TREE_POLL_WORK = 2500.0, 200.0
+_ROOT_POLL_WORK = 2500.0
+_TREE_POLL_WORK = 200.0
 
 
 class HighsLp(LinearProgram):
@@ -60,9 +62,7 @@ class HighsLp(LinearProgram):
         status, basic = self._highs.getBasicVariables()
         if status != highspy.HighsStatus.kOk:
             return None
-        columns, rows = np.zeros(self.column_count, dtype=np.bool_), np.zeros(self.row_count, dtype=np.bool_)
-        columns[basic[basic >= 0]], rows[-1 - basic[basic < 0]] = True, True
-        return columns, rows
+        return flags_at(self.column_count, basic[basic >= 0]), flags_at(self.row_count, -1 - basic[basic < 0])
 
     def basic_columns(self) -> Ints:
         """After a solve, the column at each place of the basis; below 0 for a row."""
@@ -77,7 +77,8 @@ class HighsLp(LinearProgram):
     def set_basis(self, columns: Flags, rows: Flags) -> None:
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = ([_IS_BASIC[flag] for flag in part.tolist()] for part in (columns, rows))
-        basis.valid, basis.alien = True, False
+        basis.valid = True
+        basis.alien = False
         self._highs.setBasis(basis)  # if it is refused, the last basis stays
 
     def rough_duals(self, limit: Limit, iterations: int) -> Floats | None:
@@ -112,7 +113,8 @@ class HighsLp(LinearProgram):
 
 def loaded_mip(mip: Mip, **options: Any) -> Any:
     """A HiGHS solver with these options that holds the model."""
-    highs, count = _new_highs(**options), len(mip.cost)
+    highs = _new_highs(**options)
+    count = len(mip.cost)
     _expect(highs.addCols(count, mip.cost, mip.lower, mip.upper, *_packed(Sparse.empty(count))))
     _expect(highs.addRows(len(mip.row_lower), mip.row_lower, mip.row_upper, *_packed(mip.rows)))
     _expect(highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), mip.integer.astype(np.uint8)))
@@ -152,7 +154,8 @@ def solve_mip(mip: Mip, limit: Limit, settings: MipSettings) -> MipResult:
             event.interrupt()
 
     def on_request(event: Any) -> None:
-        if settings.better and (values := settings.better()) is not None:
+        values = settings.better() if settings.better else None
+        if values is not None:
             event.data_in.setSolution(values)
 
     if settings.better:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, OPEN, Fixings, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, NO_FLOATS, OPEN, Fixings, Flags, Floats, Ints
 from netwright.numerics.lp.sparse import Sparse
 
 # An LP is solved in slices of this many seconds, so that a stop is seen even where the engine has no interrupt.
@@ -34,9 +34,9 @@ class LpResult:
 
     status: Status
     objective: float = np.nan
-    values: Floats = field(default_factory=lambda: np.empty(0))
-    duals: Floats = field(default_factory=lambda: np.empty(0))
-    reduced_costs: Floats = field(default_factory=lambda: np.empty(0))
+    values: Floats = field(default_factory=NO_FLOATS.copy)
+    duals: Floats = field(default_factory=NO_FLOATS.copy)
+    reduced_costs: Floats = field(default_factory=NO_FLOATS.copy)
 
 
 class LinearProgram(ABC):
@@ -47,8 +47,8 @@ class LinearProgram(ABC):
     # An engine may end a solve once the cost passes this. The status is then LIMIT, with duals that are feasible.
     cutoff = np.inf
     row_count = 0
-    lower: Floats = np.empty(0)  # of each column
-    upper: Floats = np.empty(0)
+    lower: Floats = NO_FLOATS  # of each column
+    upper: Floats = NO_FLOATS
 
     @property
     def column_count(self) -> int:
@@ -58,7 +58,8 @@ class LinearProgram(ABC):
 
     @abstractmethod
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
-        self.lower, self.upper = np.concatenate([self.lower, lower]), np.concatenate([self.upper, upper])
+        self.lower = np.concatenate([self.lower, lower])
+        self.upper = np.concatenate([self.upper, upper])
 
     @abstractmethod
     def add_rows(self, lower: Floats, upper: Floats, entries: Sparse) -> None:
@@ -69,21 +70,27 @@ class LinearProgram(ABC):
 
     @abstractmethod
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self.lower[columns], self.upper[columns] = lower, upper
+        self.lower[columns] = lower
+        self.upper[columns] = upper
 
     @abstractmethod
     def delete(self, rows: Ints, columns: Ints) -> None:
         """Remove rows and columns, each given in rising order. The rest close up, in their order."""
         self.row_count -= len(rows)
-        self.lower, self.upper = np.delete(self.lower, columns), np.delete(self.upper, columns)
+        self.lower = np.delete(self.lower, columns)
+        self.upper = np.delete(self.upper, columns)
 
     def restrict(self, fixings: Fixings, later_upper: Floats | None = None) -> None:
         """Bound the first columns by a node's fixings, and perhaps the later ones too. The engine gets the changes."""
-        lower, upper, count = self.lower.copy(), self.upper.copy(), len(fixings)
-        lower[:count], upper[:count] = fixings == OPEN, fixings != CLOSED
+        lower = self.lower.copy()
+        upper = self.upper.copy()
+        count = len(fixings)
+        lower[:count] = fixings == OPEN
+        upper[:count] = fixings != CLOSED
         if later_upper is not None:
             upper[count:] = later_upper
-        if len(changed := np.flatnonzero((lower != self.lower) | (upper != self.upper))):
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
+        if len(changed):
             self.set_column_bounds(changed, lower[changed], upper[changed])
 
     @abstractmethod
@@ -112,17 +119,21 @@ class LinearProgram(ABC):
 
     def solve(self, limit: Limit, *, primal: bool = False) -> LpResult:
         """Use the dual simplex method, or after new columns or costs the `primal` one."""
-        seconds, retried = _FIRST_SLICE, False
-        while (remaining := limit.remaining()) > 0:
+        seconds = _FIRST_SLICE
+        retried = False
+        while True:
+            remaining = limit.remaining()
+            if remaining <= 0:
+                return LpResult(Status.LIMIT)
             result = self._run(min(seconds, remaining), primal)
             if result.status is Status.LIMIT and not len(result.duals):
                 seconds *= _SLICE_GROWTH
             elif result.status is Status.FAILED and not retried:
                 self._forget_basis()
-                retried, primal = True, not primal
+                retried = True
+                primal = not primal
             else:
                 return result
-        return LpResult(Status.LIMIT)
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import NO_INTS, Floats, Ints
 from netwright.numerics.lp.interface import Limit, LinearProgram, LpResult, Mip, MipResult, MipSettings, Sparse, Status
 from netwright.numerics.lp.watch import run_watched
 
-_Solver, _Settings = pywraplp.Solver, pywraplp.MPSolverParameters
+_Solver = pywraplp.Solver
+_Settings = pywraplp.MPSolverParameters
 _STATUS = {
     _Solver.OPTIMAL: Status.OPTIMAL,
     _Solver.INFEASIBLE: Status.INFEASIBLE,
@@ -34,7 +35,8 @@ class OrToolsLp(LinearProgram):
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
         for price, (low, high, rows, values) in zip(cost.tolist(), _listed(lower, upper, entries), strict=True):
-            self._columns.append(column := self._solver.NumVar(low, high, ""))
+            column = self._solver.NumVar(low, high, "")
+            self._columns.append(column)
             self._objective.SetCoefficient(column, price)
             for row, value in zip(rows, values, strict=True):
                 self._rows[row].SetCoefficient(column, value)
@@ -42,7 +44,8 @@ class OrToolsLp(LinearProgram):
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Sparse) -> None:
         for low, high, columns, values in _listed(lower, upper, entries):
-            self._rows.append(row := self._solver.Constraint(low, high))
+            row = self._solver.Constraint(low, high)
+            self._rows.append(row)
             for column, value in zip(columns, values, strict=True):
                 row.SetCoefficient(self._columns[column], value)
         super().add_rows(lower, upper, entries)
@@ -57,22 +60,26 @@ class OrToolsLp(LinearProgram):
         super().set_column_bounds(columns, lower, upper)
 
     def delete(self, rows: Ints, columns: Ints) -> None:
-        old, new = linear_solver_pb2.MPModelProto(), linear_solver_pb2.MPModelProto()
+        old = linear_solver_pb2.MPModelProto()
+        new = linear_solver_pb2.MPModelProto()
         self._solver.ExportModelToProto(old)
         kept = np.delete(np.arange(self.column_count), columns).tolist()
         renumbered = {column: position for position, column in enumerate(kept)}
         new.variable.extend(old.variable[column] for column in kept)
         new.constraint.extend(old.constraint[row] for row in np.delete(np.arange(self.row_count), rows).tolist())
-        for row in new.constraint if len(columns) else ():
-            terms = [term for term in zip(row.var_index, row.coefficient, strict=True) if term[0] in renumbered]
-            row.var_index[:], row.coefficient[:] = [renumbered[each] for each, _ in terms], [each for _, each in terms]
+        if len(columns):
+            for row in new.constraint:
+                terms = [term for term in zip(row.var_index, row.coefficient, strict=True) if term[0] in renumbered]
+                row.var_index[:] = [renumbered[each] for each, _ in terms]
+                row.coefficient[:] = [each for _, each in terms]
         self._load(new)
         super().delete(rows, columns)
 
     def _load(self, model: Any) -> None:
         self._solver = _loaded(self._engine.upper(), model)
         self._objective = self._solver.Objective()
-        self._columns, self._rows = list(self._solver.variables()), list(self._solver.constraints())
+        self._columns = list(self._solver.variables())
+        self._rows = list(self._solver.constraints())
 
     def _run(self, seconds: float, primal: bool) -> LpResult:
         solver = self._solver
@@ -91,12 +98,13 @@ class OrToolsLp(LinearProgram):
         return LpResult(status, response.objective_value, *arrays)
 
     def _forget_basis(self) -> None:
-        nothing = np.empty(0, dtype=np.int64)
-        self.delete(nothing, nothing)
+        self.delete(NO_INTS, NO_INTS)
 
 
 def solve_mip(mip: Mip, limit: Limit, settings: MipSettings) -> MipResult:
     """`pywraplp` has no callbacks, so the solution and the bound come only at the end."""
+
+    solvers: list[Any] = []
 
     def run() -> MipResult:
         solver = _loaded("SCIP", _mip_proto(mip, settings.start))
@@ -119,7 +127,6 @@ def solve_mip(mip: Mip, limit: Limit, settings: MipSettings) -> MipResult:
         solver.FillSolutionResponseProto(response)
         return MipResult(status, response.best_objective_bound, np.array(response.variable_value), solver.nodes())
 
-    solvers: list[Any] = []
     return run_watched(run, limit, lambda: [solver.InterruptSolve() for solver in solvers]) or MipResult(Status.LIMIT)
 
 
@@ -144,7 +151,8 @@ def _listed(lower: Floats, upper: Floats, entries: Sparse) -> Iterator[tuple[flo
 
 def _loaded(engine: str, model: Any) -> Any:
     solver = _Solver.CreateSolver(engine)
-    if error := solver.LoadModelFromProto(model):
+    error = solver.LoadModelFromProto(model)
+    if error:
         raise RuntimeError(f"OR-Tools refused the model: {error}")
     return solver
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netwright.core.arrays import Flags, Floats, Ints
-from netwright.core.network import runs, starts
+from netwright.core.arrays import NO_FLOATS, Flags, Floats, Ints
+from netwright.core.network import owners, runs, starts
 from netwright.core.paths import sum_by
 from netwright.numerics.jit.decorators import bare_kernel, inline
 from netwright.numerics.lp.sparse import Sparse
@@ -44,7 +44,7 @@ class Rows(NamedTuple):
 
     def owner(self) -> Ints:
         """The row that each entry belongs to."""
-        return np.repeat(np.arange(len(self.lower)), np.diff(self.start))
+        return owners(self.start)
 
     def join(self, *others: "Rows") -> "Rows":
         start, *parts = zip(self, *others, strict=True)
@@ -71,7 +71,7 @@ class Rows(NamedTuple):
         return sum_by(self.owner(), self.value**2, len(self.lower))
 
 
-NO_ROWS = Rows(*Sparse.empty(0), np.empty(0))
+NO_ROWS = Rows(*Sparse.empty(0), NO_FLOATS)
 
 
 class RowWriter(NamedTuple):
@@ -97,7 +97,8 @@ def has_room(writer: RowWriter, entries: int) -> bool:
 
 @inline
 def add_entry(writer: RowWriter, column: int, value: float) -> None:
-    writer.room.column[writer.used[1]], writer.room.value[writer.used[1]] = column, value
+    writer.room.column[writer.used[1]] = column
+    writer.room.value[writer.used[1]] = value
     writer.used[1] += 1
 
 

@@ -15,7 +15,8 @@ from netwright.numerics.lp.highs import HighsLp
 from netwright.numerics.lp.interface import Limit, LpResult, Mip, Sparse, Status
 
 # A bound is met to within this share of the least amount that matters, and the rounding of its own sum.
-_MET, _ROUNDING = 1e-7, 1e-12
+_MET = 1e-7
+_ROUNDING = 1e-12
 
 
 class Slopes:
@@ -23,12 +24,14 @@ class Slopes:
 
     def __init__(self, model: Mip, least: float, limit: Limit) -> None:
         """Raises ArithmeticError if the LP has no optimum, or it was not found."""
-        rows, count = model.rows, len(model.row_lower)
+        rows = model.rows
+        count = len(model.row_lower)
         self.slack = len(model.cost)
         self._limit = limit
         body = csr_array((rows.value, rows.position, rows.start), shape=(count, self.slack))
         self._matrix = matrix = csc_array(hstack([body, -identity(count)]))
-        lower, upper = np.append(model.lower, model.row_lower), np.append(model.upper, model.row_upper)
+        lower = np.append(model.lower, model.row_lower)
+        upper = np.append(model.upper, model.row_upper)
         self._lp = lp = HighsLp()
         lp.add_rows(np.zeros(count), np.zeros(count), Sparse.empty(count))
         entries = Sparse(matrix.indptr, matrix.indices, matrix.data)
@@ -54,7 +57,8 @@ class Slopes:
         slopes: list[float] = []
         while len(slopes) < len(rows):
             # Any optimal basis will do, and the one that a blocked row has called for often suits those after it.
-            duals, basic = self._lp.solve(self._limit).duals, self._lp.basic_columns()
+            duals = self._lp.solve(self._limit).duals
+            basic = self._lp.basic_columns()
             free_kinds = set()
             left = rows[len(slopes) :]
             for row, kind in zip(left, self._kinds(left, basic), strict=True):
@@ -92,7 +96,8 @@ class Slopes:
                 yield entries.pop(row), frozenset(entries.items())
 
     def _moved(self, columns: Ints, lower_by: float, upper_by: float) -> LpResult:
-        lower, upper = self._lower[columns], self._upper[columns]
+        lower = self._lower[columns]
+        upper = self._upper[columns]
         self._lp.set_column_bounds(columns, lower + lower_by, upper + upper_by)
         result = self._lp.solve(self._limit)
         self._lp.set_column_bounds(columns, lower, upper)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import NO_FLOATS, NO_INTS, Floats, Ints
 from netwright.core.network import Graph, grouped
 from netwright.core.paths import Paths
 from netwright.numerics.jit.decorators import kernel
@@ -19,7 +19,7 @@ class Sparse(NamedTuple):
 
     @classmethod
     def empty(cls, count: int) -> "Sparse":
-        return cls(np.zeros(count + 1, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty(0))
+        return cls(np.zeros(count + 1, dtype=np.int64), NO_INTS, NO_FLOATS)
 
     @classmethod
     def of(cls, count: int, vector: Ints, position: Ints, value: Floats) -> "Sparse":
@@ -31,7 +31,8 @@ class Sparse(NamedTuple):
 @kernel
 def group_by(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """`start` and `members`, such that `members[start[i]:start[i + 1]]` are the positions of key `i`, in order."""
-    start, members = np.zeros(count + 2, np.int64), np.empty(len(keys), np.int64)
+    start = np.zeros(count + 2, np.int64)
+    members = np.empty(len(keys), np.int64)
     for key in keys:
         start[key + 2] += 1
     for key in range(count):
@@ -45,10 +46,12 @@ def group_by(keys: Ints, count: int) -> tuple[Ints, Ints]:
 @kernel
 def paths_by_arc(graph: Graph, paths: Paths, arc_count: int) -> tuple[Ints, Ints]:
     """`start` and `members`, such that `members[start[a]:start[a + 1]]` are the paths over arc `a`."""
-    arc, owner = np.empty(len(paths.steps), np.int64), np.empty(len(paths.steps), np.int64)
+    arc = np.empty(len(paths.steps), np.int64)
+    owner = np.empty(len(paths.steps), np.int64)
     for path in range(len(paths.commodity)):
         for entry in range(paths.start[path], paths.start[path + 1]):
-            arc[entry], owner[entry] = graph.arc[paths.steps[entry]], path
+            arc[entry] = graph.arc[paths.steps[entry]]
+            owner[entry] = path
     start, members = group_by(arc, arc_count)
     for place in range(len(members)):
         members[place] = owner[members[place]]

@@ -35,7 +35,8 @@ def bounds(instance, seed):
 
 @pytest.fixture(autouse=True)
 def short_climbs(monkeypatch):
-    monkeypatch.setattr(tightening.Settings, "lengths", (100, 500))
+    monkeypatch.setattr(tightening.Settings, "least_iterations", 100)
+    monkeypatch.setattr(tightening.Settings, "most_iterations", 500)
 
 
 def one_way(instance):

@@ -27,9 +27,11 @@ def direction_shares(
 
     Paths come by commodity. Steps with a `place` of -1 are left out. With `ends_only`, r must be an end of k.
     """
-    held, holder = np.zeros(largest.shape), np.zeros(largest.shape, np.int64)
+    held = np.zeros(largest.shape)
+    holder = np.zeros(largest.shape, np.int64)
     for path, commodity in enumerate(paths.commodity):
-        begin, end = paths.start[path], paths.start[path + 1]
+        begin = paths.start[path]
+        end = paths.start[path + 1]
         for stop in range(begin, end + 1):
             if ends_only and begin < stop < end:
                 continue
@@ -43,4 +45,5 @@ def direction_shares(
                     held[node, column] = 0.0 if begin < stop < end else _END_BONUS
                 held[node, column] += share[path]
                 if held[node, column] > largest[node, column]:
-                    largest[node, column], owner[node, column] = held[node, column], commodity
+                    largest[node, column] = held[node, column]
+                    owner[node, column] = commodity

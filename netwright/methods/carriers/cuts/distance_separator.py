@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from netwright.core.arrays import joined, taken_from
 from netwright.core.problem import Problem
 from netwright.heuristics.carriers.shortcuts import is_two_way, tie_slack
 from netwright.methods.carriers.cuts.span_cuts import Cuts, chain_cuts, clique_cuts, list_spans
-from netwright.methods.carriers.cuts.span_rows import USED, Point, SpanRows, chosen, joined
+from netwright.methods.carriers.cuts.span_rows import USED, Point, SpanRows
 from netwright.methods.carriers.cuts.spans import NO_STEP, Spans, Terms
 
 
@@ -17,40 +18,54 @@ class Settings:
 
 class DistanceSeparator:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem, self._rng = problem, rng
-        self._slack, self._two_way = tie_slack(problem), is_two_way(problem)
+        self._problem = problem
+        self._rng = rng
+        self._slack = tie_slack(problem)
+        self._two_way = is_two_way(problem)
 
     def violated(self, point: Point) -> SpanRows:
         """At most one clique and one chain for each commodity."""
-        count, nodes, spans = self._problem.commodity_count, self._problem.node_count, self._spans(point)
-        violation, size = np.full((2, count), Settings.least_violation), np.zeros((2, count), np.int64)
+        count = self._problem.commodity_count
+        nodes = self._problem.node_count
+        spans = self._spans(point)
+        violation = np.full((2, count), Settings.least_violation)
+        size = np.zeros((2, count), np.int64)
         shape = (2, count, Settings.parts)
         cuts = Cuts(violation, np.zeros((2, count)), size, np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape))
-        clique_cuts(spans, count, self._slack, Cuts._make(part[0] for part in cuts))
-        chain_cuts(spans, count, nodes, self._two_way, self._slack, Cuts._make(part[1] for part in cuts))
+        clique_cuts(spans, count, self._slack, taken_from(cuts, 0))
+        chain_cuts(spans, count, nodes, self._two_way, self._slack, taken_from(cuts, 1))
         found = size > 0
         row, part = np.nonzero(np.arange(Settings.parts) < size[found][:, None])
-        span, low, high = cuts.span[found][row, part], cuts.low[found][row, part], cuts.high[found][row, part]
+        span = cuts.span[found][row, part]
+        low = cuts.low[found][row, part]
+        high = cuts.high[found][row, part]
         owner = spans.owner[span]
-        arcs, shares = np.flatnonzero(owner < 0), np.flatnonzero(owner >= 0)
+        arcs = np.flatnonzero(owner < 0)
+        shares = np.flatnonzero(owner >= 0)
         first, last = np.divmod(spans.pair[span[shares]], nodes)
         if self._two_way:
-            shares, first, last = np.tile(shares, 2), np.concatenate([first, last]), np.concatenate([last, first])
+            shares = np.tile(shares, 2)
+            first, last = np.append(first, last), np.append(last, first)
         terms = Terms(row[shares], owner[shares], np.full(len(shares), NO_STEP), first, last, low[shares], high[shares])
         return SpanRows.of(-cuts.upper[found], row[arcs], ~owner[arcs], -1.0, terms)
 
     def _spans(self, point: Point) -> Spans:
         """By pair and length. Paths can only disagree between nodes where they end or where the open arcs fork."""
-        problem, paths = self._problem, point.paths
-        graph, nodes, length = problem.graph, problem.node_count, problem.arcs.length
+        problem = self._problem
+        paths = point.paths
+        graph = problem.graph
+        nodes = problem.node_count
+        length = problem.arcs.length
         arcs = np.flatnonzero(point.level > USED)
         junction = np.bincount(np.concatenate([graph.tail[arcs], graph.head[arcs]]), minlength=nodes) > 2
         junction[problem.commodities.origin] = junction[problem.commodities.destination] = True
-        share, work = point.share, nodes * (paths.total(junction[graph.head[paths.steps]].astype(float)) ** 2).sum() / 2
+        share = point.share
+        work = nodes * (paths.total(junction[graph.head[paths.steps]].astype(float)) ** 2).sum() / 2
         if work > Settings.work:
             drawn = self._rng.random(problem.commodity_count) < Settings.work / work
             sample = np.flatnonzero(drawn[paths.commodity])
-            paths, share = paths.take(sample), share[sample]
+            paths = paths.take(sample)
+            share = share[sample]
         steps = arcs if self._two_way else np.flatnonzero(point.level[graph.arc] > USED)
         arcs = graph.arc[steps]
         of_arcs = Spans(graph.tail[steps] * nodes + graph.head[steps], ~arcs, length[arcs], point.level[arcs])
@@ -58,4 +73,4 @@ class DistanceSeparator:
         if self._two_way:
             first, last = np.divmod(spans.pair, nodes)
             np.minimum(spans.pair, last * nodes + first, out=spans.pair)
-        return chosen(spans, np.lexsort((spans.length, spans.pair)))
+        return taken_from(spans, np.lexsort((spans.length, spans.pair)))

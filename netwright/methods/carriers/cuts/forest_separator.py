@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import Floats, Ints, joined, taken_from
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
 from netwright.heuristics.carriers.shortcuts import is_two_way, tie_slack
 from netwright.methods.carriers.cuts.direction_cuts import direction_shares
 from netwright.methods.carriers.cuts.partitions import Partition, Support, Visits, weakest_partition
-from netwright.methods.carriers.cuts.span_rows import NO_SPAN_ROWS, USED, Point, SpanRows, chosen, joined, step_terms
+from netwright.methods.carriers.cuts.span_rows import NO_SPAN_ROWS, USED, Point, SpanRows, step_terms
 from netwright.methods.carriers.cuts.spans import Terms
 from netwright.numerics.graph.dijkstra import NO_NODE
 from netwright.numerics.graph.reach import component_labels
@@ -38,7 +38,9 @@ class _Directions(NamedTuple):
 
 class ForestSeparator:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem, self._rng, self._two_way = problem, rng, is_two_way(problem)
+        self._problem = problem
+        self._rng = rng
+        self._two_way = is_two_way(problem)
         # An arc no longer than a tie may be crossed both ways.
         self._has_direction = problem.arcs.undirected & (problem.arcs.length > tie_slack(problem))
         self._entering = Paths(np.arange(problem.node_count), problem.graph.in_start, problem.graph.in_steps)
@@ -47,10 +49,12 @@ class ForestSeparator:
 
     def violated(self, point: Point, ends_only: bool) -> SpanRows:
         """With `ends_only`, directions are taken from a path's ends alone, and the rows leave pricing easy."""
-        arcs, graph = np.flatnonzero(point.level > USED), self._problem.graph
+        arcs = np.flatnonzero(point.level > USED)
+        graph = self._problem.graph
         if not len(arcs) or 2 * len(arcs) * self._problem.node_count > Settings.work:
             return NO_SPAN_ROWS
-        steps, place = np.concatenate([arcs, graph.reverse[arcs]]), np.full(len(graph.arc), -1)
+        steps = np.concatenate([arcs, graph.reverse[arcs]])
+        place = np.full(len(graph.arc), -1)
         counted = np.tile(self._has_direction[arcs], 2)
         place[steps[counted]] = np.flatnonzero(counted)
         shape = (self._problem.node_count, len(steps))
@@ -59,39 +63,50 @@ class ForestSeparator:
         return self._direction_cuts(point, directions).join(self._partition_cuts(point, directions))
 
     def _outward_terms(self, directions: _Directions, row: Ints, node: Ints, column: Ints) -> Terms:
-        commodities, reverse = self._problem.commodities, self._problem.graph.reverse
-        step, commodity = directions.steps[column], directions.owner[node, column]
-        starts, ends = commodities.origin[commodity] == node, commodities.destination[commodity] == node
+        commodities = self._problem.commodities
+        reverse = self._problem.graph.reverse
+        step = directions.steps[column]
+        commodity = directions.owner[node, column]
+        starts = commodities.origin[commodity] == node
+        ends = commodities.destination[commodity] == node
         after = step_terms(row, commodity, step)._replace(first=np.where(starts, NO_NODE, node))
         before = step_terms(row, commodity, reverse[step])._replace(last=np.where(ends, NO_NODE, node))
-        return joined(chosen(after, ~ends), chosen(before, ~starts & self._two_way))
+        return joined(taken_from(after, ~ends), taken_from(before, ~starts & self._two_way))
 
     def _direction_cuts(self, point: Point, directions: _Directions) -> SpanRows:
-        arcs, share = directions.arcs, directions.share
+        arcs = directions.arcs
+        share = directions.share
         violation = share[:, : len(arcs)] + share[:, len(arcs) :] - point.level[arcs]
         found = np.flatnonzero(violation.max(axis=0) > Settings.least_violation)
-        row, node = np.arange(len(found)), violation.argmax(axis=0)[found]
+        row = np.arange(len(found))
+        node = violation.argmax(axis=0)[found]
         terms = self._outward_terms(directions, np.tile(row, 2), np.tile(node, 2), np.append(found, found + len(arcs)))
         return SpanRows.of(np.zeros(len(found)), row, arcs[found], 1.0, terms)
 
     def _visits(self, point: Point) -> tuple[Ints, Visits]:
         """The heaviest visits to other groups, and their commodities."""
-        problem, paths, owner = self._problem, point.paths, point.paths.owner()
+        problem = self._problem
+        paths = point.paths
+        owner = point.paths.owner()
         keys = paths.commodity[owner] * problem.node_count + problem.graph.head[paths.steps]
         keys, key = np.unique(keys, return_inverse=True)
         commodity, node = np.divmod(keys, problem.node_count)
-        origin, share = problem.commodities.origin[commodity], sum_by(key, point.share[owner], len(keys))
+        origin = problem.commodities.origin[commodity]
+        share = sum_by(key, point.share[owner], len(keys))
         away = np.flatnonzero(self._group[origin] != self._group[node])
         order = away[np.argsort(-share[away], kind="stable")[: Settings.visits_a_node * problem.node_count]]
         return commodity[order], Visits(origin[order], node[order], share[order])
 
     def _partitions(self, point: Point, directions: _Directions, visits: Visits) -> list[Partition]:
-        graph, nodes, arcs = self._problem.graph, self._problem.node_count, directions.arcs
+        graph = self._problem.graph
+        nodes = self._problem.node_count
+        arcs = directions.arcs
         support = Support(graph.tail[arcs], graph.head[arcs], point.level[arcs])
         roots = min(Settings.roots, 1 + int(Settings.work / nodes / (nodes + len(arcs) + len(visits.node))))
         found: dict[bytes, Partition] = {}
         for root in self._rng.permutation(np.union1d(support.tail, support.head))[:roots].tolist():
-            noise, outward = Settings.noise * self._rng.random(len(arcs)), directions.share[root] * self._two_way
+            noise = Settings.noise * self._rng.random(len(arcs))
+            outward = directions.share[root] * self._two_way
             weakest = weakest_partition(support, root, outward, noise, self._group, visits)
             key = (weakest.part[support.tail] != weakest.part[support.head]).tobytes()
             if weakest.violation > (found[key].violation if key in found else Settings.least_violation):
@@ -99,10 +114,12 @@ class ForestSeparator:
         return sorted(found.values(), key=lambda each: -each.violation)[: Settings.partitions]
 
     def _partition_cuts(self, point: Point, directions: _Directions) -> SpanRows:
-        problem, rows = self._problem, NO_SPAN_ROWS
+        problem = self._problem
+        rows = NO_SPAN_ROWS
         visitor, visits = self._visits(point)
         for _, root, rank, part, taken in self._partitions(point, directions, visits):
-            tail, head = part[problem.graph.tail], part[problem.graph.head]
+            tail = part[problem.graph.tail]
+            head = part[problem.graph.head]
             crossing = np.flatnonzero((tail != head)[: problem.arc_count] & problem.usable)
             entering = self._entering.take(visits.node[taken])
             terms = step_terms(np.zeros_like(entering.steps), visitor[taken][entering.owner()], entering.steps)

@@ -52,11 +52,18 @@ def weakest_partition(
     each node's group. `noise` is added to each arc's claim to be shrunk next.
     """
     tail, head, level = support
-    nodes, rank = len(groups), 0
-    part, group, leader = np.arange(nodes), groups.copy(), np.empty(nodes, np.int64)
-    between, onward = np.zeros((nodes, nodes)), np.zeros((nodes, nodes))
-    heaviest, entering, taken = np.empty(nodes), np.zeros(nodes), np.empty(len(visits.node), np.bool_)
-    best, crossing = Partition(-np.inf, root, 0, part, taken), 0.0
+    nodes = len(groups)
+    rank = 0
+    part = np.arange(nodes)
+    group = groups.copy()
+    leader = np.empty(nodes, np.int64)
+    between = np.zeros((nodes, nodes))
+    onward = np.zeros((nodes, nodes))
+    heaviest = np.empty(nodes)
+    entering = np.zeros(nodes)
+    taken = np.empty(len(visits.node), np.bool_)
+    best = Partition(-np.inf, root, 0, part, taken)
+    crossing = 0.0
     for node in range(nodes):
         rank += group[node] != node
     for arc in range(len(level)):
@@ -69,9 +76,12 @@ def weakest_partition(
         violation = rank + _join_groups(group, visits, leader, heaviest, taken) + entering[root] - crossing
         if violation > best.violation - 1e-9:
             best = Partition(violation, root, rank, part.copy(), taken.copy())
-        kept, merged, most = -1, -1, -np.inf
+        kept = -1
+        merged = -1
+        most = -np.inf
         for arc in range(len(level)):
-            first, second = part[tail[arc]], part[head[arc]]
+            first = part[tail[arc]]
+            second = part[head[arc]]
             if first == second:
                 continue
             if second == root:
@@ -81,12 +91,15 @@ def weakest_partition(
             if first == root:
                 gain += entering[second] - onward[first, second] - onward[second, first]
             if gain > most:
-                kept, merged, most = first, second, gain
+                kept = first
+                merged = second
+                most = gain
         if kept < 0:
             return best
         crossing -= between[kept, merged]
         entering[kept] += entering[merged] - onward[kept, merged] - onward[merged, kept]
-        stays, goes = group[kept], group[merged]
+        stays = group[kept]
+        goes = group[merged]
         rank -= stays == goes
         for node in range(nodes):
             between[kept, node] = between[node, kept] = between[kept, node] + between[merged, node]
@@ -103,12 +116,16 @@ def _join_groups(group: Ints, visits: Visits, leader: Ints, heaviest: Floats, ta
     """Kruskal's heaviest forest of visits, and its weight. A group's `heaviest` is its heaviest visit."""
     total = 0.0
     for node in range(len(group)):
-        leader[node], heaviest[node] = node, 0.0
+        leader[node] = node
+        heaviest[node] = 0.0
     for visit, share in enumerate(visits.share):
-        first, second = group[visits.origin[visit]], group[visits.node[visit]]
+        first = group[visits.origin[visit]]
+        second = group[visits.node[visit]]
         if first != second:
-            heaviest[first], heaviest[second] = max(heaviest[first], share), max(heaviest[second], share)
-        first, second = find_leader(leader, first), find_leader(leader, second)
+            heaviest[first] = max(heaviest[first], share)
+            heaviest[second] = max(heaviest[second], share)
+        first = find_leader(leader, first)
+        second = find_leader(leader, second)
         taken[visit] = first != second
         if taken[visit]:
             leader[second] = first

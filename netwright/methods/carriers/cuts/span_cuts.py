@@ -37,7 +37,9 @@ class Cuts(NamedTuple):
 @kernel
 def list_spans(graph: Graph, length: Floats, paths: Paths, share: Floats, junction: Flags) -> Spans:
     """The spans of these paths that begin and end at junctions."""
-    room, size, nodes = 0, 0, len(junction)
+    room = 0
+    size = 0
+    nodes = len(junction)
     for path in range(len(share)):
         stops = 1
         for entry in range(paths.start[path], paths.start[path + 1]):
@@ -46,13 +48,18 @@ def list_spans(graph: Graph, length: Floats, paths: Paths, share: Floats, juncti
     spans = Spans(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room), np.empty(room))
     for path in range(len(share)):
         for begin in range(paths.start[path], paths.start[path + 1]):
-            first, total = graph.tail[paths.steps[begin]], 0.0
-            for entry in range(begin, paths.start[path + 1] if junction[first] else begin):
+            first = graph.tail[paths.steps[begin]]
+            total = 0.0
+            if not junction[first]:
+                continue
+            for entry in range(begin, paths.start[path + 1]):
                 last = graph.head[paths.steps[entry]]
                 total += length[graph.arc[paths.steps[entry]]]
                 if junction[last]:
-                    spans.pair[size], spans.owner[size] = first * nodes + last, paths.commodity[path]
-                    spans.length[size], spans.share[size] = total, share[path]
+                    spans.pair[size] = first * nodes + last
+                    spans.owner[size] = paths.commodity[path]
+                    spans.length[size] = total
+                    spans.share[size] = share[path]
                     size += 1
     return spans
 
@@ -63,14 +70,18 @@ def _claim(cuts: Cuts, slot: int, violation: float, span_length: float, lengths:
     margin = -1e-6 if span_length < lengths[slot] else 1e-6
     is_better = violation > cuts.violation[slot] + margin
     if is_better:
-        cuts.violation[slot], cuts.size[slot], lengths[slot] = violation, 0, span_length
+        cuts.violation[slot] = violation
+        cuts.size[slot] = 0
+        lengths[slot] = span_length
     return is_better
 
 
 @bare_kernel
 def _add_part(cuts: Cuts, slot: int, span: int, low: float, high: float) -> None:
     part = cuts.size[slot]
-    cuts.span[slot, part], cuts.low[slot, part], cuts.high[slot, part] = span, low, high
+    cuts.span[slot, part] = span
+    cuts.low[slot, part] = low
+    cuts.high[slot, part] = high
     cuts.size[slot] += 1
 
 
@@ -84,12 +95,20 @@ def _release(held: Floats, spans: Spans, begin: int, end: int) -> None:
 @kernel
 def clique_cuts(spans: Spans, commodities: int, slack: float, cuts: Cuts) -> None:
     """Fill each commodity's slot with the best cut in which it is the longest. Spans come by pair and length."""
-    count, held, lengths = len(spans.pair), np.zeros(commodities), np.zeros(len(cuts.size))
+    count = len(spans.pair)
+    held = np.zeros(commodities)
+    lengths = np.zeros(len(cuts.size))
     most = cuts.span.shape[1] - 1
-    leader, floor = np.empty(most, np.int64), np.empty(most)
+    leader = np.empty(most, np.int64)
+    floor = np.empty(most)
     end = count
     while end > 0:
-        pair, groups, total, best, best_groups, best_arc = spans.pair[end - 1], 0, 0.0, 0.0, 0, -1
+        pair = spans.pair[end - 1]
+        groups = 0
+        total = 0.0
+        best = 0.0
+        best_groups = 0
+        best_arc = -1
         while end > 0 and spans.pair[end - 1] == pair:
             # A group is a run of lengths that may tie; the commodity with the largest share of it stands for it.
             begin = end - 1
@@ -97,21 +116,29 @@ def clique_cuts(spans: Spans, commodities: int, slack: float, cuts: Cuts) -> Non
                 if spans.length[begin] - spans.length[begin - 1] > 4 * slack:
                     break
                 begin -= 1
-            largest, chosen = 0.0, -1
+            largest = 0.0
+            chosen = -1
             for span in range(begin, end):
                 if spans.owner[span] >= 0:
                     held[spans.owner[span]] += spans.share[span]
                     if held[spans.owner[span]] > largest:
-                        largest, chosen = held[spans.owner[span]], span
+                        largest = held[spans.owner[span]]
+                        chosen = span
                 elif total + spans.share[span] > best + 1e-6:
-                    best, best_groups, best_arc = total + spans.share[span], groups, span
+                    best = total + spans.share[span]
+                    best_groups = groups
+                    best_arc = span
             _release(held, spans, begin, end)
             if chosen >= 0 and groups < most:
                 shorter = begin > 0 and spans.pair[begin - 1] == pair
-                leader[groups], floor[groups] = chosen, spans.length[begin - 1] + slack if shorter else -1.0
-                groups, total = groups + 1, total + largest
+                leader[groups] = chosen
+                floor[groups] = spans.length[begin - 1] + slack if shorter else -1.0
+                groups += 1
+                total += largest
                 if total > best + 1e-6:
-                    best, best_groups, best_arc = total, groups, -1
+                    best = total
+                    best_groups = groups
+                    best_arc = -1
             end = begin
         if best_groups and best > 1:
             slot = spans.owner[leader[0]]
@@ -134,54 +161,90 @@ def chain_cuts(spans: Spans, commodities: int, nodes: int, two_way: bool, slack:
 
     From each node, a search keeps the chains that are best in length and in deficit, the sum of 1 − share.
     """
-    count, held, lengths = len(spans.pair), np.zeros(commodities), np.zeros(len(cuts.size))
-    newest, older, deficit = np.zeros(nodes, np.int64), np.empty(2 * count + 1, np.int64), np.empty(count)
-    length, begin, largest = spans.length, 0, 0.0
+    count = len(spans.pair)
+    held = np.zeros(commodities)
+    lengths = np.zeros(len(cuts.size))
+    newest = np.zeros(nodes, np.int64)
+    older = np.empty(2 * count + 1, np.int64)
+    deficit = np.empty(count)
+    length = spans.length
+    begin = 0
+    largest = 0.0
     for span in range(count):  # link 2s + 1 runs along span s, and link 2s + 2 against it
         if spans.pair[span] != spans.pair[begin]:
             _release(held, spans, begin, span)
-            begin, largest = span, 0.0
+            begin = span
+            largest = 0.0
         share = spans.share[span]
         if spans.owner[span] >= 0:
             share = held[spans.owner[span]] = held[spans.owner[span]] + share
         if share > largest + 1e-6:
-            largest, deficit[span] = share, max(1.0 - share, 0.0) + 1e-4
+            largest = share
+            deficit[span] = max(1.0 - share, 0.0) + 1e-4
             first, last = divmod(spans.pair[span], nodes)
-            older[2 * span + 1], newest[first] = newest[first], 2 * span + 1
+            older[2 * span + 1] = newest[first]
+            newest[first] = 2 * span + 1
             if two_way:
-                older[2 * span + 2], newest[last] = newest[last], 2 * span + 2
+                older[2 * span + 2] = newest[last]
+                newest[last] = 2 * span + 2
     _release(held, spans, begin, count)
 
     room = _LABELS_A_NODE * nodes + 8 * count
-    keys, items, far, short_by = np.empty(room), np.empty(room, np.int64), np.empty(room), np.empty(room)
+    keys = np.empty(room)
+    items = np.empty(room, np.int64)
+    far = np.empty(room)
+    short_by = np.empty(room)
     links = np.empty((5, room), np.int64)
     # Of each label: its node, the label before it, the span between them, and the node's last label, which is longer.
-    at, parent, along, hops, rival = links[0], links[1], links[2], links[3], links[4]
-    settled, shortest = np.empty(nodes, np.int64), np.empty(nodes)
+    at = links[0]
+    parent = links[1]
+    along = links[2]
+    hops = links[3]
+    rival = links[4]
+    settled = np.empty(nodes, np.int64)
+    shortest = np.empty(nodes)
     end = count
     while end > 0:
-        source, begin, longest = spans.pair[end - 1] // nodes, end, 0.0
+        source = spans.pair[end - 1] // nodes
+        begin = end
+        longest = 0.0
         while begin > 0 and spans.pair[begin - 1] // nodes == source:
             begin -= 1
             longest = max(longest, length[begin])
         for node in range(nodes):
-            settled[node], shortest[node] = -1, longest
-        at[0], parent[0], hops[0], far[0], short_by[0], keys[0], items[0] = source, -1, 0, 0.0, 0.0, 0.0, 0
-        labels, size = 1, 1
+            settled[node] = -1
+            shortest[node] = longest
+        at[0] = source
+        parent[0] = -1
+        hops[0] = 0
+        far[0] = 0.0
+        short_by[0] = 0.0
+        keys[0] = 0.0
+        items[0] = 0
+        labels = 1
+        size = 1
         while size > 0:
             label = items[0]
-            size, node = heap_pop(keys, items, size), at[label]
+            size = heap_pop(keys, items, size)
+            node = at[label]
             if far[label] >= shortest[node] - slack:
                 continue
-            shortest[node], rival[label], settled[node] = far[label], settled[node], label
+            shortest[node] = far[label]
+            rival[label] = settled[node]
+            settled[node] = label
             link = newest[node] if hops[label] < cuts.span.shape[1] - 1 else 0
             while link > 0 and labels < room:
                 span = (link - 1) >> 1
                 head = spans.pair[span] % nodes if link & 1 else spans.pair[span] // nodes
-                total, missing = far[label] + length[span], short_by[label] + deficit[span]
+                total = far[label] + length[span]
+                missing = short_by[label] + deficit[span]
                 if missing < _MOST_DEFICIT and total < shortest[head] - slack:
-                    at[labels], parent[labels], along[labels], hops[labels] = head, label, span, hops[label] + 1
-                    far[labels], short_by[labels] = total, missing
+                    at[labels] = head
+                    parent[labels] = label
+                    along[labels] = span
+                    hops[labels] = hops[label] + 1
+                    far[labels] = total
+                    short_by[labels] = missing
                     size = heap_push(keys, items, size, missing, labels)
                     labels += 1
                 link = older[link]
@@ -194,9 +257,11 @@ def chain_cuts(spans: Spans, commodities: int, nodes: int, two_way: bool, slack:
             if slot < 0:
                 continue
             held[slot] += spans.share[span]
-            label, best = settled[spans.pair[span] % nodes], -1
+            label = settled[spans.pair[span] % nodes]
+            best = -1
             while label >= 0 and far[label] + 2 * slack < length[span]:
-                best, label = label, rival[label]
+                best = label
+                label = rival[label]
             if best < 0 or hops[best] < 2 or not _claim(cuts, slot, held[slot] - short_by[best], length[span], lengths):
                 continue
             cuts.upper[slot] = hops[best]

@@ -1,17 +1,16 @@
 """Rows of the path LP, kept in a form from which any path's coefficients can be worked out, and its points."""
 
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NO_INTS, Flags, Floats, Ints, joined, taken_from
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
-from netwright.methods.carriers.cuts.spans import Spans, Terms
+from netwright.methods.carriers.cuts.spans import Terms
 from netwright.numerics.graph.dijkstra import NO_NODE
 from netwright.numerics.lp.rows import NO_ROWS, Rows
 
-Table = TypeVar("Table", Terms, Spans)
 USED = 1e-6  # a share or a level below this is zero
 
 
@@ -45,31 +44,23 @@ class SpanRows(NamedTuple):
 
     def take(self, kept: Flags) -> "SpanRows":
         terms = self.terms._replace(row=(np.cumsum(kept) - 1)[self.terms.row])
-        return SpanRows(self.design.take(np.flatnonzero(kept)), chosen(terms, kept[self.terms.row]))
-
-
-def joined(first: Table, second: Table) -> Table:
-    parts: list[Any] = list(map(np.concatenate, zip(first, second, strict=True)))
-    return type(first)(*parts)
-
-
-def chosen(table: Table, kept: Flags | Ints) -> Table:
-    parts: list[Any] = [part[kept] for part in table]
-    return type(table)(*parts)
+        return SpanRows(self.design.take(np.flatnonzero(kept)), taken_from(terms, kept[self.terms.row]))
 
 
 def step_terms(row: Ints, commodity: Ints, step: Ints) -> Terms:
-    nodes, lengths = np.full(len(row), NO_NODE), np.zeros(len(row))
+    nodes = np.full(len(row), NO_NODE)
+    lengths = np.zeros(len(row))
     return Terms(row, commodity, step, nodes, nodes, lengths, lengths)
 
 
 def linking_rows(problem: Problem, links: Ints) -> SpanRows:
     """A commodity uses an arc no more than the arc is open. A link is commodity × the number of arcs + arc."""
     commodity, arc = np.divmod(links, problem.arc_count)
-    row, reverse = np.arange(len(links)), problem.graph.reverse[arc]
+    row = np.arange(len(links))
+    reverse = problem.graph.reverse[arc]
     rows = np.concatenate([row, row[reverse >= 0]])
     terms = step_terms(rows, commodity[rows], np.concatenate([arc, reverse[reverse >= 0]]))
     return SpanRows.of(np.zeros(len(links)), row, arc, 1.0, terms)
 
 
-NO_SPAN_ROWS = SpanRows(NO_ROWS, step_terms(NO_ROWS.column, NO_ROWS.column, NO_ROWS.column))
+NO_SPAN_ROWS = SpanRows(NO_ROWS, step_terms(NO_INTS, NO_INTS, NO_INTS))

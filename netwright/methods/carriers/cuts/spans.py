@@ -63,16 +63,21 @@ def may_extend(reach: Reach, nodes: Ints, travelled: Floats, count: int, head: i
 @kernel
 def allowed_paths(graph: Graph, length: Floats, paths: Paths, reach: Reach) -> Flags:
     allowed = np.empty(len(paths.commodity), np.bool_)
-    nodes, travelled = np.empty(len(reach.within), np.int64), np.zeros(len(reach.within))
+    nodes = np.empty(len(reach.within), np.int64)
+    travelled = np.zeros(len(reach.within))
     for path in range(len(allowed)):
-        nodes[0], count, fits = graph.tail[paths.steps[paths.start[path]]], 1, True
+        nodes[0] = graph.tail[paths.steps[paths.start[path]]]
+        count = 1
+        fits = True
         for entry in range(paths.start[path], paths.start[path + 1]):
-            arc, head = graph.arc[paths.steps[entry]], graph.head[paths.steps[entry]]
+            arc = graph.arc[paths.steps[entry]]
+            head = graph.head[paths.steps[entry]]
             total = travelled[count - 1] + length[arc]
             if not reach.usable[arc] or not may_extend(reach, nodes, travelled, count, head, total):
                 fits = False
                 break
-            nodes[count], travelled[count] = head, total
+            nodes[count] = head
+            travelled[count] = total
             count += 1
         longest = reach.within[nodes[count - 1], nodes[0]] * (1 + reach.tolerance)
         allowed[path] = fits and travelled[count - 1] <= longest
@@ -84,16 +89,28 @@ def path_entries(
     graph: Graph, length: Floats, paths: Paths, terms: Terms, commodities: int, rows: int
 ) -> tuple[Ints, Ints, Ints]:
     """The coefficients, as three lists: path, row and count. They come path by path."""
-    newest, older = np.zeros(commodities, np.int64), np.empty(len(terms.row), np.int64)  # one more than each term
+    # Each commodity's terms as a linked list. An entry is one more than its term, so that 0 ends the list.
+    newest = np.zeros(commodities, np.int64)
+    older = np.empty(len(terms.row), np.int64)
     for term in range(len(terms.row)):
-        older[term], newest[terms.commodity[term]] = newest[terms.commodity[term]], term + 1
+        older[term] = newest[terms.commodity[term]]
+        newest[terms.commodity[term]] = term + 1
     nodes = len(graph.out_start) - 1
-    on_path, place, travelled = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes)
-    takes, entry_of = np.zeros(len(graph.arc), np.int64), np.zeros(rows, np.int64)
-    owner, row, count, size = np.empty(64, np.int64), np.empty(64, np.int64), np.empty(64, np.int64), 0
+    on_path = np.zeros(nodes, np.int64)
+    place = np.zeros(nodes, np.int64)
+    travelled = np.zeros(nodes)
+    takes = np.zeros(len(graph.arc), np.int64)
+    entry_of = np.zeros(rows, np.int64)
+    owner = np.empty(64, np.int64)
+    row = np.empty(64, np.int64)
+    count = np.empty(64, np.int64)
+    size = 0
     for path in range(len(paths.commodity)):
-        origin, began = graph.tail[paths.steps[paths.start[path]]], size
-        on_path[origin], place[origin], travelled[origin] = path + 1, -1, 0.0
+        origin = graph.tail[paths.steps[paths.start[path]]]
+        began = size
+        on_path[origin] = path + 1
+        place[origin] = -1
+        travelled[origin] = 0.0
         for entry in range(paths.start[path], paths.start[path + 1]):
             step = paths.steps[entry]
             takes[step] = on_path[graph.head[step]] = path + 1
@@ -101,9 +118,11 @@ def path_entries(
             travelled[graph.head[step]] = travelled[graph.tail[step]] + length[graph.arc[step]]
         term = newest[paths.commodity[path]] - 1
         while term >= 0:
-            first, last = terms.first[term], terms.last[term]
+            first = terms.first[term]
+            last = terms.last[term]
             if terms.step[term] != NO_STEP:
-                counts, head = takes[terms.step[term]] == path + 1, graph.head[terms.step[term]]
+                counts = takes[terms.step[term]] == path + 1
+                head = graph.head[terms.step[term]]
                 counts = counts and (first == NO_NODE or (on_path[first] == path + 1 and place[first] < place[head]))
                 counts = counts and (last == NO_NODE or (on_path[last] == path + 1 and place[head] <= place[last]))
             else:
@@ -113,8 +132,12 @@ def path_entries(
                 count[entry_of[terms.row[term]] - 1] += 1
             elif counts:
                 if size == len(owner):
-                    owner, row, count = with_room(owner, size + 1), with_room(row, size + 1), with_room(count, size + 1)
-                owner[size], row[size], count[size] = path, terms.row[term], 1
+                    owner = with_room(owner, size + 1)
+                    row = with_room(row, size + 1)
+                    count = with_room(count, size + 1)
+                owner[size] = path
+                row[size] = terms.row[term]
+                count[size] = 1
                 size += 1
                 entry_of[terms.row[term]] = size
             term = older[term] - 1

@@ -38,20 +38,28 @@ class ArcModel(LpModel):
 
 
 def arc_model(problem: Problem, cost_unit: float) -> ArcModel:
-    graph, commodities, arcs, count = problem.graph, problem.commodities, problem.arc_count, problem.commodity_count
-    origin, destination, demand, every = *commodities[:3], np.arange(count)
+    graph = problem.graph
+    commodities = problem.commodities
+    arcs = problem.arc_count
+    count = problem.commodity_count
+    origin, destination, demand = commodities[:3]
+    every = np.arange(count)
     step, k = np.divmod(np.arange(len(graph.arc) * count), count)
-    tail, head, arc = graph.tail[step], graph.head[step], graph.arc[step]
-    capacity = np.minimum(problem.arcs.capacity, problem.total_demand)
+    tail = graph.tail[step]
+    head = graph.head[step]
+    arc = graph.arc[step]
+    capacity = problem.finite_capacity
     may_flow = problem.usable[arc] & (head != origin[k]) & (tail != destination[k]) & (tail != head)
     may_reject = np.isfinite(commodities.rejection_cost)
     upper = np.concatenate([np.ones(arcs), np.minimum(capacity[arc] / demand[k], 1.0) * may_flow, may_reject])
     unit_cost = np.append(problem.unit_cost(arc, k), np.where(may_reject, commodities.rejection_cost, 0.0))
     cost = np.append(problem.arcs.fixed_cost, unit_cost * demand[np.append(k, every)]) / cost_unit
 
-    x, z = arcs + np.flatnonzero(may_flow), arcs + len(step) + every
+    x = arcs + np.flatnonzero(may_flow)
+    z = arcs + len(step) + every
     tail, head, arc, k = (part[may_flow] for part in (tail, head, arc, k))
-    sent, implied = origin * count + every, destination * count + every
+    sent = origin * count + every
+    implied = destination * count + every
     supply = np.bincount(sent, minlength=problem.node_count * count)
     balance = Rows.of(supply, (tail * count + k, x, 1.0), (head * count + k, x, -1.0), (sent, z, 1.0))
     balance = balance.take(np.delete(np.arange(len(supply)), implied))

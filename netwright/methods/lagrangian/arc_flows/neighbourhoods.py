@@ -6,6 +6,7 @@ from netwright.core.arrays import Floats
 from netwright.core.design import Design
 from netwright.heuristics.routing import route
 from netwright.methods.lagrangian.arc_flows.tree import ArcTree, Effort
+from netwright.methods.lagrangian.primal.neighbourhoods import most_disputed
 from netwright.model.options import LpEngine
 from netwright.presolve.subproblem import Subproblem
 from netwright.search.context import Context
@@ -20,7 +21,6 @@ class Settings:
     gap = 1e-4
     first_sizes = 40.0, 2.0  # arcs, and commodities
     growth = 1.1  # by which a size rises after a tree that ends, and falls after one that does not
-    noise = 0.3  # an arc's difference from the fractional design is multiplied by a number between this and 1
     setup_work = 10 * MILLISECOND
 
 
@@ -28,12 +28,17 @@ class Neighbourhoods:
     """One thread's. Two kinds take turns: all commodities over a few more arcs, and a few commodities over all arcs."""
 
     def __init__(self, context: Context, engine: LpEngine, level: Floats) -> None:
-        self._context, self._engine, self._level = context, engine, level
-        self._sizes, self._turns = list(Settings.first_sizes), 0
+        self._context = context
+        self._engine = engine
+        self._level = level
+        self._sizes = list(Settings.first_sizes)
+        self._turns = 0
 
     def turn(self) -> float:
         """Returns its work."""
-        context, design, kind = self._context, self._context.incumbent, self._turns % len(self._sizes)
+        context = self._context
+        design = self._context.incumbent
+        kind = self._turns % len(self._sizes)
         if design is None:
             return Settings.setup_work
         self._turns += 1
@@ -56,20 +61,20 @@ class Neighbourhoods:
 
     def _by_commodities(self, design: Design, size: int) -> Subproblem:
         """A random one, and others that are the likelier the more nodes they share with those chosen."""
-        problem, rng, paths = self._context.problem, self._context.rng, design.paths
+        problem = self._context.problem
+        paths = design.paths
         visits = np.zeros((problem.commodity_count, problem.node_count))
-        visits[paths.commodity[paths.owner()], problem.graph.head[paths.steps]] = 1.0
+        visits[paths.step_commodity(), problem.graph.head[paths.steps]] = 1.0
         chosen = np.zeros(problem.commodity_count, np.bool_)
         for _ in range(min(size, len(chosen))):
             weight = (1 + visits @ visits[chosen].any(axis=0)) * ~chosen
-            chosen[rng.choice(len(chosen), p=weight / weight.sum())] = True
+            chosen[self._context.rng.choice(len(chosen), p=weight / weight.sum())] = True
         return Subproblem(problem, design, chosen, problem.usable)
 
     def _by_arcs(self, design: Design, size: int) -> Subproblem:
         """Those on which the design and the fractional design differ most may change."""
         problem = self._context.problem
-        is_open, is_freed = design.open_arcs(problem), np.zeros(problem.arc_count, np.bool_)
-        difference = abs(is_open - self._level) * self._context.rng.uniform(Settings.noise, 1, len(is_open))
-        is_freed[np.argsort(-difference)[:size]] = True
+        is_open = design.open_arcs(problem)
+        is_freed = most_disputed(is_open, self._level, size, self._context.rng)
         everyone = np.ones(problem.commodity_count, np.bool_)
         return Subproblem(problem, design, everyone, is_open | is_freed, is_open & ~is_freed)

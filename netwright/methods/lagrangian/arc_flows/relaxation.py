@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats
+from netwright.core.arrays import CLOSED, FREE, OPEN, WHOLE, Fixings, Floats
 from netwright.cuts.cutsets import CutsetSeparator
 from netwright.heuristics.routing import route
 from netwright.methods.lagrangian.arc_flows.model import ArcModel
@@ -12,8 +12,6 @@ from netwright.numerics.lp.cut_lp import CutLp, LpPoint
 from netwright.numerics.lp.rows import Rows
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
-
-_WHOLE = 1e-6
 
 
 class Settings:
@@ -32,7 +30,10 @@ class Settings:
 class ArcRelaxation:
     def __init__(self, context: Context, model: ArcModel, engine: LpEngine, cuts: tuple[Rows, Rows]) -> None:
         """Of the `cuts`, the first start in the LP and the second in the pool. The `engine` routes designs."""
-        self.lp, self._context, self._model, self._engine = CutLp(model, None, *cuts), context, model, engine
+        self.lp = CutLp(model, None, *cuts)
+        self._context = context
+        self._model = model
+        self._engine = engine
         context.check(model, *cuts)
         self._covers = FlowCoverSeparator(model.problem, model.upper > 0, context.rng)
         self._cutsets = CutsetSeparator(model.problem, context.rng)
@@ -45,7 +46,8 @@ class ArcRelaxation:
         """Solve the root, and add one round of cuts. Returns their number too."""
         self._enter(Node(fixings))
         point = self.lp.solve(self._context)
-        if (values := point.values) is None:
+        values = point.values
+        if values is None:
             return point, 0
         self.lp.drop_slack(values)
         found = self._covers.separate(values, Settings.root_walks)
@@ -53,7 +55,8 @@ class ArcRelaxation:
         return point, self._add(values, found, Settings.root_cuts, Settings.root_violation)
 
     def solve(self, node: Node) -> Outcome:
-        context, fixings = self._context, node.fixings
+        context = self._context
+        fixings = node.fixings
         if not (fixings == FREE).any():
             return self._by_routing(fixings)
         self._enter(node)
@@ -62,8 +65,9 @@ class ArcRelaxation:
             return Outcome(point.bound)
         if point.values is None or point.reduced_cost is None:  # the LP has failed; smaller nodes may fare better
             return Outcome(node.bound, np.full(len(fixings), 0.5))
-        level, basis = point.values[: len(fixings)], self.lp.basis()
-        if np.minimum(level, 1 - level).max() < _WHOLE:
+        level = point.values[: len(fixings)]
+        basis = self.lp.basis()
+        if np.minimum(level, 1 - level).max() < WHOLE:
             self._by_routing((level > 0.5).astype(np.int8))
         fix_by_reduced_cost(fixings, point.reduced_cost[: len(fixings)], context.cutoff - point.bound)
         if not (fixings == FREE).any():
@@ -79,13 +83,17 @@ class ArcRelaxation:
         self.lp.restrict(node.fixings, (), node.state, self._model.later_upper(node.fixings))
 
     def _cut_node(self) -> LpPoint:
-        context, rounds = self._context, Settings.node_rounds
+        context = self._context
+        rounds = Settings.node_rounds
         while True:
-            point, rounds = self.lp.solve(context, context.target), rounds - 1
-            if (values := point.values) is None or point.bound >= context.target or rounds < 0:
+            point = self.lp.solve(context, context.target)
+            rounds -= 1
+            values = point.values
+            if values is None or point.bound >= context.target or rounds < 0:
                 return point
             found = self._covers.separate(values, Settings.node_walks)
-            if not self._add(values, found, Settings.node_cuts, Settings.node_violation):
+            added = self._add(values, found, Settings.node_cuts, Settings.node_violation)
+            if not added:
                 return point
 
     def _add(self, values: Floats, found: Rows, most: int, least: float) -> int:
@@ -97,7 +105,8 @@ class ArcRelaxation:
 
     def _by_routing(self, fixings: Fixings) -> Outcome:
         """For a node with every arc decided."""
-        context, problem = self._context, self._model.problem
+        context = self._context
+        problem = self._model.problem
         paid = float(problem.arcs.fixed_cost[fixings == OPEN].sum())
         routing = route(problem, fixings != CLOSED, self._engine, context, cutoff=context.objective - paid)
         context.offer(routing.design)

@@ -17,12 +17,15 @@ class Settings:
 
     effort = Effort(most_rounds=200, window=4, worthwhile=0.005, probes=8, plunge=0.05)
     nodes_a_turn = 4
-    tree_share, neighbourhood_share = 0.3, 0.3
+    tree_share = 0.3
+    neighbourhood_share = 0.3
 
 
 class ArcSearch:
     def __init__(self, context: Context, fixings: Fixings, engine: LpEngine) -> None:
-        self._context, self._fixings, self._engine = context, fixings, engine
+        self._context = context
+        self._fixings = fixings
+        self._engine = engine
         self._portfolios: dict[int, Portfolio] = {}
 
     @property
@@ -47,7 +50,8 @@ class ArcSearch:
         return self._portfolios[thread].take_turn()
 
     def _new_portfolio(self, context: Context) -> Portfolio:
-        relaxation, nearby = self._root.relaxation(context), Neighbourhoods(context, self._engine, self._root.level)
+        relaxation = self._root.relaxation(context)
+        nearby = Neighbourhoods(context, self._engine, self._root.level)
 
         def grow() -> float:
             began = relaxation.work

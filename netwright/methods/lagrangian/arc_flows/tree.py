@@ -28,7 +28,8 @@ class ArcTree:
     """Its constructor bounds the root. `level` is the fractional design there."""
 
     def __init__(self, context: Context, fixings: Fixings, engine: LpEngine, effort: Effort) -> None:
-        problem, self._engine = context.problem, engine
+        problem = context.problem
+        self._engine = engine
         typical_cost = context.objective if context.incumbent else context.lower_bound
         self._model = arc_model(problem, typical_cost / problem.node_count or 1.0)
         self.first = ArcRelaxation(context, self._model, engine, (self._model.rows, NO_ROWS))

@@ -60,14 +60,25 @@ def _term(point: Point, choice: Choice, term: int, members: Ints) -> tuple[int, 
 
     The limit counts only those that use the step, if any does. The others' flows are left as they are.
     """
-    graph, demand, step, way = point.graph, point.commodities.demand, term >> 1, 1 - 2 * (term & 1)
-    first, count, flow, in_use, possible = len(point.capacity) + step * len(demand), 0, 0.0, 0.0, 0.0
-    here, there = choice.is_set[graph.tail[step] * len(demand) :], choice.is_set[graph.head[step] * len(demand) :]
+    graph = point.graph
+    demand = point.commodities.demand
+    step = term >> 1
+    way = 1 - 2 * (term & 1)
+    first = len(point.capacity) + step * len(demand)
+    count = 0
+    flow = 0.0
+    in_use = 0.0
+    possible = 0.0
+    here = choice.is_set[graph.tail[step] * len(demand) :]
+    there = choice.is_set[graph.head[step] * len(demand) :]
     for k in range(len(demand)):
         if np.int64(here[k]) - np.int64(there[k]) == way and point.may_flow[first + k]:
-            members[count], count, possible = k, count + 1, possible + demand[k]
+            members[count] = k
+            count += 1
+            possible += demand[k]
             if point.values[first + k] > DUST:
-                flow, in_use = flow + demand[k] * point.values[first + k], in_use + demand[k]
+                flow += demand[k] * point.values[first + k]
+                in_use += demand[k]
     limit = min(point.capacity[graph.arc[step]], in_use if flow > 0 else possible)
     return count, flow, limit, flow > choice.fullness * limit
 
@@ -75,8 +86,12 @@ def _term(point: Point, choice: Choice, term: int, members: Ints) -> tuple[int, 
 @bare_kernel
 def write_inequality(point: Point, choice: Choice, side: int, room: Room, rows: RowWriter) -> None:
     """For the sets if `side` is 1, and for the other nodes if it is -1."""
-    (graph, commodities, capacity, values, may_flow), (is_set, steps, _, divisor) = point, choice
-    demand, arcs, need, (on_arc, members) = commodities.demand, len(capacity), 0.0, room
+    graph, commodities, capacity, values, may_flow = point
+    is_set, steps, _, divisor = choice
+    demand = commodities.demand
+    arcs = len(capacity)
+    need = 0.0
+    on_arc, members = room
     if not has_room(rows, len(values)):
         return
     for k in range(len(demand)):
@@ -89,15 +104,19 @@ def write_inequality(point: Point, choice: Choice, side: int, room: Room, rows: 
         return
     lower = rest * np.ceil(need / divisor)
     for place in range(2 * len(steps)):
-        step, sign = steps[place >> 1], side * (1 - 2 * (place & 1))
+        step = steps[place >> 1]
+        sign = side * (1 - 2 * (place & 1))
         count, flow, limit, is_full = _term(point, choice, 2 * step + (place & 1), members)
         if count == 0:
             continue
-        arc, first = graph.arc[step], arcs + step * len(demand)
+        arc = graph.arc[step]
+        first = arcs + step * len(demand)
         slack_part = limit if sign < 0 else 0.0  # the slack of a term that leaves has a negative sign, and is dropped
         if is_full:
             complement = rounded(-sign * limit, divisor, rest)
-            weight, lower, is_replaced = slack_part - complement, lower - complement, True
+            weight = slack_part - complement
+            lower -= complement
+            is_replaced = True
         else:
             weight = rounded(sign * limit, divisor, rest) + slack_part
             is_idle_by_y = flow == 0 and sign > 0 and values[arc] <= DUST and (weight < _THRIFT * limit or count > 1)

@@ -29,7 +29,8 @@ class Settings:
     remembered = 2000  # choices that gave cuts
     returning = 0.25  # the share of the walks that start from one of them
     most_entries = 400_000  # of one round's rows
-    move_work, write_work = 700.0, 20_000.0  # nanoseconds
+    move_work = 700.0  # nanoseconds
+    write_work = 20_000.0
 
 
 class _Walks(NamedTuple):
@@ -45,18 +46,26 @@ class FlowCoverSeparator:
     """
 
     def __init__(self, problem: Problem, may_flow: Flags, rng: np.random.Generator) -> None:
-        self._problem, self._may_flow, self._rng, self.work = problem, may_flow, rng, 0.0
-        self._capacity = np.where(problem.usable, np.minimum(problem.arcs.capacity, problem.total_demand), 0.0)
+        self._problem = problem
+        self._may_flow = may_flow
+        self._rng = rng
+        self.work = 0.0
+        self._capacity = problem.usable_capacity
         self._border = Border.of(problem.node_count * problem.commodity_count, len(problem.graph.arc))
         self._room = Room(np.zeros(problem.arc_count), np.arange(problem.commodity_count))
-        self._fruitful, self._keys = Paths.of([]), rng.random(len(self._border.is_set))
+        self._fruitful = Paths.of([])
+        self._keys = rng.random(len(self._border.is_set))
 
     def separate(self, values: Floats, effort: float) -> Rows:
         """The rows that `effort` walks for each fractional flow find, each of length 1. Not all are violated."""
-        problem, rng, support = self._problem, self._rng, self._support(values)
-        if not len(fractional := np.flatnonzero(support.level[support.step] < 1 - 100 * DUST)):
+        problem = self._problem
+        rng = self._rng
+        support = self._support(values)
+        fractional = np.flatnonzero(support.level[support.step] < 1 - 100 * DUST)
+        if not len(fractional):
             return NO_ROWS
-        known, count = len(self._fruitful.commodity), min(1 + int(effort * len(fractional)), Settings.most_walks)
+        known = len(self._fruitful.commodity)
+        count = min(1 + int(effort * len(fractional)), Settings.most_walks)
         again = self._fruitful.take(rng.permutation(known)[: int(Settings.returning * count)])
         begun = again.join(self._ends(support, rng.choice(fractional, count - len(again.commodity))))
         walks = _Walks(rng.uniform(*Settings.fullness, count), *np.zeros((2, count)))
@@ -76,10 +85,15 @@ class FlowCoverSeparator:
         return rows._replace(value=rows.value * factor[rows.owner()], lower=rows.lower * factor)
 
     def _support(self, values: Floats) -> Support:
-        problem, graph, count = self._problem, self._problem.graph, self._problem.commodity_count
+        problem = self._problem
+        graph = self._problem.graph
+        count = self._problem.commodity_count
         shares = values[problem.arc_count : -count]
-        step, k = np.divmod(used := np.flatnonzero(shares > DUST), count)
-        tail, head, demand = graph.tail[step] * count + k, graph.head[step] * count + k, problem.commodities.demand[k]
+        used = np.flatnonzero(shares > DUST)
+        step, k = np.divmod(used, count)
+        tail = graph.tail[step] * count + k
+        head = graph.head[step] * count + k
+        demand = problem.commodities.demand[k]
         near_start, near = grouped(np.append(tail, head), problem.node_count * count)
         lists = starts(np.bincount(step, minlength=len(graph.arc))), near_start, near % max(len(used), 1)
         arcs = self._capacity[graph.arc], values[graph.arc]
@@ -89,7 +103,8 @@ class FlowCoverSeparator:
         """One end of each of these flows' steps, for all the commodities on that step."""
         first = support.step_start[support.step[flows]]
         sizes = support.step_start[support.step[flows] + 1] - first
-        together, at_tail = runs(first, sizes), np.repeat(self._rng.random(len(flows)) < 0.5, sizes)
+        together = runs(first, sizes)
+        at_tail = np.repeat(self._rng.random(len(flows)) < 0.5, sizes)
         return Paths(flows, starts(sizes), np.where(at_tail, support.tail[together], support.head[together]))
 
 
@@ -97,7 +112,8 @@ class FlowCoverSeparator:
 def _walk_all(support: Support, border: Border, begun: Paths, walks: _Walks, pace: Pace, stream: Stream) -> Paths:
     """A choice that is very long is returned empty, as a failure."""
     count = len(walks.cover)
-    start, switches = np.zeros(count + 1, np.int64), np.empty(_LONGEST * count, np.int64)
+    start = np.zeros(count + 1, np.int64)
+    switches = np.empty(_LONGEST * count, np.int64)
     trail = np.empty(_LONGEST + (pace.length + 1) * support.commodities, np.int64)
     for place in range(count):
         size = begun.start[place + 1] - begun.start[place]
@@ -107,7 +123,8 @@ def _walk_all(support: Support, border: Border, begun: Paths, walks: _Walks, pac
             support, border, trail, size, walks.fullness[place], pace, stream
         )
         if size > _LONGEST:
-            size, walks.cover[place] = 0, np.inf
+            size = 0
+            walks.cover[place] = np.inf
         for entry in range(size):
             switches[start[place] + entry] = trail[entry]
         start[place + 1] = start[place] + size
@@ -118,16 +135,22 @@ def _walk_all(support: Support, border: Border, begun: Paths, walks: _Walks, pac
 def _write_all(
     point: Point, choices: Paths, walks: _Walks, found: Ints, is_set: Flags, room: Room, rows: RowWriter
 ) -> None:
-    graph, commodities = point.graph, len(point.commodities.demand)
-    steps, seen_by = np.empty(len(graph.arc), np.int64), np.full(len(graph.arc), -1)
+    graph = point.graph
+    commodities = len(point.commodities.demand)
+    steps = np.empty(len(graph.arc), np.int64)
+    seen_by = np.full(len(graph.arc), -1)
     for place in found:
-        switches, count = choices.steps[choices.start[place] : choices.start[place + 1]], 0
+        switches = choices.steps[choices.start[place] : choices.start[place + 1]]
+        count = 0
         for switch in switches:
-            is_set[switch], node = True, switch // commodities
+            is_set[switch] = True
+            node = switch // commodities
             for entry in range(degree(graph, node)):
                 step = incident(graph, node, entry)[0]
                 if seen_by[step] != place:
-                    seen_by[step], steps[count], count = place, step, count + 1
+                    seen_by[step] = place
+                    steps[count] = step
+                    count += 1
         choice = Choice(is_set, steps[:count], walks.fullness[place], walks.divisor[place])
         for side in (1, -1):
             write_inequality(point, choice, side, room, rows)

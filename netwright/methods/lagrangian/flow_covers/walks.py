@@ -46,8 +46,10 @@ class Border(NamedTuple):
 
     @classmethod
     def of(cls, switches: int, steps: int) -> "Border":
-        is_set, terms = np.zeros(switches, np.bool_), 2 * steps + 1
-        (listed, place, users), (flow, demand) = np.zeros((3, terms), np.int64), np.zeros((2, terms))
+        is_set = np.zeros(switches, np.bool_)
+        terms = 2 * steps + 1
+        listed, place, users = np.zeros((3, terms), np.int64)
+        flow, demand = np.zeros((2, terms))
         return cls(is_set, listed, place, users, flow, demand, np.zeros((terms, _IS_FULL + 1)))
 
 
@@ -68,8 +70,11 @@ def walk(
     for switch in trail[:size]:
         _toggle(support, border, switch)
     cover, best_divisor = _least_cover(support, border, fullness, np.inf)
-    least, best_size = cover, size
-    for _ in range(pace.length if border.listed[-1] else 0):
+    least = cover
+    best_size = size
+    for _ in range(pace.length):
+        if border.listed[-1] == 0:
+            break
         end = _draw_move(support, border, pace, stream, trail, size)
         for switch in trail[size:end]:
             _toggle(support, border, switch)
@@ -79,33 +84,40 @@ def walk(
             for switch in trail[size:end]:
                 _toggle(support, border, switch)
             continue
-        cover, size = tried, end
+        cover = tried
+        size = end
         if cover < least - 1e-3:
-            least, best_divisor, best_size = cover, divisor, size
+            least = cover
+            best_divisor = divisor
+            best_size = size
     for switch in trail[best_size:size]:
         _toggle(support, border, switch)
     size = 0
     for switch in trail[:best_size]:
         if border.is_set[switch]:
             _toggle(support, border, switch)
-            trail[size], size = switch, size + 1
+            trail[size] = switch
+            size += 1
     return size, least, best_divisor
 
 
 @bare_kernel
 def _draw_move(support: Support, border: Border, pace: Pace, stream: Stream, trail: Ints, end: int) -> int:
     """List the switches of a move at one term from `end` on, and return the new end."""
-    term, is_set = border.listed[below(stream, border.listed[-1])], border.is_set
+    term = border.listed[below(stream, border.listed[-1])]
+    is_set = border.is_set
     first = support.step_start[term >> 1]
     flow = first + below(stream, support.step_start[(term >> 1) + 1] - first)
     trail[end] = switch = support.tail[flow] if uniform(stream) < 0.5 else support.head[flow]
     first = switch - switch % support.commodities
-    for other in range(first, first + support.commodities if uniform(stream) < pace.together else first):
-        if other != switch and is_set[other] == is_set[switch]:
-            for entry in range(support.near_start[other], support.near_start[other + 1]):
-                if is_set[support.tail[support.near[entry]]] != is_set[support.head[support.near[entry]]]:
-                    trail[end + 1], end = other, end + 1
-                    break
+    if uniform(stream) < pace.together:
+        for other in range(first, first + support.commodities):
+            if other != switch and is_set[other] == is_set[switch]:
+                for entry in range(support.near_start[other], support.near_start[other + 1]):
+                    if is_set[support.tail[support.near[entry]]] != is_set[support.head[support.near[entry]]]:
+                        trail[end + 1] = other
+                        end += 1
+                        break
     return end + 1
 
 
@@ -115,7 +127,8 @@ def _toggle(support: Support, border: Border, switch: int) -> None:
     is_set[switch] = not is_set[switch]
     for entry in range(support.near_start[switch], support.near_start[switch + 1]):
         flow = support.near[entry]
-        tail, head = is_set[support.tail[flow]], is_set[support.head[flow]]
+        tail = is_set[support.tail[flow]]
+        head = is_set[support.head[flow]]
         change = 1 if tail != head else -1
         enters = head if tail != head else (switch == support.tail[flow]) == tail
         term = 2 * support.step[flow] + enters
@@ -125,25 +138,39 @@ def _toggle(support: Support, border: Border, switch: int) -> None:
         if users[term] == 0:
             listed[-1] -= 1
             last = listed[listed[-1]]
-            listed[place[term]], place[last], total[term], demand[term] = last, place[term], 0.0, 0.0
+            listed[place[term]] = last
+            place[last] = place[term]
+            total[term] = 0.0
+            demand[term] = 0.0
         elif users[term] == 1 and change > 0:
-            listed[listed[-1]], place[term] = term, listed[-1]
+            place[term] = listed[-1]
+            listed[place[term]] = term
             listed[-1] += 1
 
 
 @bare_kernel
 def _least_cover(support: Support, border: Border, fullness: float, enough: float) -> tuple[float, float]:
     """The least cover, if it is under `enough`, and its divisor: a fractional term's limit."""
-    table, size, need, loose = border.table, border.listed[-1], 0.0, 0.0
+    table = border.table
+    size = border.listed[-1]
+    need = 0.0
+    loose = 0.0
     for row in range(size):
         term = border.listed[row]
-        flow, limit = border.flow[term], min(border.demand[term], support.capacity[term >> 1])
+        flow = border.flow[term]
+        limit = min(border.demand[term], support.capacity[term >> 1])
         is_full = flow > fullness * limit
-        level, sign = support.level[term >> 1], 1.0 - 2 * (term & 1)
-        table[row, _FLOW], table[row, _LIMIT], table[row, _LEVEL] = flow, limit, level
-        table[row, _SIGN], table[row, _IS_FULL] = sign, is_full
-        need, loose = need + sign * (flow - limit * is_full), loose + min(flow, limit * level - flow)
-    least, best = min(enough, _NO_CUT), 1.0
+        level = support.level[term >> 1]
+        sign = 1.0 - 2 * (term & 1)
+        table[row, _FLOW] = flow
+        table[row, _LIMIT] = limit
+        table[row, _LEVEL] = level
+        table[row, _SIGN] = sign
+        table[row, _IS_FULL] = is_full
+        need += sign * (flow - limit * is_full)
+        loose += min(flow, limit * level - flow)
+    least = min(enough, _NO_CUT)
+    best = 1.0
     for candidate in range(size):
         divisor = table[candidate, _LIMIT]
         if table[candidate, _LEVEL] > 1 - 100 * DUST or loose >= least * divisor:
@@ -152,14 +179,20 @@ def _least_cover(support: Support, border: Border, fullness: float, enough: floa
         rest = need * unit - np.floor(need * unit)
         if not LEAST_REST < rest < 1 - LEAST_REST:
             continue
-        rising, falling, cover = 1 / rest, 1 / (1 - rest), 0.0
+        rising = 1 / rest
+        falling = 1 / (1 - rest)
+        cover = 0.0
         for row in range(size):
-            flow, limit, level = table[row, _FLOW] * unit, table[row, _LIMIT] * unit, table[row, _LEVEL]
+            flow = table[row, _FLOW] * unit
+            limit = table[row, _LIMIT] * unit
+            level = table[row, _LEVEL]
             for_flow, for_slack = (rising, falling) if table[row, _SIGN] > 0 else (falling, rising)
-            slack, part = (limit * level - flow) * for_slack, limit - np.floor(limit)
+            slack = (limit * level - flow) * for_slack
+            part = limit - np.floor(limit)
             as_full = slack + (1 - level) * min((1 - part) * for_flow, part * for_slack)
             otherwise = min(flow * for_flow, slack + level * min(part * for_flow, (1 - part) * for_slack))
             cover += as_full if table[row, _IS_FULL] else otherwise
         if cover < least:
-            least, best = cover, divisor
+            least = cover
+            best = divisor
     return least, best

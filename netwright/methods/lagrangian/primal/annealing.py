@@ -53,22 +53,30 @@ class GuidedAnnealing(Cycles[Annealer]):
         settings = AnnealingSettings
         first = max(settings.first_run, settings.first_a_commodity * context.problem.commodity_count)
         super().__init__(context, first, settings.growth, settings.longest_share * SECOND * context.time_limit)
-        self._designer, self._level, self._afresh, self._popularity = designer, level, afresh, Popularity()
+        self._designer = designer
+        self._level = level
+        self._afresh = afresh
+        self._popularity = Popularity()
 
     def begin(self) -> Run[Annealer]:
-        context, start, guide = self.context, self.context.incumbent, self._level
+        context = self.context
+        start = self.context.incumbent
+        guide = self._level
         arcs = None if start is None else start.open_arcs(context.problem) | (guide > _CANDIDATE)
         if is_within(context, WIDE_GAP):
             start, temperatures = (None, (HOT, COLD)) if self._afresh else (start, (WARM, COLD))
         else:
-            guide, temperatures = self._popularity.blended_with(guide), draw_temperatures(context)
+            guide = self._popularity.blended_with(guide)
+            temperatures = draw_temperatures(context)
         self._afresh = not self._afresh
         return Run(Annealer(context, start=start, guide=guide, arcs=arcs), self.length, *temperatures)
 
     def end(self, run: Run[Annealer]) -> float:
-        if (best := run.search.best()) is None:
+        best = run.search.best()
+        if best is None:
             return 0.0
-        self._popularity.vote(is_open := best.open_arcs(self.context.problem))
+        is_open = best.open_arcs(self.context.problem)
+        self._popularity.vote(is_open)
         is_near = run.search.best_cost < self.context.objective * (1 + AnnealingSettings.near)
         if not is_near or self._designer.route_work >= run.done:
             return 0.0
@@ -80,14 +88,19 @@ class GuidedRewiring(Cycles[rewiring.Rewirer]):
     """With `fit_to_clock`, the last run is made to end before time does, which is not repeatable."""
 
     def __init__(self, context: Context, designer: Designer, level: Floats, fit_to_clock: bool) -> None:
-        settings, count = RewiringSettings, context.problem.commodity_count
+        settings = RewiringSettings
+        count = context.problem.commodity_count
         first = max(settings.first_a_commodity * count, settings.first_lps * designer.route_work)
         super().__init__(context, first, settings.growth, settings.longest_share * SECOND * context.time_limit)
-        self._designer, self._level, self._fit_to_clock = designer, level, fit_to_clock
+        self._designer = designer
+        self._level = level
+        self._fit_to_clock = fit_to_clock
         self.has_time = self.length == first
 
     def begin(self) -> Run[rewiring.Rewirer] | None:
-        context, start, length = self.context, self.context.incumbent, self.length
+        context = self.context
+        start = self.context.incumbent
+        length = self.length
         if self._fit_to_clock:
             left = RewiringSettings.clock_share * SECOND * context.remaining()
             length = min(length, left - self._designer.route_work)
@@ -99,12 +112,13 @@ class GuidedRewiring(Cycles[rewiring.Rewirer]):
         return Run(rewirer, length, rewiring.HOT, rewiring.COLD)
 
     def end(self, run: Run[rewiring.Rewirer]) -> float:
-        if self._fails_to_carry(run.search):
+        is_too_small = self._route(run.search)
+        if is_too_small:
             run.search.mend(RewiringSettings.mending_share * run.length)
-            self._fails_to_carry(run.search)
+            self._route(run.search)
         return self._designer.route_work
 
-    def _fails_to_carry(self, rewirer: rewiring.Rewirer) -> bool:
+    def _route(self, rewirer: rewiring.Rewirer) -> bool:
         """Route over a promising choice, and say whether that proved it too small for the demand."""
         if rewirer.best_cost > self.context.objective * (1 + RewiringSettings.near) or self.context.should_stop():
             return False

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats
+from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats, flags_at
 from netwright.core.paths import Paths
 from netwright.heuristics.routing import Routing, route
 from netwright.methods.lagrangian import presets
@@ -33,7 +33,10 @@ class Designer:
     """One thread's; `tried` is shared, and holds the hashes of the arc sets that have been looked at."""
 
     def __init__(self, dual: Dual, parameters: LagrangianParameters, tried: set[int]) -> None:
-        self._context, self._dual, self._parameters, self._tried = dual.context, dual, parameters, tried
+        self._context = dual.context
+        self._dual = dual
+        self._parameters = parameters
+        self._tried = tried
         self._engine = parameters.lp_engine
         self._problem = problem = dual.context.problem
         count = problem.commodity_count
@@ -59,7 +62,7 @@ class Designer:
         if len(self._tried) >= Settings.most_remembered:
             self._tried.clear()
         self._tried.add(key)
-        objective, fixed_cost = self._context.objective, self._problem.arcs.fixed_cost
+        objective = self._context.objective
         if objective < math.inf and not repair:
             fixings = is_open.astype(np.int8)
             estimate = self._dual.climb(fixings, presets.ROUTING, objective)
@@ -67,30 +70,35 @@ class Designer:
                 estimate = self._dual.climb(fixings, presets.CLOSING, objective)
             if estimate >= objective * (1 - Settings.too_slight):
                 return
-        if self.route(is_open, 0.0 if repair else float(fixed_cost[is_open].sum())).bound == math.inf and repair:
+        routing = self.route(is_open, 0.0 if repair else float(self._problem.arcs.fixed_cost[is_open].sum()))
+        if repair and routing.bound == math.inf:
             self._repair(is_open)
 
     def dive(self, fixings: Fixings) -> None:
         """Open the arcs that the fractional design favours, a few at a time."""
-        context, dual, fixings = self._context, self._dual, fixings.copy()
-        fixed_cost = self._problem.arcs.fixed_cost
+        context = self._context
+        dual = self._dual
+        fixings = fixings.copy()
         while not context.should_stop():
-            level, free = dual.average, fixings == FREE
+            level = dual.average
+            free = fixings == FREE
             undecided = np.flatnonzero(free & (level > Settings.whole) & (level < 1 - Settings.whole))
             if not len(undecided) or level[undecided].max() < Settings.least_favoured:
                 break
             favour = level[undecided] + Settings.noise * context.rng.random(len(undecided))
             mass = max(1, int(Settings.dive_share * level[undecided].sum()))
             fixings[undecided[np.argsort(-favour)[:mass]]] = OPEN
-            is_dear = dual.reduced_cost > Settings.dear * fixed_cost
+            is_dear = dual.reduced_cost > Settings.dear * self._problem.arcs.fixed_cost
             fixings[(level < Settings.unused) & is_dear & (fixings == FREE)] = CLOSED
             dual.price_violated_cuts()
-            if dual.climb(fixings, presets.NODE, context.objective) >= context.objective:
+            estimate = dual.climb(fixings, presets.NODE, context.objective)
+            if estimate >= context.objective:
                 return
         self.consider((fixings == OPEN) | ((fixings == FREE) & (dual.average > 0.5)), repair=True)
 
     def _learn(self, is_open: Flags, routing: Routing) -> None:
-        problem, dual = self._problem, self._dual
+        problem = self._problem
+        dual = self._dual
         is_dear = problem.arcs.fixed_cost @ is_open + routing.bound > self._context.cutoff
         if routing.is_proof and self._parameters.feasibility_cuts:
             helpful = np.flatnonzero(self._shortcuts(is_open, routing.prices))
@@ -104,12 +112,12 @@ class Designer:
 
         While they all stay closed the proof stands, so one of them must open.
         """
-        problem, graph = self._problem, self._problem.graph
+        problem = self._problem
+        graph = self._problem.graph
         origins = np.unique(problem.commodities.origin[np.isinf(problem.commodities.rejection_cost)])
         distance = all_distances(graph, np.where(is_open & problem.usable, prices, np.inf), origins, False)
-        shortens = np.zeros(problem.arc_count, dtype=np.bool_)
-        shortens[graph.arc[(distance[:, graph.tail] < distance[:, graph.head]).any(axis=0)]] = True
-        return shortens & ~is_open & problem.usable
+        shortens = (distance[:, graph.tail] < distance[:, graph.head]).any(axis=0)
+        return flags_at(problem.arc_count, graph.arc[shortens]) & ~is_open & problem.usable
 
     def _repair(self, is_open: Flags) -> None:
         """Route over every arc, charging the others' fixed costs by the unit, and then over the arcs that this used."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.core.arrays import FREE, Fixings, Flags, Singles
+from netwright.core.arrays import FREE, Fixings, Flags, Floats, Singles, flags_at
 from netwright.methods.lagrangian.dual import Dual, WarmStart
 from netwright.methods.lagrangian.nodes import NodeBounds
 from netwright.methods.lagrangian.parameters import LagrangianParameters
@@ -26,22 +26,33 @@ class Settings:
     in_use = 0.02  # the level from which the fractional design counts as using an arc
 
 
+def most_disputed(is_open: Flags, level: Floats | Singles, count: int, rng: np.random.Generator) -> Flags:
+    """The arcs on which a design and the fractional design disagree most."""
+    difference = np.abs(is_open - level) * rng.uniform(Settings.noise, 1, len(is_open))
+    return flags_at(len(is_open), np.argsort(-difference)[:count])
+
+
 class Neighbourhoods:
     """Three kinds take turns. Each frees more after a tree that it finished, and less after one that it did not."""
 
     def __init__(
         self, dual: Dual, designer: Designer, parameters: LagrangianParameters, branching: ArcBranching
     ) -> None:
-        self._context, self._dual, self._designer = dual.context, dual, designer
-        self._parameters, self._branching = parameters, branching
+        self._context = dual.context
+        self._dual = dual
+        self._designer = designer
+        self._parameters = parameters
+        self._branching = branching
         problem = dual.context.problem
-        self._tail, self._head = problem.graph.tail[: problem.arc_count], problem.graph.head[: problem.arc_count]
+        self._tail = problem.tail
+        self._head = problem.head
         self._kinds = [self._where_they_differ, self._within_region, self._touching_region]
         self._freedom = [Settings.first_freedom] * len(self._kinds)
         self._turns = 0
 
     def search(self, root: Fixings, guide: WarmStart) -> None:
-        context, kind = self._context, self._turns % len(self._kinds)
+        context = self._context
+        kind = self._turns % len(self._kinds)
         assert context.incumbent is not None
         self._turns += 1
         is_open = context.incumbent.open_arcs(context.problem)
@@ -57,11 +68,8 @@ class Neighbourhoods:
         self._freedom[kind] = min(1.0, self._freedom[kind] * (Settings.growth if finished else 1 / Settings.growth))
 
     def _where_they_differ(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
-        """The arcs on which the incumbent and the fractional design disagree most."""
-        difference = abs(is_open - level) * self._context.rng.uniform(Settings.noise, 1, len(is_open))
-        freed = np.zeros(len(is_open), dtype=np.bool_)
-        freed[np.argsort(-difference)[: max(2, round(Settings.most_freed * freedom * is_open.sum()))]] = True
-        return freed
+        count = max(2, round(Settings.most_freed * freedom * is_open.sum()))
+        return most_disputed(is_open, level, count, self._context.rng)
 
     def _within_region(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
         """The arcs inside a region, and the closed arcs anywhere that the fractional design uses."""
@@ -74,7 +82,8 @@ class Neighbourhoods:
 
     def _region(self, arcs: Flags, share: float) -> Flags:
         """A random set of about this share of the nodes, connected by these arcs."""
-        rng, region = self._context.rng, np.zeros(self._context.problem.node_count, dtype=np.bool_)
+        rng = self._context.rng
+        region = np.zeros(self._context.problem.node_count, dtype=np.bool_)
         region[rng.integers(len(region))] = True
         for _ in range(max(1, round(share * len(region)))):
             border = np.flatnonzero(arcs & (region[self._tail] != region[self._head]))

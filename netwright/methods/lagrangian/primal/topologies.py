@@ -27,11 +27,14 @@ class Topologies:
     """Each method takes the fixings that must hold, and a fractional design with its multipliers."""
 
     def __init__(self, dual: Dual, designer: Designer) -> None:
-        self._context, self._dual, self._designer = dual.context, dual, designer
+        self._context = dual.context
+        self._dual = dual
+        self._designer = designer
 
     def first(self, fixings: Fixings, guide: WarmStart) -> None:
         """Open the favoured arcs and close the unwanted, solving again, with a rising idea of what is unwanted."""
-        dual, fixings = self._dual, fixings.copy()
+        dual = self._dual
+        fixings = fixings.copy()
         dual.load(guide)
         for unwanted in Settings.unwanted:
             while not self._context.should_stop():
@@ -65,21 +68,25 @@ class Topologies:
 
     def pump(self, fixings: Fixings, guide: WarmStart) -> None:
         """Round at random, then solve again with the rounded arcs free of charge, until the rounding repeats."""
-        context, dual, level = self._context, self._dual, guide.average
+        context = self._context
+        dual = self._dual
+        level = guide.average
         settled = (fixings == FREE) & (np.minimum(level, 1 - level) < Settings.pump_doubt)
         fixings = np.where(settled, level > 0.5, fixings).astype(np.int8)
         rounded = np.where(fixings == FREE, context.rng.random(len(level)) <= level, fixings == OPEN)
         dual.load(guide)
         for _ in range(Settings.pump_rounds):
             dual.climb(fixings, presets.NODE, context.objective, context.problem.arcs.fixed_cost * ~rounded)
-            previous, rounded = rounded, np.where(fixings == FREE, dual.average >= Settings.favoured, rounded)
+            previous = rounded
+            rounded = np.where(fixings == FREE, dual.average >= Settings.favoured, rounded)
             if np.array_equal(previous, rounded) or context.should_stop():
                 break
         self._designer.consider(rounded, repair=context.incumbent is None)
 
     def _perturbed(self, best: Flags, share: float, fixings: Fixings, guide: WarmStart) -> Flags:
         """Drop some arcs, the less favoured more likely, and add up to as many that the dual then asks for."""
-        context, dual = self._context, self._dual
+        context = self._context
+        dual = self._dual
         if context.should_stop():
             return best
         droppable = np.flatnonzero(best & (fixings == FREE))

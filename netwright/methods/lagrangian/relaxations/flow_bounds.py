@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import FREE, OPEN, Fixings, Floats, Singles
+from netwright.core.arrays import FREE, NO_INTS, OPEN, Fixings, Floats, Singles
 from netwright.core.problem import Problem
 from netwright.methods.lagrangian.oracle import NodeArcs, Trial
 from netwright.methods.lagrangian.relaxations.knapsack_sweep import Knapsacks
@@ -35,7 +35,7 @@ class BoundedOracle(KnapsackOracle):
         super().__init__(problem, knapsacks._replace(**own))
         self.plain = knapsacks
         self.bounds = self._widest = FlowBounds(np.zeros(len(knapsacks.limit_table)), knapsacks.limit_table)
-        self._floored = np.empty(0, dtype=np.int64)
+        self._floored = NO_INTS
 
     def fork(self) -> "BoundedOracle":
         return BoundedOracle(self.problem, self.plain)
@@ -44,15 +44,19 @@ class BoundedOracle(KnapsackOracle):
         bounds = bounds or self._widest
         if bounds is self.bounds:
             return
-        knapsacks, self.bounds, self._floored = self.knapsacks, bounds, np.flatnonzero(bounds.floor)
+        knapsacks = self.knapsacks
+        self.bounds = bounds
+        self._floored = np.flatnonzero(bounds.floor)
         knapsacks.limit_table32[:] = knapsacks.limit_table[:] = np.maximum(bounds.ceiling - bounds.floor, 0.0)
         taken = bounds.floor.reshape(-1, len(knapsacks.size)) @ knapsacks.size
         knapsacks.capacity[:] = np.maximum(self.plain.capacity - taken, 0.0)
 
     def tightened(self, point: Singles, fixings: Fixings, reduced_cost: Floats, room: float) -> FlowBounds:
         """Call it right after certifying `point`."""
-        knapsacks, (floor, _) = self.knapsacks, self.bounds
-        lanes, potential = np.arange(len(knapsacks.size)), point.astype(np.float64)
+        knapsacks = self.knapsacks
+        floor, _ = self.bounds
+        lanes = np.arange(len(knapsacks.size))
+        potential = point.astype(np.float64)
         rise = potential[knapsacks.head[:, None] + lanes] - potential[knapsacks.tail[:, None] + lanes]
         unit = (knapsacks.base_cost + self.scratch.price)[:, None] + knapsacks.cost_table.reshape(rise.shape)
         gain = np.maximum(rise, knapsacks.mirror[:, None] * rise) - unit * knapsacks.size
@@ -75,9 +79,11 @@ class BoundedOracle(KnapsackOracle):
     def _send_floors(self, point: Singles, slope: Singles | None) -> float:
         if not len(self._floored):
             return 0.0
-        knapsacks, flow = self.knapsacks, self.bounds.floor[self._floored]
+        knapsacks = self.knapsacks
+        flow = self.bounds.floor[self._floored]
         arc, lane = np.divmod(self._floored, len(knapsacks.size))
-        tail, head = knapsacks.tail[arc] + lane, knapsacks.head[arc] + lane
+        tail = knapsacks.tail[arc] + lane
+        head = knapsacks.head[arc] + lane
         if slope is not None:
             np.add.at(slope, np.concatenate([tail, head]), np.concatenate([flow, -flow], dtype=np.float32))
         cost = (knapsacks.base_cost[arc] + knapsacks.cost_table[self._floored]) * knapsacks.size[lane]

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats, Singles
+from netwright.core.arrays import Flags, Floats, Singles, flags_at
 from netwright.core.problem import Problem
 from netwright.cuts.rounding import rounded_each
 from netwright.methods.lagrangian.oracle import NodeArcs, Trial
@@ -56,27 +56,31 @@ class FlowCut(NamedTuple):
 
 def flow_cover(problem: Problem, inside: Flags, chosen: Flags, flow: Floats, design: Floats) -> FlowCut | None:
     """The most violated of a chain of covers; none where undirected arcs cross. `flow` is arcs × commodities."""
-    commodities, count = problem.commodities, problem.arc_count
-    side = (inside[problem.graph.tail[:count]].astype(int) - inside[problem.graph.head[:count]]) * problem.usable
+    commodities = problem.commodities
+    side = (inside[problem.tail].astype(int) - inside[problem.head]) * problem.usable
     chosen = chosen & np.isinf(commodities.rejection_cost)
     if problem.arcs.undirected[side != 0].any() or not chosen.any():
         return None
     demand = commodities.demand * chosen
     net = float(demand @ (inside[commodities.origin].astype(int) - inside[commodities.destination]))
-    most, carried = np.minimum(problem.arcs.capacity, demand.sum()), flow @ chosen
+    most = np.minimum(problem.arcs.capacity, demand.sum())
+    carried = flow @ chosen
     saturated = (side < 0) & (carried > Settings.saturated * most)
     leaving = np.flatnonzero(side > 0)
     leaving = leaving[np.argsort(-(design + carried / np.maximum(most, 1e-300))[leaving], kind="stable")]
-    sizes, allowed, others = most[leaving].tolist(), net + most[saturated].sum(), (side < 0) & ~saturated
+    sizes = most[leaving].tolist()
+    allowed = net + most[saturated].sum()
+    others = (side < 0) & ~saturated
     cuts = []
     for size in range(1, len(leaving) + 1):
-        excess, unit = sum(sizes[:size]) - allowed, max(sizes[:size])
+        excess = sum(sizes[:size]) - allowed
+        unit = max(sizes[:size])
         if not 1e-6 * unit < excess < unit:
             continue
-        cover = np.zeros(count, np.bool_)
-        cover[leaving[:size]] = True
+        cover = flags_at(problem.arc_count, leaving[:size])
         for divisor in {unit, most[cover | others].max()}:
-            up, down = -rounded_each(-most, divisor, excess), -rounded_each(most, divisor, excess)
+            up = -rounded_each(-most, divisor, excess)
+            down = -rounded_each(most, divisor, excess)
             lifted = (side > 0) & ~cover & (carried > (most - up) * design)
             by_design = others & (-down * design < carried)
             when_closed = cover * (most + down) + saturated * up
@@ -108,11 +112,15 @@ class FlowCutOracle(BoundedOracle):
 
     def separate(self, node_sets: list[Flags], design: Floats, limit: Limit) -> int:
         """Add the cuts that the averaged flows violate most, before any fork, and return how many."""
-        commodities, flow, by_excess = self.problem.commodities, self._average_flow, {}
+        commodities = self.problem.commodities
+        flow = self._average_flow
+        by_excess = {}
         for sides in (side for inside in node_sets for side in (inside, ~inside)):
-            starts, ends = sides[commodities.origin], sides[commodities.destination]
+            starts = sides[commodities.origin]
+            ends = sides[commodities.destination]
             for chosen in (starts & ~ends, ends & ~starts, starts != ends):
-                if limit.remaining() > 0 and (cut := flow_cover(self.problem, sides, chosen, flow, design)):
+                cut = flow_cover(self.problem, sides, chosen, flow, design) if limit.remaining() > 0 else None
+                if cut:
                     by_excess[round(cut.excess(flow, design), 9)] = cut  # of equal excess, they are one cut
         room = min(Settings.most_a_round, Settings.slots - len(self.cuts))
         deepest = sorted(by_excess, reverse=True)[:room]

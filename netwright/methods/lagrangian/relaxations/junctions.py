@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints, Singles
-from netwright.core.network import grouped, starts
+from netwright.core.arrays import NO_INTS, Floats, Ints, Singles
+from netwright.core.network import grouped, owners, starts
 from netwright.core.problem import Problem
 from netwright.methods.lagrangian.oracle import Accuracy, NodeArcs, Trial
 from netwright.methods.lagrangian.relaxations.knapsacks import KnapsackOracle
@@ -58,14 +58,19 @@ class Room(NamedTuple):
 @bare_kernel
 def _price_side(junctions: Junctions, room: Room, point: Singles, side: int) -> int:
     """Fill the side's `cost`, and count its subsets."""
-    (port_start, arc, end_start, ends, scale), cost, paid = junctions, room.cost[side & 1], room.paid
-    first, own, width = port_start[side], port_start[side + 1] - port_start[side] - 1, len(scale)
+    port_start, arc, end_start, ends, scale = junctions
+    cost = room.cost[side & 1]
+    paid = room.paid
+    first = port_start[side]
+    own = port_start[side + 1] - port_start[side] - 1
+    width = len(scale)
     cost[0] = 0.0
     for port in range(own):
         for subset in range(1 << port):
             cost[(1 << port) + subset] = cost[subset] + point[len(arc) * width + first + 1 + port]
     for k in ends[end_start[side] : end_start[side + 1]]:
-        factor, room.weight[k] = (1 - 2 * (side & 1)) * scale[k], 0.0
+        factor = (1 - 2 * (side & 1)) * scale[k]
+        room.weight[k] = 0.0
         paid[0] = factor * point[first * width + k]
         for port in range(own):
             for subset in range(1 << port):
@@ -78,7 +83,9 @@ def _price_side(junctions: Junctions, room: Room, point: Singles, side: int) -> 
 @inline
 def _best_open(junctions: Junctions, point: Singles, side: int, subset: int, k: int) -> Any:
     """A lane of the lowest potentials on the way in, or of minus the highest on the way out."""
-    first, width, sign = junctions.port_start[side], len(junctions.scale), singles(1.0 - 2 * (side & 1))
+    first = junctions.port_start[side]
+    width = len(junctions.scale)
+    sign = singles(1.0 - 2 * (side & 1))
     best = sign * load(point, first * width + k)
     for port in range(junctions.port_start[side + 1] - first - 1):
         if subset >> port & 1:
@@ -89,8 +96,12 @@ def _best_open(junctions: Junctions, point: Singles, side: int, subset: int, k: 
 @bare_kernel
 def _best_subsets(junctions: Junctions, room: Room, point: Singles, node: int) -> tuple[float, int, int]:
     """The node's least cost, and the subsets in and out that have it."""
-    ins, outs = _price_side(junctions, room, point, 2 * node), _price_side(junctions, room, point, 2 * node + 1)
-    width, gain, entries, exits = len(junctions.scale), room.gain, room.potential[0], room.potential[1]
+    ins = _price_side(junctions, room, point, 2 * node)
+    outs = _price_side(junctions, room, point, 2 * node + 1)
+    width = len(junctions.scale)
+    gain = room.gain
+    entries = room.potential[0]
+    exits = room.potential[1]
     for pair in range(ins * outs):
         store(gain, pair * WIDTH, singles(0.0))
     for k in range(0, width, WIDTH):
@@ -98,7 +109,9 @@ def _best_subsets(junctions: Junctions, room: Room, point: Singles, node: int) -
         if total(smaller(both, singles(0.0))) == 0:
             continue
         for way in range(2):
-            first, table, sign = junctions.port_start[2 * node + way], room.potential[way], singles(1.0 - 2 * way)
+            first = junctions.port_start[2 * node + way]
+            table = room.potential[way]
+            sign = singles(1.0 - 2 * way)
             store(table, 0, sign * load(point, first * width + k))
             for port in range(junctions.port_start[2 * node + way + 1] - first - 1):
                 own = sign * load(point, (first + 1 + port) * width + k)
@@ -106,24 +119,32 @@ def _best_subsets(junctions: Junctions, room: Room, point: Singles, node: int) -
                     store(table, ((1 << port) + subset) * WIDTH, smaller(load(table, subset * WIDTH), own))
         weight = load(room.weight, k)
         for one in range(ins):
-            entry, row = load(entries, one * WIDTH), one * outs * WIDTH
+            entry = load(entries, one * WIDTH)
+            row = one * outs * WIDTH
             for other in range(0, outs * WIDTH, WIDTH):
                 earned = weight * smaller(entry + load(exits, other), singles(0.0))
                 store(gain, row + other, load(gain, row + other) - earned)
     # The gains have one sign, so float32 is off by no more than this share of them.
-    most, least, entering, leaving = 1 + 1e-7 * (width / WIDTH + WIDTH), np.inf, 0, 0
+    most = 1 + 1e-7 * (width / WIDTH + WIDTH)
+    least = np.inf
+    entering = 0
+    leaving = 0
     for one in range(ins):
         for other in range(outs):
             cost = room.cost[0, one] + room.cost[1, other] - most * total(load(gain, (one * outs + other) * WIDTH))
             if cost < least:
-                least, entering, leaving = cost, one, other
+                least = cost
+                entering = one
+                leaving = other
     return least, entering, leaving
 
 
 @inline
 def _send(junctions: Junctions, trial: Trial, side: int, subset: int, k: int, flow: Any, best: Any) -> None:
     """Add a lane of flows to the subgradient, each at the first open port that has the `best` potential."""
-    first, width, sign = junctions.port_start[side], len(junctions.scale), singles(1.0 - 2 * (side & 1))
+    first = junctions.port_start[side]
+    width = len(junctions.scale)
+    sign = singles(1.0 - 2 * (side & 1))
     left = flow
     for port in range(junctions.port_start[side + 1] - first):
         if (2 * subset + 1) >> port & 1:
@@ -136,7 +157,9 @@ def _send(junctions: Junctions, trial: Trial, side: int, subset: int, k: int, fl
 @bare_kernel
 def solve_junctions(junctions: Junctions, room: Room, trial: Trial) -> float:
     """What the nodes add to the bound, less a margin for rounding, and to the subgradient."""
-    (port_start, arc, end_start, ends, scale), (point, slope, _), value = junctions, trial, 0.0
+    port_start, arc, end_start, ends, scale = junctions
+    point, slope, _ = trial
+    value = 0.0
     for node in range(len(port_start) // 2):
         cost, entering, leaving = _best_subsets(junctions, room, point, node)
         value += cost - 1e-12 * abs(cost)
@@ -147,11 +170,14 @@ def solve_junctions(junctions: Junctions, room: Room, trial: Trial) -> float:
             _send(junctions, trial, 2 * node, entering, k, flow, way_in)
             _send(junctions, trial, 2 * node + 1, leaving, k, flow, way_out)
         for way in range(2):
-            side, subset, sign = 2 * node + way, leaving if way else entering, 1 - 2 * way
+            side = 2 * node + way
+            subset = leaving if way else entering
+            sign = 1 - 2 * way
             for port in range(port_start[side + 1] - port_start[side] - 1):
                 slope[len(arc) * len(scale) + port_start[side] + 1 + port] += subset >> port & 1
             for k in ends[end_start[side] : end_start[side + 1]]:
-                best, room.weight[k] = port_start[side] * len(scale) + k, scale[k]
+                best = port_start[side] * len(scale) + k
+                room.weight[k] = scale[k]
                 for port in range(port_start[side + 1] - port_start[side] - 1):
                     place = (port_start[side] + 1 + port) * len(scale) + k
                     if subset >> port & 1 and sign * point[place] < sign * point[best]:
@@ -161,7 +187,8 @@ def solve_junctions(junctions: Junctions, room: Room, trial: Trial) -> float:
 
 
 def suits_junctions(problem: Problem, level: Singles) -> bool:
-    commodities, ports = problem.commodities, 2 * problem.node_count + 2 * (level > Settings.least_level).sum()
+    commodities = problem.commodities
+    ports = 2 * problem.node_count + 2 * (level > Settings.least_level).sum()
     must_move = np.isinf(commodities.rejection_cost).all() and (commodities.origin != commodities.destination).all()
     is_small = ports * problem.commodity_count <= Settings.most_multipliers
     return bool(must_move and is_small and not problem.arcs.undirected.any())
@@ -169,13 +196,17 @@ def suits_junctions(problem: Problem, level: Singles) -> bool:
 
 def _junctions_of(problem: Problem, scale: Floats, level: Singles) -> tuple[Junctions, Ints]:
     """With the ports at each arc's head, and at its tail."""
-    sides, commodities = 2 * problem.node_count, problem.commodities
-    side, arc = np.append(2 * problem.graph.head, 2 * problem.graph.tail + 1), np.tile(problem.graph.arc, 2)
-    order, rank = np.lexsort((-level[arc], side)), np.empty_like(side)
+    sides = 2 * problem.node_count
+    commodities = problem.commodities
+    side = np.append(2 * problem.graph.head, 2 * problem.graph.tail + 1)
+    arc = np.tile(problem.graph.arc, 2)
+    order = np.lexsort((-level[arc], side))
+    rank = np.empty_like(side)
     rank[order] = np.arange(len(side)) - np.searchsorted(side[order], side[order])
     is_own = (rank < Settings.most_ports) & (level[arc] > Settings.least_level)
     port_start = starts(1 + np.bincount(side[is_own], minlength=sides))
-    port, port_arc = port_start[side] + (1 + rank) * is_own, np.full(port_start[-1], -1)
+    port = port_start[side] + (1 + rank) * is_own
+    port_arc = np.full(port_start[-1], -1)
     port_arc[port[is_own]] = arc[is_own]
     end_start, ends = grouped(np.append(2 * commodities.destination, 2 * commodities.origin + 1), sides)
     return Junctions(port_start, port_arc, end_start, ends % problem.commodity_count, scale), port.reshape(2, -1)
@@ -186,14 +217,18 @@ class JunctionOracle:
 
     def __init__(self, plain: KnapsackOracle, level: Singles, potentials: Singles) -> None:
         """`level` and `potentials` are the fractional design and the multipliers at which `plain` has ended."""
-        self._plain, self._level, self._potentials = plain, level, potentials
-        problem, knapsacks, none = plain.problem, plain.knapsacks, np.empty(0, np.int64)
+        self._plain = plain
+        self._level = level
+        self._potentials = potentials
+        problem = plain.problem
+        knapsacks = plain.knapsacks
         self._junctions, self._ports = _junctions_of(problem, knapsacks.scale, level)
-        self._own, self._room = np.flatnonzero(self._junctions.arc >= 0), Room.of(knapsacks.scale)
+        self._own = np.flatnonzero(self._junctions.arc >= 0)
+        self._room = Room.of(knapsacks.scale)
         self._prices = len(self._junctions.arc) * len(knapsacks.scale) + self._own
         self.size = self.signed = len(self._junctions.arc) * len(knapsacks.scale) + padded(len(self._junctions.arc))
         head, tail = self._ports * len(knapsacks.scale)
-        self._arcs = type(plain)(problem, knapsacks._replace(head=head, tail=tail, origin=none, destination=none))
+        self._arcs = type(plain)(problem, knapsacks._replace(head=head, tail=tail, origin=NO_INTS, destination=NO_INTS))
         self._arcs.spare_slope = np.zeros(self.size, np.float32)
         self.arc_work = plain.arc_work + Settings.multiplier_work * self.size / problem.arc_count
 
@@ -203,14 +238,16 @@ class JunctionOracle:
     def start(self, limit: Limit) -> Singles:
         """Each port has its node's potentials, which give the plain bound."""
         junctions = self._junctions
-        node = np.repeat(np.arange(len(junctions.port_start) - 1) // 2, np.diff(junctions.port_start))
+        node = owners(junctions.port_start) // 2
         by_port = self._potentials.reshape(-1, len(junctions.scale))[node].ravel()
         return np.append(by_port, np.zeros(self.size - len(by_port), np.float32))
 
     def widened(self, level: Floats, point: Singles) -> tuple["JunctionOracle", Singles]:
         """With ports for the arcs that this `level` uses too, and the multipliers that `point` is there."""
         wider = JunctionOracle(self._plain, np.maximum(self._level, level).astype(np.float32), self._potentials)
-        old, new, width = self._junctions, wider._junctions, len(self._junctions.scale)
+        old = self._junctions
+        new = wider._junctions
+        width = len(self._junctions.scale)
         source = np.empty(len(new.arc), np.int64)
         source[wider._ports] = self._ports
         source[new.port_start[:-1]] = old.port_start[:-1]

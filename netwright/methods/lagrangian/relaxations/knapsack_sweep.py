@@ -83,7 +83,9 @@ class Scratch(NamedTuple):
 @inline
 def _fill(gain: Singles, weight: Singles, size: Singles, price: float) -> tuple[float, float]:
     """What the commodities that gain more than `price` earn above it, and the capacity that they take."""
-    toll, earned, taken = singles(price), singles(0.0), singles(0.0)
+    toll = singles(price)
+    earned = singles(0.0)
+    taken = singles(0.0)
     for k in range(0, len(gain), WIDTH):
         each = load(size, k)
         margin = load(gain, k) - toll * each
@@ -96,19 +98,33 @@ def _fill(gain: Singles, weight: Singles, size: Singles, price: float) -> tuple[
 @bare_kernel
 def sweep(problem: Knapsacks, scratch: Scratch, node: NodeArcs, trial: Trial, accuracy: Accuracy) -> float:
     """Solve the node's knapsacks: add their flows to the trial's subgradient, and set their part of its design."""
-    (arcs, fixings, fixed_cost), (point, slope, design), (tolerance, most_skips) = node, trial, accuracy
-    gain, weight, size, value = scratch.gain, scratch.weight, problem.size32, 0.0
+    arcs, fixings, fixed_cost = node
+    point, slope, design = trial
+    tolerance, most_skips = accuracy
+    gain = scratch.gain
+    weight = scratch.weight
+    size = problem.size32
+    value = 0.0
     for arc in arcs:
         design[arc] = 0.0
         if scratch.skips[arc] > 0 and most_skips > 0:
             scratch.skips[arc] -= 1
             continue
-        tail, head, costs = problem.tail[arc], problem.head[arc], problem.cost_offset[arc]
-        capacity, price, fixed = problem.capacity[arc], scratch.price[arc], fixed_cost[arc]
-        base, mirror, room = singles(problem.base_cost[arc]), singles(problem.mirror[arc]), singles(capacity)
-        toll, earning, taking = singles(price), singles(0.0), singles(0.0)
+        tail = problem.tail[arc]
+        head = problem.head[arc]
+        costs = problem.cost_offset[arc]
+        capacity = problem.capacity[arc]
+        price = scratch.price[arc]
+        fixed = fixed_cost[arc]
+        base = singles(problem.base_cost[arc])
+        mirror = singles(problem.mirror[arc])
+        room = singles(capacity)
+        toll = singles(price)
+        earning = singles(0.0)
+        taking = singles(0.0)
         for k in range(0, len(gain), WIDTH):
-            each, rise = load(size, k), load(point, head + k) - load(point, tail + k)
+            each = load(size, k)
+            rise = load(point, head + k) - load(point, tail + k)
             worth = larger(rise, mirror * rise) - (base + load(problem.cost_table32, costs + k)) * each
             most = smaller(load(problem.limit_table32, costs + k), room * load(problem.per_size32, k))
             store(gain, k, worth)
@@ -124,14 +140,26 @@ def sweep(problem: Knapsacks, scratch: Scratch, node: NodeArcs, trial: Trial, ac
             continue
 
         # Bracket the best price between an overfull and an underfull choice; each gives a line under profit(λ).
-        taken, tried, first_price = total(taking), price, price
+        taken = total(taking)
+        tried = price
+        first_price = price
         stride = scratch.drift[arc] + SETTINGS.least_stride * price
-        at_tried, low, low_taken, low_profit, high, high_taken, high_profit = profit, -1.0, 0.0, 0.0, np.inf, 0.0, 0.0
+        at_tried = profit
+        low = -1.0
+        low_taken = 0.0
+        low_profit = 0.0
+        high = np.inf
+        high_taken = 0.0
+        high_profit = 0.0
         for attempt in range(SETTINGS.most_passes + 1):
             if taken > capacity:
-                low, low_taken, low_profit = tried, taken, at_tried + tried * (taken - capacity)
+                low = tried
+                low_taken = taken
+                low_profit = at_tried + tried * (taken - capacity)
             else:
-                high, high_taken, high_profit = tried, taken, at_tried + tried * (taken - capacity)
+                high = tried
+                high_taken = taken
+                high_profit = at_tried + tried * (taken - capacity)
             if high == 0.0 or attempt == SETTINGS.most_passes or (may_close and profit <= fixed):
                 break
             if low < 0:
@@ -145,8 +173,10 @@ def sweep(problem: Knapsacks, scratch: Scratch, node: NodeArcs, trial: Trial, ac
             earned, taken = _fill(gain, weight, size, tried)
             at_tried = earned + tried * capacity
             if at_tried < profit:
-                profit, price = at_tried, tried
-        moved, scratch.price[arc] = abs(price - first_price), price
+                profit = at_tried
+                price = tried
+        moved = abs(price - first_price)
+        scratch.price[arc] = price
         scratch.drift[arc] = SETTINGS.drift_memory * scratch.drift[arc] + SETTINGS.drift_weight * moved
         if fixings[arc] == FREE and profit <= fixed:
             continue
@@ -154,10 +184,13 @@ def sweep(problem: Knapsacks, scratch: Scratch, node: NodeArcs, trial: Trial, ac
         design[arc] = 1.0
         share = 0.0 if low < 0 else (capacity - high_taken) / (low_taken - high_taken)
         # The flow blends the two choices so as to fill the arc exactly.
-        low_toll, high_toll = singles(low), singles(min(high, 1e30))
-        low_share, high_share = singles(share), singles(1 - share)
+        low_toll = singles(low)
+        high_toll = singles(min(high, 1e30))
+        low_share = singles(share)
+        high_share = singles(1 - share)
         for k in range(0, len(gain), WIDTH):
-            each, worth = load(size, k), load(gain, k)
+            each = load(size, k)
+            worth = load(gain, k)
             overfull = where_positive(worth - low_toll * each, low_share)
             flow = (overfull + where_positive(worth - high_toll * each, high_share)) * load(weight, k)
             if len(scratch.flow):
@@ -172,9 +205,11 @@ def sweep(problem: Knapsacks, scratch: Scratch, node: NodeArcs, trial: Trial, ac
 @bare_kernel
 def demand_terms(problem: Knapsacks, trial: Trial) -> float:
     """What the demand itself adds to the bound, and to the subgradient."""
-    (point, slope, _), value = trial, 0.0
+    point, slope, _ = trial
+    value = 0.0
     for k in range(len(problem.origin)):
-        origin, destination = problem.origin[k], problem.destination[k]
+        origin = problem.origin[k]
+        destination = problem.destination[k]
         rise = np.float64(point[destination]) - np.float64(point[origin])
         value += problem.scale[k] * min(rise, problem.rejection[k])
         if rise < problem.rejection[k]:
@@ -186,11 +221,17 @@ def demand_terms(problem: Knapsacks, trial: Trial) -> float:
 @bare_kernel
 def certify(problem: Knapsacks, price: Floats, node: NodeArcs, point: Singles, reduced_cost: Floats) -> float:
     """The arcs' part of the bound in float64, less a margin for rounding; fills in their reduced costs."""
-    (arcs, fixings, fixed_cost), value, magnitude = node, 0.0, 0.0
+    arcs, fixings, fixed_cost = node
+    value = 0.0
+    magnitude = 0.0
     for arc in arcs:
-        tail, head, costs = problem.tail[arc], problem.head[arc], problem.cost_offset[arc]
-        base, mirror = doubles(problem.base_cost[arc] + price[arc]), doubles(problem.mirror[arc])
-        room, earning = doubles(problem.capacity[arc] * (1 + 1e-6)), doubles(0.0)
+        tail = problem.tail[arc]
+        head = problem.head[arc]
+        costs = problem.cost_offset[arc]
+        base = doubles(problem.base_cost[arc] + price[arc])
+        mirror = doubles(problem.mirror[arc])
+        room = doubles(problem.capacity[arc] * (1 + 1e-6))
+        earning = doubles(0.0)
         for k in range(0, len(problem.size), WIDTH):
             rise = widen(load(point, head + k)) - widen(load(point, tail + k))
             margin = larger(rise, mirror * rise) - (base + load(problem.cost_table, costs + k)) * load(problem.size, k)

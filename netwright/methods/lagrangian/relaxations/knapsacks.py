@@ -17,20 +17,25 @@ _EXACT = Accuracy(tolerance=1e-6, most_skips=-1.0)
 
 def knapsacks_of(problem: Problem, scaling: float, row_for_each_arc: bool = False) -> Knapsacks:
     """Each commodity's conservation rows are in shares of its demand when `scaling` is 1, and in units when 0."""
-    arcs, commodities, count = problem.arcs, problem.commodities, problem.commodity_count
-    width, lane = padded(count), np.arange(count)
-    scale, size = np.zeros(width), np.ones(width)
+    arcs = problem.arcs
+    commodities = problem.commodities
+    count = problem.commodity_count
+    width = padded(count)
+    lane = np.arange(count)
+    scale = np.zeros(width)
+    size = np.ones(width)
     scale[:count] = (commodities.demand / commodities.demand.mean()) ** (1 - scaling)
     size[:count] = commodities.demand / scale[:count]
     cost_table = np.zeros((len(arcs.cost_table), width))
     cost_table[:, :count] = arcs.cost_table
     cost_row = arcs.cost_row
     if row_for_each_arc:
-        cost_table, cost_row = cost_table[cost_row], np.arange(problem.arc_count)
+        cost_table = cost_table[cost_row]
+        cost_row = np.arange(problem.arc_count)
     limit_table = np.tile(scale, len(cost_table))
     return Knapsacks(
-        tail=problem.graph.tail[: problem.arc_count] * width,
-        head=problem.graph.head[: problem.arc_count] * width,
+        tail=problem.tail * width,
+        head=problem.head * width,
         cost_offset=cost_row * width,
         mirror=np.where(arcs.undirected, -1.0, 1.0),
         base_cost=arcs.base_cost,
@@ -51,8 +56,9 @@ def knapsacks_of(problem: Problem, scaling: float, row_for_each_arc: bool = Fals
 
 def start_potentials(problem: Problem, size: Floats, limit: Limit) -> Singles:
     """Distances with each fixed cost spread over the arc's capacity, measured from both ends and averaged."""
-    arcs, commodities = problem.arcs, problem.commodities
-    carried = np.where(problem.usable, np.minimum(arcs.capacity, problem.total_demand), 1.0)
+    arcs = problem.arcs
+    commodities = problem.commodities
+    carried = np.where(problem.usable, problem.finite_capacity, 1.0)
     unit = arcs.base_cost + arcs.cost_table.min(axis=1)[arcs.cost_row]
     cost = np.where(problem.usable, unit + (problem.status == FREE) * arcs.fixed_cost / carried, np.inf)
     potentials = np.zeros((problem.node_count, len(size)), dtype=np.float32)
@@ -62,7 +68,8 @@ def start_potentials(problem: Problem, size: Floats, limit: Limit) -> Singles:
     ):
         nodes, row = np.unique(ends, return_inverse=True)
         parts = [all_distances(problem.graph, cost, batch, sign < 0) for batch in batches(nodes, len(cost), limit)]
-        if len(distances := np.concatenate(parts)) < len(nodes):
+        distances = np.concatenate(parts)
+        if len(distances) < len(nodes):
             break
         span = np.minimum(distances[row, other_ends], commodities.rejection_cost)
         span[np.isinf(span)] = 0.0
@@ -76,12 +83,15 @@ class KnapsackOracle:
         self.size = self.signed = problem.node_count * len(knapsacks.size)
         self.arc_work = 0.25 * len(knapsacks.size) + 40
         self.problem = problem
-        arcs, lanes = np.zeros(problem.arc_count), np.zeros(len(knapsacks.size), dtype=np.float32)
+        arcs = np.zeros(problem.arc_count)
+        lanes = np.zeros(len(knapsacks.size), dtype=np.float32)
         self.scratch = Scratch(arcs, arcs.copy(), arcs.astype(np.int64), lanes, lanes.copy(), lanes[:0])
-        self.spare_slope, self._spare_design = np.zeros(self.size, dtype=np.float32), arcs.copy()
+        self.spare_slope = np.zeros(self.size, dtype=np.float32)
+        self._spare_design = arcs.copy()
 
     def prepare(self, accuracy: Accuracy) -> None:
-        self.accuracy, self.scratch.skips[:] = accuracy, 0
+        self.accuracy = accuracy
+        self.scratch.skips[:] = 0
 
     def fork(self) -> "KnapsackOracle":
         return KnapsackOracle(self.problem, self.knapsacks)
@@ -93,6 +103,7 @@ class KnapsackOracle:
         return sweep(self.knapsacks, self.scratch, node, trial, self.accuracy) + demand_terms(self.knapsacks, trial)
 
     def certify(self, node: NodeArcs, point: Singles, reduced_cost: Floats) -> float:
-        knapsacks, trial = self.knapsacks, Trial(point, self.spare_slope, self._spare_design)
+        knapsacks = self.knapsacks
+        trial = Trial(point, self.spare_slope, self._spare_design)
         sweep(knapsacks, self.scratch, node, trial, _EXACT)
         return certify(knapsacks, self.scratch.price, node, point, reduced_cost) + demand_terms(knapsacks, trial)

@@ -30,9 +30,13 @@ class Network(NamedTuple):
 
 @bare_kernel
 def choose_design(network: Network, node: NodeArcs, trial: Trial, reduced_cost: Floats) -> float:
-    (arcs, fixings, fixed_cost), commodities = node, len(network.commodities.demand)
-    prices, slope, design = trial.point[network.signed :], trial.slope[network.signed :], trial.design
-    count, value = len(fixings), 0.0
+    arcs, fixings, fixed_cost = node
+    commodities = len(network.commodities.demand)
+    prices = trial.point[network.signed :]
+    slope = trial.slope[network.signed :]
+    design = trial.design
+    count = len(fixings)
+    value = 0.0
     for arc in arcs:
         earned = 0.0
         for row in range(commodities + 1):
@@ -50,7 +54,9 @@ def choose_design(network: Network, node: NodeArcs, trial: Trial, reduced_cost: 
 def _whole_costs(network: Network, arcs: Ints, commodity: int, point: Singles) -> None:
     """What all of the commodity pays on each arc; inf on the closed ones."""
     _, data, commodities, capacity, signed, cost = network
-    count, demand, prices = len(cost), commodities.demand[commodity], point[signed:]
+    count = len(cost)
+    demand = commodities.demand[commodity]
+    prices = point[signed:]
     for arc in range(count):
         cost[arc] = np.inf
     for arc in arcs:
@@ -61,7 +67,9 @@ def _whole_costs(network: Network, arcs: Ints, commodity: int, point: Singles) -
 
 @bare_kernel
 def route_on_shortest_paths(network: Network, arcs: Ints, trial: Trial, labels: Labels) -> float:
-    (graph, _, commodities, capacity, _, cost), slope, value = network, trial.slope, 0.0
+    graph, _, commodities, capacity, _, cost = network
+    slope = trial.slope
+    value = 0.0
     for commodity, demand in enumerate(commodities.demand):
         node = commodities.destination[commodity]
         _whole_costs(network, arcs, commodity, trial.point)
@@ -70,7 +78,8 @@ def route_on_shortest_paths(network: Network, arcs: Ints, trial: Trial, labels: 
         value += min(labels.distance[node], rejection)
         if labels.distance[node] < rejection:
             while labels.via[node] >= 0:
-                arc, node = graph.arc[labels.via[node]], graph.tail[labels.via[node]]
+                arc = graph.arc[labels.via[node]]
+                node = graph.tail[labels.via[node]]
                 slope[arc] += demand / capacity[arc]
                 slope[(commodity + 1) * len(cost) + arc] += 1
     return value * (1 - 1e-13)
@@ -79,17 +88,22 @@ def route_on_shortest_paths(network: Network, arcs: Ints, trial: Trial, labels: 
 @bare_kernel
 def route_by_signs(network: Network, arcs: Ints, trial: Trial) -> float:
     """The potentials are laid out node by node, in rows of equal width."""
-    (graph, data, commodities, capacity, signed, cost), (point, slope, _) = network, trial
-    width, value, magnitude = signed // (len(graph.out_start) - 1), 0.0, 0.0
+    graph, data, commodities, capacity, signed, cost = network
+    point, slope, _ = trial
+    width = signed // (len(graph.out_start) - 1)
+    value = 0.0
+    magnitude = 0.0
     for commodity, demand in enumerate(commodities.demand):
         _whole_costs(network, arcs, commodity, point)
         for arc in arcs:
-            tail, head = graph.tail[arc] * width + commodity, graph.head[arc] * width + commodity
+            tail = graph.tail[arc] * width + commodity
+            head = graph.head[arc] * width + commodity
             if data.undirected[arc] and point[tail] > point[head]:
                 tail, head = head, tail
             rise = np.float64(point[head]) - np.float64(point[tail])
             if rise > cost[arc]:
-                value, magnitude = value + cost[arc] - rise, magnitude + rise
+                value = value + cost[arc] - rise
+                magnitude += rise
                 slope[tail] += 1
                 slope[head] -= 1
                 slope[signed + arc] += demand / capacity[arc]
@@ -98,7 +112,8 @@ def route_by_signs(network: Network, arcs: Ints, trial: Trial) -> float:
         destination = commodities.destination[commodity] * width + commodity
         rise = np.float64(point[destination]) - np.float64(point[origin])
         rejection = demand * commodities.rejection_cost[commodity]
-        value, magnitude = value + min(rise, rejection), magnitude + abs(rise)
+        value += min(rise, rejection)
+        magnitude += abs(rise)
         if rise < rejection:
             slope[destination] += 1
             slope[origin] -= 1

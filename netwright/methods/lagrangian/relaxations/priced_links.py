@@ -22,15 +22,18 @@ _MOST_MULTIPLIERS = 20_000_000
 
 class PricedLinksOracle:
     def __init__(self, problem: Problem, total: bool) -> None:
-        self._problem, self._total = problem, total
+        self._problem = problem
+        self._total = total
         self.signed = problem.node_count * padded(problem.commodity_count) if total else 0
         self.size = self.signed + padded(problem.arc_count * (problem.commodity_count + 1))
         if self.size > _MOST_MULTIPLIERS:
             raise MemoryError(f"this relaxation would have {self.size} multipliers")
         self.arc_work = 8.0 * problem.commodity_count
-        capacity, cost = np.minimum(problem.arcs.capacity, problem.total_demand), np.empty(problem.arc_count)
+        capacity = problem.finite_capacity
+        cost = np.empty(problem.arc_count)
         self._network = Network(problem.graph, problem.arcs, problem.commodities, capacity, self.signed, cost)
-        self.spare_slope, self._spare = np.zeros(self.size, dtype=np.float32), cost.copy()
+        self.spare_slope = np.zeros(self.size, dtype=np.float32)
+        self._spare = cost.copy()
         self._labels = new_labels(problem.graph)
 
     def prepare(self, accuracy: Accuracy) -> None:
@@ -41,7 +44,8 @@ class PricedLinksOracle:
 
     def start(self, limit: Limit) -> Singles:
         """The weak LP's prices: each fixed cost on its capacity row."""
-        problem, point = self._problem, np.zeros(self.size, dtype=np.float32)
+        problem = self._problem
+        point = np.zeros(self.size, dtype=np.float32)
         point[self.signed :][: problem.arc_count] = problem.arcs.fixed_cost * (problem.status == FREE)
         if self._total:
             demand = np.ones(padded(problem.commodity_count))

@@ -42,8 +42,11 @@ def _choose(packing: Packing, doubts: int, room: float, chosen: int) -> int:
     for used in range(cells + 1):
         best[0, used] = 0.0
     for place in range(doubts):
-        size, earned = min(int(demand[doubtful[place]] / cell), cells + 1), gain[doubtful[place]]
-        before, after, shifted = best[place], best[place + 1], best[place + 1, size:]
+        size = min(int(demand[doubtful[place]] / cell), cells + 1)
+        earned = gain[doubtful[place]]
+        before = best[place]
+        after = best[place + 1]
+        shifted = best[place + 1, size:]
         for used in range(size):
             after[used] = before[used]
         kept = before[size:]
@@ -51,7 +54,8 @@ def _choose(packing: Packing, doubts: int, room: float, chosen: int) -> int:
             shifted[used] = max(kept[used], before[used] + earned)
     for place in range(doubts - 1, -1, -1):
         if best[place + 1, cells] > best[place, cells]:
-            listed[chosen], chosen = doubtful[place], chosen + 1
+            listed[chosen] = doubtful[place]
+            chosen += 1
             cells -= int(demand[doubtful[place]] / cell)
     return chosen
 
@@ -59,24 +63,40 @@ def _choose(packing: Packing, doubts: int, room: float, chosen: int) -> int:
 @bare_kernel
 def _pack(packing: Packing, count: int, capacity: float, price: float, least: float) -> int:
     """Choose among the `count` listed commodities, and count the choice. It is the best if any earns over `least`."""
-    demand, gain, listed, doubtful = packing.demand, packing.gain, packing.listed, packing.doubtful
-    most, greedy, room = price * capacity, 0.0, capacity
+    demand = packing.demand
+    gain = packing.gain
+    listed = packing.listed
+    doubtful = packing.doubtful
+    most = price * capacity
+    greedy = 0.0
+    room = capacity
     for place in range(count):
         commodity = listed[place]
         margin = gain[commodity] - price * demand[commodity]
         if margin >= 0:
             most += margin
             if demand[commodity] <= room:
-                greedy, room = greedy + gain[commodity], room - demand[commodity]
+                greedy += gain[commodity]
+                room -= demand[commodity]
     # To go against its margin, a commodity gives up that much of the most.
-    slack, chosen, doubts, room, wanted = most * (1 + 1e-12) - max(least, greedy), 0, 0, capacity, 0.0
-    for place in range(count if slack >= 0 else 0):
+    slack = most * (1 + 1e-12) - max(least, greedy)
+    chosen = 0
+    doubts = 0
+    room = capacity
+    wanted = 0.0
+    if slack < 0:
+        return 0
+    for place in range(count):
         commodity = listed[place]
         margin = gain[commodity] - price * demand[commodity]
         if margin > slack:
-            listed[chosen], chosen, room = commodity, chosen + 1, room - demand[commodity]
+            listed[chosen] = commodity
+            chosen += 1
+            room -= demand[commodity]
         elif margin >= -slack:
-            doubtful[doubts], doubts, wanted = commodity, doubts + 1, wanted + demand[commodity]
+            doubtful[doubts] = commodity
+            doubts += 1
+            wanted += demand[commodity]
     if room <= 0:
         return chosen if room == 0 else 0
     if wanted > room:
@@ -91,22 +111,31 @@ def sweep_whole(
     problem: Knapsacks, packing: Packing, price: Floats, node: NodeArcs, trial: Trial, may_open: Flags
 ) -> float:
     """As `sweep`, in float64, over the arcs that may open. The value is less a margin for rounding."""
-    (point, slope, design), demand, gain, listed, value = trial, packing.demand, packing.gain, packing.listed, 0.0
+    point, slope, design = trial
+    demand = packing.demand
+    gain = packing.gain
+    listed = packing.listed
+    value = 0.0
     for arc in node.unclosed:
         design[arc] = 0.0
         if not may_open[arc]:
             continue
-        capacity, count, is_free = problem.capacity[arc] * (1 + _TOLERANCE), 0, node.fixings[arc] == FREE
-        at_tail, at_head = point[problem.tail[arc] :], point[problem.head[arc] :]
+        capacity = problem.capacity[arc] * (1 + _TOLERANCE)
+        count = 0
+        is_free = node.fixings[arc] == FREE
+        at_tail = point[problem.tail[arc] :]
+        at_head = point[problem.head[arc] :]
         own_cost = problem.cost_table[problem.cost_offset[arc] :]
-        base, mirror = problem.base_cost[arc], problem.mirror[arc]
+        base = problem.base_cost[arc]
+        mirror = problem.mirror[arc]
         for k in range(len(demand)):
             rise = np.float64(at_head[k]) - np.float64(at_tail[k])
             gain[k] = max(rise, mirror * rise) * problem.scale[k] - (base + own_cost[k]) * demand[k]
         for k in range(len(demand)):
             listed[count] = k
             count += (gain[k] > 0) & (demand[k] <= capacity)
-        fixed, profit = node.fixed_cost[arc], 0.0
+        fixed = node.fixed_cost[arc]
+        profit = 0.0
         count = _pack(packing, count, capacity, price[arc], fixed if is_free else 0.0)
         for place in range(count):
             profit += gain[listed[place]]
@@ -128,8 +157,10 @@ class WholeKnapsackOracle(KnapsackOracle):
     def __init__(self, problem: Problem, knapsacks: Knapsacks) -> None:
         super().__init__(problem, knapsacks)
         self.arc_work *= 6
-        demand, count = problem.commodities.demand, problem.commodity_count
-        (listed, doubtful), best = np.zeros((2, count + 1), np.int64), np.zeros((count + 1, _CELLS + 1))
+        demand = problem.commodities.demand
+        count = problem.commodity_count
+        listed, doubtful = np.zeros((2, count + 1), np.int64)
+        best = np.zeros((count + 1, _CELLS + 1))
         self._packing = Packing(demand, bool((demand % 1 == 0).all()), np.zeros(count), listed, doubtful, best)
 
     def fork(self) -> "WholeKnapsackOracle":
@@ -145,5 +176,6 @@ class WholeKnapsackOracle(KnapsackOracle):
         return self._value(node, trial, (reduced_cost < 0) | (node.fixings != FREE))
 
     def _value(self, node: NodeArcs, trial: Trial, may_open: Flags) -> float:
-        knapsacks, price = self.knapsacks, self.scratch.price
+        knapsacks = self.knapsacks
+        price = self.scratch.price
         return sweep_whole(knapsacks, self._packing, price, node, trial, may_open) + demand_terms(knapsacks, trial)

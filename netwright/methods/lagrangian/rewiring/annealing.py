@@ -68,7 +68,8 @@ class Acceptance(NamedTuple):
 @bare_kernel
 def _price(wiring: Wiring, trees: Trees, count: int, share: float, penalty: float) -> tuple[float, float]:
     """The flow cost and the penalty, with this share of the last load in the blend."""
-    cost, paid = 0.0, 0.0
+    cost = 0.0
+    paid = 0.0
     for position in range(count):
         arc = trees.steps[position]
         if arc < len(wiring.weight):
@@ -87,7 +88,8 @@ def _route(
     lanes = len(trees.distance) // len(trees.order)
     paid, passes = grow_trees(graph, wiring.weight, trees, count)
     wiring.state[WORK] += (passes + 1) * count * (SETTINGS.step_work + SETTINGS.growing_work * lanes)
-    fixed, tolls = 0.0, 0.0
+    fixed = 0.0
+    tolls = 0.0
     for position in range(count):
         arc = trees.steps[position]
         if arc < len(wiring.weight):
@@ -103,7 +105,9 @@ def _route(
         other_cost, other_overload = _price(wiring, trees, count, share / 2, penalty)
         if other_cost + other_overload >= cost + overload:
             break
-        cost, overload, share = other_cost, other_overload, share / 2
+        cost = other_cost
+        overload = other_overload
+        share = share / 2
     for position in range(count):
         arc = trees.steps[position]
         if arc < len(wiring.weight):
@@ -128,23 +132,28 @@ def _try(
     graph: Graph, choice: Choice, wiring: Wiring, trees: Trees, ceiling: float, penalty: float, tolls: bool
 ) -> bool:
     """Route over the open arcs, and keep the result if it is under `ceiling`. With `tolls`, they move at least once."""
-    state, count, retries = wiring.state, list_open_steps(graph, choice.is_open, trees), 0
+    state = wiring.state
+    count = list_open_steps(graph, choice.is_open, trees)
+    retries = 0
     state[WORK] += 5.0 * len(graph.arc)
     cost, overload = _route(graph, wiring, trees, count, ceiling, penalty, 0)
     most = SETTINGS.retries
     while retries < most and cost + SETTINGS.retry_gain ** (most - retries) * overload < ceiling:
         if cost + overload < ceiling and (retries or not tolls):
             break
-        for arc in range(0 if retries else len(wiring.weight)):
-            wiring.old_weight[arc] = wiring.weight[arc]
+        if retries == 0:
+            for arc in range(len(wiring.weight)):
+                wiring.old_weight[arc] = wiring.weight[arc]
         _review_tolls(wiring, trees, count, penalty)
         cost, overload = _route(graph, wiring, trees, count, ceiling, penalty, SETTINGS.blends)
         retries += 1
     if not cost + overload < ceiling:
-        for arc in range(len(wiring.weight) if retries else 0):
-            wiring.weight[arc] = wiring.old_weight[arc]
+        if retries:
+            for arc in range(len(wiring.weight)):
+                wiring.weight[arc] = wiring.old_weight[arc]
         return False
-    state[COST], state[PENALTY] = cost, overload
+    state[COST] = cost
+    state[PENALTY] = overload
     if cost + overload < state[LEAST]:
         state[LEAST] = cost + overload
         for arc in range(len(wiring.weight)):
@@ -158,7 +167,8 @@ def rewire(
 ) -> None:
     """Make moves until `work` is done. A few change no arc, but only the tolls."""
     np.random.seed(seed)
-    state, last_work = wiring.state, wiring.state[WORK] + work
+    state = wiring.state
+    last_work = wiring.state[WORK] + work
     _try(graph, choice, wiring, trees, np.inf, rule.penalty, False)
     while state[WORK] < last_work:
         count = 0 if state[PENALTY] > 0 and np.random.random() < SETTINGS.tolls_alone else walk(graph, choice)
@@ -167,7 +177,8 @@ def rewire(
         room = state[PENALTY] - rule.temperature * math.log(1.0 - np.random.random())
         gain = rule.gain_by_adding if opened > 0 else rule.gain_by_swapping
         is_kept = abs(opened) <= 1 and rise - gain < room
-        is_kept = is_kept and _try(graph, choice, wiring, trees, state[COST] + room, rule.penalty, count == 0)
+        if is_kept:
+            is_kept = _try(graph, choice, wiring, trees, state[COST] + room, rule.penalty, count == 0)
         for place in range(count):
             arc = choice.changed[place]
             if not is_kept:

@@ -37,7 +37,9 @@ class Choice(NamedTuple):
 @bare_kernel
 def switch(graph: Graph, choice: Choice, arc: int) -> None:
     choice.is_open[arc] = not choice.is_open[arc]
-    change, nodes, step = 1 if choice.is_open[arc] else -1, len(choice.degree) // 2, arc
+    change = 1 if choice.is_open[arc] else -1
+    nodes = len(choice.degree) // 2
+    step = arc
     for _ in range(1 + (graph.reverse[arc] >= 0)):
         choice.degree[graph.tail[step]] += change
         choice.degree[nodes + graph.head[step]] += change
@@ -49,33 +51,41 @@ def _pick(graph: Graph, choice: Choice, end: int, opens: bool, count: int) -> in
     """A step at this end whose arc may be opened, or closed, and is not among the `count` just changed; or -1."""
     nodes = len(choice.degree) // 2
     start, steps = (graph.out_start, graph.out_steps) if end < nodes else (graph.in_start, graph.in_steps)
-    chosen, best = -1, -np.inf
+    chosen = -1
+    best = -np.inf
     for position in range(start[end % nodes], start[end % nodes + 1]):
         step = steps[position]
-        arc, far = graph.arc[step], nodes + graph.head[step] if end < nodes else graph.tail[step]
+        arc = graph.arc[step]
+        far = nodes + graph.head[step] if end < nodes else graph.tail[step]
         is_fit = choice.is_open[arc] != opens and not choice.is_locked[arc]
-        for place in range(count if is_fit else 0):
-            is_fit &= choice.changed[place] != arc
+        if is_fit:
+            for place in range(count):
+                is_fit &= choice.changed[place] != arc
         if is_fit:
             score = np.random.random()
             if opens:
                 score = choice.weight[arc] / (score + 1e-9) * (SETTINGS.bare_end if choice.degree[far] == 0 else 1.0)
             if score > best:
-                chosen, best = step, score
+                chosen = step
+                best = score
     return chosen
 
 
 @bare_kernel
 def walk(graph: Graph, choice: Choice) -> int:
     """Switch a random arc, and a few more from each of its ends. Lists them in `changed`, and counts them."""
-    nodes, opens = len(choice.degree) // 2, np.random.random() < SETTINGS.first_opens
+    nodes = len(choice.degree) // 2
+    opens = np.random.random() < SETTINGS.first_opens
     first = _pick(graph, choice, int(2 * nodes * np.random.random()), opens, 0)
     if first < 0:
         return 0
     switch(graph, choice, graph.arc[first])
-    choice.changed[0], count, side = graph.arc[first], 1, np.random.random() < 0.5
+    choice.changed[0] = graph.arc[first]
+    count = 1
+    side = np.random.random() < 0.5
     for turn in range(2):
-        end, opened = graph.tail[first] if side == turn else nodes + graph.head[first], opens
+        end = graph.tail[first] if side == turn else nodes + graph.head[first]
+        opened = opens
         while count < SETTINGS.most_changes:
             is_bare = choice.degree[end] == 0 and choice.is_needed[end]
             if not is_bare and np.random.random() > (SETTINGS.closes_next if opened else SETTINGS.opens_next):
@@ -84,7 +94,9 @@ def walk(graph: Graph, choice: Choice) -> int:
             if step < 0:
                 break
             switch(graph, choice, graph.arc[step])
-            choice.changed[count], count, opened = graph.arc[step], count + 1, not opened
+            choice.changed[count] = graph.arc[step]
+            count += 1
+            opened = not opened
             end = nodes + graph.head[step] if end < nodes else graph.tail[step]
     return count
 
@@ -92,11 +104,14 @@ def walk(graph: Graph, choice: Choice) -> int:
 @bare_kernel
 def tally_walk(graph: Graph, choice: Choice, fixed_cost: Floats, count: int) -> tuple[float, int]:
     """The last walk's rise in fixed cost, which is inf if it strands a node, and in the number of open arcs."""
-    nodes, rise, opened = len(choice.degree) // 2, 0.0, 0
+    nodes = len(choice.degree) // 2
+    rise = 0.0
+    opened = 0
     for place in range(count):
         arc = choice.changed[place]
         sign = 1 if choice.is_open[arc] else -1
-        rise, opened = rise + sign * fixed_cost[arc], opened + sign
+        rise += sign * fixed_cost[arc]
+        opened += sign
         for end in (graph.tail[arc], nodes + graph.head[arc]):
             if choice.degree[end] == 0 and choice.is_needed[end]:
                 rise = np.inf

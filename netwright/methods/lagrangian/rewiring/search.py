@@ -6,7 +6,7 @@ all the others on routes that no longer suit. Routing everything again from each
 
 import numpy as np
 
-from netwright.core.arrays import OPEN, Flags, Floats, Singles
+from netwright.core.arrays import OPEN, Flags, Floats, Singles, flags_at
 from netwright.core.design import Design
 from netwright.core.network import build_graph
 from netwright.core.paths import Paths
@@ -21,7 +21,8 @@ from netwright.numerics.jit.simd import WIDTH, padded
 from netwright.search.context import Context
 
 # Temperatures, as shares of an open arc's fixed cost.
-HOT, COLD = 0.16, 0.05
+HOT = 0.16
+COLD = 0.05
 
 
 class Settings:
@@ -43,10 +44,10 @@ class Settings:
 
 
 def suits_rewiring(problem: Problem) -> bool:
-    commodities, origins = problem.commodities, len(np.unique(problem.commodities.origin))
+    origins = len(np.unique(problem.commodities.origin))
     return (
         len(problem.arcs.cost_table) == 1
-        and bool(np.isinf(commodities.rejection_cost).all())
+        and bool(np.isinf(problem.commodities.rejection_cost).all())
         and problem.commodity_count >= Settings.helps_from * origins
         and problem.node_count * origins <= Settings.most_distances
     )
@@ -63,28 +64,36 @@ class Rewirer(Annealable):
     """
 
     def __init__(self, context: Context, start: Design, arcs: Flags, guide: Floats) -> None:
-        self.context, problem = context, context.problem
-        source, nodes, amount = problem.arcs, problem.node_count, problem.total_demand
+        self.context = context
+        problem = context.problem
+        source = problem.arcs
+        nodes = problem.node_count
+        amount = problem.total_demand
         self._kept = kept = np.flatnonzero((arcs | start.open_arcs(problem)) & problem.usable)
         self._graph = build_graph(nodes, problem.graph.tail[kept], problem.graph.head[kept], source.undirected[kept])
-        load, fixed_cost = start.load(problem)[kept] / amount, (source.fixed_cost * (problem.status != OPEN))[kept]
+        load = start.load(problem)[kept] / amount
+        fixed_cost = problem.opening_cost[kept]
         is_open = (load > 0) | (fixed_cost == 0)
-        fixed, flow = fixed_cost @ is_open, amount * source.base_cost[kept] @ load
+        fixed = fixed_cost @ is_open
+        flow = amount * source.base_cost[kept] @ load
         self._unit = unit = (fixed + flow) / load.sum()
-        fixed_cost, unit_cost = fixed_cost / unit, source.base_cost[kept] * amount / unit + 1e-3
-        self._arc_cost, self._flow_ratio = float(fixed_cost[is_open & (fixed_cost > 0)].mean()), float(flow / fixed)
+        fixed_cost = fixed_cost / unit
+        unit_cost = source.base_cost[kept] * amount / unit + 1e-3
+        self._arc_cost = float(fixed_cost[is_open & (fixed_cost > 0)].mean())
+        self._flow_ratio = float(flow / fixed)
         price = fixed_cost * (1 - Settings.guide_discount * guide[kept]) + load[load > 0].mean() * unit_cost
         self._choice = Choice(
             is_open=np.zeros(len(kept), np.bool_),
             is_locked=fixed_cost == 0,
             weight=(price.min() / price) ** Settings.selection_pressure,
-            is_needed=np.concatenate([np.bincount(ends, minlength=nodes) > 0 for ends in problem.commodities[:2]]),
+            is_needed=np.concatenate([flags_at(nodes, ends) for ends in problem.commodities[:2]]),
             degree=np.zeros(2 * nodes, np.int64),
             changed=np.zeros(WALKS.most_changes, np.int64),
         )
         for arc in np.flatnonzero(is_open).tolist():
             switch(self._graph, self._choice, arc)
-        capacity, (weight, old_weight) = np.minimum(source.capacity[kept] / amount, 2.0), np.tile(unit_cost, (2, 1))
+        capacity = np.minimum(source.capacity[kept] / amount, 2.0)
+        weight, old_weight = np.tile(unit_cost, (2, 1))
         last_load, blended_load = np.zeros((2, len(kept)))
         self._wiring = Wiring(
             fixed_cost, unit_cost, capacity, weight, old_weight, last_load, blended_load, is_open, np.zeros(STATE_SIZE)
@@ -94,19 +103,23 @@ class Rewirer(Annealable):
 
     def mend(self, work: float) -> None:
         """Go on, cold and harsh, from a choice that turned out not to fit."""
-        self._is_mending, self._wiring.state[LEAST] = True, np.inf
+        self._is_mending = True
+        self._wiring.state[LEAST] = np.inf
         self.cool(work, COLD, COLD)
 
     def advance(self, work: float, temperature: float, progress: float) -> float:
         """It grows ever stricter about capacities."""
-        wiring, cost, before = self._wiring, self._arc_cost, float(self._wiring.state[WORK])
+        wiring = self._wiring
+        cost = self._arc_cost
+        before = float(self._wiring.state[WORK])
         rising = Settings.first_penalty * (Settings.last_penalty / Settings.first_penalty) ** (progress**2)
         penalty = Settings.mending_penalty if self._is_mending else rising
         if progress < Settings.kept_from and not self._is_mending:
             wiring.state[LEAST] = np.inf
         wiring.weight[:] = wiring.unit_cost + Settings.toll_memory * (wiring.weight - wiring.unit_cost)
         gains = cost * (Settings.adding + self._flow_ratio), cost * Settings.swapping * self._flow_ratio
-        rule, seed = Acceptance(temperature * cost, penalty, *gains), int(self.context.rng.integers(2**31))
+        rule = Acceptance(temperature * cost, penalty, *gains)
+        seed = int(self.context.rng.integers(2**31))
         rewire(self._graph, self._choice, wiring, self._trees, rule, work, seed)
         return float(wiring.state[WORK]) - before
 
@@ -117,8 +130,10 @@ class Rewirer(Annealable):
 
     def best(self) -> tuple[Flags, Paths]:
         """The arcs to open, and each commodity's cheapest path over them under the tolls."""
-        problem, wiring = self.context.problem, self._wiring
-        is_open, toll = problem.status == OPEN, np.full(problem.arc_count, np.inf)
+        problem = self.context.problem
+        wiring = self._wiring
+        is_open = problem.status == OPEN
+        toll = np.full(problem.arc_count, np.inf)
         chosen = self._kept[wiring.best_open]
         is_open[chosen] = True
         toll[chosen] = (wiring.weight - wiring.unit_cost)[wiring.best_open] * self._unit / problem.total_demand

@@ -43,27 +43,34 @@ def _reload(array: Singles, offset: int) -> Any:
 @bare_kernel
 def list_open_steps(graph: Graph, is_open: Flags, trees: Trees) -> int:
     """List and count them, in reverse postorder, where most of any path runs forward and takes a single pass."""
-    order, cursor, stack = trees.order, trees.cursor, trees.stack
+    order = trees.order
+    cursor = trees.cursor
+    stack = trees.stack
     unplaced = len(order)
     for node in range(unplaced):
         cursor[node] = -1
     for root in range(len(order)):
         depth = 1 if cursor[root] < 0 else 0
         if depth:
-            stack[0], cursor[root] = root, graph.out_start[root]
+            stack[0] = root
+            cursor[root] = graph.out_start[root]
         while depth:
             node = stack[depth - 1]
-            position, end = cursor[node], graph.out_start[node + 1]
+            position = cursor[node]
+            end = graph.out_start[node + 1]
             while position < end and not is_open[graph.arc[graph.out_steps[position]]]:
                 position += 1
             cursor[node] = position + 1
             if position >= end:
-                depth, unplaced = depth - 1, unplaced - 1
-                order[unplaced], trees.rank[node] = node, unplaced
+                depth -= 1
+                unplaced -= 1
+                order[unplaced] = node
+                trees.rank[node] = unplaced
                 continue
             head = graph.head[graph.out_steps[position]]
             if cursor[head] < 0:
-                stack[depth], cursor[head] = head, graph.out_start[head]
+                stack[depth] = head
+                cursor[head] = graph.out_start[head]
                 depth += 1
     count = 0
     for node in order:
@@ -76,25 +83,31 @@ def list_open_steps(graph: Graph, is_open: Flags, trees: Trees) -> int:
 @bare_kernel
 def grow_trees(graph: Graph, weight: Floats, trees: Trees, count: int) -> tuple[float, int]:
     """Find the distances over the first `count` steps. Returns what all demand pays, and the passes that it took."""
-    distance, width = trees.distance, len(trees.distance) // len(trees.order)
+    distance = trees.distance
+    width = len(trees.distance) // len(trees.order)
     for i in range(0, len(distance), WIDTH):
         store(distance, i, singles(FAR))
     for lane, origin in enumerate(trees.origins):
         distance[origin * width + lane] = 0.0
-    passes, is_settled = 0, False
+    passes = 0
+    is_settled = False
     while not is_settled and passes < len(trees.order):
         backward_fall = singles(0.0)
         for position in range(count):
             step = trees.steps[position]
-            tail, head, first = graph.tail[step] * width, graph.head[step] * width, step % FACTOR_STARTS * WIDTH
-            length, fall = singles(weight[graph.arc[step]]), singles(0.0)
+            tail = graph.tail[step] * width
+            head = graph.head[step] * width
+            first = step % FACTOR_STARTS * WIDTH
+            length = singles(weight[graph.arc[step]])
+            fall = singles(0.0)
             for k in range(0, width, WIDTH):
                 old = _reload(distance, head + k)
                 new = smaller(load(distance, tail + k) + length * load(trees.factors, first + k), old)
                 store(distance, head + k, new)
                 fall = larger(fall, old - new)
             backward_fall += singles(1.0 * (trees.rank[graph.head[step]] < trees.rank[graph.tail[step]])) * fall
-        passes, is_settled = passes + 1, total(backward_fall) == 0
+        passes += 1
+        is_settled = total(backward_fall) == 0
     paid = 0.0
     for first in range(0, len(distance), width):
         part = singles(0.0)
@@ -107,17 +120,23 @@ def grow_trees(graph: Graph, weight: Floats, trees: Trees, count: int) -> tuple[
 @bare_kernel
 def load_trees(graph: Graph, weight: Floats, trees: Trees, count: int, arc_load: Floats) -> int:
     """Send the demand back along the trees just grown, set the open arcs' loads, and return the passes taken."""
-    distance, waiting, width = trees.distance, trees.waiting, len(trees.distance) // len(trees.order)
+    distance = trees.distance
+    waiting = trees.waiting
+    width = len(trees.distance) // len(trees.order)
     for i in range(0, len(waiting), WIDTH):
         store(waiting, i, load(trees.demand, i))
     for position in range(count):
         arc_load[graph.arc[trees.steps[position]]] = 0.0
-    passes, arrived = 0, 0.0
+    passes = 0
+    arrived = 0.0
     while arrived < _ALL and passes < len(trees.order):
         for position in range(count - 1, -1, -1):
             step = trees.steps[position]
-            tail, head, first = graph.tail[step] * width, graph.head[step] * width, step % FACTOR_STARTS * WIDTH
-            length, moved = singles(weight[graph.arc[step]]), singles(0.0)
+            tail = graph.tail[step] * width
+            head = graph.head[step] * width
+            first = step % FACTOR_STARTS * WIDTH
+            length = singles(weight[graph.arc[step]])
+            moved = singles(0.0)
             for k in range(0, width, WIDTH):
                 slack = load(distance, tail + k) + length * load(trees.factors, first + k) - load(distance, head + k)
                 there = _reload(waiting, head + k)
@@ -126,7 +145,8 @@ def load_trees(graph: Graph, weight: Floats, trees: Trees, count: int, arc_load:
                 store(waiting, tail + k, load(waiting, tail + k) + (there - stays))
                 moved += there - stays
             arc_load[graph.arc[step]] += total(moved)
-        passes, arrived = passes + 1, 0.0
+        passes += 1
+        arrived = 0.0
         for lane, origin in enumerate(trees.origins):
             arrived += waiting[origin * width + lane]
     return passes

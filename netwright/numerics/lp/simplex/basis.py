@@ -16,7 +16,8 @@ from netwright.numerics.lp.simplex.packed import transposed
 
 MOST_UPDATES = 96
 TINY = 1e-13
-AT_LOWER, AT_UPPER = 1.0, -1.0
+AT_LOWER = 1.0
+AT_UPPER = -1.0
 
 
 class Factors(NamedTuple):
@@ -37,13 +38,15 @@ def factorize(columns: Packed, status: Floats) -> Factors:
     """Where the basic columns are dependent, or too few or many, `status` is first mended with slacks."""
     column_count = len(columns.start) - 1
     row_count = len(status) - column_count
-    room, column_slot = 2 * signed(columns.start[-1]) + 8 * row_count + 64, np.empty(column_count, np.uint32)
+    room = 2 * signed(columns.start[-1]) + 8 * row_count + 64
+    column_slot = np.empty(column_count, np.uint32)
     while True:
         pivots, pivot_row, pivot_column, size, multipliers, active = eliminate(columns, status, room)
         if pivots < 0:
             room *= 4
             continue
-        wanted, slacks = 0, 0
+        wanted = 0
+        slacks = 0
         for column in range(column_count):
             wanted += status[column] == BASIC
         for row in range(row_count):
@@ -58,33 +61,48 @@ def factorize(columns: Packed, status: Floats) -> Factors:
         for row in range(row_count):
             if not active.is_done[row]:
                 status[column_count + row] = BASIC
-    slot, variable = np.empty(row_count, np.uint32), np.empty(row_count + MOST_UPDATES, np.uint32)
-    pivot, row_in, filled, entries = np.empty(row_count), np.empty(row_count, np.int64), 0, 0
+    slot = np.empty(row_count, np.uint32)
+    variable = np.empty(row_count + MOST_UPDATES, np.uint32)
+    pivot = np.empty(row_count)
+    row_in = np.empty(row_count, np.int64)
+    filled = 0
+    entries = 0
     for row in range(row_count):
         entries += active.end[row] - active.first[row]
         if status[column_count + row] == BASIC:
-            slot[row], row_in[filled], variable[filled], pivot[filled] = filled, row, column_count + row, 1.0
+            slot[row] = filled
+            row_in[filled] = row
+            variable[filled] = column_count + row
+            pivot[filled] = 1.0
             filled += 1
     lower = Packed(np.zeros(row_count + 1, np.uint32), multipliers.position, multipliers.value)
     for step in range(pivots):
-        slot[pivot_row[step]], column_slot[pivot_column[step]], row_in[filled] = filled, filled, pivot_row[step]
-        variable[filled], pivot[filled] = pivot_column[step], size[step]
+        slot[pivot_row[step]] = filled
+        column_slot[pivot_column[step]] = filled
+        row_in[filled] = pivot_row[step]
+        variable[filled] = pivot_column[step]
+        pivot[filled] = size[step]
         lower.start[filled + 1] = multipliers.start[step + 1]
         filled += 1
     for entry in range(lower.start[-1]):
         lower.position[entry] = slot[lower.position[entry]]
-    upper_rows, filled = new_packed(row_count, entries), 0
+    upper_rows = new_packed(row_count, entries)
+    filled = 0
     for place in range(row_count):
         for entry in range(active.first[row_in[place]], active.end[row_in[place]]):
             upper_rows.position[filled] = column_slot[active.column[entry]]
-            upper_rows.value[filled], filled = active.value[entry], filled + 1
+            upper_rows.value[filled] = active.value[entry]
+            filled += 1
         upper_rows.start[place + 1] = filled
     sizes = np.zeros(2 + MOST_UPDATES, np.int64)
-    sizes[0], sizes[1] = slacks, row_count
+    sizes[0] = slacks
+    sizes[1] = row_count
     # Once the updates fill this much, factoring afresh is quicker than solving with them.
     spare = 2 * (entries + signed(lower.start[-1])) + 4 * (row_count + MOST_UPDATES)
-    every, inverse = np.ones(row_count, np.bool_), np.empty(row_count + MOST_UPDATES)
-    lower_rows, etas = transposed(lower, every, row_count, 0, 0), new_packed(MOST_UPDATES, spare)
+    every = np.ones(row_count, np.bool_)
+    inverse = np.empty(row_count + MOST_UPDATES)
+    lower_rows = transposed(lower, every, row_count, 0, 0)
+    etas = new_packed(MOST_UPDATES, spare)
     upper = transposed(upper_rows, every, row_count, MOST_UPDATES, spare)
     return Factors(sizes, slot, variable, pivot, inverse, lower, lower_rows, upper, upper_rows, etas)
 
@@ -106,40 +124,51 @@ def rewind(factors: Factors, status: Floats) -> bool:
 @bare_kernel
 def solve_forward(factors: Factors, one: Floats, other: Floats, spike: Floats) -> None:
     """Replace two vectors by B⁻¹ times them, in one pass. `spike` gets the first as it stood before U."""
-    sizes, inverse, rows = factors.sizes, factors.inverse, len(factors.pivot)
+    sizes = factors.sizes
+    inverse = factors.inverse
+    rows = len(factors.pivot)
     start, position, value = factors.lower
     for slot in range(unsigned(sizes[0]), rows):
-        first, second = one[slot], other[slot]
+        first = one[slot]
+        second = other[slot]
         if abs(first) + abs(second) > TINY:
             for entry in range(start[slot], start[slot + 1]):
                 one[position[entry]] -= first * value[entry]
                 other[position[entry]] -= second * value[entry]
     start, position, value = factors.etas
     for update in range(sizes[1] - rows):
-        first, second = 0.0, 0.0
+        first = 0.0
+        second = 0.0
         for entry in range(start[update], start[update + 1]):
             first += one[position[entry]] * value[entry]
             second += other[position[entry]] * value[entry]
-        one[rows + update], other[rows + update], one[sizes[2 + update]] = first, second, 0.0
+        one[rows + update] = first
+        other[rows + update] = second
+        one[sizes[2 + update]] = 0.0
     for slot in range(sizes[1]):
         spike[slot] = one[slot]
     start, position, value = factors.upper
     for back in range(sizes[1] - sizes[0]):
         slot = unsigned(sizes[1] - 1 - back)
-        first, second = one[slot] * inverse[slot], other[slot] * inverse[slot]
-        one[slot], other[slot] = first, second
+        first = one[slot] * inverse[slot]
+        second = other[slot] * inverse[slot]
+        one[slot] = first
+        other[slot] = second
         if abs(first) + abs(second) > TINY:
             for entry in range(start[slot], start[slot + 1]):
                 one[position[entry]] -= first * value[entry]
                 other[position[entry]] -= second * value[entry]
     for update in range(sizes[1] - rows):
-        one[sizes[2 + update]], other[sizes[2 + update]] = 0.0, 0.0
+        one[sizes[2 + update]] = 0.0
+        other[sizes[2 + update]] = 0.0
 
 
 @bare_kernel
 def solve_backward(factors: Factors, vector: Floats, first_slot: int) -> None:
     """Replace a vector that is zero before `first_slot` by it times B⁻¹. The next update takes its eta from this."""
-    sizes, inverse, rows = factors.sizes, factors.inverse, len(factors.pivot)
+    sizes = factors.sizes
+    inverse = factors.inverse
+    rows = len(factors.pivot)
     eta_start, eta_position, eta_value = factors.etas
     updates = sizes[1] - rows
     filled = signed(eta_start[updates])
@@ -148,7 +177,8 @@ def solve_backward(factors: Factors, vector: Floats, first_slot: int) -> None:
         if vector[slot] != 0.0:
             level = vector[slot] * inverse[slot]
             if abs(level) > TINY:
-                eta_position[filled], eta_value[filled] = slot, level
+                eta_position[filled] = slot
+                eta_value[filled] = level
                 filled += 1
                 for entry in range(start[slot], start[slot + 1]):
                     vector[position[entry]] -= level * value[entry]
@@ -158,16 +188,19 @@ def solve_backward(factors: Factors, vector: Floats, first_slot: int) -> None:
     start, position, value = factors.upper
     for slot in range(max(first_slot, rows), sizes[1]):
         level = vector[slot]
-        for entry in range(start[slot], start[slot + 1] if inverse[slot] != 0.0 else start[slot]):
-            level -= vector[position[entry]] * value[entry]
+        if inverse[slot] != 0.0:
+            for entry in range(start[slot], start[slot + 1]):
+                level -= vector[position[entry]] * value[entry]
         vector[slot] = level = level * inverse[slot]
         if abs(level) > TINY:
-            eta_position[filled], eta_value[filled] = slot, level
+            eta_position[filled] = slot
+            eta_value[filled] = level
             filled += 1
     if updates < MOST_UPDATES:
         eta_start[updates + 1] = filled
     for update in range(updates - 1, -1, -1):
-        level, vector[rows + update] = vector[rows + update], 0.0
+        level = vector[rows + update]
+        vector[rows + update] = 0.0
         if abs(level) > TINY:
             for entry in range(eta_start[update], eta_start[update + 1]):
                 vector[eta_position[entry]] += level * eta_value[entry]
@@ -195,13 +228,18 @@ def has_room(factors: Factors) -> bool:
 @bare_kernel
 def replace_slot(factors: Factors, leaving: int, variable: int, spike: Floats, pivot: float) -> None:
     """The last backward solve must have been of the unit vector at `leaving`."""
-    sizes, slots = factors.sizes, factors.sizes[1]
+    sizes = factors.sizes
+    slots = factors.sizes[1]
     start, position, value = factors.upper
     filled = signed(start[slots])
     spike[leaving] = 0.0
     for slot in range(slots):
-        position[filled], value[filled] = slot, spike[slot]
+        position[filled] = slot
+        value[filled] = spike[slot]
         filled += abs(spike[slot]) > TINY
-    start[slots + 1], factors.variable[slots] = filled, variable
-    factors.inverse[slots], factors.inverse[leaving] = 1.0 / pivot, 0.0
-    sizes[2 + slots - len(factors.pivot)], sizes[1] = leaving, slots + 1
+    start[slots + 1] = filled
+    factors.variable[slots] = variable
+    factors.inverse[slots] = 1.0 / pivot
+    factors.inverse[leaving] = 0.0
+    sizes[2 + slots - len(factors.pivot)] = leaving
+    sizes[1] = slots + 1

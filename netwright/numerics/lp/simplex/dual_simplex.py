@@ -73,9 +73,18 @@ def _clear(vector: Floats) -> None:
 @kernel
 def _evaluate(columns: Packed, table: Floats, factors: Factors, point: Point, values: Floats, duals: Floats) -> float:
     """Work out the point afresh, moving variables to the bound that their reduced costs favour. Returns its cost."""
-    cost, lower, upper, status, shift = table[COST], table[LOWER], table[UPPER], table[STATUS], table[SHIFT]
-    level, reduced_cost, (start, position, value) = point.level, point.reduced_cost, columns
-    scratch, column_count, slots, objective = np.zeros(len(level)), len(start) - 1, factors.sizes[1], 0.0
+    cost = table[COST]
+    lower = table[LOWER]
+    upper = table[UPPER]
+    status = table[STATUS]
+    shift = table[SHIFT]
+    level = point.level
+    reduced_cost = point.reduced_cost
+    start, position, value = columns
+    scratch = np.zeros(len(level))
+    column_count = len(start) - 1
+    slots = factors.sizes[1]
+    objective = 0.0
     for slot in range(slots):
         scratch[slot] = cost[factors.variable[slot]] + shift[factors.variable[slot]]
     solve_backward(factors, scratch, 0)
@@ -83,7 +92,8 @@ def _evaluate(columns: Packed, table: Floats, factors: Factors, point: Point, va
         duals[row] = scratch[factors.slot[row]]
     _clear(level)
     for variable in range(len(cost)):
-        reduced_cost[variable], point.direction[variable] = 0.0, 0.0
+        reduced_cost[variable] = 0.0
+        point.direction[variable] = 0.0
         if status[variable] == BASIC:
             continue
         if lower[variable] < upper[variable]:
@@ -95,7 +105,8 @@ def _evaluate(columns: Packed, table: Floats, factors: Factors, point: Point, va
                 reduced -= duals[variable - column_count]
             if reduced * status[variable] < -4 * SETTINGS.dual_tolerance:
                 status[variable] = -status[variable]
-            reduced_cost[variable], point.direction[variable] = reduced, status[variable]
+            reduced_cost[variable] = reduced
+            point.direction[variable] = status[variable]
         values[variable] = lower[variable] if status[variable] == AT_LOWER else upper[variable]
         if values[variable] != 0.0:
             objective += (cost[variable] + shift[variable]) * values[variable]
@@ -103,28 +114,38 @@ def _evaluate(columns: Packed, table: Floats, factors: Factors, point: Point, va
     solve_forward(factors, level, scratch, point.floor)
     for slot in range(slots):
         basic = factors.variable[slot]
-        point.floor[slot], point.ceiling[slot] = -np.inf, np.inf
+        point.floor[slot] = -np.inf
+        point.ceiling[slot] = np.inf
         if factors.inverse[slot] != 0.0:
-            point.floor[slot], point.ceiling[slot], values[basic] = lower[basic], upper[basic], level[slot]
+            point.floor[slot] = lower[basic]
+            point.ceiling[slot] = upper[basic]
+            values[basic] = level[slot]
             objective += (cost[basic] + shift[basic]) * level[slot]
     return objective
 
 
 @bare_kernel
 def _leaving_slot(point: Point, slots: int) -> int:
-    level, floor, ceiling, weight = point.level, point.floor, point.ceiling, point.weight
-    best, chosen = 0.0, -1
+    level = point.level
+    floor = point.floor
+    ceiling = point.ceiling
+    weight = point.weight
+    best = 0.0
+    chosen = -1
     for slot in range(slots):
         excess = max(floor[slot] - level[slot], level[slot] - ceiling[slot]) - SETTINGS.primal_tolerance
         if excess * abs(excess) > best * weight[slot]:
-            best, chosen = excess * excess / weight[slot], slot
+            best = excess * excess / weight[slot]
+            chosen = slot
     return chosen
 
 
 @bare_kernel
 def _pivot_row(rows: Packed, factors: Factors, inverse_row: Floats, entries: Floats) -> float:
     """Multiply a row of B⁻¹ by the matrix, and return its squared length."""
-    (start, position, value), slot, length = rows, factors.slot, 0.0
+    start, position, value = rows
+    slot = factors.slot
+    length = 0.0
     column_count = len(entries) - len(slot)
     _clear(entries)
     for row in range(len(slot)):
@@ -140,31 +161,45 @@ def _pivot_row(rows: Packed, factors: Factors, inverse_row: Floats, entries: Flo
 @bare_kernel
 def _ratio_test(table: Floats, point: Point, entries: Floats, excess: float, candidates: Ints) -> tuple[int, int]:
     """The entering variable, or -1, and how many of the first `candidates` change bound on the way to it."""
-    reduced_cost, direction, lower, upper = point.reduced_cost, point.direction, table[LOWER], table[UPPER]
-    sign, slope, count = 1.0 if excess > 0 else -1.0, abs(excess), 0
+    reduced_cost = point.reduced_cost
+    direction = point.direction
+    lower = table[LOWER]
+    upper = table[UPPER]
+    sign = 1.0 if excess > 0 else -1.0
+    slope = abs(excess)
+    count = 0
     for variable in range(len(entries)):
         candidates[count] = variable
         count += sign * entries[variable] * direction[variable] > SETTINGS.least_entry
-    entering, flips, passed, entering_size = -1, 0, 0, 0.0
+    entering = -1
+    flips = 0
+    passed = 0
+    entering_size = 0.0
     while passed < count and slope > 0:
         reach = np.inf
         for variable in candidates[passed:count]:
             room = max(reduced_cost[variable] * direction[variable], 0.0) + SETTINGS.dual_tolerance
             reach = min(reach, room / abs(entries[variable]))
-        best, best_size, earlier = -1, 0.0, passed
+        best = -1
+        best_size = 0.0
+        earlier = passed
         for position in range(earlier, count):
             variable = candidates[position]
             size = abs(entries[variable])
             if reduced_cost[variable] * direction[variable] <= reach * size * (1 + 1e-12):
-                candidates[position], candidates[passed] = candidates[passed], variable
+                candidates[position] = candidates[passed]
+                candidates[passed] = variable
                 passed += 1
                 slope -= size * (upper[variable] - lower[variable])
                 if size > best_size:
-                    best, best_size = variable, size
+                    best = variable
+                    best_size = size
         if best < 0:
             break  # only a NaN does this
         if best_size >= min(entering_size, SETTINGS.safe_pivot):
-            entering, entering_size, flips = best, best_size, earlier
+            entering = best
+            entering_size = best_size
+            flips = earlier
     return -1 if slope > SETTINGS.primal_tolerance else entering, flips
 
 
@@ -177,15 +212,24 @@ def iterate(
     `rows` may leave out fixed columns. Costs are shifted where a step would go backwards, until the optimum. For an
     infeasible LP the duals are a ray.
     """
-    lower, upper, status, shift = table[LOWER], table[UPPER], table[STATUS], table[SHIFT]
-    count, room = len(status), len(factors.inverse)
+    lower = table[LOWER]
+    upper = table[UPPER]
+    status = table[STATUS]
+    shift = table[SHIFT]
+    count = len(status)
+    room = len(factors.inverse)
     point = Point(np.empty(room), np.empty(room), np.empty(room), np.empty(room), np.empty(count), np.empty(count))
     level, floor, ceiling, weight, reduced_cost, direction = point
-    values, duals, entries = np.empty(count), np.empty(len(factors.pivot)), np.empty(count)
-    (column, inverse_row, spike), candidates = np.empty((3, room)), np.empty(count + 1, np.int64)
+    values = np.empty(count)
+    duals = np.empty(len(factors.pivot))
+    entries = np.empty(count)
+    column, inverse_row, spike = np.empty((3, room))
+    candidates = np.empty(count + 1, np.int64)
     for slot in range(factors.sizes[1]):
         weight[slot] = table[WEIGHT, factors.variable[slot]]
-    objective, pivots, fresh = _evaluate(columns, table, factors, point, values, duals), 0, True
+    objective = _evaluate(columns, table, factors, point, values, duals)
+    pivots = 0
+    fresh = True
     while True:
         slots = factors.sizes[1]
         slot = _leaving_slot(point, slots)
@@ -195,7 +239,8 @@ def iterate(
                 break
             if slot < 0:
                 _clear(shift)
-            objective, fresh = _evaluate(columns, table, factors, point, values, duals), True
+            objective = _evaluate(columns, table, factors, point, values, duals)
+            fresh = True
             continue
         leaving = signed(factors.variable[slot])
         bound = floor[slot] if level[slot] < floor[slot] else ceiling[slot]
@@ -206,8 +251,9 @@ def iterate(
         entering, flips = _ratio_test(table, point, entries, level[slot] - bound, candidates)
         if entering < 0:
             reason = PAUSED if pivots else INFEASIBLE
-            for row in range(0 if pivots else len(duals)):
-                duals[row] = inverse_row[factors.slot[row]] * (1.0 if level[slot] > bound else -1.0)
+            if reason == INFEASIBLE:
+                for row in range(len(duals)):
+                    duals[row] = inverse_row[factors.slot[row]] * (1.0 if level[slot] > bound else -1.0)
             break
         _clear(column)
         _add_column(columns, factors, entering, 1.0, column)
@@ -222,7 +268,8 @@ def iterate(
         if reduced_cost[entering] * direction[entering] < 0:
             shift[entering] -= reduced_cost[entering]
             reduced_cost[entering] = 0.0
-        dual_step, primal_step = reduced_cost[entering] / entries[entering], (level[slot] - bound) / pivot
+        dual_step = reduced_cost[entering] / entries[entering]
+        primal_step = (level[slot] - bound) / pivot
         objective += reduced_cost[entering] * primal_step
         for variable in range(count):
             reduced_cost[variable] -= dual_step * entries[variable]
@@ -232,14 +279,20 @@ def iterate(
             grown = weight[other] + ratio * (ratio * length - 2 * inverse_row[other])
             weight[other] = grown if grown > SETTINGS.least_weight else SETTINGS.least_weight
         level[slots] = primal_step + (lower[entering] if status[entering] == AT_LOWER else upper[entering])
-        floor[slots], ceiling[slots] = lower[entering], upper[entering]
+        floor[slots] = lower[entering]
+        ceiling[slots] = upper[entering]
         weight[slots] = max(length / (pivot * pivot), SETTINGS.least_weight)
-        status[leaving], status[entering] = AT_LOWER if bound == floor[slot] else AT_UPPER, BASIC
-        direction[leaving], direction[entering] = status[leaving] if floor[slot] < ceiling[slot] else 0.0, 0.0
-        reduced_cost[leaving], reduced_cost[entering] = -dual_step, 0.0
-        floor[slot], ceiling[slot] = -np.inf, np.inf
+        status[leaving] = AT_LOWER if bound == floor[slot] else AT_UPPER
+        status[entering] = BASIC
+        direction[leaving] = status[leaving] if floor[slot] < ceiling[slot] else 0.0
+        direction[entering] = 0.0
+        reduced_cost[leaving] = -dual_step
+        reduced_cost[entering] = 0.0
+        floor[slot] = -np.inf
+        ceiling[slot] = np.inf
         replace_slot(factors, slot, entering, spike, pivot)
-        pivots, fresh = pivots + 1, False
+        pivots += 1
+        fresh = False
     for slot in range(factors.sizes[1]):
         table[WEIGHT, factors.variable[slot]] = weight[slot]
     return reason, pivots, objective, values, duals
@@ -248,7 +301,9 @@ def iterate(
 @kernel
 def _flip(columns: Packed, table: Floats, factors: Factors, point: Point, variables: Ints) -> float:
     """Move variables to their other bound, and return the rise in cost."""
-    change, scratch, rise = np.zeros(len(point.level)), np.zeros(len(point.level)), 0.0
+    change = np.zeros(len(point.level))
+    scratch = np.zeros(len(point.level))
+    rise = 0.0
     for variable in variables:
         step = point.direction[variable] * (table[UPPER, variable] - table[LOWER, variable])
         rise += step * point.reduced_cost[variable]

@@ -60,25 +60,33 @@ def new_packed(count: int, room: int) -> Packed:
 def _gather(columns: Packed, status: Floats, room: int) -> tuple[Active, int]:
     column_count = len(columns.start) - 1
     row_count = len(status) - column_count
-    first, (end, is_done) = np.zeros(row_count + 1, np.int64), np.empty((2, row_count), np.int64)
-    count, chain = np.zeros(column_count, np.int64), np.empty(column_count + 2 * room, np.int64)
-    column, value, used = np.empty(room, np.uint32), np.empty(room), column_count
+    first = np.zeros(row_count + 1, np.int64)
+    end, is_done = np.empty((2, row_count), np.int64)
+    count = np.zeros(column_count, np.int64)
+    chain = np.empty(column_count + 2 * room, np.int64)
+    column = np.empty(room, np.uint32)
+    value = np.empty(room)
+    used = column_count
     for variable in range(column_count):
         if status[variable] == BASIC:
             for entry in range(columns.start[variable], columns.start[variable + 1]):
                 first[columns.position[entry] + 1] += 1
     for row in range(row_count):
-        is_done[row], end[row] = status[column_count + row] == BASIC, first[row]
+        is_done[row] = status[column_count + row] == BASIC
+        end[row] = first[row]
         first[row + 1] += first[row] + SETTINGS.spare
     for variable in range(column_count):
         chain[variable] = -1
         if status[variable] == BASIC:
             for entry in range(columns.start[variable], columns.start[variable + 1]):
                 row = columns.position[entry]
-                column[end[row]], value[end[row]] = variable, columns.value[entry]
+                column[end[row]] = variable
+                value[end[row]] = columns.value[entry]
                 end[row] += 1
                 if not is_done[row]:
-                    chain[used], chain[used + 1], chain[variable] = row, chain[variable], used
+                    chain[used] = row
+                    chain[used + 1] = chain[variable]
+                    chain[variable] = used
                     count[variable] += 1
                     used += 2
     return Active(first, end, column, value, is_done, count, chain), used
@@ -86,30 +94,38 @@ def _gather(columns: Packed, status: Floats, room: int) -> tuple[Active, int]:
 
 @bare_kernel
 def _unlink(after: Ints, before: Ints, column: int) -> None:
-    after[before[column]], before[after[column]] = after[column], before[column]
+    after[before[column]] = after[column]
+    before[after[column]] = before[column]
 
 
 @bare_kernel
 def _link(after: Ints, before: Ints, column: int, head: int) -> None:
-    after[column], before[column] = after[head], head
-    before[after[head]], after[head] = column, column
+    after[column] = after[head]
+    before[column] = head
+    before[after[head]] = column
+    after[head] = column
 
 
 @bare_kernel
 def _choose_pivot(active: Active, after: Ints) -> tuple[int, int]:
     """The shortest stable row in one of the shortest columns; (-1, -1) when only zeros are left."""
     first, end, column, value, is_done, count, chain = active
-    best, best_row, best_column, searched = np.inf, -1, -1, 0
+    best = np.inf
+    best_row = -1
+    best_column = -1
+    searched = 0
     for head in range(len(count) + 1, len(after)):
         candidate = after[head]
         while candidate != head:
             link = chain[candidate]
             while link >= 0:
-                row, link = chain[link], chain[link + 1]
+                row = chain[link]
+                link = chain[link + 1]
                 cost = float((end[row] - first[row] - 1) * (count[candidate] - 1))
                 if is_done[row] or cost >= best:
                     continue
-                size, largest = 0.0, 0.0
+                size = 0.0
+                largest = 0.0
                 for entry in range(first[row], end[row]):
                     largest = max(largest, abs(value[entry]))
                     if column[entry] == candidate:
@@ -118,7 +134,9 @@ def _choose_pivot(active: Active, after: Ints) -> tuple[int, int]:
                     if size < SETTINGS.stable * largest and cost > 0:
                         cost = SETTINGS.unstable_cost * largest / size
                     if cost < best:
-                        best, best_row, best_column = cost, row, candidate
+                        best = cost
+                        best_row = row
+                        best_column = candidate
             searched += 1
             if best < count[candidate] or (searched >= SETTINGS.columns_searched and best < SETTINGS.unstable_cost):
                 return best_row, best_column
@@ -132,7 +150,8 @@ def _remove(first: Ints, end: Ints, column: Positions, value: Floats, row: int, 
         if column[entry] == wanted:
             removed = value[entry]
             end[row] -= 1
-            column[entry], value[entry] = column[end[row]], value[end[row]]
+            column[entry] = column[end[row]]
+            value[entry] = value[end[row]]
             return removed
     return 0.0
 
@@ -145,15 +164,27 @@ def eliminate(columns: Packed, status: Floats, room: int) -> tuple[int, Ints, In
     """
     active, links = _gather(columns, status, room)
     first, end, column, value, is_done, count, chain = active
-    column_count, row_count = len(count), len(end)
-    pivot_row, pivot_column, pivot = np.empty(row_count, np.int64), np.empty(row_count, np.int64), np.empty(row_count)
-    lower, pivots, multipliers, used = new_packed(row_count, room), 0, 0, first[row_count]
+    column_count = len(count)
+    row_count = len(end)
+    pivot_row = np.empty(row_count, np.int64)
+    pivot_column = np.empty(row_count, np.int64)
+    pivot = np.empty(row_count)
+    lower = new_packed(row_count, room)
+    pivots = 0
+    multipliers = 0
+    used = first[row_count]
     # Columns of equal count share a ring, headed by entry `column_count + count`.
-    after, before = np.empty(column_count + row_count + 1, np.int64), np.empty(column_count + row_count + 1, np.int64)
-    limit, singletons, waiting = np.empty(row_count, np.int64), np.empty(row_count, np.int64), 0
-    pivot_entry, seen, visit = np.zeros(column_count), np.zeros(column_count, np.int64), 0
+    after = np.empty(column_count + row_count + 1, np.int64)
+    before = np.empty(column_count + row_count + 1, np.int64)
+    limit = np.empty(row_count, np.int64)
+    singletons = np.empty(row_count, np.int64)
+    waiting = 0
+    pivot_entry = np.zeros(column_count)
+    seen = np.zeros(column_count, np.int64)
+    visit = 0
     for head in range(column_count, len(after)):
-        after[head], before[head] = head, head
+        after[head] = head
+        before[head] = head
     for variable in range(column_count):
         if count[variable]:
             _link(after, before, variable, column_count + count[variable])
@@ -174,44 +205,58 @@ def eliminate(columns: Packed, status: Floats, room: int) -> tuple[int, Ints, In
             if row < 0:
                 break
         size = _remove(first, end, column, value, row, chosen)
-        pivot_row[pivots], pivot_column[pivots], pivot[pivots], is_done[row] = row, chosen, size, 1
+        pivot_row[pivots] = row
+        pivot_column[pivots] = chosen
+        pivot[pivots] = size
+        is_done[row] = 1
         _unlink(after, before, chosen)
         for entry in range(first[row], end[row]):
             pivot_entry[column[entry]] = value[entry]
             count[column[entry]] -= 1
-        link, length = chain[chosen], end[row] - first[row]
+        link = chain[chosen]
+        length = end[row] - first[row]
         while link >= 0:
-            other, link = chain[link], chain[link + 1]
+            other = chain[link]
+            link = chain[link + 1]
             multiplier = 0.0 if is_done[other] else _remove(first, end, column, value, other, chosen) / size
             if multiplier == 0.0:
                 continue
             longest = end[other] - first[other] + length
             if max(used + 2 * longest, multipliers + 1, (links - column_count) // 2 + length) > room:
                 return -1, pivot_row, pivot_column, pivot, lower, active
-            lower.position[multipliers], lower.value[multipliers] = other, multiplier
+            lower.position[multipliers] = other
+            lower.value[multipliers] = multiplier
             multipliers += 1
             if first[other] + longest > limit[other]:
                 moved = used
                 for entry in range(first[other], end[other]):
-                    column[moved], value[moved] = column[entry], value[entry]
+                    column[moved] = column[entry]
+                    value[moved] = value[entry]
                     moved += 1
-                first[other], end[other], limit[other] = used, moved, used + 2 * longest
+                first[other] = used
+                end[other] = moved
+                limit[other] = used + 2 * longest
                 used += 2 * longest
             visit += 1
-            for entry in range(end[other] - 1, first[other] - 1 if length else end[other], -1):
-                variable = signed(column[entry])
-                if pivot_entry[variable] != 0.0:
-                    seen[variable] = visit
-                    value[entry] -= multiplier * pivot_entry[variable]
-                    if abs(value[entry]) < _ZERO:
-                        end[other] -= 1
-                        column[entry], value[entry] = column[end[other]], value[end[other]]
-                        count[variable] -= 1
+            if length:
+                for entry in range(end[other] - 1, first[other] - 1, -1):
+                    variable = signed(column[entry])
+                    if pivot_entry[variable] != 0.0:
+                        seen[variable] = visit
+                        value[entry] -= multiplier * pivot_entry[variable]
+                        if abs(value[entry]) < _ZERO:
+                            end[other] -= 1
+                            column[entry] = column[end[other]]
+                            value[entry] = value[end[other]]
+                            count[variable] -= 1
             for entry in range(first[row], end[row]):
                 variable = signed(column[entry])
                 if seen[variable] != visit and abs(multiplier * value[entry]) >= _ZERO:
-                    column[end[other]], value[end[other]] = variable, -multiplier * value[entry]
-                    chain[links], chain[links + 1], chain[variable] = other, chain[variable], links
+                    column[end[other]] = variable
+                    value[end[other]] = -multiplier * value[entry]
+                    chain[links] = other
+                    chain[links + 1] = chain[variable]
+                    chain[variable] = links
                     end[other] += 1
                     count[variable] += 1
                     links += 2

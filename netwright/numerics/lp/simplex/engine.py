@@ -45,7 +45,8 @@ class Simplex:
 
     def load(self, columns: Packed, table: Floats) -> None:
         """Take up a whole LP with its basis, in the form that the kernels use."""
-        self.table, self.column_count = table, len(columns.start) - 1
+        self.table = table
+        self.column_count = len(columns.start) - 1
         self.row_count = table.shape[1] - self.column_count
         self._changed(columns)
 
@@ -54,7 +55,8 @@ class Simplex:
         start = np.concatenate([start, entries.start[1:] + start[-1]], dtype=np.uint32, casting="unsafe")
         position = np.concatenate([position, entries.position], dtype=np.uint32, casting="unsafe")
         self._changed(Packed(start, position, np.concatenate([value, entries.value])))
-        added, count = _variables(cost, lower, upper, AT_LOWER), self.column_count
+        added = _variables(cost, lower, upper, AT_LOWER)
+        count = self.column_count
         self.table = np.concatenate([self.table[:, :count], added, self.table[:, count:]], axis=1)
         self.column_count += len(cost)
 
@@ -67,20 +69,26 @@ class Simplex:
         self.table[COST][columns] = cost
 
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self.table[LOWER][columns], self.table[UPPER][columns] = lower, upper
+        self.table[LOWER][columns] = lower
+        self.table[UPPER][columns] = upper
         if self._rows is not None and (self._rows[1][columns] & (lower < upper)).any():
             self._rows = None
 
     def delete(self, rows: Ints, columns: Ints) -> None:
-        kept, count = np.ones(self.table.shape[1], np.bool_), self.column_count
+        kept = np.ones(self.table.shape[1], np.bool_)
+        count = self.column_count
         kept[columns] = kept[count + rows] = False
         self._changed(submatrix(self._columns, kept[:count], np.where(kept[count:], kept[count:].cumsum() - 1, -1)))
         self.table = np.ascontiguousarray(self.table[:, kept])
-        self.row_count, self.column_count = self.row_count - len(rows), count - len(columns)
+        self.row_count -= len(rows)
+        self.column_count = count - len(columns)
 
     def solve(self, limit: Limit, *, cutoff: float = np.inf, most_pivots: int = _UNLIMITED) -> LpResult:
         """Past `cutoff` or `most_pivots` the status is LIMIT, and the result has duals that are feasible."""
-        table, count, best, stalls = self.table, self.column_count, -np.inf, 0
+        table = self.table
+        count = self.column_count
+        best = -np.inf
+        stalls = 0
         status = table[STATUS]
         if self._rows is None:
             free = table[LOWER, :count] < table[UPPER, :count]
@@ -93,7 +101,8 @@ class Simplex:
             reason, pivots, objective, values, duals = iterate(
                 self._columns, self._rows[0], table, self._factors, most_pivots, cutoff
             )
-            self.row_pivots, most_pivots = self.row_pivots + pivots * self.row_count, most_pivots - pivots
+            self.row_pivots += pivots * self.row_count
+            most_pivots -= pivots
             stalls = 0 if objective > best + 1e-9 * abs(objective) else stalls + 1
             best = max(best, objective)
             if reason == dual_simplex.INFEASIBLE:
@@ -114,10 +123,16 @@ class Simplex:
         self.table[WEIGHT] = 1.0
 
     def _changed(self, columns: Packed) -> None:
-        self._columns, self._rows, self._factors = columns, None, None
+        self._columns = columns
+        self._rows = None
+        self._factors = None
 
 
 def _variables(cost: Floats | float, lower: Floats, upper: Floats, status: float) -> Floats:
     table = np.empty((SHIFT + 1, len(lower)))
-    table[COST], table[LOWER], table[UPPER], table[STATUS], table[WEIGHT] = cost, lower, upper, status, 1.0
+    table[COST] = cost
+    table[LOWER] = lower
+    table[UPPER] = upper
+    table[STATUS] = status
+    table[WEIGHT] = 1.0
     return table

@@ -11,18 +11,22 @@ from netwright.numerics.lp.sparse import group_by
 @kernel
 def with_rows(columns: Packed, first_row: int, start: Ints, position: Ints, value: Floats) -> Packed:
     """The matrix with more rows, given row by row."""
-    count, row_of = len(columns.start) - 1, np.empty(len(position), np.int64)
+    count = len(columns.start) - 1
+    row_of = np.empty(len(position), np.int64)
     for row in range(len(start) - 1):
         for entry in range(start[row], start[row + 1]):
             row_of[entry] = first_row + row
     first, added = group_by(position, count)
-    result, filled = new_packed(count, columns.start[-1] + len(position)), np.uint64(0)
+    result = new_packed(count, columns.start[-1] + len(position))
+    filled = np.uint64(0)
     for column in range(count):
         for entry in range(columns.start[column], columns.start[column + 1]):
-            result.position[filled], result.value[filled] = columns.position[entry], columns.value[entry]
+            result.position[filled] = columns.position[entry]
+            result.value[filled] = columns.value[entry]
             filled += np.uint64(1)
         for place in range(first[column], first[column + 1]):
-            result.position[filled], result.value[filled] = row_of[added[place]], value[added[place]]
+            result.position[filled] = row_of[added[place]]
+            result.value[filled] = value[added[place]]
             filled += np.uint64(1)
         result.start[column + 1] = filled
     return result
@@ -31,7 +35,9 @@ def with_rows(columns: Packed, first_row: int, start: Ints, position: Ints, valu
 @kernel
 def submatrix(columns: Packed, kept_columns: Flags, new_row: Ints) -> Packed:
     """The kept columns, with rows renumbered; a row numbered -1 is dropped."""
-    result, filled, count = new_packed(len(kept_columns), signed(columns.start[-1])), 0, 0
+    result = new_packed(len(kept_columns), signed(columns.start[-1]))
+    filled = 0
+    count = 0
     for column in range(len(kept_columns)):
         if kept_columns[column]:
             for entry in range(columns.start[column], columns.start[column + 1]):
@@ -51,13 +57,16 @@ def transposed(matrix: Packed, listed: Flags, count: int, more_vectors: int, mor
     result = new_packed(count + 1 + more_vectors, signed(start[-1]) + more_entries)
     cursor = result.start
     for vector in range(len(listed)):
-        for entry in range(start[vector], start[vector + 1] if listed[vector] else start[vector]):
-            cursor[position[entry] + 2] += 1
+        if listed[vector]:
+            for entry in range(start[vector], start[vector + 1]):
+                cursor[position[entry] + 2] += 1
     for vector in range(count):
         cursor[vector + 2] += cursor[vector + 1]
     for vector in range(len(listed)):
-        for entry in range(start[vector], start[vector + 1] if listed[vector] else start[vector]):
-            target = cursor[position[entry] + 1]
-            result.position[target], result.value[target] = vector, value[entry]
-            cursor[position[entry] + 1] = target + 1
+        if listed[vector]:
+            for entry in range(start[vector], start[vector + 1]):
+                target = cursor[position[entry] + 1]
+                result.position[target] = vector
+                result.value[target] = value[entry]
+                cursor[position[entry] + 1] = target + 1
     return Packed(cursor[: count + 1 + more_vectors], result.position, result.value)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NO_FLOATS, Flags, Floats, Ints
+from netwright.core.network import owners
 from netwright.core.paths import sum_by
 from netwright.numerics.jit.decorators import running_time
 from netwright.numerics.lp.interface import Limit, LinearProgram, LpResult, Sparse
@@ -20,7 +21,9 @@ class SimplexProgram(LinearProgram):
     deletes_warm = True
 
     def __init__(self) -> None:
-        self._simplex, self._widest, self._ray = Simplex(), np.empty(0), np.empty(0)
+        self._simplex = Simplex()
+        self._widest = NO_FLOATS
+        self._ray = NO_FLOATS
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
         self._simplex.add_columns(cost, lower, upper, entries)
@@ -29,7 +32,7 @@ class SimplexProgram(LinearProgram):
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Sparse) -> None:
         """The method wants both bounds of a row, so a missing one is put out of reach."""
-        row = np.repeat(np.arange(len(lower)), np.diff(entries.start))
+        row = owners(entries.start)
         reach = sum_by(row, np.maximum(entries.value, 0.0) * self._widest[entries.position], len(lower))
         self._simplex.add_rows(lower, np.minimum(upper, np.maximum(reach, lower) + 1), entries)
         super().add_rows(lower, upper, entries)
