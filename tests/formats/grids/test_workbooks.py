@@ -197,3 +197,12 @@ def test_written_text_reads_back_equal():
     texts = ["Plant_x0020_A", "_x005F_x0041_", "_x0041\x01", "a\x00\x01\x1fb", "a\r\nb\rc\td", " a ", "=1+1", "#N/A"]
     texts += ["a\ufffe\uffffb", "a\x85\u2028😀", "<&>"]
     assert grid_of(to_workbook({"names": Sheet(texts, [texts])})).rows == [texts, texts]
+
+
+def test_a_long_sheet_keeps_its_places_types_and_formats():
+    rows = [[f" <{at}> & ", at / 3, at % 2 == 0, None if at % 5 else at] for at in range(5003)]
+    sheets = {"empty": Sheet(["id"], []), "long": Sheet(["id", "cost", "open", "count"], rows, {"cost": "0.0%"})}
+    sheet = openpyxl.load_workbook(io.BytesIO(to_workbook(sheets)))["long"]
+    assert list(map(list, sheet.values)) == [sheets["long"].header, *rows]
+    assert [cell.data_type for cell in sheet[5002]] == ["s", "n", "b", "n"]
+    assert sheet["B5004"].number_format == "0.0%"
