@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from netwright.collector import collector_paused
 from netwright.errors import InputError
 from netwright.explain.baseline import baseline_of
 from netwright.forms import InStages, OneNetwork
@@ -164,6 +165,7 @@ def _stop_reason(context: AnyContext, options: Options, finishing: float) -> Sto
     return "time_limit" if context.elapsed() + finishing >= 0.98 * context.time_limit - 0.01 else "completed"
 
 
+@collector_paused()
 def _solution(
     instance: Instance,
     form: Any,

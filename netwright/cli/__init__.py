@@ -5,6 +5,8 @@ the parsed arguments to the exit code. Commands import what is heavy inside `run
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -33,6 +35,7 @@ COMMANDS = [
     "warmup",
     "submit",
 ]
+_OBJECTS_A_COLLECTION = 50_000
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -80,6 +83,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     """The whole process: `main`, and then an exit that does not wait for an engine that was left running."""
+    # Looking for garbage among the objects of libraries and documents, and again at exit, would take half the time.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    atexit.register(gc.freeze)
     code = main()
     # Only a solve can have left one, and other commands must not pay for the import.
     watch = sys.modules.get("netwright.numerics.lp.watch")

@@ -5,6 +5,7 @@ import numpy as np
 from netwright.core.design import Design, path_ends, path_unit_costs, sourcing_costs, visits
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
+from netwright.model.columns import Columns
 from netwright.model.instance import Instance
 from netwright.model.solution import CostDetail, CostToServe
 
@@ -12,19 +13,17 @@ from netwright.model.solution import CostDetail, CostToServe
 def cost_to_serve(instance: Instance, problem: Problem, design: Design) -> list[CostToServe]:
     """Fixed costs are shared by flow. Nobody is charged for what is open but idle, or for a circle of flow."""
     paths, count, sites = design.paths, len(design.amount), problem.sites
-    payers: dict[int, tuple[str | None, str | None]]
     if problem.has_supplies:
         first, payer = path_ends(problem, paths)
         amount, rejection = design.amount * (first != payer), np.zeros(problem.node_count)
-        payers = {
-            position: (None, node.id)
-            for position, node in instance.columns("nodes").having("supply")
-            if node.supply < 0
-        }
+        nodes = instance.columns("nodes")
+        payers = np.flatnonzero(nodes["supply"] < 0)
+        names = {"node": nodes["id"][payers]}
     else:
         payer, amount = paths.commodity, design.amount
         rejection = design.rejected * np.where(design.rejected > 0, problem.commodities.rejection_cost, 0.0)
-        payers = {position: (name, None) for name, position in instance.columns("commodities").position.items()}
+        payers = np.arange(problem.commodity_count)
+        names = {"commodity": instance.columns("commodities")["id"]}
     arcs, (path, node) = problem.graph.arc[paths.steps], visits(problem, paths)
     load, modules = design.load(problem)[arcs], problem.modules
     per_unit = (  # in the order of `CostDetail`
@@ -37,19 +36,11 @@ def cost_to_serve(instance: Instance, problem: Problem, design: Design) -> list[
         sum_by(path, sites.unit_cost[node], count),
         sourcing_costs(problem, paths) if problem.has_sources else 0.0,
     )
-    served = sum_by(payer, amount, len(rejection)).tolist()
-    parts = np.column_stack([*(sum_by(payer, amount * each, len(rejection)) for each in per_unit), rejection]).tolist()
-    has_detail = problem.has_sites or problem.has_sources or len(modules.cost) > 0
-    return [
-        CostToServe(
-            commodity=commodity,
-            node=sink,
-            served=served[position],
-            fixed=sum((share := parts[position])[:3]),
-            flow=sum(share[3:6]),
-            rejection=share[6],
-            total=sum(share),
-            detail=CostDetail(**dict(zip(CostDetail.model_fields, share, strict=False))) if has_detail else None,
-        )
-        for position, (commodity, sink) in payers.items()
-    ]
+    served = sum_by(payer, amount, len(rejection))[payers]
+    parts = [*(sum_by(payer, amount * each, len(rejection))[payers] for each in per_unit), rejection[payers]]
+    figures = {"served": served, "fixed": sum(parts[:3]), "flow": sum(parts[3:6]), "rejection": parts[6]}
+    figures["total"] = sum(parts)
+    if problem.has_sites or problem.has_sources or len(modules.cost) > 0:
+        details = Columns(CostDetail, dict(zip(CostDetail.model_fields, parts, strict=False))).parts()
+        figures["detail"] = np.fromiter(details, object)
+    return Columns(CostToServe, names | figures).parts()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from netwright.collector import collector_paused
 from netwright.errors import Fault, InputError, TooLarge, quoted
 from netwright.formats.draft import Draft
 from netwright.formats.numerals import INFINITE
@@ -80,6 +81,7 @@ def drop_infinite_limits(data: dict[str, Any]) -> None:
                 del entry[name]
 
 
+@collector_paused()
 def to_json(document: BaseModel) -> str:
     """JSON with a line for each node, arc or route, which suits editors and diffs at any size."""
     encode = json.JSONEncoder(ensure_ascii=False).encode

@@ -1,11 +1,9 @@
 """One reading: sorts the files by format, and reads the instance from whichever hold it."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import get_args
 
+from netwright.collector import collector_paused
 from netwright.errors import Fault, InputError, TooLarge, quoted
 from netwright.formats.account import Account
 from netwright.formats.archives import ZIP_MAGIC, File, is_clutter, path_of, unpack
@@ -36,23 +34,6 @@ _FORMATS |= dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers"
 READABLE = (*_FORMATS, *SUFFIXES)
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles, which the garbage collector would walk in vain."""
-    was_on = gc.isenabled()
-    if was_on:  # otherwise another thread has paused it, and may have resumed it by now
-        gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            # Moves them to the oldest generation, or the next collection would walk them all the same.
-            if not gc.get_freeze_count():
-                gc.freeze()
-                gc.unfreeze()
-            gc.enable()
-
-
 class Reader:
     """After `read`, whether or not it succeeded, `survey` has what was found out about the tables."""
 
@@ -63,7 +44,7 @@ class Reader:
         self.warnings = notes.warnings
         self.request = Request(limits, mapping, partial(field_of, choices), notes.put, self.warnings)
 
-    @_collector_paused()
+    @collector_paused(are_lasting=True)
     def read(self, given: list[File], routing: str | None, folder: str | None = None) -> Instance:
         notes, mapped = self.survey.notes, self.request.given("settings", "routing")
         routing = routing or (mapped if mapped in get_args(Routing) else None)

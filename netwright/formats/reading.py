@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from netwright.collector import collector_paused
 from netwright.errors import Fault, InputError
 from netwright.formats.account import Account
 from netwright.formats.archives import File, is_clutter, path_of, unpack
@@ -120,6 +121,7 @@ def read_json_file(path: PathName) -> Any:
     return load_json(str(path), read_one_file(path))
 
 
+@collector_paused()
 def read_solution(path: PathName) -> Solution:
     data = read_json_file(path)
     if isinstance(data, dict) and "arcs" in data and "status" not in data:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from netwright.collector import collector_paused
 from netwright.errors import Fault, InputError, quoted
 from netwright.formats.archives import path_of
 from netwright.formats.geojson import to_geojson
@@ -73,6 +74,7 @@ class Export:
         return _MEDIA_TYPES[self.format]
 
 
+@collector_paused()
 def export_instance(instance: Instance, format: str) -> Export:
     """As JSON, a workbook, or a zip of CSV tables. Each reads back to an equal instance, as a model does not."""
     check_choice("format", format, INSTANCE_FORMATS)
@@ -83,6 +85,7 @@ def export_instance(instance: Instance, format: str) -> Export:
     return Export(to_json(instance).encode(), format) if format == "json" else pack(_tables(instance), format)
 
 
+@collector_paused()
 def export_solution(instance: Instance, solution: Solution, format: str, table: str = "open_arcs") -> Export:
     """`csv` gives the one `table`; `zip` and `xlsx` give them all."""
     check_choice("format", format, SOLUTION_FORMATS)
@@ -181,6 +184,7 @@ def check_choice(name: str, given: str, choices: tuple[str, ...]) -> None:
         raise InputError(Fault(f"must be one of {', '.join(choices)}, not {quoted(given)}", path=name))
 
 
+@collector_paused()
 def write_file(
     path: PathName, formats: tuple[str, ...], export: Callable[[str], Export], tables: Callable[[], dict[str, Sheet]]
 ) -> None:

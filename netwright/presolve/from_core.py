@@ -8,6 +8,7 @@ from netwright.core.arrays import Floats, Ints
 from netwright.core.design import Design, Openings, path_ends
 from netwright.core.paths import NO_COMMODITY, Paths
 from netwright.core.problem import Problem
+from netwright.model.columns import Columns
 from netwright.model.instance import Instance
 from netwright.model.solution import Cost, CostDetail, OpenArc, OpenSite, Rejected, Route, Solution
 
@@ -18,37 +19,26 @@ FULL = 1 - 5e-7
 def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, Any]:
     """The fields of a `Solution` that state its design."""
     costs, opened, modules = design.costs(problem), design.openings(problem), problem.modules
-    load, throughput = design.load(problem).tolist(), design.throughput(problem)
     arc_use = _utilization(design.peak_load(problem), np.minimum(problem.arcs.capacity, modules.room(opened.modules)))
-    site_use, first, counts = _utilization(throughput, problem.sites.capacity), modules.start, opened.modules.tolist()
+    throughput = design.throughput(problem)
     nodes, arcs, commodities = map(instance.columns, ("nodes", "arcs", "commodities"))
     places = parallel_places(problem)
-    open_arcs = [
-        OpenArc(
-            id=arc.id,
-            tail=arc.tail,
-            head=arc.head,
-            flow=load[position],
-            utilization=arc_use[position],
-            modules=counts[first[position] : first[position + 1]] or None,
-            parallel=places.item(position) or None,
-        )
-        for position, arc in arcs.where(opened.arcs)
-    ]
+    bought = np.full(problem.arc_count, None)
+    for arc in np.flatnonzero(opened.arcs & modules.on_arc):
+        bought[arc] = opened.modules[modules.start[arc] : modules.start[arc + 1]].tolist()
+    of_arcs = {name: arcs[name] for name in ("id", "tail", "head")}
+    of_arcs |= {"flow": design.load(problem), "utilization": arc_use, "modules": bought}
+    of_arcs["parallel"] = np.where(places > 0, places, np.array(None))
+    of_sites = {"id": nodes["id"], "flow": throughput, "utilization": _utilization(throughput, problem.sites.capacity)}
+    of_demands = {"commodity": commodities["id"], "amount": design.rejected}
     return {
         "cost": Cost(fixed=sum(costs[:3]), flow=sum(costs[3:6]), rejection=costs.rejection),
         "cost_detail": CostDetail(**costs._asdict()),
-        "open_sites": [
-            OpenSite(id=nodes["id"][position], flow=throughput[position], utilization=site_use[position])
-            for position in np.flatnonzero(opened.sites).tolist()
-        ],
-        "open_arcs": open_arcs,
-        "saturated_arcs": [arc.id for arc in open_arcs if (arc.utilization or 0) >= FULL],
+        "open_sites": Columns(OpenSite, of_sites).parts(opened.sites),
+        "open_arcs": Columns(OpenArc, of_arcs).parts(opened.arcs),
+        "saturated_arcs": arcs.values("id", opened.arcs & (arc_use >= FULL)),
         "routes": _routes(instance, problem, design),
-        "rejected": [
-            Rejected(commodity=commodities["id"][position], amount=design.rejected[position])
-            for position in np.flatnonzero(design.rejected).tolist()
-        ],
+        "rejected": Columns(Rejected, of_demands).parts(np.flatnonzero(design.rejected)),
     }
 
 
@@ -60,8 +50,8 @@ def parallel_places(problem: Problem) -> Ints:
     return earlier + (earlier > 0)
 
 
-def _utilization(flow: Floats, capacity: Floats) -> list[float | None]:
-    return np.where(np.isinf(capacity), np.array(None), flow / np.where(capacity > 0, capacity, 1.0)).tolist()
+def _utilization(flow: Floats, capacity: Floats) -> Floats:
+    return np.where(np.isinf(capacity), np.nan, flow / np.where(capacity > 0, capacity, 1.0))
 
 
 def _routes(instance: Instance, problem: Problem, design: Design) -> list[Route]:
@@ -69,23 +59,18 @@ def _routes(instance: Instance, problem: Problem, design: Design) -> list[Route]
     arc_ids, node_ids = instance.columns("arcs")["id"], instance.columns("nodes")["id"]
     arcs, heads = arc_ids[graph.arc[paths.steps]].tolist(), node_ids[graph.head[paths.steps]].tolist()
     firsts = node_ids[path_ends(problem, paths)[0]].tolist()
-    times = paths.total(problem.arcs.transit_time[graph.arc[paths.steps]]).tolist()
-    start, amount = paths.start.tolist(), design.amount.tolist()
+    spans = list(map(slice, paths.start[:-1].tolist(), paths.start[1:].tolist()))
     commodities = instance.columns("commodities")
-    # The last entry is for NO_COMMODITY, which is -1.
-    names, products = ([*commodities[field], None] for field in ("id", "product"))
-    served = paths.commodity.tolist()
-    return [
-        Route.model_construct(  # validating every id again would take longer than the rest together
-            commodity=names[served[path]],
-            product=products[served[path]],
-            amount=amount[path],
-            nodes=[firsts[path], *heads[start[path] : start[path + 1]]],
-            arcs=arcs[start[path] : start[path + 1]],
-            transit_time=times[path],
-        )
-        for path in np.lexsort((-design.amount, paths.commodity)).tolist()
-    ]
+    columns = {
+        # The last entry is for NO_COMMODITY, which is -1.
+        "commodity": np.append(commodities["id"], np.array(None))[paths.commodity],
+        "product": np.append(commodities["product"], np.array(None))[paths.commodity],
+        "amount": design.amount,
+        "nodes": np.fromiter(([first, *heads[span]] for first, span in zip(firsts, spans, strict=True)), object),
+        "arcs": np.fromiter((arcs[span] for span in spans), object),
+        "transit_time": paths.total(problem.arcs.transit_time[graph.arc[paths.steps]]),
+    }
+    return Columns(Route, columns).parts(np.lexsort((-design.amount, paths.commodity)))
 
 
 def openings_of(instance: Instance, problem: Problem, solution: Solution) -> Openings:

@@ -39,6 +39,8 @@ def parallel_groups(problem: Problem) -> Ints:
     is_plain &= np.isinf(problem.modules.max_total)
     # An arc that could hold all the flow alone needs no twin, and the methods for such arcs are quicker.
     is_plain &= (arcs.capacity[is_plain] < problem.most_flow).any()
+    if not is_plain.any():
+        return np.arange(count)
     traits = [
         np.where(is_turned, head, tail),
         np.where(is_turned, tail, head),

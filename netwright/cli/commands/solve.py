@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import atexit
-import gc
 import signal
 import threading
 import time
@@ -21,7 +19,6 @@ if TYPE_CHECKING:
     from netwright.model.solution import Solution
 
 _POLL_SECONDS = 0.1
-_OBJECTS_A_COLLECTION = 50_000
 
 
 def add_parser(commands: Commands) -> None:
@@ -33,9 +30,6 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    # Looking for garbage among the libraries' objects, as they load and again at exit, would take a third of a second.
-    gc.set_threshold(_OBJECTS_A_COLLECTION)
-    atexit.register(gc.freeze)
     from netwright.cli.results import deliver
 
     instance = load_instance(arguments)
