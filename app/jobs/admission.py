@@ -8,7 +8,7 @@ from app.backend import Scope
 from app.callbacks import addresses
 from app.database.tables import Job, StoredInstance, StoredSweep
 from app.instances import service as instances
-from app.jobs import service
+from app.jobs import documents, service
 from app.jobs.documents import Submission
 from app.jobs.schemas import rounds_of
 from app.problems import Problem, invalid
@@ -38,6 +38,16 @@ def check_settings(submission: Submission, settings: Settings) -> None:
             addresses.checked_url(submission.callback_url, settings.allowed_hosts)
         except addresses.NotAllowed as error:
             raise invalid("callback_url", str(error)) from None
+
+
+def check_fit(scope: Scope, submission: Submission, instance: StoredInstance) -> None:
+    """The row says which algorithms take it. The instance itself is read only for what else the job asks."""
+    options = submission.listed_options
+    asks_more = submission.given_design or options["parameters"] or (options["safety"] and not instance.case_count)
+    if asks_more or options["algorithm"] not in instance.algorithms:
+        data = instances.data(scope, instance.id)
+        size = len(data) + len(submission.options)
+        scope.backend.readers.run(documents.check_fit, data, submission.options, size=size)
 
 
 def check_room(scope: Scope, more: int = 1) -> None:

@@ -18,8 +18,7 @@ def submit(scope: Scope, body: bytes, idempotency_key: str | None = None) -> Job
     instance = None
     if submission.instance_id is not None:
         instance = instances.get(scope, submission.instance_id)
-        data = instances.data(scope, instance.id)
-        backend.readers.run(documents.check_fit, data, submission.options, size=len(data) + len(submission.options))
+        admission.check_fit(scope, submission, instance)
     source = admission.warm_start_source(scope, submission, instance)
     warm_start = service.solution(scope, source.id) if source else submission.warm_start
 
