@@ -27,6 +27,8 @@ def deliver(instance: Instance, solution: Solution, arguments: argparse.Namespac
     for warning in solution.warnings:
         if warning not in instance.warnings:
             tell(f"warning: {warning}")
+    if solution.statistics.get("answered_while_compiling") and not arguments.quiet:
+        tell("note: The next solve has more to compile. Run `netwright warmup` once, and no solve will wait for that.")
     hand_over(
         "solution", write, lambda: to_json(solution), chain(summary(instance, solution), findings(solution)), arguments
     )

@@ -1,3 +1,4 @@
+import subprocess
 import time
 
 import pytest
@@ -132,3 +133,25 @@ def test_an_error_in_the_caller_s_own_callback_is_not_swallowed(monkeypatch):
     monkeypatch.delenv(search.STRICT)
     with pytest.raises(KeyError, match="mine"):
         netwright.solve(random_instance(3, supplies=True), on_progress=hear)
+
+
+def test_one_process_compiles_the_simplex_beside_a_large_first_solve(monkeypatch):
+    processes = []
+    run_chosen = search._run_chosen
+    start = subprocess.Popen
+
+    def compiling(context, parameters):
+        for callback in 2 * decorators._compile_notice.callbacks:
+            callback()
+        assert [process.wait() for process in processes] == [0]
+        run_chosen(context, parameters)
+
+    def noted(*arguments, **settings):
+        processes.append(start(*arguments, **settings))
+        return processes[-1]
+
+    monkeypatch.setattr(search, "_run_chosen", compiling)
+    monkeypatch.setattr(stand_in.Settings, "most_pairs", 0)
+    monkeypatch.setattr(subprocess, "Popen", noted)
+    assert_solves(random_instance(0, "split"), threads=2)
+    assert len(processes) == 1

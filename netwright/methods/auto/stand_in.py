@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from netwright.errors import Unsupported
+from netwright.methods.auto.ahead import simplex_compiled_ahead
 from netwright.methods.compact.formulation import Formulation
 from netwright.numerics.jit.decorators import on_compile
 from netwright.search.context import Context
@@ -32,11 +33,14 @@ class _Interrupted(BaseException):
 
 def with_stand_in(context: Context, method: Callable[[Context], None], chosen: dict[str, Any]) -> None:
     """`chosen` holds the `lp_engine`, if the user named one."""
+    if context.threads < 2:
+        return method(context)
     problem = context.problem
     is_small = problem.arc_count * max(problem.commodity_count, 1) <= Settings.most_pairs
     # The model for transit limits starts each path from one node.
-    if context.threads < 2 or not is_small or (problem.has_transit_limits and problem.has_sources):
-        return method(context)
+    if not is_small or (problem.has_transit_limits and problem.has_sources):
+        with simplex_compiled_ahead():
+            return method(context)
 
     def is_worth_it() -> bool:
         return context.elapsed() < Settings.restart_seconds and context.statistics.get("chosen") != "mip"

@@ -8,13 +8,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from functools import cached_property, partial
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
 from netwright.errors import Unsupported
 from netwright.numerics.jit.cache import KernelCache, cache_folder
+from netwright.numerics.jit.pipelines import BodyPipeline, EntryPipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,18 +32,44 @@ def bare_kernel(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
-def _cached(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+def _cached(function: Function, **own: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    # Left alone, numba compiles a callee once more for every constant that is passed to it.
-    typed_call = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda types, keywords: typed_call(
-        tuple(map(numba.types.unliteral, types)), keywords
-    )
-    if cache_folder() is not None:
-        dispatcher._cache = KernelCache(dispatcher)
-    return dispatcher
+    options = dict(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **own, nopython=True, boundscheck=None)
+    return cast(Function, _Kernel(function, targetoptions=options))
+
+
+class _Cached(CPUDispatcher):
+    def __init__(self, function: Callable[..., Any], **settings: Any) -> None:
+        super().__init__(function, **settings)
+        if cache_folder() is not None:
+            self._cache = KernelCache(self)
+
+
+class _Body(_Cached):
+    def get_call_template(self, types: Any, keywords: Any) -> Any:
+        # Left alone, numba compiles a callee once more for every constant that is passed to it.
+        return super().get_call_template(tuple(map(numba.types.unliteral, types)), keywords)
+
+
+class _Kernel(_Cached):
+    """What Python calls. Another kernel that names it gets its body."""
+
+    def __init__(self, function: Callable[..., Any], **settings: Any) -> None:
+        super().__init__(function, pipeline_class=partial(EntryPipeline, self._body_for), **settings)
+
+    def _body_for(self, types: Any) -> Any:
+        self._body.compile(types)
+        return self._body.overloads[types]
+
+    @cached_property
+    def _body(self) -> _Body:
+        options = self.targetoptions | {"no_cpython_wrapper": True}
+        return _Body(self.py_func, targetoptions=options, pipeline_class=BodyPipeline)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._body._numba_type_
 
 
 def inline(function: Function) -> Function:

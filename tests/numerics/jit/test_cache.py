@@ -114,3 +114,18 @@ def test_a_read_only_cache_is_still_read(tmp_path):
     # File modes do not hold root back.
     refuse = "import tempfile\ndef refuse(dir):\n    raise OSError(30, 'read-only')\ntempfile.TemporaryFile = refuse\n"
     assert run_copy(folder, refuse + TWICE, XDG_CACHE_HOME=str(tmp_path / "other")) == ["42", "0.5", "loaded"]
+
+
+def test_a_body_is_compiled_once_for_python_and_for_other_kernels(tmp_path):
+    folder = copy_of_package(tmp_path / "copy")
+    (folder / "netwright/numerics/graph/small.py").write_text(
+        "import numpy as np\nfrom netwright.numerics.jit.decorators import kernel\n"
+        "@kernel\ndef ones(count):\n    if count < 0:\n        raise ValueError(count)\n    return np.ones(count)\n"
+        "@kernel\ndef size(count):\n    return len(ones(count))\n"
+    )
+    script = "from netwright.numerics.graph.small import ones, size\nprint(size(2))\n"
+    assert run_copy(folder, script) == ["2"]
+    script += "print(ones(3).sum(), len(ones._body.stats.cache_misses))\n"
+    script += "for each in ones, size:\n    try: each(-1)\n    except ValueError as error: print(error)"
+    for _ in ("the entry is compiled", "it is loaded"):
+        assert run_copy(folder, script) == ["2", "3.0", "0", "-1", "-1"]
