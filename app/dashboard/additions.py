@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from app.instances.documents import instance_in
 from netwright import Instance
 from netwright.errors import Fault, InputError, quoted
 from netwright.model.columns import Array
@@ -89,7 +90,7 @@ Addition = Growth | Emissions | Service
 
 def additions_to(data: bytes, additions: list[Addition], dropped: list[str]) -> Entry:
     """Fields of a scenario that also leaves out these tables."""
-    instance = Instance.model_validate_json(data)
+    instance = instance_in(data)
     instance = instance.model_copy(update={table: [] for table in dropped if table in ("measures", "cases", "periods")})
     changes: Entry = {}
     for addition in additions:

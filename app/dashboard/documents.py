@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pydantic_core import from_json, to_json
 
 import netwright
+from app.instances.documents import instance_in
 from app.jobs.documents import Found
-from netwright import Instance
 from netwright.formats import Export
 from netwright.report.answer import MOST_ROUTES_AT_ONCE, Answer, answer, long_tables
 from netwright.report.difference import Difference, difference
@@ -35,7 +35,7 @@ class Counts:
 
 
 def counts_of(data: bytes) -> Counts | None:
-    instance = Instance.model_validate_json(data)
+    instance = instance_in(data)
     limits = instance.limits
     if not limits:
         size = len(candidate_sites(instance))
@@ -85,13 +85,13 @@ def pages_json(network: bytes, found: Found, case: str | None) -> bytes:
 
 
 def margins_of(data: bytes, found: Found) -> LeadingMargins:
-    instance, solution = Instance.model_validate_json(data), found.read(with_costs=False)
+    instance, solution = instance_in(data), found.read(with_costs=False)
     return leading_margins(Result(instance, solution), netwright.marginal_values(instance, solution))
 
 
 def report_with_margins(data: bytes, found: Found, changes: list[str]) -> Export:
     solution = found.read()
-    margins = netwright.marginal_values(Instance.model_validate_json(data), solution)
+    margins = netwright.marginal_values(instance_in(data), solution)
     return solution_report(from_json(data), solution, changes, margins)
 
 

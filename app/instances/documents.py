@@ -1,6 +1,7 @@
 """The work on an instance that grows with its size. Bytes in and bytes out, so that a reader process can do it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import netwright
@@ -25,6 +26,12 @@ class Prepared:
 
 def parse_json(body: bytes, limits: Limits) -> Any:
     return load_json("request body", body, limits)
+
+
+@lru_cache(maxsize=1)
+def instance_in(data: bytes) -> Instance:
+    """Of a stored document. Requests for one instance come in runs, so they share it, and none may change it."""
+    return Instance.model_validate_json(data)
 
 
 def prepare(instance: Instance) -> Prepared:
@@ -71,14 +78,14 @@ def apply_scenario(
     scenario = Scenario.model_validate(parse_json(body, limits))
     if name is not None:
         scenario.name = name
-    instance = scenario.apply(Instance.model_validate_json(data))
+    instance = scenario.apply(instance_in(data))
     limits.check(instance)
     return prepare(instance), scenario.model_dump(mode="json", exclude_unset=True)
 
 
 def export(data: bytes, format: str) -> Export:
-    return export_instance(Instance.model_validate_json(data), format)
+    return export_instance(instance_in(data), format)
 
 
 def find_faults(data: bytes, solution: bytes, limits: Limits) -> list[str]:
-    return netwright.verify(Instance.model_validate_json(data), Solution.model_validate(parse_json(solution, limits)))
+    return netwright.verify(instance_in(data), Solution.model_validate(parse_json(solution, limits)))

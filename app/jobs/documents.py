@@ -10,16 +10,17 @@ from pydantic import Field
 from pydantic_core import from_json
 
 import netwright
-from app.instances.documents import Prepared, parse_json, prepare
+from app.instances.documents import Prepared, instance_in, parse_json, prepare
 from app.jobs.schemas import JobOptions, JobRequest, JobView, SolveRequest
 from netwright import Instance, Solution
 from netwright.formats import Export, export_solution
 from netwright.formats.margin_tables import export_margins
 from netwright.methods.catalog import check
 from netwright.model.limits import Limits
-from netwright.model.solution import CostToServe
+from netwright.model.solution import CostToServe, Route
 from netwright.report.reports import export_comparison, solution_report
 from netwright.results.comparison import compare
+from netwright.results.rows import WITHOUT_ROUTES
 from netwright.results.standing import marked, restate
 from netwright.studies.checking import check_questions
 
@@ -48,6 +49,10 @@ class _WithoutCosts(Solution):
     cost_to_serve: list[CostToServe] = Field([], validation_alias="unread")
 
 
+class _WithoutRoutes(_WithoutCosts):
+    routes: list[Route] = Field([], validation_alias="unread")
+
+
 @dataclass(frozen=True)
 class Found:
     """A job's stored solution, which by itself does not say how the job stands."""
@@ -55,8 +60,8 @@ class Found:
     document: bytes
     job: JobView
 
-    def read(self, with_costs: bool = True) -> Solution:
-        model = Solution if with_costs else _WithoutCosts
+    def read(self, with_costs: bool = True, with_routes: bool = True) -> Solution:
+        model = Solution if with_costs else _WithoutCosts if with_routes else _WithoutRoutes
         solution, job = model.model_validate_json(self.document), self.job
         if job.stop_reason is None:
             # It was stored when its design was found, and the bound has risen since.
@@ -99,7 +104,7 @@ def submission_of(request: SolveRequest, digest: str) -> Submission:
 
 
 def check_fit(data: bytes, options: bytes) -> None:
-    _check(Instance.model_validate_json(data), JobOptions.model_validate_json(options))
+    _check(instance_in(data), JobOptions.model_validate_json(options))
 
 
 def _check(instance: Instance, options: JobOptions | JobRequest) -> None:
@@ -108,7 +113,7 @@ def _check(instance: Instance, options: JobOptions | JobRequest) -> None:
 
 
 def margins(data: bytes, found: Found, format: str) -> Export:
-    return export_margins(netwright.marginal_values(Instance.model_validate_json(data), found.read()), format)
+    return export_margins(netwright.marginal_values(instance_in(data), found.read()), format)
 
 
 def report(data: bytes, found: Found, changes: Sequence[str]) -> Export:
@@ -116,7 +121,9 @@ def report(data: bytes, found: Found, changes: Sequence[str]) -> Export:
 
 
 def export(data: bytes, found: Found, format: str, table: str) -> Export:
-    return export_solution(Instance.model_validate_json(data), found.read(), format, table)
+    with_costs = format in ("zip", "xlsx") or (format, table) == ("csv", "cost_to_serve")
+    with_routes = format != "csv" or table not in WITHOUT_ROUTES
+    return export_solution(instance_in(data), found.read(with_costs, with_routes), format, table)
 
 
 def comparison(base: Found, other: Found) -> bytes:

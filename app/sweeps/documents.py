@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from pydantic_core import from_json
 
+from app.instances.documents import instance_in
 from app.jobs.documents import Submission, parse_request, submission_of
 from app.sweeps.schemas import Plan, SweepRequest
-from netwright import Instance, Solution
+from netwright import Solution
 from netwright.formats import Export
 from netwright.formats.sweep_tables import export_sweep
 from netwright.model.limits import Limits
@@ -64,7 +65,7 @@ def read_submission(body: bytes, limits: Limits) -> SweepSubmission:
 
 def plan(data: bytes, study: bytes, options: bytes, base: tuple[SweepItem, bytes] | None, limits: Limits) -> Planned:
     """`base` is a job of the unchanged instance, and its solution."""
-    instance = Instance.model_validate_json(data)
+    instance = instance_in(data)
     outline = Outline.of(Solution.model_validate_json(base[1])) if base else None
     asked = Study.model_validate_json(study)
     points = asked.points(instance, outline)

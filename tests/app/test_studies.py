@@ -5,6 +5,9 @@ import csv
 import pytest
 
 import netwright
+from netwright.examples import load_example
+from netwright.formats import export_solution
+from netwright.results.rows import ROWS
 from tests.support.jobs import HARD
 from tests.support.studies import BY_NORTH, BY_SOUTH, STUDY
 
@@ -57,3 +60,14 @@ def test_open_sites_and_modules_outlive_a_killed_solver(deployment, api):
     assert solution["objective"] <= job["objective"] * (1 + 1e-9)
     assert {"id": "spare", "flow": 0, "utilization": None} in solution["open_sites"]
     assert all(arc["modules"][0] * 40 >= arc["flow"] - 1e-6 for arc in solution["open_arcs"])
+
+
+@pytest.mark.parametrize("example", ["distribution", "growth"])
+def test_a_table_by_itself_is_as_the_whole_solution_gives_it(api, example):
+    instance = load_example(example)
+    job = api.solved(api.expect(201, "POST", "/instances", json=instance.model_dump(mode="json"))["id"])
+    address = f"/jobs/{job['id']}/solution"
+    solution = netwright.Solution.model_validate_json(api.get(address).content)
+    for table in ROWS:
+        whole = export_solution(instance, solution, "csv", table).content
+        assert api.get(f"{address}?format=csv&table={table}").content == whole
