@@ -9,8 +9,9 @@ from netwright.methods.dicut.heuristics.trees import offer_tree
 from netwright.methods.dicut.relaxation import DicutRelaxation
 from netwright.methods.dicut.steiner import reductions, subtrees
 from netwright.methods.dicut.steiner.ascent import ascend
+from netwright.methods.dicut.steiner.covering import covering_tree
 from netwright.methods.dicut.steiner.graph import SteinerGraph
-from netwright.methods.dicut.steiner.trees import grown, improved
+from netwright.methods.dicut.steiner.trees import improved
 from netwright.methods.samples import run_briefly
 from netwright.numerics.lp.rows import NO_ROWS
 from netwright.presolve.supply_network import SupplyNetwork
@@ -53,6 +54,6 @@ def _exercise_steiner(context: Context) -> None:
     for test in (reductions.without_long_edges, reductions.with_sure_edges, reductions.without_idle_junctions):
         test(graph, context)
     reductions.reduced(graph, context)
-    tree = improved(context, graph, grown(graph, graph.cost, 0), 100, 0.1)
+    tree = improved(context, graph, covering_tree(context, graph, 100), 100, 0.1)
     dual = ascend(graph, 0, context.rng, context, np.zeros(24, dtype=np.bool_), shares=True)
     subtrees.best_tree(dual, graph.price(tree), 1000, context)

@@ -11,6 +11,7 @@ import netwright
 from netwright.methods.dicut.steiner import reductions, subtrees
 from netwright.methods.dicut.steiner import rounds as steiner
 from netwright.methods.dicut.steiner.ascent import ascend
+from netwright.methods.dicut.steiner.covering import covering_tree
 from netwright.methods.dicut.steiner.graph import SteinerGraph
 from netwright.methods.dicut.steiner.trees import grown, improved
 from netwright.numerics.graph.reach import component_labels
@@ -106,6 +107,27 @@ def test_local_search_keeps_a_tree_and_never_makes_it_dearer(seed):
     tree = improved(NO_LIMIT, graph, start, 20_000, 0.3)
     assert_joins(graph, tree)
     assert brute_force(graph)[0] <= graph.price(tree) <= graph.price(start)
+
+
+@settings(max_examples=150)
+@given(SEEDS)
+def test_a_cover_gives_a_tree_at_any_costs_and_the_best_at_equal_ones(seed):
+    graph = random_graph(seed)
+    tree = covering_tree(NO_LIMIT, graph, 20_000)
+    assert_joins(graph, tree)
+    degree = np.bincount(np.append(graph.one[tree], graph.other[tree]), minlength=graph.node_count)
+    assert graph.terminal[degree == 1].all() and tree.sum() == np.count_nonzero(degree) - 1
+    apart = ~(graph.terminal[graph.one] & graph.terminal[graph.other])
+    even = SteinerGraph.of(graph.one, graph.other, np.where(apart, 1.0, 2.0), graph.terminal)
+    if apart.mean() > 0.2:
+        assert even.price(covering_tree(Context(NO_LIMIT.problem), even, 50_000)) == brute_force(even)[0]
+
+
+def test_a_cover_finds_the_best_known_tree_of_a_hypercube():
+    """SteinLib's hc9u."""
+    one, other = np.array([(node, node | 1 << bit) for node in range(512) for bit in range(9) if not node >> bit & 1]).T
+    graph = SteinerGraph.of(one, other, np.ones(len(one)), np.array([node.bit_count() % 2 == 0 for node in range(512)]))
+    assert graph.price(covering_tree(Context(NO_LIMIT.problem), graph, 5e7)) == 292
 
 
 def as_instance(graph, forced=0):

@@ -11,6 +11,7 @@ import numpy as np
 from netwright.core.arrays import Flags
 from netwright.methods.dicut.steiner import subtrees
 from netwright.methods.dicut.steiner.ascent import Ascent, ascend
+from netwright.methods.dicut.steiner.covering import covering_tree, is_nearly_uniform
 from netwright.methods.dicut.steiner.elite import Elite
 from netwright.methods.dicut.steiner.graph import SteinerGraph
 from netwright.methods.dicut.steiner.network import SteinerForm, SteinerNetwork
@@ -30,6 +31,8 @@ class Settings:
     idle_share = 0.9  # a round is idle if it keeps more than this share of the edges
     roots = 4  # ascents in a round, each with a tree of its own
     heats = (0.1, 0.4)  # between which each search's is drawn
+    cover_shares = (0.25, 64.0)  # the least and most work of the search for covers, as multiples of the annealing's
+    cover_heat = 0.1  # the most at which a cover's tree is annealed
     labels_a_step = 0.05  # the recursion over subsets gets this many labels for a step of the round's local search
     most_labels = 4_000_000  # about 400 MB; the last round may use them all,
     few_terminals = 40  # unless there are more terminals than this
@@ -50,6 +53,7 @@ class _Rounds:
     def __init__(self, context: Context, elite: Elite, subsets: bool, is_whole: bool) -> None:
         """Unless the graph `is_whole`, its bounds say nothing of the problem."""
         self._context, self._elite, self._subsets, self._is_whole = context, elite, subsets, is_whole
+        self._cover_share = 1.0
 
     def run(self, graph: SteinerGraph | None) -> SteinerGraph | None:
         """The graph that is left, or None if it holds no better tree."""
@@ -109,6 +113,7 @@ class _Rounds:
     def _ascend_and_search(self, graph: SteinerGraph, work: float) -> list[Ascent]:
         """Trees start on the edges that an ascent leaves tight, but for the last, which starts from the best tree."""
         context, ascents = self._context, self._ascents(graph)
+        annealed = math.inf
         for ascent in ascents:
             if context.should_stop():
                 break
@@ -116,7 +121,23 @@ class _Rounds:
             start = grown(graph, self._elite.favouring_best(graph) if ascent is ascents[-1] else cost, ascent.root)
             tree = improved(context, graph, start, work / len(ascents), context.rng.uniform(*Settings.heats))
             self._elite.add(graph, tree, is_kept=self._is_whole)
+            if ascent is not ascents[-1]:
+                annealed = min(annealed, graph.price(tree))
+        if self._is_whole and work > Settings.first_effort * graph.edge_count and is_nearly_uniform(graph):
+            self._cover(graph, work, annealed)
         return ascents
+
+    def _cover(self, graph: SteinerGraph, work: float, annealed: float) -> None:
+        """The search for covers gets more work for as long as it beats the trees that were `annealed` afresh."""
+        context = self._context
+        if context.should_stop():
+            return
+        tree = covering_tree(context, graph, self._cover_share * work)
+        tree = improved(context, graph, tree, work / Settings.roots, Settings.cover_heat * context.rng.random())
+        self._elite.add(graph, tree)
+        growth = 4.0 if graph.price(tree) < annealed else 0.5
+        self._cover_share = float(np.clip(growth * self._cover_share, *Settings.cover_shares))
+        context.count("covers")
 
     def _recombine(self) -> None:
         for union in self._elite.unions():
