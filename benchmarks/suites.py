@@ -39,6 +39,7 @@ class Case:
 
 
 _CANAD_C = r"c\d\d$"
+_HARD = ("pace-hard", "location", "sndlib-hard")
 _STAGED = ("choices", "periods", "forecasts", "netdes", "survivable")
 SUITES = {
     "canad-small": Suite("canad", r"r0", "lagrangian"),
@@ -57,6 +58,8 @@ SUITES = {
     "steinlib": Suite("steinlib", "", "dicut", peers=STRONG_FIRST),
     "pace-exact": Suite("pace", r"track[12]", "dicut", time_limit=30, peers=STRONG_FIRST),
     "pace-large": Suite("pace", r"track3", "dicut", time_limit=30, peer_may_prove=False),
+    "pace-hard": Suite("pace_hard", "", "dicut", time_limit=30, peer_may_prove=False),
+    "location": Suite("location", "", "auto", gap=0.0, peers=STRONG_FIRST),
     "warehouses": Suite("warehouses", "", "auto", peers=STRONG_FIRST),
     "holmberg": Suite("single_source", "holmberg", "auto", peers=STRONG_FIRST),
     "yang": Suite("single_source", "yang", "auto", peer_may_prove=False),
@@ -67,15 +70,16 @@ SUITES = {
     "variants": Suite("variants", "", "auto", time_limit=30, peers=STRONG_FIRST),
     "stalls": Suite("faults", "false|no-|idle|tight|high|five", "auto", time_limit=10, peers=STRONG_FIRST),
     "sndlib": Suite("sndlib", "", "auto"),
+    "sndlib-hard": Suite("sndlib_hard", "", "auto", time_limit=30, peer_may_prove=False),
     "trucks": Suite("trucks", "", "auto"),
     **{name: Suite(name, "", "auto", peers=STRONG_FIRST) for name in _STAGED},
 }
 # The compact models of `huge` do not fit in memory, and `single-path-exact` is part of `single-path-c`.
-# `variants` and `stalls` are no public sets, and those in stages need far more than five seconds.
+# `variants` and `stalls` are no public sets, and the hard ones and those in stages need far more than five seconds.
 FULL = {
     name: replace(suite, algorithm="auto", threads=1, time_limit=FULL_LIMIT)
     for name, suite in SUITES.items()
-    if name not in ("huge", "single-path-exact", "variants", "stalls", *_STAGED)
+    if name not in ("huge", "single-path-exact", "variants", "stalls", *_HARD, *_STAGED)
 }
 
 

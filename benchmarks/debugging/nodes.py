@@ -19,6 +19,7 @@ from netwright.methods.lagrangian.nodes import NodeBounds
 from netwright.methods.sites.form import switches_of
 from netwright.methods.sites.nodes import SiteNodes
 from netwright.methods.sites.tiers import NO_ARC, REJECTED, Tiers
+from netwright.methods.sites.uncapacitated.nodes import TableNodes
 from netwright.numerics.lp.rows import NO_ROWS, Rows
 from netwright.search.relaxation import Node
 
@@ -89,6 +90,11 @@ def _sites(relaxation: SiteNodes, node: Node, known: Any, design: Design) -> boo
     if not (_agrees(node.fixings, is_open) and ((counts[0] <= opened) & (opened <= counts[1])).all()):
         return False
     return not tiers.single_path or bool(_keeps_its_leg(tiers, design, allowed).all())
+
+
+@_holds.register
+def _site_table(relaxation: TableNodes, node: Node, known: Any, design: Design) -> bool:
+    return _agrees(node.fixings, switches_of(known.problem, relaxation.tiers, design))
 
 
 @_holds.register

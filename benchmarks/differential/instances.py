@@ -79,6 +79,28 @@ def study(draw: Draw) -> Record:
     return document
 
 
+def location(draw: Draw) -> Record:
+    """Depots with no capacity, whose lanes have unrelated costs, so that the root leaves a gap."""
+    counts = {"P": draw.whole(1, 2), "D": draw.whole(15, 28), "C": draw.whole(20, 40)}
+    plants, depots, customers = ([{"id": f"{kind}{number}"} for number in range(counts[kind])] for kind in counts)
+    arcs = [_arc(draw, plant["id"], depot["id"], 1) for plant in plants for depot in depots]
+    lanes = [_arc(draw, depot["id"], customer["id"], 12) for depot in depots for customer in customers]
+    direct = [_arc(draw, plants[0]["id"], customer["id"], 20) for customer in draw.some(customers, 0.2, 0.3)]
+    arcs += draw.some(lanes, draw.one_of(0.4, 1.0)) + direct
+    document: Record = {"nodes": plants + depots + customers, "arcs": arcs}
+    total = _study_demand(draw, document, plants, customers)
+    for record in depots + document.get("sources", []):
+        record.pop("capacity", None)
+        record.pop("product_capacity", None)
+    typical = total * draw.one_of(0.3, 1.0)
+    for depot in depots:
+        depot["fixed_cost"] = typical + draw.cost(0.2 * typical)
+    for depot in draw.some(depots, 0.08, 0.2):
+        depot["status"] = draw.one_of("open", "closed")
+    _add_extras(draw, document, 5, 30)
+    return document
+
+
 def _add_cycles(
     draw: Draw, document: Record, plants: list[Record], depots: list[Record], customers: list[Record]
 ) -> None:

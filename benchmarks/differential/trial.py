@@ -15,7 +15,7 @@ import numpy as np
 import netwright
 from benchmarks import textbook
 from benchmarks.debugging import debugging
-from benchmarks.differential.instances import FAMILIES, Draw, Record, loading, network, one_flow, study
+from benchmarks.differential.instances import FAMILIES, Draw, Record, loading, location, network, one_flow, study
 from benchmarks.differential.stages import STAGES, staged
 from benchmarks.differential.twins import Units, twin_of
 from netwright import Instance, Solution
@@ -75,6 +75,11 @@ def run_tiny_trial(seed: int, seconds: float) -> Trial:
         return _trial(seed, "tiny study", draw, study(draw), seconds)
 
 
+def run_location_trial(seed: int, seconds: float) -> Trial:
+    draw = Draw(seed)
+    return _trial(seed, "location", draw, location(draw), seconds)
+
+
 def run_staged_trial(seed: int, seconds: float) -> Trial:
     """With sizes, recipes, measures, cases and periods. The peer is `mip`, and there is no debug solution."""
     draw, family = Draw(seed), (study, network, study, one_flow, study, loading)[seed % 6]
@@ -101,7 +106,7 @@ def run_staged_trial(seed: int, seconds: float) -> Trial:
     return trial
 
 
-KINDS = {"plain": run_trial, "tiny": run_tiny_trial, "staged": run_staged_trial}
+KINDS = {"plain": run_trial, "tiny": run_tiny_trial, "location": run_location_trial, "staged": run_staged_trial}
 
 
 def _trial(seed: int, family: str, draw: Draw, document: Record, seconds: float) -> Trial:

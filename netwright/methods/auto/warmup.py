@@ -4,6 +4,7 @@ from netwright.generators.distribution import DistributionParameters, generate_d
 from netwright.methods.samples import Kind, run_briefly, sample
 from netwright.methods.sites.form import tiers_of
 from netwright.methods.sites.search import search_sites
+from netwright.methods.sites.uncapacitated.warmup import exercise_table
 from netwright.presolve.to_core import to_core
 from netwright.search.context import Context
 
@@ -16,3 +17,4 @@ def exercise() -> None:
     for routing in ("split", "single_path"):
         problem = to_core(study.model_copy(update={"routing": routing}))
         search_sites(Context(problem, time_limit=_MOST_SECONDS), tiers_of(problem))
+    exercise_table()

@@ -1,5 +1,7 @@
 """Improve the best design: free a few of its switches, keep the rest, and search that small tree."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -7,11 +9,11 @@ from netwright.core.arrays import FREE, Fixings, Flags, Floats, Ints
 from netwright.core.network import runs
 from netwright.methods.sites.designs import Designer
 from netwright.methods.sites.dual import Dual, Estimate
-from netwright.methods.sites.nodes import SiteNodes, State
+from netwright.methods.sites.nodes import State
 from netwright.methods.sites.settings import Settings
 from netwright.search.branching import ReliabilityBranching
 from netwright.search.context import Context
-from netwright.search.relaxation import Node
+from netwright.search.relaxation import Node, Relaxation
 from netwright.search.tree import Tree
 
 
@@ -20,6 +22,7 @@ class Guide:
 
     def __init__(self, dual: Dual, fixings: Fixings, estimate: Estimate) -> None:
         self.fixings, self.opened = fixings.copy(), estimate.ascent.opened.copy()
+        self.multipliers = estimate.multipliers
         bounds = dual.switch_bounds(fixings, estimate)
         self.bounds, self.rise = bounds, bounds[1] - bounds[0]
         solution, choices, tiers = dual.solution, estimate.remainder.choices, dual.formulation.tiers
@@ -36,7 +39,16 @@ class Guide:
 class Neighbourhoods:
     """For one thread."""
 
-    def __init__(self, context: Context, designer: Designer, guide: Guide, branching: ReliabilityBranching) -> None:
+    def __init__(
+        self,
+        context: Context,
+        designer: Designer,
+        guide: Guide,
+        branching: ReliabilityBranching,
+        nodes: Callable[[Context], Relaxation],
+    ) -> None:
+        """`nodes` makes the relaxation for a small tree."""
+        self._nodes = nodes
         self._context, self._designer, self._guide, self._branching = context, designer, guide, branching
         self._sizes = [float(Settings.first_free)] * 2
 
@@ -58,7 +70,7 @@ class Neighbourhoods:
         inner.gap = max(context.gap, Settings.neighbourhood_gap)
         root = Node(fixings, state=State(multipliers, self._designer.dual.formulation.counts))
         tree = Tree(inner, root, self._branching.without_probes(), plunge=0.6)
-        tree.work(SiteNodes(inner, self._designer, branches_on_legs=False), Settings.neighbourhood_nodes)
+        tree.work(self._nodes(inner), Settings.neighbourhood_nodes)
         grown = self._sizes[kind] * (Settings.growth if tree.is_exhausted or inner.is_closed else 1 / Settings.growth)
         self._sizes[kind] = min(max(grown, Settings.fewest_free), len(fixings))
 

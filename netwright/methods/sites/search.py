@@ -14,10 +14,12 @@ from netwright.methods.sites.neighbourhoods import Guide, Neighbourhoods
 from netwright.methods.sites.nodes import SiteNodes, State
 from netwright.methods.sites.settings import Settings
 from netwright.methods.sites.tiers import Tiers
+from netwright.methods.sites.uncapacitated.nodes import TableNodes
+from netwright.methods.sites.uncapacitated.table import Table, table_of
 from netwright.search.branching import ReliabilityBranching
 from netwright.search.context import Context
 from netwright.search.portfolio import Activity, Portfolio
-from netwright.search.relaxation import Node
+from netwright.search.relaxation import Node, Relaxation
 from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 
@@ -47,7 +49,7 @@ class SiteSearch:
         self._context, self._most_work, self._record = context, most_work * context.threads, Record()
         self._designers = [Designer(Dual(self.formulation), self._record) for _ in range(context.threads)]
         self._portfolios: list[Portfolio] = []
-        self._tree: Tree | None = None
+        self._trees: list[Tree] = []
 
     @property
     def bound(self) -> float:
@@ -60,19 +62,26 @@ class SiteSearch:
     @property
     def is_finished(self) -> bool:
         is_spent = sum(designer.dual.work for designer in self._designers) >= self._most_work
-        return self._tree is None or self._tree.is_exhausted or is_spent or self._context.should_stop()
+        is_exhausted = not self._trees or any(tree.is_exhausted for tree in self._trees)
+        return is_exhausted or is_spent or self._context.should_stop()
 
     def bound_root(self) -> float:
-        designer = self._designers[0]
-        if planted := plant_tree(self._context, designer):
-            self._tree, guide, branching = planted
-            self._portfolios = [self._portfolio(each, self._tree, guide, branching) for each in self._designers]
+        context, designer = self._context, self._designers[0]
+        if planted := plant_tree(context, designer):
+            tree, guide, branching = planted
+            self._trees.append(tree)
+            table = table_of(context.problem, self.formulation.tiers)
+            if table is not None:
+                self._trees.append(Tree(context, Node(guide.fixings.copy(), tree.bound), branching))
+            self._portfolios = [self._portfolio(each, guide, branching, table) for each in self._designers]
         return designer.dual.work
 
     def turn(self, thread: int) -> float:
         return self._portfolios[thread].take_turn()
 
-    def _portfolio(self, designer: Designer, tree: Tree, guide: Guide, branching: ReliabilityBranching) -> Portfolio:
+    def _portfolio(
+        self, designer: Designer, guide: Guide, branching: ReliabilityBranching, table: Table | None
+    ) -> Portfolio:
         own = self._context.child()
 
         def counted(turn: Callable[[], None]) -> float:
@@ -80,14 +89,25 @@ class SiteSearch:
             turn()
             return designer.dual.work - began + Settings.turn_work
 
-        grow = partial(tree.work, SiteNodes(own, designer), Settings.nodes_a_turn)
-        improve = Neighbourhoods(own, designer, guide, branching).search
+        def growing(name: str, tree: Tree, nodes: Relaxation, share: float) -> Activity:
+            grow = partial(tree.work, nodes, Settings.nodes_a_turn)
+            return Activity(name, partial(counted, grow), share, raises_bound=True)
+
+        small_nodes: Callable[[Context], Relaxation]
+        if table is None:
+            activities = [growing("tree", self._trees[0], SiteNodes(own, designer), Settings.tree_share)]
+            small_nodes = partial(SiteNodes, designer=designer, branches_on_legs=False)
+        else:
+            # Where the root leaves hardly any gap, a few exact nodes beat many rough ones. So both trees grow.
+            rough = TableNodes(own, designer, table, guide)
+            activities = [
+                growing("table", self._trees[1], rough, Settings.table_share),
+                growing("tree", self._trees[0], SiteNodes(own, designer), Settings.tree_share_beside_table),
+            ]
+            small_nodes = rough.within
+        improve = partial(counted, Neighbourhoods(own, designer, guide, branching, small_nodes).search)
         delay = Settings.neighbourhood_delay * self._designers[0].dual.work
-        activities = [
-            Activity("tree", partial(counted, grow), Settings.tree_share, raises_bound=True),
-            Activity("neighbourhood", partial(counted, improve), Settings.neighbourhood_share, delay),
-        ]
-        return Portfolio(own, activities)
+        return Portfolio(own, [*activities, Activity("neighbourhood", improve, Settings.neighbourhood_share, delay)])
 
 
 def plant_tree(context: Context, designer: Designer) -> tuple[Tree, Guide, ReliabilityBranching] | None:

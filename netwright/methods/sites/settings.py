@@ -47,4 +47,5 @@ class Settings:
     spreadings = 2  # from a switch to its competitors, and to theirs
     nodes_a_turn, turn_work = 8, 100 * MICROSECOND
     tree_share, neighbourhood_share = 0.4, 0.15  # the least of the work that each gets
+    table_share, tree_share_beside_table = 0.2, 0.1
     neighbourhood_delay = 3.0  # the tree first works this many times as long as the root took
