@@ -15,6 +15,7 @@ import numpy as np
 import netwright
 from benchmarks import textbook
 from benchmarks.debugging import debugging
+from benchmarks.debugging.staged import debugging_stages
 from benchmarks.differential.instances import FAMILIES, Draw, Record, loading, location, network, one_flow, study
 from benchmarks.differential.stages import STAGES, staged
 from benchmarks.differential.twins import Units, twin_of
@@ -81,7 +82,7 @@ def run_location_trial(seed: int, seconds: float) -> Trial:
 
 
 def run_staged_trial(seed: int, seconds: float) -> Trial:
-    """With sizes, recipes, measures, cases and periods. The peer is `mip`, and there is no debug solution."""
+    """With sizes, recipes, measures, cases and periods. The peer is `mip`, which also gives the debug solution."""
     draw, family = Draw(seed), (study, network, study, one_flow, study, loading)[seed % 6]
     draw.arc_count = draw.whole(70, 220)
     wanted = draw.some(list(STAGES), 0.35) or [draw.one_of("cases", "periods")]
@@ -98,7 +99,11 @@ def run_staged_trial(seed: int, seconds: float) -> Trial:
     trial.searches.clear()
     if peer is not None and peer.status in ("optimal", "infeasible"):
         trial.peer = peer.status
-    first = _solve(trial, known, instance, Units(1.0, 1.0), options("auto", "modules"), debugs=False)
+    is_checked = trial.peer == "optimal" and seed % 12 < 6
+    with debugging_stages(seconds) if is_checked else nullcontext(Counter[str]()) as checks:
+        algorithms = ("modules",) if is_checked else ("auto", "modules")
+        first = _solve(trial, known, instance, Units(1.0, 1.0), options(*algorithms), debugs=False)
+    trial.checks += checks
     units = Units.drawn(draw)
     twin = Instance.model_validate(twin_of(draw, document, known.solution, units))
     start = {"warm_start": first} if first is not None and draw.chance(0.25) else {}

@@ -11,6 +11,9 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+# In place of a position.
+NONE = -1
+
 # One entry a binary variable: CLOSED (0), OPEN (1) or FREE.
 Fixings = NDArray[np.int8]
 FREE = -1

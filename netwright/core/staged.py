@@ -57,13 +57,31 @@ class Ties(NamedTuple):
     is_implied: Flags  # by the others, wherever the design is whole
 
 
+class Chains(NamedTuple):
+    """The decisions of each part in the first period, with -1 for one that it lacks. `width` more gives the next's."""
+
+    switch: Ints
+    first_size: Ints
+    size_count: Ints
+    first_module: Ints
+    module_count: Ints
+    total: Ints  # of its modules
+    opening: Ints  # periods × parts, as is the next: the decision that pays for it
+    closing: Ints
+    existing: Flags
+    may_shrink: Flags
+    width: int
+    row_count: int  # so many of the design's rows say what these imply. The later ones are general
+
+
 @dataclass(frozen=True, eq=False)
 class Staged:
     design: Blocks  # one model
-    least: Floats  # of each decision, as are the next two
-    entry_cost: Floats  # of a switch: what it costs to open then, unless it is open today
+    chains: Chains
+    least: Floats  # of each decision, as is the next
     part: Ints  # the site or arc that it is about
     blocks: Blocks
+    rejections: Ints  # the columns of a block that turn demand away
     ties: Ties
     weight: Floats  # of each block
     offset: Ints
@@ -81,9 +99,20 @@ class Staged:
     def block_count(self) -> int:
         return len(self.weight)
 
+    @property
+    def width(self) -> int:
+        """How many decisions bear on a block, from its offset on."""
+        return self.chains.width * self.span
+
     @cached_property
     def forced_cost(self) -> float:
         return float(self.design.cost[0] @ self.least)
+
+    @cached_property
+    def rejection_price(self) -> Floats:
+        """Of each block: the least that a unit turned away adds to the objective; 0 if none may be."""
+        cost = self.blocks.cost[:, self.rejections]
+        return self.weight * (cost.min(axis=1) if len(self.rejections) else 0.0)
 
     @cached_property
     def dearest_column(self) -> float:

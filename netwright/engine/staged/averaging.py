@@ -14,6 +14,7 @@ from netwright.core.paths import sum_by
 from netwright.core.staged import Staged, StagedDesign
 from netwright.engine.staged.designs import Designer
 from netwright.engine.staged.routing import Cuts
+from netwright.numerics.jit.simd import padded
 from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE
 from netwright.search.context import StagedContext
 
@@ -21,7 +22,8 @@ from netwright.search.context import StagedContext
 class Settings:
     least_cases = 8
     error_share = 0.5  # groups are split once a design's error is this share of the averaged problem's gap
-    growth = 0.4  # the share of the groups that are split at once
+    growth = 2  # of the number of groups at each split
+    least_saving = 3  # how many cases there are for each group, for groups to be worth it
 
 
 def search_averaged(context: StagedContext, search: Callable[[StagedContext], None]) -> None:
@@ -33,12 +35,23 @@ def search_averaged(context: StagedContext, search: Callable[[StagedContext], No
     group = np.unique(keys, return_inverse=True)[1]
     if is_alike and problem.block_count - group.max() >= Settings.least_cases:
         designer = Designer(problem)
-        while 2 * group.max() < problem.block_count and not context.should_stop():
+        while Settings.least_saving * group.max() < problem.block_count and not context.should_stop():
             attempt = _Attempt(context, designer, group)
             search(attempt.context)
-            if attempt.finer is None:
+            import os
+
+            os.environ.get("LOG") and print(
+                "   groups",
+                group.max() + 1,
+                round(context.elapsed(), 1),
+                attempt.context.objective,
+                attempt.context.lower_bound,
+                context.objective,
+            )
+            finer = attempt.finer()
+            if finer is None:
                 break
-            group = attempt.finer
+            group = finer
     if not context.should_stop():
         search(context)
 
@@ -51,7 +64,6 @@ class _Attempt:
         self._designer = designer
         self._group = group
         self._last: tuple[Floats, Cuts, float] | None = None
-        self._split = False
         problem = averaged(context.problem, group)
         self.context = context.relaxed(problem, threads=context.threads, translate=self._route_all)
         if context.incumbent is not None:
@@ -68,7 +80,6 @@ class _Attempt:
 
         self.context.on_tick = look
 
-    @property
     def finer(self) -> Ints | None:
         if self._last is None:
             return None
@@ -87,16 +98,7 @@ class _Attempt:
                 / max(cuts.value[is_unfit].max(initial=0.0), 1e-300),
             ]
         )
-        centre = _means(self._parent.problem, group, place)[group]
-        distance = abs(place - centre).sum(axis=1)
-        spread = np.bincount(group, distance * weight)
-        finer = group.copy()
-        for split in np.argsort(-spread)[: 1 + int(Settings.growth * len(spread))]:
-            members = np.flatnonzero(group == split)
-            if spread[split] > 0 and len(members) > 1:
-                seed = place[members[distance[members].argmax()]]
-                finer[members[abs(place[members] - seed).sum(axis=1) < distance[members]]] = finer.max() + 1
-        finer = np.unique(finer, return_inverse=True)[1]
+        finer = _split(group, place, weight, padded(Settings.growth * (group.max() + 1)))
         return finer if finer.max() > group.max() else None
 
     def _route_all(self, design: StagedDesign) -> None:
@@ -126,3 +128,25 @@ def _means(problem: Staged, group: Ints, array: Floats) -> Floats:
     total = np.zeros((group.max() + 1, array.shape[1]))
     np.add.at(total, group, array * (weight / np.bincount(group, weight)[group])[:, None])
     return total
+
+
+def _split(group: Ints, place: Floats, weight: Floats, count: int) -> Ints:
+    """Halve the group that is the most spread out, until there are so many."""
+
+    def distances(members: Ints) -> Floats:
+        return abs(place[members] - place[members].mean(axis=0)).sum(axis=1)
+
+    groups = [np.flatnonzero(group == each) for each in range(group.max() + 1)]
+    spread = [weight[members] @ distances(members) for members in groups]
+    while len(groups) < count and max(spread) > 1e-9 * abs(place).max(initial=0.0):
+        widest = int(np.argmax(spread))
+        members = groups.pop(widest)
+        del spread[widest]
+        distance = distances(members)
+        is_far = abs(place[members] - place[members[distance.argmax()]]).sum(axis=1) < distance
+        groups += [members[is_far], members[~is_far]]
+        spread += [weight[half] @ distances(half) for half in groups[-2:]]
+    finer = np.empty_like(group)
+    for number, members in enumerate(groups):
+        finer[members] = number
+    return finer

@@ -34,13 +34,14 @@ class Settings:
 class Benders:
     name = "benders"
     nearly_whole = WHOLE
+    probes = 3
 
     def __init__(self, context: StagedContext) -> None:
         self._problem = problem = context.problem
         self._whole_box = Box(problem.least, problem.design.upper[0])
         self._core = self._whole_box.upper.copy()
-        self._designer = Designer(problem)
-        cuts = self._designer.router.route(context, self._core)
+        self.designer = Designer(problem)
+        cuts = self.designer.router.route(context, self._core)
         routing = float(problem.weight @ np.where(cuts.outcome == OPTIMAL, cuts.value, 0.0))
         typical = max(routing, 0.1 * float(problem.design.cost[0] @ self._core.clip(max=1.0)))
         self._master = Master(problem, typical or 1.0)
@@ -48,11 +49,11 @@ class Benders:
         self.warm_bytes = 2 * len(problem.least)
         self._root = Bound(-math.inf)
         self._stalls = 0
-        self._cutsets = Cutsets(problem, context.rng) if has_cutsets(problem) else None
+        self._cutsets = Cutsets(context) if has_cutsets(problem) else None
 
     @property
     def work(self) -> float:
-        return self._designer.work + self._master.work + (self._cutsets.work if self._cutsets else 0.0)
+        return self.designer.work + self._master.work + (self._cutsets.work if self._cutsets else 0.0)
 
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
         self._master.restrict(self._whole_box, context.objective, self._root.warm)
@@ -80,6 +81,10 @@ class Benders:
 
     def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:
         """A whole point is cut off or tried, and a fractional one gets a few rounds."""
+        bound = self._cut_within(context, box, warm, effort)
+        return Bound(bound.value) if box.is_fixed(self._problem.design.is_whole) else bound
+
+    def _cut_within(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:
         master = self._master
         master.restrict(box, context.objective, warm)
         if effort is Effort.PROBE:
@@ -105,15 +110,16 @@ class Benders:
                 gap = min(context.objective - point.bound, 0.02 * point.bound)
                 rounds = rounds - 1 if cost - point.bound > Settings.worthwhile * gap else 0
             elif not added or cost < context.objective * (1 + Settings.inward):
-                added += master.add(self._designer.offer(context, decisions), point.values)
+                added += master.add(self.designer.offer(context, decisions), point.values)
             if not added:
-                return self._as_bound(context, point) if is_fractional else Bound(point.bound)
+                return self._as_bound(context, point)
 
     def _round_cutsets(self, point: LpPoint, starts: int) -> int:
         """Gives how many the point violates."""
         if self._cutsets is None or point.values is None:
             return 0
-        return self._master.add_rows(self._cutsets.violated(point.values, starts), point.values)
+        rows = self._cutsets.violated(self._master.with_rejections(point.values), starts)
+        return self._master.add_cutsets(rows, point.values)
 
     def _as_bound(self, context: StagedContext, point: LpPoint) -> Bound:
         if point.values is None or point.reduced_cost is None or point.bound >= context.target:
@@ -124,5 +130,5 @@ class Benders:
     def _cut_at(self, context: StagedContext, point: LpPoint, decisions: Floats) -> tuple[int, float]:
         """Gives how many cuts the point violates, and what these decisions cost; inf if they do not fit."""
         inside = decisions + Settings.inward * (self._core - decisions)
-        cuts = self._designer.router.route(context, inside)
-        return self._master.add(cuts, point.values), self._designer.cost(inside, cuts)
+        cuts = self.designer.router.route(context, inside)
+        return self._master.add(cuts, point.values), self.designer.cost(inside, cuts)

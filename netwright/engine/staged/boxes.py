@@ -20,6 +20,9 @@ class Box(NamedTuple):
         values = values.clip(self.lower, self.upper)
         return Box(np.where(is_fixed, values, self.lower), np.where(is_fixed, values, self.upper))
 
+    def is_fixed(self, is_whole: Flags) -> bool:
+        return not (is_whole & (self.lower < self.upper)).any()
+
 
 class Bound(NamedTuple):
     """With no `point` there is nothing more to find in the box, or the time is up."""
@@ -52,6 +55,7 @@ class Bounder(Protocol):
     warm_bytes: int
     # A decision this near to a whole number is as good as one.
     nearly_whole: float
+    probes: int  # at most, to choose a branch
 
     @property
     def work(self) -> float: ...
@@ -59,7 +63,8 @@ class Bounder(Protocol):
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
         """Do a little of the root's work, and say whether that is all of it."""
 
-    def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound: ...
+    def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:
+        """A box that fixes the design gets no point."""
 
 
 def fractions(point: Floats, is_whole: Flags, nearly: float = WHOLE) -> Floats:

@@ -2,6 +2,8 @@
 
 What a set of nodes needs beyond what starts inside it must cross its border, on the arcs that are in service. Sets are
 found by local search on a quick rounding. The row of each is then rounded in full, as Marchand and Wolsey do.
+
+A row's columns are the decisions, and past those, how much each block turns away.
 """
 
 import math
@@ -17,10 +19,12 @@ from netwright.numerics.jit.chance import Stream, below, new_stream, uniform
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.lp.rows import Rows, RowWriter, add_entry, end_row, has_room
 from netwright.presolve.layers.builder import summed
+from netwright.search.context import StagedContext
 
 _MOST_NEEDS = 5_000_000
 _UNLIMITED = 1e30
 _LEAST_VIOLATION = 1e-3
+_STARTS_A_VISIT = 4
 
 
 class Borders(NamedTuple):
@@ -33,6 +37,7 @@ class Borders(NamedTuple):
     decision: Ints  # of each option; NONE if its room is fixed
     holds: Floats  # by block and option
     need: Floats  # by block, node and flow: its demand, less what may start there
+    may_reject: Flags  # of each block
     offset: Ints
     most: Floats  # of each decision
 
@@ -44,15 +49,20 @@ def has_cutsets(problem: Staged) -> bool:
 
 
 class Cutsets:
-    def __init__(self, problem: Staged, rng: np.random.Generator) -> None:
+    def __init__(self, context: StagedContext) -> None:
         self.work = 0.0
-        self._borders = _borders_of(problem)
-        self._stream = new_stream(rng)
+        self._context = context
+        self._borders = _borders_of(context.problem)
+        self._stream = new_stream(context.rng)
+        self._success = np.ones(context.problem.block_count)
 
     def violated(self, point: Floats, starts: int) -> Rows:
-        """From this many local searches in all."""
+        """From about this many local searches, mostly in the blocks where those have lately found something."""
         writer = RowWriter.with_room(2 * starts, 200 * starts + len(self._borders.decision))
-        self.work += 5e4 + _separate(self._borders, point, starts, self._stream, writer)
+        chance = self._success + 0.2 * self._success.mean() + 1e-9
+        blocks = self._context.rng.choice(len(chance), -(-starts // _STARTS_A_VISIT), p=chance / chance.sum())
+        self.work += 5e4 + _separate(self._borders, point, blocks, self._success, self._stream, writer)
+        self._context.check(writer.written())
         return writer.written()
 
 
@@ -66,7 +76,9 @@ def _borders_of(problem: Staged) -> Borders:
     starts, moves = edges[network.tail[edges] < 0], edges[network.tail[edges] >= 0]
     states = np.flatnonzero(node >= 0)
     need = summed(node[states] * flows + flow[states], network.wanted[:, states], nodes * flows)
-    need -= summed((node * flows + flow)[network.head[starts]], blocks.upper[:, starts], nodes * flows)
+    may_reject = problem.rejection_price > 0
+    given = blocks.upper[:, starts] * ~np.outer(may_reject, np.isin(starts, problem.rejections))
+    need -= summed((node * flows + flow)[network.head[starts]], given, nodes * flows)
     # An edge's lane is the last of those of its arc: that of its modules, if it has any.
     decision, share = np.full(len(blocks.is_whole), NONE), np.ones(len(blocks.is_whole))
     decision[ties.column], share[ties.column] = ties.decision, ties.share
@@ -97,19 +109,22 @@ def _borders_of(problem: Staged) -> Borders:
         decision=np.append(decision[room[option]], np.full(len(unlimited), NONE))[order],
         holds=np.ascontiguousarray(holds[:, order]),
         need=need.reshape(count, nodes, flows),
+        may_reject=may_reject,
         offset=problem.offset,
         most=problem.design.upper[0],
     )
 
 
 @kernel
-def _separate(borders: Borders, point: Floats, starts: int, stream: Stream, writer: RowWriter) -> float:
+def _separate(
+    borders: Borders, point: Floats, blocks: Ints, success: Floats, stream: Stream, writer: RowWriter
+) -> float:
     """Gives its work."""
-    blocks, nodes, _ = borders.need.shape
+    nodes = borders.need.shape[1]
     is_both_ways, work = borders.is_shared.sum() > 0, 0.0
-    first = below(stream, blocks)
-    for turn in range(min(blocks, starts)):
-        block = (first + turn) % blocks
+    for block in blocks:
+        written = writer.used[0]
+        rejected = point[len(borders.most) + block]
         level = np.ones(len(borders.decision))
         for option, decision in enumerate(borders.decision):
             level[option] = point[borders.offset[block] + decision] if decision >= 0 else 1.0
@@ -117,7 +132,7 @@ def _separate(borders: Borders, point: Floats, starts: int, stream: Stream, writ
         used = np.flatnonzero(level * holds > 0)
         link_of = np.searchsorted(borders.option_start, used, side="right") - 1
         need = borders.need[block][:, np.flatnonzero((borders.need[block] > 0).sum(axis=0))]
-        for _ in range(max(starts // blocks, 1) if len(used) else 0):
+        for _ in range(_STARTS_A_VISIT if len(used) else 0):
             divisor = holds[used[below(stream, len(used))]] * (1.0 if uniform(stream) < 0.8 else 0.05)
             weight = np.ceil(holds[used] / divisor - 0.25) * level[used]
             is_inside = np.zeros(nodes, np.bool_)
@@ -127,7 +142,8 @@ def _separate(borders: Borders, point: Floats, starts: int, stream: Stream, writ
             for node in range(nodes):
                 held += need[node] * is_inside[node]
             wanted = np.maximum(held, 0.0).sum() + is_both_ways * np.maximum(need.sum(axis=0) - held, 0.0).sum()
-            work += _write_row(borders, block, level, is_inside, is_both_ways, wanted, writer)
+            work += _write_row(borders, block, level, is_inside, is_both_ways, wanted, rejected, writer)
+        success[block] += 0.3 * ((writer.used[0] > written) - success[block])
     return work
 
 
@@ -189,7 +205,14 @@ def _search(
 
 @kernel
 def _write_row(
-    borders: Borders, block: int, level: Floats, is_inside: Flags, is_both_ways: bool, wanted: float, writer: RowWriter
+    borders: Borders,
+    block: int,
+    level: Floats,
+    is_inside: Flags,
+    is_both_ways: bool,
+    wanted: float,
+    rejected: float,
+    writer: RowWriter,
 ) -> float:
     """Write the deepest rounding of the set's row, if that is violated. Gives its work."""
     holds, options, count = borders.holds[block], np.empty(len(level), np.int64), 0
@@ -202,7 +225,7 @@ def _write_row(
                 elif holds[option] > 0:
                     options[count] = option
                     count += 1
-    if wanted <= 0 or not has_room(writer, count):
+    if wanted <= 0 or not has_room(writer, count + 1):
         return 0.0
     # The two lanes of a duplex arc share their decisions.
     columns, value, at, size = np.empty(count, np.int64), np.zeros(count), np.empty(count), 0
@@ -213,26 +236,28 @@ def _write_row(
         value[size - 1] = min(value[size - 1] + holds[option], wanted * (1 - 1e-9))
     value, at, most = value[:size], at[:size], borders.most[columns[:size]]
     rounded, best = np.empty(size), np.empty(size)
-    deepest, best_lower, tries = _LEAST_VIOLATION, 0.0, 0
+    deepest, best_lower, best_relief, tries = _LEAST_VIOLATION, 0.0, 0.0, 0
     for position in range(size + 1):
         if position < size and (
             not 1e-6 < at[position] % 1 < 1 - 1e-6 or value[position] in value[:position][at[:position] % 1 > 1e-6]
         ):
             continue
         for threshold in (2.0, 0.9, 0.5):
-            lower = _rounded(
+            lower, relief = _rounded(
                 value, at, most, wanted * (1 - 1e-9), value[position] if position < size else wanted, threshold, rounded
             )
-            depth = (lower - (rounded * at).sum()) / (np.sqrt((rounded**2 * (at > 0)).sum()) + 0.1)
+            depth = (lower - relief * rejected - (rounded * at).sum()) / (np.sqrt((rounded**2 * (at > 0)).sum()) + 0.1)
             tries += 1
             if depth > deepest:
-                deepest, best_lower = depth, lower
+                deepest, best_lower, best_relief = depth, lower, relief
                 best[:] = rounded
         if tries > 30:
             break
     if deepest > _LEAST_VIOLATION:
         for position in range(size):
             add_entry(writer, columns[position], best[position])
+        if borders.may_reject[block]:
+            add_entry(writer, len(borders.most) + block, best_relief)
         end_row(writer, best_lower)
     return 20.0 * size * tries + 500 * tries
 
@@ -240,8 +265,11 @@ def _write_row(
 @bare_kernel
 def _rounded(
     value: Floats, at: Floats, most: Floats, wanted: float, divisor: float, threshold: float, rounded: Floats
-) -> float:
-    """The mixed-integer rounding of `value · y ≥ wanted`. Those above this share of their most count from there."""
+) -> tuple[float, float]:
+    """The mixed-integer rounding of `value · y + r ≥ wanted`: its right side, and its coefficient of r.
+
+    Those above the `threshold` share of their most count from there.
+    """
     for position in range(len(value)):
         wanted -= value[position] * most[position] * (at[position] > threshold * most[position])
     lower = math.ceil(wanted / divisor - 1e-9)
@@ -253,4 +281,4 @@ def _rounded(
         own = math.floor(own) + min((own - math.floor(own)) / fraction, 1.0)
         rounded[position] = -own if is_high else own
         total += rounded[position] * most[position] * is_high
-    return total
+    return total, 1 / (divisor * fraction)

@@ -6,9 +6,11 @@ import numpy as np
 
 from netwright.core.arrays import Floats
 from netwright.core.staged import Staged, StagedDesign, keeps_rows
+from netwright.engine.staged.boxes import Box
+from netwright.engine.staged.chains import best_design, tables_for
 from netwright.engine.staged.routing import PATIENCE, Cuts, Router
 from netwright.methods.compact.staged import block_model, rerouted, solve_scaled, with_fixed
-from netwright.numerics.lp.interface import MipSettings
+from netwright.numerics.lp.interface import MipSettings, Status
 from netwright.numerics.lp.simplex.dual_simplex import OPTIMAL
 from netwright.search.context import StagedContext
 from netwright.search.work import MILLISECOND
@@ -17,6 +19,7 @@ from netwright.search.work import MILLISECOND
 class Settings:
     free_columns = 150  # whole ones of a block that may change, beside those that the LP leaves fractional
     nodes = 30
+    proving_nodes = 3000
     gap = 1e-4
 
 
@@ -50,6 +53,46 @@ class Designer:
             self._work += _offer_routed(context, StagedDesign(decisions, values), reduced_cost)
         return cuts
 
+    def whole_bound(self, context: StagedContext, box: Box) -> float:
+        """Of a fixed design, by a MIP for each block, on the columns whose reduced costs leave room to move."""
+        problem = self._problem
+        decisions = _with_changes(problem, box)
+        values, reduced_cost = np.zeros((2, problem.block_count, len(problem.blocks.is_whole)))
+        cuts = self.router.route(context, decisions, (values, reduced_cost))
+        if (cuts.outcome != OPTIMAL).any():
+            return 0.0
+        bound = self.cost(decisions, cuts)
+        for block, weight in enumerate(problem.weight):
+            if bound >= context.target or context.should_stop():
+                return bound
+            if _is_whole(problem, values[block]):
+                continue
+            mip = block_model(problem, block, decisions)
+            is_fixed = mip.integer & (weight * abs(reduced_cost[block]) > context.objective - bound)
+            settings = MipSettings(gap=context.gap / 2 if weight else 1.0, node_limit=Settings.proving_nodes)
+            result = solve_scaled(
+                "highs", with_fixed(mip, is_fixed, values[block]), context, settings, cuts.value[block]
+            )
+            self._work += (50 + 2 * result.nodes) * MILLISECOND
+            if result.status is Status.INFEASIBLE:
+                return context.objective
+            bound = min(bound + weight * max(result.bound - cuts.value[block], 0.0), context.objective)
+            if result.values is not None:
+                values[block] = result.values
+        context.offer(StagedDesign(decisions, values))
+        return bound
+
+
+def _with_changes(problem: Staged, box: Box) -> Floats:
+    """The decisions of a box that fixes all whole ones, with the openings and closings that follow."""
+    decisions = np.zeros(len(box.lower))
+    best_design(problem.chains, tables_for(problem.chains), problem.design.cost[0], box, decisions, np.empty(0))
+    return decisions
+
+
+def _is_whole(problem: Staged, values: Floats) -> bool:
+    return bool(abs(values - values.round())[problem.blocks.is_whole].max(initial=0.0) <= 1e-7)
+
 
 def _trimmed(problem: Staged, decisions: Floats, values: Floats) -> Floats:
     """With every part closed that carries nothing in any block, if the design's rows allow that."""
@@ -66,7 +109,7 @@ def _offer_routed(context: StagedContext, design: StagedDesign, reduced_cost: Fl
     for block, values in enumerate(design.values):
         if design.cost(problem) >= context.objective:
             return work
-        if abs(values - values.round())[problem.blocks.is_whole].max(initial=0.0) > 1e-7:
+        if not _is_whole(problem, values):
             work += 30 * MILLISECOND
             if not _make_whole(context, design, block, reduced_cost[block]):
                 return work
@@ -81,7 +124,7 @@ def _make_whole(context: StagedContext, design: StagedDesign, block: int, reduce
     mip = block_model(context.problem, block, design.decisions)
     whole = np.flatnonzero(mip.integer & (mip.lower < mip.upper))
     whole = whole[np.argsort(abs(reduced_cost[whole]), kind="stable")]
-    count = np.count_nonzero(abs(reduced_cost[whole]) < 1e-7) + Settings.free_columns
+    count = np.count_nonzero(abs(reduced_cost[whole]) < 1e-7 * mip.cost.mean()) + Settings.free_columns
     while not context.should_stop():
         is_fixed = np.zeros(len(values), bool)
         is_fixed[whole[count:]] = True

@@ -17,11 +17,14 @@ from netwright.search.work import SECOND
 
 class Settings:
     fixed_at_once = 0.12  # of the fractional decisions, in a dive
+    rounded_from = 0.3  # once all are this near a whole number, the nearest design is tried
+    rounding_loss = 3e-3  # and if it costs no more than this share over the bound, the dive ends
     failures = 8  # after which a dive gives up
     nodes = 30  # of a small tree
     most_fitted_columns = 150_000
     fitting_work = 8 * SECOND
     fitting_gap = 0.03  # of the present gap
+    resizing = 0.5  # the share of those in which every open part may change its size
     first_parts = 6.0  # that it may change
 
 
@@ -37,27 +40,33 @@ def without_minimums(problem: Staged, box: Box) -> Box:
 def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise: float = 0.0) -> None:
     """Round up those with the largest fractions, a few at a time. After a failure, one at a time, and then down."""
     is_whole = context.problem.design.is_whole
-    share, failures = Settings.fixed_at_once, 0
+    share = Settings.fixed_at_once
+    near = Settings.rounded_from
+    failures = 0
     while bound.point is not None and failures < Settings.failures:
         point, warm = bound.point, bound.warm
         box = bound.narrowed(box, context.cutoff, is_whole)
-        fraction = fractions(point, is_whole, bounder.nearly_whole) * (box.lower < box.upper)
+        is_free = is_whole & (box.lower < box.upper)
+        distance = abs(point - point.round()) * is_free
+        if distance.max(initial=0.0) < near:
+            near = max(near / 3, bounder.nearly_whole)
+            rounded = bounder.bound(context, box.fixing(is_whole, point.round()), warm, Effort.DIVE)
+            if rounded.value < bound.value * (1 + Settings.rounding_loss) or not distance.any():
+                return
+        fraction = fractions(point, is_whole, bounder.nearly_whole) * is_free
         if not fraction.any():
-            is_missed = bounder.bound(context, box.fixing(is_whole, point.round()), warm, Effort.DIVE).value == np.inf
+            # The nearest design is short of room, so what looked like noise is needed.
+            fraction = np.maximum(point - point.round(), 0.0) * is_free
             failures += 1
-            bound = bounder.bound(context, box, warm, Effort.DIVE) if is_missed else Bound(np.inf)
-            continue
+        if not fraction.any():
+            return
         order = np.argsort(-fraction * (1 + noise * context.rng.random(len(fraction))), kind="stable")
         count = max(int(share * np.count_nonzero(fraction)), int(np.count_nonzero(fraction > 0.85)) * (not failures), 1)
-        raised = np.where(
-            fraction > 0,
-            box.lower,
-            np.maximum(box.lower, np.floor(point + bounder.nearly_whole) * is_whole),
-        )
+        settled = np.floor(point + bounder.nearly_whole) * (is_free & (fraction == 0))
         tries = [(order[:count], True)] * (count > 1) + [(order[:1], True), (order[:1], False)]
         for chosen, is_up in tries:
-            trial = Box(np.minimum(raised, box.upper) if len(chosen) > 1 else box.lower.copy(), box.upper.copy())
-            trial[0 if is_up else 1][chosen] = np.floor(point[chosen]) + is_up
+            trial = Box(np.clip(settled * (len(chosen) > 1), *box), box.upper.copy())
+            (trial.lower if is_up else trial.upper)[chosen] = np.floor(point[chosen]) + is_up
             bound = bounder.bound(context, trial, warm, Effort.DIVE)
             if bound.point is not None:
                 break
@@ -119,6 +128,8 @@ class Neighbourhoods:
         self._branching = branching
         self._parts, self._part = np.unique(context.problem.part, return_inverse=True)
         self._size = Settings.first_parts
+        chains = context.problem.chains
+        self._is_sizing = ~np.isin(np.arange(len(self._part)) % max(chains.width, 1), chains.switch)
 
     def search(self, guide: Bound) -> None:
         context, problem = self._context, self._context.problem
@@ -133,10 +144,13 @@ class Neighbourhoods:
             if count:
                 chance = (difference + 0.2 * difference[side].mean() + 1e-3) * side
                 is_free[context.rng.choice(len(chance), count, replace=False, p=chance / chance.sum())] = True
-        box = Box(problem.least, problem.design.upper[0]).fixing(~is_free[self._part] & is_whole, incumbent)
+        is_fixed = ~is_free[self._part] & is_whole
+        if context.rng.random() < Settings.resizing:
+            is_fixed &= ~(self._is_sizing & is_open[self._part])
+        box = Box(problem.least, problem.design.upper[0]).fixing(is_fixed, incumbent)
         own = context.child(restricted=problem)
         tree = Tree(own, root_node(box, guide), self._branching.without_probes(), plunge=0.8)
-        tree.work(BoxRelaxation(own, self._bounder, Effort.DIVE), Settings.nodes)
+        tree.work(BoxRelaxation(own, self._bounder), Settings.nodes)
         self._size = float(
             np.clip(self._size * (1.15 if tree.is_exhausted or own.is_closed else 0.9), 2, 2 * len(is_free))
         )

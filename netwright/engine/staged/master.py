@@ -44,10 +44,11 @@ class Master:
         dearest = problem.weight * (problem.blocks.cost * problem.blocks.upper).sum(axis=1)
         self._most = np.bincount(self._bundle[paying], dearest[paying], bundles) / self._unit + 1
         self._least = np.zeros(bundles)
+        self._rejected = self._unit / np.where(problem.rejection_price > 0, problem.rejection_price, np.inf)
         cost_unit = typical_cost / 100
         self.cost = np.append(problem.design.cost[0], np.full(bundles, self._unit))
         upper = np.append(problem.design.upper[0], self._most)
-        equations, rows = _design_rows(problem)
+        equations, rows = design_rows(problem)
         self.lp = CutLp(
             _Model(cost_unit, 0.0, self.cost / cost_unit, upper, equations, rows, NO_ROWS), None, NO_ROWS, NO_ROWS
         )
@@ -97,7 +98,15 @@ class Master:
         point = np.zeros(len(self.cost)) if point is None else point
         return self.lp.add_violated(point, new, 100 + len(new.lower), Settings.least_violation)
 
-    def add_rows(self, rows: Rows, point: Floats) -> int:
+    def with_rejections(self, point: Floats) -> Floats:
+        """The decisions, and then the most that each block can turn away within its bundle's estimate."""
+        return np.append(point[: self.count], point[self.count + self._bundle] * self._rejected)
+
+    def add_cutsets(self, rows: Rows, point: Floats) -> int:
+        """They are on the columns of `with_rejections`. Gives how many rows of the pool the point then violates."""
+        column = np.append(np.arange(self.count), self.count + self._bundle)[rows.column]
+        value = rows.value * np.append(np.ones(self.count), self._rejected)[rows.column]
+        rows = normalised(rows._replace(column=column, value=value))
         return self.lp.add_violated(point, rows, 100 + len(rows.lower) // 2, Settings.least_violation)
 
     def _tightened(self, value: Floats, lower: Floats) -> tuple[Floats, Floats]:
@@ -126,16 +135,21 @@ def _bundles(problem: Staged) -> Ints:
     return bundle
 
 
-def _design_rows(problem: Staged) -> tuple[Rows, Rows]:
-    """The equations, and the inequalities."""
+def design_rows(problem: Staged, first: int = 0) -> tuple[Rows, Rows]:
+    """The equations, and the inequalities, from this row on."""
     design = problem.design
     lower, upper = design.row_lower[0], design.row_upper[0]
-    largest = np.zeros(len(lower))
-    np.maximum.at(largest, design.row, abs(design.value[0]))
+    is_wanted = np.arange(len(lower)) >= first
+    at_least = Rows.of(lower, (design.row, design.column, design.value[0]))
+    both = normalised(at_least.join(at_least._replace(value=-at_least.value, lower=-upper)))
+    is_inequality = np.isfinite(both.lower) & np.tile(is_wanted & (lower != upper), 2)
+    return both.take(np.flatnonzero(is_wanted & (lower == upper))), both.take(np.flatnonzero(is_inequality))
+
+
+def normalised(rows: Rows) -> Rows:
+    """With a largest coefficient of 1 in each."""
+    owner = rows.owner()
+    largest = np.zeros(len(rows.lower))
+    np.maximum.at(largest, owner, abs(rows.value))
     largest[largest == 0] = 1.0
-    at_least = Rows.of(lower / largest, (design.row, design.column, design.value[0] / largest[design.row]))
-    at_most = at_least._replace(value=-at_least.value, lower=-upper / largest)
-    inequalities = at_least.join(at_most)
-    return at_least.take(np.flatnonzero(lower == upper)), inequalities.take(
-        np.flatnonzero(np.isfinite(inequalities.lower) & np.tile(lower != upper, 2))
-    )
+    return rows._replace(value=rows.value / largest[owner], lower=rows.lower / largest)

@@ -6,6 +6,7 @@ import numpy as np
 
 from netwright.core.arrays import CLOSED, FREE, OPEN
 from netwright.engine.staged.boxes import Bound, Bounder, Box, Effort, above_noise, fractions
+from netwright.engine.staged.designs import Designer
 from netwright.search.context import StagedContext
 from netwright.search.relaxation import Node, Outcome
 
@@ -29,10 +30,12 @@ def box_of(node: Node, state: State) -> Box:
 
 
 class BoxRelaxation:
-    def __init__(self, context: StagedContext, bounder: Bounder, effort: Effort = Effort.NODE) -> None:
+    def __init__(self, context: StagedContext, bounder: Bounder, designer: Designer | None = None) -> None:
+        """With a `designer` it is out for a proof. With none, it takes less care."""
         self._context = context
         self._bounder = bounder
-        self._effort = effort
+        self._designer = designer
+        self._effort = Effort.NODE if designer else Effort.DIVE
         self._last: State | None = None
 
     def solve(self, node: Node) -> Outcome:
@@ -44,9 +47,9 @@ class BoxRelaxation:
             bound = self._bounder.bound(context, box, node.state.bound.warm, self._effort)
             bound = bound._replace(value=above_noise(context.problem, bound.value))
             if bound.point is None:
-                return Outcome(bound.value)
+                return Outcome(self._settled(box, bound.value))
             box = bound.narrowed(box, context.cutoff, is_whole)
-            if (is_whole & (box.lower < box.upper)).any():
+            if not box.is_fixed(is_whole):
                 break
         # A relaxation may be whole where it has proved nothing, and there the tree must still be able to branch.
         inside = 1e-4 * (box.lower < box.upper)
@@ -55,6 +58,14 @@ class BoxRelaxation:
         self._last = State(box, bound._replace(point=point, reduced_cost=None))
         size = 24 * len(point) + self._bounder.warm_bytes
         return Outcome(bound.value, fractions(point, is_whole), state=self._last, state_bytes=size)
+
+    def _settled(self, box: Box, bound: float) -> float:
+        """Once the design is fixed, what is left of the gap lies in the blocks' whole numbers."""
+        context, problem = self._context, self._context.problem
+        is_open = bound < context.target and not context.should_stop()
+        if self._designer and is_open and problem.blocks.is_whole.any() and box.is_fixed(problem.design.is_whole):
+            return max(bound, self._designer.whole_bound(context, box))
+        return bound
 
     def probe(self, child: Node) -> Outcome:
         assert self._last is not None

@@ -56,7 +56,6 @@ class Router:
         margin = 0.1 / np.median(self._model.amount) if columns else 0.0
         self._bases = Bases(status, np.zeros((count, rows)), np.full((count, 1), margin or 1.0), np.zeros(count, bool))
         self._wanted = int(Settings.least_columns + Settings.columns_a_row * (rows - len(self._model.groups.row)))
-        self._width = int(problem.ties.decision.max(initial=-1)) + 1
         self._order = np.arange(count)
 
     def hint(self, prices: Floats) -> None:
@@ -75,7 +74,8 @@ class Router:
     ) -> Cuts:
         """Fills in the values and reduced costs of the `columns`. It stops after `patience` blocks that do not fit."""
         count = self._problem.block_count
-        cuts = Cuts(np.full(count, UNSOLVED), np.zeros(count), np.zeros(count), np.zeros((count, self._width)))
+        slope = np.zeros((count, self._problem.width))
+        cuts = Cuts(np.full(count, UNSOLVED), np.zeros(count), np.zeros(count), slope)
         kept = columns or (np.empty((0, 0)), np.empty((0, 0)))
         left, allowed, work = self._order, Settings.slice, np.zeros(1)
         while len(left) and not context.should_stop():
@@ -90,8 +90,11 @@ class Router:
         context.count("routings", int((cuts.outcome != UNSOLVED).sum()))
         if columns:
             columns[0][:] *= self._unit
+            columns[1][:] *= self._cost_unit / self._unit
         scale = np.where(cuts.outcome == OPTIMAL, self._cost_unit, 1.0)
-        return Cuts(cuts.outcome, cuts.value * scale, cuts.constant * scale, cuts.slope * scale[:, None])
+        cuts = Cuts(cuts.outcome, cuts.value * scale, cuts.constant * scale, cuts.slope * scale[:, None])
+        context.check(cuts)
+        return cuts
 
 
 @kernel

@@ -5,8 +5,10 @@ Each thread has a relaxation of its own, and shares its work by how fast each ac
 
 from collections.abc import Callable
 
-from netwright.engine.staged.boxes import Bound, Bounder, Box, Effort, above_noise
+from netwright.engine.staged.benders import Benders
+from netwright.engine.staged.boxes import Bound, Box, Effort, above_noise
 from netwright.engine.staged.heuristics import Fitting, Neighbourhoods, dive, without_minimums
+from netwright.engine.staged.lagrangian.dual import Lagrangian
 from netwright.engine.staged.nodes import BoxRelaxation, box_of, root_node
 from netwright.engine.staged.rerouting.annealing import Annealing
 from netwright.engine.staged.rerouting.network import is_network
@@ -20,24 +22,26 @@ from netwright.search.work import MILLISECOND, SECOND
 
 class Settings:
     turn = 30 * MILLISECOND
+    least_turn = 0.2 * MILLISECOND
     first_dive = 0.4 * SECOND  # if the root takes longer, a dive does not wait for its end
+    plunge = 0.1
     tree_share = 0.4
     annealing_share = 0.2
     fitting_share = 0.1
     dive_share = 0.03
-    neighbourhood_share = 0.1
+    neighbourhood_share = 0.2
 
 
 class Runner:
-    def __init__(self, context: StagedContext, new_bounder: Callable[[StagedContext], Bounder]) -> None:
+    def __init__(self, context: StagedContext, new_bounder: type[Benders | Lagrangian]) -> None:
         self.context = context.child()
         self.whole_box = Box(context.problem.least, context.problem.design.upper[0])
         self.branching = ReliabilityBranching(
             context,
             context.problem.design.cost[0] + 1e-9,
             reliability=1,
-            probes=3,
-            least_distance=1e-3,
+            probes=new_bounder.probes,
+            least_distance=max(3 * new_bounder.nearly_whole, 1e-3),
         )
         self.anneals = (
             is_network(context.problem)
@@ -66,17 +70,17 @@ class Runner:
         if thread not in self._workers:
             own = self.context.child()
             self._workers[thread] = _Worker(own, self, self._new_bounder(own))
-        return self._workers[thread].portfolio.take_turn()
+        return self._workers[thread].turn()
 
 
 class _Worker:
-    def __init__(self, context: StagedContext, runner: Runner, bounder: Bounder) -> None:
+    def __init__(self, context: StagedContext, runner: Runner, bounder: Benders | Lagrangian) -> None:
         self._context = context
         self._runner = runner
         self._bounder = bounder
         self._neighbourhoods = Neighbourhoods(context, bounder, runner.branching)
         self._fitting = Fitting(context)
-        self._relaxation = BoxRelaxation(context, bounder)
+        self._relaxation = BoxRelaxation(context, bounder, bounder.designer)
         self._root = Bound(0.0)
         self._has_root = False
         self._dives = 0
@@ -90,7 +94,7 @@ class _Worker:
                 "neighbourhood",
                 self._counted(self._search_around),
                 Settings.neighbourhood_share,
-                has_work=self._may_search_around,
+                has_work=self._may_dive,
             ),
         ]
         self._annealing = Annealing(context) if runner.anneals else None
@@ -99,13 +103,22 @@ class _Worker:
                 0,
                 Activity("annealing", self._counted(self._anneal), Settings.annealing_share, has_work=self._may_anneal),
             )
-        self.portfolio = Portfolio(context, activities)
+        self._portfolio = Portfolio(context, activities)
+        self._diving = 0.0
+
+    def turn(self) -> float:
+        """Until there is a design, dives get half of the work."""
+        if self._must_dive() and 2 * self._diving < self._work():
+            work = self._counted(self._dive)()
+            self._diving += work
+            return work
+        return self._portfolio.take_turn()
 
     def _counted(self, turn: Callable[[], None]) -> Callable[[], float]:
         def counted() -> float:
             before = self._work()
             turn()
-            return self._work() - before
+            return self._work() - before + Settings.least_turn
 
         return counted
 
@@ -120,13 +133,13 @@ class _Worker:
             if self._has_root and runner.tree is None:
                 root = root_node(runner.whole_box, self._root)
                 root.bound = above_noise(context.problem, self._root.value)
-                runner.tree = Tree(runner.context, root, runner.branching)
+                runner.tree = Tree(runner.context, root, runner.branching, plunge=Settings.plunge)
+
+    def _must_dive(self) -> bool:
+        is_due = self._has_root or self._bounder.work > Settings.first_dive
+        return self._root.point is not None and self._context.incumbent is None and is_due
 
     def _may_dive(self) -> bool:
-        is_due = self._context.incumbent is None and self._bounder.work > Settings.first_dive
-        return self._root.point is not None and (self._has_root or is_due)
-
-    def _may_search_around(self) -> bool:
         return self._root.point is not None and self._has_root and self._context.incumbent is not None
 
     def _best(self) -> tuple[Box, Bound]:

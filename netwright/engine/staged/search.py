@@ -26,6 +26,7 @@ from netwright.search.work import MICROSECOND, SECOND
 
 class Settings:
     benders_states = 300  # in a block, past which its LP is too slow to solve at every node
+    second_delay = 1 * SECOND  # before the second relaxation enters
     mip_columns = 15_000  # on a larger model, HiGHS would hold its thread for seconds at a time
     mip_trial = 1 * SECOND  # where it goes first
     mip_delay = 0.5 * SECOND
@@ -51,7 +52,10 @@ def search(context: StagedContext, is_mip_first: bool) -> None:
 def _race(context: StagedContext, is_mip_first: bool = False) -> None:
     problem = context.problem
     delay = Settings.mip_trial * is_mip_first
-    entrants = [Entrant(bounder.name, partial(Runner, context, bounder), delay) for bounder in _bounders(problem)]
+    entrants = [
+        Entrant(bounder.name, partial(Runner, context, bounder), delay + place * Settings.second_delay)
+        for place, bounder in enumerate(_bounders(problem))
+    ]
     mip = MipTurns(context, compact.run)
     columns = problem.block_count * len(problem.blocks.is_whole)
     if is_mip_first:
@@ -74,7 +78,11 @@ def _bounders(problem: Staged) -> list[type[Benders | Lagrangian]]:
         return [Benders]  # prices say little where capacity is bought by the module
     in_use = np.bincount(blocks.row, blocks.upper[0][blocks.column] > 0, len(blocks.row_kind)) > 0
     is_small = (in_use & (problem.state_node >= 0)).sum() <= Settings.benders_states
-    return [Benders, Lagrangian] if is_small else [Lagrangian]
+    if not is_small:
+        return [Lagrangian]
+    # One flow on arcs is a matter of cutsets, which an LP takes better.
+    is_one_flow = problem.is_on_arcs and problem.state_flow.max(initial=0) == 0
+    return [Benders, Lagrangian] if is_one_flow else [Lagrangian, Benders]
 
 
 def start_near(context: StagedContext, wanted: Floats) -> None:

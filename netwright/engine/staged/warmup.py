@@ -26,5 +26,7 @@ def exercise() -> None:
     problem = Staging(to_layers(instance), features_of(instance)).problem
     for bounder in (Benders, Lagrangian):
         context: StagedContext = Context(problem, time_limit=2.0)
-        Runner(context, bounder).bound_root()
+        runner = Runner(context, bounder)
+        runner.bound_root()
+        runner.turn(0)
     Annealing(context).start_from_lp(Box(problem.least, problem.design.upper[0]))

@@ -2,16 +2,18 @@
 
 LLVM vectorises a plain loop 32 numbers at a time and finishes it one by one, so a loop over 10 or 40 commodities
 gains nothing, and it vectorises a sum only under `fastmath`. With these values a kernel spells the vector loop out.
-They support `+`, `-` and `*`; LLVM lowers them to whatever the processor has.
+They support `+`, `-`, `*` and `/`; LLVM lowers them to whatever the processor has.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
 
 WIDTH = 8
 
@@ -21,6 +23,12 @@ _INDEX = ir.IntType(32)
 def padded(count: int) -> int:
     """Rounded up to whole lanes."""
     return -(-count // WIDTH) * WIDTH
+
+
+def aligned(count: int) -> NDArray[np.float64]:
+    """Zeros that start on a cache line. NumPy's do not, and every eight of them then lie across two."""
+    room = np.zeros(count + WIDTH)
+    return room[-room.ctypes.data // room.itemsize % WIDTH :][:count]
 
 
 class LanesType(types.Type):
@@ -115,6 +123,25 @@ where_positive = _pairwise(
 )
 
 
+@intrinsic
+def if_less(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane, `then if first < second else otherwise`."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *values[:2]), *values[2:])
+
+    return then(first, second, then, otherwise), generate
+
+
+@intrinsic
+def any_less(_: Any, first: Any, second: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(first, second), generate
+
+
 def _define(symbol: Any, instruction: str) -> None:
     operation = _pairwise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",)))
 
@@ -131,5 +158,6 @@ for _symbol, _instruction in (
     (operator.iadd, "fadd"),
     (operator.sub, "fsub"),
     (operator.mul, "fmul"),
+    (operator.truediv, "fdiv"),
 ):
     _define(_symbol, _instruction)

@@ -55,23 +55,30 @@ def add_choices(builder: BlockBuilder, layered: Layered, is_here: Flags, most: F
     return column
 
 
-def link_periods(builder: BlockBuilder, layered: Layered, column: Ints) -> None:
-    """`column` is periods × choices."""
+def link_periods(builder: BlockBuilder, layered: Layered, column: Ints) -> Ints:
+    """`column` is periods × choices. Gives the columns that pay for opening, and for closing, by period and part."""
     parts, choices = layered.parts, layered.choices
-    for sign, cost in ((1.0, parts.opening_cost), (-1.0, parts.closing_cost)):
+    changes = np.full((2, *parts.opening_cost.shape), NONE)
+    for sign, cost, paying in zip((1.0, -1.0), (parts.opening_cost, parts.closing_cost), changes, strict=True):
         period, part = np.nonzero(cost)
+        paying[period, part] = builder.add_columns(len(part), 1.0, cost[period, part])
         rows = builder.add_rows(len(part), lower=-sign * (parts.existing[part] & (period == 0)))
-        builder.add_entries(rows, builder.add_columns(len(part), 1.0, cost[period, part]), 1.0)
+        builder.add_entries(rows, paying[period, part], 1.0)
         builder.add_entries(rows, column[period, part], -sign)
         builder.add_entries(rows, np.where(period > 0, column[period - 1, part], NONE), sign)
-    counts = layered.module_choices[~choices.is_flexible[layered.module_choices]]
     sizes = layered.size_choices[~choices.is_flexible[layered.size_choices]]
     owner = choices.part[sizes]
     size, other = matches(owner, owner)
     for before, now in pairwise(column):
-        rows = builder.add_rows(len(counts), lower=0.0)
-        builder.add_entries(rows, now[counts], 1.0)
-        builder.add_entries(rows, before[counts], -1.0)
         # For each size but a part's first: not this or a larger one before, and a smaller one now.
         rows = builder.add_rows(len(sizes), upper=np.where(np.diff(owner, prepend=NONE) == 0, 1.0, np.inf))
         builder.add_entries(rows[size], np.where(other < size, now[sizes[other]], before[sizes[other]]), 1.0)
+    return changes
+
+
+def keep_modules(builder: BlockBuilder, layered: Layered, column: Ints) -> None:
+    """Unless they are flexible, none is given back."""
+    counts = layered.module_choices[~layered.choices.is_flexible[layered.module_choices]]
+    rows = builder.add_rows(column[1:, counts].size, lower=0.0)
+    builder.add_entries(rows, column[1:, counts].ravel(), 1.0)
+    builder.add_entries(rows, column[:-1, counts].ravel(), -1.0)

@@ -4,168 +4,191 @@ A block whose cost does not count is left out. It speaks through the rows that i
 """
 
 import math
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import Floats, Singles
 from netwright.core.network import runs
-from netwright.core.staged import BALANCE
 from netwright.engine.staged.boxes import Bound, Box, Effort
 from netwright.engine.staged.designs import Designer
-from netwright.engine.staged.lagrangian.design_lp import design_lp, with_more_rows
+from netwright.engine.staged.chains import FORBIDDEN, best_design, tables_for
 from netwright.engine.staged.lagrangian.form import form_of
-from netwright.engine.staged.lagrangian.subproblem import evaluate, scratch_for
-from netwright.engine.staged.lagrangian.volume import BOUND, STEP, WORK, Ascent, Pace, ascend
-from netwright.engine.staged.routing import Cuts
+from netwright.engine.staged.lagrangian.needs import Needs
+from netwright.engine.staged.lagrangian.subproblem import evaluate, room_prices, scratch_for
+from netwright.engine.staged.lagrangian.volume import BOUND, STEP, Ascent, Pace, Relaxed, ascend
+from netwright.numerics.jit.simd import WIDTH, aligned
 from netwright.numerics.lp.rows import Rows
-from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE, LOWER, OPTIMAL, UPPER
+from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE, OPTIMAL
 from netwright.search.context import StagedContext
-from netwright.search.work import MILLISECOND
+from netwright.search.work import MICROSECOND, MILLISECOND
+
+# A price or a bound past this comes from something that is forbidden.
+_FINITE = 1e-5 * FORBIDDEN
 
 
 class Climb(NamedTuple):
     iterations: int
     step: float
     pace: Pace
+    starts: int  # of the search for cutsets before it
 
 
-_PATIENT = Pace(blend=0.1, patience=7, shrink=0.7, grow=1.15, least_step=5e-5, reach=0.05, least_reach=1e-3)
-_BRISK = Pace(
-    blend=0.2,
-    patience=4,
-    shrink=0.6,
-    grow=1.2,
-    least_step=1e-3,
-    reach=0.01,
-    least_reach=1e-4,
-)
+_PATIENT = Pace(blend=0.04, patience=7, shrink=0.7, grow=1.15, least_step=5e-5, reach=0.05, least_reach=1e-3)
+_BRISK = Pace(blend=0.07, patience=8, shrink=0.6, grow=1.2, least_step=1e-3, reach=0.01, least_reach=1e-4)
 
 
 class Settings:
     slice = 50 * MILLISECOND  # between two looks at the clock
-    root = Climb(iterations=40, step=0.5, pace=_PATIENT)
-    most_root_turns = 20
-    climbs: ClassVar = {
-        Effort.PROBE: Climb(iterations=15, step=0.3, pace=_BRISK),
-        Effort.DIVE: Climb(iterations=45, step=0.1, pace=_BRISK),
-        Effort.NODE: Climb(iterations=60, step=0.5, pace=_BRISK),
-    }
-    most_needs = 400
+    root = Climb(iterations=40, step=0.5, pace=_PATIENT, starts=200)
+    root_turns = 20
+    cutting_turns = 40  # more, while cutsets are found
+    cutting_step = 0.02
+    dive = Climb(iterations=45, step=0.1, pace=_BRISK, starts=0)
+    node = Climb(iterations=70, step=0.12, pace=_BRISK, starts=40)
+    need_scale = 0.2  # a need's price is to a decision's cost as this times a row's price is to the cost of a unit
+
+
+class Warm(NamedTuple):
+    prices: Singles  # of the blocks' rows, and then of the needs
+    needs: Rows
+    estimate: Floats
 
 
 class Lagrangian:
     name = "lagrangian"
     nearly_whole = 0.03
+    probes = 0  # a short climb says less than it costs
 
     def __init__(self, context: StagedContext) -> None:
         self._problem = problem = context.problem
         self._whole_box = Box(problem.least, problem.design.upper[0])
-        self._form = form_of(problem)
-        self._scratch = scratch_for(self._form)
-        self._design = design_lp(problem)
-        self._designer = Designer(problem)
-        self._iteration_work = (
-            3000 + 2.5 * (len(self._form.cost) + len(self._form.value)) + 12.0 * len(self._form.scale)
+        self._needs = Needs(context)
+        self.designer = Designer(problem)
+        form, ranges = form_of(problem, self._needs.most)
+        cost = problem.design.cost[0]
+        typical = max(0.1 * float(cost.sum()), 1e-9)
+        self._relaxed = Relaxed(
+            form=form,
+            ranges=ranges,
+            chains=problem.chains,
+            tables=tables_for(problem.chains),
+            trial=aligned(len(ranges.scale)),
+            missing=aligned(len(ranges.scale)),
+            cost=cost,
+            rejection_price=problem.rejection_price,
+            typical=typical,
         )
+        self._scratch = scratch_for(form, problem.width)
+        self._first_need = len(form.target)
+        wanted = np.where(problem.state_node >= 0, problem.blocks.row_lower, 0.0).sum(axis=1)
+        paid = float(np.median(cost[cost > 0])) if cost.any() else 1.0
+        self._need_scale = Settings.need_scale * paid * max(float((problem.weight * wanted).sum()), 1e-9)
+        packs = len(form.weight) // WIDTH
+        self._iteration_work = 3000 + 2.0 * packs * (len(form.decision) + len(form.row)) + 2.0 * len(ranges.scale)
+        self._iteration_work += 40.0 * len(cost)
         self._work = 0.0
-        self._typical = max(0.1 * float(problem.design.cost[0].sum()), 1e-9)
-        self._root = self._start(np.zeros(len(self._form.scale)), Settings.root.step)
+        self._root_needs = self._needs.rules
+        self._root = self._start(np.zeros(0), Settings.root.step)
         self._root_turns = 0
-        self._needs = 0
-        self.warm_bytes = 4 * len(self._form.scale)
-        self._ask_for_room()
+        self._leaves: dict[bytes, float] = {}  # what each design that was routed costs
+        self.warm_bytes = 4 * self._first_need + 8 * len(self._root.estimate)
 
     @property
     def work(self) -> float:
-        return self._work + self._designer.work
+        return self._work + self.designer.work + (self._needs.cutsets.work if self._needs.cutsets else 0.0)
 
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
-        self._climb(context, self._whole_box, self._root, Settings.root)
+        root, settings = self._root, Settings
         self._root_turns += 1
-        is_done = self._root.progress[STEP] < _PATIENT.least_step or self._root_turns >= Settings.most_root_turns
-        bound = self._as_bound(context, self._root)
+        cutting = settings.cutting_turns if self._needs.cutsets else 0
+        if settings.root_turns / 3 < self._root_turns <= settings.root_turns / 3 + cutting:
+            self._root_needs, prices = self._renewed(self._warm(root, self._root_needs), settings.root)
+            root.prices[self._first_need :] = root.direction[self._first_need :] = 0.0
+            root.prices[self._first_need : len(prices)] = prices[self._first_need :]
+            root.progress[STEP] = max(root.progress[STEP], settings.cutting_step)
+        self._climb(context, self._whole_box, self._root_needs, root, settings.root)
+        is_done = root.progress[STEP] < _PATIENT.least_step or self._root_turns >= settings.root_turns + cutting
+        bound = self._as_bound(context, self._whole_box, self._root_needs, root)
         return bound, is_done or bound.point is None
 
     def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:
-        climb = Settings.climbs[effort]
-        if warm is None:
-            climb = Settings.root._replace(iterations=200)
-        ascent = self._start(self._root.prices if warm is None else warm, climb.step)
-        self._climb(context, box, ascent, climb)
-        bound = self._as_bound(context, ascent)
-        is_whole = self._problem.design.is_whole
-        if bound.point is None or effort is Effort.PROBE or (is_whole & (box.lower < box.upper)).any():
-            return bound
-        self._designer.router.hint(self._all_prices(box, ascent.prices))
-        cuts = self._designer.offer(context, bound.point)
-        self._add_needs(cuts)
-        if (cuts.outcome == INFEASIBLE).any():
+        is_leaf = box.is_fixed(self._problem.design.is_whole)
+        if is_leaf and box.lower.tobytes() in self._leaves:
+            return Bound(self._leaves[box.lower.tobytes()])
+        allowed = self._needs.tightened(box)
+        if allowed is None:
             return Bound(math.inf)
-        return Bound(self._designer.cost(bound.point, cuts) if (cuts.outcome == OPTIMAL).all() else bound.value)
+        climb = Settings.node if effort is Effort.NODE else Settings.dive
+        if warm is None:
+            climb = Settings.root._replace(iterations=200, starts=0)
+            warm = self._warm(self._root, self._root_needs)
+        count = len(box.lower)
+        estimate = np.append(warm.estimate[:count].clip(*box), warm.estimate[count:])
+        needs, prices = self._renewed(warm._replace(estimate=estimate), climb)
+        ascent = self._start(prices, climb.step)
+        self._climb(context, allowed, needs, ascent, climb)
+        bound = self._as_bound(context, allowed, needs, ascent)
+        if bound.point is None or not is_leaf:
+            return bound
+        self.designer.router.hint(self._all_prices(box, ascent.prices))
+        cuts = self.designer.offer(context, bound.point)
+        self._needs.learn(cuts)
+        if (cuts.outcome != OPTIMAL).any() and (cuts.outcome != INFEASIBLE).all():
+            return Bound(bound.value)
+        self._leaves[box.lower.tobytes()] = self.designer.cost(bound.point, cuts)
+        return Bound(self._leaves[box.lower.tobytes()])
+
+    def _warm(self, ascent: Ascent, needs: Rows) -> Warm:
+        prices = ascent.prices[: self._first_need + len(needs.lower)]
+        return Warm(prices.astype(np.float32), needs, ascent.estimate.copy())
+
+    def _renewed(self, warm: Warm, climb: Climb) -> tuple[Rows, Floats]:
+        first = self._first_need
+        needs, prices = self._needs.renewed(warm.needs, warm.prices[first:], warm.estimate, climb.starts)
+        return needs, np.append(warm.prices[:first], prices)
 
     def _start(self, prices: Floats, step: float) -> Ascent:
-        count = len(self._design.cost)
-        progress = np.array([-math.inf, step, 0.0, 0.0])
-        return Ascent(prices.astype(np.float64), np.zeros(len(prices)), np.zeros(count), np.zeros(count), progress)
+        count, size = len(self._problem.least), len(self._relaxed.ranges.scale)
+        ascent = Ascent(
+            prices=aligned(size),
+            direction=aligned(size),
+            estimate=np.zeros(count + self._problem.block_count),
+            cost=np.zeros(count),
+            progress=np.array([-math.inf, step, 0.0]),
+        )
+        ascent.prices[: len(prices)] = prices
+        return ascent
 
-    def _climb(self, context: StagedContext, box: Box, ascent: Ascent, climb: Climb) -> None:
-        count, left = len(box.lower), climb.iterations
-        self._design.table[LOWER, :count], self._design.table[UPPER, :count] = box
+    def _climb(self, context: StagedContext, box: Box, needs: Rows, ascent: Ascent, climb: Climb) -> None:
+        relaxed, left = self._relaxed, climb.iterations
+        size = max(float(self._root.progress[BOUND]), relaxed.typical)
+        relaxed.ranges.scale[self._first_need :] = self._need_scale / size
+        iteration_work = self._iteration_work + 2.0 * len(needs.value)
+        self._work += 300 * MICROSECOND
         while left > 0 and not context.should_stop():
-            allowed = min(left, 1 + int(Settings.slice / self._iteration_work))
-            done = ascend(
-                self._form, self._design, self._scratch, climb.pace, ascent, allowed, context.target, self._typical
-            )
-            self._work += 5e4 + done * self._iteration_work + ascent.progress[WORK]
-            ascent.progress[WORK] = 0.0
+            allowed = min(left, 1 + int(Settings.slice / iteration_work))
+            done = ascend(relaxed, needs, box, self._scratch, climb.pace, ascent, allowed, context.target)
+            self._work += done * iteration_work
             context.count("iterations", done)
             left = left - done if done == allowed else 0
 
-    def _as_bound(self, context: StagedContext, ascent: Ascent) -> Bound:
+    def _as_bound(self, context: StagedContext, box: Box, needs: Rows, ascent: Ascent) -> Bound:
         value = float(ascent.progress[BOUND])
-        if value >= min(context.target, 1e25) or context.should_stop():
-            return Bound(value if value < 1e25 else math.inf)
-        return Bound(value, ascent.estimate.copy(), ascent.reduced_cost.copy(), ascent.prices.astype(np.float32))
+        if value >= min(context.target, _FINITE) or context.should_stop():
+            return Bound(value if value < _FINITE else math.inf)
+        design, penalty = np.zeros((2, len(box.lower)))
+        best_design(self._problem.chains, self._relaxed.tables, ascent.cost, box, design, penalty)
+        return Bound(value, ascent.estimate[: len(design)].copy(), penalty, self._warm(ascent, needs))
 
     def _all_prices(self, box: Box, prices: Floats) -> Floats:
         """Blocks × rows, with those of the knapsacks under a design that is fixed."""
-        form, upper = self._form, np.append(box.upper, 1.0)
-        evaluate(form, upper, prices, self._scratch, np.zeros(len(upper)))
-        sizes = form.set_start[1:] - form.set_rooms
-        rooms = runs(form.set_rooms, sizes)
-        is_taken = upper[form.decision[rooms]] > 0
-        prices[np.repeat(form.set_row, sizes)[is_taken]] = self._scratch.threshold[rooms[is_taken]]
-        return np.where(prices < 1e25, prices, 0.0).reshape(self._problem.block_count, -1)
-
-    def _ask_for_room(self) -> None:
-        """In each period, what is open must hold all demand: the bound at no costs, and a price of 1 on that."""
-        problem = self._problem
-        wanted = (
-            np.where(problem.blocks.row_kind == BALANCE, problem.blocks.row_lower, 0.0) * (problem.weight > 0)[:, None]
-        )
-        free, upper = self._form._replace(cost=np.zeros(len(self._form.cost))), np.append(self._whole_box.upper, 1.0)
-        for offset in np.unique(problem.offset):
-            heaviest = (wanted.sum(axis=1) * (problem.offset == offset)).argmax()
-            prices, slope = np.zeros(wanted.shape), np.zeros(len(upper))
-            prices[heaviest] = wanted[heaviest] > 0
-            constant = evaluate(free, upper, prices.ravel(), self._scratch, slope)
-            if 0 < constant < 1e25:
-                self._add_need(np.arange(len(slope) - 1), slope[:-1], constant)
-
-    def _add_needs(self, cuts: Cuts) -> None:
-        unfit = np.flatnonzero(cuts.outcome == INFEASIBLE)
-        for block in unfit[
-            np.argsort(-cuts.value[unfit] / (abs(cuts.slope[unfit]).max(axis=1, initial=0.0) + 1e-300))[:3]
-        ]:
-            self._add_need(
-                self._problem.offset[block] + np.arange(cuts.slope.shape[1]), cuts.slope[block], cuts.constant[block]
-            )
-
-    def _add_need(self, columns: Ints, slope: Floats, constant: float) -> None:
-        if self._needs < Settings.most_needs:
-            self._needs += 1
-            value = np.minimum(-slope, constant) if (slope <= 0).all() else -slope
-            self._design = with_more_rows(
-                self._problem, self._design, Rows.one(columns[value != 0], value[value != 0], constant * (1 - 1e-9))
-            )
+        form, problem = self._relaxed.form, self._problem
+        evaluate(form, box.upper, prices, self._scratch, np.zeros(len(box.upper)))
+        by_lane = prices[: self._first_need].reshape(len(form.weight) // WIDTH, -1, WIDTH).swapaxes(1, 2)
+        by_block = np.zeros((problem.block_count, by_lane.shape[2]))
+        by_block[form.block] = by_lane.reshape(len(form.weight), -1)[: len(form.block)]
+        sizes = np.diff(form.room_start)
+        lane, room = np.nonzero(box.upper[form.offset[:, None] + form.decision[runs(form.set_rooms, sizes)]])
+        by_block[form.block[lane], np.repeat(form.set_row, sizes)[room]] = room_prices(self._scratch)[lane, room]
+        return np.where(abs(by_block) < _FINITE, by_block, 0.0)[:, :-1]

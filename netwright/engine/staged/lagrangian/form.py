@@ -1,53 +1,64 @@
-"""All blocks laid end to end, and sorted by what becomes of each row and column in the Lagrangian subproblem.
+"""The blocks side by side in SIMD lanes, sorted by what becomes of each row and column in the Lagrangian subproblem.
 
 A row that goods only pass through is *pulled*: its price is that of its cheapest way in. A load that the design bounds
 is a *knapsack*. Every other row is priced. A column is a way into a pulled row, or else a member of one *set*: a
-knapsack, or the columns that are tied to one decision, or to none.
+knapsack, or the columns that are tied to one decision, or to none. Its unit is one of that row or knapsack.
+
+Eight blocks make a *pack*. An array *by pack* has a row for each, in which every entry has eight lanes. If the blocks
+are all alike, it has one row with one number an entry instead.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.network import runs, starts
 from netwright.core.staged import BALANCE, KNAPSACK, PASSING, RULE, Blocks, Staged
+from netwright.numerics.jit.simd import WIDTH, aligned, padded
 from netwright.numerics.lp.simplex.elimination import Positions
 from netwright.presolve.layers.builder import summed
-
-NONE = -1
-# How a column is switched on: if it pays, also if it costs nothing, or whatever it costs.
-IF_PAYING, IF_FREE, ALWAYS = range(3)
 
 
 class Form(NamedTuple):
     # Of each column. The entries leave out its own knapsack, and the row that it is a way into.
     start: Positions
-    row: Positions
-    value: Floats
+    row: Positions  # where the row's lanes begin among a pack's prices
+    value: Floats  # by pack, as are the next two
     cost: Floats
     upper: Floats  # for each unit of its decision
-    weight: Floats  # its entry in that knapsack or row
-    rule: np.ndarray
-    decision: Ints  # without which it is 0, or NONE
+    on_below: Floats  # outside a knapsack, it is on if its reduced cost is under this
+    decision: Ints  # without which it is 0; one past a block's last if there is none
     # The ways into the pulled rows come first. A row comes after those that it draws on.
     pulled_row: Ints
     pulled_start: Ints
     # Then each set: its members, and for a knapsack the room of each option.
     set_start: Ints
     set_rooms: Ints  # where those begin
+    room_start: Ints  # how many rooms the sets before it have
     set_row: Ints  # of a knapsack
-    # Of each row:
+    # Of each lane. Only blocks whose cost counts have one.
+    block: Ints
+    offset: Ints
+    weight: Floats  # 0 in the lanes that fill up the last pack
+    # Of each row, with all packs end to end. A pack's last row adds up what is turned away.
     target: Floats  # what it adds up to, if its price is above 0
     other_target: Floats  # and if it is not
-    least_price: Floats
-    most_price: Floats
-    scale: Floats  # how far its price moves for a unit of slope
 
 
-def form_of(problem: Staged) -> Form:
-    blocks, ties, count = problem.blocks, problem.ties, problem.block_count
+class Ranges(NamedTuple):
+    """Of each price."""
+
+    least: Floats
+    most: Floats
+    scale: Floats  # how far it moves for a unit of slope
+
+
+def form_of(problem: Staged, needs: int) -> tuple[Form, Ranges]:
+    """The ranges have room for the prices of this many more rows, which are at least 0."""
+    blocks, ties = problem.blocks, problem.ties
     columns, rows = len(blocks.is_whole), len(blocks.row_kind)
+    paying = np.flatnonzero(problem.weight > 0)
     is_in = blocks.value.max(axis=0) > 0
     tie = _dearest_ties(problem)
     knapsack = _knapsacks(blocks, is_in, tie)
@@ -55,69 +66,83 @@ def form_of(problem: Staged) -> Form:
     home = np.maximum(knapsack, pulled)
     is_home = blocks.row == home[blocks.column]
     is_room = np.bincount(blocks.column, is_home & ~is_in, columns) > 0
-    owner = np.append(ties.decision, NONE)[tie]
+    owner = np.append(ties.decision, problem.width)[tie]
     # Pulled rows by depth, then the knapsacks, then the sets of each decision.
-    group = np.where(
-        pulled >= 0,
-        depth[pulled] * rows + pulled,
-        (rows + 1) * rows + np.where(knapsack >= 0, knapsack, rows + 1 + owner),
-    )
-    order = np.lexsort(
-        (
-            is_room,
-            group,
-        )
-    )
-    upper = np.broadcast_to(blocks.upper, (count, columns))
-    block, place = np.nonzero((upper[:, order] > 0) & (problem.weight > 0)[:, None])
-    later = np.argsort(pulled[order[place]] < 0, kind="stable")
-    block, column = block[later], order[place[later]]
-    is_first = (np.diff(group[column], prepend=NONE) != 0) | (np.diff(block, prepend=NONE) != 0)
-    firsts = np.append(np.flatnonzero(is_first), len(column))
-    pulled_count = int((is_first & (pulled[column] >= 0)).sum())
+    group = np.where(knapsack >= 0, knapsack, rows + owner) + (rows + 1) * rows
+    group = np.where(pulled >= 0, depth[pulled] * rows + pulled, group)
+    order = np.lexsort((is_room, group))
+    firsts = np.append(np.flatnonzero(np.diff(group[order], prepend=NONE)), columns)
+    pulled_count = len(np.unique(pulled[pulled >= 0]))
     set_start = firsts[pulled_count:]
-    rooms = np.diff(starts(is_room[column].astype(np.int64))[set_start])
-
-    def of(array: Floats, at: Ints, block: Ints) -> Floats:
-        return array[np.minimum(block, len(array) - 1), at]
-
-    kept = np.flatnonzero(~is_home)
-    first_kept = starts(np.bincount(blocks.column[kept], minlength=columns))
-    sizes = np.diff(first_kept)[column]
-    entry = kept[runs(first_kept[column], sizes)]
-    entry_block = np.repeat(block, sizes)
-    home_entry = np.zeros(columns, np.int64)
-    home_entry[blocks.column[is_home]] = np.flatnonzero(is_home)
-    is_tied = (home < 0) & (tie >= 0)
-    share = np.where(is_tied, np.append(ties.share, 1.0)[tie], 1.0)
+    room_start = starts(is_room[order].astype(np.int64))[set_start]
+    unit = np.ones((len(blocks.value), columns))
+    size = abs(blocks.value[:, is_home])
+    unit[:, blocks.column[is_home]] = np.where(size > 0, size, 1e-12 * size.max(axis=0))
+    start, row, value = _entries(problem, order, ~is_home, unit)
+    share = np.where(home < 0, np.append(ties.share, 1.0)[tie], 1.0)
     most_price, is_slack = _most_prices(blocks, is_in)
-    rule = np.where(np.append(ties.is_copy, False)[tie], ALWAYS, np.where(is_slack, IF_FREE, IF_PAYING))
-    pulled_row = (block * rows + pulled[column])[firsts[:pulled_count]]
-    is_priced = np.outer(problem.weight > 0, ~np.isin(np.arange(rows), knapsack)).ravel()
-    is_priced[pulled_row] = False
-    lower, higher = (np.broadcast_to(side, (count, rows)).ravel() for side in (blocks.row_lower, blocks.row_upper))
-    return Form(
-        start=starts(sizes).astype(np.uint32),
-        row=(entry_block * rows + blocks.row[entry]).astype(np.uint32),
-        value=of(blocks.value, entry, entry_block),
-        cost=of(blocks.cost, column, block) * problem.weight[block],
-        upper=upper[block, column] * share[column],
-        weight=np.where(home[column] >= 0, abs(of(blocks.value, home_entry[column], block)), 0.0),
-        rule=rule[column].astype(np.int8),
-        decision=np.where(owner[column] >= 0, owner[column] + problem.offset[block], NONE),
-        pulled_row=pulled_row,
+    on_below = np.where(is_slack, 1e-12 * blocks.cost.max(axis=0) + 1e-300, 0.0)
+    on_below[np.append(ties.is_copy, False)[tie]] = np.inf
+
+    def by_row(array: Floats) -> Floats:
+        """With the row of what is turned away."""
+        return _in_lanes(np.pad(np.broadcast_to(array, (problem.block_count, rows))[paying], ((0, 0), (0, 1)))).ravel()
+
+    def with_needs(array: Floats, of_a_need: float) -> Floats:
+        own = by_row(array)
+        return np.concatenate([own, np.full(padded(needs), of_a_need)], out=aligned(len(own) + padded(needs)))
+
+    def by_pack(array: Floats) -> Floats:
+        return _in_lanes(array[paying]) if len(array) > 1 else np.ascontiguousarray(array)
+
+    has_lower, has_upper = np.isfinite(blocks.row_lower), np.isfinite(blocks.row_upper)
+    lower = np.where(has_lower, blocks.row_lower, np.where(has_upper, blocks.row_upper, 0.0))
+    form = Form(
+        start=start.astype(np.uint32),
+        row=(WIDTH * row).astype(np.uint32),
+        value=by_pack(value),
+        cost=by_pack((blocks.cost / unit)[:, order]),
+        upper=by_pack((blocks.upper * share * unit)[:, order]),
+        on_below=on_below[order],
+        decision=owner[order],
+        pulled_row=pulled[order[firsts[:pulled_count]]],
         pulled_start=firsts[: pulled_count + 1],
         set_start=set_start,
-        set_row=(block * rows + knapsack[column])[set_start[:-1]],
-        set_rooms=set_start[1:] - rooms,
-        target=np.where(np.isfinite(lower), lower, higher),
-        other_target=np.where(np.isfinite(higher), higher, lower),
-        least_price=np.where(np.isfinite(higher), -np.inf, 0.0),
-        most_price=np.where(
-            np.isfinite(lower), (most_price * np.where(np.isinf(most_price), 1.0, problem.weight[:, None])).ravel(), 0.0
-        ),
-        scale=(problem.weight[:, None] / _row_sizes(blocks)).ravel() * is_priced,
+        set_rooms=set_start[1:] - np.diff(room_start),
+        room_start=room_start,
+        set_row=knapsack[order[set_start[:-1]]],
+        block=paying,
+        offset=problem.offset[paying],
+        weight=_in_lanes(problem.weight[paying, None]).ravel(),
+        target=by_row(lower),
+        other_target=by_row(np.where(has_upper, blocks.row_upper, lower)),
     )
+    most_price = most_price * np.where(np.isinf(most_price), 1.0, problem.weight[:, None])
+    return form, Ranges(
+        least=with_needs(np.where(has_upper, -np.inf, 0.0), 0.0),
+        most=with_needs(np.where(has_lower, most_price, 0.0), np.inf),
+        scale=with_needs(problem.weight[:, None] / _row_sizes(blocks) * ~np.isin(np.arange(rows), home), 0.0),
+    )
+
+
+def _in_lanes(by_block: Floats) -> Floats:
+    count, entries = by_block.shape
+    packs = padded(count) // WIDTH
+    filled = np.pad(by_block, ((0, packs * WIDTH - count), (0, 0)))
+    lanes = aligned(filled.size).reshape(packs, entries, WIDTH)
+    lanes[:] = filled.reshape(packs, WIDTH, entries).swapaxes(1, 2)
+    return lanes.reshape(packs, WIDTH * entries)
+
+
+def _entries(problem: Staged, order: Ints, is_kept: Flags, unit: Floats) -> tuple[Ints, Ints, Floats]:
+    """Where those of each column begin, their rows, and their values by block."""
+    blocks, rejections = problem.blocks, problem.rejections
+    column = np.append(blocks.column[is_kept], rejections)
+    row = np.append(blocks.row[is_kept], np.full(len(rejections), len(blocks.row_kind)))
+    value = np.hstack([blocks.value[:, is_kept], np.ones((len(unit), len(rejections)))]) / unit[:, column]
+    sizes = np.bincount(column, minlength=len(order))
+    entries = np.argsort(column, kind="stable")[runs(starts(sizes)[order], sizes[order])]
+    return starts(sizes[order]), row[entries], value[:, entries]
 
 
 def _dearest_ties(problem: Staged) -> Ints:

@@ -1,7 +1,7 @@
 """Raise the Lagrangian bound by the volume algorithm (Barahona and Anbil, 2000).
 
-At each set of prices the design is an LP on its own rows, with each decision's cost less what it saves. The direction
-is a running mean of subgradients, and the same mean of the designs estimates the fractional one.
+The direction is a running mean of subgradients, and the same mean of the designs estimates the fractional one. The
+prices of the blocks' rows come first, and then those of the needs: rows on the decisions and on what is turned away.
 """
 
 from typing import NamedTuple
@@ -9,15 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import Floats
-from netwright.engine.staged.lagrangian.form import Form
+from netwright.core.staged import Chains
+from netwright.engine.staged.boxes import Box
+from netwright.engine.staged.chains import best_design
+from netwright.engine.staged.lagrangian.form import Form, Ranges
 from netwright.engine.staged.lagrangian.subproblem import Scratch, evaluate, subgradient
-from netwright.engine.staged.sifting import simplex
-from netwright.numerics.jit.decorators import kernel
-from netwright.numerics.lp.simplex.dual_simplex import COST, INFEASIBLE, LOWER, OPTIMAL, SHIFT, UPPER
-from netwright.numerics.lp.simplex.elimination import Packed
+from netwright.numerics.jit.decorators import bare_kernel, kernel
+from netwright.numerics.jit.simd import WIDTH, doubles, if_less, larger, load, smaller, store, total
+from netwright.numerics.lp.rows import Rows, row_violation
 
 # The entries of `Ascent.progress`.
-BOUND, STEP, FAILURES, WORK = range(4)
+BOUND, STEP, FAILURES = range(3)
+# The needs may take away this share of the price of turning demand away. Near all of it, the bound falls off a cliff.
+_MOST_RELIEF = 0.97
 
 
 class Pace(NamedTuple):
@@ -30,80 +34,56 @@ class Pace(NamedTuple):
     least_reach: float
 
 
-class DesignLp(NamedTuple):
-    cost: Floats
-    columns: Packed
-    table: Floats  # as the simplex method has it, with the node's bounds
-    cost_unit: float
+class Relaxed(NamedTuple):
+    form: Form
+    ranges: Ranges
+    chains: Chains
+    tables: Floats  # for those to work in, as are the next two for the prices
+    trial: Floats
+    missing: Floats
+    cost: Floats  # of each decision
+    rejection_price: Floats  # of each block
+    typical: float  # the least size of a bound, for choosing steps
 
 
 class Ascent(NamedTuple):
     prices: Floats  # the best so far
     direction: Floats
-    estimate: Floats  # of the decisions
-    reduced_cost: Floats  # of the decisions, at the best prices
+    estimate: Floats  # of the decisions, and then of what each block turns away
+    cost: Floats  # of the decisions, at the best prices
     progress: Floats
 
 
 @kernel
 def ascend(
-    form: Form,
-    design: DesignLp,
-    scratch: Scratch,
-    pace: Pace,
-    ascent: Ascent,
-    iterations: int,
-    goal: float,
-    typical: float,
+    relaxed: Relaxed, needs: Rows, box: Box, scratch: Scratch, pace: Pace, ascent: Ascent, iterations: int, goal: float
 ) -> int:
     """Iterate until the bound reaches `goal` or the step is spent, and say how often. It starts at a bound of -inf."""
-    best, direction, estimate, best_reduced, progress = ascent
-    count, scale = len(estimate), form.scale
-    trial, missing = np.empty(len(best)), np.empty(len(best))
-    upper, slope, decisions = np.ones(count + 1), np.empty(count + 1), np.ones(count + 1)
-    for decision in range(count):
-        upper[decision] = design.table[UPPER, decision]
+    best, direction, estimate, best_cost, progress = ascent
+    trial, missing = relaxed.trial, relaxed.missing
+    missing[len(relaxed.form.target) :] = 0.0
+    cost, point = np.empty(len(estimate)), np.zeros(len(estimate))
+    norm = _mix(relaxed.ranges, best, missing, 0.0, direction)
+    is_cold = norm == 0
     done = 0
-    is_cold = not direction.any()
     while done < iterations and progress[BOUND] < goal and progress[STEP] >= pace.least_step:
-        is_first, length = progress[BOUND] == -np.inf, 0.0
-        if not is_first:
-            norm = 0.0
-            for row in range(len(best)):
-                is_blocked = (
-                    best[row] <= form.least_price[row] if direction[row] < 0 else best[row] >= form.most_price[row]
-                )
-                norm += 0.0 if is_blocked else direction[row] * direction[row] * scale[row]
-            size = max(abs(progress[BOUND]), typical)
+        length = 0.0
+        if progress[BOUND] > -np.inf and norm > 0:
+            size = max(abs(progress[BOUND]), relaxed.typical)
             rise = max(min(goal - progress[BOUND], pace.reach * size), pace.least_reach * size)
-            length = progress[STEP] * rise / norm if norm > 0 else 0.0
-        for row in range(len(best)):
-            trial[row] = min(
-                max(best[row] + length * scale[row] * direction[row], form.least_price[row]), form.most_price[row]
-            )
-        for decision in range(count):
-            slope[decision] = design.cost[decision]
-        slope[count] = 0.0
-        bound = evaluate(form, upper, trial, scratch, slope) + _best_design(design, slope, decisions, progress[WORK:])
-        subgradient(form, decisions, trial, scratch, missing)
+            length = progress[STEP] * rise / norm
+        _step(relaxed.ranges, best, length, direction, trial)
+        bound = _solve(relaxed, needs, box, scratch, trial, cost, point, missing)
         done += 1
-        cross, own, old = 0.0, 0.0, 0.0
-        for row in range(len(best)):
-            if form.least_price[row] < trial[row] < form.most_price[row]:
-                cross += missing[row] * direction[row] * scale[row]
-                own += missing[row] * missing[row] * scale[row]
-                old += direction[row] * direction[row] * scale[row]
+        cross, own, old = _products(relaxed.ranges, trial, missing, direction)
         blend = min(max((old - cross) / max(old - 2 * cross + own, 1e-300), 0.1 * pace.blend), pace.blend)
         blend = max(blend, 1.0 / done) if is_cold else blend
-        for row in range(len(best)):
-            direction[row] += blend * (missing[row] - direction[row])
-        for decision in range(count):
-            estimate[decision] += blend * (decisions[decision] - estimate[decision])
+        for decision in range(len(point)):
+            estimate[decision] += blend * (point[decision] - estimate[decision])
         if bound > progress[BOUND]:
-            for row in range(len(best)):
-                best[row] = trial[row]
-            for decision in range(count):
-                best_reduced[decision] = slope[decision]
+            best, trial = trial, best
+            for decision in range(len(best_cost)):
+                best_cost[decision] = cost[decision]
             progress[BOUND], progress[FAILURES] = bound, 0
             if cross > 0:
                 progress[STEP] = min(progress[STEP] * pace.grow, 2.0)
@@ -111,30 +91,93 @@ def ascend(
             progress[FAILURES] += 1
             if progress[FAILURES] >= pace.patience:
                 progress[STEP], progress[FAILURES] = progress[STEP] * pace.shrink, 0
+        norm = _mix(relaxed.ranges, best, missing, blend, direction)
+    for row in range(len(best)):
+        ascent.prices[row] = best[row]
     return done
 
 
-@kernel
-def _best_design(design: DesignLp, slope: Floats, decisions: Floats, work: Floats) -> float:
-    """Gives a bound on its cost, from the LP's duals, and turns `slope` into the reduced costs."""
-    table, count = design.table, len(design.cost)
-    start, row, value = design.columns
-    bound, reason = 0.0, -1
-    if table.shape[1] > count:
-        for decision in range(table.shape[1]):
-            table[COST, decision] = slope[decision] / design.cost_unit if decision < count else 0.0
-            table[SHIFT, decision] = 0.0
-        reason, values, duals, _ = simplex(design.columns, table, work, np.inf)
-        if reason == INFEASIBLE:
-            return np.inf
-        for each in range(len(duals) if reason == OPTIMAL else 0):
-            bound -= design.cost_unit * duals[each] * table[UPPER if duals[each] > 0 else LOWER, count + each]
-        for decision in range(count if reason == OPTIMAL else 0):
-            decisions[decision] = min(max(values[decision], table[LOWER, decision]), table[UPPER, decision])
-            for entry in range(start[decision], start[decision + 1]):
-                slope[decision] -= design.cost_unit * duals[row[entry]] * value[entry]
-    for decision in range(count):
-        level = table[LOWER if slope[decision] > 0 else UPPER, decision]
-        bound += slope[decision] * level
-        decisions[decision] = decisions[decision] if reason == OPTIMAL else level
+@bare_kernel
+def _solve(
+    relaxed: Relaxed,
+    needs: Rows,
+    box: Box,
+    scratch: Scratch,
+    prices: Floats,
+    cost: Floats,
+    point: Floats,
+    missing: Floats,
+) -> float:
+    """The bound at these prices. Fills in what the decisions then cost, the best of them, and the subgradient."""
+    form, count = relaxed.form, len(relaxed.cost)
+    first_need = len(form.target)
+    size = first_need // len(scratch.rooms)
+    bound = _price_needs(relaxed, needs, prices[first_need:], cost)
+    for lane, block in enumerate(form.block):
+        prices[(lane // WIDTH + 1) * size - WIDTH + lane % WIDTH] = -cost[count + block]
+    bound += evaluate(form, box.upper, prices, scratch, cost)
+    bound += best_design(relaxed.chains, relaxed.tables, cost, box, point, cost[:0])
+    subgradient(form, point, prices, scratch, missing)
+    for lane, block in enumerate(form.block):
+        point[count + block] = -missing[(lane // WIDTH + 1) * size - WIDTH + lane % WIDTH]
+    for need in range(len(needs.lower)):
+        missing[first_need + need] = row_violation(needs, need, point)
     return bound
+
+
+@bare_kernel
+def _price_needs(relaxed: Relaxed, needs: Rows, prices: Floats, cost: Floats) -> float:
+    """Those that together relieve a block's rejections too much are first scaled down. That entry comes last."""
+    count = len(relaxed.cost)
+    cost[:] = 0.0
+    for need in range(len(needs.lower)):
+        last = needs.start[need + 1] - 1
+        if last >= needs.start[need]:
+            cost[needs.column[last]] += prices[need] * needs.value[last]
+    for need in range(len(needs.lower)):
+        last = needs.start[need + 1] - 1
+        if last >= needs.start[need] and needs.column[last] >= count and prices[need] > 0:
+            allowed = _MOST_RELIEF * relaxed.rejection_price[needs.column[last] - count]
+            prices[need] *= min(allowed / cost[needs.column[last]], 1.0)
+    for column in range(len(cost)):
+        cost[column] = relaxed.cost[column] if column < count else 0.0
+    constant = 0.0
+    for need in range(len(needs.lower)):
+        constant += prices[need] * needs.lower[need]
+        for entry in range(needs.start[need], needs.start[need + 1] if prices[need] > 0 else 0):
+            cost[needs.column[entry]] -= prices[need] * needs.value[entry]
+    return constant
+
+
+@bare_kernel
+def _step(ranges: Ranges, prices: Floats, length: float, direction: Floats, trial: Floats) -> None:
+    for row in range(0, len(prices), WIDTH):
+        moved = load(prices, row) + doubles(length) * load(ranges.scale, row) * load(direction, row)
+        store(trial, row, smaller(larger(moved, load(ranges.least, row)), load(ranges.most, row)))
+
+
+@bare_kernel
+def _products(ranges: Ranges, prices: Floats, missing: Floats, direction: Floats) -> tuple[float, float, float]:
+    """Of the subgradient with the direction, and of each with itself, over the prices that are at no bound."""
+    zero = cross = own = old = doubles(0.0)
+    for row in range(0, len(prices), WIDTH):
+        price, new, mean = load(prices, row), load(missing, row), load(direction, row)
+        scale = if_less(load(ranges.least, row), price, load(ranges.scale, row), zero)
+        scale = if_less(price, load(ranges.most, row), scale, zero)
+        cross += new * mean * scale
+        own += new * new * scale
+        old += mean * mean * scale
+    return total(cross), total(own), total(old)
+
+
+@bare_kernel
+def _mix(ranges: Ranges, prices: Floats, missing: Floats, blend: float, direction: Floats) -> float:
+    """Blend the subgradient into the direction. Gives its squared length, over the prices that can follow it."""
+    zero = norm = doubles(0.0)
+    for row in range(0, len(prices), WIDTH):
+        price = load(prices, row)
+        mean = load(direction, row) + doubles(blend) * (load(missing, row) - load(direction, row))
+        store(direction, row, mean)
+        room = if_less(mean, zero, price - load(ranges.least, row), load(ranges.most, row) - price)
+        norm += if_less(zero, room, mean * mean * load(ranges.scale, row), zero)
+    return total(norm)

@@ -142,7 +142,7 @@ def _ladder(
     problem: Staged, offsets: Ints, options: Ints, size: Floats, own: Ints
 ) -> tuple[Floats, Floats, Ints, Floats]:
     """The size and the costs of each level, the decisions that give room, and how many of those each level has."""
-    design = problem.design
+    design, chains = problem.design, problem.chains
     most = design.upper[0][options]
     others = own[~np.isin(own, options) & design.is_whole[own]]
     counts = np.eye(len(options) + 1, len(options), -1)
@@ -165,7 +165,8 @@ def _ladder(
         )
     each_period = design.cost[0][offsets[:, None] + options] @ counts.T
     each_period += np.outer(design.cost[0][offsets[:, None] + others].sum(axis=1), counts.any(axis=1))
-    entry = problem.entry_cost[offsets[:, None] + own[design.is_whole[own]]].sum(axis=1)
+    is_new = np.isin(chains.switch, own) & ~chains.existing
+    entry = np.append(design.cost[0], 0.0)[chains.opening[:, is_new]].sum(axis=1)[: len(offsets)]
     cost = np.minimum.accumulate(np.cumsum(each_period[::-1], axis=0)[::-1] + np.outer(entry, counts.any(axis=1)))
     order = np.lexsort((cost[0], -(counts @ size)))
     is_cheapest = cost[0][order] < np.append(np.inf, np.minimum.accumulate(cost[0][order])[:-1])

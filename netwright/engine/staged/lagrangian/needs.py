@@ -1,0 +1,83 @@
+"""The rows on the design that the Lagrangian prices: its general rules, cutsets, and what a block lacked to fit."""
+
+import numpy as np
+
+from netwright.core.arrays import Floats
+from netwright.core.paths import sum_by
+from netwright.engine.staged.boxes import Box
+from netwright.engine.staged.cutsets import Cutsets, has_cutsets
+from netwright.engine.staged.master import design_rows, normalised
+from netwright.engine.staged.routing import Cuts
+from netwright.numerics.lp.rows import NO_ROWS, Rows
+from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE
+from netwright.search.context import StagedContext
+
+
+class Settings:
+    most_priced = 400  # beside the rules
+    most_pooled = 3000
+    most_new = 25
+    least_violation = 0.03  # the volume algorithm's point is no more exact than this
+    unfit_blocks = 3  # that give a row, when a design is routed
+
+
+class Needs:
+    def __init__(self, context: StagedContext) -> None:
+        self._problem = problem = context.problem
+        equations, inequalities = design_rows(problem, problem.chains.row_count)
+        self.rules = inequalities.join(equations, equations._replace(value=-equations.value, lower=-equations.lower))
+        self.most = len(self.rules.lower) + Settings.most_priced
+        self.cutsets = Cutsets(context) if has_cutsets(problem) else None
+        self._pool = NO_ROWS
+        # Equal rows have equal products with this.
+        self._stamp = context.rng.random(len(problem.least) + problem.block_count)
+
+    def tightened(self, box: Box) -> Box | None:
+        """Without what the rules forbid, one by one; None if one of them cannot be met."""
+        rules = self.rules
+        if not len(rules.lower):
+            return box
+        owner, is_rising = rules.owner(), rules.value > 0
+        best = np.where(is_rising, box.upper[rules.column], box.lower[rules.column])
+        terms = rules.value * best
+        slack = sum_by(owner, terms + 1e-7 * abs(terms), len(rules.lower)) + 1e-9 - rules.lower
+        if (slack < 0).any():
+            return None
+        steps = np.floor(slack[owner] / (abs(rules.value) + 1e-30))
+        lower, upper = box.lower.copy(), box.upper.copy()
+        np.maximum.at(lower, rules.column[is_rising], (best - steps)[is_rising])
+        np.minimum.at(upper, rules.column[~is_rising], (best + steps)[~is_rising])
+        return Box(lower, upper) if (lower <= upper).all() else None
+
+    def renewed(self, rows: Rows, prices: Floats, point: Floats, starts: int) -> tuple[Rows, Floats]:
+        """Without the cuts that have no price, and with some that the point violates."""
+        if self.cutsets is not None and starts:
+            self._keep(self.cutsets.violated(point, starts))
+        if not len(self._pool.lower):
+            return rows, prices
+        kept = np.flatnonzero((prices > 0) | (np.arange(len(prices)) < len(self.rules.lower)))
+        rows = rows.take(kept)
+        violation = self._pool.violation(point)
+        new = self._pool.take(np.flatnonzero(violation > Settings.least_violation))
+        stamps, first = np.unique(new.violation(self._stamp), return_index=True)
+        first = first[~np.isin(stamps, rows.violation(self._stamp))]
+        depth = (new.violation(point) / np.sqrt(new.squared_norms() + 1e-300))[first]
+        chosen = first[np.argsort(-depth)[: min(Settings.most_new, self.most - len(kept))]]
+        return rows.join(new.take(chosen)), np.append(prices[kept], np.zeros(len(chosen)))
+
+    def learn(self, cuts: Cuts) -> None:
+        """From the blocks that a design fitted least."""
+        unfit = np.flatnonzero(cuts.outcome == INFEASIBLE)
+        shortfall = cuts.value[unfit] / (abs(cuts.slope[unfit]).max(axis=1, initial=0.0) + 1e-300)
+        for block in unfit[np.argsort(-shortfall)[: Settings.unfit_blocks]]:
+            slope, constant = cuts.slope[block], cuts.constant[block]
+            value = np.minimum(-slope, constant) if (slope <= 0).all() else -slope
+            columns = np.flatnonzero(value)
+            self._keep(Rows.one(self._problem.offset[block] + columns, value[columns], constant * (1 - 1e-9)))
+
+    def _keep(self, rows: Rows) -> None:
+        if len(rows.lower):
+            first = np.unique(rows.violation(self._stamp), return_index=True)[1]
+            self._pool = self._pool.join(normalised(rows.take(first)))
+        if len(self._pool.lower) > Settings.most_pooled:
+            self._pool = self._pool.take(np.arange(Settings.most_pooled // 3, len(self._pool.lower)))

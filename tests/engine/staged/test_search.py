@@ -1,0 +1,85 @@
+"""The whole search, beside the compact model and with that model's optimum as its debug solution."""
+
+import threading
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import netwright
+from benchmarks.debugging.staged import debugging_stages
+from netwright import Instance
+from netwright.engine.staged import search
+from netwright.engine.staged.averaging import averaged
+from netwright.engine.staged.benders import Benders
+from netwright.engine.staged.lagrangian.dual import Lagrangian
+from netwright.generators.plans import GrowthParameters, SeasonParameters, generate_growth, generate_seasons
+from netwright.methods.compact import staged as compact
+from netwright.methods.compact.parameters import MipParameters
+from netwright.search.context import Context
+from tests.support.stages import forecast_network, problem_of
+
+SMALL = {"plants": 2, "depots": 6, "customers": 14, "products": 2}
+
+
+def single_sourced():
+    document = generate_growth(GrowthParameters(**SMALL, years=2, seed=3)).model_dump(exclude_defaults=True)
+    for node in document["nodes"]:
+        node["single_source"] = node["kind"] == "customer"
+    return Instance.model_validate(document)
+
+
+INSTANCES = {
+    "forecasts": lambda: Instance.model_validate(forecast_network(1, 12)),
+    "demand that must be met": lambda: Instance.model_validate(forecast_network(2, 5, rejection_cost=None)),
+    "growth": lambda: generate_growth(GrowthParameters(**SMALL, years=3)),
+    "seasons": lambda: generate_seasons(SeasonParameters(**SMALL)),
+    "single sources": single_sourced,
+}
+
+
+@pytest.mark.parametrize("relaxation", [Benders, Lagrangian])
+@pytest.mark.parametrize("name", INSTANCES)
+def test_each_relaxation_proves_the_optimum_alone_and_never_cuts_it_off(name, relaxation, monkeypatch):
+    monkeypatch.setattr(search, "_bounders", lambda problem: [relaxation])
+    monkeypatch.setattr(search.Settings, "mip_columns", 0)
+    instance = INSTANCES[name]()
+    with debugging_stages(60) as checks:
+        solution = netwright.solve(instance, algorithm="modules", threads=1, baseline=False)
+    assert solution.status == "optimal"
+    assert "finished_by" not in solution.statistics
+    assert Counter(bound=1, cut=1) <= checks
+
+
+def test_averaged_cases_cost_no_more_than_the_real_ones():
+    problem = problem_of(forecast_network(3, 9))
+    costs = []
+    for group in (np.zeros(9, int), np.arange(9) // 3, np.arange(9)):
+        context = Context(averaged(problem, group))
+        compact.run(context, MipParameters())
+        costs.append(context.objective)
+    assert costs[0] < costs[1] < costs[2]
+
+
+def test_many_cases_give_one_optimum_on_one_thread_and_on_two():
+    instance = Instance.model_validate(forecast_network(4, 60))
+    one, two = (netwright.solve(instance, threads=threads) for threads in (1, 2))
+    assert (one.status, two.status) == ("optimal", "optimal")
+    assert one.objective == pytest.approx(two.objective, rel=1e-4)
+
+
+def test_a_warm_start_is_kept_or_repaired():
+    document = forecast_network(5, 4, rejection_cost=None)
+    best = netwright.solve(Instance(**document))
+    too_little = netwright.solve(Instance(arcs=document["arcs"], commodities=document["commodities"][:1]))
+    for start, outcome in ((best, "kept"), (too_little, "repaired")):
+        again = netwright.solve(Instance(**document), algorithm="modules", warm_start=start)
+        assert again.statistics["warm_start"] == outcome
+        assert again.objective == pytest.approx(best.objective, rel=1e-4)
+
+
+def test_a_stop_ends_it_with_the_design_so_far():
+    stop = threading.Event()
+    instance = Instance.model_validate(forecast_network(6, 40, nodes=12, arcs=90))
+    solution = netwright.solve(instance, gap=0, stop=stop, on_progress=lambda now: now.objective and stop.set())
+    assert (solution.status, solution.stop_reason) == ("feasible", "stopped")
