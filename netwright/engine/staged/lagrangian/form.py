@@ -127,7 +127,7 @@ def form_of(problem: Staged, needs: int) -> tuple[Form, Ranges]:
 
 def _in_lanes(by_block: Floats) -> Floats:
     count, entries = by_block.shape
-    packs = padded(count) // WIDTH
+    packs = padded(max(count, 1)) // WIDTH
     filled = np.pad(by_block, ((0, packs * WIDTH - count), (0, 0)))
     lanes = aligned(filled.size).reshape(packs, entries, WIDTH)
     lanes[:] = filled.reshape(packs, WIDTH, entries).swapaxes(1, 2)
