@@ -11,7 +11,8 @@ import numpy as np
 
 from netwright.core.arrays import Floats
 from netwright.engine.staged.boxes import WHOLE, Bound, Box, Effort, fractions
-from netwright.engine.staged.cutsets import Cutsets, has_cutsets
+from netwright.engine.staged.cuts.borders import has_borders
+from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.designs import Designer
 from netwright.engine.staged.master import Master
 from netwright.numerics.lp.cut_lp import LpPoint
@@ -28,6 +29,9 @@ class Settings:
     worthwhile = 0.3  # another round follows if the estimates were short by this share of the node's gap
     root_starts, node_starts = 600, 120  # of the search for cutsets
     cutset_rise = 1e-3  # while a round of them raises the bound by this share, the blocks are not routed
+    few = 0.3  # if fewer of those find one, {0, ½}-cuts are sought too
+    patience = 3  # blocks that do not fit a fractional point, after which no more are routed
+    failures = 4  # blocks whose cost does not count, that are routed at a fractional point of a node
     probe_pivots = 25
 
 
@@ -49,11 +53,11 @@ class Benders:
         self.warm_bytes = 2 * len(problem.least)
         self._root = Bound(-math.inf)
         self._stalls = 0
-        self._cutsets = Cutsets(context) if has_cutsets(problem) else None
+        self._separator = Separator(context) if has_borders(problem) else None
 
     @property
     def work(self) -> float:
-        return self.designer.work + self._master.work + (self._cutsets.work if self._cutsets else 0.0)
+        return self.designer.work + self._master.work + (self._separator.work if self._separator else 0.0)
 
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
         self._master.restrict(self._whole_box, context.objective, self._root.warm)
@@ -105,7 +109,7 @@ class Benders:
                 cutset_rounds = 0
             if is_fractional and rounds <= 0:
                 return self._as_bound(context, point)
-            added, cost = self._cut_at(context, point, decisions)
+            added, cost = self._cut_at(context, point, decisions, Settings.failures if is_fractional else math.inf)
             if is_fractional:
                 gap = min(context.objective - point.bound, 0.02 * point.bound)
                 rounds = rounds - 1 if cost - point.bound > Settings.worthwhile * gap else 0
@@ -116,9 +120,11 @@ class Benders:
 
     def _round_cutsets(self, point: LpPoint, starts: int) -> int:
         """Gives how many the point violates."""
-        if self._cutsets is None or point.values is None:
+        if self._separator is None or point.values is None:
             return 0
-        rows = self._cutsets.violated(self._master.with_rejections(point.values), starts)
+        rows = self._separator.violated(self._master.with_rejections(point.values), starts)
+        if len(rows.lower) < Settings.few * starts:
+            rows = rows.join(self._separator.halved(self._master.lp.cuts_in_use(), point.values))
         return self._master.add_cutsets(rows, point.values)
 
     def _as_bound(self, context: StagedContext, point: LpPoint) -> Bound:
@@ -127,8 +133,13 @@ class Benders:
         count = self._master.count
         return Bound(point.bound, point.values[:count], point.reduced_cost[:count], self._master.lp.basis())
 
-    def _cut_at(self, context: StagedContext, point: LpPoint, decisions: Floats) -> tuple[int, float]:
+    def _cut_at(
+        self, context: StagedContext, point: LpPoint, decisions: Floats, failures: float = math.inf
+    ) -> tuple[int, float]:
         """Gives how many cuts the point violates, and what these decisions cost; inf if they do not fit."""
         inside = decisions + Settings.inward * (self._core - decisions)
-        cuts = self.designer.router.route(context, inside)
-        return self._master.add(cuts, point.values), self.designer.cost(inside, cuts)
+        cuts = self.designer.router.route(context, inside, patience=Settings.patience, failures=failures)
+        added = self._master.add(cuts, point.values)
+        if self._separator is not None and point.values is not None:
+            added += self._master.add_cutsets(self._separator.rounded(cuts, point.values), point.values)
+        return added, self.designer.cost(inside, cuts)

@@ -106,7 +106,9 @@ class Master:
         """They are on the columns of `with_rejections`. Gives how many rows of the pool the point then violates."""
         column = np.append(np.arange(self.count), self.count + self._bundle)[rows.column]
         value = rows.value * np.append(np.ones(self.count), self._rejected)[rows.column]
-        rows = normalised(rows._replace(column=column, value=value))
+        rows = rows._replace(column=column, value=value)
+        if self._rejected.any():
+            rows = normalised(rows)
         return self.lp.add_violated(point, rows, 100 + len(rows.lower) // 2, Settings.least_violation)
 
     def _tightened(self, value: Floats, lower: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """Route every block under a design, which may be fractional, and draw a cut from each."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -71,21 +72,28 @@ class Router:
         decisions: Floats,
         columns: tuple[Floats, Floats] | None = None,
         patience: int = PATIENCE,
+        failures: float = math.inf,
     ) -> Cuts:
-        """Fills in the values and reduced costs of the `columns`. It stops after `patience` blocks that do not fit."""
+        """Fills in the values and reduced costs of the `columns`.
+
+        It stops after `patience` blocks that do not fit, and routes only so many `failures`, whose cost does not count.
+        """
         count = self._problem.block_count
         slope = np.zeros((count, self._problem.width))
         cuts = Cuts(np.full(count, UNSOLVED), np.zeros(count), np.zeros(count), slope)
         kept = columns or (np.empty((0, 0)), np.empty((0, 0)))
-        left, allowed, work = self._order, Settings.slice, np.zeros(1)
+        is_failure = self._problem.weight[self._order] == 0
+        left = self._order[~is_failure | (np.cumsum(is_failure) <= failures)]
+        allowed, work = Settings.slice, np.zeros(1)
         while len(left) and not context.should_stop():
             done = _route(
                 self._model, self._bases, decisions, left, self._wanted, patience, cuts, kept, work, work[0] + allowed
             )
             allowed *= 1.0 if done else 1.5
             left = left[done:]
-        # Those that did not fit are the likeliest not to fit the next design.
-        self._order = self._order[np.argsort(cuts.outcome[self._order] != INFEASIBLE, kind="stable")]
+        # Those that did not fit are the likeliest not to fit the next design, and then those that were not tried.
+        outcome = cuts.outcome[self._order]
+        self._order = self._order[np.lexsort((outcome != UNSOLVED, outcome != INFEASIBLE))]
         self.work += work[0] + 2e5
         context.count("routings", int((cuts.outcome != UNSOLVED).sum()))
         if columns:

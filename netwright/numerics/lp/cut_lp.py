@@ -92,6 +92,9 @@ class CutLp:
         rows = self._pool.rows
         return rows.take(self._active), rows.take(np.delete(np.arange(len(self._pool)), self._active))
 
+    def cuts_in_use(self) -> Rows:
+        return self._pool.rows.take(self._active)
+
     def restrict(
         self, fixings: Fixings, own: tuple[Rows, ...], basis: Basis | None, upper: Floats | None = None
     ) -> None:

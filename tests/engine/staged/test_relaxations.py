@@ -9,7 +9,8 @@ import pytest
 from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Box, Effort
 from netwright.engine.staged.chains import FORBIDDEN, best_design, tables_for
-from netwright.engine.staged.cutsets import Cutsets, has_cutsets
+from netwright.engine.staged.cuts.borders import has_borders
+from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.lagrangian.dual import Lagrangian
 from netwright.methods.compact import staged as compact
 from netwright.methods.compact.parameters import MipParameters
@@ -107,9 +108,9 @@ def test_no_cutset_cuts_off_any_design(rejection_cost):
     found = 0
     for seed in range(3):
         problem = problem_of(forecast_network(seed, 2, nodes=4, arcs=7, rejection_cost=rejection_cost))
-        assert has_cutsets(problem)
+        assert has_borders(problem)
         context, rng = Context(problem), np.random.default_rng(seed)
-        cutsets = Cutsets(context)
+        cutsets = Separator(context)
         points = [np.append(rng.random(7) ** 2, rng.random(2) * bool(rejection_cost)) for _ in range(10)]
         first, *others = (cutsets.violated(point, 40) for point in points)
         rows = first.join(*others)

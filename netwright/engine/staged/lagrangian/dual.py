@@ -11,8 +11,8 @@ import numpy as np
 from netwright.core.arrays import Floats, Singles
 from netwright.core.network import runs
 from netwright.engine.staged.boxes import Bound, Box, Effort
-from netwright.engine.staged.designs import Designer
 from netwright.engine.staged.chains import FORBIDDEN, best_design, tables_for
+from netwright.engine.staged.designs import Designer
 from netwright.engine.staged.lagrangian.form import form_of
 from netwright.engine.staged.lagrangian.needs import Needs
 from netwright.engine.staged.lagrangian.subproblem import evaluate, room_prices, scratch_for
@@ -96,12 +96,12 @@ class Lagrangian:
 
     @property
     def work(self) -> float:
-        return self._work + self.designer.work + (self._needs.cutsets.work if self._needs.cutsets else 0.0)
+        return self._work + self.designer.work + (self._needs.separator.work if self._needs.separator else 0.0)
 
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
         root, settings = self._root, Settings
         self._root_turns += 1
-        cutting = settings.cutting_turns if self._needs.cutsets else 0
+        cutting = settings.cutting_turns if self._needs.separator else 0
         if settings.root_turns / 3 < self._root_turns <= settings.root_turns / 3 + cutting:
             self._root_needs, prices = self._renewed(self._warm(root, self._root_needs), settings.root)
             root.prices[self._first_need :] = root.direction[self._first_need :] = 0.0

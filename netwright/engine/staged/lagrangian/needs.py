@@ -5,7 +5,8 @@ import numpy as np
 from netwright.core.arrays import Floats
 from netwright.core.paths import sum_by
 from netwright.engine.staged.boxes import Box
-from netwright.engine.staged.cutsets import Cutsets, has_cutsets
+from netwright.engine.staged.cuts.borders import has_borders
+from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.master import design_rows, normalised
 from netwright.engine.staged.routing import Cuts
 from netwright.numerics.lp.rows import NO_ROWS, Rows
@@ -27,7 +28,7 @@ class Needs:
         equations, inequalities = design_rows(problem, problem.chains.row_count)
         self.rules = inequalities.join(equations, equations._replace(value=-equations.value, lower=-equations.lower))
         self.most = len(self.rules.lower) + Settings.most_priced
-        self.cutsets = Cutsets(context) if has_cutsets(problem) else None
+        self.separator = Separator(context) if has_borders(problem) else None
         self._pool = NO_ROWS
         # Equal rows have equal products with this.
         self._stamp = context.rng.random(len(problem.least) + problem.block_count)
@@ -51,8 +52,8 @@ class Needs:
 
     def renewed(self, rows: Rows, prices: Floats, point: Floats, starts: int) -> tuple[Rows, Floats]:
         """Without the cuts that have no price, and with some that the point violates."""
-        if self.cutsets is not None and starts:
-            self._keep(self.cutsets.violated(point, starts))
+        if self.separator is not None and starts:
+            self._keep(self.separator.violated(point, starts))
         if not len(self._pool.lower):
             return rows, prices
         kept = np.flatnonzero((prices > 0) | (np.arange(len(prices)) < len(self.rules.lower)))

@@ -1,0 +1,1 @@
+"""Inequalities on the design, drawn from the blocks read as a network."""
