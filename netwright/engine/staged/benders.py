@@ -5,7 +5,7 @@ cuts are drawn a little toward that core, so that what is closed has true prices
 """
 
 import math
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -25,11 +25,12 @@ class Settings:
     root_gap = 2e-4
     stalls = 20  # rounds without a rise, which end the root
     inward = 2e-3
-    rounds: ClassVar = {Effort.DIVE: 1, Effort.NODE: 4}  # at a fractional point
+    dive_rounds, node_rounds = 1, 2  # at a fractional point
     worthwhile = 0.3  # another round follows if the estimates were short by this share of the node's gap
-    root_starts, node_starts = 600, 120  # of the search for cutsets
+    root_starts, node_starts = 400, 60  # of the search for cutsets
     cutset_rise = 1e-3  # while a round of them raises the bound by this share, the blocks are not routed
     few = 0.3  # if fewer of those find one, {0, ½}-cuts are sought too
+    node_few = 0.1
     patience = 3  # blocks that do not fit a fractional point, after which no more are routed
     failures = 4  # blocks whose cost does not count, that are routed at a fractional point of a node
     probe_pivots = 25
@@ -67,7 +68,7 @@ class Benders:
         self._root = self._as_bound(context, point)
         if self._root.point is None:
             return self._root, True
-        rounded = self._round_cutsets(point, Settings.root_starts)
+        rounded = self._round_cutsets(point, Settings.root_starts, Settings.few)
         if rounded and is_rising:
             return self._root, False
         between = self._core + Settings.step * (self._root.point - self._core)
@@ -94,7 +95,7 @@ class Benders:
         if effort is Effort.PROBE:
             master.work += 2e5
             return Bound(master.lp.rough_bound(context, Settings.probe_pivots))
-        rounds = cutset_rounds = Settings.rounds[effort]
+        rounds = cutset_rounds = Settings.node_rounds if effort is Effort.NODE else Settings.dive_rounds
         while True:
             point = master.solve(context, context.target)
             if point.values is None or point.bound >= context.target:
@@ -103,7 +104,7 @@ class Benders:
             is_fractional = fractions(decisions, self._problem.design.is_whole).any()
             if is_fractional and cutset_rounds > 0:
                 cutset_rounds -= 1
-                if self._round_cutsets(point, Settings.node_starts):
+                if self._round_cutsets(point, Settings.node_starts, Settings.node_few):
                     rounds -= 1
                     continue
                 cutset_rounds = 0
@@ -118,12 +119,12 @@ class Benders:
             if not added:
                 return self._as_bound(context, point)
 
-    def _round_cutsets(self, point: LpPoint, starts: int) -> int:
+    def _round_cutsets(self, point: LpPoint, starts: int, few: float) -> int:
         """Gives how many the point violates."""
         if self._separator is None or point.values is None:
             return 0
         rows = self._separator.violated(self._master.with_rejections(point.values), starts)
-        if len(rows.lower) < Settings.few * starts:
+        if len(rows.lower) < few * starts:
             rows = rows.join(self._separator.halved(self._master.lp.cuts_in_use(), point.values))
         return self._master.add_cutsets(rows, point.values)
 

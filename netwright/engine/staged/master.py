@@ -6,7 +6,6 @@ subject to  the design's own rows
             0 ≥ constant_b + slope_b · y                         from a block that does not fit
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,12 +23,14 @@ from netwright.search.context import AnyContext
 
 class Settings:
     most_bundles = 32
+    most_added = 15  # rows at once, beside those that link the periods
+    pool_rounds = 2
     least_violation = 1e-7  # of a row whose largest coefficient is 1
 
 
 @dataclass(frozen=True, eq=False)
 class _Model(LpModel):
-    crowding = math.inf
+    crowding = 4.0
     is_widely_spread = False
 
 
@@ -62,16 +63,21 @@ class Master:
         self.lp.set_bounds(np.append(box.lower, np.zeros(len(most))), np.append(box.upper, most))
 
     def solve(self, context: AnyContext, target: float) -> LpPoint:
-        """With every row of the pool that it would violate."""
-        while True:
+        """With the rows of the pool that it would violate most."""
+        for rounds in range(Settings.pool_rounds + 1):
             point = self.lp.solve(context, target)
             self.work += 2e5 + 0.3 * (self.lp.work - self._lp_work)
             self._lp_work = self.lp.work
             if point.values is None or point.bound >= target:
                 return point
-            if not self.lp.add_violated(point.values, NO_ROWS, 100 + self.count // 4, Settings.least_violation):
-                self.lp.drop_slack(point.values)
-                return point
+            if rounds == Settings.pool_rounds or not self._add_violated(point.values, NO_ROWS):
+                break
+        self.lp.drop_slack(point.values)
+        return point
+
+    def _add_violated(self, point: Floats, rows: Rows) -> int:
+        most = Settings.most_added + len(self._problem.design.row_kind) // 4
+        return self.lp.add_violated(point, rows, most, Settings.least_violation)
 
     def add(self, cuts: Cuts, point: Floats | None) -> int:
         """Pool the cuts. Gives how many rows of the pool the point then violates."""
@@ -96,7 +102,7 @@ class Master:
         new = Rows.of(lower[is_kept] / largest, (at, column, found[at, column] / largest[at]))
         self.work += 3e5 + 20 * found.size
         point = np.zeros(len(self.cost)) if point is None else point
-        return self.lp.add_violated(point, new, 100 + len(new.lower), Settings.least_violation)
+        return self._add_violated(point, new)
 
     def with_rejections(self, point: Floats) -> Floats:
         """The decisions, and then the most that each block can turn away within its bundle's estimate."""
@@ -109,7 +115,7 @@ class Master:
         rows = rows._replace(column=column, value=value)
         if self._rejected.any():
             rows = normalised(rows)
-        return self.lp.add_violated(point, rows, 100 + len(rows.lower) // 2, Settings.least_violation)
+        return self._add_violated(point, rows)
 
     def _tightened(self, value: Floats, lower: Floats) -> tuple[Floats, Floats]:
         """Rows `estimate + value · y ≥ lower`, without noise, and with no y counting for more than is needed."""
