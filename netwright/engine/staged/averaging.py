@@ -38,16 +38,6 @@ def search_averaged(context: StagedContext, search: Callable[[StagedContext], No
         while Settings.least_saving * group.max() < problem.block_count and not context.should_stop():
             attempt = _Attempt(context, designer, group)
             search(attempt.context)
-            import os
-
-            os.environ.get("LOG") and print(
-                "   groups",
-                group.max() + 1,
-                round(context.elapsed(), 1),
-                attempt.context.objective,
-                attempt.context.lower_bound,
-                context.objective,
-            )
             finer = attempt.finer()
             if finer is None:
                 break

@@ -20,7 +20,7 @@ class Settings:
     rounded_from = 0.3  # once all are this near a whole number, the nearest design is tried
     rounding_loss = 3e-3  # and if it costs no more than this share over the bound, the dive ends
     failures = 8  # after which a dive gives up
-    nodes = 30  # of a small tree
+    nodes = 20  # of a small tree
     most_fitted_columns = 150_000
     fitting_work = 8 * SECOND
     fitting_gap = 0.03  # of the present gap

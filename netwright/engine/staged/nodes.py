@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN
+from netwright.core.arrays import CLOSED, FREE, OPEN, Floats
+from netwright.core.staged import Staged
 from netwright.engine.staged.boxes import Bound, Bounder, Box, Effort, above_noise, fractions
 from netwright.engine.staged.designs import Designer
 from netwright.search.context import StagedContext
@@ -27,6 +28,23 @@ def box_of(node: Node, state: State) -> Box:
     below = np.floor(state.bound.point)
     lower = np.where(node.fixings == OPEN, np.maximum(below + 1, state.box.lower), state.box.lower)
     return Box(lower, np.where(node.fixings == CLOSED, np.minimum(below, state.box.upper), state.box.upper))
+
+
+def stakes(problem: Staged) -> Floats:
+    """What a branch on each decision puts at stake, for want of a record.
+
+    A part that is closed in a period is likely closed before it too, and one that is open stays open.
+    """
+    chains, cost = problem.chains, np.append(problem.design.cost[0], 0.0)
+    periods = np.arange(len(chains.opening))[:, None] * chains.width
+    has_switch = chains.switch >= 0
+    switch = (periods + chains.switch)[:, has_switch]
+    smallest = np.where(chains.size_count > 0, periods + chains.first_size, -1)[:, has_switch]
+    opening = cost[chains.opening[:, has_switch]]
+    own = cost[switch] + cost[smallest]
+    linked = np.sqrt((own.cumsum(axis=0) + opening) * (own[::-1].cumsum(axis=0)[::-1] + opening))
+    cost[switch] = np.where(opening > 0, linked, own)
+    return cost[:-1]
 
 
 class BoxRelaxation:

@@ -9,7 +9,7 @@ from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Bound, Box, Effort, above_noise
 from netwright.engine.staged.heuristics import Fitting, Neighbourhoods, dive, without_minimums
 from netwright.engine.staged.lagrangian.dual import Lagrangian
-from netwright.engine.staged.nodes import BoxRelaxation, box_of, root_node
+from netwright.engine.staged.nodes import BoxRelaxation, box_of, root_node, stakes
 from netwright.engine.staged.rerouting.annealing import Annealing
 from netwright.engine.staged.rerouting.network import is_network
 from netwright.model.features import Feature
@@ -24,11 +24,12 @@ class Settings:
     turn = 30 * MILLISECOND
     least_turn = 0.2 * MILLISECOND
     first_dive = 0.4 * SECOND  # if the root takes longer, a dive does not wait for its end
+    first_dive_rounds = 7  # but for this many of its rounds, since a dive from poor prices is slow
     plunge = 0.1
-    tree_share = 0.4
-    annealing_share = 0.2
+    tree_share = 0.35
+    annealing_share = 0.1
     fitting_share = 0.1
-    dive_share = 0.03
+    dive_share = 0.1
     neighbourhood_share = 0.2
 
 
@@ -38,7 +39,7 @@ class Runner:
         self.whole_box = Box(context.problem.least, context.problem.design.upper[0])
         self.branching = ReliabilityBranching(
             context,
-            context.problem.design.cost[0] + 1e-9,
+            stakes(context.problem) + 1e-9,
             reliability=1,
             probes=new_bounder.probes,
             least_distance=max(3 * new_bounder.nearly_whole, 1e-3),
@@ -83,6 +84,7 @@ class _Worker:
         self._relaxation = BoxRelaxation(context, bounder, bounder.designer)
         self._root = Bound(0.0)
         self._has_root = False
+        self._root_rounds = 0
         self._dives = 0
         activities = [
             Activity("tree", self._counted(self._raise_bound), Settings.tree_share, raises_bound=True),
@@ -129,6 +131,7 @@ class _Worker:
             runner.tree.work(self._relaxation, until=lambda: bounder.work > end)
         while not self._has_root and bounder.work < end and not context.should_stop():
             self._root, self._has_root = bounder.raise_root(context)
+            self._root_rounds += 1
             context.raise_bound(above_noise(context.problem, self._root.value))
             if self._has_root and runner.tree is None:
                 root = root_node(runner.whole_box, self._root)
@@ -136,7 +139,8 @@ class _Worker:
                 runner.tree = Tree(runner.context, root, runner.branching, plunge=Settings.plunge)
 
     def _must_dive(self) -> bool:
-        is_due = self._has_root or self._bounder.work > Settings.first_dive
+        is_late = self._bounder.work > Settings.first_dive and self._root_rounds >= Settings.first_dive_rounds
+        is_due = self._has_root or is_late
         return self._root.point is not None and self._context.incumbent is None and is_due
 
     def _may_dive(self) -> bool:

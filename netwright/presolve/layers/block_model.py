@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netwright.core.arrays import NONE
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.network import matches
 from netwright.core.staged import BALANCE, KNAPSACK, LOAD, PASSING
-from netwright.presolve.layers.builder import NONE, BlockBuilder, summed
+from netwright.presolve.layers.builder import BlockBuilder, summed
 from netwright.presolve.layers.choices import add_choices
 from netwright.presolve.layers.flows import START, WAIT, FlowNetwork
 

@@ -4,11 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from netwright.core.arrays import NONE
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.network import matches
 from netwright.core.paths import sum_by
-from netwright.presolve.layers.builder import NONE, BlockBuilder
+from netwright.presolve.layers.builder import BlockBuilder
 
 
 def most_needed(layered: Layered, most_flow: float) -> Floats:

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netwright.core.arrays import NONE
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.network import matches, runs
 from netwright.core.planning import ANY_SOURCE
-from netwright.presolve.layers.builder import NONE, summed
+from netwright.presolve.layers.builder import summed
 
 START, WAIT = -1, -2
 # Taking a transit time from this leaves it as it is.

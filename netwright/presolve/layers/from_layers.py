@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from netwright.core.arrays import NONE
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.network import matches
 from netwright.core.paths import sum_by
@@ -13,7 +14,7 @@ from netwright.core.staged import StagedDesign
 from netwright.model.instance import Instance
 from netwright.model.solution import CostDetail, CostToServe, MeasureValue, OpenArc, OpenSite, Plan, Rejected, Route
 from netwright.presolve.from_core import FULL, parallel_places
-from netwright.presolve.layers.builder import NONE, summed
+from netwright.presolve.layers.builder import summed
 from netwright.presolve.layers.flows import START, WAIT
 from netwright.presolve.layers.routes import routes_of
 from netwright.presolve.layers.staging import Staging

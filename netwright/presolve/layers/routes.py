@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netwright.core.arrays import NONE
 from netwright.core.arrays import Floats, Ints
 from netwright.core.network import build_graph, starts
 from netwright.core.paths import Paths, sum_by
 from netwright.core.staged import StagedDesign
 from netwright.numerics.graph.decomposition import decompose_flow
-from netwright.presolve.layers.builder import NONE
 from netwright.presolve.layers.flows import WAIT
 from netwright.presolve.layers.staging import Staging
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from netwright.core.arrays import NONE
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.staged import Chains, Staged, StagedDesign
 from netwright.model.features import Features
 from netwright.presolve.layers.block_model import BlockModel
-from netwright.presolve.layers.builder import NONE, BlockBuilder, summed, without_idle
+from netwright.presolve.layers.builder import BlockBuilder, summed, without_idle
 from netwright.presolve.layers.choices import add_choices, keep_modules, link_periods, most_needed
 from netwright.presolve.layers.flows import flow_network
 

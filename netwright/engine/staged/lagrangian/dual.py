@@ -35,7 +35,7 @@ class Climb(NamedTuple):
 
 
 _PATIENT = Pace(blend=0.04, patience=7, shrink=0.7, grow=1.15, least_step=5e-5, reach=0.05, least_reach=1e-3)
-_BRISK = Pace(blend=0.07, patience=8, shrink=0.6, grow=1.2, least_step=1e-3, reach=0.01, least_reach=1e-4)
+_BRISK = Pace(blend=0.06, patience=8, shrink=0.6, grow=1.2, least_step=1e-3, reach=0.01, least_reach=1e-4)
 
 
 class Settings:
@@ -45,7 +45,7 @@ class Settings:
     cutting_turns = 40  # more, while cutsets are found
     cutting_step = 0.02
     dive = Climb(iterations=45, step=0.1, pace=_BRISK, starts=0)
-    node = Climb(iterations=70, step=0.12, pace=_BRISK, starts=40)
+    node = Climb(iterations=80, step=0.07, pace=_BRISK, starts=40)
     need_scale = 0.2  # a need's price is to a decision's cost as this times a row's price is to the cost of a unit
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netwright.core.arrays import NONE
 from netwright.core.arrays import Floats, Ints
 from netwright.core.network import grouped, starts
 from netwright.core.staged import BALANCE, PASSING, RULE, Staged
 from netwright.model.features import Feature
 from netwright.presolve.layers.builder import summed
 
-NONE = -1
 _MOST_COUNT, _MOST_FILLERS = 500, 6
 
 
