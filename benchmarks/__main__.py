@@ -39,7 +39,9 @@ def main() -> int:
     given.cores = given.cores or (min(os.cpu_count() or 1, 2) if is_tier else 1)
     given.out.mkdir(parents=True, exist_ok=True)
     warm_up(print)
-    asked = {key: value for key in ("threads", "time_limit", "gap") if (value := getattr(given, key)) is not None}
+    asked = {
+        key: value for key in ("threads", "time_limit", "gap", "peers") if (value := getattr(given, key)) is not None
+    }
     results = {}
     for name, suite in suites.items():
         for algorithm in given.algorithm or [suite.algorithm]:
@@ -125,6 +127,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--set", type=_setting, action="append", default=[], metavar="KEY=VALUE", help="an algorithm parameter")
     add("--peer", nargs="?", const="too", choices=["too", "only"], help="run the peer where it has no stored result")
     add("--peer-script", type=Path, help="a program to run as the peer, in place of benchmarks/textbook.py")
+    add("--peers", nargs="+", metavar="VARIANT", help="only these of the peer's, such as highs-strong or scip-benders")
     add("--peer-grace", type=float, help="seconds that the peer may overrun: twice the limit, and at least 20")
     add("--resume", action="store_true", help="keep the product's stored results too")
     add("--out", type=Path, default=Path("benchmarks/results"))

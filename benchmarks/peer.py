@@ -13,7 +13,7 @@ from pathlib import Path
 
 import netwright
 from benchmarks.measure import PROVED, Record
-from benchmarks.suites import Case, Suite
+from benchmarks.suites import BENDERS, Case, Suite
 
 _TRIAL = 0.04
 _OUT_OF_MEMORY = re.compile("memory|bad_alloc", re.IGNORECASE)
@@ -67,7 +67,8 @@ class Peer:
         """Only a want of time or memory counts against the peer; any other failure ends the benchmark."""
         nothing = {"peer": variant, "status": "unknown", "objective": None, "lower_bound": 0.0}
         try:
-            answer = (self._run_script if self.script else self._run_textbook)(case, variant, limit)
+            run = self._run_script if self.script and variant != BENDERS else self._run_textbook
+            answer = run(case, variant, limit)
         except (subprocess.TimeoutExpired, TimeoutError):
             return nothing | {"lost": "out of time"}
         if isinstance(answer, dict):
@@ -103,11 +104,14 @@ class Peer:
             process.join()
 
     def _answer(self, case: Case, variant: str, limit: float, connection: Connection) -> None:
-        from benchmarks import textbook
+        from benchmarks import scip_benders, textbook
 
         self._limit_memory()
         try:
-            connection.send(textbook.solve(case.path, self.suite.routing, variant, limit))
+            if variant == BENDERS:
+                connection.send(scip_benders.solve(case.path, limit))
+            else:
+                connection.send(textbook.solve(case.path, self.suite.routing, variant, limit))
         except Exception as error:
             connection.send(repr(error))
 

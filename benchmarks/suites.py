@@ -8,6 +8,7 @@ from pathlib import Path
 # The order in which the peer's variants run. It changes no result, but the likely winner first saves time.
 WEAK_FIRST = ("highs-weak", "highs-strong", "scip-weak", "scip-strong")
 STRONG_FIRST = ("highs-strong", "scip-strong", "highs-weak", "scip-weak")
+BENDERS = "scip-benders"
 # Seconds for each instance in the quick and the full tier.
 QUICK_LIMIT, FULL_LIMIT = 10.0, 5.0
 
@@ -72,7 +73,8 @@ SUITES = {
     "sndlib": Suite("sndlib", "", "auto"),
     "sndlib-hard": Suite("sndlib_hard", "", "auto", time_limit=30, peer_may_prove=False),
     "trucks": Suite("trucks", "", "auto"),
-    **{name: Suite(name, "", "auto", peers=STRONG_FIRST) for name in _STAGED},
+    **{name: Suite(name, "", "auto", peers=STRONG_FIRST) for name in ("choices", "periods")},
+    **{name: Suite(name, "", "auto", peers=(*STRONG_FIRST, BENDERS)) for name in ("forecasts", "netdes", "survivable")},
 }
 # The compact models of `huge` do not fit in memory, and `single-path-exact` is part of `single-path-c`.
 # `variants` and `stalls` are no public sets, and the hard ones and those in stages need far more than five seconds.
