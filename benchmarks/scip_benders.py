@@ -1,4 +1,4 @@
-"""A peer for cases and periods: SCIP's own Benders decomposition, with a subproblem for each block of the strong model."""
+"""A peer for cases: SCIP's own Benders decomposition, with a subproblem for each block of the strong model."""
 
 import time
 from pathlib import Path

@@ -23,7 +23,8 @@ from netwright.model.features import Features
 # A row may be missed by this share of its terms, which is well within what `verify` allows.
 _TOLERANCE = 1e-7
 # And a row of amounts by no more than this share of the least demand, or of a unit, unless that is lost in rounding.
-_MOST_MISSED, _ROUNDING = 1e-3, 3e-15
+_MOST_MISSED = 1e-3
+_ROUNDING = 3e-15
 # The kinds of row. A PASSING one balances a flow where it hardly matters what is open. A KNAPSACK is a load that does
 # matter, and whose room comes from one decision, or from one of several of which at most one is taken.
 RULE, BALANCE, PASSING, LOAD, KNAPSACK = range(5)

@@ -4,6 +4,8 @@ Where cases differ only in bounds, such as demands and capacities, the mean of t
 case. So the averaged problem is a relaxation, and its bound holds. Each of its designs is routed in every real case.
 """
 
+import math
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -47,55 +49,47 @@ def search_averaged(context: StagedContext, search: Callable[[StagedContext], No
 
 
 class _Attempt:
-    """A search on one grouping. It is stopped once `finer` is known to be needed."""
+    """A search on one grouping. It is stopped once a finer one is known to be needed."""
 
     def __init__(self, context: StagedContext, designer: Designer, group: Ints) -> None:
         self._parent = context
         self._designer = designer
         self._group = group
-        self._last: tuple[Floats, Cuts, float] | None = None
+        self._routing = threading.Lock()
+        # Of its last design in the real cases: their cuts, and how much more it cost there.
+        self._cuts: Cuts | None = None
+        self._error = -math.inf
         problem = averaged(context.problem, group)
         self.context = context.relaxed(problem, threads=context.threads, translate=self._route_all)
+        self.context.on_tick = self._tick
         if context.incumbent is not None:
             values = _means(context.problem, group, context.incumbent.values)
             self.context.offer(StagedDesign(context.incumbent.decisions, values))
-        tick = self.context.on_tick
-
-        def look() -> None:
-            tick()
-            if self._last is not None and self._last[2] > Settings.error_share * (
-                self.context.objective - self.context.lower_bound
-            ):
-                self.context.abort()
-
-        self.context.on_tick = look
 
     def finer(self) -> Ints | None:
-        if self._last is None:
+        """Cases are alike if their prices are. One that does not fit is farther from its group than any other."""
+        if self._cuts is None:
             return None
-        group, cuts = self._group, self._last[1]
-        weight = self._parent.problem.weight
-        is_unfit = cuts.outcome == INFEASIBLE
-        slope = np.where(is_unfit[:, None], 0.0, cuts.slope)
-        # A block that does not fit is farther from its group than any other.
-        place = np.column_stack(
-            [
-                slope,
-                is_unfit
-                * 1e3
-                * (abs(slope).max(initial=0.0) + 1)
-                * cuts.value
-                / max(cuts.value[is_unfit].max(initial=0.0), 1e-300),
-            ]
-        )
-        finer = _split(group, place, weight, padded(Settings.growth * (group.max() + 1)))
-        return finer if finer.max() > group.max() else None
+        is_unfit = self._cuts.outcome == INFEASIBLE
+        slope = np.where(is_unfit[:, None], 0.0, self._cuts.slope)
+        shortfall = np.where(is_unfit, self._cuts.value, 0.0)
+        far = 1e3 * (abs(slope).max(initial=0.0) + 1)
+        place = np.column_stack([slope, far * shortfall / max(shortfall.max(), 1e-300)])
+        count = padded(Settings.growth * (self._group.max() + 1))
+        finer = _split(self._group, place, self._parent.problem.weight, count)
+        return finer if finer.max() > self._group.max() else None
+
+    def _tick(self) -> None:
+        self._parent.on_tick()
+        if self._error > Settings.error_share * (self.context.objective - self.context.lower_bound):
+            self.context.abort()
 
     def _route_all(self, design: StagedDesign) -> None:
-        cuts = self._designer.offer(self._parent, design.decisions, patience=len(self._group))
-        if not self._parent.should_stop():
-            error = self._designer.cost(design.decisions, cuts) - design.cost(self.context.problem)
-            self._last = design.decisions, cuts, error
+        with self._routing:
+            cuts = self._designer.offer(self._parent, design.decisions, patience=len(self._group))
+            if not self._parent.should_stop():
+                self._cuts = cuts
+                self._error = self._designer.cost(design.decisions, cuts) - design.cost(self.context.problem)
 
 
 def averaged(problem: Staged, group: Ints) -> Staged:

@@ -5,7 +5,7 @@ cuts are drawn a little toward that core, so that what is closed has true prices
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,17 +20,23 @@ from netwright.numerics.lp.simplex.dual_simplex import OPTIMAL
 from netwright.search.context import StagedContext
 
 
+class Cutting(NamedTuple):
+    """At a fractional point."""
+
+    rounds: int
+    starts: int  # of the search for cutsets
+    few: float  # if fewer than this share of those find one, {0, ½}-cuts are sought too
+
+
 class Settings:
     step = 0.35  # from the core toward the master's point
+    inward = 2e-3  # the same, the other way, once the root is done
     root_gap = 2e-4
-    stalls = 20  # rounds without a rise, which end the root
-    inward = 2e-3
-    dive_rounds, node_rounds = 1, 2  # at a fractional point
+    root = Cutting(rounds=20, starts=400, few=0.3)  # it ends after so many rounds without a rise
+    node = Cutting(rounds=2, starts=60, few=0.1)
+    dive = Cutting(rounds=1, starts=60, few=0.1)
     worthwhile = 0.3  # another round follows if the estimates were short by this share of the node's gap
-    root_starts, node_starts = 400, 60  # of the search for cutsets
-    cutset_rise = 1e-3  # while a round of them raises the bound by this share, the blocks are not routed
-    few = 0.3  # if fewer of those find one, {0, ½}-cuts are sought too
-    node_few = 0.1
+    cutset_rise = 1e-3  # while a round of cutsets raises the root's bound by this share, the blocks are not routed
     patience = 3  # blocks that do not fit a fractional point, after which no more are routed
     failures = 4  # blocks whose cost does not count, that are routed at a fractional point of a node
     probe_pivots = 25
@@ -68,7 +74,7 @@ class Benders:
         self._root = self._as_bound(context, point)
         if self._root.point is None:
             return self._root, True
-        rounded = self._round_cutsets(point, Settings.root_starts, Settings.few)
+        rounded = self._round_cutsets(point, Settings.root)
         if rounded and is_rising:
             return self._root, False
         between = self._core + Settings.step * (self._root.point - self._core)
@@ -79,7 +85,7 @@ class Benders:
         )
         if cost < math.inf:
             self._core = between
-        is_done = (is_near and not (rounded and self._stalls < 3)) or self._stalls >= Settings.stalls
+        is_done = (is_near and not (rounded and self._stalls < 3)) or self._stalls >= Settings.root.rounds
         if is_done:
             self._core += 0.1 * np.minimum(self._whole_box.upper - self._core, 1.0)
         return self._root, is_done
@@ -95,7 +101,8 @@ class Benders:
         if effort is Effort.PROBE:
             master.work += 2e5
             return Bound(master.lp.rough_bound(context, Settings.probe_pivots))
-        rounds = cutset_rounds = Settings.node_rounds if effort is Effort.NODE else Settings.dive_rounds
+        cutting = Settings.node if effort is Effort.NODE else Settings.dive
+        rounds = cutset_rounds = cutting.rounds
         while True:
             point = master.solve(context, context.target)
             if point.values is None or point.bound >= context.target:
@@ -104,7 +111,8 @@ class Benders:
             is_fractional = fractions(decisions, self._problem.design.is_whole).any()
             if is_fractional and cutset_rounds > 0:
                 cutset_rounds -= 1
-                if self._round_cutsets(point, Settings.node_starts, Settings.node_few):
+                violated = self._round_cutsets(point, cutting)
+                if violated:
                     rounds -= 1
                     continue
                 cutset_rounds = 0
@@ -119,12 +127,12 @@ class Benders:
             if not added:
                 return self._as_bound(context, point)
 
-    def _round_cutsets(self, point: LpPoint, starts: int, few: float) -> int:
+    def _round_cutsets(self, point: LpPoint, cutting: Cutting) -> int:
         """Gives how many the point violates."""
         if self._separator is None or point.values is None:
             return 0
-        rows = self._separator.violated(self._master.with_rejections(point.values), starts)
-        if len(rows.lower) < few * starts:
+        rows = self._separator.violated(self._master.with_rejections(point.values), cutting.starts)
+        if len(rows.lower) < cutting.few * cutting.starts:
             rows = rows.join(self._separator.halved(self._master.lp.cuts_in_use(), point.values))
         return self._master.add_cutsets(rows, point.values)
 

@@ -6,7 +6,7 @@ the modules that pay. The design's general rows are priced instead.
 
 import numpy as np
 
-from netwright.core.arrays import Floats
+from netwright.core.arrays import Floats, as_int
 from netwright.core.staged import Chains
 from netwright.engine.staged.boxes import Box
 from netwright.numerics.jit.decorators import bare_kernel, inline
@@ -26,7 +26,9 @@ def best_design(chains: Chains, tables: Floats, cost: Floats, box: Box, decision
     Unless `penalty` is empty, it gets for each switch and size what the best design with it costs more than without.
     """
     periods = len(chains.opening)
-    own, ahead, behind = tables[0], tables[1], tables[2]
+    own = tables[0]
+    ahead = tables[1]
+    behind = tables[2]
     total = 0.0
     for part in range(len(chains.switch)):
         states = 1 + max(chains.size_count[part], 1)
@@ -37,13 +39,15 @@ def best_design(chains: Chains, tables: Floats, cost: Floats, box: Box, decision
                 for later in range(states if period + 1 < periods else 0):
                     least = min(least, _change(chains, cost, part, period + 1, state, later) + ahead[period + 1, later])
                 ahead[period, state] = own[period, state] + least
-        before = np.int64(chains.existing[part])
+        before = as_int(chains.existing[part])
         for period in range(periods):
-            chosen, least = 0, np.inf
+            chosen = 0
+            least = np.inf
             for state in range(states):
                 rest = _change(chains, cost, part, period, before, state) + ahead[period, state]
                 if rest < least:
-                    chosen, least = state, rest
+                    chosen = state
+                    least = rest
             total += least if period == 0 else 0.0
             _write_state(chains, part, period, before, chosen, decisions)
             before = chosen
@@ -65,7 +69,8 @@ def _price_states(
     chains: Chains, cost: Floats, box: Box, part: int, period: int, decisions: Floats, own: Floats
 ) -> None:
     first = period * chains.width
-    closed, opened = FORBIDDEN, 0.0
+    closed = FORBIDDEN
+    opened = 0.0
     if chains.switch[part] >= 0:
         switch = first + chains.switch[part]
         closed = FORBIDDEN * (box.lower[switch] > 0)
@@ -90,7 +95,8 @@ def _price_states(
 @inline
 def _buy(cost: Floats, box: Box, first: int, end: int, total: int, decisions: Floats) -> float:
     """The cheapest modules first, for as long as they pay or the total asks for more."""
-    count, paid = 0.0, 0.0
+    count = 0.0
+    paid = 0.0
     for module in range(first, end):
         decisions[module] = box.lower[module]
         count += box.lower[module]
@@ -133,7 +139,7 @@ def _write_penalties(
     """The best sequence through a state is the best that leads up to it, and the best from there on."""
     for period in range(len(own)):
         for state in range(states):
-            least = FORBIDDEN if period else _change(chains, cost, part, 0, np.int64(chains.existing[part]), state)
+            least = FORBIDDEN if period else _change(chains, cost, part, 0, as_int(chains.existing[part]), state)
             for before in range(states if period else 0):
                 so_far = behind[period - 1, before] + own[period - 1, before]
                 least = min(least, so_far + _change(chains, cost, part, period, before, state))

@@ -30,7 +30,8 @@ class Settings:
 
 def without_minimums(problem: Staged, box: Box) -> Box:
     """Rounding up is safe only where more is never worse. So this closes what it can of those that ask for flow."""
-    ties, blocks = problem.ties, problem.blocks
+    ties = problem.ties
+    blocks = problem.blocks
     is_asking = np.zeros(len(blocks.is_whole), bool)
     is_asking[blocks.column[(blocks.value.min(axis=0) < 0) & np.isinf(blocks.row_upper[0][blocks.row])]] = True
     asking = np.unique(problem.offset)[:, None] + ties.decision[ties.is_copy & is_asking[ties.column]]
@@ -44,7 +45,8 @@ def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise
     near = Settings.rounded_from
     failures = 0
     while bound.point is not None and failures < Settings.failures:
-        point, warm = bound.point, bound.warm
+        point = bound.point
+        warm = bound.warm
         box = bound.narrowed(box, context.cutoff, is_whole)
         is_free = is_whole & (box.lower < box.upper)
         distance = abs(point - point.round()) * is_free
@@ -98,7 +100,8 @@ class Fitting:
         )
 
     def fit(self) -> None:
-        context, problem = self._context, self._context.problem
+        context = self._context
+        problem = self._context.problem
         assert context.incumbent is not None
         sites = context.incumbent.decisions
         self._tried.add(sites[self._is_site].tobytes())
@@ -132,9 +135,11 @@ class Neighbourhoods:
         self._is_sizing = ~np.isin(np.arange(len(self._part)) % max(chains.width, 1), chains.switch)
 
     def search(self, guide: Bound) -> None:
-        context, problem = self._context, self._context.problem
+        context = self._context
+        problem = self._context.problem
         assert context.incumbent is not None and guide.point is not None
-        incumbent, is_whole = context.incumbent.decisions, problem.design.is_whole
+        incumbent = context.incumbent.decisions
+        is_whole = problem.design.is_whole
         difference = np.zeros(len(self._parts))
         np.maximum.at(difference, self._part, abs(guide.point - incumbent).clip(max=1.0) * is_whole)
         is_open = np.bincount(self._part, incumbent * is_whole) > 0

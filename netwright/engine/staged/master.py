@@ -71,8 +71,8 @@ class Master:
             if point.values is None or point.bound >= target:
                 return point
             if rounds == Settings.pool_rounds or not self._add_violated(point.values, NO_ROWS):
+                self.lp.drop_slack(point.values)
                 break
-        self.lp.drop_slack(point.values)
         return point
 
     def _add_violated(self, point: Floats, rows: Rows) -> int:
@@ -81,7 +81,8 @@ class Master:
 
     def add(self, cuts: Cuts, point: Floats | None) -> int:
         """Pool the cuts. Gives how many rows of the pool the point then violates."""
-        problem, count = self._problem, self.count
+        problem = self._problem
+        count = self.count
         columns = problem.offset[:, None] + np.arange(cuts.slope.shape[1])
         bundles = len(self._least)
         routed = np.flatnonzero((cuts.outcome == OPTIMAL) & (self._bundle >= 0))
@@ -146,7 +147,8 @@ def _bundles(problem: Staged) -> Ints:
 def design_rows(problem: Staged, first: int = 0) -> tuple[Rows, Rows]:
     """The equations, and the inequalities, from this row on."""
     design = problem.design
-    lower, upper = design.row_lower[0], design.row_upper[0]
+    lower = design.row_lower[0]
+    upper = design.row_upper[0]
     is_wanted = np.arange(len(lower)) >= first
     at_least = Rows.of(lower, (design.row, design.column, design.value[0]))
     both = normalised(at_least.join(at_least._replace(value=-at_least.value, lower=-upper)))

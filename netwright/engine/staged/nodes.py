@@ -35,7 +35,8 @@ def stakes(problem: Staged) -> Floats:
 
     A part that is closed in a period is likely closed before it too, and one that is open stays open.
     """
-    chains, cost = problem.chains, np.append(problem.design.cost[0], 0.0)
+    chains = problem.chains
+    cost = np.append(problem.design.cost[0], 0.0)
     periods = np.arange(len(chains.opening))[:, None] * chains.width
     has_switch = chains.switch >= 0
     switch = (periods + chains.switch)[:, has_switch]
@@ -57,7 +58,8 @@ class BoxRelaxation:
         self._last: State | None = None
 
     def solve(self, node: Node) -> Outcome:
-        context, is_whole = self._context, self._context.problem.design.is_whole
+        context = self._context
+        is_whole = self._context.problem.design.is_whole
         box = box_of(node, node.state)
         node.fixings[:] = FREE
         node.state = node.state._replace(box=box)
@@ -79,7 +81,8 @@ class BoxRelaxation:
 
     def _settled(self, box: Box, bound: float) -> float:
         """Once the design is fixed, what is left of the gap lies in the blocks' whole numbers."""
-        context, problem = self._context, self._context.problem
+        context = self._context
+        problem = self._context.problem
         is_open = bound < context.target and not context.should_stop()
         if self._designer and is_open and problem.blocks.is_whole.any() and box.is_fixed(problem.design.is_whole):
             return max(bound, self._designer.whole_bound(context, box))

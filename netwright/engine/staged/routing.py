@@ -52,7 +52,9 @@ class Router:
         self.work = 0.0
         self._problem = problem
         self._model, self._unit, self._row_unit, self._cost_unit = scaled(problem)
-        count, columns, rows = problem.block_count, len(self._unit), problem.blocks.row_lower.shape[1]
+        count = problem.block_count
+        columns = len(self._unit)
+        rows = problem.blocks.row_lower.shape[1]
         status = np.tile(np.append(np.full(columns, AT_LOWER), np.full(rows, BASIC)).astype(np.int8), (count, 1))
         margin = 0.1 / np.median(self._model.amount) if columns else 0.0
         self._bases = Bases(status, np.zeros((count, rows)), np.full((count, 1), margin or 1.0), np.zeros(count, bool))
@@ -84,7 +86,8 @@ class Router:
         kept = columns or (np.empty((0, 0)), np.empty((0, 0)))
         is_failure = self._problem.weight[self._order] == 0
         left = self._order[~is_failure | (np.cumsum(is_failure) <= failures)]
-        allowed, work = Settings.slice, np.zeros(1)
+        allowed = Settings.slice
+        work = np.zeros(1)
         while len(left) and not context.should_stop():
             done = _route(
                 self._model, self._bases, decisions, left, self._wanted, patience, cuts, kept, work, work[0] + allowed
@@ -119,14 +122,21 @@ def _route(
     most_work: float,
 ) -> int:
     """Gives how many of the blocks are done with."""
-    count, rows = len(model.amount), bases.duals.shape[1]
-    lower, upper, own, reduced = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    tie, status, ray = np.empty(count, np.int64), np.empty(count + rows), np.empty(rows)
+    count = len(model.amount)
+    rows = bases.duals.shape[1]
+    lower = np.empty(count)
+    upper = np.empty(count)
+    own = np.empty(count)
+    reduced = np.empty(count)
+    tie = np.empty(count, np.int64)
+    status = np.empty(count + rows)
+    ray = np.empty(rows)
     for done, block in enumerate(blocks):
         if work[0] > most_work:
             return done
         if not bases.is_warm[block] and done and len(model.cost) == 1:
-            bases.status[block], bases.duals[block] = bases.status[blocks[done - 1]], bases.duals[blocks[done - 1]]
+            bases.status[block] = bases.status[blocks[done - 1]]
+            bases.duals[block] = bases.duals[blocks[done - 1]]
         bases.is_warm[block] = True
         most = model.upper[min(block, len(model.upper) - 1)]
         _bound(model, most, decisions[model.offset[block] :], lower, upper, tie)
@@ -159,7 +169,8 @@ def _route(
         for decision in range(cuts.slope.shape[1]):
             cuts.value[block] += cuts.slope[block, decision] * decisions[model.offset[block] + decision]
         for column in range(count if len(columns[0]) else 0):
-            columns[0][block, column], columns[1][block, column] = own[column], reduced[column]
+            columns[0][block, column] = own[column]
+            columns[1][block, column] = reduced[column]
         patience -= outcome == INFEASIBLE
         if patience < 0:
             break
@@ -169,11 +180,13 @@ def _route(
 @bare_kernel
 def _bound(model: Scaled, most: Floats, decisions: Floats, lower: Floats, upper: Floats, tightest: Ints) -> None:
     for column in range(len(most)):
-        level, tightest[column] = 1.0 + 1e-12, -1
+        level = 1.0 + 1e-12
+        tightest[column] = -1
         for tie in range(model.tie_start[column], model.tie_start[column + 1]):
             allowed = model.tie_share[tie] * decisions[model.tie_decision[tie]]
             if allowed < level:
-                level, tightest[column] = allowed, tie
+                level = allowed
+                tightest[column] = tie
         upper[column] = most[column] * min(level, 1.0)
         lower[column] = upper[column] if model.is_copy[column] else 0.0
 

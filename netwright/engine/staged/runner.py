@@ -125,7 +125,9 @@ class _Worker:
         return counted
 
     def _raise_bound(self) -> None:
-        context, bounder, runner = self._context, self._bounder, self._runner
+        context = self._context
+        bounder = self._bounder
+        runner = self._runner
         end = bounder.work + Settings.turn
         if self._has_root and runner.tree is not None:
             runner.tree.work(self._relaxation, until=lambda: bounder.work > end)
@@ -168,7 +170,8 @@ class _Worker:
 
     def _anneal(self) -> None:
         assert self._annealing is not None
-        if box := self._annealing.turn(self._runner.whole_box):
+        box = self._annealing.turn(self._runner.whole_box)
+        if box:
             dive(
                 self._context, self._bounder, box, self._bounder.bound(self._context, box, self._root.warm, Effort.DIVE)
             )

@@ -44,8 +44,10 @@ class Scaled(NamedTuple):
 
 def scaled(problem: Staged) -> tuple[Scaled, Floats, Floats, float]:
     """Also gives what 1 stands for in each column, in each row, and in the cost."""
-    blocks, ties = problem.blocks, problem.ties
-    columns, rows = len(blocks.is_whole), blocks.row_lower.shape[1]
+    blocks = problem.blocks
+    ties = problem.ties
+    columns = len(blocks.is_whole)
+    rows = blocks.row_lower.shape[1]
     unit = blocks.upper.max(axis=0)
     value = blocks.value * unit[blocks.column]
     size = abs(value).max(axis=0)

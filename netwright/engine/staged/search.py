@@ -89,7 +89,8 @@ def start_near(context: StagedContext, wanted: Floats) -> None:
     """`wanted` are the first decisions, as an earlier solution had them. If they do not hold, more may open."""
     own = context.child(restricted=context.problem)
     bounder = _bounders(context.problem)[0](own)
-    lower, upper = context.problem.least.copy(), context.problem.design.upper[0]
+    lower = context.problem.least.copy()
+    upper = context.problem.design.upper[0]
     lower[: len(wanted)] = wanted.clip(lower[: len(wanted)], upper[: len(wanted)])
     kept = np.append(lower[: len(wanted)], upper[len(wanted) :])
     for outcome, box in (("kept", Box(lower, kept)), ("repaired", Box(lower, upper))):

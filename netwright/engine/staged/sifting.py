@@ -66,7 +66,9 @@ def solve_lp(lp: Lp, point: Point, wanted: int, most_work: float) -> int:
     is_dropped = np.zeros(len(lp.row_lower), np.bool_)
     reach = point.margin[0]
     price(lp, point.duals, 1.0, point.reduced)
-    best, best_status, best_duals = -np.inf, point.status, point.duals
+    best = -np.inf
+    best_status = point.status
+    best_duals = point.duals
     reason = OPTIMAL
     for number in range(1000):
         near = _choose(lp, point, is_working, is_dropped, reach if number == 0 else 0.0)
@@ -75,7 +77,9 @@ def solve_lp(lp: Lp, point: Point, wanted: int, most_work: float) -> int:
             point.margin[0] = min(max(point.margin[0], 1e-9), 1e9)
         value = dual_value(lp, point.duals, point.reduced)
         if value >= best or reason == OPTIMAL:
-            best, best_status, best_duals = value, point.status.copy(), point.duals.copy()
+            best = value
+            best_status = point.status.copy()
+            best_duals = point.duals.copy()
         else:
             # The working set lacked so much that its prices are worse than the last. Go on from those.
             _copy(best_status, point.status)
@@ -138,7 +142,10 @@ def dual_value(lp: Lp, duals: Floats, reduced: Floats) -> float:
 @bare_kernel
 def _choose(lp: Lp, point: Point, is_working: Flags, is_dropped: Flags, margin: float) -> int:
     """Put every nonbasic column at the bound that its price favours. Gives how many are within the margin."""
-    status, reduced, values, groups = point.status, point.reduced, point.values, lp.groups
+    status = point.status
+    reduced = point.reduced
+    values = point.values
+    groups = lp.groups
     for column in range(len(reduced)):
         if status[column] != BASIC and reduced[column] * status[column] < -_WRONG_SIGN:
             status[column] = -status[column]
@@ -164,8 +171,14 @@ def _share_out(lp: Lp, point: Point, group: int) -> bool:
 
     Says whether the row is then met.
     """
-    status, reduced, values, groups, value = point.status, point.reduced, point.values, lp.groups, lp.columns.value
-    row, first, end = groups.row[group], groups.start[group], groups.start[group + 1]
+    status = point.status
+    reduced = point.reduced
+    values = point.values
+    groups = lp.groups
+    value = lp.columns.value
+    row = groups.row[group]
+    first = groups.start[group]
+    end = groups.start[group + 1]
     basic = 1 if status[len(reduced) + row] == BASIC else 0
     key = -1
     left = lp.row_upper[row]
@@ -184,13 +197,15 @@ def _share_out(lp: Lp, point: Point, group: int) -> bool:
         if is_met:
             break
         side = AT_LOWER if left > 0 else AT_UPPER
-        nearest, least = -1, np.inf
+        nearest = -1
+        least = np.inf
         for member in range(first, end):
             column = groups.column[member]
             if status[column] == side and lp.upper[column] > 0:
                 ratio = side * reduced[column] / value[groups.entry[member]]
                 if ratio < least:
-                    nearest, least = member, ratio
+                    nearest = member
+                    least = ratio
         if nearest < 0:
             break
         if key < 0:
@@ -212,7 +227,8 @@ def _share_out(lp: Lp, point: Point, group: int) -> bool:
 @bare_kernel
 def _reprice(lp: Lp, group: int, key: int, duals: Floats, reduced: Floats) -> None:
     """Move the row's price to where this member has no reduced cost."""
-    groups, value = lp.groups, lp.columns.value
+    groups = lp.groups
+    value = lp.columns.value
     shift = reduced[groups.column[key]] / value[groups.entry[key]]
     duals[groups.row[group]] += shift
     for member in range(groups.start[group], groups.start[group + 1]):
@@ -264,7 +280,8 @@ def _solve_working(lp: Lp, point: Point, is_working: Flags, is_dropped: Flags, m
     place = np.full(len(is_dropped), -1)
     fixed = np.zeros(len(is_dropped))
     chosen = np.empty(count, np.int64)
-    size, entries = 0, 0
+    size = 0
+    entries = 0
     for column in range(count):
         is_in = is_working[column]
         for entry in range(start[column], start[column + 1] if is_in else start[column]):
@@ -281,7 +298,8 @@ def _solve_working(lp: Lp, point: Point, is_working: Flags, is_dropped: Flags, m
     for row in range(len(place)):
         is_met = lp.row_lower[row] - _TOLERANCE <= fixed[row] <= lp.row_upper[row] + _TOLERANCE
         if place[row] < 0 and not is_dropped[row]:
-            point.status[count + row], point.duals[row] = BASIC, 0.0
+            point.status[count + row] = BASIC
+            point.duals[row] = 0.0
             place[row] = -1 if is_met else 0
     rows: Any = np.flatnonzero(place == 0)
     for position, row in enumerate(rows):
@@ -292,11 +310,14 @@ def _solve_working(lp: Lp, point: Point, is_working: Flags, is_dropped: Flags, m
     for position in range(size):
         column = chosen[position]
         for entry in range(start[column], start[column + 1]):
-            columns.position[filled], columns.value[filled] = place[row_of[entry]], value[entry]
+            columns.position[filled] = place[row_of[entry]]
+            columns.value[filled] = value[entry]
             filled += 1
         columns.start[position + 1] = filled
-        table[COST, position], table[STATUS, position] = lp.cost[column], point.status[column]
-        table[LOWER, position], table[UPPER, position] = lp.lower[column], lp.upper[column]
+        table[COST, position] = lp.cost[column]
+        table[STATUS, position] = point.status[column]
+        table[LOWER, position] = lp.lower[column]
+        table[UPPER, position] = lp.upper[column]
     for position, row in enumerate(rows):
         table[LOWER, size + position] = fixed[row] - lp.row_upper[row]
         table[UPPER, size + position] = fixed[row] - lp.row_lower[row]
@@ -304,13 +325,12 @@ def _solve_working(lp: Lp, point: Point, is_working: Flags, is_dropped: Flags, m
     reason, values, duals, ray = simplex(columns, table, point.work, most_work)
     point.ray[:] = 0.0
     for position in range(size):
-        point.status[chosen[position]], point.values[chosen[position]] = table[STATUS, position], values[position]
+        point.status[chosen[position]] = table[STATUS, position]
+        point.values[chosen[position]] = values[position]
     for position, row in enumerate(rows):
-        point.status[count + row], point.duals[row], point.ray[row] = (
-            table[STATUS, size + position],
-            duals[position],
-            ray[position],
-        )
+        point.status[count + row] = table[STATUS, size + position]
+        point.duals[row] = duals[position]
+        point.ray[row] = ray[position]
     return reason
 
 
@@ -324,7 +344,8 @@ def simplex(columns: Packed, table: Floats, work: Floats, most_work: float) -> t
         is_free[column] = table[LOWER, column] < table[UPPER, column]
     rows = transposed(columns, is_free, row_count, 0, 0)
     table[WEIGHT] = 1.0
-    best, stalls = -np.inf, 0
+    best = -np.inf
+    stalls = 0
     while True:
         if stalls % 2 == 0 and (stalls or best == -np.inf):
             for column in range(count):

@@ -26,7 +26,8 @@ from netwright.search.tree import Tree
 # With more ties than this, the root LP takes an engine most of a minute.
 _MOST_STRONG_TIES = 60_000
 # Between these, an engine's absolute tolerances suit amounts as they are.
-_LEAST_AMOUNT, _MOST_AMOUNT = 0.01, 1e6
+_LEAST_AMOUNT = 0.01
+_MOST_AMOUNT = 1e6
 
 
 def run(context: StagedContext, parameters: MipParameters, goes_on: Pace | None = None) -> None:
@@ -80,7 +81,8 @@ def block_model(problem: Staged, block: int, decisions: Floats) -> Mip:
 
 def with_fixed(mip: Mip, is_fixed: Flags, values: Floats) -> Mip:
     whole = np.round(values).clip(mip.lower, mip.upper)
-    lower, upper = np.where(is_fixed, whole, mip.lower), np.where(is_fixed, whole, mip.upper)
+    lower = np.where(is_fixed, whole, mip.lower)
+    upper = np.where(is_fixed, whole, mip.upper)
     return replace(mip, lower=lower, upper=upper, integer=mip.integer & ~is_fixed)
 
 
@@ -95,7 +97,9 @@ def solve_scaled(engine: LpEngine, mip: Mip, limit: Limit, settings: MipSettings
         unit = np.where(~mip.integer & (mip.upper > 0), 100 / np.maximum(mip.upper, 1e-300), 1.0)
         mip = in_units(mip, unit)
     scale = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 0 else 1.0
-    on_solution, on_bound, better = settings.on_solution, settings.on_bound, settings.better
+    on_solution = settings.on_solution
+    on_bound = settings.on_bound
+    better = settings.better
     settings = replace(
         settings,
         start=None if settings.start is None else settings.start * unit,
@@ -140,10 +144,12 @@ class _WholeModel:
         self._seed = int(context.rng.integers(2**30))
 
     def solve(self, node: Node) -> Outcome:
-        context, is_root = self._context, node.depth == 0
+        context = self._context
+        is_root = node.depth == 0
         mip = replace(self._mip, lower=self._mip.lower.copy(), upper=self._mip.upper.copy())
         for column, least, most in node.decisions:
-            mip.lower[column], mip.upper[column] = least, most
+            mip.lower[column] = least
+            mip.upper[column] = most
         if node.depth and (mip.lower == mip.upper)[mip.integer].all():
             mip = replace(mip, integer=np.zeros_like(mip.integer))  # so that it is solved in its own units
         settings = MipSettings(
@@ -180,7 +186,8 @@ class _WholeModel:
         return Outcome(child.bound)
 
     def _offer(self, values: Floats) -> None:
-        context, problem = self._context, self._context.problem
+        context = self._context
+        problem = self._context.problem
         count = len(problem.least)
         design = StagedDesign(values[:count], values[count:].reshape(problem.block_count, len(problem.blocks.is_whole)))
         if design.cost(problem) >= context.objective:
@@ -192,7 +199,8 @@ class _WholeModel:
 
     def _better(self) -> Floats | None:
         """A design that another method has found since the engine last asked."""
-        told, self._told = self._told, self._context.incumbent
+        told = self._told
+        self._told = self._context.incumbent
         return None if self._told is told else _values(self._told)
 
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netwright.core.arrays import NONE
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.network import matches
 from netwright.core.staged import BALANCE, KNAPSACK, LOAD, PASSING
@@ -58,7 +57,8 @@ class BlockModel:
         self._add_transit_limits()
 
     def _add_local_choices(self, is_local: Flags) -> Ints:
-        layered, choices = self._layered, self._layered.choices
+        layered = self._layered
+        choices = self._layered.choices
         if not is_local.any():
             return np.full(self._shared.shape, NONE)
         cost = layered.by_block(choices.cost[None]) * self._weight[:, None]
@@ -71,7 +71,10 @@ class BlockModel:
         return local
 
     def _add_edges(self) -> None:
-        layered, edges, network, builder = self._layered, self._edges, self._network, self.builder
+        layered = self._layered
+        edges = self._edges
+        network = self._network
+        builder = self.builder
         self._wanted = summed(network.wants.state, network.wants.amount, network.state_count)
         goes_on = np.zeros(network.state_count, bool)
         goes_on[np.append(edges.tail[edges.tail >= 0], network.need_state)] = True
@@ -107,7 +110,8 @@ class BlockModel:
 
     def _room(self) -> Floats:
         """The most that each edge can carry, as far as its own ends and source go."""
-        layered, edges = self._layered, self._edges
+        layered = self._layered
+        edges = self._edges
         capacity = np.append(self._capacity, np.full_like(self._capacity[..., :1], np.inf), axis=2)
         given = layered.by_block(layered.supplies.capacity)
         given = np.append(given, np.full((*given.shape[:2], 1), np.inf), axis=2)
@@ -117,7 +121,9 @@ class BlockModel:
         return np.where(self._most[edges.node] > 0, np.where(edges.step == WAIT, kept, room), 0.0)
 
     def _unit_costs(self) -> Floats:
-        layered, edges, flows = self._layered, self._edges, self._network.flows
+        layered = self._layered
+        edges = self._edges
+        flows = self._network.flows
         unit_cost = layered.by_block(layered.parts.unit_cost)
         arcs = self._arc - layered.base.node_count
         special = layered.special_price(arcs, flows.commodity[edges.flow], flows.product[edges.flow])
@@ -131,8 +137,11 @@ class BlockModel:
 
         Where all that reaches such a node is its own demand, which must be met, that column is also the edge's own.
         """
-        layered, edges, network = self._layered, self._edges, self._network
-        nodes, steps = layered.base.node_count, len(layered.base.graph.arc)
+        layered = self._layered
+        edges = self._edges
+        network = self._network
+        nodes = layered.base.node_count
+        steps = len(layered.base.graph.arc)
         is_single = layered.nodes.single_source[edges.node]
         place = edges.period * nodes + edges.node
         want_place = (self._periods * nodes + layered.demands.destination).ravel()
@@ -156,7 +165,9 @@ class BlockModel:
         return feed
 
     def _add_balance(self) -> None:
-        edges, wants, builder = self._edges, self._network.wants, self.builder
+        edges = self._edges
+        wants = self._network.wants
+        builder = self.builder
         wanted = self._wanted[:, ~self._is_fed]
         self.balance = np.full(len(self._is_fed) + 1, NONE)
         is_passing = ~self._is_delivered & (not self._network.is_on_arcs)
@@ -178,8 +189,12 @@ class BlockModel:
 
     def _add_loads(self) -> None:
         """A lane is a part, or past those, the way back along a duplex arc."""
-        layered, edges, base = self._layered, self._edges, self._layered.base
-        sizes, modules, parts = layered.sizes, base.modules, layered.part_count
+        layered = self._layered
+        edges = self._edges
+        base = self._layered.base
+        sizes = layered.sizes
+        modules = base.modules
+        parts = layered.part_count
         duplex = base.node_count + np.flatnonzero(base.duplex)
         part = np.append(np.arange(parts), duplex)
         is_back = (edges.step >= base.arc_count) & np.isin(self._arc, duplex)
@@ -192,7 +207,8 @@ class BlockModel:
         is_depot = is_passed & is_delivering[: base.node_count] & (not self._network.is_on_arcs)
         kind = np.where((part >= base.node_count) & self._network.is_on_arcs, KNAPSACK, LOAD)
         kind[: base.node_count][is_depot] = KNAPSACK
-        entering, leaving = np.where(is_depot[visited], NONE, visited), np.where(is_depot[self._left], self._left, NONE)
+        entering = np.where(is_depot[visited], NONE, visited)
+        leaving = np.where(is_depot[self._left], self._left, NONE)
         lanes = entering, leaving, np.where(is_back, parts + np.searchsorted(duplex, self._arc), self._arc)
         has_sizes = np.isin(part, sizes.part)
         has_modules = np.isin(part, base.node_count + modules.arc)
@@ -227,7 +243,8 @@ class BlockModel:
         self._add_room("product", rows, np.minimum(products.capacity, self._total), products.capped_node)
 
     def _add_stock(self) -> None:
-        edges, nodes = self._edges, self._layered.nodes
+        edges = self._edges
+        nodes = self._layered.nodes
         storing = np.flatnonzero(nodes.storage_capacity)
         rows = self._add_sums(storing, np.where(edges.step == WAIT, edges.node, NONE))
         upper = np.minimum(nodes.storage_capacity[storing], self._total) * (self._periods > 0)
@@ -235,10 +252,13 @@ class BlockModel:
         self._tie(room[1:], self._periods[:-1], storing)
 
     def _add_sources(self) -> None:
-        layered, supplies, edges = self._layered, self._layered.supplies, self._edges
+        layered = self._layered
+        supplies = self._layered.supplies
+        edges = self._edges
         drawing = np.flatnonzero(edges.source >= 0)
         first = np.unique((edges.source * len(self._network.flows.origin) + edges.flow)[drawing], True)[1]
-        source, flow = edges.source[drawing[first]], edges.flow[drawing[first]]
+        source = edges.source[drawing[first]]
+        flow = edges.flow[drawing[first]]
         wanted = summed(source, self._network.flows.most[..., flow], len(supplies.node))
         upper = np.minimum(layered.by_block(supplies.capacity), wanted)
         rows = self._add_sums(np.arange(len(supplies.node)), edges.source)
@@ -249,8 +269,12 @@ class BlockModel:
         self.builder.add_entries(rows, self.column[edge], -supplies.recipe_amount[entry] * self.amount[:, edge])
 
     def _add_rules(self, is_rule: Flags) -> None:
-        layered, rules, edges, builder = self._layered, self._layered.rules, self._edges, self.builder
-        lower, upper = layered.by_block(rules.lower)[..., is_rule], layered.by_block(rules.upper)[..., is_rule]
+        layered = self._layered
+        rules = self._layered.rules
+        edges = self._edges
+        builder = self.builder
+        lower = layered.by_block(rules.lower)[..., is_rule]
+        upper = layered.by_block(rules.upper)[..., is_rule]
         # span × rules: the row of each, or NONE
         self.rules = np.full((layered.span, len(is_rule)), NONE)
         self.rules[:, is_rule] = builder.add_rows(lower[0].size, lower, upper).reshape(layered.span, -1)
@@ -259,7 +283,8 @@ class BlockModel:
         for place in (visited, self._arc, giving) if len(rules.flow_key) else ():
             keys = place * layered.base.products.kinds + self._network.flows.product[edges.flow]
             edge, term = matches(keys, rules.flow_key)
-            rule, period = rules.flow_rule[term], edges.period[edge]
+            rule = rules.flow_rule[term]
+            period = edges.period[edge]
             factor = self.amount[:, edge] * rules.flow_factor[term]
             builder.add_entries(self.rules[period, rule], self.column[edge], factor)
             builder.add_costs(self.column[edge], factor * rules.price[rule] * self._weight[period])
@@ -269,7 +294,9 @@ class BlockModel:
 
     def _add_transit_limits(self) -> None:
         """Of whole flows. Those that split keep them through their states."""
-        layered, edges, flows = self._layered, self._edges, self._network.flows
+        layered = self._layered
+        edges = self._edges
+        flows = self._network.flows
         limit = np.append(layered.demands.max_transit_time, np.inf)[flows.commodity]
         rows = self.builder.add_rows(len(limit), upper=np.where(flows.is_whole, limit * (1 + 1e-9), np.inf))
         is_timed = (edges.step >= 0) & (flows.is_whole & np.isfinite(limit))[edges.flow]

@@ -3,11 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netwright.core.arrays import NONE
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.network import starts
 from netwright.core.staged import RULE, Blocks, Ties
-
 
 
 class BlockBuilder:

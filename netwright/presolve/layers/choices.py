@@ -4,8 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from netwright.core.arrays import NONE
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.network import matches
 from netwright.core.paths import sum_by
@@ -14,7 +13,9 @@ from netwright.presolve.layers.builder import BlockBuilder
 
 def most_needed(layered: Layered, most_flow: float) -> Floats:
     """`choices.most`, with no more modules than some optimum has. A measure may call for some that carry nothing."""
-    choices, rules, modules = layered.choices, layered.rules, layered.base.modules
+    choices = layered.choices
+    rules = layered.rules
+    modules = layered.base.modules
     capacity = layered.parts.capacity.max(axis=(0, 1))[choices.part[layered.module_choices]]
     enough = np.ceil(np.minimum(capacity, most_flow) / modules.capacity)
     is_term = (rules.choice >= len(choices.part) - layered.base.arc_count) & rules.choice_factor.any(axis=0)
@@ -28,7 +29,8 @@ def most_needed(layered: Layered, most_flow: float) -> Floats:
         asked += abs(rules.choice_factor[:, is_own[rules.choice_rule] & ~is_term]).max(axis=0).sum()
         enough[is_counted] = np.ceil((asked + factors.max() * enough[is_counted].sum()) / factors.min())
     most = choices.most.copy()
-    own, totals = layered.module_choices, layered.total_choices
+    own = layered.module_choices
+    totals = layered.total_choices
     enough = np.maximum(enough, choices.least[:, own].max(axis=0))
     most[:, own] = np.minimum(np.minimum(most[:, own], enough), most[:, totals[modules.arc]])
     most[:, totals] = np.minimum(most[:, totals], sum_by(modules.arc, most[:, own].max(axis=0), len(totals)))
@@ -37,7 +39,8 @@ def most_needed(layered: Layered, most_flow: float) -> Floats:
 
 def add_choices(builder: BlockBuilder, layered: Layered, is_here: Flags, most: Floats, cost: Floats) -> Ints:
     """Add these choices for one period. Gives the column of each, or NONE."""
-    choices, modules = layered.choices, layered.base.modules
+    choices = layered.choices
+    modules = layered.base.modules
     column = np.full(len(is_here), NONE)
     column[is_here] = builder.add_columns(int(is_here.sum()), most[is_here], cost[..., is_here], is_whole=True)
     for members, whole in (
@@ -58,7 +61,8 @@ def add_choices(builder: BlockBuilder, layered: Layered, is_here: Flags, most: F
 
 def link_periods(builder: BlockBuilder, layered: Layered, column: Ints) -> Ints:
     """`column` is periods × choices. Gives the columns that pay for opening, and for closing, by period and part."""
-    parts, choices = layered.parts, layered.choices
+    parts = layered.parts
+    choices = layered.choices
     changes = np.full((2, *parts.opening_cost.shape), NONE)
     for sign, cost, paying in zip((1.0, -1.0), (parts.opening_cost, parts.closing_cost), changes, strict=True):
         period, part = np.nonzero(cost)

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import NONE
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.network import matches, runs
 from netwright.core.planning import ANY_SOURCE
 from netwright.presolve.layers.builder import summed
 
-START, WAIT = -1, -2
+START = -1
+WAIT = -2
 # Taking a transit time from this leaves it as it is.
 _UNLIMITED = 1e300
 
@@ -64,7 +64,9 @@ class FlowNetwork(NamedTuple):
 
 
 def flow_network(layered: Layered) -> FlowNetwork:
-    demands, supplies, span = layered.demands, layered.supplies, layered.span
+    demands = layered.demands
+    supplies = layered.supplies
+    span = layered.span
     flows, flow_of_want, flow_of_need = _flows(layered)
     is_timed = np.isfinite(demands.max_transit_time) & (layered.base.routing == "split")
     time = np.where(is_timed, demands.max_transit_time * (1 + 1e-9), _UNLIMITED)
@@ -86,7 +88,9 @@ def flow_network(layered: Layered) -> FlowNetwork:
 
 def _flows(layered: Layered) -> tuple[Flows, Ints, Ints]:
     """Also gives the flow of each want, and of each entry of a recipe."""
-    demands, supplies, span = layered.demands, layered.supplies, layered.span
+    demands = layered.demands
+    supplies = layered.supplies
+    span = layered.span
     count = len(demands.origin)
     is_whole = layered.base.routing == "single_path"
     if is_whole:
@@ -110,7 +114,8 @@ def _flows(layered: Layered) -> tuple[Flows, Ints, Ints]:
 
 
 def _is_on_arcs(layered: Layered) -> bool:
-    base, choices = layered.base, layered.choices
+    base = layered.base
+    choices = layered.choices
     is_free = choices.is_decided & (choices.least < choices.most).any(axis=0)
     return bool(3 * (is_free[base.node_count : layered.part_count] | base.modules.on_arc).sum() > base.arc_count)
 
@@ -138,7 +143,8 @@ def _pools(layered: Layered) -> Ints:
 
 def _most_inputs(layered: Layered, product: Ints, most: Floats) -> Floats:
     """By block and product. No product needs itself, so as many rounds as there are products reach the last input."""
-    supplies, kinds = layered.supplies, layered.base.products.kinds
+    supplies = layered.supplies
+    kinds = layered.base.products.kinds
     wanted = summed(product, most, kinds)
     needed = np.zeros_like(wanted)
     if len(supplies.recipe_source):
@@ -156,7 +162,9 @@ def _walked_back(layered: Layered, flows: Flows, ends: np.ndarray) -> tuple[np.n
 
     A state is a complex number, which NumPy sorts by its parts: `flow × nodes + node`, and the time.
     """
-    base, graph, products = layered.base, layered.base.graph, layered.base.products
+    base = layered.base
+    graph = layered.base.graph
+    products = layered.base.products
     is_usable = layered.choices.most.max(axis=0) > 0
     is_usable = is_usable[base.node_count + graph.arc] & is_usable[graph.tail] & is_usable[graph.head]
     # Unless goods can wait, they never come back to their origin, nor leave their only destination.
@@ -192,7 +200,8 @@ def _walked_back(layered: Layered, flows: Flows, ends: np.ndarray) -> tuple[np.n
 
 def _starts(layered: Layered, flows: Flows, flow: Ints, node: Ints) -> tuple[Ints, Ints]:
     """The states at which goods may start, and the source of each start."""
-    supplies, nodes = layered.supplies, layered.base.node_count
+    supplies = layered.supplies
+    nodes = layered.base.node_count
     wanted = np.where(flows.origin[flow] == ANY_SOURCE, flows.product[flow] * nodes + node, -nodes - 1)
     drawing, source = matches(wanted, supplies.product * nodes + supplies.node)
     at_origin = np.flatnonzero(flows.origin[flow] == node)

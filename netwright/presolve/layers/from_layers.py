@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from netwright.core.arrays import NONE
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.network import matches
 from netwright.core.paths import sum_by
 from netwright.core.staged import StagedDesign
@@ -34,7 +33,8 @@ class _Accounts:
         self.routes = routes = routes_of(staging, design)
         self.chosen = staging.chosen(design)
         self.weight = np.outer(layered.probability, layered.weight).ravel()
-        base, edges = layered.base, staging.network.edges
+        base = layered.base
+        edges = staging.network.edges
         edge = routes.paths.steps
         # Of each move:
         self.route = routes.paths.owner()
@@ -66,7 +66,8 @@ class _Accounts:
         return np.broadcast_to(array, shape).reshape(len(self.weight), shape[2])
 
     def capacity(self) -> Floats:
-        layered, modules = self.layered, self.layered.base.modules
+        layered = self.layered
+        modules = self.layered.base.modules
         capacity = self.by_plan(layered.parts.capacity).copy()
         plan, size = np.nonzero(self.chosen[:, layered.size_choices])
         np.minimum.at(capacity, (plan, layered.sizes.part[size]), layered.sizes.capacity[size])
@@ -77,7 +78,9 @@ class _Accounts:
 
     def plan_costs(self) -> dict[str, Floats]:
         """By kind."""
-        layered, parts, nodes = self.layered, self.layered.parts, self.layered.base.node_count
+        layered = self.layered
+        parts = self.layered.parts
+        nodes = self.layered.base.node_count
         costs = {kind: sum_by(self.plan, cost, len(self.weight)) for kind, cost in self.move_costs.items()}
         costs |= {kind: cost.sum(axis=1) for kind, cost in self.part_costs.items()}
         costs["measures"] += self._priced_choices
@@ -114,7 +117,8 @@ class _Accounts:
 
     def _measures(self) -> tuple[Floats, Floats, Floats]:
         """Their values, what each plan's choices are charged for them, and what each move is."""
-        layered, rules = self.layered, self.layered.rules
+        layered = self.layered
+        rules = self.layered.rules
         terms = self.chosen[:, rules.choice] * self.by_plan(rules.choice_factor)
         values = summed(rules.choice_rule, terms, len(rules.price))
         priced_choices = values @ rules.price
@@ -127,7 +131,8 @@ class _Accounts:
         return values, priced_choices, priced_moves
 
     def _move_costs(self) -> dict[str, Floats]:
-        layered, plan = self.layered, self.plan
+        layered = self.layered
+        plan = self.plan
         factor = self.by_plan(layered.price_factor)
         own = self.by_plan(layered.parts.unit_cost)
         sized = self._of_parts(layered.size_choices, layered.sizes.unit_cost) * factor
@@ -158,7 +163,8 @@ class _Names:
         self._instance = instance
         self._accounts = accounts
         self._layered = layered = accounts.layered
-        nodes, arcs = instance.columns("nodes"), instance.columns("arcs")
+        nodes = instance.columns("nodes")
+        arcs = instance.columns("arcs")
         self._ids = np.append(nodes["id"], arcs["id"])
         self._ends = list(zip(arcs["tail"], arcs["head"], parallel_places(layered.base).tolist(), strict=True))
         self._size_ids = [size.id for sizes in (*nodes["sizes"], *arcs["sizes"]) for size in sizes or ()]
@@ -224,12 +230,15 @@ class _Names:
         return [MeasureValue(id=name, value=value) for name, value in zip(names, values, strict=False)]
 
     def _open(self, is_open: Flags, flow: Floats, use: Floats, chosen: Floats) -> dict[str, Any]:
-        layered, nodes = self._layered, self._layered.base.node_count
+        layered = self._layered
+        nodes = self._layered.base.node_count
         taken = np.flatnonzero(chosen[layered.size_choices]).tolist()
         size_of = {layered.sizes.part[size]: self._size_ids[size] for size in taken}
-        counts, first = chosen[layered.module_choices].astype(int).tolist(), layered.base.modules.start
+        counts = chosen[layered.module_choices].astype(int).tolist()
+        first = layered.base.modules.start
         parts = np.flatnonzero(is_open)
-        sites, arcs = [], []
+        sites = []
+        arcs = []
         for part, load, share in zip(parts.tolist(), flow[parts].tolist(), use[parts].tolist(), strict=True):
             common = {"id": self._ids[part], "flow": load, "size": size_of.get(part)}
             common["utilization"] = None if math.isnan(share) else share
@@ -243,7 +252,9 @@ class _Names:
 
     def _routes(self) -> list[list[Route]]:
         """By plan."""
-        accounts, routes, base = self._accounts, self._accounts.routes, self._layered.base
+        accounts = self._accounts
+        routes = self._accounts.routes
+        base = self._layered.base
         products = list(product_positions(self._instance))
         is_visit = accounts.step != WAIT
         visit = np.cumsum(is_visit) - 1
@@ -255,7 +266,8 @@ class _Names:
             np.append(base.arcs.transit_time[base.graph.arc], [0.0, 0.0])[accounts.step]
         ).tolist()
         names = self._commodities[routes.paths.commodity].tolist()
-        product, amount = accounts.product[routes.paths.start[:-1]].tolist(), routes.amount.tolist()
+        product = accounts.product[routes.paths.start[:-1]].tolist()
+        amount = routes.amount.tolist()
         by_plan: list[list[Route]] = [[] for _ in accounts.weight]
         for route in np.lexsort((-routes.amount, routes.paths.commodity.astype(np.uint64))).tolist():
             first, end = spans[route]
@@ -274,7 +286,9 @@ class _Names:
 
     def _cost_to_serve(self) -> list[CostToServe]:
         """Weighted sums over the plans. The cost of an input falls on nobody, like that of what is open but idle."""
-        accounts, routes, demands = self._accounts, self._accounts.routes, self._layered.demands
+        accounts = self._accounts
+        routes = self._accounts.routes
+        demands = self._layered.demands
         count = len(demands.origin)
         payer = routes.paths.commodity % (count + 1)
         shares = accounts.shares().items()

@@ -15,7 +15,9 @@ from netwright.presolve.layers.builder import summed
 
 def choices_of(instance: Instance, layered: Layered, solution: Solution) -> Floats:
     """Periods × choices, as far as this instance has them. A period that the solution lacks gets all that it opens."""
-    nodes, arcs, modules = instance.columns("nodes"), instance.columns("arcs"), layered.base.modules
+    nodes = instance.columns("nodes")
+    arcs = instance.columns("arcs")
+    modules = layered.base.modules
     found = zip(solution.open_arcs, counterparts(instance, solution), strict=True)
     arc_at = {entry.id: arcs.position[arc.id] for entry, arc in found if arc}
     sizes = [size.id for sizes in (*nodes["sizes"], *arcs["sizes"]) for size in sizes or ()]
@@ -30,7 +32,8 @@ def choices_of(instance: Instance, layered: Layered, solution: Solution) -> Floa
             own[part] = 1.0
             if (part, entry.size) in size_at:
                 own[size_at[part, entry.size]] = 1.0
-            if counts := getattr(entry, "modules", None):
+            counts = getattr(entry, "modules", None)
+            if counts:
                 arc = part - nodes.count
                 bought = layered.module_choices[modules.start[arc] : modules.start[arc + 1]][: len(counts)]
                 own[bought] = counts[: len(bought)]

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import NONE
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import NONE, Floats, Ints
 from netwright.core.network import build_graph, starts
 from netwright.core.paths import Paths, sum_by
 from netwright.core.staged import StagedDesign
@@ -27,8 +26,12 @@ class Routes(NamedTuple):
 
 
 def routes_of(staging: Staging, design: StagedDesign) -> Routes:
-    layered, network, model = staging.layered, staging.network, staging.model
-    edges, supplies, span = network.edges, layered.supplies, layered.span
+    layered = staging.layered
+    network = staging.network
+    model = staging.model
+    edges = network.edges
+    supplies = layered.supplies
+    span = layered.span
     values = staging.block_values(design)
     dust = _DUST * staging.problem.least_demand
     rejected = np.zeros((len(values), len(network.wants.state)))

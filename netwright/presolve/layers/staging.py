@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwright.core.arrays import NONE
-from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.staged import Chains, Staged, StagedDesign
 from netwright.model.features import Features
@@ -20,7 +19,8 @@ class Staging:
 
     def __init__(self, layered: Layered, features: Features) -> None:
         self.network = flow_network(layered)
-        choices, rules = layered.choices, layered.rules
+        choices = layered.choices
+        rules = layered.rules
         most = most_needed(layered, float(self.network.flows.most.sum(axis=2).max(initial=0.0)))
         priced = summed(rules.choice, rules.choice_factor * rules.price[rules.choice_rule], len(choices.part))
         self.layered = layered
@@ -48,7 +48,8 @@ class Staging:
         edges = self.network.edges
         node, flow = np.full((2, len(blocks.row_kind) + 1), NONE)
         rows = self.kept_rows(self.model.balance[edges.head])
-        node[rows], flow[rows] = edges.node, edges.flow
+        node[rows] = edges.node
+        flow[rows] = edges.flow
         first_period = np.arange(layered.block_count) * layered.span % len(layered.weight)
         weight = np.repeat(layered.probability, len(layered.weight) // layered.span)
         amount = layered.demands.amount

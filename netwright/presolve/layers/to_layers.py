@@ -97,7 +97,8 @@ class _Reader:
         return np.array([np.concatenate([view.columns(table)[field] for table in _PARTS]) for view in views])
 
     def _choices(self, parts: Parts, sizes: SizeList) -> Choices:
-        base, modules = self._base, self._base.modules
+        base = self._base
+        modules = self._base.modules
         status = np.append(base.sites.status, base.status)
         is_decided = (self._fixed_cost + parts.opening_cost + parts.closing_cost + parts.min_flow > 0).any(axis=0)
         is_decided |= (status != FREE) | np.concatenate([self._instance.counted_mask(table) for table in _PARTS])

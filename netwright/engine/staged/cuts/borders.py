@@ -36,23 +36,31 @@ def has_borders(problem: Staged) -> bool:
 
 
 def borders_of(problem: Staged) -> Borders:
-    blocks, ties, count = problem.blocks, problem.ties, problem.block_count
+    blocks = problem.blocks
+    ties = problem.ties
+    count = problem.block_count
     network = network_of(problem)[0]
-    node, flow = problem.state_node, problem.state_flow
-    nodes, flows = int(node.max()) + 1, int(flow.max()) + 1
+    node = problem.state_node
+    flow = problem.state_flow
+    nodes = int(node.max()) + 1
+    flows = int(flow.max()) + 1
     # A demand that nothing reaches has a row at no node, for its rejection.
     edges = np.flatnonzero(np.append(node, NONE)[network.head] >= 0)
-    starts, moves = edges[network.tail[edges] < 0], edges[network.tail[edges] >= 0]
+    starts = edges[network.tail[edges] < 0]
+    moves = edges[network.tail[edges] >= 0]
     states = np.flatnonzero(node >= 0)
     need = summed(node[states] * flows + flow[states], network.wanted[:, states], nodes * flows)
     may_reject = problem.rejection_price > 0
     given = blocks.upper[:, starts] * ~np.outer(may_reject, np.isin(starts, problem.rejections))
     need -= summed((node * flows + flow)[network.head[starts]], given, nodes * flows)
     # An edge's lane is the last of those of its arc: that of its modules, if it has any.
-    decision, share = np.full(len(blocks.is_whole), NONE), np.ones(len(blocks.is_whole))
-    decision[ties.column], share[ties.column] = ties.decision, ties.share
+    decision = np.full(len(blocks.is_whole), NONE)
+    share = np.ones(len(blocks.is_whole))
+    decision[ties.column] = ties.decision
+    share[ties.column] = ties.share
     is_room = (blocks.value[0] < 0) & (node[blocks.row] < 0)
-    room, room_lane = blocks.column[is_room], blocks.row[is_room]
+    room = blocks.column[is_room]
+    room_lane = blocks.row[is_room]
     owner = np.repeat(np.arange(len(network.tail)), np.diff(network.lane_start))
     ends = node[network.tail] * nodes + node[network.head]
     pair = np.minimum(ends, ends % nodes * nodes + ends // nodes)

@@ -27,7 +27,8 @@ def separate_cutsets(
 ) -> float:
     """Gives its work."""
     nodes = borders.need.shape[1]
-    is_both_ways, work = borders.is_shared.sum() > 0, 0.0
+    is_both_ways = borders.is_shared.sum() > 0
+    work = 0.0
     for block in blocks:
         written = writer.used[0]
         level = np.ones(len(borders.decision))
@@ -65,22 +66,30 @@ def _search(
 ) -> int:
     """Grow a set along the links at random, and then move the node that most lowers its slack while one does."""
     nodes, flows = need.shape
-    tail, head = borders.tail[links], borders.head[links]
-    total, held, gain = need.sum(axis=0), np.zeros(flows), np.empty(nodes)
-    node, size, growth = below(stream, nodes), 0, int(uniform(stream) ** 2 * nodes / 2)
+    tail = borders.tail[links]
+    head = borders.head[links]
+    total = need.sum(axis=0)
+    held = np.zeros(flows)
+    gain = np.empty(nodes)
+    node = below(stream, nodes)
+    size = 0
+    growth = int(uniform(stream) ** 2 * nodes / 2)
     if uniform(stream) < 0.5 and not is_both_ways:
         # Start from the other side: everything but one node.
-        is_inside[:], size = True, nodes
+        is_inside[:] = True
+        size = nodes
         held += total
     for step in range(2 * nodes):
         sign = -1 if is_inside[node] else 1
-        is_inside[node], size = not is_inside[node], size + sign
+        is_inside[node] = not is_inside[node]
+        size += sign
         for flow in range(flows):
             held[flow] += sign * need[node, flow]
         crossing = 0.0
         gain[:] = 0.0
         for link in range(len(links)):
-            starts_in, ends_in = is_inside[tail[link]], is_inside[head[link]]
+            starts_in = is_inside[tail[link]]
+            ends_in = is_inside[head[link]]
             if is_both_ways:
                 change = weight[link] if starts_in == ends_in else -weight[link]
                 crossing += weight[link] * (starts_in != ends_in)
@@ -90,7 +99,8 @@ def _search(
                 crossing += weight[link] * (ends_in and not starts_in)
                 gain[tail[link]] += weight[link] * ends_in * (1 if starts_in else -1)
                 gain[head[link]] += weight[link] * (not starts_in) * (-1 if ends_in else 1)
-        least, best = np.inf, -1
+        least = np.inf
+        best = -1
         for other in range(-1, nodes):
             move = 0 if other < 0 else -1 if is_inside[other] else 1
             wanted = 0.0
@@ -101,7 +111,8 @@ def _search(
             if step < growth:
                 slack = np.inf if other < 0 or is_inside[other] == (size < nodes / 2 + 1) else slack + uniform(stream)
             if slack < least - 1e-9 and 0 < size + move < nodes:
-                least, best = slack, other
+                least = slack
+                best = other
         if best < 0:
             return step + 1
         node = best
@@ -119,9 +130,12 @@ def _write_row(
     writer: RowWriter,
 ) -> float:
     """Write the deepest rounding of the set's row, if that is violated. Gives its work."""
-    holds, options, count = borders.holds[block], np.empty(len(borders.decision), np.int64), 0
+    holds = borders.holds[block]
+    options = np.empty(len(borders.decision), np.int64)
+    count = 0
     for link in range(len(borders.tail)):
-        starts_in, ends_in = is_inside[borders.tail[link]], is_inside[borders.head[link]]
+        starts_in = is_inside[borders.tail[link]]
+        ends_in = is_inside[borders.head[link]]
         if starts_in != ends_in and (ends_in or is_both_ways):
             for option in range(borders.option_start[link], borders.option_start[link + 1]):
                 if borders.decision[option] < 0:
@@ -132,7 +146,9 @@ def _write_row(
     if wanted <= 0:
         return 0.0
     # The two lanes of a duplex arc share their decisions.
-    columns, value, size = np.empty(count, np.int64), np.zeros(count), 0
+    columns = np.empty(count, np.int64)
+    value = np.zeros(count)
+    size = 0
     for option in options[:count][np.argsort(borders.decision[options[:count]])]:
         column = borders.offset[block] + borders.decision[option]
         size += size == 0 or columns[size - 1] != column
@@ -151,11 +167,15 @@ def write_rounded(
     No value is negative, and r is the column `rejection`, or else that is -1.
     """
     size = len(columns)
-    at, most = point[columns], upper[columns]
+    at = point[columns]
+    most = upper[columns]
     rejected = point[rejection] if rejection >= 0 else 0.0
     wanted *= 1 - 1e-9
-    rounded, best = np.empty(size), np.empty(size)
-    deepest, best_lower, best_relief = _LEAST_VIOLATION, 0.0, 0.0
+    rounded = np.empty(size)
+    best = np.empty(size)
+    deepest = _LEAST_VIOLATION
+    best_lower = 0.0
+    best_relief = 0.0
     divisors = [wanted]
     for position in range(size):
         value[position] = min(value[position], wanted)
@@ -164,12 +184,15 @@ def write_rounded(
     for divisor in divisors[:_MOST_DIVISORS]:
         for threshold in (2.0, 0.9, 0.5):
             lower, relief = _rounded(value, at, most, wanted, divisor, threshold, rounded)
-            violation, length = lower - relief * rejected, 0.0
+            violation = lower - relief * rejected
+            length = 0.0
             for position in range(size):
                 violation -= rounded[position] * at[position]
                 length += rounded[position] ** 2 * (at[position] > 0)
             if violation / (math.sqrt(length) + 0.1) > deepest:
-                deepest, best_lower, best_relief = violation / (math.sqrt(length) + 0.1), lower, relief
+                deepest = violation / (math.sqrt(length) + 0.1)
+                best_lower = lower
+                best_relief = relief
                 best, rounded = rounded, best
     if deepest > _LEAST_VIOLATION and has_room(writer, size + 1):
         for position in range(size):

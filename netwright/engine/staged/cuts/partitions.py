@@ -71,29 +71,36 @@ def _subset_sums(amounts: Floats) -> Floats:
 
 @kernel
 def separate_partition(links: Links, point: Floats, stream: Stream, writer: RowWriter) -> None:
-    """Join the two parts with the most between them, with noise, and write the row that was most violated on the way."""
+    """Keep joining the two parts with the most between them, with noise. Write the row that was most violated."""
     nodes = len(links.is_terminal)
     between = np.zeros((nodes, nodes))
     for link, decision in enumerate(links.decision):
         level = point[decision] if decision >= 0 else 1e6
         between[links.one[link], links.other[link]] += level
         between[links.other[link], links.one[link]] += level
-    part, best = np.arange(nodes), np.arange(nodes)
+    part = np.arange(nodes)
+    best = np.arange(nodes)
     has_terminal = links.is_terminal.copy()
     needed = has_terminal.sum() - 1.0
     crossing = (between.sum() - np.trace(between)) / 2
-    deepest, best_needed = _LEAST_VIOLATION, 0.0
+    deepest = _LEAST_VIOLATION
+    best_needed = 0.0
     while needed > 0:
-        kept, gone, most = -1, -1, -np.inf
+        kept = -1
+        gone = -1
+        most = -np.inf
         for one in range(nodes):
             for other in range(one if part[one] == one else 0):
                 if between[one, other] > 0 and part[other] == other:
                     gain = between[one, other] * (1 - _NOISE * uniform(stream))
                     gain -= has_terminal[one] and has_terminal[other]
                     if gain > most:
-                        kept, gone, most = one, other, gain
+                        kept = one
+                        gone = other
+                        most = gain
         if needed - crossing > deepest:
-            deepest, best_needed = needed - crossing, needed
+            deepest = needed - crossing
+            best_needed = needed
             best = part.copy()
         if kept < 0:
             break

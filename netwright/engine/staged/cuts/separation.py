@@ -37,7 +37,8 @@ class Separator:
 
     def violated(self, point: Floats, starts: int) -> Rows:
         """From about this many local searches, mostly in the blocks where those have lately found something."""
-        borders, rng = self._borders, self._context.rng
+        borders = self._borders
+        rng = self._context.rng
         writer = RowWriter.with_room(2 * starts, 200 * starts + 10 * len(borders.decision))
         for _ in range(starts // Settings.starts_a_partition if self._links else 0):
             links = self._links[rng.integers(len(self._links))]
@@ -55,7 +56,8 @@ class Separator:
         writer = RowWriter.with_room(len(unfit), len(unfit) * (problem.width + 1))
         for block in unfit:
             own = np.flatnonzero(cuts.slope[block])
-            columns, value = problem.offset[block] + own, -cuts.slope[block, own]
+            columns = problem.offset[block] + own
+            value = -cuts.slope[block, own]
             wanted = cuts.constant[block] * (1 - 1e-7)
             self.work += 2e4 + write_rounded(columns, value, self._borders.most, wanted, point, -1, writer)
         return self._written(writer)

@@ -99,7 +99,8 @@ class Lagrangian:
         return self._work + self.designer.work + (self._needs.separator.work if self._needs.separator else 0.0)
 
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
-        root, settings = self._root, Settings
+        root = self._root
+        settings = Settings
         self._root_turns += 1
         cutting = settings.cutting_turns if self._needs.separator else 0
         if settings.root_turns / 3 < self._root_turns <= settings.root_turns / 3 + cutting:
@@ -145,11 +146,14 @@ class Lagrangian:
 
     def _renewed(self, warm: Warm, climb: Climb) -> tuple[Rows, Floats]:
         first = self._first_need
-        needs, prices = self._needs.renewed(warm.needs, warm.prices[first:], warm.estimate, climb.starts)
+        needs, prices = self._needs.renewed(
+            warm.needs, warm.prices[first:].astype(np.float64), warm.estimate, climb.starts
+        )
         return needs, np.append(warm.prices[:first], prices)
 
     def _start(self, prices: Floats, step: float) -> Ascent:
-        count, size = len(self._problem.least), len(self._relaxed.ranges.scale)
+        count = len(self._problem.least)
+        size = len(self._relaxed.ranges.scale)
         ascent = Ascent(
             prices=aligned(size),
             direction=aligned(size),
@@ -161,7 +165,8 @@ class Lagrangian:
         return ascent
 
     def _climb(self, context: StagedContext, box: Box, needs: Rows, ascent: Ascent, climb: Climb) -> None:
-        relaxed, left = self._relaxed, climb.iterations
+        relaxed = self._relaxed
+        left = climb.iterations
         size = max(float(self._root.progress[BOUND]), relaxed.typical)
         relaxed.ranges.scale[self._first_need :] = self._need_scale / size
         iteration_work = self._iteration_work + 2.0 * len(needs.value)
@@ -183,7 +188,8 @@ class Lagrangian:
 
     def _all_prices(self, box: Box, prices: Floats) -> Floats:
         """Blocks × rows, with those of the knapsacks under a design that is fixed."""
-        form, problem = self._relaxed.form, self._problem
+        form = self._relaxed.form
+        problem = self._problem
         evaluate(form, box.upper, prices, self._scratch, np.zeros(len(box.upper)))
         by_lane = prices[: self._first_need].reshape(len(form.weight) // WIDTH, -1, WIDTH).swapaxes(1, 2)
         by_block = np.zeros((problem.block_count, by_lane.shape[2]))

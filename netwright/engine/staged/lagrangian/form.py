@@ -56,8 +56,10 @@ class Ranges(NamedTuple):
 
 def form_of(problem: Staged, needs: int) -> tuple[Form, Ranges]:
     """The ranges have room for the prices of this many more rows, which are at least 0."""
-    blocks, ties = problem.blocks, problem.ties
-    columns, rows = len(blocks.is_whole), len(blocks.row_kind)
+    blocks = problem.blocks
+    ties = problem.ties
+    columns = len(blocks.is_whole)
+    rows = len(blocks.row_kind)
     paying = np.flatnonzero(problem.weight > 0)
     is_in = blocks.value.max(axis=0) > 0
     tie = _dearest_ties(problem)
@@ -95,7 +97,8 @@ def form_of(problem: Staged, needs: int) -> tuple[Form, Ranges]:
     def by_pack(array: Floats) -> Floats:
         return _in_lanes(array[paying]) if len(array) > 1 else np.ascontiguousarray(array)
 
-    has_lower, has_upper = np.isfinite(blocks.row_lower), np.isfinite(blocks.row_upper)
+    has_lower = np.isfinite(blocks.row_lower)
+    has_upper = np.isfinite(blocks.row_upper)
     lower = np.where(has_lower, blocks.row_lower, np.where(has_upper, blocks.row_upper, 0.0))
     form = Form(
         start=start.astype(np.uint32),
@@ -136,7 +139,8 @@ def _in_lanes(by_block: Floats) -> Floats:
 
 def _entries(problem: Staged, order: Ints, is_kept: Flags, unit: Floats) -> tuple[Ints, Ints, Floats]:
     """Where those of each column begin, their rows, and their values by block."""
-    blocks, rejections = problem.blocks, problem.rejections
+    blocks = problem.blocks
+    rejections = problem.rejections
     column = np.append(blocks.column[is_kept], rejections)
     row = np.append(blocks.row[is_kept], np.full(len(rejections), len(blocks.row_kind)))
     value = np.hstack([blocks.value[:, is_kept], np.ones((len(unit), len(rejections)))]) / unit[:, column]

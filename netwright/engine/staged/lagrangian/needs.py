@@ -38,14 +38,16 @@ class Needs:
         rules = self.rules
         if not len(rules.lower):
             return box
-        owner, is_rising = rules.owner(), rules.value > 0
+        owner = rules.owner()
+        is_rising = rules.value > 0
         best = np.where(is_rising, box.upper[rules.column], box.lower[rules.column])
         terms = rules.value * best
         slack = sum_by(owner, terms + 1e-7 * abs(terms), len(rules.lower)) + 1e-9 - rules.lower
         if (slack < 0).any():
             return None
         steps = np.floor(slack[owner] / (abs(rules.value) + 1e-30))
-        lower, upper = box.lower.copy(), box.upper.copy()
+        lower = box.lower.copy()
+        upper = box.upper.copy()
         np.maximum.at(lower, rules.column[is_rising], (best - steps)[is_rising])
         np.minimum.at(upper, rules.column[~is_rising], (best + steps)[~is_rising])
         return Box(lower, upper) if (lower <= upper).all() else None
@@ -71,7 +73,8 @@ class Needs:
         unfit = np.flatnonzero(cuts.outcome == INFEASIBLE)
         shortfall = cuts.value[unfit] / (abs(cuts.slope[unfit]).max(axis=1, initial=0.0) + 1e-300)
         for block in unfit[np.argsort(-shortfall)[: Settings.unfit_blocks]]:
-            slope, constant = cuts.slope[block], cuts.constant[block]
+            slope = cuts.slope[block]
+            constant = cuts.constant[block]
             value = np.minimum(-slope, constant) if (slope <= 0).all() else -slope
             columns = np.flatnonzero(value)
             self._keep(Rows.one(self._problem.offset[block] + columns, value[columns], constant * (1 - 1e-9)))

@@ -104,11 +104,15 @@ def _spread(form: Form, number: int, decisions: Floats, level: Floats) -> None:
 @bare_kernel
 def evaluate(form: Form, most: Floats, all_prices: Floats, scratch: Scratch, slope: Floats) -> float:
     """Add to `slope` what each decision saves, if its `most` is above 0, and give the rest of the bound."""
-    packs, sets = len(scratch.rooms), len(form.set_rooms)
+    packs = len(scratch.rooms)
+    sets = len(form.set_rooms)
     size = len(form.target) // packs
-    level, saving = scratch.level, scratch.saving
+    level = scratch.level
+    saving = scratch.saving
     count = len(level) // WIDTH - 1
-    constant, zero, filled = doubles(0.0), doubles(0.0), 0
+    constant = doubles(0.0)
+    zero = doubles(0.0)
+    filled = 0
     for number in range(packs):
         pack = _pack_of(form, number)
         weight = load(form.weight, WIDTH * number)
@@ -166,8 +170,10 @@ def _price_tied(form: Form, pack: Pack, weight: Any, prices: Floats, each: int, 
 def _price_knapsack(
     form: Form, pack: Pack, weight: Any, prices: Floats, each: int, scratch: Scratch, first: int, kept: Floats
 ) -> int:
-    zero, never = doubles(0.0), doubles(-_UNREACHED)
-    rooms, end = form.set_rooms[each], form.set_start[each + 1]
+    zero = doubles(0.0)
+    never = doubles(-_UNREACHED)
+    rooms = form.set_rooms[each]
+    end = form.set_start[each + 1]
     base = _KEPT * (form.room_start[each] - rooms)
     dearest = never
     for room in range(rooms, end):
@@ -243,7 +249,8 @@ def _fill(ratio: Floats, amount: Floats, first: int, end: int, room: Any, kept: 
 @bare_kernel
 def subgradient(form: Form, decisions: Floats, all_prices: Floats, scratch: Scratch, all_missing: Floats) -> None:
     """By how much each row falls short under these decisions."""
-    packs, sets = len(scratch.rooms), len(form.set_rooms)
+    packs = len(scratch.rooms)
+    sets = len(form.set_rooms)
     size = len(form.target) // packs
     zero = doubles(0.0)
     for number in range(packs):
@@ -254,10 +261,8 @@ def subgradient(form: Form, decisions: Floats, all_prices: Floats, scratch: Scra
         missing = all_missing[number * size : (number + 1) * size]
         _spread(form, number, decisions, scratch.level)
         for each in range(sets):
-            first, end = (
-                scratch.candidate_start[number * sets + each],
-                scratch.candidate_start[number * sets + each + 1],
-            )
+            first = scratch.candidate_start[number * sets + each]
+            end = scratch.candidate_start[number * sets + each + 1]
             if first < end:
                 _send_set(form, pack, each, scratch, first, end, scratch.rooms[number], missing)
         for pulled in range(len(form.pulled_row) - 1, -1, -1):
@@ -283,7 +288,8 @@ def _send_set(
         level = load(scratch.level, WIDTH * form.decision[room])
         if any_less(zero, level):
             at = _KEPT * (form.room_start[each] + room - rooms)
-            low, high = load(kept, at + LOW), load(kept, at + HIGH)
+            low = load(kept, at + LOW)
+            high = load(kept, at + HIGH)
             in_part = level * load(kept, at + SHARE)
             carried = zero
             for place in range(first, end):

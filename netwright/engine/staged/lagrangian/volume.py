@@ -60,9 +60,11 @@ def ascend(
 ) -> int:
     """Iterate until the bound reaches `goal` or the step is spent, and say how often. It starts at a bound of -inf."""
     best, direction, estimate, best_cost, progress = ascent
-    trial, missing = relaxed.trial, relaxed.missing
+    trial = relaxed.trial
+    missing = relaxed.missing
     missing[len(relaxed.form.target) :] = 0.0
-    cost, point = np.empty(len(estimate)), np.zeros(len(estimate))
+    cost = np.empty(len(estimate))
+    point = np.zeros(len(estimate))
     norm = _mix(relaxed.ranges, best, missing, 0.0, direction)
     is_cold = norm == 0
     done = 0
@@ -84,13 +86,15 @@ def ascend(
             best, trial = trial, best
             for decision in range(len(best_cost)):
                 best_cost[decision] = cost[decision]
-            progress[BOUND], progress[FAILURES] = bound, 0
+            progress[BOUND] = bound
+            progress[FAILURES] = 0
             if cross > 0:
                 progress[STEP] = min(progress[STEP] * pace.grow, 2.0)
         else:
             progress[FAILURES] += 1
             if progress[FAILURES] >= pace.patience:
-                progress[STEP], progress[FAILURES] = progress[STEP] * pace.shrink, 0
+                progress[STEP] *= pace.shrink
+                progress[FAILURES] = 0
         norm = _mix(relaxed.ranges, best, missing, blend, direction)
     for row in range(len(best)):
         ascent.prices[row] = best[row]
@@ -109,7 +113,8 @@ def _solve(
     missing: Floats,
 ) -> float:
     """The bound at these prices. Fills in what the decisions then cost, the best of them, and the subgradient."""
-    form, count = relaxed.form, len(relaxed.cost)
+    form = relaxed.form
+    count = len(relaxed.cost)
     first_need = len(form.target)
     size = first_need // len(scratch.rooms)
     bound = _price_needs(relaxed, needs, prices[first_need:], cost)
@@ -161,7 +166,9 @@ def _products(ranges: Ranges, prices: Floats, missing: Floats, direction: Floats
     """Of the subgradient with the direction, and of each with itself, over the prices that are at no bound."""
     zero = cross = own = old = doubles(0.0)
     for row in range(0, len(prices), WIDTH):
-        price, new, mean = load(prices, row), load(missing, row), load(direction, row)
+        price = load(prices, row)
+        new = load(missing, row)
+        mean = load(direction, row)
         scale = if_less(load(ranges.least, row), price, load(ranges.scale, row), zero)
         scale = if_less(price, load(ranges.most, row), scale, zero)
         cross += new * mean * scale

@@ -61,12 +61,14 @@ class Annealing:
         self._flows = no_flows(self._network)
         self._best = self._flows.level.copy()
         self._least = np.full(1, math.inf)
-        self._turns, self._turn = 1.0, 0
+        self._turns = 1.0
+        self._turn = 0
         self.is_stuck = self._has_started_from_lp = False
 
     def turn(self, whole_box: Box) -> Box | None:
         """After a run, a box in which the decisions that give room are those of its best design."""
-        network, flows = self._network, self._flows
+        network = self._network
+        flows = self._flows
         levels = flows.level[:, -1][flows.level[:, -1] > network.level_start[:-1]]
         typical = network.level_cost[0, levels] - network.level_cost[0, levels - 1]
         heat = Settings.hot * (Settings.cold / Settings.hot) ** (self._turn / max(self._turns - 1, 1))
@@ -80,12 +82,15 @@ class Annealing:
         self._turn += 1
         if self._turn < self._turns or self._least[0] == math.inf:
             return None
-        self._turns, self._turn, self._least[0] = max(self._turns * Settings.growth, Settings.first_turns), 0, math.inf
+        self._turns = max(self._turns * Settings.growth, Settings.first_turns)
+        self._turn = 0
+        self._least[0] = math.inf
         return _box_of(self._context.problem, self._ladders, self._best, whole_box)
 
     def start_from_lp(self, whole_box: Box) -> None:
         """Where room is so scarce that one path after another gets stuck, route on all that can be bought."""
-        problem, network = self._context.problem, self._network
+        problem = self._context.problem
+        network = self._network
         top = _box_of(
             problem, self._ladders, np.tile(network.level_start[1:, None] - 1, len(network.level_cost)), whole_box
         )
@@ -109,7 +114,8 @@ def _load(network: Network, flows: Flows, values: Floats) -> None:
 
 
 def _box_of(problem: Staged, ladders: Ladders, levels: Ints, box: Box) -> Box:
-    is_fixed, values = np.zeros(len(box.lower), bool), np.zeros(len(box.lower))
+    is_fixed = np.zeros(len(box.lower), bool)
+    values = np.zeros(len(box.lower))
     for offset, own in zip(np.unique(problem.offset), levels.T, strict=True):
         is_taken = np.isin(ladders.level, own)
         is_fixed[offset + ladders.decision] = True
@@ -133,7 +139,8 @@ def _anneal(
     for block in range(blocks):
         for state in range(states):
             if network.wanted[block, state] - flows.served[block, state] > 100 * flows.totals[DUST]:
-                flows.short[0], flows.counts[SHORT] = block * states + state, 1
+                flows.short[0] = block * states + state
+                flows.counts[SHORT] = 1
                 if not _recreate(network, flows, moves, stream, np.inf):
                     return False
                 keep(flows)
@@ -196,11 +203,9 @@ def _ruin(network: Network, flows: Flows, moves: Moves, stream: Stream) -> None:
 
 @kernel
 def _unload(network: Network, flows: Flows, stream: Stream, block: int, lane: int, room: float) -> None:
-    first, count, dust = (
-        network.edge_start[lane],
-        network.edge_start[lane + 1] - network.edge_start[lane],
-        flows.totals[DUST],
-    )
+    first = network.edge_start[lane]
+    count = network.edge_start[lane + 1] - network.edge_start[lane]
+    dust = flows.totals[DUST]
     if flows.load[block, lane] <= room + dust:
         return
     turn = below(stream, count)

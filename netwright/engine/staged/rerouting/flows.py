@@ -39,7 +39,9 @@ class Flows(NamedTuple):
 
 
 def no_flows(network: Network) -> Flows:
-    (blocks, edges), states, parts = network.cost.shape, network.wanted.shape[1], len(network.level_start) - 1
+    blocks, edges = network.cost.shape
+    states = network.wanted.shape[1]
+    parts = len(network.level_start) - 1
     room = 4 * blocks * states + 10_000
     return Flows(
         flow=np.zeros((blocks, edges)),
@@ -82,7 +84,8 @@ def add_flow(network: Network, flows: Flows, block: int, edge: int, amount: floa
         flows.load[block, lane] += amount
         if part >= 0:
             if not flows.is_touched[part]:
-                flows.is_touched[part], flows.touched[flows.counts[TOUCHED]] = True, part
+                flows.is_touched[part] = True
+                flows.touched[flows.counts[TOUCHED]] = part
                 flows.counts[TOUCHED] += 1
             if amount > 0:
                 _raise(network, flows, part, block, lane)
@@ -90,7 +93,8 @@ def add_flow(network: Network, flows: Flows, block: int, edge: int, amount: floa
 
 @bare_kernel
 def part_cost(network: Network, flows: Flows, part: int) -> float:
-    cost, before = 0.0, network.level_start[part]
+    cost = 0.0
+    before = network.level_start[part]
     for period in range(flows.level.shape[1]):
         level = flows.level[part, period]
         cost += network.level_cost[period, level] - network.level_cost[period, before]
@@ -100,7 +104,8 @@ def part_cost(network: Network, flows: Flows, part: int) -> float:
 
 @bare_kernel
 def _raise(network: Network, flows: Flows, part: int, block: int, lane: int) -> None:
-    period, load = network.period[block], flows.load[block, lane] - flows.totals[DUST]
+    period = network.period[block]
+    load = flows.load[block, lane] - flows.totals[DUST]
     level = flows.level[part, period]
     while load > network.room[block, lane] * network.level_size[level] and level + 1 < network.level_start[part + 1]:
         level += 1
@@ -129,7 +134,9 @@ def settle(network: Network, flows: Flows) -> None:
 def keep(flows: Flows) -> None:
     for part in flows.touched[: flows.counts[TOUCHED]]:
         flows.is_touched[part] = False
-    flows.counts[CHANGES], flows.counts[TOUCHED], flows.counts[SHORT] = 0, 0, 0
+    flows.counts[CHANGES] = 0
+    flows.counts[TOUCHED] = 0
+    flows.counts[SHORT] = 0
 
 
 @bare_kernel
@@ -145,18 +152,23 @@ def undo(network: Network, flows: Flows) -> None:
 @bare_kernel
 def take_off(network: Network, flows: Flows, block: int, edge: int, most: float) -> None:
     """Take up to so much off one path through the edge, or off a circle that the walk runs into."""
-    flow, path, dust = flows.flow[block], flows.path, flows.totals[DUST]
+    flow = flows.flow[block]
+    path = flows.path
+    dust = flows.totals[DUST]
     flows.counts[STAMP] += 1
     first = end = len(path) // 2
-    path[first], is_circle = edge, False
+    path[first] = edge
+    is_circle = False
     state = network.tail[edge]
     while state >= 0 and not is_circle:
-        flows.stamp[state], flows.via[state] = flows.counts[STAMP], first
+        flows.stamp[state] = flows.counts[STAMP]
+        flows.via[state] = first
         step = _fullest(flow, network.in_start, network.in_edges, state)
         if flow[step] <= 0:
             break
         first -= 1
-        path[first], state = step, network.tail[step]
+        path[first] = step
+        state = network.tail[step]
         is_circle = state >= 0 and flows.stamp[state] == flows.counts[STAMP]
         end = flows.via[state] - 1 if is_circle else end
     state = network.head[edge]
@@ -169,8 +181,10 @@ def take_off(network: Network, flows: Flows, block: int, edge: int, most: float)
         if flow[step] <= 0:
             break
         end += 1
-        flows.stamp[state], flows.via[state] = flows.counts[STAMP], end
-        path[end], state = step, network.head[step]
+        flows.stamp[state] = flows.counts[STAMP]
+        flows.via[state] = end
+        path[end] = step
+        state = network.head[step]
     amount = np.inf if is_circle else min(most, max(flows.served[block, state], dust))
     for step in path[first : end + 1]:
         amount = min(amount, flow[step])
@@ -198,35 +212,51 @@ def _fullest(flow: Floats, start: Ints, edges: Ints, state: int) -> int:
 @bare_kernel
 def put_on(network: Network, flows: Flows, block: int, state: int, amount: float, portion: float) -> bool:
     """Send up to `amount` along the path that is cheapest for a `portion` of it, buying the room for that portion."""
-    stamp, via, distance, keys, items = flows.stamp, flows.via, flows.distance, flows.keys, flows.items
-    tail, cost, is_usable, in_start, in_edges = (
-        network.tail,
-        network.cost[block],
-        network.is_usable[block],
-        network.in_start,
-        network.in_edges,
-    )
-    lane_start, lanes, lane_part, level_size, level_cost = (
-        network.lane_start,
-        network.lanes,
-        network.lane_part,
-        network.level_size,
-        network.level_cost,
-    )
-    load, room, levels, ceiling, price = flows.load[block], network.room[block], flows.level, flows.ceiling, flows.price
-    period, dust = network.period[block], 10 * flows.totals[DUST]
-    head, out_start, out_edges, flow = network.head, network.out_start, network.out_edges, flows.flow[block]
+    stamp = flows.stamp
+    via = flows.via
+    distance = flows.distance
+    keys = flows.keys
+    items = flows.items
+    tail = network.tail
+    cost = network.cost[block]
+    is_usable = network.is_usable[block]
+    in_start = network.in_start
+    in_edges = network.in_edges
+    lane_start = network.lane_start
+    lanes = network.lanes
+    lane_part = network.lane_part
+    level_size = network.level_size
+    level_cost = network.level_cost
+    load = flows.load[block]
+    room = network.room[block]
+    levels = flows.level
+    ceiling = flows.ceiling
+    price = flows.price
+    period = network.period[block]
+    dust = 10 * flows.totals[DUST]
+    head = network.head
+    out_start = network.out_start
+    out_edges = network.out_edges
+    flow = flows.flow[block]
     is_shared = network.is_pooled
     flows.counts[STAMP] += 1
     now = flows.counts[STAMP]
-    stamp[state], distance[state], keys[0], items[0] = now, 0.0, 0.0, state
-    size, best, start, scans = 1, np.inf, -1, 0
+    stamp[state] = now
+    distance[state] = 0.0
+    keys[0] = 0.0
+    items[0] = state
+    size = 1
+    best = np.inf
+    start = -1
+    scans = 0
     while size > 0 and keys[0] < best:
-        at, reached = items[0], keys[0]
+        at = items[0]
+        reached = keys[0]
         size = heap_pop(keys, items, size)
         for entry in range(in_start[at], in_start[at + 1] if reached <= distance[at] else 0):
             edge = in_edges[entry]
-            before, total = tail[edge], reached + cost[edge] + 1e-9
+            before = tail[edge]
+            total = reached + cost[edge] + 1e-9
             known = distance[before] if before >= 0 and stamp[before] == now else np.inf
             scans += 1
             if total >= min(known, best) or not is_usable[edge]:
@@ -242,29 +272,38 @@ def put_on(network: Network, flows: Flows, block: int, state: int, amount: float
                     while load[lane] + carried - dust > room[lane] * level_size[level]:
                         level += 1
                     if level > held:
-                        bought, later = level_cost[period, level] - level_cost[period, held], period + 1
+                        bought = level_cost[period, level] - level_cost[period, held]
+                        later = period + 1
                         while later < levels.shape[1] and held < level:
                             higher = min(levels[part, later], level)
                             bought -= level_cost[later, higher] - level_cost[later, held]
-                            held, later = higher, later + 1
+                            held = higher
+                            later += 1
                         total += price[part] * max(bought, 0.0) / carried
             if total < min(known, best) and before < 0:
-                best, start = total, edge
+                best = total
+                start = edge
             elif total < min(known, best):
-                stamp[before], distance[before], via[before] = now, total, edge
+                stamp[before] = now
+                distance[before] = total
+                via[before] = edge
                 size = heap_push(keys, items, size, total, before)
         # Goods that leave here may come from elsewhere instead. That saves their cost, which is not counted on.
         for entry in range(out_start[at], out_start[at + 1] if reached <= distance[at] and is_shared else 0):
             edge = out_edges[entry]
             if flow[edge] > 0.1 * portion and (stamp[head[edge]] != now or reached + 1e-9 < distance[head[edge]]):
-                stamp[head[edge]], distance[head[edge]], via[head[edge]] = now, reached + 1e-9, ~edge
+                stamp[head[edge]] = now
+                distance[head[edge]] = reached + 1e-9
+                via[head[edge]] = ~edge
                 size = heap_push(keys, items, size, reached + 1e-9, head[edge])
     flows.counts[SCANS] += scans + 50
     if start < 0:
         return False
-    length, edge = 0, start
+    length = 0
+    edge = start
     while True:
-        flows.path[length], length = edge, length + 1
+        flows.path[length] = edge
+        length += 1
         at = head[edge] if edge >= 0 else tail[~edge]
         if at == state:
             break
@@ -281,7 +320,9 @@ def _room_on(network: Network, flows: Flows, block: int, edge: int, portion: flo
     """What the edge can take once its lanes have risen to hold the portion."""
     least = np.inf
     for lane in network.lanes[network.lane_start[edge] : network.lane_start[edge + 1]]:
-        part, room, load = network.lane_part[lane], network.room[block, lane], flows.load[block, lane]
+        part = network.lane_part[lane]
+        room = network.room[block, lane]
+        load = flows.load[block, lane]
         if part >= 0:
             level = flows.level[part, network.period[block]]
             while (

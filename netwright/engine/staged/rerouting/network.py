@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import NONE
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import NONE, Floats, Ints
 from netwright.core.network import grouped, starts
 from netwright.core.staged import BALANCE, PASSING, RULE, Staged
 from netwright.model.features import Feature
 from netwright.presolve.layers.builder import summed
 
-_MOST_COUNT, _MOST_FILLERS = 500, 6
+_MOST_COUNT = 500
+_MOST_FILLERS = 6
 
 
 class Network(NamedTuple):
@@ -63,17 +63,24 @@ def is_network(problem: Staged) -> bool:
 
 
 def network_of(problem: Staged) -> tuple[Network, Ladders]:
-    blocks, ties, count = problem.blocks, problem.ties, problem.block_count
-    columns, rows = len(blocks.is_whole), len(blocks.row_kind)
+    blocks = problem.blocks
+    ties = problem.ties
+    count = problem.block_count
+    columns = len(blocks.is_whole)
+    rows = len(blocks.row_kind)
     is_balance = np.isin(blocks.row_kind, (BALANCE, PASSING))[blocks.row]
     is_in = blocks.value[0] > 0
     tail, head = np.full((2, columns), NONE)
     head[blocks.column[is_balance & is_in]] = blocks.row[is_balance & is_in]
     tail[blocks.column[is_balance & ~is_in]] = blocks.row[is_balance & ~is_in]
-    edge, lane = blocks.column[~is_balance & is_in], blocks.row[~is_balance & is_in]
-    room, room_lane = blocks.column[~is_balance & ~is_in], blocks.row[~is_balance & ~is_in]
-    decision, share = np.full(columns, NONE), np.ones(columns)
-    decision[ties.column], share[ties.column] = ties.decision, ties.share
+    edge = blocks.column[~is_balance & is_in]
+    lane = blocks.row[~is_balance & is_in]
+    room = blocks.column[~is_balance & ~is_in]
+    room_lane = blocks.row[~is_balance & ~is_in]
+    decision = np.full(columns, NONE)
+    share = np.ones(columns)
+    decision[ties.column] = ties.decision
+    share[ties.column] = ties.share
     holds = np.broadcast_to(blocks.upper[:, room] * share[room], (count, len(room)))
     # A part's sizes or modules come after its switch. Where it has them, they alone make its ladder.
     last = np.full(rows, NONE)
@@ -107,7 +114,8 @@ def network_of(problem: Staged) -> tuple[Network, Ladders]:
         for first, (_, _, options, counts) in zip(level_start, ladders, strict=False)
         for level, option in [np.nonzero(counts)]
     ]
-    (in_start, in_edges), (out_start, out_edges) = grouped(head + 1, rows + 1), grouped(tail + 1, rows + 1)
+    in_start, in_edges = grouped(head + 1, rows + 1)
+    out_start, out_edges = grouped(tail + 1, rows + 1)
     edge_start, order = grouped(lane, rows)
     network = Network(
         tail=tail,
@@ -142,7 +150,8 @@ def _ladder(
     problem: Staged, offsets: Ints, options: Ints, size: Floats, own: Ints
 ) -> tuple[Floats, Floats, Ints, Floats]:
     """The size and the costs of each level, the decisions that give room, and how many of those each level has."""
-    design, chains = problem.design, problem.chains
+    design = problem.design
+    chains = problem.chains
     most = design.upper[0][options]
     others = own[~np.isin(own, options) & design.is_whole[own]]
     counts = np.eye(len(options) + 1, len(options), -1)
