@@ -51,7 +51,9 @@ class Draft:
         if instance is None and self._set_faulty_values_aside():
             self._validate()
         if instance is None or self.faults:
-            raise InputError(sorted(self.faults, key=lambda f: (f.file or "", f.sheet or "", f.row or 0)))
+            # Plants that share a recipe's row share its faults.
+            faults = {str(fault): fault for fault in self.faults}.values()
+            raise InputError(sorted(faults, key=lambda f: (f.file or "", f.sheet or "", f.row or 0)))
         limits.check(instance)
         instance.warnings[:0] = self.warnings
         return instance

@@ -31,6 +31,8 @@ PEAK = {
 FORECASTS = "Customer,Scenario,Demand|Brest,low,3|Nancy,low,2|Brest,high,30|Nancy,high,20"
 CHANCES = "Scenario,Probability|low,0.25|high,0.75"
 EXPECTED = 500.75
+# Where Reims fails one time in ten, both depots are paid for, and Tours then serves all for 610.
+BURNT = 450 + 0.9 * 130 + 0.1 * 610
 # A small Reims takes Nancy and 10 of Brest for 170, and Tours the rest for 270.
 SIZES = "Depot,Size,Capacity,Fixed cost|Reims,large,90,400|Reims,small,30,100|Tours,small,30,50|Tours,large,90,80"
 INBOUND = "Lens,Reims,1|"
@@ -78,6 +80,36 @@ def settings(*rows):
 
 
 STUDIES = {
+    "actual and forecast years": (ALL_YEARS, study(Customers=across("Customer,2031A,2032F,2033F"))),
+    "months beside their year's total": (
+        111 + 530,
+        study(Depots=MONTHLY, Customers="Customer,Nov 2031,Dec 2031,2031|Brest,3,30,33|Nancy,2,20,22"),
+    ),
+    "a season in the order of the alphabet": (
+        ALL_YEARS,
+        study(Depots=MONTHLY, Customers=down("Customer,Month,Demand", "Dec", "Jan", "Nov")),
+    ),
+    "an index that starts low": (111 + 530, study(Years="Year,Demand factor (%)|2031,10|2032,100")),
+    "scenarios with weights": (EXPECTED, study(Customers=FORECASTS, Scenarios="Scenario,Weight|low,1|high,3")),
+    "an outage": (BURNT, study(Scenarios="Scenario,Probability,Outage|usual,0.9,none|fire,0.1,REIMS")),
+    "lanes that are closed": (
+        BURNT,
+        study(Scenarios="Scenario,Probability,Lanes closed|usual,0.9,-|ice,0.1,Reims to Brest & Reims → Nancy"),
+    ),
+    "a size that is not on offer": (530, study(Depots=with_column(SIZES, "Allowed", "yes", "no", "yes", "yes"))),
+    "a size that is forced": (
+        80 + 170 + 220,
+        study(Depots=with_column(SIZES, "Status", "candidate", "candidate", "candidate", "forced")),
+    ),
+    "bands in one cell": (530, breaks("From,To,Volume band,Rate per unit", "0-49,3", "50+,1")),
+    "bands that give only their end": (530 + 100, breaks("From,To,Up to,Rate per unit", "90,3", ",1")),
+    # Tours takes 10 to Brest, and all 30 if the second promise holds too.
+    "a promise in words": (660, study(Rates=FAR, Settings=settings("Service target,60% within 300 km"))),
+    "two promises": (
+        820,
+        study(Rates=FAR, Settings=settings("Demand within 200 km,60%", "Demand within 300 km,100%")),
+    ),
+    "components down, and products across": (BAKED, KITCHEN | {"BOM": "Component,Cake|Flour,3|Egg,2"}),
     "years down": (ALL_YEARS, study(Customers=YEARS)),
     "years in no order": (
         ALL_YEARS + 310,
@@ -564,6 +596,52 @@ TODAY = {
 }
 
 DOUBTFUL = {
+    "a setting that names a depot": (530, "Reims", ["Leave it out"], study(Settings=settings("Depot lost,Reims"))),
+    "a setting in words": (530, "N-1", ["Leave it out"], study(Settings=settings("Resilience,N-1", "Client,Lens"))),
+    "a scenario that only its name sets apart": (
+        530,
+        "'usual' and 'fire'",
+        ["They are alike"],
+        study(Scenarios="Scenario,Probability,Demand factor|usual,0.4,1|fire,0.1,1|low,0.25,0.5|high,0.25,1.5"),
+    ),
+    "a depot beside a scenario": (
+        BURNT,
+        "Site lost",
+        ["Read it as the sites"],
+        study(Scenarios="Scenario,Probability,Affected depot|usual,0.9,|fire,0.1,Reims"),
+    ),
+    "a scenario that lists only some demand": (
+        50 + 61 / 4 + 330 * 3 / 4,
+        "for 'high'",
+        ["There is no such"],
+        study(Customers=FORECASTS.removesuffix("|Nancy,high,20"), Scenarios=CHANCES),
+    ),
+    "forecasts beside their own factors": (
+        EXPECTED,
+        "scales the demand",
+        ["That demand is scaled"],
+        study(Customers=FORECASTS, Scenarios=with_column(CHANCES, "Demand factor", 0.1, 1)),
+    ),
+    "factors in per cent": (530 + 660, "200", ["They are in per"], study(Years="Year,Demand factor|2031,100|2032,200")),
+    "a rate of growth for each scenario": (
+        1200 + 130 * (3 / 4 + 7 * 3 / 4),
+        "a rate",
+        ["It is a rate", "It is the first"],
+        study(Scenarios=with_column(CHANCES, "Growth", "0%", "100%"), Settings=settings("Horizon (years),3")),
+    ),
+    "a rate of growth for each customer": (
+        530 + 400 + 180 + 20,
+        "first period",
+        ["It is the first"],
+        study(Customers=with_column(SHOPS, "Growth", "100%", "-50%"), Settings=settings("Horizon (years),2")),
+    ),
+    "today's size": (530, "one size", ["It may grow"], study(Depots=with_column(SIZES, "Open today", "x", "", "", ""))),
+    "bands that overlap": (
+        530,
+        "ends at 60",
+        ["Where both fit"],
+        breaks("From,To,Volume from,Volume to,Rate per unit", "0,60,3", "50,,1"),
+    ),
     "years with gaps": (
         ALL_YEARS,
         "unlike lengths",
@@ -660,8 +738,8 @@ DOUBTFUL = {
     ),
     "scenarios in prose": (
         530,
-        "differs",
-        ["Leave it out"],
+        "Site lost",
+        ["Leave it out", "They are alike"],
         study(Scenarios="Scenario,Probability,Note|usual,0.9,|fire,0.1,Reims burns"),
     ),
     "a recipe for one plant": (

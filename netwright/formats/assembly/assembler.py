@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
-from netwright.formats.assembly import attachments, distances, measures, sourcing, today
+from netwright.formats.assembly import attachments, distances, losses, measures, sourcing, today
 from netwright.formats.assembly.calendar import Calendar
 from netwright.formats.assembly.cells import Cells, Doubt
 from netwright.formats.assembly.conversion import Converter
@@ -25,6 +25,7 @@ from netwright.formats.draft import Draft
 from netwright.formats.grids import Unreadable
 from netwright.formats.numerals import tidy
 from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.notes import listed
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
 from netwright.model.instance import SITE_FIELDS
@@ -66,6 +67,10 @@ def assemble(survey: Survey, routing: str | None, limits: Limits) -> Draft:
     )
     data, parts, lanes = network
     parts |= {"cases": list(calendar.cases.values()), "periods": list(calendar.periods.values())}
+    losses.name_losses(parts["cases"] + parts["periods"], network)
+    losses.ask_of_alike(parts["cases"], notes)
+    if notes.questions:
+        notes.stop_on_faults()
     if paid := today.actual_cost(reading.records):
         data["metadata"] = data.get("metadata", {}) | {"actual_cost": tidy(paid)}
     rows = Staged(_by_role(reading.records), parts, lanes, notes).rows
@@ -220,7 +225,7 @@ class _Assembler:
         return [
             *measures.emissions(lanes, demand, settings, self.converter),
             *measures.volumes(lanes, demand, rooms, self.converter),
-            *measures.service_share(lanes, demand.commodities, settings, self.has_plans),
+            *measures.service_shares(lanes, demand.commodities, settings, self.converter, self.has_plans),
             *measures.returning_trucks(lanes, settings),
             *(entry.like(entry | {"terms": []}) for entry in entries_of(self.tables[roles.MEASURES])),
         ]
@@ -322,6 +327,7 @@ class _Assembler:
         for setting in self.settings.all("max_length"):
             is_inbound, tiers = setting.said.has("inbound", "plant", "supplier"), self.places.tier
             kept = []
+            nearest: dict[str, float] = {}
             for index, (tail, head) in enumerate(lanes.pairs()):
                 length = ruler.length(tail, head) if lanes.get("length", index) is None else lanes["length"][index]
                 is_meant = (
@@ -329,14 +335,19 @@ class _Assembler:
                     if not tiers.get(head)
                     else (tiers[head] == "customer") != is_inbound
                 )
-                is_shared = is_meant and not is_inbound and self.settings.all("service_share")
+                is_shared = is_meant and not is_inbound and self.settings.share_within(setting)
                 if is_shared and length is None:
                     self.notes.fail("has no distance, which the service level needs", **lanes.place(index, "length"))
                 elif is_shared:
-                    lanes[measures.FAR][index] = length > setting.value
+                    lanes[measures.FAR + setting.column.pair][index] = length > setting.value
                 if length is None or is_shared or not is_meant or length <= setting.use():
                     kept.append(index)
+                else:
+                    nearest[head] = min(length, nearest.get(head, length))
             lanes.keep(kept)
+            if cut_off := sorted(nearest.keys() - set(lanes["to"]), key=nearest.__getitem__, reverse=True):
+                message = f"{quoted(setting.column.header)} leaves no lane to {listed(cut_off)}"
+                self.notes.warn(f"{message}; it would have to be {nearest[cut_off[0]]:g}", setting.records.table)
 
     def _link_copies(self, lanes: Lanes) -> None:
         present = set(lanes.pairs()) if self.places.copies else set()

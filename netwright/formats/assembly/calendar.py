@@ -64,6 +64,7 @@ class Calendar:
         self.step: Measure | None = None
         # The axes along which some number differs.
         self.varying: set[str] = set()
+        self._of_demand: set[str] = set()
         self.periods = self._gather("period", roles.PERIODS)
         self.cases = self._gather("case", roles.CASES)
         for setting in settings.all("horizon"):
@@ -72,11 +73,14 @@ class Calendar:
             self._order()
         periods = list(self.periods.values())
         cases = list(self.cases.values())
+        for axis, changes in (("period", periods), ("case", cases)):
+            weights.check_factors(changes, axis in self._of_demand, notes)
+        self._find_growth()
         weights.grow(periods if "period" not in self.varying else [], settings, self.step)
         weights.take_growth(periods, cases, notes)
         self.discounts = dict(zip(self.periods, weights.discount(periods, settings, self.step), strict=False))
         self._find_probabilities()
-        weights.settle_probabilities(cases, "case" in self.varying, notes)
+        weights.settle_probabilities(cases, notes)
         if periods and (self.discounts or any("opening_stock" in each.table.fields for each in tables)):
             self.varying.add("period")
 
@@ -98,12 +102,44 @@ class Calendar:
                 if name and records.role not in (role, roles.CHANGES):
                     self.varying.add(axis)
                     named.setdefault(when_of(axis, name), records.entry(0, {"id": name}))
+            demands = (column for column, name in records.values if name == "demand")
+            if any(names or axis in column.tags for column in demands):
+                self._of_demand.add(axis)
         # A year beside its months stands for all of them.
         parts = {When(part) for key in named | listing for size in range(len(key)) for part in combinations(key, size)}
         found = {key: entry for key, entry in named.items() if key and key not in parts and key not in listing}
         for entry in list(found.values())[:1] if listing else ():
             self.notes.fail(f"{quoted(entry['id'])} is not in the table of {axis}s", **entry.place(axis))
         return listing | found
+
+    def _find_growth(self) -> None:
+        """A customer's, or a scenario's, own rate compounds. So each plan has its own demand."""
+        self.rates: dict[When, float] = {}
+        self.years: dict[When, float] = {}
+        wanting = [each.table for each in self.tables if "demand" in each.table.fields]
+        growing = [table for table in wanting if "growth" in table.fields]
+        can_grow = self.step and wanting and "period" not in self._of_demand
+        for key, case in self.cases.items() if self.periods else ():
+            labels = {"skip": "It is a rate, which compounds"} if can_grow else {}
+            labels["read"] = "It is one change, the same in every period"
+            message = "a scenario's growth could be a rate for each period, or one change"
+            table = case.records.table
+            if "growth" in case and self.notes.ask_rows(message, table, "growth", **labels) == "skip" and can_grow:
+                self.rates[key] = case.pop("growth")
+                self.varying.add("case")
+                growing.append(table)
+        for table in dict.fromkeys(growing):
+            column = table.column("growth")
+            assert column
+            per = column.unit.per_of("time")
+            if not self.step or "period" in self._of_demand or per not in (None, MEASURES["year"]):
+                message = "can be read only as a rate for each year, of one demand, over periods of a known length"
+                self.notes.ask_field(message, table, column, [])
+            elif not self.years:
+                start = weights.periods_of_growth_before(table, self.notes)
+                length = self.step.size / MEASURES["year"].size
+                self.years = {key: at * length for at, key in enumerate(self.periods, start)}
+                self.varying.add("period")
 
     def _add_horizon(self, setting: Setting, start: str | None) -> None:
         count = setting.value
@@ -140,7 +176,7 @@ class Calendar:
         for records in self.tables:
             stated = list(zip(names_in(records, "case"), records.field("probability"), strict=False))
             for (column, field), values in records.values.items():
-                percent = re.search(r"(\d+(?:\.\d+)?) ?%", column.header.replace(",", "."))
+                percent = re.search(r"(?<![-+−\d.])(\d+(?:\.\d+)?) ?%", column.header.replace(",", "."))
                 if "case" in column.tags:
                     chance = values[0] if field == "probability" else percent and float(percent[1]) / 100
                     stated.append((column.tags["case"], chance))
@@ -159,5 +195,10 @@ def _positions(keys: list[When]) -> tuple[str, dict[When, int]]:
     cycle = _IN_YEAR.get(kind, 0)
     positions = {key: dict(key).get("year", 0) * cycle + dict(key)[kind] for key in keys}
     # A season may run over the end of the year.
-    turned = [(at - positions[keys[0]]) % cycle for at in positions.values() if cycle and "year" not in min(kinds)]
-    return kind, dict(zip(keys, turned, strict=True)) if turned == list(range(len(keys))) else positions
+    for start in positions.values() if cycle and "year" not in min(kinds) else ():
+        turned = {key: (at - start) % cycle for key, at in positions.items()}
+        is_run = sorted(turned.values()) == list(range(len(keys)))
+        # A whole year starts where its sheet does, if that is in order.
+        if is_run and (len(keys) < cycle or list(turned.values()) == list(range(cycle))):
+            return kind, turned
+    return kind, positions

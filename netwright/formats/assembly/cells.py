@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import time, timedelta
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from netwright.errors import quoted
@@ -22,6 +23,7 @@ from netwright.formats.words.spelling import folded
 from netwright.formats.words.units import NO_UNIT, Unit, same_currency
 
 _CLOCK = re.compile(r"(\d{1,6})(?::|h ?)([0-5]\d)(?::([0-5]\d))?")
+_YEARLY = re.compile(r"(?i)(?<=%) ?(p\.? ?a\.?|(a|per|/) ?(year|annum))$")
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
 _MAY_BE_ABSENT = roles.CEILINGS | roles.POSITIONS | {"length", "storage_cost", *roles.SWITCHING}
 _FLOWS = ("supply", "demand", "amount")
@@ -119,6 +121,8 @@ class Cells:
             return _Amount(numerals.Readings(hours, hours), "h")
         if self.name in roles.DEGREES:
             return _Amount(_degrees(text), "")
+        if self.name in ("growth", "discount_rate") and not self.unit.per:
+            text = _YEARLY.sub("", text)  # as they are unless their header says otherwise
         number, label = split_amount(text) or (text, "")
         return _Amount(numerals.readings(number), label)
 
@@ -205,8 +209,14 @@ class Cells:
                 return Doubt("could be a fraction, or in per cent", (f"{100 * value:g}%", f"{value:g}%"))
             is_percent = size >= 1
         else:
-            is_percent = size > 1 if self.name == "service_share" else size > 10 and self.in_percent
+            is_percent = size > 1 if self.name == "service_share" else self.in_percent and self._largest > 10
         return numerals.tidy(value / 100) if is_percent and self.name != "probability" else value
+
+    @cached_property
+    def _largest(self) -> float:
+        """An index is in per cent in all its rows, or in none."""
+        numbers = (cell for cell in self.cells if isinstance(cell, int | float))
+        return max(0, *numbers, *(each.readings.point or each.readings.comma or 0 for each in self.amounts.values()))
 
     def _word(self, text: str) -> Any:
         is_absent = text.lower() in words.ABSENT

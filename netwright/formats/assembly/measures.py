@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from netwright.formats.assembly.settings import Settings
 from netwright.formats.numerals import tidy
 
 Term = dict[str, Any]
-# On a lane: whether it is longer than the service distance. None where that distance is not meant for it.
+# On a lane, for each service distance: whether it is longer. None where that distance is not meant for it.
 FAR = "@far"
 # Sheets round their volumes, so two orders of one product may differ by this share.
 _ROUNDING = 0.02
@@ -67,26 +67,29 @@ def emissions(lanes: Lanes, demand: Demand, settings: Settings, converter: Conve
     ]
 
 
-def service_share(lanes: Lanes, orders: list[Entry], settings: Settings, has_plans: bool) -> list[Entry]:
-    if FAR not in lanes:
-        return []
-    share = settings.value("service_share")
-    reach = f"{settings.value('max_length'):g}"
-    lengths = list(zip(arc_ids(lanes), lanes[FAR], strict=True))
-    if has_plans:
-        # This form needs no bound of its own for each plan's demand.
-        factors = ((name, share if is_far else tidy(share - 1)) for name, is_far in lengths if is_far is not None)
-        measure = Entry(
-            id=f"shortfall from {share:.4g} of demand within {reach}", terms=_terms("flow", "arcs", factors), max=0
-        )
-    else:
-        most = tidy((1 - share) * sum(order.get("demand", 0) for order in orders))
-        measure = Entry(
-            id=f"demand served from beyond {reach}",
-            terms=_terms("flow", "arcs", ((name, is_far and 1) for name, is_far in lengths)),
-            max=most,
-        )
-    return [measure] if measure["terms"] else []
+def service_shares(
+    lanes: Lanes, orders: list[Entry], settings: Settings, converter: Converter, has_plans: bool
+) -> Iterator[Entry]:
+    for distance in settings.all("max_length"):
+        setting = settings.share_within(distance)
+        if not setting or FAR + distance.column.pair not in lanes:
+            continue
+        share = setting.use()
+        if share > 1:
+            settings.notes.fail("must be at most 100%", **setting.place)
+        reach = f"{distance.use():.5g} {converter.units.get('distance', '')}".strip()
+        lengths = list(zip(arc_ids(lanes), lanes[FAR + distance.column.pair], strict=True))
+        if has_plans:
+            # This form needs no bound of its own for each plan's demand.
+            factors = [(name, -share if is_far else tidy(1 - share)) for name, is_far in lengths if is_far is not None]
+            measure = Entry(id=f"demand within {reach}, less the {100 * share:.4g}% required", min=0)
+        else:
+            factors = [(name, is_far and 1) for name, is_far in lengths]
+            most = tidy((1 - share) * sum(order.get("demand", 0) for order in orders))
+            measure = Entry(id=f"demand served from beyond {reach}", max=most)
+        measure["terms"] = _terms("flow", "arcs", factors)
+        if measure["terms"]:
+            yield measure
 
 
 def name_by_volume(orders: list[Entry]) -> dict[str | None, float]:
@@ -182,5 +185,6 @@ def returning_trucks(lanes: Lanes, settings: Settings) -> list[Entry]:
     for index, name in enumerate(arc_ids(lanes)):
         if lanes["modules"][index] and not lanes.get("undirected", index):
             for end, factor in (("from", 1), ("to", -1)):
-                factors[f"{lanes.get(APART, index) or 'trucks'} at {lanes[end][index]}"].append((name, factor))
+                kind = lanes.get(APART, index) or "trucks"
+                factors[f"{kind} out of {lanes[end][index]}, less those in"].append((name, factor))
     return [Entry(id=name, terms=_terms("modules", "arcs", own), min=0, max=0) for name, own in factors.items()]

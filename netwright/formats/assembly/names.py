@@ -51,7 +51,8 @@ class Names:
         strangers = [name for name in on_lanes if not (name in self.listed or name in self.ordered or name in twins)]
         doubtful = self._doubtful(strangers, everything)
         meant = self._ask("unlisted", "no table of places or of demand lists {}", doubtful, [*idle, *everything])
-        self._ask("unreached", "no lane starts or ends at {}", [name for name in idle if name not in meant], everything)
+        unreached = [name for name in idle if name not in meant]
+        self._ask("unreached", "no lane starts or ends at {}", unreached, on_lanes)
         self._check_products()
 
     def _unify(self) -> None:
@@ -106,7 +107,7 @@ class Names:
                 # Without its row, a depot would stay on its lanes as a junction that costs nothing.
                 return False
             if name in self.tails and name in self.heads:
-                return not between
+                return not between and all(site in self.tails or site in self.heads for site in sites)
             return not is_tiered or (name in self.tails and not has_sources and name not in bypass)
 
         return [*slips, *filterfalse(is_plain, strangers)]

@@ -95,7 +95,8 @@ class Places:
             first = seen.setdefault((entry.records, name, entry.get("product"), repr(entry.get("sizes"))), entry)
             if first is not entry and row.role is not roles.CUSTOMERS and (first != entry or "supply" in entry):
                 where = first.place("id")["row"]
-                self.notes.fail(f"{quoted(row.name)} is already listed, in row {where}", **entry.place("id"))
+                hint = "; if these are its sizes, add a column Size" * (first.get("capacity") != entry.get("capacity"))
+                self.notes.fail(f"{quoted(row.name)} is already listed, in row {where}{hint}", **entry.place("id"))
             for each in self.copies[row.name].values() if row.name in self.copies else [name]:
                 self._merge(each, entry, _POSITION)
             self._take(name, row)
@@ -105,7 +106,24 @@ class Places:
         for name in (name for copies in self.copies.values() for name in copies.values() if name not in self.nodes):
             self.add(name)
         for node in (node for node in self.nodes.values() if "sizes" in node):
-            order_sizes(node["sizes"])
+            self._settle_sizes(node)
+
+    def _settle_sizes(self, node: Entry) -> None:
+        """The status in a size's row is that size's."""
+        records = node["sizes"][0]["row"].records
+        order_sizes(node["sizes"], records)
+        rows = [(size, size.pop("row")) for size in node["sizes"]]
+        usable = [(size, row) for size, row in rows if row.get("size_status") != "closed"]
+        forced = [(size, row) for size, row in rows if row.get("size_status") == "open"]
+        if forced or not usable:
+            node["status"] = "open" if forced else "closed"
+        rows = forced or usable or rows
+        if today := next((at for at, (_, row) in enumerate(rows) if row.get("existing")), 0):
+            message = f"{quoted(node['id'])} is there today in one size, and smaller ones are on offer"
+            labels = {"read": "It may grow or close, but not shrink", "skip": "It may shrink, even in today's cost"}
+            if self.notes.ask_rows(message, records.table, "shrink", **labels) == "read":
+                rows = rows[today:]
+        node["sizes"] = [size for size, _ in rows]
 
     def check(self) -> None:
         """A place of an unknown kind, or one that a table of its tier's costs leaves out, would be free."""
@@ -165,7 +183,7 @@ class Places:
         """Gives the sites of a tier what a setting, or a table of sizes, says of all of them."""
         for records in sizes:
             offered = [size for each in entries_of([records]) if (size := size_of(each | {"size": each["id"]}))]
-            order_sizes(offered)
+            order_sizes(offered, records)
             by_id = {size["id"].casefold(): size for size in offered}
             names = self.candidates(records.table.title.tier)
             for node in map(self.nodes.__getitem__, names):
@@ -214,7 +232,7 @@ class Places:
                     size["fixed_cost"] = size.get("fixed_cost", 0) + entry.pop("opening_cost", 0)
                 entry["sizes"] = [size]
             if status := status_of(entry.pop("status", None), entry.get("must_open"), entry.get("usable")):
-                entry["status"] = status
+                entry |= {"size_status": status, "status": "candidate"} if size else {"status": status}
             if "coordinates" in entry:
                 self._split_coordinates(entry)
             yield Row(entry["id"], tier, entry)
@@ -264,7 +282,7 @@ class Places:
         fields = [field for field in _OWN if not row.is_of_source or field not in ("capacity", "unit_cost", "min_flow")]
         self._merge(name, entry, [field for field in fields if field != "metadata" or row.role is not roles.SOURCES])
         for size in entry.get("sizes", ()):
-            self.nodes[name].setdefault("sizes", []).append(size)
+            self.nodes[name].setdefault("sizes", []).append(size | {"row": entry})
             if "band" in size:
                 self.nodes[name]["flexible"] = True
             products = {each.entry.get("product") for each in self.rows if each.name == row.name} - {None}

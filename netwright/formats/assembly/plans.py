@@ -60,6 +60,7 @@ def network_of(
         own = [each.of(case | period, title) for each in slices]
         notes.stop_on_faults()
         _discount(own, calendar.discounts.get(period, 1))
+        _grow(own, calendar.rates.get(case, 0), calendar.years.get(period, 0))
         network = assemble(own, at % len(periods) == 0)
         if at == 0:
             first = network
@@ -82,6 +83,18 @@ def _discount(tables: list[Records], discount: float) -> None:
         for (_, name), values in records.values.items():
             if name in roles.SWITCHING:
                 values[:] = [value and tidy(value * discount) for value in values]
+
+
+def _grow(tables: list[Records], rate: float, years: float) -> None:
+    """By the scenario's rate, and by each row's own."""
+    for records in tables:
+        for (_, name), values in records.values.items():
+            if name in ("demand", "volume") and years:
+                factors = (max(0, (1 + rate) * (1 + (own or 0))) ** years for own in records.field("growth"))
+                values[:] = [
+                    value and max(tidy(value * factor), NEXT_TO_NOTHING)
+                    for value, factor in zip(values, factors, strict=True)
+                ]
 
 
 def _differences(ours: Network, theirs: Network) -> Iterator[tuple[tuple[str, int, str], Any, Any]]:

@@ -185,6 +185,7 @@ class Pricing:
         if not lanes.columns.keys() & OF_SIZE[:3]:
             return
         by_lane = defaultdict(list)
+        first: dict[Any, int] = {}
         names = lanes.columns.keys() & OF_SIZE
         for index, pair in enumerate(lanes.pairs()):
             if size := size_of({name: lanes[name][index] for name in names if lanes[name][index] is not None}):
@@ -194,9 +195,11 @@ class Pricing:
                 lanes["flexible"][index] = "band" in size or None
                 # Each product's volume earns its own price.
                 lanes[APART][index] = lanes.get("product", index)
-                by_lane[pair, lanes.get("mode", index), lanes.get("product", index)].append(size)
-        for sizes in by_lane.values():
-            order_sizes(sizes)
+                key = pair, lanes.get("mode", index), lanes.get("product", index)
+                by_lane[key].append(size)
+                first.setdefault(key, index)
+        for key, sizes in by_lane.items():
+            order_sizes(sizes, lanes.records(first[key]))
         # A tariff for one shipment ends at a full truck.
         top = max((size.get("capacity", demand) for sizes in by_lane.values() for size in sizes), default=demand)
         tariffs = (each.table for each in set(lanes[RECORDS]) if each and "band_to" in each.table.fields)

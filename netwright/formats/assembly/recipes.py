@@ -114,11 +114,11 @@ class Recipes:
 
 
 def _rows_of(records: Records) -> Iterator[Entry]:
-    """The inputs may be across the top."""
+    """The inputs, or the products, may be across the top."""
     for label in records.labels:
         for row, part in zip(records.entries(), records.entries(label), strict=True):
             if part.get("quantity"):
-                yield row.like(row | part | {"input": label})
+                yield row.like(row | part | {"product" if "input" in row else "input": label})
     yield from () if records.labels else entries_of([records])
 
 

@@ -1,5 +1,6 @@
 """From a table's cells to the values of its fields. A doubtful cell is a question, one for all that are like it."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +15,7 @@ from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.table import Column, Table, without
-from netwright.formats.tables.values import is_blank, is_number, key_of, label_of, text_of
+from netwright.formats.tables.values import band_ends, is_blank, is_number, key_of, label_of, text_of
 from netwright.formats.tables.vocabulary import CARRIAGE, SKIP
 from netwright.formats.words.headings import as_price, unit_of
 from netwright.formats.words.units import ANY_UNIT, NO_UNIT
@@ -28,6 +29,7 @@ _NEEDED += ("period", "case", "opening_cost", "discount")
 # A flat table gives these to its places, and a currency joins the numbers of its row.
 _READ_ELSEWHERE = ("from_", "to_", "currency")
 _IF_EMPTY = {"supply": ("unlimited", "0"), "period": ("all", SKIP), "case": ("all", SKIP), "discount": ("1",)}
+_OPEN_ENDS = {"band_from": 0.0, "band_to": math.inf}
 _LABELS = {SKIP: "Leave those rows out", POSITIVE: "Drop the minus sign", "unlimited": "There is no limit"}
 
 
@@ -101,6 +103,7 @@ class Records:
             values[:] = [None if isinstance(value, Doubt | Unreadable) else value for value in without(values, skipped)]
         self.table.drop(skipped)
         self._settle_existing()
+        self._open_bands()
 
     def columns(self, label: str | None = None, with_defaults: bool = True) -> dict[str, list[Any]]:
         """The values by field, of the columns for one product or mode, or of the others. Costs of one field add up."""
@@ -159,6 +162,8 @@ class Records:
         if choices.mapping.values:
             found = {text: choices.replacement(table, column, text) for text in map(text_of, set(cells))}
             cells = [cell if (given := found.get(text_of(cell))) is None else given for cell in cells]
+        if column.fields == ["band_from", "band_to"]:
+            cells = [ends[name] if (ends := band_ends(cell)) else cell for cell in cells]
         for labels in _units_of(table, column, name):
             cells = list(map(_with_unit, cells, map(text_of, labels.cells)))
         return table.filled_down(column, cells)
@@ -215,6 +220,17 @@ class Records:
                 keys = {table.cell_key(column, text): text for text in texts.values()}
                 message = f"{listed(filter(None, keys.values()), 3)} {message}".strip()
                 self.notes.ask(message, _answers(doubt, keys), table, Column(place["column"], []), place["row"])
+
+    def _open_bands(self) -> None:
+        """Where bands give only one of their ends, the outermost may leave it empty."""
+        ends = self.table.fields & _OPEN_ENDS.keys()
+        for name in ends if len(ends) == 1 else ():
+            owners = ("from", "to") if self.role is roles.ARCS else ("id",)
+            keys = list(zip(*map(self.field, (*owners, "product", "mode")), strict=True))
+            values = self.field(name)
+            banded = {key for key, value in zip(keys, values, strict=True) if value is not None}
+            for index in (index for index, key in enumerate(keys) if key in banded and values[index] is None):
+                values[index] = _OPEN_ENDS[name]
 
     def _settle_existing(self) -> None:
         """Planners also write "open" for what is there today, and "closed" for what is not there yet."""

@@ -45,7 +45,7 @@ class Setting:
     def scope(self) -> tuple[Any, ...]:
         """Two settings of one field and one scope contradict each other."""
         is_cost = self.field in roles.MONEY
-        return self.field, self.said.ideas & _SCOPES, is_cost and self.by_length
+        return self.field, self.said.ideas & _SCOPES, is_cost and self.by_length, self.column.pair
 
     @property
     def place(self) -> dict[str, Any]:
@@ -86,6 +86,9 @@ class Settings:
 
     def value(self, field: str) -> Any:
         return next((setting.use() for setting in self.all(field)), None)
+
+    def share_within(self, distance: Setting) -> Setting | None:
+        return next((each for each in self.all("service_share") if each.column.pair == distance.column.pair), None)
 
     def of_instance(self) -> dict[str, Any]:
         """The instance's own fields."""

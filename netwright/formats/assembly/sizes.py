@@ -57,8 +57,8 @@ def size_of(row: dict[str, Any]) -> Size | None:
     return size
 
 
-def order_sizes(sizes: list[Size]) -> None:
-    """Puts those of one site or lane smallest first, and gives each band its bounds."""
+def order_sizes(sizes: list[Size], records: Records | None) -> None:
+    """Puts those of one site or lane smallest first, and gives each band its bounds. `records` have their rows."""
     sizes.sort(key=lambda size: (size["band"][0] or 0, size["band"][1]) if "band" in size else (0, size["capacity"]))
     bands = [list(size["band"]) for size in sizes if "band" in size]
     for lower, upper in pairwise(bands):
@@ -66,6 +66,10 @@ def order_sizes(sizes: list[Size]) -> None:
             upper[0] = lower[1]
         if lower[1] == math.inf or 0 < upper[0] - lower[1] <= max(_GAP, _GAP_SHARE * upper[0]):
             lower[1] = upper[0]
+        if lower[1] != upper[0] and records:
+            message = f"one band ends at {lower[1]:g}, and the next starts at {upper[0]:g}"
+            label = "No volume lies between them" if lower[1] < upper[0] else "Where both fit, the cheaper holds"
+            records.notes.ask_rows(message, records.table, "uneven", read=label)
     for size in sizes:
         if size.pop("band", None):
             start, end = bands.pop(0)

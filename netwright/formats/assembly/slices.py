@@ -53,6 +53,8 @@ class Slices:
         lacking = [index for key, index in self.first.items() if key not in rows]
         if lacking and not (self.has_demand and rows) and records.role not in _LISTINGS:
             records.notes.fail(f"has no row like this one for {title}", **records.place(lacking[0], *_AXES))
+        for index in lacking[:1] if self.has_demand and rows else ():
+            self._ask_of_unlisted(plan, index, title)
         indexes = [rows[key][0] if key in rows else index for key, index in self.first.items()]
         part = records.taken(indexes)
 
@@ -64,6 +66,9 @@ class Slices:
             if not holding and holds(records.table.tags):
                 place = records.place(0, name) | {"row": alike[0].row or records.table.header_row}
                 records.notes.fail(f"has no column like this one for {title}", **place)
+            # So does a column: that of a year, beside those of its months, is their total.
+            detail = {each: sum(len(when_of(*tag)) for tag in each.tags.items()) for each in holding}
+            holding = [each for each in holding if detail[each] == max(detail.values())]
             for column in holding or alike[:1]:
                 values = records.values[column, name]
                 if name in ("demand", "volume"):
@@ -75,3 +80,12 @@ class Slices:
                     own = [values[index] for index in (self.first.values() if name == "id" else indexes)]
                 part.values[column, name] = own
         return part
+
+    def _ask_of_unlisted(self, plan: When, index: int, title: str) -> None:
+        """A scenario may list only the demand that it changes."""
+        records = self.records
+        own = (rows for when, rows in self.rows.items() if all(part in plan for part in when if part[0] == "case name"))
+        if "case" in records.table.fields and not self.first.keys() <= set().union(*own):
+            message = f"has no row like this one for {title}; if that demand is unchanged, repeat the row"
+            row = records.place(index)["row"]
+            records.notes.ask_rows(message, records.table, "unlisted demand", row, read="There is no such demand then")

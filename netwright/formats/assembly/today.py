@@ -21,7 +21,7 @@ def deliveries(orders: list[Entry], places: Places) -> list[Entry]:
     kept = [order for order in orders if "demand" in order.records.table.fields or order.records.defaults]
     kept = list(filter(is_delivery, kept))
     for order in kept:
-        for field in ("served_by", "actual_cost", "probability", "period", "case"):
+        for field in ("served_by", "actual_cost", "probability", "period", "case", "growth"):
             order.pop(field, None)
     return kept
 

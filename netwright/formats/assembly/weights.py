@@ -8,6 +8,7 @@ from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.numerals import tidy
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.table import Table
 from netwright.formats.words.units import MEASURES, Measure
 
 # Three probabilities of 0.33 are meant to add up.
@@ -30,14 +31,37 @@ def grow(periods: list[Entry], settings: Settings, step: Measure | None) -> None
     for rate in settings.all("growth"):
         factor = _factor_for_each(periods, rate, step)
         for at, period in enumerate(periods):
-            start = rate.records.notes.ask_rows(
-                "the demand that grows could be the first period's, or today's",
-                rate.records.table,
-                "growth",
-                read="It is the first period's",
-                skip="It is that of the period before the first",
-            )
-            _scale(period, "demand_factor", factor ** (at + (start == "skip")))
+            start = periods_of_growth_before(rate.records.table, rate.records.notes)
+            _scale(period, "demand_factor", factor ** (at + start))
+
+
+def periods_of_growth_before(table: Table, notes: Notes) -> int:
+    labels = {"read": "It is the first period's", "skip": "It is that of the period before the first"}
+    message = "the demand that grows could be the first period's, or today's"
+    return int(notes.ask_rows(message, table, "start", **labels) == "skip")
+
+
+def check_factors(changes: list[Entry], has_own_demand: bool, notes: Notes) -> None:
+    """Of the periods, or of the cases. `has_own_demand` says that another table gives each its demand."""
+    table = changes[0].records.table if changes else None
+    if not table or table.is_own:
+        return
+    factors = [change["demand_factor"] for change in changes if "demand_factor" in change]
+    if has_own_demand and any(each.get("demand_factor", 1) != 1 or each.get("growth") for each in changes):
+        message = "it scales the demand, and another table gives a demand for each of its rows"
+        labels = {"skip": "That demand is scaled already", "read": "Scale that demand too"}
+        if notes.ask_rows(message, table, "scaled", **labels) != "read":
+            for change in changes:
+                change.pop("growth", None)
+                change.pop("demand_factor", None)
+    elif factors and (min(factors) > 10 or max(factors) < 0.5):
+        is_large = factors[0] > 10
+        labels = {"skip": "They are in per cent" if is_large else "They are increases", "read": "They multiply it"}
+        message = f"factors such as {max(factors):g} would leave no demand near the one that is given"
+        if notes.ask_rows(message, table, "factors", **labels) == "skip":
+            for change in (change for change in changes if "demand_factor" in change):
+                factor = change["demand_factor"]
+                change["demand_factor"] = tidy(factor / 100 if is_large else 1 + factor)
 
 
 def take_growth(periods: list[Entry], cases: list[Entry], notes: Notes) -> None:
@@ -55,9 +79,6 @@ def take_growth(periods: list[Entry], cases: list[Entry], notes: Notes) -> None:
         _scale(period, "demand_factor", factor)
     for case in (case for case in cases if "growth" in case):
         _scale(case, "demand_factor", 1 + case.pop("growth"))
-        if periods:
-            message = "a scenario's growth could be for each period, which the demand must then spell out"
-            notes.ask_rows(message, case.records.table, "growth", read="It is one change, the same in every period")
 
 
 def discount(periods: list[Entry], settings: Settings, step: Measure | None) -> list[float]:
@@ -71,15 +92,11 @@ def discount(periods: list[Entry], settings: Settings, step: Measure | None) -> 
     return discounts
 
 
-def settle_probabilities(cases: list[Entry], do_differ: bool, notes: Notes) -> None:
+def settle_probabilities(cases: list[Entry], notes: Notes) -> None:
     """They may be in per cent. Cases that have none at all were asked about, and are equally likely."""
     if not cases or cases[0].records.table.is_own:
         return
     table = cases[0].records.table
-    if not do_differ and all(case.keys() <= {"id", "probability"} for case in cases):
-        notes.ask_role(
-            "no number differs between its scenarios; give each a demand, a factor or a lost site", table, []
-        )
     lacking = [case for case in cases if "probability" not in case]
     if len(lacking) < len(cases):
         for case in lacking:
@@ -89,5 +106,7 @@ def settle_probabilities(cases: list[Entry], do_differ: bool, notes: Notes) -> N
     chances = [case.get("probability", 1 / len(cases)) for case in cases]
     total = math.fsum(chances)
     is_whole = min(abs(total - 1), abs(total / 100 - 1)) < _ROUNDING
+    column = table.column("probability")
+    is_whole |= bool(column and column.heading.has("weight") and total > 1.5)
     for case, chance in zip(cases, chances, strict=True):
         case["probability"] = tidy(chance / total) if is_whole else chance

@@ -43,6 +43,8 @@ def check_rows(table: Table, notes: Notes) -> None:
         repeats, copies = repeats_in(table, keys), repeats_in(table, table.columns)
     if len(repeats) == len(copies):
         return
+    if "served_by" in facts and "demand" not in facts and table.role is COMMODITIES:
+        return  # past shipments go the same way many times
     for column in table.columns:
         if column.reason and not column.heading.has("label") and len(repeats_in(table, [*keys, column])) < len(repeats):
             ask_of_sorting(table, column, notes)

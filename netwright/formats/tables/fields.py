@@ -183,6 +183,7 @@ def ask_of_rivals(table: Table, name: str, columns: list[Column], notes: Notes) 
         label = next(filter(None, map(meanings.get, columns[0].tags)), "Add them up")
         answers.append(as_fields(label, table, dict.fromkeys(columns, name)))
     message = f"the columns {listed(column.name for column in columns)} could each be {name}"
+    message += "; as scenarios, their headers may give probabilities, as in 'High (25%)'" * ("case" in columns[0].tags)
     notes.ask(message, answers, table, columns[0])
     for column in columns:
         column.reason = columns[0].reason

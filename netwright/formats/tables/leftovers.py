@@ -1,6 +1,7 @@
 """Accounts for what has no field: a column or a table is known to be a mere label, or else it is a question."""
 
 import re
+from collections.abc import Iterable
 
 from netwright.errors import nearest, quoted
 from netwright.formats.questions import answer
@@ -13,11 +14,14 @@ from netwright.formats.tables.stray_rows import adds_up, only_answers
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import ARCS, IGNORE, PLACES, SETTINGS
 from netwright.formats.words.headings import heading
+from netwright.formats.words.moments import moment
 from netwright.formats.words.patterns import first, fits, holding
+from netwright.formats.words.spelling import spans_of
 
 LABEL = "it is a label"
 # Past this many, a table's unknown columns are one question.
 _MOST_ASKED = 6
+_CHANGES = (roles.CASES, roles.PERIODS)
 
 
 def set_labels_aside(table: Table, tables: list[Table], choices: Choices, notes: Notes) -> None:
@@ -29,11 +33,14 @@ def set_labels_aside(table: Table, tables: list[Table], choices: Choices, notes:
             "@of-demand": demand,
             "@adds-up": _adds_up(table, column),
             "@shared": _is_shared(table, column, tables),
+            "@names-site": _names_site(table, column, tables),
+            "@setting": table.role is SETTINGS,
+            "@binding": table.role is SETTINGS and heading(" ".join(column.names)).has("percent", "single", "binding"),
         }
         verdict = first(LEFTOVERS, column.facts | holding(found))
         if verdict == "sorts":
             ask_of_sorting(table, column, notes)
-        elif verdict and table.role:
+        elif verdict not in (None, "doubt") and table.role:
             column.reason = LABEL
         if verdict == "dates" and demand and not is_past and choices.unit(table, demand) is None:
             _ask_of_dates(table, column, demand, notes)
@@ -62,6 +69,19 @@ def _is_shared(table: Table, column: Column, tables: list[Table]) -> bool:
     may_bind = column.heading.fits("FACILITY unknown")
     matches = (each for each in serving if is_unknown(each) or (may_bind and "id" in each.fields))
     return "demand" in table.fields and is_unknown(column) and any(column.names <= each.names for each in matches)
+
+
+def _names_site(table: Table, column: Column, tables: list[Table]) -> bool:
+    """Whether a setting's value is a site, or the words beside a scenario or a period speak of one."""
+    if table.role not in (SETTINGS, *_CHANGES) or table.fields & {"close_sites", "close_arcs"}:
+        return False
+    listings = (other for other in tables if other.role in PLACES and other.role is not roles.CUSTOMERS)
+    sites = {name for other in listings for name in other.names("id") if name[0].isalpha() and name[1:]}
+    if table.role is SETTINGS:
+        return column.heading.fits("FACILITY|outage !label") and not sites.isdisjoint(
+            name.strip() for text in column.names for name in re.split("[,;]", text)
+        )
+    return any(span in sites for text in column.names for span in spans_of(text))
 
 
 def ask_of_sorting(table: Table, column: Column, notes: Notes) -> None:
@@ -110,16 +130,31 @@ def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
             column.reason = NOT_UNDERSTOOD
         return
     for column in unknown:
-        meant = nearest(column.header, set(table.role.fields) - table.fields, cutoff=0.8)
-        likely = [meant, *suggestions(table.role, column)]
-        # What is known to be no part of the model, or what another column gives, is most likely to be left out.
-        is_foreign = column.heading.fits("FOREIGN") or table.fields.intersection(likely[:2])
-        fields = [IGNORE, *likely] if is_foreign else likely
-        fields += ["unit_cost", "fixed_cost"] if may_be_cost else []
-        fields += ["served_by"] if "demand" in table.fields and column.heading.fits("FACILITY") else []
-        fields += sorted(roles.EMISSIONS.intersection(table.role.fields)) if column.heading.has("emission") else []
         message = f"is not understood, and values such as {listed(column.examples(2))} could change the answer"
-        notes.ask_field(message, table, column, filter(None, fields), can_leave_out=not may_be_cost)
+        if table.role in _CHANGES and not column.is_numeric:
+            message = "is not understood; to take a site out of service, name it in a column 'Site lost'"
+        notes.ask_field(message, table, column, _likely(table, column, may_be_cost), can_leave_out=not may_be_cost)
+
+
+def _likely(table: Table, column: Column, may_be_cost: bool) -> Iterable[str]:
+    """What to offer for a column that is not understood."""
+    assert table.role
+    said = column.heading
+    if said.fits("emission money"):
+        return [IGNORE, *{"emission_price"}.intersection(table.role.fields)]
+    meant = nearest(column.header, set(table.role.fields) - table.fields, cutoff=0.8)
+    fields = [meant, *suggestions(table.role, column)]
+    is_timed = said.has("from", "opening") and all("year" in moment(text).parts for text in column.examples())
+    # What is known to be no part of the model, or what another column gives, is most likely to be left out.
+    if said.fits("FOREIGN") or table.fields.intersection(fields[:2]) or is_timed or "@sizes" in column.looks:
+        fields.insert(0, IGNORE)
+    if table.role in _CHANGES and said.fits("!discount|label"):
+        fields += [IGNORE, *(("demand_factor", "growth") if column.is_numeric else ("close_sites",))]
+    fields += ["unit_cost", "fixed_cost"] if may_be_cost else []
+    fields += ["served_by"] if "demand" in table.fields and said.fits("FACILITY") else []
+    fields += ["opening_stock"] if table.role in PLACES and said.fits("stock !other") else []
+    fields += sorted(roles.EMISSIONS.intersection(table.role.fields)) if said.has("emission") else []
+    return filter(None, fields)
 
 
 def check_settings(table: Table, notes: Notes) -> None:

@@ -35,11 +35,13 @@ served_by: @today|existing|history|@served FACILITY|from !@flags ~ place NAMING 
 served_by: @served|@today service|result @text ~
 actual_cost: money history ~ LUMP CARRIAGE amount order in-time
 single_source: single @flags ~ production from FACILITY forced
+growth: growth !@text ~ demand percent per-time charge
 """
 _BANDS = """
 band_from: from|band QUANTITY ~ GOODS min order band
 band_from: min order QUANTITY ~ GOODS
 band_to: to QUANTITY ~ GOODS max order band
+band_to: to !@text ~
 """
 _EMITTED = "in-quantity factor typical variable distance per-distance CARRIAGE"
 _EMISSIONS = f"""
@@ -62,6 +64,8 @@ demand_factor: demand|amount factor|index ~ percent
 demand_factor: demand percent typical ~
 unit_cost_factor: money factor|index per-unit|variable ~ MONEY percent
 close_sites: FACILITY outage|closing ~ NAMING
+close_sites: outage @text ~
+close_arcs: lane outage|closing ~ NAMING
 """
 _DEMAND = """
 unsure: size ~ amount
@@ -256,7 +260,7 @@ case: @is:free case @any:probability !@constant
 size: @is:free|@is:kind size|setting|@sizes @repeats @has:capacity|@has:supply
 size: @is:free size|setting @text @repeats @has:fixed_cost
 size: @is:free size|kind|band @has:band_from|@has:band_to ~ amount charge NAMING
-size: @is:free size @size-table !@role:arcs|@today
+size: @is:free size @size-table !@role:arcs|@today|max|min
 keep: @spelt
 ignore,demand: @is:volume !@any:module_volume|@any:max_volume
 free: @is:storage_cost|@is:storage_capacity !@periods
@@ -264,6 +268,8 @@ free: @is:band_from|@is:band_to !@repeats|@has:size
 free: @is:probability !@role:cases|@has:case|@of-case
 free: @is:return_cost !@any:must_return
 free: @is:supply_factor
+free: @is:growth @has:demand !@periods
+free: @is:growth !@has:demand|@role:cases|@role:periods|@role:settings
 band_from: @is:min_flow @repeats @role:arcs|@has:supply_cost !@has:size|@has:fixed_cost|@has:module_cost|@has:band_from
 band_to: @is:capacity @has:band_from !capacity|@has:band_to
 band_from,ignore: @is:band_from weight|@light !per-time
@@ -276,12 +282,16 @@ storage_capacity,capacity: @is:capacity @role:warehouses @has:storage_cost !@has
 """
 
 # What to do with a column that has no field. One that `sorts` its rows into periods, futures or states must not be
-# added up unasked, nor may the `dates` of demand. A `label` only describes. What no rule fits is not understood.
+# added up unasked, nor may the `dates` of demand. A `label` only describes. What no rule fits is not understood, and
+# neither are words that may bind the design: they are a `doubt`.
 LEFTOVERS = """
 label: @blank
 sorts: period|status|variant|stale @text !MEASURE|@constant|@dates
 sorts: period|status !@constant ~ NAMING in-time
 sorts: kind @terms @of-demand !@constant
+doubt: @names-site
+doubt: @setting @text binding|outage|coverage|service|emission|horizon|growth|max|min|@binding !label|name
+doubt: size @today|max|min @sizes
 label: label ~ NAMING PLACE area lane order product from to date time kind group transport
 label: id|name|serial !MEASURE|count|period|variant|size|surcharge|factor
 label: index|area ~ NAMING PLACE area lane order product from to kind group
@@ -292,7 +302,7 @@ label: @counter ~
 label: @zeros !capacity|max|usable|supply|demand
 label: @adds-up
 dates: @dates @of-demand
-label: !@numbers|@dates|@flags|@terms|@shared|forced|usable|single|fixed|limit|result|demand
+label: !@numbers|@dates|@flags|@terms|@shared|forced|usable|single|fixed|limit|result|demand|binding
 """
 
 # The facts of a table: what its `title` says and which role it is `titled` as, the fields that its columns would have
@@ -332,6 +342,7 @@ inputs: inputs:quantity|first:product title:recipe
 inputs: inputs:quantity inputs:input inputs:product !ends
 cases: title:case|first:case|commodities:probability
     cases:probability|cases:demand_factor|cases:growth|cases:close_sites !matrix|key:PLACE|known|ends
+cases: first:case cases:probability !matrix|ends|commodities:demand|{_SITE_FIELD}
 periods: first:period title:period !matrix|key:PLACE|first:case|known|ends|title:demand
 periods: first:period {_OF_PERIOD} !matrix|key:PLACE|first:case|known|ends
 matrix: matrix

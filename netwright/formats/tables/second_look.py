@@ -10,6 +10,7 @@ from netwright.formats.tables.leftovers import LABEL
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import SECOND_LOOK
 from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.values import band_ends
 from netwright.formats.tables.vocabulary import COMMODITIES, PLACES
 from netwright.formats.words.cell_words import EVERY_PRODUCT, STATUSES
 from netwright.formats.words.moments import moment
@@ -36,6 +37,9 @@ def look_again(tables: list[Table], known: Known, notes: Notes) -> None:
         for column in table.columns * 2:
             if not (column.chosen or column.reason or column.is_cells):
                 _settle(table, column, _facts(table, column, tables, known), notes)
+        band = table.column("band_from")
+        if band and "band_to" not in table.fields and not band.chosen and any(map(band_ends, band.sample)):
+            band.fields = ["band_from", "band_to"]
     headers = (column.header for table in planned for column in table.columns if "case" in column.tags)
     has_cases = any(table.role is roles.CASES or "probability" in table.fields for table in tables)
     is_known = {"period": has_periods(tables), "case": has_cases or any("%" in header for header in headers)}

@@ -39,6 +39,8 @@ class Column:
     row: int | None = None
     # Whether it holds the body of a matrix.
     is_cells: bool = False
+    # Of a service share and its distance that stand in one setting: its name.
+    pair: str = ""
 
     fields: list[str] = field(default_factory=list)
     # The product or mode that its numbers are for.

@@ -16,6 +16,7 @@ from netwright.formats.words.spelling import folded
 
 _MOST_ROWS = 200
 _KEYS = ("setting", "key", "option", "parameter")
+_PROMISE = re.compile(r"([\d.,]+ ?%) (.+)")
 _REACH = re.compile(r"(?<!per )\b\d[\d.,]* ?[^\W\d]+")
 
 
@@ -61,10 +62,15 @@ def turn_settings(table: Table, choices: Choices) -> None:
 
 def settings_in(name: Any, value: Any, unit: Any = "", row: int | None = None) -> list[Column]:
     """One, or two from such as "Share of demand within 300 km"."""
-    reach = _REACH.search(text_of(name))
-    if not (reach and heading(reach[0]).fits("in-distance") and heading(text_of(name)).has("deadline", "coverage")):
+    header = text_of(name)
+    promise = _PROMISE.fullmatch(text_of(value)) if heading(header).has("service", "coverage") else None
+    said = promise[2] if promise else header
+    reach = _REACH.search(said)
+    if not (reach and heading(reach[0]).fits("in-distance") and heading(said).has("deadline", "coverage")):
         return [_setting(name, value, unit, row)]
-    return [_setting(name.replace(reach[0], " % "), value, "", row), _setting("Service distance", reach[0], "", row)]
+    share = _setting(said.replace(reach[0], " % "), promise[1] if promise else value, "", row)
+    distance = _setting("Service distance", reach[0], "", row)
+    return [replace(share, header=header, pair=header), replace(distance, header=f"{header}: distance", pair=header)]
 
 
 def _setting(name: Any, value: Any, unit: Any, row: int | None) -> Column:

@@ -15,6 +15,7 @@ FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _AMOUNT = re.compile(
     r"([-+−(]?)\s*([^\d\s(+−.,-]{0,4})(?:(?<=\w)\.)?\s*([-+−(]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][+-]?\d+)?)(.{0,40})"
 )
+_BAND = re.compile(r"{0} ?(?:-|–|to) ?{0}|{0} ?\+|[>≥]=? ?{0}|[<≤]=? ?{0}".format(r"(\d[\d.,]*)"))
 
 
 def is_blank(cell: Any) -> bool:
@@ -52,6 +53,12 @@ def split_amount(text: str) -> tuple[str, str] | None:
     after = re.sub(r"^[-–]+(?!\w)|[*†‡]+$", "", after.strip())
     label = f"{before} {after}".strip()
     return (sign + number.strip(), label) if label in ("", "%") or unit_of(label) else None
+
+
+def band_ends(cell: Any) -> dict[str, str] | None:
+    """Of a band that is written "50-199", "200+", "> 200" or "< 50"."""
+    match = _BAND.fullmatch(text_of(cell))
+    return match and {"band_from": match[1] or match[3] or match[4] or "0", "band_to": match[2] or match[5] or ""}
 
 
 def is_number(cell: Any) -> bool:

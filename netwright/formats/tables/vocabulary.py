@@ -73,7 +73,7 @@ COMMODITIES = Role(
     "commodities",
     _names(
         """id origin destination product demand max_transit_time rejection_cost unit currency period case probability
-        volume served_by actual_cost metadata"""
+        volume served_by actual_cost growth metadata"""
     ),
     ("destination", "demand"),
     "commodity demands demand shipments orders",
@@ -90,7 +90,8 @@ _PLACE_FIELDS = _names(
     """id alias kind lat lon coordinates x y supply supply_cost demand amount product fixed_cost unit_cost capacity
     min_flow product_capacity status existing must_open usable group lane_cost max_transit_time rejection_cost unit
     currency opening_cost closing_cost flexible single_source storage_cost storage_capacity period case probability
-    size band_from band_to opening_stock emissions fixed_emissions volume max_volume served_by actual_cost metadata"""
+    size band_from band_to opening_stock emissions fixed_emissions volume max_volume served_by actual_cost growth
+    metadata"""
 )
 _PLACE_SYNONYMS = {"id": "node", "x": "xcoordinate xcoord easting", "y": "ycoordinate ycoord northing"}
 
@@ -265,6 +266,10 @@ _PLAIN = {
     "band_to": "the volume on the lane, in a period, up to which this rate holds for all of it",
     "emissions": "emissions for each unit",
     "module_emissions": "emissions for each truck",
+    "close_sites": "the sites that are out of service",
+    "discount": "a discount factor, such as 0.93",
+    "demand_factor": "a multiple of the demand",
+    "growth": "a change in demand",
     "return_cost": "the cost of an empty truck's way back",
 }
 

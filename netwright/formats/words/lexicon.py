@@ -97,7 +97,8 @@ _WORDS = {
     "@setup": "setup",
     "closing": """closing closure close shutdown exit termination decommissioning schliessung schliess stilllegung
         fermeture cierre fechamento encerramento chiusura sluiting""",
-    "outage": "closed lost down outage unavailable failed failure ausfall ausgefallen ferme cerrado fechado chiuso",
+    "outage": """closed lost loss down outage unavailable failed failure disrupted ausfall ausgefallen ferme cerrado
+        fechado chiuso""",
     "discount": """discount discounting wacc costofcapital abzinsung diskont kalkulationszins actualisation descuento
         desconto sconto disconto""",
     "variable": """variable var unitary marginal variabel unitaire unitario unitaria variavel variaveis variabile
@@ -187,6 +188,8 @@ _WORDS = {
         ungerichtet bidirectionnel doublesens bidireccional bidirecional bidirezionale tweerichting""",
     "directed": "directed oneway gerichtet einbahn sensunique unidireccional eenrichting",
     "single": "single sole singlesource singlesourcing",
+    # Words that bind a design, whatever their cells hold.
+    "binding": "resilience resiliency redundancy survive survivability exclude excluded alternative substitute",
     # Tables.
     "setting": """setting parameter param option assumption config configuration scalar constant einstellung annahme
         parametre hypothese reglage parametro ajuste supuesto configuracion premissa configuracao impostazione

@@ -14,7 +14,7 @@ _KINDS |= {word: "period" for word, ideas in IDEAS.items() if ideas == {"period"
 _KINDS |= {"q": "quarter", "y": "year", "kw": "week", "a": ""}
 _PIECE = re.compile(
     r"""(?:(?P<before>\d\d?)[-/.])?(?P<year>(?:19|20)\d\d)
-        (?:[-/.]?(?P<month>0[1-9]|1[0-2])(?:-(?:01|2[89]|3\d))?|[-/]\d\d|-?W(?P<week>\d\d?)|[EF]\b)?(?!\d)
+        (?:[-/.]?(?P<month>0[1-9]|1[0-2])(?:-(?:01|2[89]|3\d))?|[-/]\d\d|-?W(?P<week>\d\d?)|[ABEFP]\b)?(?!\d)
     |(?P<word>[^\W\d_]+)(?:[ _'.-]?(?P<number>\d\d?)(?!\d))?
     |\d+""",
     re.VERBOSE,
