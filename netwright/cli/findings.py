@@ -1,12 +1,13 @@
 """The baseline, the alternatives, the price of safety and the margins, as lines for a terminal."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from netwright.cli.console import figure, listed, table
-from netwright.model.margins import Margins
 from netwright.model.solution import Alternative, Baseline, Safety, Solution
 
-_MOST_DEMANDS = 10
+if TYPE_CHECKING:
+    from netwright.report.margins import LeadingMargins
 
 
 def findings(solution: Solution) -> Iterator[str]:
@@ -20,7 +21,9 @@ def findings(solution: Solution) -> Iterator[str]:
 
 
 def _today(today: Baseline) -> dict[str, str | None]:
-    unknown = today.infeasibility or "could not be priced in its share of the time"
+    unknown = "could not be priced in its share of the time"
+    if today.infeasibility:
+        unknown = f"cannot serve the demand. {today.infeasibility}"
     saved = ", ".join(f"{kind} {figure(cost)}" for kind, cost in today.saving_detail or () if round(cost, 2))
     return {
         "Today": unknown if today.objective is None else figure(today.objective),
@@ -50,25 +53,23 @@ def _safety(safety: Safety) -> Iterator[str]:
         for case in sorted(safety.cases, key=lambda case: (-(case.mean_unserved or 0), -case.cost))
     ]
     yield from table(("Case", "Probability", "Cost", "Unserved", "For the mean", "Unserved"), rows, 1)
+    if any(case.mean_unserved for case in safety.cases):
+        yield "Demand that must be served, and is not, has no price in these costs."
 
 
-def margin_lines(margins: Margins) -> Iterator[str]:
-    limits = [item for item in margins.items if item.kind != "demand"]
-    demands = [item for item in margins.items if item.kind == "demand"]
-    demands.sort(key=lambda item: -float("inf") if item.value is None else -item.value)
+def margin_lines(margins: "LeadingMargins") -> Iterator[str]:
     if margins.note:
         yield from (margins.note, "")
-    if not limits:
-        yield "No capacity, source or measure holds this design back."
-    for items, title, most in ((limits, "One more saves", 25), (demands, "One more costs", _MOST_DEMANDS)):
+    if not margins.limits:
+        yield from ("More capacity would save nothing.", "")
+    for lines, title, worth in (
+        (margins.limits, "What is full", "saves"),
+        (margins.demands, "Dearest demand", "costs"),
+    ):
         rows = [
-            [
-                " ".join(filter(None, (item.kind, item.id, item.product and f"({item.product})"))),
-                ", ".join(filter(None, (item.case, item.period))),
-                figure(item.amount),
-                "no room" if item.value is None else figure(item.value),
-            ]
-            for item in items
+            [line.name, line.about, figure(line.amount), "no room" if line.value is None else figure(line.value)]
+            for line in lines
         ]
         if rows:
-            yield from (*table(("Of", "In" * any(row[1] for row in rows), "Amount", title), rows, 2, most), "")
+            yield from (*table((title, "", "Amount", f"One more {worth}"), rows, 2), "")
+    yield f"These lead among {margins.count:,} values; -o writes them all."

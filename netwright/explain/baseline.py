@@ -12,12 +12,13 @@ from netwright.results.comparison import cost_change
 def baseline_of(instance: Instance, today: Solution, found: Solution) -> Baseline:
     """`today` is the instance's solution under `design="existing"`."""
     paid = (instance.metadata or {}).get("actual_cost")
+    why = today.infeasibility and today.infeasibility.message.removeprefix("The given design does not work. ")
     baseline = Baseline(
         status=today.status,
         objective=today.objective,
         gap=today.gap,
         cost_detail=today.cost_detail,
-        infeasibility=today.infeasibility.message if today.infeasibility else None,
+        infeasibility=why.replace("with this design", "with today's network") if why else None,
         actual_cost=paid if isinstance(paid, int | float) and type(paid) is not bool and math.isfinite(paid) else None,
     )
     if found.objective is None:

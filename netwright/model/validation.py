@@ -10,6 +10,9 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 
+# Planners' words, which no likeness of spelling would lead to the field.
+_SYNONYMS = {"scenarios": "cases", "forecasts": "cases", "years": "periods", "months": "periods", "lanes": "arcs"}
+
 Location = tuple[str | int, ...]
 Problems = Iterator[tuple[Location, str]]
 
@@ -137,6 +140,8 @@ def _unknown_field(root: type[BaseModel], location: Location) -> str:
         other = _model_in(field.annotation)
         if other and other is not owner and name in field_names(other):
             return f"{message}; it belongs in {key}"
+    if _SYNONYMS.get(name) in known:
+        return f"{message}; did you mean {quoted(_SYNONYMS[name])}?"
     if not known:
         return f"{message}; there are none to set"
     return message + (did_you_mean(name, known) or f"; the fields are {', '.join(known)}")

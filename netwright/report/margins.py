@@ -34,8 +34,18 @@ def leading_margins(result: Result, margins: Margins) -> LeadingMargins:
     # A case that does not count has no price.
     demands = [item for item in margins.items if item.kind == "demand" and item.weight]
     demands.sort(key=lambda item: -math.inf if item.value is None else -item.value)
-    limit_lines, demand_lines = ([_line(result, item) for item in items[:_MOST]] for items in (limits, demands))
-    return LeadingMargins(limit_lines, demand_lines, len(margins.items), margins.note)
+    return LeadingMargins(_lines(result, limits), _lines(result, demands), len(margins.items), margins.note)
+
+
+def _lines(result: Result, items: list[Margin]) -> list[Line]:
+    """Each in the plan where it leads, or one customer's plans would fill the list."""
+    lines: dict[tuple[str, str], Line] = {}
+    for item in items:
+        line = _line(result, item)
+        lines.setdefault((item.kind, line.name), line)
+        if len(lines) == _MOST:
+            break
+    return list(lines.values())
 
 
 def _line(result: Result, item: Margin) -> Line:

@@ -1,8 +1,10 @@
-"""An instance that must outlive the loss of any one site, or of any one arc."""
+"""An instance that must outlive the loss of any one site, depot or arc."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
+from netwright.core.arrays import Flags
 from netwright.errors import Fault, InputError
 from netwright.model.instance import Instance
 from netwright.model.plans import CLOSING, Plans, PlanView
@@ -11,10 +13,12 @@ USUAL = {"id": "usual", "probability": 1}
 
 
 def with_each_loss(instance: Instance, kind: str) -> Instance:
-    """With a case of probability 0 for each of its "sites" or "arcs" that is not closed already."""
-    table = "nodes" if kind == "sites" else "arcs"
+    """With a case of probability 0 for each of its "sites", "depots" or "arcs" that is not closed already."""
+    table = "arcs" if kind == "arcs" else "nodes"
     columns = instance.columns(table)
-    can_fail = (columns["status"] != "closed") & (instance.site_mask() if kind == "sites" else True)
+    can_fail = (columns["status"] != "closed") & (True if kind == "arcs" else instance.site_mask())
+    if kind == "depots":
+        can_fail &= _is_on_the_way(instance)
     if not can_fail.any():
         raise InputError(Fault(f"the instance has no {kind} to lose", "survive"))
     cases: list[dict[str, Any]] = instance.columns("cases").dump() or [USUAL]
@@ -30,6 +34,15 @@ def with_each_loss(instance: Instance, kind: str) -> Instance:
         return Instance.model_validate(dict(instance) | {"cases": cases + [c for c in losses if c["id"] not in known]})
     except InputError as error:
         raise InputError(replace(fault, path="survive") for fault in error.errors) from None
+
+
+def _is_on_the_way(instance: Instance) -> Flags:
+    """The nodes that arcs both reach and leave, and that make nothing from inputs."""
+    nodes, arcs, sources = map(instance.columns, ("nodes", "arcs", "sources"))
+    both_ways = arcs["undirected"]
+    is_reached = nodes.among(chain(arcs["head"], arcs["tail"][both_ways]))
+    is_left = nodes.among(chain(arcs["tail"], arcs["head"][both_ways]))
+    return is_reached & is_left & ~nodes.among(sources["node"][sources.given("inputs")])
 
 
 def _has_own_demand(instance: Instance) -> bool:

@@ -87,7 +87,7 @@ class Scenario(Document):
     add_measures: list[Measure] = Field(default_factory=list)
     add_cases: list[Case] = Field(default_factory=list, description="If all are failures, `usual` is put before them.")
     add_periods: list[Period] = Field(default_factory=list)
-    survive: Literal["sites", "arcs"] | None = Field(None, description="Adds a case for the loss of each.")
+    survive: Literal["sites", "depots", "arcs"] | None = Field(None, description="Adds a case for the loss of each.")
 
     def apply(self, instance: Instance) -> Instance:
         """The changed copy. Ids are kept, so that a solution of the parent can be a warm start."""

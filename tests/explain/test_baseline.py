@@ -31,7 +31,7 @@ def test_a_network_that_is_outgrown_says_so():
     years = [{"id": "2028"}, {"id": "2029", "demand_factor": 2}]
     today = solve(Scenario(add_periods=years).apply(TODAY)).baseline
     assert (today.status, today.saving, today.sites_opened) == ("infeasible", None, ["New"])
-    assert "does not work" in today.infeasibility
+    assert today.infeasibility.endswith("unserved with today's network.") and "given" not in today.infeasibility
 
 
 def test_only_a_number_was_really_paid():

@@ -50,6 +50,11 @@ def test_a_failure_is_told_with_its_first_period_and_what_is_lacking():
     assert (found.sites, found.commodities) == (["Gary", "Elgin"], ["tyres"])
 
 
+def test_a_case_that_is_named_after_its_loss_is_not_named_twice():
+    found = why(DEPOTS | {"cases": [FIRE[0] | {"id": "without Joliet"}, FIRE[1]]})
+    assert found.message.startswith("Without Joliet, in 2030, there is")
+
+
 def test_a_failure_is_not_blamed_for_what_every_case_lacks():
     found = why(changed(DEPOTS, ("commodities", 0, "demand"), 2000) | {"cases": FIRE})
     assert (found.case, found.period, found.shortfall) == ("usual", "2029", 200)

@@ -57,6 +57,7 @@ def test_a_dump_reads_back_to_the_same_instance(instance):
     ("data", "path", "words"),
     [
         (small({"capcity": 1}), "arcs[0].capcity", "did you mean 'capacity'"),
+        (small() | {"scenarios": []}, "scenarios", "did you mean 'cases'"),
         (small({"demand": 1}), "arcs[0].demand", "belongs in commodities"),
         (small(commodity={"routing": "split"}), "commodities[0].routing", "top level"),
         (small({"fixed_cost": -1}), "arcs[0].fixed_cost", "at least 0"),

@@ -10,6 +10,8 @@ from netwright import Instance, Scenario, solve
 from netwright.cli import main
 from netwright.examples import load_example
 from netwright.model.plans import Plans
+from netwright.report.margins import leading_margins
+from netwright.results.design import Result
 from tests.support.faults import refusal
 from tests.support.studies import BY_NORTH, STUDY
 
@@ -114,12 +116,19 @@ def test_another_instance_s_solution_is_refused():
     )
 
 
+def test_a_customer_leads_once_however_many_plans_there_are():
+    years = Scenario(add_periods=[{"id": year} for year in range(9)]).apply(STUDY)
+    solution = netwright.solve(years, threads=1)
+    leading = leading_margins(Result(years, solution), netwright.marginal_values(years, solution))
+    assert len({line.name for line in leading.demands}) == len(leading.demands) == len(STUDY.commodities)
+
+
 def test_the_command(tmp_path, capfd):
     files = [str(tmp_path / name) for name in ("study.json", "design.json")]
     netwright.write(STUDY, files[0])
     netwright.write_solution(STUDY, BY_NORTH, files[1])
     assert main(["margins", *files, "-o", str(tmp_path / "margins.csv")]) == 0
-    assert "demand k2 (rye)" in capfd.readouterr().out
+    assert "Shop (rye)" in capfd.readouterr().out
     assert "demand,k2,rye,,,6,9,1" in (tmp_path / "margins.csv").read_text()
     assert main(["margins", *files, "--json"]) == 0
     assert json.loads(capfd.readouterr().out)["items"][0]["value"] == 7

@@ -112,6 +112,13 @@ def test_other_cases_share_what_probability_is_left():
     assert chances(PLAIN, add_cases=[{"id": "fire", "probability": 0}]) == {"usual": 1, "fire": 0}
 
 
+def test_the_loss_of_any_depot_spares_the_plants():
+    lanes = [{"from": "Mill", "to": depot} for depot in ("North", "South")]
+    limited = changed(PLAIN, add_nodes=[{"id": "Mill", "capacity": 99}], add_arcs=lanes)
+    assert [case.id for case in changed(limited, survive="depots").cases[1:]] == ["without North", "without South"]
+    assert changed(limited, survive="sites").cases[-1].id == "without Mill"
+
+
 def test_survive_adds_a_case_for_each_loss_once():
     safe = changed(PLAIN, survive="sites")
     assert [(case.id, case.probability, case.close_sites) for case in safe.cases] == [

@@ -21,11 +21,16 @@ def run(arguments: argparse.Namespace) -> int:
     from netwright.cli.results import hand_over
     from netwright.formats import read_solution
     from netwright.formats.margin_tables import MARGIN_FORMATS, write_margins
+    from netwright.report.margins import leading_margins
+    from netwright.results.design import Result
     from netwright.studies.margins import marginal_values
 
     if arguments.output not in (None, "-"):
         check_output(arguments.output, [*arguments.files, arguments.solution], MARGIN_FORMATS)
-    margins = marginal_values(load_instance(arguments), read_solution(arguments.solution))
+    instance = load_instance(arguments)
+    solution = read_solution(arguments.solution)
+    margins = marginal_values(instance, solution)
+    lines = margin_lines(leading_margins(Result(instance, solution), margins))
     write = partial(write_margins, margins)
-    hand_over("table", write, partial(margins.model_dump_json, indent=1), margin_lines(margins), arguments)
+    hand_over("table", write, partial(margins.model_dump_json, indent=1), lines, arguments)
     return ExitCode.OK

@@ -37,7 +37,9 @@ def add_parser(commands: Commands) -> None:
         changes.add_argument(f"--{field.replace('_', '-')}-factor", metavar="X", help=f"scale every {field}")
     for field, (flag, value, purpose) in _LISTS.items():
         changes.add_argument(flag, dest=field, action="append", default=[], metavar=value, help=purpose)
-    changes.add_argument("--survive", choices=("sites", "arcs"), help="the design must outlive the loss of any one")
+    changes.add_argument(
+        "--survive", choices=("sites", "depots", "arcs"), help="the design must outlive the loss of any one"
+    )
     for part in _TABLES:
         changes.add_argument(
             f"--{part}",

@@ -78,7 +78,10 @@ class _Inquiry:
     def _in_case(self, case: Any) -> str:
         view = PlanView(self._plans, case, None)
         lost = self._part_names(np.concatenate([view.out_of_service(table) for table in CLOSING]).nonzero()[0])
-        return f"without {named(filter(None, lost))} (case {case.id})" if any(lost) else f"in the case {case.id}"
+        if not any(lost):
+            return f"in the case {case.id}"
+        without = f"without {named(filter(None, lost))}"
+        return without if case.id == without else f"{without} (case {case.id})"
 
     def _is_late(self) -> bool:
         return self._limit.remaining() < _LEAST_SECONDS
