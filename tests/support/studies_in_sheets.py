@@ -80,6 +80,17 @@ def settings(*rows):
 
 
 STUDIES = {
+    "scenarios down, and bare years across": (
+        5 * 530,
+        study(
+            Customers=None,
+            Forecast="Scenario,Probability,Customer,2031,2032,2033,2034,2035"
+            + "".join(
+                f"|{case},Brest{',30' * 5}|{case},Nancy{f',{nancy}' * 5}"
+                for case, nancy in (("low,0.5", 10), ("high,0.5", 30))
+            ),
+        ),
+    ),
     "actual and forecast years": (ALL_YEARS, study(Customers=across("Customer,2031A,2032F,2033F"))),
     "months beside their year's total": (
         111 + 530,
@@ -596,6 +607,12 @@ TODAY = {
 }
 
 DOUBTFUL = {
+    "a rise in prices": (
+        2 * 530,
+        "Price growth",
+        ["Leave it out", "Leave it out"],
+        study(Settings=settings("Horizon (years),2", "Price growth,5%", "Rate increase,3%")),
+    ),
     "a setting that names a depot": (530, "Reims", ["Leave it out"], study(Settings=settings("Depot lost,Reims"))),
     "a setting in words": (530, "N-1", ["Leave it out"], study(Settings=settings("Resilience,N-1", "Client,Lens"))),
     "a scenario that only its name sets apart": (

@@ -345,9 +345,10 @@ class _Assembler:
                 else:
                     nearest[head] = min(length, nearest.get(head, length))
             lanes.keep(kept)
-            if cut_off := sorted(nearest.keys() - set(lanes["to"]), key=nearest.__getitem__, reverse=True):
+            reached = set(lanes["to"])
+            if cut_off := {head: length for head, length in nearest.items() if head not in reached}:
                 message = f"{quoted(setting.column.header)} leaves no lane to {listed(cut_off)}"
-                self.notes.warn(f"{message}; it would have to be {nearest[cut_off[0]]:g}", setting.records.table)
+                self.notes.warn(f"{message}; it would have to be {max(cut_off.values()):g}", setting.records.table)
 
     def _link_copies(self, lanes: Lanes) -> None:
         present = set(lanes.pairs()) if self.places.copies else set()

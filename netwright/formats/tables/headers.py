@@ -15,6 +15,7 @@ from netwright.formats.tables.blocks import Block
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import is_number
 from netwright.formats.words.headings import heading, unit_of
+from netwright.formats.words.moments import moment
 
 HEADER_SEARCH_ROWS = 100
 # A lower header with one of these needs nothing from the row above.
@@ -101,7 +102,8 @@ def _is_numbered(block: Block, position: int, is_named: IsNamed) -> bool:
     if len(set(numbers)) < len(numbers) or not all(text.replace("-", "").isalnum() for text in numbers):
         return False
     is_corner = not cells[0] or is_named(cells[0]) or heading(cells[0]).fits("PLACE|NAMING|from|to|product|area ~")
-    return is_corner or recognised(cells, is_named) >= max(4, len(cells))
+    years = sum("year" in moment(text).parts for text in numbers)
+    return is_corner or recognised(cells, is_named) >= max(4, len(cells) - years * (years == len(numbers) > 1))
 
 
 def _header_rows(block: Block, top: int) -> tuple[int, int]:

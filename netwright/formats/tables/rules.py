@@ -26,7 +26,13 @@ status: status ~ PLACE lane existing
 status: @statuses !other|label
 group: group ~ NAMING PLACE lane limit
 """
-_TERMS = """
+# A "growth rate" is of demand, and a "rate increase" or "price growth" is not.
+_GROWTH = """
+growth: growth demand !@price ~ QUANTITY percent per-time charge typical
+growth: @growth !@price ~ growth percent per-time charge
+growth: growth ~ percent per-time
+"""
+_TERMS = f"""{_GROWTH}
 rejection_cost: penalty ~ MONEY per-unit each in-quantity variable demand customer
 max_transit_time: max|deadline|demand time|in-time ~ max deadline time in-time transport usable customer
 max_transit_time: deadline !@dates|@text ~
@@ -35,7 +41,6 @@ served_by: @today|existing|history|@served FACILITY|from !@flags ~ place NAMING 
 served_by: @served|@today service|result @text ~
 actual_cost: money history ~ LUMP CARRIAGE amount order in-time
 single_source: single @flags ~ production from FACILITY forced
-growth: growth !@text ~ demand percent per-time charge
 """
 _BANDS = """
 band_from: from|band QUANTITY ~ GOODS min order band
@@ -49,10 +54,8 @@ module_emissions: emission per-vehicle|vehicle !per-unit ~ vehicle {_EMITTED}
 emissions: emission per-unit ~ vehicle {_EMITTED}
 return_cost: money return ~ MONEY CARRIAGE vehicle per-vehicle per-distance order
 """
-_CAP = """
+_CAP = f"""{_GROWTH}
 max_emissions: emission max|capacity|budget|limit ~ in-quantity total per-time max limit usable
-growth: growth demand ~ QUANTITY percent per-time charge typical
-growth: growth ~ percent per-time charge
 """
 _CASE = """
 id: case|NAMING ~ period demand
@@ -269,6 +272,7 @@ free: @is:probability !@role:cases|@has:case|@of-case
 free: @is:return_cost !@any:must_return
 free: @is:supply_factor
 free: @is:growth @has:demand !@periods
+free: @is:growth @has:demand @text
 free: @is:growth !@has:demand|@role:cases|@role:periods|@role:settings
 band_from: @is:min_flow @repeats @role:arcs|@has:supply_cost !@has:size|@has:fixed_cost|@has:module_cost|@has:band_from
 band_to: @is:capacity @has:band_from !capacity|@has:band_to
@@ -342,7 +346,7 @@ inputs: inputs:quantity|first:product title:recipe
 inputs: inputs:quantity inputs:input inputs:product !ends
 cases: title:case|first:case|commodities:probability
     cases:probability|cases:demand_factor|cases:growth|cases:close_sites !matrix|key:PLACE|known|ends
-cases: first:case cases:probability !matrix|ends|commodities:demand|{_SITE_FIELD}
+cases: first:case cases:probability !matrix|ends|key:customer|commodities:demand|{_SITE_FIELD}
 periods: first:period title:period !matrix|key:PLACE|first:case|known|ends|title:demand
 periods: first:period {_OF_PERIOD} !matrix|key:PLACE|first:case|known|ends
 matrix: matrix

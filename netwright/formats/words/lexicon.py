@@ -17,6 +17,8 @@ _PARENT = """parent assembly finished finishedgood endproduct finalproduct endit
     productoterminado produtoacabado prodottofinito eindproduct"""
 _RADIUS = "radius rayon radio raio raggio straal"
 _CARBON_TAX = "carbontax co2tax co2steuer taxecarbone"
+_GROWTH = "growth wachstum croissance crecimiento crescimento crescita groei"
+_PRICE = "price preis prix precio preco prezzo prijs"
 _SIZES = """small medium large big xl klein mittel gross petit moyen grand pequeno mediano medio grande piccolo groot
     middel"""
 # From January on.
@@ -88,8 +90,9 @@ _WORDS = {
         affitto huur capex opex investment investition investissement inversion investimento investering overhead toll
         duty maut peage peaje pedagio""",
     # A cost only where nothing else is named: a freight rate, but not a demand rate.
-    "charge": """wacc costofcapital kalkulationszins purchaseprice rate tariff tarif price freight preis satz fracht
-        prix taux fret precio flete preco frete prezzo nolo prijs vracht""",
+    "charge": f"""wacc costofcapital kalkulationszins purchaseprice rate tariff tarif freight satz fracht taux fret
+        flete frete nolo vracht {_PRICE}""",
+    "@price": _PRICE,
     "fixed": f"""fixed fix rent lease overhead fixe fest miete loyer fijo fija alquiler fixo fixa aluguel fisso fissi
         fissa affitto vast vaste huur {_OPENING} {_ONCE}""",
     "opening": _OPENING,
@@ -206,7 +209,8 @@ _WORDS = {
     "case": _CASE,
     "probability": """probability prob likelihood chance wahrscheinlichkeit probabilite probabilidad probabilidade
         probabilita kans waarschijnlijkheid""",
-    "growth": "growth change increase uplift wachstum croissance crecimiento crescimento crescita groei",
+    "growth": f"change increase uplift {_GROWTH}",
+    "@growth": _GROWTH,
     "horizon": "horizon horizont horizonte orizzonte",
     "month": " ".join(chain(*MONTHS, "q")),
     "variant": f"{_SIZES} low high mid best worst peak optimistic pessimistic niedrig hoch",
