@@ -107,6 +107,7 @@ def settle_probabilities(cases: list[Entry], notes: Notes) -> None:
     total = math.fsum(chances)
     is_whole = min(abs(total - 1), abs(total / 100 - 1)) < _ROUNDING
     column = table.column("probability")
-    is_whole |= bool(column and column.heading.has("weight") and total > 1.5)
+    # Where one is missing, that is the fault, and not their sum.
+    is_whole |= bool(lacking or (column and column.heading.has("weight") and total > 1.5))
     for case, chance in zip(cases, chances, strict=True):
         case["probability"] = tidy(chance / total) if is_whole else chance

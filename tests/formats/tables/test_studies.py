@@ -74,6 +74,11 @@ def test_a_service_distance_that_cuts_a_customer_off_says_so():
     assert "no lane to 'Brest' and 'Nancy'; it would have to be 100" in instance.warnings[0]
 
 
+def test_a_missing_probability_is_the_only_fault():
+    files = csv_files(**study(Customers=FORECASTS, Scenarios=CHANCES.removesuffix("0.75")))
+    assert [each.message for each in refusal(read_files, files).errors] == ["the scenario 'high' has no probability"]
+
+
 def test_periods_keep_their_names_and_take_the_calendars_order():
     instance = read_files(csv_files(**study(Customers=across("Customer,2033,2031,2032"))))
     assert [(each.id, each.commodities["k1"]["demand"]) for each in instance.periods] == [
