@@ -22,11 +22,9 @@ BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
 EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text()) and page.stem not in ("operations", "benchmarks")]
 ADDRESS = "http://127.0.0.1:8000"
 
-
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
@@ -35,12 +33,11 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), anchor
 
-
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name != "auto"])
 def test_a_method_page_names_every_parameter(name):
-    page = (ROOT / f"docs/methods/{name}.md").read_text()
+    title = f"`{name}`"
+    (page,) = (text for text in map(Path.read_text, ROOT.glob("docs/methods/*.md")) if title in text.splitlines()[0])
     assert [field for field in ALGORITHMS[name].parameters.model_fields if f"`{field}`" not in page] == []
-
 
 @pytest.fixture
 def server(tmp_path):
@@ -49,7 +46,6 @@ def server(tmp_path):
     program = Server(tmp_path, {"home": tmp_path / "home"})
     yield program
     program.kill()
-
 
 @pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch, request):
@@ -70,7 +66,6 @@ def test_examples_run(page, tmp_path, monkeypatch, request):
         strict = 'set -eo pipefail; curl() { command curl --silent --fail-with-body --noproxy "*" "$@"; }\n'
         done = subprocess.run(["bash", "-c", strict + script], capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, done.stdout[-1000:] + done.stderr
-
 
 def test_the_tutorial_quotes_what_its_example_gives():
     page, instance = (ROOT / "docs/tutorial.md").read_text(), load_example("distribution")

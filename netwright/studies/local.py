@@ -25,7 +25,6 @@ from netwright.studies.table import BASE_NAME, FIGURES, Outline, tabulate
 # Where the unchanged instance stands among the points' positions.
 _BASE = -1
 
-
 class SweepResult(SweepTable):
     """The table, and behind it each point's instance and solution."""
 
@@ -47,7 +46,6 @@ class SweepResult(SweepTable):
 
         write_sweep_result(self._instance, self, self.solution, path)
 
-
 def sweep(
     instance: Instance,
     scenarios: Iterable[Scenario | Mapping[str, Any]] | None = None,
@@ -61,7 +59,7 @@ def sweep(
     stop: threading.Event | None = None,
     **options: Any,
 ) -> SweepResult:
-    """Solve many scenarios of an instance, each warm from the nearest before it. docs/sweeps.md has the forms.
+    """Solve many scenarios of an instance, each warm from the nearest before it. docs/what-ifs.md has the forms.
 
     `options` are those of `solve`, and hold for each point. Differences are from `base`, a solution of the unchanged
     instance, which is found first if it is not given. `progress` draws a bar, by default only on a terminal. Setting
@@ -102,7 +100,6 @@ def sweep(
     result = run.result(points, _BASE if unchanged is None else unchanged)
     result.of_losses = study.of_losses
     return result
-
 
 class _Run:
     def __init__(self, instance: Instance, options: Options, stop: threading.Event, bar: Bar) -> None:
@@ -154,7 +151,6 @@ class _Run:
         result._instance, result._scenarios = self._instance, [point.scenario for point in points]
         result._solutions = self._solutions | ({_BASE: self._solutions[base_at]} if base_at in self._solutions else {})
         return result
-
 
 def _unpacked(packed: bytes | None) -> Solution | None:
     return Solution.model_validate_json(zlib.decompress(packed)) if packed else None
