@@ -22,9 +22,11 @@ BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
 EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text()) and page.stem not in ("operations", "benchmarks")]
 ADDRESS = "http://127.0.0.1:8000"
 
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
@@ -33,11 +35,13 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), anchor
 
+
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name != "auto"])
 def test_a_method_page_names_every_parameter(name):
     title = f"`{name}`"
     (page,) = (text for text in map(Path.read_text, ROOT.glob("docs/methods/*.md")) if title in text.splitlines()[0])
     assert [field for field in ALGORITHMS[name].parameters.model_fields if f"`{field}`" not in page] == []
+
 
 @pytest.fixture
 def server(tmp_path):
@@ -46,6 +50,7 @@ def server(tmp_path):
     program = Server(tmp_path, {"home": tmp_path / "home"})
     yield program
     program.kill()
+
 
 @pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch, request):
@@ -67,6 +72,7 @@ def test_examples_run(page, tmp_path, monkeypatch, request):
         done = subprocess.run(["bash", "-c", strict + script], capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, done.stdout[-1000:] + done.stderr
 
+
 def test_the_tutorial_quotes_what_its_example_gives():
     page, instance = (ROOT / "docs/tutorial.md").read_text(), load_example("distribution")
     swept = netwright.sweep(instance, vary={"open": range(3, 10)}, gap=0, threads=1, progress=False)
@@ -76,3 +82,13 @@ def test_the_tutorial_quotes_what_its_example_gives():
     figures = sum(each.demand for each in instance.commodities), solution.objective, costs[7]
     depots = [site.id.removesuffix(" DC") for site in solution.open_sites if site.id.endswith(" DC")]
     assert len(depots) == 5 and [each for each in (*depots, *map("{:,.0f}".format, figures)) if each not in page] == []
+
+
+def test_the_tutorial_quotes_what_its_plan_over_years_gives():
+    page, instance = (ROOT / "docs/tutorial.md").read_text(), load_example("growth")
+    plan = netwright.solve(instance, threads=1)
+    safe = netwright.solve(netwright.Scenario(survive="depots").apply(instance), warm_start=plan, threads=1)
+    figures = [f"{cost / 1e6:.2f} million" for cost in (plan.baseline.objective, plan.objective, safe.objective)]
+    figures.append(f"{safe.objective / plan.objective - 1:.1%}")
+    assert [each for each in figures if each not in page] == []
+    assert {site.id for site in safe.open_sites} - {site.id for site in plan.open_sites} == {"Puławy DC"}

@@ -25,6 +25,7 @@ from netwright.studies.table import BASE_NAME, FIGURES, Outline, tabulate
 # Where the unchanged instance stands among the points' positions.
 _BASE = -1
 
+
 class SweepResult(SweepTable):
     """The table, and behind it each point's instance and solution."""
 
@@ -45,6 +46,7 @@ class SweepResult(SweepTable):
         from netwright.report.reports import write_sweep_result
 
         write_sweep_result(self._instance, self, self.solution, path)
+
 
 def sweep(
     instance: Instance,
@@ -101,6 +103,7 @@ def sweep(
     result.of_losses = study.of_losses
     return result
 
+
 class _Run:
     def __init__(self, instance: Instance, options: Options, stop: threading.Event, bar: Bar) -> None:
         self._instance, self._options, self.stop, self._bar = instance, options, stop, bar
@@ -151,6 +154,7 @@ class _Run:
         result._instance, result._scenarios = self._instance, [point.scenario for point in points]
         result._solutions = self._solutions | ({_BASE: self._solutions[base_at]} if base_at in self._solutions else {})
         return result
+
 
 def _unpacked(packed: bytes | None) -> Solution | None:
     return Solution.model_validate_json(zlib.decompress(packed)) if packed else None
