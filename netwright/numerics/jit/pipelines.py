@@ -8,7 +8,7 @@ from collections.abc import Callable
 from copy import copy
 from typing import Any
 
-from llvmlite import binding
+from llvmlite import binding, ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.environment import Environment
@@ -68,12 +68,12 @@ class EntryPipeline(Compiler):
 class _EntryLibrary(JITCodeLibrary):
     """The body is optimised already. Optimising the wrapper would take long, and save 25 ns for each array passed."""
 
-    def _optimize_functions(self, module: binding.ModuleRef) -> None:
-        module.data_layout = self.codegen._data_layout
+    def add_ir_module(self, module: ir.Module) -> None:
         for function in module.functions:
             if not function.is_declaration:
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         # Names are unique only within the process that compiled them, so no other library may answer to these.
