@@ -223,7 +223,9 @@ def iterate(
     values = np.empty(count)
     duals = np.empty(len(factors.pivot))
     entries = np.empty(count)
-    column, inverse_row, spike = np.empty((3, room))
+    column = np.empty(room)
+    inverse_row = np.empty(room)
+    spike = np.empty(room)
     candidates = np.empty(count + 1, np.int64)
     for slot in range(factors.sizes[1]):
         weight[slot] = table[WEIGHT, factors.variable[slot]]
