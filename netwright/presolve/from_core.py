@@ -92,8 +92,10 @@ def openings_of(instance: Instance, problem: Problem, solution: Solution) -> Ope
 def design_of(instance: Instance, problem: Problem, solution: Solution) -> Design | None:
     """None if the solution's routes name something that the instance lacks. The design is not checked."""
     graph = problem.graph
-    steps = zip(instance.columns("arcs")["id"][graph.arc], instance.columns("nodes")["id"][graph.tail], strict=True)
-    step_of = dict(zip(steps, range(len(graph.arc)), strict=True))
+    arcs = instance.columns("arcs")
+    used = np.flatnonzero(arcs.among({name for route in solution.routes for name in route.arcs})[graph.arc])
+    names = zip(arcs["id"][graph.arc[used]], instance.columns("nodes")["id"][graph.tail[used]], strict=True)
+    step_of = dict(zip(names, used.tolist(), strict=True))
     position: dict[Any, int] = instance.columns("commodities").position
     rejected = np.zeros(problem.commodity_count)
     try:

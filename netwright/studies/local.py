@@ -112,6 +112,8 @@ class _Run:
         # Packed, since a thousand solutions of a large study would not fit in memory as objects.
         self._solutions: dict[int, bytes] = {}
         self._designs: dict[int, Place] = {}
+        # The nearest point is mostly the one before, and unpacking it would take half as long as solving.
+        self._latest: dict[int, Solution] = {}
 
     def solve(self, position: int, point: Point | None, place: Place) -> None:
         item = SweepItem(name=point.name, values=point.values) if point else SweepItem(name=BASE_NAME)
@@ -120,7 +122,7 @@ class _Run:
             return
         options = dict(self._options)
         if (source := nearest(place, self._designs)) is not None:
-            options["warm_start"] = _unpacked(self._solutions[source])
+            options["warm_start"] = self._latest.get(source) or _unpacked(self._solutions[source])
         self._bar.begin(item.name)
         try:
             changed = point.scenario.apply(self._instance) if point else self._instance
@@ -139,6 +141,7 @@ class _Run:
         self._solutions[position] = zlib.compress(solution.model_dump_json().encode(), level=1)
         if solution.has_design:
             self._designs[position] = place
+            self._latest = {position: solution}
 
     def result(self, points: list[Point], base_at: int) -> SweepResult:
         base = self.items.get(base_at)
