@@ -50,7 +50,10 @@ class Readers:
         child = self._idle.get()
         try:
             child = self._ready(child)
-            return self._call(child, function, arguments)
+            result = self._call(child, function, arguments)
+            # One that has grown too large is replaced now, so that the next request does not wait for its imports.
+            child = self._ready(child)
+            return result
         finally:
             self._idle.put(child)
             self._admitted.release()
