@@ -121,7 +121,7 @@ def read_json_file(path: PathName) -> Any:
     return load_json(str(path), read_one_file(path))
 
 
-@collector_paused()
+@collector_paused(are_lasting=True)
 def read_solution(path: PathName) -> Solution:
     data = read_json_file(path)
     if isinstance(data, dict) and "arcs" in data and "status" not in data:

@@ -7,6 +7,8 @@ from typing import Any
 
 # So few rows stay in the processor's cache while they are turned into columns.
 _ROWS_AT_ONCE = 256
+# A column with more distinct cells than this holds ids or costs, which seldom repeat and are slow to look up.
+_MOST_SHARED = 150_000
 
 
 class ColumnRows(Sequence[Any]):
@@ -17,6 +19,9 @@ class ColumnRows(Sequence[Any]):
 
     def __len__(self) -> int:
         return len(self.columns[0])
+
+    def __iter__(self) -> Iterator[Any]:
+        return zip(*self.columns, strict=True)
 
     def __getitem__(self, index: Any) -> Any:
         cells = [column[index] for column in self.columns]
@@ -30,7 +35,7 @@ def regular_columns(rows: Iterator[list[str]]) -> list[list[str]] | None:
         distinct: list[dict[str, str]] = [{} for _ in columns]
         while some := list(islice(rows, _ROWS_AT_ONCE)):
             for column, seen, cells in zip(columns, distinct, zip(*some, strict=True), strict=True):
-                column += map(seen.setdefault, cells, cells)
+                column += cells if len(seen) > _MOST_SHARED else map(seen.setdefault, cells, cells)
     except (csv.Error, ValueError):
         return None
     return columns
