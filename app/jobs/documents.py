@@ -50,7 +50,7 @@ class _WithoutCosts(Solution):
 
 
 class _WithoutRoutes(_WithoutCosts):
-    routes: list[Route] = Field([], validation_alias="unread")
+    routes: list[Route] = Field([], validation_alias="unread_routes")
 
 
 @dataclass(frozen=True)
