@@ -21,7 +21,7 @@ class ColumnRows(Sequence[Any]):
         return len(self.columns[0])
 
     def __iter__(self) -> Iterator[Any]:
-        return zip(*self.columns, strict=True)
+        return map(list, zip(*self.columns, strict=True))
 
     def __getitem__(self, index: Any) -> Any:
         cells = [column[index] for column in self.columns]
