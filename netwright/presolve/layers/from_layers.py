@@ -54,6 +54,7 @@ class _Accounts:
         waiting = np.where(self.step == WAIT, self.node, NONE)
         stock = self._by_part(waiting, self.amount)
         is_used = (self.load + stock + np.roll(stock, 1, axis=0) > 0) | (self._of_parts(layered.module_choices) > 0)
+        self.chosen[self._is_needless(is_used)[:, layered.choices.part]] = 0.0
         is_decided = layered.choices.is_decided[: layered.part_count]
         self.is_open = np.where(is_decided, self.chosen[:, : layered.part_count] > 0, is_used)
         self.is_open[:, : base.node_count] &= base.sites.is_site
@@ -104,6 +105,17 @@ class _Accounts:
             rate = np.divide(cost, self.load, out=np.zeros(cost.shape), where=self.load > 0)
             shares[kind] = np.where(part >= 0, rate[self.plan, part] * self.amount, 0.0)
         return shares
+
+    def _is_needless(self, is_used: Flags) -> Flags:
+        """Plans × parts: what is idle, costs nothing and counts in no rule. A search has no reason to close it."""
+        layered = self.layered
+        choices = layered.choices
+        matters = (self.chosen * self.by_plan(choices.cost) > 0) | (self.by_plan(choices.least) > 0)
+        matters[:, layered.rules.choice] = True
+        is_needed = is_used | (summed(choices.part, matters, layered.part_count) > 0)
+        is_needed |= (layered.parts.opening_cost + layered.parts.closing_cost).any(axis=0)
+        in_any_case = is_needed.reshape(-1, len(layered.weight), layered.part_count).max(axis=0)
+        return ~np.where(choices.is_flexible[: layered.part_count], is_needed, self.by_plan(in_any_case))
 
     def _by_part(self, part: Ints, values: Floats) -> Floats:
         count = self.layered.part_count

@@ -83,3 +83,13 @@ def test_a_stop_ends_it_with_the_design_so_far():
     instance = Instance.model_validate(forecast_network(6, 40, nodes=12, arcs=90))
     solution = netwright.solve(instance, gap=0, stop=stop, on_progress=lambda now: now.objective and stop.set())
     assert (solution.status, solution.stop_reason) == ("feasible", "stopped")
+
+
+@pytest.mark.parametrize("algorithm", ["mip", "modules"])
+def test_a_lane_that_is_idle_and_free_is_not_called_open(algorithm):
+    document = generate_growth(GrowthParameters(**SMALL, years=2)).model_dump(exclude_defaults=True)
+    for arc in document["arcs"]:
+        if arc["mode"] == "truckload":
+            arc["sizes"] = [{"id": "few", "unit_cost": 9}, {"id": "many", "min_flow": 30}]
+    solution = netwright.solve(Instance(**document), algorithm=algorithm, gap=0.05, baseline=False)
+    assert all(arc.flow > 0 for plan in solution.plans for arc in plan.open_arcs)
