@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from netwright.engine.assembly import Basis
 from netwright.engine.relaxation import PathRelaxation
 
 
@@ -10,6 +11,8 @@ class Settings:
     cut_rounds = 2  # in each round of the root
     window = 5  # rounds over which progress is judged
     least_progress = 0.01  # the share of the gap that they must close
+    # Cuts on single arcs are given up if their first round closes less than this share of the gap, and so swells the LP.
+    least_arc_progress, swelling = 0.005, 2.0
     oldest_path = 8
     oldest_row = 5
 
@@ -21,6 +24,9 @@ class Root:
         self._relaxation = relaxation
         self._costs: list[float] = []
         self._round: Iterator[None] | None = None
+        # The LP and its bound before any cut on single arcs, while those are on trial.
+        self._lean: Basis | None = None
+        self._lean_bound = 0.0
         master, context, parameters = relaxation.master, relaxation.context, relaxation.parameters
         self.bound, paths = master.price()
         context.raise_bound(self.bound)
@@ -59,9 +65,25 @@ class Root:
         gap = min(context.objective, 1.2 * cost) - cost
         earlier = costs[-1 - Settings.window] if len(costs) > Settings.window else -math.inf
         is_stuck = len(costs) > 1 and abs(cost - costs[-2]) <= 1e-9 * cost
-        if is_stuck or cost - earlier <= Settings.least_progress * gap:
+        lean, self._lean = self._lean, None
+        if lean is not None and self._is_swollen_in_vain(lean, gap):
+            self._return_to(lean)
+        elif is_stuck or cost - earlier <= Settings.least_progress * gap:
             self.is_done = relaxation.cuts_arcs
+            self._lean = master.trimmed(master.basis, Settings.oldest_path, Settings.oldest_row)
+            self._lean_bound = self.bound
             relaxation.cuts_arcs = True
             del costs[:-1]
         if self.is_done:
             relaxation.links_paths = relaxation.parameters.strong_inequalities == "static"
+
+    def _is_swollen_in_vain(self, lean: Basis, gap: float) -> bool:
+        is_swollen = len(self._relaxation.master.basis.rows) > Settings.swelling * len(lean.rows)
+        return is_swollen and self.bound - self._lean_bound < Settings.least_arc_progress * gap
+
+    def _return_to(self, lean: Basis) -> None:
+        relaxation = self._relaxation
+        relaxation.cuts_arcs = False
+        relaxation.master.basis = lean
+        list(relaxation.generate(self.bound, 0))
+        self.is_done = True
