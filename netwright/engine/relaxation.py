@@ -31,12 +31,13 @@ from netwright.search.relaxation import Node, Outcome
 class Settings:
     whole = 1e-6  # a number this near a whole one is not branched on while any other is
     priced_out = 0.04  # the share of a node's distance from the target that its pricing may leave
-    node_rounds = 1  # of cuts at a node
+    node_rounds, lean_rounds = 1, 3  # of cuts at a node, and once those on single arcs are given up
     root_arc_cuts, node_arc_cuts = 600, 100  # the most that enter at once
     probe_pivots = 40  # for the estimate of a child
     probe_rounds = 2  # solves in a trial of a branch that may be pruned
     separate_every = 8  # nodes, between searches for new cuts on the design
     node_effort = 0.15  # of those
+    separation_share, ample_effort = 0.1, 0.5  # of the LPs' work; below it, each lean node gets this effort
     penalty_rise = 100.0  # when an LP that is priced out still overflows
     most_penalty = 1e10
     node_work = 1.5e5
@@ -63,6 +64,7 @@ class PathRelaxation:
         self._sums = formulation.sums
         self.variable_count = formulation.column_count + len(self._sums.lower)
         self.cuts_arcs = True
+        self.is_lean = False
         self.ended_branch = True
         self.links_paths = parameters.strong_inequalities == "static"
         self._nodes = 0
@@ -74,6 +76,10 @@ class PathRelaxation:
     @property
     def work(self) -> float:
         return self.master.work + self.cutter.separator.work + Settings.node_work * self._nodes
+
+    def give_up_arc_cuts(self) -> None:
+        self.cuts_arcs = False
+        self.is_lean = True
 
     def state(self) -> State:
         master, columns = self.master, self.master.point[: self.formulation.column_count]
@@ -88,8 +94,8 @@ class PathRelaxation:
         self._nodes += 1
         self.take_up(node)
         self.master.recall()
-        effort = Settings.node_effort * (self._nodes % Settings.separate_every == 0)
-        list(self.generate(node.bound, Settings.node_rounds, effort))
+        rounds = Settings.lean_rounds if self.is_lean else Settings.node_rounds
+        list(self.generate(node.bound, rounds, self._node_effort()))
         bound = self.bound
         self.ended_branch = not self.is_solved or self._nodes % 16 == 0
         if not self.is_solved:
@@ -108,6 +114,13 @@ class PathRelaxation:
         if self.master.objective + self.formulation.scale * rounded_up < self.context.objective:
             self.offer_flow()
         return Outcome(bound, fractions, state=state, state_bytes=size)
+
+    def _node_effort(self) -> float:
+        """A lean LP has only cuts across the network, so each node seeks them while that takes little work."""
+        is_cheap = self.cutter.separator.work < Settings.separation_share * self.master.work
+        if self.is_lean and is_cheap:
+            return Settings.ample_effort
+        return Settings.node_effort * (self._nodes % Settings.separate_every == 0)
 
     def probe(self, child: Node) -> Outcome:
         """An estimate from the columns at hand. Only a child that it would prune is priced, for a true bound."""

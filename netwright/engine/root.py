@@ -11,7 +11,7 @@ class Settings:
     cut_rounds = 2  # in each round of the root
     window = 5  # rounds over which progress is judged
     least_progress = 0.01  # the share of the gap that they must close
-    # Cuts on single arcs are given up if their first round closes less than this share of the gap, and so swells the LP.
+    # Cuts on single arcs are given up if their first round closes less of the gap, and multiplies the rows by more.
     least_arc_progress, swelling = 0.005, 2.0
     oldest_path = 8
     oldest_row = 5
@@ -78,12 +78,15 @@ class Root:
             relaxation.links_paths = relaxation.parameters.strong_inequalities == "static"
 
     def _is_swollen_in_vain(self, lean: Basis, gap: float) -> bool:
+        """Single paths keep those cuts, since theirs bite deep in the tree."""
+        if self._relaxation.context.problem.routing == "single_path":
+            return False
         is_swollen = len(self._relaxation.master.basis.rows) > Settings.swelling * len(lean.rows)
         return is_swollen and self.bound - self._lean_bound < Settings.least_arc_progress * gap
 
     def _return_to(self, lean: Basis) -> None:
         relaxation = self._relaxation
-        relaxation.cuts_arcs = False
+        relaxation.give_up_arc_cuts()
         relaxation.master.basis = lean
         list(relaxation.generate(self.bound, 0))
         self.is_done = True

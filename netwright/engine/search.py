@@ -109,7 +109,7 @@ class Engine:
         self.root_state: State | None = None
         self.root_flow: Flow | None = None
         self.root_reduced_cost = np.empty(0)
-        self.cuts_arcs = True  # unless the root finds that those cuts only slow the LP
+        self.is_lean = False  # whether the root has given up the cuts on single arcs
         self.has_failed = False  # whether the LP has, at the root
         self.anneals = parameters.annealing and table_bytes(context.problem) <= Settings.most_annealing_bytes
         if parameters.annealing and not self.anneals and context.incumbent is None:
@@ -200,7 +200,8 @@ class _Worker:
         if tree is None:
             self._tighten_root()
         else:
-            relaxation.cuts_arcs = self._search.cuts_arcs
+            if self._search.is_lean:
+                relaxation.give_up_arc_cuts()
             tree.work(
                 relaxation, until=lambda: relaxation.work > began + self._search.turn_work and relaxation.ended_branch
             )
@@ -216,7 +217,7 @@ class _Worker:
         if root.is_done and search.root_state is None:
             search.has_failed = True
         elif root.is_done and search.root_state is not None:
-            search.cuts_arcs = relaxation.cuts_arcs
+            search.is_lean = relaxation.is_lean
             search.context.statistics |= {"root_bound": root.bound, "root_seconds": self._context.elapsed()}
             if search.parameters.price_and_branch and self._context.problem.is_plain:
                 price_and_branch(relaxation)

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import netwright
-from netwright.engine import search
+from netwright.engine import root, search
 from netwright.engine.parameters import EngineParameters
 from tests.support.brute_force import assert_solves
 from tests.support.loading import loading_instance
@@ -39,6 +39,15 @@ def test_the_tree_alone_finds_the_optimum(routing):
     alone = {"annealing": False, "diving": False}
     solutions = [assert_solves(*larger(seed, routing), algorithm="modules", parameters=alone) for seed in range(12)]
     assert sum(solution.statistics.get("nodes", 0) > 1 for solution in solutions) >= 3
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_tree_that_has_given_up_the_cuts_on_arcs_finds_the_optimum(threads, monkeypatch):
+    given_up = []
+    monkeypatch.setattr(root.Root, "_is_swollen_in_vain", lambda *arguments: given_up.append(arguments) or True)
+    for seed in range(12):
+        assert_solves(*larger(seed), algorithm="modules", threads=threads, parameters={"diving": False})
+    assert len(given_up) >= 3
 
 
 @pytest.mark.parametrize("off", [*([name] for name in SWITCHES), SWITCHES], ids="-".join)

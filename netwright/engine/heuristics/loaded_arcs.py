@@ -53,7 +53,7 @@ class Guides(NamedTuple):
     time_to_go: Floats
 
 
-@bare_kernel
+@inline
 def _purchase(sizes: Sizes, arc: int, load: float, penalty: float, counts: Floats) -> tuple[float, float]:
     """An overload is allowed at a price, so that the search can start anywhere."""
     cost, capacity = cheapest_purchase(sizes, arc, load, counts)

@@ -9,13 +9,13 @@ from netwright.core.design import Design, Openings
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
 from netwright.core.sizes import Sizes, limited_arcs
-from netwright.numerics.jit.decorators import bare_kernel
+from netwright.numerics.jit.decorators import bare_kernel, inline
 
 # A load may pass a capacity by this share, which is rounding in a sum.
 LOAD_ERROR = 1e-11
 
 
-@bare_kernel
+@inline
 def cheapest_purchase(sizes: Sizes, arc: int, load: float, counts: Floats) -> tuple[float, float]:
     """The cost, with the set-up, and the capacity of modules that hold the load; inf if none are found.
 
@@ -24,6 +24,13 @@ def cheapest_purchase(sizes: Sizes, arc: int, load: float, counts: Floats) -> tu
     """
     first, end = sizes.start[arc], sizes.start[arc + 1]
     need, held, slots = load * (1 - LOAD_ERROR) - sizes.installed[arc], sizes.installed[arc], sizes.most_total[arc]
+    if slots == 1:
+        # Of what may be dozens of sizes, only the first that fits is worth a look: no larger one is as cheap.
+        for size in range(first, end):
+            counts[size] = 0.0
+        while first < end - 1 and sizes.capacity[first] < need:
+            first += 1
+        end = min(first + 1, end)
     best, best_held, last, last_count, spent = 0.0 if need <= 0 else np.inf, held, end, 0.0, sizes.setup_cost[arc]
     for size in range(end - 1, first - 1 if need > 0 and load * (1 - LOAD_ERROR) <= sizes.room[arc] else end, -1):
         capacity, cost = sizes.capacity[size], sizes.cost[size]
