@@ -229,7 +229,9 @@ class _Worker:
         if search.root_state is None:
             return Settings.turn
         best = search.tree and search.tree.best_node()
-        return self._neighbourhoods.turn(search.root_state, best.state if best else search.root_state)
+        # Another thread may since have pruned that node, which leaves it no state.
+        promising = best.state if best else None
+        return self._neighbourhoods.turn(search.root_state, promising or search.root_state)
 
     def _polish(self, design: Design) -> float:
         state = self._search.root_state

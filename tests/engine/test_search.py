@@ -7,6 +7,8 @@ import pytest
 import netwright
 from netwright.engine import root, search
 from netwright.engine.parameters import EngineParameters
+from netwright.presolve.to_core import to_core
+from netwright.search.context import Context
 from tests.support.brute_force import assert_solves
 from tests.support.loading import loading_instance
 from tests.support.planning import planning_instance, planning_optimum
@@ -59,6 +61,19 @@ def test_any_part_may_be_turned_off(off):
 def test_two_threads_agree_with_one():
     for seed in range(4):
         assert_solves(*larger(seed), algorithm="modules", threads=2)
+
+
+def test_a_dive_goes_on_when_another_thread_has_pruned_its_node():
+    dives = 0
+    for seed in range(4):
+        context = Context(to_core(larger(seed)[0]))
+        engine = search.Engine(search.on_arcs_alone(context), EngineParameters(annealing=False, diving=False))
+        while engine.tree is None and not engine.is_finished:
+            engine.turn(0)
+        if not engine.is_finished:
+            engine.tree.best_node().state = None
+            dives += engine._workers[0]._search_nearby() > 0
+    assert dives
 
 
 def test_one_thread_and_one_seed_give_the_same_design():
