@@ -212,7 +212,7 @@ def _solution_faults(instance: Instance, solution: Solution, found: list[Arc | N
         elif len(counts) != len(arc.modules or ()):
             sizes = len(arc.modules or ())
             yield Fault(f"the arc {name} has {sizes} sizes of module in the instance, and {len(counts)} here", path)
-        elif arc.status != "closed" and not _may_buy(arc, counts):
+        elif arc.status != "closed" and not (arc.flexible and solution.plans) and not _may_buy(arc, counts):
             yield Fault(f"the instance does not allow these numbers of modules on the arc {name}: {counts}", path)
 
 

@@ -13,14 +13,17 @@ from netwright.methods.compact.staged import block_model, rerouted, solve_scaled
 from netwright.numerics.lp.interface import MipSettings, Status
 from netwright.numerics.lp.simplex.dual_simplex import OPTIMAL
 from netwright.search.context import StagedContext
-from netwright.search.work import MILLISECOND
+from netwright.search.work import MICROSECOND, MILLISECOND
 
 
 class Settings:
     free_columns = 150  # whole ones of a block that may change, beside those that the LP leaves fractional
     nodes = 30
     proving_nodes = 3000
-    gap = 1e-4
+    # Of a block's MIP: this share of the search's own gap, within these.
+    gap_share = 0.1
+    least_gap = 1e-4
+    most_gap = 0.03
 
 
 class Designer:
@@ -110,7 +113,7 @@ def _offer_routed(context: StagedContext, design: StagedDesign, reduced_cost: Fl
         if design.cost(problem) >= context.objective:
             return work
         if not _is_whole(problem, values):
-            work += 30 * MILLISECOND
+            work += 30 * MILLISECOND + 10 * MICROSECOND * len(values)
             if not _make_whole(context, design, block, reduced_cost[block]):
                 return work
     if design.cost(problem) < context.objective * (1 - 1e-9) and not context.offer(design):
@@ -125,10 +128,11 @@ def _make_whole(context: StagedContext, design: StagedDesign, block: int, reduce
     whole = np.flatnonzero(mip.integer & (mip.lower < mip.upper))
     whole = whole[np.argsort(abs(reduced_cost[whole]), kind="stable")]
     count = np.count_nonzero(abs(reduced_cost[whole]) < 1e-7 * mip.cost.mean()) + Settings.free_columns
+    gap = Settings.gap_share * (1 - context.lower_bound / context.objective)
+    settings = MipSettings(gap=min(max(gap, Settings.least_gap), Settings.most_gap), node_limit=Settings.nodes)
     while not context.should_stop():
         is_fixed = np.zeros(len(values), bool)
         is_fixed[whole[count:]] = True
-        settings = MipSettings(gap=Settings.gap, node_limit=Settings.nodes)
         result = solve_scaled("highs", with_fixed(mip, is_fixed, values), context, settings, float(mip.cost @ values))
         if result.values is not None:
             values[:] = result.values

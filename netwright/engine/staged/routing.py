@@ -18,6 +18,7 @@ from netwright.search.work import MILLISECOND
 
 UNSOLVED = -1
 PATIENCE = 8
+_DUST = 1e-11
 
 
 class Settings:
@@ -43,6 +44,9 @@ class Bases(NamedTuple):
     duals: Floats
     margin: Floats
     is_warm: np.ndarray
+    usual: Floats  # the last values of a block whose cost counts, and its reduced costs, for each period
+    period: Ints  # of each block
+    is_failure: np.ndarray  # of each block: whether its cost does not count
 
 
 class Router:
@@ -57,9 +61,18 @@ class Router:
         rows = problem.blocks.row_lower.shape[1]
         status = np.tile(np.append(np.full(columns, AT_LOWER), np.full(rows, BASIC)).astype(np.int8), (count, 1))
         margin = 0.1 / np.median(self._model.amount) if columns else 0.0
-        self._bases = Bases(status, np.zeros((count, rows)), np.full((count, 1), margin or 1.0), np.zeros(count, bool))
+        period = np.unique(problem.offset, return_inverse=True)[1]
+        self._bases = Bases(
+            status=status,
+            duals=np.zeros((count, rows)),
+            margin=np.full((count, 1), margin or 1.0),
+            is_warm=np.zeros(count, bool),
+            usual=np.zeros((period.max() + 1, 2, columns)),
+            period=period,
+            is_failure=problem.weight == 0,
+        )
         self._wanted = int(Settings.least_columns + Settings.columns_a_row * (rows - len(self._model.groups.row)))
-        self._order = np.arange(count)
+        self._order = np.argsort(self._bases.is_failure, kind="stable")
 
     def hint(self, prices: Floats) -> None:
         """Choose the next working sets by these prices of the rows, which are blocks × rows."""
@@ -84,7 +97,7 @@ class Router:
         slope = np.zeros((count, self._problem.width))
         cuts = Cuts(np.full(count, UNSOLVED), np.zeros(count), np.zeros(count), slope)
         kept = columns or (np.empty((0, 0)), np.empty((0, 0)))
-        is_failure = self._problem.weight[self._order] == 0
+        is_failure = self._bases.is_failure[self._order]
         left = self._order[~is_failure | (np.cumsum(is_failure) <= failures)]
         allowed = Settings.slice
         work = np.zeros(1)
@@ -94,9 +107,9 @@ class Router:
             )
             allowed *= 1.0 if done else 1.5
             left = left[done:]
-        # Those that did not fit are the likeliest not to fit the next design, and then those that were not tried.
+        # Those that did not fit are the likeliest not to fit the next design. Failures that were not tried take turns.
         outcome = cuts.outcome[self._order]
-        self._order = self._order[np.lexsort((outcome != UNSOLVED, outcome != INFEASIBLE))]
+        self._order = self._order[np.lexsort((outcome != UNSOLVED, is_failure, outcome != INFEASIBLE))]
         self.work += work[0] + 2e5
         context.count("routings", int((cuts.outcome != UNSOLVED).sum()))
         if columns:
@@ -131,13 +144,10 @@ def _route(
     tie = np.empty(count, np.int64)
     status = np.empty(count + rows)
     ray = np.empty(rows)
+    last = -1
     for done, block in enumerate(blocks):
         if work[0] > most_work:
             return done
-        if not bases.is_warm[block] and done and len(model.cost) == 1:
-            bases.status[block] = bases.status[blocks[done - 1]]
-            bases.duals[block] = bases.duals[blocks[done - 1]]
-        bases.is_warm[block] = True
         most = model.upper[min(block, len(model.upper) - 1)]
         _bound(model, most, decisions[model.offset[block] :], lower, upper, tie)
         lp = Lp(
@@ -150,6 +160,18 @@ def _route(
             model.groups,
             model.amount,
         )
+        usual = bases.usual[bases.period[block]]
+        if bases.is_failure[block] and _fits(lp, usual[0], ray):
+            # A failure of something that is not used needs no LP.
+            work[0] += 2.0 * count
+            cuts.outcome[block] = OPTIMAL
+            _keep(usual[0], usual[1], columns, block)
+            continue
+        if not bases.is_warm[block] and last >= 0 and len(model.cost) == 1:
+            bases.status[block] = bases.status[last]
+            bases.duals[block] = bases.duals[last]
+        bases.is_warm[block] = True
+        last = block
         for variable in range(len(status)):
             status[variable] = bases.status[block, variable]
         point = Point(status, bases.duals[block], bases.margin[block], own, reduced, ray, work)
@@ -168,13 +190,36 @@ def _route(
         cuts.constant[block] = cuts.value[block] = constant
         for decision in range(cuts.slope.shape[1]):
             cuts.value[block] += cuts.slope[block, decision] * decisions[model.offset[block] + decision]
-        for column in range(count if len(columns[0]) else 0):
-            columns[0][block, column] = own[column]
-            columns[1][block, column] = reduced[column]
+        _keep(own, reduced, columns, block)
+        for column in range(count if outcome == OPTIMAL and not bases.is_failure[block] else 0):
+            usual[0, column] = own[column]
+            usual[1, column] = reduced[column]
         patience -= outcome == INFEASIBLE
         if patience < 0:
             break
     return len(blocks)
+
+
+@bare_kernel
+def _keep(values: Floats, reduced: Floats, columns: tuple[Floats, Floats], block: int) -> None:
+    for column in range(len(values) if len(columns[0]) else 0):
+        columns[0][block, column] = values[column]
+        columns[1][block, column] = reduced[column]
+
+
+@bare_kernel
+def _fits(lp: Lp, values: Floats, total: Floats) -> bool:
+    start, row, value = lp.columns
+    total[:] = 0.0
+    for column in range(len(values)):
+        if not lp.lower[column] - _DUST <= values[column] <= lp.upper[column] + _DUST:
+            return False
+        for entry in range(start[column], start[column + 1] if values[column] else start[column]):
+            total[row[entry]] += value[entry] * values[column]
+    for each in range(len(total)):  # noqa: SIM110, as numba has no `all` of a generator
+        if not lp.row_lower[each] - _DUST <= total[each] <= lp.row_upper[each] + _DUST:
+            return False
+    return True
 
 
 @bare_kernel

@@ -31,6 +31,8 @@ from netwright.numerics.lp.simplex.packed import transposed
 FAILED = 4
 _TOLERANCE = 2e-8
 _WRONG_SIGN = 5e-7
+# A ray proves nothing by less than this share of its size: a block that just fits gives 0, give or take rounding.
+_RAY_NOISE = 1e-10
 _PERTURBATION = 2e-6
 _MOST_STALLS = 60
 
@@ -91,7 +93,7 @@ def solve_lp(lp: Lp, point: Point, wanted: int, most_work: float) -> int:
         if reason == INFEASIBLE:
             by_ray = np.empty(count)
             _price_dropped(lp, point.status, is_dropped, point.ray, 0.0, by_ray)
-            if dual_value(lp, point.ray, by_ray) > 0:
+            if dual_value(lp, point.ray, by_ray) > _RAY_NOISE * np.abs(point.ray).sum():
                 _copy(by_ray, point.reduced)
                 return INFEASIBLE
             _price_dropped(lp, point.status, is_dropped, point.duals, 1.0, point.reduced)

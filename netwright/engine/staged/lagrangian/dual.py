@@ -80,6 +80,12 @@ class Lagrangian:
             typical=typical,
         )
         self._scratch = scratch_for(form, problem.width)
+        dearest = (
+            cost @ self._whole_box.upper
+            + (problem.weight * (problem.blocks.cost * problem.blocks.upper).sum(axis=1)).sum()
+        )
+        # No design costs this much, so a box with such a bound has none.
+        self._ceiling = min(2 * float(dearest) + 1, _FINITE)
         self._first_need = len(form.target)
         wanted = np.where(problem.state_node >= 0, problem.blocks.row_lower, 0.0).sum(axis=1)
         paid = float(np.median(cost[cost > 0])) if cost.any() else 1.0
@@ -173,15 +179,17 @@ class Lagrangian:
         self._work += 300 * MICROSECOND
         while left > 0 and not context.should_stop():
             allowed = min(left, 1 + int(Settings.slice / iteration_work))
-            done = ascend(relaxed, needs, box, self._scratch, climb.pace, ascent, allowed, context.target)
+            done = ascend(
+                relaxed, needs, box, self._scratch, climb.pace, ascent, allowed, min(context.target, self._ceiling)
+            )
             self._work += done * iteration_work
             context.count("iterations", done)
             left = left - done if done == allowed else 0
 
     def _as_bound(self, context: StagedContext, box: Box, needs: Rows, ascent: Ascent) -> Bound:
         value = float(ascent.progress[BOUND])
-        if value >= min(context.target, _FINITE) or context.should_stop():
-            return Bound(value if value < _FINITE else math.inf)
+        if value >= min(context.target, self._ceiling) or context.should_stop():
+            return Bound(value if value < self._ceiling else math.inf)
         design, penalty = np.zeros((2, len(box.lower)))
         best_design(self._problem.chains, self._relaxed.tables, ascent.cost, box, design, penalty)
         return Bound(value, ascent.estimate[: len(design)].copy(), penalty, self._warm(ascent, needs))

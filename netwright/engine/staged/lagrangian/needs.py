@@ -19,7 +19,7 @@ class Settings:
     most_pooled = 3000
     most_new = 25
     least_violation = 0.03  # the volume algorithm's point is no more exact than this
-    unfit_blocks = 3  # that give a row, when a design is routed
+    unfit_blocks = 9  # that give a row, when a design is routed
 
 
 class Needs:

@@ -27,7 +27,7 @@ from netwright.engine.staged.rerouting.flows import (
 from netwright.engine.staged.rerouting.network import Ladders, Network, network_of
 from netwright.engine.staged.routing import Router
 from netwright.numerics.jit.chance import Stream, below, new_stream, uniform
-from netwright.numerics.jit.decorators import kernel
+from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.lp.simplex.dual_simplex import OPTIMAL
 from netwright.search.context import StagedContext
 from netwright.search.work import MILLISECOND
@@ -166,7 +166,7 @@ def _anneal(
             flows.ceiling[part] = network.level_start[part + 1] - 1
 
 
-@kernel
+@bare_kernel
 def _ruin(network: Network, flows: Flows, moves: Moves, stream: Stream) -> None:
     parts, periods = flows.level.shape
     discount = uniform(stream) ** 2 if uniform(stream) < moves.discount else 1.0
@@ -180,6 +180,7 @@ def _ruin(network: Network, flows: Flows, moves: Moves, stream: Stream) -> None:
     for number in range(1 + below(stream, moves.most_parts)):
         part = 0
         for _ in range(20 * parts if number == 0 or not flows.counts[TOUCHED] else 10):
+            flows.counts[SCANS] += 1
             # Those after the first lie on its paths.
             part = (
                 flows.touched[below(stream, flows.counts[TOUCHED])] if flows.counts[TOUCHED] else below(stream, parts)
@@ -196,12 +197,13 @@ def _ruin(network: Network, flows: Flows, moves: Moves, stream: Stream) -> None:
             flows.price[part] *= 1.0 + uniform(stream)
         for entry in range(network.part_start[part], network.part_start[part + 1]):
             lane = network.part_lanes[entry]
+            flows.counts[SCANS] += 2 * len(network.period)
             for block in range(len(network.period)):
                 if network.period[block] <= until and (only < 0 or block == only):
                     _unload(network, flows, stream, block, lane, network.room[block, lane] * network.level_size[level])
 
 
-@kernel
+@bare_kernel
 def _unload(network: Network, flows: Flows, stream: Stream, block: int, lane: int, room: float) -> None:
     first = network.edge_start[lane]
     count = network.edge_start[lane + 1] - network.edge_start[lane]
@@ -218,7 +220,7 @@ def _unload(network: Network, flows: Flows, stream: Stream, block: int, lane: in
             take_off(network, flows, block, edge, excess if uniform(stream) < 0.5 else np.inf)
 
 
-@kernel
+@bare_kernel
 def _recreate(network: Network, flows: Flows, moves: Moves, stream: Stream, most_cost: float) -> bool:
     """Serve what is short, in a random order. Says whether it did so within the cost."""
     short = flows.short
