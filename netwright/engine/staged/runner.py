@@ -151,9 +151,11 @@ class _Worker:
     def _best(self) -> tuple[Box, Bound]:
         """The open node of least bound, with its parent's point."""
         node = self._runner.tree.best_node() if self._runner.tree and self._has_root else None
-        if node is None or node.depth == 0:
+        # Another thread may take the node meanwhile, and drop its state.
+        state = node.state if node and node.depth else None
+        if node is None or state is None:
             return self._runner.whole_box, self._root
-        return box_of(node, node.state), node.state.bound
+        return box_of(node, state), state.bound
 
     def _dive(self) -> None:
         box, bound = self._best()

@@ -218,8 +218,9 @@ class LagrangianSearch:
         def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
             before = dual.work
             node = tree.best_node()
+            state = node.state if node else None  # read once: another thread may close the node
             if context.incumbent:
-                search(self._fixings, node.state.for_any_node() if node else self._root)
+                search(self._fixings, self._root if state is None else state.for_any_node())
             return max(dual.work - before, Settings.least_turn)
 
         turns: dict[str, Callable[[], float]] = {}

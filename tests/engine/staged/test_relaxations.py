@@ -12,8 +12,10 @@ from netwright.engine.staged.chains import FORBIDDEN, best_design, tables_for
 from netwright.engine.staged.cuts.borders import has_borders
 from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.lagrangian.dual import Lagrangian
+from netwright.engine.staged.routing import Router
 from netwright.methods.compact import staged as compact
 from netwright.methods.compact.parameters import MipParameters
+from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE
 from netwright.search.context import Context
 from tests.support.stages import forecast_network, problem_of
 from tests.support.staging import staged_document
@@ -115,10 +117,35 @@ def test_no_cutset_cuts_off_any_design(rejection_cost):
         first, *others = (cutsets.violated(point, 40) for point in points)
         rows = first.join(*others)
         found += len(rows.lower)
-        router = Lagrangian(context).designer.router
+        router = Router(problem)
         for decisions in map(np.array, itertools.product((0.0, 1.0), repeat=7)):
             values, reduced_cost = np.zeros((2, 2, len(problem.blocks.is_whole)))
             if not router.route(context, decisions, (values, reduced_cost)).outcome.any():
                 point = np.append(decisions, values[:, problem.rejections].sum(axis=1))
                 assert (rows.violation(point) <= 1e-5).all()
     assert found > 50
+
+
+def test_a_block_that_just_fits_is_never_called_unfit():
+    """Whole amounts make many fit exactly, and the last basis decides how the rounding falls."""
+    unfit = 0
+    for seed in range(40):
+        problem, rng = problem_of(staged_document(seed, ("cases", "sizes"))), np.random.default_rng(seed)
+        router = Router(problem)
+        for _ in range(10):
+            cuts = router.route(Context(problem), random_box(problem, rng, 1.0).lower)
+            assert (cuts.value[cuts.outcome == INFEASIBLE] > 1e-11).all()
+            unfit += (cuts.outcome == INFEASIBLE).sum()
+    assert unfit > 50
+
+
+def test_a_failure_of_something_unused_takes_the_usual_routes():
+    document = forecast_network(0, 1, rejection_cost=None)
+    document["arcs"].append({"id": "dear", "from": 0, "to": 2, "unit_cost": 99})
+    document["cases"] += [{"id": f"loss{each}", "probability": 0, "close_arcs": ["dear"]} for each in range(3)]
+    for case in document["cases"]:
+        case.pop("commodities", None)
+    problem = problem_of(document)
+    values, reduced_cost = np.zeros((2, 4, len(problem.blocks.is_whole)))
+    cuts = Router(problem).route(Context(problem), problem.design.upper[0], (values, reduced_cost))
+    assert (values == values[0]).all() and cuts.value[0] > 0 and not cuts.value[1:].any()

@@ -8,7 +8,7 @@ import pytest
 
 import netwright
 from benchmarks.debugging.staged import debugging_stages
-from netwright import Instance
+from netwright import Instance, Scenario
 from netwright.engine.staged import search
 from netwright.engine.staged.averaging import averaged
 from netwright.engine.staged.benders import Benders
@@ -29,12 +29,29 @@ def single_sourced():
     return Instance.model_validate(document)
 
 
+def balanced_supplies():
+    rng = np.random.default_rng(0)
+    arcs = [
+        arc | {"fixed_cost": int(rng.integers(80, 120)), "capacity": 30}
+        for arc in forecast_network(0, 1, 9, 50)["arcs"]
+    ]
+    cases = []
+    for case in range(3):
+        supply = rng.integers(5, 25, 6) * [1, 1, 1, -1, -1, -1]
+        supply[0] -= supply.sum()
+        nodes = {str(node): {"supply": int(amount)} for node, amount in enumerate(supply)}
+        cases.append({"id": f"s{case}", "probability": 1 / 3, "nodes": nodes})
+    return Instance(arcs=arcs, cases=cases)
+
+
 INSTANCES = {
     "forecasts": lambda: Instance.model_validate(forecast_network(1, 12)),
     "demand that must be met": lambda: Instance.model_validate(forecast_network(2, 5, rejection_cost=None)),
     "growth": lambda: generate_growth(GrowthParameters(**SMALL, years=3)),
     "seasons": lambda: generate_seasons(SeasonParameters(**SMALL)),
     "single sources": single_sourced,
+    "failures": lambda: Scenario(survive="depots").apply(generate_growth(GrowthParameters(**SMALL, years=2))),
+    "supplies that must all be shipped": balanced_supplies,
 }
 
 
@@ -93,3 +110,13 @@ def test_a_lane_that_is_idle_and_free_is_not_called_open(algorithm):
             arc["sizes"] = [{"id": "few", "unit_cost": 9}, {"id": "many", "min_flow": 30}]
     solution = netwright.solve(Instance(**document), algorithm=algorithm, gap=0.05, baseline=False)
     assert all(arc.flow > 0 for plan in solution.plans for arc in plan.open_arcs)
+
+
+def test_trucks_that_differ_by_case_are_no_fault_in_a_given_design():
+    trucks = [{"capacity": 5, "cost": 4}, {"capacity": 20, "cost": 9}]
+    instance = Instance(
+        arcs=[{"from": "a", "to": "b", "modules": trucks, "max_modules": 1, "flexible": True}],
+        commodities=[{"origin": "a", "destination": "b", "demand": 4}],
+        cases=[{"id": "low", "probability": 0.5}, {"id": "high", "probability": 0.5, "demand_factor": 4}],
+    )
+    assert netwright.solve(instance, design=netwright.solve(instance)).objective == pytest.approx(6.5)

@@ -1,9 +1,12 @@
 """The rows on the design that the Lagrangian prices: its general rules, cutsets, and what a block lacked to fit."""
 
+import math
+
 import numpy as np
 
-from netwright.core.arrays import Floats
+from netwright.core.arrays import Floats, Ints
 from netwright.core.paths import sum_by
+from netwright.cuts.rounding import rounded_each
 from netwright.engine.staged.boxes import Box
 from netwright.engine.staged.cuts.borders import has_borders
 from netwright.engine.staged.cuts.separation import Separator
@@ -24,6 +27,7 @@ class Settings:
 
 class Needs:
     def __init__(self, context: StagedContext) -> None:
+        self._context = context
         self._problem = problem = context.problem
         equations, inequalities = design_rows(problem, problem.chains.row_count)
         self.rules = inequalities.join(equations, equations._replace(value=-equations.value, lower=-equations.lower))
@@ -73,15 +77,27 @@ class Needs:
         unfit = np.flatnonzero(cuts.outcome == INFEASIBLE)
         shortfall = cuts.value[unfit] / (abs(cuts.slope[unfit]).max(axis=1, initial=0.0) + 1e-300)
         for block in unfit[np.argsort(-shortfall)[: Settings.unfit_blocks]]:
-            slope = cuts.slope[block]
-            constant = cuts.constant[block]
-            value = np.minimum(-slope, constant) if (slope <= 0).all() else -slope
-            columns = np.flatnonzero(value)
-            self._keep(Rows.one(self._problem.offset[block] + columns, value[columns], constant * (1 - 1e-9)))
+            columns = np.flatnonzero(cuts.slope[block])
+            value = -cuts.slope[block, columns]
+            wanted = cuts.constant[block] * (1 - 1e-9)
+            columns += self._problem.offset[block]
+            if len(value) and value.min() > 0 and wanted > 0:
+                value = np.minimum(value, wanted)
+                self._keep(_rounded(columns, value, wanted * (1 - 1e-7)))
+            self._keep(Rows.one(columns, value, wanted))
 
     def _keep(self, rows: Rows) -> None:
+        self._context.check(rows)
         if len(rows.lower):
             first = np.unique(rows.violation(self._stamp), return_index=True)[1]
             self._pool = self._pool.join(normalised(rows.take(first)))
         if len(self._pool.lower) > Settings.most_pooled:
             self._pool = self._pool.take(np.arange(Settings.most_pooled // 3, len(self._pool.lower)))
+
+
+def _rounded(columns: Ints, value: Floats, wanted: float) -> Rows:
+    """In units of the largest value."""
+    divisor = value.max()
+    count = math.ceil(wanted / divisor)
+    rest = wanted - (count - 1) * divisor
+    return Rows.one(columns, rounded_each(value, divisor, rest) / rest, count)
