@@ -395,9 +395,10 @@ TREACHEROUS = {
         study(Orders="Customer,Quantity|Brest,3|Nancy,2"),
     ),
     "a list of closed lanes": (
-        530,
-        "leaves out",
-        ["They may be used"],
+        # Brest through Reims for 90, and Nancy through Tours for 280.
+        450 + 90 + 280,
+        "Closed lanes",
+        ["They are closed"],
         study(Closed__lanes="From,To|Tours,Brest|Reims,Nancy"),
     ),
     "an unknown setting": (

@@ -69,6 +69,7 @@ CARRIER = {
     "Lanes": "From,To,Cost per truck,Truck capacity|Ely,Hull,100,10|Hull,Ely,80,10",
     "Orders": "From,To,Demand|Ely,Hull,25|Hull,Ely,5",
 }
+OF_TEA = "Customer,Product,Demand|Brest,tea,30|Nancy,jam,20"
 TOWNS = {
     "Plants": "Plant,x,y|Lens,0,0",
     "Customers": "Customer,x,y,Demand|Ayr,30,40,10|Bath,60,80,1|Cork,-6,8,2",
@@ -831,6 +832,53 @@ DOUBTFUL = {
         "weighed",
         ["It is in kg"],
         study(Rates=DIRTY.replace(" (kg)", ""), Settings=settings("Carbon price (€/t),100")),
+    ),
+    "forbidden lanes": (660, "Forbidden", ["They are closed"], study(Forbidden__lanes="From,To|Lens,Reims")),
+    "forbidden lanes that have a status": (
+        660,
+        "Gesperrte",
+        ["They are closed"],
+        study(Rates=with_column(RATES, "Status", *["candidate"] * 6), Gesperrte__Strecken="Von,Nach|Lens,Reims"),
+    ),
+    "a two-way lane forbidden the other way round": (
+        660,
+        "NoGo",
+        ["They are closed"],
+        study(Rates=with_column(RATES, "Two-way", "yes", *["no"] * 5), NoGoLanes="From,To|Reims,Lens"),
+    ),
+    "closed depots": (660, "Closed", ["They are closed"], study(Closed__depots="Depot|Reims")),
+    "depots that must stay": (580, "Must stay", ["They must"], study(Must__stay__open="Name|Tours")),
+    "depots under an unknown name": (660, "Flooded", ["They are closed"], study(Flooded__depots="Depot|Reims")),
+    "closed depots that are listed as candidates": (
+        660,
+        "to close",
+        ["They are closed"],
+        study(Depots=with_column(DEPOTS, "Status", "candidate", "candidate"), Depots__to__close="Depot|Reims"),
+    ),
+    "rules in words": (530, "Must", ["Leave"], study(Rules="Rule,Applies to|Must stay open,Tours|Must close,Reims")),
+    "cancelled orders": (530, "Cancelled", ["Leave"], study(Cancelled__orders="Customer,Quantity|Lens,5")),
+    "excluded products": (530, "Excluded", ["Leave"], study(Customers=OF_TEA, Excluded__products="Product|tea")),
+    "a slip in a list of products": (
+        530,
+        "'Tea'",
+        ["'Tea' is 'tea'"],
+        study(Customers=OF_TEA, Rates=with_column(RATES, "Products", "Tea; jam", *["all"] * 5)),
+    ),
+    "a rate for a product that nobody wants": (
+        530,
+        "'Chai'",
+        ["They are right"],
+        study(Customers=OF_TEA, Rates=with_column(RATES, "Product", *["all"] * 6) + "|Lens,Reims,9,Chai"),
+    ),
+    "sources beside origins": (
+        35,
+        "own origin",
+        ["Goods may come"],
+        {
+            "Sources": "Node,Capacity,Unit cost|Ely,5,3|York,9,2",
+            "Lanes": "From,To,Cost per unit|Ely,Hull,0|York,Hull,2",
+            "Orders": "From,To,Demand|Ely,Hull,10",
+        },
     ),
     "a cap and no emissions": (530, "no effect", ["Leave it out"], study(Settings=settings("Max CO2 (kg),9"))),
     "a cap over the years": (

@@ -126,7 +126,7 @@ class _Reading:
         survey.units = self.converter.units
         self.records = list(map(with_size_rows, records))
         is_complete = any(_lists_every_node(each) for each in records if each.role in PLACES)
-        names = Names(self.records, is_complete, notes)
+        names = self.names = Names(self.records, is_complete, notes)
         if is_understood and not is_faulty:
             names.check()
         self.has_unlisted = not names.listed.keys() >= (names.tails | names.heads).keys()
@@ -213,11 +213,21 @@ class _Assembler:
         today.add_opening_stock(places, demand.sources, lanes, wanted, is_first)
         if may_split:
             self._settle_marks(lanes, routing)
+            sourcing.ask_of_idle_sources(demand, notes)
+        self._check_products(lanes, demand, only_slips=not may_split)
         settings.ask_of_unused()
         if notes.questions:
             notes.stop_on_faults()
         parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
         return Network(data, parts | {"sources": demand.sources, "limits": limits, "measures": found}, lanes)
+
+    def _check_products(self, lanes: Lanes, demand: Demand, only_slips: bool) -> None:
+        """The model's own tables must read back as they were written, so there only a likely slip is asked about."""
+        capacities = (node.get("product_capacity") for node in self.places.nodes.values())
+        lists = chain(lanes.columns.get("products", ()), lanes.columns.get("product_costs", ()), capacities)
+        named = filter(None, chain.from_iterable(filter(None, lists)))
+        wanted = dict.fromkeys(filter(None, (each.get("product") for each in demand.commodities + demand.sources)))
+        self.reading.names.check_wanted(named, wanted, only_slips)
 
     def _measures(self, lanes: Lanes, demand: Demand, rooms: dict[str | None, float]) -> list[Entry]:
         settings = self.settings

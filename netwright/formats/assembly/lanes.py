@@ -135,9 +135,12 @@ def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool, notes: N
     own_pairs, new, joined = set(batch.pairs()), [], set()
     for row, pair in enumerate(batch.pairs()):
         back = found[pair[::-1]] if is_symmetric and pair[::-1] not in own_pairs else []
+        if "status" in facts and not numbers:
+            back = [index for index in found[pair[::-1]] if lanes.get("undirected", index)]
         same = [index for index in found[pair] + back if _agree(lanes, index, batch, row)]
         for index, name in product(same, facts):
-            if lanes.get(name, index) is None and (name != "undirected" or not table.parent):
+            is_free = lanes.get(name, index) is None or (table.status and name in ("usable", "must_open"))
+            if is_free and (name != "undirected" or not table.parent):
                 lanes[name][index] = batch[name][row]
         joined.update(same)
         if not same:

@@ -125,6 +125,15 @@ class Names:
             slips = {name: match for name in odd[:_MOST_COMPARED] if (match := _meant(name, others, 0.8))}
             self._ask("products", "the product {} may be another spelling", list(slips), (), slips, (field,))
 
+    def check_wanted(self, named: Iterable[str], wanted: Collection[str], only_slips: bool) -> None:
+        """A rate or a limit for a product that nothing wants or offers would hold for nothing."""
+        spelt = {likeness(name): name for name in wanted}
+        strays = [name for name in dict.fromkeys(named) if name not in wanted]
+        meant = {name: spelt.get(likeness(name)) or _meant(name, wanted) for name in strays[:_MOST_COMPARED]}
+        slips = {name: match for name, match in meant.items() if match}
+        message = "no demand has the product {}"
+        self._ask("products", message, list(slips) if only_slips else strays, (), slips, ("product", *roles.BY_PRODUCT))
+
     def _ask(
         self,
         kind: str,
@@ -142,7 +151,11 @@ class Names:
         for records in self.lanes + self.orders + self.tables:
             table, cells = records.table, defaultdict(list)
             for (column, field), values in records.values.items():
-                if field in fields and (field != "id" or records.role in (*PLACES, roles.PRODUCTS)):
+                if field in fields and field in roles.BY_PRODUCT:
+                    for index, members in enumerate(values):
+                        for name in left.intersection(members or ()):
+                            cells[name].append((index, column))
+                elif field in fields and (field != "id" or records.role in (*PLACES, roles.PRODUCTS)):
                     for name in left.intersection(values):
                         cells[name].append((values.index(name), column))
             left -= cells.keys()

@@ -62,6 +62,10 @@ class Places:
         self.is_greenfield = False
         self.nodes: dict[str, Entry] = {}
         self.rows = [row for records in tables for row in self._rows(records)]
+        ruled = {row.name for row in self.rows if row.entry.records.table.status}
+        for row in self.rows:
+            if row.name in ruled and not row.entry.records.table.status and row.entry.get("status") == "candidate":
+                del row.entry["status"]
         # A node's tier, the nodes that a name in several tiers stands for, and what leaving or reaching a node costs.
         self.tier: dict[str, str] = {}
         self.copies: dict[str, dict[str, str]] = {}

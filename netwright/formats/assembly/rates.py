@@ -257,7 +257,7 @@ class Pricing:
         records = lanes.records(first)
         if rows[1:] and records and records.table.fields & {"capacity", "min_flow"} and lanes.get("capacity", first):
             message = "the rows of a lane's products repeat its capacity, which they could share or have each"
-            self.notes.ask_rows(message, records.table, "products", read="They share it")
+            self.notes.ask_rows(message, records.table, "shared", read="They share it")
 
     def _half_a_truck(self, index: int, module: dict[str, Any]) -> None:
         records = self.lanes.records(index)

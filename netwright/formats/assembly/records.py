@@ -3,8 +3,9 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
+from functools import partial
 from typing import Any
 
 from netwright.errors import quoted
@@ -116,6 +117,10 @@ class Records:
                 found[key] = values
         for name, default in self.defaults.items() if label is None and with_defaults else ():
             found[name] = [default if value is None else value for value in found.get(name) or self.field(name)]
+        if self.table.status and label is None:
+            # As flags too, since those overrule the status that another table gives a lane.
+            flag = {"usable": False} if self.table.status == "closed" else {"must_open": True}
+            found |= {name: [value] * self.count for name, value in (flag | {"status": self.table.status}).items()}
         return found
 
     def field(self, name: str) -> list[Any]:
@@ -162,6 +167,8 @@ class Records:
         if choices.mapping.values:
             found = {text: choices.replacement(table, column, text) for text in map(text_of, set(cells))}
             cells = [cell if (given := found.get(text_of(cell))) is None else given for cell in cells]
+        if choices.mapping.values and name in roles.BY_PRODUCT:
+            cells = [_with_members(cell, partial(choices.replacement, table, column)) for cell in cells]
         if column.fields == ["band_from", "band_to"]:
             cells = [ends[name] if (ends := band_ends(cell)) else cell for cell in cells]
         for labels in _units_of(table, column, name):
@@ -265,6 +272,14 @@ def _answers(doubt: Doubt, texts: dict[str, str]) -> Iterator[Answer]:
         yield Answer(label=_LABELS.get(choice, f"Read it as {choice}"), mapping={"values": values})
     if len(texts) == 1:
         yield answer("Read it as another value", "values", min(texts), "1", fill_in=True)
+
+
+def _with_members(cell: Any, replacement: Callable[[str], str | None]) -> Any:
+    """A list of products, or an object by product, with the mapping's word for each name."""
+    if not isinstance(cell, str):
+        return cell
+    text = re.sub(r'[^\s;,|"\[\]{}:]([^;,|"]*[^\s;,|"])?', lambda name: replacement(name[0]) or name[0], cell)
+    return SKIP if SKIP in text else text
 
 
 def _units_of(table: Table, column: Column, name: str) -> Iterable[Column]:

@@ -107,7 +107,9 @@ class Settings:
     def ask_of_unused(self) -> None:
         for setting in self._all:
             message = f"the setting {quoted(setting.column.header)} has no effect: nothing lacks what it gives"
-            if not setting.is_used and setting.is_given:
+            if not setting.is_used and setting.records.table.name == roles.GIVEN_SETTINGS:
+                setting.ask(f"{message}. To replace the tables' own values, change them, or make a scenario")
+            elif not setting.is_used and setting.column.chosen:
                 self.notes.warn(message, setting.records.table)
             elif not setting.is_used:
                 setting.ask(message, can_leave_out=True)

@@ -6,7 +6,9 @@ from netwright.formats.assembly.demand import Demand
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import SUPPLYING, Places
 from netwright.formats.assembly.records import Entry, Records
+from netwright.formats.questions import Answer, answer
 from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.vocabulary import IGNORE
 
 _ONE_ORDER = ("origin", "destination", "product", "max_transit_time", "rejection_cost")
 
@@ -59,3 +61,17 @@ def keep_to_one_source(demand: Demand, lanes: Lanes, data: dict[str, Any], is_pl
     for name, node in demand.places.nodes.items():
         if name in customers:
             node.setdefault("single_source", True)
+
+
+def ask_of_idle_sources(demand: Demand, notes: Notes) -> None:
+    """Demand that has an origin draws on no source, so no source's capacity or cost would count."""
+    if not demand.commodities or not all("origin" in order for order in demand.commodities):
+        return
+    tables = dict.fromkeys(order.records.table for order in demand.commodities)
+    origins = {table.key(column): IGNORE for table in tables if (column := table.column("origin"))}
+    for source in demand.sources:
+        table = source.records.table
+        if ("capacity" in source or source.get("unit_cost")) and not notes.rows(table, "unused"):
+            answers = [Answer(label="Goods may come from any source", mapping={"columns": origins})] * bool(origins)
+            answers.append(answer("Keep the origins, with no limit or cost", "rows", f"{table.name}.unused", "read"))
+            notes.ask("its supplies and costs would not count, since every demand has its own origin", answers, table)

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from netwright.errors import Fault, InputError
+from netwright.errors import Fault, InputError, quoted
 from netwright.formats.archives import File
 from netwright.formats.draft import Draft
+from netwright.formats.mapping import Option
 from netwright.formats.networks.attributes import Graph
 from netwright.formats.networks.dimacs import read_dimacs
 from netwright.formats.networks.dow import read_dow
@@ -23,7 +24,11 @@ from netwright.formats.networks.sndlib import read_sndlib
 from netwright.formats.networks.steiner import read_steiner
 from netwright.formats.networks.tntp import read_tntp
 from netwright.formats.networks.warehouses import read_warehouses
+from netwright.formats.questions import Question, answer
+from netwright.formats.tables.meanings import meaning
 from netwright.formats.tables.notes import listed
+from netwright.formats.tables.vocabulary import SETTINGS
+from netwright.formats.words.headings import heading
 
 # Each format's reader, and the kinds of file that it takes beside the main one.
 _READERS: dict[str, list[Any]] = {
@@ -34,6 +39,8 @@ _READERS: dict[str, list[Any]] = {
     "sndlib": [read_sndlib, "sndlib model"],
     "tntp": [read_tntp, "tntp trips", "tntp nodes"],
 }
+# The parts of a mapping that give values, which the user expects to count.
+_VALUES: tuple[Option, ...] = ("settings", "defaults")
 # Files that are no instance by themselves, and why.
 _COMPANIONS = {
     "sndlib model": "is an SNDlib model; give it together with its network file",
@@ -54,6 +61,7 @@ class Document:
     request: Request
     # Where an instance takes several files, their folder names it best.
     named_by_folder: bool = False
+    has_settings: bool = False
 
     def read(self, folder: str | None) -> Draft:
         draft = self.parse()
@@ -64,10 +72,20 @@ class Document:
             raise InputError(
                 Fault("is no table, so its rows cannot be filtered nor its links made two-way", file=self.file)
             )
-        given = [key for _, part in mapping if isinstance(part, dict) for key in part]
+        values = {key: option for option in _VALUES for key in getattr(mapping, option) if self._is_value(option, key)}
+        for key, option in values.items():
+            if key not in self.request.used and getattr(mapping, option)[key] not in (None, ""):
+                message = f"{quoted(key)} would have no effect on this file; to change an instance, make a scenario"
+                dropping = answer(f"Do without {quoted(key)}", option, key, "")
+                self.request.ask(Question(message=message, answers=[dropping], file=self.file))
+        given = [key for _, part in mapping if isinstance(part, dict) for key in part if key not in values]
         if unused := [key for key in given if key not in self.request.used]:
             draft.warnings.append(f"The mapping was not used for {listed(unused)}: {self.file} has no such thing.")
         return draft
+
+    def _is_value(self, option: Option, key: str) -> bool:
+        """A network format's own settings only answer questions, which this file may not raise."""
+        return option == "defaults" or not self.has_settings or bool(meaning(SETTINGS, heading(key).facts))
 
 
 class Networks:
@@ -110,4 +128,6 @@ class Networks:
             read(source, *parts)
             return source.draft
 
-        self.documents.append(Document(file[0], parse, self.request, read in (read_gmns, read_sndlib)))
+        self.documents.append(
+            Document(file[0], parse, self.request, read in (read_gmns, read_sndlib), has_settings=True)
+        )

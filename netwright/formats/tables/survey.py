@@ -21,6 +21,7 @@ from netwright.formats.tables.roles import assign_roles
 from netwright.formats.tables.stray_rows import ask_of_stray_rows, drop_stray_rows
 from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.tags import tag_tables
+from netwright.formats.tables.titles import ask_of_title
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, CUSTOMERS, IGNORE, PLACES, SETTINGS
 from netwright.formats.words.spelling import folded
 from netwright.model.limits import Limits
@@ -111,6 +112,8 @@ class Survey:
                 assign_fields(table, self.known, choices, notes)
             if table.role in (roles.PERIODS, roles.CASES):
                 self.known.listed[table.role.name[:-1]] = table.names("id")
+        for table in self.found if self.found[1:] else ():
+            ask_of_title(table, self.known, notes)
         for table in self.found:
             may_be_matrix = table.role.cells if table.role else not table.chosen
             if may_be_matrix and name_by_position(table, self.found, choices, notes):

@@ -166,6 +166,8 @@ class Table:
     is_own: bool = False
     # The period or the case that its title says all of it is for.
     tags: dict[str, str] = field(default_factory=dict)
+    # What the mapping says that all its rows are, where only its name does.
+    status: str | None = None
     skipped: list[tuple[int, str]] = field(default_factory=list)
 
     def __str__(self) -> str:

@@ -189,6 +189,8 @@ TEXTS = PLACE_NAMES | _kind(
 LISTS = _kind("group products nodes arcs close_sites close_arcs")
 TRUTHS = _kind("undirected directed duplex existing must_open usable single_source flexible must_return")
 OBJECTS = _kind("metadata product_capacity")
+# A cell of these names several products.
+BY_PRODUCT = _kind("products product_capacity")
 
 UNIT_PRICES = _kind("unit_cost supply_cost rejection_cost lane_cost storage_cost")
 SWITCHING = _kind("opening_cost closing_cost")

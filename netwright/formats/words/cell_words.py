@@ -29,6 +29,17 @@ STATUSES = _meanings(
         prohibida inactivo bloqueado fechado fechada encerrado proibido proibida inativo chiuso chiusa escluso esclusa
         vietato vietata inattivo gesloten uitgesloten verboden inactief geblokkeerd""",
 )
+# In a table's name, these bind or exclude its rows. Fixed costs, contracted rates and required amounts are plain.
+QUALIFIERS = {
+    word: status
+    for word, status in STATUSES.items()
+    if status in ("open", "closed") and word not in ("fixed", "fest", "contracted", "required")
+} | _meanings(
+    open="must stay mussen doivent deben devem devono moeten",
+    closed="""not non never cannot nogo avoid except exclusion closure blacklist blacklisted embargo embargoed
+        restricted disallowed unused unusable invalid removed deleted dropped rejected suspended lost sold nicht kein
+        ausschluss nao niet geen""",
+)
 YES_OR_NO = _meanings(
     yes="yes y true t 1 x wahr ja j vrai oui si sim verdadero verdadeiro vero waar ✓ ✔",
     no="no n false f 0 falsch nein faux non nao falso nee onwaar",

@@ -2,7 +2,7 @@ import pytest
 
 import netwright
 from tests.support.faults import refusal
-from tests.support.network_files import WAREHOUSES, asked, fields, read, told
+from tests.support.network_files import WAREHOUSES, asked, fields, read
 
 
 def test_a_listed_cost_is_that_of_the_whole_demand():
@@ -28,7 +28,7 @@ def test_the_word_capacity_takes_the_users_default():
     instance = read(WAREHOUSES, word, defaults={"capacity": "8000"})
     assert (instance.nodes[0].capacity, instance.warnings) == (8000, [])
     assert read(WAREHOUSES, word, defaults={"capacity": "unlimited"}).nodes[0].capacity is None
-    assert "not used for 'capacity'" in told(read(WAREHOUSES, defaults={"capacity": 8000}))
+    assert "no effect" in refusal(lambda: read(WAREHOUSES, defaults={"capacity": 8000})).errors[0].message
 
 
 def test_demands_listed_before_the_costs_are_not_taken_for_costs():

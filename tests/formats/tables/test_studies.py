@@ -6,7 +6,7 @@ import re
 import pytest
 
 import netwright
-from netwright.formats import examine_files, read_files
+from netwright.formats import Mapping, examine_files, read_files
 from tests.formats.tables.test_planners import changed_cells, is_left_out
 from tests.support.faults import refusal
 from tests.support.planners import RATES, study, with_column
@@ -178,3 +178,20 @@ def test_what_cannot_be_read_is_refused_at_its_place(tables, place, words):
         str(fault).startswith(place) and words in fault.message
         for fault in refusal(read_files, csv_files(**tables)).errors
     )
+
+
+@pytest.mark.parametrize(
+    ("is_json", "mapping"),
+    [
+        (True, {"settings": {"max warehouses": 1}}),
+        (True, {"defaults": {"unit_cost": 5}}),
+        (False, {"settings": {"cost per unit per km": 5}}),
+    ],
+)
+def test_a_setting_that_would_have_no_effect_is_asked_about(is_json, mapping):
+    files = csv_files(**study())
+    if is_json:
+        files = [("plan.json", read_files(files).model_dump_json().encode())]
+    (question,) = examine_files(files, mapping=mapping, leave_out_rest=True).account.questions
+    assert "no effect" in question.message
+    assert cost_of(files, mapping=Mapping(**mapping).overridden(**question.answers[0].mapping)) == 530
