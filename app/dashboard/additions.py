@@ -1,7 +1,8 @@
-"""What the what-if form adds to an instance: years of growth, a cap on emissions, and a service share."""
+"""What the what-if form adds to an instance: years of growth, failures, a cap on emissions, and a service share."""
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from netwright.errors import Fault, InputError, quoted
 from netwright.model.columns import Array
 from netwright.model.plan_rules import changed_values
 from netwright.report.reach import straight_km
+from netwright.studies.losses import check_protects
 
 Entry = dict[str, Any]
 
@@ -25,6 +27,8 @@ class Growth:
     rate: float
     discount: float
     of_supply: bool
+    # The scenario's own, which does not reach the periods that it adds.
+    fixed_cost_factor: float = 1
 
     def add_to(self, changes: Entry, instance: Instance) -> None:
         # A case's values apply after a period's factors, and would undo them.
@@ -37,8 +41,31 @@ class Growth:
                 "demand_factor": (1 + self.rate) ** year,
                 "supply_factor": (1 + self.rate) ** year if self.of_supply else 1,
             }
+            | (self._discounted(instance, year) if year and self.discount else {})
             for year in range(self.years)
         ]
+
+    def _discounted(self, instance: Instance, year: int) -> Entry:
+        """A period's weight does not reach its opening and closing costs, so it states them."""
+        factor = self.fixed_cost_factor * (1 + self.discount) ** -year
+        values: Entry = {}
+        for table, field in product(("nodes", "arcs"), ("opening_cost", "closing_cost")):
+            for _, part in instance.columns(table).having(field):
+                values.setdefault(table, {}).setdefault(part.id, {})[field] = factor * getattr(part, field)
+        return values
+
+
+@dataclass(frozen=True)
+class Failures:
+    """Cases of probability 0."""
+
+    cases: list[Entry]
+    drops_rejection: bool
+
+    def add_to(self, changes: Entry, instance: Instance) -> None:
+        if not self.drops_rejection:
+            check_protects(instance, "add_cases")
+        changes["add_cases"] = self.cases
 
 
 @dataclass(frozen=True)
@@ -85,7 +112,7 @@ class Service:
         _add_measure(changes, instance, {"id": name, "terms": terms, "min": 0}, "service_share")
 
 
-Addition = Growth | Emissions | Service
+Addition = Growth | Failures | Emissions | Service
 
 
 def additions_to(data: bytes, additions: list[Addition], dropped: list[str]) -> Entry:

@@ -32,6 +32,7 @@ from netwright.model.plans import CHANGING, Case, Change, Period
 from netwright.model.table import Part, Table
 from netwright.model.validation import Document, field_names
 from netwright.studies.losses import USUAL, with_each_loss
+from netwright.studies.new_sites import with_new_sites_counted
 
 Edits = Annotated[dict[Id, dict[str, JsonValue]], Field(default_factory=dict)]
 Ids = Annotated[list[Id], Field(default_factory=list)]
@@ -105,6 +106,9 @@ class Scenario(Document):
             raise InputError((_by_id(fault, parent) for fault in error.errors), error.truncated) from None
         if faults := list(islice(self._idle_edits(changed), _MOST_FAULTS)):
             raise InputError(faults)
+        if self.add_nodes and parent.limits:
+            restated = [name for name, values in self.limits.items() if "nodes" in values]
+            changed = with_new_sites_counted(changed, parent, restated)
         return with_each_loss(changed, self.survive) if self.survive else changed
 
     def naming_faults(self, names: Names) -> Iterator[Fault]:

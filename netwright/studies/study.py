@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Annotated, Any, Literal, Self
@@ -117,7 +118,7 @@ class Study(Document):
         """The points of one scenario. They share its changes, so that a long list is validated and held once."""
         shared = self.scenarios[at] if self.scenarios else Scenario.model_validate({})
         first_label = given.get("name") or _name_of(given, at) if self.scenarios else ""
-        start = given | _limit_to_add(instance, given, axes)
+        start = given | _limit_to_add(instance, shared, given, axes)
         for (label, field, closed), values in product(closures, product(*axes.values())):
             labels = [first_label, label]
             changes = start | {field: [*given.get(field, ()), closed]} if closed else start
@@ -157,10 +158,16 @@ def uncounted_sites(instance: Instance, points: Sequence[Point]) -> list[str]:
     return [site.id for site in instance.sites if counted and site.id not in counted]
 
 
-def _limit_to_add(instance: Instance, given: dict[str, Any], axes: Iterable[Axis]) -> dict[str, Any]:
+def _limit_to_add(
+    instance: Instance, scenario: Scenario, given: dict[str, Any], axes: Iterable[Axis]
+) -> dict[str, Any]:
     """The change that gives a study with no limit the one whose count is varied."""
     if not any(axis.adds_limit for axis in axes):
         return {}
+    if scenario.add_nodes:
+        # Its new sites count too. Its faults are told when its points are checked.
+        with suppress(InputError):
+            instance = scenario.apply(instance)
     return {"add_limits": [*given.get("add_limits", ()), usual_limit(instance)]}
 
 

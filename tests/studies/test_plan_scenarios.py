@@ -1,6 +1,7 @@
 """Scenarios and sweeps of instances with sizes, measures, cases and periods."""
 
 import json
+from itertools import pairwise
 
 import pytest
 
@@ -184,3 +185,38 @@ def test_the_command_has_a_flag_for_each(tmp_path, capfd):
 )
 def test_a_sweep_varies_any_number(name, values, read, expected):
     assert [read(point.scenario.apply(PLAN)) for point in Study(vary={name: values}).points(PLAN)] == expected
+
+
+def test_a_loss_is_refused_where_all_demand_may_be_turned_away():
+    priced = changed(PLAIN, commodities={"k1": {"rejection_cost": 1e6}})
+    assert "--drop rejection_cost" in refusal(lambda: changed(priced, survive="sites")).errors[0].message
+    assert len(netwright.solve(changed(priced, survive="sites", drop=["rejection_cost"])).open_sites) == 2
+
+
+@pytest.mark.parametrize(
+    ("ends", "edits", "counted"),
+    [
+        (["Mill", "New", "Shop"], {}, ["depots", "all"]),
+        (["Mill", "New", "North"], {}, ["depots", "all"]),
+        (["New", "North"], {}, ["plants", "all"]),
+        (["Mill", "New", "Shop"], {"depots": {"nodes": ["North", "South"]}}, ["all"]),
+    ],
+)
+def test_a_new_site_joins_the_limits_on_all_that_are_like_it(ends, edits, counted):
+    groups = {"depots": "North South", "north": "North", "plants": "Mill", "all": "Mill North South"}
+    parent = Instance(
+        nodes=[*({"id": name, "fixed_cost": 1} for name in ("Mill", "North", "South")), {"id": "Shop"}],
+        arcs=[{"from": a, "to": b} for depot in ("North", "South") for a, b in pairwise(["Mill", depot, "Shop"])],
+        sources=[{"node": "Mill"}],
+        commodities=[{"destination": "Shop", "demand": 1}],
+        limits=[{"id": name, "nodes": members.split(), "max_open": 2} for name, members in groups.items()],
+    )
+    new = {
+        "add_nodes": [{"id": "New", "fixed_cost": 1}],
+        "add_arcs": [{"from": a, "to": b} for a, b in pairwise(ends)],
+        "add_sources": [{"node": "New"}] * (ends[0] == "New"),
+    }
+    assert [limit.id for limit in changed(parent, limits=edits, **new).limits if "New" in limit.nodes] == counted
+    assert not any("New" in limit.nodes for limit in parent.limits)
+    (point,) = Study(scenarios=[new], vary={"max_open": [1]}).points(changed(parent, drop=["limits"]))
+    assert ("New" in point.scenario.add_limits[0].nodes) == (ends[0] == "Mill")

@@ -10,7 +10,7 @@ from starlette.datastructures import FormData
 
 from app.backend import Scope
 from app.dashboard import wording
-from app.dashboard.additions import Addition, Emissions, Growth, Service, additions_to
+from app.dashboard.additions import Addition, Emissions, Failures, Growth, Service, additions_to
 from app.dashboard.networks import can_draw
 from app.dashboard.options import number, options_after
 from app.dashboard.rendering import go_to, render
@@ -96,7 +96,10 @@ def _changes(scope: Scope, form: FormData, parent: StoredInstance) -> dict[str, 
                     changes.setdefault(f"{part}s", {}).setdefault(name, {})[field] = value
     if text(form, "years") and parent.period_count and "periods" not in changes["drop"]:
         changes["drop"].append("periods")
-    if additions := list(_additions(form)):
+    additions = list(_additions(form))
+    if "add_cases" in changes:
+        additions.append(Failures(changes.pop("add_cases"), drops_rejection="rejection_cost" in changes["drop"]))
+    if additions:
         data = instances.data(scope, parent.id)
         changes |= scope.backend.readers.run(additions_to, data, additions, changes["drop"], size=len(data))
     changes = {field: value for field, value in changes.items() if value}
@@ -125,6 +128,7 @@ def _additions(form: FormData) -> Iterator[Addition]:
             rate=_within(form, "growth", -100, 1_000, default=0) / 100,
             discount=_within(form, "discount", 0, 100, default=0) / 100,
             of_supply=bool(text(form, "supply_grows")),
+            fixed_cost_factor=1 + (number(form, "fixed_cost_factor") or 0) / 100,
         )
     if text(form, "emission_rate") or text(form, "emission_cap"):
         yield Emissions(rate=_within(form, "emission_rate", 0, 1e6), cap=number(form, "emission_cap"))
