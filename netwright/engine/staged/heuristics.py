@@ -25,7 +25,8 @@ class Settings:
     fitting_work = 8 * SECOND
     fitting_gap = 0.03  # of the present gap
     resizing = 0.5  # the share of those in which every open part may change its size
-    first_parts = 6.0  # that it may change
+    first_sites = 6.0  # that it may change
+    first_arcs = 24.0
 
 
 def without_minimums(problem: Staged, box: Box) -> Box:
@@ -130,7 +131,7 @@ class Neighbourhoods:
         self._bounder = bounder
         self._branching = branching
         self._parts, self._part = np.unique(context.problem.part, return_inverse=True)
-        self._size = Settings.first_parts
+        self._size = Settings.first_arcs if context.problem.is_on_arcs else Settings.first_sites
         chains = context.problem.chains
         self._is_sizing = ~np.isin(np.arange(len(self._part)) % max(chains.width, 1), chains.switch)
 

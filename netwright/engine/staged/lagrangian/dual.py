@@ -34,17 +34,25 @@ class Climb(NamedTuple):
     starts: int  # of the search for cutsets before it
 
 
-_PATIENT = Pace(blend=0.04, patience=7, shrink=0.7, grow=1.15, least_step=5e-5, reach=0.05, least_reach=1e-3)
+_PATIENT = Pace(blend=0.1, patience=7, shrink=0.7, grow=1.15, least_step=5e-5, reach=0.05, least_reach=1e-3)
+_CALM = _PATIENT._replace(blend=0.02, patience=20)
+_CUTTING = _PATIENT._replace(blend=0.04)
 _BRISK = Pace(blend=0.06, patience=8, shrink=0.6, grow=1.2, least_step=1e-3, reach=0.01, least_reach=1e-4)
 
 
 class Settings:
     slice = 50 * MILLISECOND  # between two looks at the clock
     root = Climb(iterations=40, step=0.5, pace=_PATIENT, starts=200)
-    root_turns = 20
-    cutting_turns = 40  # more, while cutsets are found
+    # The root ends once the last third of its turns, and at least so many, have raised the bound by under this share.
+    memory = 5
+    rise = 3e-4
+    most_turns = 300
+    calm_turn = 9  # from which it goes on at the calm pace
+    spent_step = 1e-4  # a step that has shrunk to this is tried afresh
+    fresh_step = 0.03
+    cutting_turns = range(7, 45)
     cutting_step = 0.02
-    dive = Climb(iterations=45, step=0.1, pace=_BRISK, starts=0)
+    dive = Climb(iterations=45, step=0.1, pace=_BRISK, starts=24)
     node = Climb(iterations=80, step=0.07, pace=_BRISK, starts=40)
     need_scale = 0.2  # a need's price is to a decision's cost as this times a row's price is to the cost of a unit
 
@@ -96,7 +104,7 @@ class Lagrangian:
         self._work = 0.0
         self._root_needs = self._needs.rules
         self._root = self._start(np.zeros(0), Settings.root.step)
-        self._root_turns = 0
+        self._root_bounds: list[float] = []
         self._leaves: dict[bytes, float] = {}  # what each design that was routed costs
         self.warm_bytes = 4 * self._first_need + 8 * len(self._root.estimate)
 
@@ -106,17 +114,28 @@ class Lagrangian:
 
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
         root = self._root
-        settings = Settings
-        self._root_turns += 1
-        cutting = settings.cutting_turns if self._needs.separator else 0
-        if settings.root_turns / 3 < self._root_turns <= settings.root_turns / 3 + cutting:
-            self._root_needs, prices = self._renewed(self._warm(root, self._root_needs), settings.root)
+        turn = len(self._root_bounds)
+        is_cutting = self._needs.separator is not None and turn in Settings.cutting_turns
+        if is_cutting:
+            self._root_needs, prices = self._renewed(self._warm(root, self._root_needs), Settings.root)
             root.prices[self._first_need :] = root.direction[self._first_need :] = 0.0
             root.prices[self._first_need : len(prices)] = prices[self._first_need :]
-            root.progress[STEP] = max(root.progress[STEP], settings.cutting_step)
-        self._climb(context, self._whole_box, self._root_needs, root, settings.root)
-        is_done = root.progress[STEP] < _PATIENT.least_step or self._root_turns >= settings.root_turns + cutting
+            root.progress[STEP] = max(root.progress[STEP], Settings.cutting_step)
+        if root.progress[STEP] < Settings.spent_step:
+            root.progress[STEP] = Settings.fresh_step
+        calm = _CUTTING if self._needs.separator else _CALM
+        climb = Settings.root if turn < Settings.calm_turn else Settings.root._replace(pace=calm)
+        self._climb(context, self._whole_box, self._root_needs, root, climb)
         bound = self._as_bound(context, self._whole_box, self._root_needs, root)
+        self._root_bounds.append(bound.value)
+        memory = max(turn // 3, Settings.memory)
+        is_level = turn >= 2 * memory and bound.value - self._root_bounds[turn - memory] <= Settings.rise * abs(
+            bound.value
+        )
+        # With cutsets there is always more to gain, but the tree gains it faster.
+        is_done = (
+            turn > Settings.cutting_turns.stop if self._needs.separator else is_level or turn >= Settings.most_turns
+        )
         return bound, is_done or bound.point is None
 
     def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:

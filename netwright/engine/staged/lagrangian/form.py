@@ -14,10 +14,14 @@ import numpy as np
 
 from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.network import runs, starts
-from netwright.core.staged import BALANCE, KNAPSACK, PASSING, RULE, Blocks, Staged
+from netwright.core.staged import BALANCE, KNAPSACK, LOAD, PASSING, RULE, Blocks, Staged
 from netwright.numerics.jit.simd import WIDTH, aligned, padded
 from netwright.numerics.lp.simplex.elimination import Positions
 from netwright.presolve.layers.builder import summed
+
+
+# By kind of row. A sum of many flows would seem so large that its price hardly moved.
+_SIZE_SHARE = {RULE: 0.3, BALANCE: 1.0, PASSING: 0.1, LOAD: 0.2, KNAPSACK: 1.0}
 
 
 class Form(NamedTuple):
@@ -213,5 +217,5 @@ def _row_sizes(blocks: Blocks) -> Floats:
     largest = np.zeros((rows, len(moves)))
     np.maximum.at(largest, blocks.row, moves.T)
     total = summed(blocks.row, moves, rows) * (blocks.row_kind == RULE) * 0.01
-    sizes = np.maximum(largest.T, total)
+    sizes = np.maximum(largest.T, total) * np.array([_SIZE_SHARE[kind] for kind in range(5)])[blocks.row_kind]
     return np.where(sizes > 0, sizes, 1.0)
