@@ -19,7 +19,6 @@ from netwright.numerics.jit.simd import WIDTH, aligned, padded
 from netwright.numerics.lp.simplex.elimination import Positions
 from netwright.presolve.layers.builder import summed
 
-
 # By kind of row. A sum of many flows would seem so large that its price hardly moved.
 _SIZE_SHARE = {RULE: 0.3, BALANCE: 1.0, PASSING: 0.1, LOAD: 0.2, KNAPSACK: 1.0}
 
