@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netwright.core.arrays import Flags, Floats
 from netwright.core.staged import Staged
 from netwright.engine.staged.boxes import Bound, Bounder, Box, Effort, fractions
 from netwright.engine.staged.nodes import BoxRelaxation, root_node
@@ -16,9 +17,12 @@ from netwright.search.work import SECOND
 
 
 class Settings:
-    fixed_at_once = 0.12  # of the fractional decisions, in a dive
+    fixed_at_once = 0.12  # of the fractional choices, in a dive
+    sure = 0.85  # and all above this fraction
+    alike = 0.15  # fractions in two periods
     rounded_from = 0.3  # once all are this near a whole number, the nearest design is tried
     rounding_loss = 3e-3  # and if it costs no more than this share over the bound, the dive ends
+    jump = 0.2  # a step that raises the bound by more than this share of the gap is tried another way
     failures = 8  # after which a dive gives up
     nodes = 20  # of a small tree
     most_fitted_columns = 150_000
@@ -40,7 +44,7 @@ def without_minimums(problem: Staged, box: Box) -> Box:
 
 
 def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise: float = 0.0) -> None:
-    """Round up those with the largest fractions, a few at a time. After a failure, one at a time, and then down."""
+    """Round up those with the largest fractions, a few at a time. If that costs much, try one alone, and then down."""
     is_whole = context.problem.design.is_whole
     share = Settings.fixed_at_once
     near = Settings.rounded_from
@@ -63,19 +67,47 @@ def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise
             failures += 1
         if not fraction.any():
             return
-        order = np.argsort(-fraction * (1 + noise * context.rng.random(len(fraction))), kind="stable")
-        count = max(int(share * np.count_nonzero(fraction)), int(np.count_nonzero(fraction > 0.85)) * (not failures), 1)
+        rank = _ranks(context, fraction, noise)
+        count = max(int(share * len(np.unique(rank[np.isfinite(rank)]))), 1)
+        is_sure = (fraction > Settings.sure) & (failures == 0)
+        is_several = (rank < count) | is_sure
         settled = np.floor(point + bounder.nearly_whole) * (is_free & (fraction == 0))
-        tries = [(order[:count], True)] * (count > 1) + [(order[:1], True), (order[:1], False)]
-        for chosen, is_up in tries:
-            trial = Box(np.clip(settled * (len(chosen) > 1), *box), box.upper.copy())
-            (trial.lower if is_up else trial.upper)[chosen] = np.floor(point[chosen]) + is_up
-            bound = bounder.bound(context, trial, warm, Effort.DIVE)
-            if bound.point is not None:
+        steps = [_rounded(box, point, rank == 0, is_up) for is_up in (True, False)]
+        if (is_several != (rank == 0)).any():
+            steps.insert(0, _rounded(Box(np.clip(settled, *box), box.upper), point, is_several, is_up=True))
+        acceptable = bound.value + Settings.jump * (context.objective - bound.value)
+        bound = Bound(np.inf)
+        for step in steps:
+            trial = bounder.bound(context, step, warm, Effort.DIVE)
+            if trial.point is None:
+                share /= 2
+                failures += 1
+            elif trial.value < bound.value:
+                box, bound = step, trial
+            if bound.point is not None and bound.value <= acceptable:
                 break
-            share /= 2
-            failures += 1
-        box = trial
+
+
+def _ranks(context: StagedContext, fraction: Floats, noise: float) -> Floats:
+    """The place of each decision's choice, from the largest fraction down.
+
+    A choice is rounded at once in all the periods in which its fraction is near that. In the others it gets inf.
+    """
+    chains = context.problem.chains
+    by_period = fraction[: len(chains.opening) * chains.width].reshape(len(chains.opening), -1)
+    largest = by_period.max(axis=0)
+    rank = np.argsort(np.argsort(-largest * (1 + noise * context.rng.random(len(largest))), kind="stable"))
+    ranks = np.where((by_period > 0) & (by_period >= largest - Settings.alike), rank, np.inf)
+    return np.append(ranks, np.full(len(fraction) - ranks.size, np.inf))
+
+
+def _rounded(box: Box, point: Floats, chosen: Flags, is_up: bool) -> Box:
+    lower, upper = box.lower.copy(), box.upper.copy()
+    if is_up:
+        lower[chosen] = np.floor(point[chosen]) + 1
+    else:
+        upper[chosen] = np.floor(point[chosen])
+    return Box(lower, upper)
 
 
 class Fitting:

@@ -3,7 +3,9 @@
 Each thread has a relaxation of its own, and shares its work by how fast each activity has been closing the gap.
 """
 
+import math
 from collections.abc import Callable
+from typing import ClassVar
 
 from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Bound, Box, Effort, above_noise
@@ -26,11 +28,11 @@ class Settings:
     first_dive = 0.4 * SECOND  # if the root takes longer, a dive does not wait for its end
     first_dive_rounds = 7  # but for this many of its rounds, since a dive from poor prices is slow
     plunge = 0.1
-    tree_share = 0.35
-    annealing_share = 0.1
-    fitting_share = 0.1
-    dive_share = 0.1
-    neighbourhood_share = 0.2
+    # The least shares of the work.
+    shares: ClassVar = {"annealing": 0.1, "tree": 0.35, "fitting": 0.1, "dive": 0.1, "neighbourhood": 0.2}
+    # A tree has stalled if a doubling of the work has closed under this share of the gap. Designs then get more.
+    stall = 0.06
+    stalled_shares: ClassVar = {"annealing": 0.15, "tree": 0.15, "fitting": 0.1, "dive": 0.3, "neighbourhood": 0.3}
 
 
 class Runner:
@@ -86,27 +88,23 @@ class _Worker:
         self._has_root = False
         self._root_rounds = 0
         self._dives = 0
-        activities = [
-            Activity("tree", self._counted(self._raise_bound), Settings.tree_share, raises_bound=True),
-            Activity(
-                "fitting", self._counted(self._fitting.fit), Settings.fitting_share, has_work=self._fitting.has_work
-            ),
-            Activity("dive", self._counted(self._dive), Settings.dive_share, has_work=self._may_dive),
-            Activity(
-                "neighbourhood",
-                self._counted(self._search_around),
-                Settings.neighbourhood_share,
-                has_work=self._may_dive,
-            ),
-        ]
         self._annealing = Annealing(context) if runner.anneals else None
-        if self._annealing is not None:
-            activities.insert(
-                0,
-                Activity("annealing", self._counted(self._anneal), Settings.annealing_share, has_work=self._may_anneal),
-            )
-        self._portfolio = Portfolio(context, activities)
+        turns = {
+            "annealing": (self._anneal, self._may_anneal),
+            "tree": (self._raise_bound, lambda: True),
+            "fitting": (self._fitting.fit, self._fitting.has_work),
+            "dive": (self._dive, self._may_dive),
+            "neighbourhood": (self._search_around, self._may_dive),
+        }
+        self._activities = [
+            Activity(name, self._counted(turn), Settings.shares[name], raises_bound=name == "tree", has_work=has_work)
+            for name, (turn, has_work) in turns.items()
+        ]
+        self._portfolio = Portfolio(context, self._activities)
         self._diving = 0.0
+        # When the tree was last judged.
+        self._judged_work = 0.0
+        self._judged_bound = -math.inf
 
     def turn(self) -> float:
         """Until there is a design, dives get half of the work."""
@@ -114,7 +112,17 @@ class _Worker:
             work = self._counted(self._dive)()
             self._diving += work
             return work
+        if self._has_root and self._context.incumbent and self._work() > 2 * self._judged_work:
+            self._judge_tree()
         return self._portfolio.take_turn()
+
+    def _judge_tree(self) -> None:
+        bound = self._runner.bound
+        has_stalled = bound - self._judged_bound < Settings.stall * (self._context.objective - bound)
+        for activity in self._activities:
+            activity.least_share = (Settings.stalled_shares if has_stalled else Settings.shares)[activity.name]
+        self._judged_work = self._work()
+        self._judged_bound = bound
 
     def _counted(self, turn: Callable[[], None]) -> Callable[[], float]:
         def counted() -> float:

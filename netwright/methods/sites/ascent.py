@@ -12,27 +12,7 @@ from netwright.core.arrays import Fixings, Floats
 from netwright.methods.sites.remainder import Remainder
 from netwright.methods.sites.subproblem import Model, Solution, evaluate, subgradient
 from netwright.numerics.jit.decorators import bare_kernel
-
-# The entries of `Ascent.progress`.
-BOUND, STEP, FAILURES = range(3)
-
-
-class Domain(NamedTuple):
-    """Of each multiplier."""
-
-    lower: Floats
-    upper: Floats
-    scale: Floats  # how far it moves for a unit of slope
-
-
-class Pace(NamedTuple):
-    blend: float  # the most that a new subgradient counts in the mean
-    patience: int  # after this many failures in a row, the step shrinks
-    shrink: float
-    grow: float  # after a success that still points uphill
-    least_step: float
-    reach: float  # a step aims at most this share above the bound
-    least_reach: float
+from netwright.numerics.volume import BOUND, STEP, Domain, Pace, aimed_rise, record, shortest_blend
 
 
 class Ascent(NamedTuple):
@@ -69,9 +49,7 @@ def ascend(
             for row in range(len(best)):
                 is_blocked = best[row] <= lower[row] if direction[row] < 0 else best[row] >= upper[row]
                 norm += 0.0 if is_blocked else direction[row] * direction[row] * scale[row]
-            size = max(abs(progress[BOUND]), typical_cost)
-            rise = max(min(goal - progress[BOUND], pace.reach * size), pace.least_reach * size)
-            length = progress[STEP] * rise / max(norm, 1e-12)
+            length = aimed_rise(pace, progress, goal, typical_cost) / max(norm, 1e-12)
         for row in range(len(best)):
             trial[row] = min(max(best[row] + length * scale[row] * direction[row], lower[row]), upper[row])
         bound = evaluate(model, remainder, fixings, trial, solution, False)
@@ -83,7 +61,7 @@ def ascend(
                 cross += slope[row] * direction[row] * scale[row]
                 own += slope[row] * slope[row] * scale[row]
                 old += direction[row] * direction[row] * scale[row]
-        blend = min(max((old - cross) / max(old - 2 * cross + own, 1e-300), 0.1 * pace.blend), pace.blend)
+        blend = shortest_blend(pace, cross, own, old)
         if is_first:
             blend = 1.0
         else:
@@ -101,13 +79,7 @@ def ascend(
         if bound > progress[BOUND]:
             for row in range(len(best)):
                 best[row] = trial[row]
-            progress[BOUND], progress[FAILURES] = bound, 0
-            if cross > 0:
-                progress[STEP] = min(progress[STEP] * pace.grow, 2.0)
-        else:
-            progress[FAILURES] += 1
-            if progress[FAILURES] >= pace.patience:
-                progress[STEP], progress[FAILURES] = progress[STEP] * pace.shrink, 0
+        record(pace, progress, bound, cross)
         if is_first:
             norm = 0.0
             for row in range(len(best)):

@@ -7,7 +7,7 @@ import numpy as np
 from netwright.core.arrays import FREE, OPEN, Fixings, Flags, Floats, Ints
 from netwright.core.problem import Problem
 from netwright.cuts.propagation import propagate
-from netwright.methods.sites.ascent import BOUND, Ascent, Domain, Pace, ascend
+from netwright.methods.sites.ascent import Ascent, ascend
 from netwright.methods.sites.covers import ROUNDING, switch_rules
 from netwright.methods.sites.fixing import leg_penalties, switch_penalties
 from netwright.methods.sites.inlets import UNFED, inlets_of
@@ -15,6 +15,7 @@ from netwright.methods.sites.remainder import Remainder, open_feeds, remainder_o
 from netwright.methods.sites.settings import Effort
 from netwright.methods.sites.subproblem import Model, Solution, evaluate
 from netwright.methods.sites.tiers import Tiers
+from netwright.numerics.volume import BOUND, Domain, Pace
 from netwright.search.context import Context
 from netwright.search.work import MICROSECOND, MILLISECOND
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from netwright.methods.sites.ascent import Pace
+from netwright.numerics.volume import Pace
 from netwright.search.work import MICROSECOND
 
 

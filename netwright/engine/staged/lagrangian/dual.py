@@ -16,10 +16,11 @@ from netwright.engine.staged.designs import Designer
 from netwright.engine.staged.lagrangian.form import form_of
 from netwright.engine.staged.lagrangian.needs import Needs
 from netwright.engine.staged.lagrangian.subproblem import evaluate, room_prices, scratch_for
-from netwright.engine.staged.lagrangian.volume import BOUND, STEP, Ascent, Pace, Relaxed, ascend
+from netwright.engine.staged.lagrangian.volume import Ascent, Relaxed, ascend
 from netwright.numerics.jit.simd import WIDTH, aligned
 from netwright.numerics.lp.rows import Rows
 from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE, OPTIMAL
+from netwright.numerics.volume import BOUND, STEP, Pace
 from netwright.search.context import StagedContext
 from netwright.search.work import MICROSECOND, MILLISECOND
 
@@ -34,9 +35,8 @@ class Climb(NamedTuple):
     starts: int  # of the search for cutsets before it
 
 
-_PATIENT = Pace(blend=0.1, patience=7, shrink=0.7, grow=1.15, least_step=5e-5, reach=0.05, least_reach=1e-3)
+_PATIENT = Pace(blend=0.05, patience=7, shrink=0.7, grow=1.15, least_step=5e-5, reach=0.05, least_reach=1e-3)
 _CALM = _PATIENT._replace(blend=0.02, patience=20)
-_CUTTING = _PATIENT._replace(blend=0.04)
 _BRISK = Pace(blend=0.06, patience=8, shrink=0.6, grow=1.2, least_step=1e-3, reach=0.01, least_reach=1e-4)
 
 
@@ -47,7 +47,7 @@ class Settings:
     memory = 5
     rise = 3e-4
     most_turns = 300
-    calm_turn = 9  # from which it goes on at the calm pace
+    calm_turn = 12  # from which it goes on at the calm pace
     spent_step = 1e-4  # a step that has shrunk to this is tried afresh
     fresh_step = 0.03
     cutting_turns = range(7, 45)
@@ -73,25 +73,23 @@ class Lagrangian:
         self._whole_box = Box(problem.least, problem.design.upper[0])
         self._needs = Needs(context)
         self.designer = Designer(problem)
-        form, ranges = form_of(problem, self._needs.most)
+        form, domain = form_of(problem, self._needs.most)
         cost = problem.design.cost[0]
         typical = max(0.1 * float(cost.sum()), 1e-9)
         self._relaxed = Relaxed(
             form=form,
-            ranges=ranges,
+            domain=domain,
             chains=problem.chains,
             tables=tables_for(problem.chains),
-            trial=aligned(len(ranges.scale)),
-            missing=aligned(len(ranges.scale)),
+            trial=aligned(len(domain.scale)),
+            missing=aligned(len(domain.scale)),
             cost=cost,
             rejection_price=problem.rejection_price,
             typical=typical,
         )
         self._scratch = scratch_for(form, problem.width)
-        dearest = (
-            cost @ self._whole_box.upper
-            + (problem.weight * (problem.blocks.cost * problem.blocks.upper).sum(axis=1)).sum()
-        )
+        routing = (problem.blocks.cost * problem.blocks.upper).sum(axis=1)
+        dearest = cost @ self._whole_box.upper + (problem.weight * routing).sum()
         # No design costs this much, so a box with such a bound has none.
         self._ceiling = min(2 * float(dearest) + 1, _FINITE)
         self._first_need = len(form.target)
@@ -99,7 +97,7 @@ class Lagrangian:
         paid = float(np.median(cost[cost > 0])) if cost.any() else 1.0
         self._need_scale = Settings.need_scale * paid * max(float((problem.weight * wanted).sum()), 1e-9)
         packs = len(form.weight) // WIDTH
-        self._iteration_work = 3000 + 2.0 * packs * (len(form.decision) + len(form.row)) + 2.0 * len(ranges.scale)
+        self._iteration_work = 3000 + 2.0 * packs * (len(form.decision) + len(form.row)) + 2.0 * len(domain.scale)
         self._iteration_work += 40.0 * len(cost)
         self._work = 0.0
         self._root_needs = self._needs.rules
@@ -123,20 +121,22 @@ class Lagrangian:
             root.progress[STEP] = max(root.progress[STEP], Settings.cutting_step)
         if root.progress[STEP] < Settings.spent_step:
             root.progress[STEP] = Settings.fresh_step
-        calm = _CUTTING if self._needs.separator else _CALM
-        climb = Settings.root if turn < Settings.calm_turn else Settings.root._replace(pace=calm)
+        is_calm = turn >= Settings.calm_turn and self._needs.separator is None
+        climb = Settings.root._replace(pace=_CALM) if is_calm else Settings.root
         self._climb(context, self._whole_box, self._root_needs, root, climb)
         bound = self._as_bound(context, self._whole_box, self._root_needs, root)
         self._root_bounds.append(bound.value)
-        memory = max(turn // 3, Settings.memory)
-        is_level = turn >= 2 * memory and bound.value - self._root_bounds[turn - memory] <= Settings.rise * abs(
-            bound.value
-        )
-        # With cutsets there is always more to gain, but the tree gains it faster.
-        is_done = (
-            turn > Settings.cutting_turns.stop if self._needs.separator else is_level or turn >= Settings.most_turns
-        )
-        return bound, is_done or bound.point is None
+        return bound, bound.point is None or self._has_levelled_off()
+
+    def _has_levelled_off(self) -> bool:
+        bounds = self._root_bounds
+        if self._needs.separator is not None:
+            # With cutsets there is always more to gain, but the tree gains it faster.
+            return len(bounds) > Settings.cutting_turns.stop + 1
+        memory = max(len(bounds) // 3, Settings.memory)
+        if len(bounds) <= 2 * memory:
+            return False
+        return bounds[-1] - bounds[-1 - memory] <= Settings.rise * abs(bounds[-1]) or len(bounds) > Settings.most_turns
 
     def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:
         is_leaf = box.is_fixed(self._problem.design.is_whole)
@@ -159,7 +159,7 @@ class Lagrangian:
             return bound
         self.designer.router.hint(self._all_prices(box, ascent.prices))
         cuts = self.designer.offer(context, bound.point)
-        self._needs.learn(cuts)
+        self._needs.learn(cuts, bound.point)
         if (cuts.outcome != OPTIMAL).any() and (cuts.outcome != INFEASIBLE).all():
             return Bound(bound.value)
         self._leaves[box.lower.tobytes()] = self.designer.cost(bound.point, cuts)
@@ -178,7 +178,7 @@ class Lagrangian:
 
     def _start(self, prices: Floats, step: float) -> Ascent:
         count = len(self._problem.least)
-        size = len(self._relaxed.ranges.scale)
+        size = len(self._relaxed.domain.scale)
         ascent = Ascent(
             prices=aligned(size),
             direction=aligned(size),
@@ -193,7 +193,7 @@ class Lagrangian:
         relaxed = self._relaxed
         left = climb.iterations
         size = max(float(self._root.progress[BOUND]), relaxed.typical)
-        relaxed.ranges.scale[self._first_need :] = self._need_scale / size
+        relaxed.domain.scale[self._first_need :] = self._need_scale / size
         iteration_work = self._iteration_work + 2.0 * len(needs.value)
         self._work += 300 * MICROSECOND
         while left > 0 and not context.should_stop():

@@ -14,13 +14,15 @@ import numpy as np
 
 from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.network import runs, starts
-from netwright.core.staged import BALANCE, KNAPSACK, LOAD, PASSING, RULE, Blocks, Staged
+from netwright.core.staged import BALANCE, KNAPSACK, PASSING, RULE, Blocks, Staged
 from netwright.numerics.jit.simd import WIDTH, aligned, padded
 from netwright.numerics.lp.simplex.elimination import Positions
+from netwright.numerics.volume import Domain
 from netwright.presolve.layers.builder import summed
 
-# By kind of row. A sum of many flows would seem so large that its price hardly moved.
-_SIZE_SHARE = {RULE: 0.3, BALANCE: 1.0, PASSING: 0.1, LOAD: 0.2, KNAPSACK: 1.0}
+# A rule, or a row that goods pass through, sums many flows. At its full size its price would hardly move.
+_RULE_SIZE = 0.3
+_PASSING_SIZE = 0.1
 
 
 class Form(NamedTuple):
@@ -49,16 +51,8 @@ class Form(NamedTuple):
     other_target: Floats  # and if it is not
 
 
-class Ranges(NamedTuple):
-    """Of each price."""
-
-    least: Floats
-    most: Floats
-    scale: Floats  # how far it moves for a unit of slope
-
-
-def form_of(problem: Staged, needs: int) -> tuple[Form, Ranges]:
-    """The ranges have room for the prices of this many more rows, which are at least 0."""
+def form_of(problem: Staged, needs: int) -> tuple[Form, Domain]:
+    """The domain has room for the prices of this many more rows, which are at least 0."""
     blocks = problem.blocks
     ties = problem.ties
     columns = len(blocks.is_whole)
@@ -124,9 +118,9 @@ def form_of(problem: Staged, needs: int) -> tuple[Form, Ranges]:
         other_target=by_row(np.where(has_upper, blocks.row_upper, lower)),
     )
     most_price = most_price * np.where(np.isinf(most_price), 1.0, problem.weight[:, None])
-    return form, Ranges(
-        least=with_needs(np.where(has_upper, -np.inf, 0.0), 0.0),
-        most=with_needs(np.where(has_lower, most_price, 0.0), np.inf),
+    return form, Domain(
+        lower=with_needs(np.where(has_upper, -np.inf, 0.0), 0.0),
+        upper=with_needs(np.where(has_lower, most_price, 0.0), np.inf),
         scale=with_needs(problem.weight[:, None] / _row_sizes(blocks) * ~np.isin(np.arange(rows), home), 0.0),
     )
 
@@ -216,5 +210,6 @@ def _row_sizes(blocks: Blocks) -> Floats:
     largest = np.zeros((rows, len(moves)))
     np.maximum.at(largest, blocks.row, moves.T)
     total = summed(blocks.row, moves, rows) * (blocks.row_kind == RULE) * 0.01
-    sizes = np.maximum(largest.T, total) * np.array([_SIZE_SHARE[kind] for kind in range(5)])[blocks.row_kind]
+    share = np.select([blocks.row_kind == RULE, blocks.row_kind == PASSING], [_RULE_SIZE, _PASSING_SIZE], 1.0)
+    sizes = np.maximum(largest.T, total) * share
     return np.where(sizes > 0, sizes, 1.0)

@@ -72,7 +72,7 @@ class Needs:
         chosen = first[np.argsort(-depth)[: min(Settings.most_new, self.most - len(kept))]]
         return rows.join(new.take(chosen)), np.append(prices[kept], np.zeros(len(chosen)))
 
-    def learn(self, cuts: Cuts) -> None:
+    def learn(self, cuts: Cuts, design: Floats) -> None:
         """From the blocks that a design fitted least."""
         unfit = np.flatnonzero(cuts.outcome == INFEASIBLE)
         shortfall = cuts.value[unfit] / (abs(cuts.slope[unfit]).max(axis=1, initial=0.0) + 1e-300)
@@ -84,6 +84,7 @@ class Needs:
             if len(value) and value.min() > 0 and wanted > 0:
                 value = np.minimum(value, wanted)
                 self._keep(_rounded(columns, value, wanted * (1 - 1e-7)))
+                self._keep(_cover(columns, value, wanted, design, self._problem.design.upper[0]))
             self._keep(Rows.one(columns, value, wanted))
 
     def _keep(self, rows: Rows) -> None:
@@ -101,3 +102,10 @@ def _rounded(columns: Ints, value: Floats, wanted: float) -> Rows:
     count = math.ceil(wanted / divisor)
     rest = wanted - (count - 1) * divisor
     return Rows.one(columns, rounded_each(value, divisor, rest) / rest, count)
+
+
+def _cover(columns: Ints, value: Floats, wanted: float, design: Floats, most: Floats) -> Rows:
+    """What the design has in full leaves a rest, and no other decision counts for more than that (Carr and others)."""
+    is_full = design[columns] > most[columns] - 0.5
+    rest = wanted - float(value[is_full] @ most[columns[is_full]])
+    return Rows.one(columns[~is_full], np.minimum(value[~is_full], rest), rest) if rest > 1e-6 * wanted else NO_ROWS

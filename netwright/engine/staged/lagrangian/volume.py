@@ -12,31 +12,20 @@ from netwright.core.arrays import Floats
 from netwright.core.staged import Chains
 from netwright.engine.staged.boxes import Box
 from netwright.engine.staged.chains import best_design
-from netwright.engine.staged.lagrangian.form import Form, Ranges
+from netwright.engine.staged.lagrangian.form import Form
 from netwright.engine.staged.lagrangian.subproblem import Scratch, evaluate, subgradient
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.jit.simd import WIDTH, doubles, if_less, larger, load, smaller, store, total
 from netwright.numerics.lp.rows import Rows, row_violation
+from netwright.numerics.volume import BOUND, STEP, Domain, Pace, aimed_rise, record, shortest_blend
 
-# The entries of `Ascent.progress`.
-BOUND, STEP, FAILURES = range(3)
 # The needs may take away this share of the price of turning demand away. Near all of it, the bound falls off a cliff.
 _MOST_RELIEF = 0.97
 
 
-class Pace(NamedTuple):
-    blend: float  # the most that a new subgradient counts in the mean
-    patience: int  # after this many failures in a row, the step shrinks
-    shrink: float
-    grow: float  # after a success that still points uphill
-    least_step: float
-    reach: float  # a step aims at most this share above the bound
-    least_reach: float
-
-
 class Relaxed(NamedTuple):
     form: Form
-    ranges: Ranges
+    domain: Domain
     chains: Chains
     tables: Floats  # for those to work in, as are the next two for the prices
     trial: Floats
@@ -65,20 +54,18 @@ def ascend(
     missing[len(relaxed.form.target) :] = 0.0
     cost = np.empty(len(estimate))
     point = np.zeros(len(estimate))
-    norm = _mix(relaxed.ranges, best, missing, 0.0, direction)
+    norm = _mix(relaxed.domain, best, missing, 0.0, direction)
     is_cold = norm == 0
     done = 0
     while done < iterations and progress[BOUND] < goal and progress[STEP] >= pace.least_step:
         length = 0.0
         if progress[BOUND] > -np.inf and norm > 0:
-            size = max(abs(progress[BOUND]), relaxed.typical)
-            rise = max(min(goal - progress[BOUND], pace.reach * size), pace.least_reach * size)
-            length = progress[STEP] * rise / norm
-        _step(relaxed.ranges, best, length, direction, trial)
+            length = aimed_rise(pace, progress, goal, relaxed.typical) / norm
+        _step(relaxed.domain, best, length, direction, trial)
         bound = _solve(relaxed, needs, box, scratch, trial, cost, point, missing)
         done += 1
-        cross, own, old = _products(relaxed.ranges, trial, missing, direction)
-        blend = min(max((old - cross) / max(old - 2 * cross + own, 1e-300), 0.1 * pace.blend), pace.blend)
+        cross, own, old = _products(relaxed.domain, trial, missing, direction)
+        blend = shortest_blend(pace, cross, own, old)
         blend = max(blend, 1.0 / done) if is_cold else blend
         for decision in range(len(point)):
             estimate[decision] += blend * (point[decision] - estimate[decision])
@@ -86,16 +73,8 @@ def ascend(
             best, trial = trial, best
             for decision in range(len(best_cost)):
                 best_cost[decision] = cost[decision]
-            progress[BOUND] = bound
-            progress[FAILURES] = 0
-            if cross > 0:
-                progress[STEP] = min(progress[STEP] * pace.grow, 2.0)
-        else:
-            progress[FAILURES] += 1
-            if progress[FAILURES] >= pace.patience:
-                progress[STEP] *= pace.shrink
-                progress[FAILURES] = 0
-        norm = _mix(relaxed.ranges, best, missing, blend, direction)
+        record(pace, progress, bound, cross)
+        norm = _mix(relaxed.domain, best, missing, blend, direction)
     for row in range(len(best)):
         ascent.prices[row] = best[row]
     return done
@@ -155,22 +134,22 @@ def _price_needs(relaxed: Relaxed, needs: Rows, prices: Floats, cost: Floats) ->
 
 
 @bare_kernel
-def _step(ranges: Ranges, prices: Floats, length: float, direction: Floats, trial: Floats) -> None:
+def _step(domain: Domain, prices: Floats, length: float, direction: Floats, trial: Floats) -> None:
     for row in range(0, len(prices), WIDTH):
-        moved = load(prices, row) + doubles(length) * load(ranges.scale, row) * load(direction, row)
-        store(trial, row, smaller(larger(moved, load(ranges.least, row)), load(ranges.most, row)))
+        moved = load(prices, row) + doubles(length) * load(domain.scale, row) * load(direction, row)
+        store(trial, row, smaller(larger(moved, load(domain.lower, row)), load(domain.upper, row)))
 
 
 @bare_kernel
-def _products(ranges: Ranges, prices: Floats, missing: Floats, direction: Floats) -> tuple[float, float, float]:
+def _products(domain: Domain, prices: Floats, missing: Floats, direction: Floats) -> tuple[float, float, float]:
     """Of the subgradient with the direction, and of each with itself, over the prices that are at no bound."""
     zero = cross = own = old = doubles(0.0)
     for row in range(0, len(prices), WIDTH):
         price = load(prices, row)
         new = load(missing, row)
         mean = load(direction, row)
-        scale = if_less(load(ranges.least, row), price, load(ranges.scale, row), zero)
-        scale = if_less(price, load(ranges.most, row), scale, zero)
+        scale = if_less(load(domain.lower, row), price, load(domain.scale, row), zero)
+        scale = if_less(price, load(domain.upper, row), scale, zero)
         cross += new * mean * scale
         own += new * new * scale
         old += mean * mean * scale
@@ -178,13 +157,13 @@ def _products(ranges: Ranges, prices: Floats, missing: Floats, direction: Floats
 
 
 @bare_kernel
-def _mix(ranges: Ranges, prices: Floats, missing: Floats, blend: float, direction: Floats) -> float:
+def _mix(domain: Domain, prices: Floats, missing: Floats, blend: float, direction: Floats) -> float:
     """Blend the subgradient into the direction. Gives its squared length, over the prices that can follow it."""
     zero = norm = doubles(0.0)
     for row in range(0, len(prices), WIDTH):
         price = load(prices, row)
         mean = load(direction, row) + doubles(blend) * (load(missing, row) - load(direction, row))
         store(direction, row, mean)
-        room = if_less(mean, zero, price - load(ranges.least, row), load(ranges.most, row) - price)
-        norm += if_less(zero, room, mean * mean * load(ranges.scale, row), zero)
+        room = if_less(mean, zero, price - load(domain.lower, row), load(domain.upper, row) - price)
+        norm += if_less(zero, room, mean * mean * load(domain.scale, row), zero)
     return total(norm)
