@@ -38,6 +38,10 @@ class Cuts(NamedTuple):
     constant: Floats
     slope: Floats
 
+    def surely_wanted(self, block: int) -> float:
+        """The constant of a block that does not fit, less all that rounding may have added to it."""
+        return float(self.constant[block] * (1 - 1e-7) - 1e-10 * abs(self.slope[block]).sum())
+
 
 class Bases(NamedTuple):
     status: np.ndarray

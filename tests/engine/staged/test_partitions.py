@@ -55,3 +55,11 @@ def test_no_partition_half_or_rounded_metric_cuts_off_any_design():
         rows = first.join(*others)
         assert len(rows.lower) > 5
         assert all((rows.violation(design) <= 1e-6).all() for design in fitting)
+
+
+def test_supplies_that_cancel_but_for_rounding_need_no_link():
+    assert 0.3 - 0.1 - 0.2 != 0
+    problem = shipping((0.3, 0.7, -0.1, -0.2, -0.7), (0.3, 0.4, -0.2, -0.1, -0.4))
+    apart = np.array([ends in [(0, 2), (0, 3), (1, 4)] for ends in ENDS], float)
+    assert not Router(problem).route(Context(problem), apart).outcome.any()
+    assert not len(Separator(Context(problem)).violated(np.append(apart, [0, 0]), 400).lower)

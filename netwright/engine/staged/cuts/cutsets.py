@@ -19,6 +19,7 @@ from netwright.numerics.lp.rows import RowWriter, add_entry, end_row, has_room
 STARTS_A_VISIT = 4
 _LEAST_VIOLATION = 1e-3
 _MOST_DIVISORS = 10
+_SUM_ERROR = 1e-10
 
 
 @kernel
@@ -38,6 +39,8 @@ def separate_cutsets(
         used = np.flatnonzero(level * holds > 0)
         link_of = np.searchsorted(borders.option_start, used, side="right") - 1
         need = borders.need[block][:, np.flatnonzero((borders.need[block] > 0).sum(axis=0))]
+        # Needs that cancel leave a trace of rounding, which must not be rounded up to a whole link.
+        noise = _SUM_ERROR * np.abs(need).sum()
         for _ in range(STARTS_A_VISIT if len(used) else 0):
             divisor = holds[used[below(stream, len(used))]] * (1.0 if uniform(stream) < 0.8 else 0.05)
             weight = np.ceil(holds[used] / divisor - 0.25) * level[used]
@@ -48,7 +51,7 @@ def separate_cutsets(
             for node in range(nodes):
                 held += need[node] * is_inside[node]
             wanted = np.maximum(held, 0.0).sum() + is_both_ways * np.maximum(need.sum(axis=0) - held, 0.0).sum()
-            work += _write_row(borders, block, point, is_inside, is_both_ways, wanted, writer)
+            work += _write_row(borders, block, point, is_inside, is_both_ways, wanted - noise, writer)
         success[block] += 0.3 * ((writer.used[0] > written) - success[block])
     return work
 

@@ -58,8 +58,9 @@ class Separator:
             own = np.flatnonzero(cuts.slope[block])
             columns = problem.offset[block] + own
             value = -cuts.slope[block, own]
-            wanted = cuts.constant[block] * (1 - 1e-7)
-            self.work += 2e4 + write_rounded(columns, value, self._borders.most, wanted, point, -1, writer)
+            wanted = cuts.surely_wanted(block)
+            if wanted > 0:
+                self.work += 2e4 + write_rounded(columns, value, self._borders.most, wanted, point, -1, writer)
         return self._written(writer)
 
     def halved(self, rows: Rows, point: Floats) -> Rows:

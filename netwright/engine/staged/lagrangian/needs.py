@@ -79,11 +79,11 @@ class Needs:
         for block in unfit[np.argsort(-shortfall)[: Settings.unfit_blocks]]:
             columns = np.flatnonzero(cuts.slope[block])
             value = -cuts.slope[block, columns]
-            wanted = cuts.constant[block] * (1 - 1e-9)
+            wanted = cuts.surely_wanted(block)
             columns += self._problem.offset[block]
             if len(value) and value.min() > 0 and wanted > 0:
                 value = np.minimum(value, wanted)
-                self._keep(_rounded(columns, value, wanted * (1 - 1e-7)))
+                self._keep(_rounded(columns, value, wanted))
                 self._keep(_cover(columns, value, wanted, design, self._problem.design.upper[0]))
             self._keep(Rows.one(columns, value, wanted))
 
