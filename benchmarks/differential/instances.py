@@ -279,7 +279,8 @@ def one_flow(draw: Draw) -> Record:
     for arc in draw.some(document["arcs"], 0.6, 0.0 if is_tree else 0.35):
         arc["capacity"] = draw.amount(80)
     sources = 1 if is_tree else draw.one_of(1, 2, 3)
-    ends = draw.rng.choice(len(document["nodes"]), sources + draw.whole(3, 3 + 700 // draw.arc_count), replace=False)
+    count = min(sources + draw.whole(3, 3 + 700 // draw.arc_count), len(document["nodes"]))
+    ends = draw.rng.choice(len(document["nodes"]), count, replace=False)
     demand = [draw.amount(15) for _ in ends[sources:]]
     supply = [sum(demand) * share for share in draw.rng.dirichlet(np.ones(sources)) * draw.one_of(1, 1, 1.3)]
     for node, amount in zip(ends.tolist(), supply + [-each for each in demand], strict=True):

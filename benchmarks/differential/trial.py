@@ -22,6 +22,9 @@ from benchmarks.differential.twins import Units, twin_of
 from netwright import Instance, Solution
 from netwright.core.design import Design
 from netwright.core.problem import Problem
+from netwright.engine.staged import search as stages
+from netwright.engine.staged.benders import Benders
+from netwright.engine.staged.lagrangian.dual import Lagrangian
 from netwright.methods.auto import structure
 from netwright.methods.catalog import ALGORITHMS, fitting
 from netwright.presolve.from_core import describe, design_of
@@ -81,10 +84,20 @@ def run_location_trial(seed: int, seconds: float) -> Trial:
     return _trial(seed, "location", draw, location(draw), seconds)
 
 
-def run_staged_trial(seed: int, seconds: float) -> Trial:
+def run_tiny_staged_trial(seed: int, seconds: float) -> Trial:
+    """So few arcs that sums cancel and blocks just fit, with one relaxation of the engine on its own."""
+    relaxation = (Benders, Lagrangian)[seed // 12 % 2]
+    with (
+        patch.object(stages, "_bounders", lambda problem: [relaxation]),
+        patch.object(stages.Settings, "mip_columns", 0),
+    ):
+        return run_staged_trial(seed, seconds, arcs=(25, 45))
+
+
+def run_staged_trial(seed: int, seconds: float, arcs: tuple[int, int] = (70, 220)) -> Trial:
     """With sizes, recipes, measures, cases and periods. The peer is `mip`, which also gives the debug solution."""
     draw, family = Draw(seed), (study, network, study, one_flow, study, loading)[seed % 6]
-    draw.arc_count = draw.whole(70, 220)
+    draw.arc_count = draw.whole(*arcs)
     wanted = draw.some(list(STAGES), 0.35) or [draw.one_of("cases", "periods")]
     document = staged(draw, family(draw), wanted, most=draw.one_of(2, 5, 20))
     instance = Instance.model_validate(document)
@@ -92,6 +105,7 @@ def run_staged_trial(seed: int, seconds: float) -> Trial:
     known = _Known(0.0, "nobody", None, is_sole=False)
 
     def options(*algorithms: str) -> dict[str, Any]:
+        algorithms = tuple(name if name in fitting(instance) else "auto" for name in algorithms)
         threads = draw.one_of(1, 1, 1, 2)
         return {"algorithm": draw.one_of(*algorithms), "time_limit": seconds, "threads": threads, "gap": 0}
 
@@ -111,7 +125,13 @@ def run_staged_trial(seed: int, seconds: float) -> Trial:
     return trial
 
 
-KINDS = {"plain": run_trial, "tiny": run_tiny_trial, "location": run_location_trial, "staged": run_staged_trial}
+KINDS = {
+    "plain": run_trial,
+    "tiny": run_tiny_trial,
+    "location": run_location_trial,
+    "staged": run_staged_trial,
+    "tiny-staged": run_tiny_staged_trial,
+}
 
 
 def _trial(seed: int, family: str, draw: Draw, document: Record, seconds: float) -> Trial:

@@ -6,7 +6,13 @@ from pkgutil import resolve_name
 import numpy as np
 import pytest
 
-from benchmarks.differential.trial import run_location_trial, run_staged_trial, run_tiny_trial, run_trial
+from benchmarks.differential.trial import (
+    run_location_trial,
+    run_staged_trial,
+    run_tiny_staged_trial,
+    run_tiny_trial,
+    run_trial,
+)
 from netwright.methods.sites.tiers import Tiers
 
 SLICE = range(130)
@@ -30,7 +36,12 @@ def test_the_slice_reaches_every_search_and_finds_no_fault():
 
 @pytest.mark.parametrize(
     ("run", "count", "search"),
-    [(run_tiny_trial, 8, "sites"), (run_location_trial, 6, "sites"), (run_staged_trial, 4, "modules")],
+    [
+        (run_tiny_trial, 8, "sites"),
+        (run_location_trial, 6, "sites"),
+        (run_staged_trial, 4, "modules"),
+        (run_tiny_staged_trial, 16, "modules"),
+    ],
 )
 def test_the_other_kinds_reach_their_search_and_find_no_fault(run, count, search):
     trials = [run(seed, SECONDS) for seed in range(count)]

@@ -13,9 +13,10 @@ from netwright.engine.staged.cuts.borders import has_borders
 from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.lagrangian.dual import Lagrangian
 from netwright.engine.staged.routing import Router
+from netwright.generators.plans import GrowthParameters, generate_growth
 from netwright.methods.compact import staged as compact
 from netwright.methods.compact.parameters import MipParameters
-from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE
+from netwright.numerics.lp.simplex.dual_simplex import OPTIMAL
 from netwright.search.context import Context
 from tests.support.stages import forecast_network, problem_of
 from tests.support.staging import staged_document
@@ -126,17 +127,17 @@ def test_no_cutset_cuts_off_any_design(rejection_cost):
     assert found > 50
 
 
-def test_a_block_that_just_fits_is_never_called_unfit():
-    """Whole amounts make many fit exactly, and the last basis decides how the rounding falls."""
-    unfit = 0
-    for seed in range(40):
-        problem, rng = problem_of(staged_document(seed, ("cases", "sizes"))), np.random.default_rng(seed)
+def test_a_block_that_may_turn_all_demand_away_fits_any_design():
+    """A customer whose only way to be met is not in the working set gives a ray of value 0, give or take rounding."""
+    for seed in range(6):
+        study = GrowthParameters(
+            plants=2, depots=7, customers=40, products=2, nearest=3, years=2, forecasts=3, seed=seed
+        )
+        problem, rng = problem_of(generate_growth(study).model_dump(exclude_defaults=True)), np.random.default_rng(seed)
         router = Router(problem)
-        for _ in range(10):
-            cuts = router.route(Context(problem), random_box(problem, rng, 1.0).lower)
-            assert (cuts.value[cuts.outcome == INFEASIBLE] > 1e-11).all()
-            unfit += (cuts.outcome == INFEASIBLE).sum()
-    assert unfit > 50
+        for _ in range(40):
+            cuts = router.route(Context(problem), 1.0 * (rng.random(len(problem.least)) < 0.6))
+            assert (cuts.outcome == OPTIMAL).all()
 
 
 def test_a_failure_of_something_unused_takes_the_usual_routes():
