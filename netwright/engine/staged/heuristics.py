@@ -111,12 +111,14 @@ def _rounded(box: Box, point: Floats, chosen: Flags, is_up: bool) -> Box:
 
 
 class Fitting:
-    """Keeps the incumbent's sites, and leaves its arcs and the blocks' whole numbers to the compact model.
+    """Keeps some sites, and leaves the arcs and the blocks' whole numbers to the compact model.
 
     Prices say little about minimums, trucks and single sources, whereas with the sites fixed that model is easy.
+    The first sites are the relaxation's, since a first design is found in haste. Later ones are each incumbent's.
     """
 
-    def __init__(self, context: StagedContext) -> None:
+    def __init__(self, context: StagedContext, bounder: Bounder) -> None:
+        self._bounder = bounder
         problem = context.problem
         self.work = 0.0
         self._context = context
@@ -132,11 +134,12 @@ class Fitting:
             self._applies and incumbent is not None and incumbent.decisions[self._is_site].tobytes() not in self._tried
         )
 
-    def fit(self) -> None:
+    def fit(self, root: Bound) -> None:
         context = self._context
         problem = self._context.problem
         assert context.incumbent is not None
-        sites = context.incumbent.decisions
+        sites = None if self._tried else self._dive_on_sites(root)
+        sites = context.incumbent.decisions if sites is None else sites
         self._tried.add(sites[self._is_site].tobytes())
         box = Box(problem.least, problem.design.upper[0]).fixing(self._is_site, sites)
         own = context.child(
@@ -153,6 +156,21 @@ class Fitting:
 
         self.work += 0.3 * SECOND
         compact.run(own, MipParameters(strong=False), goes_on)
+
+    def _dive_on_sites(self, bound: Bound) -> Floats | None:
+        """Each is rounded the cheaper way, while the arcs stay fractional."""
+        context = self._context
+        box = Box(context.problem.least, context.problem.design.upper[0])
+        while bound.point is not None:
+            fraction = fractions(bound.point, self._is_site & (box.lower < box.upper), self._bounder.nearly_whole)
+            if not fraction.any():
+                return bound.point.round() + 0.0
+            is_first = _ranks(context, fraction, noise=0.0) == 0
+            steps = [_rounded(box, bound.point, is_first, is_up) for is_up in (True, False)]
+            bounds = [self._bounder.bound(context, step, bound.warm, Effort.NODE) for step in steps]
+            cheaper = int(bounds[1].value < bounds[0].value)
+            box, bound = steps[cheaper], bounds[cheaper]
+        return None
 
 
 class Neighbourhoods:

@@ -82,7 +82,7 @@ class _Worker:
         self._runner = runner
         self._bounder = bounder
         self._neighbourhoods = Neighbourhoods(context, bounder, runner.branching)
-        self._fitting = Fitting(context)
+        self._fitting = Fitting(context, bounder)
         self._relaxation = BoxRelaxation(context, bounder, bounder.designer)
         self._root = Bound(0.0)
         self._has_root = False
@@ -92,7 +92,7 @@ class _Worker:
         turns = {
             "annealing": (self._anneal, self._may_anneal),
             "tree": (self._raise_bound, lambda: True),
-            "fitting": (self._fitting.fit, self._fitting.has_work),
+            "fitting": (lambda: self._fitting.fit(self._root), lambda: self._has_root and self._fitting.has_work()),
             "dive": (self._dive, self._may_dive),
             "neighbourhood": (self._search_around, self._may_dive),
         }
