@@ -54,7 +54,7 @@ class Separator:
         problem = self._context.problem
         unfit = np.flatnonzero((cuts.outcome == INFEASIBLE) & (cuts.slope <= 0).all(axis=1))
         writer = RowWriter.with_room(len(unfit), len(unfit) * (problem.width + 1))
-        for block in unfit:
+        for block in unfit.tolist():
             own = np.flatnonzero(cuts.slope[block])
             columns = problem.offset[block] + own
             value = -cuts.slope[block, own]
