@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats
-from netwright.engine.staged.boxes import WHOLE, Bound, Box, Effort, fractions
+from netwright.core.arrays import WHOLE, Floats
+from netwright.engine.staged.boxes import Bound, Box, Effort, fractions
 from netwright.engine.staged.cuts.borders import has_borders
 from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.designs import Designer

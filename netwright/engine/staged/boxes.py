@@ -5,11 +5,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats
+from netwright.core.arrays import WHOLE, Flags, Floats
 from netwright.core.staged import Staged
 from netwright.search.context import StagedContext
-
-WHOLE = 1e-6
 
 
 class Box(NamedTuple):

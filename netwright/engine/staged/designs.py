@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netwright.core.arrays import Floats
+from netwright.core.arrays import Floats, flags_at
 from netwright.core.staged import Staged, StagedDesign, keeps_rows
 from netwright.engine.staged.boxes import Box
 from netwright.engine.staged.chains import best_design, tables_for
@@ -131,8 +131,7 @@ def _make_whole(context: StagedContext, design: StagedDesign, block: int, reduce
     gap = Settings.gap_share * (1 - context.lower_bound / context.objective)
     settings = MipSettings(gap=min(max(gap, Settings.least_gap), Settings.most_gap), node_limit=Settings.nodes)
     while not context.should_stop():
-        is_fixed = np.zeros(len(values), bool)
-        is_fixed[whole[count:]] = True
+        is_fixed = flags_at(len(values), whole[count:])
         result = solve_scaled("highs", with_fixed(mip, is_fixed, values), context, settings, float(mip.cost @ values))
         if result.values is not None:
             values[:] = result.values

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import NONE, Floats, Ints
 from netwright.heuristics.ruin_recreate.detour import Scratch
 from netwright.heuristics.ruin_recreate.loaded_network import (
-    NONE,
     LoadedNetwork,
     commit,
     compact,

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
-from netwright.heuristics.ruin_recreate.loaded_network import DUST, NONE, LoadedNetwork, Records
+from netwright.core.arrays import NONE, Floats, Ints
+from netwright.heuristics.ruin_recreate.loaded_network import DUST, LoadedNetwork, Records
 from netwright.numerics.graph.dijkstra import heap_pop, heap_push
 from netwright.numerics.jit.decorators import bare_kernel
 

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netwright.core.arrays import Floats, Ints, as_int
+from netwright.core.arrays import NONE, Floats, Ints, as_int
 from netwright.numerics.jit.decorators import bare_kernel, inline
 
 Records = NDArray[Any]
-NONE = -1
 # Less than this share of a demand or a capacity is rounding error.
 DUST = 1e-9
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netwright.core.arrays import OPEN, Flags, Floats
+from netwright.core.arrays import NONE, OPEN, Flags, Floats
 from netwright.core.design import Design, path_unit_costs
 from netwright.core.network import starts
 from netwright.core.paths import sum_by
@@ -11,7 +11,7 @@ from netwright.heuristics.routing import in_time
 from netwright.heuristics.ruin_recreate import loaded_network as records
 from netwright.heuristics.ruin_recreate.annealing import lay_routes
 from netwright.heuristics.ruin_recreate.detour import Scratch
-from netwright.heuristics.ruin_recreate.loaded_network import DUST, NONE, LoadedNetwork, Records
+from netwright.heuristics.ruin_recreate.loaded_network import DUST, LoadedNetwork, Records
 from netwright.numerics.graph.distances import all_distances
 
 # Building the times to go may visit this many steps; the destinations past it are searched without them.

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from netwright.core.arrays import as_int
+from netwright.core.arrays import NONE, as_int
 from netwright.heuristics.ruin_recreate.loaded_network import (
-    NONE,
     LoadedNetwork,
     below,
     is_overloaded,

@@ -89,8 +89,7 @@ class CutLp:
 
     def cuts(self) -> tuple[Rows, Rows]:
         """Those in the LP, and the others."""
-        rows = self._pool.rows
-        return rows.take(self._active), rows.take(np.delete(np.arange(len(self._pool)), self._active))
+        return self.cuts_in_use(), self._pool.rows.take(np.delete(np.arange(len(self._pool)), self._active))
 
     def cuts_in_use(self) -> Rows:
         return self._pool.rows.take(self._active)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import NONE, Flags, Floats, Ints
-from netwright.core.network import grouped, matches
+from netwright.core.network import grouped, matches, owners
 from netwright.core.staged import Staged
 from netwright.engine.staged.rerouting.network import is_network, network_of
 from netwright.presolve.layers.builder import summed
@@ -61,7 +61,7 @@ def borders_of(problem: Staged) -> Borders:
     is_room = (blocks.value[0] < 0) & (node[blocks.row] < 0)
     room = blocks.column[is_room]
     room_lane = blocks.row[is_room]
-    owner = np.repeat(np.arange(len(network.tail)), np.diff(network.lane_start))
+    owner = owners(network.lane_start)
     ends = node[network.tail] * nodes + node[network.head]
     pair = np.minimum(ends, ends % nodes * nodes + ends // nodes)
     is_of_arc = np.bincount(network.lanes, network.tail[owner] < 0, len(node)) == 0

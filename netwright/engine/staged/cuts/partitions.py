@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import Flags, Floats, Ints
+from netwright.core.network import owners
 from netwright.engine.staged.cuts.borders import Borders
 from netwright.numerics.jit.chance import Stream, uniform
 from netwright.numerics.jit.decorators import kernel
@@ -33,7 +34,7 @@ class Links(NamedTuple):
 
 def joining_links(borders: Borders, rng: np.random.Generator) -> list[Links]:
     """For each period whose terminals must be joined."""
-    link = np.repeat(np.arange(len(borders.tail)), np.diff(borders.option_start))
+    link = owners(borders.option_start)
     keys = np.where(borders.decision < 0, -1 - link, borders.decision)
     options = np.unique(keys, return_index=True)[1]
     found = []

@@ -65,10 +65,11 @@ class Needs:
         kept = np.flatnonzero((prices > 0) | (np.arange(len(prices)) < len(self.rules.lower)))
         rows = rows.take(kept)
         violation = self._pool.violation(point)
-        new = self._pool.take(np.flatnonzero(violation > Settings.least_violation))
+        violated = np.flatnonzero(violation > Settings.least_violation)
+        new = self._pool.take(violated)
         stamps, first = np.unique(new.violation(self._stamp), return_index=True)
         first = first[~np.isin(stamps, rows.violation(self._stamp))]
-        depth = (new.violation(point) / np.sqrt(new.squared_norms() + 1e-300))[first]
+        depth = (violation[violated] / np.sqrt(new.squared_norms() + 1e-300))[first]
         chosen = first[np.argsort(-depth)[: min(Settings.most_new, self.most - len(kept))]]
         return rows.join(new.take(chosen)), np.append(prices[kept], np.zeros(len(chosen)))
 

@@ -5,13 +5,11 @@ Nodes and arcs are treated alike, as *elements*, so a site that was written as a
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Flags, Floats, Ints, exceeds
+from netwright.core.arrays import CLOSED, FREE, NONE, OPEN, Flags, Floats, Ints, exceeds
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
 from netwright.methods.sites.form.demands import Demands
 from netwright.methods.sites.tiers import Loads, Switches
-
-NONE = -1
 
 
 class Facilities:

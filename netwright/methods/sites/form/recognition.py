@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, NONE, Flags, Floats, Ints
 from netwright.core.network import grouped, runs, starts
 from netwright.core.problem import Problem
 from netwright.methods.sites.form.demands import demands_of
-from netwright.methods.sites.form.facilities import NONE, Facilities
+from netwright.methods.sites.form.facilities import Facilities
 from netwright.methods.sites.tiers import NO_ARC, REJECTED, Legs, Tiers, Trunks
 from netwright.model.features import TIERED, Scope
 
