@@ -5,6 +5,7 @@ gains nothing, and it vectorises a sum only under `fastmath`. With these values 
 They support `+`, `-`, `*` and `/`; LLVM lowers them to whatever the processor has.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -25,10 +26,11 @@ def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
-def aligned(count: int) -> NDArray[np.float64]:
+def aligned(*shape: int) -> NDArray[np.float64]:
     """Zeros that start on a cache line. NumPy's do not, and every eight of them then lie across two."""
+    count = math.prod(shape)
     room = np.zeros(count + WIDTH)
-    return room[-room.ctypes.data // room.itemsize % WIDTH :][:count]
+    return room[-room.ctypes.data // room.itemsize % WIDTH :][:count].reshape(shape)
 
 
 class LanesType(types.Type):

@@ -129,7 +129,7 @@ def _in_lanes(by_block: Floats) -> Floats:
     count, entries = by_block.shape
     packs = padded(max(count, 1)) // WIDTH
     filled = np.pad(by_block, ((0, packs * WIDTH - count), (0, 0)))
-    lanes = aligned(filled.size).reshape(packs, entries, WIDTH)
+    lanes = aligned(packs, entries, WIDTH)
     lanes[:] = filled.reshape(packs, WIDTH, entries).swapaxes(1, 2)
     return lanes.reshape(packs, WIDTH * entries)
 

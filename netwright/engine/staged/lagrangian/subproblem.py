@@ -46,12 +46,12 @@ def scratch_for(form: Form, decisions: int) -> Scratch:
     packs = len(form.weight) // WIDTH
     candidates = packs * len(form.decision) + 1
     return Scratch(
-        way_price=aligned(packs * WIDTH * form.pulled_start[-1]).reshape(packs, -1),
+        way_price=aligned(packs, WIDTH * form.pulled_start[-1]),
         candidate=np.empty(candidates, np.int64),
         ratio=aligned(WIDTH * candidates),
         amount=aligned(WIDTH * candidates),
         candidate_start=np.zeros(packs * len(form.set_rooms) + 1, np.int64),
-        rooms=aligned(packs * _KEPT * form.room_start[-1]).reshape(packs, -1),
+        rooms=aligned(packs, _KEPT * form.room_start[-1]),
         level=aligned(WIDTH * (decisions + 1)),
         saving=aligned(WIDTH * (decisions + 1)),
     )

@@ -10,7 +10,8 @@ from netwright.methods.sites.designs import Designer
 from netwright.methods.sites.neighbourhoods import Guide
 from netwright.methods.sites.uncapacitated.bound import Scratch, Steps
 from netwright.methods.sites.uncapacitated.descent import Stack, descend
-from netwright.methods.sites.uncapacitated.table import Table, aligned
+from netwright.methods.sites.uncapacitated.table import Table
+from netwright.numerics.jit.simd import aligned
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome
 from netwright.search.work import MICROSECOND, MILLISECOND

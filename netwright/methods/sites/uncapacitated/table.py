@@ -7,7 +7,7 @@ import numpy as np
 from netwright.core.arrays import FREE, Floats
 from netwright.core.problem import Problem
 from netwright.methods.sites.tiers import Tiers
-from netwright.numerics.jit.simd import WIDTH, padded
+from netwright.numerics.jit.simd import aligned, padded
 
 
 class Settings:
@@ -42,10 +42,3 @@ def table_of(problem: Problem, tiers: Tiers) -> Table | None:
     cost[:, : len(tiers.demand)] = np.inf
     np.minimum.at(cost, (site[legs.feed], legs.commodity), unit_cost * tiers.demand[legs.commodity])
     return Table(switches.fixed_cost, cost)
-
-
-def aligned(rows: int, columns: int) -> Floats:
-    """Zeros whose lanes do not straddle cache lines, which would double the time to read them."""
-    room = np.zeros(rows * columns + WIDTH)
-    first = -room.ctypes.data // room.itemsize % WIDTH
-    return room[first : first + rows * columns].reshape(rows, columns)
