@@ -1,11 +1,12 @@
 """Instances to and from networkx graphs."""
 
 from collections.abc import Iterable, Mapping
-from numbers import Real
+from numbers import Number, Real
 from typing import Any
 
 from netwright.errors import Fault, InputError, quoted
 from netwright.formats.json_files import drop_infinite_limits
+from netwright.formats.tables.values import is_number
 from netwright.model.instance import Arc, Commodity, Instance, Node
 
 _OF_GRAPH = Instance.model_fields.keys() - {"nodes", "arcs"}
@@ -53,7 +54,7 @@ def from_networkx(
     def fields(values: Mapping[Any, Any], known: set[str]) -> dict[str, Any]:
         for name, value in values.items():
             if renamed.get(name, name) not in (*known, "ignore"):
-                if isinstance(value, Real):
+                if isinstance(value, Number) or is_number(value):
                     message = f"the numbers in {quoted(name)} could change the answer; give it a field, or ignore"
                     raise InputError(Fault(message, path="attributes"))
                 unused[name] = None

@@ -52,6 +52,14 @@ class Mapping(Document):
     def mark(self) -> str | None:
         return {None: None, "point": ".", "comma": ","}[self.decimal]
 
+    def covers(self, saved: dict[str, Any]) -> bool:
+        """Whether it has an entry, perhaps with another value, for each that a saved mapping has."""
+        own = self.model_dump()
+        return all(
+            part.keys() <= own[name].keys() if type(part) is type(own[name]) is dict else own[name] or not part
+            for name, part in saved.items()
+        )
+
     def renamed(self, old: str, new: str) -> "Mapping":
         """A copy for files in which a table has another name."""
         pattern, data = re.compile(rf"(?i)^{re.escape(old)}(?=\.)"), self.model_dump()

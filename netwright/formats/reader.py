@@ -1,6 +1,8 @@
 """One reading: sorts the files by format, and reads the instance from whichever hold it."""
 
+import json
 from functools import partial
+from itertools import chain
 from typing import get_args
 
 from netwright.collector import collector_paused
@@ -8,6 +10,7 @@ from netwright.errors import Fault, InputError, TooLarge, quoted
 from netwright.formats.account import Account
 from netwright.formats.archives import ZIP_MAGIC, File, is_clutter, path_of, unpack
 from netwright.formats.assembly.assembler import assemble
+from netwright.formats.assembly.names import slips_among
 from netwright.formats.draft import Draft
 from netwright.formats.grids import Grid
 from netwright.formats.grids.delimited import read_delimited
@@ -17,7 +20,7 @@ from netwright.formats.json_files import read_json
 from netwright.formats.mapping import Mapping, is_mapping
 from netwright.formats.networks import SUFFIXES, Document, Networks, Request
 from netwright.formats.networks.lines import LineFile
-from netwright.formats.questions import Unanswered
+from netwright.formats.questions import Question, Unanswered, answer
 from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.fields import field_of
 from netwright.formats.tables.headers import recognised
@@ -25,6 +28,7 @@ from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, ROLES
 from netwright.formats.text import decode
+from netwright.formats.words.headings import heading
 from netwright.model.instance import Instance, Routing
 from netwright.model.limits import Limits
 
@@ -49,13 +53,28 @@ class Reader:
         notes, mapped = self.survey.notes, self.request.given("settings", "routing")
         routing = routing or (mapped if mapped in get_args(Routing) else None)
         try:
-            instance = self._draft(given, routing, folder).finish(routing, self.limits)
+            draft = self._draft(given, routing, folder)
+            instance = draft.finish(routing, self.limits)
         except InputError as error:
             if notes.questions and not isinstance(error, Unanswered | TooLarge):
                 raise Unanswered(notes.questions, error.errors) from None
             raise
+        if draft.file:
+            self._ask_of_products(instance, draft)
         notes.stop_on_faults()
         return instance
+
+    def _ask_of_products(self, instance: Instance, draft: Draft) -> None:
+        """In JSON, a cost or a limit for a misspelt product holds for nothing. What Netwright wrote always opens."""
+        listing = {"nodes": ("product_capacity",), "arcs": ("products", "product_costs")}
+        lists = (instance.columns(table).arrays.get(field, ()) for table in listing for field in listing[table])
+        named = chain.from_iterable(filter(None, chain(*lists)))
+        wanted = chain(*(instance.columns(table)["product"] for table in ("commodities", "sources")))
+        slips = slips_among(named, wanted)
+        if slips and not self.request.given("rows", "products") and instance.model_dump(mode="json") != draft.data:
+            message = f"no demand has the product {listed(slips)}; if {listed(slips.values())} is meant, mend the file"
+            keeping = answer("They are right as they stand", "rows", "products", "read")
+            self.request.ask(Question(message=message, answers=[keeping], file=draft.file))
 
     def _draft(self, given: list[File], routing: str | None, folder: str | None) -> Draft:
         survey = self.survey
@@ -63,7 +82,8 @@ class Reader:
         if not files:
             raise InputError(Fault("holds no files", file=given[0][0]) if given else "no file was given")
         for file in [file for file in files if is_mapping(file[1])][: len(files) - 1]:
-            self.warnings.append(f"{file[0]} was not used: to read by it, give it as the mapping.")
+            if not self.mapping.covers(json.loads(file[1])):
+                self._leave_out(file[0], "is a saved mapping, and is not used; to read by it, give it as the mapping")
             files.remove(file)
         networks = Networks(files, self.request)
         documents, grids = self._sort_out(networks.others, len(files))
@@ -128,7 +148,7 @@ class Reader:
             except InputError as error:
                 if not bystander:
                     raise
-                if path_of(name).suffix.lower() in (".txt", ".dat") and error.errors[0].row:
+                if _may_hold_data(name, error):
                     self._leave_out(name, f"cannot be read as a table: {error.errors[0].message}")
                 else:
                     self.warnings.append(f"{name} was not used: {error.errors[0].message}.")
@@ -159,6 +179,13 @@ def other_faults(account: Account) -> list[Fault]:
 
 def _is_table_title(file: str) -> bool:
     return any(role.is_titled(path_of(file).stem) for role in ROLES.values())
+
+
+def _may_hold_data(file: str, error: InputError) -> bool:
+    """Of a file that cannot be read, such as "Depot costs.pdf"."""
+    path = path_of(file)
+    is_text = path.suffix.lower() in (".txt", ".dat") and bool(error.errors[0].row)
+    return is_text or isinstance(error, TooLarge) or heading(path.stem).fits("MEASURE|TIER|lane|setting !label")
 
 
 def _name_of(file: str | None) -> str | None:

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import networkx
 import pandas
 import pytest
@@ -57,10 +59,11 @@ def test_an_undirected_graph_with_tuples_for_nodes():
     assert [arc.undirected for arc in instance.arcs] == [True] * 4 and instance.commodities[0].origin == "(1, 1)"
 
 
-def test_a_weight_is_the_unit_cost_and_other_numbers_are_asked_about():
+@pytest.mark.parametrize("number", [3, "3.5", Decimal(3)])
+def test_a_weight_is_the_unit_cost_and_other_numbers_are_asked_about(number):
     trips = [{"origin": "A", "destination": "B", "demand": 2}]
     assert netwright.from_networkx(networkx.DiGraph([("A", "B", {"weight": 3})]), trips).arcs[0].unit_cost == 3
-    unpriced = networkx.DiGraph([("A", "B", {"deal": 3, "unit_cost": 1})])
+    unpriced = networkx.DiGraph([("A", "B", {"deal": number, "unit_cost": 1})])
     with pytest.raises(netwright.InputError, match="'deal' could change the answer"):
         netwright.from_networkx(unpriced, trips)
     assert netwright.from_networkx(unpriced, trips, attributes={"deal": "ignore"}).warnings == []

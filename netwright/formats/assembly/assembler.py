@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
-from netwright.formats.assembly import attachments, distances, losses, measures, sourcing, today
+from netwright.formats.assembly import attachments, distances, losses, measures, reach, sourcing, today
 from netwright.formats.assembly.calendar import Calendar
 from netwright.formats.assembly.cells import Cells, Doubt
 from netwright.formats.assembly.conversion import Converter
@@ -25,7 +25,6 @@ from netwright.formats.draft import Draft
 from netwright.formats.grids import Unreadable
 from netwright.formats.numerals import tidy
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import listed
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
 from netwright.model.instance import SITE_FIELDS
@@ -188,7 +187,7 @@ class _Assembler:
                 places.add(name)
         places.apply(settings, [each for each in tables[roles.SIZES] if not each.table.fields & {"node", "arc"}])
         if may_split:
-            today.mark_existing(self.records, places, lanes, notes)
+            today.mark_existing(self.reading.records, places, lanes, notes)
         has_demand = any(order.get("demand") for order in demand.commodities)
         # The model's own tables may hold a network alone, and must read back as they were written.
         is_bare = not may_split and tables[COMMODITIES] and not orders
@@ -311,7 +310,8 @@ class _Assembler:
         by_id = (*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS])
         if not any(each.table.rows for each in by_id):
             pricing.check_priced()
-        self._drop_long_lanes(lanes, ruler)
+        for limit in settings.all("max_length"):
+            reach.keep_within(limit, lanes, ruler, demand)
         quantity = self.converter.quantity
         pricing.make_modules(bool(quantity and quantity.dimension == "vehicle"), self.has_plans)
         pricing.share_out(demand.commodities)
@@ -331,34 +331,6 @@ class _Assembler:
         for name, node in self.places.nodes.items():
             if any(field in node for field in SITE_FIELDS):
                 tiers.setdefault(name, "site")
-
-    def _drop_long_lanes(self, lanes: Lanes, ruler: distances.Ruler) -> None:
-        """With a service share, they are only marked."""
-        for setting in self.settings.all("max_length"):
-            is_inbound, tiers = setting.said.has("inbound", "plant", "supplier"), self.places.tier
-            kept = []
-            nearest: dict[str, float] = {}
-            for index, (tail, head) in enumerate(lanes.pairs()):
-                length = ruler.length(tail, head) if lanes.get("length", index) is None else lanes["length"][index]
-                is_meant = (
-                    "customer" not in tiers.values()
-                    if not tiers.get(head)
-                    else (tiers[head] == "customer") != is_inbound
-                )
-                is_shared = is_meant and not is_inbound and self.settings.share_within(setting)
-                if is_shared and length is None:
-                    self.notes.fail("has no distance, which the service level needs", **lanes.place(index, "length"))
-                elif is_shared:
-                    lanes[measures.FAR + setting.column.pair][index] = length > setting.value
-                if length is None or is_shared or not is_meant or length <= setting.use():
-                    kept.append(index)
-                else:
-                    nearest[head] = min(length, nearest.get(head, length))
-            lanes.keep(kept)
-            reached = set(lanes["to"])
-            if cut_off := {head: length for head, length in nearest.items() if head not in reached}:
-                message = f"{quoted(setting.column.header)} leaves no lane to {listed(cut_off)}"
-                self.notes.warn(f"{message}; it would have to be {max(cut_off.values()):g}", setting.records.table)
 
     def _link_copies(self, lanes: Lanes) -> None:
         present = set(lanes.pairs()) if self.places.copies else set()

@@ -68,8 +68,11 @@ class Lanes:
         columns = [values for name, values in self.columns.items() if name not in (*without, RECORDS, INDEX)]
         return (tuple(repr(v) if isinstance(v, list | dict) else v for v in row) for row in zip(*columns, strict=True))
 
+    def ends(self, index: int) -> str:
+        return f"{self['from'][index]} to {self['to'][index]}"
+
     def name(self, index: int) -> str:
-        return quoted(f"{self['from'][index]} to {self['to'][index]}")
+        return quoted(self.ends(index))
 
     def records(self, index: int) -> Records | None:
         return self.get(RECORDS, index)

@@ -127,10 +127,8 @@ class Names:
 
     def check_wanted(self, named: Iterable[str], wanted: Collection[str], only_slips: bool) -> None:
         """A rate or a limit for a product that nothing wants or offers would hold for nothing."""
-        spelt = {likeness(name): name for name in wanted}
         strays = [name for name in dict.fromkeys(named) if name not in wanted]
-        meant = {name: spelt.get(likeness(name)) or _meant(name, wanted) for name in strays[:_MOST_COMPARED]}
-        slips = {name: match for name, match in meant.items() if match}
+        slips = slips_among(strays, wanted)
         message = "no demand has the product {}"
         self._ask("products", message, list(slips) if only_slips else strays, (), slips, ("product", *roles.BY_PRODUCT))
 
@@ -175,6 +173,14 @@ class Names:
             text = message.format(listed(own)) + (f"; perhaps {guesses}" if guesses else "")
             self.notes.ask(text, answers, table, Column(place["column"], []), place["row"])
         return set(meant.values())
+
+
+def slips_among(named: Iterable[str | None], wanted: Iterable[str | None]) -> dict[str, str]:
+    """The products that are named and not wanted, each with the wanted one that it is spelt like."""
+    known = dict.fromkeys(filter(None, wanted))
+    spelt = {likeness(name): name for name in known}
+    strays = [name for name in dict.fromkeys(named) if name and name not in known][:_MOST_COMPARED]
+    return {name: match for name in strays if (match := spelt.get(likeness(name)) or _meant(name, known))}
 
 
 def _names(tables: list[Records], *fields: str) -> dict[str, None]:

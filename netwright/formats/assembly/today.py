@@ -1,6 +1,7 @@
 """Today's network: which sites and lanes are in use, what is in stock, and what was really paid."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from typing import Any
 
 from netwright.errors import quoted
 from netwright.formats.assembly.lane_table import Lanes
@@ -8,6 +9,8 @@ from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes, listed
+
+_SHIPMENT = ("served_by", "destination", "product")
 
 
 def deliveries(orders: list[Entry], places: Places) -> list[Entry]:
@@ -21,7 +24,7 @@ def deliveries(orders: list[Entry], places: Places) -> list[Entry]:
     kept = [order for order in orders if "demand" in order.records.table.fields or order.records.defaults]
     kept = list(filter(is_delivery, kept))
     for order in kept:
-        for field in ("served_by", "actual_cost", "probability", "period", "case", "growth"):
+        for field in ("served_by", "shipped", "actual_cost", "probability", "period", "case", "growth"):
             order.pop(field, None)
     return kept
 
@@ -33,10 +36,13 @@ def mark_existing(tables: list[Records], places: Places, lanes: Lanes, notes: No
         heads = records.field("destination" if records.role is roles.COMMODITIES else "id")
         pairs = {pair for pair in zip(records.field("served_by"), heads, strict=True) if None not in pair}
         found = set()
+        kept = _usual_lanes(records, notes) if records.role is roles.COMMODITIES else pairs
         for index, (tail, head) in enumerate(lanes.pairs()):
             if (pair := (names.get(tail, tail), names.get(head, head))) in pairs:
                 found.add(pair)
-                lanes["existing"][index] = places.nodes[tail]["existing"] = True
+                places.nodes[tail]["existing"] = True
+                if pair in kept:
+                    lanes["existing"][index] = True
                 if places.tier.get(head, "customer") != "customer":
                     places.nodes[head]["existing"] = True
         if missing := sorted(f"{tail} to {head}" for tail, head in pairs - found):
@@ -46,6 +52,26 @@ def mark_existing(tables: list[Records], places: Places, lanes: Lanes, notes: No
         _mark_lone_sites(places)
     else:
         _ask_of_closing_costs(places, notes)
+
+
+def _usual_lanes(past: Records, notes: Notes) -> set[tuple[str, str]]:
+    """Today's cost is the least over the lanes that are marked, so one stray shipment could stand for them all."""
+    # By customer and product, what each site sent. Where no column says how much, each row counts as one.
+    sent: dict[Any, Counter[str]] = defaultdict(Counter)
+    columns = [
+        (column.label, values) for (column, name), values in past.values.items() if name in ("demand", "shipped")
+    ]
+    for label, amounts in columns or [(None, [1] * past.count)]:
+        for tail, head, product, amount in zip(*map(past.field, _SHIPMENT), amounts, strict=True):
+            sent[head, label or product][tail] += abs(amount or 0)
+    used = {(tail, head) for (head, _), own in sent.items() for tail in own if tail and head}
+    usual = {(tail, head) for (head, _), own in sent.items() for tail in own if own[tail] == max(own.values())}
+    if lesser := sorted(f"{tail} to {head}" for tail, head in used - usual):
+        message = f"some customers got less over {listed(lesser, 3)} than over another lane"
+        labels = {"skip": "Price today's network on each one's main lane", "read": "On the cheapest that each has used"}
+        if notes.ask_rows(message, past.table, "lesser", **labels) == "skip":
+            return usual
+    return used
 
 
 def _mark_lone_sites(places: Places) -> None:

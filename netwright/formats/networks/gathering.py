@@ -40,7 +40,7 @@ _READERS: dict[str, list[Any]] = {
     "tntp": [read_tntp, "tntp trips", "tntp nodes"],
 }
 # The parts of a mapping that give values, which the user expects to count.
-_VALUES: tuple[Option, ...] = ("settings", "defaults")
+_VALUES: tuple[Option, ...] = ("settings", "defaults", "units", "values")
 # Files that are no instance by themselves, and why.
 _COMPANIONS = {
     "sndlib model": "is an SNDlib model; give it together with its network file",
@@ -50,6 +50,7 @@ _COMPANIONS = {
     "tntp nodes": "holds TNTP coordinates; give it together with the network and the trips",
     "tntp other": "holds neither the links nor the trips of a TNTP network",
 }
+_HARMLESS = ("sndlib solution", "tntp nodes", "tntp other")
 
 
 @dataclass(frozen=True)
@@ -78,14 +79,14 @@ class Document:
                 message = f"{quoted(key)} would have no effect on this file; to change an instance, make a scenario"
                 dropping = answer(f"Do without {quoted(key)}", option, key, "")
                 self.request.ask(Question(message=message, answers=[dropping], file=self.file))
-        given = [key for _, part in mapping if isinstance(part, dict) for key in part if key not in values]
+        given = [key for key in (*mapping.tables, *mapping.columns, *mapping.settings) if key not in values]
         if unused := [key for key in given if key not in self.request.used]:
             draft.warnings.append(f"The mapping was not used for {listed(unused)}: {self.file} has no such thing.")
         return draft
 
     def _is_value(self, option: Option, key: str) -> bool:
         """A network format's own settings only answer questions, which this file may not raise."""
-        return option == "defaults" or not self.has_settings or bool(meaning(SETTINGS, heading(key).facts))
+        return option != "settings" or not self.has_settings or bool(meaning(SETTINGS, heading(key).facts))
 
 
 class Networks:
@@ -108,7 +109,12 @@ class Networks:
         strays = [Fault(reason, file=name) for kind, reason in _COMPANIONS.items() for name, _ in kinds[kind]]
         if len(strays) == len(files):
             raise InputError(strays)
-        request.warnings += [f"{fault.file} was not used: it {fault.message}." for fault in strays]
+        for kind, reason in _COMPANIONS.items():
+            for name, _ in kinds[kind]:
+                if kind in _HARMLESS:
+                    request.warnings.append(f"{name} was not used: it {reason}.")
+                else:
+                    NumberedFile(name, request).leave_out("tables", name, reason)
         self.others, self.graphml, self.geojson = kinds[None], kinds["graphml"], kinds["geojson"]
         self.graph_files = [name for name, _ in self.graphml + self.geojson]
 

@@ -12,6 +12,7 @@ _HARMLESS = """
 # Links to choose between, orders, and a place's facts said twice.
 yes: fixed_cost|module_cost !min_flow|place|copies
 yes: demand origin|title:order !copies
+yes: demand served_by title:history !copies
 yes: place !demand|supply
 yes: place !demand|copies
 # The model has parallel arcs, and a copy of one that has only costs changes nothing.

@@ -9,7 +9,18 @@ from netwright.formats.tables.vocabulary import Role
 from netwright.formats.words.patterns import first, fits, nearly
 
 # Headers that planners use for other things than the fields of those names.
-_NO_EVIDENCE = (None, "unit", "amount", "opening_cost", "volume", "max_volume", "emissions", "discount", *roles.AXES)
+_NO_EVIDENCE = (
+    None,
+    "shipped",
+    "unit",
+    "amount",
+    "opening_cost",
+    "volume",
+    "max_volume",
+    "emissions",
+    "discount",
+    *roles.AXES,
+)
 
 
 def _rules(role: Role) -> str:

@@ -6,7 +6,6 @@ from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.doubtful_rows import repeats_in
 from netwright.formats.tables.ends import Known
 from netwright.formats.tables.fields import ask_of_rivals
-from netwright.formats.tables.leftovers import LABEL
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import SECOND_LOOK
 from netwright.formats.tables.table import Column, Table
@@ -122,5 +121,4 @@ def settle_history(tables: list[Table]) -> None:
     past = [table for table in past if table.title.fits("!demand")]
     if any("demand" in table.fields for table in tables if table not in past):
         for column in (column for table in past for column in table.columns if column.fields == ["demand"]):
-            column.fields = []
-            column.reason = LABEL
+            column.fields = ["shipped"]

@@ -73,7 +73,7 @@ COMMODITIES = Role(
     "commodities",
     _names(
         """id origin destination product demand max_transit_time rejection_cost unit currency period case probability
-        volume served_by actual_cost growth metadata"""
+        volume served_by shipped actual_cost growth metadata"""
     ),
     ("destination", "demand"),
     "commodity demands demand shipments orders",
@@ -212,10 +212,10 @@ DISTANCES = _kind("length max_length")
 DEGREES = _kind("lat lon from_lat from_lon to_lat to_lon")
 POSITIONS = DEGREES | _kind("x y coordinates")
 COUNTS = _kind("max_count max_modules min_open max_open open_count horizon")
-SIGNED = POSITIONS | _kind("min max factor value growth")
+SIGNED = POSITIONS | _kind("min max factor value growth shipped")
 RATIOS = _kind("probability demand_factor supply_factor unit_cost_factor service_share discount discount_rate growth")
 NUMBERS = RATES | VOLUMES | QUANTITIES | TIMES | DISTANCES | DEGREES | COUNTS | RATIOS
-NUMBERS |= _kind("x y circuity conversion weight quantity min max price factor value")
+NUMBERS |= _kind("x y circuity conversion weight quantity min max price factor value shipped")
 # Where an empty cell, and so infinity too, means no limit.
 CEILINGS = _kind(
     """capacity from_capacity max_transit_time rejection_cost max_count max_modules max_open max_fixed_cost max_length
@@ -263,6 +263,7 @@ _PLAIN = {
     "storage_cost": "the cost of keeping a unit in stock",
     "storage_capacity": "the most that may be in stock",
     "served_by": "where goods come from today",
+    "shipped": "what was sent in the past, which is no demand",
     "actual_cost": "what was really paid",
     "band_from": "the volume on the lane, in a period, from which this rate holds for all of it",
     "band_to": "the volume on the lane, in a period, up to which this rate holds for all of it",

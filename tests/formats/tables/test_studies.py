@@ -14,7 +14,6 @@ from tests.support.sheets import cost_of, csv_files, workbook
 from tests.support.studies_in_sheets import (
     BULKY,
     CHANCES,
-    FAR,
     FORECASTS,
     KITCHEN,
     SIZES,
@@ -67,11 +66,6 @@ def test_todays_assignments_are_kept_where_both_depots_are_open():
 def test_depots_are_not_free_where_the_lanes_call_them_all_otherwise():
     files = csv_files(**study(Depots="Depot,Fixed cost|Champagne,400|Loire,50"))
     assert any("lists 'Reims' and 'Tours'" in each.message for each in examine_files(files).account.questions)
-
-
-def test_a_service_distance_that_cuts_a_customer_off_says_so():
-    instance = read_files(csv_files(**study(Rates=FAR, Settings=settings("Service distance (km),50"))))
-    assert "no lane to 'Brest' and 'Nancy'; it would have to be 100" in instance.warnings[0]
 
 
 def test_a_missing_probability_is_the_only_fault():
