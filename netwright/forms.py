@@ -29,8 +29,8 @@ _SPREAD_MARGIN = 3e-7
 # With no demand, these leave nothing to decide. A limit or a minimum could still ask for something.
 _IDLE = Scope(PLAIN | PLANNING - {Feature.LIMITS, Feature.MIN_FLOW})
 # Seconds to describe, verify and write each route, each arc in use, each step of a route, and each plan.
-_A_ROUTE = 6e-5
-_AN_ARC = 3e-5
+_A_ROUTE = 2.5e-5
+_AN_ARC = 2e-5
 _A_STEP = 7e-7
 _A_PLAN = 1e-3
 

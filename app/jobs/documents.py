@@ -17,10 +17,9 @@ from netwright.formats import Export, export_solution
 from netwright.formats.margin_tables import export_margins
 from netwright.methods.catalog import check
 from netwright.model.limits import Limits
-from netwright.model.solution import CostToServe, Route
+from netwright.model.solution import CostToServe
 from netwright.report.reports import export_comparison, solution_report
 from netwright.results.comparison import compare
-from netwright.results.rows import WITHOUT_ROUTES
 from netwright.results.standing import marked, restate
 from netwright.studies.checking import check_questions
 
@@ -49,10 +48,6 @@ class _WithoutCosts(Solution):
     cost_to_serve: list[CostToServe] = Field([], validation_alias="unread")
 
 
-class _WithoutRoutes(_WithoutCosts):
-    routes: list[Route] = Field([], validation_alias="unread_routes")
-
-
 @dataclass(frozen=True)
 class Found:
     """A job's stored solution, which by itself does not say how the job stands."""
@@ -60,8 +55,8 @@ class Found:
     document: bytes
     job: JobView
 
-    def read(self, with_costs: bool = True, with_routes: bool = True) -> Solution:
-        model = Solution if with_costs else _WithoutCosts if with_routes else _WithoutRoutes
+    def read(self, with_costs: bool = True) -> Solution:
+        model = Solution if with_costs else _WithoutCosts
         solution, job = model.model_validate_json(self.document), self.job
         if job.stop_reason is None:
             # It was stored when its design was found, and the bound has risen since.
@@ -122,8 +117,7 @@ def report(data: bytes, found: Found, changes: Sequence[str]) -> Export:
 
 def export(data: bytes, found: Found, format: str, table: str) -> Export:
     with_costs = format in ("zip", "xlsx") or (format, table) == ("csv", "cost_to_serve")
-    with_routes = format != "csv" or table not in WITHOUT_ROUTES
-    return export_solution(instance_in(data), found.read(with_costs, with_routes), format, table)
+    return export_solution(instance_in(data), found.read(with_costs), format, table)
 
 
 def comparison(base: Found, other: Found) -> bytes:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from netwright.model.instance import Instance
-from netwright.model.solution import Baseline, Plan, Solution
+from netwright.model.solution import Baseline, Plan, Solution, routes_in
 from netwright.presolve.given_design import decision_mask
 from netwright.results.comparison import cost_change
 
@@ -50,7 +50,7 @@ def _last(solution: Solution) -> Plan | Solution:
 def _suppliers(plan: Plan | Solution) -> dict[str, set[str]]:
     """By customer, the places from which its goods reach it."""
     suppliers = defaultdict(set)
-    for route in plan.routes:
-        if route.commodity or not route.product:
-            suppliers[route.nodes[-1]].update(route.nodes[-2:-1])
+    for commodity, product, nodes in routes_in(plan).rows("commodity", "product", "nodes"):
+        if commodity or not product:
+            suppliers[nodes[-1]].update(nodes[-2:-1])
     return suppliers

@@ -1,15 +1,13 @@
 """Each commodity's, or each sink's, share of a design's cost."""
 
-from typing import Any
-
 import numpy as np
 
 from netwright.core.design import Design, path_ends, path_unit_costs, sourcing_costs, visits
 from netwright.core.paths import sum_by
 from netwright.core.problem import Problem
-from netwright.model.columns import Columns
 from netwright.model.instance import Instance
 from netwright.model.solution import CostDetail, CostToServe
+from netwright.presolve.from_core import charges
 
 
 def cost_to_serve(instance: Instance, problem: Problem, design: Design) -> list[CostToServe]:
@@ -40,9 +38,5 @@ def cost_to_serve(instance: Instance, problem: Problem, design: Design) -> list[
     )
     served = sum_by(payer, amount, len(rejection))[payers]
     parts = [*(sum_by(payer, amount * each, len(rejection))[payers] for each in per_unit), rejection[payers]]
-    figures: dict[str, Any] = {"served": served, "fixed": sum(parts[:3]), "flow": sum(parts[3:6])}
-    figures |= {"rejection": parts[6], "total": sum(parts)}
-    if problem.has_sites or problem.has_sources or len(modules.cost) > 0:
-        details = Columns(CostDetail, dict(zip(CostDetail.model_fields, parts, strict=False))).parts()
-        figures["detail"] = np.fromiter(details, object)
-    return Columns(CostToServe, names | figures).parts()
+    costs = dict(zip(CostDetail.model_fields, parts, strict=False))
+    return charges(names, served, costs, in_detail=problem.has_sites or problem.has_sources or len(modules.cost) > 0)

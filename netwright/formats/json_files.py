@@ -7,6 +7,7 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+import pydantic_core
 from pydantic import BaseModel
 
 from netwright.collector import collector_paused
@@ -84,14 +85,18 @@ def drop_infinite_limits(data: dict[str, Any]) -> None:
 @collector_paused()
 def to_json(document: BaseModel) -> str:
     """JSON with a line for each node, arc or route, which suits editors and diffs at any size."""
-    encode = json.JSONEncoder(ensure_ascii=False).encode
     fields = []
     for name, value in document.model_dump(mode="json").items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            fields.append(f'  "{name}": [\n    ' + ",\n    ".join(map(encode, value)) + "\n  ]")
+            fields.append(f'  "{name}": [\n    ' + ",\n    ".join(map(_one_line, value)) + "\n  ]")
         else:
-            fields.append(f'  "{name}": {encode(value)}')
+            fields.append(f'  "{name}": {_one_line(value)}')
     return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _one_line(value: Any) -> str:
+    """Spaced as `json.dumps` does it, and sooner. No string holds a bare line break."""
+    return pydantic_core.to_json(value, indent=0).decode().replace(",\n", ", ").replace("\n", "")
 
 
 def _marks(text: str) -> bytes:

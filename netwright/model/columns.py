@@ -1,4 +1,4 @@
-"""One table of an instance as NumPy columns, which never change and so are shared between copies.
+"""A table of an instance or a solution as NumPy columns, which never change and so are shared between copies.
 
 A model such as `Arc` declares the fields. Numbers are floats, with NaN for none; flags are booleans; all else is held
 as objects. A field that is at its default in every row needs no array.
@@ -6,7 +6,7 @@ as objects. A field that is at its default in every row needs no array.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
-from itertools import repeat
+from itertools import chain, pairwise, repeat
 from types import NoneType
 from typing import Annotated, Any, Generic, Self, TypeVar
 
@@ -56,9 +56,16 @@ class Column:
             if NoneType not in kinds:
                 return present
             validate([None])
+        elif kinds == {list} and self._takes_as_they_are(list(chain.from_iterable(values))):
+            values = list(map(list.copy, values))
         else:
             values = validate(values)
         return self.array(values)
+
+    def _takes_as_they_are(self, names: list[Any]) -> bool:
+        """Whether these, from inside its lists, are valid text that validation would not change."""
+        distinct = [list(set(names))] if set(map(type, names)) == {str} else None
+        return distinct is not None and self._adapter.validate_python(distinct) == distinct
 
     @cached_property
     def _adapter(self) -> TypeAdapter[list[Any]]:
@@ -105,6 +112,12 @@ class Columns(Generic[Row]):
             raise ValueError("a field is unknown, or has two names")
         return cls(model, arrays)
 
+    @classmethod
+    def joined(cls, tables: Sequence[Self]) -> Self:
+        """The rows of one or more, one after another."""
+        names = set().union(*(table.arrays for table in tables))
+        return cls(tables[0].model, {name: np.concatenate([table[name] for table in tables]) for name in names})
+
     def __getitem__(self, name: str) -> Array:
         array = self.arrays.get(name)
         return declared(self.model)[name].blank.repeat(self.count) if array is None else array
@@ -116,6 +129,9 @@ class Columns(Generic[Row]):
         """As the parts have them, with None in place of NaN."""
         array = self[name][at]
         return (np.where(np.isnan(array), np.array(None), array) if array.dtype == float else array).tolist()
+
+    def rows(self, *names: str) -> Iterator[tuple[Any, ...]]:
+        return zip(*map(self.values, names), strict=True)
 
     def given(self, *names: str) -> NDArray[np.bool_]:
         """Which rows say something in one of these fields. An empty dict does not, whereas an empty list does."""
@@ -152,7 +168,7 @@ class Columns(Generic[Row]):
         all_set = set(blank)
         put = object.__setattr__
         parts = []
-        for pairs in map(zip, repeat(self.arrays), zip(*map(chosen.values, self.arrays), strict=True)):
+        for pairs in map(zip, repeat(self.arrays), chosen.rows(*self.arrays)):
             values = blank.copy()
             values.update(pairs)
             part = object.__new__(self.model)
@@ -176,6 +192,12 @@ class Columns(Generic[Row]):
     def take(self, at: Selection) -> "Columns[Row]":
         return Columns(self.model, {name: array[at] for name, array in self.arrays.items()})
 
+    def split(self, group: Array, count: int) -> "list[Columns[Row]]":
+        """The rows of each of so many groups, in their order."""
+        order = group.argsort(kind="stable")
+        starts = group[order].searchsorted(np.arange(count + 1))
+        return [self.take(order[first:end]) for first, end in pairwise(starts)]
+
     def replace(self, **arrays: Array) -> "Columns[Row]":
         return Columns(self.model, self.arrays | arrays)
 
@@ -196,7 +218,7 @@ class Columns(Generic[Row]):
         fields = declared(self.model).items()
         shown = {name: column for name, column in fields if name in self.arrays or not column.field.exclude_if}
         keys = [column.key for column in shown.values()]
-        rows = list(map(dict, map(zip, repeat(keys), zip(*map(self.values, shown), strict=True))))
+        rows = list(map(dict, map(zip, repeat(keys), self.rows(*shown))))
         for column in shown.values():
             if column.field.exclude_if:
                 for row in rows:

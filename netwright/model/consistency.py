@@ -86,7 +86,7 @@ def _unknown_names(instance: Instance) -> Problems:
     for table, ends in _ENDS.items():
         columns: Any = instance.columns(table)
         unknown = set().union(*map(columns.values, ends)).difference(nodes, [None])
-        for index, names in enumerate(zip(*map(columns.values, ends), strict=True) if unknown else ()):
+        for index, names in enumerate(columns.rows(*ends) if unknown else ()):
             for field, name in zip(ends, names, strict=True):
                 if name in unknown:
                     place = table, index, declared(columns.model)[field].key

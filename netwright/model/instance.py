@@ -32,8 +32,8 @@ from netwright.model.fields import (
 from netwright.model.names import Names
 from netwright.model.plan_rules import changed_values
 from netwright.model.plans import CHANGING_BY_PERIOD, Case, Period
-from netwright.model.table import Part, Table, unchanged, validated
-from netwright.model.validation import Document, as_input_error, in_brief, refusal
+from netwright.model.table import Part, Table, columns_of, unchanged
+from netwright.model.validation import Document, in_brief, refusal
 
 Routing = Literal["split", "single_path", "shortest_path"]
 ArcStatus = Literal["candidate", "open", "closed"]
@@ -328,11 +328,7 @@ class Instance(Document):
 
     def columns(self, table: str) -> Columns[Any]:
         """One of `ALL_TABLES`, to read. A loop over these is far quicker than one over its parts."""
-        rows = getattr(self, table)
-        if columns := unchanged(rows):
-            return columns
-        with as_input_error(Instance, (table,)):
-            return validated(ALL_TABLES[table], rows)._columns
+        return columns_of(Instance, table, getattr(self, table))
 
     def checked(self) -> "Instance":
         """Itself, or a validated copy if it was changed since it was made. Call it on every instance from a user."""

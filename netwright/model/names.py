@@ -75,9 +75,7 @@ class Names:
     def _by_ends(self) -> dict[tuple[str, str], list[int]]:
         positions = defaultdict(list)
         arcs = self._columns("arcs")
-        for position, (tail, head, undirected) in enumerate(
-            zip(*map(arcs.values, ("tail", "head", "undirected")), strict=True)
-        ):
+        for position, (tail, head, undirected) in enumerate(arcs.rows("tail", "head", "undirected")):
             positions[tail, head].append(position)
             if undirected:
                 positions[head, tail].append(position)

@@ -1,12 +1,15 @@
 """What a solve gives back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from netwright.model.fields import Id, optional
+from netwright.model.columns import Array, Columns
+from netwright.model.fields import Finite, Id, optional
 from netwright.model.instance import Instance
+from netwright.model.table import Part, Table, columns_of
 from netwright.model.validation import Document, in_brief
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -82,15 +85,18 @@ class OpenArc(BaseModel):
     periods: OpenPeriods = None
 
 
-class Route(BaseModel):
+class Route(Part):
     """An amount sent along one path."""
+
+    # Like the rest of a solution, it leaves a false amount for `verify` to report.
+    model_config = ConfigDict(extra="ignore", allow_inf_nan=True)
 
     commodity: Id | None = Field(None, description="Null for node supplies, and for the inputs of a recipe.")
     product: Annotated[Id | None, optional("The commodity's product, if it has a name.")] = None
     amount: float
     nodes: list[Id]
     arcs: list[Id]
-    transit_time: float | None = None
+    transit_time: Finite | None = None
     waits: Annotated[list[int] | None, optional("The periods that it waits at each of its nodes.")] = None
 
 
@@ -115,7 +121,7 @@ class Plan(BaseModel):
     period: Id | None = None
     open_sites: list[OpenSite] = Field(default_factory=list)
     open_arcs: list[OpenArc] = Field(default_factory=list)
-    routes: list[Route] = Field(default_factory=list, description="Those that arrive in this period.")
+    routes: Table[Route] = Field(default_factory=Table, description="Those that arrive in this period.")
     rejected: list[Rejected] = Field(default_factory=list)
     measures: list[MeasureValue] = Field(default_factory=list)
     cost: Cost
@@ -235,7 +241,7 @@ class Solution(Document):
     cost_detail: CostDetail | None = None
     open_sites: list[OpenSite] = Field(default_factory=list)
     open_arcs: list[OpenArc] = Field(default_factory=list)
-    routes: list[Route] = Field(default_factory=list)
+    routes: Table[Route] = Field(default_factory=Table)
     rejected: list[Rejected] = Field(default_factory=list)
     measures: Annotated[list[MeasureValue], optional("With plans, the mean of theirs.", [])] = Field(
         default_factory=list
@@ -293,3 +299,18 @@ class Solution(Document):
             self.cost_detail = CostDetail(arcs=self.cost.fixed, transport=self.cost.flow, rejection=self.cost.rejection)
             stated.remove("cost_detail")
         return self
+
+
+def plans_of(solution: Solution) -> Sequence[Plan | Solution]:
+    """Without cases and periods, itself."""
+    return solution.plans if solution.plans else (solution,)
+
+
+def routes_in(plan: Plan | Solution) -> Columns[Route]:
+    """To read. A loop over these is far quicker than one over `plan.routes`."""
+    return columns_of(Plan, "routes", plan.routes)
+
+
+def all_routes(plans: Sequence[Plan | Solution]) -> tuple[Array, Columns[Route]]:
+    """Those of every plan, after the position of the plan of each."""
+    return np.arange(len(plans)).repeat([len(plan.routes) for plan in plans]), Columns.joined([*map(routes_in, plans)])

@@ -1,4 +1,4 @@
-"""`instance.arcs` and its like: a list to its user, and columns to everything else.
+"""`instance.arcs`, `solution.routes` and their like: a list to its user, and columns to everything else.
 
 A part becomes an object only when it is asked for. That object is a view: it validates what is written to it, and tells
 its table. A table to which parts are added, or whose order changes, is a plain list of them from then on.
@@ -10,14 +10,15 @@ from collections import UserList
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 from pydantic_core import core_schema
 
 from netwright.errors import InputError
 from netwright.model.columns import Columns, declared
-from netwright.model.validation import Document, faults_of
+from netwright.model.validation import Document, as_input_error, faults_of
 
 # Fewer rows than this are validated sooner one by one.
 _FEW = 100
@@ -146,6 +147,15 @@ def unchanged(table: object) -> Columns[Any] | None:
     return table._columns
 
 
+def columns_of(owner: type[BaseModel], name: str, rows: Any) -> Columns[Any]:
+    """What the table of this name now holds, whatever has been done to it. Raises InputError."""
+    if columns := unchanged(rows):
+        return columns
+    (model,) = get_args(owner.model_fields[name].annotation)
+    with as_input_error(owner, (name,)):
+        return validated(model, rows)._columns
+
+
 def _containers(columns: Any) -> list[str]:
     return [name for name in columns.arrays if declared(columns.model)[name].is_container]
 
@@ -178,7 +188,7 @@ def _transposed(model: type[Row], rows: Any) -> Columns[Row]:
     for key in set().union(*rows):
         # A field with no default gets None, which none of them takes.
         default = getattr(declared(model).get(key), "default", None)
-        lists[key] = [row.get(key, default) for row in rows]
+        lists[key] = list(map(dict.get, rows, repeat(key), repeat(default)))
     return Columns.of_lists(model, lists)
 
 

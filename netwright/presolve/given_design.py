@@ -23,7 +23,7 @@ from netwright.model.columns import Columns
 from netwright.model.instance import Arc, Instance, Limit
 from netwright.model.plan_rules import changed_values
 from netwright.model.plans import CHANGING_BY_PERIOD
-from netwright.model.solution import Infeasibility, OpenArc, Solution
+from netwright.model.solution import Infeasibility, OpenArc, Solution, plans_of, routes_in
 from netwright.model.table import Table
 from netwright.presolve.to_core import to_core
 
@@ -115,8 +115,7 @@ def used_nodes(solution: Solution) -> set[str]:
     """A node that has only since become a site is not listed as one, though the design goes through it."""
     used = {site.id for site in solution.open_sites}
     used.update(end for arc in solution.open_arcs for end in (arc.tail, arc.head) if arc.flow or solution.plans)
-    routes = chain(solution.routes, *(plan.routes for plan in solution.plans))
-    used.update(route.nodes[0] for route in routes if route.nodes)
+    used.update(nodes[0] for plan in plans_of(solution) for nodes in routes_in(plan)["nodes"] if nodes)
     return used
 
 

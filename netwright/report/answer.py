@@ -150,7 +150,7 @@ def figures_of(
         solution.infeasibility,
         cost_parts(solution.cost_detail),
         open_arc_count=len(solution.open_arcs),
-        served=sum(route.amount for route in served_routes(solution)),
+        served=float(served_routes(solution)["amount"].sum()),
         turned_away=sum(entry.amount for entry in solution.rejected),
         span=terms.span_of(solution),
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from netwright.model.plans import CLOSING
-from netwright.model.solution import Solution
+from netwright.model.solution import Solution, routes_in
 from netwright.results.design import Result
 from netwright.results.names import plan_name
 from netwright.results.plan import PlanResult
@@ -20,12 +20,12 @@ def mapped(result: Result, case: str | None = None, period: str | None = None) -
     view = plan.view
     about = {
         "name": plan_name(view),
-        "moves": plan.traffic.moves if result.present(["stock"]) else None,
+        "moves": plan.traffic.moves.dump() if result.present(["stock"]) else None,
         "out_of_service": {table: plan.columns(table).values("id", view.out_of_service(table)) for table in CLOSING},
         "price_factor": view.unit_cost_factor,
         "values": {table: _changed(result, plan, table) for table in (*CLOSING, "commodities", "sources")},
     }
-    return dict(solution) | {"plan": about}
+    return dict(solution) | {"routes": routes_in(solution).dump(), "plan": about}
 
 
 def _changed(result: Result, plan: PlanResult, table: str) -> dict[str, dict[Any, float | None]]:

@@ -29,18 +29,20 @@ class Reach:
 def reaches(result: PlanResult, demand: float) -> list[Reach]:
     """Time is that of the whole route, as in a transit limit. Distance is from the site that serves the customer."""
     legs = result.legs
-    amounts = np.array([route.amount for route, _ in legs])
+    routes = result.served_routes
+    amounts = routes["amount"]
     if not amounts.sum() > 0:
         return []
     origin = "the serving site" if result.open_sites else "the origin"
     length = {name: np.nan if arc.length is None else arc.length for name, arc in result.arcs.items()}
-    lengths = np.array([sum(map(length.__getitem__, route.arcs[start:])) for route, start in legs])
+    last_arcs = (arcs[len(arcs) + 1 - len(leg) :] for arcs, leg in zip(routes["arcs"], legs, strict=True))
+    lengths = np.array([sum(map(length.__getitem__, arcs)) for arcs in last_arcs])
     distance = "distance", f"From {origin}, by the arcs’ lengths", "", lengths
     if np.isnan(lengths).any():
-        starts = [result.nodes[route.nodes[start]] for route, start in legs]
-        ends = [result.nodes[route.nodes[-1]] for route, _ in legs]
+        starts = [result.nodes[leg[0]] for leg in legs]
+        ends = [result.nodes[leg[-1]] for leg in legs]
         distance = "distance", f"From {origin}, in a straight line", "km", straight_km(starts, ends)
-    time = "time", "Transit time of the whole route", "", np.array([route.transit_time or 0 for route, _ in legs])
+    time = "time", "Transit time of the whole route", "", np.nan_to_num(routes["transit_time"])
     # A place without coordinates makes the sum no number, and then nothing is said of distance.
     return [
         Reach(measure, basis, unit, float(values @ amounts / amounts.sum()), _bands(values, amounts / demand))

@@ -3,10 +3,10 @@
 from typing import Any
 
 from netwright.model.instance import ALL_TABLES, Instance
-from netwright.model.solution import Infeasibility, Solution
+from netwright.model.solution import Infeasibility, Solution, plans_of, routes_in
 from netwright.model.table import validated
 from netwright.results.design import Result
-from netwright.results.plan import NO_DEMAND, Demands, plans_of
+from netwright.results.plan import NO_DEMAND, Demands
 
 
 def alone(solution: Solution) -> Result:
@@ -30,7 +30,8 @@ def alone(solution: Solution) -> Result:
     demands: Demands = {}
     for plan in plans_of(solution):
         demands = {each.commodity: NO_DEMAND for each in plan.rejected} | demands
-        demands |= {r.commodity: (r.nodes[-1], r.product, None if r.product else r.nodes[0]) for r in plan.routes}
+        for commodity, product, stops in routes_in(plan).rows("commodity", "product", "nodes"):
+            demands[commodity] = stops[-1], product, None if product else stops[0]
     if why := solution.infeasibility:
         solution = solution.model_copy(update={"infeasibility": Infeasibility(message=why.message)})
     parts: Any = {name: validated(ALL_TABLES[name], rows) for name, rows in tables.items()}

@@ -12,9 +12,19 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from netwright.model.fields import optional
-from netwright.model.solution import Cost, CostDetail, OpenArc, OpenSite, Plan, Route, Solution, Status
+from netwright.model.solution import (
+    Cost,
+    CostDetail,
+    OpenArc,
+    OpenSite,
+    Plan,
+    Route,
+    Solution,
+    Status,
+    plans_of,
+    routes_in,
+)
 from netwright.results.names import GENERATED
-from netwright.results.plan import plans_of
 
 SAME_SHARE = 1e-6
 
@@ -221,7 +231,7 @@ class _Service:
 
 def _services(solution: Plan | Solution) -> dict[Hashable, _Service]:
     services: dict[Hashable, _Service] = {}
-    for route in solution.routes:
+    for route in routes_in(solution).parts():
         name = route.commodity, route.nodes[-1] if route.commodity is None and route.nodes else None
         if name not in services:
             services[name] = _Service(*name)

@@ -8,9 +8,9 @@ from netwright.errors import Fault, InputError, quoted
 from netwright.model.instance import Instance
 from netwright.model.plan_rules import changed_values
 from netwright.model.plans import Plans
-from netwright.model.solution import CostDetail, Infeasibility, Solution
+from netwright.model.solution import CostDetail, Infeasibility, Solution, plans_of, routes_in
 from netwright.results import findings, horizon, rows
-from netwright.results.plan import NO_DEMAND, TOLERANCE, Demands, PlanResult, named_arcs, plans_of
+from netwright.results.plan import NO_DEMAND, TOLERANCE, Demands, PlanResult, named_arcs
 from netwright.results.standing import caveats, ending
 from netwright.results.timeline import Timeline, decided
 from netwright.results.traffic import Traffic, traffic_of
@@ -34,7 +34,8 @@ class Result(PlanResult):
         self._views = Plans(instance)
         ids, *facts = map(instance.columns("commodities").values, ("id", "destination", "product", "origin"))
         demands = demands or dict(zip(ids, zip(*facts, strict=True), strict=True))
-        traffic = Traffic(solution.routes, solution.routes)
+        routes = routes_in(solution)
+        traffic = Traffic(routes, routes, {})
         sites = {site.id for site in solution.open_sites}
         super().__init__(self._views.view(None, None), solution, traffic, demands, sites)
         self._check_names()
@@ -58,6 +59,8 @@ class Result(PlanResult):
     @cached_property
     def plans(self) -> list[PlanResult]:
         """Case by case. Without cases and periods, itself."""
+        if not self.solution.plans:
+            return [self]
         found = []
         for plan, traffic in zip(self.solution.plans, traffic_of(self.solution.plans), strict=True):
             own = {name: value for name, value in plan if name in Solution.model_fields}
@@ -66,7 +69,7 @@ class Result(PlanResult):
             own |= {"baseline": None, "alternatives": [], "safety": None}
             view = self._views.view(plan.case, plan.period)
             found.append(PlanResult(view, self.solution.model_copy(update=own), traffic, self.demands, self._sites))
-        return found or [self]
+        return found
 
     def plan(self, case: str | None = None, period: str | None = None) -> PlanResult:
         """For an id that it lacks, the likeliest case or the first period."""

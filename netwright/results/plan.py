@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache, cached_property
 
+from netwright.model.columns import Columns
 from netwright.model.instance import Arc, Module, Node, Size
 from netwright.model.plans import PlanView
-from netwright.model.solution import OpenArc, OpenSite, Plan, Route, Solution
+from netwright.model.solution import OpenArc, OpenSite, Route, Solution, routes_in
 from netwright.results import rows
 from netwright.results.names import name_of
 from netwright.results.traffic import Traffic
@@ -48,8 +49,12 @@ class PlanResult:
         return arcs.by_id(arcs.among(named_arcs(self.solution)))
 
     @cached_property
+    def served_routes(self) -> Columns[Route]:
+        return served_routes(self.solution)
+
+    @cached_property
     def served(self) -> float:
-        return sum(route.amount for route in served_routes(self.solution))
+        return float(self.served_routes["amount"].sum())
 
     @cached_property
     def turned_away(self) -> float:
@@ -73,10 +78,10 @@ class PlanResult:
     def open_arcs(self) -> list[rows.Link]:
         cost: dict[str, float] = defaultdict(float)
         leaving: dict[tuple[str, str], float] = defaultdict(float)
-        for route in self.traffic.moves:
-            for name, start in zip(route.arcs, route.nodes, strict=False):
-                cost[name] += route.amount * self._price(self.arcs[name], route)
-                leaving[name, start] += route.amount
+        for *goods, amount, nodes, arcs in self.traffic.moves.rows("commodity", "product", "amount", "nodes", "arcs"):
+            for name, start in zip(arcs, nodes, strict=False):
+                cost[name] += amount * self._price(self.arcs[name], *goods)
+                leaving[name, start] += amount
         full = set(self.solution.saturated_arcs)
         found = []
         for entry in self.solution.open_arcs:
@@ -103,10 +108,10 @@ class PlanResult:
             found.append(link)
         return found
 
-    def _price(self, arc: Arc, route: Route) -> float:
+    def _price(self, arc: Arc, commodity: str | None, product: str | None) -> float:
         """A view has scaled the arc's own unit cost, and not those by product and commodity."""
-        is_listed = route.commodity in (arc.commodity_costs or ()) or route.product in (arc.product_costs or ())
-        return arc.unit_cost_for(route.commodity, route.product) * (self.view.unit_cost_factor if is_listed else 1)
+        is_listed = commodity in (arc.commodity_costs or ()) or product in (arc.product_costs or ())
+        return arc.unit_cost_for(commodity, product) * self.view.unit_cost_factor if is_listed else arc.unit_cost
 
     @cached_property
     def modules(self) -> list[rows.Purchase]:
@@ -122,9 +127,9 @@ class PlanResult:
     def sourcing(self) -> list[rows.Draw]:
         """Every source, the idle ones too."""
         drawn: dict[tuple[str, str | None], float] = defaultdict(float)
-        for route in self.traffic.starts:
-            if not self.demands.get(route.commodity, NO_DEMAND)[2]:
-                drawn[route.nodes[0], route.product] += route.amount
+        for commodity, product, amount, nodes in self.traffic.starts.rows("commodity", "product", "amount", "nodes"):
+            if not self.demands.get(commodity, NO_DEMAND)[2]:
+                drawn[nodes[0], product] += amount
         found = []
         for source in self.columns("sources").parts():
             amount = drawn[source.node, source.product]
@@ -137,12 +142,10 @@ class PlanResult:
     @cached_property
     def routes(self) -> list[rows.Path]:
         found = []
-        for route in self.solution.routes:
-            nodes = route.nodes
-            waits = ", ".join(f"{wait} at {node}" for node, wait in zip(nodes, route.waits or (), strict=False) if wait)
-            path = " > ".join(nodes), " > ".join(route.arcs)
-            figures = route.amount, route.transit_time
-            found.append(rows.Path(route.commodity, nodes[0], nodes[-1], *figures, *path, route.product, waits))
+        for commodity, product, amount, nodes, arcs, time, waits in routes_in(self.solution).rows(*Route.model_fields):
+            stays = ", ".join(f"{wait} at {node}" for node, wait in zip(nodes, waits or (), strict=False) if wait)
+            path = " > ".join(nodes), " > ".join(arcs)
+            found.append(rows.Path(commodity, nodes[0], nodes[-1], amount, time, *path, product, stays))
         return found
 
     @cached_property
@@ -163,41 +166,45 @@ class PlanResult:
     @cached_property
     def deliveries(self) -> list[rows.Delivery]:
         demand: dict[str | None, float] = defaultdict(float)
-        received: dict[tuple[str, str], list[Route]] = defaultdict(list)
-        for route, step in self.legs:
-            demand[route.nodes[-1]] += route.amount
-            received[route.nodes[-1], route.nodes[step]].append(route)
+        received: dict[tuple[str, str], float] = defaultdict(float)
+        products = defaultdict(set)
+        for leg, (product, amount) in zip(self.legs, self.served_routes.rows("product", "amount"), strict=True):
+            demand[leg[-1]] += amount
+            received[leg[-1], leg[0]] += amount
+            products[leg[-1], leg[0]].add(product)
         for refusal in self.rejected:
             demand[refusal.destination] += refusal.amount
         found = []
-        for (customer, site), routes in received.items():
-            amount = sum(route.amount for route in routes)
-            products = ", ".join(sorted({route.product for route in routes if route.product}))
-            found.append(rows.Delivery(customer, site, amount, amount / (demand[customer] or 1), products))
+        for (customer, site), amount in received.items():
+            names = ", ".join(sorted(filter(None, products[customer, site])))
+            found.append(rows.Delivery(customer, site, amount, amount / (demand[customer] or 1), names))
         return found
 
     @cached_property
-    def legs(self) -> list[tuple[Route, int]]:
-        """Each route that serves, and where its last site before the end is, or 0. The map's colours agree."""
+    def legs(self) -> list[list[str]]:
+        """Of each route that serves, the nodes from its last site before the end, or all. The map's colours agree."""
         found = []
-        for route in served_routes(self.solution):
-            step = max(len(route.nodes) - 2, 0)
-            while step and route.nodes[step] not in self._sites:
+        for nodes in self.served_routes["nodes"]:
+            step = max(len(nodes) - 2, 0)
+            while step and nodes[step] not in self._sites:
                 step -= 1
-            found.append((route, step))
+            found.append(nodes[step:])
         return found
 
     @cached_property
     def limit_use(self) -> list[rows.LimitUse]:
         found = []
         for limit in self.columns("limits").parts():
-            sites, arcs = set(limit.nodes), set(limit.arcs)
-            costs = [self.nodes[site.id].fixed_cost for site in self.open_sites if site.id in sites]
-            costs += [self.arcs[link.id].fixed_cost for link in self.open_arcs if link.id in arcs]
+            costs = self._fixed_costs("nodes", limit.nodes, self.solution.open_sites)
+            costs += self._fixed_costs("arcs", limit.arcs, self.solution.open_arcs)
             found.append(
                 rows.LimitUse(limit.id, len(costs), limit.min_open, limit.max_open, sum(costs), limit.max_fixed_cost)
             )
         return found if self.solution.has_design else []
+
+    def _fixed_costs(self, table: str, members: list[str], opened: Sequence[OpenSite | OpenArc]) -> list[float]:
+        parts = self.columns(table)
+        return parts.values("fixed_cost", parts.among(set(members).intersection(each.id for each in opened)))
 
     @cached_property
     def measure_values(self) -> list[rows.Reading]:
@@ -224,20 +231,19 @@ class PlanResult:
         return found
 
 
-def plans_of(solution: Solution) -> Sequence[Plan | Solution]:
-    """Without cases and periods, itself."""
-    return solution.plans if solution.plans else (solution,)
-
-
 def named_arcs(solution: Solution) -> set[str]:
-    named = {arc.id for arc in solution.open_arcs}.union(*(route.arcs for route in solution.routes))
+    named = {arc.id for arc in solution.open_arcs}.union(*routes_in(solution)["arcs"])
     why = solution.infeasibility
     return named.union(why.arcs, (added.arc for added in why.added_capacity)) if why else named
 
 
-def served_routes(solution: Solution) -> list[Route]:
+def served_routes(solution: Solution) -> Columns[Route]:
     """Not those of a recipe's inputs. With node supplies, a route that ends where it starts only meets a minimum."""
-    return [r for r in solution.routes if r.commodity or not (r.product or r.nodes[0] == r.nodes[-1])]
+    routes = routes_in(solution)
+    facts = routes.rows("commodity", "product", "nodes")
+    return routes.take(
+        [bool(commodity) or not (product or nodes[0] == nodes[-1]) for commodity, product, nodes in facts]
+    )
 
 
 def size_of(owner: Node | Arc, entry: OpenSite | OpenArc) -> Size:

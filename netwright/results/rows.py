@@ -269,5 +269,3 @@ ROWS: dict[str, Any] = {
     "alternatives": Rival,
     "safety": Exposure,
 }
-# These are the same whether or not the solution's own routes are read.
-WITHOUT_ROUTES = ("summary", "open_sites", "rejected", "measure_values", "baseline", "alternatives", "safety")

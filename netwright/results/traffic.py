@@ -2,40 +2,45 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
-from netwright.model.solution import Plan, Route
+import numpy as np
+
+from netwright.model.columns import Columns
+from netwright.model.solution import Plan, Route, all_routes
+
+# By node and product.
+Stock = dict[tuple[str, str | None], float]
 
 
-@dataclass
-class Traffic:
-    """`moves` are the stretches travelled, `starts` the routes that set out, and `stock` is by node and product."""
+class Traffic(NamedTuple):
+    """`moves` are the stretches travelled, and `starts` the routes that set out."""
 
-    moves: list[Route] = field(default_factory=list)
-    starts: list[Route] = field(default_factory=list)
-    stock: dict[tuple[str, str | None], float] = field(default_factory=lambda: defaultdict(float))
+    moves: Columns[Route]
+    starts: Columns[Route]
+    stock: Stock
 
 
 def traffic_of(plans: Sequence[Plan]) -> list[Traffic]:
     """Plans come case by case, so the one before a plan is its case's period before."""
-    found = [Traffic() for _ in plans]
-    for arrival, plan in enumerate(plans):
-        for route in plan.routes:
-            waits = route.waits or ()
-            now = arrival - sum(waits)
-            found[now].starts.append(route)
-            start = 0
-            for step, wait in enumerate(waits):
-                for _ in range(wait):
-                    found[now].moves.append(_stretch(route, start, step))
-                    found[now].stock[route.nodes[step], route.product] += route.amount
-                    start = step
-                    now += 1
-            found[now].moves.append(_stretch(route, start, len(route.arcs)) if waits else route)
-    return found
-
-
-def _stretch(route: Route, start: int, end: int) -> Route:
-    return route.model_copy(
-        update={"nodes": route.nodes[start : end + 1], "arcs": route.arcs[start:end], "waits": None}
-    )
+    arrival, routes = all_routes(plans)
+    does_wait = routes["waits"].astype(bool)
+    departure = arrival.copy()
+    stock: list[Stock] = [defaultdict(float) for _ in plans]
+    stretches = []
+    period = []
+    for at, route in routes.where(does_wait):
+        waits = route.waits or []
+        departure[at] -= sum(waits)
+        # The stops at which it is as each of its periods begins, and then its last.
+        stops = [0, *(stop for stop, wait in enumerate(waits) for _ in range(wait)), len(route.arcs)]
+        for now, (first, last) in enumerate(pairwise(stops), departure[at]):
+            own = {"nodes": route.nodes[first : last + 1], "arcs": route.arcs[first:last], "waits": None}
+            stretches.append(route.model_copy(update=own))
+            period.append(now)
+            if now < arrival[at]:
+                stock[now][route.nodes[last], route.product] += route.amount
+    moves = Columns.joined([routes.take(~does_wait), Columns.of_parts(Route, stretches)])
+    by_plan = moves.split(np.append(arrival[~does_wait], period), len(plans))
+    return list(map(Traffic, by_plan, routes.split(departure, len(plans)), stock))

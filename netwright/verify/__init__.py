@@ -28,13 +28,13 @@ def verify(instance: Instance, solution: Solution | Mapping[str, Any]) -> list[s
     instance = instance.checked()
     try:
         solution = Solution.model_validate(solution)
+        if not solution.has_design:
+            return list(_without_design(instance, solution))
+        # A false amount may be too large to multiply. It is reported as a fault, and needs no warning.
+        with np.errstate(all="ignore"):
+            return list(_with_design(Figures(instance), solution))
     except InputError as error:
         return [str(fault) for fault in error.errors]
-    if not solution.has_design:
-        return list(_without_design(instance, solution))
-    # A false amount may be too large to multiply. It is reported as a fault, and needs no warning.
-    with np.errstate(all="ignore"):
-        return list(_with_design(Figures(instance), solution))
 
 
 def _with_design(figures: Figures, solution: Solution) -> Faults:

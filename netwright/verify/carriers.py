@@ -4,11 +4,9 @@ import heapq
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import compress
 from operator import attrgetter
 
 from netwright.model.instance import Arc
-from netwright.model.solution import Route
 from netwright.verify.ledger import Ledger
 from netwright.verify.tolerances import Faults, exceeds
 from netwright.verify.trips import unit_cost
@@ -30,9 +28,9 @@ def faults(ledger: Ledger) -> Faults:
         leaving[arc.tail].append((arc.head, arc))
         if arc.undirected:
             leaving[arc.head].append((arc.tail, arc))
-    routes_from: dict[str, list[Route]] = defaultdict(list)
-    for route in compress(ledger.trips.routes, ledger.trips.is_sound):
-        routes_from[route.nodes[0]].append(route)
+    routes_from = defaultdict(list)
+    for commodity, nodes, names in ledger.trips.routes.take(ledger.trips.is_sound).rows("commodity", "nodes", "arcs"):
+        routes_from[nodes[0]].append((commodity, nodes[-1], names))
     own_costs = {name for arc in open_arcs.values() for name in arc.commodity_costs or ()}
     for origin, routes in routes_from.items():
         distance = _distances(leaving, origin, _length)
@@ -41,17 +39,16 @@ def faults(ledger: Ledger) -> Faults:
             for tail, far in distance.items()
         }
         common_cost = _distances(shortest, origin, partial(unit_cost, None, None))
-        for route in routes:
-            arcs = [open_arcs[name] for name in route.arcs if name in open_arcs]
-            end = route.nodes[-1]
+        for commodity, end, names in routes:
+            arcs = [open_arcs[name] for name in names if name in open_arcs]
             if end not in distance:
                 continue
-            own_cost = partial(unit_cost, route.commodity, None)
-            cheapest = _distances(shortest, origin, own_cost) if route.commodity in own_costs else common_cost
+            own_cost = partial(unit_cost, commodity, None)
+            cheapest = _distances(shortest, origin, own_cost) if commodity in own_costs else common_cost
             if exceeds(length := sum(map(_length, arcs)), distance[end]):
-                yield f"commodity {route.commodity}: its path has length {length}; one of {distance[end]} is open"
+                yield f"commodity {commodity}: its path has length {length}; one of {distance[end]} is open"
             elif exceeds(sum(map(own_cost, arcs)), cheapest[end]):
-                yield f"commodity {route.commodity}: an equally short open path is cheaper"
+                yield f"commodity {commodity}: an equally short open path is cheaper"
 
 
 def _distances(leaving: Steps, origin: str, weight: Callable[[Arc], float]) -> dict[str, float]:

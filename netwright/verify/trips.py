@@ -1,7 +1,7 @@
 """The routes of every plan as arrays, and the rules on each route by itself."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, filterfalse, repeat
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from netwright.model.columns import Array
 from netwright.model.instance import Arc
-from netwright.model.solution import Plan, Route, Solution
+from netwright.model.solution import Plan, Solution, all_routes
 from netwright.verify.figures import Figures
 from netwright.verify.tolerances import Faults, are_off
 
@@ -50,20 +50,22 @@ class Trips:
     def __init__(self, figures: Figures, plans: Stated) -> None:
         self.figures = figures
         self._nodes, self._arcs, self._commodities = map(figures.instance.columns, ("nodes", "arcs", "commodities"))
-        self._plan_of_all, self._all = gathered(plans, "routes")
-        flaws = map(self._flaw, self._all, (self._plan_of_all % figures.period_count).tolist())
+        self._plan_of_all, self._all = all_routes(plans)
+        periods = (self._plan_of_all % figures.period_count).tolist()
+        flaws = map(
+            self._flaw, *map(self._all.values, ("nodes", "arcs", "waits")), self._all["amount"].tolist(), periods
+        )
         self._faults = [(place, fault) for place, fault in enumerate(flaws) if fault]
-        self._place = np.delete(np.arange(len(self._all)), [place for place, _ in self._faults])
-        self.routes = [self._all[place] for place in self._place.tolist()]
+        self._place = np.delete(np.arange(self._all.count), [place for place, _ in self._faults])
+        self.routes = self._all.take(self._place)
         # The plan in which it arrives.
         self.plan = self._plan_of_all[self._place]
-        self.amount = np.array([route.amount for route in self.routes])
-        self.name = objects(route.commodity for route in self.routes)
+        self.amount = self.routes["amount"]
+        self.name = self.routes["commodity"]
         self.commodity = self._commodities.find(self.name)
         self.is_anonymous = self.name == np.array(None)
-        self._stated_product = objects(route.product for route in self.routes)
         self.is_input = self.is_anonymous & (not figures.instance.has_supplies)
-        self.product = np.where(self.is_input, self._stated_product, self._of_commodity("product"))
+        self.product = np.where(self.is_input, self.routes["product"], self._of_commodity("product"))
         self._follow()
         self._price_steps()
         self._check_claims()
@@ -73,30 +75,32 @@ class Trips:
         for place, fault in sorted(self._faults, key=lambda entry: entry[0]):
             plan = self._plan_of_all[place]
             number = place + 1 - self._plan_of_all.searchsorted(plan)
-            commodity = self._all[place].commodity
+            commodity = self._all["commodity"][place]
             yield f"{self.figures.place(plan)}route {number}{f' of {commodity}' if commodity else ''}: {fault}"
 
     def total(self, visits: Visits, each: Array) -> Array:
         """For each trip, the sum over its visits."""
-        return np.bincount(visits.trip, each, len(self.routes))
+        return np.bincount(visits.trip, each, self.routes.count)
 
     def load(self, visits: Visits, counted: Any = True) -> Array:
         """By plan and row, the amounts of the visits that are counted."""
         return self.figures.tally(visits.table, visits.plan, visits.row, self.amount[visits.trip] * counted)
 
-    def _flaw(self, route: Route, period: int) -> str | None:
+    def _flaw(
+        self, nodes: list[str], arcs: list[str], waits: list[int] | None, amount: float, period: int
+    ) -> str | None:
         """Why a route cannot be followed at all."""
-        if not 0 < route.amount < math.inf:
-            return f"the amount {route.amount} is not a positive number"
-        if len(route.nodes) != len(route.arcs) + 1:
+        if not 0 < amount < math.inf:
+            return f"the amount {amount} is not a positive number"
+        if len(nodes) != len(arcs) + 1:
             return "needs one more node than arcs"
-        if route.waits and (len(route.waits) != len(route.nodes) or min(route.waits) < 0):
+        if waits and (len(waits) != len(nodes) or min(waits) < 0):
             return "waits needs a number, of 0 or more, for each node"
-        if route.waits and sum(route.waits) > period:
+        if waits and sum(waits) > period:
             return "waits so long that it would start before the first period"
-        for unknown in filterfalse(self._arcs.position.__contains__, route.arcs):
+        for unknown in filterfalse(self._arcs.position.__contains__, arcs):
             return f"unknown arc {unknown}"
-        for unknown in filterfalse(self._nodes.position.__contains__, route.nodes):
+        for unknown in filterfalse(self._nodes.position.__contains__, nodes):
             return f"unknown node {unknown}"
         return None
 
@@ -108,20 +112,20 @@ class Trips:
         columns = (each[is_faulty] for each in (self._place[trips], *facts))
         self._faults += [(place, message.format(*row)) for place, *row in zip(*columns, strict=True)]
 
-    def _waits(self) -> Iterator[int]:
-        return chain.from_iterable(route.waits or repeat(0, len(route.nodes)) for route in self.routes)
-
     def _follow(self) -> None:
         """Where each trip is, and in which plan."""
-        sizes = np.array([len(route.nodes) for route in self.routes], int)
+        sizes = np.fromiter(map(len, self.routes["nodes"]), int)
         trips = np.arange(len(sizes))
         last = sizes.cumsum() - 1
         first = last + 1 - sizes
         # For each stop at a node.
         trip = trips.repeat(sizes)
-        name = objects(chain.from_iterable(route.nodes for route in self.routes))
+        name = objects(chain.from_iterable(self.routes["nodes"]))
         node = self._nodes.find(name)
-        wait = np.fromiter(self._waits(), int) if self.figures.period_count > 1 else np.zeros_like(node)
+        waits = self.routes["waits"]
+        does_wait = waits.astype(bool)
+        wait = np.zeros_like(node)
+        wait[does_wait[trip]] = list(chain.from_iterable(waits[does_wait]))
         waited = wait.cumsum()
         left = (self.plan - waited[last])[trip] + waited
         reached = left - wait
@@ -136,7 +140,7 @@ class Trips:
         # One for each period at whose end the goods are kept.
         stop = np.arange(len(wait)).repeat(wait)
         self.stays = Visits("nodes", trip[stop], (left - waited)[stop] + np.arange(len(stop)), node[stop])
-        arc = self._arcs.find(chain.from_iterable(route.arcs for route in self.routes))
+        arc = self._arcs.find(chain.from_iterable(self.routes["arcs"]))
         self.steps = Visits("arcs", np.delete(trip, last), np.delete(left, last), arc)
         # For each step, the node that it reaches.
         self.head = np.delete(node, first)
@@ -167,10 +171,10 @@ class Trips:
 
     def _check_claims(self) -> None:
         time = self.total(self.steps, self._taken["transit_time"])
-        stated = objects(route.transit_time for route in self.routes)
-        is_off = are_off(np.where(stated == np.array(None), time, stated), time)
+        stated = self.routes["transit_time"]
+        is_off = are_off(stated, time) & ~np.isnan(stated)
         self._note(is_off, "transit_time is {}, but its arcs take {}", stated, time)
-        stated = self._stated_product
+        stated = self.routes["product"]
         is_off = stated.astype(bool) & (stated != self.product)
         self._note(is_off, "its product is {}, not {}", _or(self.product, "the unnamed one"), stated)
         limit = self._of_commodity("max_transit_time").astype(float)

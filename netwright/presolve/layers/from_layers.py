@@ -1,7 +1,6 @@
 """A staged design in the user's names: its plans, their weighted sum, and the cost to serve."""
 
-import math
-from itertools import compress, pairwise
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,11 @@ from netwright.core.arrays import NONE, Flags, Floats, Ints
 from netwright.core.network import matches
 from netwright.core.paths import sum_by
 from netwright.core.staged import StagedDesign
+from netwright.model.columns import Array, Columns
 from netwright.model.instance import Instance
-from netwright.model.solution import CostDetail, CostToServe, MeasureValue, OpenArc, OpenSite, Plan, Rejected, Route
-from netwright.presolve.from_core import FULL, parallel_places
+from netwright.model.solution import CostDetail, CostToServe, MeasureValue, Plan, Route
+from netwright.model.table import Table
+from netwright.presolve.from_core import PartNames, charges, pieces, rejections, saturated, utilization
 from netwright.presolve.layers.builder import summed
 from netwright.presolve.layers.flows import START, WAIT
 from netwright.presolve.layers.routes import routes_of
@@ -178,12 +179,13 @@ class _Names:
         nodes = instance.columns("nodes")
         arcs = instance.columns("arcs")
         self._ids = np.append(nodes["id"], arcs["id"])
-        self._ends = list(zip(arcs["tail"], arcs["head"], parallel_places(layered.base).tolist(), strict=True))
-        self._size_ids = [size.id for sizes in (*nodes["sizes"], *arcs["sizes"]) for size in sizes or ()]
+        self._parts = PartNames(instance, layered.base)
+        self._size_ids = np.array(
+            [size.id for sizes in (*nodes["sizes"], *arcs["sizes"]) for size in sizes or ()], object
+        )
         self._periods = instance.columns("periods").values("id")
         self._commodities = np.append(instance.columns("commodities")["id"], [None] * (len(layered.demands.origin) + 1))
-        capacity = accounts.capacity()
-        self._use = np.where(np.isinf(capacity), np.nan, accounts.peak / np.where(capacity > 0, capacity, 1.0))
+        self._use = utilization(accounts.peak, accounts.capacity())
 
     def fields(self) -> dict[str, Any]:
         accounts = self._accounts
@@ -198,7 +200,7 @@ class _Names:
             fields = self._overall() | {"plans": plans}
         else:
             fields = {name: value for name, value in plans[0] if name not in ("case", "period")}
-        fields["saturated_arcs"] = [arc.id for arc in fields["open_arcs"] if (arc.utilization or 0) >= FULL]
+        fields["saturated_arcs"] = saturated(fields["open_arcs"])
         fields["cost_to_serve"] = self._cost_to_serve()
         return fields | {"cost_detail": detail, "cost": detail.summed(), "objective": sum(total.values())}
 
@@ -210,12 +212,11 @@ class _Names:
         plans = []
         for plan, (case, period) in enumerate(names):
             detail = CostDetail(**{kind: cost[plan] for kind, cost in costs.items()})
-            rejected = accounts.routes.rejected[plan]
             own = Plan.model_construct(
                 case=case,
                 period=period,
-                routes=routes[plan],
-                rejected=[Rejected(commodity=self._commodities[k], amount=rejected[k]) for k in rejected.nonzero()[0]],
+                routes=Table.over(routes[plan]),
+                rejected=rejections(self._instance, accounts.routes.rejected[plan]),
                 measures=self._measures(accounts.measures[plan]),
                 cost=detail.summed(),
                 cost_detail=detail,
@@ -243,58 +244,36 @@ class _Names:
 
     def _open(self, is_open: Flags, flow: Floats, use: Floats, chosen: Floats) -> dict[str, Any]:
         layered = self._layered
-        nodes = self._layered.base.node_count
-        taken = np.flatnonzero(chosen[layered.size_choices]).tolist()
-        size_of = {layered.sizes.part[size]: self._size_ids[size] for size in taken}
-        counts = chosen[layered.module_choices].astype(int).tolist()
-        first = layered.base.modules.start
-        parts = np.flatnonzero(is_open)
-        sites = []
-        arcs = []
-        for part, load, share in zip(parts.tolist(), flow[parts].tolist(), use[parts].tolist(), strict=True):
-            common = {"id": self._ids[part], "flow": load, "size": size_of.get(part)}
-            common["utilization"] = None if math.isnan(share) else share
-            if part < nodes:
-                sites.append(OpenSite(**common))
-            else:
-                tail, head, place = self._ends[part - nodes]
-                modules = counts[first[part - nodes] : first[part - nodes + 1]] or None
-                arcs.append(OpenArc(tail=tail, head=head, modules=modules, parallel=place or None, **common))
-        return {"open_sites": sites, "open_arcs": arcs}
+        size = np.full(len(is_open), None)
+        taken = np.flatnonzero(chosen[layered.size_choices])
+        size[layered.sizes.part[taken]] = self._size_ids[taken]
+        counts = chosen[layered.module_choices].astype(np.int64)
+        return self._parts.listed(is_open, counts, flow=flow, utilization=use, size=size)
 
-    def _routes(self) -> list[list[Route]]:
+    def _routes(self) -> list[Columns[Route]]:
         """By plan."""
         accounts = self._accounts
-        routes = self._accounts.routes
+        routes = accounts.routes
+        paths = routes.paths
         base = self._layered.base
-        products = list(product_positions(self._instance))
         is_visit = accounts.step != WAIT
         visit = np.cumsum(is_visit) - 1
-        nodes = self._ids[accounts.node[is_visit]].tolist()
-        arcs = self._ids[accounts.arc[is_visit]].tolist()
-        waits = np.bincount(visit[~is_visit], minlength=len(nodes)).tolist()
-        spans = list(pairwise([*visit[accounts.step == START].tolist(), len(nodes)]))
-        times = routes.paths.total(
-            np.append(base.arcs.transit_time[base.graph.arc], [0.0, 0.0])[accounts.step]
-        ).tolist()
-        names = self._commodities[routes.paths.commodity].tolist()
-        product = accounts.product[routes.paths.start[:-1]].tolist()
-        amount = routes.amount.tolist()
-        by_plan: list[list[Route]] = [[] for _ in accounts.weight]
-        for route in np.lexsort((-routes.amount, routes.paths.commodity.astype(np.uint64))).tolist():
-            first, end = spans[route]
-            by_plan[routes.plan[route]].append(
-                Route(
-                    commodity=names[route],
-                    product=products[product[route]],
-                    amount=amount[route],
-                    nodes=nodes[first:end],
-                    arcs=arcs[first + 1 : end],
-                    transit_time=times[route],
-                    waits=waits[first:end] if any(waits[first:end]) else None,
-                )
-            )
-        return by_plan
+        first = visit[accounts.step == START]
+        end = visit[paths.start[1:] - 1] + 1
+        waits = pieces(np.bincount(visit[~is_visit], minlength=is_visit.sum()), first, end)
+        products = np.array(list(product_positions(self._instance)), object)
+        columns: dict[str, Array] = {
+            "commodity": self._commodities[paths.commodity],
+            "product": products[accounts.product[paths.start[:-1]]],
+            "amount": routes.amount,
+            "nodes": pieces(self._ids[accounts.node[is_visit]], first, end),
+            "arcs": pieces(self._ids[accounts.arc[is_visit]], first + 1, end),
+            "transit_time": paths.total(np.append(base.arcs.transit_time[base.graph.arc], [0.0, 0.0])[accounts.step]),
+            "waits": np.where(np.diff(paths.start) > end - first, waits, np.array(None)),
+        }
+        # Inputs, whose commodity is -1, come last.
+        order = np.lexsort((-routes.amount, paths.commodity.astype(np.uint64)))
+        return Columns(Route, columns).take(order).split(routes.plan[order], len(accounts.weight))
 
     def _cost_to_serve(self) -> list[CostToServe]:
         """Weighted sums over the plans. The cost of an input falls on nobody, like that of what is open but idle."""
@@ -303,19 +282,14 @@ class _Names:
         demands = self._layered.demands
         count = len(demands.origin)
         payer = routes.paths.commodity % (count + 1)
-        shares = accounts.shares().items()
+        weight = accounts.weight[accounts.plan]
         costs = {
-            kind: sum_by(payer[accounts.route], cost * accounts.weight[accounts.plan], count) for kind, cost in shares
+            kind: sum_by(payer[accounts.route], cost * weight, count)[:count]
+            for kind, cost in accounts.shares().items()
         }
         costs["rejection"] = accounts.weight @ accounts.rejection_costs()
-        served = sum_by(payer, routes.amount * accounts.weight[routes.plan], count)
-        listed = []
-        for demand, name in enumerate(self._commodities[:count]):
-            detail = CostDetail(**{kind: cost[demand] for kind, cost in costs.items()})
-            cost = dict(detail.summed())
-            node = None if name else self._ids[demands.destination[demand]]
-            total = sum(cost.values())
-            listed.append(
-                CostToServe(commodity=name, node=node, served=served[demand], total=total, detail=detail, **cost)
-            )
-        return listed
+        served = sum_by(payer, routes.amount * accounts.weight[routes.plan], count)[:count]
+        payers = {"commodity": self._commodities[:count]}
+        if not self._instance.commodities:
+            payers = {"node": self._ids[demands.destination]}
+        return charges(payers, served, costs, in_detail=True)
