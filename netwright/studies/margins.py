@@ -13,7 +13,7 @@ from netwright.methods.compact.staged import block_model
 from netwright.model.features import features_of
 from netwright.model.instance import Instance
 from netwright.model.margins import Margin, Margins
-from netwright.model.solution import Solution
+from netwright.model.solution import Solution, routes_in
 from netwright.numerics.lp.slopes import Slopes
 from netwright.presolve.layers.given import with_choices
 from netwright.presolve.layers.staging import Staging
@@ -35,13 +35,7 @@ def marginal_values(instance: Instance, solution: Solution) -> Margins:
     instance = instance.checked()
     check_solution(instance, solution)
     if instance.routing == "shortest_path":
-        # Nothing has a capacity, so more demand takes the same path.
-        return Margins(
-            items=[
-                Margin(kind="demand", id=each.commodity or "", amount=each.served, value=each.flow / each.served)
-                for each in solution.cost_to_serve
-            ]
-        )
+        return Margins(items=list(_of_carriers(instance, solution)))
     names = _Names(instance)
     items = [
         item
@@ -50,6 +44,15 @@ def marginal_values(instance: Instance, solution: Solution) -> Margins:
     ]
     items.sort(key=lambda item: np.inf if item.kind == "demand" else -item.weight * (item.value or 0.0))
     return Margins(items=items, note=_AS_IF_SPLIT if instance.routing == "single_path" else None)
+
+
+def _of_carriers(instance: Instance, solution: Solution) -> Iterator[Margin]:
+    """Nothing has a capacity, so more demand takes the same path."""
+    arcs = instance.columns("arcs")
+    opened = arcs.by_id(arcs.among(arc.id for arc in solution.open_arcs))
+    for commodity, amount, path in routes_in(solution).rows("commodity", "amount", "arcs"):
+        cost = sum(opened[name].unit_cost_for(commodity) for name in path)
+        yield Margin(kind="demand", id=commodity, amount=amount, value=cost)
 
 
 def _kept_designs(instance: Instance, solution: Solution) -> Iterator[tuple[Any, Layered]]:

@@ -132,3 +132,11 @@ def test_the_command(tmp_path, capfd):
     assert "demand,k2,rye,,,6,9,1" in (tmp_path / "margins.csv").read_text()
     assert main(["margins", *files, "--json"]) == 0
     assert json.loads(capfd.readouterr().out)["items"][0]["value"] == 7
+
+
+def test_carriers_margins_need_no_cost_to_serve():
+    lanes = [{"from": a, "to": b, "length": 1, "unit_cost": 2, "commodity_costs": {"k1": 3}} for a, b in ("AB", "BC")]
+    demands = [{"origin": "A", "destination": end, "demand": 4} for end in "CB"]
+    instance = netwright.Instance(routing="shortest_path", arcs=lanes, commodities=demands)
+    solution = netwright.solve(instance).model_copy(update={"cost_to_serve": []})
+    assert netwright.marginal_values(instance, solution).table()["value"] == [6, 2]

@@ -35,8 +35,8 @@ _TREE_POLL_WORK = 200.0
 class HighsLp(LinearProgram):
     deletes_warm = True
 
-    def __init__(self) -> None:
-        self._highs = _new_highs(presolve="off", solver="simplex")
+    def __init__(self, **options: Any) -> None:
+        self._highs = _new_highs(presolve="off", solver="simplex", **options)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Sparse) -> None:
         _expect(self._highs.addCols(len(cost), cost, lower, upper, *_packed(entries)))

@@ -17,6 +17,8 @@ from netwright.numerics.lp.interface import Limit, LpResult, Mip, Sparse, Status
 # A bound is met to within this share of the least amount that matters, and the rounding of its own sum.
 _MET = 1e-7
 _ROUNDING = 1e-12
+# A routing takes about a pivot for each demand under any pricing, and these cost half of what steepest edge's do.
+_DEVEX = 1
 
 
 class Slopes:
@@ -32,7 +34,7 @@ class Slopes:
         self._matrix = matrix = csc_array(hstack([body, -identity(count)]))
         lower = np.append(model.lower, model.row_lower)
         upper = np.append(model.upper, model.row_upper)
-        self._lp = lp = HighsLp()
+        self._lp = lp = HighsLp(simplex_dual_edge_weight_strategy=_DEVEX)
         lp.add_rows(np.zeros(count), np.zeros(count), Sparse.empty(count))
         entries = Sparse(matrix.indptr, matrix.indices, matrix.data)
         lp.add_columns(np.append(model.cost, np.zeros(count)), lower, upper, entries)
