@@ -1,10 +1,12 @@
 """The baseline, the alternatives, the price of safety and the margins, as lines for a terminal."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from netwright.cli.console import figure, listed, table
 from netwright.model.solution import Alternative, Baseline, Safety, Solution
+from netwright.report.terms import shortage
 
 if TYPE_CHECKING:
     from netwright.report.margins import LeadingMargins
@@ -48,6 +50,7 @@ def _safety(safety: Safety) -> Iterator[str]:
         yield f"The design for the mean case opens {listed(safety.mean_open) or 'nothing'}."
         more = f"{figure(abs(safety.price))} {'more' if safety.price >= 0 else 'less'}"
         yield f"It is expected to cost {figure(safety.mean_expected_cost)}, and this design {more}."
+        yield from textwrap.wrap(shortage(safety), 100)
     rows = [
         [case.case, *map(figure, (case.probability, case.cost, case.unserved, case.mean_cost, case.mean_unserved))]
         for case in sorted(safety.cases, key=lambda case: (-(case.mean_unserved or 0), -case.cost))

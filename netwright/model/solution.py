@@ -223,6 +223,12 @@ class Safety(BaseModel):
     mean_open: list[Id] = Field(default_factory=list, description="Its sites, or arcs if no site is a decision.")
     mean_expected_cost: float | None = Field(None, description="Its `mean_cost`, weighted by probability.")
     price: float | None = Field(None, description="The design's expected cost less `mean_expected_cost`.")
+    mean_expected_missed: float | None = Field(
+        None, description="The demand that must be served and that it does not, weighted as costs are."
+    )
+    break_even: float | None = Field(
+        None, description="The loss on each such unit above which the design is the cheaper. Null if none is missed."
+    )
 
 
 class Solution(Document):

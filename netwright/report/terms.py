@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from netwright.model.solution import Solution
+from netwright.model.solution import Safety, Solution
 from netwright.model.sweep import SweepItem, SweepTable
 from netwright.report.figures import amount, counted, percent
 from netwright.results.standing import ending, is_given
@@ -67,6 +67,18 @@ def status(solution: Solution) -> tuple[str, str]:
     if is_given(solution) and solution.has_design:
         return "priced", "Given design, priced"
     return solution.status, STATUSES[solution.status]
+
+
+def shortage(safety: Safety) -> str:
+    """What the design for the mean fails to serve, and the loss on a unit at which that outweighs its saving."""
+    if safety.break_even is None:
+        return ""
+    missed = (
+        f"That one is expected to miss {amount(safety.mean_expected_missed)} of the demand, for which it pays nothing."
+    )
+    if not safety.break_even:
+        return f"{missed} This design is the cheaper even so."
+    return f"{missed} This design is the cheaper if each unit missed loses more than {amount(safety.break_even)}."
 
 
 def total(has_cases: bool, period_count: int) -> str:

@@ -35,7 +35,7 @@ def price_of_safety(instance: Instance, solution: Solution, **options: Any) -> S
     mean = solve(mean_instance(instance), **options)
     cases = [
         CaseCosts(case=case.id, probability=case.probability, cost=cost, unserved=unserved)
-        for case, (cost, unserved) in zip(instance.cases, _by_case(instance, solution), strict=True)
+        for case, (cost, unserved, _) in zip(instance.cases, _by_case(instance, solution), strict=True)
     ]
     safety = Safety(cases=cases, mean_status=mean.status, mean_open=Choices(instance).of(mean))
     if not mean.has_design:
@@ -45,11 +45,18 @@ def price_of_safety(instance: Instance, solution: Solution, **options: Any) -> S
     # The penalty dwarfs the costs, so the usual gap would blur them.
     options.update(design=mean, time_limit=max(limit - mean.seconds, limit / 2), gap=1e-4 / _PENALTY, warm_start=None)
     priced = solve(_lenient(instance, penalty), **options)
-    if priced.has_design:
-        for case, figures in zip(cases, _by_case(instance, priced, penalty), strict=True):
-            case.mean_cost, case.mean_unserved = figures
-        safety.mean_expected_cost = sum(case.probability * (case.mean_cost or 0.0) for case in cases)
-        safety.price = (solution.objective or 0.0) - safety.mean_expected_cost
+    if not priced.has_design:
+        return safety
+    safety.mean_expected_cost = 0.0
+    safety.mean_expected_missed = 0.0
+    for case, (cost, unserved, missed) in zip(cases, _by_case(instance, priced, penalty), strict=True):
+        case.mean_cost = cost
+        case.mean_unserved = unserved
+        safety.mean_expected_cost += case.probability * cost
+        safety.mean_expected_missed += case.probability * missed
+    safety.price = (solution.objective or 0.0) - safety.mean_expected_cost
+    if safety.mean_expected_missed:
+        safety.break_even = max(safety.price, 0.0) / safety.mean_expected_missed
     return safety
 
 
@@ -97,19 +104,19 @@ def _lenient(instance: Instance, penalty: float) -> Instance:
     return Scenario(**changes, commodities={name: {"rejection_cost": penalty} for name in must}).apply(instance)
 
 
-def _by_case(instance: Instance, solution: Solution, penalty: float = 0.0) -> Iterator[tuple[float, float]]:
-    """The cost of each case, less the penalties, and the demand that it leaves unserved."""
+def _by_case(instance: Instance, solution: Solution, penalty: float = 0.0) -> Iterator[list[float]]:
+    """Of each case: its cost less the penalties, what it leaves unserved, and weighted, what of that is required."""
     commodities = instance.columns("commodities")
     must = set(commodities.values("id", ~commodities.given("rejection_cost")))
     plans = Plans(instance)
-    by_case: dict[Any, Any] = defaultdict(lambda: np.zeros(2))
+    by_case: dict[Any, Any] = defaultdict(lambda: np.zeros(3))
     for plan in solution.plans:
         view, detail = plans.view(plan.case, plan.period), plan.cost_detail
         unsupplied = sum(arc.flow for arc in plan.open_arcs if arc.tail == _NOWHERE)
-        missed = unsupplied * view.unit_cost_factor + sum(
-            each.amount for each in plan.rejected if each.commodity in must
-        )
+        refused = sum(each.amount for each in plan.rejected if each.commodity in must)
+        paid = penalty * (unsupplied * view.unit_cost_factor + refused)
         once = detail.opening + detail.closing
-        cost = view.weight * (sum(cost for _, cost in detail) - once - penalty * missed) + once
-        by_case[plan.case] += cost, unsupplied + sum(each.amount for each in plan.rejected)
-    return (tuple(by_case[case.id].tolist()) for case in plans.cases)
+        cost = view.weight * (sum(cost for _, cost in detail) - once - paid) + once
+        unserved = unsupplied + sum(each.amount for each in plan.rejected)
+        by_case[plan.case] += cost, unserved, view.weight * (unsupplied + refused)
+    return (by_case[case.id].tolist() for case in plans.cases)

@@ -33,6 +33,15 @@ def test_the_design_for_the_mean_is_cheaper_and_leaves_demand_unserved(instance)
         pytest.approx(30.5),
         pytest.approx(34.5),
     )
+    assert (safety.mean_expected_missed, safety.break_even) == pytest.approx((0.25 * 6, 23))
+
+
+def test_at_the_break_even_price_the_two_designs_cost_the_same():
+    periods = [{"id": "now"}, {"id": "later", "weight": 0.5}]
+    instance = Scenario(add_periods=periods).apply(ORDERS)
+    price = figures(instance)[0].break_even
+    priced = Scenario(commodities={"k1": {"rejection_cost": price}}).apply(instance)
+    assert solve(priced, design=["a1"]).objective == pytest.approx(solve(instance).objective)
 
 
 def test_lost_sales_are_paid_for_and_periods_are_weighted():
@@ -41,6 +50,7 @@ def test_lost_sales_are_paid_for_and_periods_are_weighted():
     safety, rows = figures(instance)
     assert rows[1] == pytest.approx([1.5 * 98, 0, 1.5 * (50 + 6 * 90), 12])
     assert safety.price < 0
+    assert safety.break_even is None
 
 
 def test_the_mean_is_taken_in_each_period():
@@ -58,4 +68,6 @@ def test_it_needs_cases():
 def test_the_command(tmp_path, capfd):
     netwright.write(ORDERS, tmp_path / "orders.json")
     assert main(["solve", str(tmp_path / "orders.json"), "--safety"]) == 0
-    assert "expected to cost 30.50, and this design 34.50 more" in capfd.readouterr().out
+    said = " ".join(capfd.readouterr().out.split())
+    assert "expected to cost 30.50, and this design 34.50 more" in said
+    assert "if each unit missed loses more than 23." in said
