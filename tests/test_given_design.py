@@ -126,3 +126,18 @@ def test_the_command_takes_a_solution(today, tmp_path, capsys):
 def test_a_sweep_prices_the_design_at_each_point(today):
     table = netwright.sweep(DEPOTS, vary={"demand": [1.2, 1.5]}, design=today, threads=1)
     assert [item.status for item in table.items] == ["optimal", "infeasible"]
+
+
+def test_an_arc_that_a_period_prices_by_its_ends_is_a_decision():
+    instance = Instance(
+        arcs=[
+            {"from": "A", "to": "B", "unit_cost": 5, "existing": True},
+            {"from": "A", "to": "C"},
+            {"from": "C", "to": "D"},
+            {"from": "B", "to": "D"},
+        ],
+        commodities=[{"origin": "A", "destination": "D", "demand": 10}],
+        periods=[{"id": "now", "arcs": {"A -> C": {"fixed_cost": 1}}}],
+    )
+    baseline = netwright.solve(instance).baseline
+    assert (baseline.objective, baseline.arcs_opened) == (50, ["a2"])

@@ -9,6 +9,7 @@ from netwright.formats.account import ColumnAccount, TableAccount
 from netwright.formats.questions import LEAVE_OUT_REST, Answer
 from netwright.formats.reader import other_faults
 from netwright.formats.tables.vocabulary import MONEY, NUMBERS
+from netwright.model.instance import TITLES
 
 ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
@@ -31,6 +32,7 @@ CORRECTIONS = {
     "defaults": "Where a field is empty",
 }
 _WORDS = {
+    **TITLES,
     "ignore": "Leave it out",
     "arcs": "Lanes",
     "commodities": "Demand",
@@ -65,7 +67,6 @@ _WORDS = {
     "module_cost": "Cost per truck",
     "module_capacity": "Truck capacity",
     "max_modules": "Most trucks",
-    "min_flow": "Minimum flow",
     "length": "Distance",
     "undirected": "Two-way",
     "directed": "One-way",

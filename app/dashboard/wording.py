@@ -7,21 +7,23 @@ from datetime import UTC, datetime
 
 from markupsafe import Markup, escape
 
-from app.instances.changes import DROPS, FACTORS, ROUTINGS
+from app.instances.changes import FACTORS, ROUTINGS
 from app.instances.changes import in_words as changes
 from app.jobs.schemas import rounds_of
 from netwright.errors import Fault
+from netwright.model.instance import TITLES
 from netwright.model.job import Job
 from netwright.model.sweep import SweepSummary
 from netwright.report.terms import ENDINGS, STATUSES
+from netwright.studies.scenarios import DROPS
 
 # The templates find all their words here.
 __all__ = ["DROPS", "FACTORS", "ROUTINGS", "changes"]
 
 _FIELDS = {
+    **{name: title.lower() for name, title in TITLES.items()},
     "max_transit_time": "transit limits",
     "rejection_cost": "rejection prices",
-    "min_flow": "minimum flow",
     "min_open": "“at least”",
     "max_open": "“at most”",
     "shortest_path": "shortest path",

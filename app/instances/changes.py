@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from netwright.report.figures import counted
+from netwright.studies.scenarios import DROPS
 
 ROUTINGS = {"split": "Split routing", "single_path": "Single path", "shortest_path": "Shortest path"}
 FACTORS = {
@@ -13,16 +14,6 @@ FACTORS = {
     "unit_cost_factor": "Unit costs",
     "max_transit_time_factor": "Transit limits",
     "supply_factor": "Supplies",
-}
-DROPS = {
-    "capacity": "capacities",
-    "max_transit_time": "transit limits",
-    "rejection_cost": "rejection prices",
-    "min_flow": "minimum flows",
-    "limits": "limits on what is open",
-    "measures": "measures",
-    "cases": "cases",
-    "periods": "periods",
 }
 
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 
 from netwright.model.instance import Instance
 from netwright.model.solution import Baseline, Plan, Solution, routes_in
-from netwright.presolve.given_design import decision_mask
 from netwright.results.comparison import cost_change
 
 
@@ -25,7 +24,7 @@ def baseline_of(instance: Instance, today: Solution, found: Solution) -> Baselin
         return baseline
     for table, kind in (("nodes", "sites"), ("arcs", "arcs")):
         parts = instance.columns(table)
-        is_decision = decision_mask(instance, table)
+        is_decision = instance.decision_mask(table)
         is_there = parts["existing"] | (parts["status"] == "open")
         ever, at_end = (
             parts.among(part.id for part in getattr(each, f"open_{kind}")) for each in (found, _last(found))

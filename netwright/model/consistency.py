@@ -66,6 +66,11 @@ def doubts(instance: Instance) -> Iterator[str]:
         yield f"It cannot be open while {message}."
     if not instance.periods and instance.columns("nodes").given("storage_cost", "storage_capacity").any():
         yield "Storage has no effect without periods."
+    if (instance.columns("cases")["probability"] == 0).any() and commodities.given("rejection_cost").any():
+        yield (
+            "A case of probability 0 does not protect demand that has a rejection_cost: its costs do not count, so "
+            "that demand may all be turned away in it. Drop the rejection prices, or give the case a probability."
+        )
     if instance.sources and instance.commodities and commodities.given("origin").all():
         yield "The sources are not used: every commodity has its own origin."
     for name in arcs.values("id", arcs.given("max_modules") & ~arcs.given("modules"))[:1]:

@@ -3,12 +3,18 @@
 import numbers
 import operator
 from functools import cache, partial
-from typing import Annotated, Any, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from pydantic import BeforeValidator, Field, JsonValue
 
 # Far above any real figure, and low enough that sums of products stay finite.
 LARGEST = 1e100
+
+
+class Dropped(NamedTuple):
+    """Annotates a field that a scenario's `drop` may clear."""
+
+    words: str
 
 
 @cache

@@ -1,7 +1,8 @@
 """A network design problem as the user states it.
 
-Each field is declared here, once: its type and limits, its feature, and the name of the scenario's factor that scales
-it. Its column, its validation, its place in dumps, tables and maps, and whether a sweep can vary it all follow.
+Each field is declared here, once: its type and limits, its feature, its title, the name of the scenario's factor that
+scales it, and whether a scenario may drop it. Its column, its validation, its place in dumps, tables and forms, and
+whether a sweep can vary it all follow.
 """
 
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from netwright.model.fields import (
     Amount,
     Ceiling,
     Count,
+    Dropped,
     Id,
     Latitude,
     Longitude,
@@ -27,6 +29,7 @@ from netwright.model.fields import (
     Number,
     Positive,
     Text,
+    marked,
     optional,
 )
 from netwright.model.names import Names
@@ -56,6 +59,7 @@ class Size(Part):
 
 # What sites and arcs have in common.
 Sizes = Annotated[list[Size] | None, F.SIZES, optional("Smallest first. If open, it takes exactly one.")]
+MinFlow = Annotated[Amount, F.MIN_FLOW, Dropped("minimum flows"), Field(title="Minimum flow")]
 Existing = Annotated[bool, F.EXISTING, optional("Open today. It may still close.", False)]
 OpeningCost = Annotated[Amount, F.SWITCHING, "fixed_cost_factor", optional("Paid each time that it opens.", 0)]
 ClosingCost = Annotated[Amount, F.SWITCHING, "fixed_cost_factor", optional("Paid each time that it closes.", 0)]
@@ -84,7 +88,7 @@ class Node(Part):
     capacity: Annotated[
         Ceiling | None, F.SITES, "capacity_factor", optional("The most throughput; unlimited by default.")
     ] = None
-    min_flow: Annotated[Amount, F.MIN_FLOW, optional("The least throughput if it is open.", 0)] = 0.0
+    min_flow: Annotated[MinFlow, optional("The least throughput if it is open.", 0)] = 0.0
     product_capacity: Annotated[
         dict[Id, Ceiling] | None,
         F.PRODUCT_CAPACITY,
@@ -147,6 +151,7 @@ class Arc(Part):
         Ceiling | None,
         F.CAPACITIES,
         "capacity_factor",
+        Dropped("capacities"),
         optional("The most flow that it carries; unlimited by default."),
     ] = None
     undirected: Annotated[bool, F.UNDIRECTED] = Field(
@@ -177,7 +182,7 @@ class Arc(Part):
     duplex: Annotated[
         bool, F.DUPLEX, optional("On an undirected arc: each direction has the whole capacity.", False)
     ] = False
-    min_flow: Annotated[Amount, F.MIN_FLOW, optional("The least flow if it is open; directed arcs only.", 0)] = 0.0
+    min_flow: Annotated[MinFlow, optional("The least flow if it is open; directed arcs only.", 0)] = 0.0
     sizes: Sizes = None
     existing: Existing = False
     opening_cost: OpeningCost = 0.0
@@ -202,10 +207,17 @@ class Commodity(Part):
     product: Annotated[Id | None, F.PRODUCTS, optional("By default the unnamed product.")] = None
     demand: Annotated[Amount, "demand_factor"]
     max_transit_time: Annotated[
-        Ceiling | None, F.TRANSIT_LIMITS, "max_transit_time_factor", optional("The limit on each of its paths.")
+        Ceiling | None,
+        F.TRANSIT_LIMITS,
+        "max_transit_time_factor",
+        Dropped("transit limits"),
+        optional("The limit on each of its paths."),
     ] = None
     rejection_cost: Annotated[
-        Amount | None, F.REJECTION, optional("The price of a unit not served; else all must be.")
+        Amount | None,
+        F.REJECTION,
+        Dropped("rejection prices"),
+        optional("The price of a unit not served; else all must be."),
     ] = None
     metadata: Metadata = None
 
@@ -259,8 +271,11 @@ TABLES: dict[str, type[Part]] = {
 }
 ALL_TABLES: dict[str, type[Part]] = TABLES | {"measures": Measure, "cases": Case, "periods": Period}
 ID_PREFIXES = {"arcs": "a", "commodities": "k", "limits": "l"}
-SITE_FIELDS: tuple[str, ...] = ("fixed_cost", "unit_cost", "capacity", "min_flow", "status", "product_capacity")
-SITE_FIELDS += ("sizes", "opening_cost", "closing_cost", "storage_cost", "storage_capacity")
+# A node that uses one of these features is a site.
+_OF_SITES = {F.SITES, F.MIN_FLOW, F.PRODUCT_CAPACITY, F.SIZES, F.SWITCHING, F.STORAGE}
+SITE_FIELDS = tuple(name for name, feature in marked(Node, F).items() if feature in _OF_SITES)
+# In a planner's words, the fields whose own names will not do.
+TITLES = {name: field.title for model in TABLES.values() for name, field in model.model_fields.items() if field.title}
 
 
 class Instance(Document):
@@ -283,14 +298,18 @@ class Instance(Document):
     sources: Annotated[Table[Source], F.SOURCES, optional("Where products come from.", [])] = Field(
         default_factory=Table
     )
-    limits: Annotated[Table[Limit], F.LIMITS, optional("Limits on what is open.", [])] = Field(default_factory=Table)
-    measures: Annotated[Table[Measure], F.MEASURES, optional("Sums to report, bound or price.", [])] = Field(
+    limits: Annotated[
+        Table[Limit], F.LIMITS, Dropped("limits on what is open"), optional("Limits on what is open.", [])
+    ] = Field(default_factory=Table)
+    measures: Annotated[
+        Table[Measure], F.MEASURES, Dropped("measures"), optional("Sums to report, bound or price.", [])
+    ] = Field(default_factory=Table)
+    cases: Annotated[Table[Case], F.CASES, Dropped("cases"), optional("Futures of which one will come.", [])] = Field(
         default_factory=Table
     )
-    cases: Annotated[Table[Case], F.CASES, optional("Futures of which one will come.", [])] = Field(
+    periods: Annotated[Table[Period], F.PERIODS, Dropped("periods"), optional("In order of time.", [])] = Field(
         default_factory=Table
     )
-    periods: Annotated[Table[Period], F.PERIODS, optional("In order of time.", [])] = Field(default_factory=Table)
     metadata: Metadata = None
 
     _warnings: list[str] = PrivateAttr(default_factory=list)
@@ -318,6 +337,29 @@ class Instance(Document):
         fields = ("capacity", "unit_cost", *CHANGING_BY_PERIOD)
         changed = (name for field in fields for name, _ in changed_values(self, "nodes", field))
         return nodes.given(*SITE_FIELDS) | nodes.among(changed) | self.counted_mask("nodes")
+
+    def paid_mask(self, table: str) -> Array:
+        """Which of the nodes, or of the arcs, cost something to open, in any period, or are counted when open."""
+        mask = self.columns(table).given(*CHANGING_BY_PERIOD, "sizes") | self.counted_mask(table)
+        names = Names(self)
+        for field in CHANGING_BY_PERIOD:
+            mask[[names.position(table, name) for name, cost in changed_values(self, table, field) if cost]] = True
+        return mask
+
+    def binding_mask(self, table: str) -> Array:
+        """Those for which it matters to be open, even while they carry nothing."""
+        return self.paid_mask(table) | self.columns(table).given("min_flow")
+
+    def decision_mask(self, table: str) -> Array:
+        """Those of which a design says whether they are open."""
+        parts = self.columns(table)
+        return (self.binding_mask(table) | parts.given("modules")) & ~parts["flexible"]
+
+    def steps(self) -> tuple[Array, Array]:
+        """The tail and the head of each way in which an arc may be travelled."""
+        arcs = self.columns("arcs")
+        back = arcs.take(arcs["undirected"])
+        return np.append(arcs["tail"], back["head"]), np.append(arcs["head"], back["tail"])
 
     def counted_mask(self, table: str) -> Array:
         """Which of the nodes, or of the arcs, a limit or a measure counts when they are open."""

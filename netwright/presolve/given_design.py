@@ -21,8 +21,6 @@ from netwright.core.problem import Problem
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 from netwright.model.columns import Columns
 from netwright.model.instance import Arc, Instance, Limit
-from netwright.model.plan_rules import changed_values
-from netwright.model.plans import CHANGING_BY_PERIOD
 from netwright.model.solution import Infeasibility, OpenArc, Solution, plans_of, routes_in
 from netwright.model.table import Table
 from netwright.presolve.to_core import to_core
@@ -126,27 +124,14 @@ def _as_today(instance: Instance) -> Instance:
     commodities = instance.columns("commodities")
     ends = chain(commodities["origin"], commodities["destination"], instance.columns("sources")["node"])
     # A plant or a customer that costs nothing to open is there today, marked or not.
-    is_there = (nodes.among(ends) | nodes.given("supply")) & ~is_paid(instance, "nodes")
+    is_there = (nodes.among(ends) | nodes.given("supply")) & ~instance.paid_mask("nodes")
     nodes = _decided(nodes, instance.site_mask() & ~is_there, nodes["id"][nodes["existing"]])
     tail = nodes.find(arcs["tail"])
     head = nodes.find(arcs["head"])
     is_assigned = flags_at(nodes.count, np.append(head[arcs["existing"]], tail[arcs["existing"] & arcs["undirected"]]))
     is_rival = ~arcs["existing"] & (is_assigned[head] | (is_assigned[tail] & arcs["undirected"]))
-    arcs = _decided(arcs, is_paid(instance, "arcs") | is_rival, arcs["id"][arcs["existing"]])
+    arcs = _decided(arcs, instance.paid_mask("arcs") | is_rival, arcs["id"][arcs["existing"]])
     return instance.model_copy(update={"nodes": Table.over(nodes), "arcs": Table.over(arcs)})
-
-
-def is_paid(instance: Instance, table: str) -> Flags:
-    """What costs something to open, in any period, or is counted when open."""
-    parts = instance.columns(table)
-    changed = (name for field in CHANGING_BY_PERIOD for name, cost in changed_values(instance, table, field) if cost)
-    return parts.given(*CHANGING_BY_PERIOD, "sizes") | parts.among(changed) | instance.counted_mask(table)
-
-
-def decision_mask(instance: Instance, table: str) -> Flags:
-    """The nodes, or the arcs, of which a design says whether they are open."""
-    parts = instance.columns(table)
-    return (is_paid(instance, table) | parts.given("modules", "min_flow")) & ~parts["flexible"]
 
 
 def _decided(parts: Columns[Any], is_decision: Flags, opened: Iterable[str]) -> Columns[Any]:
@@ -167,17 +152,18 @@ def _holds(limit: Limit, nodes: Columns[Any], arcs: Columns[Any]) -> bool:
 
 def counterparts(instance: Instance, solution: Solution) -> list[Arc | None]:
     """The instance's arc for each that the solution opens. A new row shifts generated ids, so the ends decide."""
-    by_ends = defaultdict(list)
     arcs = instance.columns("arcs")
-    wanted = {(entry.tail, entry.head) for entry in solution.open_arcs}
-    for arc in arcs.parts([ends in wanted for ends in zip(arcs["tail"], arcs["head"], strict=True)]):
-        by_ends[arc.tail, arc.head].append(arc)
+    named = arcs.by_id(arcs.among(entry.id for entry in solution.open_arcs))
     found: list[Arc | None] = []
     for entry in solution.open_arcs:
-        parallel = by_ends.get((entry.tail, entry.head), [])
-        found.append(next((arc for arc in parallel if arc.id == entry.id), None))
+        arc = named.get(entry.id)
+        found.append(arc if arc and (arc.tail, arc.head) == (entry.tail, entry.head) else None)
     if all(found):
         return found
+    by_ends = defaultdict(list)
+    wanted = {(entry.tail, entry.head) for entry in solution.open_arcs}
+    for arc in arcs.parts([ends in wanted for ends in arcs.rows("tail", "head")]):
+        by_ends[arc.tail, arc.head].append(arc)
     # Among parallel arcs a shifted id may be a neighbour's, so then only the place counts.
     for at, entry in enumerate(solution.open_arcs):
         parallel = by_ends.get((entry.tail, entry.head), [])

@@ -12,7 +12,7 @@ from netwright.model.solution import CostDetail, Infeasibility, Solution, plans_
 from netwright.results import findings, horizon, rows
 from netwright.results.plan import NO_DEMAND, TOLERANCE, Demands, PlanResult, named_arcs
 from netwright.results.standing import caveats, ending
-from netwright.results.timeline import Timeline, decided
+from netwright.results.timeline import Timeline
 from netwright.results.traffic import Traffic, traffic_of
 
 # The column for each kind of cost.
@@ -163,7 +163,7 @@ class Result(PlanResult):
             for kind in ("site", "source", "limit", "measure"):
                 items += [(f"{kind}_in_the_way", name) for name in getattr(why, f"{kind}s")]
         if solution.safety:
-            items += [("price_of_safety", solution.safety.price)]
+            items += [("price_of_safety", solution.safety.price), ("break_even", solution.safety.break_even)]
         items += [("warning", line) for line in solution.warnings] + [("note", line) for line in caveats(solution)]
         return [rows.Item(*item) for item in items]
 
@@ -245,8 +245,6 @@ def candidate_sites(instance: Instance, reached: Collection[str] | None = None) 
 
     Whatever it is called, a plant is a site that no arc has `reached`. Give those for an instance that lacks some arcs.
     """
-    sites = instance.columns("nodes").values("id", decided(instance, "nodes"))
-    if reached is None:
-        arcs = instance.columns("arcs")
-        reached = {*arcs["head"], *arcs["tail"][arcs["undirected"]]}
+    sites = instance.columns("nodes").values("id", instance.paid_mask("nodes"))
+    reached = set(instance.steps()[1]) if reached is None else reached
     return [name for name in sites if name in reached] or sites

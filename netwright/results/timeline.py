@@ -4,11 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from netwright.model.columns import Array
 from netwright.model.instance import Instance
-from netwright.model.names import Names
-from netwright.model.plan_rules import NOUNS, changed_values
-from netwright.model.plans import CHANGING_BY_PERIOD
+from netwright.model.plan_rules import NOUNS
 from netwright.results.names import name_of
 from netwright.results.plan import PlanResult, build_of
 from netwright.results.rows import Event
@@ -38,8 +35,9 @@ class Timeline:
             entries = [{each.id: each for each in getattr(plan.solution, f"open_{noun}s")} for plan in self.periods]
             columns = instance.columns(table)
             is_ever_open = columns.among(set().union(*entries)) | columns["existing"]
+            is_decided = instance.paid_mask(table) | columns.given("modules")
             tracks = []
-            for part in columns.parts(decided(instance, table) & is_ever_open & ~columns["flexible"]):
+            for part in columns.parts(is_decided & is_ever_open & ~columns["flexible"]):
                 builds = [build_of(part, each[part.id]) if part.id in each else None for each in entries]
                 name = name_of(part.model_dump()) if table == "arcs" else part.id
                 tracks.append(Track(table, part.id, name, part.existing, builds))
@@ -80,12 +78,3 @@ def _event(plan: PlanResult, track: Track, change: str, build: str) -> Event:
     opening = float(columns["opening_cost"][position]) if change == "opens" else 0.0
     closing = float(columns["closing_cost"][position]) if change == "closes" else 0.0
     return Event(plan.view.period, NOUNS[track.table], track.name, change, build, opening, closing)
-
-
-def decided(instance: Instance, table: str) -> Array:
-    """Which of the nodes, or of the arcs, cost something to open or are counted. Any other is open where it is used."""
-    mask = instance.columns(table).given("sizes", "modules", *CHANGING_BY_PERIOD) | instance.counted_mask(table)
-    names = Names(instance)
-    for field in CHANGING_BY_PERIOD:
-        mask[[names.position(table, name) for name, _ in changed_values(instance, table, field)]] = True
-    return mask

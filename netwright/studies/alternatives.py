@@ -21,7 +21,7 @@ from netwright.model.instance import Instance, Limit
 from netwright.model.options import Options, Questions
 from netwright.model.solution import Alternative, Solution
 from netwright.numerics.jit.decorators import running_time
-from netwright.presolve.given_design import GivenDesign, decision_mask, is_paid
+from netwright.presolve.given_design import GivenDesign
 from netwright.results.standing import restate
 from netwright.search.context import Context
 from netwright.solver import price_today, solve
@@ -88,7 +88,7 @@ class Choices:
         parts = instance.columns(self.table)
         self.names: list[str] = parts.values("id", self._free(self.table))
         # It costs nothing for these to be open, so they count only with modules, or where carriers take them.
-        self.unpaid = set(_without(self.names, parts["id"][is_paid(instance, self.table) | parts.given("min_flow")]))
+        self.unpaid = set(_without(self.names, parts["id"][instance.binding_mask(self.table)]))
 
     def of(self, solution: Solution) -> list[str]:
         parts = getattr(solution, f"open_{self.kind}")
@@ -107,7 +107,7 @@ class Choices:
 
     def _free(self, table: str) -> Any:
         steers = table == "arcs" and self.instance.routing == "shortest_path"
-        return (decision_mask(self.instance, table) | steers) & ~self.instance.columns(table).given("status")
+        return (self.instance.decision_mask(table) | steers) & ~self.instance.columns(table).given("status")
 
 
 class _Search:

@@ -1,7 +1,6 @@
 """An instance that must outlive the loss of any one site, depot or arc."""
 
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 from netwright.core.arrays import Flags
@@ -21,7 +20,6 @@ def with_each_loss(instance: Instance, kind: str) -> Instance:
         can_fail &= _is_on_the_way(instance)
     if not can_fail.any():
         raise InputError(Fault(f"the instance has no {kind} to lose", "survive"))
-    check_protects(instance, "survive")
     cases: list[dict[str, Any]] = instance.columns("cases").dump() or [USUAL]
     # Where all demand is in the cases, a loss with none would ask nothing.
     setting = {} if _has_own_demand(instance) else max(cases, key=lambda case: case["probability"])
@@ -37,24 +35,12 @@ def with_each_loss(instance: Instance, kind: str) -> Instance:
         raise InputError(replace(fault, path="survive") for fault in error.errors) from None
 
 
-def check_protects(instance: Instance, path: str) -> None:
-    """A case of probability 0 costs nothing, so it binds only the demand that may not be turned away."""
-    may_be_rejected = instance.columns("commodities").given("rejection_cost")
-    if may_be_rejected.size and may_be_rejected.all():
-        message = (
-            "a loss would test nothing: all demand has a rejection price, and may be turned away in it for free. "
-            "Drop the rejection prices (--drop rejection_cost), or give the loss a probability"
-        )
-        raise InputError(Fault(message, path))
-
-
 def _is_on_the_way(instance: Instance) -> Flags:
     """The nodes that arcs both reach and leave, and that make nothing from inputs."""
-    nodes, arcs, sources = map(instance.columns, ("nodes", "arcs", "sources"))
-    both_ways = arcs["undirected"]
-    is_reached = nodes.among(chain(arcs["head"], arcs["tail"][both_ways]))
-    is_left = nodes.among(chain(arcs["tail"], arcs["head"][both_ways]))
-    return is_reached & is_left & ~nodes.among(sources["node"][sources.given("inputs")])
+    nodes = instance.columns("nodes")
+    sources = instance.columns("sources")
+    tails, heads = instance.steps()
+    return nodes.among(heads) & nodes.among(tails) & ~nodes.among(sources["node"][sources.given("inputs")])
 
 
 def _has_own_demand(instance: Instance) -> bool:

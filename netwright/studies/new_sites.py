@@ -27,9 +27,8 @@ def with_new_sites_counted(changed: Instance, parent: Instance, restated: Contai
 
 def _marks(instance: Instance) -> list[Flags]:
     """Of each node: whether arcs reach it, whether they leave it, whether it supplies, and whether it delivers."""
-    nodes, arcs = instance.columns("nodes"), instance.columns("arcs")
-    tails = [*arcs["tail"], *arcs["head"][arcs["undirected"]]]
-    heads = [*arcs["head"], *arcs["tail"][arcs["undirected"]]]
+    nodes = instance.columns("nodes")
+    tails, heads = instance.steps()
     commodities = instance.columns("commodities")
     customers = {*commodities["destination"], *nodes["id"][nodes["supply"] < 0]}
     starts = chain(instance.columns("sources")["node"], commodities["origin"], nodes["id"][nodes["supply"] > 0])

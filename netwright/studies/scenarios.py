@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, JsonValue
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 from netwright.model.columns import Columns
-from netwright.model.fields import LARGEST, Amount, Id, Text, marked
+from netwright.model.fields import LARGEST, Amount, Dropped, Id, Text, marked
 from netwright.model.instance import (
     ALL_TABLES,
     ID_PREFIXES,
@@ -37,9 +37,9 @@ from netwright.studies.new_sites import with_new_sites_counted
 Edits = Annotated[dict[Id, dict[str, JsonValue]], Field(default_factory=dict)]
 Ids = Annotated[list[Id], Field(default_factory=list)]
 ArcNames = Annotated[list[Annotated[Id, BeforeValidator(arc_name)]], Field(default_factory=list)]
-Droppable = Literal[
-    "capacity", "max_transit_time", "rejection_cost", "min_flow", "limits", "measures", "cases", "periods"
-]
+# What `drop` takes, with a planner's words for each.
+DROPS = {name: mark.words for model in (Arc, Commodity, Instance) for name, mark in marked(model, Dropped).items()}
+Droppable: Any = Literal[tuple(DROPS)]
 Entry = dict[str, Any]
 
 _PLANNED = ("cases", "periods")
