@@ -7,12 +7,13 @@ import numpy as np
 
 from netwright.core.design import Design
 from netwright.core.paths import Paths
+from netwright.core.problem import Problem
 from netwright.core.staged import StagedDesign
 from netwright.explain import infeasibility as diagnose
 from netwright.explain.cost_to_serve import cost_to_serve
 from netwright.explain.ties import ties_that_matter
 from netwright.heuristics.warm_start import start_from
-from netwright.model.features import PLAIN, PLANNING, Feature, Scope, features_of
+from netwright.model.features import PLAIN, PLANNING, STAGED, Feature, Scope, features_of
 from netwright.model.options import LpEngine
 from netwright.model.solution import Infeasibility, Solution
 from netwright.presolve import from_core
@@ -21,8 +22,9 @@ from netwright.presolve.layers import from_layers
 from netwright.presolve.layers.given import choices_of, with_choices
 from netwright.presolve.layers.staging import Staging
 from netwright.presolve.layers.to_layers import to_layers
+from netwright.presolve.returning import with_returning_trucks
 from netwright.search.cleaning import cleaned
-from netwright.search.context import Context, StagedContext
+from netwright.search.context import AnyContext, Context, StagedContext
 
 # Within the slack of `optimal`, and well above the rounding in a proof.
 _SPREAD_MARGIN = 3e-7
@@ -35,10 +37,18 @@ _A_STEP = 7e-7
 _A_PLAN = 1e-3
 
 
+def form_of(given: GivenDesign) -> "OneNetwork | InStages":
+    """Raises MemoryError if a plan's flows are too many."""
+    if not features_of(given.whole) & STAGED:
+        return OneNetwork(given)
+    returning = with_returning_trucks(given.whole, given.problem()) if given.solution is None else None
+    return InStages(given) if returning is None else OneNetwork(given, returning)
+
+
 class OneNetwork:
-    def __init__(self, given: GivenDesign) -> None:
+    def __init__(self, given: GivenDesign, problem: Problem | None = None) -> None:
         self._given = given
-        self.problem = given.problem()
+        self.problem = problem or given.problem()
 
     def start(self, context: Context, solution: Solution | None, engine: LpEngine) -> None:
         if self.problem.total_demand == 0 and _IDLE.takes(self.problem.features):
@@ -69,13 +79,13 @@ class OneNetwork:
         lowered = bound * (1 - _SPREAD_MARGIN)
         return float(math.ceil(lowered)) if self.problem.has_whole_optimum else lowered
 
-    def explain(self, engine: LpEngine, limit: Context) -> Infeasibility:
+    def explain(self, engine: LpEngine, limit: AnyContext) -> Infeasibility:
+        if Feature.RETURNING in self.problem.features:
+            return InStages(self._given).explain(engine, limit)  # which can name the measures
         return diagnose.explain(self._given.searched, self.problem, engine, limit)
 
 
 class InStages:
-    """Raises MemoryError if a plan's flows are too many."""
-
     def __init__(self, given: GivenDesign) -> None:
         self._instance = instance = given.whole
         if given.solution is None:

@@ -11,9 +11,9 @@ import numpy as np
 from netwright.collector import collector_paused
 from netwright.errors import InputError
 from netwright.explain.baseline import baseline_of
-from netwright.forms import InStages, OneNetwork
+from netwright.forms import form_of
 from netwright.methods import catalog
-from netwright.model.features import STAGED, features_of
+from netwright.model.features import features_of
 from netwright.model.instance import Instance
 from netwright.model.options import Options, default_threads
 from netwright.model.progress import Progress, is_proved, relative_gap
@@ -74,9 +74,9 @@ def solve(
             "design": design,
         }
     )
-    features = features_of(instance)
     settings = catalog.check(instance, options)
-    run = catalog.ALGORITHMS[options.algorithm].load_for(features)
+    chosen = catalog.ALGORITHMS[options.algorithm]
+    chosen.load_for(features_of(instance))  # before the clock starts
     began = running_time()
     given = GivenDesign(instance, options.design)
     today = None
@@ -85,10 +85,11 @@ def solve(
         # Starting from it, the search never gives a design that costs more.
         options.warm_start = options.warm_start or (today if today.has_design else None)
     try:
-        form: Any = InStages(given) if features & STAGED else OneNetwork(given)
+        form: Any = form_of(given)
     except MemoryError:
         return Solution(status="unknown", stop_reason="memory_limit", lower_bound=0.0, algorithm=options.algorithm)
     problem = form.problem
+    run = chosen.load_for(problem.features)
     context: AnyContext = Context(
         problem,
         time_limit=options.time_limit,

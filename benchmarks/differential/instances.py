@@ -9,6 +9,7 @@ import numpy as np
 Record = dict[str, Any]
 
 FEWEST_ARCS, MOST_ARCS = 200, 2000
+_TRUCK_ENDS = ("from", 1), ("to", -1)
 
 
 class Draw:
@@ -265,6 +266,38 @@ def loading(draw: Draw) -> Record:
     if draw.chance(0.3):
         _add_limits(draw, document, sites, document["arcs"])
     _add_extras(draw, document, 8, 30)
+    return document
+
+
+def returning(draw: Draw, most_terminals: int = 7) -> Record:
+    """A few terminals, at each of which as many trucks leave as arrive. One may be spared its measure."""
+    nodes = [{"id": f"n{node}"} for node in range(draw.whole(3, most_terminals))]
+    pairs = list(permutations([node["id"] for node in nodes], 2))
+    ring = [(f"n{node}", f"n{(node + 1) % len(nodes)}") for node in range(len(nodes))]
+    unit_cost = draw.one_of(0, 3)
+    lanes = dict.fromkeys(ring + draw.some(pairs, draw.one_of(0.4, 0.8)))
+    arcs = [_arc(draw, tail, head, unit_cost) for tail, head in lanes]
+    document: Record = {"nodes": nodes, "arcs": arcs, "routing": draw.one_of("split", "split", "single_path")}
+    draw.arc_count = len(arcs)
+    _shipments(draw, document, 2 * len(nodes) * len(arcs))
+    trucks = arcs[:2] + draw.some(arcs[2:], 0.95)
+    for arc in trucks:
+        _add_modules(draw, arc, draw.one_of(16, 40))
+    for arc in draw.some(arcs, 0.3, 0.3):
+        arc["fixed_cost"] = draw.cost(30)
+    for arc in draw.some(arcs, 0.2, 0.3):
+        arc["capacity"] = draw.amount(30)
+    sites = draw.some(nodes, 0.3, 0.3)
+    for site in sites:
+        site[draw.one_of("fixed_cost", "unit_cost", "capacity")] = draw.amount(150)
+    if draw.chance(0.15):
+        _add_limits(draw, document, sites, arcs)
+    _add_extras(draw, document, 5, 30)
+    document["measures"] = []
+    for node in nodes[draw.chance(0.3) :]:
+        ends = {factor: [arc["id"] for arc in trucks if arc[end] == node["id"]] for end, factor in _TRUCK_ENDS}
+        terms = [{"of": "modules", "arcs": own, "factor": factor} for factor, own in ends.items() if own]
+        document["measures"] += [{"id": node["id"], "min": 0, "max": 0, "terms": terms}] * bool(terms)
     return document
 
 

@@ -16,7 +16,17 @@ import netwright
 from benchmarks import textbook
 from benchmarks.debugging import debugging
 from benchmarks.debugging.staged import debugging_stages
-from benchmarks.differential.instances import FAMILIES, Draw, Record, loading, location, network, one_flow, study
+from benchmarks.differential.instances import (
+    FAMILIES,
+    Draw,
+    Record,
+    loading,
+    location,
+    network,
+    one_flow,
+    returning,
+    study,
+)
 from benchmarks.differential.stages import STAGES, staged
 from benchmarks.differential.twins import Units, twin_of
 from netwright import Instance, Solution
@@ -28,6 +38,7 @@ from netwright.engine.staged.lagrangian.dual import Lagrangian
 from netwright.methods.auto import structure
 from netwright.methods.catalog import ALGORITHMS, fitting
 from netwright.presolve.from_core import describe, design_of
+from netwright.presolve.returning import with_returning_trucks
 from netwright.presolve.to_core import to_core
 from netwright.search.balances import amounts_of, balances
 
@@ -84,6 +95,11 @@ def run_location_trial(seed: int, seconds: float) -> Trial:
     return _trial(seed, "location", draw, location(draw), seconds)
 
 
+def run_returning_trial(seed: int, seconds: float) -> Trial:
+    draw = Draw(seed)
+    return _trial(seed, "returning", draw, returning(draw), seconds)
+
+
 def run_tiny_staged_trial(seed: int, seconds: float) -> Trial:
     """So few arcs that sums cancel and blocks just fit, with one relaxation of the engine on its own."""
     relaxation = (Benders, Lagrangian)[seed // 12 % 2]
@@ -129,6 +145,7 @@ KINDS = {
     "plain": run_trial,
     "tiny": run_tiny_trial,
     "location": run_location_trial,
+    "returning": run_returning_trial,
     "staged": run_staged_trial,
     "tiny-staged": run_tiny_staged_trial,
 }
@@ -152,8 +169,13 @@ def _trial(seed: int, family: str, draw: Draw, document: Record, seconds: float)
     return trial
 
 
+def _network_of(instance: Instance) -> Problem:
+    problem = to_core(instance)
+    return with_returning_trucks(instance, problem) or problem
+
+
 def _by_the_peer(trial: Trial, instance: Instance, seconds: float, is_sole: bool) -> _Known:
-    problem, began = to_core(instance), time.process_time()
+    problem, began = _network_of(instance), time.process_time()
     design, bound, is_proved = textbook.optimum(problem, seconds)
     trial.seconds.append(time.process_time() - began)
     if is_proved:
@@ -168,7 +190,7 @@ def _by_the_peer(trial: Trial, instance: Instance, seconds: float, is_sole: bool
 def _options(draw: Draw, instance: Instance, seconds: float) -> dict[str, Any]:
     """Mostly `auto`. Otherwise any method that is at home, at times with some of its switches thrown."""
     options = {"time_limit": seconds, "threads": draw.one_of(1, 1, 1, 1, 2), "gap": draw.one_of(0, 0, 1e-4)}
-    features = to_core(instance).features
+    features = _network_of(instance).features
     at_home = [name for name in fitting(instance) if ALGORITHMS[name].native.takes(features)]
     at_home = [name for name in at_home if name not in ("auto", "mip")]
     is_study = any(node.id == "D0" for node in instance.nodes)
@@ -218,7 +240,7 @@ def _solve(
 
 def _is_exact(instance: Instance, solution: Solution) -> bool:
     """A design that leans on the tolerances may not hold in other units, nor under limits that are made from it."""
-    problem = to_core(instance)
+    problem = _network_of(instance)
     design = design_of(instance, problem, solution)
     assert design is not None
     for rule in balances(problem, design):

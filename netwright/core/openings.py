@@ -22,9 +22,13 @@ def used_openings(problem: Problem, design: Design, modules: Ints) -> Openings:
 
 
 def without_idle(problem: Problem, design: Design) -> Openings:
-    """The design's openings, less what carries nothing and no limit asks for."""
+    """The design's openings, less what carries nothing, is no truck on its way back, and no limit asks for."""
     stated = design.openings(problem)
+    modules = problem.modules
+    is_returning = modules.returning[modules.arc]
     needed = used_openings(problem, design, stated.modules)
+    needed.modules[is_returning] = stated.modules[is_returning]
+    needed.arcs[modules.arc[needed.modules > 0]] = True
     for limit in problem.limits:
         for is_open, was_open, members, cost in (
             (needed.sites, stated.sites, limit.nodes, problem.sites.fixed_cost),
@@ -33,10 +37,9 @@ def without_idle(problem: Problem, design: Design) -> Openings:
             lacking = int(limit.min_open) - needed.sites[limit.nodes].sum() - needed.arcs[limit.arcs].sum()
             idle = members[was_open[members] & ~is_open[members]]
             is_open[idle[np.argsort(cost[idle], kind="stable")[: max(lacking, 0)]]] = True
-    modules = problem.modules
     counts = needed.modules
     spare = modules.room(counts) - design.peak_load(problem)
-    for module in np.flatnonzero((counts > 0) & (modules.capacity <= spare[modules.arc])).tolist():
+    for module in np.flatnonzero((counts > 0) & ~is_returning & (modules.capacity <= spare[modules.arc])).tolist():
         surplus = min(counts[module], int(spare[modules.arc[module]] // modules.capacity[module]))
         counts[module] -= surplus
         spare[modules.arc[module]] -= surplus * modules.capacity[module]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, NO_FLOATS, NO_INTS, Fixings, Flags, Floats, Ints
+from netwright.core.arrays import CLOSED, FREE, NO_FLOATS, NO_INTS, Fixings, Flags, Floats, Ints, flags_at
 
 # The origin of a commodity that may come from any source of its product.
 ANY_SOURCE = -1
@@ -69,7 +69,10 @@ class Products(NamedTuple):
 
 
 class Modules(NamedTuple):
-    """The modules of arc `a` are the entries `start[a]:start[a + 1]`. An arc with none needs none."""
+    """The modules of arc `a` are the entries `start[a]:start[a + 1]`. An arc with none needs none.
+
+    Where they are trucks that return, each runs between two *stops*, and as many leave a stop as reach it.
+    """
 
     start: Ints
     max_total: Floats  # of each arc; inf when unlimited
@@ -77,6 +80,8 @@ class Modules(NamedTuple):
     capacity: Floats = NO_FLOATS
     cost: Floats = NO_FLOATS
     max_count: Floats = NO_FLOATS  # inf when unlimited
+    leaves: Ints = NO_INTS  # empty, as is the next, unless some return
+    reaches: Ints = NO_INTS  # the stop that it leaves, if this one need not return
 
     @classmethod
     def none(cls, arc_count: int) -> "Modules":
@@ -85,6 +90,16 @@ class Modules(NamedTuple):
     @property
     def on_arc(self) -> Flags:
         return np.diff(self.start) > 0
+
+    @property
+    def returning(self) -> Flags:
+        """Of each arc. Its modules may be needed though it carries nothing."""
+        return flags_at(len(self.max_total), self.arc[np.flatnonzero(self.leaves != self.reaches)])
+
+    def lacking(self, counts: Ints) -> Floats:
+        """How many more trucks leave each stop than reach it."""
+        stops = np.append(self.leaves, self.reaches)
+        return np.bincount(stops, np.append(counts, -counts)).astype(np.float64) if len(stops) else NO_FLOATS
 
     def room(self, counts: Ints | Floats) -> Floats:
         """What so many of each module hold on each arc; inf where an arc needs none."""

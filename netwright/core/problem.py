@@ -87,6 +87,7 @@ class Problem:
             Feature.DUPLEX: self.duplex.any(),
             Feature.MIN_FLOW: self.min_flow.any() or self.sites.min_flow.any(),
             Feature.LIMITS: bool(self.limits),
+            Feature.RETURNING: len(self.modules.leaves) > 0,
         }
         return frozenset(feature for feature, is_used in uses.items() if is_used)
 

@@ -82,6 +82,7 @@ def sizes_of(problem: Problem) -> Sizes:
     is_single = has_choice & ~is_modular & (room > 0)
     most_total = is_single.astype(np.float64)
     lengths = 1 * is_single
+    is_returning = modules.returning & problem.usable
     kept = []
     columns = modules.capacity, modules.cost, modules.max_count, np.arange(len(modules.arc))
     listed = list(map(_Size, *(column.tolist() for column in columns)))
@@ -93,10 +94,11 @@ def sizes_of(problem: Problem) -> Sizes:
         if not has_switch[arc] and slots == math.inf:
             installed[arc] = min(room[arc], sum(size.capacity * size.most for size in offer if size.cost == 0))
             offer = [size for size in offer if size.cost > 0]
-        offer = _worth_buying(offer, room[arc] - installed[arc], slots)
+        need = room[arc] - installed[arc]
+        offer = _worth_running(offer, slots) if is_returning[arc] else _worth_buying(offer, need, slots)
         most_total[arc] = min(slots, sum(size.most for size in offer))
-        if offer:
-            most_total[arc] = min(most_total[arc], math.ceil((room[arc] - installed[arc]) / offer[0].capacity))
+        if offer and not is_returning[arc]:
+            most_total[arc] = min(most_total[arc], math.ceil(need / offer[0].capacity))
         room[arc] = min(room[arc], installed[arc] + _largest_purchase(offer, slots))
         lengths[arc] = len(offer)
         kept += offer
@@ -150,6 +152,16 @@ def _worth_buying(offer: list[_Size], need: float, slots: float) -> list[_Size]:
         if most > 0:
             kept.append(size._replace(most=most))
     return kept
+
+
+def _worth_running(offer: list[_Size], slots: float) -> list[_Size]:
+    """Smallest first. Trucks that return are counted, so only one for one can a larger size stand in for a smaller."""
+    offer = sorted((size._replace(most=min(size.most, slots)) for size in offer), key=lambda size: size.capacity)
+    return [
+        size
+        for position, size in enumerate(offer)
+        if not any(larger.most == slots and larger.cost <= size.cost for larger in offer[position + 1 :])
+    ]
 
 
 def _largest_purchase(offer: list[_Size], slots: float) -> float:

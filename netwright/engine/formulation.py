@@ -65,7 +65,7 @@ class Formulation:
             linking, lanes = NO_ROWS, linking.join(lanes)
         # CLP fails on an LP with no row, so there is always this one.
         self.capacity_rows = np.unique(self.cuts.add(linking.join(Rows.one(self.column_arc[:0], 0.0, -1.0))))
-        counts = NO_ROWS if problem.is_plain else self._count_rows()
+        counts = NO_ROWS if problem.is_plain else self._count_rows().join(self._return_rows())
         limits = map(self._limit_rows, range(len(problem.limits)))
         self.count_rows = np.unique(self.cuts.add(counts.join(*limits)))
         # These wait until they are violated, since a study may have one for each of thousands of lanes.
@@ -186,6 +186,16 @@ class Formulation:
             # These are bounds already, and are here for {0, ½}-cuts to use.
             Rows.of(-self.upper[first], (np.arange(len(first)), first, -1.0)),
         )
+
+    def _return_rows(self) -> Rows:
+        """As many trucks leave each stop as reach it. With these, {0, ½}-cuts know that trucks cross a cut in pairs."""
+        modules = self.problem.modules
+        first = self.sizes.start[:-1][modules.returning & (self.sizes.most_total > 0)]
+        leaves = modules.leaves[self.sizes.module[first]]
+        reaches = modules.reaches[self.sizes.module[first]]
+        stops, row = np.unique(np.append(leaves, reaches), return_inverse=True)
+        out = Rows.of(np.zeros(len(stops)), (row, np.tile(first, 2), np.repeat([1.0, -1.0], len(first))))
+        return out.join(out._replace(value=-out.value))
 
     def _limit_rows(self, position: int) -> Rows:
         problem, limit = self.problem, self.problem.limits[position]

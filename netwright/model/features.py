@@ -54,6 +54,8 @@ class Feature(Enum):
     EXISTING = "existing"
     FLEXIBLE = "flexible"
     STORAGE = "storage"
+    # No field has this one. It is what `presolve.returning` makes of some measures.
+    RETURNING = "trucks that return"
 
 
 Features = frozenset[Feature]
@@ -70,7 +72,7 @@ PLAIN = FREE_COMMODITIES | ONE_FLOW | CARRIERS
 PLANNING = frozenset(
     {
         *(F.SITES, F.PRODUCT_CAPACITY, F.SOURCES, F.PRODUCTS, F.PRODUCT_COSTS, F.PRODUCT_RESTRICTIONS),
-        *(F.MODULES, F.MAX_MODULES, F.DUPLEX, F.MIN_FLOW, F.LIMITS),
+        *(F.MODULES, F.MAX_MODULES, F.RETURNING, F.DUPLEX, F.MIN_FLOW, F.LIMITS),
     }
 )
 # These call for the layered form, in which the design is decided first and each plan is routed on it.
@@ -78,7 +80,7 @@ STAGED = frozenset({F.SIZES, F.SWITCHING, F.SINGLE_SOURCE, F.RECIPES, F.MEASURES
 # These change an answer only beside one of those, so no method need know of them.
 MARKS = frozenset({F.EXISTING, F.FLEXIBLE, F.STORAGE})
 # What a network can have if its goods are to flow one way, through tiers of sites.
-TIERED = (FREE_COMMODITIES | ONE_FLOW | PLANNING) - {F.UNDIRECTED, F.DUPLEX, F.MODULES, F.MAX_MODULES}
+TIERED = (FREE_COMMODITIES | ONE_FLOW | PLANNING) - {F.UNDIRECTED, F.DUPLEX, F.MODULES, F.MAX_MODULES, F.RETURNING}
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from netwright.model.solution import (
     FLOW_KINDS,
     CostDetail,
     CostToServe,
+    MeasureValue,
     OpenArc,
     OpenSite,
     Rejected,
@@ -49,6 +50,8 @@ def describe(instance: Instance, problem: Problem, design: Design) -> dict[str, 
         "saturated_arcs": saturated(fields["open_arcs"]),
         "routes": _routes(instance, problem, design),
         "rejected": rejections(instance, design.rejected),
+        # One network has no measures but those that balance its trucks.
+        "measures": [MeasureValue(id=name, value=0.0) for name in instance.columns("measures")["id"]],
     }
 
 

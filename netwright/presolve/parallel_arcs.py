@@ -19,7 +19,7 @@ from netwright.core.sizes import limited_arcs
 from netwright.model.features import FREE_COMMODITIES, ONE_FLOW, PLANNING, Feature, Scope
 from netwright.presolve.step import Step
 
-_SCOPE = Scope((FREE_COMMODITIES | ONE_FLOW | PLANNING) - {Feature.SINGLE_PATH, Feature.MIN_FLOW})
+_SCOPE = Scope((FREE_COMMODITIES | ONE_FLOW | PLANNING) - {Feature.SINGLE_PATH, Feature.MIN_FLOW, Feature.RETURNING})
 # Two products of floats this close, relatively, are equal.
 _ROUNDING = 1e-15
 # A part of a path under this share of an arc's capacity is rounding in a sum, and stays with its neighbour.

@@ -10,6 +10,7 @@ from netwright.model.features import Feature
 from netwright.numerics.graph.dijkstra import cheapest_paths
 from netwright.search.balances import TOLERANCE, amounts_of, balances
 from netwright.search.cleaning import mended
+from netwright.search.empty_trips import with_empty_trips
 
 # A path may be longer than the shortest by this share: rounding in a sum, and no more.
 LENGTH_TOLERANCE = 1e-9
@@ -18,7 +19,8 @@ BUDGET_TOLERANCE = 1e-13
 
 
 def admitted(problem: Problem, design: Design) -> Design | None:
-    """The design if it holds, or one with the same paths if only an engine's noise was in the way."""
+    """The design if it holds, or one with the same paths if only an engine's noise or empty trips were lacking."""
+    design = with_empty_trips(problem, design)
     if _structural_fault(problem, design):
         return None
     return mended(problem, design) if _amount_fault(problem, design) else design
@@ -91,6 +93,8 @@ def _opening_fault(problem: Problem, design: Design) -> str | None:
         np.bincount(modules.arc, opened.modules, problem.arc_count) > np.where(opened.arcs, modules.max_total, 0)
     ).any():
         return "too many modules on an arc"
+    if modules.lacking(opened.modules).any():
+        return "trucks that do not return"
     return None if within_limits(problem, opened) else "a limit that is not kept"
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.differential.trial import (
     run_location_trial,
+    run_returning_trial,
     run_staged_trial,
     run_tiny_staged_trial,
     run_tiny_trial,
@@ -39,6 +40,7 @@ def test_the_slice_reaches_every_search_and_finds_no_fault():
     [
         (run_tiny_trial, 8, "sites"),
         (run_location_trial, 6, "sites"),
+        (run_returning_trial, 6, "modules"),
         (run_staged_trial, 4, "modules"),
         (run_tiny_staged_trial, 16, "modules"),
     ],

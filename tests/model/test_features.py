@@ -28,11 +28,11 @@ def test_every_feature_has_a_field():
     used = {
         feature for model in (netwright.Instance, *ALL_TABLES.values()) for feature in marked(model, Feature).values()
     }
-    assert set(Feature) - used == {Feature.SPLIT, Feature.SINGLE_PATH, Feature.SHORTEST_PATH}
+    assert set(Feature) - used == {Feature.SPLIT, Feature.SINGLE_PATH, Feature.SHORTEST_PATH, Feature.RETURNING}
 
 
 def test_a_study_reports_what_it_uses_and_no_more():
-    assert features_of(STUDY) & PLANNING == PLANNING - {Feature.MAX_MODULES, Feature.DUPLEX}
+    assert features_of(STUDY) & PLANNING == PLANNING - {Feature.MAX_MODULES, Feature.DUPLEX, Feature.RETURNING}
     plain = netwright.Instance(arcs=[{"from": "a", "to": "b", "mode": "rail", "product_costs": {}}])
     assert features_of(plain) == {Feature.SPLIT}
 

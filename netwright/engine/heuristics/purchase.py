@@ -79,7 +79,8 @@ def design_of(problem: Problem, sizes: Sizes, paths: Paths, amount: Floats, coun
     bought, real = np.zeros(len(modules.arc)), sizes.module >= 0
     bought[is_installed] = np.ceil(load[modules.arc[is_installed]] / modules.capacity[is_installed])
     bought[sizes.module[real]] = counts[: len(real)][real]
-    whole = (np.minimum(bought, modules.max_count) * (load > 0)[modules.arc]).astype(np.int64)
+    whole = (np.minimum(bought, modules.max_count) * ((load > 0) | modules.returning)[modules.arc]).astype(np.int64)
+    is_open[modules.arc[whole > 0]] = True
     return Design(routed.paths, routed.amount, rejected, Openings(is_open, np.zeros(problem.node_count, bool), whole))
 
 

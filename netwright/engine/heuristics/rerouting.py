@@ -21,6 +21,7 @@ from netwright.numerics.graph.dijkstra import new_labels
 from netwright.numerics.graph.distances import all_distances
 from netwright.numerics.jit.chance import new_stream
 from netwright.search.context import Context
+from netwright.search.empty_trips import with_empty_trips
 
 Flow = tuple[Paths, Floats]  # with the amount on each path; one with no steps turns its amount away
 
@@ -88,7 +89,8 @@ class Rerouter(Annealable):
         return cost + self._problem.forced_cost if cost < self._tally["penalty"] else np.inf
 
     def best_design(self) -> Design | None:
-        return design_of(self._problem, self._loading.sizes, *self.best(), None) if self.best_cost < np.inf else None
+        design = design_of(self._problem, self._loading.sizes, *self.best(), None) if self.best_cost < np.inf else None
+        return design and with_empty_trips(self._problem, design)
 
     def best(self) -> tuple[Paths, Floats]:
         routes, parts = self._space.best, self._loading.parts

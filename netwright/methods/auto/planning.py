@@ -40,7 +40,10 @@ class Settings:
     mip_delay, mip_delay_a_column = 0.1 * SECOND, 150 * MICROSECOND
     mip_gap_a_column = 2e-7  # within this gap at that time, it stays out
     mip_trial_columns = 1e5  # HiGHS closes a small gap all at once, so its trial is this many turns over its columns
-    mip_delay_on_modules, few_commodities = 5 * SECOND, 10  # with more, and no site, the engine nearly always wins
+    mip_delay_on_modules, few_commodities = (
+        5 * SECOND,
+        10,
+    )  # with more, and no site to pay for, the engine nearly always wins
     engine_delay, engine_delay_a_leg = 0.3 * SECOND, 40 * MICROSECOND
     engine_gap_a_leg, engine_gap = 1e-6, 0.05  # likewise, up to a point: its first LP can take long
     relaxed_work, relaxed_gap = 5 * SECOND, 2e-4  # of the search for sites, where modules keep it from the optimum
@@ -72,7 +75,7 @@ def race(context: Context, form: TieredForm | None) -> str:
 def _mip(problem: Problem, mip: MipTurns, columns: int) -> Entrant:
     delay = Settings.mip_delay + Settings.mip_delay_a_column * columns
     trial = Settings.mip_trial_columns / max(columns, 1)
-    is_loading = Feature.MODULES in problem.features and not problem.has_sites
+    is_loading = Feature.MODULES in problem.features and not problem.sites.fixed_cost.any()
     if is_loading and problem.commodity_count > Settings.few_commodities:
         delay, trial = delay + Settings.mip_delay_on_modules, 1.0
     return Entrant("mip", lambda: mip, delay, least_gap=Settings.mip_gap_a_column * columns, trial_roots=trial)

@@ -65,7 +65,7 @@ class TieredForm(NamedTuple):
 
 def tiered_form(problem: Problem) -> TieredForm | None:
     """The problem as tiers of sites. Failing that, with divisible modules, and failing that, with no cycles."""
-    if not _is_mostly_free_lanes(problem):
+    if Feature.RETURNING in problem.features or not _is_mostly_free_lanes(problem):
         return None
     relaxed = with_divisible_modules(problem) if Feature.MODULES in problem.features else problem
     if tiers := tiers_to_search(relaxed):

@@ -66,9 +66,12 @@ class DesignModel(MipBuilder):
             sites.fixed_cost[sites.is_site], self._site_status[sites.is_site]
         )
         enough = np.ceil(np.minimum(problem.arcs.capacity, most_flow)[modules.arc] / modules.capacity)
+        enough[modules.returning[modules.arc]] = np.inf
         most = np.minimum(np.minimum(modules.max_count, modules.max_total[modules.arc]), enough)
         self._count = self.add_columns(len(most), modules.cost, upper=most, integer=True)
         self._add_limits()
+        if len(modules.leaves):
+            self._add_returns()
 
     def _add_switches(self, cost: Floats, status: np.ndarray) -> Ints:
         return self.add_columns(len(cost), cost, status == OPEN, status != CLOSED, integer=True)
@@ -85,6 +88,18 @@ class DesignModel(MipBuilder):
             cost = np.append(problem.sites.fixed_cost[limit.nodes], problem.arcs.fixed_cost[limit.arcs])
             if limit.max_fixed_cost < cost.sum():
                 self.add_budgets(np.array([limit.max_fixed_cost]), np.zeros_like(members), members, cost)
+
+    def _add_returns(self) -> None:
+        """As many trucks leave each stop as reach it, and even an empty one opens its arc."""
+        modules = self.problem.modules
+        moving = np.flatnonzero(modules.leaves != modules.reaches)
+        stops = self.add_rows(1 + max(modules.leaves.max(), modules.reaches.max()), 0.0, 0.0)
+        self.add_entries(stops[modules.leaves[moving]], self._count[moving], 1.0)
+        self.add_entries(stops[modules.reaches[moving]], self._count[moving], -1.0)
+        switched = moving[self._arc_status[modules.arc[moving]] != OPEN]
+        rows = self.add_rows(len(switched), upper=0.0)
+        self.add_entries(rows, self._count[switched], 1.0)
+        self.add_entries(rows, modules.arc[switched], -modules.max_total[modules.arc[switched]])
 
     def switches(self, limit: OpenLimit) -> Ints:
         """The columns that open the limit's sites and arcs."""
