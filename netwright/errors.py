@@ -69,6 +69,14 @@ def quoted(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """The first few, each quoted, and a count of the others."""
+    shown = list(map(quoted, names))
+    if shown[most:]:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if shown[1:] else "".join(shown)
+
+
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name most like `name`, if any is close."""
     wanted = name.casefold()[:80]

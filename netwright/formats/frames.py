@@ -6,8 +6,9 @@ from typing import Any
 from netwright.errors import Fault, InputError
 from netwright.formats.assembly.assembler import assemble
 from netwright.formats.grids import Grid
-from netwright.formats.reader import Reader
 from netwright.formats.reading import MappingSource, mapping_of
+from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.survey import Survey
 from netwright.model.instance import Instance
 from netwright.model.limits import Limits
 
@@ -30,9 +31,9 @@ def from_pandas(
     is row 1.
     """
     frames = {"arcs": arcs, "commodities": commodities, "nodes": nodes, **tables}
-    survey = Reader(mapping_of(mapping, columns=columns, defaults=defaults), Limits()).survey
+    survey = Survey(Notes(mapping_of(mapping, columns=columns, defaults=defaults), Limits()))
     survey.find_tables([_grid(title, frame) for title, frame in frames.items() if frame is not None])
-    draft = assemble(survey, routing, Limits())
+    draft = assemble(survey, routing)
     draft.data["name"] = name or draft.data.get("name")
     return draft.finish(routing, Limits())
 

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import get_args
 
 from netwright.collector import collector_paused
-from netwright.errors import Fault, InputError, TooLarge, quoted
+from netwright.errors import Fault, InputError, TooLarge, listed, quoted
 from netwright.formats.account import Account
 from netwright.formats.archives import ZIP_MAGIC, File, is_clutter, path_of, unpack
 from netwright.formats.assembly.assembler import assemble
@@ -18,13 +18,11 @@ from netwright.formats.grids.parquet import PARQUET_MAGIC, read_parquet
 from netwright.formats.grids.workbooks import OLD_OFFICE_MAGIC, read_workbook
 from netwright.formats.json_files import read_json
 from netwright.formats.mapping import Mapping, is_mapping
-from netwright.formats.networks import SUFFIXES, Document, Networks, Request
+from netwright.formats.networks import SUFFIXES, Document, Networks
 from netwright.formats.networks.lines import LineFile
-from netwright.formats.questions import Question, Unanswered, answer
-from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.fields import field_of
+from netwright.formats.questions import Unanswered, answer
 from netwright.formats.tables.headers import recognised
-from netwright.formats.tables.notes import Notes, listed
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, ROLES
 from netwright.formats.text import decode
@@ -42,15 +40,13 @@ class Reader:
     """After `read`, whether or not it succeeded, `survey` has what was found out about the tables."""
 
     def __init__(self, mapping: Mapping, limits: Limits) -> None:
-        self.mapping, self.limits = mapping, limits
-        choices, notes = Choices(mapping), Notes(mapping)
-        self.survey = Survey(choices, notes, limits)
-        self.warnings = notes.warnings
-        self.request = Request(limits, mapping, partial(field_of, choices), notes.put, self.warnings)
+        self.limits = limits
+        self.notes = Notes(mapping, limits)
+        self.survey = Survey(self.notes)
 
     @collector_paused(are_lasting=True)
     def read(self, given: list[File], routing: str | None, folder: str | None = None) -> Instance:
-        notes, mapped = self.survey.notes, self.request.given("settings", "routing")
+        notes, mapped = self.notes, self.notes.choices.given("settings", "routing")
         routing = routing or (mapped if mapped in get_args(Routing) else None)
         try:
             draft = self._draft(given, routing, folder)
@@ -71,10 +67,14 @@ class Reader:
         named = chain.from_iterable(filter(None, chain(*lists)))
         wanted = chain(*(instance.columns(table)["product"] for table in ("commodities", "sources")))
         slips = slips_among(named, wanted)
-        if slips and not self.request.given("rows", "products") and instance.model_dump(mode="json") != draft.data:
+        if (
+            slips
+            and not self.notes.choices.given("rows", "products")
+            and instance.model_dump(mode="json") != draft.data
+        ):
             message = f"no demand has the product {listed(slips)}; if {listed(slips.values())} is meant, mend the file"
             keeping = answer("They are right as they stand", "rows", "products", "read")
-            self.request.ask(Question(message=message, answers=[keeping], file=draft.file))
+            self.notes.ask(message, [keeping], file=draft.file)
 
     def _draft(self, given: list[File], routing: str | None, folder: str | None) -> Draft:
         survey = self.survey
@@ -82,10 +82,10 @@ class Reader:
         if not files:
             raise InputError(Fault("holds no files", file=given[0][0]) if given else "no file was given")
         for file in [file for file in files if is_mapping(file[1])][: len(files) - 1]:
-            if not self.mapping.covers(json.loads(file[1])):
+            if not self.notes.mapping.covers(json.loads(file[1])):
                 self._leave_out(file[0], "is a saved mapping, and is not used; to read by it, give it as the mapping")
             files.remove(file)
-        networks = Networks(files, self.request)
+        networks = Networks(files, self.notes)
         documents, grids = self._sort_out(networks.others, len(files))
         documents += networks.documents
         first_row = next((list(row[:10]) for grid in grids for row in grid.rows if any(row)), [])
@@ -103,7 +103,7 @@ class Reader:
                 if table.columns[1:] and any(column.is_numeric for column in table.columns):
                     self._leave_out(table.name, f"holds numbers, but {documents[0].file} is the whole instance")
             draft = documents[0].read(folder)
-            draft.warnings[:0] = self.warnings
+            draft.warnings[:0] = self.notes.warnings
             return draft
         has_rows = any(len(table.columns) > 1 and table.rows for table in survey.found)
         if not survey.has_lanes and (documents or not (has_tables or has_rows)):
@@ -111,9 +111,9 @@ class Reader:
         for document in documents:
             self._leave_out(document.file, "is not used, since the tables hold an instance too")
         try:
-            draft = assemble(survey, routing, self.limits)
+            draft = assemble(survey, routing)
         except InputError:
-            if has_tables or survey.notes.questions:
+            if has_tables or self.notes.questions:
                 raise
             raise InputError(_no_instance([name for name, _ in files], 0, first_row)) from None
         if graph:
@@ -123,7 +123,7 @@ class Reader:
         return draft
 
     def _leave_out(self, file: str, reason: str) -> None:
-        LineFile(file, self.request).leave_out("tables", file, reason)
+        LineFile(file, self.notes).leave_out("tables", file, reason)
 
     def _sort_out(self, files: list[File], total: int) -> tuple[list[Document], list[Grid]]:
         """The JSON instances among the files, and the grids of the others. `total` counts all the files given."""
@@ -138,12 +138,16 @@ class Reader:
                 elif kind == "parquet":
                     grids.append(read_parquet(name, content, limits))
                 elif kind == "delimited":
-                    text = decode(name, content, self.warnings, self.mapping.encoding, (each for _, each in files))
-                    score = partial(recognised, is_named=self.survey.choices.names_header)
+                    text = decode(
+                        name, content, self.notes.warnings, self.notes.mapping.encoding, (each for _, each in files)
+                    )
+                    score = partial(recognised, is_named=self.notes.choices.names_header)
                     grids.append(read_delimited(name, text, score, limits))
                 else:
                     documents.append(
-                        Document(name, partial(read_json, name, content, limits, self.mapping.encoding), self.request)
+                        Document(
+                            name, partial(read_json, name, content, limits, self.notes.mapping.encoding), self.notes
+                        )
                     )
             except InputError as error:
                 if not bystander:
@@ -151,7 +155,7 @@ class Reader:
                 if _may_hold_data(name, error):
                     self._leave_out(name, f"cannot be read as a table: {error.errors[0].message}")
                 else:
-                    self.warnings.append(f"{name} was not used: {error.errors[0].message}.")
+                    self.notes.warn(f"{name} was not used: {error.errors[0].message}")
         return documents, grids
 
     def _format_of(self, name: str, content: bytes) -> str:
@@ -165,7 +169,7 @@ class Reader:
         # Many programs export text with tabs as .xls.
         if suffix in _FORMATS and suffix != ".xls":
             return _FORMATS[suffix]
-        start = decode(name, content, [], self.mapping.encoding).lstrip()[:1]
+        start = decode(name, content, [], self.notes.mapping.encoding).lstrip()[:1]
         if suffix == ".xls" and start == "<":
             raise InputError(Fault("is a web page or XML, not a workbook; open it and save it as .xlsx", file=name))
         return "json" if start in "{[" else "delimited"

@@ -6,10 +6,10 @@ from typing import Any
 
 from netwright.errors import InputError
 from netwright.formats.account import Account, Balance, ColumnAccount, Omission, TableAccount, Totals
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.leftovers import LABEL
 from netwright.formats.tables.survey import Survey
-from netwright.formats.tables.table import Column, Table
 from netwright.model.instance import Instance
 from netwright.model.plans import Plans
 
@@ -28,7 +28,7 @@ def account_of(survey: Survey, instance: Instance | None, error: InputError | No
         questions=survey.notes.questions,
         errors=error.errors if error else [],
         roles=[*roles.ROLES, roles.IGNORE],
-        mapping=survey.choices.mapping.overridden(**_pinned(tables)) if instance else survey.choices.mapping,
+        mapping=survey.notes.mapping.overridden(**_pinned(tables)) if instance else survey.notes.mapping,
     )
 
 

@@ -28,7 +28,6 @@ from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.survey import Survey
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
 from netwright.model.instance import SITE_FIELDS
-from netwright.model.limits import Limits
 
 # A default with no role before it is for the lanes, if they have such a field.
 _DEFAULTED = {
@@ -55,11 +54,11 @@ _SOURCES = {
 }
 
 
-def assemble(survey: Survey, routing: str | None, limits: Limits) -> Draft:
+def assemble(survey: Survey, routing: str | None) -> Draft:
     """Raises `Unanswered` with every question that can be asked yet. Faults in cells are left in the draft."""
-    defaults = _read_defaults(survey.choices.mapping.defaults)
+    defaults = _read_defaults(survey.notes.mapping.defaults)
     survey.find_fields({name for own in defaults.values() for name in own}, routing == "shortest_path")
-    reading = _Reading(survey, defaults, limits)
+    reading = _Reading(survey, defaults)
     calendar, notes = reading.calendar, survey.notes
     network = network_of(
         reading.records, calendar, lambda own, is_first: _Assembler(reading, own).network(routing, is_first)
@@ -67,9 +66,8 @@ def assemble(survey: Survey, routing: str | None, limits: Limits) -> Draft:
     data, parts, lanes = network
     parts |= {"cases": list(calendar.cases.values()), "periods": list(calendar.periods.values())}
     losses.name_losses(parts["cases"] + parts["periods"], network)
-    losses.ask_of_alike(parts["cases"], notes)
-    if notes.questions:
-        notes.stop_on_faults()
+    losses.ask_of_alike(parts["cases"])
+    notes.stop_on_questions()
     if paid := today.actual_cost(reading.records):
         data["metadata"] = data.get("metadata", {}) | {"actual_cost": tidy(paid)}
     rows = Staged(_by_role(reading.records), parts, lanes, notes).rows
@@ -106,8 +104,8 @@ def _read_defaults(given: Mapping[str, Any]) -> dict[Role, dict[str, Any]]:
 class _Reading:
     """The values of all the tables, in one set of units and names."""
 
-    def __init__(self, survey: Survey, defaults: dict[Role, dict[str, Any]], limits: Limits) -> None:
-        self.survey, self.notes, self.defaults, self.limits = survey, survey.notes, defaults, limits
+    def __init__(self, survey: Survey, defaults: dict[Role, dict[str, Any]]) -> None:
+        self.survey, self.notes, self.defaults = survey, survey.notes, defaults
         notes = self.notes
         # Until every table is understood, a name may only seem to be unlisted.
         is_understood = all(each.column or each.option == "rows" for each in notes.questions)
@@ -120,7 +118,7 @@ class _Reading:
         )
         records = self._read()
         calendar = self.calendar = Calendar(records, notes)
-        self.converter = Converter(records, survey.choices, notes, bool(calendar.periods), calendar.step)
+        self.converter = Converter(records, notes, bool(calendar.periods), calendar.step)
         self.converter.convert()
         survey.units = self.converter.units
         self.records = list(map(with_size_rows, records))
@@ -133,13 +131,13 @@ class _Reading:
             notes.stop_on_faults()
 
     def _read(self) -> list[Records]:
-        choices, found = self.survey.choices, []
+        found = []
         for table in self.survey.parts:
             assert table.role
             if table.role in (ARCS, COMMODITIES, NODES):
-                self.limits.check_count(table.role.name, len(table.rows), table.grid.file)
+                self.notes.limits.check_count(table.role.name, len(table.rows), table.grid.file)
             shared = self.defaults.get(NODES, {}) if table.role in PLACES else {}
-            found.append(Records(table, shared | self.defaults.get(table.role, {}), choices, self.notes))
+            found.append(Records(table, shared | self.defaults.get(table.role, {})))
         # On a large table the cells are most of the memory, so each column is let go as soon as it has served.
         for table in self.survey.found + self.survey.parts:
             for column in table.columns:
@@ -159,9 +157,8 @@ class _Assembler:
         self.products = reading.survey.known.products
         self.has_plans = bool(reading.calendar.periods or reading.calendar.cases)
         self.tables = _by_role(records)
-        self.settings = Settings(
-            [*self.tables[roles.SETTINGS], *self.tables[roles.PERIODS], *self.tables[roles.CASES]], self.notes
-        )
+        self.settings = Settings(self.tables[roles.SETTINGS] + self.tables[roles.PERIODS] + self.tables[roles.CASES])
+        self.settings.ask_of_repeats()
         listings = [each for each in records if each.role in PLACES]
         self.places = Places(listings, bool(reading.calendar.periods), self.notes)
 
@@ -169,11 +166,11 @@ class _Assembler:
         notes, places, settings, tables = self.notes, self.places, self.settings, self.tables
         data = settings.of_instance()
         orders = today.deliveries(orders_in(tables[COMMODITIES]), places)
-        settle_signs(places.rows, notes)
+        settle_signs(places.rows)
         may_split = not self._is_as_the_model()
         self._build_places(customers_in(orders), bool(orders), may_split)
         for records in tables[COMMODITIES] if may_split else ():
-            sourcing.check_origins(records, places, notes)
+            sourcing.check_origins(records, places)
         recipes = Recipes(tables[roles.INPUTS], self.products, self.converter, notes)
         demand = Demand(orders, places, self.products, recipes, notes)
         if not any("product" in order for order in demand.commodities):
@@ -185,9 +182,9 @@ class _Assembler:
         for name in dict.fromkeys(chain.from_iterable(lanes.pairs())) if self.reading.has_unlisted else ():
             if name is not None and name not in places.nodes:
                 places.add(name)
-        places.apply(settings, [each for each in tables[roles.SIZES] if not each.table.fields & {"node", "arc"}])
+        places.apply(settings, [each for each in tables[roles.SIZES] if not each.fields & {"node", "arc"}])
         if may_split:
-            today.mark_existing(self.reading.records, places, lanes, notes)
+            today.mark_existing(self.reading.records, places, lanes)
         has_demand = any(order.get("demand") for order in demand.commodities)
         # The model's own tables may hold a network alone, and must read back as they were written.
         is_bare = not may_split and tables[COMMODITIES] and not orders
@@ -196,27 +193,26 @@ class _Assembler:
             notes.fail("there is no demand: every customer's is 0 or empty, and no node has a negative supply")
         is_single = settings.value("single_source")
         routing = routing or data.get("routing")
-        fields = set().union(*(each.table.fields for each in self.records))
+        fields = set().union(*(each.fields for each in self.records))
         is_plain = not (self.has_plans or recipes.rows or fields & _NOT_PLAIN)
         demand.settle(lanes, settings, "single_path" if is_single else routing, is_plain)
         wanted = list(dict.fromkeys(order.get("product") for order in demand.commodities))
         recipes.give_to(demand.sources, places)
         found = count_what_is_made(demand.sources, places, notes) if may_split else []
         attached = [*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS]]
-        attachments.attach(attached, lanes, demand.commodities, notes)
+        attachments.attach(attached, lanes, demand.commodities)
         demand.charge_handling(lanes)
         found += self._measures(lanes, demand, rooms)
-        limits = attachments.limits_of(tables[roles.LIMITS], settings, places, lanes, notes)
+        limits = attachments.limits_of(tables[roles.LIMITS], settings, places, lanes)
         if is_single:
             sourcing.keep_to_one_source(demand, lanes, data, is_plain)
         today.add_opening_stock(places, demand.sources, lanes, wanted, is_first)
         if may_split:
             self._settle_marks(lanes, routing)
-            sourcing.ask_of_idle_sources(demand, notes)
+            sourcing.ask_of_idle_sources(demand)
         self._check_products(lanes, demand, only_slips=not may_split)
         settings.ask_of_unused()
-        if notes.questions:
-            notes.stop_on_faults()
+        notes.stop_on_questions()
         parts = {"nodes": list(places.nodes.values()), "commodities": demand.commodities}
         return Network(data, parts | {"sources": demand.sources, "limits": limits, "measures": found}, lanes)
 
@@ -275,22 +271,20 @@ class _Assembler:
             counts = [each.value for each in choices if each.field in roles.COUNTS and each.said.tier == "site"]
             plants = len({row.name for row in supplying})
             is_meant = "warehouse" in said or any(count > plants or plants == 1 for count in counts)
-        is_priced = any(each.table.fields & roles.MONEY for each in self.tables[ARCS])
+        is_priced = any(each.fields & roles.MONEY for each in self.tables[ARCS])
         is_listed = any(row.tier in ("warehouse", "site") for row in rows)
         return bool(supplying) and is_meant and not (is_priced or is_listed)
 
     def _is_as_the_model(self) -> bool:
         """Whether a table called nodes lists the nodes themselves, so that each name is one node."""
         listings = [each for each in self.records if each.role in PLACES and not each.table.parent]
-        is_own = any(
-            each.table.title_text.casefold() == "nodes" and "demand" not in each.table.fields for each in listings
-        )
+        is_own = any(each.table.title_text.casefold() == "nodes" and "demand" not in each.fields for each in listings)
         ids = [name for each in self.tables[NODES] for name in each.field("id")]
         return is_own and len(set(ids)) == len(ids) and not any(each.role.tier for each in listings)
 
     def _lanes(self, demand: Demand) -> Lanes:
         notes, places, settings, tables = self.notes, self.places, self.settings, self.tables
-        lanes = gather(tables[ARCS], places, self.products, self.reading.has_rate, notes)
+        lanes = gather(tables[ARCS], places, self.products, self.reading.has_rate)
         ruler = distances.Ruler(places, self.converter.kilometres, settings)
         if not tables[ARCS]:
             self._tier_by_demand(demand.commodities)
@@ -300,7 +294,7 @@ class _Assembler:
             message = "there is no arcs table: one named arcs or lanes, with the columns from and to, or a matrix"
             notes.fail(f"{message}. Without one, sites and customers need coordinates")
             notes.stop_on_faults()
-        lanes.extend(distances.lanes_between(steps, ruler, self.reading.limits, notes))
+        lanes.extend(distances.lanes_between(steps, ruler, notes))
         pricing = Pricing(lanes, places, settings, notes)
         pricing.use_vehicles(tables[roles.VEHICLES])
         pricing.use_rates()

@@ -3,14 +3,13 @@
 from collections import defaultdict
 from typing import Any
 
-from netwright.errors import did_you_mean, nearest, quoted
+from netwright.errors import did_you_mean, listed, nearest, quoted
 from netwright.formats.assembly.lane_table import Lanes, arc_ids
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.assembly.staged import entries_of
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.words.headings import heading
 from netwright.formats.words.spelling import folded
 
@@ -18,27 +17,27 @@ _BOUNDS = ("min_open", "max_open", "open_count", "max_fixed_cost")
 _KEYS = {roles.COMMODITY_COSTS: "commodity", roles.PRODUCT_COSTS: "product"}
 
 
-def attach(tables: list[Records], lanes: Lanes, commodities: list[Entry], notes: Notes) -> None:
+def attach(tables: list[Records], lanes: Lanes, commodities: list[Entry]) -> None:
     arcs = {name: index for index, name in enumerate(arc_ids(lanes))} if any(each.table.rows for each in tables) else {}
     known = dict.fromkeys(k.get("id", f"k{position}") for position, k in enumerate(commodities, 1))
     for records in tables:
         role = records.role
         for entry in entries_of([records]):
             if (arc := entry.pop("arc")) not in arcs:
-                notes.fail(f"unknown arc {quoted(arc)}{did_you_mean(arc, arcs)}", **entry.place("arc"))
+                entry.fail(f"unknown arc {quoted(arc)}{did_you_mean(arc, arcs)}", "arc")
             elif role is roles.MODULES:
                 lanes["modules"][arcs[arc]] = [*(lanes["modules"][arcs[arc]] or ()), entry]
             elif role is roles.COMMODITY_COSTS and entry["commodity"] not in known:
                 hint = did_you_mean(entry["commodity"], known)
-                notes.fail(f"unknown commodity {quoted(entry['commodity'])}{hint}", **entry.place("commodity"))
+                entry.fail(f"unknown commodity {quoted(entry['commodity'])}{hint}", "commodity")
             else:
                 costs = lanes[role.name][arcs[arc]] = lanes[role.name][arcs[arc]] or {}
                 if entry[_KEYS[role]] in costs:
-                    notes.fail(f"already has a cost on the arc {quoted(arc)}", **entry.place(_KEYS[role]))
+                    entry.fail(f"already has a cost on the arc {quoted(arc)}", _KEYS[role])
                 costs[entry[_KEYS[role]]] = entry["unit_cost"]
 
 
-def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: Lanes, notes: Notes) -> list[Entry]:
+def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: Lanes) -> list[Entry]:
     groups: dict[str, dict[str, list[str]]] = {"nodes": places.groups, "arcs": defaultdict(list)}
     if "group" in lanes:
         for name, own in zip(arc_ids(lanes), lanes.pop("group"), strict=True):
@@ -56,7 +55,7 @@ def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: 
     idle = [name for members in groups.values() for name in members]
     for limit in limits:
         if twins := [name for name in idle if nearest(folded(name), [folded(limit.get("id", ""))], cutoff=0.75)]:
-            notes.fail(f"does not count the group {listed(twins)}; spell them alike, or unlike", **limit.place("id"))
+            limit.fail(f"does not count the group {listed(twins)}; spell them alike, or unlike", "id")
     limits += _from_settings(settings, places, lanes)
     for limit in limits:
         if "open_count" in limit:
@@ -70,7 +69,7 @@ def _named_by(limit: Entry, places: Places) -> list[str]:
     of_kind = [
         each for each, node in places.nodes.items() if name and node.get("kind", "").casefold() == name.casefold()
     ]
-    headers = (column.heading.tier for field in _BOUNDS if (column := limit.records.table.column(field)))
+    headers = (column.heading.tier for field in _BOUNDS if (column := limit.table.column(field)))
     tier = heading(name).tier or next(filter(None, headers), None)
     return of_kind or (places.candidates(tier) if tier or not name else [])
 

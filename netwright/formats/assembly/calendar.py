@@ -5,14 +5,14 @@ from functools import lru_cache
 from itertools import combinations, pairwise, product
 from typing import Any
 
-from netwright.errors import quoted
+from netwright.errors import listed, quoted
 from netwright.formats.assembly import weights
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.assembly.staged import entries_of
+from netwright.formats.tables import Column
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.table import Column
+from netwright.formats.tables.notes import Notes
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.formats.words.moments import moment
 from netwright.formats.words.units import MEASURES, Measure
@@ -59,8 +59,7 @@ class Calendar:
     def __init__(self, tables: list[Records], notes: Notes) -> None:
         self.notes = notes
         self.tables = tables
-        # Those that differ between plans are asked about later, if at all.
-        settings = Settings([each for each in tables if each.role is roles.SETTINGS], Notes(notes.mapping))
+        settings = Settings([each for each in tables if each.role is roles.SETTINGS])
         self.step: Measure | None = None
         # The axes along which some number differs.
         self.varying: set[str] = set()
@@ -69,19 +68,19 @@ class Calendar:
         self.cases = self._gather("case", roles.CASES)
         for setting in settings.all("horizon"):
             self._add_horizon(setting, settings.value("first_period"))
-        if not all(period.records.table.is_own for period in self.periods.values()):
+        if not all(period.table.is_own for period in self.periods.values()):
             self._order()
         periods = list(self.periods.values())
         cases = list(self.cases.values())
         for axis, changes in (("period", periods), ("case", cases)):
-            weights.check_factors(changes, axis in self._of_demand, notes)
+            weights.check_factors(changes, axis in self._of_demand)
         self._find_growth()
         weights.grow(periods if "period" not in self.varying else [], settings, self.step)
-        weights.take_growth(periods, cases, notes)
+        weights.take_growth(periods, cases)
         self.discounts = dict(zip(self.periods, weights.discount(periods, settings, self.step), strict=False))
         self._find_probabilities()
-        weights.settle_probabilities(cases, notes)
-        if periods and (self.discounts or any("opening_stock" in each.table.fields for each in tables)):
+        weights.settle_probabilities(cases)
+        if periods and (self.discounts or any("opening_stock" in each.fields for each in tables)):
             self.varying.add("period")
 
     def _gather(self, axis: str, role: roles.Role) -> dict[When, Entry]:
@@ -109,22 +108,22 @@ class Calendar:
         parts = {When(part) for key in named | listing for size in range(len(key)) for part in combinations(key, size)}
         found = {key: entry for key, entry in named.items() if key and key not in parts and key not in listing}
         for entry in list(found.values())[:1] if listing else ():
-            self.notes.fail(f"{quoted(entry['id'])} is not in the table of {axis}s", **entry.place(axis))
+            entry.fail(f"{quoted(entry['id'])} is not in the table of {axis}s", axis)
         return listing | found
 
     def _find_growth(self) -> None:
         """A customer's, or a scenario's, own rate compounds. So each plan has its own demand."""
         self.rates: dict[When, float] = {}
         self.years: dict[When, float] = {}
-        wanting = [each.table for each in self.tables if "demand" in each.table.fields]
+        wanting = [each.table for each in self.tables if "demand" in each.fields]
         growing = [table for table in wanting if "growth" in table.fields]
         can_grow = self.step and wanting and "period" not in self._of_demand
         for key, case in self.cases.items() if self.periods else ():
             labels = {"skip": "It is a rate, which compounds"} if can_grow else {}
             labels["read"] = "It is one change, the same in every period"
             message = "a scenario's growth could be a rate for each period, or one change"
-            table = case.records.table
-            if "growth" in case and self.notes.ask_rows(message, table, "growth", **labels) == "skip" and can_grow:
+            table = case.table
+            if "growth" in case and table.ask_rows(message, "growth", **labels) == "skip" and can_grow:
                 self.rates[key] = case.pop("growth")
                 self.varying.add("case")
                 growing.append(table)
@@ -134,9 +133,9 @@ class Calendar:
             per = column.unit.per_of("time")
             if not self.step or "period" in self._of_demand or per not in (None, MEASURES["year"]):
                 message = "can be read only as a rate for each year, of one demand, over periods of a known length"
-                self.notes.ask_field(message, table, column, [])
+                table.ask_field(message, column, [])
             elif not self.years:
-                start = weights.periods_of_growth_before(table, self.notes)
+                start = weights.periods_of_growth_before(table)
                 length = self.step.size / MEASURES["year"].size
                 self.years = {key: at * length for at, key in enumerate(self.periods, start)}
                 self.varying.add("period")
@@ -145,7 +144,7 @@ class Calendar:
         count = setting.value
         if count not in ([len(self.periods)] if self.periods else range(1, _MOST_PERIODS + 1)):
             wanted = len(self.periods) or f"a whole number up to {_MOST_PERIODS:,}"
-            self.notes.fail(f"must count the periods, and so be {wanted}", **setting.place)
+            setting.fail(f"must count the periods, and so be {wanted}")
         elif not self.periods:
             kind = (setting.column.unit.measure or MEASURES["year"]).name
             year = moment(start or "").parts.get("year") if kind == "year" else None
@@ -161,7 +160,7 @@ class Calendar:
         gaps = {later - earlier for earlier, later in pairwise(sorted(positions.values()))} or {1}
         lengths = {1: kind, 3: "quarter", 12: "year"} if kind == "month" else {1: kind}
         first = next(iter(self.periods.values()))
-        table = first.records.table
+        table = first.table
         if "weight" in first:
             return
         if positions and len(gaps) == 1 and min(gaps) in lengths:
@@ -169,7 +168,7 @@ class Calendar:
         elif positions or table.role is not roles.PERIODS:
             names = listed(period["id"] for period in self.periods.values())
             message = f"the periods {names} could be of unlike lengths, or in another order, and no table weighs them"
-            self.notes.ask_rows(message, table, "periods", read="They follow in this order, and each counts once")
+            table.ask_rows(message, "periods", read="They follow in this order, and each counts once")
 
     def _find_probabilities(self) -> None:
         """They may stand beside each row's case, in a setting for each, or in headers such as "High (25%)"."""

@@ -10,15 +10,14 @@ from dataclasses import replace
 from itertools import repeat
 from typing import Any, NamedTuple
 
-from netwright.errors import Fault, InputError, quoted
+from netwright.errors import Fault, InputError, listed, quoted
 from netwright.formats.assembly.cells import two_currencies
 from netwright.formats.assembly.records import Records
 from netwright.formats.numerals import readings, tidy
 from netwright.formats.questions import Answer, answer
+from netwright.formats.tables import Column
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.notes import Notes, as_fields, listed
-from netwright.formats.tables.table import Column
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.values import split_amount
 from netwright.formats.words.headings import heading, unit_of
 from netwright.formats.words.units import ANY_UNIT, KILOMETRE, MEASURES, Measure, Unit, same_currency
@@ -76,10 +75,8 @@ class _Use(NamedTuple):
 class Converter:
     """With `has_periods`, `step` is the length of each, if it is known."""
 
-    def __init__(
-        self, records: list[Records], choices: Choices, notes: Notes, has_periods: bool, step: Measure | None
-    ) -> None:
-        self.choices, self.notes = choices, notes
+    def __init__(self, records: list[Records], notes: Notes, has_periods: bool, step: Measure | None) -> None:
+        self.notes = notes
         self.has_periods = has_periods
         self.step = step
         uses = [_Use(each, column, name) for each in records for column, name in each.values if name in roles.NUMBERS]
@@ -106,7 +103,7 @@ class Converter:
         self._pieces: dict[str, dict[str, float]] = defaultdict(dict)
         demands = [use for use in self.uses if use.name == "demand"]
         self._learn_sizes({measure.dimension for measure in stated}, demands)
-        self._check_demand([use for use in demands if choices.unit(use.records.table, use.column) is None])
+        self._check_demand([use for use in demands if use.records.table.given_unit(use.column) is None])
 
     @property
     def units(self) -> dict[str, str]:
@@ -142,8 +139,8 @@ class Converter:
 
     def _learn_rates(self) -> None:
         """From the mapping, as in pallet = 500 kg, and from settings such as "kg per pallet"."""
-        for name in self.choices.unused("units"):
-            text = self.choices.mapping.units[name]
+        for name in self.notes.choices.unused("units"):
+            text = self.notes.mapping.units[name]
             number, label = split_amount(text) or ("", "")
             one, other, count = unit_of(name), unit_of(label), readings(number).point
             if not (one and one.measure and other and other.measure and count and count > 0):
@@ -178,7 +175,7 @@ class Converter:
                 self.sizes[measure.dimension] = self._pieces[measure.dimension]
             elif not (column.chosen or (self.volume and measure)):
                 message = "nothing is known to be priced or limited by this, so it would not be used"
-                self.notes.ask_field(message, records.table, column, [], can_leave_out=True)
+                records.table.ask_field(message, column, [], can_leave_out=True)
         if self.sizes:
             shared = (use.quantity for use in self.uses if use.quantity and not use.can_vary_by_product)
             self.quantity = _single([each for each in shared if each and each.dimension in self.sizes]) or ANY_UNIT
@@ -203,7 +200,7 @@ class Converter:
         if choices:
             answers = _in_units(choices, *(use.records.table.key(use.column) for use in demands))
             message = f"does not say what it is in, and the other columns suit {listed(map(str, choices))}"
-            self.notes.ask(message, answers, demands[0].records.table, demands[0].column)
+            demands[0].records.table.ask(message, answers, demands[0].column)
 
     def _check(self, use: _Use) -> None:
         """That a column's unit is one that its field can have, beside the others."""
@@ -212,7 +209,7 @@ class Converter:
         if name in roles.MONEY and unit.currency and self.currency and not same_currency(unit.currency, self.currency):
             message = two_currencies(unit.currency, self.currency)
             self.notes.faults.append(table.grid.fault(message, table.header_row, column.name))
-        if column.chosen or self.choices.unit(table, column) is not None:
+        if column.chosen or table.given_unit(column) is not None:
             return
         banner = heading(table.banner)
         is_meant = name in (
@@ -226,24 +223,24 @@ class Converter:
         is_lump = name == "fixed_cost" or (name in roles.SWITCHING and not self.has_periods)
         if is_lump and not use.period and column.heading.has("once", *["opening", "closing"] * bool(self.period)):
             answers = [answer("Spread it over some years", "units", key, "per 10 years", fill_in=True)]
-            answers.append(as_fields("Count all of it against one period's flows", table, {column: name}))
-            self.notes.ask("is paid once, and the flows are those of one period", answers, table, column)
+            answers.append(table.as_fields("Count all of it against one period's flows", {column: name}))
+            table.ask("is paid once, and the flows are those of one period", answers, column)
         elif not use.period and self.period not in (None, _YEAR) and self._may_be_yearly(use):
             units = (replace(unit, per=(*unit.per, period)) for period in (self.period, _YEAR) if period)
             message = "does not say what time it is for, and the flows are not those of a year"
-            self.notes.ask(message, _in_units(units, key), table, column)
+            table.ask(message, _in_units(units, key), column)
         elif name == "max_emissions" and self.has_periods and not self._is_for_each_period(use):
-            answers = [as_fields("It holds in each period", table, {column: name})]
-            answers.append(as_fields("Leave it out", table, {column: roles.IGNORE}))
-            self.notes.ask("could be for each period, or for several together", answers, table, column)
+            answers = [table.as_fields("It holds in each period", {column: name})]
+            answers.append(table.as_fields("Leave it out", {column: roles.IGNORE}))
+            table.ask("could be for each period, or for several together", answers, column)
         elif use in self.emitting and self.gas and not use.gas:
             masses = (MEASURES[each] for each in ("kg", "t", "g"))
             is_price = name == "emission_price"
             units = (replace(unit, per=(each,)) if is_price else replace(unit, measure=each) for each in masses)
-            self.notes.ask("does not say what emissions are weighed in", _in_units(units, key), table, column)
+            table.ask("does not say what emissions are weighed in", _in_units(units, key), column)
         elif is_meant and banner.unit.scale != 1 == unit.scale:
             answers = _in_units([replace(unit, scale=banner.unit.scale), unit], key)
-            self.notes.ask(f"the note {quoted(table.banner.strip())} may be about this column", answers, table, column)
+            table.ask(f"the note {quoted(table.banner.strip())} may be about this column", answers, column)
         elif (
             name == "x"
             and self.distance
@@ -251,14 +248,14 @@ class Converter:
             and _may_be_degrees(records)
         ):
             position = {column: "lon", **dict.fromkeys(filter(None, [table.column("y")]), "lat")}
-            answers = [as_fields("They are longitude and latitude", table, position)]
-            answers.append(as_fields(f"They are in {self.distance.name}", table, {column: name}))
-            self.notes.ask("x and y could be degrees, or distances on a plane", answers, table, column)
+            answers = [table.as_fields("They are longitude and latitude", position)]
+            answers.append(table.as_fields(f"They are in {self.distance.name}", {column: name}))
+            table.ask("x and y could be degrees, or distances on a plane", answers, column)
         elif unit.measure and dimension not in (None, unit.measure.dimension):
-            self.notes.ask_field(f"is in {unit}, which is no unit for {name}", table, column, [name])
+            table.ask_field(f"is in {unit}, which is no unit for {name}", column, [name])
 
     def _is_for_each_period(self, use: _Use) -> bool:
-        is_listed = use.records.role is roles.PERIODS or "period" in (*use.column.tags, *use.records.table.fields)
+        is_listed = use.records.role is roles.PERIODS or "period" in (*use.column.tags, *use.records.fields)
         return use.period == self.period if use.period else is_listed
 
     def _may_be_yearly(self, use: _Use) -> bool:
@@ -298,7 +295,7 @@ class Converter:
                 answer(f"Say how many {other.name} one {one.name} is", "units", one.name, f"1 {other.name}", True)
             ]
             message = f"is in {use.column.unit}, and other quantities are in {base.name}"
-            self.notes.ask(message, answers, use.records.table, use.column)
+            use.records.table.ask(message, answers, use.column)
         return self.rates.get((measure.dimension, base.dimension), 1.0)
 
     def _convert_by_product(self, use: _Use) -> None:
@@ -326,9 +323,9 @@ class Converter:
         elif any(values):
             unit = Unit(per=(self.quantity,)) if power < 0 else replace(column.unit, measure=self.quantity)
             answers = _in_units([unit], records.table.key(column))
-            answers.append(as_fields("Leave it out", records.table, {column: roles.IGNORE}))
+            answers.append(records.table.as_fields("Leave it out", {column: roles.IGNORE}))
             message = f"is for all products, whose weights differ, so it must be in {self.quantity.name} as others are"
-            self.notes.ask(message, answers, records.table, column)
+            records.table.ask(message, answers, column)
 
 
 def _in_units(units: Iterable[Unit], *keys: str) -> list[Answer]:

@@ -33,15 +33,15 @@ def orders_in(tables: list[Records]) -> list[Entry]:
     return orders
 
 
-def settle_signs(rows: list[Row], notes: Notes) -> None:
+def settle_signs(rows: list[Row]) -> None:
     """Leaves each row a `supply` and a `demand`, neither below 0, however its table tells them apart."""
     signed = {row.entry.records for row in rows if row.entry.get("amount", 0) < 0}
     mixed = {row.entry.records for row in rows if row.entry.get("demand", 0) > 0}
     for _, tier, entry, _ in rows:
         if amount := entry.pop("amount", 0):
-            table = entry.records.table
+            table = entry.table
             if not tier and entry.records not in signed and (column := table.column("amount")):
-                notes.ask_field("could be supply or demand", table, column, ["demand", "supply"])
+                table.ask_field("could be supply or demand", column, ["demand", "supply"])
             entry["demand" if tier == "customer" or (tier is None and amount < 0) else "supply"] = abs(amount)
         if entry.get("supply", 0) < 0:
             entry["demand"] = abs(entry.get("demand", 0)) - entry.pop("supply")
@@ -108,9 +108,7 @@ class Demand:
         """Whether node supplies say it all. They are what the methods for one commodity take."""
         rows = self.places.rows
         supplies = {row.name for row in rows if row.entry.get("supply")}
-        is_as_the_model = all(
-            row.role is roles.NODES and "demand" not in row.entry.records.table.fields for row in rows
-        )
+        is_as_the_model = all(row.role is roles.NODES and "demand" not in row.entry.table.fields for row in rows)
         is_plain = not any("product" in row.entry or "supply_cost" in row.entry for row in rows)
         if (
             is_as_the_model
@@ -159,7 +157,7 @@ class Demand:
         names = {places.node(row.name, row.tier) for row in places.rows if _is_supplier(row) or row.entry.get("supply")}
         for row in places.rows:
             name = places.node(row.name, row.tier)
-            is_listed = row.role is roles.SOURCES and roles.SOURCES.is_titled(row.entry.records.table.title_text)
+            is_listed = row.role is roles.SOURCES and roles.SOURCES.is_titled(row.entry.table.title_text)
             if name in names and (is_wanted or is_listed) and (name not in fed or is_listed):
                 offers[name].append(row)
         return offers
@@ -220,7 +218,7 @@ class Demand:
         if not names:
             first = next(k for k in self.commodities if "origin" not in k)
             message = "has no origin, and nothing says where goods come from; add a table of plants, or of supply"
-            self.notes.fail(message, **first.place("origin", "destination", "id"))
+            first.fail(message, "origin", "destination", "id")
             self.notes.stop_on_faults()
         if self.recipes.rows:
             self.notes.fail("there is a bill of materials, and no table of plants or suppliers")
@@ -240,7 +238,7 @@ def _is_supplier(row: Row) -> bool:
 
 def _is_for_one(row: Row) -> bool:
     """Whether the row is about one product. In a table of sources that has products, an empty cell is the unnamed."""
-    table = row.entry.records.table
+    table = row.entry.table
     is_offer = not row.entry.get("demand") or "supply" in row.entry
     is_offer &= not ("opening_stock" in table.fields and row.entry.keys() <= {"id", "product", "opening_stock"})
     return is_offer and ("product" in row.entry or (row.role is roles.SOURCES and "product" in table.fields))

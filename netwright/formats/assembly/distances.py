@@ -11,7 +11,6 @@ from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.numerals import tidy
 from netwright.formats.tables.notes import Notes
-from netwright.model.limits import Limits
 
 _EARTH_RADIUS_KM = 6371.0
 
@@ -61,9 +60,9 @@ def missing_steps(lanes: Lanes, places: Places) -> list[tuple[str, str]]:
     return [(one, other) for one, other in pairwise(places.tiers) if one not in left or other not in reached]
 
 
-def lanes_between(steps: list[tuple[str, str]], ruler: Ruler, limits: Limits, notes: Notes) -> Lanes:
+def lanes_between(steps: list[tuple[str, str]], ruler: Ruler, notes: Notes) -> Lanes:
     places, lanes = ruler.places, Lanes()
-    limits.check_count("arcs", sum(len(places.of_tier(one)) * len(places.of_tier(other)) for one, other in steps))
+    notes.limits.check_count("arcs", sum(len(places.of_tier(one)) * len(places.of_tier(other)) for one, other in steps))
     for one, other in steps:
         tails, heads = places.of_tier(one), places.of_tier(other)
         for name in (name for name in tails + heads if not ruler.knows(name)):

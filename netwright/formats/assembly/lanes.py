@@ -8,7 +8,6 @@ from netwright.formats.assembly.lane_table import INDEX, RECORDS, Lanes
 from netwright.formats.assembly.places import Places, status_of
 from netwright.formats.assembly.records import BY_LENGTH, Records
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rivals import subject_of
 from netwright.formats.words.headings import TIERS
 
@@ -27,18 +26,18 @@ def are_tiered(tables: list[Records]) -> bool:
     return not tables
 
 
-def gather(tables: list[Records], places: Places, products: dict[str, str], has_rate: bool, notes: Notes) -> Lanes:
+def gather(tables: list[Records], places: Places, products: dict[str, str], has_rate: bool) -> Lanes:
     """`has_rate` says that a lane with no cost of its own gets one from elsewhere."""
     lanes = Lanes()
     # What others are joined to comes first: the lanes by product, and then those that have a price.
-    ranks = {each: ("product" not in each.table.fields, not each.table.fields & roles.MONEY) for each in tables}
+    ranks = {each: ("product" not in each.fields, not each.fields & roles.MONEY) for each in tables}
     for records in sorted(tables, key=ranks.__getitem__):
         batch = _by_label(records, products)
         if tables[1:] and (subject := subject_of(records.table, products)) and subject[0] not in batch:
             batch.columns[subject[0]] = [subject[1]] * len(batch)
-        _place_ends(batch, records, places, notes)
+        _place_ends(batch, records, places)
         if len(lanes):
-            _join(lanes, batch, records, has_rate, notes)
+            _join(lanes, batch, records, has_rate)
         lanes.extend(batch)
     return lanes
 
@@ -64,7 +63,7 @@ def _by_label(records: Records, products: dict[str, str]) -> Lanes:
     return lanes
 
 
-def _place_ends(lanes: Lanes, records: Records, places: Places, notes: Notes) -> None:
+def _place_ends(lanes: Lanes, records: Records, places: Places) -> None:
     """Turns names into nodes, where a name stands in several tiers, and drops a matrix's diagonal."""
     if places.copies:
         steps, kept, ends = _steps(lanes, records, places), list[int](), list[tuple[str, str]]()
@@ -75,9 +74,9 @@ def _place_ends(lanes: Lanes, records: Records, places: Places, notes: Notes) ->
             for pair in _node_pairs(tail, head, steps, places, records.table.parent is not None):
                 kept.append(index)
                 ends.append(pair)
-        if len(set(kept)) < len(kept) and records.table.fields & roles.MONEY:
+        if len(set(kept)) < len(kept) and records.fields & roles.MONEY:
             message = "some of its places stand in several tiers, so a row could be the lane of more than one step"
-            notes.ask_rows(message, records.table, "steps", read="Its costs hold for every step")
+            records.table.ask_rows(message, "steps", read="Its costs hold for every step")
         lanes.keep(kept)
         lanes.columns |= {"from": [tail for tail, _ in ends], "to": [head for _, head in ends]}
     if records.table.parent:
@@ -122,13 +121,13 @@ def _node_pairs(
     return [(places.node(tail, last), places.node(head, None))]
 
 
-def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool, notes: Notes) -> None:
+def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool) -> None:
     """Moves the batch's facts onto the lanes that lack them, and leaves in it only the lanes that are new."""
     table, found = records.table, defaultdict(list)
     facts = [name for name in batch.columns if name not in _KEYS]
     numbers = {name.removesuffix(BY_LENGTH) for name in facts} & roles.NUMBERS
     is_symmetric = bool(numbers) and numbers <= _SYMMETRIC
-    lacking = {each for each in set(lanes[RECORDS]) if not (numbers - {"length"}) & each.table.fields}
+    lacking = {each for each in set(lanes[RECORDS]) if not (numbers - {"length"}) & each.fields}
     for index, pair in enumerate(lanes.pairs()):
         if lanes[RECORDS][index] in lacking:
             found[pair].append(index)
@@ -147,16 +146,16 @@ def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool, notes: N
             new.append(row)
     is_priced = bool(table.fields & roles.MONEY)
     touched = {lanes[RECORDS][index] for index in joined}
-    if new and any(each.table.fields & roles.MONEY for each in touched) and not (has_rate and is_symmetric):
+    if new and any(each.fields & roles.MONEY for each in touched) and not (has_rate and is_symmetric):
         message = f"{len(new):,} of its lanes, such as {batch.name(new[0])}, lack the costs that the others have"
-        if notes.ask_rows(message, table, "unpriced", skip="They are not on offer", read="They have none") != "read":
+        if table.ask_rows(message, "unpriced", skip="They are not on offer", read="They have none") != "read":
             new = []
     # A list of costs or of allowed lanes may leave out some of another table's.
     tails, heads = set(batch["from"]), set(batch["to"])
     rest = [i for i, (tail, head) in enumerate(lanes.pairs()) if i not in joined and tail in tails and head in heads]
     if joined and rest and (is_priced or not numbers) and "status" not in facts:
         message = f"it leaves out {len(rest):,} lanes of another table, such as {lanes.name(rest[0])}"
-        if notes.ask_rows(message, table, "missing", skip="They are not on offer", read="They may be used") == "skip":
+        if table.ask_rows(message, "missing", skip="They are not on offer", read="They may be used") == "skip":
             lanes.keep(sorted(set(range(len(lanes))) - set(rest)))
     batch.keep(new)
 

@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from netwright.errors import listed
 from netwright.formats.assembly.lane_table import arc_ids
 from netwright.formats.assembly.plans import Network
 from netwright.formats.assembly.records import Entry
-from netwright.formats.tables.notes import Notes, listed
 from netwright.formats.words.cell_words import ABSENT, DASHES
 from netwright.formats.words.headings import TIERS
 
@@ -18,7 +18,7 @@ _TO = re.compile(r" *[→–] *| - | to ")
 
 def name_losses(changes: list[Entry], network: Network) -> None:
     """A cell may say "none", "Reims, Tours" or "Lens to Reims". The model refuses what is still unknown."""
-    for change in (change for change in changes if not change.records.table.is_own):
+    for change in (change for change in changes if not change.table.is_own):
         for field in change.keys() & {"close_sites", "close_arcs"}:
             is_of_sites = field == "close_sites"
             ids = [node["id"] for node in network.parts["nodes"]] if is_of_sites else arc_ids(network.lanes)
@@ -38,13 +38,13 @@ def _named(text: str, known: dict[str, str], is_of_sites: bool) -> Iterator[str]
         yield text if is_of_sites else _TO.sub("->", text)
 
 
-def ask_of_alike(cases: list[Entry], notes: Notes) -> None:
+def ask_of_alike(cases: list[Entry]) -> None:
     """What sets a scenario apart may stand only in its name, or in prose."""
     alike = defaultdict(list)
-    for case in (case for case in cases if not case.records.table.is_own):
+    for case in (case for case in cases if not case.table.is_own):
         changes = [each for each in case.items() if each[0] not in ("id", "probability") and each[1] not in (1, [])]
         alike[repr(sorted(changes))].append(case)
     for first, *others in (group for group in alike.values() if group[1:]):
         names = listed(case["id"] for case in (first, *others))
         message = f"no number differs between the scenarios {names}; give each a demand, a factor or a lost site"
-        notes.ask_rows(message, first.records.table, "alike", read="They are alike")
+        first.table.ask_rows(message, "alike", read="They are alike")

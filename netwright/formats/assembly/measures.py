@@ -43,7 +43,7 @@ def emissions(lanes: Lanes, demand: Demand, settings: Settings, converter: Conve
                 places.notes.fail("is for each truck, and this lane has none", **lanes.place(index, "module_emissions"))
             elif records and unit is None and truck is None:
                 message = f"some lanes, such as {lanes.name(index)}, have no emissions, and others have"
-                places.notes.ask_rows(message, records.table, "clean", read="They emit nothing")
+                records.table.ask_rows(message, "clean", read="They emit nothing")
         terms += _terms("flow", "arcs", zip(arc_ids(lanes), by_unit, strict=True))
         terms += _terms("modules", "arcs", zip(arc_ids(lanes), by_truck, strict=True))
     making = {source["node"] for source in demand.sources}
@@ -53,9 +53,7 @@ def emissions(lanes: Lanes, demand: Demand, settings: Settings, converter: Conve
         product = entry.get("product")
         key = name, product, entry.records
         if key in seen:
-            places.notes.fail(
-                "can be set for a site, but not for each of its sizes", **entry.place("emissions", "fixed_emissions")
-            )
+            entry.fail("can be set for a site, but not for each of its sizes", "emissions", "fixed_emissions")
         seen.add(key)
         terms += _terms("supply" if name in making else "flow", "nodes", [(name, entry.get("emissions"))], product)
         terms += _terms("open", "nodes", [(name, entry.get("fixed_emissions"))])
@@ -76,7 +74,7 @@ def service_shares(
             continue
         share = setting.use()
         if share > 1:
-            settings.notes.fail("must be at most 100%", **setting.place)
+            setting.fail("must be at most 100%")
         reach = f"{distance.use():.5g} {converter.units.get('distance', '')}".strip()
         lengths = list(zip(arc_ids(lanes), lanes[FAR + distance.column.pair], strict=True))
         if has_plans:
@@ -102,7 +100,7 @@ def name_by_volume(orders: list[Entry]) -> dict[str | None, float]:
             product = order.setdefault("product", f"volume {room:.4g} a unit")
             if not math.isclose(rooms.setdefault(product, room), room, rel_tol=_ROUNDING):
                 message = f"{quoted(product)} takes more or less room, for its weight, than in an earlier row"
-                order.records.notes.fail(message, **order.place("volume"))
+                order.fail(message, "volume")
     return rooms
 
 
@@ -152,7 +150,7 @@ def add_ways_back(lanes: Lanes, settings: Settings) -> None:
         (truck,) = lanes["modules"][index]
         message = f"trucks must return, and no lane leads back from {lanes.name(index)}"
         if costs[index] is None and not has_way:
-            settings.notes.ask_rows(message, table, "return", read="They go back empty, at the same cost")
+            table.ask_rows(message, "return", read="They go back empty, at the same cost")
         if costs[index] is not None or not has_way:
             back.append((index, truck | ({} if costs[index] is None else {"cost": costs[index]})))
     there = lanes.take([index for index, _ in back])

@@ -9,12 +9,12 @@ from itertools import chain, filterfalse, islice
 from operator import ne
 from typing import Any
 
-from netwright.errors import nearest, quoted
+from netwright.errors import listed, nearest, quoted
 from netwright.formats.assembly.records import Records
 from netwright.formats.questions import Answer, answer
+from netwright.formats.tables import Column
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.table import Column
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.values import text_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES, SKIP
 from netwright.formats.words.spelling import likeness
@@ -62,7 +62,7 @@ class Names:
             pairs = zip(records.field("alias"), records.field("id"), strict=True)
             spelling = {_plain(alias): name for alias, name in pairs if alias and name} | spelling
         for records in self.lanes + self.orders + self.listings:
-            for field in {*roles.PLACE_NAMES, "served_by"} & records.table.fields:
+            for field in {*roles.PLACE_NAMES, "served_by"} & records.fields:
                 values = records.field(field)
                 unlisted = set(values).difference(self.listed, [None])
                 same = {name: spelling.setdefault(_plain(name), _plain(name)) for name in unlisted}
@@ -71,11 +71,11 @@ class Names:
 
     def _need_lanes(self) -> Iterable[str]:
         """The places that have demand, supply or costs, unless their lanes are yet to be built from coordinates."""
-        is_located = any(each.table.fields & roles.POSITIONS for each in self.listings)
+        is_located = any(each.fields & roles.POSITIONS for each in self.listings)
         for records in self.listings + self.orders if self.lanes else ():
             names = _names([records], *(("id",) if records.role in PLACES else ("origin", "destination")))
             is_linked = any(name in self.tails or name in self.heads for name in names)
-            if records.table.fields & roles.NUMBERS - roles.POSITIONS and (is_linked or not is_located):
+            if records.fields & roles.NUMBERS - roles.POSITIONS and (is_linked or not is_located):
                 yield from names
 
     def _doubtful(self, strangers: list[str], everything: Collection[str]) -> list[str]:
@@ -87,11 +87,11 @@ class Names:
         sited = [
             each
             for each in self.listings
-            if each.table.fields & {*roles.MONEY, "capacity", "supply"} or each.role.tier not in (None, "customer")
+            if each.fields & {*roles.MONEY, "capacity", "supply"} or each.role.tier not in (None, "customer")
         ]
         sites = _names([each for each in sited if each.role is not roles.CUSTOMERS], "id")
         between = [name for name in sites if name in self.tails and name in self.heads]
-        has_sources = len(between) < len(sites) or any(each.table.fields & {"origin", "supply"} for each in self.tables)
+        has_sources = len(between) < len(sites) or any(each.fields & {"origin", "supply"} for each in self.tables)
         is_tiered = any(each.role is not roles.NODES for each in self.listings) or not has_sources
         uses = Counter(chain.from_iterable(each.field(end) for each in self.lanes for end in ("from", "to")))
         pairs = chain.from_iterable(zip(each.field("from"), each.field("to"), strict=True) for each in self.lanes)
@@ -113,10 +113,10 @@ class Names:
         return [*slips, *filterfalse(is_plain, strangers)]
 
     def _check_products(self) -> None:
-        wanting = [each for each in self.tables if "demand" in each.table.fields]
+        wanting = [each for each in self.tables if "demand" in each.fields]
         wanted = {name.casefold(): name for name in _names(wanting, "product")}
         fields = {each: "id" if each.role is roles.PRODUCTS else "product" for each in self.tables}
-        fields = {each: field for each, field in fields.items() if field in each.table.fields}
+        fields = {each: field for each, field in fields.items() if field in each.fields}
         uses = Counter(name.casefold() for each, field in fields.items() for name in each.field(field) if name)
         for records, field in fields.items():
             own = {name.casefold(): name for name in _names([records], field)}
@@ -157,21 +157,21 @@ class Names:
                     for name in left.intersection(values):
                         cells[name].append((values.index(name), column))
             left -= cells.keys()
-            if not cells or self.notes.rows(table, kind) == "read":
+            if not cells or table.given_rows(kind) == "read":
                 continue
             own = sorted(cells, key=lambda name: cells[name][0][0])
             keys = {table.cell_key(column, name): name for name in own for _, column in cells[name]}
             guesses = ", ".join(f"{quoted(name)} is {quoted(meant[name])}" for name in list(filter(meant.get, own))[:3])
             renamed = {key: meant[name] for key, name in keys.items() if name in meant}
             answers = [Answer(label=guesses, mapping={"values": renamed})] if renamed else []
-            keeping = answer("They are right as they stand", "rows", f"{table.name}.{kind}", "read")
+            keeping = table.as_rows("They are right as they stand", kind)
             leaving = Answer(label="Leave out the rows that have them", mapping={"values": dict.fromkeys(keys, SKIP)})
             # A place that nothing lists would cost nothing, and so draw every route.
             answers += [leaving, keeping] if kind == "unlisted" else [keeping, leaving]
             answers.append(answer(f"Say what {quoted(own[0])} stands for", "values", next(iter(keys)), own[0], True))
             place = table.place(*cells[own[0]][0])
             text = message.format(listed(own)) + (f"; perhaps {guesses}" if guesses else "")
-            self.notes.ask(text, answers, table, Column(place["column"], []), place["row"])
+            table.ask(text, answers, Column(place["column"], []), place["row"])
         return set(meant.values())
 
 
@@ -186,7 +186,7 @@ def slips_among(named: Iterable[str | None], wanted: Iterable[str | None]) -> di
 def _names(tables: list[Records], *fields: str) -> dict[str, None]:
     names: dict[Any, None] = {}
     for records in tables:
-        for field in records.table.fields.intersection(fields):
+        for field in records.fields.intersection(fields):
             names |= dict.fromkeys(records.field(field))
     names.pop(None, None)
     return names

@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netwright.errors import quoted
+from netwright.errors import listed, quoted
 from netwright.formats.assembly.records import BY_LENGTH, Entry, Records
 from netwright.formats.assembly.settings import Settings
 from netwright.formats.assembly.sizes import order_sizes, size_of
 from netwright.formats.assembly.staged import entries_of
 from netwright.formats.numerals import readings
 from netwright.formats.questions import answer
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.notes import Notes
 from netwright.formats.words.headings import TIERS, heading
 from netwright.model.instance import SITE_FIELDS
 
@@ -62,9 +62,9 @@ class Places:
         self.is_greenfield = False
         self.nodes: dict[str, Entry] = {}
         self.rows = [row for records in tables for row in self._rows(records)]
-        ruled = {row.name for row in self.rows if row.entry.records.table.status}
+        ruled = {row.name for row in self.rows if row.entry.table.status}
         for row in self.rows:
-            if row.name in ruled and not row.entry.records.table.status and row.entry.get("status") == "candidate":
+            if row.name in ruled and not row.entry.table.status and row.entry.get("status") == "candidate":
                 del row.entry["status"]
         # A node's tier, the nodes that a name in several tiers stands for, and what leaving or reaching a node costs.
         self.tier: dict[str, str] = {}
@@ -100,7 +100,7 @@ class Places:
             if first is not entry and row.role is not roles.CUSTOMERS and (first != entry or "supply" in entry):
                 where = first.place("id")["row"]
                 hint = "; if these are its sizes, add a column Size" * (first.get("capacity") != entry.get("capacity"))
-                self.notes.fail(f"{quoted(row.name)} is already listed, in row {where}{hint}", **entry.place("id"))
+                entry.fail(f"{quoted(row.name)} is already listed, in row {where}{hint}", "id")
             for each in self.copies[row.name].values() if row.name in self.copies else [name]:
                 self._merge(each, entry, _POSITION)
             self._take(name, row)
@@ -125,7 +125,7 @@ class Places:
         if today := next((at for at, (_, row) in enumerate(rows) if row.get("existing")), 0):
             message = f"{quoted(node['id'])} is there today in one size, and smaller ones are on offer"
             labels = {"read": "It may grow or close, but not shrink", "skip": "It may shrink, even in today's cost"}
-            if self.notes.ask_rows(message, records.table, "shrink", **labels) == "read":
+            if records.table.ask_rows(message, "shrink", **labels) == "read":
                 rows = rows[today:]
         node["sizes"] = [size for size, _ in rows]
 
@@ -134,7 +134,7 @@ class Places:
         by_table = defaultdict(list)
         for row in self.rows:
             if not row.is_kind_a_label:
-                by_table[row.entry.records.table].append(row)
+                by_table[row.entry.table].append(row)
         for table, rows in by_table.items():
             column = table.column("kind")
             if column and any(row.tier for row in rows):
@@ -145,14 +145,14 @@ class Places:
             missing = {row.name for other in peers for row in by_table[other]} - priced
             if missing and rows[0].role.tier:
                 message = f"has no row for {listed(sorted(missing))}, which would then have no {min(costs)}"
-                self.notes.ask_rows(message, table, "missing", read="They have none")
+                table.ask_rows(message, "missing", read="They have none")
 
     def _ask_of_kinds(self, table: Table, column: Column, kinds: set[str]) -> None:
         for kind in sorted(kinds):
             if heading(kind).fits("unknown"):
                 key = table.cell_key(column, kind)
                 answers = [answer(f"It is a {each}", "values", key, each) for each in (*TIERS, "junction")]
-                self.notes.ask(f"{quoted(kind)} is no known kind of place", answers, table, column)
+                table.ask(f"{quoted(kind)} is no known kind of place", answers, column)
 
     def take_as_the_model(self) -> None:
         """In the model's table of nodes, a kind makes no source, and a supply of 0 is the default and no limit."""
@@ -197,7 +197,7 @@ class Places:
                     self.notes.fail(f"{quoted(node['id'])} has a size that {records.table} lacks", **node.place("size"))
                 node["sizes"] = list(filter(None, own))
             if not names:
-                self.notes.ask_role("no table lists sites, so it would not be used", records.table, [])
+                records.table.ask_role("no table lists sites, so it would not be used", [])
         for field in ("fixed_cost", "unit_cost", "capacity", "min_flow", "opening_cost", "storage_cost"):
             for setting in sorted(settings.all(field), key=lambda each: each.said.tier in (None, "site")):
                 for name in self.candidates(setting.said.tier):
@@ -222,7 +222,7 @@ class Places:
         role, labels = records.role, [records.entries(label) for label in records.labels]
         for entry, *parts in zip(records.entries(), *labels, strict=True):
             if "id" not in entry:
-                self.notes.fail("is required", **entry.place("id"))
+                entry.fail("is required", "id")
                 continue
             kind = heading(entry["kind"]).tier if "kind" in entry else None
             tier = role.tier if role.tier not in (None, "site") else kind or role.tier
@@ -249,9 +249,9 @@ class Places:
         words = text.upper().removeprefix("POINT").strip(" ()[]").replace(";", " ").replace(", ", " ").split()
         values = [readings(word).value() for word in (words if words[1:] else "".join(words).split(","))]
         if len(values) != 2 or None in values:
-            self.notes.fail(f"must be a latitude and a longitude, not {quoted(text)}", **entry.place("coordinates"))
+            entry.fail(f"must be a latitude and a longitude, not {quoted(text)}", "coordinates")
             return
-        column = entry.records.table.column("coordinates")
+        column = entry.table.column("coordinates")
         is_reversed = text.upper().startswith("POINT") or (column and column.header.lower().startswith(("lon", "lng")))
         entry["lat"], entry["lon"] = values[::-1] if is_reversed else values
 
@@ -267,7 +267,7 @@ class Places:
         for name, tier, entry, _ in self.rows:
             if tier:
                 found[name].add(tier)
-            elif entry.get("demand", 0) > 0 and "supply" not in entry.records.table.fields:
+            elif entry.get("demand", 0) > 0 and "supply" not in entry.table.fields:
                 found[name].add("customer")
         for row in (row for row in self.rows if not row.tier and found[row.name] <= {"customer"}):
             if row.role is roles.SOURCES:
@@ -291,9 +291,9 @@ class Places:
                 self.nodes[name]["flexible"] = True
             products = {each.entry.get("product") for each in self.rows if each.name == row.name} - {None}
             if "product" in entry and len(products) > 1:
-                self.notes.fail("can be set for a site, but not for one product", **entry.place("size", "band_from"))
+                entry.fail("can be set for a site, but not for one product", "size", "band_from")
         if row.is_of_source and entry.get("min_flow"):
-            self.notes.fail("can be set for a site, but not for one product or source of it", **entry.place("min_flow"))
+            entry.fail("can be set for a site, but not for one product or source of it", "min_flow")
         if row.role.tier not in (None, "site"):
             self.nodes[name].setdefault("kind", row.role.tier)
         for field in ("lane_cost", "lane_cost" + BY_LENGTH):
@@ -310,7 +310,7 @@ class Places:
             if field in entry and node.setdefault(field, entry[field]) != entry[field] and field in SITE_FIELDS:
                 message = f"{quoted(name)} already has the {field} {quoted(node[field])}, from another row"
                 message += "; its sizes must share one" if "sizes" in entry else ""
-                self.notes.fail(message, **entry.place(field))
+                entry.fail(message, field)
 
     def free_links(self) -> Iterator[tuple[str, str]]:
         """Between the nodes that one name stands for. Numbers name different places in each tier."""

@@ -14,10 +14,10 @@ from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.assembly.sizes import order_sizes, size_of
 from netwright.formats.numerals import tidy
 from netwright.formats.questions import answer
+from netwright.formats.tables import Table
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.costs import ask_of_rate
-from netwright.formats.tables.notes import Notes, as_fields
-from netwright.formats.tables.table import Table
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.vocabulary import OF_SIZE
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.formats.words.headings import TIERS
@@ -100,13 +100,13 @@ class Pricing:
                         self.lanes[field + BY_LENGTH * setting.by_length][index] = setting.use()
 
     def _ask_what_for(self, rate: Setting, may_be_by_length: bool) -> None:
-        table, column = rate.records.table, rate.column
+        table, column = rate.table, rate.column
         answers = [
             answer("It is for each unit and km", "units", table.key(column), "per unit per km"),
-            as_fields("It is for each unit", table, {column: "lane_cost"}),
-            as_fields("It is for each truck", table, {column: "module_cost"}),
+            table.as_fields("It is for each unit", {column: "lane_cost"}),
+            table.as_fields("It is for each truck", {column: "module_cost"}),
         ]
-        self.notes.ask("does not say what the rate is for", answers if may_be_by_length else answers[1:], table, column)
+        table.ask("does not say what the rate is for", answers if may_be_by_length else answers[1:], column)
 
     def multiply_by_length(self, ruler: Ruler) -> None:
         lanes = self.lanes
@@ -138,7 +138,7 @@ class Pricing:
             if not table or (costs and lanes.get("length", rows[0]) is not None and not table.fields & roles.MONEY):
                 ask_of_rate(f"{message}, but a distance", table, self.notes)
             elif costs and len(rows) < len(lanes):
-                self.notes.ask_rows(message, table, "free", read="They are free")
+                table.ask_rows(message, "free", read="They are free")
 
     def share_out(self, commodities: list[Entry]) -> None:
         """The cost of serving all of a customer's demand is, for each unit, its share."""
@@ -202,10 +202,10 @@ class Pricing:
             order_sizes(sizes, lanes.records(first[key]))
         # A tariff for one shipment ends at a full truck.
         top = max((size.get("capacity", demand) for sizes in by_lane.values() for size in sizes), default=demand)
-        tariffs = (each.table for each in set(lanes[RECORDS]) if each and "band_to" in each.table.fields)
+        tariffs = (each.table for each in set(lanes[RECORDS]) if each and "band_to" in each.fields)
         for table in tariffs if top < demand else ():
             message = "its highest band ends below the demand, so its bands could be for one shipment"
-            self.notes.ask_rows(message, table, "bands", read="They are for all that a lane carries in a period")
+            table.ask_rows(message, "bands", read="They are for all that a lane carries in a period")
         rank = {id(size): position for sizes in by_lane.values() for position, size in enumerate(sizes)}
         for name in OF_SIZE[:3]:
             lanes.pop(name)
@@ -255,21 +255,21 @@ class Pricing:
         lanes["unit_cost"][first] = costs.pop(None, None)
         lanes["product_costs"][first] = {name: cost for name, cost in costs.items() if cost is not None} or None
         records = lanes.records(first)
-        if rows[1:] and records and records.table.fields & {"capacity", "min_flow"} and lanes.get("capacity", first):
+        if rows[1:] and records and records.fields & {"capacity", "min_flow"} and lanes.get("capacity", first):
             message = "the rows of a lane's products repeat its capacity, which they could share or have each"
-            self.notes.ask_rows(message, records.table, "shared", read="They share it")
+            records.table.ask_rows(message, "shared", read="They share it")
 
     def _half_a_truck(self, index: int, module: dict[str, Any]) -> None:
         records = self.lanes.records(index)
         table = records.table if records else None
         if "cost" in module:
             message = "there is a cost for each truck, but nothing says what a truck holds"
-            self.notes.ask(message, [answer("Say what it holds", "settings", "truck capacity", "26", True)], table)
+            (table or self.notes).ask(message, [answer("Say what it holds", "settings", "truck capacity", "26", True)])
         elif "capacity" in module and not ("module_cost" in self.lanes and self._has(index, "unit_cost")):
             message = "there is a truck's capacity, but no cost for each truck"
             for each in filter(None, (table, *self.fleets)):
                 if column := each.column("module_capacity"):
-                    self.notes.ask_field(message, each, column, [], can_leave_out=self._has(index, "unit_cost"))
+                    each.ask_field(message, column, [], can_leave_out=self._has(index, "unit_cost"))
         elif "id" in module and self.lanes.get("mode", index) is None:
             self.lanes["mode"][index] = module["id"]
 

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 
-from netwright.errors import quoted
+from netwright.errors import listed, quoted
 from netwright.formats.assembly.demand import Demand
 from netwright.formats.assembly.distances import Ruler
 from netwright.formats.assembly.lane_table import Lanes
@@ -12,7 +12,6 @@ from netwright.formats.assembly.measures import FAR
 from netwright.formats.assembly.places import SUPPLYING
 from netwright.formats.assembly.settings import Setting
 from netwright.formats.questions import answer
-from netwright.formats.tables.notes import listed
 from netwright.formats.tables.values import text_of
 
 
@@ -36,7 +35,7 @@ def keep_within(limit: Setting, lanes: Lanes, ruler: Ruler, demand: Demand) -> N
     elif known:
         if unknown:
             message = f"{quoted(limit.column.header)} cannot be held on {listed(map(lanes.ends, unknown), 3)}"
-            notes.ask_rows(f"{message}, with no distance", limit.records.table, "unmeasured", read="They are within it")
+            limit.table.ask_rows(f"{message}, with no distance", "unmeasured", read="They are within it")
         _ask_of_cut_off(limit, _least_limits(lanes, known, demand), demand)
         most = limit.use()
         lanes.keep([index for index in range(len(lanes)) if known.get(index, 0) <= most])
@@ -70,14 +69,14 @@ def _least_limits(lanes: Lanes, lengths: dict[int, float], demand: Demand) -> di
 
 def _ask_of_cut_off(limit: Setting, least: dict[str, float], demand: Demand) -> None:
     """With a rejection price, a customer that is out of reach would simply be turned away."""
-    table, column = limit.records.table, limit.column
+    table, column = limit.table, limit.column
     wanting = (order.get("destination", "") for order in demand.commodities if order.get("demand"))
     cut_off = {name: least[name] for name in wanting if least.get(name, 0) > limit.value}
-    if cut_off and not demand.notes.rows(table, "cut off"):
+    if cut_off and not table.given_rows("cut off"):
         # In the setting's own unit. With three decimals it could be taken for thousands.
         needed = f"{math.ceil(100 * max(cut_off.values()) / column.factor) / 100:.12g}"
         answers = [
             answer(f"Raise it to {needed}", "values", table.cell_key(column, text_of(column.sample[0])), needed),
-            answer("Keep it, though they cannot be served", "rows", f"{table.name}.cut off", "read"),
+            table.as_rows("Keep it, though they cannot be served", "cut off"),
         ]
-        demand.notes.ask(f"leaves no way to reach {listed(cut_off)}", answers, table, column)
+        table.ask(f"leaves no way to reach {listed(cut_off)}", answers, column)

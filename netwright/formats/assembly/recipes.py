@@ -21,7 +21,7 @@ class Recipes:
         self.notes = notes
         self.rows: dict[Any, list[Entry]] = defaultdict(list)
         for row in chain.from_iterable(map(_rows_of, tables)):
-            if not row.records.table.is_own:
+            if not row.table.is_own:
                 row |= {
                     name: products.get(row[name].casefold(), row[name]) for name in row.keys() & {"product", "input"}
                 }
@@ -36,7 +36,7 @@ class Recipes:
 
     def _convert(self, row: Entry, converter: Converter) -> None:
         """To so much of the input for so much of the product, both in the instance's unit."""
-        table = row.records.table
+        table = row.table
         column = table.column("quantity")
         assert column
         base = converter.quantity or ANY_UNIT
@@ -55,7 +55,7 @@ class Recipes:
                 message = (
                     f"is in {column.unit or 'pieces'}, and other quantities are in {base.name}; confirm its numbers"
                 )
-                self.notes.ask_field(message, table, column, ["quantity"])
+                table.ask_field(message, column, ["quantity"])
 
     def offered(self, wanted: list[Any], tier: str | None, listed: set[Any]) -> list[Any]:
         """What a place offers where no row says: a plant makes, and a supplier sells what is not made.
@@ -83,33 +83,31 @@ class Recipes:
             for row in own or [row for row in rows if "node" not in row and places.tier.get(node) != "supplier"]:
                 used.add(id(row))
                 if source.setdefault("recipe", {}).setdefault(row["input"], row) is not row:
-                    self.notes.fail(f"the input {quoted(row['input'])} is listed twice", **row.place("input"))
-        if self.rows and not any(row.records.table.is_own for rows in self.rows.values() for row in rows):
+                    row.fail(f"the input {quoted(row['input'])} is listed twice", "input")
+        if self.rows and not any(row.table.is_own for rows in self.rows.values() for row in rows):
             self._ask_of_unsaid(sources, places)
         # A product that a plant makes from nothing may be one that the bill of materials spells otherwise.
         is_all_made = all("recipe" in each or places.tier.get(each["node"]) != "plant" for each in sources)
         for row in (row for rows in self.rows.values() for row in rows if id(row) not in used):
             if "node" in row:
-                self.notes.fail(f"{quoted(row['node'])} is no source of this product", **row.place("node"))
+                row.fail(f"{quoted(row['node'])} is no source of this product", "node")
             elif not used or "product" not in row or not is_all_made:
                 message = f"no plant makes {quoted(row.get('product', ''))} from {quoted(row['input'])} for any demand"
-                self.notes.ask_rows(
-                    message, row.records.table, "unused", row.place()["row"], skip="Leave such rows out"
-                )
+                row.table.ask_rows(message, "unused", row.place()["row"], skip="Leave such rows out")
 
     def _ask_of_unsaid(self, sources: list[Entry], places: Places) -> None:
         """No plant makes a product from nothing, and no supplier sells every component, only because no row says."""
-        unlisted = Counter(each["node"] for each in sources if "product" not in each.records.table.fields)
+        unlisted = Counter(each["node"] for each in sources if "product" not in each.records.fields)
         for source in list(sources):
             name, rows = source["node"], self.rows.get(source.get("product"))
             if places.tier.get(name) == "supplier":
                 if unlisted[name] > 1:
                     message = f"nothing says which components {quoted(name)} sells"
-                    self.notes.ask_rows(message, source.records.table, "components", read="Each sells all of them")
+                    source.table.ask_rows(message, "components", read="Each sells all of them")
             elif rows and "recipe" not in source:
                 message = f"it has no inputs for {quoted(source.get('product', ''))} at {quoted(name)}"
                 labels = {"skip": "It is not made there", "read": "It needs none there"}
-                if self.notes.ask_rows(message, rows[0].records.table, "plants", **labels) == "skip":
+                if rows[0].table.ask_rows(message, "plants", **labels) == "skip":
                     sources.remove(source)
 
 

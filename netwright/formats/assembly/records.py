@@ -8,14 +8,13 @@ from copy import copy
 from functools import partial
 from typing import Any
 
-from netwright.errors import quoted
+from netwright.errors import listed, quoted
 from netwright.formats.assembly.cells import AMBIGUOUS, NOT_OFFERED, POSITIVE, Cells, Doubt
 from netwright.formats.grids import Shown, Unreadable
 from netwright.formats.questions import Answer, answer
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.table import Column, Table, without
+from netwright.formats.tables.column import without
 from netwright.formats.tables.values import band_ends, is_blank, is_number, key_of, label_of, text_of
 from netwright.formats.tables.vocabulary import CARRIAGE, SKIP
 from netwright.formats.words.headings import as_price, unit_of
@@ -46,6 +45,14 @@ class Entry(dict[str, Any]):
         """Other values, from the same row."""
         return self.records.entry(self.index, values)
 
+    @property
+    def table(self) -> Table:
+        return self.records.table
+
+    def fail(self, message: str, *names: str) -> None:
+        """At the first of these fields that has a column."""
+        self.table.notes.fail(message, **self.place(*names))
+
     def place(self, *names: str) -> dict[str, Any]:
         return self.records.place(self.index, *names) if hasattr(self, "records") else {}
 
@@ -53,9 +60,9 @@ class Entry(dict[str, Any]):
 class Records:
     """The values of one table. Construct those of all tables before reading any: they share their decimal mark."""
 
-    def __init__(self, table: Table, defaults: dict[str, Any], choices: Choices, notes: Notes) -> None:
+    def __init__(self, table: Table, defaults: dict[str, Any]) -> None:
         assert table.role
-        self.table, self.role, self.defaults, self.notes = table, table.role, defaults, notes
+        self.table, self.role, self.defaults = table, table.role, defaults
         self.values: dict[tuple[Column, str], list[Any]] = {}
         self._cells = {}
         # Of one that was `taken` from another: the table's rows that its own came from.
@@ -64,13 +71,13 @@ class Records:
         if used and "" in used[0].cells and self.role is not roles.SETTINGS:
             table.drop({i: "it is empty" for i in range(len(table.rows)) if all(is_blank(c.cells[i]) for c in used)})
         for column in used:
-            given = choices.unit(table, column)
+            given = table.given_unit(column)
             unit = column.heading.unit if given is None else given
             in_percent = column.heading.has("percent", "index")
             for name in column.fields:
                 if name in self.role.fields and not name.startswith(_READ_ELSEWHERE) and name != "unit":
                     own = as_price(unit) if name in roles.MONEY else unit if name in roles.NUMBERS else NO_UNIT
-                    cells = self._prepared(column, name, choices)
+                    cells = self._prepared(column, name)
                     self._cells[column, name] = Cells(name, cells, own, self._is_signed(name), in_percent)
         self.marks = set().union(*(cells.marks for cells in self._cells.values()))
 
@@ -140,6 +147,10 @@ class Records:
         return part
 
     @property
+    def fields(self) -> set[str]:
+        return self.table.fields
+
+    @property
     def labels(self) -> list[str]:
         return list(dict.fromkeys(column.label for column, _ in self.values if column.label))
 
@@ -162,13 +173,13 @@ class Records:
         others = self.table.fields & {"supply", "kind", "capacity"} if name == "demand" else ()
         return self.role is roles.NODES and not others
 
-    def _prepared(self, column: Column, name: str, choices: Choices) -> Sequence[Any]:
+    def _prepared(self, column: Column, name: str) -> Sequence[Any]:
         table, cells = self.table, column.cells
-        if choices.mapping.values:
-            found = {text: choices.replacement(table, column, text) for text in map(text_of, set(cells))}
+        if table.notes.mapping.values:
+            found = {text: table.replacement(column.name, text) for text in map(text_of, set(cells))}
             cells = [cell if (given := found.get(text_of(cell))) is None else given for cell in cells]
-        if choices.mapping.values and name in roles.BY_PRODUCT:
-            cells = [_with_members(cell, partial(choices.replacement, table, column)) for cell in cells]
+        if table.notes.mapping.values and name in roles.BY_PRODUCT:
+            cells = [_with_members(cell, partial(table.replacement, column.name)) for cell in cells]
         if column.fields == ["band_from", "band_to"]:
             cells = [ends[name] if (ends := band_ends(cell)) else cell for cell in cells]
         for labels in _units_of(table, column, name):
@@ -177,7 +188,7 @@ class Records:
 
     def _mark(self, cells: Cells, marks_elsewhere: set[str]) -> str | None:
         """The decimal mark of a column's ambiguous numbers, if anything shows it."""
-        grid, given = self.table.grid, self.notes.mapping.mark
+        grid, given = self.table.grid, self.table.notes.mapping.mark
         shown = cells.marks or self.marks or marks_elsewhere
         if given or not cells.ambiguous:
             return given
@@ -222,11 +233,11 @@ class Records:
             subjects = listed(filter(None, rows), 3)
             message = doubt.reason + (f", for {subjects}" if subjects else "")
             if isinstance(doubt, Unreadable):
-                self.notes.fail(message, **place)
+                table.notes.fail(message, **place)
             else:
                 keys = {table.cell_key(column, text): text for text in texts.values()}
                 message = f"{listed(filter(None, keys.values()), 3)} {message}".strip()
-                self.notes.ask(message, _answers(doubt, keys), table, Column(place["column"], []), place["row"])
+                table.ask(message, _answers(doubt, keys), Column(place["column"], []), place["row"])
 
     def _open_bands(self) -> None:
         """Where bands give only one of their ends, the outermost may leave it empty."""
@@ -257,7 +268,7 @@ class Records:
         message = f"{quoted(status.name)} could say which must be open or closed, or only which are today"
         labels = {"skip": "It is today's, and may change", "read": "It must stay as it is"}
         is_odd |= status.heading.has("@today") and bool({"open", "closed"}.intersection(self.field("status")))
-        if is_odd and self.notes.ask_rows(message, table, "status", **labels) == "skip":
+        if is_odd and table.ask_rows(message, "status", **labels) == "skip":
             states = self.field("status")
             states[:] = [{"open": "existing", "closed": None}.get(state, state) for state in states]
 

@@ -5,9 +5,8 @@ from typing import Any, get_args
 
 from netwright.errors import quoted
 from netwright.formats.assembly.records import Records
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.table import Column
 from netwright.formats.words.headings import TIERS, Heading
 from netwright.formats.words.spelling import folded
 from netwright.model.instance import Routing
@@ -29,13 +28,22 @@ class Setting:
     is_used: bool = False
 
     @property
+    def table(self) -> Table:
+        return self.records.table
+
+    @property
+    def is_option(self) -> bool:
+        """Whether it comes from the `settings` option, and not from a file."""
+        return self.table.name == roles.GIVEN_SETTINGS
+
+    @property
     def said(self) -> Heading:
         return self.column.heading
 
     @property
     def is_given(self) -> bool:
         """Whether the user has said what it is."""
-        return self.column.chosen or self.records.table.name == roles.GIVEN_SETTINGS
+        return self.column.chosen or self.is_option
 
     @property
     def by_length(self) -> bool:
@@ -47,13 +55,12 @@ class Setting:
         is_cost = self.field in roles.MONEY
         return self.field, self.said.ideas & _SCOPES, is_cost and self.by_length, self.column.pair
 
-    @property
-    def place(self) -> dict[str, Any]:
-        return self.records.table.place(0, self.column)
+    def fail(self, message: str) -> None:
+        self.table.notes.fail(message, **self.table.place(0, self.column))
 
     def ask(self, message: str, *fields: str, can_leave_out: bool = False) -> None:
         """Which of these fields it is, if any."""
-        self.records.notes.ask_field(message, self.records.table, self.column, fields, can_leave_out)
+        self.table.ask_field(message, self.column, fields, can_leave_out)
 
     def use(self) -> Any:
         self.is_used = True
@@ -63,23 +70,25 @@ class Setting:
 class Settings:
     """Those of the `settings` option come before those of the files."""
 
-    def __init__(self, tables: list[Records], notes: Notes) -> None:
-        self.notes = notes
-        found: dict[tuple[Any, ...], Setting] = {}
-        for records in sorted(tables, key=lambda each: each.table.name != roles.GIVEN_SETTINGS):
-            for (column, name), values in records.values.items():
-                value = next(iter(values), None)
-                if (value is None and name != "name") or (
-                    records.role is not roles.SETTINGS and name != "max_emissions"
-                ):
-                    continue
-                setting = Setting(name, value, column, records, is_used=name in _READ_EARLIER)
-                earlier = found.setdefault(setting.scope, setting)
-                is_overridden = earlier.records is not records and earlier.records.table.name == roles.GIVEN_SETTINGS
-                if earlier is not setting and not is_overridden and name != "conversion":
-                    message = f"{name} is set twice, by {quoted(earlier.column.header)} too"
-                    notes.ask_field(message, records.table, column, [])
-        self._all = list(found.values())
+    def __init__(self, tables: list[Records]) -> None:
+        self._given = [
+            Setting(name, value, column, records, is_used=name in _READ_EARLIER)
+            for records in tables
+            for (column, name), values in records.values.items()
+            if records.role is roles.SETTINGS or name == "max_emissions"
+            for value in values[:1]
+            if value is not None or name == "name"
+        ]
+        self._first: dict[tuple[Any, ...], Setting] = {}
+        for setting in sorted(self._given, key=lambda each: not each.is_option):
+            self._first.setdefault(setting.scope, setting)
+        self._all = list(self._first.values())
+
+    def ask_of_repeats(self) -> None:
+        for setting in self._given:
+            first = self._first[setting.scope]
+            if first is not setting and first.is_option == setting.is_option and setting.field != "conversion":
+                setting.ask(f"{setting.field} is set twice, by {quoted(first.column.header)} too")
 
     def all(self, field: str) -> list[Setting]:
         return [setting for setting in self._all if setting.field == field]
@@ -101,15 +110,15 @@ class Settings:
                     data[setting.field] = choices[folded(setting.value)]
                 else:
                     message = f"must be {' or '.join(map(str, choices.values()))}, not {quoted(setting.value)}"
-                    self.notes.fail(message, **setting.place)
+                    setting.fail(message)
         return data
 
     def ask_of_unused(self) -> None:
-        for setting in self._all:
+        for setting in (setting for setting in self._all if not setting.is_used):
             message = f"the setting {quoted(setting.column.header)} has no effect: nothing lacks what it gives"
-            if not setting.is_used and setting.records.table.name == roles.GIVEN_SETTINGS:
+            if setting.is_option:
                 setting.ask(f"{message}. To replace the tables' own values, change them, or make a scenario")
-            elif not setting.is_used and setting.column.chosen:
-                self.notes.warn(message, setting.records.table)
-            elif not setting.is_used:
+            elif setting.column.chosen:
+                setting.table.notes.warn(f"{setting.table}: {message}")
+            else:
                 setting.ask(message, can_leave_out=True)

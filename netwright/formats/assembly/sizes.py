@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from netwright.formats.assembly.records import Records
+from netwright.formats.tables import Column
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.table import Column
 from netwright.formats.tables.vocabulary import OF_SIZE
 
 Size = dict[str, Any]
@@ -28,7 +28,7 @@ def with_size_rows(records: Records) -> Records:
         offered = {column.tags["size"].casefold() for (column, _), is_empty in empty.items() if not is_empty}
         for (column, name), is_empty in empty.items():
             if is_empty and name in roles.MONEY and column.tags["size"].casefold() in offered:
-                records.notes.fail("is empty, and its size is on offer", **records.table.place(index, column))
+                records.table.notes.fail("is empty, and its size is on offer", **records.table.place(index, column))
         rows += [(index, size) for size in sizes if size in offered] or [(index, None)]
     part = records.taken([index for index, _ in rows])
     part.values[Column("size", []), "size"] = [size for _, size in rows]
@@ -69,7 +69,7 @@ def order_sizes(sizes: list[Size], records: Records | None) -> None:
         if lower[1] != upper[0] and records:
             message = f"one band ends at {lower[1]:g}, and the next starts at {upper[0]:g}"
             label = "No volume lies between them" if lower[1] < upper[0] else "Where both fit, the cheaper holds"
-            records.notes.ask_rows(message, records.table, "uneven", read=label)
+            records.table.ask_rows(message, "uneven", read=label)
     for size in sizes:
         if size.pop("band", None):
             start, end = bands.pop(0)

@@ -5,8 +5,8 @@ from typing import Any
 
 from netwright.formats.assembly.calendar import When, names_in, when_of
 from netwright.formats.assembly.records import Records
+from netwright.formats.tables import Column
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.table import Column
 
 # Stands for a demand of 0 that another plan has, so that every plan gets the same commodities and sources.
 NEXT_TO_NOTHING = 1e-300
@@ -19,7 +19,7 @@ class Slices:
 
     def __init__(self, records: Records) -> None:
         self.records = records
-        self.has_demand = "demand" in records.table.fields
+        self.has_demand = "demand" in records.fields
         # By what they are for, the rows of each set; and the first row of each set.
         self.rows: dict[When, dict[Any, list[int]]] = defaultdict(dict)
         self.first: dict[Any, int] = {}
@@ -52,7 +52,7 @@ class Slices:
             rows |= self.rows[when]
         lacking = [index for key, index in self.first.items() if key not in rows]
         if lacking and not (self.has_demand and rows) and records.role not in _LISTINGS:
-            records.notes.fail(f"has no row like this one for {title}", **records.place(lacking[0], *_AXES))
+            records.table.notes.fail(f"has no row like this one for {title}", **records.place(lacking[0], *_AXES))
         for index in lacking[:1] if self.has_demand and rows else ():
             self._ask_of_unlisted(plan, index, title)
         indexes = [rows[key][0] if key in rows else index for key, index in self.first.items()]
@@ -65,7 +65,7 @@ class Slices:
             holding = [each for each in alike if holds(each.tags)]
             if not holding and holds(records.table.tags):
                 place = records.place(0, name) | {"row": alike[0].row or records.table.header_row}
-                records.notes.fail(f"has no column like this one for {title}", **place)
+                records.table.notes.fail(f"has no column like this one for {title}", **place)
             # So does a column: that of a year, beside those of its months, is their total.
             detail = {each: sum(len(when_of(*tag)) for tag in each.tags.items()) for each in holding}
             holding = [each for each in holding if detail[each] == max(detail.values())]
@@ -85,7 +85,7 @@ class Slices:
         """A scenario may list only the demand that it changes."""
         records = self.records
         own = (rows for when, rows in self.rows.items() if all(part in plan for part in when if part[0] == "case name"))
-        if "case" in records.table.fields and not self.first.keys() <= set().union(*own):
+        if "case" in records.fields and not self.first.keys() <= set().union(*own):
             message = f"has no row like this one for {title}; if that demand is unchanged, repeat the row"
             row = records.place(index)["row"]
-            records.notes.ask_rows(message, records.table, "unlisted demand", row, read="There is no such demand then")
+            records.table.ask_rows(message, "unlisted demand", row, read="There is no such demand then")

@@ -6,14 +6,13 @@ from netwright.formats.assembly.demand import Demand
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import SUPPLYING, Places
 from netwright.formats.assembly.records import Entry, Records
-from netwright.formats.questions import Answer, answer
-from netwright.formats.tables.notes import Notes
+from netwright.formats.questions import Answer
 from netwright.formats.tables.vocabulary import IGNORE
 
 _ONE_ORDER = ("origin", "destination", "product", "max_transit_time", "rejection_cost")
 
 
-def check_origins(orders: Records, places: Places, notes: Notes) -> None:
+def check_origins(orders: Records, places: Places) -> None:
     """Where goods came from in the past does not bind the future, if that is what is being chosen."""
     table, column = orders.table, orders.table.column("origin")
     if not column or column.chosen or (table.parent and table.parent.chosen):
@@ -29,9 +28,9 @@ def check_origins(orders: Records, places: Places, notes: Notes) -> None:
         return
     message = "could be where goods came from in the past, or where they must start"
     if table.parent:
-        notes.ask_role(f"its rows {message}", table, ["demand_matrix"])
+        table.ask_role(f"its rows {message}", ["demand_matrix"])
     else:
-        notes.ask_field(message, table, column, ["served_by", "ignore", "origin"])
+        table.ask_field(message, column, ["served_by", "ignore", "origin"])
 
 
 def merge_orders(orders: list[Entry]) -> list[Entry]:
@@ -63,15 +62,15 @@ def keep_to_one_source(demand: Demand, lanes: Lanes, data: dict[str, Any], is_pl
             node.setdefault("single_source", True)
 
 
-def ask_of_idle_sources(demand: Demand, notes: Notes) -> None:
+def ask_of_idle_sources(demand: Demand) -> None:
     """Demand that has an origin draws on no source, so no source's capacity or cost would count."""
     if not demand.commodities or not all("origin" in order for order in demand.commodities):
         return
-    tables = dict.fromkeys(order.records.table for order in demand.commodities)
+    tables = dict.fromkeys(order.table for order in demand.commodities)
     origins = {table.key(column): IGNORE for table in tables if (column := table.column("origin"))}
     for source in demand.sources:
-        table = source.records.table
-        if ("capacity" in source or source.get("unit_cost")) and not notes.rows(table, "unused"):
+        table = source.table
+        if ("capacity" in source or source.get("unit_cost")) and not table.given_rows("unused"):
             answers = [Answer(label="Goods may come from any source", mapping={"columns": origins})] * bool(origins)
-            answers.append(answer("Keep the origins, with no limit or cost", "rows", f"{table.name}.unused", "read"))
-            notes.ask("its supplies and costs would not count, since every demand has its own origin", answers, table)
+            answers.append(table.as_rows("Keep the origins, with no limit or cost", "unused"))
+            table.ask("its supplies and costs would not count, since every demand has its own origin", answers)

@@ -22,7 +22,7 @@ def entries_of(tables: list[Records]) -> Iterator[Entry]:
         for entry in records.entries():
             missing = [name for name in records.role.required if name not in entry and name != "value"]
             if missing:
-                records.notes.fail("is required", **entry.place(*missing))
+                entry.fail("is required", *missing)
             else:
                 yield entry
 
@@ -40,7 +40,7 @@ class Staged:
             if parts[table]:
                 self.rows[(table,)] = parts[table][0]
         self._positions: dict[str, dict[Any, int]] = {}
-        for entry in entries_of([each for each in tables[roles.SIZES] if each.table.fields & {"node", "arc"}]):
+        for entry in entries_of([each for each in tables[roles.SIZES] if each.fields & {"node", "arc"}]):
             self._add_size(entry)
         self._add_terms(tables[roles.TERMS])
         for entry in entries_of(tables[roles.CHANGES]):
@@ -54,7 +54,7 @@ class Staged:
         """The table and the position of the part that a row names, in one of these fields."""
         fields = [field for field in tables if field in entry]
         if len(fields) != 1:
-            self.notes.fail(f"must name one {' or one '.join(tables)}", **entry.place(*tables))
+            entry.fail(f"must name one {' or one '.join(tables)}", *tables)
             return None
         field = fields[0]
         table = tables[field]
@@ -64,7 +64,7 @@ class Staged:
         known = self._positions[table]
         name = entry.pop(field)
         if name not in known:
-            self.notes.fail(f"unknown {field} {quoted(name)}{did_you_mean(name, known)}", **entry.place(field))
+            entry.fail(f"unknown {field} {quoted(name)}{did_you_mean(name, known)}", field)
             return None
         return table, known[name]
 
@@ -98,11 +98,11 @@ class Staged:
     def _add_change(self, entry: Entry) -> None:
         table, name, field = map(entry.__getitem__, ("table", "id", "field"))
         if table not in CHANGING:
-            self.notes.fail(f"must be one of {', '.join(CHANGING)}, not {quoted(table)}", **entry.place("table"))
+            entry.fail(f"must be one of {', '.join(CHANGING)}, not {quoted(table)}", "table")
         elif owner := self._owner(entry, case="cases", period="periods"):
             values = self.parts[owner[0]][owner[1]].setdefault(table, {}).setdefault(name, {})
             if field in values:
-                self.notes.fail(f"the {field} of {quoted(name)} is set twice", **entry.place("field"))
+                entry.fail(f"the {field} of {quoted(name)} is set twice", "field")
             values[field] = entry.get("value")
             self.rows.setdefault((*owner, table, name), entry)
             self.rows[*owner, table, name, field] = entry

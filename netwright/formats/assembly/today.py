@@ -3,12 +3,11 @@
 from collections import Counter, defaultdict
 from typing import Any
 
-from netwright.errors import quoted
+from netwright.errors import listed, quoted
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes, listed
 
 _SHIPMENT = ("served_by", "destination", "product")
 
@@ -21,7 +20,7 @@ def deliveries(orders: list[Entry], places: Places) -> list[Entry]:
     def is_delivery(order: Entry) -> bool:
         return "served_by" not in order or order.get("destination") not in sites
 
-    kept = [order for order in orders if "demand" in order.records.table.fields or order.records.defaults]
+    kept = [order for order in orders if "demand" in order.table.fields or order.records.defaults]
     kept = list(filter(is_delivery, kept))
     for order in kept:
         for field in ("served_by", "shipped", "actual_cost", "probability", "period", "case", "growth"):
@@ -29,14 +28,14 @@ def deliveries(orders: list[Entry], places: Places) -> list[Entry]:
     return kept
 
 
-def mark_existing(tables: list[Records], places: Places, lanes: Lanes, notes: Notes) -> None:
+def mark_existing(tables: list[Records], places: Places, lanes: Lanes) -> None:
     """A site that serves somebody today is there today, and so is its lane to them."""
     names = {copy: name for name, copies in places.copies.items() for copy in copies.values()}
-    for records in (each for each in tables if "served_by" in each.table.fields):
+    for records in (each for each in tables if "served_by" in each.fields):
         heads = records.field("destination" if records.role is roles.COMMODITIES else "id")
         pairs = {pair for pair in zip(records.field("served_by"), heads, strict=True) if None not in pair}
         found = set()
-        kept = _usual_lanes(records, notes) if records.role is roles.COMMODITIES else pairs
+        kept = _usual_lanes(records) if records.role is roles.COMMODITIES else pairs
         for index, (tail, head) in enumerate(lanes.pairs()):
             if (pair := (names.get(tail, tail), names.get(head, head))) in pairs:
                 found.add(pair)
@@ -47,14 +46,14 @@ def mark_existing(tables: list[Records], places: Places, lanes: Lanes, notes: No
                     places.nodes[head]["existing"] = True
         if missing := sorted(f"{tail} to {head}" for tail, head in pairs - found):
             message = f"today goods go from {listed(missing, 3)}, and no table has such a lane"
-            notes.ask_rows(message, records.table, "today", skip="Leave those out of today's network")
+            records.table.ask_rows(message, "today", skip="Leave those out of today's network")
     if any(node.get("existing") for node in places.nodes.values()):
         _mark_lone_sites(places)
     else:
-        _ask_of_closing_costs(places, notes)
+        _ask_of_closing_costs(places)
 
 
-def _usual_lanes(past: Records, notes: Notes) -> set[tuple[str, str]]:
+def _usual_lanes(past: Records) -> set[tuple[str, str]]:
     """Today's cost is the least over the lanes that are marked, so one stray shipment could stand for them all."""
     # By customer and product, what each site sent. Where no column says how much, each row counts as one.
     sent: dict[Any, Counter[str]] = defaultdict(Counter)
@@ -69,7 +68,7 @@ def _usual_lanes(past: Records, notes: Notes) -> set[tuple[str, str]]:
     if lesser := sorted(f"{tail} to {head}" for tail, head in used - usual):
         message = f"some customers got less over {listed(lesser, 3)} than over another lane"
         labels = {"skip": "Price today's network on each one's main lane", "read": "On the cheapest that each has used"}
-        if notes.ask_rows(message, past.table, "lesser", **labels) == "skip":
+        if past.table.ask_rows(message, "lesser", **labels) == "skip":
             return usual
     return used
 
@@ -83,13 +82,13 @@ def _mark_lone_sites(places: Places) -> None:
             node.setdefault("existing", True)
 
 
-def _ask_of_closing_costs(places: Places, notes: Notes) -> None:
+def _ask_of_closing_costs(places: Places) -> None:
     for row in places.rows:
-        column = row.entry.records.table.column("closing_cost")
+        column = row.entry.table.column("closing_cost")
         if column and row.entry.get("closing_cost") and "status" not in row.entry:
             message = f"some rows have {quoted(column.name)}, and nothing says which sites are open today"
             labels = {"read": "Those that have it are open today", "skip": "None is open today"}
-            if notes.ask_rows(message, row.entry.records.table, "closing", **labels) == "read":
+            if row.entry.table.ask_rows(message, "closing", **labels) == "read":
                 places.nodes[places.node(row.name, row.tier)]["existing"] = True
 
 
@@ -102,12 +101,12 @@ def add_opening_stock(
         amount = entry["opening_stock"] if is_first else 0
         product = entry.get("product", wanted[0] if wanted else None)
         if "product" not in entry and wanted[1:]:
-            places.notes.fail("there are several products; say which is in stock", **entry.place("opening_stock"))
+            entry.fail("there are several products; say which is in stock", "opening_stock")
         site = places.nodes[name]
         if places.has_periods and not site.keys() & {"storage_cost", "storage_capacity"}:
             message = f"{quoted(name)} has opening stock, and nothing says that it can keep goods for a later period"
             labels = {"read": "It keeps any goods at no cost", "skip": "Its stock serves the first period only"}
-            if places.notes.ask_rows(message, entry.records.table, "stock", **labels) == "read":
+            if entry.table.ask_rows(message, "stock", **labels) == "read":
                 site["storage_cost"] = 0
         if any(source["node"] == name and source.get("product") == product for source in sources):
             # What a plant can make is on top of what it has.
@@ -122,7 +121,7 @@ def add_opening_stock(
 
 def actual_cost(tables: list[Records]) -> float | None:
     """A setting gives the whole. Else it is the sum of the columns."""
-    paid = [each for each in tables if "actual_cost" in each.table.fields]
+    paid = [each for each in tables if "actual_cost" in each.fields]
     paid = [each for each in paid if each.role is roles.SETTINGS] or paid
     costs = [
         cost for each in paid for (_, name), values in each.values.items() if name == "actual_cost" for cost in values

@@ -2,6 +2,5 @@
 
 from netwright.formats.networks.gathering import Document, Networks
 from netwright.formats.networks.recognition import SUFFIXES
-from netwright.formats.networks.request import Request
 
-__all__ = ["SUFFIXES", "Document", "Networks", "Request"]
+__all__ = ["SUFFIXES", "Document", "Networks"]

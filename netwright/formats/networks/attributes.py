@@ -4,7 +4,8 @@ from netwright.errors import Fault, TooLarge
 from netwright.formats.draft import Draft
 from netwright.formats.grids import Grid
 from netwright.formats.networks.lines import DIRECTIONS, Entry, LineFile, Position, place_nodes
-from netwright.formats.networks.request import Request
+from netwright.formats.tables.fields import field_of
+from netwright.formats.tables.notes import Notes
 
 MAX_ATTRIBUTES = 1000
 
@@ -12,8 +13,8 @@ MAX_ATTRIBUTES = 1000
 class Graph(LineFile):
     """What one or more graph files hold. `positions` are for the nodes that no table places."""
 
-    def __init__(self, file: str, request: Request) -> None:
-        super().__init__(file, request)
+    def __init__(self, file: str, notes: Notes) -> None:
+        super().__init__(file, notes)
         self.grids: list[Grid] = []
         self.positions: dict[str, Position] = {}
         self.degrees = True
@@ -33,7 +34,7 @@ class Graph(LineFile):
     def headers(self, records: list[Entry], table: str, *fields: str) -> list[str]:
         """The attributes that the table reader would take for one of these fields."""
         names = dict.fromkeys(name for record in records for name in record)
-        return [name for name in names if self.request.field_of(table, name) in fields]
+        return [name for name in names if field_of(self.notes, table, name) in fields]
 
     def ask_direction(self, message: str) -> None:
         """The table reader applies the answer."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from netwright.errors import Fault, InputError, quoted
+from netwright.errors import Fault, InputError, listed, quoted
 from netwright.formats.archives import File
 from netwright.formats.draft import Draft
 from netwright.formats.mapping import Option
@@ -19,14 +19,13 @@ from netwright.formats.networks.graphml import read_graphml
 from netwright.formats.networks.lines import at_most_one
 from netwright.formats.networks.numbered import NumberedFile
 from netwright.formats.networks.recognition import format_of
-from netwright.formats.networks.request import Request
 from netwright.formats.networks.sndlib import read_sndlib
 from netwright.formats.networks.steiner import read_steiner
 from netwright.formats.networks.tntp import read_tntp
 from netwright.formats.networks.warehouses import read_warehouses
-from netwright.formats.questions import Question, answer
+from netwright.formats.questions import answer
 from netwright.formats.tables.meanings import meaning
-from netwright.formats.tables.notes import listed
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.vocabulary import SETTINGS
 from netwright.formats.words.headings import heading
 
@@ -59,7 +58,7 @@ class Document:
 
     file: str
     parse: Callable[[], Draft]
-    request: Request
+    notes: Notes
     # Where an instance takes several files, their folder names it best.
     named_by_folder: bool = False
     has_settings: bool = False
@@ -68,19 +67,19 @@ class Document:
         draft = self.parse()
         if folder and self.named_by_folder:
             draft.data["name"] = folder
-        mapping = self.request.mapping
-        if mapping.only or ("undirected" in mapping.defaults.keys() - self.request.used):
+        mapping = self.notes.mapping
+        if mapping.only or ("undirected" in mapping.defaults.keys() - self.notes.choices.answered):
             raise InputError(
                 Fault("is no table, so its rows cannot be filtered nor its links made two-way", file=self.file)
             )
         values = {key: option for option in _VALUES for key in getattr(mapping, option) if self._is_value(option, key)}
         for key, option in values.items():
-            if key not in self.request.used and getattr(mapping, option)[key] not in (None, ""):
+            if key not in self.notes.choices.answered and getattr(mapping, option)[key] not in (None, ""):
                 message = f"{quoted(key)} would have no effect on this file; to change an instance, make a scenario"
                 dropping = answer(f"Do without {quoted(key)}", option, key, "")
-                self.request.ask(Question(message=message, answers=[dropping], file=self.file))
+                self.notes.ask(message, [dropping], file=self.file)
         given = [key for key in (*mapping.tables, *mapping.columns, *mapping.settings) if key not in values]
-        if unused := [key for key in given if key not in self.request.used]:
+        if unused := [key for key in given if key not in self.notes.choices.answered]:
             draft.warnings.append(f"The mapping was not used for {listed(unused)}: {self.file} has no such thing.")
         return draft
 
@@ -92,11 +91,11 @@ class Document:
 class Networks:
     """An upload's files, sorted: whole instances, graphs that are read as tables, and the `others`."""
 
-    def __init__(self, files: list[File], request: Request) -> None:
-        self.request = request
+    def __init__(self, files: list[File], notes: Notes) -> None:
+        self.notes = notes
         self.documents: list[Document] = []
         kinds = defaultdict(list)
-        if tables := find_tables(files, request):
+        if tables := find_tables(files, notes):
             self._add(tables["link"], read_gmns, tables, [file for file in files if file not in tables.values()])
         else:
             for file in files:
@@ -112,14 +111,14 @@ class Networks:
         for kind, reason in _COMPANIONS.items():
             for name, _ in kinds[kind]:
                 if kind in _HARMLESS:
-                    request.warnings.append(f"{name} was not used: it {reason}.")
+                    notes.warn(f"{name} was not used: it {reason}")
                 else:
-                    NumberedFile(name, request).leave_out("tables", name, reason)
+                    NumberedFile(name, notes).leave_out("tables", name, reason)
         self.others, self.graphml, self.geojson = kinds[None], kinds["graphml"], kinds["geojson"]
         self.graph_files = [name for name, _ in self.graphml + self.geojson]
 
     def read_graph(self) -> Graph:
-        graph = Graph(self.graph_files[0], self.request)
+        graph = Graph(self.graph_files[0], self.notes)
         if graphml := at_most_one(self.graphml, "graphs"):
             read_graphml(graph, graphml)
             for name, _ in self.geojson:
@@ -130,10 +129,8 @@ class Networks:
 
     def _add(self, file: File, read: Callable[..., None], *parts: Any) -> None:
         def parse() -> Draft:
-            source = NumberedFile(file[0], self.request)
+            source = NumberedFile(file[0], self.notes)
             read(source, *parts)
             return source.draft
 
-        self.documents.append(
-            Document(file[0], parse, self.request, read in (read_gmns, read_sndlib), has_settings=True)
-        )
+        self.documents.append(Document(file[0], parse, self.notes, read in (read_gmns, read_sndlib), has_settings=True))

@@ -13,8 +13,8 @@ from netwright.formats.assembly.distances import great_circle
 from netwright.formats.json_files import load_json
 from netwright.formats.networks.attributes import Graph
 from netwright.formats.networks.lines import Entry, Position, on_globe
-from netwright.formats.networks.request import is_per_distance
 from netwright.formats.tables.values import text_of
+from netwright.formats.words.headings import heading
 
 # Ends that agree to this many decimals are one node: about 10 cm, in degrees.
 SAME_PLACE_DECIMALS = 6
@@ -137,7 +137,7 @@ def _add_lines(graph: Graph, lines: list[_Feature], named: dict[Position, str]) 
             graph.ask_direction(
                 "no properties name the lines' ends, so they join where their ends meet, and run as they are drawn"
             )
-    rates = any(map(is_per_distance, {name for record in records for name in record}))
+    rates = any(heading(name).fits("per-distance") for name in set(chain(*records)))
     if rates and graph.degrees and not graph.headers(records, "arcs", "length"):
         for line in lines:
             if line.path and not line.in_pieces:

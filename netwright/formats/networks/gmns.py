@@ -42,7 +42,7 @@ def read_gmns(source: LineFile, tables: dict[str, File], others: list[File]) -> 
             source.append("nodes", None, {"id": name})
     arrival = bar_through_traffic(source, centroids)
 
-    rows, columns = read_rows(source, tables["demand"]), trip_columns(header_of(tables["demand"]), source.request)
+    rows, columns = read_rows(source, tables["demand"]), trip_columns(header_of(tables["demand"]), source.notes)
     sort_columns(source, rows, "|".join([*map(re.escape, columns), "geometry"]), {})
     trips, ends = [], {}
     for line, row in rows:
@@ -151,7 +151,7 @@ class _Links:
             if directed not in ("yes", "no"):
                 source.fault(line, f"directed: must be true or false, not {quoted(row['directed'])}")
             arc["undirected"] = directed == "no"
-        elif source.request.given("defaults", "undirected") or row.get("dir_flag", self.flag) not in ("1", "1.0"):
+        elif source.given("defaults", "undirected") or row.get("dir_flag", self.flag) not in ("1", "1.0"):
             message = f"some links do not say if they are directed, the first on line {line}"
             arc["undirected"] = source.choose("defaults", "undirected", message, DIRECTIONS) == "yes"
         if self.has_roads and _is_path(row) and not self._may_use_paths(line):
@@ -193,7 +193,7 @@ class _Links:
 
     def _unit(self, name: str, units: dict[str, float]) -> float:
         """0 for a unit that is not given."""
-        given = self.source.request.given("settings", name) or self.config.get(name, "")
+        given = self.source.given("settings", name) or self.config.get(name, "")
         size = _size(given, units)
         if given and not size:
             self.source.refuse(None, f"config.csv has the unknown unit {quoted(given)} as {name}")

@@ -7,8 +7,9 @@ from netwright.formats.archives import File, path_of
 from netwright.formats.grids.delimited import read_delimited
 from netwright.formats.networks.lines import LineFile, at_most_one
 from netwright.formats.networks.recognition import opening
-from netwright.formats.networks.request import Request
 from netwright.formats.networks.traffic import Rows
+from netwright.formats.tables.fields import field_of
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.values import is_number
 from netwright.formats.words.cell_words import TOTAL
 from netwright.formats.words.spelling import folded
@@ -30,12 +31,12 @@ _SIGNS = {
 }
 
 
-def find_tables(files: list[File], request: Request) -> dict[str, File]:
+def find_tables(files: list[File], notes: Notes) -> dict[str, File]:
     """The link, node, config and demand tables, as far as they are there.
 
     None are unless a table has GMNS's names for a link and its ends, and something that only roads have.
     """
-    if any(folded(key).endswith("fromnodeid") for key in request.mapping.columns):
+    if any(folded(key).endswith("fromnodeid") for key in notes.mapping.columns):
         return {}  # the user's own mapping says how to read it
     headers = {file: header_of(file) for file in files if path_of(file[0]).suffix.lower() in (".csv", ".tsv", ".txt")}
     words = {file: " ".join(map(folded, header)) for file, header in headers.items()}
@@ -45,8 +46,8 @@ def find_tables(files: list[File], request: Request) -> dict[str, File]:
     }
     if not found["link"]:
         return {}
-    found["demand"] = [file for file, header in headers.items() if trip_columns(header, request)]
-    supplies = (request.field_of("nodes", text) == "supply" for header in headers.values() for text in header)
+    found["demand"] = [file for file, header in headers.items() if trip_columns(header, notes)]
+    supplies = (field_of(notes, "nodes", text) == "supply" for header in headers.values() for text in header)
     if not found["demand"] and any(supplies):
         return {}  # a planner's tables, which only share some names with GMNS
     tables = {}
@@ -58,12 +59,12 @@ def find_tables(files: list[File], request: Request) -> dict[str, File]:
     return tables
 
 
-def trip_columns(header: list[str], request: Request) -> list[str]:
+def trip_columns(header: list[str], notes: Notes) -> list[str]:
     """The headers of the origin, the destination and the amount; none unless this is a table of demand."""
     columns = []
     for name, words in _TRIP_HEADERS.items():
         found = [text for word in words.split() for text in header if folded(text) == word]
-        columns += (found or [text for text in header if request.field_of("commodities", text) == name])[:1]
+        columns += (found or [text for text in header if field_of(notes, "commodities", text) == name])[:1]
     return columns if len(columns) == 3 and not {"link_id", "road_link_id"} & set(header) else []
 
 

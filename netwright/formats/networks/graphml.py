@@ -9,11 +9,10 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from netwright.errors import quoted
+from netwright.errors import listed, quoted
 from netwright.formats.archives import File
 from netwright.formats.networks.attributes import Graph
 from netwright.formats.networks.lines import COSTS, LEAVE_OUT, Entry, plain
-from netwright.formats.tables.notes import listed
 
 # A declaration of UTF-8 often outlives the file's being saved as something else.
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]{0,100}encoding=.((iso|cp|win|gb|big5|euc|shift|koi|mac)[\w.-]*)", re.I)
@@ -127,7 +126,7 @@ def _name_nodes(graph: Graph, nodes: list[Entry], arcs: list[Entry]) -> None:
     known = {node["id"] for node in nodes}
     if strays := {arc[end]: None for arc in arcs for end in _ENDS if arc[end] not in known}:
         graph.refuse(None, f"has edges at nodes that it does not list: {listed(strays)}")
-    chosen = [name for name in graph.headers(nodes, "nodes", "id") if graph.request.given("columns", name) == "id"][:1]
+    chosen = [name for name in graph.headers(nodes, "nodes", "id") if graph.given("columns", name) == "id"][:1]
     # igraph and yEd number their nodes n0, n1, ..., and other tables know them by an attribute.
     numbered = all(re.fullmatch(r"n\d+(::n\d+)*", name) for name in known)
     for header in chosen or (_NAMES if numbered else ()):
@@ -161,13 +160,13 @@ def _follow_networkx(graph: Graph, nodes: list[Entry], arcs: list[Entry]) -> Non
     """In networkx's flow problems, a node's negative demand is its supply and an edge's weight is its unit cost."""
     demands = [node["demand"] for node in nodes if not isinstance(node.get("demand", ""), str)]
     is_flow = min(demands, default=0) < 0 and not any("supply" in node for node in nodes)
-    if is_flow and not graph.request.given("columns", "demand"):
+    if is_flow and not graph.given("columns", "demand"):
         for node in nodes:
             demand = node.pop("demand", "")
             node["supply"] = demand if isinstance(demand, str) else -demand
     priced = graph.headers(arcs, "arcs", "unit_cost")
     for weight in {name for arc in arcs for name in arc if name.lower() == "weight"}:
-        if graph.request.given("columns", weight):
+        if graph.given("columns", weight):
             continue
         if is_flow and not priced:
             for arc in arcs:

@@ -5,14 +5,13 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
-from netwright.errors import MAX_FAULTS, Fault, InputError, quoted
+from netwright.errors import MAX_FAULTS, Fault, InputError, listed, quoted
 from netwright.formats.archives import File, path_of
 from netwright.formats.draft import Draft
 from netwright.formats.mapping import Option
-from netwright.formats.networks.request import Request
 from netwright.formats.numerals import readings
-from netwright.formats.questions import Question, answer
-from netwright.formats.tables.notes import listed
+from netwright.formats.questions import answer
+from netwright.formats.tables.notes import Notes
 from netwright.formats.text import decode, numbered_lines
 from netwright.formats.words.cell_words import YES_OR_NO
 from netwright.formats.words.spelling import folded
@@ -55,8 +54,8 @@ def place_nodes(nodes: Iterable[Entry], positions: Mapping[str, Position], degre
 class LineFile:
     """Collects a draft from one file, or from several in turn. `file` is the one being read."""
 
-    def __init__(self, file: str, request: Request) -> None:
-        self.file, self.request, self.limits, self.mark = file, request, request.limits, request.mapping.mark
+    def __init__(self, file: str, notes: Notes) -> None:
+        self.file, self.notes, self.limits, self.mark = file, notes, notes.limits, notes.mapping.mark
         self.places: dict[str, list[tuple[str, int | None]]] = {table: [] for table in _TABLES}
         # Whether 1.500 might be fifteen hundred, as in a table saved with semicolons.
         self.points_may_group = False
@@ -67,13 +66,16 @@ class LineFile:
     def text(self, file: File) -> str:
         self.file = file[0]
         # An accent typed apart from its letter makes no other name.
-        return unicodedata.normalize("NFC", decode(*file, self.request.warnings, self.request.mapping.encoding))
+        return unicodedata.normalize("NFC", decode(*file, self.notes.warnings, self.notes.mapping.encoding))
 
     def lines(self, file: File) -> Iterator[tuple[int, str]]:
         return numbered_lines(self.text(file))
 
+    def given(self, option: Option, key: str) -> str | None:
+        return self.notes.choices.given(option, key)
+
     def warn(self, message: str) -> None:
-        self.request.warnings.append(f"{self.file}: {message}.")
+        self.notes.warn(f"{self.file}: {message}")
 
     def fault(self, line: int | None, message: str) -> None:
         if len(self.draft.faults) <= MAX_FAULTS:
@@ -91,7 +93,7 @@ class LineFile:
         """
         if key not in self._answers:
             likely = next(iter(labels))
-            given = self.request.given(option, key) or (rest if self.request.mapping.leave_out_rest else "")
+            given = self.given(option, key) or (rest if self.notes.mapping.leave_out_rest else "")
             is_open = readings(likely).point is not None
             if is_open and readings(given) != (None, None):
                 self._answers[key] = given
@@ -100,7 +102,7 @@ class LineFile:
             else:
                 answers = [answer(label, option, key, choice) for choice, label in labels.items()]
                 answers += [answer("Another number", option, key, "100", fill_in=True)] * is_open
-                self.request.ask(Question(message=message, answers=answers, can_leave_out=bool(rest), file=self.file))
+                self.notes.ask(message, answers, can_leave_out=bool(rest), file=self.file)
                 self._answers[key] = likely
         return self._answers[key]
 
@@ -123,7 +125,7 @@ class LineFile:
         if both.ambiguous and not mark:
             answers = [answer(f"It is {each:g}", "decimal", None, key) for key, each in both._asdict().items()]
             message = f"{name}: {quoted(word)} is ambiguous"
-            self.request.ask(Question(message=message, answers=answers, file=self.file, row=line))
+            self.notes.ask(message, answers, file=self.file, row=line)
             self.mark = "."
         value = both.value(mark)
         if value is None:

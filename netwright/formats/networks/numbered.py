@@ -4,7 +4,7 @@ import math
 
 from netwright.errors import quoted
 from netwright.formats.networks.lines import Entry, LineFile
-from netwright.formats.networks.request import Request
+from netwright.formats.tables.notes import Notes
 
 _NODE_FIELDS = ("from", "to", "origin", "destination")
 
@@ -17,8 +17,8 @@ def whole_number(word: str) -> int | None:
 class NumberedFile(LineFile):
     """Collects a draft from the lines of a file whose nodes are numbered from 1, or from 0."""
 
-    def __init__(self, file: str, request: Request) -> None:
-        super().__init__(file, request)
+    def __init__(self, file: str, notes: Notes) -> None:
+        super().__init__(file, notes)
         self.first_use: dict[int, int] = {}
 
     def node(self, line: int, word: str) -> str:

@@ -7,7 +7,8 @@ from collections.abc import Callable, Collection, Iterable
 
 from netwright.errors import quoted
 from netwright.formats.networks.lines import COSTS, LEAVE_OUT, Entry, LineFile
-from netwright.formats.networks.request import is_per_distance
+from netwright.formats.tables.fields import field_of
+from netwright.formats.words.headings import heading
 
 # A line's filled cells, by their lower-case headers.
 Row = dict[str, str]
@@ -30,14 +31,18 @@ def sort_columns(source: LineFile, rows: Rows, known: str, fields: dict[str, str
     """The headers of a planner's own `fields`. Asks about other numbers, unless their header matches `known`."""
     own: dict[str, str] = {}
     for header in dict.fromkeys(name for _, row in rows for name in row):
-        name = source.request.given("columns", header)
+        name = source.given("columns", header)
         if name in (None, header) and re.fullmatch(known, header):
             continue
         # Assignment tools write a column `cost` of their own.
-        name = name or (source.request.field_of("arcs", header) if header != "cost" else None)
-        free = {field: label for field, label in fields.items() if field not in own and not is_per_distance(header)}
+        name = name or (field_of(source.notes, "arcs", header) if header != "cost" else None)
+        free = {
+            field: label
+            for field, label in fields.items()
+            if field not in own and not heading(header).fits("per-distance")
+        }
         if name not in (*free, "ignore") and any(_SAYS_SOMETHING.match(row.get(header, "")) for _, row in rows):
-            reason = "is a rate for each unit of distance" if is_per_distance(header) else "is not used"
+            reason = "is a rate for each unit of distance" if heading(header).fits("per-distance") else "is not used"
             message = f"the column {quoted(header)} {reason}, and could change the answer"
             name = source.choose("columns", header, message, LEAVE_OUT | free, "ignore")
         if name in free:

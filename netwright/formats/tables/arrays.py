@@ -2,14 +2,12 @@
 
 from itertools import product
 
-from netwright.formats.questions import Answer, answer
-from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.questions import Answer
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables.values import key_of, text_of
 
 
-def name_by_position(table: Table, tables: list[Table], choices: Choices, notes: Notes) -> bool:
+def name_by_position(table: Table, tables: list[Table]) -> bool:
     """Gives such a matrix the names of the tables that the mapping says are its rows and its columns, or asks."""
     is_bare = table.header_row is None or all(column.header.isdecimal() for column in table.columns)
     if not is_bare or len(table.columns) < 2 or not all(column.is_numeric for column in table.columns):
@@ -19,7 +17,7 @@ def name_by_position(table: Table, tables: list[Table], choices: Choices, notes:
     is_numbered = table.header_row is None and top == list(map(str, range(len(top))))
     shape = len(table.rows) - is_numbered, len(top)
     fitting = [(one, other) for one, other in product(names, repeat=2) if (len(names[one]), len(names[other])) == shape]
-    down, along = (choices.replacement(table, Column(edge, []), "names") or "" for edge in ("rows", "columns"))
+    down, along = (table.replacement(edge, "names") or "" for edge in ("rows", "columns"))
     if (down, along) in fitting:
         table.drop({0: "it numbers the columns"} if is_numbered else {})
         cells = [Column(text_of(name), column.cells) for name, column in zip(names[along], table.columns, strict=True)]
@@ -36,5 +34,5 @@ def name_by_position(table: Table, tables: list[Table], choices: Choices, notes:
     if answers:
         table.reason = "it has no names"
         message = "is a matrix with no names along its edges, so it can only be matched by position"
-        notes.ask(message, [*answers, answer("Leave it out", "tables", table.name, "ignore")], table)
+        table.ask(message, [*answers, table.as_role("Leave it out", "ignore")])
     return False

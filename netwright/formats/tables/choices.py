@@ -1,13 +1,11 @@
 """Looks up what the user's mapping says of a table, a column or a cell."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable
 
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 from netwright.formats.mapping import Mapping
-from netwright.formats.tables.table import Column, Table
-from netwright.formats.tables.vocabulary import EMPTY, IGNORE, PLACES, ROLES, Role
+from netwright.formats.tables.vocabulary import IGNORE, ROLES, Role
 from netwright.formats.words.headings import unit_of
 from netwright.formats.words.spelling import folded
 from netwright.formats.words.units import Unit
@@ -15,18 +13,20 @@ from netwright.formats.words.units import Unit
 _ROLE_NAMES = {title: role for role in ROLES.values() for title in (*role.titles.split(), folded(role.name))}
 _ROLE_NAMES["matrix"] = ROLES["unit_cost_matrix"]
 _FIELDS = {folded(name): name for role in ROLES.values() for name in (*role.fields, IGNORE, "node")}
-_KEYED = ("tables", "columns", "units", "values", "only")
+_KEYED = ("tables", "columns", "units", "only")
 
 
-def _key(text: Any) -> str:
+def _key(text: str) -> str:
     # Symbols are kept, because they may be all that tells "Cost €" from "Cost €/t".
-    return re.sub(r"[\s_-]+", "", str(text).casefold())
+    return re.sub(r"[\s_-]+", "", text.casefold())
 
 
 class Choices:
     def __init__(self, mapping: Mapping) -> None:
         self._take(mapping)
         self._used: set[tuple[str, str | None]] = set()
+        # The keys that a network format has looked up.
+        self.answered: set[str] = set()
         for name, role in mapping.tables.items():
             if folded(role) not in (*_ROLE_NAMES, IGNORE):
                 hint = did_you_mean(role, ROLES) or f"; the roles are {', '.join(ROLES)}"
@@ -39,50 +39,39 @@ class Choices:
     def _take(self, mapping: Mapping) -> None:
         self.mapping = mapping
         self._given = {option: {_key(key): key for key in getattr(mapping, option)} for option in _KEYED}
-        self._given["values"] = {key.casefold(): key for key in mapping.values}
+        self._values = {key.casefold(): "" if value is None else str(value) for key, value in mapping.values.items()}
         self._headers = {key for whole in self._given["columns"] for key in (whole, whole.partition(".")[2]) if key}
 
     def names_header(self, header: str) -> bool:
         return bool(self._headers) and _key(header) in self._headers
 
-    def match_renamed(self, tables: list[Table]) -> None:
+    def match_renamed(self, tables: dict[str, list[str]]) -> None:
         """Next month's files may have other names. A table is then known by having the headers that were mapped."""
-        present = {_key(table.name) for table in tables}
-        free = [table for table in tables if _key(table.name) not in self._given["tables"]]
+        present = set(map(_key, tables))
+        free = [table for table in tables if _key(table) not in self._given["tables"]]
         for name, spelt in [each for each in self._given["tables"].items() if each[0] not in present]:
             headers = {key.removeprefix(f"{name}.") for key in self._given["columns"] if key.startswith(f"{name}.")}
-            alike = [table for table in free if headers <= {_key(c.name) for c in table.columns}]
+            alike = [table for table in free if headers.issubset(map(_key, tables[table]))]
             if headers and len(alike) == 1:
-                self._take(self.mapping.renamed(spelt, alike[0].name))
+                self._take(self.mapping.renamed(spelt, alike[0]))
                 free.remove(alike[0])
 
-    def role(self, table: Table) -> Role | str | None:
-        """A role, `IGNORE`, or None if the mapping does not say."""
-        given = self._find("tables", [table.name, table.grid.file or ""])
+    def role(self, keys: Iterable[str]) -> Role | str | None:
+        given = self._find("tables", keys)
         return None if given is None else _ROLE_NAMES.get(folded(self.mapping.tables[given]), IGNORE)
 
-    def fields(self, table: Table, column: Column, role: Role) -> tuple[list[str], str | None] | None:
-        """The fields that a column is given under this role, and the product that it is for."""
-        keys = set(self._keys(table, column, role)) if self._headers else ()
-        for given in reversed([given for key, given in self._given["columns"].items() if key in keys]):
+    def fields(self, keys: Iterable[str], role: Role) -> tuple[list[str], str | None] | None:
+        """Of the entries that fit this role, the last."""
+        wanted = set(map(_key, keys)) if self._headers else ()
+        for given in reversed([given for key, given in self._given["columns"].items() if key in wanted]):
             names, label = _parsed(self.mapping.columns[given])
             own = [role.spellings.get(folded(name), "") for name in names if folded(name) != IGNORE]
             if all(own):
                 return own, label
         return None
 
-    def claim(self, table: Table, role: Role) -> None:
-        """Gives a table's columns the fields that the mapping has for them."""
-        for column in table.columns:
-            if given := self.fields(table, column, role):
-                column.fields, column.label = given
-                column.chosen = True
-                self._used.update(
-                    ("columns", self._given["columns"].get(key)) for key in self._keys(table, column, role)
-                )
-
-    def unit(self, table: Table, column: Column) -> Unit | None:
-        given = self._find("units", self._keys(table, column, table.role))
+    def unit(self, keys: Iterable[str]) -> Unit | None:
+        given = self._find("units", keys)
         if given is None:
             return None
         text = self.mapping.units[given]
@@ -91,30 +80,30 @@ class Choices:
             raise InputError(Fault(f"{quoted(text)} is no known unit; some are t, kg, pallet, h, km, €/t", "units"))
         return unit
 
-    def only(self, table: Table, column: Column) -> str | None:
-        """The key of the mapping's filter on this column."""
-        given = self._find("only", self._keys(table, column, None))
+    def only(self, keys: Iterable[str]) -> str | None:
+        """The key of the mapping's filter on a column."""
+        given = self._find("only", keys)
         return given if given and self.mapping.only[given] not in (None, "") else None
 
-    def replacement(self, table: Table, column: Column, text: str) -> str | None:
-        for owner in (f"{table.name}.{column.name}.", f"{column.name}.", f"{table.name}.", ""):
-            if (given := self._given["values"].get(f"{owner}{text or EMPTY}".casefold())) is not None:
-                value = self.mapping.values[given]
-                return "" if value is None else str(value)
+    def value(self, keys: Iterable[str]) -> str | None:
+        return next((self._values[key] for key in map(str.casefold, keys) if key in self._values), None)
+
+    def given(self, option: str, key: str) -> str | None:
+        """The answer to a question about a file that is no table."""
+        for name, value in reversed(getattr(self.mapping, option).items()):
+            if folded(name.removeprefix("arcs.")) == folded(key):
+                self.answered.add(name)
+                return IGNORE if value is None else str(value)
         return None
 
     def unused(self, option: str) -> list[str]:
         return [key for key in getattr(self.mapping, option) if (option, key) not in self._used]
 
-    def _keys(self, table: Table, column: Column, role: Role | None) -> Iterator[str]:
-        owners = [table.name, *([role.name] if role else [])]
-        owners += ["nodes"] if role in PLACES else []
-        for name in filter(None, (column.header, column.letters)):
-            yield from (_key(f"{owner}.{name}") for owner in owners)
-        if column.header:
-            yield _key(column.header)
+    def use(self, option: str, keys: Iterable[str]) -> None:
+        for key in keys:
+            self._find(option, [key])
 
-    def _find(self, option: str, keys: Any) -> str | None:
+    def _find(self, option: str, keys: Iterable[str]) -> str | None:
         given = next((self._given[option][key] for key in map(_key, keys) if key in self._given[option]), None)
         self._used.add((option, given))
         return given

@@ -1,10 +1,10 @@
 """Costs whose header does not say what they are for. The other tables may leave only one reading; else it is asked."""
 
 from netwright.formats.questions import answer
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import BARE_COST, BY_DISTANCE, FREIGHT, VAGUE
-from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.vocabulary import ARCS, MONEY, PLACES
 from netwright.formats.words.patterns import first, holding
 
@@ -20,7 +20,7 @@ unit_cost: any:supply|any:amount|site:capacity !any:fixed_cost|any:opening_cost|
 """
 
 
-def settle_costs(tables: list[Table], notes: Notes) -> None:
+def settle_costs(tables: list[Table]) -> None:
     """Only where nothing is to be opened can a lane's bare "Cost" be for each unit and nothing else."""
     shared = {f"any:{name}" for table in tables for name in table.fields}
     shared |= {f"site:{name}" for table in tables if table.role in PLACES for name in table.fields}
@@ -39,20 +39,20 @@ def settle_costs(tables: list[Table], notes: Notes) -> None:
             if name in MONEY:
                 column.fields = [str(name)]
             else:
-                _ask(table, column, notes)
+                _ask(table, column)
 
 
-def _ask(table: Table, column: Column, notes: Notes) -> None:
+def _ask(table: Table, column: Column) -> None:
     if table.role in PLACES:
         each = "supply_cost" if table.role in roles.SUPPLYING else "unit_cost"
-        notes.ask_field("could be a fixed cost, or a cost for each unit", table, column, ["fixed_cost", each])
+        table.ask_field("could be a fixed cost, or a cost for each unit", column, ["fixed_cost", each])
     else:
         fields = ["unit_cost", "fixed_cost", "module_cost", "serving_cost", *["length"] * column.is_cells]
         message = "nothing says whether these numbers are a cost for each unit, for each truck, or for the whole lane"
-        notes.ask_field(message, table, column, sorted(fields, key=table.fields.__contains__))
+        table.ask_field(message, column, sorted(fields, key=table.fields.__contains__))
 
 
-def check_some_cost(tables: list[Table], notes: Notes) -> None:
+def check_some_cost(tables: list[Table]) -> None:
     """Lanes with only a distance would be free, and give an answer that looks right and means nothing."""
     priced = (ARCS, roles.VEHICLES, roles.MODULES, roles.PRODUCT_COSTS, roles.COMMODITY_COSTS)
     if any(
@@ -64,9 +64,9 @@ def check_some_cost(tables: list[Table], notes: Notes) -> None:
         if not column or not table.rows:
             continue
         if "length" in column.fields and (column.is_cells or not column.chosen):
-            ask_of_rate("the lanes have a distance, but no cost", table, notes)
+            ask_of_rate("the lanes have a distance, but no cost", table, table.notes)
         elif not column.chosen:
-            notes.ask_field("the lanes have a time, but no cost", table, column, ["unit_cost", "transit_time"])
+            table.ask_field("the lanes have a time, but no cost", column, ["unit_cost", "transit_time"])
 
 
 def ask_of_rate(message: str, table: Table | None, notes: Notes) -> None:
@@ -77,4 +77,4 @@ def ask_of_rate(message: str, table: Table | None, notes: Notes) -> None:
         answer(f"Give the {key}", "settings", key, "0.1", True),
         answer("Minimise distance", "settings", key, "1"),
     ]
-    notes.ask(message, answers, table)
+    (table or notes).ask(message, answers)

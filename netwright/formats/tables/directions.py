@@ -1,19 +1,19 @@
 """Which way lanes run, where no header says so. Goods go from where they can be had to where they can be used."""
 
 from netwright.formats.questions import answer
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.ends import Known, tier_of
-from netwright.formats.tables.notes import Notes, as_fields
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.ends import tier_of
+from netwright.formats.tables.known import Known
 
 _TAILS, _HEADS = ("from", "origin"), ("to", "destination")
 # A customer receives and a supplier sends, whatever else is known.
 _SURE: dict[str | None, float] = {"customer": -9.0, "supplier": 9.0}
 
 
-def orient(tables: list[Table], known: Known, notes: Notes) -> None:
+def orient(tables: list[Table], known: Known) -> None:
     ends = {t: (tail, head) for t in tables if (tail := t.column(*_TAILS)) and (head := t.column(*_HEADS))}
-    tiers = {column: tier_of(column, table.whole, known) for table, pair in ends.items() for column in pair}
+    tiers = {column: tier_of(column, table.whole) for table, pair in ends.items() for column in pair}
     _turn_by_flow(ends, tiers, known)
     listings = sum(
         table.role in roles.PLACES or table.role is roles.COMMODITIES for table in tables if table not in ends
@@ -24,12 +24,12 @@ def orient(tables: list[Table], known: Known, notes: Notes) -> None:
             table.is_turnable and table.parent and len(tail.names & head.names) > 0.6 * len(tail.names | head.names)
         )
         is_sure = not table.is_turnable or (is_square and not (tail.is_numeric and listings > 1))
-        is_two_way = {"undirected", "directed"} & {*table.fields, *notes.mapping.defaults}
+        is_two_way = {"undirected", "directed"} & {*table.fields, *table.notes.mapping.defaults}
         is_backward = (
             tiers[tail] == "customer" and tiers[head] not in (None, "customer") and not (tail.chosen or head.chosen)
         )
         if not is_two_way and (is_backward or not is_sure) and tail.sample and head.sample:
-            _ask(table, tail, head, is_backward, sum(each.role is roles.ARCS for each in ends) == 1, notes)
+            _ask(table, tail, head, is_backward, sum(each.role is roles.ARCS for each in ends) == 1)
 
 
 def _turn_by_flow(ends: dict[Table, tuple[Column, Column]], tiers: dict[Column, str | None], known: Known) -> None:
@@ -59,7 +59,7 @@ def _turn_by_flow(ends: dict[Table, tuple[Column, Column]], tiers: dict[Column, 
             wanted |= {tiers[tail], *tail.names}
 
 
-def _ask(table: Table, tail: Column, head: Column, is_backward: bool, is_alone: bool, notes: Notes) -> None:
+def _ask(table: Table, tail: Column, head: Column, is_backward: bool, is_alone: bool) -> None:
     answers = []
     for start, end in ((head, tail), (tail, head)) if is_backward else ((tail, head), (head, tail)):
         one, other = (
@@ -69,8 +69,8 @@ def _ask(table: Table, tail: Column, head: Column, is_backward: bool, is_alone: 
         label = f"From {one} to {other}"
         fields = {start: "from", end: "to"} if table.parent else {start: tail.fields[0], end: head.fields[0]}
         # The names across the top of a matrix are no column of it.
-        answers.append(as_fields(label, table, {column: name for column, name in fields.items() if not column.headers}))
+        answers.append(table.as_fields(label, {column: name for column, name in fields.items() if not column.headers}))
     if table.role is roles.ARCS and is_alone:
         answers.append(answer("Both ways", "defaults", "undirected", "yes"))
     message = "every row starts at a customer" if is_backward else "nothing says which way its rows run"
-    notes.ask(message, answers, table)
+    table.ask(message, answers)

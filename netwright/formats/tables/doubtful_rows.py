@@ -1,9 +1,10 @@
 """Rows that may not mean what they would be read as: repeated ones, and those that share a merged cell."""
 
+from netwright.errors import listed
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.leftovers import ask_of_sorting
-from netwright.formats.tables.notes import NOT_UNDERSTOOD, Notes, listed
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.table import NOT_UNDERSTOOD
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES
 from netwright.formats.words.patterns import first, holding
 
@@ -21,11 +22,11 @@ yes: titled:arcs copies ~ from to fixed_cost unit_cost title:lane
 _SHARED_OUT = roles.QUANTITIES - {"module_capacity"} | {"fixed_cost"}
 
 
-def check_rows(table: Table, notes: Notes) -> None:
+def check_rows(table: Table) -> None:
     for column in table.columns:
         if column.merged and not column.chosen and _SHARED_OUT.intersection(column.fields):
             message = f"the merged cell in row {column.merged} could hold for each of its rows, or for all together"
-            notes.ask_field(f"{message}; confirm the first, or split the cell", table, column, column.fields)
+            table.ask_field(f"{message}; confirm the first, or split the cell", column, column.fields)
     # A question about a column may be what tells the rows apart.
     if table.role not in (ARCS, COMMODITIES, *PLACES) or any(
         column.reason == NOT_UNDERSTOOD for column in table.columns
@@ -40,7 +41,7 @@ def check_rows(table: Table, notes: Notes) -> None:
     facts |= holding({"place": table.role in PLACES, "titled:arcs": table.title_text == ARCS.name})
     copies = repeats_in(table, table.columns)
     if copies and not first(_HARMLESS, facts | {"copies"}):
-        _ask(table, copies, "some rows are the same as earlier ones", notes)
+        _ask(table, copies, "some rows are the same as earlier ones")
         repeats, copies = repeats_in(table, keys), repeats_in(table, table.columns)
     if len(repeats) == len(copies):
         return
@@ -48,10 +49,10 @@ def check_rows(table: Table, notes: Notes) -> None:
         return  # past shipments go the same way many times
     for column in table.columns:
         if column.reason and not column.heading.has("label") and len(repeats_in(table, [*keys, column])) < len(repeats):
-            ask_of_sorting(table, column, notes)
+            ask_of_sorting(table, column)
             return
     if not first(_HARMLESS, facts):
-        _ask(table, repeats, f"some rows have the same {listed(column.name for column in keys)} as earlier ones", notes)
+        _ask(table, repeats, f"some rows have the same {listed(column.name for column in keys)} as earlier ones")
 
 
 def _tells_rows_apart(column: Column) -> bool:
@@ -69,8 +70,8 @@ def repeats_in(table: Table, columns: list[Column]) -> list[int]:
     return [index for index, row in enumerate(rows) if first.setdefault(row, index) != index]
 
 
-def _ask(table: Table, indexes: list[int], what: str, notes: Notes) -> None:
+def _ask(table: Table, indexes: list[int], what: str) -> None:
     rows = [table.rows[index] for index in indexes]
     labels = {"skip": "Read only the first of each", "read": "Each row counts"}
-    if notes.ask_rows(f"{what}: {listed(rows)}", table, "repeated", rows[0], **labels) == "skip":
+    if table.ask_rows(f"{what}: {listed(rows)}", "repeated", rows[0], **labels) == "skip":
         table.drop(dict.fromkeys(indexes, "it repeats an earlier row"))

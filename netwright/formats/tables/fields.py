@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 
-from netwright.formats.grids import Grid
+from netwright.errors import listed
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.ends import Known, find_ends, find_place
+from netwright.formats.tables.ends import find_ends, find_place
+from netwright.formats.tables.known import Known
 from netwright.formats.tables.meanings import meaning, proposal
-from netwright.formats.tables.notes import Notes, as_fields, listed
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import VAGUE
-from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.tags import tag_columns, untag_lone
 from netwright.formats.tables.values import key_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, IGNORE, NUMBERS, PLACES, SETTINGS
@@ -25,14 +25,14 @@ _IS_MADE = re.compile(r"(?i)produ|prodott")
 _WORD = re.compile(r"[^\W_]+")
 
 
-def assign_fields(table: Table, known: Known, choices: Choices, notes: Notes) -> None:
+def assign_fields(table: Table) -> None:
     assert table.role
-    choices.claim(table, table.role)
-    _assign_places(table, known, choices, notes)
-    tag_columns(table, known)
+    table.claim(table.role)
+    _assign_places(table)
+    tag_columns(table)
     proposed = defaultdict(list)
     for column in table.columns:
-        if column.is_free and (name := _propose(table, column, known)):
+        if column.is_free and (name := _propose(table, column)):
             proposed[name].append(column)
         elif column.chosen and table.title.is_known:
             said = column.heading.under(table.title)
@@ -48,7 +48,7 @@ def assign_fields(table: Table, known: Known, choices: Choices, notes: Notes) ->
         for slot in dict.fromkeys(column.slot for column in columns):
             # Beside a column for each year, one for no year could be their total, or today's.
             if slot[1:] or not any(column.tags for column in columns):
-                _choose(table, name, [column for column in columns if column.slot == slot and column.is_free], notes)
+                _choose(table, name, [column for column in columns if column.slot == slot and column.is_free])
     demands = [column for column in table.columns if "demand" in column.fields]
     untag_lone(demands)
     for column in demands if demands[1:] else ():
@@ -59,11 +59,11 @@ def assign_fields(table: Table, known: Known, choices: Choices, notes: Notes) ->
             column.label = column.label or column.header
         elif not column.label:
             column.fields = []
-    known.products |= {key_of(column.label): column.label for column in demands if column.label}
+    table.known.products |= {key_of(column.label): column.label for column in demands if column.label}
 
 
-def _assign_places(table: Table, known: Known, choices: Choices, notes: Notes) -> None:
-    if table.role in (ARCS, COMMODITIES) and (ends := find_ends(table, known, choices)):
+def _assign_places(table: Table) -> None:
+    if table.role in (ARCS, COMMODITIES) and (ends := find_ends(table)):
         names = ("from", "to") if table.role is ARCS else ("origin", "destination")
         for name, column in zip(names, ends[:2], strict=True):
             if name not in table.fields and not column.chosen:
@@ -71,24 +71,24 @@ def _assign_places(table: Table, known: Known, choices: Choices, notes: Notes) -
         table.is_turnable = not ends.named
         if ends.rival:
             name, column = (names[1], ends.head) if ends.rival.heading.has("to") else (names[0], ends.tail)
-            ask_of_rivals(table, name, [column, ends.rival], notes)
-    elif table.role in (*PLACES, COMMODITIES) and (place := find_place(table, known, choices)):
+            ask_of_rivals(table, name, [column, ends.rival])
+    elif table.role in (*PLACES, COMMODITIES) and (place := find_place(table)):
         if not place.chosen:
             place.fields = ["id" if table.role in PLACES else "origin" if place.heading.has("from") else "destination"]
         for column in table.columns if table.role in PLACES else ():
             # A second name matters only if other tables use it.
             is_name = column.is_free and fits(column.facts, "PLACE|NAMING @unique @text !@today ~")
-            if is_name and not column.names & place.names and known.has(column.names, table, share=1e-9):
+            if is_name and not column.names & place.names and table.knows(column.names, share=1e-9):
                 column.fields = ["alias"]
 
 
-def _propose(table: Table, column: Column, known: Known) -> str | None:
+def _propose(table: Table, column: Column) -> str | None:
     role, title = table.role, table.title
     assert role
     may_be_labelled = column.is_numeric and role is not SETTINGS and not role.field_of(column.header)
     if may_be_labelled:
-        _label_product(column, known)
-    are_products = "@text" in column.looks and known.products.keys() >= set(map(key_of, column.sample))
+        _label_product(column, table.known)
+    are_products = "@text" in column.looks and table.known.products.keys() >= set(map(key_of, column.sample))
     found = {"@products": are_products, "@routed": "origin" in table.fields, "for-product": column.label}
     found["@timed"] = bool(column.tags) and title.fits("!money|capacity|supply|sale|history|FOREIGN")
     facts = column.looks | holding(found)
@@ -139,7 +139,7 @@ def _label_modes(columns: list[Column]) -> None:
             column.label = word.capitalize()
 
 
-def _choose(table: Table, name: str, columns: list[Column], notes: Notes) -> None:
+def _choose(table: Table, name: str, columns: list[Column]) -> None:
     """Gives the field to those of these columns that can have it together. Others stay free, and so are asked about."""
     if not columns:
         return
@@ -159,7 +159,7 @@ def _choose(table: Table, name: str, columns: list[Column], notes: Notes) -> Non
         name in (*NUMBERS, "status") or (name == "product" and len({len(c.names) for c in columns}) > 1)
     ):
         chosen = []
-        ask_of_rivals(table, name, columns, notes)
+        ask_of_rivals(table, name, columns)
     else:
         chosen = columns[:1]
     for column in chosen:
@@ -173,26 +173,26 @@ def are_parts(columns: list[Column]) -> bool:
     return len(parts) == len(said) and all(each.fits("money|handling !total") for each in said)
 
 
-def ask_of_rivals(table: Table, name: str, columns: list[Column], notes: Notes) -> None:
+def ask_of_rivals(table: Table, name: str, columns: list[Column]) -> None:
     none = dict.fromkeys(columns, IGNORE)
     answers = [
-        as_fields(f"Read only {column.name}", table, {column: name} | none | {column: name}) for column in columns
+        table.as_fields(f"Read only {column.name}", {column: name} | none | {column: name}) for column in columns
     ]
     if name in roles.MONEY or columns[0].tags:
         meanings = {"case": "They are scenarios, all equally likely", "period": "Each is for its period"}
         label = next(filter(None, map(meanings.get, columns[0].tags)), "Add them up")
-        answers.append(as_fields(label, table, dict.fromkeys(columns, name)))
+        answers.append(table.as_fields(label, dict.fromkeys(columns, name)))
     message = f"the columns {listed(column.name for column in columns)} could each be {name}"
     message += "; as scenarios, their headers may give probabilities, as in 'High (25%)'" * ("case" in columns[0].tags)
-    notes.ask(message, answers, table, columns[0])
+    table.ask(message, answers, columns[0])
     for column in columns:
         column.reason = columns[0].reason
 
 
-def field_of(choices: Choices, role_name: str, header: str) -> str | None:
+def field_of(notes: Notes, role_name: str, header: str) -> str | None:
     """The field that a header alone would have in a table of nodes, arcs or commodities."""
     role, column = roles.ROLES[role_name], Column(header, [])
-    if given := choices.fields(Table(Grid([]), [column], [], None, name=role_name), column, role):
+    if given := notes.choices.fields([f"{role_name}.{header}", header], role):
         return next(iter(given[0]), None)
     said = column.heading
     for end in ("from", "to"):

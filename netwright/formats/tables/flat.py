@@ -1,15 +1,14 @@
 """Tables of lanes that also hold what is true of their ends: coordinates, a plant's supply, a customer's demand."""
 
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import is_blank, key_of
 from netwright.formats.words.headings import heading
 
 _ROLES = {"demand": roles.CUSTOMERS, "supply": roles.SOURCES}
 
 
-def tables_within(lanes: Table, has_demand: bool, notes: Notes) -> list[Table]:
+def tables_within(lanes: Table, has_demand: bool) -> list[Table]:
     """`has_demand` says whether another table gives the demand."""
     start, found = lanes.column("from"), []
     if not start or "to" not in lanes.fields:
@@ -29,7 +28,7 @@ def tables_within(lanes: Table, has_demand: bool, notes: Notes) -> list[Table]:
                 message = (
                     f"is the same for all lanes of one {start.heading.tier}, so it could be its own or each lane's"
                 )
-                notes.ask_field(message, lanes, column, [f"from_{name}", name])
+                lanes.ask_field(message, column, [f"from_{name}", name])
     for column in lanes.columns:
         end, _, name = "".join(column.fields[:1]).partition("_")
         if end not in ("from", "to") or not name:
@@ -44,7 +43,7 @@ def tables_within(lanes: Table, has_demand: bool, notes: Notes) -> list[Table]:
             found.append(_part(lanes, roles.COMMODITIES, keys, column, name, list(range(len(lanes.rows)))))
         else:
             fields = {"demand": ["to_demand"], "capacity": [name], "fixed_cost": [name]}.get(name, [])
-            notes.ask_field("differs between the rows of one place, so it is not that place's", lanes, column, fields)
+            lanes.ask_field("differs between the rows of one place, so it is not that place's", column, fields)
     return found
 
 

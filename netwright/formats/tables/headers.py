@@ -11,8 +11,10 @@ from netwright.errors import MAX_FAULTS
 from netwright.formats.grids import Row
 from netwright.formats.grids.columnar import ColumnRows
 from netwright.formats.grids.grid import column_letters
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables.blocks import Block
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.known import Known
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.values import is_number
 from netwright.formats.words.headings import heading, unit_of
 from netwright.formats.words.moments import moment
@@ -21,6 +23,7 @@ HEADER_SEARCH_ROWS = 100
 # A lower header with one of these needs nothing from the row above.
 _NOUNS = "cost|capacity|status|time|distance|demand|supply|product|mode"
 
+# Whether the user's mapping has a header.
 IsNamed = Callable[[str], bool]
 
 
@@ -30,9 +33,9 @@ def recognised(row: Row, is_named: IsNamed) -> int:
     return sum(2 if heading(text).is_known or is_named(text) else bool(heading(text).ideas) for text in texts)
 
 
-def table_of(block: Block, is_named: IsNamed) -> Table:
-    """`is_named` says whether the user's mapping has a header. A table with no header has letters for headers."""
-    top = 0 if block.grid.is_frame else _header_position(block, is_named)
+def table_of(block: Block, notes: Notes, known: Known) -> Table:
+    """A table with no header has letters for headers."""
+    top = 0 if block.grid.is_frame else _header_position(block, notes.choices.names_header)
     if top is None:
         first = body = next(filterfalse(block.is_caption, range(len(block))), 0)
         headers = lowest = list(map(column_letters, range(block.left, block.right)))
@@ -44,7 +47,9 @@ def table_of(block: Block, is_named: IsNamed) -> Table:
     indexes = block.rows[body:]
     numbers = range(indexes.start + 1, indexes.stop + 1) if isinstance(indexes, range) else [i + 1 for i in indexes]
     header_row = None if top is None else block.rows[top] + 1
-    table = Table(block.grid, [], numbers, header_row, caption or "".join(above[-1:]), banner=" ".join(above)[-160:])
+    table = Table(
+        block.grid, notes, known, [], numbers, header_row, caption or "".join(above[-1:]), banner=" ".join(above)[-160:]
+    )
     table.above = [block.rows[position] + 1 for position in filter(block.has_number, range(first))]
     parts = zip(headers, lowest, _cells_by_column(block, indexes, table), strict=True)
     for offset, (header, own, cells) in enumerate(parts, block.left):

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterable
 
-from netwright.errors import nearest, quoted
+from netwright.errors import listed, nearest, quoted
 from netwright.formats.questions import answer
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.choices import Choices
 from netwright.formats.tables.meanings import suggestions
-from netwright.formats.tables.notes import NOT_UNDERSTOOD, Notes, as_fields, listed
+from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import LEFTOVERS
 from netwright.formats.tables.stray_rows import adds_up, only_answers
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables.table import NOT_UNDERSTOOD
 from netwright.formats.tables.vocabulary import ARCS, IGNORE, PLACES, SETTINGS
 from netwright.formats.words.headings import heading
 from netwright.formats.words.moments import moment
@@ -24,7 +24,7 @@ _MOST_ASKED = 6
 _CHANGES = (roles.CASES, roles.PERIODS)
 
 
-def set_labels_aside(table: Table, tables: list[Table], choices: Choices, notes: Notes) -> None:
+def set_labels_aside(table: Table, tables: list[Table]) -> None:
     """Of a table with no role, only the first column is looked at: it may hold the scenarios of a matrix."""
     demand = table.column("demand")
     is_past = table.title.has("history") and any("demand" in other.fields for other in tables if other is not table)
@@ -39,11 +39,11 @@ def set_labels_aside(table: Table, tables: list[Table], choices: Choices, notes:
         }
         verdict = first(LEFTOVERS, column.facts | holding(found))
         if verdict == "sorts":
-            ask_of_sorting(table, column, notes)
+            ask_of_sorting(table, column)
         elif verdict not in (None, "doubt") and table.role:
             column.reason = LABEL
-        if verdict == "dates" and demand and not is_past and choices.unit(table, demand) is None:
-            _ask_of_dates(table, column, demand, notes)
+        if verdict == "dates" and demand and not is_past and table.given_unit(demand) is None:
+            _ask_of_dates(table, column, demand)
 
 
 def _adds_up(table: Table, column: Column) -> bool:
@@ -84,7 +84,7 @@ def _names_site(table: Table, column: Column, tables: list[Table]) -> bool:
     return any(span in sites for text in column.names for span in spans_of(text))
 
 
-def ask_of_sorting(table: Table, column: Column, notes: Notes) -> None:
+def ask_of_sorting(table: Table, column: Column) -> None:
     # By its header alone, so that one answer serves every table that has the column.
     key = column.header or table.key(column)
     answers = [*only_answers(key, column), answer("Read all the rows together", "columns", key, IGNORE)]
@@ -92,40 +92,38 @@ def ask_of_sorting(table: Table, column: Column, notes: Notes) -> None:
         labels = {"case": "They are scenarios, all equally likely", "period": "They are periods, one after another"}
         answers += [answer(label, "columns", key, name) for name, label in labels.items()]
     message = f"has rows for {listed(column.examples(9), 4)}, which may not belong in one design"
-    notes.ask(message, answers, table, column)
+    table.ask(message, answers, column)
 
 
-def _ask_of_dates(table: Table, column: Column, demand: Column, notes: Notes) -> None:
+def _ask_of_dates(table: Table, column: Column, demand: Column) -> None:
     years = set(re.findall(r"\d{4}", " ".join(column.names)))
     span = f"{demand.heading.unit} per {len(years) or 1} years".strip()
     answers = [
         answer("Say how long the orders took to come in", "units", table.key(demand), span, fill_in=True),
-        as_fields("They are the demand of the period that the costs are for", table, {column: IGNORE}),
+        table.as_fields("They are the demand of the period that the costs are for", {column: IGNORE}),
     ]
-    notes.ask("the demand has dates, and nothing says how long a time the design is for", answers, table, column)
+    table.ask("the demand has dates, and nothing says how long a time the design is for", answers, column)
 
 
-def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
+def ask_of_columns(table: Table, has_cost: bool) -> None:
     """`has_cost` says that the lanes have one. If not, the rest cannot be left out at one go: it may be among them."""
     assert table.role
     for column in table.columns:
         if column.hidden and column.fields and not column.chosen and not table.role.cells:
-            notes.ask_field("is hidden", table, column, column.fields)
+            table.ask_field("is hidden", column, column.fields)
         elif (
             column.fields == ["capacity"]
             and column.header != "capacity"
             and "@zeros" in column.looks
             and not column.chosen
         ):
-            notes.ask_field(
-                "is 0 in every row, which some programs write for no limit", table, column, [IGNORE, "capacity"]
-            )
+            table.ask_field("is 0 in every row, which some programs write for no limit", column, [IGNORE, "capacity"])
     unknown = [column for column in table.columns if column.is_free]
     may_be_cost = table.role is ARCS and not has_cost
     if unknown[_MOST_ASKED:]:
         message = f"the columns {listed(column.name for column in unknown)} hold numbers, and are not understood"
-        leaving = as_fields("Leave them out", table, dict.fromkeys(unknown, IGNORE))
-        notes.ask(message, [leaving], table, can_leave_out=not may_be_cost)
+        leaving = table.as_fields("Leave them out", dict.fromkeys(unknown, IGNORE))
+        table.ask(message, [leaving], can_leave_out=not may_be_cost)
         for column in unknown:
             column.reason = NOT_UNDERSTOOD
         return
@@ -133,7 +131,7 @@ def ask_of_columns(table: Table, has_cost: bool, notes: Notes) -> None:
         message = f"is not understood, and values such as {listed(column.examples(2))} could change the answer"
         if table.role in _CHANGES and not column.is_numeric:
             message = "is not understood; to take a site out of service, name it in a column 'Site lost'"
-        notes.ask_field(message, table, column, _likely(table, column, may_be_cost), can_leave_out=not may_be_cost)
+        table.ask_field(message, column, _likely(table, column, may_be_cost), can_leave_out=not may_be_cost)
 
 
 def _likely(table: Table, column: Column, may_be_cost: bool) -> Iterable[str]:
@@ -157,7 +155,7 @@ def _likely(table: Table, column: Column, may_be_cost: bool) -> Iterable[str]:
     return filter(None, fields)
 
 
-def check_settings(table: Table, notes: Notes) -> None:
+def check_settings(table: Table) -> None:
     """A setting that was typed as an option, or is one slip from a known one, is never a label."""
     for column in table.columns:
         if not column.fields and not column.chosen:
@@ -165,34 +163,34 @@ def check_settings(table: Table, notes: Notes) -> None:
             message = f"{quoted(column.header)} is no known setting"
             if table.name == roles.GIVEN_SETTINGS:
                 column.reason = message
-                notes.fail(f"{message}; some are 'cost per unit per km' and 'max warehouses'", path="settings")
+                table.notes.fail(f"{message}; some are 'cost per unit per km' and 'max warehouses'", path="settings")
             elif meant:
-                notes.ask_field(message, table, column, [meant])
+                table.ask_field(message, column, [meant])
 
 
-def ask_of_table(table: Table, notes: Notes) -> None:
+def ask_of_table(table: Table) -> None:
     """Of one that has no role."""
     table.reason = "it is not a table of lanes, places, demand or settings"
     texts = [column for column in table.columns if not column.is_numeric]
-    if notes.has_asked(table):
+    if table.is_asked_about:
         return
     data = (
         column for column in table.columns if fits(column.looks, "@numbers|@flags" if table.columns[1:] else "!@text")
     )
     if all(first(LEFTOVERS, column.facts) == "label" for column in data):
-        notes.warn(f"{table} was not used: {table.reason}")
+        table.notes.warn(f"{table} was not used: {table.reason}")
     elif table.header_row is None:
         keys = ("from", "to") if texts[1:] else ("id",)
         answers = [
-            as_fields(f"Its first columns are {listed(keys)}", table, dict(zip(table.columns, keys, strict=False)))
+            table.as_fields(f"Its first columns are {listed(keys)}", dict(zip(table.columns, keys, strict=False)))
         ]
-        answers.append(answer("Leave it out", "tables", table.name, IGNORE))
+        answers.append(table.as_role("Leave it out", IGNORE))
         message = "has no header row; add one, or give each column its field, by its letter"
-        notes.ask(message, answers, table, row=table.rows[0], can_leave_out=True)
+        table.ask(message, answers, row=table.rows[0], can_leave_out=True)
     else:
         headers = listed(column.name for column in table.columns)
         names = ("arcs", "commodities") if texts[1:] else ("customers", "warehouses", "plants", "settings")
-        notes.ask_role(f"its columns {headers} hold numbers, and are not understood", table, [IGNORE, *names], True)
+        table.ask_role(f"its columns {headers} hold numbers, and are not understood", [IGNORE, *names], True)
 
 
 def share_remarks(tables: list[Table], notes: Notes) -> None:
@@ -213,7 +211,7 @@ def share_remarks(tables: list[Table], notes: Notes) -> None:
         table.banner = f"{remark} {table.banner}"
 
 
-def ask_of_required(table: Table, supplied: set[str], notes: Notes) -> bool:
+def ask_of_required(table: Table, supplied: set[str]) -> bool:
     """Whether a table has the columns that it cannot do without. `supplied` fields have a default."""
     assert table.role
     if table.role is roles.INPUTS and any(column.label for column in table.columns):
@@ -221,21 +219,21 @@ def ask_of_required(table: Table, supplied: set[str], notes: Notes) -> bool:
     if table.role is roles.COMMODITIES and table.title.fits("@today|existing|history !demand"):
         supplied = supplied | {"demand"}  # it may only say who serves whom
     missing = [name for name in table.role.required if name not in table.fields | supplied]
-    for name in () if notes.has_asked(table) else missing[:1]:
+    for name in () if table.is_asked_about else missing[:1]:
         free = [column for column in table.columns if not column.fields and not column.chosen]
         free = [column for column in free if column.is_numeric == (name in roles.NUMBERS)] or free
-        answers = [as_fields(f"It is {column.name}", table, {column: name}) for column in free[:9]]
+        answers = [table.as_fields(f"It is {column.name}", {column: name}) for column in free[:9]]
         message = f"no column is known to be {name}; its columns are {listed((c.name for c in table.columns), 20)}"
         if name == "demand" and free[1:]:
-            answers.insert(0, as_fields("Each is a product's", table, {c: f"demand:{c.name}" for c in free}))
-        notes.ask(message, [*answers, answer("Leave the table out", "tables", table.name, IGNORE)], table)
+            answers.insert(0, table.as_fields("Each is a product's", {c: f"demand:{c.name}" for c in free}))
+        table.ask(message, [*answers, table.as_role("Leave the table out", IGNORE)])
         for column in free:
             column.reason = NOT_UNDERSTOOD
     seen: dict[object, Column] = {}
     for column in table.columns if table.role is not SETTINGS else ():
         for name in set(column.fields) - roles.MONEY - {"alias", "unit", "weight", "period"}:
             if (other := seen.setdefault((name, column.slot), column)) is not column:
-                notes.ask_field(f"both {quoted(other.name)} and this are mapped to {name}", table, column, [])
+                table.ask_field(f"both {quoted(other.name)} and this are mapped to {name}", column, [])
     return not missing
 
 
@@ -244,15 +242,15 @@ def ask_of_demand(tables: list[Table], notes: Notes) -> None:
     free = [(t, c) for t in tables if t.role in (ARCS, *PLACES) for c in t.columns if c.is_free and c.is_numeric]
     free.sort(key=lambda pair: pair[0].role is not roles.CUSTOMERS)
     answers = [
-        as_fields(
-            f"It is {column.name}, in {table.name}", table, {column: "to_demand" if table.role is ARCS else "demand"}
+        table.as_fields(
+            f"It is {column.name}, in {table.name}", {column: "to_demand" if table.role is ARCS else "demand"}
         )
         for table, column in free[:9]
     ]
     wanted = [column for table, column in free if table.role is roles.CUSTOMERS and table is free[0][0]]
     if wanted[1:]:
         answers.append(
-            as_fields("Each of its columns is a product's", free[0][0], {c: f"demand:{c.name}" for c in wanted})
+            free[0][0].as_fields("Each of its columns is a product's", {c: f"demand:{c.name}" for c in wanted})
         )
     answers.append(answer("Each customer needs 1", "defaults", "demand", "1"))
     could = (
@@ -260,6 +258,6 @@ def ask_of_demand(tables: list[Table], notes: Notes) -> None:
         if free
         else "add a table of customers and their demand"
     )
-    notes.ask(f"there is no demand; {could}", answers, free[0][0] if free else None)
+    (free[0][0] if free else notes).ask(f"there is no demand; {could}", answers)
     for column in wanted:
         column.reason = NOT_UNDERSTOOD

@@ -4,20 +4,17 @@ import re
 from typing import Any
 
 from netwright.formats.questions import answer
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.ends import Known
+from netwright.formats.tables.known import Known
 from netwright.formats.tables.leftovers import ask_of_sorting
 from netwright.formats.tables.meanings import meaning
-from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import BARE_COST, VAGUE
-from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import key_of, text_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, MATRICES, NODES, Role
 from netwright.formats.words.cell_words import NO_LANE, TOTAL
 from netwright.formats.words.headings import TIERS, Heading, heading
 from netwright.formats.words.patterns import first
-from netwright.model.limits import Limits
 
 _EDGES = ("demand", "supply", "capacity", "fixed_cost", "min_flow", "supply_cost", "unit_cost")
 _KEYS = frozenset({"product", "mode", "period", "case", "probability"})
@@ -34,29 +31,31 @@ freight?: lane|transport|inbound|outbound|means ~
 """
 
 
-def role_of(table: Table, known: Known) -> Role | None:
+def role_of(table: Table) -> Role | None:
     """The kind of matrix that a table is, if it is one. One of unexplained numbers is first taken for costs."""
-    labels, across = _labels(table, known), _across(table, known)
+    labels, across = _labels(table), _across(table)
     if labels is None or not across or table.header_row is None:
         return None
     names, said = {key_of(column.lowest) for column in across}, _subject(table, labels)
     has_edge = any(_edge_field(cell) in ("demand", "supply") for cell in labels.cells[-3:])
-    is_placed = known.has(names, table) and (len(across) > 1 or known.has(labels.names, table))
+    is_placed = table.knows(names) and (len(across) > 1 or table.knows(labels.names))
     is_square = len(names & labels.names) >= max(2, _SQUARE * len(names))
     is_titled = said.fits("money|distance|lane|time !production|handling|fixed")
     is_headed = labels.heading.fits("from to") or all(column.heading.tier for column in across)
     if not (is_placed or is_square or (len(across) > 1 and (has_edge or is_titled or is_headed))):
         return None
-    field = _field(table, labels, known)
+    field = _field(table, labels)
     return None if field == "nothing" else MATRICES.get(field, MATRICES["unit_cost"])
 
 
-def names_in(table: Table, known: Known) -> frozenset[str]:
-    labels = _labels(table, known)
+def names_in(table: Table) -> frozenset[str]:
+    labels = _labels(table)
     down = (
-        labels.names if labels and labels.heading.fits("!period") and not _are_products(labels, known) else frozenset()
+        labels.names
+        if labels and labels.heading.fits("!period") and not _are_products(labels, table.known)
+        else frozenset()
     )
-    return down | {key_of(column.lowest) for column in _across(table, known)}
+    return down | {key_of(column.lowest) for column in _across(table)}
 
 
 def _subject(table: Table, labels: Column) -> Heading:
@@ -69,11 +68,11 @@ def _subject(table: Table, labels: Column) -> Heading:
     return Heading(telling.ideas - {*TIERS, "place", "from", "to", "product"}, unit)
 
 
-def _field(table: Table, labels: Column, known: Known) -> str:
+def _field(table: Table, labels: Column) -> str:
     facts = set(_subject(table, labels).facts)
     if labels.heading.fits("period"):
         return "demand"
-    if _are_products(labels, known):
+    if _are_products(labels, table.known):
         return first(_CELLS, facts | {"@products"}) or "nothing"
     if any(map(_edge_field, [*labels.cells[-3:], *(column.lowest for column in table.columns[-5:])])):
         facts = facts - {"demand", "supply", "capacity"} | {"@edges"}
@@ -82,12 +81,12 @@ def _field(table: Table, labels: Column, known: Known) -> str:
     return str(field) if is_of_lanes else first(_CELLS, facts) or (BARE_COST if facts == {"@edges"} else "unknown")
 
 
-def _labels(table: Table, known: Known) -> Column | None:
+def _labels(table: Table) -> Column | None:
     """The column that names the rows."""
 
     def fit(column: Column) -> tuple[bool, ...]:
-        is_known = known.has(column.names, table)
-        return not _are_products(column, known), len(column.names) > 1, not column.is_numeric, is_known
+        is_known = table.knows(column.names)
+        return not _are_products(column, table.known), len(column.names) > 1, not column.is_numeric, is_known
 
     leading = table.columns[:1]
     for column in table.columns[1:4]:
@@ -104,16 +103,16 @@ def _are_products(column: Column, known: Known) -> bool:
     return column.heading.fits("product ~ NAMING") or bool(column.names and column.names <= known.products.keys())
 
 
-def _across(table: Table, known: Known) -> list[Column]:
-    labels = _labels(table, known)
+def _across(table: Table) -> list[Column]:
+    labels = _labels(table)
 
     def is_place(column: Column) -> bool:
         name = key_of(column.lowest)
-        if column is labels or not name or name in known.products or TOTAL.fullmatch(name):
+        if column is labels or not name or name in table.known.products or TOTAL.fullmatch(name):
             return False
         if not column.is_numeric and not column.names <= NO_LANE:
             return False
-        if known.has([name], table) or (labels and name in labels.names and not _edge_field(name)):
+        if table.knows([name]) or (labels and name in labels.names and not _edge_field(name)):
             return True
         said = heading(column.lowest)
         return said.fits("!MEASURE|period|month|variant|id|label|total") and (bool(said.rest) or not said.is_known)
@@ -126,25 +125,27 @@ def _edge_field(cell: Any) -> str | None:
     return field if field in _EDGES else None
 
 
-def unfold(table: Table, known: Known, choices: Choices, notes: Notes, limits: Limits) -> list[Table]:
+def unfold(table: Table) -> list[Table]:
     """A table with a row for each cell, and the tables of places at the matrix's edges."""
     assert table.role
-    choices.claim(table, table.role)
-    labels = table.column("from", "to") or _labels(table, known)
-    found = set(_across(table, known)) - {labels}
+    table.claim(table.role)
+    labels = table.column("from", "to") or _labels(table)
+    found = set(_across(table)) - {labels}
     across = [column for column in table.columns if column.fields == ["cells"] or (column.is_free and column in found)]
     if labels is None or not (across or found):
-        notes.faults.append(table.grid.fault("is no matrix: it needs names down its first column, and across its top"))
+        table.notes.faults.append(
+            table.grid.fault("is no matrix: it needs names down its first column, and across its top")
+        )
         return []
-    edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell) and not known.has([key_of(cell)], table)]
+    edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell) and not table.knows([key_of(cell)])]
     body = [i for i in range(len(table.rows)) if i not in edge_rows]
     has_probability = any(column.heading.has("probability") for column in table.columns)
     for column in (column for column in table.columns if column.is_free):
-        name = "cells" if column in found else _side_field(column, known, has_probability)
+        name = "cells" if column in found else _side_field(column, table.known, has_probability)
         if name in table.role.fields and (column is not labels or name in _KEYS):
             column.fields = [str(name)]
     if labels.is_free and labels.heading.fits("period"):
-        ask_of_sorting(table, labels, notes)
+        ask_of_sorting(table, labels)
         labels.fields = ["case"]
     # "Plant / Market" in the corner says what the rows are, and a header over the others what the columns are.
     down, _, along = map(heading, labels.header.replace("\\", "/").partition("/"))
@@ -154,15 +155,17 @@ def unfold(table: Table, known: Known, choices: Choices, notes: Notes, limits: L
     labels.heading = down
     parts = []
     if across:
-        limits.check_count("arcs", sum(len(body) - column.cells.count("") for column in across), table.grid.file)
-        parts.append(_cells(table, labels, across, body, known, choices, notes))
+        table.notes.limits.check_count(
+            "arcs", sum(len(body) - column.cells.count("") for column in across), table.grid.file
+        )
+        parts.append(_cells(table, labels, across, body))
         parts[0].is_turnable = not is_said
         tier = along.tier or over.tier or across[0].heading.tier
         parts[0].columns[1].heading = heading(tier or "")
     if side := [column for column in table.columns if set(column.fields) - {"from", "to", "cells", *_KEYS}]:
-        parts.append(_side(table, labels, side, body, known))
+        parts.append(_side(table, labels, side, body))
     if edge_rows:
-        parts.append(_foot(table, labels, [column for column in table.columns if column in found], edge_rows, known))
+        parts.append(_foot(table, labels, [column for column in table.columns if column in found], edge_rows))
     return parts
 
 
@@ -175,39 +178,37 @@ def _side_field(column: Column, known: Known, has_probability: bool) -> str | No
     return "mode" if column.heading.has("mode") else meaning(NODES, heading(column.lowest).facts)
 
 
-def _side(table: Table, labels: Column, side: list[Column], body: list[int], known: Known) -> Table:
+def _side(table: Table, labels: Column, side: list[Column], body: list[int]) -> Table:
     kept = [index for index in body if not all(key_of(column.cells[index]) in NO_LANE for column in side)]
     for column in side:
         column.heading = heading(column.lowest)
-    return _edge(table, [labels.rows_of(kept, "id"), *(each.rows_of(kept, *each.fields) for each in side)], kept, known)
+    return _edge(table, [labels.rows_of(kept, "id"), *(each.rows_of(kept, *each.fields) for each in side)], kept)
 
 
-def _foot(table: Table, labels: Column, across: list[Column], rows: list[int], known: Known) -> Table:
+def _foot(table: Table, labels: Column, across: list[Column], rows: list[int]) -> Table:
     kept = [column for column in across if not all(key_of(column.cells[index]) in NO_LANE for index in rows)]
     columns = table.turned(kept, {index: text_of(labels.cells[index]) for index in rows})
     for column in columns:
         column.fields = [_edge_field(column.header) or "id"]
-    return _edge(table, columns, rows[:1] * len(kept), known)
+    return _edge(table, columns, rows[:1] * len(kept))
 
 
-def _edge(table: Table, columns: list[Column], indexes: list[int], known: Known) -> Table:
+def _edge(table: Table, columns: list[Column], indexes: list[int]) -> Table:
     edge = table.part(None, columns, indexes)
-    tier = known.tier(columns[0].names, table) or columns[0].heading.tier
+    tier = table.known.tier(columns[0].names, table) or columns[0].heading.tier
     if "demand" in edge.fields:
         edge.role = roles.CUSTOMERS if edge.fields.isdisjoint(_EDGES[1:]) else NODES
     else:
         edge.role = roles.BY_TIER[tier] if tier else roles.PLANTS if "supply" in edge.fields else roles.SITES
-    known.by_table[edge] = (columns[0].names, edge.role.tier)
+    table.known.by_table[edge] = (columns[0].names, edge.role.tier)
     return edge
 
 
-def _cells(
-    table: Table, labels: Column, across: list[Column], body: list[int], known: Known, choices: Choices, notes: Notes
-) -> Table:
+def _cells(table: Table, labels: Column, across: list[Column], body: list[int]) -> Table:
     assert table.role and table.role.cells
-    field = table.role.cells if table.chosen else _field(table, labels, known)
+    field = table.role.cells if table.chosen else _field(table, labels)
     role = {"demand": COMMODITIES, "supply": roles.SOURCES}.get(field, ARCS)
-    zero = choices.replacement(table, Column("cells", []), "0")
+    zero = table.replacement("cells", "0")
     absent = NO_LANE | {"0"} if zero == "" or role is not ARCS else NO_LANE
     places = [(index, column) for index in body for column in across if key_of(column.cells[index]) not in absent]
     indexes, names = [index for index, _ in places], [column.lowest for _, column in places]
@@ -226,13 +227,13 @@ def _cells(
             column.reason = "it holds only zeros"
     elif field == "unknown":
         values.fields = []
-        notes.ask_role("is a matrix, and nothing says what its numbers are", table, [r.name for r in MATRICES.values()])
+        table.ask_role("is a matrix, and nothing says what its numbers are", [r.name for r in MATRICES.values()])
     elif {"from", "to"} <= part.fields:
-        _check_lanes(part, zero, notes)
+        _check_lanes(part, zero)
     return part
 
 
-def _check_lanes(part: Table, zero: str | None, notes: Notes) -> None:
+def _check_lanes(part: Table, zero: str | None) -> None:
     values = part.columns[0]
     pairs = list(zip(*(map(key_of, c.cells) for c in part.columns if c.fields in (["from"], ["to"])), strict=True))
     apart = [cell for (one, other), cell in zip(pairs, values.cells, strict=True) if one != other]
@@ -242,15 +243,15 @@ def _check_lanes(part: Table, zero: str | None, notes: Notes) -> None:
     if zero is None and zeros > usual and values.fields[0] not in ("capacity", "transit_time", "fixed_cost"):
         key = part.cell_key(values, "0")
         answers = [answer("There is no such lane", "values", key, ""), answer("The lane is free", "values", key, "0")]
-        notes.ask(f"{zeros:,} of its {len(apart):,} cells are 0, which may mean no lane or a free one", answers, part)
+        part.ask(f"{zeros:,} of its {len(apart):,} cells are 0, which may mean no lane or a free one", answers)
     count = len({name for pair in pairs for name in pair})
     lanes = {pair for pair in pairs if pair[0] != pair[1]}
     half = count * (count - 1) // 2
     is_half = len(lanes) > max(2, _NEARLY_HALF * half) and not any(pair[::-1] in lanes for pair in lanes)
-    if not is_half or "undirected" in notes.mapping.defaults:
+    if not is_half or "undirected" in part.notes.mapping.defaults:
         return
     # Half of a square is how a table of distances says that they hold both ways. Rates need not.
     is_chart = values.fields == ["length"] and len(lanes) == half
     message = "only half of it is filled, and nothing says whether its lanes also run back"
-    if is_chart or notes.ask_rows(message, part, "mirrored", read="They run both ways", skip="One way only") == "read":
+    if is_chart or part.ask_rows(message, "mirrored", read="They run both ways", skip="One way only") == "read":
         part.columns.append(Column("", [True] * len(pairs), fields=["undirected"]))

@@ -2,9 +2,9 @@
 
 from collections.abc import Set
 
+from netwright.formats.tables import Column
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.rules import FIELDS, VAGUE
-from netwright.formats.tables.table import Column
 from netwright.formats.tables.vocabulary import Role
 from netwright.formats.words.patterns import first, fits, nearly
 

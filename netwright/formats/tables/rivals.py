@@ -3,17 +3,16 @@
 import re
 from itertools import combinations
 
-from netwright.formats.questions import Answer, answer
+from netwright.formats.questions import Answer
+from netwright.formats.tables import Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.table import Table
 from netwright.formats.tables.values import key_of
 from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, IGNORE, NUMBERS, PLACES, Role
 from netwright.formats.words.headings import heading
 from netwright.formats.words.spelling import spans_of
 
 
-def leave_out_stale(tables: list[Table], notes: Notes) -> None:
+def leave_out_stale(tables: list[Table]) -> None:
     """A sheet that is hidden, or is called old, gives way to one that does its job."""
     stale = [table for table in tables if not table.chosen and (table.grid.hidden or table.title.has("stale"))]
     jobs = {_job(table.role) for table in tables if table not in stale}
@@ -21,14 +20,14 @@ def leave_out_stale(tables: list[Table], notes: Notes) -> None:
         if table.role and _job(table.role) in jobs:
             table.role, table.reason = None, "it is hidden or old, and another table takes its place"
         elif table.role and table.grid.hidden:
-            notes.ask_role("is hidden, and no visible sheet takes its place", table, [table.role.name])
+            table.ask_role("is hidden, and no visible sheet takes its place", [table.role.name])
 
 
 def _job(role: Role | None) -> Role | None:
     return ARCS if role in roles.LANE_ROLES else COMMODITIES if role and role.cells == "demand" else role
 
 
-def ask_of_rivals(tables: list[Table], products: dict[str, str], notes: Notes) -> None:
+def ask_of_rivals(tables: list[Table], products: dict[str, str]) -> None:
     """Tables add up, unless they give one fact about the same rows."""
     for one, other in combinations(tables, 2):
         wholes = one.whole, other.whole
@@ -36,9 +35,7 @@ def ask_of_rivals(tables: list[Table], products: dict[str, str], notes: Notes) -
         is_apart = wholes[0] is wholes[1] or (len(subjects) > 1 and None not in subjects)
         if is_apart or all(table.chosen for table in wholes) or not (name := _shared_fact(one, other)):
             continue
-        answers = [
-            answer(f"Read only {kept.name}", "tables", left.name, IGNORE) for kept, left in (wholes, wholes[::-1])
-        ]
+        answers = [left.as_role(f"Read only {kept.name}", IGNORE) for kept, left in (wholes, wholes[::-1])]
         if one.role is not other.role:
             # Only the demand is said twice; the rest of a table of places is still needed.
             places, orders = sorted((one, other), key=lambda table: table.role is COMMODITIES)
@@ -46,11 +43,11 @@ def ask_of_rivals(tables: list[Table], products: dict[str, str], notes: Notes) -
             answers = [Answer(label=f"Take the demand from {orders.name}", mapping={"columns": ignored})] * (
                 not places.parent
             )
-            answers.append(answer(f"Leave out {orders.name}", "tables", orders.name, IGNORE))
+            answers.append(orders.as_role(f"Leave out {orders.name}", IGNORE))
         both = {table.name: table.role.name for table in wholes if table.role}
         label = "Read both, as lanes side by side" if one.role is ARCS else "Add them up"
         answers += [Answer(label=label, mapping={"tables": both})] * (one.role is ARCS or name == "demand")
-        notes.ask(f"this and {one} each give {name} for some of the same rows", answers, other)
+        other.ask(f"this and {one} each give {name} for some of the same rows", answers)
 
 
 def _shared_fact(one: Table, other: Table) -> str | None:

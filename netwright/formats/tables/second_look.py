@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.doubtful_rows import repeats_in
-from netwright.formats.tables.ends import Known
 from netwright.formats.tables.fields import ask_of_rivals
-from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import SECOND_LOOK
-from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import band_ends
 from netwright.formats.tables.vocabulary import COMMODITIES, PLACES
 from netwright.formats.words.cell_words import EVERY_PRODUCT, STATUSES
@@ -29,13 +27,13 @@ _DOUBTS = {
 _NAMES = {"id", "alias"}
 
 
-def look_again(tables: list[Table], known: Known, notes: Notes) -> None:
+def look_again(tables: list[Table]) -> None:
     # Demand comes first, since it says whether there are periods. A field that is found may settle an earlier column.
     planned = sorted((table for table in tables if not table.is_own), key=lambda table: "demand" not in table.fields)
     for table in planned:
         for column in table.columns * 2:
             if not (column.chosen or column.reason or column.is_cells):
-                _settle(table, column, _facts(table, column, tables, known), notes)
+                _settle(table, column, _facts(table, column, tables))
         band = table.column("band_from")
         if band and "band_to" not in table.fields and not band.chosen and any(map(band_ends, band.sample)):
             band.fields = ["band_from", "band_to"]
@@ -49,12 +47,12 @@ def look_again(tables: list[Table], known: Known, notes: Notes) -> None:
         is_dated = moment(table.title_text).parts and table.title.fits("!history") and table.role is not roles.PERIODS
         if is_known["period"] and is_dated and not is_timed:
             message = "its title names a time, and nothing says in which periods it holds"
-            notes.ask_rows(message, table.whole, "dated", read="It holds in every period")
+            table.whole.ask_rows(message, "dated", read="It holds in every period")
         for column in table.columns:
             if column.fields and not column.chosen and not all(is_known.get(axis, True) for axis in column.tags):
                 versions[table, column.fields[0], column.label].append(column)
     for (table, name, _), columns in versions.items():
-        ask_of_rivals(table, name, columns, notes)
+        ask_of_rivals(table, name, columns)
 
 
 def has_periods(tables: list[Table]) -> bool:
@@ -67,7 +65,7 @@ def has_periods(tables: list[Table]) -> bool:
     )
 
 
-def _facts(table: Table, column: Column, tables: list[Table], known: Known) -> set[str]:
+def _facts(table: Table, column: Column, tables: list[Table]) -> set[str]:
     facts = {*column.facts, f"@is:{next(iter(column.fields), 'free')}", f"@role:{table.role and table.role.name}"}
     for other in tables:
         kinds = ("any", "peer", "has")[: 1 + (other.role is table.role) + (other is table)]
@@ -90,16 +88,16 @@ def _facts(table: Table, column: Column, tables: list[Table], known: Known) -> s
     if column.fields in ([], ["kind"]) or table.fields & {"min_flow", "band_from", "band_to"}:
         keys = [each for each in table.columns if _ENDS.intersection(each.fields)]
         found["@repeats"] = repeats_in(table, keys)
-        found["@cases"] = "case" in known.listed and column.names - EVERY_PRODUCT <= known.listed["case"]
+        found["@cases"] = "case" in table.known.listed and column.names - EVERY_PRODUCT <= table.known.listed["case"]
     return facts | holding(found)
 
 
-def _settle(table: Table, column: Column, facts: set[str], notes: Notes) -> None:
+def _settle(table: Table, column: Column, facts: set[str]) -> None:
     assert table.role
     verdict = first(SECOND_LOOK, facts) or "keep"
     if "," in verdict:
         choices = verdict.split(",")
-        notes.ask_field(_DOUBTS[choices[0]], table, column, choices)
+        table.ask_field(_DOUBTS[choices[0]], column, choices)
     elif verdict == "free":
         column.fields = []
     elif verdict in table.role.fields and column.sample:

@@ -5,12 +5,10 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from netwright.errors import quoted
+from netwright.errors import listed, quoted
 from netwright.formats.numerals import readings
 from netwright.formats.questions import Answer, answer
-from netwright.formats.tables.choices import Choices
-from netwright.formats.tables.notes import Notes, listed
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables.values import is_blank, is_number, key_of, split_amount, text_of
 from netwright.formats.words.cell_words import NAMED_TOTAL, NOTE, TOTAL
 from netwright.formats.words.headings import heading
@@ -22,21 +20,21 @@ _STRAY_WORDS = ("tota", "sum", "som", "gesamt", ":")
 _MAY_BE_STRAY = re.compile(rf"{'|'.join(_STRAY_WORDS)}|^\W|^\d\)", re.IGNORECASE)
 
 
-def drop_stray_rows(table: Table, choices: Choices, notes: Notes) -> None:
+def drop_stray_rows(table: Table) -> None:
+    choices = table.notes.choices
     if not table.grid.is_frame:
-        table.drop(_notes_and_totals(table, notes))
+        table.drop(_notes_and_totals(table))
     hidden = [index for index, row in enumerate(table.rows) if row - 1 in table.grid.hidden_rows]
-    if "skip" in (choices.mapping.hidden_rows, notes.rows(table, "hidden")):
+    if "skip" in (choices.mapping.hidden_rows, table.given_rows("hidden")):
         table.drop(dict.fromkeys(hidden, "it is hidden"))
     for column in table.columns:
-        if key := choices.only(table, column):
+        if key := choices.only(table.keys(column, None)):
             column.chosen, wanted = True, choices.mapping.only[key]
             others = [index for index, cell in enumerate(column.cells) if key_of(cell) != key_of(wanted)]
             if len(others) == len(table.rows) > 0:
-                notes.ask(
+                table.ask(
                     f"no row has {quoted(wanted)} here",
                     [*only_answers(key, column), answer("Drop that filter", "only", key, "")],
-                    table,
                     column,
                 )
             else:
@@ -48,16 +46,16 @@ def only_answers(key: str, column: Column) -> list[Answer]:
     return [answer(f"Read only the rows with {text}", "only", key, text) for text in texts]
 
 
-def ask_of_stray_rows(table: Table, notes: Notes) -> None:
-    if table.above and not notes.mapping.leave_out_rest:
-        notes.ask_rows("has numbers over its header", table, "above", table.above[0], skip="Leave them out")
+def ask_of_stray_rows(table: Table) -> None:
+    if table.above and not table.notes.mapping.leave_out_rest:
+        table.ask_rows("has numbers over its header", "above", table.above[0], skip="Leave them out")
     hidden = [row for row in table.rows if row - 1 in table.grid.hidden_rows] if table.grid.hidden_rows else []
-    if hidden and notes.mapping.hidden_rows is None:
+    if hidden and table.notes.mapping.hidden_rows is None:
         message = f"has hidden rows: {listed(hidden)}"
-        notes.ask_rows(message, table, "hidden", hidden[0], skip="Leave them out", read="Read them like the others")
+        table.ask_rows(message, "hidden", hidden[0], skip="Leave them out", read="Read them like the others")
 
 
-def _notes_and_totals(table: Table, notes: Notes) -> dict[int, str]:
+def _notes_and_totals(table: Table) -> dict[int, str]:
     count = len(table.rows)
     suspects = set(range(max(0, count - _LAST_ROWS), count))
     for column in [column for column in table.columns[:9] if not column.is_numeric][:3]:
@@ -77,7 +75,7 @@ def _notes_and_totals(table: Table, notes: Notes) -> dict[int, str]:
         if not numbers and _is_note(table, index, label, dropped):
             dropped[index] = f"{quoted(label)} is a note"
             table.banner += f" {label}"
-        elif index and _is_total(table, index, label, numbers, dropped, notes):
+        elif index and _is_total(table, index, label, numbers, dropped):
             dropped[index] = "it is a total"
     return dropped
 
@@ -88,9 +86,7 @@ def _is_note(table: Table, index: int, text: str, dropped: dict[int, str]) -> bo
     return bool(NOTE.match(text)) or (is_apart and is_last and len(text.split()) >= _NOTE_WORDS)
 
 
-def _is_total(
-    table: Table, index: int, label: str, numbers: list[Column], dropped: dict[int, str], notes: Notes
-) -> bool:
+def _is_total(table: Table, index: int, label: str, numbers: list[Column], dropped: dict[int, str]) -> bool:
     if label:
         # The demand row under a matrix is often called "Total demand".
         may_be_total = NAMED_TOTAL.fullmatch(label) and not heading(label).has("demand", "supply", "capacity")
@@ -106,7 +102,7 @@ def _is_total(
         return False
     message = f"{quoted(label)} looks like a total, but is not the sum of the rows above it"
     labels = {"skip": "Leave it out", "read": "Read it like the others"}
-    return not numbers or notes.ask_rows(message, table, "totals", table.rows[index], **labels) != "read"
+    return not numbers or table.ask_rows(message, "totals", table.rows[index], **labels) != "read"
 
 
 def adds_up(parts: Iterable[Any], total: Any) -> bool:

@@ -1,143 +1,24 @@
-"""A table as columns of cells, with what has been found out about it."""
+"""A table as columns, with what has been found out about it, what the mapping says of it, and its questions."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, filterfalse, islice
+from itertools import accumulate
 from typing import Any
 
 from netwright.errors import Fault
 from netwright.formats.archives import path_of
-from netwright.formats.grids import Grid, Unreadable
-from netwright.formats.tables.values import is_blank, is_number, key_of, text_of
-from netwright.formats.tables.vocabulary import AXES, EMPTY, INPUTS, Role
-from netwright.formats.words import cell_words as words
-from netwright.formats.words.headings import Heading, heading, unit_of
-from netwright.formats.words.patterns import holding
-from netwright.formats.words.spelling import folded
-from netwright.formats.words.units import NO_UNIT, Unit
+from netwright.formats.grids import Grid
+from netwright.formats.questions import Answer, answer
+from netwright.formats.tables.column import Column, without
+from netwright.formats.tables.known import MOSTLY, Known
+from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.values import is_blank
+from netwright.formats.tables.vocabulary import AXES, EMPTY, IGNORE, INPUTS, MATRICES, PLACES, Role, plain
+from netwright.formats.words.headings import Heading, heading
+from netwright.formats.words.units import Unit
 
-# How many of a column's cells are looked at to judge it.
-SAMPLE = 200
-_DATE = re.compile(r"\d{4}-\d\d(-\d\d.*)?|\d\d?[./-]\w{1,3}[./-]\d{2,4}( .*)?")
-
-
-@dataclass(eq=False)
-class Column:
-    """`header` joins the rows of a header, of which `lowest` is the last that names the column."""
-
-    header: str
-    cells: Sequence[Any]
-    lowest: str = ""
-    letters: str = ""
-    hidden: bool = False
-    # The row of the first cell that is merged with the one below it.
-    merged: int | None = None
-    # Where the cells stood in a matrix or across a row: the header of each, and their row.
-    headers: Sequence[str] | None = None
-    row: int | None = None
-    # Whether it holds the body of a matrix.
-    is_cells: bool = False
-    # Of a service share and its distance that stand in one setting: its name.
-    pair: str = ""
-
-    fields: list[str] = field(default_factory=list)
-    # The product or mode that its numbers are for.
-    label: str | None = None
-    # The period, the case or the size that they are for, and its header without those.
-    tags: dict[str, str] = field(default_factory=dict)
-    text: str = ""
-    chosen: bool = False
-    # Why it has no field, once that is settled or asked.
-    reason: str = ""
-    unit: Unit = NO_UNIT
-    factor: float = 1.0
-    # Its cells in the rows that were left out.
-    dropped: set[Any] = field(default_factory=set)
-
-    def __post_init__(self) -> None:
-        self.lowest = self.lowest or self.header
-        self.text = self.text or self.header
-        self.heading: Heading = heading(self.text)
-        self.sample = list(islice(filterfalse(is_blank, self.cells), SAMPLE))
-
-    @property
-    def name(self) -> str:
-        return self.header or self.letters
-
-    @property
-    def slot(self) -> tuple[str | None, ...]:
-        """Two columns of one field are rivals only if they agree in this."""
-        return self.label, *self.tags.values()
-
-    @property
-    def is_free(self) -> bool:
-        return not (self.fields or self.chosen or self.reason)
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        said = [cell for cell in self.sample if not isinstance(cell, Unreadable) and key_of(cell) not in words.NO_LANE]
-        return bool(said) and 2 * sum(map(is_number, said)) >= len(said)
-
-    @cached_property
-    def could_name(self) -> bool:
-        """Whether its cells could be names: text, or whole numbers."""
-        return not self.is_numeric or all(key_of(cell).replace("-", "").isalnum() for cell in self.sample)
-
-    @cached_property
-    def names(self) -> frozenset[str]:
-        return frozenset(map(key_of, set(self.cells))) - {""}
-
-    @cached_property
-    def looks(self) -> frozenset[str]:
-        """What its cells are like, as facts for the rules."""
-        texts = list(map(text_of, self.sample))
-        distinct = set(texts)
-        spelt = set(map(folded, distinct))
-        is_varied = len(distinct) > 1
-        is_text = not self.is_numeric and not all(text.lower() in words.NO_LANE for text in distinct)
-        looks = {
-            "@text": is_text,
-            "@numbers": any(re.match(r"\W*\d[^a-zA-Z]*$|#ERROR", text) or is_number(text) for text in distinct),
-            "@unique": len(distinct) == len(texts),
-            "@constant": not is_varied and len(set(self.cells) - {""}) == 1,
-            "@zeros": all(re.fullmatch(r"0([.,]0*)?", text) for text in distinct) and len(set(self.cells)) < 3,
-            "@counter": texts[1:] and texts in (list(map(str, range(start, start + len(texts)))) for start in (0, 1)),
-            "@flags": spelt <= words.TRUTHS.keys() | {""},
-            "@ways": spelt <= words.WAYS.keys(),
-            "@dates": all(map(_DATE.fullmatch, distinct)),
-            "@units": is_text and all(map(unit_of, distinct)),
-            "@statuses": is_varied and spelt <= words.STATUSES.keys(),
-            "@terms": is_text and len(distinct) < 20 and any(map(_is_term, distinct)),
-            "@sizes": all(heading(text).has("@size") for text in distinct),
-            "@modes": all(heading(text).has("means") for text in distinct),
-            "@tiers": 1 < len(distinct) < len(texts) and all(heading(text).fits("TIER ~ PLACE") for text in distinct),
-        }
-        return holding(looks) if texts else frozenset({"@blank", "@unique", "@flags"})
-
-    @property
-    def facts(self) -> frozenset[str]:
-        return self.heading.facts | self.looks
-
-    def rows_of(self, indexes: Sequence[int], *fields: str) -> "Column":
-        """These cells alone, as those fields."""
-        part = replace(self, cells=[self.cells[index] for index in indexes], fields=list(fields))
-        part.heading = self.heading
-        return part
-
-    def examples(self, count: int = 3) -> list[str]:
-        return list(dict.fromkeys(text_of(cell)[:40] for cell in self.sample))[:count]
-
-
-def _is_term(text: str) -> bool:
-    """Whether a word such as "weekly", "per truck" or "closed" could change what the numbers of its row mean."""
-    unit = unit_of(text) if len(text) > 1 else None
-    return (
-        bool(unit and (unit.per or unit.measure))
-        or folded(text) in words.TERMS
-        or words.STATUSES.get(folded(text)) == "closed"
-    )
+NOT_UNDERSTOOD = "it is not understood"
 
 
 @dataclass(eq=False)
@@ -145,6 +26,8 @@ class Table:
     """`rows` gives each cell's row in the sheet, from 1. A `role` of None leaves the table out, for the `reason`."""
 
     grid: Grid
+    notes: Notes
+    known: Known
     columns: list[Column]
     rows: Sequence[int]
     header_row: int | None
@@ -232,7 +115,18 @@ class Table:
     def part(self, role: Role | None, columns: list[Column], indexes: Sequence[int]) -> "Table":
         """A table taken from this one. `indexes` are the rows that its own came from."""
         rows = [self.rows[index] for index in indexes]
-        return Table(self.grid, columns, rows, self.header_row, self.caption, self.name, role=role, parent=self)
+        return Table(
+            self.grid,
+            self.notes,
+            self.known,
+            columns,
+            rows,
+            self.header_row,
+            self.caption,
+            self.name,
+            role=role,
+            parent=self,
+        )
 
     def across(self, names: list[str], *fields: str) -> Column:
         """Headers that are names, as a column."""
@@ -253,14 +147,97 @@ class Table:
         self.whole.skipped += [(self.rows[index], reason) for index, reason in sorted(reasons.items())]
         self.rows = without(self.rows, reasons)
         for column in self.columns:
-            column.headers = column.headers and without(column.headers, reasons)
-            if column.cells:
-                column.dropped = column.dropped | {column.cells[index] for index in reasons}
-                column.cells = without(column.cells, reasons)
-                column.sample = list(islice(filterfalse(is_blank, column.cells), SAMPLE))
-                for name in ("names", "looks", "is_numeric"):
-                    vars(column).pop(name, None)
+            column.drop(reasons)
+
+    def knows(self, names: Iterable[str], share: float = MOSTLY) -> bool:
+        """Whether other tables have that share of these names."""
+        return self.known.has(names, self, share)
+
+    # What the mapping says.
+
+    def keys(self, column: Column, role: Role | None) -> Iterator[str]:
+        """The names that the mapping may have for a column, the most exact first."""
+        owners = [self.name, *([role.name] if role else []), *["nodes"] * (role in PLACES)]
+        for name in filter(None, (column.header, column.letters)):
+            yield from (f"{owner}.{name}" for owner in owners)
+        if column.header:
+            yield column.header
+
+    def given_role(self) -> Role | str | None:
+        """A role, `IGNORE`, or None if the mapping does not say."""
+        return self.notes.choices.role([self.name, self.grid.file or ""])
+
+    def given_fields(self, column: Column, role: Role) -> tuple[list[str], str | None] | None:
+        """The fields that a column is given under this role, and the product that it is for."""
+        return self.notes.choices.fields(self.keys(column, role), role)
+
+    def claim(self, role: Role) -> None:
+        """Gives its columns the fields that the mapping has for them."""
+        for column in self.columns:
+            if given := self.given_fields(column, role):
+                column.fields, column.label = given
+                column.chosen = True
+                self.notes.choices.use("columns", self.keys(column, role))
+
+    def given_unit(self, column: Column) -> Unit | None:
+        return self.notes.choices.unit(self.keys(column, self.role))
+
+    def replacement(self, name: str, text: str) -> str | None:
+        """What to read in place of this text, in the column of that name."""
+        owners = (f"{self.name}.{name}.", f"{name}.", f"{self.name}.", "")
+        return self.notes.choices.value(owner + (text or EMPTY) for owner in owners)
+
+    def given_rows(self, kind: str) -> str | None:
+        """Whether to "read" or to "skip" this kind of row."""
+        given = {key.casefold(): choice for key, choice in self.notes.mapping.rows.items()}
+        return given.get(f"{self.name}.{kind}".casefold(), given.get(kind))
+
+    # Its questions, and their answers.
+
+    def as_role(self, label: str, role: str) -> Answer:
+        return answer(label, "tables", self.name, role)
+
+    def as_fields(self, label: str, fields: dict[Column, str]) -> Answer:
+        return Answer(label=label, mapping={"columns": {self.key(column): name for column, name in fields.items()}})
+
+    def as_rows(self, label: str, kind: str, choice: str = "read") -> Answer:
+        return answer(label, "rows", f"{self.name}.{kind}", choice)
+
+    @property
+    def is_asked_about(self) -> bool:
+        return any(question.table == self.name for question in self.notes.questions)
+
+    def ask(
+        self,
+        message: str,
+        answers: Iterable[Answer],
+        column: Column | None = None,
+        row: int | None = None,
+        can_leave_out: bool = False,
+    ) -> None:
+        place = {"file": self.grid.file, "sheet": self.grid.sheet, "table": self.name, "column": column and column.name}
+        self.notes.ask(message, answers, can_leave_out, row=row or (column and column.row) or self.header_row, **place)
+        if column:
+            column.reason = NOT_UNDERSTOOD
+
+    def ask_field(self, message: str, column: Column, fields: Iterable[str], can_leave_out: bool = False) -> None:
+        """Asks which of these fields a column is, if any. The cells of a matrix have theirs from its role."""
+        if column.is_cells:
+            self.ask_role(message, [MATRICES[name].name for name in fields if name in MATRICES])
+        else:
+            answers = [self.as_fields(label, {column: name}) for name, label in _labelled(fields).items()]
+            self.ask(message, answers, column, can_leave_out=can_leave_out)
+
+    def ask_role(self, message: str, roles: Iterable[str], can_leave_out: bool = False) -> None:
+        answers = [self.as_role(label, name) for name, label in _labelled(roles).items()]
+        self.ask(message, answers, can_leave_out=can_leave_out)
+
+    def ask_rows(self, message: str, kind: str, row: int | None = None, /, **labels: str) -> str | None:
+        """What the mapping says of this kind of row. If nothing, it offers the choices that have labels."""
+        if not (given := self.given_rows(kind)):
+            self.ask(message, [self.as_rows(label, kind, choice) for choice, label in labels.items()], row=row)
+        return given
 
 
-def without(values: Sequence[Any], indexes: dict[int, str]) -> list[Any]:
-    return [value for index, value in enumerate(values) if index not in indexes]
+def _labelled(names: Iterable[str]) -> dict[str, str]:
+    return {name: "Leave it out" if name == IGNORE else f"Read it as {plain(name)}" for name in (*names, IGNORE)}

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from netwright.formats.tables.ends import Known
-from netwright.formats.tables.table import Column, Table
+from netwright.formats.tables import Column, Table
+from netwright.formats.tables.known import Known
 from netwright.formats.tables.vocabulary import AXES
 from netwright.formats.words.headings import heading
 from netwright.formats.words.moments import moment
@@ -16,14 +16,18 @@ _WORDS = {"size": "@size ~ variant", "case": "variant|typical ~"}
 _OF_CASE = re.compile(r"(?i)(?<![^\W_])(?<!per )(case|s[cz]enario)(?![^\W_])|\d+([.,]\d+)? ?%")
 
 
-def tag_columns(table: Table, known: Known) -> None:
+def tag_columns(table: Table) -> None:
     """Takes what tells two or more of a table's columns apart out of their headings, and makes it their tags."""
     if table.is_own:
         return
     columns = [c for c in table.columns if c.is_numeric and (c.fields or not c.chosen) and c.label != c.name]
     for axis in AXES:
-        found = _tags(axis, {column: column.text for column in columns}, known)
-        if axis == "case" and axis not in known.listed and all(heading(tag).has("@size") for tag, _ in found.values()):
+        found = _tags(axis, {column: column.text for column in columns}, table.known)
+        if (
+            axis == "case"
+            and axis not in table.known.listed
+            and all(heading(tag).has("@size") for tag, _ in found.values())
+        ):
             continue
         # A small and a large rate with no capacities are for two kinds of goods.
         if axis == "size" and not any(heading(rest).has("capacity", "max", "supply") for _, rest in found.values()):

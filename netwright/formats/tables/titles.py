@@ -3,11 +3,9 @@
 import re
 
 from netwright.errors import quoted
-from netwright.formats.questions import answer
+from netwright.formats.tables import Table
 from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.ends import Known
-from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.table import Table
+from netwright.formats.tables.known import Known
 from netwright.formats.tables.values import key_of
 from netwright.formats.tables.vocabulary import ARCS, IGNORE, PLACES
 from netwright.formats.words.cell_words import QUALIFIERS
@@ -22,42 +20,42 @@ _MOST_WORDS = 5
 _PLAIN = "~ CARRIAGE NAMING area product existing history result kind mode vehicle in-vehicle"
 
 
-def ask_of_title(table: Table, known: Known, notes: Notes) -> None:
+def ask_of_title(table: Table) -> None:
     """Or gives its rows the status that the mapping has for them."""
     statuses = _STATUSES if table.role in (ARCS, *PLACES) and table.role is not roles.CUSTOMERS else {}
-    table.status = next((each for each in statuses if notes.rows(table, each) == "read"), None)
+    table.status = next((each for each in statuses if table.given_rows(each) == "read"), None)
     if table.status or table.chosen or table.reason or "status" in table.fields:
         return
-    if not (name := _doubtful_name(table, known)):
+    if not (name := _doubtful_name(table)):
         return
-    answers = {each: answer(label, "rows", f"{table.name}.{each}", "read") for each, label in statuses.items()}
-    others = [answer("Leave this table out, and the others as they are", "tables", table.name, IGNORE)]
+    answers = {each: table.as_rows(label, each) for each, label in statuses.items()}
+    others = [table.as_role("Leave this table out, and the others as they are", IGNORE)]
     if table.role:
-        others.append(answer("Read it as if it had a plain name", "tables", table.name, table.role.name))
+        others.append(table.as_role("Read it as if it had a plain name", table.role.name))
     likely = [answers.pop(each) for each in statuses if each in _said_by(name)]
     message = f"{quoted(name)} may be a rule for its rows, which no column of statuses gives"
-    notes.ask(message, [*likely, *others, *answers.values()], table, can_leave_out=not table.role)
+    table.ask(message, [*likely, *others, *answers.values()], can_leave_out=not table.role)
 
 
-def _rule_in_words(table: Table, known: Known) -> str | None:
+def _rule_in_words(table: Table) -> str | None:
     """Nothing of a table with no role is read, so a rule about a place or a product may stand anywhere in it."""
     cells = (text for column in table.columns[:9] for text in (column.header, *column.examples(9)))
     texts = [table.grid.title, table.caption, table.banner, *cells]
     names = {key_of(span) for text in texts for span in spans_of(text) if span[1:] and span[0].isalpha()}
-    is_about = any(name in known.products or known.has([name], table) for name in names)
+    is_about = any(name in table.known.products or table.knows([name]) for name in names)
     return next(filter(_said_by, texts), None) if is_about and not table.title.has("label", "result") else None
 
 
-def _doubtful_name(table: Table, known: Known) -> str | None:
+def _doubtful_name(table: Table) -> str | None:
     if table.role not in _LISTING:
-        return None if table.role else _rule_in_words(table, known)
+        return None if table.role else _rule_in_words(table)
     texts = [text for text in (table.title_text, table.caption) if len(text.split()) <= _MOST_WORDS]
     if qualified := next(filter(_said_by, (table.grid.title, *texts)), None):
         return qualified
     # A list that only repeats other tables' names has all its meaning in its own.
     is_bare = table.role in (ARCS, *PLACES) and table.fields <= {"id", "alias", "from", "to", "mode", "product"}
     peers = roles.LANE_ROLES if table.role is ARCS else PLACES
-    others = Known({other: names for other, names in known.by_table.items() if other.role in peers})
+    others = Known({other: names for other, names in table.known.by_table.items() if other.role in peers})
     is_bare = is_bare and others.has(table.names("id", "from"), table)
     is_bare = is_bare and all(column.fields or not column.is_numeric for column in table.columns)
     title = heading(re.sub(r"\d+", " ", table.title_text))

@@ -5,9 +5,8 @@ from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
-from netwright.formats.tables.choices import Choices
+from netwright.formats.tables import Column, Table
 from netwright.formats.tables.meanings import meaning
-from netwright.formats.tables.table import Column, Table
 from netwright.formats.tables.values import is_blank, is_number, label_of, split_amount, text_of
 from netwright.formats.tables.vocabulary import COMMODITIES, NODES, SETTINGS, SOURCES
 from netwright.formats.words.cell_words import TOTAL
@@ -39,13 +38,13 @@ def _is_one_row(table: Table) -> bool:
     return is_named and len(table.rows) == 1 and table.header_row is not None
 
 
-def turn_settings(table: Table, choices: Choices) -> None:
+def turn_settings(table: Table) -> None:
     """Leaves a column for each setting, with its value as the only cell. Other columns of numbers stay."""
     if len(table.columns) < 2 or _is_one_row(table):
         return
     keys = next((column for column in table.columns if folded(column.header) in _KEYS), table.columns[0])
     others = [column for column in table.columns if column is not keys]
-    values = max(others, key=lambda c: (not choices.fields(table, c, SETTINGS), c.heading.has("value"), c.is_numeric))
+    values = max(others, key=lambda c: (not table.given_fields(c, SETTINGS), c.heading.has("value"), c.is_numeric))
     others.remove(values)
     units = next((c for c in others if "@units" in c.looks or c.heading.fits("unit|each ~")), None)
     rows: list[Any] = list(
