@@ -71,7 +71,9 @@ class Draft:
             }
             with suppress(ValueError, OverflowError):
                 arcs = Table.over(Columns.of_lists(Arc, filled))
-                return Instance.model_validate(self.data | {"arcs": arcs})
+                # Only plain dictionaries are validated by columns.
+                tables = {name: list(map(dict, self.data[name])) for name in ("nodes", "commodities")}
+                return Instance.model_validate(self.data | tables | {"arcs": arcs})
         rows = (zip(columns, row, strict=True) for row in zip(*columns.values(), strict=True))
         self.data["arcs"] = [{name: value for name, value in row if value is not None} for row in rows]
         return None

@@ -5,7 +5,7 @@ from typing import Any
 
 from netwright.errors import Fault, InputError
 from netwright.formats.assembly.assembler import assemble
-from netwright.formats.grids import Grid
+from netwright.formats.grids import Grid, cell_of
 from netwright.formats.reading import MappingSource, mapping_of
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.survey import Survey
@@ -46,9 +46,5 @@ def _grid(table: str, frame: Any) -> Grid:
     elif frame.index.inferred_type == "string" and all(kind.kind in "iuf" for kind in frame.dtypes):
         frame = frame.rename_axis("").reset_index()
     cells = frame.astype(object).where(frame.notna(), "")
-    rows = ([_plain(cell) for cell in row] for row in cells.itertuples(index=False, name=None))
+    rows = (list(map(cell_of, row)) for row in cells.itertuples(index=False, name=None))
     return Grid([[str(name) for name in frame.columns], *rows], file=table, is_frame=True)
-
-
-def _plain(cell: Any) -> Any:
-    return cell.item() if getattr(cell, "ndim", None) == 0 else cell

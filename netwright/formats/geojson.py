@@ -41,7 +41,8 @@ def to_geojson(instance: Instance, solution: Solution) -> dict[str, Any]:
 
 def _arc_features(result: Result, places: dict[str, Position]) -> Iterator[dict[str, Any]]:
     for facts in records(result.table("open_arcs")):
-        start, end = places.get(facts["from"]), places.get(facts["to"])
+        start = places.get(facts["from"])
+        end = places.get(facts["to"])
         geometry = line_between(start, end) if start and end else None
         yield _feature(geometry, {"kind": "arc", **facts, "undirected": result.arcs[facts["id"]].undirected})
 
@@ -70,7 +71,8 @@ def _given(**facts: Any) -> dict[str, Any]:
 
 def line_between(start: Position, end: Position) -> dict[str, Any]:
     """The shorter way round the globe, cut in two where it crosses the antimeridian (RFC 7946, section 3.1.9)."""
-    (lon, lat), (end_lon, end_lat) = start, end
+    lon, lat = start
+    end_lon, end_lat = end
     if abs(end_lon - lon) > 180:
         edge = 180.0 if lon > 0 else -180.0
         # An end on the antimeridian itself lies on both edges of the map, and takes the one that needs no cut.

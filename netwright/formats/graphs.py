@@ -20,7 +20,8 @@ def to_networkx(instance: Instance) -> Any:
     import networkx
 
     data = instance.checked().model_dump()
-    nodes, arcs = data.pop("nodes"), data.pop("arcs")
+    nodes = data.pop("nodes")
+    arcs = data.pop("arcs")
     # networkx lists edges by their tails, which loses the order of the arcs.
     graph = networkx.MultiDiGraph(**data, arc_order=[arc["id"] for arc in arcs])
     graph.add_nodes_from((node.pop("id"), node) for node in nodes)
@@ -42,7 +43,8 @@ def from_networkx(
     """
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
-    renamed, unused = dict(attributes or {}), dict[str, None]()
+    renamed = dict(attributes or {})
+    unused: dict[str, None] = {}
     node_fields = {*Node.model_fields, "demand"} - {"id"}
     arc_fields = set(Arc.model_fields) - {"tail", "head"}
     if unknown := sorted(set(renamed.values()) - node_fields - arc_fields - {"ignore"}):

@@ -9,13 +9,23 @@ from typing import Any
 from pydantic import BaseModel
 
 from netwright.formats.sheets import Sheet
-from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.vocabulary import (
+    CHANGES,
+    COMMODITY_COSTS,
+    INPUTS,
+    LISTS,
+    PRODUCT_COSTS,
+    STAGED,
+    TERMS,
+    TEXTS,
+    Role,
+)
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.model.columns import Array, Columns
 from netwright.model.instance import ALL_TABLES, Arc, Commodity, Instance, Limit, Measure, Module, Size, Source, Term
 from netwright.model.plans import CHANGING, Period
 
-_TEXT_FORMATS = dict.fromkeys((*roles.TEXTS, *roles.LISTS), "@")
+_TEXT_FORMATS = dict.fromkeys((*TEXTS, *LISTS), "@")
 _USUAL_COLUMNS: dict[type[BaseModel], tuple[str, ...]] = {
     Arc: ("fixed_cost", "unit_cost", "capacity"),
     Commodity: ("origin",),
@@ -25,7 +35,7 @@ _USUAL_COLUMNS: dict[type[BaseModel], tuple[str, ...]] = {
 }
 _OWN_TABLES = ("commodity_costs", "product_costs", "modules", "sizes", "inputs", "terms")
 # Only instances that have such things get these tables.
-PLANNING_TABLES = ("sources", "modules", "product_costs", "limits", *(role.name for role in roles.STAGED))
+PLANNING_TABLES = ("sources", "modules", "product_costs", "limits", *(role.name for role in STAGED))
 _GROUP_NOTE = "The ids of the limits that count it, with semicolons between them."
 _NOTES = {
     "term": "Rows that differ only in their node or arc are one term, unless this tells them apart.",
@@ -38,7 +48,8 @@ _NOTES = {
 
 def instance_tables(instance: Instance, every_column: bool = False) -> dict[str, Sheet]:
     """Columns that hold only defaults are left out, unless `every_column` is set. A planning table may be empty."""
-    nodes, arcs = instance.columns("nodes"), instance.columns("arcs")
+    nodes = instance.columns("nodes")
+    arcs = instance.columns("arcs")
     settings: list[tuple[str, str | None]] = [("name", instance.name), ("routing", instance.routing)]
     if instance.metadata is not None:
         settings.append(("metadata", _cell(instance.metadata)))
@@ -48,20 +59,21 @@ def instance_tables(instance: Instance, every_column: bool = False) -> dict[str,
     tables["limits"] = _sheet(Columns.of_parts(Limit, limits), every_column)
     tables["modules"] = _nested(Module, "modules", every_column, arc=arcs)
     tables["sizes"] = _nested(Size, "sizes", every_column, node=nodes, arc=arcs)
-    rows: dict[roles.Role, Iterable[Sequence[Any]]] = {
+    rows: dict[Role, Iterable[Sequence[Any]]] = {
         role: [(arc.id, *cost) for _, arc in arcs.having(role.name) for cost in getattr(arc, role.name).items()]
-        for role in (roles.PRODUCT_COSTS, roles.COMMODITY_COSTS)
+        for role in (PRODUCT_COSTS, COMMODITY_COSTS)
     }
     sources = instance.columns("sources").having("inputs")
-    rows[roles.INPUTS] = [(each.node, each.product, *need) for _, each in sources for need in each.inputs.items()]
-    rows[roles.TERMS] = _terms(instance)
-    rows[roles.CHANGES] = _changes(instance)
+    rows[INPUTS] = [(each.node, each.product, *need) for _, each in sources for need in each.inputs.items()]
+    rows[TERMS] = _terms(instance)
+    rows[CHANGES] = _changes(instance)
     tables |= {role.name: Sheet(role.fields, list(own), _TEXT_FORMATS, _NOTES) for role, own in rows.items()}
     tables["settings"] = Sheet(("setting", "value"), settings)
     for name, cells in groups.items():
         if every_column or any(cells):
             sheet = tables[name]
-            sheet.header, sheet.notes = [*sheet.header, "group"], {**sheet.notes, "group": _GROUP_NOTE}
+            sheet.header = [*sheet.header, "group"]
+            sheet.notes = {**sheet.notes, "group": _GROUP_NOTE}
             sheet.rows = [[*row, cell] for row, cell in zip(sheet.rows, cells, strict=True)]
     return tables
 

@@ -77,9 +77,10 @@ def read_json(file: str, content: bytes, limits: Limits, encoding: str | None = 
 def drop_infinite_limits(data: dict[str, Any]) -> None:
     """Other tools write "no limit" as infinity, which the model spells by leaving the field out."""
     for table, name in (("arcs", "capacity"), ("commodities", "max_transit_time")):
-        for entry in data[table] if isinstance(data.get(table), list) else ():
-            if isinstance(entry, dict) and name in entry and _is_unlimited(entry[name]):
-                del entry[name]
+        if isinstance(data.get(table), list):
+            for entry in data[table]:
+                if isinstance(entry, dict) and name in entry and _is_unlimited(entry[name]):
+                    del entry[name]
 
 
 @collector_paused()
@@ -120,7 +121,8 @@ def _is_unlimited(value: Any) -> bool:
 
 
 def _syntax_hint(error: json.JSONDecodeError) -> str:
-    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    before = error.doc[: error.pos].rstrip()
+    after = error.doc[error.pos :]
     if not after.strip():
         return "it ends too early"
     if after.startswith(("//", "/*", "#")):

@@ -62,7 +62,8 @@ class Mapping(Document):
 
     def renamed(self, old: str, new: str) -> "Mapping":
         """A copy for files in which a table has another name."""
-        pattern, data = re.compile(rf"(?i)^{re.escape(old)}(?=\.)"), self.model_dump()
+        pattern = re.compile(rf"(?i)^{re.escape(old)}(?=\.)")
+        data = self.model_dump()
         data["tables"][new] = data["tables"].pop(old)
         for part in ("columns", "units", "values", "rows", "only"):
             data[part] = {pattern.sub(lambda _: new, key): value for key, value in data[part].items()}

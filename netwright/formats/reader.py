@@ -46,7 +46,8 @@ class Reader:
 
     @collector_paused(are_lasting=True)
     def read(self, given: list[File], routing: str | None, folder: str | None = None) -> Instance:
-        notes, mapped = self.notes, self.notes.choices.given("settings", "routing")
+        notes = self.notes
+        mapped = self.notes.choices.given("settings", "routing")
         routing = routing or (mapped if mapped in get_args(Routing) else None)
         try:
             draft = self._draft(given, routing, folder)
@@ -127,7 +128,9 @@ class Reader:
 
     def _sort_out(self, files: list[File], total: int) -> tuple[list[Document], list[Grid]]:
         """The JSON instances among the files, and the grids of the others. `total` counts all the files given."""
-        documents, grids, limits = [], [], self.limits
+        documents = []
+        grids = []
+        limits = self.limits
         for name, content in files:
             # Notes and pictures travel with tables, and must not stop them from being read.
             bystander = total > 1 and path_of(name).suffix.lower() not in _FORMATS and not _is_table_title(name)

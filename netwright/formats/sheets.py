@@ -107,7 +107,8 @@ def _headed(worksheet: Any, sheet: Sheet) -> dict[str, int]:
         styles[letters] = sample.style_id
         cell = WriteOnlyCell(worksheet, _escaped(name))
         cell.data_type = "s"
-        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
+        cell.font = Font(bold=True, color="FFFFFF")
+        cell.fill = PatternFill("solid", fgColor="1F3A5F")
         if name in sheet.notes:
             cell.comment = Comment(sheet.notes[name], "Netwright", height=90, width=320)
         header.append(cell)

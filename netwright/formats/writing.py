@@ -188,7 +188,8 @@ def check_choice(name: str, given: str, choices: tuple[str, ...]) -> None:
 def write_file(
     path: PathName, formats: tuple[str, ...], export: Callable[[str], Export], tables: Callable[[], dict[str, Sheet]]
 ) -> None:
-    format, target = format_of(path, formats), Path(path)
+    format = format_of(path, formats)
+    target = Path(path)
     try:
         if format is None:
             target.mkdir(exist_ok=True)

@@ -106,3 +106,19 @@ def test_trips_beside_another_instance_are_asked_about():
     trips = ("town_trips.tntp", b"<NUMBER OF ZONES> 2\nOrigin 1\n2 : 5;")
     (left_out,) = answers_to([*files, trips], "TNTP trips")
     assert read_files([*files, trips], mapping=left_out) == read_files(files)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Coordinates (lon/lat)", "4 49"), ("Lng/Lat", "4 49"), ("Coordinates (lat/lon)", "49 4")]
+)
+def test_a_header_says_which_coordinate_comes_first(header, cell):
+    instance = read_files(csv_files(**study(Plants=f"Plant,{header}|Lens,{cell}")))
+    assert (instance.nodes[0].lat, instance.nodes[0].lon) == (49, 4)
+
+
+def test_demand_that_is_turned_away_does_not_meet_a_service_level():
+    promise = settings("Service distance (km),300", "Service level,50%", "Penalty per unit,4")
+    # Tours takes 25 to Brest, and the other 25 are turned away.
+    assert cost_of(csv_files(**study(Rates=FAR, Settings=promise))) == 50 + 25 * 11 + 25 * 4
+    files = csv_files(**study(Rates=FAR, Settings=promise, Customers="Customer,2031,2032|Brest,30,30|Nancy,20,20"))
+    assert cost_of(files, mapping=answers_to(files, "turned away")[0]) == 2 * 50 * 4

@@ -28,7 +28,7 @@ COLUMNS = {
     "day": (pyarrow.array([DAY, None, DAY]), [DAY, "", DAY]),
     "moment": (pyarrow.array([MOMENT, None, MOMENT], pyarrow.timestamp("ns")), [MOMENT, "", MOMENT]),
     "nothing": (pyarrow.nulls(3), ["", "", ""]),
-    "list": (pyarrow.array([["a", "b"], None, []]), [["a", "b"], "", []]),
+    "list": (pyarrow.array([["a", "b"], None, []]), ['["a", "b"]', "", "[]"]),
 }
 
 

@@ -7,17 +7,18 @@ from typing import Any
 from netwright.errors import InputError
 from netwright.formats.account import Account, Balance, ColumnAccount, Omission, TableAccount, Totals
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.leftovers import LABEL
 from netwright.formats.tables.survey import Survey
+from netwright.formats.tables.vocabulary import GIVEN_SETTINGS, IGNORE, ROLES
 from netwright.model.instance import Instance
 from netwright.model.plans import Plans
 
-_MOST_COLUMNS, _MOST_ROWS = 200, 20
+_MOST_COLUMNS = 200
+_MOST_ROWS = 20
 
 
 def account_of(survey: Survey, instance: Instance | None, error: InputError | None) -> Account:
-    tables = [table for table in survey.found if table.name != roles.GIVEN_SETTINGS]
+    tables = [table for table in survey.found if table.name != GIVEN_SETTINGS]
     return Account(
         name=instance.name if instance else None,
         tables=list(map(_table, tables)),
@@ -27,7 +28,7 @@ def account_of(survey: Survey, instance: Instance | None, error: InputError | No
         warnings=instance.warnings if instance else survey.notes.warnings,
         questions=survey.notes.questions,
         errors=error.errors if error else [],
-        roles=[*roles.ROLES, roles.IGNORE],
+        roles=[*ROLES, IGNORE],
         mapping=survey.notes.mapping.overridden(**_pinned(tables)) if instance else survey.notes.mapping,
     )
 
@@ -69,23 +70,22 @@ def _omissions(table: Table) -> list[Omission]:
     found = [Omission(table=table.name, row=row, reason=reason) for row, reason in table.skipped[:_MOST_ROWS]]
     if table.skipped[_MOST_ROWS:]:
         found.append(Omission(table=table.name, reason=f"and {len(table.skipped) - _MOST_ROWS:,} more rows"))
-    for column in (column for column in table.columns[:_MOST_COLUMNS] if not _field(table, column)):
-        reason = "the mapping leaves it out" if column.chosen else column.reason
-        found.append(Omission(table=table.name, column=column.name, reason=reason))
+    for column in table.columns[:_MOST_COLUMNS]:
+        if not _field(table, column):
+            reason = "the mapping leaves it out" if column.chosen else column.reason
+            found.append(Omission(table=table.name, column=column.name, reason=reason))
     return found
 
 
 def _pinned(tables: list[Table]) -> dict[str, Any]:
     """The roles and fields as found. A matrix's columns are places, which may be others next time."""
     columns = {
-        table.key(column): _field(table, column) or roles.IGNORE
+        table.key(column): _field(table, column) or IGNORE
         for table in tables
         for column in table.columns
         if table.role and (not table.role.cells if column.fields else column.reason not in ("", LABEL))
     }
-    roles_found = {
-        table.name: table.role.name if table.role else roles.IGNORE for table in tables if not _is_idle(table)
-    }
+    roles_found = {table.name: table.role.name if table.role else IGNORE for table in tables if not _is_idle(table)}
     # What was left out is now named, so that a column that is new next time is asked about.
     return {"tables": roles_found, "columns": columns} | ({"leave_out_rest": False} if tables else {})
 
@@ -96,9 +96,11 @@ def _is_idle(table: Table) -> bool:
 
 
 def _totals(instance: Instance) -> Totals:
-    demand, supply = defaultdict[str | None, float](float), defaultdict[str | None, float](float)
+    demand = defaultdict[str | None, float](float)
+    supply = defaultdict[str | None, float](float)
     plan = Plans(instance).views()[0]
-    nodes, commodities = plan.columns("nodes"), plan.columns("commodities")
+    nodes = plan.columns("nodes")
+    commodities = plan.columns("commodities")
     capacities = {node.id: node.capacity for _, node in nodes.having("capacity")}
     by_node = defaultdict[str, float](float)
     has_recipes = instance.columns("sources").given("inputs").any()

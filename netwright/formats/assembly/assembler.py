@@ -24,20 +24,47 @@ from netwright.formats.assembly.staged import Staged, entries_of
 from netwright.formats.draft import Draft
 from netwright.formats.grids import Unreadable
 from netwright.formats.numerals import tidy
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.survey import Survey
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, NODES, PLACES, ROLES, Role
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    CASES,
+    CHANGES,
+    COMMODITIES,
+    COMMODITY_COSTS,
+    COUNTS,
+    CUSTOMERS,
+    EMISSIONS,
+    INPUTS,
+    LIMITS,
+    MEASURES,
+    MODULES,
+    MONEY,
+    NODES,
+    PERIODS,
+    PLACES,
+    POSITIONS,
+    PRODUCT_COSTS,
+    ROLES,
+    SETTINGS,
+    SITES,
+    SIZES,
+    SOURCES,
+    SWITCHING,
+    VEHICLES,
+    VOLUMES,
+    Role,
+)
 from netwright.model.instance import SITE_FIELDS
 
 # A default with no role before it is for the lanes, if they have such a field.
 _DEFAULTED = {
     ARCS: set(ARCS.fields) - {"id", "metadata", "product"},
     COMMODITIES: set(COMMODITIES.fields) - {"id", "metadata"},
-    roles.CUSTOMERS: {"demand"},
+    CUSTOMERS: {"demand"},
     NODES: {"lat", "lon", "x", "y", "supply"},
 }
 # With one of these, a demand may gain by being split on its way, or needs a product.
-_NOT_PLAIN = roles.VOLUMES | roles.EMISSIONS | {"opening_stock", "size", "band_from", "band_to", "service_share"}
+_NOT_PLAIN = VOLUMES | EMISSIONS | {"opening_stock", "size", "band_from", "band_to", "service_share"}
 # The columns that a field of the model may have come from.
 _SOURCES = {
     "destination": ("id",),
@@ -59,7 +86,8 @@ def assemble(survey: Survey, routing: str | None) -> Draft:
     defaults = _read_defaults(survey.notes.mapping.defaults)
     survey.find_fields({name for own in defaults.values() for name in own}, routing == "shortest_path")
     reading = _Reading(survey, defaults)
-    calendar, notes = reading.calendar, survey.notes
+    calendar = reading.calendar
+    notes = survey.notes
     network = network_of(
         reading.records, calendar, lambda own, is_first: _Assembler(reading, own).network(routing, is_first)
     )
@@ -70,7 +98,7 @@ def assemble(survey: Survey, routing: str | None) -> Draft:
     notes.stop_on_questions()
     if paid := today.actual_cost(reading.records):
         data["metadata"] = data.get("metadata", {}) | {"actual_cost": tidy(paid)}
-    rows = Staged(_by_role(reading.records), parts, lanes, notes).rows
+    rows = Staged(_by_role(reading.records), parts, lanes).rows
 
     def place(table: str, index: int, name: str) -> dict[str, Any]:
         return network.place(table, index, name, *_SOURCES.get(name, ()))
@@ -96,8 +124,9 @@ def _read_defaults(given: Mapping[str, Any]) -> dict[Role, dict[str, Any]]:
         (value,) = Cells(name, ["" if cell is None else str(cell)]).values("." if "." in str(cell) else None)
         if isinstance(value, Unreadable | Doubt):
             raise InputError(Fault(f"{quoted(cell)} {value.reason}", path=f"defaults.{key}"))
-        for role in takers if value is not None else ():
-            defaults.setdefault(role, {})[name] = value
+        if value is not None:
+            for role in takers:
+                defaults.setdefault(role, {})[name] = value
     return defaults
 
 
@@ -105,7 +134,9 @@ class _Reading:
     """The values of all the tables, in one set of units and names."""
 
     def __init__(self, survey: Survey, defaults: dict[Role, dict[str, Any]]) -> None:
-        self.survey, self.notes, self.defaults = survey, survey.notes, defaults
+        self.survey = survey
+        self.notes = survey.notes
+        self.defaults = defaults
         notes = self.notes
         # Until every table is understood, a name may only seem to be unlisted.
         is_understood = all(each.column or each.option == "rows" for each in notes.questions)
@@ -113,7 +144,7 @@ class _Reading:
         is_faulty = bool(notes.faults)
         self.has_rate = any(
             (table.role is not ARCS and table.fields & {"lane_cost", "module_cost"})
-            or (table.role is roles.VEHICLES and table.fields & roles.MONEY)
+            or (table.role is VEHICLES and table.fields & MONEY)
             for table in survey.parts
         )
         records = self._read()
@@ -123,7 +154,7 @@ class _Reading:
         survey.units = self.converter.units
         self.records = list(map(with_size_rows, records))
         is_complete = any(_lists_every_node(each) for each in records if each.role in PLACES)
-        names = self.names = Names(self.records, is_complete, notes)
+        names = self.names = Names(self.records, is_complete)
         if is_understood and not is_faulty:
             names.check()
         self.has_unlisted = not names.listed.keys() >= (names.tails | names.heads).keys()
@@ -152,43 +183,49 @@ class _Assembler:
     """Puts one plan's network together."""
 
     def __init__(self, reading: _Reading, records: list[Records]) -> None:
-        self.reading, self.records, self.notes = reading, records, reading.notes
+        self.reading = reading
+        self.records = records
+        self.notes = reading.notes
         self.converter = reading.converter
-        self.products = reading.survey.known.products
         self.has_plans = bool(reading.calendar.periods or reading.calendar.cases)
         self.tables = _by_role(records)
-        self.settings = Settings(self.tables[roles.SETTINGS] + self.tables[roles.PERIODS] + self.tables[roles.CASES])
+        self.settings = Settings(self.tables[SETTINGS] + self.tables[PERIODS] + self.tables[CASES])
         self.settings.ask_of_repeats()
         listings = [each for each in records if each.role in PLACES]
         self.places = Places(listings, bool(reading.calendar.periods), self.notes)
 
     def network(self, routing: str | None, is_first: bool) -> Network:
-        notes, places, settings, tables = self.notes, self.places, self.settings, self.tables
+        notes = self.notes
+        places = self.places
+        settings = self.settings
+        tables = self.tables
         data = settings.of_instance()
         orders = today.deliveries(orders_in(tables[COMMODITIES]), places)
         settle_signs(places.rows)
         may_split = not self._is_as_the_model()
         self._build_places(customers_in(orders), bool(orders), may_split)
-        for records in tables[COMMODITIES] if may_split else ():
-            sourcing.check_origins(records, places)
-        recipes = Recipes(tables[roles.INPUTS], self.products, self.converter, notes)
-        demand = Demand(orders, places, self.products, recipes, notes)
+        if may_split:
+            for records in tables[COMMODITIES]:
+                sourcing.check_origins(records, places)
+        recipes = Recipes(tables[INPUTS], self.converter)
+        demand = Demand(orders, places, recipes)
         if not any("product" in order for order in demand.commodities):
             recipes.take_as_unnamed()
         rooms = measures.name_by_volume(demand.commodities)
         if self.reading.calendar.varying and may_split:
             demand.commodities = sourcing.merge_orders(demand.commodities)
         lanes = self._lanes(demand)
-        for name in dict.fromkeys(chain.from_iterable(lanes.pairs())) if self.reading.has_unlisted else ():
-            if name is not None and name not in places.nodes:
-                places.add(name)
-        places.apply(settings, [each for each in tables[roles.SIZES] if not each.fields & {"node", "arc"}])
+        if self.reading.has_unlisted:
+            for name in dict.fromkeys(chain.from_iterable(lanes.pairs())):
+                if name is not None and name not in places.nodes:
+                    places.add(name)
+        places.apply(settings, [each for each in tables[SIZES] if not each.fields & {"node", "arc"}])
         if may_split:
             today.mark_existing(self.reading.records, places, lanes)
         has_demand = any(order.get("demand") for order in demand.commodities)
         # The model's own tables may hold a network alone, and must read back as they were written.
         is_bare = not may_split and tables[COMMODITIES] and not orders
-        is_bare = is_bare or any(each.table.rows for each in tables[roles.CHANGES])
+        is_bare = is_bare or any(each.table.rows for each in tables[CHANGES])
         if len(lanes) and not (has_demand or is_bare or notes.faults):
             notes.fail("there is no demand: every customer's is 0 or empty, and no node has a negative supply")
         is_single = settings.value("single_source")
@@ -198,12 +235,12 @@ class _Assembler:
         demand.settle(lanes, settings, "single_path" if is_single else routing, is_plain)
         wanted = list(dict.fromkeys(order.get("product") for order in demand.commodities))
         recipes.give_to(demand.sources, places)
-        found = count_what_is_made(demand.sources, places, notes) if may_split else []
-        attached = [*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS]]
+        found = count_what_is_made(demand.sources, places) if may_split else []
+        attached = [*tables[MODULES], *tables[PRODUCT_COSTS], *tables[COMMODITY_COSTS]]
         attachments.attach(attached, lanes, demand.commodities)
         demand.charge_handling(lanes)
         found += self._measures(lanes, demand, rooms)
-        limits = attachments.limits_of(tables[roles.LIMITS], settings, places, lanes)
+        limits = attachments.limits_of(tables[LIMITS], settings, places, lanes)
         if is_single:
             sourcing.keep_to_one_source(demand, lanes, data, is_plain)
         today.add_opening_stock(places, demand.sources, lanes, wanted, is_first)
@@ -232,7 +269,7 @@ class _Assembler:
             *measures.volumes(lanes, demand, rooms, self.converter),
             *measures.service_shares(lanes, demand.commodities, settings, self.converter, self.has_plans),
             *measures.returning_trucks(lanes, settings),
-            *(entry.like(entry | {"terms": []}) for entry in entries_of(self.tables[roles.MEASURES])),
+            *(entry.like(entry | {"terms": []}) for entry in entries_of(self.tables[MEASURES])),
         ]
 
     def _settle_marks(self, lanes: Lanes, routing: str | None) -> None:
@@ -240,7 +277,7 @@ class _Assembler:
         if routing == "shortest_path":
             lanes.pop("existing")
         for index, is_flexible in enumerate(lanes.columns.get("flexible", ())):
-            is_paid = any(lanes.get(field, index) for field in roles.SWITCHING)
+            is_paid = any(lanes.get(field, index) for field in SWITCHING)
             if is_flexible and self.has_plans and not is_paid and "existing" in lanes:
                 lanes["existing"][index] = None
             elif is_flexible and (is_paid or lanes.get("existing", index)):
@@ -254,7 +291,7 @@ class _Assembler:
             places.offer_greenfield(set(customers))
         elif choices and not self.tables[ARCS] and not has_orders:
             places.offer_each_as_site()
-        if not may_split and (not customers or any(row.role is roles.SOURCES for row in places.rows)):
+        if not may_split and (not customers or any(row.role is SOURCES for row in places.rows)):
             places.take_as_the_model()
         places.build(customers, may_split and bool(places.rows) and are_tiered(self.tables[ARCS]), may_split)
         places.check()
@@ -262,16 +299,16 @@ class _Assembler:
     def _is_greenfield(self, choices: list[Setting]) -> bool:
         """Whether settings speak of warehouses between the plants and the customers, and no table has any."""
         rows = self.places.rows
-        supplying = [row for row in rows if row.tier in SUPPLYING or row.role is roles.SOURCES]
-        said = {each.said.tier for each in choices} | {each.table.title.tier for each in self.tables[roles.SIZES]}
-        if any("fixed_cost" in row.entry for row in supplying):
+        supplying = [row for row in rows if row.tier in SUPPLYING or row.role is SOURCES]
+        said = {each.said.tier for each in choices} | {each.table.title.tier for each in self.tables[SIZES]}
+        if any("fixed_cost" in row for row in supplying):
             is_meant = "warehouse" in said and all(row.tier for row in supplying)
         else:
             # "Sites" may be the plants, unless that leaves nothing to choose.
-            counts = [each.value for each in choices if each.field in roles.COUNTS and each.said.tier == "site"]
+            counts = [each.value for each in choices if each.field in COUNTS and each.said.tier == "site"]
             plants = len({row.name for row in supplying})
             is_meant = "warehouse" in said or any(count > plants or plants == 1 for count in counts)
-        is_priced = any(each.fields & roles.MONEY for each in self.tables[ARCS])
+        is_priced = any(each.fields & MONEY for each in self.tables[ARCS])
         is_listed = any(row.tier in ("warehouse", "site") for row in rows)
         return bool(supplying) and is_meant and not (is_priced or is_listed)
 
@@ -283,8 +320,11 @@ class _Assembler:
         return is_own and len(set(ids)) == len(ids) and not any(each.role.tier for each in listings)
 
     def _lanes(self, demand: Demand) -> Lanes:
-        notes, places, settings, tables = self.notes, self.places, self.settings, self.tables
-        lanes = gather(tables[ARCS], places, self.products, self.reading.has_rate)
+        notes = self.notes
+        places = self.places
+        settings = self.settings
+        tables = self.tables
+        lanes = gather(tables[ARCS], places, self.reading.has_rate)
         ruler = distances.Ruler(places, self.converter.kilometres, settings)
         if not tables[ARCS]:
             self._tier_by_demand(demand.commodities)
@@ -296,12 +336,12 @@ class _Assembler:
             notes.stop_on_faults()
         lanes.extend(distances.lanes_between(steps, ruler, notes))
         pricing = Pricing(lanes, places, settings, notes)
-        pricing.use_vehicles(tables[roles.VEHICLES])
+        pricing.use_vehicles(tables[VEHICLES])
         pricing.use_rates()
         pricing.use_other_settings()
         fill(lanes, self.reading.defaults.get(ARCS, {}))
         pricing.multiply_by_length(ruler)
-        by_id = (*tables[roles.MODULES], *tables[roles.PRODUCT_COSTS], *tables[roles.COMMODITY_COSTS])
+        by_id = (*tables[MODULES], *tables[PRODUCT_COSTS], *tables[COMMODITY_COSTS])
         if not any(each.table.rows for each in by_id):
             pricing.check_priced()
         for limit in settings.all("max_length"):
@@ -310,7 +350,7 @@ class _Assembler:
         pricing.make_modules(bool(quantity and quantity.dimension == "vehicle"), self.has_plans)
         pricing.share_out(demand.commodities)
         pricing.make_sizes(sum(order.get("demand", 0) for order in demand.commodities))
-        pricing.merge_products(self.products)
+        pricing.merge_products()
         self._link_copies(lanes)
         return lanes
 
@@ -318,8 +358,8 @@ class _Assembler:
         """With no lanes, a place that no table gives a tier takes it from what it sends and receives."""
         tiers = self.places.tier
         for row in self.places.rows:
-            if row.entry.get("supply"):
-                tiers.setdefault(self.places.node(row.name, row.tier), "plant")
+            if row.get("supply"):
+                tiers.setdefault(row.node, "plant")
         for field, tier in (("origin", "plant"), ("destination", "customer")):
             tiers |= {k[field]: tier for k in commodities if field in k and k[field] not in tiers}
         for name, node in self.places.nodes.items():
@@ -336,5 +376,5 @@ def _lists_every_node(records: Records) -> bool:
     table = records.table
     if table.parent or not table.rows:
         return False
-    is_plain = "supply" in table.fields and table.fields <= {"id", "supply", "metadata", *roles.POSITIONS}
-    return NODES.is_titled(table.title_text) or (is_plain and roles.SITES.is_titled(table.title_text))
+    is_plain = "supply" in table.fields and table.fields <= {"id", "supply", "metadata", *POSITIONS}
+    return NODES.is_titled(table.title_text) or (is_plain and SITES.is_titled(table.title_text))

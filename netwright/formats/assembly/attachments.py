@@ -3,38 +3,36 @@
 from collections import defaultdict
 from typing import Any
 
-from netwright.errors import did_you_mean, listed, nearest, quoted
+from netwright.errors import listed, nearest, quoted
 from netwright.formats.assembly.lane_table import Lanes, arc_ids
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Settings
-from netwright.formats.assembly.staged import entries_of
-from netwright.formats.tables import vocabulary as roles
+from netwright.formats.assembly.staged import entries_of, is_known
+from netwright.formats.tables.vocabulary import COMMODITY_COSTS, MODULES, PRODUCT_COSTS
 from netwright.formats.words.headings import heading
 from netwright.formats.words.spelling import folded
 
 _BOUNDS = ("min_open", "max_open", "open_count", "max_fixed_cost")
-_KEYS = {roles.COMMODITY_COSTS: "commodity", roles.PRODUCT_COSTS: "product"}
+_KEYS = {COMMODITY_COSTS: "commodity", PRODUCT_COSTS: "product"}
 
 
 def attach(tables: list[Records], lanes: Lanes, commodities: list[Entry]) -> None:
     arcs = {name: index for index, name in enumerate(arc_ids(lanes))} if any(each.table.rows for each in tables) else {}
     known = dict.fromkeys(k.get("id", f"k{position}") for position, k in enumerate(commodities, 1))
-    for records in tables:
-        role = records.role
-        for entry in entries_of([records]):
-            if (arc := entry.pop("arc")) not in arcs:
-                entry.fail(f"unknown arc {quoted(arc)}{did_you_mean(arc, arcs)}", "arc")
-            elif role is roles.MODULES:
-                lanes["modules"][arcs[arc]] = [*(lanes["modules"][arcs[arc]] or ()), entry]
-            elif role is roles.COMMODITY_COSTS and entry["commodity"] not in known:
-                hint = did_you_mean(entry["commodity"], known)
-                entry.fail(f"unknown commodity {quoted(entry['commodity'])}{hint}", "commodity")
-            else:
-                costs = lanes[role.name][arcs[arc]] = lanes[role.name][arcs[arc]] or {}
-                if entry[_KEYS[role]] in costs:
-                    entry.fail(f"already has a cost on the arc {quoted(arc)}", _KEYS[role])
-                costs[entry[_KEYS[role]]] = entry["unit_cost"]
+    for entry in entries_of(tables):
+        role = entry.records.role
+        if not is_known(entry, "arc", arcs):
+            continue
+        arc = entry.pop("arc")
+        column = lanes[role.name]
+        if role is MODULES:
+            column[arcs[arc]] = [*(column[arcs[arc]] or ()), entry]
+        elif role is PRODUCT_COSTS or is_known(entry, "commodity", known):
+            costs = column[arcs[arc]] = column[arcs[arc]] or {}
+            if entry[_KEYS[role]] in costs:
+                entry.fail(f"already has a cost on the arc {quoted(arc)}", _KEYS[role])
+            costs[entry[_KEYS[role]]] = entry["unit_cost"]
 
 
 def limits_of(tables: list[Records], settings: Settings, places: Places, lanes: Lanes) -> list[Entry]:
@@ -85,19 +83,14 @@ def _from_settings(settings: Settings, places: Places, lanes: Lanes) -> list[Ent
             if not any(members.values()):
                 setting.ask(f"{quoted(header)} limits sites, but no table lists them")
                 continue
-            if (
-                field == "open_count"
-                and not setting.is_given
-                and not (setting.said.has("opening") or places.is_greenfield)
-            ):
+            is_vague = not (setting.said.has("opening") or places.is_greenfield)
+            if field == "open_count" and is_vague and not setting.is_given:
                 message = f"{quoted(header)} could be how many must open, the most that may, or how many are listed"
                 setting.ask(message, field, "max_open")
-            parts = [*places.nodes.values(), lanes.columns]
-            if (
-                field == "max_fixed_cost"
-                and not setting.is_given
-                and any(p.keys() & {"opening_cost", "sizes"} for p in parts)
-            ):
+            has_others = any(
+                part.keys() & {"opening_cost", "sizes"} for part in (*places.nodes.values(), lanes.columns)
+            )
+            if field == "max_fixed_cost" and has_others and not setting.is_given:
                 message = f"{quoted(header)} can limit the fixed costs of each period, but not opening costs or sizes"
                 setting.ask(message, field)
             limits.append(setting.records.entry(0, {"id": header, field: setting.use(), **members}))

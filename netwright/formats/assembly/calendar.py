@@ -11,8 +11,8 @@ from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.assembly.staged import entries_of
 from netwright.formats.tables import Column
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.vocabulary import CASES, CHANGES, PERIODS, SETTINGS, Role
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.formats.words.moments import moment
 from netwright.formats.words.units import MEASURES, Measure
@@ -59,13 +59,13 @@ class Calendar:
     def __init__(self, tables: list[Records], notes: Notes) -> None:
         self.notes = notes
         self.tables = tables
-        settings = Settings([each for each in tables if each.role is roles.SETTINGS])
+        settings = Settings([each for each in tables if each.role is SETTINGS])
         self.step: Measure | None = None
         # The axes along which some number differs.
         self.varying: set[str] = set()
         self._of_demand: set[str] = set()
-        self.periods = self._gather("period", roles.PERIODS)
-        self.cases = self._gather("case", roles.CASES)
+        self.periods = self._gather("period", PERIODS)
+        self.cases = self._gather("case", CASES)
         for setting in settings.all("horizon"):
             self._add_horizon(setting, settings.value("first_period"))
         if not all(period.table.is_own for period in self.periods.values()):
@@ -83,7 +83,7 @@ class Calendar:
         if periods and (self.discounts or any("opening_stock" in each.fields for each in tables)):
             self.varying.add("period")
 
-    def _gather(self, axis: str, role: roles.Role) -> dict[When, Entry]:
+    def _gather(self, axis: str, role: Role) -> dict[When, Entry]:
         """Those that a table of this role lists, or else those that rows and columns are for."""
         listing: dict[When, Entry] = {}
         named: dict[When, Entry] = {}
@@ -98,7 +98,7 @@ class Calendar:
             tags = dict.fromkeys(column.tags[axis] for column, _ in records.values if axis in column.tags)
             for row, tag in product(dict.fromkeys(names or [""]), tags or [""]):
                 name = f"{row} {tag}".strip()
-                if name and records.role not in (role, roles.CHANGES):
+                if name and records.role not in (role, CHANGES):
                     self.varying.add(axis)
                     named.setdefault(when_of(axis, name), records.entry(0, {"id": name}))
             demands = (column for column, name in records.values if name == "demand")
@@ -107,7 +107,8 @@ class Calendar:
         # A year beside its months stands for all of them.
         parts = {When(part) for key in named | listing for size in range(len(key)) for part in combinations(key, size)}
         found = {key: entry for key, entry in named.items() if key and key not in parts and key not in listing}
-        for entry in list(found.values())[:1] if listing else ():
+        if listing and found:
+            entry = next(iter(found.values()))
             entry.fail(f"{quoted(entry['id'])} is not in the table of {axis}s", axis)
         return listing | found
 
@@ -118,15 +119,16 @@ class Calendar:
         wanting = [each.table for each in self.tables if "demand" in each.fields]
         growing = [table for table in wanting if "growth" in table.fields]
         can_grow = self.step and wanting and "period" not in self._of_demand
-        for key, case in self.cases.items() if self.periods else ():
-            labels = {"skip": "It is a rate, which compounds"} if can_grow else {}
-            labels["read"] = "It is one change, the same in every period"
-            message = "a scenario's growth could be a rate for each period, or one change"
-            table = case.table
-            if "growth" in case and table.ask_rows(message, "growth", **labels) == "skip" and can_grow:
-                self.rates[key] = case.pop("growth")
-                self.varying.add("case")
-                growing.append(table)
+        if self.periods:
+            for key, case in self.cases.items():
+                labels = {"skip": "It is a rate, which compounds"} if can_grow else {}
+                labels["read"] = "It is one change, the same in every period"
+                message = "a scenario's growth could be a rate for each period, or one change"
+                table = case.table
+                if "growth" in case and table.ask_rows(message, "growth", **labels) == "skip" and can_grow:
+                    self.rates[key] = case.pop("growth")
+                    self.varying.add("case")
+                    growing.append(table)
         for table in dict.fromkeys(growing):
             column = table.column("growth")
             assert column
@@ -165,7 +167,7 @@ class Calendar:
             return
         if positions and len(gaps) == 1 and min(gaps) in lengths:
             self.step = MEASURES.get(lengths[min(gaps)])
-        elif positions or table.role is not roles.PERIODS:
+        elif positions or table.role is not PERIODS:
             names = listed(period["id"] for period in self.periods.values())
             message = f"the periods {names} could be of unlike lengths, or in another order, and no table weighs them"
             table.ask_rows(message, "periods", read="They follow in this order, and each counts once")
@@ -179,7 +181,7 @@ class Calendar:
                 if "case" in column.tags:
                     chance = values[0] if field == "probability" else percent and float(percent[1]) / 100
                     stated.append((column.tags["case"], chance))
-            for name, chance in stated if records.role is not roles.CASES else ():
+            for name, chance in stated if records.role is not CASES else ():
                 case = self.cases.get(when_of("case", name))
                 if case and chance is not None and case.setdefault("probability", chance) != chance:
                     self.notes.fail(f"{quoted(name)} has two probabilities", **records.place(0, "probability"))
@@ -194,10 +196,11 @@ def _positions(keys: list[When]) -> tuple[str, dict[When, int]]:
     cycle = _IN_YEAR.get(kind, 0)
     positions = {key: dict(key).get("year", 0) * cycle + dict(key)[kind] for key in keys}
     # A season may run over the end of the year.
-    for start in positions.values() if cycle and "year" not in min(kinds) else ():
-        turned = {key: (at - start) % cycle for key, at in positions.items()}
-        is_run = sorted(turned.values()) == list(range(len(keys)))
-        # A whole year starts where its sheet does, if that is in order.
-        if is_run and (len(keys) < cycle or list(turned.values()) == list(range(cycle))):
-            return kind, turned
+    if cycle and "year" not in min(kinds):
+        for start in positions.values():
+            turned = {key: (at - start) % cycle for key, at in positions.items()}
+            is_run = sorted(turned.values()) == list(range(len(keys)))
+            # A whole year starts where its sheet does, if that is in order.
+            if is_run and (len(keys) < cycle or list(turned.values()) == list(range(cycle))):
+                return kind, turned
     return kind, positions

@@ -14,9 +14,24 @@ from netwright.formats import numerals
 from netwright.formats.grids import Unreadable
 from netwright.formats.grids.grid import failed
 from netwright.formats.json_files import load_json
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.values import label_of, split_amount, text_of
-from netwright.formats.tables.vocabulary import SKIP
+from netwright.formats.tables.vocabulary import (
+    CARRIAGE,
+    CEILINGS,
+    DEGREES,
+    LISTS,
+    MONEY,
+    NUMBERS,
+    OBJECTS,
+    POSITIONS,
+    RATIOS,
+    SIGNED,
+    SKIP,
+    SWITCHING,
+    TEXTS,
+    TIMES,
+    TRUTHS,
+)
 from netwright.formats.words import cell_words as words
 from netwright.formats.words.headings import as_price, unit_of
 from netwright.formats.words.spelling import folded
@@ -25,7 +40,7 @@ from netwright.formats.words.units import NO_UNIT, Unit, same_currency
 _CLOCK = re.compile(r"(\d{1,6})(?::|h ?)([0-5]\d)(?::([0-5]\d))?")
 _YEARLY = re.compile(r"(?i)(?<=%) ?(p\.? ?a\.?|(a|per|/) ?(year|annum))$")
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
-_MAY_BE_ABSENT = roles.CEILINGS | roles.POSITIONS | {"length", "storage_cost", *roles.SWITCHING}
+_MAY_BE_ABSENT = CEILINGS | POSITIONS | {"length", "storage_cost", *SWITCHING}
 _FLOWS = ("supply", "demand", "amount")
 # What is left of a subtraction that should have given 0, beside the largest number of its column.
 _RESIDUE = 1e-14
@@ -59,26 +74,28 @@ class Cells:
     def __init__(
         self, name: str, cells: Sequence[Any], unit: Unit = NO_UNIT, is_signed: bool = True, in_percent: bool = False
     ) -> None:
-        self.name, self.cells, self.unit = name, cells, unit
+        self.name = name
+        self.cells = cells
+        self.unit = unit
         self.in_percent = in_percent
-        self.is_signed = name in roles.SIGNED or (is_signed and name in _FLOWS)
+        self.is_signed = name in SIGNED or (is_signed and name in _FLOWS)
         self.amounts: dict[str, _Amount] = {}
         self.marks: set[str] = set()
         self._factors: dict[str, float | Unreadable] = {}
         types = set(map(type, cells))
         # The values, where the whole column is clean enough to be read at once.
         self._plain: list[Any] | None = None
-        if name in roles.TEXTS and types <= {str} and not _needs_care(joined := "\n".join(["", *cells, ""])):
+        if name in TEXTS and types <= {str} and not _needs_care(joined := "\n".join(["", *cells, ""])):
             is_tidy = not any(pair in joined for pair in ("\n\n", "\n ", " \n", "\t", "\r", "\xa0", "\u3000"))
             self._plain = list(cells) if is_tidy else [cell.strip() or None for cell in cells]
-        elif name in roles.NUMBERS:
+        elif name in NUMBERS:
             if types <= {str} and (plain := numerals.plain_numbers(cells)):
                 self._plain, self.marks = plain
             elif types <= {float, int} and all(cell < math.inf for cell in cells):
                 self._plain = list(cells)
             if (
                 self._plain is None
-                or name in roles.RATIOS
+                or name in RATIOS
                 or (not self.is_signed and min(filter(None, self._plain), default=0) < 0)
             ):
                 self._plain = None
@@ -94,7 +111,7 @@ class Cells:
             values = [known[cell] if type(cell) is str else self._value(cell, mark) for cell in self.cells]
         numbers = [value for value in values if isinstance(value, int | float)] if self.name in _FLOWS else []
         noise = min(1e-9, _RESIDUE * max(map(abs, numbers), default=0))
-        if (not self.is_plain and self.name in roles.NUMBERS) or numbers:
+        if (not self.is_plain and self.name in NUMBERS) or numbers:
             # Some write every demand as a negative number.
             is_signed = self.is_signed or (self.name == "demand" and max(numbers, default=0) <= 0)
             values = [_checked(value, noise, is_signed) for value in values]
@@ -116,10 +133,10 @@ class Cells:
         text = text_of(text if text.isascii() else unicodedata.normalize("NFKC", text))
         if text.isdecimal() and len(text) < 300:
             return _Amount(numerals.Readings(float(text), float(text)), "")
-        if self.name in roles.TIMES and (clock := _CLOCK.fullmatch(text)):
+        if self.name in TIMES and (clock := _CLOCK.fullmatch(text)):
             hours = sum(int(part or 0) / 60**place for place, part in enumerate(clock.groups()))
             return _Amount(numerals.Readings(hours, hours), "h")
-        if self.name in roles.DEGREES:
+        if self.name in DEGREES:
             return _Amount(_degrees(text), "")
         if self.name in ("growth", "discount_rate") and not self.unit.per:
             text = _YEARLY.sub("", text)  # as they are unless their header says otherwise
@@ -145,7 +162,8 @@ class Cells:
                 self._factors[label] = Unreadable(two_currencies(label, currencies[0]))
 
     def _with_header(self, unit: Unit) -> Unit:
-        unit, header = as_price(unit) if self.name in roles.MONEY else unit, self.unit
+        unit = as_price(unit) if self.name in MONEY else unit
+        header = self.unit
         dimensions = {each.dimension for each in unit.per} | ({"unit"} if unit.per_quantity else set())
         kept = [
             each
@@ -161,16 +179,16 @@ class Cells:
             return cell if text else None
         if text in _SPREADSHEET_ERRORS:
             return failed(text)
-        if self.name in roles.NUMBERS:
+        if self.name in NUMBERS:
             return self._number(cell, mark)
-        if self.name in roles.TRUTHS:
+        if self.name in TRUTHS:
             return words.TRUTHS.get(folded(text) or text, Doubt("must be yes or no", ("yes", "no")))
         if self.name == "status":
             return words.STATUSES.get(folded(text), Doubt("is no known status", ("candidate", "open", "closed")))
         try:
-            if self.name in roles.OBJECTS:
+            if self.name in OBJECTS:
                 return _json_object(text, notes_allowed=self.name == "metadata")
-            return _names(text, self.name) if self.name in roles.LISTS else text
+            return _names(text, self.name) if self.name in LISTS else text
         except ValueError as error:
             return Unreadable(str(error))
 
@@ -180,15 +198,17 @@ class Cells:
             if number.ambiguous and not mark:
                 return AMBIGUOUS
             value = number.value(mark)
-        elif isinstance(cell, time | timedelta) and self.name in roles.TIMES:
-            value, label = _hours(cell), "h"
+        elif isinstance(cell, time | timedelta) and self.name in TIMES:
+            value = _hours(cell)
+            label = "h"
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
-            value, label = float(cell), label_of(cell)
+            value = float(cell)
+            label = label_of(cell)
         else:
             value = None
         if value is None:
             return self._word(text_of(cell))
-        if self.name in roles.RATIOS:
+        if self.name in RATIOS:
             # A workbook's cell that shows 30% holds 0.3.
             return (
                 self._ratio(value) if label != "%" else numerals.tidy(value / 100) if isinstance(cell, str) else value
@@ -197,7 +217,7 @@ class Cells:
             return Doubt("is a percentage, and nothing says of what", (SKIP,))
         if isinstance(factor := self._factors.get(label, self._factors.get("", 1.0)), Unreadable):
             return factor
-        if value == math.inf and self.name in roles.CEILINGS:
+        if value == math.inf and self.name in CEILINGS:
             return None
         return value if factor == 1 else numerals.tidy(value * factor)
 
@@ -221,11 +241,11 @@ class Cells:
     def _word(self, text: str) -> Any:
         is_absent = text.lower() in words.ABSENT
         is_dash = text.strip("$€£ ") in words.DASHES
-        if is_dash and self.name in roles.CEILINGS:
+        if is_dash and self.name in CEILINGS:
             return Doubt("may be an accountant's zero, or mean no limit", ("0", "unlimited"))
         if self.name in _MAY_BE_ABSENT and (is_dash or is_absent):
             return None
-        if is_absent and text.lower() not in words.MISSING and self.name in roles.CARRIAGE:
+        if is_absent and text.lower() not in words.MISSING and self.name in CARRIAGE:
             return NOT_OFFERED
         if is_dash or is_absent:
             return Doubt(NOT_OFFERED.reason, ("0", SKIP))

@@ -16,16 +16,34 @@ from netwright.formats.assembly.records import Records
 from netwright.formats.numerals import readings, tidy
 from netwright.formats.questions import Answer, answer
 from netwright.formats.tables import Column
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.values import split_amount
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    COUNTS,
+    DEGREES,
+    DISTANCES,
+    EMISSIONS,
+    IGNORE,
+    MONEY,
+    NUMBERS,
+    PERIODS,
+    PLACES,
+    PRODUCTS,
+    QUANTITIES,
+    RATES,
+    SWITCHING,
+    TIMES,
+    UNIT_PRICES,
+    VOLUMES,
+)
 from netwright.formats.words.headings import heading, unit_of
 from netwright.formats.words.units import ANY_UNIT, KILOMETRE, MEASURES, Measure, Unit, same_currency
 
-_BY_PERIOD = roles.QUANTITIES - {"module_capacity", "storage_capacity", "opening_stock"} | roles.SWITCHING
+_BY_PERIOD = QUANTITIES - {"module_capacity", "storage_capacity", "opening_stock"} | SWITCHING
 _BY_PERIOD |= {"fixed_cost", "max_fixed_cost", "storage_cost", "actual_cost", "volume", "max_volume"}
 _BY_PERIOD |= {"fixed_emissions", "max_emissions"}
-_BY_UNIT = roles.UNIT_PRICES | {"emissions"}
+_BY_UNIT = UNIT_PRICES | {"emissions"}
 _YEAR = MEASURES["year"]
 
 
@@ -43,7 +61,7 @@ class _Use(NamedTuple):
         if self.name in _BY_UNIT:
             return None if unit.per_quantity == ANY_UNIT else unit.per_quantity or unit.per_of("vehicle")
         is_label = self.name == "module_capacity" and unit.measure == MEASURES["truck"]
-        return unit.measure if self.name in roles.QUANTITIES and not is_label else None
+        return unit.measure if self.name in QUANTITIES and not is_label else None
 
     @property
     def period(self) -> Measure | None:
@@ -68,7 +86,7 @@ class _Use(NamedTuple):
     def can_vary_by_product(self) -> bool:
         table = self.records.table
         is_alone = not self.records.labels and sum(self.name in column.fields for column in table.columns) == 1
-        is_price = self.name in ("unit_cost", "supply_cost") and self.records.role in (roles.ARCS, *roles.PLACES)
+        is_price = self.name in ("unit_cost", "supply_cost") and self.records.role in (ARCS, *PLACES)
         return all(self.products) or (is_price and is_alone and "product" not in table.fields)
 
 
@@ -79,23 +97,23 @@ class Converter:
         self.notes = notes
         self.has_periods = has_periods
         self.step = step
-        uses = [_Use(each, column, name) for each in records for column, name in each.values if name in roles.NUMBERS]
+        uses = [_Use(each, column, name) for each in records for column, name in each.values if name in NUMBERS]
         # A period's weight is no product's.
-        uses = [use for use in uses if use.name != "weight" or use.records.role is roles.PRODUCTS]
-        self.uses = sorted(uses, key=lambda use: (use.name != "demand", use.name not in roles.QUANTITIES))
+        uses = [use for use in uses if use.name != "weight" or use.records.role is PRODUCTS]
+        self.uses = sorted(uses, key=lambda use: (use.name != "demand", use.name not in QUANTITIES))
         # How much of the second dimension's base there is in one of the first's.
         self.rates: dict[tuple[str, str], float] = {}
         self._learn_rates()
         stated = [use.quantity for use in self.uses if use.quantity]
         self.quantity = _single(stated)
         self.period = _single([step, *(use.period for use in self.uses)])
-        self.emitting = [use for use in self.uses if use.name in roles.EMISSIONS or use.name == "emission_price"]
+        self.emitting = [use for use in self.uses if use.name in EMISSIONS or use.name == "emission_price"]
         self.gas = _single(use.gas for use in sorted(self.emitting, key=lambda use: use.name != "max_emissions"))
-        self.volume = _single(use.column.unit.measure for use in self.uses if use.name in roles.VOLUMES)
+        self.volume = _single(use.column.unit.measure for use in self.uses if use.name in VOLUMES)
         # The finest, so that whole numbers stay whole.
-        self.time = min(self._measures(roles.TIMES, "time"), key=lambda measure: measure.size, default=None)
-        rates = [use.column.unit.per_of("distance") for use in self.uses if use.name in roles.RATES]
-        self.distance = _single([*self._measures(roles.DISTANCES, "distance"), *(r for r in rates if r and r.size)])
+        self.time = min(self._measures(TIMES, "time"), key=lambda measure: measure.size, default=None)
+        rates = [use.column.unit.per_of("distance") for use in self.uses if use.name in RATES]
+        self.distance = _single([*self._measures(DISTANCES, "distance"), *(r for r in rates if r and r.size)])
         self.currency = next(filter(None, (use.column.unit.currency for use in self.uses)), None)
         # For each dimension that some column is in, how much of its base one piece of each product is.
         self.sizes: dict[str, dict[str, float]] = {}
@@ -130,7 +148,7 @@ class Converter:
                 use.column.factor = tidy(self._factor(use))
                 if use.column.factor != 1:
                     _multiply(use.records.values[use[1:]], repeat(use.column.factor))
-                if self.sizes and use.name in roles.QUANTITIES | _BY_UNIT:
+                if self.sizes and use.name in QUANTITIES | _BY_UNIT:
                     self._convert_by_product(use)
 
     def _measures(self, names: frozenset[str], dimension: str) -> list[Measure]:
@@ -142,7 +160,9 @@ class Converter:
         for name in self.notes.choices.unused("units"):
             text = self.notes.mapping.units[name]
             number, label = split_amount(text) or ("", "")
-            one, other, count = unit_of(name), unit_of(label), readings(number).point
+            one = unit_of(name)
+            other = unit_of(label)
+            count = readings(number).point
             if not (one and one.measure and other and other.measure and count and count > 0):
                 cause = (
                     f"must equal an amount such as '500 kg', not {quoted(text)}"
@@ -191,8 +211,9 @@ class Converter:
             periods[_YEAR] = None
         # Named products are as likely to be counted as to be weighed.
         is_weighed = self.quantity and self.quantity.dimension in ("mass", "volume") and any(demands[0].products)
-        is_only_priced = not any(use.quantity for use in self.uses if use.name in roles.QUANTITIES)
-        unit, choices = demands[0].column.unit, []
+        is_only_priced = not any(use.quantity for use in self.uses if use.name in QUANTITIES)
+        unit = demands[0].column.unit
+        choices = []
         if not unit.measure and not self.sizes and (measures[1:] or (is_weighed and is_only_priced)):
             choices = [replace(unit, measure=_single([measure])) for measure in dict.fromkeys([*measures, ANY_UNIT])]
         elif not (demands[0].period or self.step) and len(periods) > (not self.has_periods):
@@ -204,23 +225,21 @@ class Converter:
 
     def _check(self, use: _Use) -> None:
         """That a column's unit is one that its field can have, beside the others."""
-        (records, column, name), unit = use, use.column.unit
-        table, key = records.table, records.table.key(column)
-        if name in roles.MONEY and unit.currency and self.currency and not same_currency(unit.currency, self.currency):
+        records, column, name = use
+        unit = column.unit
+        table = records.table
+        key = table.key(column)
+        if name in MONEY and unit.currency and self.currency and not same_currency(unit.currency, self.currency):
             message = two_currencies(unit.currency, self.currency)
             self.notes.faults.append(table.grid.fault(message, table.header_row, column.name))
         if column.chosen or table.given_unit(column) is not None:
             return
         banner = heading(table.banner)
         is_meant = name in (
-            roles.MONEY
-            if banner.fits("money")
-            else roles.QUANTITIES
-            if banner.fits("MEASURE")
-            else roles.MONEY | roles.QUANTITIES
+            MONEY if banner.fits("money") else QUANTITIES if banner.fits("MEASURE") else MONEY | QUANTITIES
         )
-        dimension = "time" if name in roles.TIMES else "distance" if name in roles.DISTANCES else None
-        is_lump = name == "fixed_cost" or (name in roles.SWITCHING and not self.has_periods)
+        dimension = "time" if name in TIMES else "distance" if name in DISTANCES else None
+        is_lump = name == "fixed_cost" or (name in SWITCHING and not self.has_periods)
         if is_lump and not use.period and column.heading.has("once", *["opening", "closing"] * bool(self.period)):
             answers = [answer("Spread it over some years", "units", key, "per 10 years", fill_in=True)]
             answers.append(table.as_fields("Count all of it against one period's flows", {column: name}))
@@ -231,7 +250,7 @@ class Converter:
             table.ask(message, _in_units(units, key), column)
         elif name == "max_emissions" and self.has_periods and not self._is_for_each_period(use):
             answers = [table.as_fields("It holds in each period", {column: name})]
-            answers.append(table.as_fields("Leave it out", {column: roles.IGNORE}))
+            answers.append(table.as_fields("Leave it out", {column: IGNORE}))
             table.ask("could be for each period, or for several together", answers, column)
         elif use in self.emitting and self.gas and not use.gas:
             masses = (MEASURES[each] for each in ("kg", "t", "g"))
@@ -241,12 +260,7 @@ class Converter:
         elif is_meant and banner.unit.scale != 1 == unit.scale:
             answers = _in_units([replace(unit, scale=banner.unit.scale), unit], key)
             table.ask(f"the note {quoted(table.banner.strip())} may be about this column", answers, column)
-        elif (
-            name == "x"
-            and self.distance
-            and not self._measures(roles.DISTANCES, "distance")
-            and _may_be_degrees(records)
-        ):
+        elif name == "x" and self.distance and not self._measures(DISTANCES, "distance") and _may_be_degrees(records):
             position = {column: "lon", **dict.fromkeys(filter(None, [table.column("y")]), "lat")}
             answers = [table.as_fields("They are longitude and latitude", position)]
             answers.append(table.as_fields(f"They are in {self.distance.name}", {column: name}))
@@ -255,7 +269,7 @@ class Converter:
             table.ask_field(f"is in {unit}, which is no unit for {name}", column, [name])
 
     def _is_for_each_period(self, use: _Use) -> bool:
-        is_listed = use.records.role is roles.PERIODS or "period" in (*use.column.tags, *use.records.fields)
+        is_listed = use.records.role is PERIODS or "period" in (*use.column.tags, *use.records.fields)
         return use.period == self.period if use.period else is_listed
 
     def _may_be_yearly(self, use: _Use) -> bool:
@@ -265,20 +279,21 @@ class Converter:
         return bool(use.name == "fixed_cost" or is_mixed) and not is_said
 
     def _factor(self, use: _Use) -> float:
-        name, unit = use.name, use.column.unit
-        factor = unit.scale if name not in roles.DEGREES | roles.COUNTS else 1.0
+        name = use.name
+        unit = use.column.unit
+        factor = unit.scale if name not in DEGREES | COUNTS else 1.0
         if (measure := use.quantity) and self.quantity:
             ratio = self._rate(use, measure, self.quantity) * measure.size / self.quantity.size
-            factor *= ratio if name in roles.QUANTITIES else 1 / ratio
+            factor *= ratio if name in QUANTITIES else 1 / ratio
         if use.period and self.period:
             factor *= self.period.size / use.period.size
         if use in self.emitting and use.gas and self.gas:
             factor *= (use.gas.size / self.gas.size) ** (-1 if name == "emission_price" else 1)
-        if name in roles.VOLUMES and unit.measure and self.volume:
+        if name in VOLUMES and unit.measure and self.volume:
             factor *= self._rate(use, unit.measure, self.volume) * unit.measure.size / self.volume.size
-        if name in roles.RATES and (rate := unit.per_of("distance")) and rate.size and self.distance:
+        if name in RATES and (rate := unit.per_of("distance")) and rate.size and self.distance:
             factor *= self.distance.size / rate.size
-        base = self.time if name in roles.TIMES else self.distance if name in roles.DISTANCES else None
+        base = self.time if name in TIMES else self.distance if name in DISTANCES else None
         if unit.measure and base and unit.measure.dimension == base.dimension:
             factor *= unit.measure.size / base.size
         return factor
@@ -301,14 +316,16 @@ class Converter:
     def _convert_by_product(self, use: _Use) -> None:
         """Between pieces and a weight or a volume. `_factor` has left it in the base of its dimension."""
         assert self.quantity
-        (records, column, name), own = use, use.quantity or ANY_UNIT
+        records, column, name = use
+        own = use.quantity or ANY_UNIT
         if own.dimension == self.quantity.dimension or own.dimension not in (*self.sizes, "unit"):
             return
         ours, theirs = (self.sizes.get(measure.dimension, {}) for measure in (own, self.quantity))
         scale = 1 if use.quantity else self.quantity.size
-        power = 1 if name in roles.QUANTITIES else -1
+        power = 1 if name in QUANTITIES else -1
         factors = {key: (theirs.get(key, 1) / ours.get(key, 1) / scale) ** power for key in ours or theirs}
-        values, products = records.values[column, name], use.products
+        values = records.values[column, name]
+        products = use.products
         if missing := {each for each in products if each and each.casefold() not in factors}:
             self.notes.fail(f"no weight is given for {listed(sorted(missing))}", **records.place(0, "product"))
         elif all(products):
@@ -318,12 +335,13 @@ class Converter:
         elif use.can_vary_by_product:
             del records.values[column, name]
             for product, factor in factors.items():
-                own_values = records.values[replace(column, label=product), name] = list(values)
-                _multiply(own_values, repeat(factor))
+                own_column = replace(column, label=records.table.known.products.get(product, product))
+                records.values[own_column, name] = list(values)
+                _multiply(records.values[own_column, name], repeat(factor))
         elif any(values):
             unit = Unit(per=(self.quantity,)) if power < 0 else replace(column.unit, measure=self.quantity)
             answers = _in_units([unit], records.table.key(column))
-            answers.append(records.table.as_fields("Leave it out", {column: roles.IGNORE}))
+            answers.append(records.table.as_fields("Leave it out", {column: IGNORE}))
             message = f"is for all products, whose weights differ, so it must be in {self.quantity.name} as others are"
             records.table.ask(message, answers, column)
 

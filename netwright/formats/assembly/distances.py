@@ -32,10 +32,12 @@ class Ruler:
         return bool(self._position(name, "lon", "lat") or self._position(name, "x", "y"))
 
     def length(self, tail: str, head: str) -> float | None:
-        one, other = self._position(tail, "lon", "lat"), self._position(head, "lon", "lat")
+        one = self._position(tail, "lon", "lat")
+        other = self._position(head, "lon", "lat")
         if one and other:
             return tidy(great_circle(one, other) / self.kilometres * self.circuity)
-        one, other = self._position(tail, "x", "y"), self._position(head, "x", "y")
+        one = self._position(tail, "x", "y")
+        other = self._position(head, "x", "y")
         return tidy(math.dist(one, other) * self.circuity) if one and other else None
 
     def _position(self, name: str, east: str, north: str) -> tuple[float, float] | None:
@@ -61,13 +63,16 @@ def missing_steps(lanes: Lanes, places: Places) -> list[tuple[str, str]]:
 
 
 def lanes_between(steps: list[tuple[str, str]], ruler: Ruler, notes: Notes) -> Lanes:
-    places, lanes = ruler.places, Lanes()
+    places = ruler.places
+    lanes = Lanes()
     notes.limits.check_count("arcs", sum(len(places.of_tier(one)) * len(places.of_tier(other)) for one, other in steps))
     for one, other in steps:
-        tails, heads = places.of_tier(one), places.of_tier(other)
-        for name in (name for name in tails + heads if not ruler.knows(name)):
-            message = f"{quoted(name)} has no coordinates, and no table gives its lanes"
-            notes.fail(message, **places.nodes[name].place("lat", "x", "id"))
+        tails = places.of_tier(one)
+        heads = places.of_tier(other)
+        for name in tails + heads:
+            if not ruler.knows(name):
+                message = f"{quoted(name)} has no coordinates, and no table gives its lanes"
+                notes.fail(message, **places.nodes[name].place("lat", "x", "id"))
         step = Lanes({"from": [tail for tail in tails for _ in heads], "to": heads * len(tails)})
         step.columns["length"] = [ruler.length(*pair) for pair in step.pairs()]
         lanes.extend(step)

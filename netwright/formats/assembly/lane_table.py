@@ -7,7 +7,8 @@ from netwright.errors import quoted
 from netwright.formats.assembly.records import Records
 
 # Two columns say where a lane stood: its table's records, and its index in them.
-RECORDS, INDEX = "@records", "@index"
+RECORDS = "@records"
+INDEX = "@index"
 # Rows that differ in this column are never merged into one lane.
 APART = "@apart"
 
@@ -15,13 +16,13 @@ APART = "@apart"
 class Lanes:
     """Each column has a value, or None, for every lane. A column that is missing is all None."""
 
-    def __init__(self, columns: dict[str, list[Any]] | None = None) -> None:
+    def __init__(self, columns: dict[str, Any] | None = None) -> None:
         self.columns = columns or {"from": [], "to": []}
 
     @classmethod
     def of(cls, records: Records, columns: dict[str, list[Any]]) -> Self:
         count = records.count
-        return cls(columns | {RECORDS: [records] * count, INDEX: list(range(count))})
+        return cls(columns | {RECORDS: [records] * count, INDEX: range(count)})
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -57,9 +58,10 @@ class Lanes:
         if not len(self):
             self.columns = other.columns
         elif len(other):
-            count, more = len(self), len(other)
+            count = len(self)
+            more = len(other)
             self.columns = {
-                name: self.columns.get(name, [None] * count) + other.columns.get(name, [None] * more)
+                name: [*self.columns.get(name, [None] * count), *other.columns.get(name, [None] * more)]
                 for name in self.columns | other.columns
             }
 

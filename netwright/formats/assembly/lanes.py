@@ -7,8 +7,8 @@ from typing import Any
 from netwright.formats.assembly.lane_table import INDEX, RECORDS, Lanes
 from netwright.formats.assembly.places import Places, status_of
 from netwright.formats.assembly.records import BY_LENGTH, Records
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.rivals import subject_of
+from netwright.formats.tables.vocabulary import MONEY, NUMBERS
 from netwright.formats.words.headings import TIERS
 
 _KEYS = ("from", "to", "product", "mode", "id", RECORDS, INDEX)
@@ -26,14 +26,14 @@ def are_tiered(tables: list[Records]) -> bool:
     return not tables
 
 
-def gather(tables: list[Records], places: Places, products: dict[str, str], has_rate: bool) -> Lanes:
+def gather(tables: list[Records], places: Places, has_rate: bool) -> Lanes:
     """`has_rate` says that a lane with no cost of its own gets one from elsewhere."""
     lanes = Lanes()
     # What others are joined to comes first: the lanes by product, and then those that have a price.
-    ranks = {each: ("product" not in each.fields, not each.fields & roles.MONEY) for each in tables}
+    ranks = {each: ("product" not in each.fields, not each.fields & MONEY) for each in tables}
     for records in sorted(tables, key=ranks.__getitem__):
-        batch = _by_label(records, products)
-        if tables[1:] and (subject := subject_of(records.table, products)) and subject[0] not in batch:
+        batch = _by_label(records)
+        if tables[1:] and (subject := subject_of(records.table)) and subject[0] not in batch:
             batch.columns[subject[0]] = [subject[1]] * len(batch)
         _place_ends(batch, records, places)
         if len(lanes):
@@ -42,7 +42,7 @@ def gather(tables: list[Records], places: Places, products: dict[str, str], has_
     return lanes
 
 
-def _by_label(records: Records, products: dict[str, str]) -> Lanes:
+def _by_label(records: Records) -> Lanes:
     """A column for each product or mode becomes a row for each."""
     shared = records.columns(with_defaults=False)
     if not records.labels:
@@ -50,10 +50,10 @@ def _by_label(records: Records, products: dict[str, str]) -> Lanes:
     lanes = Lanes()
     for label in records.labels:
         own = records.columns(label)
-        deciding = [values for name, values in own.items() if name.removesuffix(BY_LENGTH) in roles.MONEY]
+        deciding = [values for name, values in own.items() if name.removesuffix(BY_LENGTH) in MONEY]
         rows = zip(*(deciding or own.values()), strict=True)
         filled = [index for index, row in enumerate(rows) if any(value is not None for value in row)]
-        key = "product" if label.casefold() in products else "mode"
+        key = "product" if label.casefold() in records.table.known.products else "mode"
         lanes.extend(Lanes.of(records, shared | own | {key: [label] * records.count}).take(filled))
     if "product" in lanes and "unit_cost" in shared:
         lanes.extend(Lanes.of(records, shared))
@@ -66,7 +66,9 @@ def _by_label(records: Records, products: dict[str, str]) -> Lanes:
 def _place_ends(lanes: Lanes, records: Records, places: Places) -> None:
     """Turns names into nodes, where a name stands in several tiers, and drops a matrix's diagonal."""
     if places.copies:
-        steps, kept, ends = _steps(lanes, records, places), list[int](), list[tuple[str, str]]()
+        steps = _steps(lanes, records, places)
+        kept: list[int] = []
+        ends: list[tuple[str, str]] = []
         if lanes.get("undirected", 0) and records.table.parent:
             lanes.extend(Lanes(lanes.columns | {"from": lanes["to"], "to": lanes["from"]}).take(_apart(lanes)))
             del lanes.columns["undirected"]
@@ -74,7 +76,7 @@ def _place_ends(lanes: Lanes, records: Records, places: Places) -> None:
             for pair in _node_pairs(tail, head, steps, places, records.table.parent is not None):
                 kept.append(index)
                 ends.append(pair)
-        if len(set(kept)) < len(kept) and records.fields & roles.MONEY:
+        if len(set(kept)) < len(kept) and records.fields & MONEY:
             message = "some of its places stand in several tiers, so a row could be the lane of more than one step"
             records.table.ask_rows(message, "steps", read="Its costs hold for every step")
         lanes.keep(kept)
@@ -89,7 +91,9 @@ def _apart(lanes: Lanes) -> list[int]:
 
 def _steps(lanes: Lanes, records: Records, places: Places) -> list[tuple[str, str]]:
     """The steps from tier to tier that a table's lanes may take, as far as its headers, title and names tell."""
-    table, tiers, sides = records.table, places.tiers, []
+    table = records.table
+    tiers = places.tiers
+    sides = []
     for end in ("from", "to"):
         column = table.column(end)
         said = column.heading.tier if column else None
@@ -108,7 +112,8 @@ def _node_pairs(
 ) -> list[tuple[str, str]]:
     if tail not in places.copies and head not in places.copies:
         return [(tail, head)]
-    tails, heads = places.tiers_of(tail), places.tiers_of(head)
+    tails = places.tiers_of(tail)
+    heads = places.tiers_of(head)
     fitting = [(one, other) for one, other in steps if one in tails and other in heads]
     adjacent = [step for step in fitting if step in pairwise(places.tiers)]
     if chosen := adjacent or fitting[-1:]:
@@ -123,15 +128,18 @@ def _node_pairs(
 
 def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool) -> None:
     """Moves the batch's facts onto the lanes that lack them, and leaves in it only the lanes that are new."""
-    table, found = records.table, defaultdict(list)
+    table = records.table
+    found = defaultdict(list)
     facts = [name for name in batch.columns if name not in _KEYS]
-    numbers = {name.removesuffix(BY_LENGTH) for name in facts} & roles.NUMBERS
+    numbers = {name.removesuffix(BY_LENGTH) for name in facts} & NUMBERS
     is_symmetric = bool(numbers) and numbers <= _SYMMETRIC
     lacking = {each for each in set(lanes[RECORDS]) if not (numbers - {"length"}) & each.fields}
     for index, pair in enumerate(lanes.pairs()):
         if lanes[RECORDS][index] in lacking:
             found[pair].append(index)
-    own_pairs, new, joined = set(batch.pairs()), [], set()
+    own_pairs = set(batch.pairs())
+    new = []
+    joined = set()
     for row, pair in enumerate(batch.pairs()):
         back = found[pair[::-1]] if is_symmetric and pair[::-1] not in own_pairs else []
         if "status" in facts and not numbers:
@@ -144,14 +152,15 @@ def _join(lanes: Lanes, batch: Lanes, records: Records, has_rate: bool) -> None:
         joined.update(same)
         if not same:
             new.append(row)
-    is_priced = bool(table.fields & roles.MONEY)
+    is_priced = bool(table.fields & MONEY)
     touched = {lanes[RECORDS][index] for index in joined}
-    if new and any(each.fields & roles.MONEY for each in touched) and not (has_rate and is_symmetric):
+    if new and any(each.fields & MONEY for each in touched) and not (has_rate and is_symmetric):
         message = f"{len(new):,} of its lanes, such as {batch.name(new[0])}, lack the costs that the others have"
         if table.ask_rows(message, "unpriced", skip="They are not on offer", read="They have none") != "read":
             new = []
     # A list of costs or of allowed lanes may leave out some of another table's.
-    tails, heads = set(batch["from"]), set(batch["to"])
+    tails = set(batch["from"])
+    heads = set(batch["to"])
     rest = [i for i, (tail, head) in enumerate(lanes.pairs()) if i not in joined and tail in tails and head in heads]
     if joined and rest and (is_priced or not numbers) and "status" not in facts:
         message = f"it leaves out {len(rest):,} lanes of another table, such as {lanes.name(rest[0])}"

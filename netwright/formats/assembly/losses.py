@@ -18,12 +18,13 @@ _TO = re.compile(r" *[→–] *| - | to ")
 
 def name_losses(changes: list[Entry], network: Network) -> None:
     """A cell may say "none", "Reims, Tours" or "Lens to Reims". The model refuses what is still unknown."""
-    for change in (change for change in changes if not change.table.is_own):
-        for field in change.keys() & {"close_sites", "close_arcs"}:
-            is_of_sites = field == "close_sites"
-            ids = [node["id"] for node in network.parts["nodes"]] if is_of_sites else arc_ids(network.lanes)
-            known = {name.casefold(): name for name in ids}
-            change[field] = [name for text in change[field] for name in _named(text, known, is_of_sites)]
+    for change in changes:
+        if not change.table.is_own:
+            for field in change.keys() & {"close_sites", "close_arcs"}:
+                is_of_sites = field == "close_sites"
+                ids = [node["id"] for node in network.parts["nodes"]] if is_of_sites else arc_ids(network.lanes)
+                known = {name.casefold(): name for name in ids}
+                change[field] = [name for text in change[field] for name in _named(text, known, is_of_sites)]
 
 
 def _named(text: str, known: dict[str, str], is_of_sites: bool) -> Iterator[str]:
@@ -41,9 +42,10 @@ def _named(text: str, known: dict[str, str], is_of_sites: bool) -> Iterator[str]
 def ask_of_alike(cases: list[Entry]) -> None:
     """What sets a scenario apart may stand only in its name, or in prose."""
     alike = defaultdict(list)
-    for case in (case for case in cases if not case.table.is_own):
-        changes = [each for each in case.items() if each[0] not in ("id", "probability") and each[1] not in (1, [])]
-        alike[repr(sorted(changes))].append(case)
+    for case in cases:
+        if not case.table.is_own:
+            changes = [each for each in case.items() if each[0] not in ("id", "probability") and each[1] not in (1, [])]
+            alike[repr(sorted(changes))].append(case)
     for first, *others in (group for group in alike.values() if group[1:]):
         names = listed(case["id"] for case in (first, *others))
         message = f"no number differs between the scenarios {names}; give each a demand, a factor or a lost site"

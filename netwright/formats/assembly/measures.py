@@ -36,7 +36,8 @@ def emissions(lanes: Lanes, demand: Demand, settings: Settings, converter: Conve
     places = demand.places
     terms = []
     if lanes.columns.keys() & {"emissions", "module_emissions"}:
-        by_unit, by_truck = lanes.pop("emissions"), lanes.pop("module_emissions")
+        by_unit = lanes.pop("emissions")
+        by_truck = lanes.pop("module_emissions")
         for index, (unit, truck) in enumerate(zip(by_unit, by_truck, strict=True)):
             records = lanes.records(index)
             if truck and not lanes.get("modules", index):
@@ -48,15 +49,16 @@ def emissions(lanes: Lanes, demand: Demand, settings: Settings, converter: Conve
         terms += _terms("modules", "arcs", zip(arc_ids(lanes), by_truck, strict=True))
     making = {source["node"] for source in demand.sources}
     seen = set()
-    for row in (row for row in places.rows if row.entry.keys() & {"emissions", "fixed_emissions"}):
-        name, entry = places.node(row.name, row.tier), row.entry
-        product = entry.get("product")
-        key = name, product, entry.records
-        if key in seen:
-            entry.fail("can be set for a site, but not for each of its sizes", "emissions", "fixed_emissions")
-        seen.add(key)
-        terms += _terms("supply" if name in making else "flow", "nodes", [(name, entry.get("emissions"))], product)
-        terms += _terms("open", "nodes", [(name, entry.get("fixed_emissions"))])
+    for row in places.rows:
+        if row.keys() & {"emissions", "fixed_emissions"}:
+            name = row.node
+            product = row.get("product")
+            key = name, product, row.records
+            if key in seen:
+                row.fail("can be set for a site, but not for each of its sizes", "emissions", "fixed_emissions")
+            seen.add(key)
+            terms += _terms("supply" if name in making else "flow", "nodes", [(name, row.get("emissions"))], product)
+            terms += _terms("open", "nodes", [(name, row.get("fixed_emissions"))])
     if not terms:
         return []
     name = f"CO2 ({converter.gas.name})" if converter.gas else "CO2"
@@ -77,17 +79,27 @@ def service_shares(
             setting.fail("must be at most 100%")
         reach = f"{distance.use():.5g} {converter.units.get('distance', '')}".strip()
         lengths = list(zip(arc_ids(lanes), lanes[FAR + distance.column.pair], strict=True))
+        total = sum(order.get("demand", 0) for order in orders)
+        may_reject = any("rejection_cost" in order for order in orders)
+        if has_plans and may_reject:
+            message = "over periods or scenarios, a service level cannot count the demand that is turned away"
+            setting.table.ask_rows(message, "served", read="It is a share of the demand that is served")
         if has_plans:
             # This form needs no bound of its own for each plan's demand.
             factors = [(name, -share if is_far else tidy(1 - share)) for name, is_far in lengths if is_far is not None]
             measure = Entry(id=f"demand within {reach}, less the {100 * share:.4g}% required", min=0)
+        elif may_reject:
+            # Demand that is turned away is not served from beyond, and yet it is not near.
+            factors = [(name, is_far is False and 1) for name, is_far in lengths]
+            measure = Entry(id=f"demand served from within {reach}", min=tidy(share * total))
         else:
             factors = [(name, is_far and 1) for name, is_far in lengths]
-            most = tidy((1 - share) * sum(order.get("demand", 0) for order in orders))
-            measure = Entry(id=f"demand served from beyond {reach}", max=most)
+            measure = Entry(id=f"demand served from beyond {reach}", max=tidy((1 - share) * total))
         measure["terms"] = _terms("flow", "arcs", factors)
         if measure["terms"]:
             yield measure
+        elif measure.get("min"):
+            distance.fail("is shorter than every lane to a customer")
 
 
 def name_by_volume(orders: list[Entry]) -> dict[str | None, float]:
@@ -108,31 +120,27 @@ def volumes(lanes: Lanes, demand: Demand, rooms: dict[str | None, float], conver
     """Beside their weight, goods must fit in the room of trucks, lanes and sites."""
     places = demand.places
     limits: list[tuple[str, str, str, Any]] = [
-        ("nodes", places.node(row.name, row.tier), "max_volume", row.entry.get("max_volume")) for row in places.rows
+        ("nodes", row.node, "max_volume", row.get("max_volume")) for row in places.rows
     ]
-    for field in lanes.columns.keys() & {"max_volume", "module_volume"}:
+    for field in filter(lanes.__contains__, ("max_volume", "module_volume")):
         limits += [("arcs", name, field, room) for name, room in zip(arc_ids(lanes), lanes.pop(field), strict=True)]
     limits = [limit for limit in limits if limit[-1] is not None]
-    for part in demand.commodities + demand.sources if limits else ():
-        product = part.get("product")
-        room, weight = (converter.per_piece(product or "", each) for each in (converter.volume, converter.quantity))
-        if room and weight:
-            rooms.setdefault(product, tidy(room / weight))
-        elif product not in rooms:
-            message = "there is a limit on volume, and nothing says how much room these goods take for their weight"
-            places.notes.fail(f"{message}; add a table of products with both", **part.place("product", "demand"))
-            return []
+    if limits:
+        for part in demand.commodities + demand.sources:
+            product = part.get("product")
+            room, weight = (converter.per_piece(product or "", each) for each in (converter.volume, converter.quantity))
+            if room and weight:
+                rooms.setdefault(product, tidy(room / weight))
+            elif product not in rooms:
+                message = "there is a limit on volume, and nothing says how much room these goods take for their weight"
+                places.notes.fail(f"{message}; add a table of products with both", **part.place("product", "demand"))
+                return []
     measures = []
     for table, name, field, most in limits:
         terms = [term for product, room in rooms.items() for term in _terms("flow", table, [(name, room)], product)]
         if field == "module_volume":
-            measures.append(
-                Entry(
-                    id=f"volume over the trucks of {name}",
-                    terms=terms + _terms("modules", table, [(name, -most)]),
-                    max=0,
-                )
-            )
+            terms += _terms("modules", table, [(name, -most)])
+            measures.append(Entry(id=f"volume over the trucks of {name}", terms=terms, max=0))
         else:
             measures.append(Entry(id=f"volume at {name}", terms=terms, max=most))
     return measures
@@ -140,7 +148,7 @@ def volumes(lanes: Lanes, demand: Demand, rooms: dict[str | None, float], conver
 
 def add_ways_back(lanes: Lanes, settings: Settings) -> None:
     """A lane for empty trucks, where a cost is given for it, or where no lanes lead back."""
-    costs = lanes.pop("return_cost") if "return_cost" in lanes else [None] * len(lanes)
+    costs = lanes.pop("return_cost")
     trucked = [index for index in range(len(lanes)) if lanes.get("modules", index)]
     if not trucked or not settings.value("must_return"):
         return

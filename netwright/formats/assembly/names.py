@@ -13,27 +13,40 @@ from netwright.errors import listed, nearest, quoted
 from netwright.formats.assembly.records import Records
 from netwright.formats.questions import Answer, answer
 from netwright.formats.tables import Column
-from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.values import text_of
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES, SKIP
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    BY_PRODUCT,
+    COMMODITIES,
+    CUSTOMERS,
+    MONEY,
+    NODES,
+    NUMBERS,
+    PLACE_NAMES,
+    PLACES,
+    POSITIONS,
+    PRODUCTS,
+    SKIP,
+)
 from netwright.formats.words.spelling import likeness
 
 _MOST_COMPARED = 200
-_NAMING = (*roles.PLACE_NAMES, "id")
+_NAMING = (*PLACE_NAMES, "id")
 
 
 class Names:
     """`is_complete` says that a table lists every node, so that its spellings are beyond doubt."""
 
-    def __init__(self, tables: list[Records], is_complete: bool, notes: Notes) -> None:
-        self.tables, self.is_complete, self.notes = tables, is_complete, notes
+    def __init__(self, tables: list[Records], is_complete: bool) -> None:
+        self.tables = tables
+        self.is_complete = is_complete
         self.listings = [each for each in tables if each.role in PLACES]
         self.lanes = [each for each in tables if each.role is ARCS]
         self.orders = [each for each in tables if each.role is COMMODITIES]
         self.listed = _names(self.listings, "id")
         self._unify()
-        self.tails, self.heads = _names(self.lanes, "from"), _names(self.lanes, "to")
+        self.tails = _names(self.lanes, "from")
+        self.heads = _names(self.lanes, "to")
         self.ordered = _names(self.orders, "origin", "destination")
 
     def check(self) -> None:
@@ -62,7 +75,7 @@ class Names:
             pairs = zip(records.field("alias"), records.field("id"), strict=True)
             spelling = {_plain(alias): name for alias, name in pairs if alias and name} | spelling
         for records in self.lanes + self.orders + self.listings:
-            for field in {*roles.PLACE_NAMES, "served_by"} & records.fields:
+            for field in {*PLACE_NAMES, "served_by"} & records.fields:
                 values = records.field(field)
                 unlisted = set(values).difference(self.listed, [None])
                 same = {name: spelling.setdefault(_plain(name), _plain(name)) for name in unlisted}
@@ -71,12 +84,13 @@ class Names:
 
     def _need_lanes(self) -> Iterable[str]:
         """The places that have demand, supply or costs, unless their lanes are yet to be built from coordinates."""
-        is_located = any(each.fields & roles.POSITIONS for each in self.listings)
-        for records in self.listings + self.orders if self.lanes else ():
-            names = _names([records], *(("id",) if records.role in PLACES else ("origin", "destination")))
-            is_linked = any(name in self.tails or name in self.heads for name in names)
-            if records.fields & roles.NUMBERS - roles.POSITIONS and (is_linked or not is_located):
-                yield from names
+        is_located = any(each.fields & POSITIONS for each in self.listings)
+        if self.lanes:
+            for records in self.listings + self.orders:
+                names = _names([records], *(("id",) if records.role in PLACES else ("origin", "destination")))
+                is_linked = any(name in self.tails or name in self.heads for name in names)
+                if records.fields & NUMBERS - POSITIONS and (is_linked or not is_located):
+                    yield from names
 
     def _doubtful(self, strangers: list[str], everything: Collection[str]) -> list[str]:
         """Of the ends of lanes that no other table has, those that are not plainly junctions or sources."""
@@ -87,12 +101,12 @@ class Names:
         sited = [
             each
             for each in self.listings
-            if each.fields & {*roles.MONEY, "capacity", "supply"} or each.role.tier not in (None, "customer")
+            if each.fields & {*MONEY, "capacity", "supply"} or each.role.tier not in (None, "customer")
         ]
-        sites = _names([each for each in sited if each.role is not roles.CUSTOMERS], "id")
+        sites = _names([each for each in sited if each.role is not CUSTOMERS], "id")
         between = [name for name in sites if name in self.tails and name in self.heads]
         has_sources = len(between) < len(sites) or any(each.fields & {"origin", "supply"} for each in self.tables)
-        is_tiered = any(each.role is not roles.NODES for each in self.listings) or not has_sources
+        is_tiered = any(each.role is not NODES for each in self.listings) or not has_sources
         uses = Counter(chain.from_iterable(each.field(end) for each in self.lanes for end in ("from", "to")))
         pairs = chain.from_iterable(zip(each.field("from"), each.field("to"), strict=True) for each in self.lanes)
         bypass = {tail for tail, head in pairs if head not in sites} if sites else ()
@@ -115,7 +129,7 @@ class Names:
     def _check_products(self) -> None:
         wanting = [each for each in self.tables if "demand" in each.fields]
         wanted = {name.casefold(): name for name in _names(wanting, "product")}
-        fields = {each: "id" if each.role is roles.PRODUCTS else "product" for each in self.tables}
+        fields = {each: "id" if each.role is PRODUCTS else "product" for each in self.tables}
         fields = {each: field for each, field in fields.items() if field in each.fields}
         uses = Counter(name.casefold() for each, field in fields.items() for name in each.field(field) if name)
         for records, field in fields.items():
@@ -130,7 +144,7 @@ class Names:
         strays = [name for name in dict.fromkeys(named) if name not in wanted]
         slips = slips_among(strays, wanted)
         message = "no demand has the product {}"
-        self._ask("products", message, list(slips) if only_slips else strays, (), slips, ("product", *roles.BY_PRODUCT))
+        self._ask("products", message, list(slips) if only_slips else strays, (), slips, ("product", *BY_PRODUCT))
 
     def _ask(
         self,
@@ -147,13 +161,14 @@ class Names:
         meant = meant or {name: match for name in names[:_MOST_COMPARED] if (match := _meant(name, known))}
         left = set(names)
         for records in self.lanes + self.orders + self.tables:
-            table, cells = records.table, defaultdict(list)
+            table = records.table
+            cells = defaultdict(list)
             for (column, field), values in records.values.items():
-                if field in fields and field in roles.BY_PRODUCT:
+                if field in fields and field in BY_PRODUCT:
                     for index, members in enumerate(values):
                         for name in left.intersection(members or ()):
                             cells[name].append((index, column))
-                elif field in fields and (field != "id" or records.role in (*PLACES, roles.PRODUCTS)):
+                elif field in fields and (field != "id" or records.role in (*PLACES, PRODUCTS)):
                     for name in left.intersection(values):
                         cells[name].append((values.index(name), column))
             left -= cells.keys()

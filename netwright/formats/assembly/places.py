@@ -4,10 +4,11 @@ A name in two tiers, such as Chicago among the plants and among the customers, m
 must not open the plant.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,8 @@ from netwright.formats.assembly.staged import entries_of
 from netwright.formats.numerals import readings
 from netwright.formats.questions import answer
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.vocabulary import CUSTOMERS, NODES, SOURCES, Role
 from netwright.formats.words.headings import TIERS, heading
 from netwright.model.instance import SITE_FIELDS
 
@@ -32,23 +33,30 @@ _OWN = (*(name for name in SITE_FIELDS if name != "sizes"), "kind", "existing", 
 _MOST_CANDIDATES = 200
 
 
-class Row(NamedTuple):
+class Row(Entry):
     """What one row says of one place: of all products, or of one."""
 
-    name: str
-    tier: str | None
-    entry: Entry
-    # Its kind says what it is called, and not that goods come from it.
-    is_kind_a_label: bool = False
+    __slots__ = ("is_kind_a_label", "name", "node", "tier")
+    # The node that its name means in its tier, once the places are built.
+    node: str
+
+    def __init__(self, entry: Entry, tier: str | None) -> None:
+        super().__init__(entry)
+        self.records = entry.records
+        self.index = entry.index
+        self.name: str = entry["id"]
+        self.tier = tier
+        # Its kind says what it is called, and not that goods come from it.
+        self.is_kind_a_label = False
 
     @property
-    def role(self) -> roles.Role:
-        return self.entry.records.role
+    def role(self) -> Role:
+        return self.records.role
 
     @property
     def is_of_source(self) -> bool:
         """Whether its capacity and unit cost are those of one product or source, and not of the whole site."""
-        return "product" in self.entry or self.role is roles.SOURCES
+        return "product" in self or self.role is SOURCES
 
 
 def status_of(status: str | None, must_open: bool | None, usable: bool | None) -> str | None:
@@ -62,10 +70,10 @@ class Places:
         self.is_greenfield = False
         self.nodes: dict[str, Entry] = {}
         self.rows = [row for records in tables for row in self._rows(records)]
-        ruled = {row.name for row in self.rows if row.entry.table.status}
+        ruled = {row.name for row in self.rows if row.table.status}
         for row in self.rows:
-            if row.name in ruled and not row.entry.table.status and row.entry.get("status") == "candidate":
-                del row.entry["status"]
+            if row.name in ruled and not row.table.status and row.get("status") == "candidate":
+                del row["status"]
         # A node's tier, the nodes that a name in several tiers stands for, and what leaving or reaching a node costs.
         self.tier: dict[str, str] = {}
         self.copies: dict[str, dict[str, str]] = {}
@@ -95,22 +103,23 @@ class Places:
         self._find_tiers(customers, lanes_are_tiered, may_split)
         seen: dict[tuple[Any, ...], Entry] = {}
         for row in self.rows:
-            name, entry = self.node(row.name, row.tier), row.entry
-            first = seen.setdefault((entry.records, name, entry.get("product"), repr(entry.get("sizes"))), entry)
-            if first is not entry and row.role is not roles.CUSTOMERS and (first != entry or "supply" in entry):
+            row.node = self.node(row.name, row.tier)
+            first = seen.setdefault((row.records, row.node, row.get("product"), repr(row.get("sizes"))), row)
+            if first is not row and row.role is not CUSTOMERS and (first != row or "supply" in row):
                 where = first.place("id")["row"]
-                hint = "; if these are its sizes, add a column Size" * (first.get("capacity") != entry.get("capacity"))
-                entry.fail(f"{quoted(row.name)} is already listed, in row {where}{hint}", "id")
-            for each in self.copies[row.name].values() if row.name in self.copies else [name]:
-                self._merge(each, entry, _POSITION)
-            self._take(name, row)
+                hint = "; if these are its sizes, add a column Size" * (first.get("capacity") != row.get("capacity"))
+                row.fail(f"{quoted(row.name)} is already listed, in row {where}{hint}", "id")
+            for each in self.copies[row.name].values() if row.name in self.copies else [row.node]:
+                self._merge(each, row, _POSITION)
+            self._take(row)
         for name, tiers in self._tiers_of.items():
             for tier in tiers if name in self.copies else tiers[:1]:
                 self.tier[self.node(name, tier)] = tier
         for name in (name for copies in self.copies.values() for name in copies.values() if name not in self.nodes):
             self.add(name)
-        for node in (node for node in self.nodes.values() if "sizes" in node):
-            self._settle_sizes(node)
+        for node in self.nodes.values():
+            if "sizes" in node:
+                self._settle_sizes(node)
 
     def _settle_sizes(self, node: Entry) -> None:
         """The status in a size's row is that size's."""
@@ -134,11 +143,11 @@ class Places:
         by_table = defaultdict(list)
         for row in self.rows:
             if not row.is_kind_a_label:
-                by_table[row.entry.table].append(row)
+                by_table[row.table].append(row)
         for table, rows in by_table.items():
             column = table.column("kind")
             if column and any(row.tier for row in rows):
-                self._ask_of_kinds(table, column, {row.entry.get("kind", "") for row in rows if not row.tier})
+                self._ask_of_kinds(table, column, {row.get("kind", "") for row in rows if not row.tier})
             costs = table.fields & {"fixed_cost", "unit_cost", "supply_cost"}
             peers = [other for other in by_table if other.role is table.role]
             priced = {row.name for other in peers if other.fields >= costs for row in by_table[other]}
@@ -156,29 +165,29 @@ class Places:
 
     def take_as_the_model(self) -> None:
         """In the model's table of nodes, a kind makes no source, and a supply of 0 is the default and no limit."""
-        self.rows = [row._replace(is_kind_a_label=row.role is roles.NODES) for row in self.rows]
         for row in self.rows:
-            if row.is_kind_a_label and row.entry.get("supply") == 0:
-                del row.entry["supply"]
+            row.is_kind_a_label = row.role is NODES
+            if row.is_kind_a_label and row.get("supply") == 0:
+                del row["supply"]
 
     def offer_each_as_site(self) -> None:
         """Where only customers are listed and sites are to be chosen, a site may stand at any of them."""
-        if all(row.tier in (None, "customer") and not {"supply", *SITE_FIELDS} & row.entry.keys() for row in self.rows):
-            first = {row.name: row.entry for row in reversed(self.rows)}
-            self.rows = [row._replace(tier="customer") for row in self.rows]
-            self.rows += [Row(name, "site", first[name].like({"id": name})) for name in reversed(first)]
+        if all(row.tier in (None, "customer") and not {"supply", *SITE_FIELDS} & row.keys() for row in self.rows):
+            first = {row.name: row for row in reversed(self.rows)}
+            self.rows = [Row(row, "customer") for row in self.rows]
+            self.rows += [Row(first[name].like({"id": name}), "site") for name in reversed(first)]
 
     def offer_greenfield(self, customers: set[str]) -> None:
         """Where a setting speaks of warehouses and no table lists any, one may stand at any customer."""
-        wanting = (row for row in self.rows if row.tier == "customer" or row.name in customers or "demand" in row.entry)
+        wanting = (row for row in self.rows if row.tier == "customer" or row.name in customers or "demand" in row)
         customers = {row.name for row in wanting}
-        placed = {row.name: row.entry for row in self.rows if row.name in customers and row.entry.keys() & _POSITION}
+        placed = {row.name: row for row in self.rows if row.name in customers and row.keys() & _POSITION}
         names = list(placed)
         self.is_greenfield = True
         if len(names) > _MOST_CANDIDATES:
             names = _spread(placed)
             self.notes.warn(f"{len(names)} of the customers' places were taken as candidates, spread as they all are")
-        self.rows += [Row(name, "warehouse", placed[name].like({"id": name, "kind": "warehouse"})) for name in names]
+        self.rows += [Row(placed[name].like({"id": name, "kind": "warehouse"}), "warehouse") for name in names]
 
     def add(self, name: str) -> None:
         self.nodes[name] = Entry(id=name)
@@ -219,8 +228,8 @@ class Places:
         return priced or (self.of_tier(facilities[-1]) if facilities else [])
 
     def _rows(self, records: Records) -> Iterator[Row]:
-        role, labels = records.role, [records.entries(label) for label in records.labels]
-        for entry, *parts in zip(records.entries(), *labels, strict=True):
+        role = records.role
+        for entry, parts in records.labelled():
             if "id" not in entry:
                 entry.fail("is required", "id")
                 continue
@@ -239,10 +248,9 @@ class Places:
                 entry |= {"size_status": status, "status": "candidate"} if size else {"status": status}
             if "coordinates" in entry:
                 self._split_coordinates(entry)
-            yield Row(entry["id"], tier, entry)
-            for label, part in zip(records.labels, parts, strict=True):
-                if part:
-                    yield Row(entry["id"], tier, entry.like(part | {"id": entry["id"], "product": label}))
+            yield Row(entry, tier)
+            for label, part in parts.items():
+                yield Row(entry.like(part | {"id": entry["id"], "product": label}), tier)
 
     def _split_coordinates(self, entry: Entry) -> None:
         text = entry["coordinates"]
@@ -252,28 +260,29 @@ class Places:
             entry.fail(f"must be a latitude and a longitude, not {quoted(text)}", "coordinates")
             return
         column = entry.table.column("coordinates")
-        is_reversed = text.upper().startswith("POINT") or (column and column.header.lower().startswith(("lon", "lng")))
+        is_reversed = text.upper().startswith("POINT") or (
+            column and re.search(r"(?i)^l(on|ng)|l(on|ng).*lat", column.header)
+        )
         entry["lat"], entry["lon"] = values[::-1] if is_reversed else values
 
     def _find_tiers(self, customers: Iterable[str], lanes_are_tiered: bool, may_split: bool) -> None:
         found: dict[str, set[str]] = defaultdict(set)
-        has_supply = any(
-            row.tier in SUPPLYING or row.role is roles.SOURCES or "supply" in row.entry for row in self.rows
-        )
+        has_supply = any(row.tier in SUPPLYING or row.role is SOURCES or "supply" in row for row in self.rows)
         facilities = (row for row in self.rows if row.role.tier not in (None, "customer"))
-        opened = {row.name for row in facilities if any(row.entry.get(field) for field in SITE_FIELDS)}
+        opened = {row.name for row in facilities if any(row.get(field) for field in SITE_FIELDS)}
         for name in customers:
             found[name].add("customer")
-        for name, tier, entry, _ in self.rows:
-            if tier:
-                found[name].add(tier)
-            elif entry.get("demand", 0) > 0 and "supply" not in entry.table.fields:
-                found[name].add("customer")
-        for row in (row for row in self.rows if not row.tier and found[row.name] <= {"customer"}):
-            if row.role is roles.SOURCES:
-                found[row.name].add("plant")
-            elif not has_supply and "fixed_cost" in row.entry and (row.entry["fixed_cost"] or not found[row.name]):
-                found[row.name].add("site")
+        for row in self.rows:
+            if row.tier:
+                found[row.name].add(row.tier)
+            elif row.get("demand", 0) > 0 and "supply" not in row.table.fields:
+                found[row.name].add("customer")
+        for row in self.rows:
+            if not row.tier and found[row.name] <= {"customer"}:
+                if row.role is SOURCES:
+                    found[row.name].add("plant")
+                elif not has_supply and "fixed_cost" in row and (row["fixed_cost"] or not found[row.name]):
+                    found[row.name].add("site")
         for name, tiers in found.items():
             # A table of sites says no more than that they are facilities of some kind.
             tiers = tiers - {"site"} if tiers - {"site", "customer"} else tiers
@@ -281,26 +290,27 @@ class Places:
             if may_split and ordered[1:] and (lanes_are_tiered or name in opened):
                 self.copies[name] = {tier: f"{name} ({tier})" for tier in ordered}
 
-    def _take(self, name: str, row: Row) -> None:
-        entry = row.entry
+    def _take(self, row: Row) -> None:
+        node = self.nodes[row.node]
         fields = [field for field in _OWN if not row.is_of_source or field not in ("capacity", "unit_cost", "min_flow")]
-        self._merge(name, entry, [field for field in fields if field != "metadata" or row.role is not roles.SOURCES])
-        for size in entry.get("sizes", ()):
-            self.nodes[name].setdefault("sizes", []).append(size | {"row": entry})
+        self._merge(row.node, row, [field for field in fields if field != "metadata" or row.role is not SOURCES])
+        for size in row.get("sizes", ()):
+            node.setdefault("sizes", []).append(size | {"row": row})
             if "band" in size:
-                self.nodes[name]["flexible"] = True
-            products = {each.entry.get("product") for each in self.rows if each.name == row.name} - {None}
-            if "product" in entry and len(products) > 1:
-                entry.fail("can be set for a site, but not for one product", "size", "band_from")
-        if row.is_of_source and entry.get("min_flow"):
-            entry.fail("can be set for a site, but not for one product or source of it", "min_flow")
+                node["flexible"] = True
+            if "product" in row and any(
+                each.name == row.name and each.get("product") not in (None, row["product"]) for each in self.rows
+            ):
+                row.fail("can be set for a site, but not for one product", "size", "band_from")
+        if row.is_of_source and row.get("min_flow"):
+            row.fail("can be set for a site, but not for one product or source of it", "min_flow")
         if row.role.tier not in (None, "site"):
-            self.nodes[name].setdefault("kind", row.role.tier)
+            node.setdefault("kind", row.role.tier)
         for field in ("lane_cost", "lane_cost" + BY_LENGTH):
-            if field in entry:
-                self.lane_costs[name][field] = entry[field]
-        for group in entry.get("group", ()):
-            self.groups[group].append(name)
+            if field in row:
+                self.lane_costs[row.node][field] = row[field]
+        for group in row.get("group", ()):
+            self.groups[group].append(row.node)
 
     def _merge(self, name: str, entry: Entry, fields: Iterable[str]) -> None:
         if name not in self.nodes:
@@ -319,7 +329,7 @@ class Places:
                 yield from pairwise(copies.values())
 
 
-def _spread(places: dict[str, Entry]) -> list[str]:
+def _spread(places: dict[str, Row]) -> list[str]:
     """The place nearest to the centre of each cluster."""
     from scipy.cluster.vq import kmeans, vq
 

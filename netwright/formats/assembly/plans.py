@@ -15,7 +15,7 @@ from netwright.formats.assembly.lane_table import Lanes, arc_ids
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.slices import NEXT_TO_NOTHING, Slices
 from netwright.formats.numerals import tidy
-from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.vocabulary import SWITCHING
 from netwright.model.plan_rules import MOST_PLAN_SIZE
 from netwright.model.plans import CHANGING, CHANGING_BY_PERIOD
 
@@ -81,7 +81,7 @@ def _discount(tables: list[Records], discount: float) -> None:
     """A period's weight does not reach its opening and closing costs."""
     for records in tables:
         for (_, name), values in records.values.items():
-            if name in roles.SWITCHING:
+            if name in SWITCHING:
                 values[:] = [value and tidy(value * discount) for value in values]
 
 

@@ -15,15 +15,14 @@ from netwright.formats.assembly.sizes import order_sizes, size_of
 from netwright.formats.numerals import tidy
 from netwright.formats.questions import answer
 from netwright.formats.tables import Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.costs import ask_of_rate
 from netwright.formats.tables.notes import Notes
-from netwright.formats.tables.vocabulary import OF_SIZE
+from netwright.formats.tables.vocabulary import CARRIAGE, MONEY, OF_SIZE
 from netwright.formats.words.cell_words import EVERY_PRODUCT
 from netwright.formats.words.headings import TIERS
 from netwright.formats.words.spelling import folded
 
-_CARRIAGE = tuple(name + suffix for name in roles.CARRIAGE for suffix in ("", BY_LENGTH))
+_CARRIAGE = tuple(name + suffix for name in CARRIAGE for suffix in ("", BY_LENGTH))
 _OF_MODULE = {"module": "id", "module_capacity": "capacity", "module_cost": "cost", "max_count": "max_count"}
 
 
@@ -39,7 +38,8 @@ class Pricing:
 
     def use_vehicles(self, tables: list[Records]) -> None:
         """A lane that names a vehicle or a mode gets that one. Any other may use them all."""
-        lanes, vehicles = self.lanes, [entry for records in tables for entry in records.entries()]
+        lanes = self.lanes
+        vehicles = [entry for records in tables for entry in records.entries()]
         self.fleets = [records.table for records in tables]
         if not vehicles:
             return
@@ -66,7 +66,8 @@ class Pricing:
 
     def use_rates(self) -> None:
         """A setting's rate is for the lanes that have none. A site's is added to that of its lanes."""
-        lanes, places = self.lanes, self.places
+        lanes = self.lanes
+        places = self.places
         rates = self.settings.all("lane_cost") + self.settings.all("module_cost")
         is_trucked = bool(self.settings.all("module_capacity")) and not self.settings.all("module_cost")
         fitting: dict[tuple[str | None, str | None], list[Setting]] = {}
@@ -100,7 +101,8 @@ class Pricing:
                         self.lanes[field + BY_LENGTH * setting.by_length][index] = setting.use()
 
     def _ask_what_for(self, rate: Setting, may_be_by_length: bool) -> None:
-        table, column = rate.table, rate.column
+        table = rate.table
+        column = rate.column
         answers = [
             answer("It is for each unit and km", "units", table.key(column), "per unit per km"),
             table.as_fields("It is for each unit", {column: "lane_cost"}),
@@ -111,7 +113,8 @@ class Pricing:
     def multiply_by_length(self, ruler: Ruler) -> None:
         lanes = self.lanes
         for name in [name for name in lanes.columns if name.endswith(BY_LENGTH)]:
-            field, lengths = name.removesuffix(BY_LENGTH), lanes["length"]
+            field = name.removesuffix(BY_LENGTH)
+            lengths = lanes["length"]
             for index, rate in enumerate(lanes.pop(name)):
                 if rate is None:
                     continue
@@ -126,7 +129,7 @@ class Pricing:
     def check_priced(self) -> None:
         """Lanes with no cost, beside others that have one, would be free."""
         lanes = self.lanes
-        costs = [lanes[name] for name in (*roles.CARRIAGE, "fixed_cost", "opening_cost") if name in lanes]
+        costs = [lanes[name] for name in (*CARRIAGE, "fixed_cost", "opening_cost") if name in lanes]
         if any(None not in values for values in costs):
             return
         free = defaultdict(list)
@@ -135,14 +138,15 @@ class Pricing:
                 free[records and records.table].append(index)
         for table, rows in free.items():
             message = f"{len(rows):,} lanes, such as {lanes.name(rows[0])}, have no cost"
-            if not table or (costs and lanes.get("length", rows[0]) is not None and not table.fields & roles.MONEY):
+            if not table or (costs and lanes.get("length", rows[0]) is not None and not table.fields & MONEY):
                 ask_of_rate(f"{message}, but a distance", table, self.notes)
             elif costs and len(rows) < len(lanes):
                 table.ask_rows(message, "free", read="They are free")
 
     def share_out(self, commodities: list[Entry]) -> None:
         """The cost of serving all of a customer's demand is, for each unit, its share."""
-        lanes, demand = self.lanes, Counter[Any]()
+        lanes = self.lanes
+        demand = Counter[Any]()
         if "serving_cost" not in lanes:
             return
         for order in commodities:
@@ -160,7 +164,8 @@ class Pricing:
         lanes = self.lanes
         if not any(name in lanes for name in _OF_MODULE):
             return
-        size, modules = self.settings.all("module_capacity"), lanes["modules"]
+        size = self.settings.all("module_capacity")
+        modules = lanes["modules"]
         for index in range(len(lanes)):
             module = {key: value for name, key in _OF_MODULE.items() if (value := lanes.get(name, index)) is not None}
             if "cost" in module and "capacity" not in module and size:
@@ -203,9 +208,10 @@ class Pricing:
         # A tariff for one shipment ends at a full truck.
         top = max((size.get("capacity", demand) for sizes in by_lane.values() for size in sizes), default=demand)
         tariffs = (each.table for each in set(lanes[RECORDS]) if each and "band_to" in each.fields)
-        for table in tariffs if top < demand else ():
-            message = "its highest band ends below the demand, so its bands could be for one shipment"
-            table.ask_rows(message, "bands", read="They are for all that a lane carries in a period")
+        if top < demand:
+            for table in tariffs:
+                message = "its highest band ends below the demand, so its bands could be for one shipment"
+                table.ask_rows(message, "bands", read="They are for all that a lane carries in a period")
         rank = {id(size): position for sizes in by_lane.values() for position, size in enumerate(sizes)}
         for name in OF_SIZE[:3]:
             lanes.pop(name)
@@ -213,16 +219,13 @@ class Pricing:
         for sizes in filter(None, lanes["sizes"]):
             sizes.sort(key=lambda size: rank[id(size)])
 
-    def merge_products(self, products: dict[str, str]) -> None:
+    def merge_products(self) -> None:
         """Rows that differ only in their product and its price are one lane, for those products."""
         lanes = self.lanes
         if "product" not in lanes:
             return
-        names = [
-            None if not name or name.casefold() in EVERY_PRODUCT else products.get(name.casefold(), name)
-            for name in lanes.pop("product")
-        ]
-        lanes.columns["product"] = names
+        names = lanes["product"]
+        names[:] = [None if not name or name.casefold() in EVERY_PRODUCT else name for name in names]
         self._merge(("product", "unit_cost"), lambda index: (names[index],), self._add_products)
         lanes.pop("product")
 
@@ -248,7 +251,8 @@ class Pricing:
         self._merge((field, *differing), lambda index: lists[index] and lists[index][0].get("id"), combine)
 
     def _add_products(self, rows: list[int]) -> None:
-        lanes, first = self.lanes, rows[0]
+        lanes = self.lanes
+        first = rows[0]
         costs = {lanes["product"][row]: lanes.get("unit_cost", row) for row in rows}
         if None not in costs:
             lanes["products"][first] = list(costs)
@@ -277,7 +281,7 @@ class Pricing:
         return self.lanes.get(field, index) is not None or self.lanes.get(field + BY_LENGTH, index) is not None
 
     def _is_priced(self, index: int) -> bool:
-        return any(self._has(index, field) for field in roles.CARRIAGE)
+        return any(self._has(index, field) for field in CARRIAGE)
 
 
 def _reach(rate: Setting) -> list[str]:

@@ -17,7 +17,8 @@ from netwright.formats.tables.values import text_of
 
 def keep_within(limit: Setting, lanes: Lanes, ruler: Ruler, demand: Demand) -> None:
     """Drops the lanes that are longer. Where only a share of the demand must be that near, it marks them."""
-    notes, tiers = demand.notes, demand.places.tier
+    notes = limit.table.notes
+    tiers = demand.places.tier
     is_inbound = limit.said.has("inbound", "plant", "supplier")
     has_customers = "customer" in tiers.values()
     lengths = {
@@ -50,9 +51,7 @@ def _least_limits(lanes: Lanes, lengths: dict[int, float], demand: Demand) -> di
             steps[tail].append((lengths.get(index, 0), head))
             if lanes.get("undirected", index):
                 steps[head].append((lengths.get(index, 0), tail))
-    starts = {
-        places.node(row.name, row.tier) for row in places.rows if row.tier in SUPPLYING or row.entry.get("supply")
-    }
+    starts = {row.node for row in places.rows if row.tier in SUPPLYING or row.get("supply")}
     starts |= {order["origin"] for order in demand.commodities if "origin" in order}
     starts |= set(lanes["from"]).difference(lanes["to"])
     queue = [(0.0, name) for name in sorted(filter(None, starts))]
@@ -69,7 +68,8 @@ def _least_limits(lanes: Lanes, lengths: dict[int, float], demand: Demand) -> di
 
 def _ask_of_cut_off(limit: Setting, least: dict[str, float], demand: Demand) -> None:
     """With a rejection price, a customer that is out of reach would simply be turned away."""
-    table, column = limit.table, limit.column
+    table = limit.table
+    column = limit.column
     wanting = (order.get("destination", "") for order in demand.commodities if order.get("demand"))
     cut_off = {name: least[name] for name in wanting if least.get(name, 0) > limit.value}
     if cut_off and not table.given_rows("cut off"):

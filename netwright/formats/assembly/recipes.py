@@ -10,21 +10,16 @@ from netwright.formats.assembly.conversion import Converter
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import Entry, Records
 from netwright.formats.assembly.staged import entries_of
-from netwright.formats.tables.notes import Notes
 from netwright.formats.words.units import ANY_UNIT
 
 
 class Recipes:
     """A row that names no node is for each plant that makes its product."""
 
-    def __init__(self, tables: list[Records], products: dict[str, str], converter: Converter, notes: Notes) -> None:
-        self.notes = notes
+    def __init__(self, tables: list[Records], converter: Converter) -> None:
         self.rows: dict[Any, list[Entry]] = defaultdict(list)
         for row in chain.from_iterable(map(_rows_of, tables)):
             if not row.table.is_own:
-                row |= {
-                    name: products.get(row[name].casefold(), row[name]) for name in row.keys() & {"product", "input"}
-                }
                 self._convert(row, converter)
             self.rows[row.get("product")].append(row)
 
@@ -99,7 +94,8 @@ class Recipes:
         """No plant makes a product from nothing, and no supplier sells every component, only because no row says."""
         unlisted = Counter(each["node"] for each in sources if "product" not in each.records.fields)
         for source in list(sources):
-            name, rows = source["node"], self.rows.get(source.get("product"))
+            name = source["node"]
+            rows = self.rows.get(source.get("product"))
             if places.tier.get(name) == "supplier":
                 if unlisted[name] > 1:
                     message = f"nothing says which components {quoted(name)} sells"
@@ -113,14 +109,15 @@ class Recipes:
 
 def _rows_of(records: Records) -> Iterator[Entry]:
     """The inputs, or the products, may be across the top."""
-    for label in records.labels:
-        for row, part in zip(records.entries(), records.entries(label), strict=True):
-            if part.get("quantity"):
-                yield row.like(row | part | {"product" if "input" in row else "input": label})
+    if records.labels:
+        for row, parts in records.labelled():
+            for label, part in parts.items():
+                if part.get("quantity"):
+                    yield row.like(row | part | {"product" if "input" in row else "input": label})
     yield from () if records.labels else entries_of([records])
 
 
-def count_what_is_made(sources: list[Entry], places: Places, notes: Notes) -> list[Entry]:
+def count_what_is_made(sources: list[Entry], places: Places) -> list[Entry]:
     """A plant's capacity and cost are for its output, and a node's for its inputs too. Gives the measures needed."""
     measures = []
     for name in dict.fromkeys(source["node"] for source in sources if "recipe" in source):
@@ -140,6 +137,6 @@ def count_what_is_made(sources: list[Entry], places: Places, notes: Notes) -> li
             for field in part.keys() & {"capacity", "min_flow", "unit_cost"}:
                 if len(passing) > 1 and part[field]:
                     message = "cannot have sizes or a minimum, since its products take unlike amounts of inputs"
-                    notes.fail(f"{quoted(name)} {message}", **node.place("id"))
+                    node.fail(f"{quoted(name)} {message}", "id")
                 part[field] *= min(passing) ** (-1 if field == "unit_cost" else 1)
     return measures

@@ -13,10 +13,28 @@ from netwright.formats.assembly.cells import AMBIGUOUS, NOT_OFFERED, POSITIVE, C
 from netwright.formats.grids import Shown, Unreadable
 from netwright.formats.questions import Answer, answer
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.column import without
 from netwright.formats.tables.values import band_ends, is_blank, is_number, key_of, label_of, text_of
-from netwright.formats.tables.vocabulary import CARRIAGE, SKIP
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    BY_PRODUCT,
+    CARRIAGE,
+    CHANGES,
+    COMMODITIES,
+    DISTANCES,
+    INPUTS,
+    KEYS,
+    MONEY,
+    NODES,
+    NUMBERS,
+    PLACES,
+    QUANTITIES,
+    RATES,
+    SETTINGS,
+    SKIP,
+    TIMES,
+    UNIT_PRICES,
+)
 from netwright.formats.words.headings import as_price, unit_of
 from netwright.formats.words.units import ANY_UNIT, NO_UNIT
 
@@ -29,6 +47,7 @@ _NEEDED += ("period", "case", "opening_cost", "discount")
 # A flat table gives these to its places, and a currency joins the numbers of its row.
 _READ_ELSEWHERE = ("from_", "to_", "currency")
 _IF_EMPTY = {"supply": ("unlimited", "0"), "period": ("all", SKIP), "case": ("all", SKIP), "discount": ("1",)}
+_SPELT = (ARCS, COMMODITIES, INPUTS, *PLACES)
 _OPEN_ENDS = {"band_from": 0.0, "band_to": math.inf}
 _LABELS = {SKIP: "Leave those rows out", POSITIVE: "Drop the minus sign", "unlimited": "There is no limit"}
 
@@ -62,13 +81,15 @@ class Records:
 
     def __init__(self, table: Table, defaults: dict[str, Any]) -> None:
         assert table.role
-        self.table, self.role, self.defaults = table, table.role, defaults
+        self.table = table
+        self.role = table.role
+        self.defaults = defaults
         self.values: dict[tuple[Column, str], list[Any]] = {}
         self._cells = {}
         # Of one that was `taken` from another: the table's rows that its own came from.
         self._indexes: list[int] | None = None
         used = [column for column in table.columns if column.fields]
-        if used and "" in used[0].cells and self.role is not roles.SETTINGS:
+        if used and "" in used[0].cells and self.role is not SETTINGS:
             table.drop({i: "it is empty" for i in range(len(table.rows)) if all(is_blank(c.cells[i]) for c in used)})
         for column in used:
             given = table.given_unit(column)
@@ -76,7 +97,7 @@ class Records:
             in_percent = column.heading.has("percent", "index")
             for name in column.fields:
                 if name in self.role.fields and not name.startswith(_READ_ELSEWHERE) and name != "unit":
-                    own = as_price(unit) if name in roles.MONEY else unit if name in roles.NUMBERS else NO_UNIT
+                    own = as_price(unit) if name in MONEY else unit if name in NUMBERS else NO_UNIT
                     cells = self._prepared(column, name)
                     self._cells[column, name] = Cells(name, cells, own, self._is_signed(name), in_percent)
         self.marks = set().union(*(cells.marks for cells in self._cells.values()))
@@ -84,8 +105,9 @@ class Records:
     def read(self, marks_elsewhere: set[str], has_rate: bool) -> None:
         """`marks_elsewhere` are the decimal marks that tables saved alike have shown. With `has_rate`, a lane that has
         no cost of its own gets one from another table."""
-        doubtful, skipped = [], dict[int, str]()
-        has_one_price = self.role is roles.ARCS and sum(name in CARRIAGE for _, name in self._cells) == 1
+        doubtful = []
+        skipped: dict[int, str] = {}
+        has_one_price = self.role is ARCS and sum(name in CARRIAGE for _, name in self._cells) == 1
         for column, name in list(self._cells):
             cells = self._cells.pop((column, name))
             values = self.values[column, name] = cells.values(self._mark(cells, marks_elsewhere))
@@ -98,9 +120,9 @@ class Records:
                 elif isinstance(value, Doubt | Unreadable):
                     doubtful.append((column, value, index, text_of(cells.cells[index])))
         for (column, name), values in self.values.items():
-            is_optional = column.label or "size" in column.tags or self.role is roles.CHANGES
+            is_optional = column.label or "size" in column.tags or self.role is CHANGES
             if name in _NEEDED and not (name in self.defaults or is_optional or (has_rate and name in CARRIAGE)):
-                choices = _IF_EMPTY.get(name, (SKIP, "0") if self.role is roles.ARCS else ("0",))
+                choices = _IF_EMPTY.get(name, (SKIP, "0") if self.role is ARCS else ("0",))
                 doubtful += [
                     (column, Doubt("is empty", choices), index, "") for index in self._gaps(column, name, values)
                 ]
@@ -112,18 +134,20 @@ class Records:
         self.table.drop(skipped)
         self._settle_existing()
         self._open_bands()
+        self._spell_products()
 
     def columns(self, label: str | None = None, with_defaults: bool = True) -> dict[str, list[Any]]:
         """The values by field, of the columns for one product or mode, or of the others. Costs of one field add up."""
         found: dict[str, list[Any]] = {}
         for (column, name), values in self.values.items():
             if column.label == label:
-                key = name + BY_LENGTH if name in roles.RATES and column.unit.per_of("distance") else name
-                if key in found and name in roles.MONEY:
+                key = name + BY_LENGTH if name in RATES and column.unit.per_of("distance") else name
+                if key in found and name in MONEY:
                     values = [b if a is None else a + (b or 0) for a, b in zip(found[key], values, strict=True)]
                 found[key] = values
-        for name, default in self.defaults.items() if label is None and with_defaults else ():
-            found[name] = [default if value is None else value for value in found.get(name) or self.field(name)]
+        if label is None and with_defaults:
+            for name, default in self.defaults.items():
+                found[name] = [default if value is None else value for value in found.get(name) or self.field(name)]
         if self.table.status and label is None:
             # As flags too, since those overrule the status that another table gives a lane.
             flag = {"usable": False} if self.table.status == "closed" else {"must_open": True}
@@ -159,9 +183,16 @@ class Records:
         for index in range(self.count):
             yield self.entry(index, {name: values[index] for name, values in columns if values[index] is not None})
 
+    def labelled(self) -> Iterator[tuple[Entry, dict[str, Entry]]]:
+        """Each row, with its values in the columns of each product for which it has any."""
+        labels = self.labels
+        for entry, *parts in zip(self.entries(), *map(self.entries, labels), strict=True):
+            yield entry, {label: part for label, part in zip(labels, parts, strict=True) if part}
+
     def entry(self, index: int, values: dict[str, Any]) -> Entry:
         entry = Entry(values)
-        entry.records, entry.index = self, index
+        entry.records = self
+        entry.index = index
         return entry
 
     def place(self, index: int, *names: str) -> dict[str, Any]:
@@ -171,14 +202,15 @@ class Records:
     def _is_signed(self, name: str) -> bool:
         """Only a list of all nodes tells supply from demand by the sign, and only in a column that holds both."""
         others = self.table.fields & {"supply", "kind", "capacity"} if name == "demand" else ()
-        return self.role is roles.NODES and not others
+        return self.role is NODES and not others
 
     def _prepared(self, column: Column, name: str) -> Sequence[Any]:
-        table, cells = self.table, column.cells
+        table = self.table
+        cells = column.cells
         if table.notes.mapping.values:
             found = {text: table.replacement(column.name, text) for text in map(text_of, set(cells))}
             cells = [cell if (given := found.get(text_of(cell))) is None else given for cell in cells]
-        if table.notes.mapping.values and name in roles.BY_PRODUCT:
+        if table.notes.mapping.values and name in BY_PRODUCT:
             cells = [_with_members(cell, partial(table.replacement, column.name)) for cell in cells]
         if column.fields == ["band_from", "band_to"]:
             cells = [ends[name] if (ends := band_ends(cell)) else cell for cell in cells]
@@ -188,7 +220,8 @@ class Records:
 
     def _mark(self, cells: Cells, marks_elsewhere: set[str]) -> str | None:
         """The decimal mark of a column's ambiguous numbers, if anything shows it."""
-        grid, given = self.table.grid, self.table.notes.mapping.mark
+        grid = self.table.grid
+        given = self.table.notes.mapping.mark
         shown = cells.marks or self.marks or marks_elsewhere
         if given or not cells.ambiguous:
             return given
@@ -204,10 +237,10 @@ class Records:
 
     def _gaps(self, column: Column, name: str, values: list[Any]) -> list[int]:
         """The empty cells in rows of a kind that elsewhere has a value."""
-        if None not in values or self.role is roles.SETTINGS:
+        if None not in values or self.role is SETTINGS:
             return []
-        is_mixed = self.role is roles.NODES and "kind" not in self.table.fields
-        if is_mixed and (name in roles.QUANTITIES or column.header == name):
+        is_mixed = self.role is NODES and "kind" not in self.table.fields
+        if is_mixed and (name in QUANTITIES or column.header == name):
             return []
         others = [other for other in CARRIAGE if other != name] if name in CARRIAGE else []
         flags: list[Iterator[Any]] = [
@@ -223,10 +256,11 @@ class Records:
         return [index for index, value in enumerate(values) if value is None and (kinds[index] in filled or is_unused)]
 
     def _ask(self, doubtful: list[tuple[Column, Any, int, str]]) -> None:
-        table, causes = self.table, defaultdict[Any, dict[int, str]](dict)
+        table = self.table
+        causes = defaultdict[Any, dict[int, str]](dict)
         for column, doubt, index, text in doubtful:
             causes[column, doubt][index] = text
-        names = [self.field(key) for key in roles.KEYS if key in table.fields]
+        names = [self.field(key) for key in KEYS if key in table.fields]
         for (column, doubt), texts in causes.items():
             place = table.place(min(texts), column)
             rows = (" to ".join(each[index] for each in names[:2] if isinstance(each[index], str)) for index in texts)
@@ -239,21 +273,32 @@ class Records:
                 message = f"{listed(filter(None, keys.values()), 3)} {message}".strip()
                 table.ask(message, _answers(doubt, keys), Column(place["column"], []), place["row"])
 
+    def _spell_products(self) -> None:
+        """Alike in all tables, whatever their case."""
+        spelt = self.table.known.products
+        if self.role in _SPELT and not self.table.is_own:
+            for (column, name), values in self.values.items():
+                column.label = column.label and spelt.get(column.label.casefold(), column.label)
+                if name in ("product", "input"):
+                    values[:] = [value and spelt.get(value.casefold(), value) for value in values]
+
     def _open_bands(self) -> None:
         """Where bands give only one of their ends, the outermost may leave it empty."""
         ends = self.table.fields & _OPEN_ENDS.keys()
-        for name in ends if len(ends) == 1 else ():
-            owners = ("from", "to") if self.role is roles.ARCS else ("id",)
-            keys = list(zip(*map(self.field, (*owners, "product", "mode")), strict=True))
-            values = self.field(name)
-            banded = {key for key, value in zip(keys, values, strict=True) if value is not None}
-            for index in (index for index, key in enumerate(keys) if key in banded and values[index] is None):
-                values[index] = _OPEN_ENDS[name]
+        if len(ends) == 1:
+            for name in ends:
+                owners = ("from", "to") if self.role is ARCS else ("id",)
+                keys = list(zip(*map(self.field, (*owners, "product", "mode")), strict=True))
+                values = self.field(name)
+                banded = {key for key, value in zip(keys, values, strict=True) if value is not None}
+                for index in (index for index, key in enumerate(keys) if key in banded and values[index] is None):
+                    values[index] = _OPEN_ENDS[name]
 
     def _settle_existing(self) -> None:
         """Planners also write "open" for what is there today, and "closed" for what is not there yet."""
         table = self.table
-        flag, status = table.column("existing"), table.column("status")
+        flag = table.column("existing")
+        status = table.column("status")
         if flag and flag.heading.has("forced"):
             self.values[flag, "must_open"] = self.values.pop((flag, "existing"))
         if not status or "existing" in self.field("status") or (flag and flag.header == "existing"):
@@ -295,7 +340,8 @@ def _with_members(cell: Any, replacement: Callable[[str], str | None]) -> Any:
 
 def _units_of(table: Table, column: Column, name: str) -> Iterable[Column]:
     """The columns such as "Currency" and "UOM" that speak for this one: of several alike, the next to its right."""
-    position, found = table.columns.index(column), dict[bool, Column]()
+    position = table.columns.index(column)
+    found: dict[bool, Column] = {}
     for labels in table.columns[position:] + table.columns[:position]:
         is_unit = labels.sample and labels.fields in (["unit"], ["currency"])
         unit = unit_of(text_of(labels.sample[0])) if is_unit else None
@@ -303,11 +349,9 @@ def _units_of(table: Table, column: Column, name: str) -> Iterable[Column]:
             continue
         dimension = unit.measure and unit.measure.dimension
         if unit.currency or (unit.per and not dimension and not unit.per_of("time")):
-            fields = roles.UNIT_PRICES if unit.per else roles.MONEY
+            fields = UNIT_PRICES if unit.per else MONEY
         else:
-            fields = {"time": roles.TIMES, "distance": roles.DISTANCES}.get(
-                str(dimension), roles.QUANTITIES | roles.UNIT_PRICES
-            )
+            fields = {"time": TIMES, "distance": DISTANCES}.get(str(dimension), QUANTITIES | UNIT_PRICES)
         said = column.heading.unit
         if name in fields and not said.measure and (unit.currency or said.per_quantity in (None, ANY_UNIT)):
             found.setdefault(bool(unit.currency), labels)

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from netwright.errors import quoted
 from netwright.formats.assembly.records import Records
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.vocabulary import GIVEN_SETTINGS, MONEY, SETTINGS
 from netwright.formats.words.headings import TIERS, Heading
 from netwright.formats.words.spelling import folded
 from netwright.model.instance import Routing
@@ -34,7 +34,7 @@ class Setting:
     @property
     def is_option(self) -> bool:
         """Whether it comes from the `settings` option, and not from a file."""
-        return self.table.name == roles.GIVEN_SETTINGS
+        return self.table.name == GIVEN_SETTINGS
 
     @property
     def said(self) -> Heading:
@@ -52,7 +52,7 @@ class Setting:
     @property
     def scope(self) -> tuple[Any, ...]:
         """Two settings of one field and one scope contradict each other."""
-        is_cost = self.field in roles.MONEY
+        is_cost = self.field in MONEY
         return self.field, self.said.ideas & _SCOPES, is_cost and self.by_length, self.column.pair
 
     def fail(self, message: str) -> None:
@@ -75,7 +75,7 @@ class Settings:
             Setting(name, value, column, records, is_used=name in _READ_EARLIER)
             for records in tables
             for (column, name), values in records.values.items()
-            if records.role is roles.SETTINGS or name == "max_emissions"
+            if records.role is SETTINGS or name == "max_emissions"
             for value in values[:1]
             if value is not None or name == "name"
         ]
@@ -114,11 +114,12 @@ class Settings:
         return data
 
     def ask_of_unused(self) -> None:
-        for setting in (setting for setting in self._all if not setting.is_used):
-            message = f"the setting {quoted(setting.column.header)} has no effect: nothing lacks what it gives"
-            if setting.is_option:
-                setting.ask(f"{message}. To replace the tables' own values, change them, or make a scenario")
-            elif setting.column.chosen:
-                setting.table.notes.warn(f"{setting.table}: {message}")
-            else:
-                setting.ask(message, can_leave_out=True)
+        for setting in self._all:
+            if not setting.is_used:
+                message = f"the setting {quoted(setting.column.header)} has no effect: nothing lacks what it gives"
+                if setting.is_option:
+                    setting.ask(f"{message}. To replace the tables' own values, change them, or make a scenario")
+                elif setting.column.chosen:
+                    setting.table.notes.warn(f"{setting.table}: {message}")
+                else:
+                    setting.ask(message, can_leave_out=True)

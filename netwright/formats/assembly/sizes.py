@@ -6,8 +6,7 @@ from typing import Any
 
 from netwright.formats.assembly.records import Records
 from netwright.formats.tables import Column
-from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.vocabulary import OF_SIZE
+from netwright.formats.tables.vocabulary import MONEY, OF_SIZE
 
 Size = dict[str, Any]
 
@@ -27,7 +26,7 @@ def with_size_rows(records: Records) -> Records:
         empty = {key: values[index] is None for key, values in tagged.items()}
         offered = {column.tags["size"].casefold() for (column, _), is_empty in empty.items() if not is_empty}
         for (column, name), is_empty in empty.items():
-            if is_empty and name in roles.MONEY and column.tags["size"].casefold() in offered:
+            if is_empty and name in MONEY and column.tags["size"].casefold() in offered:
                 records.table.notes.fail("is empty, and its size is on offer", **records.table.place(index, column))
         rows += [(index, size) for size in sizes if size in offered] or [(index, None)]
     part = records.taken([index for index, _ in rows])

@@ -6,12 +6,12 @@ from typing import Any
 from netwright.formats.assembly.calendar import When, names_in, when_of
 from netwright.formats.assembly.records import Records
 from netwright.formats.tables import Column
-from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.vocabulary import CASES, COMMODITIES, KEYS, PERIODS
 
 # Stands for a demand of 0 that another plan has, so that every plan gets the same commodities and sources.
 NEXT_TO_NOTHING = 1e-300
 _AXES = ("period", "case")
-_LISTINGS = (roles.PERIODS, roles.CASES)
+_LISTINGS = (PERIODS, CASES)
 
 
 class Slices:
@@ -23,8 +23,8 @@ class Slices:
         # By what they are for, the rows of each set; and the first row of each set.
         self.rows: dict[When, dict[Any, list[int]]] = defaultdict(dict)
         self.first: dict[Any, int] = {}
-        skipped = (*_AXES, "id") if records.role in (roles.COMMODITIES, *_LISTINGS) else _AXES
-        keys = [records.field(name) for name in (*roles.KEYS, "served_by") if name not in skipped]
+        skipped = (*_AXES, "id") if records.role in (COMMODITIES, *_LISTINGS) else _AXES
+        keys = [records.field(name) for name in (*KEYS, "served_by") if name not in skipped]
         names = {axis: own for axis in _AXES if not records.table.is_own and (own := names_in(records, axis))}
         seen = Counter[Any]()
         for index, key in enumerate(zip(*keys, strict=True)):
@@ -40,8 +40,9 @@ class Slices:
         for (column, name), values in records.values.items():
             if name not in _AXES or records.table.is_own:
                 self.columns[name, column.label, None if column.tags else column].append(column)
-            for rows in self.rows.values() if name == "demand" else ():
-                self.wanted |= {(column.label, key) for key, own in rows.items() if any(values[at] for at in own)}
+            if name == "demand":
+                for rows in self.rows.values():
+                    self.wanted |= {(column.label, key) for key, own in rows.items() if any(values[at] for at in own)}
 
     def of(self, plan: When, title: str) -> Records:
         """`title` names the plan in faults."""
@@ -53,8 +54,9 @@ class Slices:
         lacking = [index for key, index in self.first.items() if key not in rows]
         if lacking and not (self.has_demand and rows) and records.role not in _LISTINGS:
             records.table.notes.fail(f"has no row like this one for {title}", **records.place(lacking[0], *_AXES))
-        for index in lacking[:1] if self.has_demand and rows else ():
-            self._ask_of_unlisted(plan, index, title)
+        if self.has_demand and rows:
+            for index in lacking[:1]:
+                self._ask_of_unlisted(plan, index, title)
         indexes = [rows[key][0] if key in rows else index for key, index in self.first.items()]
         part = records.taken(indexes)
 

@@ -14,7 +14,8 @@ _ONE_ORDER = ("origin", "destination", "product", "max_transit_time", "rejection
 
 def check_origins(orders: Records, places: Places) -> None:
     """Where goods came from in the past does not bind the future, if that is what is being chosen."""
-    table, column = orders.table, orders.table.column("origin")
+    table = orders.table
+    column = orders.table.column("origin")
     if not column or column.chosen or (table.parent and table.parent.chosen):
         return
     starts = {places.node(name, None) for name in set(orders.field("origin"))}

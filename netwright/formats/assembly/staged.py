@@ -1,19 +1,18 @@
 """The model's own tables of sizes, inputs, measures, terms, cases, periods and changes, as parts of an instance."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from netwright.errors import did_you_mean, quoted
 from netwright.formats.assembly.lane_table import Lanes, arc_ids
 from netwright.formats.assembly.records import Entry, Records
-from netwright.formats.tables import vocabulary as roles
-from netwright.formats.tables.notes import Notes
+from netwright.formats.tables.vocabulary import CHANGES, SIZES, TERMS, Role
 from netwright.model.plans import CHANGING
 from netwright.model.validation import Location
 
 Parts = dict[str, list[Entry]]
-Tables = Mapping[roles.Role, list[Records]]
+Tables = Mapping[Role, list[Records]]
 
 
 def entries_of(tables: list[Records]) -> Iterator[Entry]:
@@ -27,23 +26,30 @@ def entries_of(tables: list[Records]) -> Iterator[Entry]:
                 yield entry
 
 
+def is_known(entry: Entry, field: str, names: Collection[str]) -> bool:
+    """Whether a row's field has one of these names. If not, that is a fault."""
+    name = entry[field]
+    if name not in names:
+        entry.fail(f"unknown {field} {quoted(name)}{did_you_mean(name, names)}", field)
+    return name in names
+
+
 class Staged:
     """Adds to `parts` and `lanes`. `rows` gives the row that each place in the instance came from."""
 
-    def __init__(self, tables: Tables, parts: Parts, lanes: Lanes, notes: Notes) -> None:
+    def __init__(self, tables: Tables, parts: Parts, lanes: Lanes) -> None:
         self.parts = parts
         self.lanes = lanes
-        self.notes = notes
         self.rows: dict[Location, Entry] = {}
         for table in ("measures", "cases", "periods"):
             self.rows |= {(table, index): entry for index, entry in enumerate(parts[table])}
             if parts[table]:
                 self.rows[(table,)] = parts[table][0]
         self._positions: dict[str, dict[Any, int]] = {}
-        for entry in entries_of([each for each in tables[roles.SIZES] if each.fields & {"node", "arc"}]):
+        for entry in entries_of([each for each in tables[SIZES] if each.fields & {"node", "arc"}]):
             self._add_size(entry)
-        self._add_terms(tables[roles.TERMS])
-        for entry in entries_of(tables[roles.CHANGES]):
+        self._add_terms(tables[TERMS])
+        for entry in entries_of(tables[CHANGES]):
             self._add_change(entry)
         for index, source in enumerate(parts["sources"]):
             for name, entry in source.pop("recipe", {}).items():
@@ -62,11 +68,7 @@ class Staged:
             ids = arc_ids(self.lanes) if table == "arcs" else [part["id"] for part in self.parts[table]]
             self._positions[table] = {name: index for index, name in enumerate(ids)}
         known = self._positions[table]
-        name = entry.pop(field)
-        if name not in known:
-            entry.fail(f"unknown {field} {quoted(name)}{did_you_mean(name, known)}", field)
-            return None
-        return table, known[name]
+        return (table, known[entry.pop(field)]) if is_known(entry, field, known) else None
 
     def _add_size(self, entry: Entry) -> None:
         if owner := self._owner(entry, node="nodes", arc="arcs"):

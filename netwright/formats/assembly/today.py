@@ -7,7 +7,7 @@ from netwright.errors import listed, quoted
 from netwright.formats.assembly.lane_table import Lanes
 from netwright.formats.assembly.places import Places
 from netwright.formats.assembly.records import Entry, Records
-from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.vocabulary import COMMODITIES, SETTINGS
 
 _SHIPMENT = ("served_by", "destination", "product")
 
@@ -32,10 +32,10 @@ def mark_existing(tables: list[Records], places: Places, lanes: Lanes) -> None:
     """A site that serves somebody today is there today, and so is its lane to them."""
     names = {copy: name for name, copies in places.copies.items() for copy in copies.values()}
     for records in (each for each in tables if "served_by" in each.fields):
-        heads = records.field("destination" if records.role is roles.COMMODITIES else "id")
+        heads = records.field("destination" if records.role is COMMODITIES else "id")
         pairs = {pair for pair in zip(records.field("served_by"), heads, strict=True) if None not in pair}
         found = set()
-        kept = _usual_lanes(records) if records.role is roles.COMMODITIES else pairs
+        kept = _usual_lanes(records) if records.role is COMMODITIES else pairs
         for index, (tail, head) in enumerate(lanes.pairs()):
             if (pair := (names.get(tail, tail), names.get(head, head))) in pairs:
                 found.add(pair)
@@ -84,29 +84,29 @@ def _mark_lone_sites(places: Places) -> None:
 
 def _ask_of_closing_costs(places: Places) -> None:
     for row in places.rows:
-        column = row.entry.table.column("closing_cost")
-        if column and row.entry.get("closing_cost") and "status" not in row.entry:
+        column = row.table.column("closing_cost")
+        if column and row.get("closing_cost") and "status" not in row:
             message = f"some rows have {quoted(column.name)}, and nothing says which sites are open today"
             labels = {"read": "Those that have it are open today", "skip": "None is open today"}
-            if row.entry.table.ask_rows(message, "closing", **labels) == "read":
-                places.nodes[places.node(row.name, row.tier)]["existing"] = True
+            if row.table.ask_rows(message, "closing", **labels) == "read":
+                places.nodes[row.node]["existing"] = True
 
 
 def add_opening_stock(
     places: Places, sources: list[Entry], lanes: Lanes, wanted: list[str | None], is_first: bool
 ) -> None:
     """It is a free source in the first period. Where the site has a source already, it stands beside the site."""
-    for row in (row for row in places.rows if row.entry.get("opening_stock")):
-        entry, name = row.entry, places.node(row.name, row.tier)
-        amount = entry["opening_stock"] if is_first else 0
-        product = entry.get("product", wanted[0] if wanted else None)
-        if "product" not in entry and wanted[1:]:
-            entry.fail("there are several products; say which is in stock", "opening_stock")
+    for row in (row for row in places.rows if row.get("opening_stock")):
+        name = row.node
+        amount = row["opening_stock"] if is_first else 0
+        product = row.get("product", wanted[0] if wanted else None)
+        if "product" not in row and wanted[1:]:
+            row.fail("there are several products; say which is in stock", "opening_stock")
         site = places.nodes[name]
         if places.has_periods and not site.keys() & {"storage_cost", "storage_capacity"}:
             message = f"{quoted(name)} has opening stock, and nothing says that it can keep goods for a later period"
             labels = {"read": "It keeps any goods at no cost", "skip": "Its stock serves the first period only"}
-            if entry.table.ask_rows(message, "stock", **labels) == "read":
+            if row.table.ask_rows(message, "stock", **labels) == "read":
                 site["storage_cost"] = 0
         if any(source["node"] == name and source.get("product") == product for source in sources):
             # What a plant can make is on top of what it has.
@@ -116,13 +116,13 @@ def add_opening_stock(
             if name not in places.nodes:
                 places.add(name)
                 lanes.extend(Lanes({"from": [name], "to": [site["id"]]}))
-        sources.append(entry.like({"node": name, "product": product, "capacity": amount}))
+        sources.append(row.like({"node": name, "product": product, "capacity": amount}))
 
 
 def actual_cost(tables: list[Records]) -> float | None:
     """A setting gives the whole. Else it is the sum of the columns."""
     paid = [each for each in tables if "actual_cost" in each.fields]
-    paid = [each for each in paid if each.role is roles.SETTINGS] or paid
+    paid = [each for each in paid if each.role is SETTINGS] or paid
     costs = [
         cost for each in paid for (_, name), values in each.values.items() if name == "actual_cost" for cost in values
     ]

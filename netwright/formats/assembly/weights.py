@@ -7,7 +7,7 @@ from netwright.formats.assembly.records import Entry
 from netwright.formats.assembly.settings import Setting, Settings
 from netwright.formats.numerals import tidy
 from netwright.formats.tables import Table
-from netwright.formats.tables import vocabulary as roles
+from netwright.formats.tables.vocabulary import CASES
 from netwright.formats.words.units import MEASURES, Measure
 
 # Three probabilities of 0.33 are meant to add up.
@@ -58,33 +58,37 @@ def check_factors(changes: list[Entry], has_own_demand: bool) -> None:
         labels = {"skip": "They are in per cent" if is_large else "They are increases", "read": "They multiply it"}
         message = f"factors such as {max(factors):g} would leave no demand near the one that is given"
         if table.ask_rows(message, "factors", **labels) == "skip":
-            for change in (change for change in changes if "demand_factor" in change):
-                factor = change["demand_factor"]
-                change["demand_factor"] = tidy(factor / 100 if is_large else 1 + factor)
+            for change in changes:
+                if "demand_factor" in change:
+                    factor = change["demand_factor"]
+                    change["demand_factor"] = tidy(factor / 100 if is_large else 1 + factor)
 
 
 def take_growth(periods: list[Entry], cases: list[Entry]) -> None:
     """A column of growth, in a table of periods or of cases."""
     factor = 1.0
-    for period in periods if any("growth" in period for period in periods) else ():
-        base = period.table.ask_rows(
-            "growth could be measured in two ways",
-            "growth",
-            read="It is on the period before",
-            skip="It is on the demand as it is given",
-        )
-        factor = (factor if base == "read" else 1) * (1 + period.pop("growth", 0))
-        _scale(period, "demand_factor", factor)
-    for case in (case for case in cases if "growth" in case):
-        _scale(case, "demand_factor", 1 + case.pop("growth"))
+    if any("growth" in period for period in periods):
+        for period in periods:
+            base = period.table.ask_rows(
+                "growth could be measured in two ways",
+                "growth",
+                read="It is on the period before",
+                skip="It is on the demand as it is given",
+            )
+            factor = (factor if base == "read" else 1) * (1 + period.pop("growth", 0))
+            _scale(period, "demand_factor", factor)
+    for case in cases:
+        if "growth" in case:
+            _scale(case, "demand_factor", 1 + case.pop("growth"))
 
 
 def discount(periods: list[Entry], settings: Settings, step: Measure | None) -> list[float]:
     """Weighs the periods by their discounts, and gives those. From a rate, the first period's is 1."""
     discounts = [period.pop("discount", 1) for period in periods if "discount" in period.table.fields]
-    for rate in settings.all("discount_rate") if not discounts else ():
-        factor = _factor_for_each(periods, rate, step)
-        discounts = [factor**-at for at in range(len(periods))]
+    if not discounts:
+        for rate in settings.all("discount_rate"):
+            factor = _factor_for_each(periods, rate, step)
+            discounts = [factor**-at for at in range(len(periods))]
     for period, factor in zip(periods, discounts, strict=False):
         _scale(period, "weight", factor)
     return discounts
@@ -99,7 +103,7 @@ def settle_probabilities(cases: list[Entry]) -> None:
     if len(lacking) < len(cases):
         for case in lacking:
             case.fail(f"the scenario {quoted(case['id'])} has no probability", "case", "probability")
-    elif table.role is roles.CASES:
+    elif table.role is CASES:
         table.ask_rows("its scenarios have no probabilities", "likely", read="They are equally likely")
     chances = [case.get("probability", 1 / len(cases)) for case in cases]
     total = math.fsum(chances)

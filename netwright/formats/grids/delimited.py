@@ -13,7 +13,8 @@ from netwright.formats.grids.grid import Grid, Row, most_rows
 from netwright.model.limits import Limits
 
 _DELIMITERS = ",;\t|"
-_SAMPLE_CHARACTERS, _SAMPLE_ROWS = 60_000, 100
+_SAMPLE_CHARACTERS = 60_000
+_SAMPLE_ROWS = 100
 # From here on, a regular table is kept by columns.
 _LARGE_CHARACTERS = 3_000_000
 # The csv module stops at 131,072 characters, and a road's geometry may be longer. This is the most that it takes.
@@ -24,14 +25,16 @@ def read_delimited(file: str, text: str, recognised: Callable[[Row], int], limit
     """The delimiter is the one under which `recognised` finds the most headers in a row, or else the most even."""
     csv.field_size_limit(_LONGEST_CELL)
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
+        delimiter = declared[1]
+        text = text[declared.end() - 1 :]
         if delimiter not in _DELIMITERS:
             raise InputError(Fault("the separator must be a comma, a semicolon, a tab or a bar", file=file, row=1))
     else:
         lines = list(islice(filter(str.strip, re.split(r"[\r\n]+", text[:_SAMPLE_CHARACTERS])), _SAMPLE_ROWS))
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(lines, candidate, recognised))
         if _is_spaced(lines):
-            delimiter, text = " ", re.sub(r"(?m) +(?=\r?$)", "", text)
+            delimiter = " "
+            text = re.sub(r"(?m) +(?=\r?$)", "", text)
     grid = Grid([], file, delimiter=delimiter)
     if len(text) > _LARGE_CHARACTERS and (columns := regular_columns(_rows(text.rstrip("\r\n"), delimiter, limits))):
         grid.check_size(len(columns[0]), len(columns), limits)

@@ -1,8 +1,12 @@
 """A sheet or a delimited file as rows of cells."""
 
+import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from netwright.errors import Fault, TooLarge
 from netwright.formats.archives import path_of
@@ -50,7 +54,8 @@ class Shown(float):
     @classmethod
     def of(cls, value: float, text: str, label: str) -> Self:
         shown = cls(value)
-        shown.text, shown.label = text, label
+        shown.text = text
+        shown.label = label
         return shown
 
 
@@ -111,3 +116,16 @@ def most_cells(limits: Limits) -> int:
 def column_letters(position: int) -> str:
     """A column's name in a spreadsheet: A for 0, and AA for 26."""
     return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+
+
+def cell_of(value: Any) -> Any:
+    """A value of a data frame, a Parquet file or a map's properties."""
+    if isinstance(value, dict | list):
+        return json.dumps(value, default=str)
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, int) and abs(value) > 2**63:
+        return str(value)
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else value

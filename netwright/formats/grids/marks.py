@@ -10,7 +10,9 @@ from netwright.model.limits import Limits
 LAST_COLUMN = 16_384
 # A sheet takes memory and time for its whole rectangle. A workbook may have this many empty cells, and ten more for
 # each filled one. A row costs as much as several cells.
-_SPARE_CELLS, _SPARE_FOR_EACH, _CELLS_A_ROW = 4_000_000, 10, 8
+_SPARE_CELLS = 4_000_000
+_SPARE_FOR_EACH = 10
+_CELLS_A_ROW = 8
 
 
 @dataclass
@@ -33,7 +35,8 @@ class Marks:
 
     def apply(self, grid: Grid, rows: list[list[Any]]) -> Grid:
         """Gives the grid these rows, as they are shown."""
-        height, width = self.height, self.width
+        height = self.height
+        width = self.width
         rows += [[] for _ in range(height - len(rows))]
         for cells in rows:
             cells += [""] * (width - len(cells))
@@ -50,13 +53,16 @@ class Marks:
                 for cells in rows[area.top : area.bottom + 1]:
                     cells[area.left : area.left + span] = [value] * span
                 grid.merged.append(area)
-        grid.rows, grid.hidden_rows, grid.hidden_columns = rows, self.hidden_rows, self.hidden_columns
+        grid.rows = rows
+        grid.hidden_rows = self.hidden_rows
+        grid.hidden_columns = self.hidden_columns
         return grid
 
 
 def check_sizes(file: str, sheets: dict[str, Marks], limits: Limits) -> None:
     """To be called before memory is set aside for the sheets."""
-    spare, cells = _SPARE_CELLS, 0
+    spare = _SPARE_CELLS
+    cells = 0
     for name, marks in sheets.items():
         grid = Grid([], file, name)
         grid.check_size(marks.height, marks.width, limits)

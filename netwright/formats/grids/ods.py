@@ -21,9 +21,11 @@ _DURATION = TypeAdapter(timedelta)
 
 
 def ods_marks(archive: ZipFile, file: str, limits: Limits) -> dict[str, Marks]:
-    walker, parser = _Walker(file, limits), expat.ParserCreate()
+    walker = _Walker(file, limits)
+    parser = expat.ParserCreate()
     parser.StartDoctypeDeclHandler = walker.refuse
-    parser.StartElementHandler, parser.EndElementHandler = walker.start, walker.end
+    parser.StartElementHandler = walker.start
+    parser.EndElementHandler = walker.end
     parser.CharacterDataHandler = walker.text.append
     parser.Parse(archive.read("content.xml"), True)
     return walker.sheets
@@ -31,7 +33,8 @@ def ods_marks(archive: ZipFile, file: str, limits: Limits) -> dict[str, Marks]:
 
 class _Walker:
     def __init__(self, file: str, limits: Limits) -> None:
-        self.file, self.limits = file, limits
+        self.file = file
+        self.limits = limits
         self.sheets: dict[str, Marks] = {}
         self.marks = Marks()
         self.row = self.column = self.rows = 0
@@ -55,7 +58,8 @@ class _Walker:
                 self.marks.hidden_columns.update(range(self.column, self.column + min(count, _LONGEST_RUN)))
             self.column += count
         elif tag == "table:table-row":
-            self.rows, self.column = int(attributes.get("table:number-rows-repeated", 1)), 0
+            self.rows = int(attributes.get("table:number-rows-repeated", 1))
+            self.column = 0
             if hidden:
                 self.marks.hidden_rows.update(range(self.row, self.row + min(self.rows, _LONGEST_RUN)))
 

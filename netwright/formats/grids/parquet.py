@@ -8,7 +8,7 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from netwright.errors import TooLarge
-from netwright.formats.grids.grid import Grid
+from netwright.formats.grids.grid import Grid, cell_of
 from netwright.formats.grids.workbooks import damage_reported
 from netwright.model.limits import Limits
 
@@ -54,7 +54,7 @@ def _columns(batches: Any, grid: Grid, limits: Limits) -> list[list[Any]]:
             size += array.nbytes
             if size > limits.unpacked_bytes:
                 raise TooLarge(grid.fault(f"unpacks to more than the limit of {limits.unpacked_bytes:,} bytes"))
-            columns.setdefault(position, [name]).extend(map(_cell, array.to_pylist()))
+            columns.setdefault(position, [name]).extend(map(cell_of, array.to_pylist()))
     return list(columns.values()) or [[name] for name in batches.schema.names]
 
 
@@ -85,9 +85,3 @@ def _index_first(metadata: dict[str, str], columns: list[list[Any]]) -> list[lis
             if len(numbers) == len(columns[0]) - 1:
                 columns.insert(0, [level["name"] or "", *numbers])
     return columns
-
-
-def _cell(value: Any) -> Any:
-    if value is None or value != value:
-        return ""
-    return value.decode(errors="replace") if isinstance(value, bytes) else value

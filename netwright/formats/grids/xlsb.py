@@ -12,7 +12,8 @@ from netwright.formats.grids.marks import LAST_COLUMN, Marks
 from netwright.formats.grids.number_formats import NumberFormat, formats_by_style
 from netwright.formats.grids.xlsx import relationships
 
-_FORMAT, _MERGED = 0x2C, 0x1B0
+_FORMAT = 0x2C
+_MERGED = 0x1B0
 # The fields that pyxlsb passes over, as [MS-XLSB] lays them out.
 _LAYOUTS = {biff12.ROW: "<I7xB", biff12.COL: "<II8xB", _MERGED: "<IIII", biff12.XF: "<2xH", biff12.CELLXFS: ""}
 
@@ -30,7 +31,8 @@ def xlsb_marks(archive: ZipFile) -> dict[str, Marks]:
         reader.handlers = reader.handlers | dict.fromkeys([*_LAYOUTS, _FORMAT], _Fields())
         return reader
 
-    codes, used = {}, list[int]()
+    codes = {}
+    used: list[int] = []
     for kind, fields in records("xl/styles.bin"):
         if kind == _FORMAT:
             codes[fields[0]] = fields[1]
@@ -38,13 +40,15 @@ def xlsb_marks(archive: ZipFile) -> dict[str, Marks]:
             used.clear()
         elif kind == biff12.XF:
             used += fields
-    parts, formats = relationships(archive, "xl/workbook.bin"), formats_by_style(codes, used)
+    parts = relationships(archive, "xl/workbook.bin")
+    formats = formats_by_style(codes, used)
     sheets = (sheet for kind, sheet in records("xl/workbook.bin") if kind == biff12.SHEET and sheet.rId in parts)
     return {sheet.name: _marks(records(parts[sheet.rId]), formats) for sheet in sheets}
 
 
 def _marks(records: Any, formats: dict[int, NumberFormat]) -> Marks:
-    marks, row = Marks(), 0
+    marks = Marks()
+    row = 0
     for kind, fields in records:
         if biff12.BLANK < kind <= biff12.FORMULA_BOOLERR:
             marks.reach(row, fields.c)

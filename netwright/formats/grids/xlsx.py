@@ -20,7 +20,8 @@ _MOST_CHUNKS_A_ROW = 800
 
 def xlsx_marks(archive: ZipFile) -> dict[str, Marks]:
     path = next((name for name in archive.namelist() if name.lower().endswith("workbook.xml")), "xl/workbook.xml")
-    book, parts = fromstring(archive.read(path)), relationships(archive, path)
+    book = fromstring(archive.read(path))
+    parts = relationships(archive, path)
     formats = {}
     for part in parts.values():
         if part.endswith("styles.xml") and part in archive.namelist():
@@ -56,7 +57,8 @@ def _entries(archive: ZipFile, part: str) -> Iterator[Element]:
         next(iterparse(stream, ["start"], forbid_dtd=True))
         stream.seek(0)
         builder = TreeBuilder()
-        top, parser = builder.start("top", {}), XMLParser(target=builder)
+        top = builder.start("top", {})
+        parser = XMLParser(target=builder)
         waiting = 0
         while chunk := stream.read(_CHUNK_BYTES):
             parser.feed(chunk)
@@ -73,9 +75,11 @@ def _entries(archive: ZipFile, part: str) -> Iterator[Element]:
 
 
 def _marks(entries: Iterator[Element], formats: dict[str, NumberFormat], is_stale: bool) -> Marks:
-    marks, row = Marks(), -1
+    marks = Marks()
+    row = -1
     for entry in entries:
-        tag, is_hidden = entry.tag.rpartition("}")[2], entry.get("hidden") in _TRUE
+        tag = entry.tag.rpartition("}")[2]
+        is_hidden = entry.get("hidden") in _TRUE
         if tag == "row":
             row = int(entry.get("r", row + 2)) - 1
             if is_hidden:
@@ -92,7 +96,9 @@ def _marks(entries: Iterator[Element], formats: dict[str, NumberFormat], is_stal
 def _note_cells(marks: Marks, row: int, cells: Element, formats: dict[str, NumberFormat], is_stale: bool) -> None:
     formula, value = (cells.tag.removesuffix("row") + tag for tag in "fv")
     number = str(row + 1)
-    column, last, filled = -1, 0, 0
+    column = -1
+    last = 0
+    filled = 0
     for cell in cells:
         place = cell.get("r")
         column = _column(place.removesuffix(number)) if place else column + 1
@@ -102,7 +108,8 @@ def _note_cells(marks: Marks, row: int, cells: Element, formats: dict[str, Numbe
                 last = column
             is_formula = cell[0].tag == formula
             if is_formula or cell.get("t") == "e" or cell.get("s", "0") in formats:
-                kind, text = cell.get("t", "n"), cell.findtext(value) or ""
+                kind = cell.get("t", "n")
+                text = cell.findtext(value) or ""
                 # A formula that gave empty text is typed as text; one that was never calculated is not.
                 if is_formula and (text in ("", "0") if is_stale else not text and kind != "str"):
                     marks.cells.append((row, column, UNCALCULATED))

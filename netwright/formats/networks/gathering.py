@@ -114,7 +114,9 @@ class Networks:
                     notes.warn(f"{name} was not used: it {reason}")
                 else:
                     NumberedFile(name, notes).leave_out("tables", name, reason)
-        self.others, self.graphml, self.geojson = kinds[None], kinds["graphml"], kinds["geojson"]
+        self.others = kinds[None]
+        self.graphml = kinds["graphml"]
+        self.geojson = kinds["geojson"]
         self.graph_files = [name for name, _ in self.graphml + self.geojson]
 
     def read_graph(self) -> Graph:

@@ -10,6 +10,7 @@ from typing import Any
 from netwright.errors import quoted
 from netwright.formats.archives import File
 from netwright.formats.assembly.distances import great_circle
+from netwright.formats.grids import cell_of
 from netwright.formats.json_files import load_json
 from netwright.formats.networks.attributes import Graph
 from netwright.formats.networks.lines import Entry, Position, on_globe
@@ -64,7 +65,7 @@ def _features(graph: Graph, file: File) -> Iterator[_Feature]:
         place = f"features[{number}]"
         try:
             geometry = feature.get("geometry") or {}
-            cells = {name: _cell(value) for name, value in (feature.get("properties") or {}).items()}
+            cells = {name: cell_of(value) for name, value in (feature.get("properties") or {}).items()}
             parts = _parts(geometry.get("type"), geometry.get("coordinates"))
         except AttributeError:
             graph.refuse(None, f"{place}: must be a Feature, whose geometry and properties are objects")
@@ -76,7 +77,7 @@ def _features(graph: Graph, file: File) -> Iterator[_Feature]:
             shapes.append(cells)
         else:
             in_pieces = any(before[-1] != after[0] for before, after in pairwise(parts))
-            yield _Feature(place, text_of(_cell(feature.get("id"))), cells, [*chain(*parts)], in_pieces)
+            yield _Feature(place, text_of(cell_of(feature.get("id"))), cells, [*chain(*parts)], in_pieces)
     if any(re.match(r"-?\d", str(value)) for cells in shapes for value in cells.values()):
         graph.add_table("shapes", shapes)
     elif shapes:
@@ -99,12 +100,6 @@ def _position(value: Any) -> Position:
     if len(numbers) < 2 or not all(type(number) in (int, float) and abs(number) < 1e15 for number in numbers):
         raise ValueError(f"a position must be two numbers, not {quoted(value)}")
     return round(float(numbers[0]), SAME_PLACE_DECIMALS), round(float(numbers[1]), SAME_PLACE_DECIMALS)
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, int) and abs(value) > 2**63:
-        return str(value)
-    return "" if value is None or value != value else value
 
 
 def _place_name(position: Position) -> str:
@@ -149,8 +144,9 @@ def _locate_ends(lines: list[_Feature], tail: str, head: str, graph: Graph) -> N
     """A line may be drawn against its direction, so a node lies where most of its lines have an end."""
     votes: dict[str, Counter[Position]] = defaultdict(Counter)
     for line in lines:
-        for header, own, other in ((tail, 0, -1), (head, -1, 0)) if line.path else ():
-            votes[text_of(line.properties.get(header, ""))].update({line.path[own]: 3, line.path[other]: 2})
+        if line.path:
+            for header, own, other in ((tail, 0, -1), (head, -1, 0)):
+                votes[text_of(line.properties.get(header, ""))].update({line.path[own]: 3, line.path[other]: 2})
     # The nodes with most lines choose first, which leaves a dead end the other end of its line.
     taken = set(graph.positions.values())
     for name in sorted((name for name in votes if name not in graph.positions), key=lambda name: -votes[name].total()):

@@ -42,9 +42,11 @@ def read_gmns(source: LineFile, tables: dict[str, File], others: list[File]) -> 
             source.append("nodes", None, {"id": name})
     arrival = bar_through_traffic(source, centroids)
 
-    rows, columns = read_rows(source, tables["demand"]), trip_columns(header_of(tables["demand"]), source.notes)
+    rows = read_rows(source, tables["demand"])
+    columns = trip_columns(header_of(tables["demand"]), source.notes)
     sort_columns(source, rows, "|".join([*map(re.escape, columns), "geometry"]), {})
-    trips, ends = [], {}
+    trips = []
+    ends = {}
     for line, row in rows:
         origin, destination, amount = (_required(source, line, row, name) for name in columns)
         trips.append((line, origin, destination, source.number(line, columns[2], amount)))
@@ -67,7 +69,8 @@ def read_gmns(source: LineFile, tables: dict[str, File], others: list[File]) -> 
 
     add_trips(source, trips, partial(node_of, "departure"), partial(node_of, "arrival"))
     for name, _ in others:
-        source.file, path = name, path_of(name)
+        source.file = name
+        path = path_of(name)
         if re.fullmatch(_DESCRIBING_FILES, path.stem):
             source.warn("was not used, since it only describes the network")
         else:
@@ -78,7 +81,9 @@ def read_gmns(source: LineFile, tables: dict[str, File], others: list[File]) -> 
 
 def _read_nodes(source: LineFile, file: File) -> tuple[dict[str, list[str]], set[str]]:
     """Returns where each zone's trips start and end: its centroids, or else all its nodes. And the centroids."""
-    zones, centroids, positions = defaultdict(list), set(), {}
+    zones = defaultdict(list)
+    centroids = set()
+    positions = {}
     rows = read_rows(source, file)
     sort_columns(source, rows, f"{_LABELS}|is_boundary", {})
     for line, row in rows:
@@ -128,14 +133,16 @@ def _is_path(link: Row) -> bool:
 
 class _Links:
     def __init__(self, source: LineFile, file: File, config: Row) -> None:
-        self.source, self.config = source, config
+        self.source = source
+        self.config = config
         self.rows = read_rows(source, file)
         # In a network of paths alone, the trips are on foot or by bicycle.
         self.has_roads = not all(_is_path(row) for _, row in self.rows)
         pairs = {(row.get("from_node_id"), row.get("to_node_id")) for _, row in self.rows}
         # Links that run one way unless `dir_flag` says otherwise, since two-way roads are listed twice.
         self.flag = "1" if any((head, tail) in pairs for tail, head in pairs) else ""
-        self.speeds, self.lengths = self._numbers("free_speed"), self._numbers("length")
+        self.speeds = self._numbers("free_speed")
+        self.lengths = self._numbers("length")
         self.stated = next((name for name in ("vdf_fftt", "vdf_fftt1") if self._numbers(name)), "")
 
     def arc(self, line: int, row: Row) -> Entry:
@@ -175,7 +182,8 @@ class _Links:
     @cached_property
     def minutes(self) -> float:
         """For one unit of length at one unit of speed."""
-        length, speed = self._unit("long_length", _LENGTHS), self._unit("speed", _SPEEDS)
+        length = self._unit("long_length", _LENGTHS)
+        speed = self._unit("speed", _SPEEDS)
         typical = median(self.lengths)
         if not (length and speed) or 60 * length * typical > _LONGEST_MINUTES * speed * median(self.speeds):
             units = ("foot", "meter") if speed == 1609.344 else ("meter", "foot")

@@ -27,7 +27,8 @@ def read_graphml(graph: Graph, file: File) -> None:
     if any(element.tag in ("hyperedge", "locator") for element in root.iter()):
         graph.refuse(None, "has hyperedges, or graphs kept in another file, which are not supported")
     keys = _Keys(graph, root)
-    nodes, arcs = [], []
+    nodes = []
+    arcs = []
     for inner in root.iter("graph"):
         default = inner.get("edgedefault", "").lower()
         nodes += [keys.record(node, id="id") for node in inner.iterfind("node")]
@@ -77,7 +78,8 @@ def _parse(graph: Graph, file: File) -> Element:
 
 
 def _value(key: Element, text: str | None) -> Any:
-    text, kind = (text or "").strip(), key.get("attr.type")
+    text = (text or "").strip()
+    kind = key.get("attr.type")
     if kind == "boolean":
         return {"yes": True, "no": False}.get(plain(text), text)
     with suppress(ValueError):

@@ -55,7 +55,10 @@ class LineFile:
     """Collects a draft from one file, or from several in turn. `file` is the one being read."""
 
     def __init__(self, file: str, notes: Notes) -> None:
-        self.file, self.notes, self.limits, self.mark = file, notes, notes.limits, notes.mapping.mark
+        self.file = file
+        self.notes = notes
+        self.limits = notes.limits
+        self.mark = notes.mapping.mark
         self.places: dict[str, list[tuple[str, int | None]]] = {table: [] for table in _TABLES}
         # Whether 1.500 might be fifteen hundred, as in a table saved with semicolons.
         self.points_may_group = False

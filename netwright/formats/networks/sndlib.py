@@ -15,7 +15,8 @@ _TITLE = re.compile(r"[\r\n]#[ \t]*network[ \t]+(\S+)[ \t]*[\r\n]")
 
 
 def read_sndlib(source: LineFile, network: File, model_file: File | None) -> None:
-    model, positions = Model(source, model_file), {}
+    model = Model(source, model_file)
+    positions = {}
     text = source.text(network)
     if path_of(network[0]).stem == "network" and (title := _TITLE.search(text)):
         source.data["name"] = title[1]
@@ -50,7 +51,10 @@ def read_sndlib(source: LineFile, network: File, model_file: File | None) -> Non
 
 def _rows(source: LineFile, text: str) -> Iterator[tuple[str, int, str]]:
     """Each line inside a section, with the section's name."""
-    section, depth, line, seen = "", 0, 1, set()
+    section = ""
+    depth = 0
+    line = 1
+    seen = set()
     for line, row in numbered_lines(text):
         if depth:
             depth += row.count("(") - row.count(")")
@@ -59,7 +63,8 @@ def _rows(source: LineFile, text: str) -> Iterator[tuple[str, int, str]]:
             if depth or row != ")":
                 yield section, line, row
         elif opening := _OPENING.fullmatch(row):
-            section, depth = opening[1].upper(), 0 if opening[2] else 1
+            section = opening[1].upper()
+            depth = 0 if opening[2] else 1
             if section not in _SECTIONS or section in seen:
                 source.refuse(line, f"the section {quoted(section)} is {'repeated' if section in seen else 'unknown'}")
             seen.add(section)

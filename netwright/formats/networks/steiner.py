@@ -25,10 +25,13 @@ _COUNTED = {"edges": "e", "arcs": "a", "terminals": "t"}
 
 
 def read_steiner(source: NumberedFile, file: File) -> None:
-    section, root, node_count = "", None, None
+    section = ""
+    root = None
+    node_count = None
     declared: dict[str, tuple[int, int]] = {}
     seen: Counter[str] = Counter()
-    terminals, positions = [], {}
+    terminals = []
+    positions = {}
     for line, text in source.lines(file):
         keyword, *words = text.lower().split()
         if keyword == "eof":

@@ -38,7 +38,8 @@ class _Part:
     """One file's lines of data, its metadata, and the last comment before the data, which may name the columns."""
 
     def __init__(self, source: NumberedFile, file: File) -> None:
-        self.source, self.header = source, ""
+        self.source = source
+        self.header = ""
         self.metadata: Row = {}
         self.lines: list[tuple[int, str]] = []
         for line, text in source.lines(file):
@@ -72,7 +73,8 @@ def read_tntp(source: NumberedFile, network: File, trips: File | None, nodes: Fi
                 source.expect(line, words[:3], "a node and its two coordinates", 3)
                 positions[str(whole_number(words[0]))] = source.position(line, words[1:3])
     links = _Part(source, network)
-    count, declared = len(links.lines), links.stated("NUMBER OF LINKS")
+    count = len(links.lines)
+    declared = links.stated("NUMBER OF LINKS")
     source.limits.check_count("arcs", count, source.file)
     if declared and count - declared not in (0, links.stated("NUMBER OF NEW LINKS")):
         source.fault(None, f"declares {declared:.12g} links, but lists {count}")
@@ -83,7 +85,8 @@ def read_tntp(source: NumberedFile, network: File, trips: File | None, nodes: Fi
     arrival = bar_through_traffic(source, {str(number) for number in numbers if number < first_through})
 
     demand = _Part(source, trips)
-    total, stated = add_trips(source, _trips(source, demand), str, arrival), demand.stated("TOTAL OD FLOW")
+    total = add_trips(source, _trips(source, demand), str, arrival)
+    stated = demand.stated("TOTAL OD FLOW")
     if stated and not math.isclose(total, stated, rel_tol=_TOTAL_TOLERANCE):
         message = f"the trips add up to {total:,.12g}, but <TOTAL OD FLOW> is {stated:,.12g}, so some may be missing"
         source.choose("settings", "total od flow", message, {"ignore": "The file is whole"})
@@ -93,7 +96,8 @@ def _links(source: NumberedFile, part: _Part) -> Rows:
     lines = [(line, text.replace(";", " ").strip()) for line, text in part.lines]
     widths = Counter(len(text.split()) for _, text in lines)
     width = max([len(_REQUIRED), *(width for width, _ in widths.most_common(1))])
-    names, rows = _column_names(part.header, width), []
+    names = _column_names(part.header, width)
+    rows = []
     for line, text in lines:
         words = text.split()
         if len(words) < width == text.count("\t") + 1:
@@ -128,7 +132,8 @@ def _trips(source: NumberedFile, part: _Part) -> Iterator[Trip]:
     origin = None
     for line, text in part.lines:
         if heading := re.match(r"(?i)origin\s*([^\s:;]+):?", text):
-            origin, text = source.node(line, heading[1]), text[heading.end() :]
+            origin = source.node(line, heading[1])
+            text = text[heading.end() :]
         for entry in filter(str.strip, text.split(";")):
             words = entry.split(":") if ":" in entry else entry.split(",", 1)
             if origin is None or len(words) != 2:

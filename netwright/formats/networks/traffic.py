@@ -129,7 +129,8 @@ def bar_through_traffic(source: LineFile, centroids: Collection[str]) -> Callabl
     A centroid with a single neighbour stays whole, since passing through it leads only back.
     """
     arcs = source.data["arcs"]
-    before, after = defaultdict(set), defaultdict(set)
+    before = defaultdict(set)
+    after = defaultdict(set)
     for arc in arcs:
         for tail, head in [(arc["from"], arc["to"]), (arc["to"], arc["from"])][: 2 if arc.get("undirected") else 1]:
             after[tail].add(head)

@@ -24,7 +24,8 @@ def read_warehouses(source: NumberedFile, file: File) -> None:
         node = source.add("nodes", line, ("capacity",), [word])
         node |= {"id": site, "fixed_cost": source.number(cost_line, "fixed cost", cost)}
     for j, (line, word) in enumerate(rest, 1):
-        customer, demand = f"c{j}", source.number(line, f"demand of customer {j}", word)
+        customer = f"c{j}"
+        demand = source.number(line, f"demand of customer {j}", word)
         source.append("nodes", line, {"id": customer})
         source.append("commodities", line, {"destination": customer, "demand": demand})
         for site, (line, word) in zip(sites, rest, strict=False):

@@ -15,7 +15,8 @@ from netwright.formats.tables.vocabulary import ROLES
 from netwright.formats.words.headings import heading
 
 MAX_COLUMNS = 20_000
-_MOST_CUTS, _MOST_BLOCKS = 4, 200
+_MOST_CUTS = 4
+_MOST_BLOCKS = 200
 # Past this many rows, a header is looked for only after an empty row.
 _SEARCHED_ROWS = 2000
 _SETTING = "max|min|count|cost|charge|capacity|budget|single|penalty|circuity !total|demand|supply"
@@ -84,7 +85,9 @@ def _cut(block: Block, depth: int) -> Iterator[Block]:
 
 
 def _without_empty_rows(block: Block) -> Block:
-    rows, left, right = block.grid.rows, block.left, block.right
+    rows = block.grid.rows
+    left = block.left
+    right = block.right
     if isinstance(rows, ColumnRows) and "" not in rows.columns[left]:
         return block
     kept = [
@@ -96,14 +99,16 @@ def _without_empty_rows(block: Block) -> Block:
 
 
 def _side_by_side(block: Block) -> list[Block]:
-    wide, used = [], set[int]()
+    wide = []
+    used: set[int] = set()
     for position in filterfalse(block.is_caption, range(min(len(block), _SEARCHED_ROWS))):
         wide.append(block.rows[position])
         used.update(offset for offset, cell in enumerate(block.cells(position), block.left) if not is_blank(cell))
         if len(used) == block.right - block.left:
             return []
     starts = [offset for offset in sorted(used)[1:] if offset - 1 not in used][:_MOST_BLOCKS]
-    parts, left = [], block.left
+    parts = []
+    left = block.left
     for start, end in pairwise([*starts, block.right]):
         if _stands_alone(Block(block.grid, wide, left, start), Block(block.grid, wide, start, end)):
             parts.append(replace(block, left=left, right=start))
@@ -113,7 +118,8 @@ def _side_by_side(block: Block) -> list[Block]:
 
 def _stands_alone(before: Block, block: Block) -> bool:
     """Whether the cells after an empty column are a table of their own, rather than more columns of the last."""
-    before, block = _without_empty_rows(before), _without_empty_rows(block)
+    before = _without_empty_rows(before)
+    block = _without_empty_rows(block)
     if not set(block.rows) <= set(before.rows):
         return len(block) > 1
     top = next(filterfalse(block.is_caption, range(len(block))), None)
@@ -129,7 +135,8 @@ def _stands_alone(before: Block, block: Block) -> bool:
 
 
 def _one_under_another(block: Block) -> list[Block]:
-    rows, starts = block.rows, [0]
+    rows = block.rows
+    starts = [0]
     later = range(_SEARCHED_ROWS, len(rows)) if rows[-1] - rows[0] >= len(rows) else ()
     gaps = islice((position for position in later if rows[position] > rows[position - 1] + 1), _SEARCHED_ROWS)
     searched = {*range(1, min(len(rows), _SEARCHED_ROWS)), *(gap + step for gap in gaps for step in (0, 1))}

@@ -2,10 +2,18 @@
 
 from netwright.formats.questions import answer
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import BARE_COST, BY_DISTANCE, FREIGHT, VAGUE
-from netwright.formats.tables.vocabulary import ARCS, MONEY, PLACES
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    COMMODITY_COSTS,
+    MODULES,
+    MONEY,
+    PLACES,
+    PRODUCT_COSTS,
+    SUPPLYING,
+    VEHICLES,
+)
 from netwright.formats.words.patterns import first, holding
 
 # What a vague cost is, from the fields of its table and of `any` table. `rivalled` is beside another vague cost.
@@ -26,7 +34,8 @@ def settle_costs(tables: list[Table]) -> None:
     shared |= {f"site:{name}" for table in tables if table.role in PLACES for name in table.fields}
     priced = [table for table in tables if table.role is ARCS and table.fields & {*MONEY, FREIGHT}]
     for table in tables:
-        vague, fields = [column for column in table.columns if set(column.fields) & set(VAGUE)], table.fields
+        vague = [column for column in table.columns if set(column.fields) & set(VAGUE)]
+        fields = table.fields
         for column in vague:
             found = {
                 "place": table.role in PLACES,
@@ -35,7 +44,8 @@ def settle_costs(tables: list[Table]) -> None:
                 "elsewhere": any(other.names("to") & table.names("to") for other in priced if other is not table),
             }
             facts = shared | fields | holding(found)
-            name, column.fields = first(_SETTLED, facts), []
+            name = first(_SETTLED, facts)
+            column.fields = []
             if name in MONEY:
                 column.fields = [str(name)]
             else:
@@ -44,7 +54,7 @@ def settle_costs(tables: list[Table]) -> None:
 
 def _ask(table: Table, column: Column) -> None:
     if table.role in PLACES:
-        each = "supply_cost" if table.role in roles.SUPPLYING else "unit_cost"
+        each = "supply_cost" if table.role in SUPPLYING else "unit_cost"
         table.ask_field("could be a fixed cost, or a cost for each unit", column, ["fixed_cost", each])
     else:
         fields = ["unit_cost", "fixed_cost", "module_cost", "serving_cost", *["length"] * column.is_cells]
@@ -54,7 +64,7 @@ def _ask(table: Table, column: Column) -> None:
 
 def check_some_cost(tables: list[Table]) -> None:
     """Lanes with only a distance would be free, and give an answer that looks right and means nothing."""
-    priced = (ARCS, roles.VEHICLES, roles.MODULES, roles.PRODUCT_COSTS, roles.COMMODITY_COSTS)
+    priced = (ARCS, VEHICLES, MODULES, PRODUCT_COSTS, COMMODITY_COSTS)
     if any(
         t.fields & {"lane_cost", "module_cost"} or (t.role in priced and t.rows and t.fields & MONEY) for t in tables
     ):

@@ -2,11 +2,12 @@
 
 from netwright.formats.questions import answer
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.ends import tier_of
 from netwright.formats.tables.known import Known
+from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES
 
-_TAILS, _HEADS = ("from", "origin"), ("to", "destination")
+_TAILS = ("from", "origin")
+_HEADS = ("to", "destination")
 # A customer receives and a supplier sends, whatever else is known.
 _SURE: dict[str | None, float] = {"customer": -9.0, "supplier": 9.0}
 
@@ -15,9 +16,7 @@ def orient(tables: list[Table], known: Known) -> None:
     ends = {t: (tail, head) for t in tables if (tail := t.column(*_TAILS)) and (head := t.column(*_HEADS))}
     tiers = {column: tier_of(column, table.whole) for table, pair in ends.items() for column in pair}
     _turn_by_flow(ends, tiers, known)
-    listings = sum(
-        table.role in roles.PLACES or table.role is roles.COMMODITIES for table in tables if table not in ends
-    )
+    listings = sum(table.role in PLACES or table.role is COMMODITIES for table in tables if table not in ends)
     for table, (tail, head) in ends.items():
         # Between one set of places, rows are starts. But two tiers may each be numbered from 1.
         is_square = (
@@ -29,7 +28,7 @@ def orient(tables: list[Table], known: Known) -> None:
             tiers[tail] == "customer" and tiers[head] not in (None, "customer") and not (tail.chosen or head.chosen)
         )
         if not is_two_way and (is_backward or not is_sure) and tail.sample and head.sample:
-            _ask(table, tail, head, is_backward, sum(each.role is roles.ARCS for each in ends) == 1)
+            _ask(table, tail, head, is_backward, sum(each.role is ARCS for each in ends) == 1)
 
 
 def _turn_by_flow(ends: dict[Table, tuple[Column, Column]], tiers: dict[Column, str | None], known: Known) -> None:
@@ -54,7 +53,7 @@ def _turn_by_flow(ends: dict[Table, tuple[Column, Column]], tiers: dict[Column, 
             tail.fields, head.fields = head.fields, tail.fields
             ends[table] = tail, head = head, tail
         table.is_turnable &= abs(lead) < 0.5
-        if not table.is_turnable and table.role is roles.ARCS:
+        if not table.is_turnable and table.role is ARCS:
             had |= {tiers[head], *head.names}
             wanted |= {tiers[tail], *tail.names}
 
@@ -70,7 +69,7 @@ def _ask(table: Table, tail: Column, head: Column, is_backward: bool, is_alone: 
         fields = {start: "from", end: "to"} if table.parent else {start: tail.fields[0], end: head.fields[0]}
         # The names across the top of a matrix are no column of it.
         answers.append(table.as_fields(label, {column: name for column, name in fields.items() if not column.headers}))
-    if table.role is roles.ARCS and is_alone:
+    if table.role is ARCS and is_alone:
         answers.append(answer("Both ways", "defaults", "undirected", "yes"))
     message = "every row starts at a customer" if is_backward else "nothing says which way its rows run"
     table.ask(message, answers)

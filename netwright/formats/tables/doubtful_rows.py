@@ -1,11 +1,12 @@
 """Rows that may not mean what they would be read as: repeated ones, and those that share a merged cell."""
 
+import numpy as np
+
 from netwright.errors import listed
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.leftovers import ask_of_sorting
 from netwright.formats.tables.table import NOT_UNDERSTOOD
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, PLACES
+from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, KEYS, PLACES, QUANTITIES
 from netwright.formats.words.patterns import first, holding
 
 # Rows with the same ends that need no question, by the fields of their table and by whether they are exact `copies`.
@@ -19,7 +20,7 @@ yes: place !demand|copies
 # The model has parallel arcs, and a copy of one that has only costs changes nothing.
 yes: titled:arcs copies ~ from to fixed_cost unit_cost title:lane
 """
-_SHARED_OUT = roles.QUANTITIES - {"module_capacity"} | {"fixed_cost"}
+_SHARED_OUT = QUANTITIES - {"module_capacity"} | {"fixed_cost"}
 
 
 def check_rows(table: Table) -> None:
@@ -42,7 +43,8 @@ def check_rows(table: Table) -> None:
     copies = repeats_in(table, table.columns)
     if copies and not first(_HARMLESS, facts | {"copies"}):
         _ask(table, copies, "some rows are the same as earlier ones")
-        repeats, copies = repeats_in(table, keys), repeats_in(table, table.columns)
+        repeats = repeats_in(table, keys)
+        copies = repeats_in(table, table.columns)
     if len(repeats) == len(copies):
         return
     if "served_by" in facts and "demand" not in facts and table.role is COMMODITIES:
@@ -57,17 +59,15 @@ def check_rows(table: Table) -> None:
 
 def _tells_rows_apart(column: Column) -> bool:
     if column.fields:
-        return not set(column.fields).isdisjoint(roles.KEYS)
+        return not set(column.fields).isdisjoint(KEYS)
     return column.chosen or column.heading.fits("NAMING|order|date|area")
 
 
 def repeats_in(table: Table, columns: list[Column]) -> list[int]:
     """The indexes of the rows that agree with an earlier one in all these columns."""
-    rows = list(map(hash, zip(*(table.filled_down(column, column.cells) for column in columns), strict=True)))
-    if len(set(rows)) == len(rows):
-        return []
-    first: dict[int, int] = {}
-    return [index for index, row in enumerate(rows) if first.setdefault(row, index) != index]
+    rows = zip(*(table.filled_down(column, column.cells) for column in columns), strict=True)
+    _, firsts, kinds = np.unique(np.fromiter(map(hash, rows), np.int64), return_index=True, return_inverse=True)
+    return np.flatnonzero(firsts[kinds] != np.arange(len(kinds))).tolist()
 
 
 def _ask(table: Table, indexes: list[int], what: str) -> None:

@@ -5,7 +5,6 @@ from collections import defaultdict
 
 from netwright.errors import listed
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.ends import find_ends, find_place
 from netwright.formats.tables.known import Known
 from netwright.formats.tables.meanings import meaning, proposal
@@ -13,7 +12,22 @@ from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import VAGUE
 from netwright.formats.tables.tags import tag_columns, untag_lone
 from netwright.formats.tables.values import key_of
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, IGNORE, NUMBERS, PLACES, SETTINGS
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    BULKY,
+    COMMODITIES,
+    IGNORE,
+    INPUTS,
+    MONEY,
+    NODES,
+    NUMBERS,
+    OF_SIZE,
+    PLACE_NAMES,
+    PLACES,
+    POSITIONS,
+    ROLES,
+    SETTINGS,
+)
 from netwright.formats.words.headings import heading
 from netwright.formats.words.patterns import fits, holding
 from netwright.formats.words.spelling import spans_of
@@ -39,7 +53,7 @@ def assign_fields(table: Table) -> None:
             column.heading = said if meaning(table.role, said.facts) in column.fields else column.heading
     if table.role is ARCS:
         _label_modes([column for name in proposed for column in proposed[name] if not column.label])
-    if table.role is roles.INPUTS and "input" not in proposed:
+    if table.role is INPUTS and "input" not in proposed:
         # Of two columns of products, the one that is called so is what is made.
         for column in proposed["product"] if proposed["product"][1:] else ():
             column.fields = ["product" if column.heading.has("@parent") or _IS_MADE.match(column.header) else "input"]
@@ -51,14 +65,15 @@ def assign_fields(table: Table) -> None:
                 _choose(table, name, [column for column in columns if column.slot == slot and column.is_free])
     demands = [column for column in table.columns if "demand" in column.fields]
     untag_lone(demands)
-    for column in demands if demands[1:] else ():
-        if column.tags:
-            continue
-        if column.chosen:
-            # Several columns that the user calls demand are each a product's.
-            column.label = column.label or column.header
-        elif not column.label:
-            column.fields = []
+    if demands[1:]:
+        for column in demands:
+            if column.tags:
+                continue
+            if column.chosen:
+                # Several columns that the user calls demand are each a product's.
+                column.label = column.label or column.header
+            elif not column.label:
+                column.fields = []
     table.known.products |= {key_of(column.label): column.label for column in demands if column.label}
 
 
@@ -75,15 +90,17 @@ def _assign_places(table: Table) -> None:
     elif table.role in (*PLACES, COMMODITIES) and (place := find_place(table)):
         if not place.chosen:
             place.fields = ["id" if table.role in PLACES else "origin" if place.heading.has("from") else "destination"]
-        for column in table.columns if table.role in PLACES else ():
-            # A second name matters only if other tables use it.
-            is_name = column.is_free and fits(column.facts, "PLACE|NAMING @unique @text !@today ~")
-            if is_name and not column.names & place.names and table.knows(column.names, share=1e-9):
-                column.fields = ["alias"]
+        if table.role in PLACES:
+            for column in table.columns:
+                # A second name matters only if other tables use it.
+                is_name = column.is_free and fits(column.facts, "PLACE|NAMING @unique @text !@today ~")
+                if is_name and not column.names & place.names and table.knows(column.names, share=1e-9):
+                    column.fields = ["alias"]
 
 
 def _propose(table: Table, column: Column) -> str | None:
-    role, title = table.role, table.title
+    role = table.role
+    title = table.title
     assert role
     may_be_labelled = column.is_numeric and role is not SETTINGS and not role.field_of(column.header)
     if may_be_labelled:
@@ -104,19 +121,17 @@ def _propose(table: Table, column: Column) -> str | None:
         said = column.heading.under(title)
         titled = meaning(role, said.facts | facts)
         if titled in (*NUMBERS, *VAGUE) and name in (titled, None, *VAGUE, "amount"):
-            name, column.heading = titled, said
+            name = titled
+            column.heading = said
         elif (
-            name in NUMBERS
-            and title.fits("FOREIGN")
-            and role in (ARCS, COMMODITIES, *PLACES)
-            and name not in roles.POSITIONS
+            name in NUMBERS and title.fits("FOREIGN") and role in (ARCS, COMMODITIES, *PLACES) and name not in POSITIONS
         ):
             name = name if heading(column.text).fits("FOREIGN") or title.fits("growth") else None
     if name == "fixed_cost" and "opening_cost" in role.fields and column.heading.fits("opening|once !per-time"):
         name = "opening_cost"
-    if "size" in column.tags and name not in (*roles.OF_SIZE, "opening_cost", *VAGUE):
+    if "size" in column.tags and name not in (*OF_SIZE, "opening_cost", *VAGUE):
         name = None
-    is_place = name in roles.PLACE_NAMES or (name == "id" and role in PLACES)
+    is_place = name in PLACE_NAMES or (name == "id" and role in PLACES)
     return None if is_place else name
 
 
@@ -147,10 +162,10 @@ def _choose(table: Table, name: str, columns: list[Column]) -> None:
     if name in NUMBERS:
         columns = [column for column in columns if column.is_numeric] or columns
     sized = {(column.heading.unit.measure or ANY_UNIT).dimension: column for column in columns}
-    if name in roles.BULKY and len(sized) == len(columns) == 2 and "mass" in sized and "unit" not in sized:
+    if name in BULKY and len(sized) == len(columns) == 2 and "mass" in sized and "unit" not in sized:
         # Goods are counted by weight, and the room that they take is a second limit.
         columns = [sized.pop("mass")]
-        next(iter(sized.values())).fields = [roles.BULKY[name]]
+        next(iter(sized.values())).fields = [BULKY[name]]
     if table.role is SETTINGS or name in ("unit", "weight", *VAGUE) or are_parts(given + columns):
         chosen = columns
     elif given:
@@ -178,7 +193,7 @@ def ask_of_rivals(table: Table, name: str, columns: list[Column]) -> None:
     answers = [
         table.as_fields(f"Read only {column.name}", {column: name} | none | {column: name}) for column in columns
     ]
-    if name in roles.MONEY or columns[0].tags:
+    if name in MONEY or columns[0].tags:
         meanings = {"case": "They are scenarios, all equally likely", "period": "Each is for its period"}
         label = next(filter(None, map(meanings.get, columns[0].tags)), "Add them up")
         answers.append(table.as_fields(label, dict.fromkeys(columns, name)))
@@ -191,14 +206,15 @@ def ask_of_rivals(table: Table, name: str, columns: list[Column]) -> None:
 
 def field_of(notes: Notes, role_name: str, header: str) -> str | None:
     """The field that a header alone would have in a table of nodes, arcs or commodities."""
-    role, column = roles.ROLES[role_name], Column(header, [])
+    role = ROLES[role_name]
+    column = Column(header, [])
     if given := notes.choices.fields([f"{role_name}.{header}", header], role):
         return next(iter(given[0]), None)
     said = column.heading
     for end in ("from", "to"):
         if said.fits(f"{end} ~ place id"):
             return role.field_of(end)
-    if role is roles.NODES and said.fits("id|name|place|site ~"):
+    if role is NODES and said.fits("id|name|place|site ~"):
         return "id"
     name = proposal(role, column)
     return None if name in VAGUE else name

@@ -1,16 +1,17 @@
 """Tables of lanes that also hold what is true of their ends: coordinates, a plant's supply, a customer's demand."""
 
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.values import is_blank, key_of
+from netwright.formats.tables.vocabulary import COMMODITIES, CUSTOMERS, NODES, SOURCES, Role
 from netwright.formats.words.headings import heading
 
-_ROLES = {"demand": roles.CUSTOMERS, "supply": roles.SOURCES}
+_ROLES = {"demand": CUSTOMERS, "supply": SOURCES}
 
 
 def tables_within(lanes: Table, has_demand: bool) -> list[Table]:
     """`has_demand` says whether another table gives the demand."""
-    start, found = lanes.column("from"), []
+    start = lanes.column("from")
+    found = []
     if not start or "to" not in lanes.fields:
         return []
     for name in ("fixed_cost", "capacity") if "@unique" not in start.looks else ():
@@ -37,10 +38,10 @@ def tables_within(lanes: Table, has_demand: bool) -> list[Table]:
         if name == "demand" and has_demand and not column.chosen:
             column.fields = []
         elif (firsts := _first_rows(lanes, list(keys), column)) is not None:
-            found.append(_part(lanes, _ROLES.get(name, roles.NODES), keys, column, name, firsts))
+            found.append(_part(lanes, _ROLES.get(name, NODES), keys, column, name, firsts))
         elif name == "demand" and column.chosen:
             keys = {"from": "origin", "to": "destination", "product": "product"}
-            found.append(_part(lanes, roles.COMMODITIES, keys, column, name, list(range(len(lanes.rows)))))
+            found.append(_part(lanes, COMMODITIES, keys, column, name, list(range(len(lanes.rows)))))
         else:
             fields = {"demand": ["to_demand"], "capacity": [name], "fixed_cost": [name]}.get(name, [])
             lanes.ask_field("differs between the rows of one place, so it is not that place's", column, fields)
@@ -57,6 +58,6 @@ def _first_rows(lanes: Table, keys: list[str], column: Column) -> list[int] | No
     return list(first.values())
 
 
-def _part(lanes: Table, role: roles.Role, keys: dict[str, str], column: Column, name: str, indexes: list[int]) -> Table:
+def _part(lanes: Table, role: Role, keys: dict[str, str], column: Column, name: str, indexes: list[int]) -> Table:
     columns = [each.rows_of(indexes, field) for key, field in keys.items() if (each := lanes.column(key))]
     return lanes.part(role, [*columns, column.rows_of(indexes, name)], indexes)

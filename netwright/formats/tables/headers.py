@@ -1,6 +1,5 @@
 """Finds a block's header, which may take two rows and a row of units, and makes a table of it."""
 
-import json
 from collections.abc import Callable, Sequence
 from itertools import filterfalse, pairwise
 from operator import itemgetter
@@ -53,8 +52,6 @@ def table_of(block: Block, notes: Notes, known: Known) -> Table:
     table.above = [block.rows[position] + 1 for position in filter(block.has_number, range(first))]
     parts = zip(headers, lowest, _cells_by_column(block, indexes, table), strict=True)
     for offset, (header, own, cells) in enumerate(parts, block.left):
-        if block.grid.is_frame and {dict, list} & set(map(type, cells)):
-            cells = [json.dumps(cell, default=str) if isinstance(cell, dict | list) else cell for cell in cells]
         column = Column(header, cells, own, column_letters(offset), offset in block.grid.hidden_columns)
         areas = (area for area in block.grid.merged if area.left <= offset <= area.right and area.top < area.bottom)
         column.merged = next((area.top + 1 for area in areas if area.top in indexes), None)
@@ -63,7 +60,7 @@ def table_of(block: Block, notes: Notes, known: Known) -> Table:
     return table
 
 
-def _cells_by_column(block: Block, indexes: Sequence[int], table: Table) -> list[list[Any]]:
+def _cells_by_column(block: Block, indexes: Sequence[int], table: Table) -> list[Sequence[Any]]:
     whole = block.grid.rows
     if isinstance(whole, ColumnRows) and isinstance(indexes, range):
         return [column[indexes.start : indexes.stop] for column in whole.columns[block.left : block.right]]
@@ -113,7 +110,8 @@ def _is_numbered(block: Block, position: int, is_named: IsNamed) -> bool:
 
 def _header_rows(block: Block, top: int) -> tuple[int, int]:
     """The position of the header's first row, and of the first row of data."""
-    first, body = top, top + 1
+    first = top
+    body = top + 1
     if top > 0 and not block.follows_gap(top) and _spans(block, top - 1, top):
         first -= 1
     while body < min(len(block), first + 3) and not block.has_number(body) and _continues(block, body):
@@ -123,7 +121,8 @@ def _header_rows(block: Block, top: int) -> tuple[int, int]:
 
 def _spans(block: Block, upper: int, lower: int) -> bool:
     """Whether the upper row groups the lower one's headers, rather than being a title or a note."""
-    above, below = block.texts(upper), block.texts(lower)
+    above = block.texts(upper)
+    below = block.texts(lower)
     if block.has_number(upper):
         return False
     if block.is_caption(upper):
@@ -138,7 +137,8 @@ def _spans(block: Block, upper: int, lower: int) -> bool:
 
 def _continues(block: Block, position: int) -> bool:
     """Whether a row under the header is more of it: units, or the names of the columns in a group."""
-    above, cells = block.texts(position - 1), block.texts(position)
+    above = block.texts(position - 1)
+    cells = block.texts(position)
     later = list(map(block.cells, range(position + 1, min(position + 6, len(block)))))
     said = [
         offset for offset, text in enumerate(cells) if text.strip("-–") and any(is_number(row[offset]) for row in later)
@@ -158,7 +158,8 @@ def _joined(rows: list[list[str]]) -> tuple[list[str], list[str]]:
         if any(map(unit_of, said)) and not are_names and 2 * sum(map(bool, map(unit_of, said))) >= len(said) - 1:
             units = [text.strip("()[] ") if unit_of(text) else "" for text in rows.pop()]
     lowest = [next((text for text in reversed(texts) if text), "") for texts in zip(*rows, strict=True)]
-    headers, group = [], ""
+    headers = []
+    group = ""
     for offset, own in enumerate(lowest):
         over = " ".join(dict.fromkeys(row[offset] for row in rows[:-1] if row[offset] not in ("", own)))
         is_repeated = lowest.count(own) > 1

@@ -6,13 +6,26 @@ from collections.abc import Iterable
 from netwright.errors import listed, nearest, quoted
 from netwright.formats.questions import answer
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.meanings import suggestions
 from netwright.formats.tables.notes import Notes
 from netwright.formats.tables.rules import LEFTOVERS
 from netwright.formats.tables.stray_rows import adds_up, only_answers
 from netwright.formats.tables.table import NOT_UNDERSTOOD
-from netwright.formats.tables.vocabulary import ARCS, IGNORE, PLACES, SETTINGS
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    CASES,
+    COMMODITIES,
+    CUSTOMERS,
+    EMISSIONS,
+    GIVEN_SETTINGS,
+    IGNORE,
+    INPUTS,
+    MONEY,
+    NUMBERS,
+    PERIODS,
+    PLACES,
+    SETTINGS,
+)
 from netwright.formats.words.headings import heading
 from netwright.formats.words.moments import moment
 from netwright.formats.words.patterns import first, fits, holding
@@ -21,7 +34,7 @@ from netwright.formats.words.spelling import spans_of
 LABEL = "it is a label"
 # Past this many, a table's unknown columns are one question.
 _MOST_ASKED = 6
-_CHANGES = (roles.CASES, roles.PERIODS)
+_CHANGES = (CASES, PERIODS)
 
 
 def set_labels_aside(table: Table, tables: list[Table]) -> None:
@@ -75,7 +88,7 @@ def _names_site(table: Table, column: Column, tables: list[Table]) -> bool:
     """Whether a setting's value is a site, or the words beside a scenario or a period speak of one."""
     if table.role not in (SETTINGS, *_CHANGES) or table.fields & {"close_sites", "close_arcs"}:
         return False
-    listings = (other for other in tables if other.role in PLACES and other.role is not roles.CUSTOMERS)
+    listings = (other for other in tables if other.role in PLACES and other.role is not CUSTOMERS)
     sites = {name for other in listings for name in other.names("id") if name[0].isalpha() and name[1:]}
     if table.role is SETTINGS:
         return column.heading.fits("FACILITY|outage !label") and not sites.isdisjoint(
@@ -151,7 +164,7 @@ def _likely(table: Table, column: Column, may_be_cost: bool) -> Iterable[str]:
     fields += ["unit_cost", "fixed_cost"] if may_be_cost else []
     fields += ["served_by"] if "demand" in table.fields and said.fits("FACILITY") else []
     fields += ["opening_stock"] if table.role in PLACES and said.fits("stock !other") else []
-    fields += sorted(roles.EMISSIONS.intersection(table.role.fields)) if said.has("emission") else []
+    fields += sorted(EMISSIONS.intersection(table.role.fields)) if said.has("emission") else []
     return filter(None, fields)
 
 
@@ -161,7 +174,7 @@ def check_settings(table: Table) -> None:
         if not column.fields and not column.chosen:
             meant = nearest(column.header, ("routing", "metadata"), cutoff=0.8)
             message = f"{quoted(column.header)} is no known setting"
-            if table.name == roles.GIVEN_SETTINGS:
+            if table.name == GIVEN_SETTINGS:
                 column.reason = message
                 table.notes.fail(f"{message}; some are 'cost per unit per km' and 'max warehouses'", path="settings")
             elif meant:
@@ -203,9 +216,10 @@ def share_remarks(tables: list[Table], notes: Notes) -> None:
             )
             texts += [table.banner, *(f"{column.header} {text}" for column in columns for text in ["", *column.sample])]
     if not any(column.sample and "must_return" in column.fields for table in tables for column in table.columns):
-        for text in (text for text in texts if heading(text).fits("vehicle return forced")):
-            answers = [answer(say, "settings", "trucks must return", say) for say in ("Yes", "No")]
-            notes.ask(f"the note {quoted(text.strip())} may say that trucks must return", answers)
+        for text in texts:
+            if heading(text).fits("vehicle return forced"):
+                answers = [answer(say, "settings", "trucks must return", say) for say in ("Yes", "No")]
+                notes.ask(f"the note {quoted(text.strip())} may say that trucks must return", answers)
     remark = next((text for text in texts if heading(text).unit.scale != 1), "")
     for table in set(tables):
         table.banner = f"{remark} {table.banner}"
@@ -214,14 +228,14 @@ def share_remarks(tables: list[Table], notes: Notes) -> None:
 def ask_of_required(table: Table, supplied: set[str]) -> bool:
     """Whether a table has the columns that it cannot do without. `supplied` fields have a default."""
     assert table.role
-    if table.role is roles.INPUTS and any(column.label for column in table.columns):
+    if table.role is INPUTS and any(column.label for column in table.columns):
         supplied = supplied | {"input"}  # they are across the top
-    if table.role is roles.COMMODITIES and table.title.fits("@today|existing|history !demand"):
+    if table.role is COMMODITIES and table.title.fits("@today|existing|history !demand"):
         supplied = supplied | {"demand"}  # it may only say who serves whom
     missing = [name for name in table.role.required if name not in table.fields | supplied]
     for name in () if table.is_asked_about else missing[:1]:
         free = [column for column in table.columns if not column.fields and not column.chosen]
-        free = [column for column in free if column.is_numeric == (name in roles.NUMBERS)] or free
+        free = [column for column in free if column.is_numeric == (name in NUMBERS)] or free
         answers = [table.as_fields(f"It is {column.name}", {column: name}) for column in free[:9]]
         message = f"no column is known to be {name}; its columns are {listed((c.name for c in table.columns), 20)}"
         if name == "demand" and free[1:]:
@@ -230,24 +244,25 @@ def ask_of_required(table: Table, supplied: set[str]) -> bool:
         for column in free:
             column.reason = NOT_UNDERSTOOD
     seen: dict[object, Column] = {}
-    for column in table.columns if table.role is not SETTINGS else ():
-        for name in set(column.fields) - roles.MONEY - {"alias", "unit", "weight", "period"}:
-            if (other := seen.setdefault((name, column.slot), column)) is not column:
-                table.ask_field(f"both {quoted(other.name)} and this are mapped to {name}", column, [])
+    if table.role is not SETTINGS:
+        for column in table.columns:
+            for name in set(column.fields) - MONEY - {"alias", "unit", "weight", "period"}:
+                if (other := seen.setdefault((name, column.slot), column)) is not column:
+                    table.ask_field(f"both {quoted(other.name)} and this are mapped to {name}", column, [])
     return not missing
 
 
 def ask_of_demand(tables: list[Table], notes: Notes) -> None:
     """There is none. Names the columns that could be it."""
     free = [(t, c) for t in tables if t.role in (ARCS, *PLACES) for c in t.columns if c.is_free and c.is_numeric]
-    free.sort(key=lambda pair: pair[0].role is not roles.CUSTOMERS)
+    free.sort(key=lambda pair: pair[0].role is not CUSTOMERS)
     answers = [
         table.as_fields(
             f"It is {column.name}, in {table.name}", {column: "to_demand" if table.role is ARCS else "demand"}
         )
         for table, column in free[:9]
     ]
-    wanted = [column for table, column in free if table.role is roles.CUSTOMERS and table is free[0][0]]
+    wanted = [column for table, column in free if table.role is CUSTOMERS and table is free[0][0]]
     if wanted[1:]:
         answers.append(
             free[0][0].as_fields("Each of its columns is a product's", {c: f"demand:{c.name}" for c in wanted})

@@ -5,13 +5,23 @@ from typing import Any
 
 from netwright.formats.questions import answer
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.known import Known
 from netwright.formats.tables.leftovers import ask_of_sorting
 from netwright.formats.tables.meanings import meaning
 from netwright.formats.tables.rules import BARE_COST, VAGUE
 from netwright.formats.tables.values import key_of, text_of
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, MATRICES, NODES, Role
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    BY_TIER,
+    COMMODITIES,
+    CUSTOMERS,
+    MATRICES,
+    NODES,
+    PLANTS,
+    SITES,
+    SOURCES,
+    Role,
+)
 from netwright.formats.words.cell_words import NO_LANE, TOTAL
 from netwright.formats.words.headings import TIERS, Heading, heading
 from netwright.formats.words.patterns import first
@@ -33,10 +43,12 @@ freight?: lane|transport|inbound|outbound|means ~
 
 def role_of(table: Table) -> Role | None:
     """The kind of matrix that a table is, if it is one. One of unexplained numbers is first taken for costs."""
-    labels, across = _labels(table), _across(table)
+    labels = _labels(table)
+    across = _across(table)
     if labels is None or not across or table.header_row is None:
         return None
-    names, said = {key_of(column.lowest) for column in across}, _subject(table, labels)
+    names = {key_of(column.lowest) for column in across}
+    said = _subject(table, labels)
     has_edge = any(_edge_field(cell) in ("demand", "supply") for cell in labels.cells[-3:])
     is_placed = table.knows(names) and (len(across) > 1 or table.knows(labels.names))
     is_square = len(names & labels.names) >= max(2, _SQUARE * len(names))
@@ -140,10 +152,11 @@ def unfold(table: Table) -> list[Table]:
     edge_rows = [i for i, cell in enumerate(labels.cells) if _edge_field(cell) and not table.knows([key_of(cell)])]
     body = [i for i in range(len(table.rows)) if i not in edge_rows]
     has_probability = any(column.heading.has("probability") for column in table.columns)
-    for column in (column for column in table.columns if column.is_free):
-        name = "cells" if column in found else _side_field(column, table.known, has_probability)
-        if name in table.role.fields and (column is not labels or name in _KEYS):
-            column.fields = [str(name)]
+    for column in table.columns:
+        if column.is_free:
+            name = "cells" if column in found else _side_field(column, table.known, has_probability)
+            if name in table.role.fields and (column is not labels or name in _KEYS):
+                column.fields = [str(name)]
     if labels.is_free and labels.heading.fits("period"):
         ask_of_sorting(table, labels)
         labels.fields = ["case"]
@@ -197,9 +210,9 @@ def _edge(table: Table, columns: list[Column], indexes: list[int]) -> Table:
     edge = table.part(None, columns, indexes)
     tier = table.known.tier(columns[0].names, table) or columns[0].heading.tier
     if "demand" in edge.fields:
-        edge.role = roles.CUSTOMERS if edge.fields.isdisjoint(_EDGES[1:]) else NODES
+        edge.role = CUSTOMERS if edge.fields.isdisjoint(_EDGES[1:]) else NODES
     else:
-        edge.role = roles.BY_TIER[tier] if tier else roles.PLANTS if "supply" in edge.fields else roles.SITES
+        edge.role = BY_TIER[tier] if tier else PLANTS if "supply" in edge.fields else SITES
     table.known.by_table[edge] = (columns[0].names, edge.role.tier)
     return edge
 
@@ -207,13 +220,15 @@ def _edge(table: Table, columns: list[Column], indexes: list[int]) -> Table:
 def _cells(table: Table, labels: Column, across: list[Column], body: list[int]) -> Table:
     assert table.role and table.role.cells
     field = table.role.cells if table.chosen else _field(table, labels)
-    role = {"demand": COMMODITIES, "supply": roles.SOURCES}.get(field, ARCS)
+    role = {"demand": COMMODITIES, "supply": SOURCES}.get(field, ARCS)
     zero = table.replacement("cells", "0")
     absent = NO_LANE | {"0"} if zero == "" or role is not ARCS else NO_LANE
     places = [(index, column) for index in body for column in across if key_of(column.cells[index]) not in absent]
-    indexes, names = [index for index, _ in places], [column.lowest for _, column in places]
+    indexes = [index for index, _ in places]
+    names = [column.lowest for _, column in places]
     values = Column("cells", [column.cells[i] for i, column in places], headers=names, fields=[field], is_cells=True)
-    values.heading, values.chosen = _subject(table, labels), table.chosen
+    values.heading = _subject(table, labels)
+    values.chosen = table.chosen
     ends = {"from": "origin", "to": "destination"} if role is COMMODITIES else {}
     other = {"from": "to", "to": "from"}.get(labels.fields[0], "id" if field == "supply" else "to")
     keys = [column for column in table.columns if column is labels or _KEYS.intersection(column.fields)]

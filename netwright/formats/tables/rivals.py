@@ -5,9 +5,18 @@ from itertools import combinations
 
 from netwright.formats.questions import Answer
 from netwright.formats.tables import Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.values import key_of
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, IGNORE, NUMBERS, PLACES, Role
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    COMMODITIES,
+    IGNORE,
+    KEYS,
+    LANE_ROLES,
+    NUMBERS,
+    PLACES,
+    POSITIONS,
+    Role,
+)
 from netwright.formats.words.headings import heading
 from netwright.formats.words.spelling import spans_of
 
@@ -18,20 +27,21 @@ def leave_out_stale(tables: list[Table]) -> None:
     jobs = {_job(table.role) for table in tables if table not in stale}
     for table in stale:
         if table.role and _job(table.role) in jobs:
-            table.role, table.reason = None, "it is hidden or old, and another table takes its place"
+            table.role = None
+            table.reason = "it is hidden or old, and another table takes its place"
         elif table.role and table.grid.hidden:
             table.ask_role("is hidden, and no visible sheet takes its place", [table.role.name])
 
 
 def _job(role: Role | None) -> Role | None:
-    return ARCS if role in roles.LANE_ROLES else COMMODITIES if role and role.cells == "demand" else role
+    return ARCS if role in LANE_ROLES else COMMODITIES if role and role.cells == "demand" else role
 
 
-def ask_of_rivals(tables: list[Table], products: dict[str, str]) -> None:
+def ask_of_rivals(tables: list[Table]) -> None:
     """Tables add up, unless they give one fact about the same rows."""
     for one, other in combinations(tables, 2):
         wholes = one.whole, other.whole
-        subjects = {subject_of(table, products) for table in wholes}
+        subjects = set(map(subject_of, wholes))
         is_apart = wholes[0] is wholes[1] or (len(subjects) > 1 and None not in subjects)
         if is_apart or all(table.chosen for table in wholes) or not (name := _shared_fact(one, other)):
             continue
@@ -53,7 +63,7 @@ def ask_of_rivals(tables: list[Table], products: dict[str, str]) -> None:
 def _shared_fact(one: Table, other: Table) -> str | None:
     pair = one, other
     labelled = [{(name, c.slot) for c in table.columns for name in c.fields if name in NUMBERS} for table in pair]
-    shared = {name for name, _ in labelled[0] & labelled[1]} - roles.POSITIONS
+    shared = {name for name, _ in labelled[0] & labelled[1]} - POSITIONS
     if "demand" in one.fields & other.fields and one.role is not other.role:
         return "demand" if one.names("destination", "id") & other.names("destination", "id") else None
     if one.role is not other.role or one.role not in (ARCS, COMMODITIES, *PLACES):
@@ -61,15 +71,16 @@ def _shared_fact(one: Table, other: Table) -> str | None:
     # Lanes with a distance of their own may stand beside a table of all distances.
     if one.role is ARCS and labelled[0] != labelled[1]:
         shared.discard("length")
-    keys = [name for name in roles.KEYS if name in one.fields & other.fields and (name != "id" or one.role in PLACES)]
+    keys = [name for name in KEYS if name in one.fields & other.fields and (name != "id" or one.role in PLACES)]
     # Plant 1 to depot 1 is not depot 1 to customer 1.
     tiers = [{c.heading.tier for table in pair for c in table.columns if key in c.fields} - {None} for key in keys]
-    for name in sorted(shared) if all(len(each) < 2 for each in tiers) else ():
-        first, second = (_facts(table, keys, name) for table in pair)
-        # A place's capacity may be said twice, but two equal orders or lanes would both count.
-        may_repeat = one.role in PLACES and name != "demand"
-        if any(key in first and not (may_repeat and first[key] == value) for key, value in second.items()):
-            return name
+    if all(len(each) < 2 for each in tiers):
+        for name in sorted(shared):
+            first, second = (_facts(table, keys, name) for table in pair)
+            # A place's capacity may be said twice, but two equal orders or lanes would both count.
+            may_repeat = one.role in PLACES and name != "demand"
+            if any(key in first and not (may_repeat and first[key] == value) for key, value in second.items()):
+                return name
     return None
 
 
@@ -78,8 +89,9 @@ def _facts(table: Table, keys: list[str], name: str) -> dict[tuple[str, ...], st
     return {row[:-1]: row[-1] for row in rows if row[-1]}
 
 
-def subject_of(table: Table, products: dict[str, str]) -> tuple[str, str] | None:
+def subject_of(table: Table) -> tuple[str, str] | None:
     """The mode or the product that a table's title says all its rows are for, as in "Rail lanes"."""
+    products = table.known.products
     for text in (table.caption, table.grid.title):
         words = re.split(r"[\s_-]+", text)
         spans = sorted(spans_of(text.replace("_", " ").casefold()), key=len, reverse=True)

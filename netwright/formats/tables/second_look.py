@@ -3,18 +3,17 @@
 from collections import defaultdict
 
 from netwright.formats.tables import Column, Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.doubtful_rows import repeats_in
 from netwright.formats.tables.fields import ask_of_rivals
 from netwright.formats.tables.rules import SECOND_LOOK
 from netwright.formats.tables.values import band_ends
-from netwright.formats.tables.vocabulary import COMMODITIES, PLACES
+from netwright.formats.tables.vocabulary import CASES, COMMODITIES, KEYS, PERIODS, PLACES, ROLES, SIZES
 from netwright.formats.words.cell_words import EVERY_PRODUCT, STATUSES
 from netwright.formats.words.moments import moment
 from netwright.formats.words.patterns import first, holding
 from netwright.formats.words.spelling import folded
 
-_ENDS = frozenset(roles.KEYS) - {"size", "band_from", "band_to", "period", "case"}
+_ENDS = frozenset(KEYS) - {"size", "band_from", "band_to", "period", "case"}
 _BAND = "could be a break in the size of one shipment, or in all that a lane carries in a period"
 _DOUBTS = {
     "ignore": "stands beside a weight, and nothing is limited by both",
@@ -38,13 +37,13 @@ def look_again(tables: list[Table]) -> None:
         if band and "band_to" not in table.fields and not band.chosen and any(map(band_ends, band.sample)):
             band.fields = ["band_from", "band_to"]
     headers = (column.header for table in planned for column in table.columns if "case" in column.tags)
-    has_cases = any(table.role is roles.CASES or "probability" in table.fields for table in tables)
+    has_cases = any(table.role is CASES or "probability" in table.fields for table in tables)
     is_known = {"period": has_periods(tables), "case": has_cases or any("%" in header for header in headers)}
     # With no periods, columns for two years are two versions. So are a low and a high one with no probabilities.
     versions = defaultdict(list)
     for table in planned:
         is_timed = "period" in table.fields or any("period" in column.tags for column in table.columns)
-        is_dated = moment(table.title_text).parts and table.title.fits("!history") and table.role is not roles.PERIODS
+        is_dated = moment(table.title_text).parts and table.title.fits("!history") and table.role is not PERIODS
         if is_known["period"] and is_dated and not is_timed:
             message = "its title names a time, and nothing says in which periods it holds"
             table.whole.ask_rows(message, "dated", read="It holds in every period")
@@ -57,7 +56,7 @@ def look_again(tables: list[Table]) -> None:
 
 def has_periods(tables: list[Table]) -> bool:
     return any(
-        (table.role is roles.PERIODS and table.rows)
+        (table.role is PERIODS and table.rows)
         or "horizon" in table.fields
         or ("period" in table.fields and not table.is_own)
         or any("period" in each.tags and (each.chosen or "demand" in each.fields) for each in table.columns)
@@ -76,11 +75,9 @@ def _facts(table: Table, column: Column, tables: list[Table]) -> set[str]:
     found: dict[str, object] = {
         "@periods": has_periods(tables),
         "@known-today": "existing" in statuses or facts & {"@any:existing", "@any:served_by", "@any:closing_cost"},
-        "@spelt": column.header in column.fields
-        and table.grid.title in roles.ROLES
-        and column.header != "opening_cost",
+        "@spelt": column.header in column.fields and table.grid.title in ROLES and column.header != "opening_cost",
         "@past": is_order or table.title.has("history"),
-        "@size-table": any(other.role is roles.SIZES and not other.is_own for other in tables),
+        "@size-table": any(other.role is SIZES and not other.is_own for other in tables),
         "@of-case": "case" in column.tags,
         "@light": measure and measure.dimension == "mass" and measure.size < 100,
     }

@@ -29,7 +29,8 @@ def drop_stray_rows(table: Table) -> None:
         table.drop(dict.fromkeys(hidden, "it is hidden"))
     for column in table.columns:
         if key := choices.only(table.keys(column, None)):
-            column.chosen, wanted = True, choices.mapping.only[key]
+            column.chosen = True
+            wanted = choices.mapping.only[key]
             others = [index for index, cell in enumerate(column.cells) if key_of(cell) != key_of(wanted)]
             if len(others) == len(table.rows) > 0:
                 table.ask(

@@ -19,7 +19,6 @@ from netwright.formats.tables import (
     second_look,
     turning,
 )
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.arrays import name_by_position
 from netwright.formats.tables.directions import orient
 from netwright.formats.tables.doubtful_rows import check_rows
@@ -31,7 +30,22 @@ from netwright.formats.tables.roles import assign_roles
 from netwright.formats.tables.stray_rows import ask_of_stray_rows, drop_stray_rows
 from netwright.formats.tables.tags import tag_tables
 from netwright.formats.tables.titles import ask_of_title
-from netwright.formats.tables.vocabulary import ARCS, COMMODITIES, CUSTOMERS, IGNORE, PLACES, SETTINGS
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    CASES,
+    COMMODITIES,
+    CUSTOMERS,
+    GIVEN_SETTINGS,
+    IGNORE,
+    LANE_ROLES,
+    MONEY,
+    NODES,
+    PERIODS,
+    PLACES,
+    SETTINGS,
+    SITES,
+    own_role,
+)
 from netwright.formats.words.spelling import folded
 
 # No table of fields is wider: it is a matrix, with a lane or a demand in each cell.
@@ -50,17 +64,18 @@ class Survey:
 
     @property
     def has_lanes(self) -> bool:
-        return any(table.role in roles.LANE_ROLES for table in self.found)
+        return any(table.role in LANE_ROLES for table in self.found)
 
     def find_tables(self, grids: list[Grid]) -> None:
         """Cuts the grids into tables, and tells their roles. This uses up the grids' rows."""
-        titles, tables = Counter(grid.title.casefold() for grid in grids), []
+        titles = Counter(grid.title.casefold() for grid in grids)
+        tables = []
         for grid in grids:
             if any(len(row) > _WIDEST for row in grid.rows[:9]):
                 cells = sum(len(row) - row.count("") - 1 for row in grid.rows[1:])
                 self.notes.limits.check_count("arcs", cells, grid.file)
             # The model's own tables have no captions, totals or notes, whatever their names look like.
-            grid.is_frame |= bool(grid.rows and roles.own_role(grid.title, grid.rows[0]))
+            grid.is_frame |= bool(grid.rows and own_role(grid.title, grid.rows[0]))
             own = [table for block in blocks.cut(grid) if (table := table_of(block, self.notes, self.known)).columns]
             name = grid.title
             if titles[name.casefold()] > 1:
@@ -88,9 +103,7 @@ class Survey:
             ]
             grid = Grid([], "the settings option")
             self.found.append(
-                Table(
-                    grid, notes, self.known, columns, [0], None, name=roles.GIVEN_SETTINGS, role=SETTINGS, chosen=True
-                )
+                Table(grid, notes, self.known, columns, [0], None, name=GIVEN_SETTINGS, role=SETTINGS, chosen=True)
             )
         self._propose()
         for table in self.found:
@@ -105,23 +118,24 @@ class Survey:
         else:
             leftovers.ask_of_demand(self.found, notes)
         second_look.settle_history(self.parts)
-        rivals.ask_of_rivals(self.parts, self.known.products)
+        rivals.ask_of_rivals(self.parts)
         if "demand" in supplied:
             self._add_customers()
-        self._ask_of_the_rest(bool(supplied & roles.MONEY), by_length)
+        self._ask_of_the_rest(bool(supplied & MONEY), by_length)
         leftovers.share_remarks(self.found + self.parts, self.notes)
         self._check_mapping_used()
 
     def _propose(self) -> None:
         # These come first, since they may name the periods, the cases and the products in the headers of the others.
-        ranks = {roles.PERIODS: 0, roles.CASES: 0, COMMODITIES: 1, CUSTOMERS: 1}
+        ranks = {PERIODS: 0, CASES: 0, COMMODITIES: 1, CUSTOMERS: 1}
         for table in sorted(self.found, key=lambda table: ranks.get(table.role or ARCS, 2)):
             if table.role and not table.role.cells:
                 assign_fields(table)
-            if table.role in (roles.PERIODS, roles.CASES):
+            if table.role in (PERIODS, CASES):
                 self.known.listed[table.role.name[:-1]] = table.names("id")
-        for table in self.found if self.found[1:] else ():
-            ask_of_title(table)
+        if self.found[1:]:
+            for table in self.found:
+                ask_of_title(table)
         for table in self.found:
             may_be_matrix = table.role.cells if table.role else not table.chosen
             if may_be_matrix and name_by_position(table, self.found):
@@ -141,7 +155,7 @@ class Survey:
         """Whether a table has it, or may turn out to have it once a question is answered."""
         return any("demand" in each.message for each in self.notes.questions) or any(
             table.role is COMMODITIES
-            or table.fields & {"demand", "amount", *["supply"] * (table.role is roles.NODES)}
+            or table.fields & {"demand", "amount", *["supply"] * (table.role is NODES)}
             or (not table.role and not table.chosen and (table.header_row is None or table.title.has("demand")))
             for table in self.found + self.parts
         )
@@ -157,18 +171,18 @@ class Survey:
         )
         lists = {CUSTOMERS: [name for name in heads if name not in tails] or list(heads)}
         if not any(table.role in PLACES for table in self.parts):
-            lists[roles.SITES] = list(tails)
+            lists[SITES] = list(tails)
         for role, names in lists.items():
             self.parts.append(lanes[0].whole.part(role, [Column("", names, fields=["id"])], [0] * len(names)))
         is_bounded = any(table.fields & {"fixed_cost", "open_count", "max_open"} for table in self.parts)
-        if roles.SITES in lists and not is_bounded:
+        if SITES in lists and not is_bounded:
             wanted = answer("Say how many", "settings", "number of sites to open", "3", fill_in=True)
             lanes[0].ask("nothing says how many sites to open, or what each costs", [wanted])
 
     def _ask_of_the_rest(self, has_default_cost: bool, by_length: bool) -> None:
         notes = self.notes
         priced = (table for table in self.parts if table.role not in PLACES or "lane_cost" in table.fields)
-        has_cost = has_default_cost or any(table.fields & roles.MONEY for table in priced)
+        has_cost = has_default_cost or any(table.fields & MONEY for table in priced)
         for table in self.found:
             if table.role is SETTINGS:
                 leftovers.check_settings(table)
@@ -186,7 +200,8 @@ class Survey:
 
     def _check_mapping_used(self) -> None:
         """An entry that fits nothing is probably a slip. Leaving out what is not there does no harm, though."""
-        mapping, unused = self.notes.mapping, self.notes.choices.unused
+        mapping = self.notes.mapping
+        unused = self.notes.choices.unused
         headers = [column.header for table in self.found for column in table.columns]
         for key in unused("columns"):
             if folded(mapping.columns[key] or IGNORE) != IGNORE or "." not in key:

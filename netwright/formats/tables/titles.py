@@ -4,15 +4,24 @@ import re
 
 from netwright.errors import quoted
 from netwright.formats.tables import Table
-from netwright.formats.tables import vocabulary as roles
 from netwright.formats.tables.known import Known
 from netwright.formats.tables.values import key_of
-from netwright.formats.tables.vocabulary import ARCS, IGNORE, PLACES
+from netwright.formats.tables.vocabulary import (
+    ARCS,
+    COMMODITIES,
+    CUSTOMERS,
+    IGNORE,
+    LANE_ROLES,
+    MATRICES,
+    PLACES,
+    PRODUCTS,
+    VEHICLES,
+)
 from netwright.formats.words.cell_words import QUALIFIERS
 from netwright.formats.words.headings import heading
 from netwright.formats.words.spelling import folded, spans_of
 
-_LISTING = (*roles.LANE_ROLES, *PLACES, roles.COMMODITIES, roles.MATRICES["demand"], roles.PRODUCTS, roles.VEHICLES)
+_LISTING = (*LANE_ROLES, *PLACES, COMMODITIES, MATRICES["demand"], PRODUCTS, VEHICLES)
 _STATUSES = {"closed": "They are closed, and never used", "open": "They must be open"}
 # A longer caption is a remark, and no name.
 _MOST_WORDS = 5
@@ -22,7 +31,7 @@ _PLAIN = "~ CARRIAGE NAMING area product existing history result kind mode vehic
 
 def ask_of_title(table: Table) -> None:
     """Or gives its rows the status that the mapping has for them."""
-    statuses = _STATUSES if table.role in (ARCS, *PLACES) and table.role is not roles.CUSTOMERS else {}
+    statuses = _STATUSES if table.role in (ARCS, *PLACES) and table.role is not CUSTOMERS else {}
     table.status = next((each for each in statuses if table.given_rows(each) == "read"), None)
     if table.status or table.chosen or table.reason or "status" in table.fields:
         return
@@ -54,7 +63,7 @@ def _doubtful_name(table: Table) -> str | None:
         return qualified
     # A list that only repeats other tables' names has all its meaning in its own.
     is_bare = table.role in (ARCS, *PLACES) and table.fields <= {"id", "alias", "from", "to", "mode", "product"}
-    peers = roles.LANE_ROLES if table.role is ARCS else PLACES
+    peers = LANE_ROLES if table.role is ARCS else PLACES
     others = Known({other: names for other, names in table.known.by_table.items() if other.role in peers})
     is_bare = is_bare and others.has(table.names("id", "from"), table)
     is_bare = is_bare and all(column.fields or not column.is_numeric for column in table.columns)

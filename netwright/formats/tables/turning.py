@@ -74,9 +74,11 @@ def settings_in(name: Any, value: Any, unit: Any = "", row: int | None = None) -
 
 def _setting(name: Any, value: Any, unit: Any, row: int | None) -> Column:
     """A unit beside the value says as much about the setting as its name does, so it joins the name."""
-    name, unit = text_of(name).rstrip(":= "), text_of(unit)
+    name = text_of(name).rstrip(":= ")
+    unit = text_of(unit)
     if not unit and unit_of(label_of(value)):
-        unit, value = label_of(value), float(value)
+        unit = label_of(value)
+        value = float(value)
     elif isinstance(value, str) and not unit and not SETTINGS.field_of(name) and is_number(value):
         amount = split_amount(value)
         value, unit = amount if amount and unit_of(amount[1]) else (value, "")
@@ -100,7 +102,8 @@ def turn_if_across(table: Table) -> None:
     elif len(labels) == 1 and places[0].is_numeric and not places[0].heading.is_known:
         if not cells and not meaning(NODES, table.title.facts - {"period"}):
             return
-        corner, labels = "", [cells or table.title_text]
+        corner = ""
+        labels = [cells or table.title_text]
         table.role = {"demand": COMMODITIES, "supply": SOURCES}.get(str(cells), table.role)
     else:
         return

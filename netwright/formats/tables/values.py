@@ -48,7 +48,8 @@ def split_amount(text: str) -> tuple[str, str] | None:
         return None
     sign, before, number, after = match.groups()
     if "(" in sign + number:
-        number, after = f"{number.strip()})", after.replace(")", "", 1)
+        number = f"{number.strip()})"
+        after = after.replace(")", "", 1)
     # Prices may end in a dash for no cents, and any number in the mark of a footnote.
     after = re.sub(r"^[-–]+(?!\w)|[*†‡]+$", "", after.strip())
     label = f"{before} {after}".strip()

@@ -8,7 +8,8 @@ from netwright.formats.words.spelling import folded
 
 IGNORE = "ignore"
 # In the mapping's `values`: the key of an empty cell, and the value that leaves out a cell's row.
-EMPTY, SKIP = "(empty)", "(skip)"
+EMPTY = "(empty)"
+SKIP = "(skip)"
 # The name of the table that holds what the `settings` option gives.
 GIVEN_SETTINGS = "(settings)"
 

@@ -61,7 +61,8 @@ class Heading:
     @cached_property
     def facts(self) -> frozenset[str]:
         """All that it says, for the rules. A year says nothing: two columns that differ in it alone are rivals."""
-        unit, facts = self.unit, set(self.ideas)
+        unit = self.unit
+        facts = set(self.ideas)
         facts.update(word if word in ("x", "y") else "unknown" for word in self.rest if not _YEAR.fullmatch(word))
         facts.update("per-" + _KINDS.get(each.dimension, "unit") for each in unit.per)
         if unit.measure and unit.measure.dimension == "time" and unit.measure.size > 24 and self.ideas <= _OF_PERIOD:
@@ -90,7 +91,8 @@ class Heading:
 
     def under(self, title: "Heading") -> "Heading":
         """This heading, where the title of its table says what it leaves unsaid."""
-        ours, theirs = self.unit, title.unit
+        ours = self.unit
+        theirs = title.unit
         # "Second leg" does not make its costs a price for each second.
         if self.fits("money") and not title.fits("money"):
             theirs = NO_UNIT
@@ -146,17 +148,20 @@ def _parts(word: str) -> tuple[str, ...] | None:
         return (word,)
     if stem := _stem(word, _KNOWN):
         return (stem,)
-    for cut in range(min(len(word) - 2, 24), 1, -1) if len(word) < 40 else ():
-        first, rest = word[:cut], word[cut:]
-        stem = _stem(first, _KNOWN) if cut > 2 else first if first in ("to", "dc") else None
-        if stem and (len(rest) > 2 or rest in ("id", "nr", "km", "to")) and (others := _parts(rest)):
-            return (stem, *others)
+    if len(word) < 40:
+        for cut in range(min(len(word) - 2, 24), 1, -1):
+            first = word[:cut]
+            rest = word[cut:]
+            stem = _stem(first, _KNOWN) if cut > 2 else first if first in ("to", "dc") else None
+            if stem and (len(rest) > 2 or rest in ("id", "nr", "km", "to")) and (others := _parts(rest)):
+                return (stem, *others)
     return None
 
 
 class _Parser:
     def __init__(self, words: list[str], is_unit: bool) -> None:
-        self.words, self.is_unit = words, is_unit
+        self.words = words
+        self.is_unit = is_unit
         self.ideas: set[str] = set()
         self.rest: list[str] = []
         self.unit = NO_UNIT
@@ -248,7 +253,8 @@ class _Parser:
 
     def _per(self, word: str) -> None:
         """Takes what follows "per": a count, and one measure or two, as in "per 100 kg" and "per tonne-km"."""
-        count, found = 1.0, list[Measure]()
+        count = 1.0
+        found: list[Measure] = []
         while self.position < len(self.words):
             following = self.words[self.position]
             measure = MEASURES.get(following) or ONLY_PER.get(following)

@@ -37,7 +37,8 @@ class Unit:
 
 
 NO_UNIT = Unit()
-HOUR, KILOMETRE = Measure("h", "time"), Measure("km", "distance")
+HOUR = Measure("h", "time")
+KILOMETRE = Measure("km", "distance")
 # "Per unit" is per whatever the demand is counted in.
 ANY_UNIT = Measure("unit", "unit")
 _YEAR = 365 * 24
