@@ -7,9 +7,9 @@ import pytest
 import netwright
 from netwright.formats import examine_files, read_files, to_json
 from tests.support.network_files import DIMACS
-from tests.support.planners import DEPOTS, RATES, SHOPS, study, with_column
+from tests.support.planners import DEPOTS, RATES, SHOPS, settings, study, with_column
 from tests.support.sheets import cost_of, csv_files, workbook
-from tests.support.studies_in_sheets import FAR, settings
+from tests.support.studies_in_sheets.measures import FAR
 
 PRICED = with_column(SHOPS, "Penalty per unit", 99, 99)
 

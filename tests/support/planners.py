@@ -31,6 +31,10 @@ def haulage(**changes):
     return {name: text for name, text in (HAULAGE | changes).items() if text}
 
 
+def settings(*rows):
+    return "|".join(["Setting,Value", *rows])
+
+
 def with_column(table, header, *cells):
     return "|".join(f"{row},{cell}" for row, cell in zip(table.split("|"), (header, *cells), strict=True))
 

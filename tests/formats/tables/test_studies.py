@@ -9,20 +9,15 @@ import netwright
 from netwright.formats import Mapping, examine_files, read_files
 from tests.formats.tables.test_planners import changed_cells, is_left_out
 from tests.support.faults import refusal
-from tests.support.planners import RATES, study, with_column
+from tests.support.planners import RATES, settings, study, with_column
 from tests.support.sheets import cost_of, csv_files, workbook
-from tests.support.studies_in_sheets import (
-    BULKY,
-    CHANCES,
-    FORECASTS,
-    KITCHEN,
-    SIZES,
-    STUDIES,
-    TODAY,
-    YEARS,
-    across,
-    settings,
-)
+from tests.support.studies_in_sheets import STUDIES
+from tests.support.studies_in_sheets.measures import BULKY
+from tests.support.studies_in_sheets.periods import YEARS, across
+from tests.support.studies_in_sheets.recipes import KITCHEN
+from tests.support.studies_in_sheets.scenarios import CHANCES, FORECASTS
+from tests.support.studies_in_sheets.sites import TODAY
+from tests.support.studies_in_sheets.sizes import SIZES
 
 
 @pytest.mark.parametrize("name", STUDIES)
