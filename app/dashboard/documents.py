@@ -14,7 +14,7 @@ from netwright.report.difference import Difference, difference
 from netwright.report.figures import amount
 from netwright.report.flows import mapped
 from netwright.report.margins import LeadingMargins, leading_margins
-from netwright.report.network import Network, describe, result_of
+from netwright.report.network import describe
 from netwright.report.plans import pages
 from netwright.report.reports import solution_report
 from netwright.report.terms import BOUNDS
@@ -64,24 +64,22 @@ def bounds_of(data: bytes, solution: bytes | None) -> list[tuple[str, str]]:
 
 
 def network_json(data: bytes) -> bytes:
-    # The document was validated when it was stored, and building its models again would take most of the time.
-    return to_json(describe(from_json(data)))
+    return to_json(describe(instance_in(data)))
 
 
-def answer_of(network: bytes | None, found: Found, case: str | None = None, period: str | None = None) -> Answer:
-    drawn, solution = _network(network), found.read(with_costs=False)
+def answer_of(data: bytes | None, found: Found, case: str | None = None, period: str | None = None) -> Answer:
+    solution = found.read(with_costs=False)
     if len(solution.routes) <= MOST_ROUTES_AT_ONCE and not solution.plans:
         solution = found.read()
-    return answer(drawn, solution, result_of(drawn, solution) if drawn else None, case, period)
+    return answer(solution, Result(instance_in(data), solution) if data else None, case, period)
 
 
-def plan_json(network: bytes, found: Found, case: str | None, period: str | None) -> bytes:
-    return to_json(mapped(result_of(from_json(network), found.read(with_costs=False)), case, period))
+def plan_json(data: bytes, found: Found, case: str | None, period: str | None) -> bytes:
+    return to_json(mapped(Result(instance_in(data), found.read(with_costs=False)), case, period))
 
 
-def pages_json(network: bytes, found: Found, case: str | None) -> bytes:
-    drawn = from_json(network)
-    return to_json(pages(drawn, result_of(drawn, found.read(with_costs=False)), case))
+def pages_json(data: bytes, found: Found, case: str | None) -> bytes:
+    return to_json(pages(Result(instance_in(data), found.read(with_costs=False)), case))
 
 
 def margins_of(data: bytes, found: Found) -> LeadingMargins:
@@ -92,18 +90,13 @@ def margins_of(data: bytes, found: Found) -> LeadingMargins:
 def report_with_margins(data: bytes, found: Found, changes: list[str]) -> Export:
     solution = found.read()
     margins = netwright.marginal_values(instance_in(data), solution)
-    return solution_report(from_json(data), solution, changes, margins)
+    return solution_report(instance_in(data), solution, changes, margins)
 
 
-def tables_of(network: bytes, found: Found) -> bytes:
-    return to_json(long_tables(result_of(from_json(network), found.read())))
+def tables_of(data: bytes, found: Found) -> bytes:
+    return to_json(long_tables(Result(instance_in(data), found.read())))
 
 
-def difference_of(networks: list[bytes | None], pair: list[Found]) -> Difference:
-    first = _network(networks[0])
-    second = first if networks[1] == networks[0] else _network(networks[1])
-    return difference((first, second), *(each.read(with_costs=False) for each in pair))
-
-
-def _network(document: bytes | None) -> Network | None:
-    return from_json(document) if document else None
+def difference_of(data: list[bytes | None], pair: list[Found]) -> Difference:
+    instances = [*map(instance_in, data)] if all(data) else []
+    return difference(instances, *(each.read(with_costs=False) for each in pair))

@@ -27,7 +27,7 @@ def gallery() -> list[Example]:
 
 def _example(name: str, summary: str) -> Example:
     instance = load_example(name)
-    network = describe(instance.model_dump(), land=False)
+    network = describe(instance, land=False)
     xs, ys = network["nodes"]["x"], network["nodes"]["y"]
     scale = min((_WIDTH - 2 * _MARGIN) / max(xs), (_HEIGHT - 2 * _MARGIN) / max(ys))
     left, top = (_WIDTH - scale * max(xs)) / 2, (_HEIGHT - scale * max(ys)) / 2

@@ -23,11 +23,16 @@ def can_draw(instance: StoredInstance) -> bool:
     return max(instance.node_count, instance.arc_count, instance.commodity_count) <= MOST_DRAWN
 
 
-def network(scope: Scope, instance_id: str) -> bytes:
-    """A stored instance never changes, so the latest layouts are kept."""
+def drawable(scope: Scope, instance_id: str) -> StoredInstance:
     instance = instances.get(scope, instance_id)
     if not can_draw(instance):
         raise Problem(413, "too_large", "This network is too large to draw.")
+    return instance
+
+
+def network(scope: Scope, instance_id: str) -> bytes:
+    """A stored instance never changes, so the latest layouts are kept."""
+    instance = drawable(scope, instance_id)
     with _cache_lock:
         turn = _turns.setdefault(instance.id, threading.Lock())
     # A page asks for the map and the figures at once, and the second request waits for the first one's work.
@@ -44,5 +49,5 @@ def network(scope: Scope, instance_id: str) -> bytes:
     return document
 
 
-def network_if_drawn(scope: Scope, instance_id: str) -> bytes | None:
-    return network(scope, instance_id) if can_draw(instances.get(scope, instance_id)) else None
+def data_if_drawn(scope: Scope, instance_id: str) -> bytes | None:
+    return instances.data(scope, instance_id) if can_draw(instances.get(scope, instance_id)) else None

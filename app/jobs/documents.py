@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from pydantic import Field
-from pydantic_core import from_json
 
 import netwright
 from app.instances.documents import Prepared, instance_in, parse_json, prepare
@@ -112,7 +111,7 @@ def margins(data: bytes, found: Found, format: str) -> Export:
 
 
 def report(data: bytes, found: Found, changes: Sequence[str]) -> Export:
-    return solution_report(from_json(data), found.read(), changes=changes)
+    return solution_report(instance_in(data), found.read(), changes=changes)
 
 
 def export(data: bytes, found: Found, format: str, table: str) -> Export:
@@ -125,4 +124,4 @@ def comparison(base: Found, other: Found) -> bytes:
 
 
 def export_of_pair(data: list[bytes], pair: list[Found], format: str) -> Export:
-    return export_comparison([from_json(each) for each in data], [each.read(with_costs=False) for each in pair], format)
+    return export_comparison([*map(instance_in, data)], [each.read(with_costs=False) for each in pair], format)

@@ -3,8 +3,6 @@
 import json
 from dataclasses import dataclass
 
-from pydantic_core import from_json
-
 from app.instances.documents import instance_in
 from app.jobs.documents import Submission, parse_request, submission_of
 from app.sweeps.schemas import Plan, SweepRequest
@@ -110,7 +108,7 @@ def export(format: str, table: str, *parts: object) -> Export:
 
 def report(data: bytes, sweep: Sweep, solutions: dict[int, bytes]) -> Export:
     parsed = {position: Solution.model_validate_json(solution) for position, solution in solutions.items()}
-    return sweep_report(from_json(data), sweep, parsed)
+    return sweep_report(instance_in(data), sweep, parsed)
 
 
 def _item(row: Row, values: dict[str, float]) -> SweepItem:

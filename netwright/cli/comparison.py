@@ -49,7 +49,7 @@ def _write(output: str, files: list[str], *sides: Result) -> None:
     format = check_output(output, files, COMPARISON_FORMATS)
     if format is None:
         raise InputError(Fault("must end in .html, .xlsx or .zip", file=output))
-    instances = [side.instance.model_dump() for side in sides]
+    instances = [side.instance for side in sides]
     write_export(export_comparison(instances, [side.solution for side in sides], format), output)
     tell(f"Wrote {output}.")
 

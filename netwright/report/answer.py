@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import compress
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -11,7 +10,6 @@ from pydantic_core import to_json
 from netwright.model.solution import Infeasibility, Solution
 from netwright.report import terms
 from netwright.report.flows import mapped
-from netwright.report.network import Network, column
 from netwright.report.overview import Overview, overview_of
 from netwright.report.reach import Reach, reaches
 from netwright.report.stacks import cost_parts
@@ -94,21 +92,14 @@ class Answer:
         )
 
 
-def answer(
-    network: Network | None,
-    solution: Solution,
-    result: Result | None,
-    case: str | None = None,
-    period: str | None = None,
-) -> Answer:
-    """Without the network and its `result`, only what the solution says by itself."""
-    if not (network and result and solution.has_design):
-        found = figures_of(network, solution, result)
-    elif solution.plans:
-        found = figures_of(network, solution, result)
-        found.plan = plan_answer(network, result, result.plan(case, period))
+def answer(solution: Solution, result: Result | None, case: str | None = None, period: str | None = None) -> Answer:
+    """Without its `result`, only what the solution says by itself."""
+    if result and solution.has_design and not solution.plans:
+        found = plan_answer(result, result)
     else:
-        found = plan_answer(network, result, result)
+        found = figures_of(solution, result)
+    if result and solution.plans:
+        found.plan = plan_answer(result, result.plan(case, period))
     if result and solution.has_design and (solution.plans or result.present(["timeline"])):
         found.overview = overview_of(result)
     if solution.baseline or solution.alternatives or solution.safety:
@@ -118,8 +109,8 @@ def answer(
     return found
 
 
-def plan_answer(network: Network, result: Result, plan: PlanResult) -> Answer:
-    found = figures_of(network, plan.solution, result, plan)
+def plan_answer(result: Result, plan: PlanResult) -> Answer:
+    found = figures_of(plan.solution, result, plan)
     tables = {name: result.table(name, plan=plan) for name in result.present(_SHORT_TABLES)}
     if plan is not result:
         tables["routes"] = result.table("routes", _LONG_TABLES["routes"], plan)
@@ -141,9 +132,7 @@ def long_tables(result: Result) -> dict[str, Table]:
     return {name: result.table(name, _LONG_TABLES[name]) for name in names}
 
 
-def figures_of(
-    network: Network | None, solution: Solution, result: Result | None, plan: PlanResult | None = None
-) -> Answer:
+def figures_of(solution: Solution, result: Result | None, plan: PlanResult | None = None) -> Answer:
     """Of one `plan`, or of the whole."""
     found = Answer(
         solution.model_copy(update={"open_arcs": [], "routes": [], "cost_to_serve": [], "plans": []}),
@@ -154,7 +143,7 @@ def figures_of(
         turned_away=sum(entry.amount for entry in solution.rejected),
         span=terms.span_of(solution),
     )
-    if not (network and result):
+    if not result:
         return found
     plan = plan or result
     if found.why:
@@ -165,11 +154,9 @@ def figures_of(
             "added_capacity": [added for added in found.why.added_capacity if not result.arcs[added.arc].modules],
         }
         found.why = found.why.model_copy(update=names)
-    arcs = network["arcs"]
-    reached = {network["nodes"]["id"][at] for at in {*arcs["to"], *compress(arcs["from"], column(arcs, "undirected"))}}
-    candidates = set(candidate_sites(result.instance, reached))
-    found.arc_count, found.candidates = network["arc_count"], candidates
-    found.sites = sorted((site for site in plan.open_sites if site.id in candidates), key=lambda site: -site.flow)
+    found.arc_count = len(result.instance.arcs)
+    found.candidates = set(candidate_sites(result.instance))
+    found.sites = sorted((site for site in plan.open_sites if site.id in found.candidates), key=lambda site: -site.flow)
     found.case, found.period = plan.view.case, plan.view.period
     if solution.plans:
         found.served, found.turned_away = result.served, result.turned_away

@@ -1,15 +1,17 @@
 """Two solutions side by side: each one's answer, what differs between their instances, and what that changed."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from netwright.model.instance import ALL_TABLES, Instance
 from netwright.model.solution import Solution
 from netwright.report.answer import Answer, figures_of
-from netwright.report.network import DEFAULTS, PARTS, Network, result_of, rows_of
+from netwright.report.network import DEFAULTS
 from netwright.results.changes import comparison_tables
 from netwright.results.comparison import compare, pairs
+from netwright.results.design import Result
 from netwright.results.names import name_of
 from netwright.results.rows import Table, as_columns
 
@@ -37,13 +39,13 @@ class Difference:
         return {"period": periods[-1]} if periods else {}
 
 
-def difference(networks: tuple[Network | None, Network | None], base: Solution, other: Solution) -> Difference:
+def difference(instances: Sequence[Instance], base: Solution, other: Solution) -> Difference:
+    """`instances` are those of both, or none."""
     comparison = compare(base, other)
-    first, second = networks
-    before, after, tables = None, None, {}
-    if first and second:
-        before, after = result_of(first, base), result_of(second, other)
-        tables = comparison_tables(before, after, comparison) | {"inputs": _inputs(first, second)}
+    before, after = map(Result, instances, (base, other)) if instances else (None, None)
+    tables = {}
+    if before and after:
+        tables = comparison_tables(before, after, comparison) | {"inputs": _inputs(*instances)}
     changes = comparison.model_dump(mode="json", exclude={"rerouted"})
     changes |= {"tables": tables, "rerouted": len({(each.commodity, each.node) for each in comparison.rerouted})}
     plans = base.plans + other.plans
@@ -51,10 +53,10 @@ def difference(networks: tuple[Network | None, Network | None], base: Solution, 
         kind: [*filter(None, dict.fromkeys(getattr(plan, kind) for plan in plans))] for kind in ("case", "period")
     }
     counts = [len({plan.period for plan in side.plans}) or 1 for side in (base, other)]
-    return Difference(figures_of(first, base, before), figures_of(second, other, after), changes, choices, counts)
+    return Difference(figures_of(base, before), figures_of(other, after), changes, choices, counts)
 
 
-def _inputs(first: Network, second: Network) -> Table:
+def _inputs(first: Instance, second: Instance) -> Table:
     alike = defaultdict(list)
     for part, name, field, was, now in _edits(first, second):
         change = str(now) if isinstance(now, str | bool) else "removed" if now is None else "changed"
@@ -71,17 +73,17 @@ def _inputs(first: Network, second: Network) -> Table:
     return as_columns(("part", "name", "field", "base", "other", "change"), rows)
 
 
-def _edits(first: Network, second: Network) -> Iterator[tuple[str, str, str, Any, Any]]:
-    if first["routing"] != second["routing"]:
-        yield "settings", "Routing", "routing", first["routing"], second["routing"]
-    for part in PARTS:
-        if first[part] == second[part]:
+def _edits(first: Instance, second: Instance) -> Iterator[tuple[str, str, str, Any, Any]]:
+    if first.routing != second.routing:
+        yield "settings", "Routing", "routing", first.routing, second.routing
+    for part in ALL_TABLES:
+        if getattr(first, part) == getattr(second, part):
             continue
-        for old, new in pairs(rows_of(first, part), rows_of(second, part), name_of):
+        for old, new in pairs(first.columns(part).dump(), second.columns(part).dump(), name_of):
             if not (old and new):
                 yield part, name_of(old or new or {}), "", None, new and "added"
             elif old != new:
-                for field in sorted((old.keys() | new.keys()) - {"id"}):
+                for field in sorted((old.keys() | new.keys()) - {"id", "x", "y", "metadata"}):
                     was, now = (row.get(field, DEFAULTS.get(field)) for row in (old, new))
                     if was != now:
                         yield part, name_of(new), field, was, now

@@ -7,6 +7,7 @@ import numpy as np
 from netwright.errors import InputError
 from netwright.model.instance import ALL_TABLES, Instance
 from netwright.model.solution import Solution
+from netwright.model.table import Table
 from netwright.report.answer import figures_of
 from netwright.report.basemap import STEPS
 from netwright.report.network import describe
@@ -33,19 +34,16 @@ def solution_html(solution: Solution, instance: Instance | None) -> str:
         result = Result(instance.checked(), solution) if instance else result
     plan = result.plan()
     links = sorted(plan.open_arcs, key=lambda link: -link.flow)[:_MOST_ARCS]
-    drawn = {
-        "nodes": result.columns("nodes").dump(),
-        "arcs": [{"id": link.id, "from": link.tail, "to": link.head} for link in links],
-        "commodities": [],
-    }
-    network = describe(drawn)
+    arcs = result.columns("arcs")
+    drawn = Table.over(arcs.take(arcs.find(link.id for link in links)))
+    network = describe(result.instance.model_copy(update={"arcs": drawn}))
     nodes = network["nodes"]
     places = {
         name: (round(STEPS * x), round(STEPS * y)) for name, x, y in zip(*map(nodes.get, ("id", "x", "y")), strict=True)
     }
     template = shared_templates().get_template("notebook/solution.html")
     return template.render(
-        answer=figures_of(None, solution, None),
+        answer=figures_of(solution, None),
         plan=plan,
         links=links,
         places=places,

@@ -3,7 +3,6 @@
 from typing import Any
 
 from netwright.report.answer import plan_answer
-from netwright.report.network import Network
 from netwright.report.templating import shared_templates
 from netwright.results.design import Result
 
@@ -12,7 +11,7 @@ MOST_PLANS = 60
 _MOST_ROUTES = 60_000
 
 
-def pages(network: Network, result: Result, case: str | None = None) -> list[dict[str, Any]]:
+def pages(result: Result, case: str | None = None) -> list[dict[str, Any]]:
     """Every period of this case, or of the likeliest, and of as many others as there is room for, the dearest first."""
     plans = result.solution.plans
     if not plans:
@@ -25,7 +24,7 @@ def pages(network: Network, result: Result, case: str | None = None) -> list[dic
         {
             "case": plan.view.case,
             "period": plan.view.period,
-            "html": template.render(answer=plan_answer(network, result, plan)),
+            "html": template.render(answer=plan_answer(result, plan)),
         }
         for plan in result.plans
         if plan.view.case in cases

@@ -1,7 +1,7 @@
 """The reports: of a solution, of two side by side, and of a sweep."""
 
 from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from itertools import compress
 
 from netwright.errors import Fault, InputError
 from netwright.formats import Export
@@ -18,10 +18,12 @@ from netwright.report.curve import curve_of
 from netwright.report.difference import difference
 from netwright.report.flows import mapped
 from netwright.report.margins import leading_margins
-from netwright.report.network import Network, cut_to, describe, result_of
+from netwright.report.network import Network, describe
 from netwright.report.plans import pages
 from netwright.report.standalone import standalone
 from netwright.results.alone import alone
+from netwright.results.design import Result
+from netwright.results.plan import named_arcs
 from netwright.results.standing import marked
 from netwright.results.sweep import leading, ranked
 
@@ -29,8 +31,6 @@ COMPARISON_FORMATS = ("html", "xlsx", "zip")
 # Past this, the arcs that no design opens are only a haze on the map, and most of the file.
 _MOST_IDLE_ARCS = 5_000
 _MOST_MAPS = 24
-
-Dump = dict[str, Any]
 
 
 def write_report(
@@ -49,33 +49,31 @@ def write_report(
     if not _is_report(path):
         raise InputError(Fault("must end in .html", file=str(path)))
     solution = marked(solution, given_design=given_design)
-    write_export(solution_report(instance.checked().model_dump(), solution, margins=margins), path)
+    write_export(solution_report(instance.checked(), solution, margins=margins), path)
 
 
 def solution_report(
-    instance: Dump, solution: Solution, changes: Sequence[str] = (), margins: Margins | None = None
+    instance: Instance, solution: Solution, changes: Sequence[str] = (), margins: Margins | None = None
 ) -> Export:
     """`changes` are those of the scenario that made the instance, in words."""
-    network = describe(instance)
-    result = result_of(network, solution)
-    plans = pages(network, result)
+    result = Result(instance, solution)
+    plans = pages(result)
     shown = {"plans": plans} if plans else {"solution": mapped(result)}
-    data = {"network": _drawn(network, [solution]), "tables": long_tables(result), **shown}
-    found = answer(network, solution, result)
+    data = {"network": _drawn(instance, [solution]), "tables": long_tables(result), **shown}
+    found = answer(solution, result)
     held = {plan["case"] for plan in plans}
     values = margins and leading_margins(result, margins)
     return standalone("solution", data, name=_title(instance), changes=changes, answer=found, held=held, margins=values)
 
 
-def export_comparison(instances: Sequence[Dump], solutions: Sequence[Solution], format: str = "html") -> Export:
+def export_comparison(instances: Sequence[Instance], solutions: Sequence[Solution], format: str = "html") -> Export:
     """A report, a workbook, or a zip of CSV tables."""
     check_choice("format", format, COMPARISON_FORMATS)
-    first, second = (describe(instance, land=format == "html") for instance in instances)
-    found = difference((first, second), *solutions)
+    found = difference(instances, *solutions)
     if format != "html":
         return pack({name: sheet_of(table) for name, table in found.changes["tables"].items()}, format)
-    networks = _drawn(first, solutions), _drawn(second, solutions)
-    maps = [mapped(result_of(*side), **found.shown) for side in zip((first, second), solutions, strict=True)]
+    networks = [_drawn(instance, solutions) for instance in instances]
+    maps = [mapped(result, **found.shown) for result in map(Result, instances, solutions)]
     data = {"networks": networks, "solutions": maps, "changes": found.changes}
     return standalone("comparison", data, names=list(map(_title, instances)), difference=found)
 
@@ -88,7 +86,7 @@ def write_sweep_result(
         return write_sweep(table, path)
     found = {position: solution_at(position) for position in mapped_points(table)}
     solutions = {position: solution for position, solution in found.items() if solution}
-    write_export(sweep_report(instance.model_dump(), table, solutions), path)
+    write_export(sweep_report(instance, table, solutions), path)
 
 
 def mapped_points(table: SweepTable) -> list[int]:
@@ -100,11 +98,11 @@ def mapped_points(table: SweepTable) -> list[int]:
     return [at for at in answered if at in {*sample, leading(table)}]
 
 
-def sweep_report(instance: Dump, table: SweepTable, solutions: dict[int, Solution]) -> Export:
-    chances = {case["id"]: case["probability"] for case in instance.get("cases", ())}
+def sweep_report(instance: Instance, table: SweepTable, solutions: dict[int, Solution]) -> Export:
+    chances = dict(instance.columns("cases").rows("id", "probability"))
     likeliest = max(chances, key=chances.__getitem__, default=None)
     maps = {at: mapped(alone(solution), likeliest) for at, solution in solutions.items()}
-    data = {"network": _drawn(describe(instance), solutions.values()), "solutions": maps}
+    data = {"network": _drawn(instance, solutions.values()), "solutions": maps}
     return standalone("sweep", data, name=_title(instance), sweep=table, curve=curve_of(table), mapped=set(maps))
 
 
@@ -112,10 +110,13 @@ def _is_report(path: PathName) -> bool:
     return str(path).lower().endswith((".html", ".htm"))
 
 
-def _title(instance: Dump) -> str:
-    return instance.get("name") or terms.UNTITLED
+def _title(instance: Instance) -> str:
+    return instance.name or terms.UNTITLED
 
 
-def _drawn(network: Network, solutions: Collection[Solution]) -> Network:
-    drawn = network if network["arc_count"] <= _MOST_IDLE_ARCS else cut_to(network, solutions)
-    return drawn | {"measures": [], "cases": [], "periods": []}
+def _drawn(instance: Instance, solutions: Collection[Solution]) -> Network:
+    network = describe(instance)
+    if len(instance.arcs) > _MOST_IDLE_ARCS:
+        is_named = instance.columns("arcs").among(set().union(*map(named_arcs, solutions))).tolist()
+        network["arcs"] = {field: list(compress(values, is_named)) for field, values in network["arcs"].items()}
+    return network | {"measures": [], "cases": [], "periods": []}

@@ -1,6 +1,6 @@
 """The tables of a solution: those of its plans, one after another, and those that span them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -25,8 +25,7 @@ _RARE_COLUMNS = [COST_COLUMNS[kind] for kind in RARE_KINDS]
 class Result(PlanResult):
     """A solution beside its instance. With plans, its own sites and arcs have the mean flow and the largest size.
 
-    Of the instance's arcs it reads only those that the solution names. `demands` stands in for its commodities,
-    whose models would be most of the work on a large study.
+    `demands` stands in for the commodities, where the instance is not at hand.
     """
 
     def __init__(self, instance: Instance, solution: Solution, demands: Demands | None = None) -> None:
@@ -240,11 +239,8 @@ class Result(PlanResult):
         return name if name in self.nodes else self.arc_name(name)
 
 
-def candidate_sites(instance: Instance, reached: Collection[str] | None = None) -> list[str]:
-    """The sites to choose among. Beside depots, plants are left out.
-
-    Whatever it is called, a plant is a site that no arc has `reached`. Give those for an instance that lacks some arcs.
-    """
+def candidate_sites(instance: Instance) -> list[str]:
+    """The sites to choose among. Beside depots, plants are left out: by any name, the sites that no arc reaches."""
     sites = instance.columns("nodes").values("id", instance.paid_mask("nodes"))
-    reached = set(instance.steps()[1]) if reached is None else reached
+    reached = set(instance.steps()[1])
     return [name for name in sites if name in reached] or sites

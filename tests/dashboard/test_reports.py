@@ -50,7 +50,7 @@ def opened(browser, tmp_path):
 
 
 def report_of(instance, solution=None, **options):
-    return solution_report(instance.model_dump(), solution or netwright.solve(instance), **options)
+    return solution_report(instance, solution or netwright.solve(instance), **options)
 
 
 def written(page):
@@ -146,18 +146,18 @@ def test_long_names_stay_apart(opened):
 
 def test_a_comparison_prints_what_changed_and_who_moves_and_gives_a_cause(opened):
     closed = netwright.Scenario(close_sites=["North"]).apply(STUDY)
-    page = opened(export_comparison([STUDY.model_dump(), closed.model_dump()], [BY_NORTH, BY_SOUTH]))
+    page = opened(export_comparison([STUDY, closed], [BY_NORTH, BY_SOUTH]))
     expect(printed(page, "What was changed")).to_contain_text(["Northstatuscandidateclosed"])
     expect(printed(page, "Who moves")).to_have_text(["ShopNorthSouth36"])
 
     none = netwright.Scenario(close_sites=["North", "South"]).apply(STUDY)
     failure = netwright.solve(none)
-    page = opened(export_comparison([STUDY.model_dump(), none.model_dump()], [BY_NORTH, failure]))
+    page = opened(export_comparison([STUDY, none], [BY_NORTH, failure]))
     expect(page.locator("#explanation-B")).to_contain_text(failure.infeasibility.message)
 
 
 def test_a_stopped_sweep_looks_stopped_and_an_infeasible_point_does_not_look_free(opened):
-    page = opened(sweep_report(STUDY.model_dump(), STOPPED, {0: BY_NORTH, 2: BY_SOUTH}))
+    page = opened(sweep_report(STUDY, STOPPED, {0: BY_NORTH, 2: BY_SOUTH}))
     expect(page.locator(".heading .badge")).to_have_text("Incomplete")
     expect(page.locator("#verdict")).to_contain_text(
         "Only 2 of 4 points are solved. Of those, the cheapest point is “less”"
@@ -173,18 +173,18 @@ def test_a_stopped_sweep_looks_stopped_and_an_infeasible_point_does_not_look_fre
 
 
 def test_losses_lead_with_the_worst_and_many_points_keep_their_names(opened):
-    page = opened(sweep_report(STUDY.model_dump(), LOSSES, {0: BY_NORTH, 2: BY_SOUTH}))
+    page = opened(sweep_report(STUDY, LOSSES, {0: BY_NORTH, 2: BY_SOUTH}))
     expect(page.locator("#verdict b")).to_have_text("No design can serve the demand after these losses: “without Elm”.")
     expect(page.locator("#points tbody th")).to_have_text(["without Elm", "without Oak", "without Ash"])
     expect(page.locator("#network .title")).to_have_text("without Oak")
 
     names = [f"depots max_open {count}, demand ×1.{tenth}" for count in range(6) for tenth in range(4)]
-    page = opened(sweep_report(STUDY.model_dump(), sweep_of(*(point(name, 90) for name in names)), {}))
+    page = opened(sweep_report(STUDY, sweep_of(*(point(name, 90) for name in names)), {}))
     assert page.locator(".ranking > div > :first-child").all_inner_texts() == names
 
 
 def test_a_map_that_fails_to_load_does_not_leave_another_in_its_place(opened):
-    page = opened(sweep_report(STUDY.model_dump(), LOSSES, {0: BY_NORTH, 2: BY_SOUTH}))
+    page = opened(sweep_report(STUDY, LOSSES, {0: BY_NORTH, 2: BY_SOUTH}))
     page.evaluate("import('reports/data.js').then(({ data }) => void delete data.solutions[0])")
     page.locator("#points").get_by_role("button", name="without Ash").click()
     expect(page.get_by_role("alert")).to_contain_text("could not be loaded")

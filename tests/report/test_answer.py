@@ -5,15 +5,15 @@ import pytest
 import netwright
 from netwright.report import terms
 from netwright.report.answer import answer
-from netwright.report.network import describe, result_of
+from netwright.results.design import Result
 from tests.support.studies import BY_NORTH, STUDY
 
 PIPE = {"capacity": 5, "cost": 1}
 
 
 def answer_to(instance, solution=None):
-    network, solution = describe(instance.model_dump()), solution or netwright.solve(instance)
-    return answer(network, solution, result_of(network, solution))
+    solution = solution or netwright.solve(instance)
+    return answer(solution, Result(instance, solution))
 
 
 def test_costs_sites_and_trucks():

@@ -110,7 +110,7 @@ def test_a_solution_of_other_periods_is_refused():
 def test_a_comparison_matches_plans_and_tells_sizes_and_timing(tmp_path, capfd):
     changed = netwright.Scenario(periods={"2030": {"close_sites": ["New"]}}, drop=["measures"]).apply(HORIZON)
     pair = [horizon_solution(), netwright.solve(changed, algorithm="mip")]
-    book = sheets(export_comparison([HORIZON.model_dump(), changed.model_dump()], pair, "xlsx").content)
+    book = sheets(export_comparison([HORIZON, changed], pair, "xlsx").content)
     assert [(line[0], line[1], *line[4:]) for line in book["sites"][1:]] == [
         ("Old", "opened", None, "open 2030"),
         ("New", "retimed", "small 2030; large 2031", "large 2031"),

@@ -103,7 +103,7 @@ def test_a_comparison_gives_a_factor_once_and_the_cause_of_an_infeasible_side():
     grown = netwright.Scenario(demand_factor=1.025).apply(study)
     failure = netwright.Solution(status="infeasible", infeasibility={"message": "Too much."})
     pair = [netwright.Solution(status="unknown"), failure]
-    book = sheets(export_comparison([study.model_dump(), grown.model_dump()], pair, "xlsx").content)
+    book = sheets(export_comparison([study, grown], pair, "xlsx").content)
     assert book["inputs"][1:] == [("commodities", "108 commodities", "demand", None, None, "+2.5%")]
     assert ("infeasibility", None, "Too much.", None) in book["summary"]
 

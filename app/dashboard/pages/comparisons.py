@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fastapi import Depends, Query, Request, Response
 
 from app.dashboard.documents import difference_of
-from app.dashboard.networks import network_if_drawn
+from app.dashboard.networks import data_if_drawn
 from app.dashboard.rendering import render
 from app.dashboard.routing import page_router
 from app.dashboard.visitors import Visitor
@@ -32,8 +32,8 @@ def comparison_page(request: Request, caller: Visitor, ids: Pair, case: str = ""
         pair = [jobs.get(scope, each) for each in ids]
         first, second = (instances.get(scope, each.instance_id) for each in pair)
         solutions = [jobs.found(scope, each) for each in ids]
-        networks = [network_if_drawn(scope, each.instance_id) for each in pair]
-    size = sum(len(each.document) for each in solutions) + sum(len(each or b"") for each in networks)
+        data = [data_if_drawn(scope, each.instance_id) for each in pair]
+    size = sum(len(each.document) for each in solutions) + sum(len(each or b"") for each in data)
     return render(
         request,
         "compare.html",
@@ -41,8 +41,8 @@ def comparison_page(request: Request, caller: Visitor, ids: Pair, case: str = ""
         instances=[first, second],
         related=bool({first.id, first.parent_id} & {second.id, second.parent_id} - {None}),
         asked={name: value for name, value in (("case", case), ("period", period)) if value},
-        drawn=all(networks),
-        difference=caller.backend.readers.run(difference_of, networks, solutions, size=size),
+        drawn=all(data),
+        difference=caller.backend.readers.run(difference_of, data, solutions, size=size),
     )
 
 

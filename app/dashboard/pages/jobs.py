@@ -10,7 +10,7 @@ from app.backend import Scope
 from app.dashboard import sorting, wording
 from app.dashboard.documents import answer_of, margins_of, pages_json, plan_json, report_with_margins, tables_of
 from app.dashboard.gallery import gallery
-from app.dashboard.networks import can_draw, network, network_if_drawn
+from app.dashboard.networks import can_draw, data_if_drawn, drawable
 from app.dashboard.paging import page_links
 from app.dashboard.rendering import go_to, json_document, local_path, render
 from app.dashboard.routing import page_router
@@ -159,14 +159,14 @@ def _made_by(
 ) -> Response:
     with caller.transaction() as scope:
         found = service.found(scope, job_id)
-        drawn = network(scope, service.get(scope, job_id).instance_id)
-    return json_document(request, caller.backend.readers.run(maker, drawn, found, *plan))
+        data = instances.data(scope, drawable(scope, service.get(scope, job_id).instance_id).id)
+    return json_document(request, caller.backend.readers.run(maker, data, found, *plan))
 
 
 def _answer(scope: Scope, job: Job, *plan: str | None) -> Answer:
     found = service.found(scope, job.id)
-    drawn = network_if_drawn(scope, job.instance_id)
-    return scope.backend.readers.run(answer_of, drawn, found, *plan, size=len(found.document) + len(drawn or b""))
+    data = data_if_drawn(scope, job.instance_id)
+    return scope.backend.readers.run(answer_of, data, found, *plan, size=len(found.document) + len(data or b""))
 
 
 @router.get("/jobs/{job_id}/download")
