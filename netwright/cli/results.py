@@ -2,11 +2,9 @@
 
 import argparse
 from collections.abc import Callable, Iterable
-from itertools import chain
 
 from netwright.cli.console import ExitCode, printable, tell
 from netwright.cli.files import is_report, print_json
-from netwright.cli.findings import findings
 from netwright.cli.summary import summary
 from netwright.errors import InputError
 from netwright.formats import to_json, write_solution
@@ -29,9 +27,7 @@ def deliver(instance: Instance, solution: Solution, arguments: argparse.Namespac
             tell(f"warning: {warning}")
     if solution.statistics.get("answered_while_compiling") and not arguments.quiet:
         tell("note: The next solve has more to compile. Run `netwright warmup` once, and no solve will wait for that.")
-    hand_over(
-        "solution", write, lambda: to_json(solution), chain(summary(instance, solution), findings(solution)), arguments
-    )
+    hand_over("solution", write, lambda: to_json(solution), summary(instance, solution), arguments)
     if solution.has_design:
         return ExitCode.OK
     return ExitCode.INFEASIBLE if solution.status == "infeasible" else ExitCode.NO_DESIGN

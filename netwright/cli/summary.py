@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from netwright.cli.console import figure, listed, percent, table
 from netwright.cli.files import describe_size
+from netwright.cli.findings import findings
 from netwright.model.instance import Instance
 from netwright.model.solution import Infeasibility, Solution
 from netwright.report.figures import load
@@ -28,7 +29,7 @@ _MOST_CASES = 8
 
 
 def summary(instance: Instance, solution: Solution) -> Iterator[str]:
-
+    result = Result(instance, solution)
     yield f"{instance.name or 'Instance'}: {describe_size(instance)}, {instance.routing} routing"
     yield ""
     status = f"{solution.status}{' for the given design' * is_given(solution)}{_STOPS[solution.stop_reason]}"
@@ -38,7 +39,6 @@ def summary(instance: Instance, solution: Solution) -> Iterator[str]:
     if solution.infeasibility is not None:
         yield from _infeasibility(solution.infeasibility)
     elif solution.has_design:
-        result = Result(instance, solution)
         yield from (f"{title:<13}{text}" for title, text in _figures(result).items() if text)
         yield from _over_plans(result)
         yield from _measures(result)
@@ -47,6 +47,7 @@ def summary(instance: Instance, solution: Solution) -> Iterator[str]:
     else:
         yield f"Lower bound  {figure(solution.lower_bound)}"
         yield "No design was found yet, nor a proof that there is none. Try a longer --time-limit."
+    yield from findings(result)
 
 
 def _figures(result: Result) -> dict[str, str | None]:

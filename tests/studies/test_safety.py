@@ -70,4 +70,5 @@ def test_the_command(tmp_path, capfd):
     assert main(["solve", str(tmp_path / "orders.json"), "--safety"]) == 0
     said = " ".join(capfd.readouterr().out.split())
     assert "expected to cost 30.50, and this design 34.50 more" in said
+    assert "opens A → B." in said
     assert "if each unit missed loses more than 23." in said
