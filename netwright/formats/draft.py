@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any
 
 from netwright.errors import Fault, InputError
+from netwright.formats.tables.notes import Notes
 from netwright.model.columns import Columns, declared
 from netwright.model.instance import Arc, Instance
-from netwright.model.limits import Limits
 from netwright.model.table import Table
 from netwright.model.validation import Location, path_of
 
@@ -29,11 +29,10 @@ class Draft:
     """An instance's JSON before validation. A value that could not be read is left out, and has a fault."""
 
     data: dict[str, Any]
+    notes: Notes
     file: str | None = None
     # From a table, an index and a field to the Fault fields that say where the value stood.
     place: Callable[[str, int, str], dict[str, Any]] = lambda table, index, name: {}
-    faults: list[Fault] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     # In place of the arcs in `data`: a list of values for each field, with None where an arc has none.
     arc_columns: dict[str, list[Any]] | None = None
     # The rows that gave other parts, by their location in `data`. Each has a method `place`, which takes fields.
@@ -41,29 +40,30 @@ class Draft:
 
     _explained: list[Fault] = field(default_factory=list)
 
-    def finish(self, routing: str | None, limits: Limits) -> Instance:
+    def finish(self, routing: str | None) -> Instance:
         """The instance, or an InputError with all the faults, in the file's order."""
+        limits = self.notes.limits
         limits.check_rows(self.data, self.file)
         if routing is not None:
             self.data["routing"] = routing
-        instance = self._from_columns(limits) or self._validate()
+        instance = self._from_columns() or self._validate()
         # The rules across fields, such as unknown nodes, are checked only once every field is sound.
         if instance is None and self._set_faulty_values_aside():
             self._validate()
-        if instance is None or self.faults:
+        if instance is None or self.notes.faults:
             # Plants that share a recipe's row share its faults.
-            faults = {str(fault): fault for fault in self.faults}.values()
+            faults = {str(fault): fault for fault in self.notes.faults}.values()
             raise InputError(sorted(faults, key=lambda f: (f.file or "", f.sheet or "", f.row or 0)))
         limits.check(instance)
-        instance.warnings[:0] = self.warnings
+        instance.warnings[:0] = self.notes.warnings
         return instance
 
-    def _from_columns(self, limits: Limits) -> Instance | None:
+    def _from_columns(self) -> Instance | None:
         """Where anything is wrong, this leaves the arcs in `data`, to be validated for the faults and their places."""
         if (columns := self.arc_columns) is None:
             return None
-        limits.check_count("arcs", len(columns["from"]), self.file)
-        if not self.faults:
+        self.notes.limits.check_count("arcs", len(columns["from"]), self.file)
+        if not self.notes.faults:
             defaults = {name: column.default for name, column in declared(Arc).items()}
             filled = {
                 name: [defaults.get(name) if value is None else value for value in values] if None in values else values
@@ -82,21 +82,21 @@ class Draft:
         try:
             return Instance.model_validate(self.data)
         except InputError as error:
-            reported = {fault.path for fault in self.faults}
+            reported = {fault.path for fault in self.notes.faults}
             # A cell that could not be read has its fault already, and is not also missing.
-            cells = {_cell(fault) for fault in self.faults if fault.row and fault.column}
+            cells = {_cell(fault) for fault in self.notes.faults if fault.row and fault.column}
             for fault in error.errors:
                 if fault.path not in reported and _cell(placed := self._placed(fault)) not in cells:
-                    self.faults.append(placed)
+                    self.notes.faults.append(placed)
                 elif fault.path not in reported:
                     self._explained.append(fault)
             if error.truncated:
-                raise InputError(self.faults, truncated=True) from None
+                raise InputError(self.notes.faults, truncated=True) from None
             return None
 
     def _set_faulty_values_aside(self) -> bool:
         entries = [
-            match.groups() for fault in self.faults + self._explained if (match := _ENTRY.match(fault.path or ""))
+            match.groups() for fault in self.notes.faults + self._explained if (match := _ENTRY.match(fault.path or ""))
         ]
         for table, index, name in entries:
             entry = self.data[table][int(index)]

@@ -35,7 +35,7 @@ def from_pandas(
     survey.find_tables([_grid(title, frame) for title, frame in frames.items() if frame is not None])
     draft = assemble(survey, routing)
     draft.data["name"] = name or draft.data.get("name")
-    return draft.finish(routing, Limits())
+    return draft.finish(routing)
 
 
 def _grid(table: str, frame: Any) -> Grid:

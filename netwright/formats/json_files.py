@@ -14,6 +14,7 @@ from netwright.collector import collector_paused
 from netwright.errors import Fault, InputError, TooLarge, quoted
 from netwright.formats.draft import Draft
 from netwright.formats.numerals import INFINITE
+from netwright.formats.tables.notes import Notes
 from netwright.formats.text import decode
 from netwright.model.limits import Limits
 
@@ -61,9 +62,8 @@ def load_json(
     return data
 
 
-def read_json(file: str, content: bytes, limits: Limits, encoding: str | None = None) -> Draft:
-    warnings: list[str] = []
-    data = load_json(file, content, limits, warnings, encoding)
+def read_json(file: str, content: bytes, notes: Notes) -> Draft:
+    data = load_json(file, content, notes.limits, notes.warnings, notes.mapping.encoding)
     if not isinstance(data, dict):
         raise InputError(Fault("must hold one JSON object, with arcs and commodities", file=file))
     if "open_arcs" in data and "arcs" not in data:
@@ -71,7 +71,7 @@ def read_json(file: str, content: bytes, limits: Limits, encoding: str | None = 
     if data.get("schema_version") == "1":
         data["schema_version"] = 1
     drop_infinite_limits(data)
-    return Draft(data, file, warnings=warnings)
+    return Draft(data, notes, file)
 
 
 def drop_infinite_limits(data: dict[str, Any]) -> None:

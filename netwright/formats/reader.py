@@ -40,18 +40,17 @@ class Reader:
     """After `read`, whether or not it succeeded, `survey` has what was found out about the tables."""
 
     def __init__(self, mapping: Mapping, limits: Limits) -> None:
-        self.limits = limits
         self.notes = Notes(mapping, limits)
         self.survey = Survey(self.notes)
 
     @collector_paused(are_lasting=True)
     def read(self, given: list[File], routing: str | None, folder: str | None = None) -> Instance:
         notes = self.notes
-        mapped = self.notes.choices.given("settings", "routing")
+        mapped = notes.choices.given("settings", "routing")
         routing = routing or (mapped if mapped in get_args(Routing) else None)
         try:
             draft = self._draft(given, routing, folder)
-            instance = draft.finish(routing, self.limits)
+            instance = draft.finish(routing)
         except InputError as error:
             if notes.questions and not isinstance(error, Unanswered | TooLarge):
                 raise Unanswered(notes.questions, error.errors) from None
@@ -68,18 +67,15 @@ class Reader:
         named = chain.from_iterable(filter(None, chain(*lists)))
         wanted = chain(*(instance.columns(table)["product"] for table in ("commodities", "sources")))
         slips = slips_among(named, wanted)
-        if (
-            slips
-            and not self.notes.choices.given("rows", "products")
-            and instance.model_dump(mode="json") != draft.data
-        ):
+        is_kept = self.notes.choices.given("rows", "products")
+        if slips and not is_kept and instance.model_dump(mode="json") != draft.data:
             message = f"no demand has the product {listed(slips)}; if {listed(slips.values())} is meant, mend the file"
             keeping = answer("They are right as they stand", "rows", "products", "read")
             self.notes.ask(message, [keeping], file=draft.file)
 
     def _draft(self, given: list[File], routing: str | None, folder: str | None) -> Draft:
         survey = self.survey
-        files = unpack([file for file in given if len(given) == 1 or not is_clutter(file[0])], self.limits)
+        files = unpack([file for file in given if len(given) == 1 or not is_clutter(file[0])], self.notes.limits)
         if not files:
             raise InputError(Fault("holds no files", file=given[0][0]) if given else "no file was given")
         for file in [file for file in files if is_mapping(file[1])][: len(files) - 1]:
@@ -103,9 +99,7 @@ class Reader:
             for table in survey.found:
                 if table.columns[1:] and any(column.is_numeric for column in table.columns):
                     self._leave_out(table.name, f"holds numbers, but {documents[0].file} is the whole instance")
-            draft = documents[0].read(folder)
-            draft.warnings[:0] = self.notes.warnings
-            return draft
+            return documents[0].read(folder)
         has_rows = any(len(table.columns) > 1 and table.rows for table in survey.found)
         if not survey.has_lanes and (documents or not (has_tables or has_rows)):
             raise InputError(_no_instance([name for name, _ in files], len(documents), first_row))
@@ -130,7 +124,8 @@ class Reader:
         """The JSON instances among the files, and the grids of the others. `total` counts all the files given."""
         documents = []
         grids = []
-        limits = self.limits
+        notes = self.notes
+        limits = notes.limits
         for name, content in files:
             # Notes and pictures travel with tables, and must not stop them from being read.
             bystander = total > 1 and path_of(name).suffix.lower() not in _FORMATS and not _is_table_title(name)
@@ -141,24 +136,18 @@ class Reader:
                 elif kind == "parquet":
                     grids.append(read_parquet(name, content, limits))
                 elif kind == "delimited":
-                    text = decode(
-                        name, content, self.notes.warnings, self.notes.mapping.encoding, (each for _, each in files)
-                    )
-                    score = partial(recognised, is_named=self.notes.choices.names_header)
+                    text = decode(name, content, notes.warnings, notes.mapping.encoding, (each for _, each in files))
+                    score = partial(recognised, is_named=notes.choices.names_header)
                     grids.append(read_delimited(name, text, score, limits))
                 else:
-                    documents.append(
-                        Document(
-                            name, partial(read_json, name, content, limits, self.notes.mapping.encoding), self.notes
-                        )
-                    )
+                    documents.append(Document(name, partial(read_json, name, content, notes), notes))
             except InputError as error:
                 if not bystander:
                     raise
                 if _may_hold_data(name, error):
                     self._leave_out(name, f"cannot be read as a table: {error.errors[0].message}")
                 else:
-                    self.notes.warn(f"{name} was not used: {error.errors[0].message}")
+                    notes.warn(f"{name} was not used: {error.errors[0].message}")
         return documents, grids
 
     def _format_of(self, name: str, content: bytes) -> str:

@@ -104,7 +104,7 @@ def assemble(survey: Survey, routing: str | None) -> Draft:
         return network.place(table, index, name, *_SOURCES.get(name, ()))
 
     columns = {name: values for name, values in lanes.columns.items() if not name.startswith("@")}
-    return Draft(data | parts, None, place, notes.faults, notes.warnings, arc_columns=columns, rows=rows)
+    return Draft(data | parts, notes, place=place, arc_columns=columns, rows=rows)
 
 
 def _by_role(tables: list[Records]) -> dict[Role, list[Records]]:

@@ -80,7 +80,7 @@ class Document:
                 self.notes.ask(message, [dropping], file=self.file)
         given = [key for key in (*mapping.tables, *mapping.columns, *mapping.settings) if key not in values]
         if unused := [key for key in given if key not in self.notes.choices.answered]:
-            draft.warnings.append(f"The mapping was not used for {listed(unused)}: {self.file} has no such thing.")
+            self.notes.warn(f"The mapping was not used for {listed(unused)}: {self.file} has no such thing")
         return draft
 
     def _is_value(self, option: Option, key: str) -> bool:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
-from netwright.errors import MAX_FAULTS, Fault, InputError, listed, quoted
+from netwright.errors import Fault, InputError, listed, quoted
 from netwright.formats.archives import File, path_of
 from netwright.formats.draft import Draft
 from netwright.formats.mapping import Option
@@ -63,7 +63,7 @@ class LineFile:
         # Whether 1.500 might be fifteen hundred, as in a table saved with semicolons.
         self.points_may_group = False
         self.data: Entry = {"name": path_of(file).stem, "nodes": [], "arcs": [], "commodities": []}
-        self.draft = Draft(self.data, file, self._place)
+        self.draft = Draft(self.data, notes, file, self._place)
         self._answers: dict[str, str] = {}
 
     def text(self, file: File) -> str:
@@ -81,12 +81,11 @@ class LineFile:
         self.notes.warn(f"{self.file}: {message}")
 
     def fault(self, line: int | None, message: str) -> None:
-        if len(self.draft.faults) <= MAX_FAULTS:
-            self.draft.faults.append(Fault(message, file=self.file, row=line))
+        self.notes.fail(message, file=self.file, row=line)
 
     def refuse(self, line: int | None, message: str) -> NoReturn:
         """For a fault after which the rest of the file cannot be understood."""
-        raise InputError([Fault(message, file=self.file, row=line), *self.draft.faults]) from None
+        raise InputError([Fault(message, file=self.file, row=line), *self.notes.faults]) from None
 
     def choose(self, option: Option, key: str, message: str, labels: dict[str, str], rest: str = "") -> str:
         """The user's answer. Without one this asks, and goes on with the likeliest to find the other questions.
