@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import FREE, Fixings, Floats, Ints, Singles
+from netwright.core.arrays import FREE, NO_INTS, Fixings, Floats, Ints, Singles
 from netwright.methods.lagrangian.design_cuts import (
     PricedCuts,
     adjust_multipliers,
@@ -14,7 +14,7 @@ from netwright.methods.lagrangian.design_cuts import (
     choose_cuts,
     cut_slopes,
 )
-from netwright.methods.lagrangian.oracle import NodeArcs, Oracle, Trial
+from netwright.methods.lagrangian.oracle import NodeArcs, Oracle, Trial, aligned_singles
 from netwright.methods.lagrangian.relaxations.flow_bounds import BoundedOracle, FlowBounds
 from netwright.methods.lagrangian.relaxations.knapsacks import KnapsackOracle
 from netwright.methods.lagrangian.volume import (
@@ -39,8 +39,10 @@ _SINGLE_ERROR = 2e-6
 
 
 class Settings:
-    """The cuts that are priced, and the work that a climb is reckoned at."""
+    """The scale of a step, the cuts that are priced, and the work that a climb is reckoned at."""
 
+    gain = 0.03  # about how far one branching moves the bound, as a share of the fixed costs paid on free arcs
+    least_gain = 1e-3  # as a share of the bound
     active_cuts = 96  # the slots for priced cuts, or 4 a node if that is more
     least_violation = 0.03  # for a cut of the pool to get a slot
     most_entries = 30_000  # every node reads the whole pool, so it stops growing here
@@ -52,20 +54,33 @@ class Settings:
     certifying = 4  # takes as long as this many sweeps
 
 
+class Flows(NamedTuple):
+    """The fractional solution, for a method that keeps one."""
+
+    level: Floats
+    price: Floats  # of each arc's capacity
+    flow: Singles  # a row for each arc whose level is above 0
+    rejected: Singles
+
+
 class WarmStart(NamedTuple):
-    multipliers: Singles
+    point: Singles  # the relaxation's multipliers
     average: Singles
-    active: Ints
+    active: Ints = NO_INTS  # the priced cuts
+    cut_prices: Singles = np.zeros(0, np.float32)
+    flows: Flows | None = None
     # These two hold only below this node.
     local_rows: Rows = NO_ROWS
     flow_bounds: FlowBounds | None = None
 
-    def size(self) -> int:
-        local = 2 * self.local_rows.column.nbytes + (2 * self.flow_bounds.floor.nbytes if self.flow_bounds else 0)
-        return self.multipliers.nbytes + self.average.nbytes + self.active.nbytes + local + 400
+    def size(self, base: "WarmStart") -> int:
+        """In bytes, without what it shares with `base`."""
+        own = () if self.point is base.point else (self.point, *(self.flows or ()))
+        parts = *own, self.average, self.active, self.cut_prices, *self.local_rows, *(self.flow_bounds or ())
+        return sum(part.nbytes for part in parts) + 500
 
     def for_any_node(self) -> "WarmStart":
-        return WarmStart(self.multipliers, self.average, self.active)
+        return self._replace(local_rows=NO_ROWS, flow_bounds=None)
 
 
 class Dual:
@@ -79,11 +94,13 @@ class Dual:
         self.on_bound: Callable[[float], None] | None = None
         # About how far one branching moves the bound.
         self.branching_gain = 1.0
+        # About what a unit of flow pays toward an arc's fixed cost.
+        self.unit = 1.0
         arcs = context.problem.arc_count
         slots = min(arcs, max(Settings.active_cuts, 4 * context.problem.node_count))
         self._slots = np.zeros(padded(slots), dtype=np.int64)
         self.active = self._slots[:0]
-        point, slope, center, best, direction = np.zeros((5, oracle.size + len(self._slots)), dtype=np.float32)
+        point, slope, center, best, direction = (aligned_singles(oracle.size + len(self._slots)) for _ in range(5))
         trial = Trial(point, slope, np.zeros(arcs))
         self.volume = Volume(trial, center, best, direction, np.zeros(arcs), np.zeros(STATE_SIZE), oracle.signed)
         self.average = self.volume.average
@@ -94,17 +111,29 @@ class Dual:
     def fork(self, context: Context) -> "Dual":
         twin = type(self)(context, self.oracle.fork(), self.pool, self._adjusts_cuts)
         twin.branching_gain = self.branching_gain
+        twin.unit = self.unit
         return twin
 
-    def save(self, local_rows: Rows = NO_ROWS, flow_bounds: FlowBounds | None = None) -> WarmStart:
-        kept = self.volume.best[: self.oracle.size + len(self.active)]
-        return WarmStart(kept.copy(), self.average.astype(np.float32), self.active.copy(), local_rows, flow_bounds)
+    def rescale(self, bound: float, fixings: Fixings) -> None:
+        """Take the scale of later steps from a climb at the root."""
+        undecided = float(self.context.problem.arcs.fixed_cost @ (self.average * (fixings == FREE)))
+        self.branching_gain = max(Settings.gain * undecided, Settings.least_gain * bound, 0.0) or self.branching_gain
+
+    def save(self, base: WarmStart | None = None) -> WarmStart:
+        """To spare memory, a method that can do without its own point may take that of `base`."""
+        return self._with_own_cuts(self.volume.best[: self.oracle.size].copy(), None)
+
+    def _with_own_cuts(self, point: Singles, flows: Flows | None) -> WarmStart:
+        prices = self.volume.best[len(point) : len(point) + len(self.active)]
+        return WarmStart(point, self.average.astype(np.float32), self.active.copy(), prices.copy(), flows)
 
     def load(self, start: WarmStart) -> None:
         volume = self.volume
         count = len(start.active)
-        volume.best[: len(start.multipliers)] = start.multipliers
-        volume.best[len(start.multipliers) :] = 0
+        size = self.oracle.size
+        volume.best[:size] = start.point
+        volume.best[size : size + count] = start.cut_prices
+        volume.best[size + count :] = 0
         volume.direction[:] = 0
         self.average[:] = start.average
         self._slots[:count] = start.active

@@ -23,6 +23,8 @@ class Settings:
     """When a node gets more than its one climb."""
 
     nearly_pruned = 0.08  # this many branching gains short of its target, it gets a finer climb
+    lost = 0.05  # within this many of its parent's bound, a bolder one
+    own_bytes = 32 * 2**20  # of the first nodes' warm starts; later ones share an ancestor's, if the dual allows
     whole = 0.05  # a fractional design with every arc within this of 0 or 1 is tried as a design
     rounding_reach = 10.0  # others are rounded if the fixed costs in doubt are under this many gaps
     rounding_share = 0.07  # of the work, at most
@@ -52,6 +54,7 @@ class NodeBounds:
         self._fixed_cost = context.problem.arcs.fixed_cost
         self._began = dual.work
         self._rounding_work = 0.0
+        self._saved_bytes = 0
 
     def solve(self, node: Node) -> Outcome:
         context = self._context
@@ -64,27 +67,41 @@ class NodeBounds:
         expected = self._outlook()
         target = min(context.target, expected if expected > node.bound else math.inf)
         estimate = dual.climb(fixings, presets.NODE, target)
-        if 0 < target - estimate < Settings.nearly_pruned * dual.branching_gain:
-            dual.price_violated_cuts()
-            dual.climb(fixings, presets.CLOSING, target)
         bound = dual.certify(fixings)
+        is_lost = bound < node.bound + Settings.lost * dual.branching_gain and node.depth > 0
+        is_near = target - max(estimate, bound) < Settings.nearly_pruned * dual.branching_gain
+        if bound < target and (is_lost or is_near):
+            dual.price_violated_cuts()
+            dual.climb(fixings, presets.AGAIN if is_lost else presets.CLOSING, target)
+            bound = dual.certify(fixings)
         if bound >= context.target:
             return Outcome(bound)
         if bound >= target:
-            state = dual.save(node.state.local_rows, node.state.flow_bounds)
-            return Outcome(bound, children=[node.child()], state=state, state_bytes=2 * state.size())
+            state, size = self._save(node.state)
+            return Outcome(bound, children=[node.child()], state=state, state_bytes=2 * size)
         if self._separation:
             self._separation.at_node(dual)
         level = dual.average.copy()
-        state = self._fix(node, bound)
-        return Outcome(self._look_for_design(fixings, level, bound), level, state=state, state_bytes=state.size())
+        state, size = self._save(node.state, bound < node.bound)
+        state = self._fix(node, state, bound)
+        return Outcome(self._look_for_design(fixings, level, bound), level, state=state, state_bytes=size)
 
     def probe(self, child: Node) -> Outcome:
         dual = self._dual
         dual.load(child.state)
         dual.climb(child.fixings, presets.PROBE, self._context.target)
-        state = dual.save(child.state.local_rows, child.state.flow_bounds)
-        return Outcome(dual.certify(child.fixings), state=state, state_bytes=state.size())
+        return Outcome(dual.certify(child.fixings))
+
+    def _save(self, start: WarmStart, has_failed: bool = False) -> tuple[WarmStart, int]:
+        """A warm start for the children of the node that began at `start`, and its size.
+
+        If that start did not even lead back to the parent's bound, the whole subtree would fail from it too.
+        """
+        state = self._dual.save(start if self._saved_bytes > Settings.own_bytes and not has_failed else None)
+        state = state._replace(local_rows=start.local_rows, flow_bounds=start.flow_bounds)
+        size = state.size(start)
+        self._saved_bytes += size
+        return state, size
 
     def _propagate(self, fixings: Fixings, state: WarmStart) -> bool:
         pools = state.local_rows, self._dual.pool.rows
@@ -92,21 +109,19 @@ class NodeBounds:
             return False
         return not self._parameters.connectivity_fixing or fix_by_connectivity(self._context, fixings)
 
-    def _fix(self, node: Node, bound: float) -> WarmStart:
+    def _fix(self, node: Node, state: WarmStart, bound: float) -> WarmStart:
         """Fix what can be fixed, and return the children's warm start."""
         dual = self._dual
         parameters = self._parameters
         fixings = node.fixings
         room = self._context.cutoff - bound
-        rows = node.state.local_rows
         if parameters.reduced_cost_fixing:
             fix_by_reduced_cost(fixings, dual.reduced_cost, room)
         if parameters.cardinality_cuts:
-            rows = with_cardinality_cut(rows, fixings, dual.reduced_cost, room)
-        flow_bounds = None
+            state = state._replace(local_rows=with_cardinality_cut(state.local_rows, fixings, dual.reduced_cost, room))
         if parameters.flow_bound_fixing and isinstance(dual.oracle, BoundedOracle):
             flow_bounds = dual.oracle.tightened(dual.volume.best, fixings, dual.reduced_cost, room)
-        state = dual.save(rows, flow_bounds)
+            state = state._replace(flow_bounds=flow_bounds)
         if parameters.probing and room < Settings.probing_gap * bound:
             fix_by_probing(dual, fixings, state)
         if parameters.mode == "heuristic":

@@ -2,8 +2,15 @@
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from netwright.core.arrays import Fixings, Floats, Ints, Singles
+from netwright.numerics.jit.simd import aligned
 from netwright.numerics.lp.interface import Limit
+
+
+def aligned_singles(count: int) -> Singles:
+    return aligned(-(-count // 2)).view(np.float32)[:count]
 
 
 class NodeArcs(NamedTuple):

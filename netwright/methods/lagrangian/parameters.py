@@ -11,7 +11,9 @@ class LagrangianParameters(Parameters):
     mode: Literal["exact", "heuristic", "root"] = Field(
         "exact", description="The whole tree; a narrowed one that keeps the root's bound; or the root and one dive."
     )
-    dual: Literal["volume", "bundle"] = Field("volume", description="The method that raises the bound.")
+    dual: Literal["augmented", "volume", "bundle"] = Field(
+        "augmented", description="The method that raises the bound. Where `augmented` does not apply, `volume` runs."
+    )
     relaxation: Literal["knapsack", "shortest_path", "total"] = Field(
         "knapsack", description="Price flow conservation, the rows that link flow to design, or both."
     )

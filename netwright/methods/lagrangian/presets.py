@@ -1,9 +1,10 @@
-"""How long and how boldly the Volume algorithm climbs, in each of its uses. `Preset` says what the numbers mean."""
+"""How long and how boldly the dual climbs, in each of its uses. `Preset` says what the numbers mean."""
 
 from netwright.methods.lagrangian.oracle import Accuracy
 from netwright.methods.lagrangian.volume import Preset
 
 NODE = Preset(
+    sweeps=30,
     weight=0.12,
     growth=0.28,
     shrinkage=0.055,
@@ -13,31 +14,23 @@ NODE = Preset(
     patience=1.5,
     accuracy=Accuracy(tolerance=3e-3, most_skips=8.0),
 )
-# A finer second climb, for a node that the first nearly pruned.
-CLOSING = Preset(
-    weight=0.05,
-    shrinkage=0.03,
-    least_iterations=60,
-    most_iterations=600,
-    patience=4.0,
-    accuracy=Accuracy(tolerance=5e-4, most_skips=8.0),
-)
-PROBE = NODE._replace(least_iterations=40, most_iterations=60)
-# With every arc fixed, to rule out a design without an LP.
-ROUTING = NODE._replace(least_iterations=40, patience=3.0)
+PROBE = NODE._replace(sweeps=20, most_iterations=60)
+# Second climbs: a finer one for a node that the first nearly pruned, and a bolder one for a node that it hardly raised.
+CLOSING = Preset(sweeps=30, boldness=0.5, least_iterations=60, most_iterations=600, patience=4.0)
+AGAIN = NODE._replace(sweeps=40, boldness=2.0)
 
 # From a cold start, ever finer.
 ROOT = (
     Preset(
+        boldness=10.0,
         weight=0.12,
-        design_weight=1.0,
         growth=0.25,
         shrinkage=0.04,
         step_factor=5.0,
         most_iterations=160,
         accuracy=Accuracy(tolerance=3e-3, most_skips=0.0),
     ),
-    Preset(weight=0.06, step_factor=3.0, most_iterations=200, accuracy=Accuracy(tolerance=1e-3, most_skips=4.0)),
+    Preset(boldness=4.0, weight=0.06, step_factor=3.0, most_iterations=200),
     Preset(most_iterations=240),
 )
 # With whole commodities, from where the root ended.

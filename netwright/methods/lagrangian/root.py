@@ -4,8 +4,9 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from netwright.core.arrays import FREE, NO_INTS, Fixings
+from netwright.core.arrays import Fixings
 from netwright.methods.lagrangian import presets
+from netwright.methods.lagrangian.augmented.dual import AugmentedDual
 from netwright.methods.lagrangian.bundle import BundleDual
 from netwright.methods.lagrangian.dual import Dual, WarmStart
 from netwright.methods.lagrangian.oracle import Oracle
@@ -24,19 +25,21 @@ from netwright.search.context import Context
 class Settings:
     """Sizes are in arcs × commodities. A branching gain is about how far one branching moves the bound."""
 
-    split_from = 3_000_000  # from this size, threads share each sweep
-    most_table = 5_000_000  # past this size, no table may have a row for each arc
+    most_table = 5_000_000  # past this size, no table may have a row for each arc, and threads share each sweep
     worthwhile = 0.01  # the root goes on while a round of cuts closes this share of the gap
     most_cost = 1.3  # for that gap, a design dearer than this multiple of the bound counts as that much
     most_rounds = 10  # of cuts
-    first_gain = 0.02  # the branching gain before any climb, as a share of the gap
-    gain = 0.03  # after one, as a share of the fixed costs that the fractional design pays on free arcs
-    least_gain = 1e-3  # as a share of the bound
+    first_gain = 0.02  # the scale of the first climb's steps, as a share of the cost
 
 
 def new_dual(context: Context, parameters: LagrangianParameters) -> Dual:
+    problem = context.problem
+    oracle = _new_oracle(context, parameters)
     method = BundleDual if parameters.dual == "bundle" else Dual
-    return method(context, _new_oracle(context, parameters), CutPool(), parameters.sensitivity_analysis)
+    fits = problem.arc_count * problem.commodity_count <= Settings.most_table
+    if parameters.dual == "augmented" and type(oracle) is KnapsackOracle and fits:
+        method = AugmentedDual
+    return method(context, oracle, CutPool(), parameters.sensitivity_analysis)
 
 
 def _new_oracle(context: Context, parameters: LagrangianParameters) -> Oracle:
@@ -52,7 +55,7 @@ def _new_oracle(context: Context, parameters: LagrangianParameters) -> Oracle:
         return FlowCutOracle(problem, knapsacks)
     if parameters.flow_bound_fixing:
         return BoundedOracle(problem, knapsacks)
-    if context.threads > 1 and pairs >= Settings.split_from:
+    if context.threads > 1 and pairs > Settings.most_table:
         return SplitOracle(problem, knapsacks)
     return KnapsackOracle(problem, knapsacks)
 
@@ -60,9 +63,10 @@ def _new_oracle(context: Context, parameters: LagrangianParameters) -> Oracle:
 def bound_root(dual: Dual, fixings: Fixings, parameters: LagrangianParameters) -> None:
     context = dual.context
     oracle = dual.oracle
-    dual.load(WarmStart(oracle.start(context), np.zeros(len(fixings), np.float32), NO_INTS))
+    dual.load(WarmStart(oracle.start(context), np.zeros(len(fixings), np.float32)))
     known = context.objective if context.incumbent else 2 * context.lower_bound + context.problem.arcs.fixed_cost.mean()
     dual.branching_gain = Settings.first_gain * (known - context.lower_bound)
+    dual.unit = Settings.first_gain * known / context.problem.commodity_count or 1.0
     with oracle.shared_among(context.threads) if isinstance(oracle, SplitOracle) else nullcontext():
         for preset in presets.ROOT[:-1]:
             bound = _climb(dual, fixings, preset)
@@ -88,7 +92,5 @@ def _climb(dual: Dual, fixings: Fixings, preset: Preset) -> float:
     dual.on_bound = None
     bound = dual.certify(fixings)
     context.raise_bound(bound)
-    undecided = float(context.problem.arcs.fixed_cost @ (dual.average * (fixings == FREE)))
-    gain = max(Settings.gain * undecided, Settings.least_gain * context.lower_bound)
-    dual.branching_gain = gain or dual.branching_gain
+    dual.rescale(context.lower_bound, fixings)
     return bound

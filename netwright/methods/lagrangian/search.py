@@ -4,9 +4,9 @@
     subject to  flow conservation for each commodity k, less its rejected part z_k
                 Σ_k x_ak ≤ u_a y_a,    x_ak ≤ min(d_k, u_a) y_a,    y_a in {0, 1}
 
-Pricing flow conservation leaves a knapsack for each arc, and the Volume algorithm brings that bound close to the
-strong LP's without forming that LP. Each thread shares its time between the tree and the design heuristics, and on a
-small problem trees on exact LPs race with its own.
+Pricing flow conservation leaves a knapsack for each arc, and an augmented Lagrangian or the Volume algorithm brings
+that bound close to the strong LP's without forming that LP. Each thread shares its time between the tree and the design
+heuristics, and on a small problem trees on exact LPs race with its own.
 """
 
 import math
@@ -19,6 +19,7 @@ import numpy as np
 from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings
 from netwright.engine.parameters import EngineParameters
 from netwright.heuristics.completion import offer_start
+from netwright.methods.lagrangian.branching import new_branching
 from netwright.methods.lagrangian.dual import Dual, WarmStart
 from netwright.methods.lagrangian.nodes import NodeBounds
 from netwright.methods.lagrangian.parameters import LagrangianParameters
@@ -31,7 +32,6 @@ from netwright.methods.lagrangian.rivals import rivals
 from netwright.methods.lagrangian.root import bound_root, new_dual
 from netwright.methods.lagrangian.separation import Separation
 from netwright.methods.lagrangian.tightening import Tightening, tightening_of
-from netwright.search.branching import ArcBranching, ReliabilityBranching, WeightedBranching
 from netwright.search.context import Context
 from netwright.search.outlook import Outlook
 from netwright.search.portfolio import Activity, Portfolio
@@ -74,10 +74,6 @@ class Settings:
     large = 400_000  # arcs × commodities, from which branching can hardly move the bound and designs come first
     plunge = 0.02  # a thread goes on to a child whose bound is in this lowest share of the gap
     tree_bytes = 768 * 2**20  # for the open nodes, each of which holds its multipliers
-    least_distance = 0.05  # the fractional design is rough: an arc within this of 0 or 1 counts as whole
-    power = 2.0  # the bound rises with about this power of the distance that a branch moves an arc
-    probes = 4  # the most arcs that are tried at a node, of those that never were; a large problem tries none
-    strong_probes = 5  # under strong branching, which never trusts a record
     tree_turn = 20 * MILLISECOND
     least_turn = MILLISECOND  # what a heuristic is charged even if it had nothing to do
     tightening_share = 0.04  # of the time limit, for its longest climb
@@ -160,7 +156,7 @@ class LagrangianSearch:
         if parameters.mode != "root":
             # What the heuristic tree proves holds only for the designs that it kept.
             self._tree_context = context.child(restricted=context.problem if parameters.mode == "heuristic" else None)
-            self._branching = self._new_branching()
+            self._branching = new_branching(context, parameters.branching, self._is_large)
             root = Node(fixings.copy(), context.lower_bound, state=self._root)
             self._tree = Tree(
                 self._tree_context, root, self._branching, plunge=Settings.plunge, memory=Settings.tree_bytes
@@ -187,25 +183,6 @@ class LagrangianSearch:
                 self._portfolios[thread] = self._new_portfolio(self._tree, thread)
             amount -= self._portfolios[thread].take_turn()
         return False
-
-    def _new_branching(self) -> ArcBranching:
-        problem = self._context.problem
-        rule = self._parameters.branching
-        if rule == "capacity":
-            return WeightedBranching(problem.finite_capacity)
-        reliability = 1
-        probes = 0 if self._is_large else Settings.probes
-        if rule == "strong":
-            reliability = 2**30
-            probes = Settings.strong_probes
-        return ReliabilityBranching(
-            self._context,
-            problem.arcs.fixed_cost,
-            reliability=reliability,
-            probes=probes,
-            least_distance=Settings.least_distance,
-            power=Settings.power,
-        )
 
     def _new_portfolio(self, tree: Tree, thread: int) -> Portfolio:
         context = self._context.child()

@@ -58,7 +58,7 @@ class Tightening:
         oracle = self._dual.oracle
         if self._bound > -np.inf and isinstance(oracle, JunctionOracle):
             last = self._dual.save()
-            wider, point = oracle.widened(self._dual.average, last.multipliers[: oracle.size])
+            wider, point = oracle.widened(self._dual.average, last.point)
             self._dual = _moved(self._context, self._dual, last, wider, point)
         context = self._context
         dual = self._dual
@@ -82,7 +82,7 @@ def tightening_of(context: Context, split: Dual, root: WarmStart, fixings: Fixin
         return None
     assert isinstance(split.oracle, KnapsackOracle)
     problem = split.oracle.problem
-    potentials = root.multipliers[: split.oracle.size]
+    potentials = root.point
     is_whole = context.problem.routing == "single_path" and problem.has_capacities
     arcs = (WholeKnapsackOracle if is_whole else KnapsackOracle)(problem, split.oracle.knapsacks)
     oracle: Oracle = arcs
@@ -101,7 +101,7 @@ def _moved(context: Context, old: Dual, start: WarmStart, oracle: Oracle, point:
     """A dual on another relaxation, at this point there, with the cuts of the `old` one and their prices."""
     dual = Dual(context, oracle, CutPool())
     dual.pool.add(old.pool.rows)
-    dual.load(start._replace(multipliers=np.append(point, start.multipliers[old.oracle.size :])))
+    dual.load(start._replace(point=point))
     dual.branching_gain = old.branching_gain
     dual.on_bound = context.raise_bound
     return dual

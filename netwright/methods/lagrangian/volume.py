@@ -51,6 +51,9 @@ class Preset(NamedTuple):
     """How one run of iterations moves. The defaults are for a fine climb that is never given up."""
 
     most_iterations: int
+    # The augmented Lagrangian reads these two alone.
+    sweeps: int = 100
+    boldness: float = 1.0  # times the usual penalty
     weight: float = 0.03  # the most that a new subgradient counts in the direction
     design_weight: float = 0.8  # how much more than that a new design counts in the average
     growth: float = 0.15  # of the step, after a gain

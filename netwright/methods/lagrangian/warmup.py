@@ -11,6 +11,7 @@ from netwright.search.context import Context
 def exercise() -> None:
     problem = sample(Kind.SPLIT)
     run_briefly("lagrangian", problem, sensitivity_analysis=True, connectivity_fixing=True, exact_lp="off")
+    run_briefly("lagrangian", problem, mode="root", dual="volume")
     run_briefly("lagrangian", problem, mode="root", relaxation="shortest_path", dual="bundle")
     ArcSearch(Context(problem), problem.status, "clp").bound_root()
     context = run_briefly("lagrangian", problem, mode="root", relaxation="total")

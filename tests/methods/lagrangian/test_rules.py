@@ -58,7 +58,14 @@ def at_root(problem, **parameters):
 
 @pytest.mark.parametrize(
     "parameters",
-    [{}, {"relaxation": "shortest_path"}, {"relaxation": "total"}, {"flow_cuts": True}, {"sensitivity_analysis": True}],
+    [
+        {},
+        {"dual": "volume"},
+        {"relaxation": "shortest_path"},
+        {"relaxation": "total"},
+        {"flow_cuts": True},
+        {"sensitivity_analysis": True},
+    ],
     ids=str,
 )
 @settings(max_examples=12)
@@ -102,7 +109,7 @@ def test_flow_bounds_keep_the_routing_of_every_better_design(flow_cuts):
             room = cutoff - dual.certify(fixings)
             fix_by_reduced_cost(fixings, dual.reduced_cost, room)
             bounds = oracle.tightened(dual.volume.best, fixings, dual.reduced_cost, room)
-            dual.load(dual.save(flow_bounds=bounds))
+            dual.load(dual.save()._replace(flow_bounds=bounds))
             dual.climb(fixings, presets.NODE, cutoff)
             assert dual.certify(fixings) <= costs.min() + 1e-9
         floor, ceiling = (part.reshape(problem.arc_count, -1) * oracle.knapsacks.size for part in bounds)

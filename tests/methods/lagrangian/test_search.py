@@ -7,12 +7,14 @@ from hypothesis import given, settings
 
 import netwright
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
-from netwright.methods.lagrangian import root, search
+from netwright.methods.lagrangian import nodes, root, search
 from netwright.methods.lagrangian.primal import annealing, designs
 from tests.support.brute_force import assert_solves, optimum
 from tests.support.instances import instances, random_instance
 
 VARIANTS = [
+    {"dual": "augmented"},
+    {"dual": "volume"},
     {"dual": "bundle"},
     {"relaxation": "shortest_path"},
     {"relaxation": "total"},
@@ -45,6 +47,13 @@ def test_each_variant_finds_the_optimum_in_its_tree(parameters, monkeypatch):
     monkeypatch.setattr(designs.Designer, "dive", lambda *_: None)
     for seed in range(20):
         assert_solves(*knotty(seed), algorithm="lagrangian", parameters={"exact_lp": "off"} | parameters)
+
+
+def test_nodes_that_share_an_ancestors_warm_start_find_the_optimum(monkeypatch):
+    monkeypatch.setattr(designs.Designer, "dive", lambda *_: None)
+    monkeypatch.setattr(nodes.Settings, "own_bytes", -1)
+    for seed in range(20):
+        assert_solves(*knotty(seed), algorithm="lagrangian", parameters={"exact_lp": "off"})
 
 
 @pytest.mark.parametrize("mode", ["heuristic", "root"])
@@ -81,8 +90,8 @@ def test_published_infeasible_instance(shared):
 def test_sweeps_shared_among_threads_reach_the_same_bound(monkeypatch):
     instance = generate_multicommodity(MulticommodityParameters(nodes=12, arcs=90, commodities=30))
     options = {"algorithm": "lagrangian", "parameters": {"mode": "root", "cutset_cuts": False}}
+    monkeypatch.setattr(root.Settings, "most_table", 0)
     alone = netwright.solve(instance, threads=1, **options)
-    monkeypatch.setattr(root.Settings, "split_from", 0)
     assert netwright.solve(instance, threads=3, **options).lower_bound == pytest.approx(alone.lower_bound, rel=5e-3)
 
 
@@ -108,7 +117,7 @@ def test_the_plan_for_large_networks_changes_no_optimum(monkeypatch, wide_gap):
 
 
 def test_a_dead_end_of_arcs_that_cost_nothing_adds_no_nodes():
-    def nodes(instance):
+    def node_count(instance):
         parameters = {"exact_lp": "off", "branching": "capacity", "cutset_cuts": False}
         solution = assert_solves(instance, least, algorithm="lagrangian", parameters=parameters)
         return solution.statistics["nodes"]
@@ -116,7 +125,7 @@ def test_a_dead_end_of_arcs_that_cost_nothing_adds_no_nodes():
     plain = random_instance(1418, arcs=(2, 8), commodities=(1, 4))
     least, fields = optimum(plain), plain.model_dump(by_alias=True, exclude={"nodes"})
     fields["arcs"] += [{"from": tail, "to": head} for tail, head in pairwise([plain.nodes[0].id, *"abcdefghij"])]
-    assert nodes(netwright.Instance.model_validate(fields)) <= 2 * nodes(plain)
+    assert node_count(netwright.Instance.model_validate(fields)) <= 2 * node_count(plain)
 
 
 def test_flow_cuts_are_refused_without_the_knapsack_relaxation():

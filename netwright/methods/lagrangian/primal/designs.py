@@ -65,7 +65,7 @@ class Designer:
         objective = self._context.objective
         if objective < math.inf and not repair:
             fixings = is_open.astype(np.int8)
-            estimate = self._dual.climb(fixings, presets.ROUTING, objective)
+            estimate = self._dual.climb(fixings, presets.NODE, objective)
             if estimate < objective:
                 estimate = self._dual.climb(fixings, presets.CLOSING, objective)
             if estimate >= objective * (1 - Settings.too_slight):

@@ -56,6 +56,7 @@ class Knapsacks(NamedTuple):
     mirror: Floats  # -1 on an undirected arc, and otherwise 1
     base_cost: Floats
     capacity: Floats  # finite
+    mean_demand: float
     origin: Ints
     destination: Ints
     rejection: Floats  # r_k e_k

@@ -40,6 +40,7 @@ def knapsacks_of(problem: Problem, scaling: float, row_for_each_arc: bool = Fals
         mirror=np.where(arcs.undirected, -1.0, 1.0),
         base_cost=arcs.base_cost,
         capacity=np.minimum(arcs.capacity, problem.total_demand * (1 + 1e-5)),
+        mean_demand=float(commodities.demand.mean()),
         origin=commodities.origin * width + lane,
         destination=commodities.destination * width + lane,
         rejection=commodities.rejection_cost * size[:count],

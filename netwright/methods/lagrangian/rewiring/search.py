@@ -6,12 +6,13 @@ all the others on routes that no longer suit. Routing everything again from each
 
 import numpy as np
 
-from netwright.core.arrays import OPEN, Flags, Floats, Singles, flags_at
+from netwright.core.arrays import OPEN, Flags, Floats, flags_at
 from netwright.core.design import Design
 from netwright.core.network import build_graph
 from netwright.core.paths import Paths
 from netwright.core.problem import Problem
 from netwright.heuristics.annealing import Annealable
+from netwright.methods.lagrangian.oracle import aligned_singles
 from netwright.methods.lagrangian.rewiring.annealing import LEAST, STATE_SIZE, WORK, Acceptance, Wiring, rewire
 from netwright.methods.lagrangian.rewiring.arc_walks import SETTINGS as WALKS
 from netwright.methods.lagrangian.rewiring.arc_walks import Choice, switch
@@ -146,15 +147,9 @@ def _new_trees(problem: Problem, step_count: int, rng: np.random.Generator) -> T
     demand = np.zeros((problem.node_count, padded(len(origins))))
     np.add.at(demand, (commodities.destination, lane), commodities.demand / problem.total_demand)
     factors = rng.uniform(1 - Settings.noise, 1 + Settings.noise, FACTOR_STARTS * WIDTH + demand.shape[1])
-    shares, distance, waiting = (_aligned(demand.ravel()) for _ in range(3))
+    shares, distance, waiting, noise = (aligned_singles(each.size) for each in (demand, demand, demand, factors))
+    shares[:] = demand.ravel()
+    noise[:] = factors
     rank, order, cursor, stack = np.zeros((4, problem.node_count), np.int64)
     steps = np.zeros(step_count + 1, np.int64)
-    return Trees(origins, shares, _aligned(factors), distance, waiting, steps, rank, order, cursor, stack)
-
-
-def _aligned(values: Floats) -> Singles:
-    """A copy in which no group of lanes straddles two cache lines."""
-    room = np.empty(len(values) + 16, np.float32)
-    copy = room[-room.ctypes.data % 64 // 4 :][: len(values)]
-    copy[:] = values
-    return copy
+    return Trees(origins, shares, noise, distance, waiting, steps, rank, order, cursor, stack)
