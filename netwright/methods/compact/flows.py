@@ -39,7 +39,15 @@ _MOST_DUST = 1e-4
 def arc_model(problem: Problem, strong: bool | None = None) -> Formulation:
     """By default with the strong rows while they are few."""
     if problem.has_supplies:
-        return Flows(problem, strong=True, pooled=True).formulation()
+        # From several sources a sink's flow picks the nearest, and its strong rows gain little.
+        has_one_source = np.count_nonzero(problem.supply > 0) == 1
+        if strong is None:
+            strong = problem.arc_count * np.count_nonzero(problem.supply < 0) <= _MOST_STRONG_ROWS
+        is_apart = strong and has_one_source and problem.is_plain
+        flows = Flows(problem, strong=True, pooled=not is_apart)
+        if is_apart:
+            flows.add_directions()
+        return flows.formulation()
     pays_on_arcs = bool(problem.arcs.fixed_cost.any()) or len(problem.modules.cost) > 0
     is_small = problem.arc_count * problem.commodity_count <= _MOST_STRONG_ROWS
     # Keeping commodities apart serves only the strong rows on arcs, and a pooled flow has few rows of any kind.
@@ -66,6 +74,7 @@ class Flows:
         self._flow_of = _pools(problem) if pooled else np.arange(problem.commodity_count)
         self._member = np.unique(self._flow_of, return_index=True)[1]
         self._total = sum_by(self._flow_of, commodities.demand, len(self._member))
+        self._way = np.full(len(graph.arc), -1)  # the column that chooses each step, if there is one
         self._find_starts()
         self.flow, self.step = self._find_steps(allowed)
         self._circling = self._given.most_flow - problem.total_demand
@@ -162,6 +171,24 @@ class Flows:
         time = self._problem.arcs.transit_time[self._problem.graph.arc[self.step[timed]]]
         self.model.add_budgets(limit, flow, self.column[timed], time)
 
+    def add_directions(self) -> None:
+        """Opposite flows of node supplies cancel, so all of them take an undirected arc the same way.
+
+        x[f, s] ≤ w_s and w_s + w_s' ≤ y_a, where w_s chooses step s. A tree's bound is far better for it.
+        """
+        graph = self._problem.graph
+        model = self.model
+        two_way = np.flatnonzero(graph.reverse >= 0)
+        self._way[two_way] = model.add_columns(len(two_way), integer=True)
+        arcs, arc = np.unique(graph.arc[two_way], return_inverse=True)
+        rows = model.add_rows(len(arcs), upper=0.0)
+        model.add_entries(rows, arcs, -1.0)
+        model.add_entries(rows[arc], self._way[two_way], 1.0)
+        tied = np.flatnonzero(self._way[self.step] >= 0)
+        rows = model.add_rows(len(tied), upper=0.0)
+        model.add_entries(rows, self.column[tied], 1.0)
+        model.add_entries(rows, self._way[self.step[tied]], -1.0)
+
     def formulation(self) -> Formulation:
         return self.model.formulation(self.decode, self.encode)
 
@@ -227,6 +254,10 @@ class Flows:
         share = routed.amount / self._total[flow]
         np.add.at(values, self.column[moves], share[paths.owner()])
         np.add.at(values, self.drawn[draws], share)
+        chosen = paths.steps[self._way[paths.steps] >= 0]
+        if np.isin(problem.graph.reverse[chosen], chosen).any():
+            return None
+        values[self._way[chosen]] = 1.0
         values[self.rejected] = (routed.rejected / problem.commodities.demand)[self._optional]
         return values
 

@@ -1,10 +1,16 @@
 import threading
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 
 import netwright
 from netwright.methods.compact import arc
+from netwright.methods.compact.flows import arc_model
+from netwright.numerics.lp import solve_mip
+from netwright.numerics.lp.interface import MipSettings
+from netwright.presolve.to_core import to_core
+from netwright.search.context import Context
 from tests.support.brute_force import assert_solves
 from tests.support.instances import instances
 from tests.support.jobs import PATIENCE, TINY
@@ -66,3 +72,16 @@ def test_a_stop_does_not_wait_for_the_model_to_be_built(monkeypatch):
     assert not built.is_set()
     released.set()
     assert (solution.status, solution.stop_reason) == ("feasible", "stopped")
+
+
+@pytest.mark.parametrize(("strong", "bound"), [(None, 2.0), (False, 1.0)])
+def test_from_one_source_each_sink_has_a_flow_and_each_edge_a_direction(strong, bound):
+    """Around a triangle, half of each edge would serve both sinks if they could cross the far one both ways."""
+    triangle = netwright.Instance(
+        nodes=[{"id": "A", "supply": 2}, {"id": "B", "supply": -1}, {"id": "C", "supply": -1}],
+        arcs=[{"from": tail, "to": head, "fixed_cost": 1, "undirected": True} for tail, head in ("AB", "BC", "AC")],
+    )
+    problem = to_core(triangle)
+    mip = arc_model(problem, strong).mip
+    relaxed = solve_mip("highs", replace(mip, integer=mip.integer & False), Context(problem), MipSettings())
+    assert relaxed.bound == pytest.approx(bound)
