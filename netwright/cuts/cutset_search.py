@@ -29,7 +29,6 @@ class Covering(NamedTuple):
     required: Floats  # of each commodity; 0 if it may be rejected
     capacity: Floats  # 0 if the arc is closed
     forced: Flags  # the arcs that are always open
-    barred: Flags  # commodities × arcs: those that a commodity can never use; or empty
 
 
 @kernel
@@ -126,36 +125,27 @@ def write_cutset_inequalities(
     graph: Graph, commodities: Commodities, covering: Covering, cutsets: Cutsets, design: Floats, writer: RowWriter
 ) -> Ints:
     """Write violated rows Σ γ y ≥ b for as long as there is room, and return the cutset of each."""
-    required, capacity, forced, barred = covering
+    required, capacity, forced = covering
     side = np.full(len(graph.out_start) - 1, -1)
     source = np.empty(len(writer.room.lower), np.int64)
     arcs = np.empty(len(capacity), np.int64)
-    crossing = np.empty(len(required), np.int64)
     weight, value, coefficient = np.empty((3, len(capacity)))
     for cutset in range(len(cutsets.outward)):
         # The two directions of an undirected arc share its capacity, so their demands add up.
         for turn in range(2 if len(graph.arc) > len(capacity) else 1):
             listed = crossing_arcs(graph, cutsets, cutset, turn == 1, side, arcs)
             total = 0.0
-            crossers = 0
             for commodity in range(len(required)):
                 leaves = side[commodities.origin[commodity]] == cutset
                 enters = side[commodities.destination[commodity]] == cutset
                 if leaves != enters and (turn == 1 or leaves == cutsets.outward[cutset]):
                     total += required[commodity]
-                    crossing[crossers] = commodity
-                    crossers += 1
             demand = total * DEMAND_SHARE
             count = 0
             installed = 0.0
             for position in range(listed):
                 arc = arcs[position]
-                most = total
-                if len(barred):
-                    most = 0.0
-                    for commodity in crossing[:crossers]:
-                        most += 0.0 if barred[commodity, arc] else required[commodity]
-                most = min(most, capacity[arc])
+                most = min(total, capacity[arc])
                 if forced[arc]:
                     demand -= most
                 elif most > 0:

@@ -6,7 +6,7 @@ rejected does not count. The sets are single nodes, and sets grown from them as 
 
 import numpy as np
 
-from netwright.core.arrays import OPEN, Flags, Floats, Ints
+from netwright.core.arrays import OPEN, Floats, Ints
 from netwright.core.paths import Paths, sum_by
 from netwright.core.problem import Problem
 from netwright.cuts.cutset_search import Covering, Cutsets, grow_cutsets, write_cutset_inequalities
@@ -27,8 +27,7 @@ class Settings:
 class CutsetSeparator:
     """For problems with commodities. One thread uses it at a time."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, barred: Flags | None = None) -> None:
-        """`barred`, commodities × arcs, marks the arcs that a commodity can never use, for stronger rows."""
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         commodities = problem.commodities
         self._problem = problem
         self._rng = rng
@@ -36,15 +35,14 @@ class CutsetSeparator:
             required=np.where(np.isinf(commodities.rejection_cost), commodities.demand, 0.0),
             capacity=problem.usable_capacity,
             forced=problem.status == OPEN,
-            barred=np.empty((0, 0), np.bool_) if barred is None else barred,
         )
         self._node_key = rng.random(problem.node_count)
         self._arc_key = rng.random(problem.arc_count)
         self._fruitful = Paths.of([])
         self._calls = 0
 
-    def cutsets(self, design: Floats, grow: bool = True, given: Cutsets | None = None) -> Cutsets:
-        """Single nodes, sets that gave rows before, those `given`, and with `grow` new ones, which differ each time."""
+    def cutsets(self, design: Floats, grow: bool = True) -> Cutsets:
+        """Single nodes, sets that gave rows before, and with `grow` new ones, which differ each time."""
         problem = self._problem
         graph = self._problem.graph
         covering = self._covering
@@ -55,13 +53,12 @@ class CutsetSeparator:
             installed *= 1 + Settings.noise * self._rng.uniform(-1, 1, len(design))
         self._calls += grow
         degree = sizes * len(graph.arc) / problem.node_count
-        work = problem.node_count + problem.commodity_count + degree * (50 + len(covering.barred) / 4)
+        work = problem.node_count + problem.commodity_count + 50 * degree
         affordable = int(Settings.most_reads / (sizes * work)) + 1
         if affordable < len(seeds):
             seeds = self._rng.choice(seeds, affordable, replace=False)
         grown = grow_cutsets(graph, problem.commodities, covering.required, installed, seeds, sizes)
         sets = self._fruitful.join(_pack(grown))
-        sets = sets if given is None else _pack(given).join(sets)
         keys = np.round(sets.total(self._node_key[sets.steps]) + sets.commodity * np.pi, 10)
         sets = sets.take(np.sort(np.unique(keys, return_index=True)[1]))
         return Cutsets(sets.start, sets.steps, sets.commodity > 0)

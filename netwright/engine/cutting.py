@@ -64,7 +64,7 @@ class Cutter:
         columns = np.zeros(formulation.column_count)
         lp.add_columns(formulation.cost, columns, formulation.upper, Sparse.empty(len(columns)))
         for _ in range(Settings.static_rounds):
-            self._on_cutsets.choose_cutsets(columns.clip(0, 1), None, grow=True)
+            self._on_cutsets.choose_cutsets(columns.clip(0, 1), grow=True)
             rows = self._on_cutsets.covers()
             if not len(rows.lower):
                 return
@@ -108,7 +108,7 @@ class Cutter:
 
     def _cut_plain_arcs(self, grow: bool) -> None:
         formulation, parameters, flow = self._formulation, self._parameters, self._master.flow()
-        self.separator.work += self._on_cutsets.choose_cutsets(self._point()[1], flow, grow)
+        self.separator.work += self._on_cutsets.choose_cutsets(self._point()[1], grow)
         covers = self._on_cutsets.covers() if parameters.cover_inequalities == "dynamic" else NO_ROWS
         has_flow_cuts = parameters.flow_inequalities and formulation.problem.has_capacities
         flow_cuts = self._on_cutsets.residual_capacity(*flow) if has_flow_cuts else NO_ROWS
