@@ -11,6 +11,7 @@ from netwright.methods.sites.ascent import Ascent, ascend
 from netwright.methods.sites.covers import ROUNDING, switch_rules
 from netwright.methods.sites.fixing import leg_penalties, switch_penalties
 from netwright.methods.sites.inlets import UNFED, inlets_of
+from netwright.methods.sites.ranking import least_by
 from netwright.methods.sites.remainder import Remainder, open_feeds, remainder_of
 from netwright.methods.sites.settings import Effort
 from netwright.methods.sites.subproblem import Model, Solution, evaluate
@@ -74,13 +75,11 @@ class Formulation:
         rate = np.where(switches.status == FREE, switches.fixed_cost / np.maximum(switches.capacity, least), 0.0)
         rate = np.where(loads.is_minimum, 0.0, rate[loads.switch])
         rate[legs.load] = 0.0
-        feed_price, dearest_feed = np.full(len(feed_depot), np.inf), trunks.cost.max(initial=0.0)
-        np.minimum.at(feed_price, tiers.trunk_feed, trunks.cost + rate[trunks.loads].sum(axis=1))
-        price = free.copy()
-        np.minimum.at(price, legs.commodity, legs.cost + feed_price[legs.feed])
+        feed_price = least_by(tiers.trunk_feed, trunks.cost + rate[trunks.loads].sum(axis=1), len(feed_depot))
+        price = least_by(legs.commodity, legs.cost + feed_price[legs.feed], len(free))
         price[np.isinf(price)] = 0.0
         self.start = np.concatenate([price, np.where(self.is_priced, rate, 0.0), zeros])
-        self.dearest_path = float(dearest_feed + legs.cost.max(initial=0.0)) or 1.0
+        self.dearest_path = float(trunks.cost.max(initial=0.0) + legs.cost.max(initial=0.0)) or 1.0
         dearest = switches.fixed_cost.sum() + tiers.total_demand * self.dearest_path
         # No design costs this much, so such a bound proves that there is none.
         self.ceiling = 2 * float(dearest) + 1

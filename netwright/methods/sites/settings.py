@@ -37,14 +37,12 @@ class Settings:
 
     excess_prices = (10.0, 1e4, 1e7)  # tried in turn for breaking a load, as multiples of the dearest path
     sweeps = 30  # of the first annealing of a choice of sites
-    most_sweeps = 4000
 
     first_free = 12  # switches in a neighbourhood, to begin with
     fewest_free, growth = 5, 1.1  # it grows if its tree is finished within so many nodes, and otherwise shrinks
     neighbourhood_nodes = 30
     neighbourhood_gap = 1e-4
     least_doubt = 0.1  # the weight of a switch on which the root agrees with the design
-    spreadings = 2  # from a switch to its competitors, and to theirs
     nodes_a_turn, turn_work = 8, 100 * MICROSECOND
     tree_share, neighbourhood_share = 0.4, 0.15  # the least of the work that each gets
     table_share, tree_share_beside_table = 0.2, 0.1
