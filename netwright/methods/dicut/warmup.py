@@ -55,5 +55,5 @@ def _exercise_steiner(context: Context) -> None:
         test(graph, context)
     reductions.reduced(graph, context)
     tree = improved(context, graph, covering_tree(context, graph, 100), 100, 0.1)
-    dual = ascend(graph, 0, context.rng, context, np.zeros(24, dtype=np.bool_), shares=True)
+    dual = ascend(graph, 0, context.rng, context, shares=True)
     subtrees.best_tree(dual, graph.price(tree), 1000, context)

@@ -84,8 +84,7 @@ def test_a_reduction_keeps_the_optimum_and_leads_back_to_it(name):
 def test_an_ascent_bounds_and_rules_out_no_optimal_tree(seed):
     graph, rng = random_graph(seed), np.random.default_rng(seed)
     cost, tree = brute_force(graph)
-    guide = rng.random(2 * graph.edge_count) < 0.3 * (seed % 2)
-    ascent = ascend(graph, int(rng.choice(graph.terminals)), rng, NO_LIMIT, guide, shares=True)
+    ascent = ascend(graph, int(rng.choice(graph.terminals)), rng, NO_LIMIT, shares=True)
     assert 0 < ascent.bound <= cost
     kept, may_branch = ascent.survivors(cost)
     assert kept[tree].all()

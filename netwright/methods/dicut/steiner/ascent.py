@@ -50,15 +50,12 @@ class Ascent:
         return np.bincount(steps.arc[useful], minlength=graph.edge_count) > 0, behind.sum(axis=1) + onward <= room
 
 
-def ascend(
-    graph: SteinerGraph, root: int, rng: np.random.Generator, limit: Limit, guide: Flags, shares: bool = False
-) -> Ascent:
-    """Sets that the `guide`, the steps of a good tree, leaves more than once are raised last: at an optimum none is."""
+def ascend(graph: SteinerGraph, root: int, rng: np.random.Generator, limit: Limit, shares: bool = False) -> Ascent:
     terminals, waits = graph.terminals, graph.terminal.copy()
     priority = np.where(terminals == root, np.inf, rng.random(len(terminals)))  # fractions break ties
     joined = np.full((graph.node_count if shares else 0, len(terminals)), np.inf)
     state = Raising(terminals, waits, priority, np.zeros(len(terminals)), graph.length.copy(), joined)
     while np.isfinite(priority).any() and limit.remaining() > 0:
-        raise_cuts(graph.steps, guide, state, STEPS_A_BATCH)
+        raise_cuts(graph.steps, state, STEPS_A_BATCH)
     bound = graph.paid + float(state.height.sum())
     return Ascent(graph, root, bound, state.slack, np.minimum(joined, state.height))

@@ -23,7 +23,7 @@ class Raising(NamedTuple):
 
 
 @kernel
-def raise_cuts(graph: Graph, guide: Flags, state: Raising, most_work: int) -> None:
+def raise_cuts(graph: Graph, state: Raising, most_work: int) -> None:
     """Raise the set that fewest steps leave, again and again, until about `most_work` steps are scanned.
 
     A terminal's set is all that it reaches with no slack. It stops on reaching a node that waits, whose own way to the
@@ -56,17 +56,18 @@ def raise_cuts(graph: Graph, guide: Flags, state: Raising, most_work: int) -> No
                     else:
                         members[count], turn_of[head[step]], count = head[step], turn, count + 1
                         has_arrived |= waits[head[step]]
-            rise, kept, crossings = np.inf, 0, 0
+            rise, kept = np.inf, 0
             for position in range(0 if has_arrived else leaving):
                 step = cut[position]
                 if turn_of[head[step]] != turn:
-                    cut[kept], kept, crossings = step, kept + 1, crossings + guide[step]
+                    cut[kept] = step
+                    kept += 1
                     rise = min(rise, slack[step])
             leaving, work = kept, work + kept
             if leaving == 0:
                 priority[index], waits[terminals[index]] = np.inf, False
                 break
-            priority[index] = leaving + max(crossings - 1, 0) * len(slack) + priority[index] % 1.0
+            priority[index] = leaving + priority[index] % 1.0
             # A turn that has run long ends too, so that the caller can look at the clock.
             has_run_long = work - work_before > most_work + 3 * len(slack)
             if has_run_long or (size > 0 and priority[index] > _TURN_SLACK * keys[0] + 1):

@@ -16,7 +16,7 @@ from netwright.methods.dicut.steiner.elite import Elite
 from netwright.methods.dicut.steiner.graph import SteinerGraph
 from netwright.methods.dicut.steiner.network import SteinerForm, SteinerNetwork
 from netwright.methods.dicut.steiner.reductions import reduced, without_idle_junctions
-from netwright.methods.dicut.steiner.trees import grown, grown_steps, improved
+from netwright.methods.dicut.steiner.trees import grown, improved
 from netwright.search.context import Context
 
 
@@ -97,15 +97,12 @@ class _Rounds:
             self._context.raise_bound(bound)
 
     def _ascents(self, graph: SteinerGraph, shares: bool = False) -> list[Ascent]:
-        """From a few roots. Every other one follows the best tree, which helps on some graphs and harms on others."""
+        """From a few roots."""
         context, ascents = self._context, list[Ascent]()
-        for turn, root in enumerate(context.rng.choice(graph.terminals, Settings.roots).tolist()):
+        for root in context.rng.choice(graph.terminals, Settings.roots).tolist():
             if ascents and context.should_stop():
                 break
-            guide = np.zeros(2 * graph.edge_count, dtype=np.bool_)
-            if turn % 2:
-                guide = grown_steps(graph, self._elite.favouring_best(graph), root)
-            ascents.append(ascend(graph, root, context.rng, context, guide, shares))
+            ascents.append(ascend(graph, root, context.rng, context, shares))
             self._bound(ascents[-1].bound)
             context.count("ascents")
         return ascents

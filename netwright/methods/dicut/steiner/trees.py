@@ -21,15 +21,11 @@ class Settings:
     steps_a_move = 3  # take as long as a move of the annealing over flows, in which effort is reported
 
 
-def grown_steps(graph: SteinerGraph, cost: Floats, root: int) -> Flags:
-    """The steps, toward the root, of a tree that is short by this `cost` of each edge. The graph must be connected."""
+def grown(graph: SteinerGraph, cost: Floats, root: int) -> Flags:
+    """A tree that is short by this `cost` of each edge. The graph must be connected."""
     steps, flow = graph.steps, np.zeros(2 * graph.edge_count)
     grow_arborescence(steps, cost[steps.arc], np.zeros(len(flow)), graph.terminal.astype(np.float64), root, flow)
-    return flow[steps.reverse] > 0
-
-
-def grown(graph: SteinerGraph, cost: Floats, root: int) -> Flags:
-    return np.bincount(graph.steps.arc[grown_steps(graph, cost, root)], minlength=graph.edge_count) > 0
+    return np.bincount(steps.arc[flow > 0], minlength=graph.edge_count) > 0
 
 
 def improved(context: Context, graph: SteinerGraph, tree: Flags, work: float, heat: float) -> Flags:
