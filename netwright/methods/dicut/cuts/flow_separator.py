@@ -34,6 +34,7 @@ class Settings:
     pool_sets = (20, 1200)  # the least and the most room in the set pool
     pool_entries = 20_000_000  # sets × (nodes + arcs) in the pool, which keeps one round short
     cut_entries = 300_000  # coefficients that one round may write
+    most_partition_degree = 8  # arcs a node; past this, partitions' rows slow the LP more than they lift its bound
     partition_seeds = (60, 600)  # partitions that are grown in a round, and in a thorough one
     partition_length = 24  # nodes that each takes in
     partition_noise = 0.3  # the most that is added at random to what a step loses
@@ -70,6 +71,8 @@ class FlowSeparator:
             score += np.where(violated, 1, -1)
             active = np.argsort(-score, kind="stable")[: min((score >= Settings.least_score).sum(), self._most_sets)]
             self._sets, self._score = sets[active], score[active]
+        if network.arc_count > Settings.most_partition_degree * network.node_count:
+            return rows.written()
         return rows.written().join(self._partitions(supports[0], thorough))
 
     def _support(self, point: Point, shrunk: Flags) -> Support:
