@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netwright.core.arrays import FREE, OPEN, Flags, Floats
+from netwright.core.arrays import FREE, OPEN, Flags, Floats, exceeds
 from netwright.core.design import Design, Openings
 from netwright.core.openings import arc_room, cheap_purchase, used_openings
 from netwright.core.paths import Paths
@@ -38,9 +38,16 @@ def offer_planned(context: Context, preferred_arcs: Flags | None = None, preferr
         charge[: problem.arc_count][preferred_arcs] = 0.0
     if preferred_sites is not None:
         charge[problem.arc_count :][preferred_sites] = 0.0
+        # If they suffice, one routing does, where closing the others one by one would take many.
+        shut = np.pad(problem.sites.is_site & (problem.sites.status == FREE) & ~preferred_sites, (problem.arc_count, 0))
+        design = _Closing(context, step.problem, charge, is_shared=True).run(shut)
+        if design is not None:
+            context.offer(step.back(design))
+            return
     # The first user of an arc or site may bear its whole cost, or every unit a share of it.
     for is_shared in (True, False) if charge.any() else (False,):
-        if (design := _Closing(context, step.problem, charge, is_shared).run()) is not None:
+        design = _Closing(context, step.problem, charge, is_shared).run(np.zeros(len(charge), np.bool_))
+        if design is not None:
             context.offer(step.back(design))
 
 
@@ -60,8 +67,8 @@ class _Closing:
         parts = problem.graph, problem.arcs, problem.commodities, products, problem.modules, problem.sources
         self._network = Network(*parts, source_at, share[:arcs], share[arcs:] + problem.sites.unit_cost)
 
-    def run(self) -> Design | None:
-        shut, closable = np.zeros(len(self._room), dtype=np.bool_), self._closable.copy()
+    def run(self, shut: Flags) -> Design | None:
+        closable = self._closable.copy()
         design, most = self._routed(shut), len(shut)
         for _ in range(_SETTINGS.rounds):
             if design is None or self._context.should_stop():
@@ -83,13 +90,14 @@ class _Closing:
     def _surplus(self, flow: Floats, closable: Flags, shut: Flags) -> list[int]:
         """About half of what must close, the least used first."""
         is_open = (flow > 0) | (np.append(self._problem.status, self._problem.sites.status) == OPEN)
-        short = np.flatnonzero(closable & is_open & (flow < self._least))
+        short = np.flatnonzero(closable & is_open & exceeds(self._least, flow))
         surplus = short[np.argsort(flow[short] / self._least[short], kind="stable")][: (len(short) + 1) // 2].tolist()
         for limit, members in zip(self._problem.limits, self._members, strict=True):
             used = members[is_open[members]]
             spare = used[closable[used]][np.argsort(flow[used[closable[used]]], kind="stable")]
             overspent = self._cost[used].sum() - limit.max_fixed_cost
-            too_dear = np.searchsorted(np.cumsum(self._cost[spare]), overspent) + 1 if overspent > 0 else 0
+            is_over = exceeds(self._cost[used].sum(), limit.max_fixed_cost)
+            too_dear = np.searchsorted(np.cumsum(self._cost[spare]), overspent) + 1 if is_over else 0
             if excess := int(max(len(used) - limit.max_open, too_dear)):
                 # What is idle closes first, or the flow would only move there.
                 idle = members[~is_open[members] & closable[members] & ~shut[members]]
