@@ -55,7 +55,7 @@ def separated(problem, rng, tally):
         forest = ForestSeparator(problem, rng).violated(point, ends_only=False)
         found = distance.join(forest)
         assert (excess(problem, found, *point[:3]) > 0.01).all()
-        tally.update(clique=sum(distance.design.lower == -1), chain=sum(distance.design.lower < -1))
+        tally.update(one_link=sum(distance.design.lower == -1), chain=sum(distance.design.lower < -1))
         tally.update(direction=sum(forest.design.lower == 0), partition=sum(forest.design.lower > 0))
         rows = rows.join(found) if rows else found
     return rows

@@ -1,11 +1,11 @@
-"""The clique and chain cuts that a point violates. `span_cuts` gives their mathematics."""
+"""The chain cuts that a point violates. `span_cuts` gives their mathematics."""
 
 import numpy as np
 
 from netwright.core.arrays import joined, taken_from
 from netwright.core.problem import Problem
 from netwright.heuristics.carriers.shortcuts import is_two_way, tie_slack
-from netwright.methods.carriers.cuts.span_cuts import Cuts, chain_cuts, clique_cuts, list_spans
+from netwright.methods.carriers.cuts.span_cuts import Cuts, chain_cuts, list_spans
 from netwright.methods.carriers.cuts.span_rows import USED, Point, SpanRows
 from netwright.methods.carriers.cuts.spans import NO_STEP, Spans, Terms
 
@@ -24,16 +24,15 @@ class DistanceSeparator:
         self._two_way = is_two_way(problem)
 
     def violated(self, point: Point) -> SpanRows:
-        """At most one clique and one chain for each commodity."""
+        """At most one for each commodity."""
         count = self._problem.commodity_count
         nodes = self._problem.node_count
         spans = self._spans(point)
-        violation = np.full((2, count), Settings.least_violation)
-        size = np.zeros((2, count), np.int64)
-        shape = (2, count, Settings.parts)
-        cuts = Cuts(violation, np.zeros((2, count)), size, np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape))
-        clique_cuts(spans, count, self._slack, taken_from(cuts, 0))
-        chain_cuts(spans, count, nodes, self._two_way, self._slack, taken_from(cuts, 1))
+        violation = np.full(count, Settings.least_violation)
+        size = np.zeros(count, np.int64)
+        shape = (count, Settings.parts)
+        cuts = Cuts(violation, np.zeros(count), size, np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape))
+        chain_cuts(spans, count, nodes, self._two_way, self._slack, cuts)
         found = size > 0
         row, part = np.nonzero(np.arange(Settings.parts) < size[found][:, None])
         span = cuts.span[found][row, part]

@@ -1,9 +1,8 @@
-"""Cuts that make the commodities agree on the distance between two nodes.
+"""Chain cuts, which make the commodities agree on the distance between two nodes.
 
 Write S(k, u, v, I) for the share of commodity k whose span from u to v has a length in the interval I.
 
-    clique    Σ_i S(k_i, u, v, I_i) ≤ 1                       for disjoint intervals I_i
-    chain     S(k, u_0, u_n, > Σ_i L_i) + Σ_i S(k_i, u_{i−1}, u_i, ≤ L_i) ≤ n
+    S(k, u_0, u_n, > Σ_i L_i) + Σ_i S(k_i, u_{i−1}, u_i, ≤ L_i) ≤ n
 
 An arc from u to v, when open, puts the distance at its length or less. So y may stand for any share "≤ L".
 """
@@ -90,69 +89,6 @@ def _release(held: Floats, spans: Spans, begin: int, end: int) -> None:
     """Set the commodities' sums over these spans back to zero."""
     for span in range(begin, end):
         held[max(spans.owner[span], 0)] = 0.0
-
-
-@kernel
-def clique_cuts(spans: Spans, commodities: int, slack: float, cuts: Cuts) -> None:
-    """Fill each commodity's slot with the best cut in which it is the longest. Spans come by pair and length."""
-    count = len(spans.pair)
-    held = np.zeros(commodities)
-    lengths = np.zeros(len(cuts.size))
-    most = cuts.span.shape[1] - 1
-    leader = np.empty(most, np.int64)
-    floor = np.empty(most)
-    end = count
-    while end > 0:
-        pair = spans.pair[end - 1]
-        groups = 0
-        total = 0.0
-        best = 0.0
-        best_groups = 0
-        best_arc = -1
-        while end > 0 and spans.pair[end - 1] == pair:
-            # A group is a run of lengths that may tie; the commodity with the largest share of it stands for it.
-            begin = end - 1
-            while begin > 0 and spans.pair[begin - 1] == pair:
-                if spans.length[begin] - spans.length[begin - 1] > 4 * slack:
-                    break
-                begin -= 1
-            largest = 0.0
-            chosen = -1
-            for span in range(begin, end):
-                if spans.owner[span] >= 0:
-                    held[spans.owner[span]] += spans.share[span]
-                    if held[spans.owner[span]] > largest:
-                        largest = held[spans.owner[span]]
-                        chosen = span
-                elif total + spans.share[span] > best + 1e-6:
-                    best = total + spans.share[span]
-                    best_groups = groups
-                    best_arc = span
-            _release(held, spans, begin, end)
-            if chosen >= 0 and groups < most:
-                shorter = begin > 0 and spans.pair[begin - 1] == pair
-                leader[groups] = chosen
-                floor[groups] = spans.length[begin - 1] + slack if shorter else -1.0
-                groups += 1
-                total += largest
-                if total > best + 1e-6:
-                    best = total
-                    best_groups = groups
-                    best_arc = -1
-            end = begin
-        if best_groups and best > 1:
-            slot = spans.owner[leader[0]]
-            if _claim(cuts, slot, best - 1, spans.length[leader[0]], lengths):
-                high = np.inf
-                for group in range(best_groups):
-                    low = floor[group] + slack
-                    if group == best_groups - 1:
-                        low = -1.0 if best_arc < 0 else spans.length[best_arc] + slack
-                    _add_part(cuts, slot, leader[group], low, high)
-                    high = floor[group]
-                if best_arc >= 0:
-                    _add_part(cuts, slot, best_arc, 0.0, 0.0)
-                cuts.upper[slot] = 1.0
 
 
 @kernel
@@ -262,7 +198,7 @@ def chain_cuts(spans: Spans, commodities: int, nodes: int, two_way: bool, slack:
             while label >= 0 and far[label] + 2 * slack < length[span]:
                 best = label
                 label = rival[label]
-            if best < 0 or hops[best] < 2 or not _claim(cuts, slot, held[slot] - short_by[best], length[span], lengths):
+            if best < 0 or not _claim(cuts, slot, held[slot] - short_by[best], length[span], lengths):
                 continue
             cuts.upper[slot] = hops[best]
             _add_part(cuts, slot, span, far[best] + 1.5 * slack, np.inf)
