@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import FREE, OPEN, Floats
+from netwright.core.arrays import FREE, OPEN, WHOLE, Floats
 from netwright.core.paths import Paths
 from netwright.engine.assembly import Basis
 from netwright.engine.cutting import Cutter
@@ -29,7 +29,6 @@ from netwright.search.relaxation import Node, Outcome
 
 
 class Settings:
-    whole = 1e-6  # a number this near a whole one is not branched on while any other is
     priced_out = 0.04  # the share of a node's distance from the target that its pricing may leave
     node_rounds, lean_rounds = 1, 3  # of cuts at a node, and once those on single arcs are given up
     root_arc_cuts, node_arc_cuts = 600, 100  # the most that enter at once
@@ -110,7 +109,7 @@ class PathRelaxation:
         columns = state.levels[: self.formulation.column_count]
         if _is_whole(columns):
             return self._finish(node, bound, state, size)
-        rounded_up = (np.ceil(columns - Settings.whole) - columns) @ self.formulation.cost
+        rounded_up = (np.ceil(columns - WHOLE) - columns) @ self.formulation.cost
         if self.master.objective + self.formulation.scale * rounded_up < self.context.objective:
             self.offer_flow()
         return Outcome(bound, fractions, state=state, state_bytes=size)
@@ -270,4 +269,4 @@ class PathRelaxation:
 
 
 def _is_whole(columns: Floats) -> bool:
-    return not (abs(columns - np.rint(columns)) > Settings.whole).any()
+    return not (abs(columns - np.rint(columns)) > WHOLE).any()

@@ -40,7 +40,7 @@ from netwright.search.context import Context
 from netwright.search.portfolio import Activity, Portfolio
 from netwright.search.threads import run_in_threads
 from netwright.search.transformed import through
-from netwright.search.tree import Tree
+from netwright.search.tree import PLUNGE, Tree
 from netwright.search.work import MILLISECOND
 
 
@@ -55,9 +55,7 @@ class _Plan(NamedTuple):
 
 class Settings:
     turn = 30 * MILLISECOND
-    reliability = 1  # how often a number is tried before its pseudo-costs are trusted
     probes = 3  # the most that are tried at a node
-    plunge = 0.25  # a thread goes on to a child whose bound is in this lowest share of the gap
     plan = _Plan(tree=0.6, annealing=0.05, neighbourhood=0.12, delay=0.0)
     # On plain arcs, greedy insertion gives a start, and the tree's own plunges find good designs.
     plain_plan = _Plan(tree=0.85, annealing=0.02, neighbourhood=0.08, delay=600 * MILLISECOND)
@@ -96,7 +94,7 @@ class Engine:
         context: Context,
         parameters: EngineParameters,
         *,
-        plunge: float = Settings.plunge,
+        plunge: float = PLUNGE,
         instalment: float = math.inf,
     ) -> None:
         """`bound_root` does no more work than the `instalment`, since where costs tie it could take very long."""
@@ -127,7 +125,7 @@ class Engine:
         prior = self.formulation.branching_prior()
         if self.parameters.branching == "capacity":
             return WeightedBranching(np.pad(self.sizes.capacity, (0, len(prior) - len(self.sizes.arc))))
-        return ReliabilityBranching(self.context, prior, reliability=Settings.reliability, probes=Settings.probes)
+        return ReliabilityBranching(self.context, prior, probes=Settings.probes)
 
     @property
     def is_finished(self) -> bool:

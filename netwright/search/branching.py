@@ -65,8 +65,8 @@ class ReliabilityBranching:
         context: AnyContext,
         prior: Floats,
         *,
-        reliability: int = 2,
-        probes: int = 6,
+        reliability: int = 1,
+        probes: int = 4,
         least_distance: float = WHOLE,
         power: float = 1.0,
     ) -> None:

@@ -19,13 +19,20 @@ from netwright.search.context import AnyContext
 from netwright.search.relaxation import Node, Relaxation
 from netwright.search.threads import run_in_threads
 
+PLUNGE = 0.25
 MEMORY_BYTES = 400 * 2**20
 _NODE_BYTES = 500
 
 
 class Tree:
     def __init__(
-        self, context: AnyContext, root: Node, branching: Branching, *, plunge: float = 0.25, memory: int = MEMORY_BYTES
+        self,
+        context: AnyContext,
+        root: Node,
+        branching: Branching,
+        *,
+        plunge: float = PLUNGE,
+        memory: int = MEMORY_BYTES,
     ) -> None:
         """A thread goes on to a child while its bound is in the lowest `plunge` share of the gap."""
         self._context = context

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import Floats, Ints
+from netwright.core.arrays import WHOLE, Floats, Ints
 from netwright.core.paths import Paths
 from netwright.core.sizes import Sizes
 from netwright.cuts.cutset_search import Cutsets, crossing_arcs
@@ -20,8 +20,6 @@ from netwright.engine.cuts.arc_cuts import ArcSets, write_shares
 from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.lp.rows import RowWriter, add_entry, end_row
 from netwright.numerics.lp.sparse import paths_by_arc
-
-_WHOLE = 1e-6
 
 
 class Settings(NamedTuple):
@@ -67,7 +65,7 @@ def _best_rounding(
     total, slack, count = 0.0, 0.0, 0
     for item in range(commodities):
         total += sack.member[item] * sack.demand[item]
-        if whole and sack.member[item] > 0 and sack.met[item] < 1 - _WHOLE:
+        if whole and sack.member[item] > 0 and sack.met[item] < 1 - WHOLE:
             weight[count], value[count] = sack.demand[item], 1 - sack.met[item]
             count += 1
         else:
@@ -82,7 +80,7 @@ def _best_rounding(
         largest = max(largest, weight[item])
     tried = 0
     for source in range(count, -1, -1):
-        if source < count and not (_WHOLE < value[source] < 1 - _WHOLE and weight[source] < largest):
+        if source < count and not (WHOLE < value[source] < 1 - WHOLE and weight[source] < largest):
             continue
         divisor = weight[source] if source < count else largest
         tried += 1
@@ -97,7 +95,7 @@ def _best_rounding(
             coefficient = _coefficient(weight[item], value[item], divisor, remainder)
             bound += coefficient * (value[item] > 0.5)
             activity += coefficient * value[item]
-            norm += coefficient * coefficient * (value[item] < 1 - _WHOLE)
+            norm += coefficient * coefficient * (value[item] < 1 - WHOLE)
         if (bound - activity) / np.sqrt(norm) > best[0]:
             best = ((bound - activity) / np.sqrt(norm), divisor, remainder, bound)
     return best
@@ -121,14 +119,14 @@ def _search(sack: _Knapsack, arcs: int, commodities: int, whole: bool, bits: Int
         trial = chosen ^ (1 << toggled) if toggled >= 0 else chosen
         _meet(sack, trial, commodities, bits, item_of, share)
         depth = _best_rounding(sack, arcs, trial, commodities, whole)[0]
-        if depth > best + _WHOLE:
+        if depth > best + WHOLE:
             chosen, best = trial, depth
     _meet(sack, chosen, commodities, bits, item_of, share)
     for item in range(min(commodities, SETTINGS.most_toggled)):
-        if sack.met[item] > _WHOLE:
+        if sack.met[item] > WHOLE:
             sack.member[item] = 1 - sack.member[item]
             depth = _best_rounding(sack, arcs, chosen, commodities, whole)[0]
-            if depth > best + _WHOLE:
+            if depth > best + WHOLE:
                 best = depth
             else:
                 sack.member[item] = 1 - sack.member[item]
@@ -164,10 +162,10 @@ def write_residual_capacity_rows(
         listed, used, fractional = crossing_arcs(graph, cutsets, cutset, False, side, arcs), 0, False
         for place in range(listed):
             arc = arcs[place]
-            if design[arc] > _WHOLE and used < SETTINGS.most_arcs:
+            if design[arc] > WHOLE and used < SETTINGS.most_arcs:
                 arcs[place], arcs[used] = arcs[used], arc
                 sack.capacity[used], sack.design[used] = capacity[arc], design[arc]
-                fractional |= design[arc] < 1 - _WHOLE
+                fractional |= design[arc] < 1 - WHOLE
                 used += 1
         if not fractional and not whole:
             continue

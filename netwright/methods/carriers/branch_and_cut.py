@@ -32,7 +32,7 @@ def branch_and_cut(context: Context, method: str, engine: LpEngine) -> None:
     prior = np.minimum(mip.cost, context.objective)
     prior[:arcs] += prior.mean()  # an arc decides for every commodity at once
     cuts: list[Row] = []
-    tree = Tree(context, Node(fixings), ReliabilityBranching(context, prior, reliability=1, probes=4))
+    tree = Tree(context, Node(fixings), ReliabilityBranching(context, prior))
     relaxations: list[FlowRelaxation] = []
     while len(relaxations) < context.threads and not context.should_stop():
         relaxations.append(FlowRelaxation(context, model, mip, method, engine, cuts))

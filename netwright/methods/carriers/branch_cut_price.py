@@ -44,7 +44,7 @@ def is_affordable(problem: Problem) -> bool:
 def branch_cut_price(context: Context, engine: LpEngine, search: ArcSearch) -> None:
     problem = context.problem
     prior = np.minimum(problem.arcs.fixed_cost, context.objective) + context.objective / problem.arc_count
-    tree = Tree(context, Node(problem.status.copy()), ReliabilityBranching(context, prior, reliability=1, probes=4))
+    tree = Tree(context, Node(problem.status.copy()), ReliabilityBranching(context, prior))
     relaxations = [PathRelaxation(context, engine, search)]
     tree.run(relaxations, node_limit=1)
     while len(relaxations) < context.threads and not tree.is_exhausted and not context.should_stop():

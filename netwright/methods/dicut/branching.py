@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netwright.core.arrays import Floats
+from netwright.core.arrays import WHOLE, Floats
 from netwright.core.network import build_graph
 from netwright.methods.dicut.parameters import BranchingRule
 from netwright.numerics.graph.dijkstra import dijkstra, new_labels
@@ -15,8 +15,6 @@ from netwright.presolve.supply_network import SupplyNetwork
 from netwright.search.branching import Branching, ReliabilityBranching, children_on, fractionality
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome, Relaxation
-
-_WHOLE = 1e-6
 
 # Of the fractional arcs, given their levels and fixed costs, the one of highest score is chosen.
 _SCORES: dict[str, Callable[[Floats, Floats], Floats]] = {
@@ -29,7 +27,7 @@ _SCORES: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 def branching_rule(name: BranchingRule, context: Context, network: SupplyNetwork) -> Branching:
     if name == "pseudo_cost":
-        return ReliabilityBranching(context, network.fixed_cost, reliability=1, probes=1 if network.root is None else 4)
+        return ReliabilityBranching(context, network.fixed_cost, probes=1 if network.root is None else 4)
     return _PaperRule(name, network)
 
 
@@ -44,7 +42,7 @@ class _PaperRule:
     def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
         assert outcome.values is not None
         distance = fractionality(node, outcome.values)
-        candidates = np.flatnonzero(distance > _WHOLE)
+        candidates = np.flatnonzero(distance > WHOLE)
         if not len(candidates):
             return children_on(node, int(distance.argmax()), outcome)
         rule = {"strong": "max_fixed_cost", "subtour": "most_fractional"}.get(self.name, self.name)
@@ -63,7 +61,7 @@ class _PaperRule:
     def _on_subtour(self, node: Node, level: Floats, arc: int) -> list[Node] | None:
         """Branch on how many arcs are open among the nodes of the shortest cycle through this arc, if it is new."""
         graph, inside = self.network.graph, np.zeros(self.network.node_count, dtype=np.bool_)
-        others = (level > _WHOLE) & (graph.arc != arc) & (graph.arc != graph.reverse[arc])
+        others = (level > WHOLE) & (graph.arc != arc) & (graph.arc != graph.reverse[arc])
         edges = build_graph(len(inside), graph.tail[others], graph.head[others], others[others])
         labels, end = new_labels(edges), int(graph.head[arc])
         dijkstra(edges, np.ones(len(level)), int(graph.tail[arc]), end, False, labels)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Floats
+from netwright.core.arrays import CLOSED, FREE, OPEN, WHOLE, Fixings, Floats
 from netwright.heuristics.supply_flow import cheapest_flow, offer_flow, slopes
 from netwright.methods.dicut.cuts.flow_separator import FlowSeparator
 from netwright.methods.dicut.cuts.tree_separator import TreeSeparator
@@ -19,7 +19,6 @@ from netwright.presolve.supply_network import SupplyNetwork
 from netwright.search.context import Context
 from netwright.search.relaxation import Node, Outcome, fix_by_reduced_cost
 
-_WHOLE = 1e-6
 _CLOSE_ENOUGH = 5e-7  # a gap that an LP cannot resolve, as a share of the cost
 _LEAST_VIOLATION = 3e-7  # just above what an engine lets pass
 
@@ -138,7 +137,7 @@ class DicutRelaxation:
         return found
 
     def _is_fractional(self, level: Floats) -> bool:
-        return bool(((np.abs(level - 0.5) < 0.5 - _WHOLE) & (self._network.fixed_cost > 0)).any())
+        return bool(((np.abs(level - 0.5) < 0.5 - WHOLE) & (self._network.fixed_cost > 0)).any())
 
     def _by_flow(self, node: Node, bound: float, level: Floats) -> Outcome:
         """Without the LP: route with the fixed costs of the arcs of high `level` paid, and branch on one that is not.

@@ -29,7 +29,7 @@ from netwright.methods.dicut.subsets import solve_by_subsets, subset_work
 from netwright.presolve.supply_network import SupplyNetwork
 from netwright.search.context import Context
 from netwright.search.relaxation import Node
-from netwright.search.tree import Tree
+from netwright.search.tree import PLUNGE, Tree
 
 
 class Settings:
@@ -41,7 +41,7 @@ class Settings:
     subset_work_a_node = 1e8  # that part has a node for so much of the recursion's work
     moves_a_node = 300  # of the first annealing
     most_nodes = 3000  # that count for this
-    plunge, flow_plunge = 0.25, 0.05  # a thread goes on to a child whose bound is in this lowest share of the gap
+    flow_plunge = 0.05  # with flows, a thread goes on to a child whose bound is in this lowest share of the gap
     most_built_in_arcs = 5000  # past this size, the tree's LP stays with HiGHS
 
 
@@ -83,7 +83,7 @@ def _branch(context: Context, relaxation: DicutRelaxation, parameters: DicutPara
     if work < Settings.subsets_after_root:
         solve_by_subsets(context, network)
     root = Node(np.full(network.arc_count, FREE, dtype=np.int8), context.lower_bound)
-    plunge = Settings.flow_plunge if isinstance(model, FlowModel) else Settings.plunge
+    plunge = Settings.flow_plunge if isinstance(model, FlowModel) else PLUNGE
     tree = Tree(context, root, branching_rule(parameters.branching, context, network), plunge=plunge)
     relaxations = [relaxation]
     engine = None if _suits_built_in(model) and not parameters.chosen_engine() else parameters.lp_engine

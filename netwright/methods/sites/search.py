@@ -119,13 +119,7 @@ def plant_tree(context: Context, designer: Designer) -> tuple[Tree, Guide, Relia
     if estimate is None or context.should_stop():
         return None
     guide = Guide(designer.dual, fixings, estimate)
-    branching = ReliabilityBranching(
-        context,
-        switches.fixed_cost,
-        reliability=Settings.reliability,
-        probes=Settings.probes,
-        least_distance=Settings.whole,
-    )
+    branching = ReliabilityBranching(context, switches.fixed_cost, least_distance=Settings.whole)
     root = Node(fixings, estimate.bound, state=State(estimate.multipliers, formulation.counts))
     return Tree(context, root, branching), guide, branching
 

@@ -30,7 +30,6 @@ class Settings:
 
     whole = 0.03  # a mean value this close to 0 or 1 counts as that
     doubtful_count = 0.15  # the tree branches on the number of sites in a tier if it is this far from whole
-    reliability, probes = 1, 4
     refix = 0.25  # a node is bounded again when fixing has taken this share of its free switches or legs
     dive_share = 0.2  # of the doubtful switches, fixed at each step of a dive
     design_share = 0.25  # the most of a tree's work that goes on rounding its nodes
