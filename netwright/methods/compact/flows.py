@@ -42,16 +42,19 @@ def arc_model(problem: Problem, strong: bool | None = None) -> Formulation:
         # From several sources a sink's flow picks the nearest, and its strong rows gain little.
         has_one_source = np.count_nonzero(problem.supply > 0) == 1
         if strong is None:
-            strong = problem.arc_count * np.count_nonzero(problem.supply < 0) <= _MOST_STRONG_ROWS
+            strong = problem.arc_count * int(np.count_nonzero(problem.supply < 0)) <= _MOST_STRONG_ROWS
         is_apart = strong and has_one_source and problem.is_plain
         flows = Flows(problem, strong=True, pooled=not is_apart)
         if is_apart:
             flows.add_directions()
         return flows.formulation()
-    pays_on_arcs = bool(problem.arcs.fixed_cost.any()) or len(problem.modules.cost) > 0
+    has_modules = len(problem.modules.cost) > 0
+    pays_on_arcs = bool(problem.arcs.fixed_cost.any()) or has_modules
     is_small = problem.arc_count * problem.commodity_count <= _MOST_STRONG_ROWS
     # Keeping commodities apart serves only the strong rows on arcs, and a pooled flow has few rows of any kind.
-    pooled = not problem.is_plain and problem.routing == "split" and not (pays_on_arcs and (strong or is_small))
+    # On modules, the engine's own cuts do more with few flows than those rows do with many.
+    is_apart = pays_on_arcs and (is_small and not has_modules if strong is None else strong)
+    pooled = not problem.is_plain and problem.routing == "split" and not is_apart
     if strong is None:
         strong = is_small or pooled or not pays_on_arcs
     return Flows(problem, strong, pooled).formulation()

@@ -104,13 +104,22 @@ class WholeModel:
         return Outcome(child.bound)
 
     def _by_engine(self, mip: Mip, settings: MipSettings) -> MipResult:
-        """Node supplies go to it in their own units, unless those are far from 1."""
+        """Flows that may be pooled go to it in their own units, unless those are far from 1."""
         problem = self._context.problem
         unit = self.formulation.units
-        if not (problem.has_supplies and _LEAST_AMOUNT <= problem.least_demand <= problem.most_flow <= _MOST_AMOUNT):
+        may_pool = problem.has_supplies or (problem.routing == "split" and not problem.is_plain)
+        if not (may_pool and problem.least_demand >= _LEAST_AMOUNT and unit.max(initial=0.0) <= _MOST_AMOUNT):
             return solve_mip(self._engine, mip, self._context, settings)
-        start = None if settings.start is None else settings.start * unit
-        settings = replace(settings, start=start, on_solution=lambda values: self._offer(values / unit), better=None)
+
+        def in_amounts(values: Floats | None) -> Floats | None:
+            return None if values is None else values * unit
+
+        settings = replace(
+            settings,
+            start=in_amounts(settings.start),
+            on_solution=lambda values: self._offer(values / unit),
+            better=(lambda: in_amounts(self._better())) if settings.better else None,
+        )
         result = solve_mip(self._engine, in_units(mip, unit), self._context, settings)
         return result if result.values is None else replace(result, values=result.values / unit)
 

@@ -1,6 +1,7 @@
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -85,3 +86,13 @@ def test_from_one_source_each_sink_has_a_flow_and_each_edge_a_direction(strong, 
     mip = arc_model(problem, strong).mip
     relaxed = solve_mip("highs", replace(mip, integer=mip.integer & False), Context(problem), MipSettings())
     assert relaxed.bound == pytest.approx(bound)
+
+
+@pytest.mark.parametrize(("strong", "flows"), [(None, 1), (False, 1), (True, 2)])
+def test_on_modules_the_commodities_of_one_origin_are_kept_apart_only_for_strong_rows(strong, flows):
+    line = netwright.Instance(
+        arcs=[{"from": tail, "to": head, "modules": [{"capacity": 5, "cost": 1}]} for tail, head in ("AB", "BC")],
+        commodities=[{"origin": "A", "destination": destination, "demand": 2} for destination in "BC"],
+    )
+    shares = np.count_nonzero(~arc_model(to_core(line), strong).mip.integer)
+    assert shares == 1 + 2 * flows
