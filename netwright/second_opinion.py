@@ -41,16 +41,19 @@ def run_checked(context: AnyContext, name: str, method: Callable[[AnyContext], N
 
 def _second_route(context: AnyContext, problem: Problem | Staged) -> AnyContext:
     """Look for any design at all. The context that is returned holds it."""
-    from netwright.methods.compact.search import solve_smallest_model  # few solves get here
+    from netwright.methods.compact import staged  # few solves get here
+    from netwright.methods.compact.search import solve_smallest_model
 
     seconds = max(_SHARE * (context.time_limit - context.elapsed()), _LEAST_SECONDS)
     second = context.apart(problem, time_limit=seconds, gap=1.0)
     engine = _other_engine(context)
     try:
-        if isinstance(problem, Staged):
-            ALGORITHMS["mip"].load_for(problem.features)(second, MipParameters(lp_engine=engine, strong=False))
-        else:
+        if not isinstance(problem, Staged):
             solve_smallest_model(second, engine)
+        elif staged.fails_in_fractions(engine, staged.whole_model(problem, strong=False), second):
+            second.raise_bound(math.inf)
+        else:
+            staged.run(second, MipParameters(lp_engine=engine, strong=False))
     except MemoryError:
         pass
     finally:

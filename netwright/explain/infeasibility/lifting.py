@@ -9,7 +9,7 @@ import numpy as np
 from netwright.core.arrays import Flags, Floats, Ints
 from netwright.core.layers import Layered
 from netwright.core.staged import StagedDesign
-from netwright.methods.compact.staged import solve_scaled, whole_model
+from netwright.methods.compact.staged import fails_in_fractions, solve_scaled, whole_model
 from netwright.model.features import STAGED
 from netwright.numerics.lp.interface import Limit, MipSettings, Status
 from netwright.presolve.layers.staging import Staging
@@ -135,12 +135,16 @@ def _elastic(layered: Layered) -> Staging:
     return Staging(_changed(layered, "demands", rejection_cost=1.0 * np.isinf(layered.demands.rejection_cost)), STAGED)
 
 
-def has_design(layered: Layered, limit: Limit) -> bool | None:
-    """For a network of `of_plans`, as are the next two. None if time runs out."""
+def has_design(layered: Layered, limit: Limit, is_quick: bool = False) -> bool | None:
+    """For a network of `of_plans`, as are the next two. None if time runs out, or a quick look does not tell."""
     if limit.remaining() <= 0:
         return None
     mip = whole_model(_elastic(layered).problem, strong=False)
     mip = replace(mip, cost=0 * mip.cost, upper=mip.upper * (mip.cost == 0))
+    if fails_in_fractions("highs", mip, limit):
+        return False
+    if is_quick:
+        return None
     result = solve_scaled("highs", mip, limit, MipSettings(), typical=0.0)
     return False if result.status is Status.INFEASIBLE else result.values is not None or None
 

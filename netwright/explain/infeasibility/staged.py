@@ -89,8 +89,8 @@ class _Inquiry:
     def _briefly(self) -> AnyContext:
         return self._limit.child(seconds=_SHARE * self._limit.remaining())
 
-    def _fails(self, layered: Layered) -> bool:
-        return has_design(layered, self._briefly()) is False
+    def _fails(self, layered: Layered, is_quick: bool = False) -> bool:
+        return has_design(layered, self._briefly(), is_quick) is False
 
     def _fewest(
         self, members: list[int], with_only: Callable[[list[int]], Layered], may_be_none: bool = False
@@ -125,8 +125,8 @@ class _Inquiry:
         stretches = [[each] for each in periods] + [periods] * (layered.span > 1 and len(groups) > 1)
         if len(groups) == len(stretches) == 1:
             return cases, periods
-        for some_periods, some_cases in product(stretches, groups):
-            if not self._is_late() and self._fails(lifting.of_plans(layered, some_cases, some_periods)):
+        for is_quick, some_periods, some_cases in product((True, False), stretches, groups):
+            if not self._is_late() and self._fails(lifting.of_plans(layered, some_cases, some_periods), is_quick):
                 return some_cases, some_periods
         return cases, periods
 

@@ -112,6 +112,12 @@ def solve_scaled(engine: LpEngine, mip: Mip, limit: Limit, settings: MipSettings
     return replace(result, bound=unscaled(result.bound, scale), values=values)
 
 
+def fails_in_fractions(engine: LpEngine, mip: Mip, limit: Limit) -> bool:
+    """Whether even its LP is infeasible. An engine shows that several times sooner than that the MIP is."""
+    lp = replace(mip, cost=0 * mip.cost, integer=np.zeros_like(mip.integer))
+    return solve_scaled(engine, lp, limit, MipSettings(), typical=0.0).status is Status.INFEASIBLE
+
+
 def typical_cost(mip: Mip) -> float:
     """For want of a design: the median of what each column can cost, which no penalty distorts."""
     costs = mip.cost * np.where(mip.integer, np.minimum(mip.upper, 1.0), mip.upper)
