@@ -80,6 +80,8 @@ class _Attempt:
         return finer if finer.max() > self._group.max() else None
 
     def _tick(self) -> None:
+        with self._routing:
+            pass  # while a design is routed in every case, that has all the threads
         self._parent.on_tick()
         if self._error > Settings.error_share * (self.context.objective - self.context.lower_bound):
             self.context.abort()

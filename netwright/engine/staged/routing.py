@@ -1,6 +1,7 @@
 """Route every block under a design, which may be fractional, and draw a cut from each."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from netwright.numerics.lp.simplex.basis import AT_LOWER
 from netwright.numerics.lp.simplex.dual_simplex import INFEASIBLE, OPTIMAL, PAUSED
 from netwright.numerics.lp.simplex.elimination import BASIC, Packed
 from netwright.search.context import AnyContext
+from netwright.search.threads import run_in_threads
 from netwright.search.work import MILLISECOND
 
 UNSOLVED = -1
@@ -25,6 +27,7 @@ class Settings:
     slice = 100 * MILLISECOND  # between two looks at the clock
     columns_a_row = 2.0  # in a working set, for each row that is no group
     least_columns = 200
+    thread_work = 1 * MILLISECOND  # with less to do, a thread is not worth starting
 
 
 class Cuts(NamedTuple):
@@ -77,6 +80,7 @@ class Router:
         )
         self._wanted = int(Settings.least_columns + Settings.columns_a_row * (rows - len(self._model.groups.row)))
         self._order = np.argsort(self._bases.is_failure, kind="stable")
+        self._last_work = 100.0 * count * columns
 
     def hint(self, prices: Floats) -> None:
         """Choose the next working sets by these prices of the rows, which are blocks × rows."""
@@ -93,7 +97,7 @@ class Router:
         patience: int = PATIENCE,
         failures: float = math.inf,
     ) -> Cuts:
-        """Fills in the values and reduced costs of the `columns`.
+        """Fills in the values and reduced costs of the `columns`. The context's threads share the blocks.
 
         It stops after `patience` blocks that do not fit, and routes only so many `failures`, whose cost does not count.
         """
@@ -103,18 +107,32 @@ class Router:
         kept = columns or (np.empty((0, 0)), np.empty((0, 0)))
         is_failure = self._bases.is_failure[self._order]
         left = self._order[~is_failure | (np.cumsum(is_failure) <= failures)]
-        allowed = Settings.slice
-        work = np.zeros(1)
-        while len(left) and not context.should_stop():
-            done = _route(
-                self._model, self._bases, decisions, left, self._wanted, patience, cuts, kept, work, work[0] + allowed
-            )
-            allowed *= 1.0 if done else 1.5
-            left = left[done:]
+        threads = min(context.threads, len(left), 1 + int(self._last_work / Settings.thread_work))
+        work = np.zeros((max(threads, 1), 1))
+
+        def route_some(blocks: Ints, work: Floats) -> None:
+            allowed = Settings.slice
+            own_patience = patience // max(threads, 1)
+            while len(blocks) and not context.should_stop():
+                most = work[0] + allowed
+                done = _route(
+                    self._model, self._bases, decisions, blocks, self._wanted, own_patience, cuts, kept, work, most
+                )
+                allowed *= 1.0 if done else 1.5
+                blocks = blocks[done:]
+
+        if threads <= 1:
+            route_some(left, work[0])
+        else:
+            # A failure reads the flows of the other blocks, and so waits for them.
+            for blocks in np.split(left, [np.count_nonzero(~is_failure)]):
+                shares = [blocks[thread::threads].copy() for thread in range(threads)]
+                run_in_threads(context, [partial(route_some, *each) for each in zip(shares, work, strict=True)])
+        self._last_work = work.sum()
         # Those that did not fit are the likeliest not to fit the next design. Failures that were not tried take turns.
         outcome = cuts.outcome[self._order]
         self._order = self._order[np.lexsort((outcome != UNSOLVED, is_failure, outcome != INFEASIBLE))]
-        self.work += work[0] + 2e5
+        self.work += self._last_work + 2e5
         context.count("routings", int((cuts.outcome != UNSOLVED).sum()))
         if columns:
             columns[0][:] *= self._unit

@@ -36,8 +36,10 @@ class Settings:
 
 
 class Runner:
-    def __init__(self, context: StagedContext, new_bounder: type[Benders | Lagrangian]) -> None:
+    def __init__(self, context: StagedContext, new_bounder: type[Benders | Lagrangian], root_threads: int = 1) -> None:
+        """`root_threads` are those that have nothing else to do until there is a tree."""
         self.context = context.child()
+        self._root_threads = root_threads
         self.whole_box = Box(context.problem.least, context.problem.design.upper[0])
         self.branching = ReliabilityBranching(
             context,
@@ -64,9 +66,12 @@ class Runner:
         return self.tree is not None and self.tree.is_exhausted
 
     def bound_root(self) -> float:
+        own = self.context.child(threads=self._root_threads)
+        self._workers[0] = _Worker(own, self, self._new_bounder(own))
         work = 0.0
         while self.tree is None and not self.context.should_stop():
             work += self.turn(0)
+        own.threads = 1
         return work
 
     def turn(self, thread: int) -> float:

@@ -52,10 +52,9 @@ def search(context: StagedContext, is_mip_first: bool) -> None:
 def _race(context: StagedContext, is_mip_first: bool = False) -> None:
     problem = context.problem
     delay = Settings.mip_trial * is_mip_first
-    entrants = [
-        Entrant(bounder.name, partial(Runner, context, bounder), delay + place * Settings.second_delay)
-        for place, bounder in enumerate(_bounders(problem))
-    ]
+    first, *later = _bounders(problem)
+    entrants = [Entrant(first.name, partial(Runner, context, first, 1 if is_mip_first else context.threads), delay)]
+    entrants += [Entrant(each.name, partial(Runner, context, each), delay + Settings.second_delay) for each in later]
     mip = MipTurns(context, compact.run)
     columns = problem.block_count * len(problem.blocks.is_whole)
     if is_mip_first:
@@ -87,7 +86,7 @@ def _bounders(problem: Staged) -> list[type[Benders | Lagrangian]]:
 
 def start_near(context: StagedContext, wanted: Floats) -> None:
     """`wanted` are the first decisions, as an earlier solution had them. If they do not hold, more may open."""
-    own = context.child(restricted=context.problem)
+    own = context.child(restricted=context.problem, threads=context.threads)
     bounder = _bounders(context.problem)[0](own)
     lower = context.problem.least.copy()
     upper = context.problem.design.upper[0]
