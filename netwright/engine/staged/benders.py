@@ -5,6 +5,7 @@ cuts are drawn a little toward that core, so that what is closed has true prices
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.designs import Designer
 from netwright.engine.staged.master import Master
 from netwright.numerics.lp.cut_lp import LpPoint
+from netwright.numerics.lp.rows import NO_ROWS
 from netwright.numerics.lp.simplex.dual_simplex import OPTIMAL
 from netwright.search.context import StagedContext
 
@@ -89,6 +91,16 @@ class Benders:
         if is_done:
             self._core += 0.1 * np.minimum(self._whole_box.upper - self._core, 1.0)
         return self._root, is_done
+
+    def root_copier(self) -> Callable[["Benders"], None]:
+        core = self._core.copy()
+        cuts = NO_ROWS.join(*self._master.lp.cuts())
+
+        def copy(other: Benders) -> None:
+            other._core = core
+            other._master.lp.add_violated(np.zeros(len(other._master.cost)), cuts, most=0, least=math.inf)
+
+        return copy
 
     def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:
         """A whole point is cut off or tried, and a fractional one gets a few rounds."""

@@ -1,5 +1,6 @@
 """What the tree and the heuristics ask of either relaxation: a bound and a point, within bounds on the decisions."""
 
+from collections.abc import Callable
 from enum import Enum
 from typing import Any, NamedTuple, Protocol
 
@@ -60,6 +61,9 @@ class Bounder(Protocol):
 
     def raise_root(self, context: StagedContext) -> tuple[Bound, bool]:
         """Do a little of the root's work, and say whether that is all of it."""
+
+    def root_copier(self) -> Callable[[Any], None]:
+        """Once the root is done: a function that gives its result to another thread's, which is of the same kind."""
 
     def bound(self, context: StagedContext, box: Box, warm: Any, effort: Effort) -> Bound:
         """A box that fixes the design gets no point."""

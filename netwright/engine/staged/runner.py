@@ -5,7 +5,7 @@ Each thread has a relaxation of its own, and shares its work by how fast each ac
 
 import math
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Bound, Box, Effort, above_noise
@@ -54,6 +54,9 @@ class Runner:
             and not context.problem.features & {Feature.LIMITS, Feature.MEASURES}
         )
         self.tree: Tree | None = None
+        # The first thread finds the root, and the others start from it.
+        self.root = Bound(0.0)
+        self.copy_root: Callable[[Any], None] = lambda bounder: None
         self._new_bounder = new_bounder
         self._workers: dict[int, _Worker] = {}
 
@@ -77,7 +80,9 @@ class Runner:
     def turn(self, thread: int) -> float:
         if thread not in self._workers:
             own = self.context.child()
-            self._workers[thread] = _Worker(own, self, self._new_bounder(own))
+            bounder = self._new_bounder(own)
+            self.copy_root(bounder)
+            self._workers[thread] = _Worker(own, self, bounder)
         return self._workers[thread].turn()
 
 
@@ -89,15 +94,16 @@ class _Worker:
         self._neighbourhoods = Neighbourhoods(context, bounder, runner.branching)
         self._fitting = Fitting(context, bounder)
         self._relaxation = BoxRelaxation(context, bounder, bounder.designer)
-        self._root = Bound(0.0)
-        self._has_root = False
         self._root_rounds = 0
         self._dives = 0
         self._annealing = Annealing(context) if runner.anneals else None
         turns = {
             "annealing": (self._anneal, self._may_anneal),
             "tree": (self._raise_bound, lambda: True),
-            "fitting": (lambda: self._fitting.fit(self._root), lambda: self._has_root and self._fitting.has_work()),
+            "fitting": (
+                lambda: self._fitting.fit(self._runner.root),
+                lambda: self._has_root and self._fitting.has_work(),
+            ),
             "dive": (self._dive, self._may_dive),
             "neighbourhood": (self._search_around, self._may_dive),
         }
@@ -110,6 +116,10 @@ class _Worker:
         # When the tree was last judged.
         self._judged_work = 0.0
         self._judged_bound = -math.inf
+
+    @property
+    def _has_root(self) -> bool:
+        return self._runner.tree is not None
 
     def turn(self) -> float:
         """Until there is a design, dives get half of the work."""
@@ -142,32 +152,33 @@ class _Worker:
         bounder = self._bounder
         runner = self._runner
         end = bounder.work + Settings.turn
-        if self._has_root and runner.tree is not None:
+        if runner.tree is not None:
             runner.tree.work(self._relaxation, until=lambda: bounder.work > end)
-        while not self._has_root and bounder.work < end and not context.should_stop():
-            self._root, self._has_root = bounder.raise_root(context)
+        while runner.tree is None and bounder.work < end and not context.should_stop():
+            runner.root, is_done = bounder.raise_root(context)
             self._root_rounds += 1
-            context.raise_bound(above_noise(context.problem, self._root.value))
-            if self._has_root and runner.tree is None:
-                root = root_node(runner.whole_box, self._root)
-                root.bound = above_noise(context.problem, self._root.value)
+            context.raise_bound(above_noise(context.problem, runner.root.value))
+            if is_done:
+                runner.copy_root = bounder.root_copier()
+                root = root_node(runner.whole_box, runner.root)
+                root.bound = above_noise(context.problem, runner.root.value)
                 runner.tree = Tree(runner.context, root, runner.branching, plunge=Settings.plunge)
 
     def _must_dive(self) -> bool:
         is_late = self._bounder.work > Settings.first_dive and self._root_rounds >= Settings.first_dive_rounds
         is_due = self._has_root or is_late
-        return self._root.point is not None and self._context.incumbent is None and is_due
+        return self._runner.root.point is not None and self._context.incumbent is None and is_due
 
     def _may_dive(self) -> bool:
-        return self._root.point is not None and self._has_root and self._context.incumbent is not None
+        return self._runner.root.point is not None and self._has_root and self._context.incumbent is not None
 
     def _best(self) -> tuple[Box, Bound]:
         """The open node of least bound, with its parent's point."""
-        node = self._runner.tree.best_node() if self._runner.tree and self._has_root else None
+        node = self._runner.tree.best_node() if self._runner.tree else None
         # Another thread may take the node meanwhile, and drop its state.
         state = node.state if node and node.depth else None
         if node is None or state is None:
-            return self._runner.whole_box, self._root
+            return self._runner.whole_box, self._runner.root
         return box_of(node, state), state.bound
 
     def _dive(self) -> None:
@@ -175,7 +186,7 @@ class _Worker:
         problem = self._context.problem
         if self._context.incumbent is None and self._dives % 2 == 0:
             box = without_minimums(problem, self._runner.whole_box)
-        if box is not self._runner.whole_box or bound is not self._root:
+        if box is not self._runner.whole_box or bound is not self._runner.root:
             bound = self._bounder.bound(self._context, box, bound.warm, Effort.NODE)
         dive(self._context, self._bounder, box, bound, noise=0.5 * (self._dives > 1))
         self._dives += 1
@@ -188,7 +199,10 @@ class _Worker:
         box = self._annealing.turn(self._runner.whole_box)
         if box:
             dive(
-                self._context, self._bounder, box, self._bounder.bound(self._context, box, self._root.warm, Effort.DIVE)
+                self._context,
+                self._bounder,
+                box,
+                self._bounder.bound(self._context, box, self._runner.root.warm, Effort.DIVE),
             )
 
     def _work(self) -> float:

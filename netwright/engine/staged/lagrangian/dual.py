@@ -4,6 +4,7 @@ A block whose cost does not count is left out. It speaks through the rows that i
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,6 +128,13 @@ class Lagrangian:
         bound = self._as_bound(context, self._whole_box, self._root_needs, root)
         self._root_bounds.append(bound.value)
         return bound, bound.point is None or self._has_levelled_off()
+
+    def root_copier(self) -> Callable[["Lagrangian"], None]:
+        def copy(other: Lagrangian) -> None:
+            other._root = self._root
+            other._root_needs = self._root_needs
+
+        return copy
 
     def _has_levelled_off(self) -> bool:
         bounds = self._root_bounds
