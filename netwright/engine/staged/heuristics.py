@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netwright.core.arrays import Flags, Floats
+from netwright.core.arrays import Flags, Floats, flags_at
 from netwright.core.staged import Staged
 from netwright.engine.staged.boxes import Bound, Bounder, Box, Effort, fractions
 from netwright.engine.staged.nodes import BoxRelaxation, root_node
@@ -23,6 +23,8 @@ class Settings:
     rounded_from = 0.3  # once all are this near a whole number, the nearest design is tried
     rounding_loss = 3e-3  # and if it costs no more than this share over the bound, the dive ends
     jump = 0.2  # a step that raises the bound by more than this share of the gap is tried another way
+    jump_on_sites = 0.04
+    closed_at_once = 0.25  # of the fractional sites, in a first dive
     failures = 8  # after which a dive gives up
     nodes = 20  # of a small tree
     most_fitted_columns = 150_000
@@ -46,6 +48,10 @@ def without_minimums(problem: Staged, box: Box) -> Box:
 def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise: float = 0.0) -> None:
     """Round up those with the largest fractions, a few at a time. If that costs much, try one alone, and then down."""
     is_whole = context.problem.design.is_whole
+    jump = Settings.jump
+    if not context.problem.is_on_arcs:
+        box, bound = _choose_sites(context, bounder, box, bound, noise)
+        jump = Settings.jump_on_sites
     share = Settings.fixed_at_once
     near = Settings.rounded_from
     failures = 0
@@ -75,7 +81,7 @@ def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise
         steps = [_rounded(box, point, rank == 0, is_up) for is_up in (True, False)]
         if (is_several != (rank == 0)).any():
             steps.insert(0, _rounded(Box(np.clip(settled, *box), box.upper), point, is_several, is_up=True))
-        acceptable = bound.value + Settings.jump * (context.objective - bound.value)
+        acceptable = bound.value + jump * (context.objective - bound.value)
         bound = Bound(np.inf)
         for step in steps:
             trial = bounder.bound(context, step, warm, Effort.DIVE)
@@ -86,6 +92,37 @@ def dive(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise
                 box, bound = step, trial
             if bound.point is not None and bound.value <= acceptable:
                 break
+
+
+def _choose_sites(context: StagedContext, bounder: Bounder, box: Box, bound: Bound, noise: float) -> tuple[Box, Bound]:
+    """Settle which sites ever open, before when and in what size. Otherwise a share of a large one becomes a small one.
+
+    A first dive only closes the least open. A later one tries the most open both ways.
+    """
+    problem = context.problem
+    chains = problem.chains
+    switches = chains.switch[(chains.switch >= 0) & (problem.part[chains.switch] < problem.node_count)]
+    switches = switches + chains.width * np.arange(len(chains.opening))[:, None]
+    while bound.point is not None:
+        level = bound.point[switches].max(axis=0)
+        is_free = ~box.lower[switches].any(axis=0) & box.upper[switches].any(axis=0)
+        is_unused = is_free & (level <= bounder.nearly_whole)
+        unsure = np.flatnonzero(is_free & ~is_unused & (level < (Settings.sure if context.incumbent else 0.5)))
+        if not len(unsure):
+            break
+        unsure = unsure[np.argsort(level[unsure] * (1 + noise * context.rng.random(len(unsure))))]
+        chosen = unsure[-1:] if context.incumbent else unsure[: 1 + int(Settings.closed_at_once * len(unsure))]
+        rest = box.fixing(flags_at(len(box.lower), switches[:, is_unused]), box.lower)
+        steps = [rest.fixing(flags_at(len(box.lower), switches[:, chosen]), box.lower)]
+        if context.incumbent:
+            own = switches[:, chosen[0]]
+            steps.append(rest.fixing(flags_at(len(box.lower), own[bound.point[own].argmax()]), box.upper))
+        trials = [(step, bounder.bound(context, step, bound.warm, Effort.DIVE)) for step in steps]
+        trials = [trial for trial in trials if trial[1].point is not None]
+        if not trials:
+            break
+        box, bound = min(trials, key=lambda trial: trial[1].value)
+    return box, bound
 
 
 def _ranks(context: StagedContext, fraction: Floats, noise: float) -> Floats:
