@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from netwright.engine.staged import routing
 from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Box, Effort
 from netwright.engine.staged.chains import FORBIDDEN, best_design, tables_for
 from netwright.engine.staged.cuts.borders import has_borders
 from netwright.engine.staged.cuts.separation import Separator
 from netwright.engine.staged.lagrangian.dual import Lagrangian
+from netwright.engine.staged.lagrangian.total_room import TotalRoom
 from netwright.engine.staged.routing import Router
 from netwright.generators.plans import GrowthParameters, generate_growth
 from netwright.methods.compact import staged as compact
@@ -150,3 +152,38 @@ def test_a_failure_of_something_unused_takes_the_usual_routes():
     values, reduced_cost = np.zeros((2, 4, len(problem.blocks.is_whole)))
     cuts = Router(problem).route(Context(problem), problem.design.upper[0], (values, reduced_cost))
     assert (values == values[0]).all() and cuts.value[0] > 0 and not cuts.value[1:].any()
+
+
+def tight_growth(seed):
+    """Each depot may fail, and none has much room to spare."""
+    study = GrowthParameters(plants=2, depots=5, customers=30, products=2, nearest=5, years=2, seed=seed)
+    document = generate_growth(study).model_dump(exclude_defaults=True)
+    depots = [node["id"] for node in document["nodes"] if node["kind"] == "depot"]
+    losses = [{"id": depot, "probability": 0, "close_sites": [depot]} for depot in depots]
+    return problem_of(document | {"cases": [{"id": "usual", "probability": 1}, *losses]})
+
+
+def test_the_total_room_refuses_no_design_that_fits():
+    fitting = refused = 0
+    for seed in range(3):
+        problem, rng = tight_growth(seed), np.random.default_rng(seed)
+        total, router, tables = TotalRoom(problem), Router(problem), tables_for(problem.chains)
+        whole_box = Box(problem.least, problem.design.upper[0])
+        for _ in range(60):
+            design = np.zeros(len(problem.least))
+            best_design(problem.chains, tables, rng.normal(-0.3, 1, len(design)), whole_box, design, np.empty(0))
+            fits = (router.route(Context(problem), design).outcome == OPTIMAL).all()
+            suffices = total.suffices(Box(design, design))
+            assert suffices or not fits
+            fitting += fits
+            refused += not suffices
+    assert fitting > 10 and refused > 10
+
+
+def test_threads_route_the_blocks_as_one_does(monkeypatch):
+    monkeypatch.setattr(routing.Settings, "thread_work", 1.0)
+    for problem in (tight_growth(0), problem_of(forecast_network(0, 11))):
+        design = problem.design.upper[0]
+        alone, shared = (Router(problem).route(Context(problem, threads=count), design) for count in (1, 3))
+        assert (shared.outcome == OPTIMAL).all()
+        assert problem.weight @ shared.value == pytest.approx(problem.weight @ alone.value)

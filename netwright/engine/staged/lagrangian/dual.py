@@ -17,7 +17,6 @@ from netwright.engine.staged.designs import Designer
 from netwright.engine.staged.lagrangian.form import form_of
 from netwright.engine.staged.lagrangian.needs import Needs
 from netwright.engine.staged.lagrangian.subproblem import evaluate, room_prices, scratch_for
-from netwright.engine.staged.lagrangian.total_room import TotalRoom
 from netwright.engine.staged.lagrangian.volume import Ascent, Relaxed, ascend
 from netwright.numerics.jit.simd import WIDTH, aligned
 from netwright.numerics.lp.rows import Rows
@@ -90,7 +89,6 @@ class Lagrangian:
             typical=typical,
         )
         self._scratch = scratch_for(form, problem.width)
-        self._total_room = None if problem.is_on_arcs else TotalRoom(context, form, self._scratch)
         routing = (problem.blocks.cost * problem.blocks.upper).sum(axis=1)
         dearest = cost @ self._whole_box.upper + (problem.weight * routing).sum()
         # No design costs this much, so a box with such a bound has none.
@@ -153,7 +151,7 @@ class Lagrangian:
         if is_leaf and box.lower.tobytes() in self._leaves:
             return Bound(self._leaves[box.lower.tobytes()])
         allowed = self._needs.tightened(box)
-        if allowed is None or (self._total_room and not self._total_room.suffices(allowed)):
+        if allowed is None:
             return Bound(math.inf)
         climb = Settings.node if effort is Effort.NODE else Settings.dive
         if warm is None:

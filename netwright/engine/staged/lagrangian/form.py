@@ -59,8 +59,8 @@ def form_of(problem: Staged, needs: int) -> tuple[Form, Domain]:
     rows = len(blocks.row_kind)
     paying = np.flatnonzero(problem.weight > 0)
     is_in = blocks.value.max(axis=0) > 0
-    tie = _dearest_ties(problem)
-    knapsack = _knapsacks(blocks, is_in, tie)
+    tie = dearest_ties(problem)
+    knapsack = knapsacks(blocks, is_in, tie)
     pulled, depth = _pulled(blocks, is_in, knapsack)
     home = np.maximum(knapsack, pulled)
     is_home = blocks.row == home[blocks.column]
@@ -146,7 +146,7 @@ def _entries(problem: Staged, order: Ints, is_kept: Flags, unit: Floats) -> tupl
     return starts(sizes[order]), row[entries], value[:, entries]
 
 
-def _dearest_ties(problem: Staged) -> Ints:
+def dearest_ties(problem: Staged) -> Ints:
     """Of each column: the one tie that is kept, or NONE."""
     ties = problem.ties
     order = np.lexsort((problem.design.cost[0][ties.decision], ~ties.is_implied, ties.column))
@@ -155,7 +155,7 @@ def _dearest_ties(problem: Staged) -> Ints:
     return tie
 
 
-def _knapsacks(blocks: Blocks, is_in: Flags, tie: Ints) -> Ints:
+def knapsacks(blocks: Blocks, is_in: Flags, tie: Ints) -> Ints:
     """Of each column: its knapsack, or NONE. All the room of one must be the design's to give."""
     is_knapsack = blocks.row_kind == KNAPSACK
     is_knapsack[blocks.row[~is_in & (tie[blocks.column] < 0)]] = False

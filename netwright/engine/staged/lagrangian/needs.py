@@ -10,6 +10,7 @@ from netwright.cuts.rounding import rounded_each
 from netwright.engine.staged.boxes import Box
 from netwright.engine.staged.cuts.borders import has_borders
 from netwright.engine.staged.cuts.separation import Separator
+from netwright.engine.staged.lagrangian.total_room import TotalRoom
 from netwright.engine.staged.master import design_rows, normalised
 from netwright.engine.staged.routing import Cuts
 from netwright.numerics.lp.rows import NO_ROWS, Rows
@@ -36,9 +37,22 @@ class Needs:
         self._pool = NO_ROWS
         # Equal rows have equal products with this.
         self._stamp = context.rng.random(len(problem.least) + problem.block_count)
+        self._total = None if problem.is_on_arcs else TotalRoom(problem)
+        if self._total is not None:
+            self._keep_failures(self._total)
+
+    def _keep_failures(self, total: TotalRoom) -> None:
+        for room, demand, is_failure in zip(total.room, total.demand, total.is_failure, strict=True):
+            columns = np.flatnonzero(room)
+            row = Rows.one(columns, room[columns], demand)
+            self._context.check(row)
+            if is_failure and len(columns):
+                self._keep(row.join(_rounded(columns, room[columns], demand)))
 
     def tightened(self, box: Box) -> Box | None:
         """Without what the rules forbid, one by one; None if one of them cannot be met."""
+        if self._total is not None and not self._total.suffices(box):
+            return None
         rules = self.rules
         if not len(rules.lower):
             return box
