@@ -4,7 +4,9 @@ Each thread has a relaxation of its own, and shares its work by how fast each ac
 """
 
 import math
+import threading
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar
 
 from netwright.engine.staged.benders import Benders
@@ -30,13 +32,34 @@ class Settings:
     plunge = 0.1
     # The least shares of the work.
     shares: ClassVar = {"annealing": 0.1, "tree": 0.35, "fitting": 0.1, "dive": 0.1, "neighbourhood": 0.2}
-    # A tree has stalled if a doubling of the work has closed under this share of the gap. Designs then get more.
+    # A tree has stalled if a doubling of the work has closed under this share of the gap. Much of its work then goes to
+    # whatever has improved the design most of late.
     stall = 0.06
-    stalled_shares: ClassVar = {"annealing": 0.15, "tree": 0.15, "fitting": 0.1, "dive": 0.3, "neighbourhood": 0.3}
+    stalled_shares: ClassVar = {"annealing": 0.1, "tree": 0.15, "fitting": 0.05, "dive": 0.1, "neighbourhood": 0.1}
+    best_share = 0.5
+
+
+class Annealers(threading.local):
+    """One for each thread, whichever runner it works for, since long runs find more than several short ones."""
+
+    def __init__(self, context: StagedContext) -> None:
+        self._context = context
+
+    @cached_property
+    def own(self) -> Annealing | None:
+        problem = self._context.problem
+        applies = is_network(problem) and problem.is_on_arcs and Feature.LIMITS not in problem.features
+        return Annealing(self._context.child()) if applies else None
 
 
 class Runner:
-    def __init__(self, context: StagedContext, new_bounder: type[Benders | Lagrangian], root_threads: int = 1) -> None:
+    def __init__(
+        self,
+        context: StagedContext,
+        new_bounder: type[Benders | Lagrangian],
+        annealers: Annealers,
+        root_threads: int = 1,
+    ) -> None:
         """`root_threads` are those that have nothing else to do until there is a tree."""
         self.context = context.child()
         self._root_threads = root_threads
@@ -48,11 +71,7 @@ class Runner:
             probes=new_bounder.probes,
             least_distance=max(3 * new_bounder.nearly_whole, 1e-3),
         )
-        self.anneals = (
-            is_network(context.problem)
-            and context.problem.is_on_arcs
-            and not context.problem.features & {Feature.LIMITS, Feature.MEASURES}
-        )
+        self.annealers = annealers
         self.tree: Tree | None = None
         # The first thread finds the root, and the others start from it.
         self.root = Bound(0.0)
@@ -96,7 +115,7 @@ class _Worker:
         self._relaxation = BoxRelaxation(context, bounder, bounder.designer)
         self._root_rounds = 0
         self._dives = 0
-        self._annealing = Annealing(context) if runner.anneals else None
+        self._annealed = 0.0
         turns = {
             "annealing": (self._anneal, self._may_anneal),
             "tree": (self._raise_bound, lambda: True),
@@ -136,6 +155,9 @@ class _Worker:
         has_stalled = bound - self._judged_bound < Settings.stall * (self._context.objective - bound)
         for activity in self._activities:
             activity.least_share = (Settings.stalled_shares if has_stalled else Settings.shares)[activity.name]
+        if has_stalled:
+            designing = [activity for activity in self._activities if not activity.raises_bound and activity.has_work()]
+            max(designing, key=lambda activity: activity.recent_gain).least_share += Settings.best_share
         self._judged_work = self._work()
         self._judged_bound = bound
 
@@ -192,21 +214,24 @@ class _Worker:
         self._dives += 1
 
     def _may_anneal(self) -> bool:
-        return self._annealing is not None and not self._annealing.is_stuck
+        annealing = self._runner.annealers.own
+        return annealing is not None and not annealing.is_stuck
 
     def _anneal(self) -> None:
-        assert self._annealing is not None
-        box = self._annealing.turn(self._runner.whole_box)
-        if box:
-            dive(
-                self._context,
-                self._bounder,
-                box,
-                self._bounder.bound(self._context, box, self._runner.root.warm, Effort.DIVE),
-            )
+        annealing = self._runner.annealers.own
+        assert annealing is not None
+        before = annealing.work
+        box = annealing.turn(self._runner.whole_box)
+        self._annealed += annealing.work - before
+        if box is None:
+            return
+        if Feature.MEASURES in self._context.problem.features:
+            box = Box(box.lower, self._runner.whole_box.upper)  # a measure may call for more, such as empty trips
+        bound = self._bounder.bound(self._context, box, self._runner.root.warm, Effort.DIVE)
+        dive(self._context, self._bounder, box, bound)
 
     def _work(self) -> float:
-        return self._bounder.work + self._fitting.work + (self._annealing.work if self._annealing else 0.0)
+        return self._bounder.work + self._fitting.work + self._annealed
 
     def _search_around(self) -> None:
         self._neighbourhoods.search(self._best()[1])

@@ -12,7 +12,7 @@ from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Box, Effort
 from netwright.engine.staged.heuristics import dive
 from netwright.engine.staged.lagrangian.dual import Lagrangian
-from netwright.engine.staged.runner import Runner
+from netwright.engine.staged.runner import Annealers, Runner
 from netwright.methods.compact import staged as compact
 from netwright.methods.compact.parameters import MipParameters
 from netwright.methods.compact.turns import MipTurns
@@ -53,8 +53,9 @@ def _race(context: StagedContext, is_mip_first: bool = False) -> None:
     problem = context.problem
     delay = Settings.mip_trial * is_mip_first
     first, *later = _bounders(problem)
-    entrants = [Entrant(first.name, partial(Runner, context, first, 1 if is_mip_first else context.threads), delay)]
-    entrants += [Entrant(each.name, partial(Runner, context, each), delay + Settings.second_delay) for each in later]
+    runner = partial(Runner, context, annealers=Annealers(context))
+    entrants = [Entrant(first.name, partial(runner, first, root_threads=1 if is_mip_first else context.threads), delay)]
+    entrants += [Entrant(each.name, partial(runner, each), delay + Settings.second_delay) for each in later]
     mip = MipTurns(context, compact.run)
     columns = problem.block_count * len(problem.blocks.is_whole)
     if is_mip_first:

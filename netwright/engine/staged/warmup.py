@@ -4,7 +4,7 @@ from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Box
 from netwright.engine.staged.lagrangian.dual import Lagrangian
 from netwright.engine.staged.rerouting.annealing import Annealing
-from netwright.engine.staged.runner import Runner
+from netwright.engine.staged.runner import Annealers, Runner
 from netwright.model.features import features_of
 from netwright.model.instance import Instance
 from netwright.presolve.layers.staging import Staging
@@ -26,7 +26,7 @@ def exercise() -> None:
     problem = Staging(to_layers(instance), features_of(instance)).problem
     for bounder in (Benders, Lagrangian):
         context: StagedContext = Context(problem, time_limit=2.0)
-        runner = Runner(context, bounder)
+        runner = Runner(context, bounder, Annealers(context))
         runner.bound_root()
         runner.turn(0)
     Annealing(context).start_from_lp(Box(problem.least, problem.design.upper[0]))

@@ -47,7 +47,7 @@ class Moves(NamedTuple):
 class Settings:
     turn = 40 * MILLISECOND
     first_turns = 4  # of a run from hot to cold; each run is longer than the last
-    growth = 1.7
+    growth = 2.5
     hot = 0.3  # in mean costs of an open part
     cold = 0.02
 
