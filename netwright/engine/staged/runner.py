@@ -29,6 +29,7 @@ class Settings:
     least_turn = 0.2 * MILLISECOND
     first_dive = 0.4 * SECOND  # if the root takes longer, a dive does not wait for its end
     first_dive_rounds = 7  # but for this many of its rounds, since a dive from poor prices is slow
+    annealing_delay = 0.1 * SECOND
     plunge = 0.1
     # The least shares of the work.
     shares: ClassVar = {"annealing": 0.1, "tree": 0.35, "fitting": 0.1, "dive": 0.1, "neighbourhood": 0.2}
@@ -130,6 +131,7 @@ class _Worker:
             Activity(name, self._counted(turn), Settings.shares[name], raises_bound=name == "tree", has_work=has_work)
             for name, (turn, has_work) in turns.items()
         ]
+        self._activities[0].delay = Settings.annealing_delay
         self._portfolio = Portfolio(context, self._activities)
         self._diving = 0.0
         # When the tree was last judged.

@@ -1,7 +1,6 @@
 """Calls every kernel of the search in two stages."""
 
 from netwright.engine.staged.benders import Benders
-from netwright.engine.staged.boxes import Box
 from netwright.engine.staged.lagrangian.dual import Lagrangian
 from netwright.engine.staged.rerouting.annealing import Annealing
 from netwright.engine.staged.runner import Annealers, Runner
@@ -29,4 +28,6 @@ def exercise() -> None:
         runner = Runner(context, bounder, Annealers(context))
         runner.bound_root()
         runner.turn(0)
-    Annealing(context).start_from_lp(Box(problem.least, problem.design.upper[0]))
+    annealing = Annealing(context)
+    annealing.turn(runner.whole_box)
+    annealing.start_from_lp(runner.whole_box)

@@ -153,31 +153,28 @@ def _ladder(
     design = problem.design
     chains = problem.chains
     most = design.upper[0][options]
-    others = own[~np.isin(own, options) & design.is_whole[own]]
+    others = own[(own[:, None] != options).all(axis=1) & design.is_whole[own]]
     counts = np.eye(len(options) + 1, len(options), -1)
     if most.max() > 1:
-        # Any number of one size, filled up with another.
-        mixes = [
-            bulk_count * counts[1 + bulk] + filler_count * counts[1 + filler]
-            for bulk in range(len(options))
-            for filler in np.flatnonzero(size <= size[bulk])
-            for bulk_count in range(min(int(most[bulk]), _MOST_COUNT) + 1)
-            for filler_count in range(1 if filler == bulk else min(int(size[bulk] / size[filler]), _MOST_FILLERS) + 1)
-        ]
-        counts = np.array(
-            [
-                mix
-                for mix in mixes
-                if (mix <= most).all()
-                and mix.sum() <= design.upper[0][others].max(initial=np.inf if not len(others) else 0)
-            ]
-        )
+        counts = _mixes(size, most)
+        counts = counts[counts.sum(axis=1) <= (design.upper[0][others].max() if len(others) else np.inf)]
     each_period = design.cost[0][offsets[:, None] + options] @ counts.T
     each_period += np.outer(design.cost[0][offsets[:, None] + others].sum(axis=1), counts.any(axis=1))
-    is_new = np.isin(chains.switch, own) & ~chains.existing
+    is_new = (chains.switch[:, None] == own).any(axis=1) & ~chains.existing
     entry = np.append(design.cost[0], 0.0)[chains.opening[:, is_new]].sum(axis=1)[: len(offsets)]
     cost = np.minimum.accumulate(np.cumsum(each_period[::-1], axis=0)[::-1] + np.outer(entry, counts.any(axis=1)))
     order = np.lexsort((cost[0], -(counts @ size)))
     is_cheapest = cost[0][order] < np.append(np.inf, np.minimum.accumulate(cost[0][order])[:-1])
     kept = order[is_cheapest | ~counts[order].any(axis=1)][::-1]
     return (counts @ size)[kept], cost[:, kept], options, counts[kept]
+
+
+def _mixes(size: Floats, most: Floats) -> Floats:
+    """Any number of one size, filled up with a few of a smaller one."""
+    one = np.eye(len(size))
+    mixes = []
+    for bulk, filler in zip(*np.nonzero(size[:, None] >= size), strict=True):
+        bulks = np.arange(min(most[bulk], _MOST_COUNT) + 1)
+        fillers = np.arange(1 if filler == bulk else min(size[bulk] // size[filler], most[filler], _MOST_FILLERS) + 1)
+        mixes.append((bulks[:, None, None] * one[bulk] + fillers[:, None] * one[filler]).reshape(-1, len(size)))
+    return np.concatenate(mixes)
