@@ -41,8 +41,8 @@ class NodeBounds:
         dual: Dual,
         designer: Designer,
         parameters: LagrangianParameters,
-        separation: Separation | None = None,
-        outlook: Callable[[], float] = lambda: math.inf,
+        separation: Separation,
+        outlook: Callable[[], float],
     ) -> None:
         """A node that reaches the `outlook` is put back as it is, without branching."""
         self._outlook = outlook
@@ -79,8 +79,7 @@ class NodeBounds:
         if bound >= target:
             state, size = self._save(node.state)
             return Outcome(bound, children=[node.child()], state=state, state_bytes=2 * size)
-        if self._separation:
-            self._separation.at_node(dual)
+        self._separation.at_node(dual)
         level = dual.average.copy()
         state, size = self._save(node.state, bound < node.bound)
         state = self._fix(node, state, bound)

@@ -15,6 +15,7 @@ NODE = Preset(
     accuracy=Accuracy(tolerance=3e-3, most_skips=8.0),
 )
 PROBE = NODE._replace(sweeps=20, most_iterations=60)
+DIVE = PROBE._replace(sweeps=15)
 # Second climbs: a finer one for a node that the first nearly pruned, and a bolder one for a node that it hardly raised.
 CLOSING = Preset(sweeps=30, boldness=0.5, least_iterations=60, most_iterations=600, patience=4.0)
 AGAIN = NODE._replace(sweeps=40, boldness=2.0)

@@ -51,7 +51,7 @@ class _Share(NamedTuple):
 
 _USUAL_SHARES = {
     "tree": _Share(0.5),
-    "neighbourhood": _Share(0.15, delay=0.04 * SECOND),
+    "neighbourhood": _Share(0.22, delay=0.04 * SECOND),
     "annealing": _Share(0.03, delay=2 * SECOND),
 }
 _LP_SHARES = {
@@ -150,16 +150,18 @@ class LagrangianSearch:
         self.level = dual.average.copy()
         self.reduced_cost = dual.reduced_cost.copy()
         if not self._is_large or parameters.mode == "root" or not parameters.annealing:
-            designer.dive(fixings)
+            dived = designer.dive(fixings, context.objective)
+            if dived is not None:
+                designer.consider(dived, repair=True)
         if parameters.topologies:
             Topologies(dual, designer).first(fixings, self._root)
         if parameters.mode != "root":
             # What the heuristic tree proves holds only for the designs that it kept.
             self._tree_context = context.child(restricted=context.problem if parameters.mode == "heuristic" else None)
-            self._branching = new_branching(context, parameters.branching, self._is_large)
+            branching = new_branching(context, parameters.branching, self._is_large)
             root = Node(fixings.copy(), context.lower_bound, state=self._root)
             self._tree = Tree(
-                self._tree_context, root, self._branching, plunge=Settings.plunge, memory=Settings.tree_bytes
+                self._tree_context, root, branching, plunge=Settings.plunge, memory=Settings.tree_bytes
             )
             self._outlook = Outlook(context) if context.threads > 1 else lambda: math.inf
             races = parameters.mode == "exact" and parameters.exact_lp == "tree"
@@ -209,8 +211,8 @@ class LagrangianSearch:
             turns["rewiring"] = rewiring.advance
         turns["tree"] = partial(self._race.turn, thread)
         if parameters.neighbourhoods:
-            neighbourhoods = Neighbourhoods(dual, designer, parameters, self._branching)
-            turns["neighbourhood"] = partial(around_best_node, neighbourhoods.search)
+            neighbourhoods = Neighbourhoods(dual, designer, self._fixings, self._root, self.reduced_cost)
+            turns["neighbourhood"] = partial(around_best_node, lambda *_: neighbourhoods.step())
         if parameters.topologies:
             turns["topology"] = partial(around_best_node, Topologies(dual, designer).perturb_and_combine)
         if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):

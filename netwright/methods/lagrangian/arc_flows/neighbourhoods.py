@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from netwright.core.arrays import Floats
+from netwright.core.arrays import Floats, flags_at
 from netwright.core.design import Design
 from netwright.heuristics.routing import route
 from netwright.methods.lagrangian.arc_flows.tree import ArcTree, Effort
-from netwright.methods.lagrangian.primal.neighbourhoods import most_disputed
 from netwright.model.options import LpEngine
 from netwright.presolve.subproblem import Subproblem
 from netwright.search.context import Context
@@ -21,6 +20,7 @@ class Settings:
     gap = 1e-4
     first_sizes = 40.0, 2.0  # arcs, and commodities
     growth = 1.1  # by which a size rises after a tree that ends, and falls after one that does not
+    noise = 0.3  # an arc's difference is multiplied by a random number between this and 1
     setup_work = 10 * MILLISECOND
 
 
@@ -75,6 +75,7 @@ class Neighbourhoods:
         """Those on which the design and the fractional design differ most may change."""
         problem = self._context.problem
         is_open = design.open_arcs(problem)
-        is_freed = most_disputed(is_open, self._level, size, self._context.rng)
+        difference = abs(is_open - self._level) * self._context.rng.uniform(Settings.noise, 1, len(is_open))
+        is_freed = flags_at(len(is_open), np.argsort(-difference)[:size])
         everyone = np.ones(problem.commodity_count, np.bool_)
         return Subproblem(problem, design, everyone, is_open | is_freed, is_open & ~is_freed)

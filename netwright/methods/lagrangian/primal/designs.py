@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netwright.core.arrays import CLOSED, FREE, OPEN, Fixings, Flags, Floats, flags_at
+from netwright.core.arrays import FREE, Fixings, Flags, Floats, flags_at
 from netwright.core.paths import Paths
 from netwright.heuristics.routing import Routing, route
 from netwright.methods.lagrangian import presets
@@ -20,12 +20,9 @@ class Settings:
 
     most_remembered = 200_000  # arc sets that have been tried; then all are forgotten
     too_slight = 1e-4  # the dual falls short of a routing's cost by more than this, so a smaller lead is none
-    whole = 0.03  # in a dive, an arc within this of 0 or 1 is decided
-    least_favoured = 0.1  # the dive ends once no undecided arc is above this
-    dive_share = 0.15  # each step opens this share of what is undecided
-    noise = 0.1  # the most that chance adds to an arc's level, when they are chosen
-    unused = 0.002  # each step closes the arcs below this level that are dear
-    dear = 0.15  # those whose reduced cost is over this share of their fixed cost
+    whole = 0.02  # in a dive, an arc within this of 0 or 1 is decided
+    rounded_up = 0.3  # and one above this is opened when its turn comes
+    dive_share = 0.15  # of the undecided arcs, for each step
     toll = 10  # in a repair, a full arc outside the design pays this many times its fixed cost
 
 
@@ -74,27 +71,23 @@ class Designer:
         if repair and routing.bound == math.inf:
             self._repair(is_open)
 
-    def dive(self, fixings: Fixings) -> None:
-        """Open the arcs that the fractional design favours, a few at a time."""
-        context = self._context
+    def dive(self, fixings: Fixings, limit: float) -> Flags | None:
+        """Round the arcs a few at a time, the surest and dearest first. Gives up once the cost reaches `limit`."""
         dual = self._dual
+        level = dual.average
         fixings = fixings.copy()
-        while not context.should_stop():
-            level = dual.average
-            free = fixings == FREE
-            undecided = np.flatnonzero(free & (level > Settings.whole) & (level < 1 - Settings.whole))
-            if not len(undecided) or level[undecided].max() < Settings.least_favoured:
-                break
-            favour = level[undecided] + Settings.noise * context.rng.random(len(undecided))
-            mass = max(1, int(Settings.dive_share * level[undecided].sum()))
-            fixings[undecided[np.argsort(-favour)[:mass]]] = OPEN
-            is_dear = dual.reduced_cost > Settings.dear * self._problem.arcs.fixed_cost
-            fixings[(level < Settings.unused) & is_dear & (fixings == FREE)] = CLOSED
+        while not self._context.should_stop():
             dual.price_violated_cuts()
-            estimate = dual.climb(fixings, presets.NODE, context.objective)
-            if estimate >= context.objective:
-                return
-        self.consider((fixings == OPEN) | ((fixings == FREE) & (dual.average > 0.5)), repair=True)
+            if dual.climb(fixings, presets.DIVE, limit) >= limit:
+                break
+            undecided = np.flatnonzero((fixings == FREE) & (np.minimum(level, 1 - level) > Settings.whole))
+            if not len(undecided):
+                return level > 0.5
+            doubt = np.minimum(level / Settings.rounded_up, (1 - level) / (1 - Settings.rounded_up))[undecided]
+            order = np.argsort(-self._problem.arcs.fixed_cost[undecided] / doubt)
+            chosen = undecided[order[: 1 + int(Settings.dive_share * len(undecided))]]
+            fixings[chosen] = level[chosen] > Settings.rounded_up
+        return None
 
     def _learn(self, is_open: Flags, routing: Routing) -> None:
         problem = self._problem

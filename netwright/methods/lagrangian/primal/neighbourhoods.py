@@ -1,94 +1,98 @@
-"""Improve the incumbent by searching a small tree around it."""
+"""A walk among designs, from the incumbent. A step flips one arc, frees those around it, and dives.
+
+The dual alone prices each design, so only a new best needs an LP. A step may lose a little, as in annealing.
+"""
+
+import math
 
 import numpy as np
 
-from netwright.core.arrays import FREE, Fixings, Flags, Floats, Singles, flags_at
+from netwright.core.arrays import FREE, OPEN, Fixings, Flags, Floats, flags_at
+from netwright.methods.lagrangian import presets
 from netwright.methods.lagrangian.dual import Dual, WarmStart
-from netwright.methods.lagrangian.nodes import NodeBounds
-from netwright.methods.lagrangian.parameters import LagrangianParameters
 from netwright.methods.lagrangian.primal.designs import Designer
-from netwright.search.branching import ArcBranching
-from netwright.search.relaxation import Node
-from netwright.search.tree import Tree
-from netwright.search.work import SECOND
 
 
 class Settings:
-    """The size of a neighbourhood, and of its tree."""
+    """What a step frees, and what it may lose."""
 
-    nodes = 150  # at most
-    most_work = 2 * SECOND
-    plunge = 0.6  # the tree is after designs and not a bound
-    first_freedom = 0.3  # the share of the nodes in a region
-    growth = 1.12  # by which freedom rises or falls after each tree
-    most_freed = 2.5  # at a freedom of 1, the arcs that are freed for each open one
-    noise = 0.3  # an arc's difference is multiplied by a random number between this and 1
-    in_use = 0.02  # the level from which the fractional design counts as using an arc
-
-
-def most_disputed(is_open: Flags, level: Floats | Singles, count: int, rng: np.random.Generator) -> Flags:
-    """The arcs on which a design and the fractional design disagree most."""
-    difference = np.abs(is_open - level) * rng.uniform(Settings.noise, 1, len(is_open))
-    return flags_at(len(is_open), np.argsort(-difference)[:count])
+    region = 0.1, 0.5  # the share of the nodes around the flipped arc is drawn from this range
+    dear = 0.3  # a closed arc stays so if its reduced cost at the root is over this share of its fixed cost
+    least_doubt = 0.02  # of an arc on which the design and the root's fractional design agree
+    temperature = 0.2  # the mean loss that is allowed, in fixed costs of an open arc
+    patience = 100  # steps without a new best, after which the walk returns to the incumbent
 
 
 class Neighbourhoods:
-    """Three kinds take turns. Each frees more after a tree that it finished, and less after one that it did not."""
+    """One thread's. `fixings`, `root` and `reduced_cost` are the root's."""
 
-    def __init__(
-        self, dual: Dual, designer: Designer, parameters: LagrangianParameters, branching: ArcBranching
-    ) -> None:
+    def __init__(self, dual: Dual, designer: Designer, fixings: Fixings, root: WarmStart, reduced_cost: Floats) -> None:
         self._context = dual.context
+        self._problem = dual.context.problem
         self._dual = dual
         self._designer = designer
-        self._parameters = parameters
-        self._branching = branching
-        problem = dual.context.problem
-        self._tail = problem.tail
-        self._head = problem.head
-        self._kinds = [self._where_they_differ, self._within_region, self._touching_region]
-        self._freedom = [Settings.first_freedom] * len(self._kinds)
-        self._turns = 0
+        self._fixings = fixings
+        self._root = root
+        self._is_cheap = reduced_cost < Settings.dear * self._problem.arcs.fixed_cost
+        self._best = math.inf
+        self._idle = 0
 
-    def search(self, root: Fixings, guide: WarmStart) -> None:
+    def step(self) -> None:
         context = self._context
-        kind = self._turns % len(self._kinds)
+        dual = self._dual
+        if context.objective < self._best or self._idle > Settings.patience:
+            self._return_to_incumbent()
+        self._idle += 1
+        fixed_cost = self._problem.arcs.fixed_cost
+        loss = Settings.temperature * context.rng.exponential() * (fixed_cost @ self._is_open)
+        limit = self._cost + loss / max(np.count_nonzero(fixed_cost * self._is_open), 1)
+        dual.load(self._start)
+        found = self._designer.dive(self._drawn_fixings(), limit)
+        if found is None:
+            return
+        fixings = found.astype(np.int8)
+        cost = max(dual.climb(fixings, presets.NODE, limit), dual.certify(fixings))
+        if cost < context.objective:
+            # If this is a new best, the next step returns to it. If not, the dual has underrated it.
+            self._designer.consider(found)
+        elif cost < limit:
+            self._move_to(found, cost)
+
+    def _return_to_incumbent(self) -> None:
+        context = self._context
         assert context.incumbent is not None
-        self._turns += 1
-        is_open = context.incumbent.open_arcs(context.problem)
-        freed = self._kinds[kind](is_open, guide.average, self._freedom[kind])
-        fixings = np.where(root != FREE, root, np.where(freed, FREE, is_open)).astype(np.int8)
-        inner = context.child(restricted=context.problem)
-        start = Node(fixings, state=guide)
-        tree = Tree(inner, start, self._branching.without_probes(), plunge=Settings.plunge)
-        bounds = NodeBounds(inner, self._dual, self._designer, self._parameters)
-        last = self._dual.work + Settings.most_work
-        tree.work(bounds, Settings.nodes, until=lambda: self._dual.work > last)
-        finished = tree.is_exhausted or inner.is_closed
-        self._freedom[kind] = min(1.0, self._freedom[kind] * (Settings.growth if finished else 1 / Settings.growth))
+        self._best = context.objective
+        self._idle = 0
+        is_open = np.where(self._fixings == FREE, context.incumbent.open_arcs(self._problem), self._fixings == OPEN)
+        self._dual.load(self._root)
+        self._dual.climb(is_open.astype(np.int8), presets.AGAIN, self._best)
+        self._move_to(is_open, self._best)
 
-    def _where_they_differ(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
-        count = max(2, round(Settings.most_freed * freedom * is_open.sum()))
-        return most_disputed(is_open, level, count, self._context.rng)
+    def _move_to(self, is_open: Flags, cost: float) -> None:
+        self._is_open = is_open
+        self._cost = cost
+        self._start = self._dual.save()
 
-    def _within_region(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
-        """The arcs inside a region, and the closed arcs anywhere that the fractional design uses."""
-        region = self._region(is_open | (level > Settings.in_use), freedom)
-        return (region[self._tail] & region[self._head]) | (~is_open & (level > Settings.in_use))
-
-    def _touching_region(self, is_open: Flags, level: Singles, freedom: float) -> Flags:
-        region = self._region(is_open | (level > Settings.in_use), freedom)
-        return region[self._tail] | region[self._head]
-
-    def _region(self, arcs: Flags, share: float) -> Flags:
-        """A random set of about this share of the nodes, connected by these arcs."""
+    def _drawn_fixings(self) -> Fixings:
+        """The more the design and the root disagree on an arc, the likelier it is to be flipped, or freed."""
         rng = self._context.rng
-        region = np.zeros(self._context.problem.node_count, dtype=np.bool_)
-        region[rng.integers(len(region))] = True
-        for _ in range(max(1, round(share * len(region)))):
-            border = np.flatnonzero(arcs & (region[self._tail] != region[self._head]))
-            if not len(border):
-                break
-            arc = rng.choice(border)
-            region[self._tail[arc]] = region[self._head[arc]] = True
+        is_open = self._is_open
+        may_change = (self._fixings == FREE) & (is_open | self._is_cheap)
+        doubt = (abs(is_open - self._root.average) + Settings.least_doubt) * may_change
+        flipped = int(np.argmax(doubt / rng.exponential(size=len(doubt))))
+        region = self._region(flipped)
+        is_freed = region[self._problem.tail] | region[self._problem.head] | (rng.random(len(doubt)) < doubt)
+        fixings = np.where(is_freed & may_change, FREE, is_open).astype(np.int8)
+        fixings[flipped] = is_open[flipped] ^ may_change[flipped]
+        return fixings
+
+    def _region(self, arc: int) -> Flags:
+        """A random set of nodes, grown from this arc along those in use."""
+        problem = self._problem
+        rng = self._context.rng
+        region = flags_at(problem.node_count, np.array([problem.tail[arc], problem.head[arc]]))
+        favour = (self._is_open + self._root.average) * rng.random(problem.arc_count)
+        for _ in range(int(rng.uniform(*Settings.region) * problem.node_count) - 1):
+            border = np.argmax(favour * (region[problem.tail] != region[problem.head]))
+            region[problem.tail[border]] = region[problem.head[border]] = True
         return region
