@@ -56,7 +56,7 @@ _USUAL_SHARES = {
 }
 _LP_SHARES = {
     "tree": _Share(0.7),
-    "neighbourhood": _Share(0.06, delay=SECOND),
+    "neighbourhood": _Share(0.1, delay=0.2 * SECOND),
     "annealing": _Share(0.02, delay=5 * SECOND),
 }
 _LARGE_SHARES = {
@@ -76,7 +76,7 @@ class Settings:
     tree_bytes = 768 * 2**20  # for the open nodes, each of which holds its multipliers
     tree_turn = 20 * MILLISECOND
     least_turn = MILLISECOND  # what a heuristic is charged even if it had nothing to do
-    tightening_share = 0.04  # of the time limit, for its longest climb
+    tightening_share = 0.1  # of the time limit, for its longest climb
 
 
 def run(context: Context, parameters: LagrangianParameters) -> None:
@@ -220,14 +220,14 @@ class LagrangianSearch:
         shares = _LP_SHARES if self._favours_lp else _USUAL_SHARES
         if self._is_large:
             shares = _REWIRING_SHARES if "rewiring" in turns and favours_rewiring(context.problem) else _LARGE_SHARES
-        activities = [
-            Activity(name, turn, *shares.get(name, _Share()), raises_bound=name == "tree")
+        activities = {
+            name: Activity(name, turn, *shares.get(name, _Share()), raises_bound=name == "tree")
             for name, turn in turns.items()
-        ]
+        }
+        if "rewiring" in turns and shares is _LARGE_SHARES:
+            activities["rewiring"].has_work = rewiring.fits
         if thread == 0 and self._is_large and parameters.mode == "exact":
             tightening = self.tightening(context, Settings.tightening_share)
             if tightening:
-                activities.append(
-                    Activity("tightening", tightening.climb, *_Share(), raises_bound=True, has_work=tightening.has_work)
-                )
-        return Portfolio(context, activities)
+                activities["tightening"] = Activity("tightening", tightening.climb, *_Share(), raises_bound=True, has_work=tightening.has_work)
+        return Portfolio(context, list(activities.values()))

@@ -95,7 +95,12 @@ class GuidedRewiring(Cycles[rewiring.Rewirer]):
         self._designer = designer
         self._level = level
         self._fit_to_clock = fit_to_clock
-        self.has_time = self.length == first
+        self.has_time = self.length >= designer.route_work
+        self._misfits = 0  # runs whose choice could not carry the demand, less those whose choice could
+
+    def fits(self) -> bool:
+        """Whether its soft capacities have been a fair likeness of the true ones."""
+        return self._misfits < 2
 
     def begin(self) -> Run[rewiring.Rewirer] | None:
         context = self.context
@@ -113,6 +118,7 @@ class GuidedRewiring(Cycles[rewiring.Rewirer]):
 
     def end(self, run: Run[rewiring.Rewirer]) -> float:
         is_too_small = self._route(run.search)
+        self._misfits += 1 if is_too_small else -1
         if is_too_small:
             run.search.mend(RewiringSettings.mending_share * run.length)
             self._route(run.search)
