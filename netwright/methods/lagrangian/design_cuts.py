@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netwright.core.arrays import FREE, OPEN, Fixings, Floats, Ints, Singles
-from netwright.numerics.jit.decorators import bare_kernel
+from netwright.numerics.jit.decorators import bare_kernel, kernel
 from netwright.numerics.lp.rows import Rows, price_out, row_violation
 
 SLACK = 1e-9  # by which a row may fall short through rounding
@@ -33,12 +33,15 @@ def cut_slopes(cuts: PricedCuts, design: Floats, slope: Singles) -> None:
         slope[slot] = row_violation(cuts.rows, row, design)
 
 
-@bare_kernel
-def choose_cuts(score: Floats, active: Ints, count: int, multipliers: Singles, violation: float) -> int:
-    """Drop the active rows that have no price, fill slots with those of the highest `score`, and return the count.
+@kernel
+def choose_cuts(rows: Rows, design: Floats, active: Ints, count: int, multipliers: Singles, violation: float) -> int:
+    """Drop the active rows that have no price, fill slots with those that `design` violates most, and return the count.
 
     Only some slots are filled at a time, since the most violated rows tend to say the same thing.
     """
+    score = np.empty(len(rows.lower))
+    for row in range(len(score)):
+        score[row] = row_violation(rows, row, design)
     kept = 0
     for slot in range(count):
         if multipliers[slot] > 0:

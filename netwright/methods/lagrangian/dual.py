@@ -162,8 +162,7 @@ class Dual:
             return 0
         prices = self.volume.best[self.oracle.size :]
         kept = int(np.count_nonzero(prices))
-        score = rows.violation(self.average)
-        count = choose_cuts(score, self._slots, len(self.active), prices, Settings.least_violation)
+        count = choose_cuts(rows, self.average, self._slots, len(self.active), prices, Settings.least_violation)
         self.active = self._slots[:count]
         self.volume.direction[self.oracle.size :] = 0
         return count - kept

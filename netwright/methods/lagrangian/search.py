@@ -160,9 +160,7 @@ class LagrangianSearch:
             self._tree_context = context.child(restricted=context.problem if parameters.mode == "heuristic" else None)
             branching = new_branching(context, parameters.branching, self._is_large)
             root = Node(fixings.copy(), context.lower_bound, state=self._root)
-            self._tree = Tree(
-                self._tree_context, root, branching, plunge=Settings.plunge, memory=Settings.tree_bytes
-            )
+            self._tree = Tree(self._tree_context, root, branching, plunge=Settings.plunge, memory=Settings.tree_bytes)
             self._outlook = Outlook(context) if context.threads > 1 else lambda: math.inf
             races = parameters.mode == "exact" and parameters.exact_lp == "tree"
             others = (
@@ -229,5 +227,7 @@ class LagrangianSearch:
         if thread == 0 and self._is_large and parameters.mode == "exact":
             tightening = self.tightening(context, Settings.tightening_share)
             if tightening:
-                activities["tightening"] = Activity("tightening", tightening.climb, *_Share(), raises_bound=True, has_work=tightening.has_work)
+                activities["tightening"] = Activity(
+                    "tightening", tightening.climb, *_Share(), raises_bound=True, has_work=tightening.has_work
+                )
         return Portfolio(context, list(activities.values()))

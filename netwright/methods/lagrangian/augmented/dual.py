@@ -7,7 +7,7 @@ a tree keep no potentials or flows of their own.
 import numpy as np
 
 from netwright.core.arrays import Fixings, Floats
-from netwright.methods.lagrangian.augmented.sweeps import State, lagrangian_value, run_sweeps
+from netwright.methods.lagrangian.augmented.sweeps import State, run_sweeps
 from netwright.methods.lagrangian.dual import Dual, Flows, WarmStart
 from netwright.methods.lagrangian.oracle import Oracle, aligned_singles
 from netwright.methods.lagrangian.relaxations.knapsacks import KnapsackOracle
@@ -76,9 +76,9 @@ class AugmentedDual(Dual):
         state = self._state
         node, cuts = self._at(fixings, fixed_cost)
         penalty = Settings.penalty * preset.boldness * self.unit
-        visits = run_sweeps(self._knapsacks, state, cuts, node, preset.sweeps, penalty)
+        estimate, visits = run_sweeps(self._knapsacks, state, cuts, node, preset.sweeps, penalty)
         self.average[:] = state.level
         self._certified_price[:] = state.price
         self.work += Settings.call_work + visits * (Settings.arc_work + Settings.pair_work * len(state.most))
         self.context.count("iterations", preset.sweeps)
-        return lagrangian_value(self._knapsacks, state, cuts, node)
+        return estimate

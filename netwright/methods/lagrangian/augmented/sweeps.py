@@ -55,8 +55,10 @@ class State(NamedTuple):
 
 
 @bare_kernel
-def run_sweeps(problem: Knapsacks, state: State, cuts: PricedCuts, node: NodeArcs, count: int, penalty: float) -> int:
-    """Go on from the state, and return how many arcs were looked at."""
+def run_sweeps(
+    problem: Knapsacks, state: State, cuts: PricedCuts, node: NodeArcs, count: int, penalty: float
+) -> tuple[float, int]:
+    """Go on from the state. Returns a guess at the LP's value, and how many arcs were looked at."""
     point = state.point
     shifted = state.shifted
     cut_lanes = -(-len(cuts.active) // WIDTH) * WIDTH
@@ -77,7 +79,7 @@ def run_sweeps(problem: Knapsacks, state: State, cuts: PricedCuts, node: NodeArc
             moved = load(point, len(shifted) + slot) + cut_penalty * load(state.missing, slot)
             store(point, len(shifted) + slot, larger(moved, singles(0.0)))
         penalty *= easing
-    return visits
+    return _lagrangian_value(problem, state, cuts, node), visits
 
 
 @inline
@@ -224,8 +226,8 @@ def _reject(problem: Knapsacks, state: State, penalty: float) -> None:
 
 
 @bare_kernel
-def lagrangian_value(problem: Knapsacks, state: State, cuts: PricedCuts, node: NodeArcs) -> float:
-    """At the flows and the multipliers. Their errors cancel to first order, so it is a close guess at the LP's."""
+def _lagrangian_value(problem: Knapsacks, state: State, cuts: PricedCuts, node: NodeArcs) -> float:
+    """At the flows and the multipliers. Their errors cancel to first order."""
     width = len(state.most)
     point = state.point
     value = charge_cuts(cuts, point[len(state.shifted) :], node.fixed_cost)

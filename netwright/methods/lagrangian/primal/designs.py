@@ -77,7 +77,6 @@ class Designer:
         level = dual.average
         fixings = fixings.copy()
         while not self._context.should_stop():
-            dual.price_violated_cuts()
             if dual.climb(fixings, presets.DIVE, limit) >= limit:
                 break
             undecided = np.flatnonzero((fixings == FREE) & (np.minimum(level, 1 - level) > Settings.whole))

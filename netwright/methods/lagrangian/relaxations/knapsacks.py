@@ -7,6 +7,7 @@ from netwright.core.problem import Problem
 from netwright.methods.lagrangian.oracle import Accuracy, NodeArcs, Trial
 from netwright.methods.lagrangian.relaxations.knapsack_sweep import Knapsacks, Scratch, certify, demand_terms, sweep
 from netwright.numerics.graph.distances import all_distances
+from netwright.numerics.jit.decorators import bare_kernel
 from netwright.numerics.jit.simd import padded
 from netwright.numerics.lp.interface import Limit
 from netwright.search.work import batches
@@ -104,7 +105,14 @@ class KnapsackOracle:
         return sweep(self.knapsacks, self.scratch, node, trial, self.accuracy) + demand_terms(self.knapsacks, trial)
 
     def certify(self, node: NodeArcs, point: Singles, reduced_cost: Floats) -> float:
-        knapsacks = self.knapsacks
         trial = Trial(point, self.spare_slope, self._spare_design)
-        sweep(knapsacks, self.scratch, node, trial, _EXACT)
-        return certify(knapsacks, self.scratch.price, node, point, reduced_cost) + demand_terms(knapsacks, trial)
+        return _certify(self.knapsacks, self.scratch, node, trial, _EXACT, reduced_cost)
+
+
+@bare_kernel
+def _certify(
+    knapsacks: Knapsacks, scratch: Scratch, node: NodeArcs, trial: Trial, accuracy: Accuracy, reduced_cost: Floats
+) -> float:
+    """One kernel, since a thread may have to wait for the GIL after each."""
+    sweep(knapsacks, scratch, node, trial, accuracy)
+    return certify(knapsacks, scratch.price, node, trial.point, reduced_cost) + demand_terms(knapsacks, trial)
