@@ -39,7 +39,7 @@ class _StrongAtTheTop(ReliabilityBranching):
 
     def branch(self, node: Node, outcome: Outcome, relaxation: Relaxation) -> list[Node]:
         target = self._context.target
-        if not self._probes or self._nodes_left < 1 or target - outcome.bound < Settings.deep * self._usual_gain:
+        if self._nodes_left < 1 or target - outcome.bound < Settings.deep * self._usual_gain:
             return super().branch(node, outcome, relaxation)
         self._nodes_left -= 1
         children = ReliabilityBranching.branch(self._strong, node, outcome, relaxation)
@@ -63,5 +63,6 @@ def new_branching(context: Context, rule: str, is_large: bool) -> ArcBranching:
         return WeightedBranching(problem.finite_capacity)
     if rule == "strong":
         return ReliabilityBranching(context, problem.arcs.fixed_cost, **_rule(2**30, Settings.strong_probes))
-    branching = _StrongAtTheTop(context)
-    return branching.without_probes() if is_large else branching
+    if is_large:
+        return ReliabilityBranching(context, problem.arcs.fixed_cost, **_rule(1, 0))
+    return _StrongAtTheTop(context)

@@ -34,7 +34,7 @@ class LagrangianParameters(Parameters):
     connectivity_fixing: bool = Field(False, description="Close arcs that no commodity reaches, and open bridges.")
     probing: bool = Field(False, description="Within 1% of pruning, try each nearly decided arc the other way.")
     exact_lp: Literal["tree", "off"] = Field("tree", description="Race a tree on the exact LP where that is small.")
-    neighbourhoods: bool = Field(True, description="Look for designs in small trees around the incumbent.")
+    neighbourhoods: bool = Field(True, description="Look for designs by dives around the incumbent.")
     annealing: bool = Field(True, description="Look for designs by ruin and recreate, guided by the fractional design.")
     rewiring: bool | None = Field(
         None, description="Look for designs by annealing over the open arcs; by default on large instances."

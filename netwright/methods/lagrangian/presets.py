@@ -31,8 +31,8 @@ ROOT = (
         most_iterations=160,
         accuracy=Accuracy(tolerance=3e-3, most_skips=0.0),
     ),
-    Preset(boldness=4.0, weight=0.06, step_factor=3.0, most_iterations=200),
-    Preset(most_iterations=240),
+    Preset(boldness=4.0),
+    Preset(),
 )
 # With whole commodities, from where the root ended.
 WHOLE = (

@@ -37,6 +37,7 @@ from netwright.search.outlook import Outlook
 from netwright.search.portfolio import Activity, Portfolio
 from netwright.search.race import Entrant, Race
 from netwright.search.relaxation import Node
+from netwright.search.scheduler import is_within
 from netwright.search.threads import run_in_threads
 from netwright.search.tree import Tree
 from netwright.search.work import MILLISECOND, SECOND
@@ -54,6 +55,7 @@ _USUAL_SHARES = {
     "neighbourhood": _Share(0.22, delay=0.04 * SECOND),
     "annealing": _Share(0.03, delay=2 * SECOND),
 }
+_WIDE_SHARES = _USUAL_SHARES | {"annealing": _Share(0.25, delay=0.2 * SECOND)}
 _LP_SHARES = {
     "tree": _Share(0.7),
     "neighbourhood": _Share(0.1, delay=0.2 * SECOND),
@@ -72,6 +74,7 @@ class Settings:
     """The tree, and its turns."""
 
     large = 400_000  # arcs × commodities, from which branching can hardly move the bound and designs come first
+    wide_gap = 0.15  # after the root's dive; past it, the fractional design is a poor guide and annealing does more
     plunge = 0.02  # a thread goes on to a child whose bound is in this lowest share of the gap
     tree_bytes = 768 * 2**20  # for the open nodes, each of which holds its multipliers
     tree_turn = 20 * MILLISECOND
@@ -192,13 +195,16 @@ class LagrangianSearch:
         bounds = NodeBounds(context, dual, designer, parameters, Separation(context, parameters), self._outlook)
         self._own.workers[thread] = dual, bounds
 
-        def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
+        def from_incumbent(search: Callable[[], None]) -> float:
             before = dual.work
+            if context.incumbent:
+                search()
+            return max(dual.work - before, Settings.least_turn)
+
+        def around_best_node(search: Callable[[Fixings, WarmStart], None]) -> float:
             node = tree.best_node()
             state = node.state if node else None  # read once: another thread may close the node
-            if context.incumbent:
-                search(self._fixings, self._root if state is None else state.for_any_node())
-            return max(dual.work - before, Settings.least_turn)
+            return from_incumbent(partial(search, self._fixings, self._root if state is None else state.for_any_node()))
 
         turns: dict[str, Callable[[], float]] = {}
         if parameters.annealing:
@@ -210,12 +216,14 @@ class LagrangianSearch:
         turns["tree"] = partial(self._race.turn, thread)
         if parameters.neighbourhoods:
             neighbourhoods = Neighbourhoods(dual, designer, self._fixings, self._root, self.reduced_cost)
-            turns["neighbourhood"] = partial(around_best_node, lambda *_: neighbourhoods.step())
+            turns["neighbourhood"] = partial(from_incumbent, neighbourhoods.step)
         if parameters.topologies:
             turns["topology"] = partial(around_best_node, Topologies(dual, designer).perturb_and_combine)
         if parameters.feasibility_pump or (parameters.feasibility_pump is None and parameters.mode == "heuristic"):
             turns["pump"] = partial(around_best_node, Topologies(dual, designer).pump)
-        shares = _LP_SHARES if self._favours_lp else _USUAL_SHARES
+        shares = _USUAL_SHARES if is_within(context, Settings.wide_gap) else _WIDE_SHARES
+        if self._favours_lp:
+            shares = _LP_SHARES
         if self._is_large:
             shares = _REWIRING_SHARES if "rewiring" in turns and favours_rewiring(context.problem) else _LARGE_SHARES
         activities = {

@@ -50,7 +50,7 @@ class Volume(NamedTuple):
 class Preset(NamedTuple):
     """How one run of iterations moves. The defaults are for a fine climb that is never given up."""
 
-    most_iterations: int
+    most_iterations: int = 220
     # The augmented Lagrangian reads these two alone.
     sweeps: int = 100
     boldness: float = 1.0  # times the usual penalty

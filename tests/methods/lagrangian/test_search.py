@@ -7,8 +7,13 @@ from hypothesis import given, settings
 
 import netwright
 from netwright.generators.multicommodity import MulticommodityParameters, generate_multicommodity
+from netwright.heuristics.completion import offer_start
 from netwright.methods.lagrangian import nodes, root, search
+from netwright.methods.lagrangian.parameters import LagrangianParameters
 from netwright.methods.lagrangian.primal import annealing, designs
+from netwright.methods.lagrangian.primal.neighbourhoods import Neighbourhoods
+from netwright.presolve.to_core import to_core
+from tests.methods.lagrangian.test_rules import at_root
 from tests.support.brute_force import assert_solves, optimum
 from tests.support.instances import instances, random_instance
 
@@ -54,6 +59,22 @@ def test_nodes_that_share_an_ancestors_warm_start_find_the_optimum(monkeypatch):
     monkeypatch.setattr(nodes.Settings, "own_bytes", -1)
     for seed in range(20):
         assert_solves(*knotty(seed), algorithm="lagrangian", parameters={"exact_lp": "off"})
+
+
+def test_the_walk_alone_reaches_the_optimum_from_the_first_design():
+    improved = 0
+    for seed in range(20):
+        instance, least = knotty(seed)
+        dual = at_root(problem := to_core(instance))
+        offer_start(context := dual.context)
+        if context.incumbent is not None:
+            improved += context.objective > 1.001 * least
+            designer = designs.Designer(dual, LagrangianParameters(), set())
+            walk = Neighbourhoods(dual, designer, problem.status, dual.save(), dual.reduced_cost.copy())
+            for _ in range(60):
+                walk.step()
+            assert context.objective == pytest.approx(least, rel=0.01)
+    assert improved >= 3
 
 
 @pytest.mark.parametrize("mode", ["heuristic", "root"])
