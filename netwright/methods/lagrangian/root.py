@@ -36,7 +36,8 @@ def new_dual(context: Context, parameters: LagrangianParameters) -> Dual:
     problem = context.problem
     oracle = _new_oracle(context, parameters)
     method = BundleDual if parameters.dual == "bundle" else Dual
-    fits = problem.arc_count * problem.commodity_count <= Settings.most_table
+    # It keeps tables of the flows and of the priced cuts, which grow in number with the nodes.
+    fits = problem.arc_count * max(problem.commodity_count, 2 * problem.node_count) <= Settings.most_table
     if parameters.dual == "augmented" and type(oracle) is KnapsackOracle and fits:
         method = AugmentedDual
     return method(context, oracle, CutPool(), parameters.sensitivity_analysis)

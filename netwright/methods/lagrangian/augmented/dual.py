@@ -79,6 +79,7 @@ class AugmentedDual(Dual):
         estimate, visits = run_sweeps(self._knapsacks, state, cuts, node, preset.sweeps, penalty)
         self.average[:] = state.level
         self._certified_price[:] = state.price
-        self.work += Settings.call_work + visits * (Settings.arc_work + Settings.pair_work * len(state.most))
+        lanes = len(state.most) + len(self.active) / 2
+        self.work += Settings.call_work + visits * (Settings.arc_work + Settings.pair_work * lanes)
         self.context.count("iterations", preset.sweeps)
         return estimate

@@ -43,9 +43,9 @@ class Neighbourhoods:
         if context.objective < self._best or self._idle > Settings.patience:
             self._return_to_incumbent()
         self._idle += 1
-        fixed_cost = self._problem.arcs.fixed_cost
-        loss = Settings.temperature * context.rng.exponential() * (fixed_cost @ self._is_open)
-        limit = self._cost + loss / max(np.count_nonzero(fixed_cost * self._is_open), 1)
+        paid = self._problem.arcs.fixed_cost[self._is_open]
+        mean_cost = paid.sum() / max(int(np.count_nonzero(paid)), 1)
+        limit = self._cost + Settings.temperature * context.rng.exponential() * mean_cost
         dual.load(self._start)
         found = self._designer.dive(self._drawn_fixings(), limit)
         if found is None:
