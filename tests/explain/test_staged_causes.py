@@ -102,6 +102,20 @@ def test_cases_that_no_one_design_serves_are_named_together():
     assert (found.case, found.limits) == (None, ["one"])
 
 
+def test_only_the_customer_that_is_named_is_said_to_be_short():
+    shops = {"Ely": 11, "Hull": 12}
+    depots = [{"id": name, "capacity": 10} for name in "ABC"]
+    found = why(
+        {
+            "nodes": [*depots, *({"id": shop, "single_source": True} for shop in shops)],
+            "arcs": [{"from": depot["id"], "to": shop} for depot in depots for shop in shops],
+            "sources": [{"node": depot["id"]} for depot in depots],
+            "commodities": [{"id": shop, "destination": shop, "demand": demand} for shop, demand in shops.items()],
+        }
+    )
+    assert (found.nodes, found.commodities, found.shortfall) == (["Ely"], ["Ely"], 1)
+
+
 def test_single_sourcing_names_the_node():
     found = why(changed(DEPOTS, ("nodes", 4, "single_source"), True))
     assert found.message.startswith("In 2030, with only one arc into Shop")

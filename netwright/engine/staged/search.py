@@ -1,12 +1,13 @@
 """The search on a problem in two stages: a race between its two relaxations, and the compact model if that is small."""
 
+import math
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from netwright.core.arrays import Floats
-from netwright.core.staged import Staged
+from netwright.core.staged import Staged, has_empty_row
 from netwright.engine.staged.averaging import search_averaged
 from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Box, Effort
@@ -38,7 +39,9 @@ def run(context: StagedContext, parameters: Parameters) -> None:
 
 
 def search(context: StagedContext, is_mip_first: bool) -> None:
-    if is_mip_first:
+    if has_empty_row(context.problem.blocks):
+        context.raise_bound(math.inf)  # prices would climb for long before they showed it
+    elif is_mip_first:
         _race(context, is_mip_first)
     else:
         search_averaged(context, _race)

@@ -236,6 +236,8 @@ class _Inquiry:
 
     def _single_source(self, layered: Layered, owners: list[int]) -> Infeasibility:
         message = f"With only one arc into {self._part_names(owners)[0]}, too little gets through to serve"
+        # With the others lifted, the least shortfall is found in time, and falls on nobody else.
+        layered = keeping(layered, {"single_source": owners})
         return self._short(layered, "packing", message, nodes=self._ids("nodes", owners))
 
     def _minimums(self, layered: Layered, owners: list[int]) -> Infeasibility:

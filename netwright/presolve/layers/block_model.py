@@ -95,7 +95,10 @@ class BlockModel:
         feed = self._add_feeds(goes_on, room)
         is_whole = network.flows.is_whole[edges.flow]
         is_own = ~self._is_fed[edges.head]
-        upper = np.where(is_whole, (most > 0) & (most <= room * (1 + 1e-9)), np.minimum(most, room))
+        upper = np.minimum(most, room)
+        whole = np.flatnonzero(is_whole)
+        largest = np.minimum(room[:, whole], self._largest_load(whole))
+        upper[:, whole] = (most[:, whole] > 0) & (most[:, whole] <= largest * (1 + 1e-9))
         self.column = feed.copy()
         self.column[is_own] = builder.add_columns(int(is_own.sum()), upper[:, is_own], is_whole=is_whole[is_own])
         self.amount = np.where(is_whole | ~is_own, most, 1.0) if (is_whole | ~is_own).any() else np.ones((1, len(feed)))
@@ -119,6 +122,29 @@ class BlockModel:
         room = np.minimum(room, given[:, edges.period, edges.source])
         kept = np.where(self._works[:, edges.period, edges.node], layered.nodes.storage_capacity[edges.node], 0.0)
         return np.where(self._most[edges.node] > 0, np.where(edges.step == WAIT, kept, room), 0.0)
+
+    def _largest_load(self, chosen: Ints) -> Floats:
+        """The most that all flows together can carry along each of these edges, with every part at its largest size.
+
+        What may not split is kept off the edges that are too small. An LP would share it out, and so never see that
+        it fits nowhere.
+        """
+        layered = self._layered
+        sizes = layered.sizes
+        edges = self._edges
+        largest = np.full(layered.part_count, np.inf)
+        largest[sizes.part] = 0.0
+        np.maximum.at(largest, sizes.part, sizes.capacity)
+        held = np.minimum(layered.by_block(layered.parts.capacity), largest)
+        held = np.append(held, np.full_like(held[..., :1], np.inf), axis=2)
+        period = edges.period[chosen]
+        left = self._left[chosen]
+        reached = np.where(edges.step[chosen] == WAIT, NONE, edges.node[chosen])
+        # Goods from a site's stock counted in its throughput when they came.
+        stock = np.where(period > 0, layered.nodes.storage_capacity[left], 0.0)
+        return np.minimum.reduce(
+            [held[:, period, left] + stock, held[:, period, self._arc[chosen]], held[:, period, reached]]
+        )
 
     def _unit_costs(self) -> Floats:
         layered = self._layered
@@ -156,9 +182,14 @@ class BlockModel:
         carried = summed(way, wanted * (wanted <= room[:, entering] * (1 + 1e-9)), len(first))
         total = summed(want_place, network.wants.amount, len(is_plain)) * is_plain
         way_place = place[entering[first]]
-        columns = self.builder.add_columns(len(first), carried >= total[:, way_place] * (1 - 1e-12), is_whole=True)
+        is_due = np.tile(np.isinf(layered.demands.rejection_cost), layered.span)
+        due = summed(want_place, network.wants.amount * is_due, len(is_plain))
+        due[:, place[edges.step < 0]] = 0.0  # goods that start or wait there come by no way
+        may_feed = carried >= total[:, way_place] * (1 - 1e-12)
+        may_feed &= due[:, way_place] <= self._largest_load(entering[first]) * (1 + 1e-9)
+        columns = self.builder.add_columns(len(first), may_feed, is_whole=True)
         places = np.flatnonzero(np.tile(layered.nodes.single_source, layered.span))
-        rows = self.builder.add_rows(len(places), np.where(total[:, places] > 0, 1.0, 0.0), 1.0)
+        rows = self.builder.add_rows(len(places), np.where(due[:, places] > 0, 1.0, 0.0), 1.0)
         self.builder.add_entries(rows[np.searchsorted(places, way_place)], columns, 1.0)
         feed = np.full(len(place), NONE)
         feed[entering] = columns[way]

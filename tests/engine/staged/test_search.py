@@ -120,3 +120,49 @@ def test_trucks_that_differ_by_case_are_no_fault_in_a_given_design():
         cases=[{"id": "low", "probability": 0.5}, {"id": "high", "probability": 0.5, "demand_factor": 4}],
     )
     assert netwright.solve(instance, design=netwright.solve(instance)).objective == pytest.approx(6.5)
+
+
+def with_a_large_customer(depot, orders, routing="split"):
+    """Two such depots, and two years."""
+    return Instance(
+        routing=routing,
+        nodes=[
+            {"id": "Mill"},
+            {"id": "Shop", "single_source": routing == "split"},
+            *({"id": name, "fixed_cost": 5} | depot for name in "AB"),
+        ],
+        arcs=[{"from": tail, "to": head} for name in "AB" for tail, head in (("Mill", name), (name, "Shop"))],
+        commodities=[{"origin": "Mill", "destination": "Shop"} | order for order in orders],
+        periods=[{"id": "first", "demand_factor": 0.5}, {"id": "second"}],
+    )
+
+
+SIZES = {"sizes": [{"id": "small", "capacity": 4}, {"id": "large", "capacity": 10}]}
+
+
+@pytest.mark.parametrize(
+    ("depot", "orders", "routing"),
+    [
+        ({"capacity": 10}, [{"demand": 6}, {"demand": 5}], "split"),
+        (SIZES, [{"demand": 11}], "split"),
+        (SIZES, [{"demand": 11}, {"demand": 1, "rejection_cost": 9}], "split"),
+        (SIZES | {"storage_capacity": 0.5}, [{"demand": 11}], "split"),
+        (SIZES, [{"demand": 11}], "single_path"),
+    ],
+)
+def test_a_customer_that_fits_no_depot_takes_no_search(depot, orders, routing):
+    solution = netwright.solve(with_a_large_customer(depot, orders, routing), algorithm="modules", threads=1)
+    assert (solution.status, solution.infeasibility.period) == ("infeasible", "second")
+    assert "leader" not in solution.statistics
+
+
+@pytest.mark.parametrize(
+    ("depot", "orders", "cost"),
+    [
+        (SIZES, [{"demand": 10}], 10),
+        (SIZES, [{"demand": 10}, {"demand": 2, "rejection_cost": 9}], 10 + 18),
+        (SIZES | {"storage_capacity": 1}, [{"demand": 11}], 10),
+    ],
+)
+def test_a_customer_just_fits_with_the_help_of_stock_or_of_rejection(depot, orders, cost):
+    assert netwright.solve(with_a_large_customer(depot, orders), algorithm="modules").objective == pytest.approx(cost)
