@@ -182,6 +182,11 @@ class Problem:
         """The arcs that may carry flow, as far as their own status and capacity go."""
         return (self.status != CLOSED) & (self.arcs.capacity > 0)
 
+    @property
+    def takes_empty_trips(self) -> Flags:
+        """The arcs on which trucks may return. That needs no capacity, and a lane that is only for them has none."""
+        return self.modules.returning & (self.status != CLOSED)
+
     @cached_property
     def forced_cost(self) -> float:
         """What every design pays for the arcs and sites that are always open."""

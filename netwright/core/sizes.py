@@ -82,7 +82,7 @@ def sizes_of(problem: Problem) -> Sizes:
     is_single = has_choice & ~is_modular & (room > 0)
     most_total = is_single.astype(np.float64)
     lengths = 1 * is_single
-    is_returning = modules.returning & problem.usable
+    is_returning = problem.takes_empty_trips
     kept = []
     columns = modules.capacity, modules.cost, modules.max_count, np.arange(len(modules.arc))
     listed = list(map(_Size, *(column.tolist() for column in columns)))

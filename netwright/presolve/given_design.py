@@ -21,6 +21,8 @@ from netwright.core.problem import Problem
 from netwright.errors import Fault, InputError, did_you_mean, quoted
 from netwright.model.columns import Columns
 from netwright.model.instance import Arc, Instance, Limit
+from netwright.model.names import Names
+from netwright.model.plan_rules import changed_values
 from netwright.model.solution import Infeasibility, OpenArc, Solution, plans_of, routes_in
 from netwright.model.table import Table
 from netwright.presolve.to_core import to_core
@@ -130,8 +132,21 @@ def _as_today(instance: Instance) -> Instance:
     head = nodes.find(arcs["head"])
     is_assigned = flags_at(nodes.count, np.append(head[arcs["existing"]], tail[arcs["existing"] & arcs["undirected"]]))
     is_rival = ~arcs["existing"] & (is_assigned[head] | (is_assigned[tail] & arcs["undirected"]))
-    arcs = _decided(arcs, instance.paid_mask("arcs") | is_rival, arcs["id"][arcs["existing"]])
+    # A list of today's lanes says where goods go, and not how the trucks get back.
+    is_way_back = is_rival & _may_run_empty(instance)
+    arcs = arcs.replace(capacity=np.where(is_way_back, 0.0, arcs["capacity"]))
+    arcs = _decided(arcs, instance.paid_mask("arcs") | (is_rival & ~is_way_back), arcs["id"][arcs["existing"]])
     return instance.model_copy(update={"nodes": Table.over(nodes), "arcs": Table.over(arcs)})
+
+
+def _may_run_empty(instance: Instance) -> Flags:
+    """The arcs whose modules a measure counts, and that a capacity of 0 would keep free of goods in every plan."""
+    arcs = instance.columns("arcs")
+    counted = (term.arcs or () for term in chain(*instance.columns("measures")["terms"]) if term.of == "modules")
+    mask = arcs.among(chain(*counted)) & ~arcs.given("status", "flexible")
+    names = Names(instance)
+    mask[[names.position("arcs", name) for name, _ in changed_values(instance, "arcs", "capacity")]] = False
+    return mask
 
 
 def _decided(parts: Columns[Any], is_decision: Flags, opened: Iterable[str]) -> Columns[Any]:

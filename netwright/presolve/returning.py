@@ -22,12 +22,11 @@ def with_returning_trucks(instance: Instance, problem: Problem) -> Problem | Non
     modules = problem.modules
     leaves, reaches = stops[:, modules.arc]
     returning = np.unique(modules.arc[leaves != reaches])
-    room = problem.finite_capacity[modules.arc]
-    if 3 * len(returning) <= problem.arc_count or not (room * modules.capacity).all():
+    if 3 * len(returning) <= problem.arc_count or not (problem.total_demand * modules.capacity).all():
         return None
     # Trucks run in circles, and some optimum has in each circle a truck that its arc's load needs.
     most = modules.max_total.copy()
-    needed = sum_by(modules.arc, np.ceil(room / modules.capacity), problem.arc_count)
+    needed = sum_by(modules.arc, np.ceil(problem.finite_capacity[modules.arc] / modules.capacity), problem.arc_count)
     most[returning] = np.minimum(most[returning], needed[returning].sum())
     return replace(problem, modules=modules._replace(max_total=most, leaves=leaves, reaches=reaches))
 

@@ -21,7 +21,7 @@ def with_empty_trips(problem: Problem, design: Design) -> Design:
         return design
     slots = modules.max_total - np.bincount(modules.arc, opened.modules, problem.arc_count)
     room = np.minimum(modules.max_count - opened.modules, slots[modules.arc])
-    offered = np.flatnonzero((modules.returning & problem.usable)[modules.arc] & (room > 0))
+    offered = np.flatnonzero(problem.takes_empty_trips[modules.arc] & (room > 0))
     offered = offered[np.argsort(modules.cost[offered], kind="stable")]
     arc, first = np.unique(modules.arc[offered], return_index=True)
     module = offered[first]

@@ -51,6 +51,7 @@ def network_of(document):
         ({"BC": {"max_modules": 1}}, [2, 1, 1, 1]),
         ({"CA": {"status": "closed"}}, [2, 2, 0, 0]),
         ({"BC": {"fixed_cost": 5}}, [2, 2, 0, 0]),
+        ({"BC": {"capacity": 0}, "CA": {"capacity": 0}}, [2, 0, 2, 2]),
     ],
 )
 def test_a_design_gets_its_cheapest_empty_trips(changes, trucks):
@@ -61,7 +62,7 @@ def test_a_design_gets_its_cheapest_empty_trips(changes, trucks):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "modules", "mip"])
-@pytest.mark.parametrize("changes", [{}, {"BC": {"fixed_cost": 3}}, {"CA": {"capacity": 1}}])
+@pytest.mark.parametrize("changes", [{}, {"BC": {"fixed_cost": 3}}, {"CA": {"capacity": 1}}, {"CA": {"capacity": 0}}])
 def test_it_matches_brute_force(changes, algorithm):
     document = triangle(**changes)
     solution = netwright.solve(Instance.model_validate(document), algorithm=algorithm, gap=0)
@@ -88,6 +89,19 @@ def test_a_warm_start_and_a_given_design_keep_their_empty_trips():
     first = netwright.solve(instance)
     assert netwright.solve(instance, warm_start=first).statistics["warm_start"] == "kept"
     assert netwright.solve(instance, design=first).objective == first.objective == 24
+
+
+def test_todays_trucks_may_return_over_lanes_that_carry_nothing_today():
+    document = triangle(AB={"existing": True}, BC={"existing": True}, BA={"status": "closed"})
+    back = {"id": "CB", "from": "C", "to": "B", "modules": [{"capacity": 6, "cost": 1}]}
+    document["arcs"].append(back)
+    document["measures"][2]["terms"][0]["arcs"].append("CB")
+    document["measures"][1]["terms"][1]["arcs"].append("CB")
+    document["commodities"] = [{"origin": "B", "destination": "C", "demand": 5}]
+    assert netwright.solve(Instance.model_validate(document), design="existing").objective == 3 + 1
+    # Goods still reach B only from A.
+    document["commodities"] = [{"origin": "C", "destination": "B", "demand": 5}]
+    assert netwright.solve(Instance.model_validate(document), design="existing").objective == 4 + 5 + 3
 
 
 def test_the_tree_agrees_with_the_compact_model_in_stages():
