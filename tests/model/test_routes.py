@@ -43,6 +43,12 @@ def test_verify_sees_what_was_changed_in_them(tamper, fault):
     assert fault in " ".join(verify(NETWORK, solution))
 
 
+def test_a_value_that_is_refused_is_named_with_its_place():
+    solution = solve(NETWORK)
+    with pytest.raises(InputError, match=r"routes\[0\].amount: must be a number"):
+        solution.routes[0].amount = "many"
+
+
 def test_many_are_validated_as_a_few_are():
     assert with_routes(ROUTE | {"nodes": [" A", "B"]}).routes[0].nodes == ["A", "B"]
     assert with_routes(ROUTE | {"arcs": [7], "note": "ignored"}).routes[0].arcs == ["7"]
