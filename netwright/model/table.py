@@ -132,7 +132,8 @@ class Table(UserList[Row]):
         (model,) = get_args(source)
         as_list = handler.generate_schema(list[model])  # type: ignore[valid-type]
         dump = core_schema.wrap_serializer_function_ser_schema(_dump, schema=as_list, info_arg=True)
-        return core_schema.no_info_wrap_validator_function(partial(_validate, model), as_list, serialization=dump)
+        validate = partial(_validate, model, name=handler.field_name)
+        return core_schema.no_info_wrap_validator_function(validate, as_list, serialization=dump)
 
 
 def unchanged(table: object) -> Columns[Any] | None:
@@ -168,15 +169,15 @@ def validated(model: Any, rows: Any) -> Table[Any]:
     return _validate(model, rows, _adapter(list[model]).validate_python)
 
 
-def _validate(model: Any, rows: Any, one_by_one: Any) -> Table[Any]:
+def _validate(model: Any, rows: Any, one_by_one: Any, name: str = "") -> Table[Any]:
     if isinstance(rows, Table) and not rows._is_list and rows._columns.model is model:
         edits = {} if unchanged(rows) else _adapter(dict[int, model]).validate_python(dict(sorted(rows._rows.items())))
-        return Table.over(rows._columns.patched(edits))
+        return Table.over(rows._columns.patched(edits), name)
     if isinstance(rows, list | Table) and len(rows) >= _FEW:
         # Whatever is wrong or unusual is left to pydantic, which names the place and the cause.
         with suppress(ValueError, OverflowError):
-            return Table.over(_transposed(model, rows))
-    return Table.over(Columns.of_parts(model, one_by_one(rows)))
+            return Table.over(_transposed(model, rows), name)
+    return Table.over(Columns.of_parts(model, one_by_one(rows)), name)
 
 
 def _transposed(model: type[Row], rows: Any) -> Columns[Row]:

@@ -129,7 +129,7 @@ def _routes(instance: Instance, problem: Problem, design: Design) -> Table[Route
         "arcs": pieces(instance.columns("arcs")["id"][arcs], paths.start[:-1], paths.start[1:]),
         "transit_time": paths.total(problem.arcs.transit_time[arcs]),
     }
-    return Table.over(Columns(Route, columns).take(np.lexsort((-design.amount, paths.commodity))), "routes")
+    return Table.over(Columns(Route, columns).take(np.lexsort((-design.amount, paths.commodity))))
 
 
 def openings_of(instance: Instance, problem: Problem, solution: Solution) -> Openings:

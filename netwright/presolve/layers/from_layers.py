@@ -215,7 +215,7 @@ class _Names:
             own = Plan.model_construct(
                 case=case,
                 period=period,
-                routes=Table.over(routes[plan], "routes"),
+                routes=Table.over(routes[plan]),
                 rejected=rejections(self._instance, accounts.routes.rejected[plan]),
                 measures=self._measures(accounts.measures[plan]),
                 cost=detail.summed(),
