@@ -104,6 +104,15 @@ def test_todays_trucks_may_return_over_lanes_that_carry_nothing_today():
     assert netwright.solve(Instance.model_validate(document), design="existing").objective == 4 + 5 + 3
 
 
+def test_with_another_measure_mip_does_not_go_first():
+    document = triangle()
+    document["measures"].append({"id": "trips", "terms": [{"of": "modules", "arcs": ["AB"]}]})
+    document["periods"] = [{"id": str(period)} for period in range(100)]
+    solution = netwright.solve(Instance.model_validate(document), threads=1)
+    assert solution.objective == 100 * 24
+    assert "mip tries first" not in solution.statistics["choice"]
+
+
 def test_the_tree_agrees_with_the_compact_model_in_stages():
     branched = 0
     for seed in range(25):

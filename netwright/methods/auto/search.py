@@ -19,6 +19,7 @@ from netwright.methods.auto.parameters import AutoParameters
 from netwright.methods.auto.stand_in import with_stand_in
 from netwright.methods.auto.structure import SIMPLIFICATIONS, choose, tiered_form
 from netwright.methods.catalog import ALGORITHMS
+from netwright.model.features import Feature
 from netwright.model.progress import is_proved, relative_gap
 from netwright.presolve.one_flow import as_supplies
 from netwright.search.context import AnyContext, Context, StagedContext
@@ -28,6 +29,8 @@ from netwright.search.transformed import through
 STRICT = "NETWRIGHT_STRICT"
 # A smaller model mostly takes `mip` a moment, and spares a new user the wait for the engine to compile.
 _FEW_STAGED_COLUMNS = 4000
+# Not so where a measure may count trucks. HiGHS then keeps its thread for seconds, with a design of ten times the cost.
+_FEW_COLUMNS_WITH_TRUCKS = 500
 
 
 def run(context: AnyContext, parameters: AutoParameters) -> None:
@@ -107,7 +110,9 @@ def _run_staged(context: StagedContext, parameters: AutoParameters) -> None:
     from netwright.engine.staged.search import search  # most solves do without it
 
     problem = context.problem
-    is_small = problem.block_count * len(problem.blocks.is_whole) <= _FEW_STAGED_COLUMNS
+    has_trucks = problem.is_on_arcs and {Feature.MODULES, Feature.MEASURES} <= problem.features
+    few = _FEW_COLUMNS_WITH_TRUCKS if has_trucks else _FEW_STAGED_COLUMNS
+    is_small = problem.block_count * len(problem.blocks.is_whole) <= few
     reason = "the design is decided first, and each plan is routed on it"
     reason += "; the model is small, so mip tries first" * is_small
     context.statistics |= {"chosen": "modules", "choice": f"Chose modules: {reason}."}
