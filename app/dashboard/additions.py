@@ -13,6 +13,7 @@ from netwright.errors import Fault, InputError, quoted
 from netwright.model.columns import Array
 from netwright.model.plan_rules import changed_values
 from netwright.report.reach import straight_km
+from netwright.studies.losses import check_protects
 
 Entry = dict[str, Any]
 
@@ -62,13 +63,8 @@ class Failures:
     drops_rejection: bool
 
     def add_to(self, changes: Entry, instance: Instance) -> None:
-        may_be_rejected = instance.columns("commodities").given("rejection_cost")
-        if not self.drops_rejection and may_be_rejected.size and may_be_rejected.all():
-            message = (
-                "a loss would test nothing: all demand has a rejection price, and may be turned away in it for free. "
-                "Leave out the rejection prices"
-            )
-            raise InputError(Fault(message, "add_cases"))
+        if not self.drops_rejection:
+            check_protects(instance, "add_cases")
         changes["add_cases"] = self.cases
 
 
@@ -103,7 +99,7 @@ class Service:
         arcs, nodes = instance.columns("arcs"), instance.columns("nodes")
         in_need = (name for name, supply in changed_values(instance, "nodes", "supply") if supply < 0)
         customers = {*instance.columns("commodities")["destination"], *nodes["id"][nodes["supply"] < 0], *in_need}
-        if passed := customers & set(instance.steps()[0]):
+        if passed := customers & {*arcs["tail"], *arcs["head"][arcs["undirected"]]}:
             message = f"goods may travel on from {quoted(min(passed))}, so the lanes into it are not only deliveries"
             raise InputError(Fault(message, "service_share"))
         delivers = np.array([head in customers for head in arcs["head"]], bool)

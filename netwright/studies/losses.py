@@ -20,6 +20,7 @@ def with_each_loss(instance: Instance, kind: str) -> Instance:
         can_fail &= _is_on_the_way(instance)
     if not can_fail.any():
         raise InputError(Fault(f"the instance has no {kind} to lose", "survive"))
+    check_protects(instance, "survive")
     cases: list[dict[str, Any]] = instance.columns("cases").dump() or [USUAL]
     # Where all demand is in the cases, a loss with none would ask nothing.
     setting = {} if _has_own_demand(instance) else max(cases, key=lambda case: case["probability"])
@@ -33,6 +34,17 @@ def with_each_loss(instance: Instance, kind: str) -> Instance:
         return Instance.model_validate(dict(instance) | {"cases": cases + [c for c in losses if c["id"] not in known]})
     except InputError as error:
         raise InputError(replace(fault, path="survive") for fault in error.errors) from None
+
+
+def check_protects(instance: Instance, path: str) -> None:
+    """A case of probability 0 costs nothing, so it binds only the demand that may not be turned away."""
+    may_be_rejected = instance.columns("commodities").given("rejection_cost")
+    if may_be_rejected.size and may_be_rejected.all():
+        message = (
+            "a loss would test nothing: all demand has a rejection price, and may be turned away in it for free. "
+            "Drop the rejection prices (--drop rejection_cost), or give the loss a probability"
+        )
+        raise InputError(Fault(message, path))
 
 
 def _is_on_the_way(instance: Instance) -> Flags:

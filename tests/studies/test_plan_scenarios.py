@@ -187,12 +187,9 @@ def test_a_sweep_varies_any_number(name, values, read, expected):
     assert [read(point.scenario.apply(PLAN)) for point in Study(vary={name: values}).points(PLAN)] == expected
 
 
-def test_a_loss_does_not_protect_demand_that_may_be_turned_away_and_says_so():
+def test_a_loss_is_refused_where_all_demand_may_be_turned_away():
     priced = changed(PLAIN, commodities={"k1": {"rejection_cost": 1e6}})
-    solution = netwright.solve(changed(priced, survive="sites"))
-    assert len(solution.open_sites) == 1
-    assert "does not protect demand that has a rejection_cost" in solution.warnings[0]
-    assert any(plan.rejected for plan in solution.plans)
+    assert "--drop rejection_cost" in refusal(lambda: changed(priced, survive="sites")).errors[0].message
     assert len(netwright.solve(changed(priced, survive="sites", drop=["rejection_cost"])).open_sites) == 2
 
 

@@ -40,10 +40,8 @@ class Settings:
     mip_delay, mip_delay_a_column = 0.1 * SECOND, 150 * MICROSECOND
     mip_gap_a_column = 2e-7  # within this gap at that time, it stays out
     mip_trial_columns = 1e5  # HiGHS closes a small gap all at once, so its trial is this many turns over its columns
-    mip_delay_on_modules, few_commodities = (
-        5 * SECOND,
-        10,
-    )  # with more, and no site to pay for, the engine nearly always wins
+    few_commodities = 10  # with more on modules, and no site to pay for, the engine nearly always wins
+    mip_delay_on_modules = 5 * SECOND
     engine_delay, engine_delay_a_leg = 0.3 * SECOND, 40 * MICROSECOND
     engine_gap_a_leg, engine_gap = 1e-6, 0.05  # likewise, up to a point: its first LP can take long
     relaxed_work, relaxed_gap = 5 * SECOND, 2e-4  # of the search for sites, where modules keep it from the optimum
