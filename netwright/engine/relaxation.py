@@ -214,8 +214,14 @@ class PathRelaxation:
         return is_close and not _is_whole(self.master.point[: self.formulation.column_count])
 
     def amounts(self) -> tuple[Paths, Floats]:
-        """The master's paths, and what each carries."""
+        """The master's paths, and what each carries, less what its tolerances let trickle through closed arcs."""
+        formulation = self.formulation
         paths, shares = self.master.flow()
+        is_closed = np.append(self.master.point[: formulation.column_count] < WHOLE, False)[formulation.sizes.indicator]
+        is_barred = paths.total(1.0 * is_closed[formulation.routing.arc[paths.steps]]) > 0
+        kept = np.flatnonzero(~is_barred | (shares > WHOLE))
+        paths = paths.take(kept)
+        shares = shares[kept]
         shares = shares / np.bincount(paths.commodity, shares)[paths.commodity]
         return paths, shares * self.formulation.problem.commodities.demand[paths.commodity]
 

@@ -1,10 +1,15 @@
 import random
 import threading
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import netwright
+from netwright import Instance
+from netwright.core.paths import Paths
+from netwright.engine import search
+from netwright.engine.master import Master
 from netwright.numerics.lp.interface import LpResult, Status
 from netwright.numerics.lp.simplex import engine as simplex
 from tests.support.brute_force import assert_solves
@@ -101,3 +106,22 @@ def test_a_stop_keeps_the_design_and_a_true_bound(shared):
     solution = solve(instance, stop=stop, on_progress=lambda progress: (progress.lower_bound or 0) > 6e4 and stop.set())
     assert (solution.status, solution.stop_reason) == ("feasible", "stopped")
     assert 6e4 < solution.lower_bound <= 94213
+
+
+def test_a_trickle_through_a_closed_arc_does_not_open_it(monkeypatch):
+    flow = Master.flow
+
+    def with_trickle(master):
+        paths, shares = flow(master)
+        return paths.join(Paths.of([(0, [2])])), np.append(shares, 2e-10)
+
+    monkeypatch.setattr(Master, "flow", with_trickle)
+    monkeypatch.setattr(search, "offer_start", lambda context: None)
+    arcs = [
+        {"from": tail, "to": head, "fixed_cost": cost} for (tail, head), cost in {"AB": 1, "BC": 1, "AC": 9}.items()
+    ]
+    instance = Instance.model_validate(
+        {"arcs": arcs, "commodities": [{"origin": "A", "destination": "C", "demand": 5}]}
+    )
+    solution = netwright.solve(instance, algorithm="branch_and_price", parameters={"annealing": False})
+    assert (solution.status, solution.objective) == ("optimal", 2)
