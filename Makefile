@@ -20,7 +20,7 @@ run: install
 # Compiling first keeps the two test processes from each compiling every kernel.
 test: install
 	$(BIN)/netwright warmup
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(TESTS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --durations 15 $(TESTS)
 
 lint: install
 	$(BIN)/ruff check
