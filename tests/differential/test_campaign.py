@@ -51,6 +51,11 @@ def test_the_other_kinds_reach_their_search_and_find_no_fault(run, count, search
     assert sum(trial.searches.count(search) for trial in trials) >= count / 2
 
 
+def test_small_amounts_that_just_fit_are_not_called_infeasible():
+    """A model in other units once had its coefficients rounded to ten decimals."""
+    assert run_tiny_staged_trial(5266, SECONDS).faults == []
+
+
 def test_it_catches_a_price_on_the_filler_load(monkeypatch):
     """Two sums of the same demands, compared exactly."""
     can_bind = property(lambda tiers: tiers.loads.is_minimum | (tiers.loads.level < tiers.total_demand))

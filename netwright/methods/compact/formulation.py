@@ -55,9 +55,10 @@ def in_units(mip: Mip, unit: Floats) -> Mip:
     largest = np.zeros(len(mip.row_lower))
     np.maximum.at(largest, owner, np.abs(value) * ~mip.integer[rows.position])
     largest[largest == 0] = 1.0
-    # Rounding gives whole numbers back, which the solvers look for.
+    # Solvers look for whole numbers. Other figures keep all their digits, or what just fits would no longer do so.
     value, row_lower, row_upper = (
-        np.round(each, 10) for each in (value / largest[owner], mip.row_lower / largest, mip.row_upper / largest)
+        np.where(np.isclose(each, each.round(), rtol=1e-14, atol=0.0), each.round(), each)
+        for each in (value / largest[owner], mip.row_lower / largest, mip.row_upper / largest)
     )
     lower = mip.lower * unit
     upper = mip.upper * unit
