@@ -112,8 +112,8 @@ class _Merging:
         added = np.array([(*each[:2], sum(each.multiples.values())) for each in self._added])
         arc = np.append(self._group[modules.arc], owner)
         self._order = np.argsort(arc, kind="stable")  # the given modules come first in what this sorts
-        own = modules.capacity, modules.cost, modules.max_count
-        columns = (np.append(*pair)[self._order] for pair in zip(own, added.T, strict=True))
+        listed = modules.capacity, modules.cost, modules.max_count
+        columns = (np.append(*pair)[self._order] for pair in zip(listed, added.T, strict=True))
         arcs = given.arcs.take(kept)
         graph = build_graph(given.node_count, given.graph.tail[kept], given.graph.head[kept], arcs.undirected)
         self.problem = replace(
