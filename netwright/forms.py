@@ -41,8 +41,11 @@ def form_of(given: GivenDesign) -> "OneNetwork | InStages":
     """Raises MemoryError if a plan's flows are too many."""
     if not features_of(given.whole) & STAGED:
         return OneNetwork(given)
-    returning = with_returning_trucks(given.whole, given.problem()) if given.solution is None else None
-    return InStages(given) if returning is None else OneNetwork(given, returning)
+    if given.solution is not None:
+        return InStages(given)
+    base = given.problem()
+    returning = with_returning_trucks(given.whole, base)
+    return InStages(given, base) if returning is None else OneNetwork(given, returning)
 
 
 class OneNetwork:
@@ -86,10 +89,10 @@ class OneNetwork:
 
 
 class InStages:
-    def __init__(self, given: GivenDesign) -> None:
+    def __init__(self, given: GivenDesign, base: Problem | None = None) -> None:
         self._instance = instance = given.whole
         if given.solution is None:
-            layered = to_layers(instance, given.problem())
+            layered = to_layers(instance, base or given.problem())
         else:
             layered = with_choices(instance, to_layers(instance), given.solution)
         self.staging = Staging(layered, features_of(instance))

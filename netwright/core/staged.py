@@ -178,11 +178,3 @@ def keeps_rows(blocks: Blocks, block: int, values: Floats, dust: float, most: Fl
     slack = np.minimum(_TOLERANCE * size, np.maximum(most, _ROUNDING * size)) + dust
     is_enough = total + slack >= of_block(blocks.row_lower, block)
     return bool(is_enough.all() and (total - slack <= of_block(blocks.row_upper, block)).all())
-
-
-def has_empty_row(blocks: Blocks) -> bool:
-    """Whether some block asks for a sum to which none of its columns can add, as for a customer with no way in."""
-    entries = np.flatnonzero(blocks.row_lower.max(axis=0)[blocks.row] > 0)
-    may_add = (blocks.value[:, entries] > 0) & (blocks.upper > 0)[:, blocks.column[entries]]
-    counts = np.array([sum_by(blocks.row[entries], each, len(blocks.row_kind)) for each in may_add])
-    return bool(((counts == 0) & (blocks.row_lower > 0)).any())

@@ -107,12 +107,12 @@ class Router:
         kept = columns or (np.empty((0, 0)), np.empty((0, 0)))
         is_failure = self._bases.is_failure[self._order]
         left = self._order[~is_failure | (np.cumsum(is_failure) <= failures)]
-        threads = min(context.threads, len(left), 1 + int(self._last_work / Settings.thread_work))
-        work = np.zeros((max(threads, 1), 1))
+        threads = min(context.threads, len(left) or 1, 1 + int(self._last_work / Settings.thread_work))
+        work = np.zeros((threads, 1))
+        own_patience = patience // threads
 
         def route_some(blocks: Ints, work: Floats) -> None:
             allowed = Settings.slice
-            own_patience = patience // max(threads, 1)
             while len(blocks) and not context.should_stop():
                 most = work[0] + allowed
                 done = _route(
@@ -121,7 +121,7 @@ class Router:
                 allowed *= 1.0 if done else 1.5
                 blocks = blocks[done:]
 
-        if threads <= 1:
+        if threads == 1:
             route_some(left, work[0])
         else:
             # A failure reads the flows of the other blocks, and so waits for them.

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from netwright.core.arrays import Floats
-from netwright.core.staged import Staged, has_empty_row
+from netwright.core.staged import Blocks, Staged
 from netwright.engine.staged.averaging import search_averaged
 from netwright.engine.staged.benders import Benders
 from netwright.engine.staged.boxes import Box, Effort
@@ -19,6 +19,7 @@ from netwright.methods.compact.parameters import MipParameters
 from netwright.methods.compact.turns import MipTurns
 from netwright.model.features import Feature
 from netwright.model.options import Parameters
+from netwright.presolve.layers.builder import summed
 from netwright.search.context import StagedContext
 from netwright.search.race import Entrant, Race
 from netwright.search.threads import run_in_threads
@@ -39,7 +40,7 @@ def run(context: StagedContext, parameters: Parameters) -> None:
 
 
 def search(context: StagedContext, is_mip_first: bool) -> None:
-    if has_empty_row(context.problem.blocks):
+    if _has_empty_row(context.problem.blocks):
         context.raise_bound(math.inf)  # prices would climb for long before they showed it
     elif is_mip_first:
         _race(context, is_mip_first)
@@ -50,6 +51,14 @@ def search(context: StagedContext, is_mip_first: bool) -> None:
         context.statistics["finished_by"] = "mip"
         with suppress(MemoryError):
             compact.run(context, MipParameters())
+
+
+def _has_empty_row(blocks: Blocks) -> bool:
+    """Whether some block asks for a sum to which none of its columns can add, as for a customer with no way in."""
+    entries = np.flatnonzero(blocks.row_lower.max(axis=0)[blocks.row] > 0)
+    may_add = (blocks.value[:, entries] > 0) & (blocks.upper > 0)[:, blocks.column[entries]]
+    counts = summed(blocks.row[entries], may_add.astype(np.float64), len(blocks.row_kind))
+    return bool(((counts == 0) & (blocks.row_lower > 0)).any())
 
 
 def _race(context: StagedContext, is_mip_first: bool = False) -> None:
